@@ -1,0 +1,1 @@
+"""Styles and other files that the page serves."""

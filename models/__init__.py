@@ -1,0 +1,50 @@
+"""Discrete-time plant-herbivore models, and what they do.
+
+The names listed here are the public API. The modules below this package are private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from herbivory.models.catalogue import get_model, list_models
+from herbivory.models.errors import InputError
+from herbivory.models.model import Model
+
+if TYPE_CHECKING:
+    from herbivory.models.analysis.classification import Classification, classify
+    from herbivory.models.analysis.orbits import Orbit, orbit
+    from herbivory.models.analysis.regimes import REGIMES
+    from herbivory.models.analysis.region_maps import region_map
+
+__all__ = [
+    "REGIMES",
+    "Classification",
+    "InputError",
+    "Model",
+    "Orbit",
+    "classify",
+    "get_model",
+    "list_models",
+    "orbit",
+    "region_map",
+]
+
+# Imported on first use, since numba and xarray take seconds to load.
+_HOMES = {
+    "REGIMES": "regimes",
+    "Classification": "classification",
+    "classify": "classification",
+    "Orbit": "orbits",
+    "orbit": "orbits",
+    "region_map": "region_maps",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name):
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(f"{__name__}.analysis.{_HOMES[name]}"), name)
+
+    def __dir__():
+        return __all__

@@ -1,0 +1,1 @@
+"""From kernel output to results. Nothing here knows one model from another."""

@@ -1,0 +1,73 @@
+"""What happens in the long run, at one setting."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from herbivory.models.analysis.follow import THOROUGH, Effort, Wanted, always
+from herbivory.models.analysis.regimes import REGIMES, Fates
+from herbivory.models.analysis.survey import survey
+from herbivory.models.model import Model
+from herbivory.models.setting import Setting, make_setting
+
+
+@dataclass(frozen=True)
+class Classification:
+    """The long-run fate of a model. Whatever does not apply, or was not settled, is None."""
+
+    regime: str
+    """How the survivors move: steady, cycle, loop, chaos, outbreaks, fluctuating, unbounded, negative or undecided."""
+    period: int | None
+    lost: tuple[str, ...]
+    """The names of the states that die out."""
+    lyapunov: tuple[float | None, float | None]
+    """The exponents of the densities, per generation, largest first. They can be minus infinity."""
+    invasion_rate: float | None
+    """The mean log growth of a rare consumer."""
+    rotation_number: float | None
+    """Turns about the attractor per generation."""
+    bistable: bool
+    """Whether both species persist here, although other starts lose the consumer."""
+    lowest_log10: float | None
+    """log10 of the least density that a survivor falls to."""
+    outbreak_interval: float | None
+    """With noise, the mean number of generations between outbreaks."""
+
+
+def classify(
+    model: str | Model,
+    *,
+    parameters: Mapping[str, float] | None = None,
+    start: Sequence[float] | None = None,
+    seed: int = 0,
+    generations: int | None = None,
+) -> Classification:
+    """The fate of the orbit from `start`. With no start, look for coexistence and report a loss only failing that.
+
+    The run is as long as the case needs, up to about 2.4 million generations. `generations` fixes it instead: half
+    are discarded and half measured.
+    """
+    setting = make_setting(model, parameters, start, seed)
+    return classify_setting(setting, THOROUGH if generations is None else Effort.exactly(generations))
+
+
+def classify_setting(setting: Setting, effort: Effort, wanted: Wanted = always) -> Classification:
+    return classification_of(setting.model, survey(setting, setting.cells(), effort, wanted), 0)
+
+
+def classification_of(model: Model, fates: Fates, cell: int) -> Classification:
+    return Classification(
+        regime=REGIMES[fates.regime[cell]],
+        period=int(fates.period[cell]) or None,
+        lost=tuple(name for name, lost in zip(model.states, fates.lost[:, cell], strict=True) if lost),
+        lyapunov=(_known(fates.lyapunov[0, cell]), _known(fates.lyapunov[1, cell])),
+        invasion_rate=_known(fates.invasion_rate[cell]),
+        rotation_number=_known(fates.rotation[cell]),
+        bistable=bool(fates.bistable[cell]),
+        lowest_log10=_known(fates.lowest[cell]),
+        outbreak_interval=_known(fates.interval[cell]),
+    )
+
+
+def _known(value: float) -> float | None:
+    return None if math.isnan(value) else float(value)

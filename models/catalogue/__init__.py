@@ -1,0 +1,49 @@
+"""The built-in models: one TOML declaration for each model or family.
+
+A table `[variants.NAME]` declares the model `FILE-NAME` by what it changes.
+"""
+
+import tomllib
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from herbivory.models.declaration import build_model
+from herbivory.models.errors import unknown
+from herbivory.models.model import Model
+
+DEFAULT = "ricker"
+
+
+def list_models() -> tuple[Model, ...]:
+    """Every built-in model."""
+    return tuple(_catalogue().values())
+
+
+def get_model(model: str | Model) -> Model:
+    """The model with this id."""
+    if isinstance(model, Model):
+        return model
+    if model not in _catalogue():
+        raise unknown("model", model, _catalogue())
+    return _catalogue()[model]
+
+
+@cache
+def _catalogue() -> dict[str, Model]:
+    files = {path.stem: tomllib.loads(path.read_text("utf-8")) for path in Path(__file__).parent.glob("*.toml")}
+    models = {}
+    for family, declared in sorted(files.items(), key=lambda item: (item[1].get("order", 99), item[0])):
+        models[family] = build_model(family, family, declared)
+        for name, changes in declared.get("variants", {}).items():
+            variant = _merge({**declared, "presets": []}, changes)
+            models[f"{family}-{name}"] = build_model(f"{family}-{name}", family, variant)
+    return models
+
+
+def _merge(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    merged = dict(base)
+    for key, value in changes.items():
+        merged[key] = _merge(base[key], value) if isinstance(value, dict) and key in base else value
+    return merged

@@ -1,0 +1,72 @@
+"""How kernels are compiled, and where the compiled code is kept."""
+
+import hashlib
+import os
+import tempfile
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import platformdirs
+from numba.extending import register_jitable
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_redirecting = threading.RLock()
+
+
+@cache
+def cache_folder() -> Path | None:
+    """The folder for compiled code, or None where it cannot be written.
+
+    numba notices a change only in a kernel's own file, so the folder is named after all of them.
+    """
+    digest = hashlib.sha256(numba.__version__.encode())
+    for source in sorted(Path(__file__).parent.glob("*.py")):
+        digest.update(source.read_bytes())
+    root = os.environ.get("HERBIVORY_CACHE") or platformdirs.user_cache_dir("herbivory")
+    folder = Path(root) / digest.hexdigest()[:16]
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return None
+    return folder
+
+
+@contextmanager
+def caching() -> Iterator[bool]:
+    """Point numba at our cache while a function is decorated, and yield whether there is one."""
+    with _redirecting:
+        folder, before = cache_folder(), numba.config.CACHE_DIR
+        numba.config.CACHE_DIR = str(folder or before)
+        try:
+            yield folder is not None
+        finally:
+            numba.config.CACHE_DIR = before
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls. It releases the interpreter lock."""
+    with caching() as cached:
+        return cast(Function, numba.njit(nogil=True, cache=cached, error_model="numpy")(function))
+
+
+def routine(function: Function) -> Function:
+    """Compile a function that only kernels call."""
+    return _internal(function, forceinline=False)
+
+
+def inline(function: Function) -> Function:
+    """Like `routine`, but always inlined, so that lanes stay in registers."""
+    return _internal(function, forceinline=True)
+
+
+def _internal(function: Function, forceinline: bool) -> Function:
+    # Unlike njit, this does not compile the function anew for each constant argument.
+    options = {"forceinline": forceinline, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+    return cast(Function, register_jitable(**options)(function))

@@ -1,0 +1,46 @@
+"""The one bounded pool of threads that all heavy work shares."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from functools import cache
+from typing import TypeVar
+
+from herbivory.models.errors import InputError, quoted
+
+Tile = TypeVar("Tile")
+Result = TypeVar("Result")
+
+
+def thread_count() -> int:
+    """HERBIVORY_THREADS, or else the number of cores that this process may use."""
+    wanted = os.environ.get("HERBIVORY_THREADS")
+    if not wanted:
+        return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    if not (wanted.isdecimal() and len(wanted) < 5 and int(wanted) > 0):
+        raise InputError(f"HERBIVORY_THREADS must be a whole number from 1 to 9999; got {quoted(wanted)}.")
+    return int(wanted)
+
+
+@cache
+def _pool(threads: int, process: int) -> ThreadPoolExecutor:
+    # Keyed by process, because threads do not survive a fork.
+    return ThreadPoolExecutor(threads, thread_name_prefix="herbivory-kernel")
+
+
+def run_tiles(work: Callable[[Tile], Result], tiles: Iterable[Tile]) -> Iterator[Result]:
+    """Yield `work(tile)` in order. Only a few tiles wait at a time, so that concurrent jobs take turns."""
+    threads = thread_count()
+    pool = _pool(threads, os.getpid())
+    waiting: deque[Future[Result]] = deque()
+    try:
+        for tile in tiles:
+            waiting.append(pool.submit(work, tile))
+            if len(waiting) > 2 * threads:
+                yield waiting.popleft().result()
+        while waiting:
+            yield waiting.popleft().result()
+    finally:
+        for future in waiting:
+            future.cancel()

@@ -1,0 +1,89 @@
+"""A model with checked values for everything: the one place where input becomes kernel arrays."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from herbivory.models.arrays import Floats
+from herbivory.models.catalogue import get_model
+from herbivory.models.errors import InputError, quoted
+from herbivory.models.kernels import layout as at
+from herbivory.models.model import DRIVERS, LARGEST, Model, as_number, as_whole
+
+MAX_GENERATIONS = 10_000_000
+MAX_SEED = 2**32 - 1
+
+
+@dataclass(frozen=True)
+class Setting:
+    """`start` is None where the analysis may choose."""
+
+    model: Model
+    values: Mapping[str, float]
+    start: tuple[float, float] | None
+    seed: int
+
+    def cells(self, count: int = 1, varied: Mapping[str, ArrayLike] | None = None) -> Floats:
+        """`count` cells at the start, with the `varied` parameters given for each."""
+        values: dict[str, ArrayLike] = {**self.values, **(varied or {})}
+        names = (*(driver.name for driver in DRIVERS), *self.model._own)
+        cells = np.empty((at.NOISE + len(names), count))
+        for row, name in enumerate(names, at.NOISE):
+            cells[row] = values[name]
+        place(cells, *(self.start or self.model.start))
+        return cells
+
+    def changed(self, **values: float) -> "Setting":
+        return replace(self, values={**self.values, **values})
+
+    def undriven(self) -> "Setting":
+        """The same, without noise or seasons."""
+        return self.changed(noise=0.0, forcing=0.0)
+
+
+def make_setting(
+    model: str | Model,
+    parameters: Mapping[str, object] | None = None,
+    start: Sequence[object] | None = None,
+    seed: object = 0,
+) -> Setting:
+    model = get_model(model)
+    values = {name: parameter.default for name, parameter in model.parameters.items()}
+    values |= {name: model.parameter(name).check(value) for name, value in (parameters or {}).items()}
+    checked = None if start is None else check_start(model, start)
+    return Setting(model, values, checked, as_whole("seed", seed, 0, MAX_SEED))
+
+
+def check_start(model: Model, start: Sequence[object]) -> tuple[float, float]:
+    if isinstance(start, str) or not hasattr(start, "__len__") or len(start) != 2:
+        raise InputError(f"The start must be two densities, such as 0.5,0.2; got {quoted(start)}.")
+    x, y = (as_number(f"The starting {name}", value) for name, value in zip(model.states, start, strict=True))
+    for name, density in zip(model.states, (x, y), strict=True):
+        if density < 0:
+            raise InputError(f"The starting {name} density cannot be negative; got {density:.15g}.")
+        if density > LARGEST:
+            raise InputError(f"The starting {name} density must be at most {LARGEST:g}; got {density:.15g}.")
+    return x + 0.0, y + 0.0
+
+
+def place(cells: Floats, x: ArrayLike, y: ArrayLike) -> None:
+    """Set the state of `cells` from plain densities."""
+    for row, density in (at.X, x), (at.Y, y):
+        mantissa, exponent = np.frexp(np.asarray(density, dtype=float))
+        cells[row], cells[row + 1] = 2 * mantissa, np.where(mantissa == 0, at.ZERO, exponent - 1.0)
+
+
+def densities(state: Floats) -> Floats:
+    """Plain x and y, stacked, from the four rows of a wide state."""
+    with np.errstate(all="ignore"):
+        exponents = np.clip(np.nan_to_num(state[1:4:2]), -5000, 5000).astype(np.int32)
+        return np.ldexp(state[0:4:2], exponents)
+
+
+def log10_densities(state: Floats) -> Floats:
+    """log10 of x and y, stacked: minus infinity at zero, and NaN below it."""
+    with np.errstate(all="ignore"):
+        logarithms: Floats = np.log10(state[0:4:2]) + np.log10(2) * state[1:4:2]
+    return logarithms
