@@ -66,8 +66,8 @@ class Parameter:
 
 
 DRIVERS = (
-    Parameter("noise", "noise", 0.0, (0.0, 0.1), 0.0, 10.0),
-    Parameter("forcing", "forcing", 0.0, (0.0, 0.5), 0.0, 100.0),
+    Parameter("noise", "amplitude of the", 0.0, (0.0, 0.1), 0.0, 10.0),
+    Parameter("forcing", "seasonal", 0.0, (0.0, 0.5), 0.0, 100.0),
     Parameter("season", "generations in a", 4, (1, 12), 1, 64, whole=True),
 )
 """The parameters that every model has, in the order of their rows in a kernel."""

@@ -35,6 +35,15 @@ class Setting:
         place(cells, *(self.start or self.model.start))
         return cells
 
+    @property
+    def own_values(self) -> list[float]:
+        """The values of the parameters that the equations use."""
+        return [self.values[name] for name in self.model._own]
+
+    @property
+    def driven(self) -> bool:
+        return self.values["noise"] > 0 or self.values["forcing"] > 0
+
     def changed(self, **values: float) -> "Setting":
         return replace(self, values={**self.values, **values})
 

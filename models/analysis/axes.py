@@ -25,6 +25,10 @@ class Axis:
         values = np.linspace(self.low, self.high, count)
         return np.unique(values.round()) if self.whole else values
 
+    def nearest(self, value: float) -> float:
+        """The nearest valid value in the range."""
+        return min(max(round(value) if self.whole else value, self.low), self.high)
+
     def centres(self, count: int) -> Floats:
         """The middles of `count` pixels that span the range."""
         values = self.low + (np.arange(count) + 0.5) * ((self.high - self.low) / count)

@@ -4,9 +4,10 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from herbivory.models.analysis.follow import THOROUGH, Effort, Wanted, always
+from herbivory.models.analysis.follow import THOROUGH, Effort
 from herbivory.models.analysis.regimes import REGIMES, Fates
 from herbivory.models.analysis.survey import survey
+from herbivory.models.analysis.verdicts import verdict
 from herbivory.models.model import Model
 from herbivory.models.setting import Setting, make_setting
 
@@ -32,6 +33,8 @@ class Classification:
     """log10 of the least density that a survivor falls to."""
     outbreak_interval: float | None
     """With noise, the mean number of generations between outbreaks."""
+    verdict: str
+    """All this in one sentence, for people."""
 
 
 def classify(
@@ -48,24 +51,25 @@ def classify(
     are discarded and half measured.
     """
     setting = make_setting(model, parameters, start, seed)
-    return classify_setting(setting, THOROUGH if generations is None else Effort.exactly(generations))
-
-
-def classify_setting(setting: Setting, effort: Effort, wanted: Wanted = always) -> Classification:
-    return classification_of(setting.model, survey(setting, setting.cells(), effort, wanted), 0)
+    effort = THOROUGH if generations is None else Effort.exactly(generations)
+    return classification_of(setting.model, survey(setting, setting.cells(), effort), 0)
 
 
 def classification_of(model: Model, fates: Fates, cell: int) -> Classification:
+    regime, period = REGIMES[fates.regime[cell]], int(fates.period[cell]) or None
+    lost = tuple(name for name, gone in zip(model.states, fates.lost[:, cell], strict=True) if gone)
+    bistable, interval = bool(fates.bistable[cell]), _known(fates.interval[cell])
     return Classification(
-        regime=REGIMES[fates.regime[cell]],
-        period=int(fates.period[cell]) or None,
-        lost=tuple(name for name, lost in zip(model.states, fates.lost[:, cell], strict=True) if lost),
+        regime=regime,
+        period=period,
+        lost=lost,
         lyapunov=(_known(fates.lyapunov[0, cell]), _known(fates.lyapunov[1, cell])),
         invasion_rate=_known(fates.invasion_rate[cell]),
         rotation_number=_known(fates.rotation[cell]),
-        bistable=bool(fates.bistable[cell]),
+        bistable=bistable,
         lowest_log10=_known(fates.lowest[cell]),
-        outbreak_interval=_known(fates.interval[cell]),
+        outbreak_interval=interval,
+        verdict=verdict(model, regime, period, lost, bistable, interval),
     )
 
 

@@ -186,9 +186,9 @@ def origin_exponents(model: Model, cells: Floats) -> tuple[Floats, Floats]:
     return np.where(leaves, np.inf, exponents), np.log(np.abs([xx, yy]))
 
 
-def find_cycles(model: Model, cells: Floats, time: int, longest: Floats, centre: Floats) -> Lap:
-    hints = np.stack([longest, centre]).astype(float)
-    return Lap(newton.find_cycles(model._system.step, np.ascontiguousarray(cells), time, model.outbreaker, hints))
+def find_cycles(model: Model, cells: Floats, time: int, longest: int, centre: Floats) -> Lap:
+    cells = np.ascontiguousarray(cells)
+    return Lap(newton.find_cycles(model._system.step, cells, time, longest, model.outbreaker, centre[np.newaxis]))
 
 
 def find_equilibria(model: Model, cells: Floats, tries: int) -> Lap:

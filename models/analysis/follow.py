@@ -79,12 +79,14 @@ def _decide(judge: Judge, effort: Effort, resident: Fates | None, last: bool) ->
     judge.both_lost()
     for state in range(2):
         judge.lost_over_cycle(state)
+    if resident is not None and not effort.fixed:
+        judge.lost_to(resident)
     judge.cycles()
     if window.length >= effort.aperiodic:
         everywhere = np.ones_like(judge.open)
-        # The invasion rate of an absent consumer is worth a longer run while its sign is in doubt.
-        signed = np.abs(window.growth[consumer]) > SURE * window.growth_error[consumer]
-        judge.lost_over_disorder(consumer, signed | last)
+        # Where the plant alone has a cycle, disorder is most likely a transient on the way to it.
+        settles = np.zeros_like(judge.open) if resident is None or last else resident.period > 0
+        judge.lost_over_disorder(consumer, ~settles)
         judge.lost_over_disorder(1 - consumer, everywhere)
         judge.loops(everywhere)
         judge.chaos(everywhere if resident is None else _chaos_is_credible(judge, effort, resident, last))

@@ -69,7 +69,7 @@ class Judge:
             return
         without = self.cells[:, cells]
         without[2 * state], without[2 * state + 1] = 0, at.ZERO
-        lap = self._lap(cells, without, np.where(window.axis_stretch[2, cells] < -1, LONGEST_PERIOD, 64))
+        lap = self._lap(cells, without, window.axis_stretch[2, cells])
         rate = lap.growth[state]
         # It must already fall as that rate predicts, or the rate says nothing about it.
         falls = (rate < -1e-9) & (self.growth[state, cells] < 0.5 * np.maximum(rate, -1))
@@ -85,9 +85,7 @@ class Judge:
         """`state` dies out while the other is chaotic, or is driven by noise."""
         window, other = self.window, 1 - state
         rate, error = self.growth[state], window.growth_error[state]
-        # Its logarithm is a random walk, which climbs back from this depth with a chance of exp(-2 |rate| depth / var).
-        depth = self.scale[state] + _RARE - evidence.LN2 * self.cells[2 * state + 1]
-        gone = (rate + SURE * error < 0) & (-2 * rate * depth > 12 * error**2 * window.length) | self.sunk[state]
+        gone = self._gone(state, rate, error, error**2 * window.length) | self.sunk[state]
         chaotic = _stretches(window.axis_stretch) & (window.drift[other] < 0.5)
         moves = np.where(self.noisy, self._stays(other), chaotic) & (window.rows[windows.COMMONER] == other)
         cells = np.flatnonzero(self.open & eligible & self.fading[state] & (gone | self.absent[state]) & moves)
@@ -96,6 +94,17 @@ class Judge:
         self._lose(cells, state, along, rate[cells], error[cells])
         self.fates.lowest[cells] = window.low[other, cells] / _LN10
 
+    def lost_to(self, resident: Fates) -> None:
+        """The consumer dies out on the chaotic attractor that `resident` has already measured."""
+        state, other = self.model.consumer, 1 - self.model.consumer
+        on_it = (resident.regime == Regime.CHAOS) & (self.window.low[other] > resident.lowest * _LN10 - 0.1)
+        moves = (self.window.axis_stretch[2] > 8) & (self.window.rows[windows.COMMONER] == other)
+        variance = 4 * self.window.growth_error[state] ** 2 * self.window.length
+        gone = self._gone(state, resident.invasion_rate, resident.invasion_error, variance)
+        cells = self.open & self.fading[state] & on_it & moves & gone
+        self.fates.put(cells, resident.take(cells))
+        self.open[cells] = False
+
     def cycles(self) -> None:
         window = self.window
         stretch = window.rows[windows.SMOOTH_STRETCH] * window.length
@@ -103,7 +112,7 @@ class Judge:
         cells = np.flatnonzero(self.open & ~self.noisy & present & (stretch < 3))
         if not cells.size:
             return
-        lap = self._lap(cells, self.cells[:, cells], np.where(stretch[cells] < -1, LONGEST_PERIOD, 64))
+        lap = self._lap(cells, self.cells[:, cells], stretch[cells])
         # An orbit that has not had time to cross the gaps of a short near-cycle may yet turn out to be that cycle.
         width = (window.high - window.low)[:, cells].max(axis=0)
         short = lap.rows[newton.NEAR_PERIOD] <= max(window.length / 32, 8)
@@ -143,6 +152,12 @@ class Judge:
         chosen = self.open & resource_unbounded & self.rare[self.model.consumer] & climbing
         self._settle(np.flatnonzero(chosen), Regime.UNBOUNDED)
 
+    def _gone(self, state: int, rate: Floats, error: Floats, variance: Floats) -> Bools:
+        # Its logarithm is a random walk, which climbs back with a chance of exp(2 * rate * depth / variance).
+        depth = self.scale[state] + _RARE - evidence.LN2 * self.cells[2 * state + 1]
+        gone: Bools = (rate + SURE * error < 0) & (-2 * rate * depth > 12 * variance)
+        return gone
+
     def _recurs(self) -> Bools:
         recurs: Bools = (self.window.rows[windows.RISES] >= 4) & ~(self.absent | self.sunk).any(axis=0)
         return recurs
@@ -159,9 +174,17 @@ class Judge:
         self.fates.interval[cells] = np.where(repeated, self.window.rise_interval[cells], np.nan)
         return np.where(repeated, Regime.OUTBREAKS, Regime.FLUCTUATING)
 
-    def _lap(self, cells: Ints, states: Floats, longest: Ints) -> Lap:
-        limit = np.minimum(longest, max(self.window.length, 64)).astype(float)
-        return evidence.find_cycles(self.model, states, self.time, limit, self.window.rows[windows.UPPER, cells])
+    def _lap(self, cells: Ints, states: Floats, stretch: Floats) -> Lap:
+        """Seek a short cycle, and a long one only where that fails although nearby orbits converge."""
+        centre = self.window.rows[windows.UPPER, cells]
+        lap = evidence.find_cycles(self.model, states, self.time, 64, centre)
+        again = ~lap.attracts & (stretch < -1)
+        if self.window.length > 64 and again.any():
+            longest = min(LONGEST_PERIOD, self.window.length)
+            rows = lap.rows
+            rows[:, again] = evidence.find_cycles(self.model, states[:, again], self.time, longest, centre[again]).rows
+            return Lap(rows)
+        return lap
 
     def _settle(self, cells: Ints, regime: Ints | Regime) -> None:
         self.fates.regime[cells] = regime

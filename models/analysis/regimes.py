@@ -1,6 +1,6 @@
 """The regimes, and what is known about the fate of each orbit."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from enum import IntEnum
 from typing import Self
 
@@ -47,6 +47,8 @@ class Fates:
     interval: Floats
     state: Floats
     """The wide state in which the run ended."""
+    retry: Floats
+    """The start that found coexistence, where the first start did not."""
 
     @classmethod
     def undecided(cls, count: int) -> Self:
@@ -65,6 +67,7 @@ class Fates:
             lowest=unknown(),
             interval=unknown(),
             state=unknown(4),
+            retry=unknown(2),
         )
 
     @property
@@ -76,9 +79,16 @@ class Fates:
     def coexisting(self) -> Bools:
         return self.bounded & ~self.lost[0] & ~self.lost[1]
 
-    def take(self, cells: Ints | Bools | slice) -> Self:
-        return type(self)(*(getattr(self, field.name)[..., cells] for field in fields(self)))
+    def take(self, cells: Ints | Bools) -> Self:
+        chosen = _indices(cells)
+        return type(self)(*(values.take(chosen, axis=-1) for values in vars(self).values()))
 
-    def put(self, cells: Ints | Bools | slice, other: Self) -> None:
-        for field in fields(self):
-            getattr(self, field.name)[..., cells] = getattr(other, field.name)
+    def put(self, cells: Ints | Bools, other: Self) -> None:
+        chosen = _indices(cells)
+        if chosen.size:
+            for name, values in vars(self).items():
+                values[..., chosen] = getattr(other, name)
+
+
+def _indices(cells: Ints | Bools) -> Ints:
+    return np.flatnonzero(cells) if cells.dtype == bool else np.asarray(cells, np.int64)

@@ -20,7 +20,7 @@ from herbivory.models.setting import Setting, make_setting
 
 FORMAT = 1
 MAX_CELLS = 4096 * 4096
-_TILE = 4096
+_TILE = 8192
 
 Grid = Mapping[str, Floats]
 """The values of the horizontal parameter, then of the vertical one."""

@@ -4,9 +4,10 @@ import numpy as np
 
 from herbivory.models.analysis import evidence
 from herbivory.models.analysis.evidence import Lap
-from herbivory.models.analysis.follow import DRAFT, STANDARD, Effort, Wanted, always, follow
+from herbivory.models.analysis.follow import DRAFT, Effort, Wanted, always, follow
 from herbivory.models.analysis.judge import record_cycle
 from herbivory.models.analysis.regimes import Fates, Regime
+from herbivory.models.analysis.resident import resident_fates
 from herbivory.models.arrays import Bools, Floats
 from herbivory.models.kernels import layout as at
 from herbivory.models.kernels import newton
@@ -27,18 +28,6 @@ def survey(setting: Setting, cells: Floats, effort: Effort, wanted: Wanted = alw
         else:
             fates = follow(setting, cells, effort, resident, wanted)
         _add_invasion(setting, cells, fates, resident)
-    return fates
-
-
-def resident_fates(setting: Setting, cells: Floats, effort: Effort = STANDARD, wanted: Wanted = always) -> Fates:
-    """What the other species does without the consumer, and how a rare consumer would grow beside it."""
-    model = setting.model
-    unforced = np.flatnonzero(cells[at.FORCING] == 0)
-    alone = cells[:, unforced]
-    alone[at.NOISE] = 0
-    place(alone, *(0.0 if state == model.consumer else model.start[state] for state in range(2)))
-    fates = Fates.undecided(cells.shape[1])
-    fates.put(unforced, follow(setting, alone, effort, None, wanted))
     return fates
 
 
@@ -86,6 +75,7 @@ def _seek_coexistence(setting: Setting, cells: Floats, effort: Effort, resident:
         trials = cells[:, owners]
         place(trials, *densities(equilibrium.rows[:, owners]) * np.repeat(retries, failed.size, axis=0).T)
         outcomes = follow(setting, trials, effort, resident.take(owners), wanted)
+        outcomes.retry = densities(trials)
         for part in reversed(np.split(np.arange(owners.size), len(retries))):
             kept = part[outcomes.coexisting[part]]
             fates.put(owners[kept], outcomes.take(kept))

@@ -18,19 +18,14 @@ def without_cancellation(expression: Expression, states: tuple[Expression, ...])
     return expression.func(*(without_cancellation(part, states) for part in expression.args))
 
 
-def _at_zero(expression: Expression, state: Expression) -> Expression:
+def at_zero(expression: Expression, state: Expression) -> Expression:
     # A power such as y**b vanishes with y: where b is negative the density is infinite anyway.
-    return expression.replace(lambda part: part.is_Pow and part.base == state and not part.exp.is_number, _zero).subs(
-        state, 0
-    )
-
-
-def _zero(_: Expression) -> Expression:
-    return sympy.S.Zero
+    powers = (part for part in expression.atoms(sympy.Pow) if part.base == state and not part.exp.is_number)
+    return expression.xreplace(dict.fromkeys(powers, sympy.S.Zero)).subs(state, 0)
 
 
 def _cancels(expression: Expression, state: Expression) -> bool:
-    parts = [_at_zero(part, state) for part in expression.args]
+    parts = [at_zero(part, state) for part in expression.args]
     if any(part.has(sympy.nan, sympy.zoo, sympy.oo) for part in parts) or all(part == 0 for part in parts):
         return False
     return bool(sympy.expand_mul(expression.func(*parts)) == 0)
@@ -40,24 +35,24 @@ def _change(expression: Expression, state: Expression) -> Expression:
     """`expression` less its value where `state` is zero, with no subtraction of near equals."""
     if not expression.has(state):
         return sympy.S.Zero
-    base = _at_zero(expression, state)
+    base = at_zero(expression, state)
     if base == 0 and not isinstance(expression, sympy.Add | sympy.log):
         return without_cancellation(expression, (state,))
     if expression.is_Add:
         return sympy.Add(*(_change(term, state) for term in expression.args))
     if expression.is_Mul:
         first, rest = expression.as_two_terms()
-        return _change(first, state) * rest + _at_zero(first, state) * _change(rest, state)
+        return _change(first, state) * rest + at_zero(first, state) * _change(rest, state)
     if isinstance(expression, sympy.exp):
         return base * expm1(_change(expression.args[0], state))
     if isinstance(expression, sympy.log):
-        return log1p(_change(expression.args[0], state) / _at_zero(expression.args[0], state))
+        return log1p(_change(expression.args[0], state) / at_zero(expression.args[0], state))
     if expression.is_Pow and expression.exp == -1:
         return -_change(expression.base, state) * expression * base
     if expression.is_Pow and expression.exp.is_Integer:
         root = expression.base if expression.exp > 0 else 1 / expression.base
         if abs(expression.exp) <= 4:
-            powers = (root**n * _at_zero(root, state) ** (abs(expression.exp) - 1 - n) for n in range(abs(expression.exp)))
+            powers = (root**n * at_zero(root, state) ** (abs(expression.exp) - 1 - n) for n in range(abs(expression.exp)))
             return _change(root, state) * sympy.Add(*powers)
     if expression.is_Pow:
         return base * expm1(_change(expression.exp * sympy.log(expression.base), state))

@@ -8,7 +8,6 @@ from functools import reduce
 import sympy
 from sympy.codegen.cfunctions import expm1, log1p
 
-from herbivory.models.equations.cancellation import without_cancellation
 from herbivory.models.equations.functions import Expm1Elasticity, Exprel
 from herbivory.models.equations.reader import Expression
 from herbivory.models.errors import InputError
@@ -23,31 +22,29 @@ from herbivory.models.kernels.lanes import load, spread, store
 def step(block, task):
     if task == {prepare}:
         {constants}
-        return
-    {values}
-    if task == {differentiate}:
+    elif task == {move}:
+        {values}
+    else:
+        {values}
         {elasticities}
 """
 
 
-def step_source(
-    equations: tuple[Expression, Expression], states: tuple[Expression, ...], parameters: tuple[Expression, ...]
-) -> str:
+def step_source(equations: list[Expression], states: tuple[Expression, ...], parameters: tuple[Expression, ...]) -> str:
     """The source of `step(block, task)`."""
-    careful = [without_cancellation(equation, states) for equation in equations]
     constants = _Writer("c", (), {name: at.PARAMETERS + n for n, name in enumerate(parameters)}, None)
     writer = _Writer("v", states, dict(constants.rows), constants)
-    results = [writer.call("normalise", *writer.spread(writer.wide(equation))) for equation in careful]
+    results = [writer.call("normalise", *writer.spread(writer.wide(equation))) for equation in equations]
     writer.lines += [f"store(block, {row}, {name})" for row, name in enumerate(results[0] + results[1])]
     values, writer.lines = writer.lines, []
-    for n, (equation, state) in enumerate((equation, state) for equation in careful for state in states):
+    for n, (equation, state) in enumerate((equation, state) for equation in equations for state in states):
         entry = writer.plain(_elasticity(equation, state))
         writer.lines.append(f"store(block, {at.ELASTICITIES + n}, {entry})")
     return _TEMPLATE.format(
         prepare=at.PREPARE,
-        differentiate=at.DIFFERENTIATE,
-        constants="\n        ".join(constants.lines),
-        values="\n    ".join(values),
+        move=at.MOVE,
+        constants="\n        ".join(constants.lines) or "pass",
+        values="\n        ".join(values),
         elasticities="\n        ".join(writer.lines),
     )
 
@@ -128,7 +125,7 @@ class _Writer:
         return [part for part in expression.args if part not in fixed] + ([expression.func(*fixed)] if fixed else [])
 
     def plain(self, expression: Expression) -> str:
-        """A double: right in absolute terms, though it may be zero where the value is only tiny."""
+        """A double: right in absolute terms, so it does not follow a value below about 1e-75."""
         if expression.is_number or expression in self.rows or self.is_constant(expression):
             return self.constant(expression)
         if expression.is_Add or (expression.is_Mul and self.is_tame(expression)):

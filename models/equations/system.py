@@ -5,7 +5,9 @@ from functools import cached_property
 
 import sympy
 
+from herbivory.models.equations.cancellation import at_zero, without_cancellation
 from herbivory.models.equations.compiler import step_address
+from herbivory.models.equations.derivatives import Evaluator, evaluator
 from herbivory.models.equations.reader import Expression, read_expression
 from herbivory.models.equations.source import step_source
 
@@ -42,6 +44,42 @@ class System:
         return (*lines[-2:], *lines[:-2])
 
     @cached_property
+    def jacobian(self) -> Evaluator:
+        """[row, column]"""
+        entries = [equation.diff(state) for equation in self._careful for state in self.states]
+        return evaluator(entries, (2, 2), self.states + self.parameters)
+
+    @cached_property
+    def _careful(self) -> list[Expression]:
+        return [without_cancellation(equation, self.states) for equation in self.equations]
+
+    @property
+    def compiled(self) -> bool:
+        return {"step", "jacobian", "_scaling"} <= self.__dict__.keys()
+
+    def compile(self) -> None:
+        """Do now what first use would do."""
+        _ = self.step, self.jacobian, self._scaling
+
+    def scaling_parameters(self, consumer: int) -> tuple[int, ...]:
+        """The parameters that, while the consumer is rare, at most multiply its growth by a constant."""
+        return self._scaling[consumer]
+
+    @cached_property
+    def _scaling(self) -> list[tuple[int, ...]]:
+        found = []
+        for state in range(2):
+            rare, other = self.states[state], self.states[1 - state]
+            growth = at_zero(self.equations[state].diff(rare), rare)
+            shape = sympy.factor_terms(growth).as_independent(other, as_Add=False)[1]
+            resident = at_zero(self.equations[1 - state], rare)
+            singular = sympy.Tuple(growth, resident).has(sympy.nan, sympy.zoo, sympy.oo)
+            linear = at_zero(self.equations[state], rare) == 0 and growth != 0 and not singular
+            used = shape.free_symbols | resident.free_symbols
+            found.append(tuple(n for n, name in enumerate(self.parameters) if linear and name not in used))
+        return found
+
+    @cached_property
     def step(self) -> int:
         """The address of the compiled step. The first use in a process compiles or loads it."""
-        return step_address(step_source(self.equations, self.states, self.parameters))
+        return step_address(step_source(self._careful, self.states, self.parameters))

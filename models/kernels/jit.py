@@ -70,3 +70,9 @@ def _internal(function: Function, forceinline: bool) -> Function:
     # Unlike njit, this does not compile the function anew for each constant argument.
     options = {"forceinline": forceinline, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
     return cast(Function, register_jitable(**options)(function))
+
+
+def is_warm() -> bool:
+    """Whether an earlier run has left compiled kernels."""
+    folder = cache_folder()
+    return folder is not None and any(folder.glob("kernels_*/*.nbi"))

@@ -176,19 +176,19 @@ def _polish(step: int, block: Block, lap: Block, flags: int, time: int, chosen: 
 
 
 @kernel
-def find_cycles(step: int, cells: Floats, time: int, watched: int, hints: Floats) -> Floats:
+def find_cycles(step: int, cells: Floats, time: int, longest: int, watched: int, centres: Floats) -> Floats:
     """Polish each orbit's best return into a cycle, and find its least period.
 
-    The rows of `hints` are the longest period to try, and the height through which the watched state's rises count.
+    The one row of `centres` holds the height through which the watched state's rises count.
     """
     out = np.empty((RESULTS, cells.shape[1]))
     block, lap, hint = new_block(), new_block(), new_block()
     for first in range(0, cells.shape[1], WIDTH):
         flags = _begin(step, block, lap, cells, first)
-        read_cells(hint, hints, first)
-        store(lap, _CENTRE, load(hint, 1))
+        read_cells(hint, centres, first)
+        store(lap, _CENTRE, load(hint, 0))
         store(lap, _WATCHED, watched)
-        _run_lap(step, block, lap, flags, time, load(hint, 0), CLOSED, False)
+        _run_lap(step, block, lap, flags, time, spread(longest), CLOSED, False)
         store(lap, NEAR_PERIOD, load(lap, PERIOD))
         store(lap, NEAR_GAP, load(lap, GAP))
         store(lap, NEAR_RADIUS, _radius(lap))

@@ -38,8 +38,8 @@ _ATANH = (
 
 @inline
 def power_of_two(k: Lanes) -> Lanes:
-    """2**k for a whole k. Below 2**-200 it is zero, so that a product of four is never a slow denormal."""
-    return to_exponent(where(k < -200.0, -1023.0, minimum(k, 1000.0)) + _BIAS)
+    """2**k for a whole k. It stops at 2**-250, so that a product of four is never a slow denormal."""
+    return to_exponent(minimum(maximum(k, -250.0), 1000.0) + _BIAS)
 
 
 @inline

@@ -1,0 +1,3 @@
+from herbivory.app.cli import main
+
+raise SystemExit(main())

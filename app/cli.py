@@ -1,0 +1,55 @@
+"""The `herbivory` command."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from importlib.metadata import version
+from typing import NoReturn
+
+from herbivory.app.commands import classify, models, orbit, region_map, serve
+from herbivory.models import InputError
+
+_COMMANDS = (serve, models, orbit, classify, region_map)
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}. See `{self.prog} --help`.")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parser = _Parser(
+        prog="herbivory",
+        description="Explore discrete-time plant-herbivore models. With no command, open the dashboard.",
+    )
+    parser.add_argument("--version", action="version", version=f"herbivory {version('herbivory')}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for command in _COMMANDS:
+        command.register(commands)
+    try:
+        options = parser.parse_args(_complete(sys.argv[1:] if arguments is None else arguments))
+        options.run(options)
+        sys.stdout.flush()
+    except InputError as error:
+        print(f"herbivory: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:
+        # The reader has seen enough, as with `| head`.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return 0
+
+
+def _complete(arguments: Sequence[str]) -> list[str]:
+    """Supply the default command, and keep a value such as -1,2 from being taken for a flag."""
+    words: list[str] = []
+    for word in arguments:
+        if words and words[-1].startswith("--") and word[:1] == "-" and word[1:2] in tuple("0123456789."):
+            words[-1] += f"={word}"
+        else:
+            words.append(word)
+    if not words or (words[0].startswith("-") and words[0] not in ("-h", "--help", "--version")):
+        return ["serve", *words]
+    return words

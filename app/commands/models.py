@@ -1,0 +1,32 @@
+"""`herbivory models`"""
+
+import argparse
+
+from herbivory.app.commands.options import Commands, add_command, add_json
+from herbivory.app.commands.output import print_json
+from herbivory.models import Model, list_models
+
+
+def register(commands: Commands) -> None:
+    add_json(add_command(commands, "models", "list the models, with their parameters' defaults", run))
+
+
+def run(options: argparse.Namespace) -> None:
+    if options.json:
+        print_json([_entry(model) for model in list_models()])
+        return
+    for model in list_models():
+        defaults = " ".join(f"{name}={model.parameters[name].default:g}" for name in model._own)
+        print(f"{model.id:21} {model.name:34} {', '.join(model.states):18} {defaults}")
+    print("\nEvery model also takes noise, forcing and season.")
+
+
+def _entry(model: Model) -> dict[str, object]:
+    return {
+        "id": model.id,
+        "name": model.name,
+        "states": model.states,
+        "parameters": {name: parameter.default for name, parameter in model.parameters.items()},
+        "about": model.about,
+        "source": model.source,
+    }

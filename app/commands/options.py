@@ -1,0 +1,56 @@
+"""Options that several commands share."""
+
+import argparse
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+from herbivory.models.errors import InputError, quoted
+
+Commands: TypeAlias = "argparse._SubParsersAction[Any]"
+
+
+def add_command(
+    commands: Commands, name: str, summary: str, run: Callable[[argparse.Namespace], None]
+) -> argparse.ArgumentParser:
+    parser: argparse.ArgumentParser = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+    parser.set_defaults(run=run)
+    return parser
+
+
+def add_setting(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("model", metavar="MODEL", help="an id from `herbivory models`")
+    parser.add_argument("--set", action="append", default=[], metavar="NAME=VALUE", help="set a parameter (repeatable)")
+    parser.add_argument("--start", metavar="X,Y", help="the starting densities")
+    parser.add_argument("--seed", default=0, metavar="N", help="the seed of the noise (default 0)")
+
+
+def add_json(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print one JSON value")
+
+
+def add_fixed_run(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--generations", metavar="N", help="fix the run length: half discarded, half measured")
+
+
+def read_setting(options: argparse.Namespace) -> dict[str, Any]:
+    """The keywords `parameters`, `start` and `seed`. The API checks their values."""
+    parameters = {}
+    for assignment in options.set:
+        name, equals, value = assignment.partition("=")
+        if not equals:
+            raise InputError(f"--set takes NAME=VALUE, such as r=2.5; got {quoted(assignment)}.")
+        parameters[name.strip()] = value
+    start = None if options.start is None else options.start.split(",")
+    if start is not None and len(start) != 2:
+        raise InputError(f"--start takes two densities, such as 0.5,0.2; got {quoted(options.start)}.")
+    return {"parameters": parameters, "start": start, "seed": options.seed}
+
+
+def read_range(flag: str, text: str | None) -> Any:
+    """NAME=LOW:HIGH as a triple."""
+    if text is None:
+        return None
+    name, _, ends = text.partition("=")
+    if ends.count(":") != 1:
+        raise InputError(f"{flag} takes NAME=LOW:HIGH, such as r=0.5:4; got {quoted(text)}.")
+    return (name.strip(), *ends.split(":"))

@@ -1,0 +1,50 @@
+"""`herbivory orbit`"""
+
+import argparse
+import csv
+import math
+import sys
+
+from herbivory import models
+from herbivory.app.commands.options import Commands, add_command, add_setting, read_setting
+from herbivory.app.commands.output import announce_compiling, progress_bar, warn
+
+_CHUNK = 50_000
+_ENDINGS = {
+    "negative": "a density went below zero",
+    "unbounded": "a density passed 1e100",
+    "undefined": "the equations had no value",
+}
+
+
+def register(commands: Commands) -> None:
+    parser = add_command(commands, "orbit", "print an orbit as CSV; row 0 is the start", run)
+    add_setting(parser)
+    parser.add_argument("--generations", default=200, metavar="N", help="how many (default 200)")
+    parser.add_argument("--log10", action="store_true", help="print the densities' logarithms")
+
+
+def run(options: argparse.Namespace) -> None:
+    model = models.get_model(options.model)
+    announce_compiling()
+    orbit = models.orbit(model, options.generations, **read_setting(options))
+    writer = csv.writer(sys.stdout, lineterminator="\n")
+    writer.writerow(["generation", *orbit.states])
+    count = len(orbit.log10)
+    with progress_bar("generations") as report:
+        for first in range(0, count, _CHUNK):
+            rows = logs = orbit.log10[first : first + _CHUNK].tolist()
+            if not options.log10:
+                plain = orbit.densities[first : first + _CHUNK].tolist()
+                rows = [map(_density, *pair) for pair in zip(plain, logs, strict=True)]
+            writer.writerows((generation, *row) for generation, row in enumerate(rows, first))
+            report(first + len(rows), count)
+    if orbit.ended:
+        warn(f"the orbit ended when {_ENDINGS[orbit.ended]}; any later rows are nan.")
+
+
+def _density(value: float, log10: float) -> str:
+    """The density in full, even where a double would round it to zero."""
+    if not -math.inf < log10 < -307:
+        return repr(value)
+    return f"{10 ** (log10 % 1):.10g}e{math.floor(log10)}"

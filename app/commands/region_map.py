@@ -1,0 +1,45 @@
+"""`herbivory map`"""
+
+import argparse
+from pathlib import Path
+
+from herbivory import models
+from herbivory.app.commands.options import (
+    Commands,
+    add_command,
+    add_fixed_run,
+    add_setting,
+    read_range,
+    read_setting,
+)
+from herbivory.app.commands.output import announce_compiling, progress_bar, replacing, warn
+from herbivory.app.map_files import WRITERS
+from herbivory.models.errors import InputError, quoted
+
+
+def register(commands: Commands) -> None:
+    parser = add_command(commands, "map", "classify a grid over two parameters", run)
+    add_setting(parser)
+    add_fixed_run(parser)
+    parser.add_argument("--x", metavar="NAME=LOW:HIGH", help="the horizontal axis; both ends are on the grid")
+    parser.add_argument("--y", metavar="NAME=LOW:HIGH", help="the vertical axis")
+    parser.add_argument("--size", default=256, metavar="N", help="cells along each axis (default 256)")
+    parser.add_argument("--out", required=True, type=Path, metavar="FILE", help=f"ends in {', '.join(WRITERS)}")
+
+
+def run(options: argparse.Namespace) -> None:
+    model, setting = models.get_model(options.model), read_setting(options)
+    axes = read_range("--x", options.x), read_range("--y", options.y)
+    write = WRITERS.get(options.out.suffix.lower())
+    if write is None:
+        raise InputError(f"--out must end in {', '.join(WRITERS)}; got {quoted(options.out.name)}.")
+    announce_compiling()
+    with replacing(options.out) as draft:
+        with progress_bar("cells") as report:
+            dataset = models.region_map(
+                model, *axes, options.size, generations=options.generations, progress=report, **setting
+            )
+        write(model, dataset, draft)
+    for name in setting["parameters"].keys() & dataset.coords.keys():
+        warn(f"{name} is an axis of the map, so --set {name} had no effect.")
+    warn(f"wrote {options.out}")

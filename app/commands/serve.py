@@ -1,0 +1,27 @@
+"""`herbivory serve`"""
+
+import argparse
+
+from herbivory.app.commands.options import Commands, add_command
+from herbivory.app.listening import DEFAULT_PORT, listen
+from herbivory.models.kernels.pool import thread_count
+
+
+def register(commands: Commands) -> None:
+    parser = add_command(commands, "serve", "open the dashboard (the default command)", run)
+    parser.add_argument("--port", metavar="N", help=f"default: {DEFAULT_PORT}, or any free port if that is taken")
+    parser.add_argument("--address", default="127.0.0.1", metavar="A", help="default: this machine only")
+    parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
+
+
+def run(options: argparse.Namespace) -> None:
+    thread_count()
+    sockets = listen(options.address, options.port)
+    say("Loading the plotting libraries...")
+    from herbivory.app.server import serve
+
+    serve(sockets, not options.no_browser, say)
+
+
+def say(line: str) -> None:
+    print(line, flush=True)

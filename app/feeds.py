@@ -1,0 +1,73 @@
+"""Keep the state's orbit and verdict in step with its scene."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from herbivory.app.scene import Scene
+from herbivory.app.state import Reading, State
+from herbivory.models import Orbit
+from herbivory.models.analysis.classification import classification_of
+from herbivory.models.analysis.follow import DRAFT, THOROUGH, Effort, Wanted
+from herbivory.models.analysis.orbits import run_orbit
+from herbivory.models.analysis.portraits import telling_start
+from herbivory.models.analysis.survey import survey
+from herbivory.models.setting import Setting
+
+LONG_RUN = 5000
+"""Longer orbits are computed off the slider's path, and drawn by Datashader."""
+
+
+@dataclass(frozen=True)
+class Run:
+    scene: Scene
+    orbit: Orbit
+
+
+class Feeds:
+    def __init__(self, state: State) -> None:
+        self._state = state
+        self._long = state.background(self._publish)
+        self._verdicts = state.background(self._read)
+        self._asked: Setting | None = None
+        self._retry: tuple[float, float] | None = None
+        self._orbit_key: object = None
+        state.on("shown", self._follow)
+
+    def _follow(self, scene: Scene) -> None:
+        if scene.setting != self._asked:
+            self._asked, self._retry = scene.setting, None
+            self._verdicts.request(*(partial(_reading, scene.setting, effort) for effort in (DRAFT, THOROUGH)))
+        key = scene.setting, scene.generations, self._retry
+        if key == self._orbit_key:
+            if self._state.run is not None and self._state.run.scene.setting == scene.setting:
+                self._state.run = replace(self._state.run, scene=scene)
+        elif scene.generations > LONG_RUN:
+            self._long.request(partial(_run, scene, self._retry))
+        else:
+            self._long.discard()
+            self._state.run = _run(scene, self._retry)
+        self._orbit_key = key
+
+    def _publish(self, run: Run) -> None:
+        # The visitor may have changed the view, though not the setting, while it ran.
+        shown = self._state.shown
+        self._state.run = replace(run, scene=shown) if shown.setting == run.scene.setting else run
+
+    def _read(self, reading: Reading) -> None:
+        self._state.reading = reading
+        if reading.retry and reading.setting == self._asked:
+            self._retry = reading.retry
+            self._follow(self._state.shown)
+
+
+def _run(scene: Scene, retry: tuple[float, float] | None, wanted: Wanted | None = None) -> Run:
+    start = scene.setting.start or retry or telling_start(scene.setting)
+    return Run(scene, run_orbit(replace(scene.setting, start=start), scene.generations))
+
+
+def _reading(setting: Setting, effort: Effort, wanted: Wanted) -> Reading:
+    fates = survey(setting, setting.cells(), effort, wanted)
+    x, y = fates.retry[:, 0].tolist()
+    return Reading(setting, classification_of(setting.model, fates, 0), effort is THOROUGH, None if np.isnan(x) else (x, y))

@@ -1,0 +1,156 @@
+"""The short way from a slider to the screen.
+
+HoloViews builds each plot once. After that, new arrays go straight into its Bokeh sources, because a refresh through
+a DynamicMap costs tens of times more. Nothing outside this module reaches under HoloViews or Panel for speed.
+"""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+import holoviews as hv
+import holoviews.plotting.bokeh
+import numpy as np
+import panel as pn
+from bokeh import events, models
+from bokeh.core.property.validation import validate
+from numpy.typing import ArrayLike
+
+from herbivory.app.palette import Theme
+from herbivory.models.analysis.portraits import Box
+
+hv.Store.set_current_backend("bokeh")
+
+_MOST_PIXELS = 1_000_000
+
+
+class LiveSlider(pn.widgets.FloatSlider):  # type: ignore[misc]
+    """A slider without Panel's 50 ms wait. The state merges whatever arrives together."""
+
+    _debounce = 0
+
+
+@contextmanager
+def batched(document: Any) -> Iterator[None]:
+    """Send all changes in one message, without Bokeh's check of every array element."""
+    with pn.io.hold(document), validate(False):
+        yield
+
+
+class LivePlot:
+    """An overlay of named elements, whose data can be replaced."""
+
+    def __init__(self, name: str, elements: Mapping[str, Any], *, zoom: bool = True) -> None:
+        overlay = hv.Overlay([element.relabel(key) for key, element in elements.items()]).opts(
+            responsive=True, show_legend=False, title="", default_tools=[], shared_axes=False, xlim=(0, 1), ylim=(0, 1)
+        )
+        plot = hv.renderer("bokeh").get_plot(overlay)
+        self.figure = figure = plot.state
+        self.handles = {key: sub.handles for key, sub in zip(elements, plot.subplots.values(), strict=True)}
+        for key, handles in self.handles.items():
+            # Named, so that tests and scripts in the browser can find the data.
+            handles["source"].name = f"{name}.{key}"
+        figure.update(name=name, sizing_mode="stretch_both", min_border_left=54, min_border_right=12, min_border_top=6)
+        figure.update(toolbar_location="right" if zoom else None, tools=[])
+        figure.toolbar.logo = None
+        if zoom:
+            wheel, box = models.WheelZoomTool(), models.BoxZoomTool()
+            figure.add_tools(box, models.PanTool(), wheel, models.ZoomInTool(), models.ZoomOutTool(), models.ResetTool())
+            figure.toolbar.update(active_scroll=wheel, active_drag=box)
+        self._box: Box | None = None
+        self.pane = pn.pane.Bokeh(figure, sizing_mode="stretch_both", margin=0)
+
+    def set(self, key: str, **columns: ArrayLike) -> None:
+        """Replace an element's data. Doubles become floats unless a zoom is too deep for them."""
+        deep = self._box is not None and any(
+            high - low < 1e-3 * abs(high) for low, high in (self._box[:2], self._box[2:])
+        )
+        data = {}
+        for name, column in columns.items():
+            values = np.asarray(column)
+            if values.dtype == np.float64 and not deep:
+                values = np.clip(values, -1e35, 1e35).astype(np.float32)
+            data[name] = values
+        self.handles[key]["source"].data = data
+
+    def set_image(self, key: str, box: Box | None, **images: ArrayLike) -> None:
+        """Replace an element's image, and any others that its hover reads. With no box, remove them."""
+        left, right, bottom, top = box or (0, 1, 0, 1)
+        data = {"x": left, "y": bottom, "dw": right - left, "dh": top - bottom, **images}
+        self.handles[key]["source"].data = {name: [value] if box else [] for name, value in data.items()}
+
+    def colour(self, key: str, palette: list[str], low: float, high: float) -> None:
+        self.handles[key]["color_mapper"].update(palette=palette, low=low, high=high)
+
+    def style(self, key: str, **properties: Any) -> None:
+        self.handles[key]["glyph"].update(**properties)
+
+    def frame(self, box: Box, *, force: bool = False) -> None:
+        """Set the axes' ranges. Unless forced, a zoom in progress is left alone while the box stays the same."""
+        if box != self._box or force:
+            self._box = box
+            for axis, (low, high) in (self.figure.x_range, box[:2]), (self.figure.y_range, box[2:]):
+                axis.update(start=low, end=high, reset_start=low, reset_end=high)
+
+    def label(self, x: str, y: str) -> None:
+        self.figure.xaxis[0].axis_label, self.figure.yaxis[0].axis_label = x, y
+
+    @property
+    def size(self) -> tuple[int, int]:
+        """The plotting area in pixels, or a guess until the browser has said."""
+        known = self.figure._property_values
+        width, height = (min(max(int(known.get(key) or guess), 50), 4000) for key, guess in _GUESSED_SIZE.items())
+        shrink = max(1.0, (width * height / _MOST_PIXELS) ** 0.5)
+        return int(width / shrink), int(height / shrink)
+
+    def on_resize(self, action: Callable[[], None]) -> None:
+        for name in _GUESSED_SIZE:
+            self.figure.on_change(name, lambda attr, old, new: action())
+
+    def on_tap(self, action: Callable[[float, float], None]) -> None:
+        def tapped(event: Any) -> None:
+            left, right, bottom, top = self._box or (0, 0, 0, 0)
+            if left <= event.x <= right and bottom <= event.y <= top:
+                action(_rounded(event.x, right - left), _rounded(event.y, top - bottom))
+
+        self.figure.on_event(events.Tap, tapped)
+
+    def on_zoom(self, action: Callable[[Box | None], None]) -> None:
+        """Call `action` with the new box after a zoom or a pan, or with None after a reset."""
+
+        def zoomed(event: Any) -> None:
+            box = event.x0, event.x1, event.y0, event.y1
+            if box != self._box:
+                action(box)
+
+        self.figure.on_event(events.RangesUpdate, zoomed)
+        self.figure.on_event(events.Reset, lambda event: action(None))
+        self.figure.reset_policy = "event_only"
+
+    def paint(self, theme: Theme) -> None:
+        figure = self.figure
+        figure.update(background_fill_color=theme.paper, border_fill_color=theme.paper, outline_line_color=theme.rule)
+        for axis in figure.axis:
+            axis.update(axis_line_color=theme.rule, major_tick_line_color=theme.ink, minor_tick_line_color=None)
+            axis.update(axis_label_text_color=theme.ink, major_label_text_color=theme.ink, axis_label_standoff=2)
+            axis.update(axis_label_text_font_style="normal", axis_label_text_font_size="13px")
+
+
+_GUESSED_SIZE = {"inner_width": 440, "inner_height": 240}
+
+
+def _rounded(value: float, width: float) -> float:
+    """Without the digits that are finer than a pixel."""
+    return round(value, 3 - int(np.floor(np.log10(width))))
+
+
+def points(**options: Any) -> Any:
+    return hv.Points(np.empty((0, 2))).opts(**options)
+
+
+def curve(**options: Any) -> Any:
+    return hv.Curve(np.empty((0, 2))).opts(**options)
+
+
+def image(**options: Any) -> Any:
+    return hv.Image(np.full((2, 2), np.nan)).opts(clim=(0, 1), **options)

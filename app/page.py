@@ -1,0 +1,64 @@
+"""Assemble one visitor's page."""
+
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+import panel as pn
+from bokeh import models
+
+from herbivory.app import links
+from herbivory.app.feeds import Feeds
+from herbivory.app.scene import Scene
+from herbivory.app.state import State
+from herbivory.app.views import parts
+from herbivory.app.views.controls import Controls
+from herbivory.app.views.orbit_diagram import OrbitDiagram
+from herbivory.app.views.phase_plane import PhasePlane
+from herbivory.app.views.region_map import RegionMap
+from herbivory.app.views.time_series import TimeSeries
+from herbivory.app.views.verdict import Verdict
+
+
+def page() -> Any:
+    arguments = {key: values[-1].decode(errors="replace") for key, values in pn.state.session_args.items()}
+    state = State(pn.state.curdoc, *links.from_query(arguments))
+    Feeds(state)
+    controls = Controls(state)
+    regions = {
+        "controls": controls.main,
+        "more": controls.more,
+        "about": controls.about,
+        "theme": parts.row(_theme_menu(state), _address_bar(state)),
+        "verdict": Verdict(state).view,
+        "map": RegionMap(state).view,
+        "phase": PhasePlane(state).view,
+        "diagram": OrbitDiagram(state).view,
+        "series": TimeSeries(state).view,
+    }
+    template = pn.Template(_template(), items=regions)
+    template.add_variable("colours", state.scene.choices["theme"])
+    state.document.on_session_destroyed(lambda _: state.close())
+    state.refresh()
+    return template
+
+
+@cache
+def _template() -> str:
+    return files("herbivory.assets").joinpath("page.html").read_text("utf-8")
+
+
+def _theme_menu(state: State) -> Any:
+    return parts.choice(state, "theme", "Colours", lambda _: {"light": "light", "dark": "dark"}, 72)
+
+
+def _address_bar(state: State) -> Any:
+    """An unseen model that carries the link to page.js. Panel's own way would add a history entry for each step."""
+    carrier = models.Spacer(name="link", width=0, height=0)
+    carrier.js_on_change("tags", models.CustomJS(code="herbivory.follow(cb_obj.tags[0])"))
+
+    def follow(scene: Scene) -> None:
+        carrier.tags = [links.to_query(scene)]
+
+    state.on("shown", follow)
+    return pn.pane.Bokeh(carrier, margin=0)

@@ -1,0 +1,45 @@
+"""One colour for each species and each regime, everywhere.
+
+The hues come from the Okabe-Ito and Tol schemes for colour-blind readers. Coexistence is vivid, and loss is drab.
+"""
+
+from dataclasses import dataclass
+
+RESOURCE, CONSUMER = "#009e73", "#d55e00"
+ATTRACTOR, TRANSIENT, MARKER = "#3d7fd9", "#999999", "#e6007e"
+
+REGIME_COLOURS = {
+    "steady": "#a6d8f5",
+    "loop": "#f0e442",
+    "chaos": "#e6790f",
+    "outbreaks": "#cc3d6b",
+    "fluctuating": "#b8c4f0",
+    "unbounded": "#5c1a00",
+    "negative": "#f7c6c0",
+    "undecided": "#ffffff",
+}
+# By least period: the last stands for all longer ones.
+CYCLE_COLOURS = {
+    2: "#4f9fe0", 3: "#00c2b8", 4: "#0059b3", 5: "#f2a0d0", 6: "#8c6bd9",
+    7: "#b0185c", 8: "#1b1f7a", 9: "#c94fc2", 10: "#00707a", 11: "#5a2387",
+}  # fmt: skip
+CONSUMER_LOST_COLOURS = {"steady": "#dde3d5", "cycling": "#b0bba6", "chaotic": "#7d8a75", "noisy": "#7d8a75"}
+RESOURCE_LOST, BOTH_LOST = "#5b4d45", "#262626"
+NO_VALUE = "#8c8c8c"
+
+
+@dataclass(frozen=True)
+class Theme:
+    """These match the variables in page.css."""
+
+    paper: str
+    ink: str
+    rule: str
+
+
+THEMES = {"light": Theme("#ffffff", "#1f2622", "#dfe3df"), "dark": Theme("#1c211e", "#e6ebe7", "#3a423d")}
+
+
+def species_colours(consumer: int) -> tuple[str, str]:
+    """For x and y."""
+    return (RESOURCE, CONSUMER) if consumer == 1 else (CONSUMER, RESOURCE)

@@ -1,0 +1,56 @@
+"""Rasterise with Datashader. The browser applies the colours, so an image costs a byte or two a pixel."""
+
+from typing import Any
+
+import datashader as ds
+import numpy as np
+import pandas as pd
+import xarray as xr
+from matplotlib import colormaps
+from matplotlib.colors import to_hex, to_rgb
+from numpy.typing import NDArray
+
+from herbivory.models.analysis.portraits import Box
+from herbivory.models.arrays import Floats
+
+Size = tuple[int, int]
+SHADES = 16
+
+
+def shade_points(x: Floats, y: Floats, box: Box, size: Size) -> NDArray[np.uint8]:
+    """How crowded each pixel is, from 0 for empty to SHADES - 1, on a log scale."""
+    table = pd.DataFrame({"x": x.ravel(), "y": y.ravel()}, copy=False)
+    counts = ds.Canvas(*size, x_range=box[:2], y_range=box[2:]).points(table, "x", "y").values
+    crowded = max(4 * float(np.median(counts[counts > 0])), 8.0) if counts.any() else 8.0
+    shades = np.where(counts > 0, 1 + np.log(np.clip(counts, 1, crowded)) / np.log(crowded) * (SHADES - 2), 0)
+    # A fixed point or a cycle is a line one pixel thick, which a projector would lose.
+    shades[1:] = np.maximum(shades[1:], np.where(counts[:-1] > 2 * crowded, shades[:-1], 0))
+    return np.asarray(shades, np.uint8)
+
+
+def resample(cells: NDArray[Any], size: Size) -> NDArray[np.float32]:
+    """The cell under each pixel. Values are never blended: half way between two regimes is not a third."""
+    rows, columns = cells.shape
+    grid = xr.DataArray(cells.astype(np.float32), {"y": np.arange(rows) + 0.5, "x": np.arange(columns) + 0.5})
+    canvas = ds.Canvas(*size, x_range=(0, columns), y_range=(0, rows))
+    return np.asarray(canvas.raster(grid, interpolate="nearest", agg="first").values, np.float32)
+
+
+def tints(colour: str) -> list[str]:
+    """The palette for `shade_points`."""
+    return [f"{colour}00", *(f"{colour}{alpha:02x}" for alpha in np.linspace(90, 255, SHADES - 1).astype(int))]
+
+
+def ramp(name: str, count: int = 64) -> list[str]:
+    return [to_hex(tuple(colour)) for colour in colormaps[name](np.linspace(0, 1, count))]
+
+
+def darker(colour: str) -> str:
+    red, green, blue = to_rgb(colour)
+    return to_hex((0.55 * red, 0.55 * green, 0.55 * blue))
+
+
+def warm_up() -> None:
+    """Datashader compiles in each new process."""
+    shade_points(np.zeros(2), np.zeros(2), (0.0, 1.0, 0.0, 1.0), (4, 4))
+    resample(np.zeros((2, 2)), (4, 4))

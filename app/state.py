@@ -1,0 +1,87 @@
+"""One visitor's state. Views watch it and change it, and never call each other."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import param
+
+from herbivory.app.background import Background
+from herbivory.app.live import batched
+from herbivory.app.scene import Scene
+from herbivory.models import Classification, InputError, Model
+from herbivory.models.setting import Setting
+
+Result = TypeVar("Result")
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The verdict on a setting."""
+
+    setting: Setting
+    result: Classification
+    final: bool
+    retry: tuple[float, float] | None
+    """The start that found coexistence, if the first did not."""
+
+
+class State(param.Parameterized):  # type: ignore[misc]
+    scene = param.Parameter(doc="What the visitor has asked for. The controls follow it.")
+    shown = param.Parameter(doc="The newest scene whose model is compiled. The plots follow it.")
+    reading = param.Parameter(doc="The newest Reading.")
+    run = param.Parameter(doc="The newest Run: the orbit that the plots share.")
+    problem = param.String(doc="What was wrong with the last input.")
+    notice = param.String(doc="What the page is waiting for.")
+
+    def __init__(self, document: Any, scene: Scene, problem: str = "") -> None:
+        super().__init__(scene=scene, problem=problem)
+        self.document = document
+        self._backgrounds: list[Background[Any]] = []
+        self._compiler = self.background(lambda _: self.refresh())
+        self._due = False
+
+    def change(self, edit: Callable[[Scene], Scene]) -> None:
+        """Apply an edit. If it is refused, say why and keep the scene."""
+        try:
+            scene = edit(self.scene)
+        except InputError as error:
+            self.problem = str(error)
+            # Controls and axes return to the values in force.
+            self.param.trigger("scene")
+            return
+        self.param.update(scene=scene, problem="")
+        self.refresh()
+
+    def refresh(self) -> None:
+        """Redraw at the next chance. Changes that arrive before then are drawn as one."""
+        if not self._due:
+            self._due = True
+            self.document.add_next_tick_callback(self._draw)
+
+    def on(self, name: str, action: Callable[[Any], None]) -> None:
+        """Call `action` with each new value of a parameter."""
+        self.param.watch(lambda event: action(event.new), name)
+
+    def background(self, show: Callable[[Result], None]) -> Background[Result]:
+        def show_batched(result: Result) -> None:
+            with batched(self.document):
+                show(result)
+
+        background = Background(self.document, show_batched, lambda text: self.param.update(problem=text, notice=""))
+        self._backgrounds.append(background)
+        return background
+
+    def close(self) -> None:
+        for background in self._backgrounds:
+            background.close()
+
+    def _draw(self) -> None:
+        self._due = False
+        model: Model = self.scene.model
+        if model._system.compiled:
+            with batched(self.document):
+                self.param.update(shown=self.scene, notice="")
+        else:
+            self.notice = f"Compiling the {model.name} model…"
+            self._compiler.request(lambda _: model._system.compile())

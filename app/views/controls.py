@@ -1,0 +1,121 @@
+"""The side bar: the model, its equations, its sliders, the presets and the rest."""
+
+from html import escape
+from typing import Any
+
+import panel as pn
+
+from herbivory.app.scene import Scene
+from herbivory.app.state import State
+from herbivory.app.views import parts
+from herbivory.app.views.sliders import ParameterSlider
+from herbivory.app.wording import exact
+from herbivory.models import Model, list_models
+
+_NO_PRESET = "choose one…"
+
+
+class Controls:
+    """`main` is always in sight, and `more` is one click away."""
+
+    def __init__(self, state: State) -> None:
+        self._state = state
+        self._sliders: dict[str, ParameterSlider] = {}
+        self._layout: object = None
+        self._equations = parts.widget(pn.pane.LaTeX, renderer="katex", css_classes=["equations"])
+        self._about = parts.text()
+        self._first, self._rest = parts.column(), parts.column()
+        self.main = parts.column(self._families(), self._variants(), self._equations, self._first, self._presets())
+        self.more = parts.column(self._rest, self._start(), self._run())
+        self.about = self._about
+        self._follow(state.scene)
+        state.on("scene", self._follow)
+
+    def _follow(self, scene: Scene) -> None:
+        model = scene.model
+        first = list(dict.fromkeys([*model.axes, "noise"]))
+        if (layout := (model, first)) == self._layout:
+            return
+        self._layout = layout
+        self._equations.object = "$\\begin{aligned}" + "\\\\".join(_aligned(model)) + "\\end{aligned}$"
+        self._about.object = f'<p>{escape(model.about)}</p><p class="figures">{escape(model.source)}.</p>'
+        for name in model.parameters.keys() - self._sliders.keys():
+            self._sliders[name] = ParameterSlider(self._state, name)
+        rest = [name for name in model.parameters if name not in first]
+        for holder, names in (self._first, first), (self._rest, rest):
+            if holder.objects != (views := [self._sliders[name].view for name in names]):
+                holder.objects = views
+
+    def _families(self) -> Any:
+        families = {model.name: model.id for model in list_models() if model.id == model.family}
+
+        def choose(scene: Scene, family: str) -> Scene:
+            alike = [m for m in list_models() if m.family == family and m.variant == scene.model.variant]
+            return scene.with_model(alike[0] if alike else family)
+
+        control = parts.widget(pn.widgets.Select, label="Model", options=families)
+        return parts.bind(self._state, control, lambda scene: scene.model.family, choose)
+
+    def _variants(self) -> Any:
+        def variants(scene: Scene) -> dict[str, str]:
+            return {model.variant: model.id for model in list_models() if model.family == scene.model.family}
+
+        return parts.bind(
+            self._state,
+            parts.widget(pn.widgets.Select, label="The herbivore feeds"),
+            lambda scene: scene.model.id,
+            Scene.with_model,
+            options=variants,
+            visible=lambda scene: bool(scene.model.variant),
+        )
+
+    def _presets(self) -> Any:
+        def current(scene: Scene) -> str:
+            defaults = {name: parameter.default for name, parameter in scene.model.parameters.items()}
+            for preset in scene.model.presets:
+                if {**defaults, **preset.parameters} == scene.setting.values and preset.start == scene.setting.start:
+                    return preset.name
+            return _NO_PRESET
+
+        def choose(scene: Scene, name: str) -> Scene:
+            return next((scene.with_preset(preset) for preset in scene.model.presets if preset.name == name), scene)
+
+        return parts.bind(
+            self._state,
+            parts.widget(pn.widgets.Select, label="Figures from the papers"),
+            current,
+            choose,
+            options=lambda scene: [_NO_PRESET, *(preset.name for preset in scene.model.presets)],
+            visible=lambda scene: bool(scene.model.presets),
+        )
+
+    def _start(self) -> Any:
+        def box(index: int) -> Any:
+            def write(scene: Scene, typed: str) -> Scene:
+                run = self._state.run
+                start: list[object] = list(scene.setting.start or (run.orbit.densities[0] if run else scene.model.start))
+                start[index] = typed
+                return scene.with_start(start if typed.strip() else None)
+
+            return parts.bind(
+                self._state,
+                parts.widget(pn.widgets.TextInput, placeholder="automatic"),
+                lambda scene: exact(scene.setting.start[index]) if scene.setting.start else "",
+                write,
+                label=lambda scene: f"starting {scene.model.states[index]}",
+            )
+
+        automatic = parts.widget(pn.widgets.Button, label="Choose the start for me")
+        automatic.on_click(lambda _: self._state.change(lambda scene: scene.with_start(None)))
+        return parts.column(parts.row(box(0), box(1)), automatic)
+
+    def _run(self) -> Any:
+        length, seed = (parts.widget(pn.widgets.TextInput, label=label) for label in ("run length", "noise seed"))
+        return parts.row(
+            parts.bind(self._state, length, lambda scene: str(scene.generations), Scene.with_generations),
+            parts.bind(self._state, seed, lambda scene: str(scene.setting.seed), Scene.with_seed),
+        )
+
+
+def _aligned(model: Model) -> list[str]:
+    return [line.replace(" = ", " &= ", 1) for line in model.latex]

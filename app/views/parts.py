@@ -1,0 +1,117 @@
+"""Small pieces that several views use."""
+
+from collections.abc import Callable, Mapping
+from html import escape
+from typing import Any
+
+import panel as pn
+from matplotlib.colors import to_rgb
+
+from herbivory.app.live import LivePlot
+from herbivory.app.palette import THEMES
+from herbivory.app.scene import Scene
+from herbivory.app.state import State
+
+STYLES = ["assets/widgets.css"]
+
+
+def text(**options: Any) -> Any:
+    """A pane of HTML. Whatever a user can choose must be escaped on its way in."""
+    return pn.pane.HTML(**{"margin": 0, "sizing_mode": "stretch_width", "stylesheets": STYLES, **options})
+
+
+def widget(kind: Any, **options: Any) -> Any:
+    return kind(**{"margin": 0, "sizing_mode": "stretch_width", "stylesheets": STYLES, **options})
+
+
+def row(*parts: Any, **options: Any) -> Any:
+    styles = {"gap": "8px", "align-items": "end"}
+    return pn.Row(*parts, **{"margin": 0, "sizing_mode": "stretch_width", "styles": styles, **options})
+
+
+def column(*parts: Any, **options: Any) -> Any:
+    return pn.Column(*parts, **{"margin": 0, "sizing_mode": "stretch_width", "styles": {"gap": "8px"}, **options})
+
+
+def bind(
+    state: State, control: Any, read: Callable[[Scene], Any], write: Callable[[Scene, Any], Scene], **described: Any
+) -> Any:
+    """Make a control show `read(scene)` and edit through `write`. `described` reads its other parameters."""
+    following = False
+
+    def follow(scene: Scene) -> None:
+        nonlocal following
+        wanted = {**{name: reader(scene) for name, reader in described.items()}, "value": read(scene)}
+        if changes := {name: value for name, value in wanted.items() if getattr(control, name) != value}:
+            following = True
+            try:
+                control.param.update(**changes)
+            finally:
+                following = False
+
+    def edit(event: Any) -> None:
+        if not following:
+            state.change(lambda scene: write(scene, event.new))
+
+    follow(state.scene)
+    state.on("scene", follow)
+    control.param.watch(edit, "value")
+    return control
+
+
+def menu(label: str, **options: Any) -> Any:
+    """A menu in a plot's heading. Its label is for screen readers only."""
+    return widget(pn.widgets.Select, label=label, css_classes=["compact"], sizing_mode="fixed", height=26, **options)
+
+
+def choice(state: State, name: str, label: str, words: Callable[[Scene], Mapping[str, str]], width: int) -> Any:
+    """A menu for one of the scene's choices."""
+    return bind(
+        state,
+        menu(label, width=width),
+        lambda scene: scene.choices[name],
+        lambda scene, word: scene.with_choice(name, word),
+        options=words,
+    )
+
+
+def card(state: State, title: str, plot: LivePlot, *controls: Any, key: Any) -> Any:
+    """A plot under its heading, with its legend below."""
+    theme = ""
+
+    def follow(scene: Scene) -> None:
+        nonlocal theme
+        if scene.choices["theme"] != theme:
+            theme = scene.choices["theme"]
+            plot.paint(THEMES[theme])
+
+    follow(state.scene)
+    state.on("scene", follow)
+    heading = row(text(object=f"<h2>{escape(title)}</h2>", min_width=60), *controls, height=26)
+    return pn.Column(heading, plot.pane, key, sizing_mode="stretch_both", margin=0, styles={"gap": "2px"})
+
+
+def key_entry(symbol: str, colour: str, label: str) -> str:
+    return f'<span class="entry"><span aria-hidden="true" style="color:{colour}">{symbol}</span> {escape(label)}</span>'
+
+
+def swatch(colour: str, label: str = "") -> str:
+    red, green, blue = to_rgb(colour)
+    ink = "#000" if 0.2126 * red**2.2 + 0.7152 * green**2.2 + 0.0722 * blue**2.2 > 0.18 else "#fff"
+    return f'<span class="swatch" style="background:{colour};color:{ink}">{escape(label)}</span>'
+
+
+def swatches(legend: Mapping[str, str]) -> str:
+    """Labels of the form `group: member` share one entry."""
+    groups: dict[str, str] = {}
+    for label, colour in legend.items():
+        group, colon, member = label.rpartition(": ")
+        if colon:
+            groups[group] = groups.get(group, f"{escape(group)} ") + swatch(colour, member)
+        else:
+            groups[label] = f"{swatch(colour)} {escape(label)}"
+    return "".join(f'<span class="entry">{entry}</span>' for entry in groups.values())
+
+
+def key(*entries: str) -> str:
+    return f'<div class="key">{"".join(entries)}</div>'

@@ -1,0 +1,122 @@
+"""The two densities against each other: the orbit, the equilibria and the nullclines."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from herbivory.app import live, palette, shading
+from herbivory.app.feeds import LONG_RUN, Run
+from herbivory.app.scene import Scene
+from herbivory.app.state import State
+from herbivory.app.views import parts
+from herbivory.models.analysis.equilibria import find_equilibria
+from herbivory.models.analysis.follow import Wanted
+from herbivory.models.analysis.portraits import Box, nullclines, round_up
+from herbivory.models.arrays import Floats
+
+_MARKERS = {"stable": "circle", "saddle": "circle_x", "unstable": "circle", "neutral": "circle_dot"}
+_NOWHERE = np.empty((0, 2))
+
+
+class PhasePlane:
+    def __init__(self, state: State) -> None:
+        self._state = state
+        self._plot = plot = live.LivePlot(
+            "phase",
+            {
+                "x-nullcline": live.curve(line_width=1.5, line_dash="dashed"),
+                "y-nullcline": live.curve(line_width=1.5, line_dash="dashed"),
+                "transient": live.points(size=3, color=palette.TRANSIENT, line_color=None, alpha=0.6),
+                "cloud": live.image(),
+                "attractor": live.points(size=4, color=palette.ATTRACTOR, line_color=None),
+                "start": live.points(size=11, marker="diamond", color=palette.MARKER, line_color=None),
+                "equilibria": live.points(size=11, line_width=1.5),
+            },
+        )
+        plot.set("equilibria", x=[], y=[], marker=[], fill=[])
+        plot.style("equilibria", marker={"field": "marker"}, fill_color={"field": "fill"})
+        plot.colour("cloud", shading.tints(palette.ATTRACTOR), 0, shading.SHADES)
+        self._key = parts.text(min_height=38)
+        self._clouds = state.background(lambda cloud: plot.set_image("cloud", cloud[0], image=cloud[1]))
+        self._dress: object = None
+        self._box: Box = (0, 1, 0, 1)
+        self._long = False
+        self.view = parts.card(state, "Phase plane: click to set the start", plot, key=self._key)
+        plot.on_tap(self._tap)
+        plot.on_zoom(lambda box: state.change(partial(_zoomed, box)))
+        state.on("run", self._draw)
+        state.on("problem", lambda problem: problem and plot.frame(self._box, force=True))
+
+    def _tap(self, x: float, y: float) -> None:
+        self._state.change(lambda scene: scene.with_start((max(x, 0), max(y, 0))).with_choice("span", "beginning"))
+
+    def _draw(self, run: Run) -> None:
+        scene, plot, orbit = run.scene, self._plot, run.orbit.densities
+        self._dress_for(scene)
+        forced = scene.setting.values["forcing"] > 0
+        equilibria = [] if forced else find_equilibria(scene.setting)
+        states = np.array([equilibrium.state for equilibrium in equilibria]).reshape(-1, 2)
+        self._box = box = _frame(scene, np.concatenate([orbit, states]))
+        plot.frame(box)
+        for name, line in zip("xy", [_NOWHERE] * 2 if forced else nullclines(scene.setting, box), strict=True):
+            plot.set(f"{name}-nullcline", x=line[:, 0], y=line[:, 1])
+        theme = palette.THEMES[scene.choices["theme"]]
+        kinds = [equilibrium.kind for equilibrium in equilibria]
+        fills = [theme.ink if kind == "stable" else theme.paper for kind in kinds]
+        plot.set("equilibria", x=states[:, 0], y=states[:, 1], marker=[_MARKERS[kind] for kind in kinds], fill=fills)
+        plot.set("start", x=orbit[:1, 0], y=orbit[:1, 1])
+        half = len(orbit) // 2
+        for name, part in ("transient", orbit[: min(half, LONG_RUN)]), ("attractor", orbit[half:][-LONG_RUN:]):
+            visible = _one_per_pixel(part, box, plot.size)
+            long = name == "attractor" and len(orbit) > LONG_RUN + 1 and len(visible) > 200
+            plot.set(name, x=visible[: 0 if long else None, 0], y=visible[: 0 if long else None, 1])
+        plot.style("attractor", size=8 if len(visible) < 70 else 4)
+        if long:
+            self._clouds.request(partial(_cloud, orbit[half:], box, plot.size))
+        elif self._long:
+            self._clouds.discard()
+            plot.set_image("cloud", None, image=[])
+        self._long = long
+
+    def _dress_for(self, scene: Scene) -> None:
+        model, values = scene.model, scene.setting.values
+        dress = model, scene.choices["theme"], values["noise"] > 0, values["forcing"] > 0
+        if dress == self._dress:
+            return
+        self._dress = dress
+        self._plot.label(*(f"{name} {symbol}" for name, symbol in zip(model.states, "xy", strict=True)))
+        self._plot.style("equilibria", line_color=palette.THEMES[scene.choices["theme"]].ink)
+        entries = [
+            parts.key_entry("◆", palette.MARKER, "start"),
+            parts.key_entry("●", palette.TRANSIENT, "transient"),
+            parts.key_entry("●", palette.ATTRACTOR, "attractor (second half of the run)"),
+        ]
+        guides = [f'<span class="entry">equilibria{" without noise" * (values["noise"] > 0)}: ● stable ⊗ saddle ○ unstable</span>']
+        for symbol, name, colour in zip("xy", model.states, palette.species_colours(model.consumer), strict=True):
+            self._plot.style(f"{symbol}-nullcline", line_color=colour)
+            guides.append(parts.key_entry("╍╍", colour, f"{name} nullcline"))
+        none = ['<span class="entry">With seasons there are no equilibria or nullclines.</span>']
+        self._key.object = parts.key(*entries, *(none if values["forcing"] > 0 else guides))
+
+
+def _frame(scene: Scene, points: Floats) -> Box:
+    right, top = round_up(points[:, 0]), round_up(points[:, 1])
+    return (*scene.zooms.get("phase-x", (-0.03 * right, right)), *scene.zooms.get("phase-y", (-0.04 * top, top)))
+
+
+def _zoomed(box: Box | None, scene: Scene) -> Scene:
+    return scene.with_zoom("phase-x", box and box[:2]).with_zoom("phase-y", box and box[2:])
+
+
+def _one_per_pixel(points: Floats, box: Box, size: shading.Size) -> Floats:
+    """A cycle visits the same few pixels a thousand times, and the browser would paint every visit."""
+    place = (points - box[::2]) / np.subtract(box[1::2], box[::2])
+    inside = ((place >= 0) & (place <= 1)).all(axis=1)
+    pixels = (place[inside] * size / 1.5).astype(np.int64)
+    visible: Floats = points[inside][np.unique(pixels[:, 0] << 16 | pixels[:, 1], return_index=True)[1]]
+    return visible
+
+
+def _cloud(points: Floats, box: Box, size: shading.Size, wanted: Wanted) -> tuple[Box, Any]:
+    return box, shading.shade_points(points[:, 0], points[:, 1], box, size)

@@ -1,0 +1,188 @@
+"""The map of what happens over two parameters."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+from html import escape
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from bokeh import models
+
+from herbivory.app import live, palette, shading
+from herbivory.app.layers import LAYERS
+from herbivory.app.regions import BISTABLE, find_regions
+from herbivory.app.scene import Scene
+from herbivory.app.state import State
+from herbivory.app.views import parts
+from herbivory.models.analysis.follow import DRAFT, STANDARD, Effort, Wanted
+from herbivory.models.analysis.portraits import Box
+from herbivory.models.analysis.region_maps import sweep
+
+_SKETCH_CELLS = 4000
+_HOVER = """<div style="max-width:260px;color:#222"><b>@code{sentence}</b><br>
+$x{across}, $y{up}@image{layer}</div>"""
+
+
+@dataclass(frozen=True)
+class _Picture:
+    scene: Scene
+    dataset: xr.Dataset
+    final: bool
+    image: Any
+    codes: Any
+    colours: list[str]
+    scale: tuple[float, float]
+    sentences: list[str]
+    key: str
+
+
+class RegionMap:
+    def __init__(self, state: State) -> None:
+        self._state = state
+        self._plot = plot = live.LivePlot(
+            "map",
+            {
+                "cells": live.image(clipping_colors={"NaN": palette.NO_VALUE}),
+                "halo": live.points(size=13, fill_alpha=0, line_color="white", line_width=5),
+                "marker": live.points(size=13, fill_alpha=0, line_color="black", line_width=2),
+            },
+        )
+        self._words = models.ColumnDataSource({"sentence": []}, name="map.words")
+        self._add_hover()
+        self._key = parts.text(min_height=38)
+        self._pictures = state.background(self._show)
+        self._picture: _Picture | None = None
+        self._asked: Scene | None = None
+        self._size = plot.size
+        layer = parts.choice(state, "layer", "Colour by", lambda _: {v.title: k for k, v in LAYERS.items()}, 150)
+        self.view = parts.card(state, "Map", plot, self._axis("up", "Vertical axis"), self._axis("across", "Horizontal axis"), layer, key=self._key)
+        plot.on_tap(self._tap)
+        plot.on_zoom(lambda box: state.change(partial(_zoomed, box)))
+        plot.on_resize(state.refresh)
+        state.on("shown", self._follow)
+        state.on("problem", lambda problem: problem and plot.frame(_box(state.scene), force=True))
+
+    def _axis(self, side: str, label: str) -> Any:
+        arrow = "↕" if side == "up" else "↔"
+        return parts.bind(
+            self._state,
+            parts.menu(label, width=78),
+            lambda scene: getattr(scene, side).name,
+            lambda scene, name: scene.with_axis(side, name),
+            options=lambda scene: {f"{arrow} {name}": name for name in scene.model.parameters},
+        )
+
+    def _add_hover(self) -> None:
+        def formatter(code: str) -> Any:
+            return models.CustomJSHover(args={"words": self._words}, code=code)
+
+        axis = formatter("return words.tags[+(format == 'up')] + ' = ' + +value.toPrecision(words.tags[3])")
+        formatters = {
+            "@code": formatter("return words.data.sentence[value]"),
+            "@image": formatter("return words.tags[2] && !isNaN(value) ? `; ${words.tags[2]}: ${+value.toPrecision(4)}` : ''"),
+            "$x": axis,
+            "$y": axis,
+        }
+        renderers = [self._plot.handles["cells"]["glyph_renderer"]]
+        hover = models.HoverTool(tooltips=_HOVER, formatters=formatters, renderers=renderers, visible=False)
+        self._plot.figure.add_tools(hover.clone(point_policy="follow_mouse"))
+
+    def _tap(self, x: float, y: float) -> None:
+        self._state.change(
+            lambda scene: scene.with_values(
+                {scene.across.name: scene.across.nearest(x), scene.up.name: scene.up.nearest(y)}
+            )
+        )
+
+    def _follow(self, scene: Scene) -> None:
+        plot, before = self._plot, self._asked
+        plot.frame(_box(scene))
+        for name in "halo", "marker":
+            plot.set(name, x=[scene.setting.values[scene.across.name]], y=[scene.setting.values[scene.up.name]])
+        self._asked = scene
+        if before is None or _plane(before) != _plane(scene):
+            plot.label(*(scene.model.parameters[axis.name].label for axis in (scene.across, scene.up)))
+            plot.set_image("cells", None, image=[], code=[])
+            self._key.object = parts.key('<span class="busy">computing…</span>')
+            self._pictures.discard()
+        resized, self._size = self._size != plot.size, plot.size
+        picture = self._picture
+        current = picture is not None and _content(picture.scene) == _content(scene)
+        refine = [partial(_compute, scene, plot.size, shrink, STANDARD) for shrink in (2.5, 1)]
+        if before is None or _content(before) != _content(scene) or (resized and not current):
+            shrink = max((np.prod(plot.size) / _SKETCH_CELLS) ** 0.5, 2)
+            self._pictures.request(partial(_compute, scene, plot.size, shrink, DRAFT), *refine)
+        elif before.choices["layer"] != scene.choices["layer"]:
+            if picture is not None and current:
+                recolour = partial(_draw, scene, picture.dataset, plot.size, picture.final and not resized)
+                self._pictures.request(recolour, *refine[1:] * (resized or not picture.final))
+            else:
+                self._pictures.request(*refine)
+        elif resized:
+            self._pictures.request(refine[1], sketch=False)
+
+    def _show(self, picture: _Picture) -> None:
+        self._picture, scene = picture, picture.scene
+        layer = LAYERS[scene.choices["layer"]]
+        digits = max(4 + int(np.log10(max(abs(a.high) / (a.high - a.low), 1))) for a in (scene.across, scene.up))
+        self._words.update(
+            data={"sentence": picture.sentences},
+            tags=[scene.across.name, scene.up.name, layer.title if layer.variable else "", digits],
+        )
+        self._plot.colour("cells", picture.colours, *picture.scale)
+        self._plot.set_image("cells", _box(scene), image=picture.image, code=picture.codes)
+        self._key.object = parts.key(picture.key, "" if picture.final else '<span class="busy">refining…</span>')
+
+
+def _box(scene: Scene) -> Box:
+    return scene.across.low, scene.across.high, scene.up.low, scene.up.high
+
+
+def _plane(scene: Scene) -> object:
+    return scene.model, scene.across.name, scene.up.name
+
+
+def _content(scene: Scene) -> object:
+    """All that the cells depend on. The map looks for coexistence whatever the start."""
+    return replace(scene.without(scene.across.name, scene.up.name), start=None), scene.across, scene.up
+
+
+def _zoomed(box: Box | None, scene: Scene) -> Scene:
+    if box is None:
+        return scene.with_axis("across", scene.across.name).with_axis("up", scene.up.name)
+    return scene.with_view("across", *box[:2]).with_view("up", *box[2:])
+
+
+def _compute(scene: Scene, size: shading.Size, shrink: float, effort: Effort, wanted: Wanted) -> _Picture:
+    axes = scene.across, scene.up
+    grid = {axis.name: axis.centres(int(pixels / shrink)) for axis, pixels in zip(axes, size, strict=True)}
+    dataset = sweep(replace(scene.setting, start=None), grid, effort, wanted)
+    return _draw(scene, dataset, size, shrink == 1, wanted)
+
+
+def _draw(scene: Scene, dataset: xr.Dataset, size: shading.Size, final: bool, wanted: Wanted) -> _Picture:
+    regions, layer = find_regions(scene.model, dataset), LAYERS[scene.choices["layer"]]
+    count = len(regions.kinds)
+    codes = shading.resample(regions.codes, size).astype(np.uint8 if count <= 128 else np.uint16)
+    if layer.variable:
+        values = layer.values(dataset)
+        image: Any = shading.resample(np.where(np.abs(values) > 1e38, np.copysign(np.inf, values), values), size)
+        colours, scale = shading.ramp(layer.colours), layer.scale(values)
+        key = _colour_bar(layer.title, colours, scale)
+        key += parts.swatches({layer.missing: palette.NO_VALUE}) if np.isnan(values).any() else ""
+    else:
+        bistable = np.array([region.bistable for region in regions.kinds])
+        stripes = np.subtract.outer(np.arange(size[1]), np.arange(size[0])) % 7 == 0
+        image = codes + (bistable[codes] & stripes).astype(codes.dtype) * count
+        colours = [region.colour for region in regions.kinds]
+        colours, scale = colours + [shading.darker(colour) for colour in colours], (-0.5, 2 * count - 0.5)
+        key = parts.swatches(regions.legend)
+        key += f'<span class="entry"><span class="swatch hatched"></span> {BISTABLE}</span>' * bool(bistable.any())
+    sentences = [region.sentence for region in regions.kinds]
+    return _Picture(scene, dataset, final, image, codes, colours, scale, sentences, key)
+
+
+def _colour_bar(title: str, colours: list[str], scale: tuple[float, float]) -> str:
+    bar = f'<span class="swatch bar" style="background:linear-gradient(to right,{",".join(colours[::3])})"></span>'
+    return f'<span class="entry">{escape(title)}: ≤ {scale[0]:g} {bar} ≥ {scale[1]:g}</span>'

@@ -1,0 +1,87 @@
+"""A slider with a box for typing, for one parameter."""
+
+import math
+from html import escape
+from typing import Any
+
+import panel as pn
+
+from herbivory.app.live import LiveSlider
+from herbivory.app.scene import Scene
+from herbivory.app.state import State
+from herbivory.app.views import parts
+from herbivory.app.wording import exact
+from herbivory.models.model import Parameter
+
+# The noise slider moves the exponent, and its lowest notch means none at all.
+_NO_NOISE, _MOST_NOISE, _NOISE_STEP = -8.25, 0.0, 0.25
+
+
+class ParameterSlider:
+    """It shows the parameter called `name` in whichever model is current."""
+
+    def __init__(self, state: State, name: str) -> None:
+        self._name = name
+        self._logarithmic = name == "noise"
+        slider = parts.widget(LiveSlider, show_value=False, tooltips=False, margin=(0, 8), css_classes=[f"slider-{name}"])
+        parts.bind(
+            state,
+            slider,
+            self._position,
+            lambda scene, position: scene.with_values({name: self._value(position)}),
+            start=lambda scene: self._track(scene)[0],
+            end=lambda scene: self._track(scene)[1],
+            step=lambda scene: self._track(scene)[2],
+            label=lambda scene: self._parameter(scene).label,
+        )
+        box = parts.widget(pn.widgets.TextInput, width=86, sizing_mode="fixed", css_classes=["compact", f"box-{name}"])
+        parts.bind(
+            state,
+            box,
+            lambda scene: exact(self._current(scene)),
+            lambda scene, typed: scene.with_values({name: typed}),
+            label=lambda scene: self._parameter(scene).label,
+        )
+        self._last = self._parameter(state.scene)
+        self.view = parts.column(parts.row(self._caption(state), box), slider, styles={"gap": "2px"})
+
+    def _caption(self, state: State) -> Any:
+        caption = parts.text()
+
+        def follow(scene: Scene) -> None:
+            parameter = self._parameter(scene)
+            symbol = f"<i>{escape(parameter.name)}</i>"
+            if (words := f'<span class="caption">{escape(parameter.meaning)} {symbol}</span>') != caption.object:
+                caption.object = words
+
+        follow(state.scene)
+        state.on("scene", follow)
+        return caption
+
+    def _parameter(self, scene: Scene) -> Parameter:
+        """While the current model lacks it, the slider is out of sight, and keeps the last one."""
+        self._last = scene.model.parameters.get(self._name) or self._last
+        return self._last
+
+    def _current(self, scene: Scene) -> float:
+        return scene.setting.values.get(self._name, self._parameter(scene).default)
+
+    def _track(self, scene: Scene) -> tuple[float, float, float]:
+        """The slider's ends and step."""
+        if self._logarithmic:
+            return _NO_NOISE, _MOST_NOISE, _NOISE_STEP
+        parameter = self._parameter(scene)
+        low, high = parameter.slider
+        return low, high, 1 if parameter.whole else 10 ** math.floor(math.log10((high - low) / 100))
+
+    def _position(self, scene: Scene) -> float:
+        low, high, _ = self._track(scene)
+        value = self._current(scene)
+        if self._logarithmic:
+            value = max(round(math.log10(value) / _NOISE_STEP) * _NOISE_STEP, low + _NOISE_STEP) if value else low
+        return min(max(value, low), high)
+
+    def _value(self, position: float) -> float:
+        if self._logarithmic:
+            return 0.0 if position < _NO_NOISE + _NOISE_STEP / 2 else float(f"{10**position:.2g}")
+        return float(f"{position:.12g}")

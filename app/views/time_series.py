@@ -1,0 +1,71 @@
+"""Both densities, generation by generation."""
+
+import numpy as np
+
+from herbivory.app import live, palette
+from herbivory.app.feeds import Run
+from herbivory.app.state import State
+from herbivory.app.views import parts
+from herbivory.app.views.scales import DensityAxis, extent
+from herbivory.models.arrays import Floats
+
+_SPAN = 100
+_BUCKETS = 1000
+_SPANS = {f"last {_SPAN}": "end", f"first {_SPAN}": "beginning", "whole run": "whole"}
+_ENDINGS = {
+    "negative": "The run stops where a density goes below zero.",
+    "unbounded": "The run stops where a density passes 1e100.",
+    "undefined": "The run stops where the equations have no value.",
+}
+
+
+class TimeSeries:
+    def __init__(self, state: State) -> None:
+        self._plot = plot = live.LivePlot("series", {name: live.curve(line_width=2) for name in "xy"}, zoom=False)
+        self._axis = DensityAxis(plot.figure.yaxis[0])
+        self._key = parts.text(min_height=19)
+        self._dress: object = None
+        span = parts.choice(state, "span", "Generations shown", lambda _: _SPANS, 100)
+        scale = parts.choice(state, "scale", "Scale", lambda _: {"linear scale": "linear", "log scale": "log"}, 110)
+        self.view = parts.card(state, "Time series", plot, span, scale, key=self._key)
+        state.on("run", self._draw)
+
+    def _draw(self, run: Run) -> None:
+        scale, span = run.scene.choices["scale"], run.scene.choices["span"]
+        values = run.orbit.log10 if scale == "log" else run.orbit.densities
+        last = int(np.isfinite(run.orbit.densities[:, 0]).sum()) - 1 if run.orbit.ended else len(values) - 1
+        first = max(last - _SPAN, 0) if span == "end" else 0
+        last = min(last, _SPAN) if span == "beginning" else last
+        values = values[first : last + 1]
+        bottom, top = extent(values, scale)
+        self._plot.frame((first, max(last, first + 1), bottom, top))
+        for name, series in zip("xy", values.T, strict=True):
+            kept = _extremes(series)
+            # The browser drops a line that runs too far off the plot.
+            heights = np.clip(series[kept], 2 * bottom - top, 2 * top - bottom)
+            self._plot.set(name, x=(first + kept).astype(float), y=np.where(np.isinf(series[kept]), np.nan, heights))
+        self._dress_for(run, tuple(np.isneginf(values).any(axis=0)))
+
+    def _dress_for(self, run: Run, zeros: tuple[bool, ...]) -> None:
+        model, scale = run.scene.model, run.scene.choices["scale"]
+        if (dress := (model, scale, run.orbit.ended, zeros)) == self._dress:
+            return
+        self._dress = dress
+        self._plot.label("generation", "density")
+        self._axis.use(scale)
+        entries = []
+        for n, colour in enumerate(palette.species_colours(model.consumer)):
+            self._plot.style("xy"[n], line_color=colour, line_width=2.5 if n == model.consumer else 1.5)
+            note = " (exactly zero, so off the log scale)" if zeros[n] else ""
+            entries.append(parts.key_entry("━━", colour, model.states[n] + note))
+        self._key.object = parts.key(*entries, _ENDINGS.get(run.orbit.ended or "", ""))
+
+
+def _extremes(series: Floats) -> np.ndarray:
+    """The indices to draw. In a long series, only each pixel's lowest and highest, so that no outbreak is missed."""
+    if series.size <= 2 * _BUCKETS + 1:
+        return np.arange(series.size)
+    width = -(-series.size // _BUCKETS)
+    buckets = np.pad(series, (0, -series.size % width), mode="edge").reshape(-1, width)
+    starts = width * np.arange(len(buckets))
+    return np.unique(np.minimum([starts + buckets.argmin(axis=1), starts + buckets.argmax(axis=1)], series.size - 1))

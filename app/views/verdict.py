@@ -1,0 +1,30 @@
+"""What happens, in one sentence, and any message for the visitor."""
+
+from html import escape
+
+from herbivory.app.state import State
+from herbivory.app.views import parts
+from herbivory.app.wording import figures
+
+
+class Verdict:
+    def __init__(self, state: State) -> None:
+        self._state = state
+        self.view = parts.text()
+        for name in "reading", "problem", "notice":
+            state.on(name, self._draw)
+        self._draw()
+
+    def _draw(self, _: object = None) -> None:
+        state, reading = self._state, self._state.reading
+        if state.notice or reading is None or reading.setting.model is not state.scene.model:
+            sentence, detail = state.notice or "Working it out…", ""
+        elif reading.result.regime == "undecided" and not reading.final:
+            sentence, detail = "A close case: running it for longer…", ""
+        else:
+            sentence = reading.result.verdict
+            detail = " · ".join(f"{name} {value}" for name, value in figures(reading.result).items())
+            detail += "" if reading.final else " · checking with a longer run…"
+        below = f'<p class="problem" role="alert">{escape(state.problem)}</p>' if state.problem else ""
+        below = below or f'<p class="figures">{escape(detail)}&nbsp;</p>'
+        self.view.object = f'<p class="verdict">{escape(sentence)}</p>{below}'

@@ -1,0 +1,36 @@
+"""Numbers, as people read them."""
+
+import math
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from herbivory.models import Classification
+
+
+def exact(value: float) -> str:
+    """The shortest text that reads back as the same number."""
+    return repr(float(value)).removesuffix(".0")
+
+
+def rate(value: float) -> str:
+    return f"{round(value, 4) + 0:g}".replace("inf", "infinity")
+
+
+def density(log10: float) -> str:
+    if log10 > -4:
+        return f"{10**log10:.3g}"
+    return f"{10 ** (log10 % 1):.1f}e{math.floor(log10)}" if math.isfinite(log10) else "0"
+
+
+def figures(result: "Classification") -> dict[str, str]:
+    """The measurements that apply, by name."""
+    shown = {}
+    if exponents := [rate(value) for value in result.lyapunov if value is not None]:
+        shown["Lyapunov exponents"] = ", ".join(exponents)
+    if result.invasion_rate is not None:
+        shown["invasion rate"] = rate(result.invasion_rate)
+    if result.rotation_number:
+        shown["rotation number"] = f"{result.rotation_number:.4g}"
+    if result.lowest_log10 is not None:
+        shown["lowest density"] = density(result.lowest_log10)
+    return shown

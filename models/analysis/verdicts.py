@@ -1,0 +1,49 @@
+"""A fate, in words."""
+
+from collections.abc import Collection
+
+from herbivory.models.model import Model
+
+_FAULTS = {
+    "unbounded": "The densities grow, or swing, without limit.",
+    "negative": "A density goes below zero: the model stops making sense here.",
+    "undecided": "Undecided: the run was too short to tell what happens here.",
+}
+_ALONE = {
+    "steady": "settles at a steady density",
+    "cycle": "repeats a {period}-generation cycle",
+    "loop": "rises and falls without ever repeating",
+    "chaos": "fluctuates chaotically",
+    "outbreaks": "breaks out again and again",
+    "fluctuating": "lingers on through the noise",
+}
+_TOGETHER = {
+    "steady": "The {resource} and the {consumer} coexist at steady densities",
+    "cycle": "The {resource} and the {consumer} coexist in a {period}-generation cycle",
+    "loop": "The {resource} and the {consumer} circle a loop, never quite repeating",
+    "chaos": "The {resource} and the {consumer} coexist in chaos",
+    "outbreaks": "The {outbreaker} breaks out {often}",
+    "fluctuating": "The densities fluctuate with the noise, without repeated outbreaks",
+}
+
+
+def verdict(
+    model: Model, regime: str, period: int | None, lost: Collection[str], bistable: bool, interval: float | None = None
+) -> str:
+    """One sentence."""
+    if regime in _FAULTS:
+        return _FAULTS[regime]
+    if len(lost) == 2:
+        return f"The {model.states[0]} and the {model.states[1]} both die out."
+    if lost:
+        gone, left = sorted(model.states, key=lambda name: name not in lost)
+        return f"The {gone} dies out, and the {left} {_ALONE[regime].format(period=period)}."
+    consumer = model.states[model.consumer]
+    sentence = _TOGETHER[regime].format(
+        resource=model.states[1 - model.consumer],
+        consumer=consumer,
+        outbreaker=model.states[model.outbreaker],
+        period=period,
+        often=f"every {interval:.1f} generations on average" if interval else "again and again",
+    )
+    return sentence + (f", but from other starts the {consumer} dies out." if bistable else ".")
