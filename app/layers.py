@@ -40,8 +40,8 @@ LAYERS = {
     "regime": Layer("What happens"),
     "lyapunov": Layer("Lyapunov exponent", "lyapunov", "RdBu_r", diverging=True),
     "period": Layer("Period", "period", missing="no period", prepare=lambda period: np.where(period, period, np.nan)),
-    "rotation": Layer("Rotation number", "rotation_number", missing="no coexistence, or noise"),
+    "rotation": Layer("Rotation number", "rotation_number", missing="no coexistence, noise, or undecided"),
     "invasion": Layer("Invasion rate", "invasion_rate", "PuOr_r", diverging=True),
-    "lowest": Layer("Lowest density (log10)", "lowest_log10", "magma", missing="no survivor"),
+    "lowest": Layer("Lowest density (log10)", "lowest_log10", "magma", missing="no survivor, or undecided"),
     "interval": Layer("Outbreak interval", "outbreak_interval", missing="no outbreaks (they need noise)"),
 }

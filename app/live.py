@@ -15,6 +15,7 @@ import panel as pn
 from bokeh import events, models
 from bokeh.core.property.validation import validate
 from numpy.typing import ArrayLike
+from panel.io.state import set_curdoc
 
 from herbivory.app.palette import Theme
 from herbivory.models.analysis.portraits import Box
@@ -33,7 +34,7 @@ class LiveSlider(pn.widgets.FloatSlider):  # type: ignore[misc]
 @contextmanager
 def batched(document: Any) -> Iterator[None]:
     """Send all changes in one message, without Bokeh's check of every array element."""
-    with pn.io.hold(document), validate(False):
+    with set_curdoc(document), pn.io.unlocked(), validate(False):
         yield
 
 
@@ -50,14 +51,22 @@ class LivePlot:
         for key, handles in self.handles.items():
             # Named, so that tests and scripts in the browser can find the data.
             handles["source"].name = f"{name}.{key}"
-        figure.update(name=name, sizing_mode="stretch_both", min_border_left=54, min_border_right=12, min_border_top=6)
-        figure.update(toolbar_location="right" if zoom else None, tools=[])
+            handles["source"].data = {column: [] for column in handles["source"].data}
+        figure.update(name=f"{name}.plot", sizing_mode="stretch_both", min_border_left=54, min_border_right=12, min_border_top=6)
+        # WebGL is far slower than a canvas where there is no GPU, and these plots are small.
+        figure.update(toolbar_location="right" if zoom else None, tools=[], output_backend="canvas")
         figure.toolbar.logo = None
         if zoom:
-            wheel, box = models.WheelZoomTool(), models.BoxZoomTool()
-            figure.add_tools(box, models.PanTool(), wheel, models.ZoomInTool(), models.ZoomOutTool(), models.ResetTool())
+            wheel, box = models.WheelZoomTool(visible=False), models.BoxZoomTool()
+            figure.add_tools(box, models.PanTool(), wheel, models.ZoomOutTool(factor=0.5), models.ResetTool())
             figure.toolbar.update(active_scroll=wheel, active_drag=box)
         self._box: Box | None = None
+        self.size = 440, 240
+        """The plotting area in pixels, roughly. It is a guess until the browser has said."""
+        self._measured = False
+        self._resized: list[Callable[[], None]] = []
+        for side in "inner_width", "inner_height":
+            figure.on_change(side, self._measure)
         self.pane = pn.pane.Bokeh(figure, sizing_mode="stretch_both", margin=0)
 
     def set(self, key: str, **columns: ArrayLike) -> None:
@@ -95,17 +104,20 @@ class LivePlot:
     def label(self, x: str, y: str) -> None:
         self.figure.xaxis[0].axis_label, self.figure.yaxis[0].axis_label = x, y
 
-    @property
-    def size(self) -> tuple[int, int]:
-        """The plotting area in pixels, or a guess until the browser has said."""
-        known = self.figure._property_values
-        width, height = (min(max(int(known.get(key) or guess), 50), 4000) for key, guess in _GUESSED_SIZE.items())
-        shrink = max(1.0, (width * height / _MOST_PIXELS) ** 0.5)
-        return int(width / shrink), int(height / shrink)
+    def _measure(self, side: str, old: object, new: object) -> None:
+        reported = self.figure.properties_with_values(include_defaults=False)
+        size = np.clip([reported.get("inner_width", 0), reported.get("inner_height", 0)], 0, 4000)
+        if size.min() < 40:
+            return
+        size = size / max(1.0, (size.prod() / _MOST_PIXELS) ** 0.5)
+        # A legend that gains a line must not start the picture afresh, since the new one might take the line away.
+        if not self._measured or np.abs(size / self.size - 1).max() > 0.12:
+            self.size, self._measured = (int(size[0]), int(size[1])), True
+            for action in self._resized:
+                action()
 
     def on_resize(self, action: Callable[[], None]) -> None:
-        for name in _GUESSED_SIZE:
-            self.figure.on_change(name, lambda attr, old, new: action())
+        self._resized.append(action)
 
     def on_tap(self, action: Callable[[float, float], None]) -> None:
         def tapped(event: Any) -> None:
@@ -136,9 +148,6 @@ class LivePlot:
             axis.update(axis_label_text_font_style="normal", axis_label_text_font_size="13px")
 
 
-_GUESSED_SIZE = {"inner_width": 440, "inner_height": 240}
-
-
 def _rounded(value: float, width: float) -> float:
     """Without the digits that are finer than a pixel."""
     return round(value, 3 - int(np.floor(np.log10(width))))
@@ -153,4 +162,4 @@ def curve(**options: Any) -> Any:
 
 
 def image(**options: Any) -> Any:
-    return hv.Image(np.full((2, 2), np.nan)).opts(clim=(0, 1), **options)
+    return hv.Image(np.zeros((2, 2))).opts(clim=(0, 1), **options)

@@ -56,9 +56,12 @@ def _address_bar(state: State) -> Any:
     """An unseen model that carries the link to page.js. Panel's own way would add a history entry for each step."""
     carrier = models.Spacer(name="link", width=0, height=0)
     carrier.js_on_change("tags", models.CustomJS(code="herbivory.follow(cb_obj.tags[0])"))
+    begin = models.CustomJS(args={"carrier": carrier}, code="herbivory.begin(carrier)")
+    state.document.js_on_event("document_ready", begin)
 
     def follow(scene: Scene) -> None:
         carrier.tags = [links.to_query(scene)]
 
+    follow(state.scene)
     state.on("shown", follow)
     return pn.pane.Bokeh(carrier, margin=0)

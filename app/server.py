@@ -7,8 +7,11 @@ import webbrowser
 from collections.abc import Callable
 from contextlib import suppress
 from importlib.resources import files
+from typing import Any
 
 import panel as pn
+from tornado.iostream import StreamClosedError
+from tornado.websocket import WebSocketClosedError
 
 from herbivory.app import shading
 from herbivory.app.listening import host_names
@@ -29,7 +32,6 @@ def serve(sockets: list[socket.socket], browse: bool, say: Callable[[str], None]
 
 
 async def _run(sockets: list[socket.socket], browse: bool, say: Callable[[str], None]) -> None:
-    pn.extension("katex", notifications=False)
     names = host_names(sockets)
     # Panel binds a socket of its own, on loopback. It is closed unused, and ours take its place.
     server = pn.io.server.get_server(
@@ -41,13 +43,13 @@ async def _run(sockets: list[socket.socket], browse: bool, say: Callable[[str], 
         title="Herbivory",
         location=False,
         start=False,
-        ico_path="none",
         unused_session_lifetime_milliseconds=15_000,
         check_unused_sessions_milliseconds=2_000,
     )
     server._http.stop()
     server._http.add_sockets(sockets)
     server.start()
+    asyncio.get_running_loop().set_exception_handler(_report)
     stopping = asyncio.Event()
     for number in signal.SIGINT, signal.SIGTERM:
         with suppress(NotImplementedError):
@@ -56,3 +58,9 @@ async def _run(sockets: list[socket.socket], browse: bool, say: Callable[[str], 
     if browse:
         await asyncio.to_thread(webbrowser.open, f"http://{names[0]}/")
     await stopping.wait()
+
+
+def _report(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
+    # A tab that closes while a picture is on its way is no fault.
+    if not isinstance(context.get("exception"), WebSocketClosedError | StreamClosedError):
+        loop.default_exception_handler(context)

@@ -50,7 +50,9 @@ class Parameter:
 
     @property
     def label(self) -> str:
-        return self.name if self.meaning in ("", self.name) else f"{self.meaning} {self.name}"
+        """Words before the symbol: `plant growth rate r`."""
+        named = len(self.name) > 1 and self.name in self.meaning.split()
+        return self.meaning if named else f"{self.meaning} {self.name}".strip()
 
     def check(self, value: object) -> float:
         """`value` as a number, or an InputError that gives the valid range."""
@@ -66,9 +68,9 @@ class Parameter:
 
 
 DRIVERS = (
-    Parameter("noise", "amplitude of the", 0.0, (0.0, 0.1), 0.0, 10.0),
-    Parameter("forcing", "seasonal", 0.0, (0.0, 0.5), 0.0, 100.0),
-    Parameter("season", "generations in a", 4, (1, 12), 1, 64, whole=True),
+    Parameter("noise", "noise amplitude", 0.0, (0.0, 0.1), 0.0, 10.0),
+    Parameter("forcing", "seasonal forcing", 0.0, (0.0, 0.5), 0.0, 100.0),
+    Parameter("season", "season length", 4, (1, 12), 1, 64, whole=True),
 )
 """The parameters that every model has, in the order of their rows in a kernel."""
 

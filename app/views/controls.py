@@ -22,12 +22,11 @@ class Controls:
         self._state = state
         self._sliders: dict[str, ParameterSlider] = {}
         self._layout: object = None
-        self._equations = parts.widget(pn.pane.LaTeX, renderer="katex", css_classes=["equations"])
-        self._about = parts.text()
+        self._equations = parts.text(disable_math=False, css_classes=["equations"])
+        self.about = parts.text()
         self._first, self._rest = parts.column(), parts.column()
         self.main = parts.column(self._families(), self._variants(), self._equations, self._first, self._presets())
         self.more = parts.column(self._rest, self._start(), self._run())
-        self.about = self._about
         self._follow(state.scene)
         state.on("scene", self._follow)
 
@@ -37,8 +36,8 @@ class Controls:
         if (layout := (model, first)) == self._layout:
             return
         self._layout = layout
-        self._equations.object = "$\\begin{aligned}" + "\\\\".join(_aligned(model)) + "\\end{aligned}$"
-        self._about.object = f'<p>{escape(model.about)}</p><p class="figures">{escape(model.source)}.</p>'
+        self._equations.object = _equations(model)
+        self.about.object = f'<p>{escape(model.about)}</p><p class="figures">{escape(model.source)}.</p>'
         for name in model.parameters.keys() - self._sliders.keys():
             self._sliders[name] = ParameterSlider(self._state, name)
         rest = [name for name in model.parameters if name not in first]
@@ -117,5 +116,6 @@ class Controls:
         )
 
 
-def _aligned(model: Model) -> list[str]:
-    return [line.replace(" = ", " &= ", 1) for line in model.latex]
+def _equations(model: Model) -> str:
+    """For the MathJax that Bokeh bundles, which needs no fonts from elsewhere."""
+    return "".join(rf"<p>\({line}\)</p>" for line in model.latex)

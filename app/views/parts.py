@@ -17,7 +17,7 @@ STYLES = ["assets/widgets.css"]
 
 def text(**options: Any) -> Any:
     """A pane of HTML. Whatever a user can choose must be escaped on its way in."""
-    return pn.pane.HTML(**{"margin": 0, "sizing_mode": "stretch_width", "stylesheets": STYLES, **options})
+    return widget(pn.pane.HTML, **{"disable_math": True, **options})
 
 
 def widget(kind: Any, **options: Any) -> Any:
@@ -75,8 +75,12 @@ def choice(state: State, name: str, label: str, words: Callable[[Scene], Mapping
     )
 
 
-def card(state: State, title: str, plot: LivePlot, *controls: Any, key: Any) -> Any:
-    """A plot under its heading, with its legend below."""
+def heading(title: str, status: str = "") -> str:
+    return f'<h2>{escape(title)} <span class="busy">{escape(status)}</span></h2>'
+
+
+def card(state: State, title: Any, plot: LivePlot, *controls: Any, key: Any) -> Any:
+    """A plot under its heading, which is words or a pane, with its legend below."""
     theme = ""
 
     def follow(scene: Scene) -> None:
@@ -87,8 +91,8 @@ def card(state: State, title: str, plot: LivePlot, *controls: Any, key: Any) -> 
 
     follow(state.scene)
     state.on("scene", follow)
-    heading = row(text(object=f"<h2>{escape(title)}</h2>", min_width=60), *controls, height=26)
-    return pn.Column(heading, plot.pane, key, sizing_mode="stretch_both", margin=0, styles={"gap": "2px"})
+    top = row(text(object=heading(title)) if isinstance(title, str) else title, *controls, height=26)
+    return pn.Column(top, plot.pane, key, sizing_mode="stretch_both", margin=0, styles={"gap": "2px"})
 
 
 def key_entry(symbol: str, colour: str, label: str) -> str:

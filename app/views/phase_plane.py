@@ -30,8 +30,8 @@ class PhasePlane:
                 "transient": live.points(size=3, color=palette.TRANSIENT, line_color=None, alpha=0.6),
                 "cloud": live.image(),
                 "attractor": live.points(size=4, color=palette.ATTRACTOR, line_color=None),
-                "start": live.points(size=11, marker="diamond", color=palette.MARKER, line_color=None),
                 "equilibria": live.points(size=11, line_width=1.5),
+                "start": live.points(size=11, marker="diamond", color=palette.MARKER, line_color=None),
             },
         )
         plot.set("equilibria", x=[], y=[], marker=[], fill=[])
@@ -90,7 +90,7 @@ class PhasePlane:
         entries = [
             parts.key_entry("◆", palette.MARKER, "start"),
             parts.key_entry("●", palette.TRANSIENT, "transient"),
-            parts.key_entry("●", palette.ATTRACTOR, "attractor (second half of the run)"),
+            parts.key_entry("●", palette.ATTRACTOR, "attractor"),
         ]
         guides = [f'<span class="entry">equilibria{" without noise" * (values["noise"] > 0)}: ● stable ⊗ saddle ○ unstable</span>']
         for symbol, name, colour in zip("xy", model.states, palette.species_colours(model.consumer), strict=True):

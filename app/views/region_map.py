@@ -51,12 +51,14 @@ class RegionMap:
         self._words = models.ColumnDataSource({"sentence": []}, name="map.words")
         self._add_hover()
         self._key = parts.text(min_height=38)
+        self._title = parts.text(object=parts.heading("Map"))
         self._pictures = state.background(self._show)
         self._picture: _Picture | None = None
         self._asked: Scene | None = None
         self._size = plot.size
         layer = parts.choice(state, "layer", "Colour by", lambda _: {v.title: k for k, v in LAYERS.items()}, 150)
-        self.view = parts.card(state, "Map", plot, self._axis("up", "Vertical axis"), self._axis("across", "Horizontal axis"), layer, key=self._key)
+        axes = self._axis("across", "Horizontal axis"), self._axis("up", "Vertical axis")
+        self.view = parts.card(state, self._title, plot, *axes, layer, key=self._key)
         plot.on_tap(self._tap)
         plot.on_zoom(lambda box: state.change(partial(_zoomed, box)))
         plot.on_resize(state.refresh)
@@ -104,13 +106,14 @@ class RegionMap:
         if before is None or _plane(before) != _plane(scene):
             plot.label(*(scene.model.parameters[axis.name].label for axis in (scene.across, scene.up)))
             plot.set_image("cells", None, image=[], code=[])
-            self._key.object = parts.key('<span class="busy">computing…</span>')
+            self._key.object = ""
             self._pictures.discard()
         resized, self._size = self._size != plot.size, plot.size
         picture = self._picture
         current = picture is not None and _content(picture.scene) == _content(scene)
         refine = [partial(_compute, scene, plot.size, shrink, STANDARD) for shrink in (2.5, 1)]
         if before is None or _content(before) != _content(scene) or (resized and not current):
+            self._title.object = parts.heading("Map", "refining…")
             shrink = max((np.prod(plot.size) / _SKETCH_CELLS) ** 0.5, 2)
             self._pictures.request(partial(_compute, scene, plot.size, shrink, DRAFT), *refine)
         elif before.choices["layer"] != scene.choices["layer"]:
@@ -132,7 +135,9 @@ class RegionMap:
         )
         self._plot.colour("cells", picture.colours, *picture.scale)
         self._plot.set_image("cells", _box(scene), image=picture.image, code=picture.codes)
-        self._key.object = parts.key(picture.key, "" if picture.final else '<span class="busy">refining…</span>')
+        self._key.object = parts.key(picture.key)
+        done = picture.final and _content(scene) == _content(self._state.shown)
+        self._title.object = parts.heading("Map", "" if done else "refining…")
 
 
 def _box(scene: Scene) -> Box:

@@ -34,7 +34,7 @@ class ParameterSlider:
             step=lambda scene: self._track(scene)[2],
             label=lambda scene: self._parameter(scene).label,
         )
-        box = parts.widget(pn.widgets.TextInput, width=86, sizing_mode="fixed", css_classes=["compact", f"box-{name}"])
+        box = parts.widget(pn.widgets.TextInput, width=86, height=26, sizing_mode="fixed", css_classes=["compact", f"box-{name}"])
         parts.bind(
             state,
             box,
@@ -50,7 +50,7 @@ class ParameterSlider:
 
         def follow(scene: Scene) -> None:
             parameter = self._parameter(scene)
-            symbol = f"<i>{escape(parameter.name)}</i>"
+            symbol = "" if parameter.label == parameter.meaning else f"<i>{escape(parameter.name)}</i>"
             if (words := f'<span class="caption">{escape(parameter.meaning)} {symbol}</span>') != caption.object:
                 caption.object = words
 

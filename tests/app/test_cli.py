@@ -1,0 +1,106 @@
+import csv
+import io
+import json
+import math
+import socket
+import subprocess
+import sys
+
+import pytest
+import xarray as xr
+from matplotlib.image import imread
+
+from herbivory.app.cli import main
+
+
+def run(capsys, line):
+    status = main(line.split())
+    out, err = capsys.readouterr()
+    return status, out, err
+
+
+def strict_json(text):
+    return json.loads(text, parse_constant=lambda name: pytest.fail(f"{name} is not JSON"))
+
+
+def test_models(capsys):
+    entries = {entry["id"]: entry for entry in strict_json(run(capsys, "models --json")[1])}
+    assert entries["holling-early"]["states"] == ["plant", "herbivore"]
+    assert {"r", "a", "b", "noise"} <= set(entries["holling"]["parameters"])
+
+
+def test_orbit(capsys):
+    rows = list(csv.reader(io.StringIO(run(capsys, "orbit ricker --set r=1 --set a=2 --start 1,0.5 --generations 3")[1])))
+    assert (rows[0], rows[1], len(rows)) == (["generation", "plant", "herbivore"], ["0", "1.0", "0.5"], 5)
+    assert list(map(float, rows[2])) == pytest.approx([1, math.exp(-1), 1 - math.exp(-1)])
+
+
+def test_orbit_prints_densities_that_a_double_cannot_hold(capsys):
+    line = "orbit ricker --set r=1 --set a=0.1 --start 1,2e-300 --generations 100"
+    assert run(capsys, line)[1].split(",")[-1] == "2e-400\n"
+    assert float(run(capsys, line + " --log10")[1].split(",")[-1]) == pytest.approx(math.log10(2) - 400)
+
+
+def test_classify(capsys):
+    result = strict_json(run(capsys, "classify ricker --set r=1 --set a=0,5 --json")[1])
+    assert (result["regime"], result["period"], result["lost"]) == ("steady", 1, ["herbivore"])
+    assert result["lyapunov"] == [pytest.approx(math.log(0.5)), None]
+    assert "9-generation cycle" in run(capsys, "classify ricker")[1]
+
+
+def test_map_in_each_format(capsys, tmp_path):
+    for name in "m.csv", "m.nc", "m.png":
+        line = f"map beverton-holt --x r=0.5:2.5 --y a=0.5:2 --size 2 --out {tmp_path / name}"
+        assert run(capsys, line)[:2] == (0, "")
+    rows = list(csv.reader((tmp_path / "m.csv").read_text().splitlines()))
+    assert rows[0][:6] == ["r", "a", "regime", "period", "lost", "lyapunov"]
+    assert [row[:5] for row in rows[1:]] == [
+        ["0.5", "0.5", "steady", "1", "plant+herbivore"],
+        ["2.5", "0.5", "steady", "1", "herbivore"],
+        ["0.5", "2.0", "steady", "1", "plant+herbivore"],
+        ["2.5", "2.0", "steady", "1", ""],
+    ]
+    assert xr.load_dataset(tmp_path / "m.nc").lost.values.tolist() == [[3, 2], [3, 0]]
+    assert imread(tmp_path / "m.png").std() > 0.1
+    assert len(list(tmp_path.iterdir())) == 3
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("classify rickr", "Did you mean ricker?"),
+        ("classify ricker --set r=abc", "r must be a number"),
+        ("classify ricker --set r", "NAME=VALUE"),
+        ("orbit ricker --start -1,1", "cannot be negative"),
+        ("orbit ricker --generations 1e12", "generations must be"),
+        ("map ricker --size 1000000 --out kept.csv", "too large for memory"),
+        ("map ricker --x r=1 --out kept.csv", "NAME=LOW:HIGH"),
+        ("map ricker --out kept.txt", "must end in"),
+        ("map ricker --out nowhere/kept.csv", "Cannot write"),
+        ("frobnicate", "invalid choice"),
+    ],
+)
+def test_bad_input_exits_with_a_message_and_loses_nothing(capsys, tmp_path, monkeypatch, line, message):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "kept.csv").write_text("earlier")
+    status, out, err = run(capsys, line)
+    assert (status, out) == (2, "")
+    assert message in err
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["earlier"]
+
+
+def test_busy_port(capsys):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        status, _, err = run(capsys, f"--no-browser --port {taken.getsockname()[1]}")
+    assert status == 2
+    assert "is in use" in err
+
+
+def test_classify_needs_neither_panel_nor_a_writable_cache(tmp_path, monkeypatch):
+    (tmp_path / "file").touch()
+    monkeypatch.setenv("HERBIVORY_CACHE", str(tmp_path / "file" / "cache"))
+    script = (
+        "import sys; from herbivory.app.cli import main; main(['classify', 'ricker', '--json']);"
+        "assert not {'panel', 'bokeh', 'holoviews'} & sys.modules.keys()"
+    )
+    assert json.loads(subprocess.check_output([sys.executable, "-c", script]))["period"] == 9

@@ -1,0 +1,56 @@
+from urllib.parse import parse_qsl
+
+import pytest
+
+from herbivory.app.links import from_query, to_query
+from herbivory.app.scene import Scene
+
+FORMAT_1 = (
+    "format=1&model=holling-early&r=3.25&a=0.7&b=2.5&noise=1e-05&forcing=0&season=4&start=1.5,0.25&seed=7"
+    "&generations=500&x=a:0.2:1&y=noise:0:0.1&layer=period&scale=log&span=whole&species=x&theme=dark"
+    "&phase-x=0:2&phase-y=0.5:1&diagram-y=-3:1"
+)
+
+
+def read(query):
+    return from_query(dict(parse_qsl(query)))
+
+
+def test_a_link_of_format_1_opens_whole():
+    scene, problem = read(FORMAT_1)
+    assert problem == ""
+    assert (scene.model.id, scene.setting.start, scene.up.name) == ("holling-early", (1.5, 0.25), "noise")
+    assert set(parse_qsl(FORMAT_1)) <= set(parse_qsl(to_query(scene)))
+    assert read(to_query(scene)) == (scene, "")
+
+
+def test_swapped_axes_and_every_digit_survive():
+    scene = Scene.opening().with_axis("across", ("a", 1, 2)).with_view("up", 1, 3).with_values({"r": 0.1 + 0.2})
+    assert read(to_query(scene))[0] == scene
+
+
+@pytest.mark.parametrize(
+    ("entry", "message"),
+    [
+        ("r=abc", "r must be a number; got 'abc'"),
+        ("r=nan", "r must be a number"),
+        ("r=1e9", "r must be at most 50"),
+        ("model=none", "Unknown model"),
+        ("start=-1,1", "cannot be negative"),
+        ("start=1", "two densities"),
+        ("x=r:2:2", "no width"),
+        ("phase-x=1:1", "no width"),
+        ("generations=1e12", "run length"),
+        ("layer=x", "Unknown layer"),
+        ("format=2", "newer Herbivory"),
+    ],
+)
+def test_a_bad_entry_is_named_and_the_rest_is_kept(entry, message):
+    scene, problem = read(f"{entry}&a=1.25")
+    assert message in problem
+    assert scene == Scene.opening().with_values({"a": 1.25})
+
+
+def test_a_zoom_stops_at_the_valid_range():
+    scene = Scene.opening().with_view("across", -5, 500).with_view("up", -1, 2)
+    assert (0 < scene.across.low < 0.001, scene.across.high, scene.up.low) == (True, 50, 0)

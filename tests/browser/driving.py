@@ -1,0 +1,109 @@
+"""Start a server and a browser, and use the page as a visitor does."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from contextlib import contextmanager
+from urllib.parse import parse_qsl, urlsplit
+
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic", "--disable-sync"]
+
+
+def find_browser():
+    names = ("chromium", "chromium-browser", "google-chrome")
+    return os.environ.get("HERBIVORY_BROWSER") or next(filter(None, map(shutil.which, names)), None)
+
+
+@contextmanager
+def serving(*arguments, command=(sys.executable, "-m", "herbivory.app", "serve"), **options):
+    """Yield the process, with its address as `url`."""
+    process = subprocess.Popen(
+        [*command, "--port", "0", "--no-browser", *arguments], stdout=subprocess.PIPE, text=True, **options
+    )
+    try:
+        process.url = next(match[0] for line in process.stdout if (match := re.search(r"http://\S+", line)))
+        yield process
+    finally:
+        process.terminate()
+        process.wait(20)
+        process.stdout.close()
+
+
+class Visit:
+    def __init__(self, browser, url, width=1366, height=768, **options):
+        self.page = browser.new_page(viewport={"width": width, "height": height}, **options)
+        self.page.set_default_timeout(15_000)
+        self.complaints = []
+        home = urlsplit(url).netloc
+        self.page.on("console", lambda line: line.type == "error" and self.complaints.append(line.text))
+        self.page.on("pageerror", lambda error: self.complaints.append(str(error)))
+        self.page.on("request", lambda ask: urlsplit(ask.url).netloc in (home, "") or self.complaints.append(ask.url))
+        self.page.add_init_script("window.named = (name) => window.Bokeh?.documents[0]?.get_model_by_name(name)")
+        self.page.goto(url)
+        self.until("'ready' in document.documentElement.dataset")
+
+    def until(self, condition):
+        self.page.wait_for_function(f"() => {condition}")
+
+    def data(self, source, column):
+        return self.page.evaluate(f"Array.from(named('{source}').data['{column}'])")
+
+    def digest(self, source):
+        """A number that changes with the source's image, or None without one."""
+        return self.page.evaluate(_DIGEST.format(source))
+
+    @contextmanager
+    def changing(self, source):
+        """Wait, after the block, for the source to hold other data."""
+        before = self.digest(source)
+        yield
+        self.until(f"![null, {before if before is not None else 'null'}].includes({_DIGEST.format(source)})")
+
+    def settle(self):
+        self.until("named('map.cells').data.image.length")
+        self.page.get_by_text("refining…").wait_for(state="hidden")
+        self.page.get_by_text("longer").first.wait_for(state="hidden")
+
+    def says(self, words):
+        self.page.locator("#verdict").get_by_text(words).wait_for()
+
+    def type(self, name, text):
+        box = self.page.locator(f".box-{name} input")
+        box.fill(text)
+        box.press("Enter")
+
+    def choose(self, label, option):
+        self.page.get_by_label(label, exact=True).select_option(label=option)
+
+    def handle(self, name):
+        return self.page.locator(f".slider-{name} .noUi-handle")
+
+    def pixel(self, plot, x, y):
+        return self.page.evaluate(
+            """([name, x, y]) => {
+                const view = Bokeh.index.find_one(named(name + ".plot")), box = view.canvas_view.el.getBoundingClientRect()
+                return [box.left + view.frame.x_scale.compute(x), box.top + view.frame.y_scale.compute(y)]
+            }""",
+            [plot, x, y],
+        )
+
+    def click(self, plot, x, y):
+        self.page.mouse.click(*self.pixel(plot, x, y))
+
+    def drag(self, start, end):
+        self.page.mouse.move(*start)
+        self.page.mouse.down()
+        self.page.mouse.move(*end, steps=8)
+        self.page.mouse.up()
+
+    def link(self, holding=""):
+        self.until(f"location.search.includes({holding!r}) && location.search.includes('format=')")
+        return dict(parse_qsl(self.page.evaluate("location.search")[1:]))
+
+
+_DIGEST = """(() => {{
+    const data = named('{}').data, values = data.image ? data.image[0] : data.y
+    return values ? values.reduce((sum, value, n) => sum + (isFinite(value) ? value * (1 + n % 7) : 0), 0) : null
+}})()"""

@@ -1,0 +1,153 @@
+import math
+from urllib.parse import urlencode
+
+import pytest
+
+
+def test_first_screen_fits_a_projector(visit):
+    tab = visit()
+    tab.says("9-generation cycle")
+    tab.settle()
+    assert len(tab.data("phase.attractor", "x")) >= 9
+    assert tab.digest("diagram.points") > 0
+    assert tab.page.locator(".equations svg").count() == 3
+    assert tab.page.evaluate("[document.documentElement.scrollWidth, document.documentElement.scrollHeight]") == [1366, 768]
+    width, cells = tab.page.evaluate("[named('map.plot').inner_width, named('map.cells').data.image[0].shape[1]]")
+    assert cells == pytest.approx(width, rel=0.13)
+
+
+def test_page_stacks_on_a_phone(visit):
+    tab = visit(width=390, height=800, has_touch=True, is_mobile=True)
+    tab.says("9-generation cycle")
+    assert tab.page.evaluate("document.documentElement.scrollWidth") == 390
+    tops = [tab.page.locator(f"#{name}").bounding_box()["y"] for name in ("map", "phase", "diagram", "series")]
+    assert tops == sorted(set(tops))
+
+
+def test_dragging_growth_leads_from_steady_to_extinction(visit):
+    tab = visit("r=1&a=1.5")
+    tab.says("steady densities")
+    tab.settle()
+    picture, handle = tab.digest("map.cells"), tab.handle("r").bounding_box()
+    with tab.changing("series.y"), tab.changing("phase.attractor"):
+        tab.drag((handle["x"] + 10, handle["y"] + 10), (handle["x"] + 240, handle["y"] + 10))
+    tab.says("The herbivore dies out")
+    assert tab.link("r=4&")["r"] == "4"
+    assert tab.data("map.marker", "x") == [4]
+    assert tab.digest("map.cells") == picture
+
+
+def test_sliders_work_by_keyboard_and_noise_redraws_the_map(visit):
+    tab = visit()
+    tab.settle()
+    with tab.changing("diagram.points"):
+        tab.handle("a").press("ArrowRight")
+    assert tab.link("a=2.11")
+    with tab.changing("map.cells"):
+        tab.handle("noise").press("ArrowRight")
+    assert tab.link("noise=1e-08")
+    tab.handle("noise").press("ArrowLeft")
+    assert tab.link("noise=0&")
+
+
+def test_map_click_sets_sliders_and_hover_speaks(visit):
+    tab = visit()
+    tab.settle()
+    tab.page.mouse.move(*tab.pixel("map", 2.3, 0.6))
+    tab.page.get_by_text("The herbivore dies out, and the plant repeats a 2-generation cycle.").wait_for()
+    with tab.changing("series.x"):
+        tab.click("map", 1.5, 1.5)
+    tab.says("steady densities")
+    for name in "ra":
+        assert float(tab.page.locator(f".box-{name} input").input_value()) == pytest.approx(1.5, abs=0.02)
+
+
+def test_phase_click_sets_the_start(visit):
+    tab = visit("r=2.45&a=0.98")
+    tab.says("from other starts the herbivore dies out")
+    assert len(tab.data("phase.equilibria", "x")) == 4
+    tab.click("phase", 0.2, 0.25)
+    tab.says("The herbivore dies out, and the plant repeats a 2-generation cycle.")
+    assert tab.data("series.y", "y")[0] == pytest.approx(0.25, abs=0.02)
+
+
+def test_zoom_recomputes_map_and_diagram_and_reset_undoes_it(visit):
+    tab = visit()
+    tab.settle()
+    with tab.changing("map.cells"), tab.changing("diagram.points"):
+        tab.drag(tab.pixel("map", 2, 1.5), tab.pixel("map", 3, 2.5))
+    tab.until("named('map.cells').data.dw[0] < 1.1 && named('diagram.points').data.dw[0] < 1.1")
+    assert tab.data("map.cells", "x")[0] == pytest.approx(2, abs=0.03)
+    tab.page.locator("#map .bk-tool-icon-reset").click()
+    tab.until("named('map.plot').x_range.end == 4 && named('map.cells').data.dw[0] == 3.5")
+
+
+def test_zoom_to_zero_width_is_refused_and_undone(visit):
+    tab = visit()
+    tab.page.evaluate(
+        "named('map.plot').x_range.setv({start: 2, end: 2}); Bokeh.index.find_one(named('map.plot')).trigger_ranges_update_event()"
+    )
+    tab.says("has no width")
+    tab.until("named('map.plot').x_range.end == 4")
+
+
+def test_every_layer_draws_where_an_exponent_is_minus_infinity(visit):
+    tab = visit("r=1&a=0.5&x=r:0.5:1.5&y=a:0:2")
+    tab.says("-infinity")
+    tab.settle()
+    for layer in "Lyapunov exponent", "Period", "Rotation number", "Invasion rate", "Lowest density (log10)":
+        with tab.changing("map.cells"):
+            tab.choose("Colour by", layer)
+        low, high = tab.page.evaluate("(m => [m.low, m.high])(named('map.plot').renderers[0].glyph.color_mapper)")
+        assert -math.inf < low < high < math.inf
+    tab.choose("Colour by", "Outbreak interval")
+    tab.page.get_by_text("they need noise").wait_for()
+
+
+def test_pasted_link_gives_the_same_picture(visit):
+    first = visit()
+    first.choose("Model", "Beverton-Holt")
+    first.choose("Figures from the papers", "Noisy outbreaks (Kang 2011, Fig. 5)")
+    first.says("every 12.6 generations")
+    first.choose("Vertical axis", "↕ noise")
+    first.choose("Scale", "log scale")
+    first.choose("Colours", "dark")
+    link = first.link("theme=dark")
+    second = visit(urlencode(link))
+    second.says("every 12.6 generations")
+    assert second.link() == link
+    assert second.data("series.y", "y") == first.data("series.y", "y")
+
+
+@pytest.mark.parametrize(
+    ("query", "message"),
+    [("r=abc", "r must be a number"), ("model=<b>x</b>", "Unknown model '<b>x</b>'"), ("start=-1,1", "negative")],
+)
+def test_bad_link_is_explained_and_the_page_works(visit, query, message):
+    tab = visit(query)
+    tab.says(message)
+    tab.type("r", "1,2")
+    tab.says("steady densities")
+    assert tab.link("r=1.2&")
+    tab.type("r", "1e9")
+    tab.says("r must be at most 50")
+    tab.page.wait_for_function("box => box.value == '1.2'", arg=tab.page.locator(".box-r input").element_handle())
+
+
+@pytest.mark.parametrize(
+    "query", ["start=1,0&r=1", "start=0,0&scale=log", "model=holling&r=4", "model=beverton-holt&r=10&a=5&scale=log"]
+)
+def test_constant_extinct_and_deep_orbits_draw(visit, query):
+    tab = visit(query + "&span=whole")
+    tab.until("named('phase.attractor').data.x.length && named('diagram.points').data.image.length")
+    for plot in "phase", "series", "diagram":
+        low, high = tab.page.evaluate(f"(r => [r.start, r.end])(named('{plot}.plot').y_range)")
+        assert -math.inf < low < high < math.inf
+
+
+def test_long_orbit_is_datashaded(visit):
+    tab = visit("r=3.8&a=0.95&generations=200000&span=whole")
+    tab.until("named('phase.cloud').data.image.length")
+    assert tab.digest("phase.cloud") > 0
+    assert tab.data("phase.attractor", "x") == []
+    assert len(tab.data("series.y", "y")) <= 2001
