@@ -15,7 +15,7 @@ Result = TypeVar("Result")
 # Apart, so that a first sketch never waits behind another visitor's refinement.
 _SKETCHES = ThreadPoolExecutor(4, thread_name_prefix="herbivory-sketch")
 _REFINEMENTS = ThreadPoolExecutor(4, thread_name_prefix="herbivory-refine")
-_REST = 0.15
+_REST = 0.2
 """Seconds between stages. It limits the rate of sketches during a drag, and starts refinement only after one."""
 
 log = logging.getLogger("herbivory")

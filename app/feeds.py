@@ -70,4 +70,6 @@ def _run(scene: Scene, retry: tuple[float, float] | None, wanted: Wanted | None 
 def _reading(setting: Setting, effort: Effort, wanted: Wanted) -> Reading:
     fates = survey(setting, setting.cells(), effort, wanted)
     x, y = fates.retry[:, 0].tolist()
-    return Reading(setting, classification_of(setting.model, fates, 0), effort is THOROUGH, None if np.isnan(x) else (x, y))
+    return Reading(
+        setting, classification_of(setting.model, fates, 0), effort is THOROUGH, None if np.isnan(x) else (x, y)
+    )

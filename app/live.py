@@ -1,11 +1,10 @@
 """The short way from a slider to the screen.
 
 HoloViews builds each plot once. After that, new arrays go straight into its Bokeh sources, because a refresh through
-a DynamicMap costs tens of times more. Nothing outside this module reaches under HoloViews or Panel for speed.
+a DynamicMap costs tens of times more. Nothing outside this module reaches under HoloViews.
 """
 
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import holoviews as hv
@@ -13,9 +12,7 @@ import holoviews.plotting.bokeh
 import numpy as np
 import panel as pn
 from bokeh import events, models
-from bokeh.core.property.validation import validate
 from numpy.typing import ArrayLike
-from panel.io.state import set_curdoc
 
 from herbivory.app.palette import Theme
 from herbivory.models.analysis.portraits import Box
@@ -23,19 +20,6 @@ from herbivory.models.analysis.portraits import Box
 hv.Store.set_current_backend("bokeh")
 
 _MOST_PIXELS = 1_000_000
-
-
-class LiveSlider(pn.widgets.FloatSlider):  # type: ignore[misc]
-    """A slider without Panel's 50 ms wait. The state merges whatever arrives together."""
-
-    _debounce = 0
-
-
-@contextmanager
-def batched(document: Any) -> Iterator[None]:
-    """Send all changes in one message, without Bokeh's check of every array element."""
-    with set_curdoc(document), pn.io.unlocked(), validate(False):
-        yield
 
 
 class LivePlot:
@@ -51,8 +35,11 @@ class LivePlot:
         for key, handles in self.handles.items():
             # Named, so that tests and scripts in the browser can find the data.
             handles["source"].name = f"{name}.{key}"
+            handles["glyph_renderer"].update(selection_glyph=None, nonselection_glyph=None, muted_glyph=None)
             handles["source"].data = {column: [] for column in handles["source"].data}
-        figure.update(name=f"{name}.plot", sizing_mode="stretch_both", min_border_left=54, min_border_right=12, min_border_top=6)
+        figure.update(
+            name=f"{name}.plot", sizing_mode="stretch_both", min_border_left=54, min_border_right=12, min_border_top=6
+        )
         # WebGL is far slower than a canvas where there is no GPU, and these plots are small.
         figure.update(toolbar_location="right" if zoom else None, tools=[], output_backend="canvas")
         figure.toolbar.logo = None
@@ -74,13 +61,16 @@ class LivePlot:
         deep = self._box is not None and any(
             high - low < 1e-3 * abs(high) for low, high in (self._box[:2], self._box[2:])
         )
-        data = {}
+        data: dict[str, Any] = {}
         for name, column in columns.items():
             values = np.asarray(column)
             if values.dtype == np.float64 and not deep:
                 values = np.clip(values, -1e35, 1e35).astype(np.float32)
-            data[name] = values
-        self.handles[key]["source"].data = data
+            # BokehJS refuses an array of floats, even an empty one, where it expects words.
+            data[name] = values if values.dtype.kind == "f" and values.size > 16 else values.tolist()
+        source = self.handles[key]["source"]
+        if any(name not in source.data or not np.array_equal(data[name], source.data[name]) for name in data):
+            source.data = data
 
     def set_image(self, key: str, box: Box | None, **images: ArrayLike) -> None:
         """Replace an element's image, and any others that its hover reads. With no box, remove them."""

@@ -20,6 +20,19 @@ from herbivory.app.views.time_series import TimeSeries
 from herbivory.app.views.verdict import Verdict
 
 
+class _Template(pn.Template):  # type: ignore[misc]
+    """Panel's template, less two costs that made up a third of a new visit."""
+
+    def __repr__(self) -> str:
+        # Panel spells out every widget each time that a region is added.
+        return "Herbivory"
+
+    def server_doc(self, doc: Any = None, *arguments: Any, **options: Any) -> Any:
+        # Otherwise Bokeh walks the whole document again for each region.
+        with doc.models.freeze():
+            return super().server_doc(doc, *arguments, **options)
+
+
 def page() -> Any:
     arguments = {key: values[-1].decode(errors="replace") for key, values in pn.state.session_args.items()}
     state = State(pn.state.curdoc, *links.from_query(arguments))
@@ -36,7 +49,7 @@ def page() -> Any:
         "diagram": OrbitDiagram(state).view,
         "series": TimeSeries(state).view,
     }
-    template = pn.Template(_template(), items=regions)
+    template = _Template(_template(), items=regions)
     template.add_variable("colours", state.scene.choices["theme"])
     state.document.on_session_destroyed(lambda _: state.close())
     state.refresh()

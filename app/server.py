@@ -1,8 +1,10 @@
 """The Panel server."""
 
 import asyncio
+import gc
 import signal
 import socket
+import threading
 import webbrowser
 from collections.abc import Callable
 from contextlib import suppress
@@ -16,18 +18,16 @@ from tornado.websocket import WebSocketClosedError
 from herbivory.app import shading
 from herbivory.app.listening import host_names
 from herbivory.app.page import page
-from herbivory.models import classify, get_model, orbit
+from herbivory.app.readiness import prepare
+from herbivory.models import get_model
 from herbivory.models.catalogue import DEFAULT
 from herbivory.models.kernels.jit import is_warm
 
 
 def serve(sockets: list[socket.socket], browse: bool, say: Callable[[str], None]) -> None:
-    say("Loading the kernels..." if is_warm() else "Compiling the kernels for this processor, on the first run only...")
-    get_model(DEFAULT)._system.compile()
-    orbit(DEFAULT, 1)
-    classify(DEFAULT)
-    say("Compiling Datashader...")
-    shading.warm_up()
+    # What has been imported lives for good, and sweeping it would only stall the sliders.
+    gc.freeze()
+    gc.enable()
     asyncio.run(_run(sockets, browse, say))
 
 
@@ -55,9 +55,19 @@ async def _run(sockets: list[socket.socket], browse: bool, say: Callable[[str], 
         with suppress(NotImplementedError):
             asyncio.get_running_loop().add_signal_handler(number, stopping.set)
     say(f"Herbivory is at http://{names[0]}/  (Ctrl+C stops it)")
+    threading.Thread(target=_warm_up, args=[say], daemon=True).start()
     if browse:
-        await asyncio.to_thread(webbrowser.open, f"http://{names[0]}/")
+        threading.Thread(target=webbrowser.open, args=[f"http://{names[0]}/"], daemon=True).start()
     await stopping.wait()
+
+
+def _warm_up(say: Callable[[str], None]) -> None:
+    """While the browser opens and loads its scripts."""
+    say("Loading the kernels..." if is_warm() else "Compiling the kernels for this processor, on the first run only...")
+    prepare(get_model(DEFAULT))
+    say("Compiling Datashader...")
+    shading.warm_up()
+    say("Ready.")
 
 
 def _report(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:

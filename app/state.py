@@ -7,7 +7,8 @@ from typing import Any, TypeVar
 import param
 
 from herbivory.app.background import Background
-from herbivory.app.live import batched
+from herbivory.app.patches import batched
+from herbivory.app.readiness import is_ready, prepare
 from herbivory.app.scene import Scene
 from herbivory.models import Classification, InputError, Model
 from herbivory.models.setting import Setting
@@ -31,6 +32,7 @@ class State(param.Parameterized):  # type: ignore[misc]
     shown = param.Parameter(doc="The newest scene whose model is compiled. The plots follow it.")
     reading = param.Parameter(doc="The newest Reading.")
     run = param.Parameter(doc="The newest Run: the orbit that the plots share.")
+    refused = param.Event(doc="An edit was refused, so axes should return to the ranges in force.")
     problem = param.String(doc="What was wrong with the last input.")
     notice = param.String(doc="What the page is waiting for.")
 
@@ -40,17 +42,11 @@ class State(param.Parameterized):  # type: ignore[misc]
         self._backgrounds: list[Background[Any]] = []
         self._compiler = self.background(lambda _: self.refresh())
         self._due = False
+        self._edits: list[Callable[[Scene], Scene]] = []
 
     def change(self, edit: Callable[[Scene], Scene]) -> None:
-        """Apply an edit. If it is refused, say why and keep the scene."""
-        try:
-            scene = edit(self.scene)
-        except InputError as error:
-            self.problem = str(error)
-            # Controls and axes return to the values in force.
-            self.param.trigger("scene")
-            return
-        self.param.update(scene=scene, problem="")
+        """Apply an edit at the next chance. If it is refused, say why and keep the scene."""
+        self._edits.append(edit)
         self.refresh()
 
     def refresh(self) -> None:
@@ -77,11 +73,23 @@ class State(param.Parameterized):  # type: ignore[misc]
             background.close()
 
     def _draw(self) -> None:
-        self._due = False
-        model: Model = self.scene.model
-        if model._system.compiled:
-            with batched(self.document):
-                self.param.update(shown=self.scene, notice="")
-        else:
-            self.notice = f"Compiling the {model.name} model…"
-            self._compiler.request(lambda _: model._system.compile())
+        self._due, edits, self._edits = False, self._edits, []
+        scene, problem = self.scene, "" if edits else self.problem
+        for edit in edits:
+            try:
+                scene = edit(scene)
+            except InputError as error:
+                problem = str(error)
+        model: Model = scene.model
+        with batched(self.document):
+            self.problem = problem
+            # Set even if unchanged, so that a control whose edit was refused returns to the value in force.
+            self.scene = scene
+            if is_ready(model):
+                self.notice = ""
+                self.shown = scene
+            else:
+                self.notice = f"Compiling the {model.name} model…"
+                self._compiler.request(lambda _: prepare(model))
+            if edits and problem:
+                self.refused = True

@@ -37,7 +37,7 @@ def plain(rs: np.ndarray, attacks: np.ndarray, generations: int) -> np.ndarray:
                 x0, y0 = x, y
             elif t > generations - 65 and period == 0 and abs(x - x0) + abs(y - y0) < 1e-6:
                 period = t - generations + 65
-        out[row, column] = total / (generations // 2), period
+        out[row, column, 0], out[row, column, 1] = total / (generations // 2), period
     return out
 
 

@@ -48,7 +48,10 @@ def main() -> None:
     with sync_playwright() as playwright, serving() as ours, serving(command=plain_page) as plain:
         browser = playwright.chromium.launch(executable_path=find_browser(), args=QUIET)
         tab, other = Visit(browser, ours.url + "?r=2.2"), Visit(browser, plain.url)
-        sides = {"plain DynamicMap, r": (other, plain.pid, "r"), **{f"Herbivory, {n}": (tab, ours.pid, n) for n in "ra"}}
+        sides = {
+            "plain DynamicMap, r": (other, plain.pid, "r"),
+            **{f"Herbivory, {n}": (tab, ours.pid, n) for n in "ra"},
+        }
         results = {name: [] for name in sides}
         for _ in range(3):
             for name, side in sides.items():
@@ -57,7 +60,9 @@ def main() -> None:
         medians = {name: [median(column) for column in zip(*rows, strict=True)] for name, rows in results.items()}
         for name, (screen, loop, total) in medians.items():
             ratio = screen / medians["plain DynamicMap, r"][0]
-            print(f"{name:20} to the screen {screen:4.0f} ms ({ratio:.2f}), event loop {loop:5.1f} ms, all {total:5.1f} ms")
+            print(
+                f"{name:20} to the screen {screen:4.0f} ms ({ratio:.2f}), event loop {loop:5.1f} ms, all {total:5.1f} ms"
+            )
         coarse, during = [], []
         for _ in range(7):
             tab.settle()

@@ -22,7 +22,9 @@ def _early(law):
     return lambda x, y, p: (law(x, p) * exp(-p.a * y), -x * expm1(-p.a * y))
 
 
-MAPS = {name + suffix: timing(law) for name, law in LAWS.items() for suffix, timing in (("", _late), ("-early", _early))}
+MAPS = {
+    name + suffix: timing(law) for name, law in LAWS.items() for suffix, timing in (("", _late), ("-early", _early))
+}
 
 
 def step(model, x, y, parameters):

@@ -1,6 +1,7 @@
 """`herbivory serve`"""
 
 import argparse
+import gc
 
 from herbivory.app.commands.options import Commands, add_command
 from herbivory.app.listening import DEFAULT_PORT, listen
@@ -18,6 +19,8 @@ def run(options: argparse.Namespace) -> None:
     thread_count()
     sockets = listen(options.address, options.port)
     say("Loading the plotting libraries...")
+    # Imports make no garbage, and run faster unswept. The server turns this on again.
+    gc.disable()
     from herbivory.app.server import serve
 
     serve(sockets, not options.no_browser, say)

@@ -92,7 +92,9 @@ class Controls:
         def box(index: int) -> Any:
             def write(scene: Scene, typed: str) -> Scene:
                 run = self._state.run
-                start: list[object] = list(scene.setting.start or (run.orbit.densities[0] if run else scene.model.start))
+                start: list[object] = list(
+                    scene.setting.start or (run.orbit.densities[0] if run else scene.model.start)
+                )
                 start[index] = typed
                 return scene.with_start(start if typed.strip() else None)
 

@@ -40,13 +40,15 @@ class OrbitDiagram:
         self._asked: object = None
         self._plane: object = None
         self._box: Box = (0, 1, 0, 1)
-        species = parts.choice(state, "species", "Species", lambda scene: dict(zip(scene.model.states, "xy", strict=True)), 110)
+        species = parts.choice(
+            state, "species", "Species", lambda scene: dict(zip(scene.model.states, "xy", strict=True)), 110
+        )
         self.view = parts.card(state, "Orbit diagram", plot, species, key=self._key)
         plot.on_zoom(lambda box: state.change(partial(_zoomed, box)))
         plot.on_tap(lambda x, _: state.change(partial(_tapped, x)))
         plot.on_resize(state.refresh)
         state.on("shown", self._follow)
-        state.on("problem", lambda problem: problem and plot.frame(self._box, force=True))
+        state.on("refused", lambda _: plot.frame(self._box, force=True))
 
     def _follow(self, scene: Scene) -> None:
         plot, choices = self._plot, scene.choices

@@ -5,6 +5,7 @@ from html import escape
 from typing import Any
 
 import panel as pn
+from bokeh import models
 from matplotlib.colors import to_rgb
 
 from herbivory.app.live import LivePlot
@@ -36,8 +37,11 @@ def column(*parts: Any, **options: Any) -> Any:
 def bind(
     state: State, control: Any, read: Callable[[Scene], Any], write: Callable[[Scene, Any], Scene], **described: Any
 ) -> Any:
-    """Make a control show `read(scene)` and edit through `write`. `described` reads its other parameters."""
-    following = False
+    """Make a control show `read(scene)` and edit through `write`. `described` reads its other parameters.
+
+    The control is a Panel widget or, where every millisecond counts, a bare Bokeh one.
+    """
+    following, bare = False, isinstance(control, models.Widget)
 
     def follow(scene: Scene) -> None:
         nonlocal following
@@ -45,17 +49,20 @@ def bind(
         if changes := {name: value for name, value in wanted.items() if getattr(control, name) != value}:
             following = True
             try:
-                control.param.update(**changes)
+                (control if bare else control.param).update(**changes)
             finally:
                 following = False
 
-    def edit(event: Any) -> None:
+    def edit(value: Any) -> None:
         if not following:
-            state.change(lambda scene: write(scene, event.new))
+            state.change(lambda scene: write(scene, value))
 
     follow(state.scene)
     state.on("scene", follow)
-    control.param.watch(edit, "value")
+    if bare:
+        control.on_change("value", lambda attr, old, new: edit(new))
+    else:
+        control.param.watch(lambda event: edit(event.new), "value")
     return control
 
 

@@ -46,7 +46,7 @@ class PhasePlane:
         plot.on_tap(self._tap)
         plot.on_zoom(lambda box: state.change(partial(_zoomed, box)))
         state.on("run", self._draw)
-        state.on("problem", lambda problem: problem and plot.frame(self._box, force=True))
+        state.on("refused", lambda _: plot.frame(self._box, force=True))
 
     def _tap(self, x: float, y: float) -> None:
         self._state.change(lambda scene: scene.with_start((max(x, 0), max(y, 0))).with_choice("span", "beginning"))
@@ -92,7 +92,9 @@ class PhasePlane:
             parts.key_entry("●", palette.TRANSIENT, "transient"),
             parts.key_entry("●", palette.ATTRACTOR, "attractor"),
         ]
-        guides = [f'<span class="entry">equilibria{" without noise" * (values["noise"] > 0)}: ● stable ⊗ saddle ○ unstable</span>']
+        guides = [
+            f'<span class="entry">equilibria{" without noise" * (values["noise"] > 0)}: ● stable ⊗ saddle ○ unstable</span>'
+        ]
         for symbol, name, colour in zip("xy", model.states, palette.species_colours(model.consumer), strict=True):
             self._plot.style(f"{symbol}-nullcline", line_color=colour)
             guides.append(parts.key_entry("╍╍", colour, f"{name} nullcline"))

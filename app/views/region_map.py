@@ -63,7 +63,7 @@ class RegionMap:
         plot.on_zoom(lambda box: state.change(partial(_zoomed, box)))
         plot.on_resize(state.refresh)
         state.on("shown", self._follow)
-        state.on("problem", lambda problem: problem and plot.frame(_box(state.scene), force=True))
+        state.on("refused", lambda _: plot.frame(_box(state.scene), force=True))
 
     def _axis(self, side: str, label: str) -> Any:
         arrow = "↕" if side == "up" else "↔"
@@ -82,7 +82,9 @@ class RegionMap:
         axis = formatter("return words.tags[+(format == 'up')] + ' = ' + +value.toPrecision(words.tags[3])")
         formatters = {
             "@code": formatter("return words.data.sentence[value]"),
-            "@image": formatter("return words.tags[2] && !isNaN(value) ? `; ${words.tags[2]}: ${+value.toPrecision(4)}` : ''"),
+            "@image": formatter(
+                "return words.tags[2] && !isNaN(value) ? `; ${words.tags[2]}: ${+value.toPrecision(4)}` : ''"
+            ),
             "$x": axis,
             "$y": axis,
         }

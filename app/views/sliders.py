@@ -5,8 +5,8 @@ from html import escape
 from typing import Any
 
 import panel as pn
+from bokeh import models
 
-from herbivory.app.live import LiveSlider
 from herbivory.app.scene import Scene
 from herbivory.app.state import State
 from herbivory.app.views import parts
@@ -23,7 +23,11 @@ class ParameterSlider:
     def __init__(self, state: State, name: str) -> None:
         self._name = name
         self._logarithmic = name == "noise"
-        slider = parts.widget(LiveSlider, show_value=False, tooltips=False, margin=(0, 8), css_classes=[f"slider-{name}"])
+        self._last = state.scene.model.parameters[name]
+        # Panel's own widgets wait 50 ms before they pass on a value.
+        styled = {"stylesheets": [models.ImportedStyleSheet(url=url) for url in parts.STYLES], "margin": 0}
+        slider = models.Slider(start=0, end=1, value=0, show_value=False, tooltips=False, **styled)
+        slider.update(sizing_mode="stretch_width", margin=(0, 8), css_classes=[f"slider-{name}"])
         parts.bind(
             state,
             slider,
@@ -32,18 +36,18 @@ class ParameterSlider:
             start=lambda scene: self._track(scene)[0],
             end=lambda scene: self._track(scene)[1],
             step=lambda scene: self._track(scene)[2],
-            label=lambda scene: self._parameter(scene).label,
+            title=lambda scene: self._parameter(scene).label,
         )
-        box = parts.widget(pn.widgets.TextInput, width=86, height=26, sizing_mode="fixed", css_classes=["compact", f"box-{name}"])
+        box = models.TextInput(width=86, height=26, css_classes=["compact", f"box-{name}"], **styled)
         parts.bind(
             state,
             box,
             lambda scene: exact(self._current(scene)),
             lambda scene, typed: scene.with_values({name: typed}),
-            label=lambda scene: self._parameter(scene).label,
+            title=lambda scene: self._parameter(scene).label,
         )
-        self._last = self._parameter(state.scene)
-        self.view = parts.column(parts.row(self._caption(state), box), slider, styles={"gap": "2px"})
+        top = parts.row(self._caption(state), pn.pane.Bokeh(box, margin=0))
+        self.view = parts.column(top, pn.pane.Bokeh(slider, sizing_mode="stretch_width"), styles={"gap": "2px"})
 
     def _caption(self, state: State) -> Any:
         caption = parts.text()

@@ -9,7 +9,7 @@ from herbivory.models.analysis.regimes import REGIMES, Fates
 from herbivory.models.analysis.survey import survey
 from herbivory.models.analysis.verdicts import verdict
 from herbivory.models.model import Model
-from herbivory.models.setting import Setting, make_setting
+from herbivory.models.setting import make_setting
 
 
 @dataclass(frozen=True)

@@ -58,3 +58,10 @@ def trace(setting: Setting, cells: Floats, skip: int, count: int, time: int = 0,
     draws = draws_for(setting, cells, time, skip + count, run)
     orbits.trace(setting.model._system.step, cells.copy(order="C"), setting.model.consumer, draws, time, skip, out)
     return out
+
+
+def image(setting: Setting, cells: Floats) -> Floats:
+    """The plain x and y of each cell after one generation without noise. They may be negative."""
+    moved = cells.copy(order="C")
+    orbits.move(setting.model._system.step, moved, 1)
+    return densities(moved)

@@ -3,17 +3,16 @@
 import contourpy
 import numpy as np
 
-from herbivory.models.analysis.orbits import trace
+from herbivory.models.analysis.orbits import image, trace
 from herbivory.models.analysis.survey import beside_equilibrium, interior_equilibrium
 from herbivory.models.arrays import Floats
-from herbivory.models.kernels import orbits
 from herbivory.models.setting import Setting, densities, place
 
 Box = tuple[float, float, float, float]
 """Left, right, bottom, top."""
 
 _ROUND = np.array([1, 1.5, 2, 3, 4, 6, 8, 10])
-_SIDE = 56
+_SIDE = 48
 _OFFSETS = np.array([0.5, 0.25, 0.1, 0.03])
 
 
@@ -52,7 +51,7 @@ def nullclines(setting: Setting, box: Box) -> list[Floats]:
     cells = setting.undriven().cells(_SIDE**2)
     place(cells, *grid)
     with np.errstate(all="ignore"):
-        ratio = densities(orbits.linearise(setting.model._system.step, cells)) / grid
+        ratio = image(setting, cells) / grid
         # Nearly straight in the densities, which suits the contours' linear interpolation.
         growth = np.clip(np.log(np.maximum(ratio, 1e-30)), -70, 70)
     lines = []

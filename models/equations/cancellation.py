@@ -52,7 +52,9 @@ def _change(expression: Expression, state: Expression) -> Expression:
     if expression.is_Pow and expression.exp.is_Integer:
         root = expression.base if expression.exp > 0 else 1 / expression.base
         if abs(expression.exp) <= 4:
-            powers = (root**n * at_zero(root, state) ** (abs(expression.exp) - 1 - n) for n in range(abs(expression.exp)))
+            powers = (
+                root**n * at_zero(root, state) ** (abs(expression.exp) - 1 - n) for n in range(abs(expression.exp))
+            )
             return _change(root, state) * sympy.Add(*powers)
     if expression.is_Pow:
         return base * expm1(_change(expression.exp * sympy.log(expression.base), state))

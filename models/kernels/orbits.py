@@ -38,6 +38,18 @@ def trace(step: int, cells: Floats, consumer: int, draws: Floats, time: int, ski
 
 
 @kernel
+def move(step: int, cells: Floats, generations: int) -> None:
+    """Advance `cells` in place, without noise."""
+    block = new_block()
+    for first in range(0, cells.shape[1], WIDTH):
+        read_cells(block, cells, first)
+        flags = prepare(step, block)
+        for t in range(generations):
+            advance(step, block, at.MOVE, flags, 0, 0.0, t)
+        write_cells(block, cells, first, 4)
+
+
+@kernel
 def linearise(step: int, cells: Floats) -> Floats:
     """One step from each cell. Returns its whole block: the new state, the elasticities and any ghost's growth."""
     out = np.empty((at.PEAK, cells.shape[1]))

@@ -30,7 +30,9 @@ def test_models(capsys):
 
 
 def test_orbit(capsys):
-    rows = list(csv.reader(io.StringIO(run(capsys, "orbit ricker --set r=1 --set a=2 --start 1,0.5 --generations 3")[1])))
+    rows = list(
+        csv.reader(io.StringIO(run(capsys, "orbit ricker --set r=1 --set a=2 --start 1,0.5 --generations 3")[1]))
+    )
     assert (rows[0], rows[1], len(rows)) == (["generation", "plant", "herbivore"], ["0", "1.0", "0.5"], 5)
     assert list(map(float, rows[2])) == pytest.approx([1, math.exp(-1), 1 - math.exp(-1)])
 

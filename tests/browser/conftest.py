@@ -1,9 +1,8 @@
 import os
 
 import pytest
-from playwright.sync_api import Error, sync_playwright
-
 from browser.driving import QUIET, Visit, find_browser, serving
+from playwright.sync_api import Error, sync_playwright
 
 
 @pytest.fixture(scope="package")

@@ -11,7 +11,10 @@ def test_first_screen_fits_a_projector(visit):
     assert len(tab.data("phase.attractor", "x")) >= 9
     assert tab.digest("diagram.points") > 0
     assert tab.page.locator(".equations svg").count() == 3
-    assert tab.page.evaluate("[document.documentElement.scrollWidth, document.documentElement.scrollHeight]") == [1366, 768]
+    assert tab.page.evaluate("[document.documentElement.scrollWidth, document.documentElement.scrollHeight]") == [
+        1366,
+        768,
+    ]
     width, cells = tab.page.evaluate("[named('map.plot').inner_width, named('map.cells').data.image[0].shape[1]]")
     assert cells == pytest.approx(width, rel=0.13)
 
@@ -135,7 +138,14 @@ def test_bad_link_is_explained_and_the_page_works(visit, query, message):
 
 
 @pytest.mark.parametrize(
-    "query", ["start=1,0&r=1", "start=0,0&scale=log", "model=holling&r=4", "model=beverton-holt&r=10&a=5&scale=log"]
+    "query",
+    [
+        "start=1,0&r=1",
+        "forcing=0.1",
+        "start=0,0&scale=log",
+        "model=holling&r=4",
+        "model=beverton-holt&r=10&a=5&scale=log",
+    ],
 )
 def test_constant_extinct_and_deep_orbits_draw(visit, query):
     tab = visit(query + "&span=whole")

@@ -117,9 +117,7 @@ def test_rotation_number():
     assert loop.rotation_number == pytest.approx(spiral.rotation_number, abs=2e-4)
 
 
-@pytest.mark.parametrize(
-    ("noise", "late", "early"), [(1e-2, 12.62, 10.49), (1e-4, 15.67, 13.62), (1e-7, 18.53, 16.35)]
-)
+@pytest.mark.parametrize(("noise", "late", "early"), [(1e-2, 12.62, 10.49), (1e-4, 15.67, 13.62), (1e-7, 18.53, 16.35)])
 def test_outbreak_interval(noise, late, early):
     for model, interval in ("beverton-holt", late), ("beverton-holt-early", early):
         result = fate(model, 4.55, 3.95, noise=noise)

@@ -33,7 +33,11 @@ def test_cells_agree_with_classify_on_any_axes():
     assert (cells.K.values[[0, -1]].tolist(), cells.regime.shape) == ([0.3, 1.5], (5, 4))
     for (r, capacity), cell in cells.to_dataframe(["r", "K"]).iterrows():
         single = classify("ricker", parameters={"r": r, "a": 1.3, "K": capacity})
-        assert (REGIMES[cell.regime], cell.period, cell.lost) == (single.regime, single.period or 0, 2 * len(single.lost))
+        assert (REGIMES[cell.regime], cell.period, cell.lost) == (
+            single.regime,
+            single.period or 0,
+            2 * len(single.lost),
+        )
 
 
 @pytest.mark.parametrize(

@@ -33,8 +33,12 @@ def test_value_and_slope_keep_their_digits_when_y_is_rare(text):
         for column, (x, y) in zip(rows.T, states, strict=True):
             x, y, a, nudge = mpf(x), mpf(y), mpf(1.3), 1 + mpf(10) ** -40
             value = CASES[text](x, y, a)
-            assert float(mpmath.ldexp(column[layout.Y], int(column[layout.Y_EXPONENT])) / value) == pytest.approx(1, 1e-12)
-            slopes = [float(log(CASES[text](*moved, a) / value) / log(nudge)) for moved in ((x * nudge, y), (x, y * nudge))]
+            assert float(mpmath.ldexp(column[layout.Y], int(column[layout.Y_EXPONENT])) / value) == pytest.approx(
+                1, 1e-12
+            )
+            slopes = [
+                float(log(CASES[text](*moved, a) / value) / log(nudge)) for moved in ((x * nudge, y), (x, y * nudge))
+            ]
             assert column[layout.ELASTICITIES + 2 :][:2] == pytest.approx(slopes, 1e-9, 1e-12)
 
 
