@@ -40,7 +40,7 @@ class State(param.Parameterized):  # type: ignore[misc]
         super().__init__(scene=scene, problem=problem)
         self.document = document
         self._backgrounds: list[Background[Any]] = []
-        self._compiler = self.background(lambda _: self.refresh())
+        self._compiler: Background[None] = self.background(lambda _: self.refresh())
         self._due = False
         self._edits: list[Callable[[Scene], Scene]] = []
 

@@ -60,9 +60,7 @@ def main() -> None:
         medians = {name: [median(column) for column in zip(*rows, strict=True)] for name, rows in results.items()}
         for name, (screen, loop, total) in medians.items():
             ratio = screen / medians["plain DynamicMap, r"][0]
-            print(
-                f"{name:20} to the screen {screen:4.0f} ms ({ratio:.2f}), event loop {loop:5.1f} ms, all {total:5.1f} ms"
-            )
+            print(f"{name:20} screen {screen:4.0f} ms ({ratio:.2f}), event loop {loop:5.1f} ms, all {total:5.1f} ms")
         coarse, during = [], []
         for _ in range(7):
             tab.settle()

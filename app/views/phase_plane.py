@@ -38,7 +38,7 @@ class PhasePlane:
         plot.style("equilibria", marker={"field": "marker"}, fill_color={"field": "fill"})
         plot.colour("cloud", shading.tints(palette.ATTRACTOR), 0, shading.SHADES)
         self._key = parts.text(min_height=38)
-        self._clouds = state.background(lambda cloud: plot.set_image("cloud", cloud[0], image=cloud[1]))
+        self._clouds = state.background(self._show_cloud)
         self._dress: object = None
         self._box: Box = (0, 1, 0, 1)
         self._long = False
@@ -79,6 +79,9 @@ class PhasePlane:
             plot.set_image("cloud", None, image=[])
         self._long = long
 
+    def _show_cloud(self, cloud: tuple[Box, Any]) -> None:
+        self._plot.set_image("cloud", cloud[0], image=cloud[1])
+
     def _dress_for(self, scene: Scene) -> None:
         model, values = scene.model, scene.setting.values
         dress = model, scene.choices["theme"], values["noise"] > 0, values["forcing"] > 0
@@ -92,9 +95,8 @@ class PhasePlane:
             parts.key_entry("●", palette.TRANSIENT, "transient"),
             parts.key_entry("●", palette.ATTRACTOR, "attractor"),
         ]
-        guides = [
-            f'<span class="entry">equilibria{" without noise" * (values["noise"] > 0)}: ● stable ⊗ saddle ○ unstable</span>'
-        ]
+        caveat = " without noise" * (values["noise"] > 0)
+        guides = [f'<span class="entry">equilibria{caveat}: ● stable ⊗ saddle ○ unstable</span>']
         for symbol, name, colour in zip("xy", model.states, palette.species_colours(model.consumer), strict=True):
             self._plot.style(f"{symbol}-nullcline", line_color=colour)
             guides.append(parts.key_entry("╍╍", colour, f"{name} nullcline"))

@@ -171,7 +171,7 @@ def _compute(scene: Scene, size: shading.Size, shrink: float, effort: Effort, wa
 def _draw(scene: Scene, dataset: xr.Dataset, size: shading.Size, final: bool, wanted: Wanted) -> _Picture:
     regions, layer = find_regions(scene.model, dataset), LAYERS[scene.choices["layer"]]
     count = len(regions.kinds)
-    codes = shading.resample(regions.codes, size).astype(np.uint8 if count <= 128 else np.uint16)
+    codes: Any = shading.resample(regions.codes, size).astype(np.uint8 if count <= 128 else np.uint16)
     if layer.variable:
         values = layer.values(dataset)
         image: Any = shading.resample(np.where(np.abs(values) > 1e38, np.copysign(np.inf, values), values), size)

@@ -23,7 +23,7 @@ class ParameterSlider:
     def __init__(self, state: State, name: str) -> None:
         self._name = name
         self._logarithmic = name == "noise"
-        self._last = state.scene.model.parameters[name]
+        self._last: Parameter = state.scene.model.parameters[name]
         # Panel's own widgets wait 50 ms before they pass on a value.
         styled = {"stylesheets": [models.ImportedStyleSheet(url=url) for url in parts.STYLES], "margin": 0}
         slider = models.Slider(start=0, end=1, value=0, show_value=False, tooltips=False, **styled)

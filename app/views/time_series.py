@@ -1,5 +1,7 @@
 """Both densities, generation by generation."""
 
+from typing import Any
+
 import numpy as np
 
 from herbivory.app import live, palette
@@ -44,9 +46,9 @@ class TimeSeries:
             # The browser drops a line that runs too far off the plot.
             heights = np.clip(series[kept], 2 * bottom - top, 2 * top - bottom)
             self._plot.set(name, x=(first + kept).astype(float), y=np.where(np.isinf(series[kept]), np.nan, heights))
-        self._dress_for(run, tuple(np.isneginf(values).any(axis=0)))
+        self._dress_for(run, np.isneginf(values).any(axis=0).tolist())
 
-    def _dress_for(self, run: Run, zeros: tuple[bool, ...]) -> None:
+    def _dress_for(self, run: Run, zeros: Any) -> None:
         model, scale = run.scene.model, run.scene.choices["scale"]
         if (dress := (model, scale, run.orbit.ended, zeros)) == self._dress:
             return

@@ -64,11 +64,11 @@ class Window:
 
     @cached_property
     def low(self) -> Floats:
-        return np.minimum(*self.lows)
+        return np.asarray(self.lows.min(axis=0))
 
     @cached_property
     def high(self) -> Floats:
-        return np.maximum(*self.highs)
+        return np.asarray(self.highs.max(axis=0))
 
     @cached_property
     def drift(self) -> Floats:
@@ -112,11 +112,11 @@ class Lap:
 
     @property
     def period(self) -> Floats:
-        return self.rows[newton.PERIOD]
+        return self.rows[newton.PERIOD, :]
 
     @property
     def closed(self) -> Bools:
-        return self.rows[newton.GAP] < 10 * newton.CLOSED
+        return self.rows[newton.GAP, :] < 10 * newton.CLOSED
 
     @property
     def trace(self) -> Floats:
@@ -125,7 +125,7 @@ class Lap:
 
     @property
     def determinant(self) -> Floats:
-        return self.rows[newton.DETERMINANT]
+        return self.rows[newton.DETERMINANT, :]
 
     @cached_property
     def moduli(self) -> Floats:

@@ -12,7 +12,7 @@ Box = tuple[float, float, float, float]
 """Left, right, bottom, top."""
 
 _ROUND = np.array([1, 1.5, 2, 3, 4, 6, 8, 10])
-_SIDE = 48
+_SIDE = 56
 _OFFSETS = np.array([0.5, 0.25, 0.1, 0.03])
 
 

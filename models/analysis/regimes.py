@@ -73,11 +73,11 @@ class Fates:
     @property
     def bounded(self) -> Bools:
         """Whether the orbit was found to reach an attractor."""
-        return (self.regime != Regime.UNDECIDED) & (self.regime < Regime.UNBOUNDED)
+        return np.logical_and(self.regime > Regime.UNDECIDED, self.regime < Regime.UNBOUNDED)
 
     @property
     def coexisting(self) -> Bools:
-        return self.bounded & ~self.lost[0] & ~self.lost[1]
+        return np.where(self.lost[0] | self.lost[1], False, self.bounded)
 
     def take(self, cells: Ints | Bools) -> Self:
         chosen = _indices(cells)

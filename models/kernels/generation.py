@@ -52,7 +52,7 @@ def prepare(step: int, block: Block) -> int:
     call(step, block, at.PREPARE)
     store(block, at.PEAK, 0.0)
     store(block, at.NEGATIVE, 0.0)
-    return _NOISY * any_of(load(block, at.NOISE) > 0.0) + _FORCED * any_of(load(block, at.FORCING) > 0.0)
+    return int(_NOISY * any_of(load(block, at.NOISE) > 0.0) + _FORCED * any_of(load(block, at.FORCING) > 0.0))
 
 
 @routine

@@ -83,7 +83,8 @@ class Visit:
     def pixel(self, plot, x, y):
         return self.page.evaluate(
             """([name, x, y]) => {
-                const view = Bokeh.index.find_one(named(name + ".plot")), box = view.canvas_view.el.getBoundingClientRect()
+                const view = Bokeh.index.find_one(named(name + ".plot"))
+                const box = view.canvas_view.el.getBoundingClientRect()
                 return [box.left + view.frame.x_scale.compute(x), box.top + view.frame.y_scale.compute(y)]
             }""",
             [plot, x, y],

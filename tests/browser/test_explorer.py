@@ -88,7 +88,8 @@ def test_zoom_recomputes_map_and_diagram_and_reset_undoes_it(visit):
 def test_zoom_to_zero_width_is_refused_and_undone(visit):
     tab = visit()
     tab.page.evaluate(
-        "named('map.plot').x_range.setv({start: 2, end: 2}); Bokeh.index.find_one(named('map.plot')).trigger_ranges_update_event()"
+        "named('map.plot').x_range.setv({start: 2, end: 2});"
+        "Bokeh.index.find_one(named('map.plot')).trigger_ranges_update_event()"
     )
     tab.says("has no width")
     tab.until("named('map.plot').x_range.end == 4")
