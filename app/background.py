@@ -59,7 +59,9 @@ class Background(Generic[Result]):
         loop = asyncio.get_running_loop()
         while self._next is not None and not self._closed:
             stages, sketch, epoch, self._next = self._next, self._sketching, self._epoch, None
-            for stage in stages:
+            if not sketch:
+                await asyncio.sleep(_REST)
+            for stage in stages if sketch or self._wanted() else ():
                 pool, wanted = (_SKETCHES, self._alive) if sketch else (_REFINEMENTS, self._wanted)
                 try:
                     result = await loop.run_in_executor(pool, stage, wanted)

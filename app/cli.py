@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from importlib.metadata import version
 from typing import NoReturn
 
-from herbivory.app.commands import classify, models, orbit, region_map, serve
+from herbivory.app.commands import attractors, bifurcations, classify, equilibria, models, orbit, region_map, serve
 from herbivory.models import InputError
 
-_COMMANDS = (serve, models, orbit, classify, region_map)
+_COMMANDS = (serve, models, orbit, classify, region_map, equilibria, bifurcations, attractors)
 
 
 class _Parser(argparse.ArgumentParser):

@@ -6,20 +6,25 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
+from herbivory.app.regions import Regions, find_regions, numbered_regions
+from herbivory.models import Model
 from herbivory.models.arrays import Floats
+from herbivory.models.setting import Setting
 
 
 @dataclass(frozen=True)
 class Layer:
     title: str
     variable: str = ""
-    """The dataset's variable, or nothing for the regimes."""
     colours: str = "viridis"
     """The name of a matplotlib colour map."""
     diverging: bool = False
     """Whether zero has a meaning, and belongs in the middle of the scale."""
     missing: str = "no value"
     prepare: Callable[[Floats], Floats] = np.asarray
+    applies: Callable[[Model], bool] = lambda model: True
+    classes: Callable[[Setting, xr.Dataset], Regions] | None = None
+    """In place of a variable: sorts the cells into kinds."""
 
     def values(self, dataset: xr.Dataset) -> Floats:
         return self.prepare(dataset[self.variable].values.astype(float))
@@ -37,11 +42,12 @@ class Layer:
 
 
 LAYERS = {
-    "regime": Layer("What happens"),
+    "regime": Layer("What happens", classes=lambda setting, dataset: find_regions(setting.model, dataset)),
     "lyapunov": Layer("Lyapunov exponent", "lyapunov", "RdBu_r", diverging=True),
     "period": Layer("Period", "period", missing="no period", prepare=lambda period: np.where(period, period, np.nan)),
     "rotation": Layer("Rotation number", "rotation_number", missing="no coexistence, noise, or undecided"),
     "invasion": Layer("Invasion rate", "invasion_rate", "PuOr_r", diverging=True),
     "lowest": Layer("Lowest density (log10)", "lowest_log10", "magma", missing="no survivor, or undecided"),
     "interval": Layer("Outbreak interval", "outbreak_interval", missing="no outbreaks (they need noise)"),
+    "regions": Layer("Numbered regions", applies=lambda model: bool(model.zones), classes=numbered_regions),
 }

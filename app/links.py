@@ -1,7 +1,7 @@
 """A scene as the query of a URL, and back. docs/dashboard.md describes the format."""
 
 from collections.abc import Mapping
-from urllib.parse import urlencode
+from urllib.parse import parse_qsl, urlencode
 
 from herbivory.app.scene import CHOICES, ZOOMS, Scene
 from herbivory.app.wording import exact
@@ -42,6 +42,20 @@ def from_query(entries: Mapping[str, str]) -> tuple[Scene, str]:
     if not problems:
         return scene, ""
     return scene, " ".join(problems[:_MOST_PROBLEMS]) + " The rest of the link is shown."
+
+
+def edit(entries: Mapping[str, object]) -> str:
+    """A link inside the page, which changes only these keys. One that has a `format` begins afresh."""
+    return "?" + urlencode(entries, safe=":,")
+
+
+def apply_edit(query: str, scene: Scene) -> Scene:
+    entries = dict(parse_qsl(query.removeprefix("?")))
+    if "format" in entries:
+        scene = Scene.opening().with_choice("theme", scene.choices["theme"])
+    for key in sorted(entries, key=lambda key: key != "model"):
+        scene = apply_entry(scene, key, entries[key])
+    return scene
 
 
 def apply_entry(scene: Scene, key: str, text: str) -> Scene:

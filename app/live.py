@@ -4,7 +4,7 @@ HoloViews builds each plot once. After that, new arrays go straight into its Bok
 a DynamicMap costs tens of times more. Nothing outside this module reaches under HoloViews.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import holoviews as hv
@@ -52,7 +52,8 @@ class LivePlot:
         """The plotting area in pixels, roughly. It is a guess until the browser has said."""
         self._measured = False
         self._resized: list[Callable[[], None]] = []
-        for side in "inner_width", "inner_height":
+        self._reported = {"inner_width": 0, "inner_height": 0}
+        for side in self._reported:
             figure.on_change(side, self._measure)
         self.pane = pn.pane.Bokeh(figure, sizing_mode="stretch_both", margin=0)
 
@@ -71,6 +72,23 @@ class LivePlot:
         source = self.handles[key]["source"]
         if any(name not in source.data or not np.array_equal(data[name], source.data[name]) for name in data):
             source.data = data
+
+    def set_lines(self, key: str, lines: Iterable[ArrayLike]) -> None:
+        """Replace a curve by several, each given as rows of (x, y)."""
+        joined = np.vstack([np.empty((0, 2)), *(part for line in lines for part in (line, [[np.nan] * 2]))])
+        self.set(key, x=joined[:, 0], y=joined[:, 1])
+
+    def hover(self, key: str, tooltip: str, formatters: Mapping[str, Any], **options: Any) -> None:
+        renderers = [self.handles[key]["glyph_renderer"]]
+        self.figure.add_tools(
+            models.HoverTool(
+                tooltips=f'<div style="max-width:260px;color:#222">{tooltip}</div>',
+                formatters=dict(formatters),
+                renderers=renderers,
+                visible=False,
+                **options,
+            )
+        )
 
     def set_image(self, key: str, box: Box | None, **images: ArrayLike) -> None:
         """Replace an element's image, and any others that its hover reads. With no box, remove them."""
@@ -91,12 +109,20 @@ class LivePlot:
             for axis, (low, high) in (self.figure.x_range, box[:2]), (self.figure.y_range, box[2:]):
                 axis.update(start=low, end=high, reset_start=low, reset_end=high)
 
+    def lie_under(self, other: "LivePlot", height: int) -> None:
+        """Become a low strip whose horizontal axis lines up with that of a plot with a toolbar."""
+        self.pane.param.update(sizing_mode="stretch_width", height=height)
+        self.figure.update(sizing_mode="stretch_width", height=height, min_border_top=2)
+        self.figure.yaxis[0].ticker.desired_num_ticks = 2
+        for plot in self, other:
+            plot.figure.update(min_border_left=66, min_border_right=32)
+
     def label(self, x: str, y: str) -> None:
         self.figure.xaxis[0].axis_label, self.figure.yaxis[0].axis_label = x, y
 
-    def _measure(self, side: str, old: object, new: object) -> None:
-        reported = self.figure.properties_with_values(include_defaults=False)
-        size = np.clip([reported.get("inner_width", 0), reported.get("inner_height", 0)], 0, 4000)
+    def _measure(self, side: str, old: object, new: int) -> None:
+        self._reported[side] = new
+        size = np.clip(list(self._reported.values()), 0, 4000)
         if size.min() < 40:
             return
         size = size / max(1.0, (size.prod() / _MOST_PIXELS) ** 0.5)
@@ -149,6 +175,14 @@ def points(**options: Any) -> Any:
 
 def curve(**options: Any) -> Any:
     return hv.Curve(np.empty((0, 2))).opts(**options)
+
+
+def area(**options: Any) -> Any:
+    return hv.Area(np.empty((0, 2))).opts(**options)
+
+
+def labels(**options: Any) -> Any:
+    return hv.Labels([], vdims="text").opts(**options)
 
 
 def image(**options: Any) -> Any:

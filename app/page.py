@@ -1,6 +1,6 @@
 """Assemble one visitor's page."""
 
-from functools import cache
+from functools import cache, partial
 from importlib.resources import files
 from typing import Any
 
@@ -11,11 +11,13 @@ from herbivory.app import links
 from herbivory.app.feeds import Feeds
 from herbivory.app.scene import Scene
 from herbivory.app.state import State
+from herbivory.app.tabs import TABS
 from herbivory.app.views import parts
 from herbivory.app.views.controls import Controls
 from herbivory.app.views.orbit_diagram import OrbitDiagram
 from herbivory.app.views.phase_plane import PhasePlane
 from herbivory.app.views.region_map import RegionMap
+from herbivory.app.views.tab_holder import TabHolder
 from herbivory.app.views.time_series import TimeSeries
 from herbivory.app.views.verdict import Verdict
 
@@ -48,9 +50,11 @@ def page() -> Any:
         "phase": PhasePlane(state).view,
         "diagram": OrbitDiagram(state).view,
         "series": TimeSeries(state).view,
+        "tabs": TabHolder(state).view,
     }
     template = _Template(_template(), items=regions)
-    template.add_variable("colours", state.scene.choices["theme"])
+    template.add_variable("choices", state.scene.choices)
+    template.add_variable("tabs", TABS)
     state.document.on_session_destroyed(lambda _: state.close())
     state.refresh()
     return template
@@ -66,10 +70,15 @@ def _theme_menu(state: State) -> Any:
 
 
 def _address_bar(state: State) -> Any:
-    """An unseen model that carries the link to page.js. Panel's own way would add a history entry for each step."""
+    """An unseen model that carries the link to page.js, and links clicked inside the page back.
+
+    Panel's own way would add a history entry for each step.
+    """
+    inbox = models.Spacer(name="inbox")
+    inbox.on_change("tags", lambda attr, old, new: state.change(partial(links.apply_edit, str(new[0]))))
     carrier = models.Spacer(name="link", width=0, height=0)
     carrier.js_on_change("tags", models.CustomJS(code="herbivory.follow(cb_obj.tags[0])"))
-    begin = models.CustomJS(args={"carrier": carrier}, code="herbivory.begin(carrier)")
+    begin = models.CustomJS(args={"carrier": carrier, "inbox": inbox}, code="herbivory.begin(carrier, inbox)")
     state.document.js_on_event("document_ready", begin)
 
     def follow(scene: Scene) -> None:

@@ -27,6 +27,19 @@ CONSUMER_LOST_COLOURS = {"steady": "#dde3d5", "cycling": "#b0bba6", "chaotic": "
 RESOURCE_LOST, BOTH_LOST = "#5b4d45", "#262626"
 NO_VALUE = "#8c8c8c"
 
+STABLE = REGIME_COLOURS["steady"]
+EQUILIBRIUM_COLOURS = "#5b4d45", "#007a59", "#0059b3", "#b0185c", "#5a2387", "#a85400"
+ZONE_COLOURS = "#dde3d5", "#9aa890", "#4f9fe0", "#c94fc2", "#5b4d45", "#e6790f", "#a6d8f5"
+STABLE_MANIFOLD, UNSTABLE_MANIFOLD = "#8c6bd9", "#e6790f"
+# By what is lost: nothing, the consumer, the resource, both.
+BASIN_COLOURS = (
+    ("#7cc4ef", "#f0e442", "#f2a0d0", "#00c2b8", "#b49cf0", "#f0a050"),
+    ("#b0bba6", "#7d8a75"),
+    ("#a08c7d",),
+    ("#6b6b6b",),
+)
+BASIN_FAULTS = {"unbounded": "#a04a28", "negative": "#f7a8a0", "undecided": "#ffffff"}
+
 
 @dataclass(frozen=True)
 class Theme:

@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 from herbivory.app import palette
 from herbivory.models import REGIMES, Model
 from herbivory.models.analysis.verdicts import verdict
+from herbivory.models.analysis.zones import zones_of_map
+from herbivory.models.setting import Setting
 
 BISTABLE = "loss attracts too"
 _MOTIONS = {"steady": "steady", "cycle": "cycling", "loop": "cycling", "chaos": "chaotic"}
@@ -45,6 +47,14 @@ def find_regions(model: Model, dataset: xr.Dataset) -> Regions:
         names = [name for bit, name in enumerate(model.states) if gone >> bit & 1]
         kinds.append(region(model, REGIMES[(place + 1) % len(REGIMES)], period, names, bool(bistable)))
     return Regions(kinds, codes.reshape(rank.shape).astype(np.uint16))
+
+
+def numbered_regions(setting: Setting, dataset: xr.Dataset) -> Regions:
+    kinds = [Region("none", palette.REGIME_COLOURS["undecided"], "Undecided, or driven by noise or seasons.", False)]
+    for number, zone in enumerate(setting.model.zones, 1):
+        colour = palette.ZONE_COLOURS[(number - 1) % len(palette.ZONE_COLOURS)]
+        kinds.append(Region(f"region: {number}", colour, f"Region {number}: {zone.meaning}.", False))
+    return Regions(kinds, zones_of_map(setting, dataset).astype(np.uint16))
 
 
 def region(model: Model, regime: str, period: int, lost: list[str], bistable: bool) -> Region:

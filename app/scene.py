@@ -6,6 +6,7 @@ from typing import Any
 
 from herbivory.app.layers import LAYERS
 from herbivory.app.palette import THEMES
+from herbivory.app.tabs import TABS
 from herbivory.models import Model, get_model
 from herbivory.models.analysis.axes import Axis, check_width, default_axis, make_axes, make_axis
 from herbivory.models.catalogue import DEFAULT
@@ -16,7 +17,10 @@ from herbivory.models.setting import MAX_SEED, Setting, check_start, make_settin
 MAX_RUN = 1_000_000
 
 CHOICES: dict[str, tuple[str, ...]] = {
+    "tab": tuple(TABS),
     "layer": tuple(LAYERS),
+    "curves": ("on", "off"),
+    "phase": ("nullclines", "basins", "manifolds", "both"),
     "scale": ("linear", "log"),
     "span": ("end", "beginning", "whole"),
     "species": ("y", "x"),
@@ -48,9 +52,9 @@ class Scene:
         """The other model's opening view, or the same view if only the variant differs."""
         model = get_model(model)
         if model.family == self.model.family:
-            return self._set(model=model)
+            return self._set(model=model)._with_possible_layer()
         opening = Scene.opening(model)._set(seed=self.setting.seed)
-        return replace(opening, generations=self.generations, choices=self.choices)
+        return replace(opening, generations=self.generations, choices=self.choices)._with_possible_layer()
 
     def with_values(self, values: Mapping[str, object]) -> "Scene":
         checked = {name: self.model.parameter(name).check(value) for name, value in values.items()}
@@ -90,6 +94,8 @@ class Scene:
     def with_choice(self, name: str, word: str) -> "Scene":
         if word not in CHOICES[name]:
             raise unknown(name, word, CHOICES[name])
+        if name == "layer" and not LAYERS[word].applies(self.model):
+            raise InputError(f"The {self.model.name} model has no layer {word}.")
         return replace(self, choices={**self.choices, name: word})
 
     def with_zoom(self, name: str, ends: Sequence[object] | None) -> "Scene":
@@ -105,6 +111,9 @@ class Scene:
     def without(self, *names: str) -> Setting:
         """The setting with these parameters at their defaults: equal for all scenes that differ only in them."""
         return self.setting.changed(**{name: self.model.parameters[name].default for name in names})
+
+    def _with_possible_layer(self) -> "Scene":
+        return self if LAYERS[self.choices["layer"]].applies(self.model) else self.with_choice("layer", "regime")
 
     def _set(self, **changes: Any) -> "Scene":
         return replace(self, setting=replace(self.setting, **changes))

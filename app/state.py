@@ -1,7 +1,8 @@
 """One visitor's state. Views watch it and change it, and never call each other."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, TypeVar
 
 import param
@@ -11,6 +12,7 @@ from herbivory.app.patches import batched
 from herbivory.app.readiness import is_ready, prepare
 from herbivory.app.scene import Scene
 from herbivory.models import Classification, InputError, Model
+from herbivory.models.analysis.follow import Wanted
 from herbivory.models.setting import Setting
 
 Result = TypeVar("Result")
@@ -55,9 +57,37 @@ class State(param.Parameterized):  # type: ignore[misc]
             self._due = True
             self.document.add_next_tick_callback(self._draw)
 
-    def on(self, name: str, action: Callable[[Any], None]) -> None:
-        """Call `action` with each new value of a parameter."""
-        self.param.watch(lambda event: action(event.new), name)
+    def on(self, name: str, action: Callable[[Any], None], tab: str | None = None) -> None:
+        """Call `action` with each new value of a parameter; given a `tab`, only while that is open."""
+        self.param.watch(lambda event: tab in (None, self.scene.choices["tab"]) and action(event.new), name)
+
+    def derive(
+        self,
+        content: Callable[[Scene], object],
+        stages: Sequence[Callable[[Scene, Wanted], Result]],
+        show: Callable[[Result], None],
+        *,
+        stale: Callable[[], None] = lambda: None,
+        tab: str | None = None,
+        sketch: bool = True,
+    ) -> None:
+        """Run `stages` in the background whenever the scene's `content` changes, unless to None.
+
+        `stale` is called first, to take down what no longer holds.
+        """
+        background, asked = self.background(show), None
+
+        def follow(scene: Scene) -> None:
+            nonlocal asked
+            if (now := content(scene)) != asked:
+                asked = now
+                stale()
+                if now is None or not sketch:
+                    background.discard()
+                if now is not None:
+                    background.request(*(partial(stage, scene) for stage in stages), sketch=sketch)
+
+        self.on("shown", follow, tab)
 
     def background(self, show: Callable[[Result], None]) -> Background[Result]:
         def show_batched(result: Result) -> None:

@@ -7,6 +7,20 @@ if TYPE_CHECKING:
     from herbivory.models import Classification
 
 
+BIFURCATIONS = {"fold": "fold", "flip": "flip", "neimark-sacker": "Neimark-Sacker", "transcritical": "transcritical"}
+
+
+def pair(state: tuple[float, float], digits: int = 4) -> str:
+    return f"{state[0]:.{digits}g}, {state[1]:.{digits}g}"
+
+
+def multipliers(values: tuple[complex, complex], digits: int = 3) -> str:
+    first, second = (complex(round(value.real, 12) + 0, value.imag) for value in values)
+    if first.imag:
+        return f"{first.real:.{digits}g} ± {abs(first.imag):.{digits}g}i"
+    return pair((first.real, second.real), digits).replace("nan", "undefined")
+
+
 def exact(value: float) -> str:
     """The shortest text that reads back as the same number."""
     return repr(float(value)).removesuffix(".0")

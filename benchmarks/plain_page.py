@@ -8,6 +8,7 @@ from bokeh.models import CustomJS
 from herbivory.app.shading import shade_points
 from herbivory.models import orbit, region_map
 from herbivory.models.analysis.equilibria import find_equilibria
+from herbivory.models.analysis.follow import DRAFT
 from herbivory.models.analysis.orbit_diagrams import orbit_diagram
 from herbivory.models.analysis.portraits import nullclines
 from herbivory.models.setting import densities, make_setting
@@ -15,7 +16,7 @@ from herbivory.models.setting import densities, make_setting
 hv.extension("bokeh")
 REGIMES = region_map("ricker", size=(440, 240)).regime
 RS = np.linspace(0.5, 4, 440)
-_HEIGHTS = densities(orbit_diagram(make_setting("ricker"), "r", RS, 400, 100))[1]
+_HEIGHTS = densities(orbit_diagram(make_setting("ricker"), "r", RS, DRAFT, 100).states)[1]
 DIAGRAM = shade_points(np.repeat(RS, 100), _HEIGHTS, (0.5, 4, 0, 3), (440, 200))[::-1]
 
 

@@ -11,18 +11,30 @@ from herbivory.models.errors import InputError
 from herbivory.models.model import Model
 
 if TYPE_CHECKING:
+    from herbivory.models.analysis.basins import Attractor, attractors
+    from herbivory.models.analysis.bifurcation_points import Bifurcation, bifurcations
     from herbivory.models.analysis.classification import Classification, classify
+    from herbivory.models.analysis.curves import Curve, bifurcation_curves
+    from herbivory.models.analysis.equilibria import Equilibrium, equilibria
     from herbivory.models.analysis.orbits import Orbit, orbit
     from herbivory.models.analysis.regimes import REGIMES
     from herbivory.models.analysis.region_maps import region_map
 
 __all__ = [
     "REGIMES",
+    "Attractor",
+    "Bifurcation",
     "Classification",
+    "Curve",
+    "Equilibrium",
     "InputError",
     "Model",
     "Orbit",
+    "attractors",
+    "bifurcation_curves",
+    "bifurcations",
     "classify",
+    "equilibria",
     "get_model",
     "list_models",
     "orbit",
@@ -31,11 +43,19 @@ __all__ = [
 
 # Imported on first use, since numba and xarray take seconds to load.
 _HOMES = {
-    "REGIMES": "regimes",
+    "Attractor": "basins",
+    "attractors": "basins",
+    "Bifurcation": "bifurcation_points",
+    "bifurcations": "bifurcation_points",
     "Classification": "classification",
     "classify": "classification",
+    "Curve": "curves",
+    "bifurcation_curves": "curves",
+    "Equilibrium": "equilibria",
+    "equilibria": "equilibria",
     "Orbit": "orbits",
     "orbit": "orbits",
+    "REGIMES": "regimes",
     "region_map": "region_maps",
 }
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from herbivory.models.model import DRIVERS, LARGEST, Model, Parameter, Preset
+from herbivory.models.model import DRIVERS, LARGEST, Model, Parameter, Preset, Zone
 
 FORMAT = 1
 
@@ -30,6 +30,8 @@ def build_model(model_id: str, family: str, declared: Mapping[str, Any]) -> Mode
             Preset(entry["name"], entry["set"], tuple(entry["start"]) if "start" in entry else None)
             for entry in declared.get("presets", ())
         ),
+        zones=tuple(Zone(entry["meaning"], entry["when"]) for entry in declared.get("regions", ())),
+        nouns=tuple(declared.get("nouns", declared["states"])),
         family=family,
         variant=declared.get("variant", ""),
     )

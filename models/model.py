@@ -84,6 +84,14 @@ class Preset:
     start: tuple[float, float] | None = None
 
 
+@dataclass(frozen=True)
+class Zone:
+    """A numbered region of the map, and the facts that define it."""
+
+    meaning: str
+    facts: Mapping[str, bool]
+
+
 @dataclass(frozen=True, eq=False)
 class Model:
     """A map of two densities, x and y. Get one from `get_model`."""
@@ -102,6 +110,8 @@ class Model:
     outbreak_level: float = field(repr=False)
     axes: tuple[str, str] = field(repr=False)
     presets: tuple[Preset, ...] = field(repr=False)
+    zones: tuple[Zone, ...] = field(repr=False)
+    nouns: tuple[str, str] = field(repr=False)
     family: str = field(repr=False)
     variant: str = field(repr=False)
 

@@ -84,6 +84,12 @@ def place(cells: Floats, x: ArrayLike, y: ArrayLike) -> None:
         cells[row], cells[row + 1] = 2 * mantissa, np.where(mantissa == 0, at.ZERO, exponent - 1.0)
 
 
+def place_logs(cells: Floats, log10: Floats) -> None:
+    """Set the state of `cells` from the logarithms of x and y, stacked."""
+    cells[1:4:2] = np.floor(log10 / np.log10(2))
+    cells[0:4:2] = np.exp2(log10 / np.log10(2) - cells[1:4:2])
+
+
 def densities(state: Floats) -> Floats:
     """Plain x and y, stacked, from the four rows of a wide state."""
     with np.errstate(all="ignore"):

@@ -11,6 +11,10 @@ LAWS = {
     "ricker": lambda x, p: x * exp(p.r * (1 - x / p.K)),
     "beverton-holt": lambda x, p: p.r * x / (1 + p.c * x),
     "holling": lambda x, p: p.r * x**p.b / (1 + x**p.b),
+    "logistic": lambda x, p: x * (1 + p.r - p.r * x / p.K),
+    "gompertz": lambda x, p: x * (1 + p.r) ** (1 - mpmath.log(1 + x)),
+    "maynard-smith": lambda x, p: p.r * x / (1 + p.c * x**p.b),
+    "hassell": lambda x, p: p.r * x / (1 + x) ** p.b,
 }
 
 
@@ -22,8 +26,33 @@ def _early(law):
     return lambda x, y, p: (law(x, p) * exp(-p.a * y), -x * expm1(-p.a * y))
 
 
+def _budmoth(x, z, p):
+    return p.lam * x * exp(-x - z), -p.c * x * expm1(-z)
+
+
+def _kartal(x, y, p):
+    g = p.r - p.alpha * y
+    return x * g / ((g - p.r * p.k * x) * exp(-g) + p.r * p.k * x), y * exp(p.beta * x - p.s)
+
+
 MAPS = {
-    name + suffix: timing(law) for name, law in LAWS.items() for suffix, timing in (("", _late), ("-early", _early))
+    **{
+        name + suffix: timing(law) for name, law in LAWS.items() for suffix, timing in (("", _late), ("-early", _early))
+    },
+    "nicholson-bailey": lambda x, y, p: (exp(p.r) * x * exp(-p.a * y), -p.c * exp(p.r) * x * expm1(-p.a * y)),
+    "beddington": lambda x, y, p: (x * exp(p.r * (1 - x / p.K) - p.a * y), -p.c * exp(p.r) * x * expm1(-p.a * y)),
+    "budmoth-leaf": lambda x, y, p: (
+        p.lam * x * y / (p.delta + y) * exp(-x),
+        (1 - p.alpha) * p.m / (p.m + x) + p.alpha * y,
+    ),
+    "budmoth-parasitoid": lambda x, y, p: _budmoth(x, y / (1 + p.w * y), p),
+    "budmoth-handling": lambda x, y, p: _budmoth(x, y / (1 + p.s * x + p.w * y), p),
+    "allen": lambda x, y, p: (x / (p.a * (1 + y**2) + p.b * x), p.c * y * (1 + x)),
+    "allen-exp": lambda x, y, p: (x / (p.a * exp(y) + p.b * x), p.c * y * (1 + x)),
+    "agiza": lambda x, y, p: (p.a * x * (1 - x) - p.b * x * y / (1 + p.alpha * x), p.c * x * y / (1 + p.alpha * x)),
+    "kartal": _kartal,
+    "lotka-volterra": lambda x, y, p: (x + p.r * x * (1 - x) - p.a * x * y, y + p.b * x * y - p.d * y),
+    "bilinear": lambda x, y, p: (p.a * x + p.b * x * y, p.c * y + p.d * x * y),
 }
 
 

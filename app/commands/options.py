@@ -4,7 +4,9 @@ import argparse
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
+from herbivory.app.commands.output import warn
 from herbivory.models.errors import InputError, quoted
+from herbivory.models.setting import make_setting
 
 Commands: TypeAlias = "argparse._SubParsersAction[Any]"
 
@@ -44,6 +46,14 @@ def read_setting(options: argparse.Namespace) -> dict[str, Any]:
     if start is not None and len(start) != 2:
         raise InputError(f"--start takes two densities, such as 0.5,0.2; got {quoted(options.start)}.")
     return {"parameters": parameters, "start": start, "seed": options.seed}
+
+
+def read_noiseless(options: argparse.Namespace) -> dict[str, Any]:
+    """The parameters, for an analysis that has no start and leaves noise out."""
+    given = read_setting(options)
+    if make_setting(options.model, **given).values["noise"] > 0:
+        warn("this analysis is of the model without noise.")
+    return dict(given["parameters"])
 
 
 def read_range(flag: str, text: str | None) -> Any:

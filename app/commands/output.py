@@ -4,7 +4,7 @@ import json
 import math
 import os
 import sys
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -25,6 +25,15 @@ def _strict(value: object) -> object:
     if isinstance(value, Mapping):
         return {key: _strict(entry) for key, entry in value.items()}
     return [_strict(entry) for entry in value] if isinstance(value, list | tuple) else value
+
+
+def print_table(heads: Sequence[str], rows: Sequence[Sequence[str]], if_empty: str = "") -> None:
+    if not rows:
+        print(if_empty)
+        return
+    widths = [max(map(len, column)) for column in zip(heads, *rows, strict=True)]
+    for row in heads, *rows:
+        print("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())
 
 
 def warn(message: str) -> None:

@@ -11,14 +11,17 @@ from herbivory.app.scene import Scene
 from herbivory.app.state import State
 from herbivory.app.views import parts
 from herbivory.app.views.scales import DensityAxis, extent
-from herbivory.models.analysis.follow import Wanted
+from herbivory.app.wording import BIFURCATIONS
+from herbivory.models.analysis.bifurcation_points import Bifurcation, find_bifurcations
+from herbivory.models.analysis.follow import DRAFT, STANDARD, Effort, Wanted
 from herbivory.models.analysis.orbit_diagrams import orbit_diagram
-from herbivory.models.analysis.portraits import Box
-from herbivory.models.errors import Cancelled
+from herbivory.models.analysis.portraits import Box, round_up
+from herbivory.models.arrays import Floats
+from herbivory.models.errors import InputError
 from herbivory.models.setting import densities, log10_densities
 
-# Generations discarded and kept, for the sketch and then the finished picture.
-_RUNS = (400, 100), (8000, 800)
+# The effort, and the generations kept, for the sketch and then the finished picture.
+_RUNS = (DRAFT, 100), (STANDARD, 800)
 _MOST_POINTS = 500_000
 
 
@@ -27,28 +30,53 @@ class _Picture:
     scene: Scene
     box: Box
     image: Any
+    others: Any
+    lyapunov: Floats
 
 
 class OrbitDiagram:
     def __init__(self, state: State) -> None:
         self._state = state
-        marker = live.curve(color=palette.MARKER, line_width=1.5)
-        self._plot = plot = live.LivePlot("diagram", {"points": live.image(), "marker": marker})
+        self._plot = plot = live.LivePlot(
+            "diagram",
+            {
+                "others": live.image(),
+                "points": live.image(),
+                "bifurcations": live.curve(color=palette.TRANSIENT, line_width=1, line_dash="dotted"),
+                "names": live.labels(text_font_size="11px", text_align="left", text_baseline="top"),
+                "marker": live.curve(color=palette.MARKER, line_width=1.5),
+            },
+        )
+        plot.colour("others", shading.tints(palette.ATTRACTOR), 0, shading.SHADES)
+        plot.figure.xaxis.visible = False
+        zero, exponent = live.curve(color=palette.TRANSIENT, line_width=1), live.curve(color=palette.ATTRACTOR)
+        self._strip = live.LivePlot("lyapunov", {"zero": zero, "largest": exponent.opts(line_width=1.3)}, zoom=False)
+        self._strip.lie_under(plot, 88)
         self._axis = DensityAxis(plot.figure.yaxis[0])
         self._key = parts.text(min_height=19)
         self._pictures = state.background(self._show)
         self._asked: object = None
         self._plane: object = None
         self._box: Box = (0, 1, 0, 1)
+        self._reach, self._size = 1.0, plot.size
+        self._bifurcations: list[Bifurcation] = []
         species = parts.choice(
             state, "species", "Species", lambda scene: dict(zip(scene.model.states, "xy", strict=True)), 110
         )
-        self.view = parts.card(state, "Orbit diagram", plot, species, key=self._key)
+        self.view = parts.card(state, "Orbit diagram", plot, species, key=self._key, under=self._strip)
         plot.on_zoom(lambda box: state.change(partial(_zoomed, box)))
         plot.on_tap(lambda x, _: state.change(partial(_tapped, x)))
         plot.on_resize(state.refresh)
-        state.on("shown", self._follow)
+        state.on("shown", self._follow, tab="explore")
         state.on("refused", lambda _: plot.frame(self._box, force=True))
+        state.derive(
+            lambda scene: (scene.without(scene.across.name), scene.across),
+            [_bifurcations],
+            self._mark,
+            stale=lambda: self._mark([]),
+            tab="explore",
+            sketch=False,
+        )
 
     def _follow(self, scene: Scene) -> None:
         plot, choices = self._plot, scene.choices
@@ -63,26 +91,49 @@ class OrbitDiagram:
         self._frame((scene.across.low, scene.across.high, *scene.zooms.get("diagram-y", self._box[2:])))
 
     def _frame(self, box: Box) -> None:
-        scene, self._box = self._state.shown, box
+        scene, moved, self._box = self._state.shown, box != self._box, box
         self._plot.frame(box)
+        self._strip.frame((*box[:2], -self._reach, self._reach))
+        if moved or self._plot.size != self._size:
+            self._size = self._plot.size
+            self._strip.set("zero", x=box[:2], y=[0, 0])
+            self._mark(self._bifurcations)
         self._plot.set("marker", x=[scene.setting.values[scene.across.name]] * 2, y=box[2:])
+
+    def _mark(self, found: list[Bifurcation]) -> None:
+        self._bifurcations, (bottom, top) = found, self._box[2:]
+        self._plot.set_lines("bifurcations", [[(point.at, bottom), (point.at, top)] for point in found])
+        # In three rows, so that neighbours' names do not meet.
+        heights = [top - (top - bottom) * (1 + 13 * (n % 3)) / self._plot.size[1] for n in range(len(found))]
+        names = [f" {BIFURCATIONS[point.kind]}" for point in found]
+        self._plot.set("names", x=[point.at for point in found], y=heights, text=names)
+        self._plot.style("names", text_color=palette.THEMES[self._state.scene.choices["theme"]].ink)
 
     def _dress_for(self, scene: Scene) -> None:
         model, state = scene.model, "xy".index(scene.choices["species"])
         colour = palette.species_colours(model.consumer)[state]
-        self._plot.set_image("points", None, image=[])
+        for name in "points", "others":
+            self._plot.set_image(name, None, image=[])
+        self._strip.set("largest", x=[], y=[])
         self._plot.colour("points", shading.tints(colour), 0, shading.SHADES)
-        self._plot.label(model.parameters[scene.across.name].label, model.states[state])
+        self._plot.label("", model.states[state])
+        self._strip.label(model.parameters[scene.across.name].label, "λ")
         self._axis.use(scene.choices["scale"])
         self._key.object = parts.key(
-            parts.key_entry("●", colour, f"{model.states[state]} densities visited in the long run"),
+            parts.key_entry("●", colour, "in the long run"),
+            parts.key_entry("●", palette.ATTRACTOR, "other attractors"),
+            parts.inline("λ: Lyapunov exponent"),
             parts.key_entry("┃", palette.MARKER, f"current {scene.across.name}"),
         )
 
     def _show(self, picture: _Picture) -> None:
         self._plot.set_image("points", picture.box, image=picture.image)
-        if "diagram-y" not in self._state.shown.zooms:
-            self._frame((*self._box[:2], *picture.box[2:]))
+        self._plot.set_image("others", picture.box, image=picture.others)
+        self._reach = max(round_up(picture.lyapunov), 0.1) if (picture.lyapunov > 0.01).any() else 0.5
+        heights = np.clip(picture.lyapunov, -2 * self._reach, 2 * self._reach)
+        self._strip.set("largest", x=picture.scene.across.centres(heights.size), y=heights)
+        zoomed = "diagram-y" in self._state.shown.zooms
+        self._frame(self._box if zoomed else (*self._box[:2], *picture.box[2:]))
 
 
 def _zoomed(box: Box | None, scene: Scene) -> Scene:
@@ -95,14 +146,27 @@ def _tapped(value: float, scene: Scene) -> Scene:
     return scene.with_values({scene.across.name: scene.across.nearest(value)})
 
 
-def _compute(scene: Scene, size: shading.Size, skip: int, count: int, wanted: Wanted) -> _Picture:
-    if not wanted():
-        raise Cancelled
-    axis, scale = scene.across, scene.choices["scale"]
-    wide = orbit_diagram(scene.setting, axis.name, axis.centres(size[0]), skip, min(count, _MOST_POINTS // size[0]))
-    heights = (log10_densities if scale == "log" else densities)(wide)["xy".index(scene.choices["species"])]
+def _bifurcations(scene: Scene, wanted: Wanted) -> list[Bifurcation]:
+    try:
+        return [] if scene.setting.driven else find_bifurcations(scene.setting, scene.across)
+    except InputError:
+        return []
+
+
+def _compute(scene: Scene, size: shading.Size, effort: Effort, count: int, wanted: Wanted) -> _Picture:
+    axis, scale, species = scene.across, scene.choices["scale"], "xy".index(scene.choices["species"])
+    count = min(count, _MOST_POINTS // size[0])
+    found = orbit_diagram(scene.setting, axis.name, axis.centres(size[0]), effort, count, wanted)
+    main, others = (
+        (log10_densities if scale == "log" else densities)(s)[species] for s in (found.states, found.others)
+    )
+    framed = np.append(main, others)
     # A dying species' logarithm falls for ever, and must not flatten the rest.
-    framed = np.maximum(heights, -30) if scale == "log" else heights
-    box = (axis.low, axis.high, *scene.zooms.get("diagram-y", extent(framed, scale)))
+    ends = extent(np.maximum(framed, -30) if scale == "log" else framed, scale)
+    box = (axis.low, axis.high, *scene.zooms.get("diagram-y", ends))
     columns = np.linspace(axis.low, axis.high, 2 * size[0] + 1)[1::2]
-    return _Picture(scene, box, shading.shade_points(np.repeat(columns, heights.shape[1]), heights, box, size))
+    images = (
+        shading.shade_points(np.repeat(places, heights.shape[1]), heights, box, size)
+        for places, heights in ((columns, main), (columns[found.owners], others))
+    )
+    return _Picture(scene, box, next(images), next(images), found.lyapunov)

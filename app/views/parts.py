@@ -1,6 +1,6 @@
 """Small pieces that several views use."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from html import escape
 from typing import Any
 
@@ -86,20 +86,65 @@ def heading(title: str, status: str = "") -> str:
     return f'<h2>{escape(title)} <span class="busy">{escape(status)}</span></h2>'
 
 
-def card(state: State, title: Any, plot: LivePlot, *controls: Any, key: Any) -> Any:
-    """A plot under its heading, which is words or a pane, with its legend below."""
+def card(state: State, title: Any, plot: LivePlot, *controls: Any, key: Any, under: LivePlot | None = None) -> Any:
+    """A plot under its heading, which is words or a pane, then any second plot, then its legend: one or more panes."""
+    plots = [plot, under] if under else [plot]
     theme = ""
 
     def follow(scene: Scene) -> None:
         nonlocal theme
         if scene.choices["theme"] != theme:
             theme = scene.choices["theme"]
-            plot.paint(THEMES[theme])
+            for painted in plots:
+                painted.paint(THEMES[theme])
 
     follow(state.scene)
     state.on("scene", follow)
     top = row(text(object=heading(title)) if isinstance(title, str) else title, *controls, height=26)
-    return pn.Column(top, plot.pane, key, sizing_mode="stretch_both", margin=0, styles={"gap": "2px"})
+    return pn.Column(
+        top,
+        *(shown.pane for shown in plots),
+        *(key if isinstance(key, list) else [key]),
+        sizing_mode="stretch_both",
+        margin=0,
+        styles={"gap": "2px"},
+    )
+
+
+def sheet(title: str, *panes: Any) -> Any:
+    """Words and controls under a heading. It scrolls if they do not fit."""
+    return column(text(object=heading(title)), *panes, sizing_mode="stretch_both", styles={"gap": "6px"})
+
+
+def tile(content: Any, columns: int, rows: int = 1) -> Any:
+    """Give a card or a sheet its frame, and a number of the page's twelve columns."""
+    content.param.update(css_classes=["tile"], stylesheets=STYLES)
+    content.styles = {**content.styles, "grid-area": f"span {rows} / span {columns}"}
+    return content
+
+
+def inline(words: str) -> str:
+    return f"<span>{escape(words)}</span>"
+
+
+def prose(words: str, kind: str = "") -> str:
+    return f'<p class="{kind}">{inline(words)}</p>'
+
+
+def subheading(words: str) -> str:
+    return f"<h3>{inline(words)}</h3>"
+
+
+def link(words: str, query: str) -> str:
+    """A link that page.js follows without leaving the page."""
+    return f'<a href="{escape(query)}">{escape(words)}</a>'
+
+
+def table(heads: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    """`heads` are words, and the cells are HTML."""
+    top = "".join(f'<th scope="col">{inline(head)}</th>' if head else "<td></td>" for head in heads)
+    body = "".join(f"<tr>{''.join(f'<td>{cell}</td>' for cell in cells)}</tr>" for cells in rows)
+    return f"<table>{f'<tr>{top}</tr>' * bool(top)}{body}</table>"
 
 
 def key_entry(symbol: str, colour: str, label: str) -> str:
@@ -107,7 +152,7 @@ def key_entry(symbol: str, colour: str, label: str) -> str:
 
 
 def swatch(colour: str, label: str = "") -> str:
-    red, green, blue = to_rgb(colour)
+    red, green, blue = to_rgb(colour[:7])
     ink = "#000" if 0.2126 * red**2.2 + 0.7152 * green**2.2 + 0.0722 * blue**2.2 > 0.18 else "#fff"
     return f'<span class="swatch" style="background:{colour};color:{ink}">{escape(label)}</span>'
 

@@ -9,13 +9,15 @@ from herbivory.app import live, palette, shading
 from herbivory.app.feeds import LONG_RUN, Run
 from herbivory.app.scene import Scene
 from herbivory.app.state import State
-from herbivory.app.views import parts
+from herbivory.app.views import basins, parts
 from herbivory.models.analysis.equilibria import find_equilibria
 from herbivory.models.analysis.follow import Wanted
+from herbivory.models.analysis.manifolds import Manifold, find_manifolds
 from herbivory.models.analysis.portraits import Box, nullclines, round_up
 from herbivory.models.arrays import Floats
 
 _MARKERS = {"stable": "circle", "saddle": "circle_x", "unstable": "circle", "neutral": "circle_dot"}
+_GUIDES = {"nullclines": "nullclines", "basins": "basins", "manifolds": "manifolds", "both of those": "both"}
 _NOWHERE = np.empty((0, 2))
 
 
@@ -25,6 +27,9 @@ class PhasePlane:
         self._plot = plot = live.LivePlot(
             "phase",
             {
+                **basins.elements(),
+                "stable": live.curve(line_width=2, color=palette.STABLE_MANIFOLD),
+                "unstable": live.curve(line_width=1.5, color=palette.UNSTABLE_MANIFOLD),
                 "x-nullcline": live.curve(line_width=1.5, line_dash="dashed"),
                 "y-nullcline": live.curve(line_width=1.5, line_dash="dashed"),
                 "transient": live.points(size=3, color=palette.TRANSIENT, line_color=None, alpha=0.6),
@@ -42,10 +47,16 @@ class PhasePlane:
         self._dress: object = None
         self._box: Box = (0, 1, 0, 1)
         self._long = False
-        self.view = parts.card(state, "Phase plane: click to set the start", plot, key=self._key)
+        self._basins = basins.BasinLayer(state, plot)
+        self._manifolds = state.background(self._show_manifolds)
+        self._saddles: object = None
+        guides = parts.choice(state, "phase", "Drawn on the phase plane", lambda _: _GUIDES, 120)
+        title = "Phase plane: click to set the start"
+        self.view = parts.card(state, title, plot, guides, key=[self._key, self._basins.key])
+        plot.on_resize(state.refresh)
         plot.on_tap(self._tap)
         plot.on_zoom(lambda box: state.change(partial(_zoomed, box)))
-        state.on("run", self._draw)
+        state.on("run", self._draw, tab="explore")
         state.on("refused", lambda _: plot.frame(self._box, force=True))
 
     def _tap(self, x: float, y: float) -> None:
@@ -57,16 +68,21 @@ class PhasePlane:
         forced = scene.setting.values["forcing"] > 0
         equilibria = [] if forced else find_equilibria(scene.setting)
         states = np.array([equilibrium.state for equilibrium in equilibria]).reshape(-1, 2)
-        self._box = box = _frame(scene, np.concatenate([orbit, states]))
+        self._box = box = _frame(scene, np.concatenate([orbit, states]), bool(run.orbit.ended))
         plot.frame(box)
-        for name, line in zip("xy", [_NOWHERE] * 2 if forced else nullclines(scene.setting, box), strict=True):
+        guides = scene.choices["phase"]
+        self._basins.follow(scene, box if guides in ("basins", "both") else None)
+        self._follow_saddles(scene, guides in ("manifolds", "both") and not forced)
+        lines = nullclines(scene.setting, box) if guides == "nullclines" and not forced else [_NOWHERE] * 2
+        for name, line in zip("xy", lines, strict=True):
             plot.set(f"{name}-nullcline", x=line[:, 0], y=line[:, 1])
         theme = palette.THEMES[scene.choices["theme"]]
         kinds = [equilibrium.kind for equilibrium in equilibria]
         fills = [theme.ink if kind == "stable" else theme.paper for kind in kinds]
         plot.set("equilibria", x=states[:, 0], y=states[:, 1], marker=[_MARKERS[kind] for kind in kinds], fill=fills)
         plot.set("start", x=orbit[:1, 0], y=orbit[:1, 1])
-        half = len(orbit) // 2
+        # An orbit that leaves the model's range has no attractor.
+        half = len(orbit) if run.orbit.ended else len(orbit) // 2
         for name, part in ("transient", orbit[: min(half, LONG_RUN)]), ("attractor", orbit[half:][-LONG_RUN:]):
             visible = _one_per_pixel(part, box, plot.size)
             long = name == "attractor" and len(orbit) > LONG_RUN + 1 and len(visible) > 200
@@ -79,12 +95,27 @@ class PhasePlane:
             plot.set_image("cloud", None, image=[])
         self._long = long
 
+    def _follow_saddles(self, scene: Scene, shown: bool) -> None:
+        frame = max(self._box[1], scene.model.start[0]), max(self._box[3], scene.model.start[1])
+        saddles = (scene.model, scene.setting.own_values, frame) if shown else None
+        if saddles != self._saddles:
+            self._saddles = saddles
+            if shown:
+                self._manifolds.request(partial(find_manifolds, scene.setting, frame))
+            else:
+                self._manifolds.discard()
+                self._show_manifolds([])
+
+    def _show_manifolds(self, found: list[Manifold]) -> None:
+        for name, stable in ("stable", True), ("unstable", False):
+            self._plot.set_lines(name, [manifold.points for manifold in found if manifold.stable == stable])
+
     def _show_cloud(self, cloud: tuple[Box, Any]) -> None:
         self._plot.set_image("cloud", cloud[0], image=cloud[1])
 
     def _dress_for(self, scene: Scene) -> None:
         model, values = scene.model, scene.setting.values
-        dress = model, scene.choices["theme"], values["noise"] > 0, values["forcing"] > 0
+        dress = model, scene.choices["theme"], scene.choices["phase"], values["noise"] > 0, values["forcing"] > 0
         if dress == self._dress:
             return
         self._dress = dress
@@ -99,12 +130,18 @@ class PhasePlane:
         guides = [f'<span class="entry">equilibria{caveat}: ● stable ⊗ saddle ○ unstable</span>']
         for symbol, name, colour in zip("xy", model.states, palette.species_colours(model.consumer), strict=True):
             self._plot.style(f"{symbol}-nullcline", line_color=colour)
-            guides.append(parts.key_entry("╍╍", colour, f"{name} nullcline"))
-        none = ['<span class="entry">With seasons there are no equilibria or nullclines.</span>']
+            guides += [parts.key_entry("╍╍", colour, f"{name} nullcline")] * (scene.choices["phase"] == "nullclines")
+        if scene.choices["phase"] in ("manifolds", "both"):
+            guides.append(parts.key_entry("━", palette.STABLE_MANIFOLD, "stable manifold"))
+            guides.append(parts.key_entry("━", palette.UNSTABLE_MANIFOLD, "unstable manifold"))
+        none = ['<span class="entry">With seasons there are no equilibria, nullclines or manifolds.</span>']
         self._key.object = parts.key(*entries, *(none if values["forcing"] > 0 else guides))
 
 
-def _frame(scene: Scene, points: Floats) -> Box:
+def _frame(scene: Scene, points: Floats, ended: bool) -> Box:
+    # One wild swing would squeeze all that came before it into a corner.
+    tame = (np.abs(points) < 1e4 * np.abs(points[0]).clip(min=1)).all(axis=1)
+    points = points[tame] if ended else points
     right, top = round_up(points[:, 0]), round_up(points[:, 1])
     return (*scene.zooms.get("phase-x", (-0.03 * right, right)), *scene.zooms.get("phase-y", (-0.04 * top, top)))
 

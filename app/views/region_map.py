@@ -14,14 +14,13 @@ from herbivory.app.layers import LAYERS
 from herbivory.app.regions import BISTABLE, find_regions
 from herbivory.app.scene import Scene
 from herbivory.app.state import State
-from herbivory.app.views import parts
+from herbivory.app.views import map_curves, parts
 from herbivory.models.analysis.follow import DRAFT, STANDARD, Effort, Wanted
 from herbivory.models.analysis.portraits import Box
 from herbivory.models.analysis.region_maps import sweep
 
 _SKETCH_CELLS = 4000
-_HOVER = """<div style="max-width:260px;color:#222"><b>@code{sentence}</b><br>
-$x{across}, $y{up}@image{layer}</div>"""
+_HOVER = "<b>@code{sentence}</b><br>$x{across}, $y{up}@image{layer}"
 
 
 @dataclass(frozen=True)
@@ -44,6 +43,7 @@ class RegionMap:
             "map",
             {
                 "cells": live.image(clipping_colors={"NaN": palette.NO_VALUE}),
+                **map_curves.elements(),
                 "halo": live.points(size=13, fill_alpha=0, line_color="white", line_width=5),
                 "marker": live.points(size=13, fill_alpha=0, line_color="black", line_width=2),
             },
@@ -56,9 +56,11 @@ class RegionMap:
         self._picture: _Picture | None = None
         self._asked: Scene | None = None
         self._size = plot.size
-        layer = parts.choice(state, "layer", "Colour by", lambda _: {v.title: k for k, v in LAYERS.items()}, 150)
+        layer = parts.choice(state, "layer", "Colour by", _layers, 140)
+        curves = parts.choice(state, "curves", "Curves", lambda _: {"curves": "on", "no curves": "off"}, 96)
+        note = map_curves.MapCurves(state, plot).note
         axes = self._axis("across", "Horizontal axis"), self._axis("up", "Vertical axis")
-        self.view = parts.card(state, self._title, plot, *axes, layer, key=self._key)
+        self.view = parts.card(state, self._title, plot, *axes, curves, layer, key=[self._key, note])
         plot.on_tap(self._tap)
         plot.on_zoom(lambda box: state.change(partial(_zoomed, box)))
         plot.on_resize(state.refresh)
@@ -69,7 +71,7 @@ class RegionMap:
         arrow = "↕" if side == "up" else "↔"
         return parts.bind(
             self._state,
-            parts.menu(label, width=78),
+            parts.menu(label, width=72),
             lambda scene: getattr(scene, side).name,
             lambda scene, name: scene.with_axis(side, name),
             options=lambda scene: {f"{arrow} {name}": name for name in scene.model.parameters},
@@ -88,9 +90,7 @@ class RegionMap:
             "$x": axis,
             "$y": axis,
         }
-        renderers = [self._plot.handles["cells"]["glyph_renderer"]]
-        hover = models.HoverTool(tooltips=_HOVER, formatters=formatters, renderers=renderers, visible=False)
-        self._plot.figure.add_tools(hover.clone(point_policy="follow_mouse"))
+        self._plot.hover("cells", _HOVER, formatters, point_policy="follow_mouse")
 
     def _tap(self, x: float, y: float) -> None:
         self._state.change(
@@ -142,6 +142,10 @@ class RegionMap:
         self._title.object = parts.heading("Map", "" if done else "refining…")
 
 
+def _layers(scene: Scene) -> dict[str, str]:
+    return {layer.title: name for name, layer in LAYERS.items() if layer.applies(scene.model)}
+
+
 def _box(scene: Scene) -> Box:
     return scene.across.low, scene.across.high, scene.up.low, scene.up.high
 
@@ -169,7 +173,8 @@ def _compute(scene: Scene, size: shading.Size, shrink: float, effort: Effort, wa
 
 
 def _draw(scene: Scene, dataset: xr.Dataset, size: shading.Size, final: bool, wanted: Wanted) -> _Picture:
-    regions, layer = find_regions(scene.model, dataset), LAYERS[scene.choices["layer"]]
+    layer = LAYERS[scene.choices["layer"]]
+    regions = layer.classes(scene.setting, dataset) if layer.classes else find_regions(scene.model, dataset)
     count = len(regions.kinds)
     codes: Any = shading.resample(regions.codes, size).astype(np.uint8 if count <= 128 else np.uint16)
     if layer.variable:

@@ -30,7 +30,7 @@ class TimeSeries:
         span = parts.choice(state, "span", "Generations shown", lambda _: _SPANS, 100)
         scale = parts.choice(state, "scale", "Scale", lambda _: {"linear scale": "linear", "log scale": "log"}, 110)
         self.view = parts.card(state, "Time series", plot, span, scale, key=self._key)
-        state.on("run", self._draw)
+        state.on("run", self._draw, tab="explore")
 
     def _draw(self, run: Run) -> None:
         scale, span = run.scene.choices["scale"], run.scene.choices["span"]

@@ -27,4 +27,4 @@ class Verdict:
             detail += "" if reading.final else " · checking with a longer run…"
         below = f'<p class="problem" role="alert">{escape(state.problem)}</p>' if state.problem else ""
         below = below or f'<p class="figures">{escape(detail)}&nbsp;</p>'
-        self.view.object = f'<p class="verdict">{escape(sentence)}</p>{below}'
+        self.view.object = f'<p class="verdict{" long" * (len(sentence) > 90)}">{escape(sentence)}</p>{below}'

@@ -1,13 +1,16 @@
 """Equilibria, on the axes and inside, and their stability."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
 
 from herbivory.models.analysis import evidence
-from herbivory.models.arrays import Floats
-from herbivory.models.setting import Setting, densities, place
+from herbivory.models.arrays import Floats, Ints
+from herbivory.models.errors import InputError
+from herbivory.models.model import Model
+from herbivory.models.setting import Setting, densities, make_setting, place
 
 _NEUTRAL = 1e-9
 _LADDER = np.geomspace(1e-4, 1e4, 33)
@@ -36,6 +39,31 @@ class Equilibrium:
     def stable(self) -> bool:
         return self.kind == "stable"
 
+    @property
+    def trace(self) -> float:
+        return (self.multipliers[0] + self.multipliers[1]).real
+
+    @property
+    def determinant(self) -> float:
+        return (self.multipliers[0] * self.multipliers[1]).real
+
+    @property
+    def jury(self) -> tuple[float, float, float]:
+        """1 - trace + det, 1 + trace + det and 1 - det. It is stable exactly when all three are positive."""
+        return 1 - self.trace + self.determinant, 1 + self.trace + self.determinant, 1 - self.determinant
+
+
+def equilibria(model: str | Model, *, parameters: Mapping[str, float] | None = None) -> list[Equilibrium]:
+    """The isolated equilibria with no negative density: those on the axes, then those inside. Noise is left out."""
+    setting = make_setting(model, parameters)
+    check_unforced(setting)
+    return find_equilibria(setting)
+
+
+def check_unforced(setting: Setting) -> None:
+    if setting.values["forcing"] > 0:
+        raise InputError("With seasonal forcing there are no equilibria. Set forcing to 0 to study them.")
+
 
 def find_equilibria(setting: Setting) -> list[Equilibrium]:
     """The equilibria with no negative density, without noise or seasons."""
@@ -50,20 +78,31 @@ def find_equilibria(setting: Setting) -> list[Equilibrium]:
 
 def equilibrium_states(setting: Setting) -> Floats:
     """x and y of each equilibrium: those on the axes, then those inside, each in order of x."""
+    x, y = states = equilibria_of_cells(setting, setting.undriven().cells())[0]
+    return states[:, np.lexsort([y, x, y > 0, (x > 0) & (y > 0)])]
+
+
+def equilibria_of_cells(setting: Setting, cells: Floats) -> tuple[Floats, Ints]:
+    """x and y of all the equilibria of all the cells, and the cell to which each belongs."""
     scale = np.array([[density or 1.0] for density in setting.model.start])
-    cells = setting.undriven().cells(_GUESSES.shape[1])
-    place(cells, *_GUESSES * scale)
-    lap = evidence.find_equilibria(setting.model, cells, 60)
+    # Guesses of one kind share a block, since a block takes as long as its slowest lane.
+    owners = np.tile(np.arange(cells.shape[1]), _GUESSES.shape[1])
+    trials = cells[:, owners]
+    place(trials, *np.repeat(_GUESSES * scale, cells.shape[1], axis=1))
+    lap = evidence.find_equilibria(setting.model, trials, 60 if cells.shape[1] == 1 else 20)
     # Newton's method also comes to rest where growth only tends to balance, far out or against an axis.
-    isolated = (np.abs(1 - lap.trace + lap.determinant) > 1e-13) & (lap.rows[1:4:2].max(axis=0) < 100)
-    points = densities(lap.rows)[:, lap.closed & isolated]
-    kept = []
-    while points.size:
-        kept.append(points[:, 0])
-        tolerance = 1e-6 * points[:, :1] + 1e-9 * scale * (points[:, :1] == 0)
-        points = points[:, (np.abs(points - points[:, :1]) > tolerance).any(axis=0)]
-    kept.sort(key=lambda point: (point.all(), point[1] > 0, *point))
-    return np.array(kept).reshape(-1, 2).T
+    with np.errstate(all="ignore"):
+        isolated = (np.abs(1 - lap.trace + lap.determinant) > 1e-13) & (lap.rows[1:4:2].max(axis=0) < 100)
+    points, owners = densities(lap.rows)[:, lap.closed & isolated], owners[lap.closed & isolated]
+    kept, kept_owners = [points[:, :0]], [owners[:0]]
+    while owners.size:
+        _, first, group = np.unique(owners, return_index=True, return_inverse=True)
+        kept.append(points[:, first])
+        kept_owners.append(owners[first])
+        leaders = kept[-1][:, group]
+        distinct = (np.abs(points - leaders) > 1e-6 * leaders + 1e-9 * scale * (leaders == 0)).any(axis=0)
+        points, owners = points[:, distinct], owners[distinct]
+    return np.hstack(kept), np.concatenate(kept_owners)
 
 
 def jacobians(setting: Setting, states: Floats) -> Floats:

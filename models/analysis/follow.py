@@ -91,8 +91,9 @@ def _decide(judge: Judge, effort: Effort, resident: Fates | None, last: bool) ->
         judge.loops(everywhere)
         judge.chaos(everywhere if resident is None else _chaos_is_credible(judge, effort, resident, last))
         judge.noise(everywhere)
-        if resident is not None:
-            judge.runaway(resident.regime == Regime.UNBOUNDED)
+    if resident is not None:
+        plunged = window.high[consumer] < -1000
+        judge.runaway((resident.regime == Regime.UNBOUNDED) & (plunged | (window.length >= effort.aperiodic)))
     if last:
         _estimate(judge)
     done: Bools = ~judge.open | last

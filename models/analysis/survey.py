@@ -1,5 +1,7 @@
 """Everything that the map says about a set of cells: look for coexistence, and learn whether loss attracts too."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from herbivory.models.analysis import evidence
@@ -21,12 +23,23 @@ _RETRIES = ((0.7, 1.0), (1.6, 0.6), (1.1, 1.1), (0.4, 0.5), (1.0, 1.5), (2.5, 0.
 
 def survey(setting: Setting, cells: Floats, effort: Effort, wanted: Wanted = always) -> Fates:
     """The fate of the setting's start in each cell. With no start, the attractor that keeps the most species."""
+    return (search if setting.start is None else from_starts)(setting, cells, effort, wanted)
+
+
+def search(setting: Setting, cells: Floats, effort: Effort, wanted: Wanted = always) -> Fates:
+    """In each cell, the attractor that keeps the most species."""
+    return _survey(_seek_coexistence, setting, cells, effort, wanted)
+
+
+def from_starts(setting: Setting, cells: Floats, effort: Effort, wanted: Wanted = always) -> Fates:
+    """The fate of the state that each cell holds."""
+    return _survey(follow, setting, cells, effort, wanted)
+
+
+def _survey(method: Callable[..., Fates], setting: Setting, cells: Floats, effort: Effort, wanted: Wanted) -> Fates:
     with np.errstate(all="ignore"):
         resident = resident_fates(setting, cells, DRAFT if effort.fixed else effort, wanted)
-        if setting.start is None:
-            fates = _seek_coexistence(setting, cells, effort, resident, wanted)
-        else:
-            fates = follow(setting, cells, effort, resident, wanted)
+        fates = method(setting, cells, effort, resident, wanted)
         _add_invasion(setting, cells, fates, resident)
     return fates
 
@@ -80,9 +93,9 @@ def _seek_coexistence(setting: Setting, cells: Floats, effort: Effort, resident:
             kept = part[outcomes.coexisting[part]]
             fates.put(owners[kept], outcomes.take(kept))
 
-    # One species is more than none.
-    survivor = resident.bounded & ~resident.lost.all(axis=0) & (resident.invasion_rate < 0)
-    rescued = undriven & fates.lost.all(axis=0) & survivor
+    # One species is more than none, and an attractor says more than one start that leaves the model's range.
+    better = (fates.lost.all(axis=0) & ~resident.lost.all(axis=0)) | (fates.regime >= Regime.UNBOUNDED)
+    rescued = undriven & better & resident.bounded & (resident.invasion_rate < 0)
     fates.put(rescued, resident.take(rescued))
     return fates
 

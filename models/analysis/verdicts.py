@@ -34,15 +34,15 @@ def verdict(
     if regime in _FAULTS:
         return _FAULTS[regime]
     if len(lost) == 2:
-        return f"The {model.states[0]} and the {model.states[1]} both die out."
+        return f"The {model.nouns[0]} and the {model.nouns[1]} both die out."
     if lost:
-        gone, left = sorted(model.states, key=lambda name: name not in lost)
+        gone, left = model.nouns if model.states[0] in lost else model.nouns[::-1]
         return f"The {gone} dies out, and the {left} {_ALONE[regime].format(period=period)}."
-    consumer = model.states[model.consumer]
+    consumer = model.nouns[model.consumer]
     sentence = _TOGETHER[regime].format(
-        resource=model.states[1 - model.consumer],
+        resource=model.nouns[1 - model.consumer],
         consumer=consumer,
-        outbreaker=model.states[model.outbreaker],
+        outbreaker=model.nouns[model.outbreaker],
         period=period,
         often=f"every {interval:.1f} generations on average" if interval else "again and again",
     )

@@ -37,7 +37,7 @@ def _catalogue() -> dict[str, Model]:
     for family, declared in sorted(files.items(), key=lambda item: (item[1].get("order", 99), item[0])):
         models[family] = build_model(family, family, declared)
         for name, changes in declared.get("variants", {}).items():
-            variant = _merge({**declared, "presets": []}, changes)
+            variant = _merge({**declared, "presets": [], "regions": []}, changes)
             models[f"{family}-{name}"] = build_model(f"{family}-{name}", family, variant)
     return models
 

@@ -2,9 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
+from typing import Any
 
 import sympy
 
+from herbivory.models.arrays import Floats
 from herbivory.models.equations.cancellation import at_zero, without_cancellation
 from herbivory.models.equations.compiler import step_address
 from herbivory.models.equations.derivatives import Evaluator, evaluator
@@ -46,8 +48,29 @@ class System:
     @cached_property
     def jacobian(self) -> Evaluator:
         """[row, column]"""
-        entries = [equation.diff(state) for equation in self._careful for state in self.states]
-        return evaluator(entries, (2, 2), self.states + self.parameters)
+        both = self.linearisation
+
+        def jacobian(*arguments: Any) -> Floats:
+            entries = both(*arguments)[2:]
+            return entries.reshape(2, 2, *entries.shape[1:])
+
+        return jacobian
+
+    @cached_property
+    def linearisation(self) -> Evaluator:
+        """x' and y', then the Jacobian row by row."""
+        return evaluator([*self._careful, *self._differentiate(self._careful)], (6,), self.states + self.parameters)
+
+    @cached_property
+    def curvatures(self) -> tuple[Evaluator, Evaluator]:
+        """The second and third derivatives, as [equation, state, state] and [equation, state, state, state]."""
+        second = self._differentiate(self._differentiate(self.equations))
+        symbols = self.states + self.parameters
+        return evaluator(second, (2,) * 3, symbols), evaluator(self._differentiate(second), (2,) * 4, symbols)
+
+    def _differentiate(self, expressions: Sequence[Expression]) -> list[Expression]:
+        # Powers are merged at each stage, or x**b/x would be 0/0 on an axis.
+        return [sympy.powsimp(entry.diff(state), combine="exp") for entry in expressions for state in self.states]
 
     @cached_property
     def _careful(self) -> list[Expression]:

@@ -6,9 +6,9 @@ import numpy as np
 
 from herbivory.models.arrays import Floats
 from herbivory.models.kernels import layout as at
-from herbivory.models.kernels.generation import advance, haunt, prepare, read_cells, write_cells
+from herbivory.models.kernels.generation import advance, fault, haunt, prepare, read_cells, write_cells
 from herbivory.models.kernels.jit import kernel
-from herbivory.models.kernels.lanes import WIDTH, new_block
+from herbivory.models.kernels.lanes import WIDTH, new_block, store
 
 
 @kernel
@@ -38,8 +38,9 @@ def trace(step: int, cells: Floats, consumer: int, draws: Floats, time: int, ski
 
 
 @kernel
-def move(step: int, cells: Floats, generations: int) -> None:
-    """Advance `cells` in place, without noise."""
+def move(step: int, cells: Floats, generations: int) -> Floats:
+    """Advance `cells` in place, without noise, and return the fault of each."""
+    faults = np.empty(cells.shape[1])
     block = new_block()
     for first in range(0, cells.shape[1], WIDTH):
         read_cells(block, cells, first)
@@ -47,6 +48,10 @@ def move(step: int, cells: Floats, generations: int) -> None:
         for t in range(generations):
             advance(step, block, at.MOVE, flags, 0, 0.0, t)
         write_cells(block, cells, first, 4)
+        store(block, at.SPARE, fault(block))
+        for lane in range(min(WIDTH, cells.shape[1] - first)):
+            faults[first + lane] = block[at.SPARE * WIDTH + lane]
+    return faults
 
 
 @kernel

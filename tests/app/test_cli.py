@@ -106,3 +106,45 @@ def test_classify_needs_neither_panel_nor_a_writable_cache(tmp_path, monkeypatch
         "assert not {'panel', 'bokeh', 'holoviews'} & sys.modules.keys()"
     )
     assert json.loads(subprocess.check_output([sys.executable, "-c", script]))["period"] == 9
+
+
+def test_equilibria(capsys):
+    found = strict_json(run(capsys, "equilibria ricker --set r=1.5 --set a=0.8 --json")[1])
+    assert [(entry["state"], entry["stable"]) for entry in found] == [([0, 0], False), ([pytest.approx(1), 0], True)]
+    assert found[1]["multipliers"] == [[pytest.approx(0.8), 0], [pytest.approx(-0.5), 0]]
+    assert "saddle" in run(capsys, "equilibria ricker")[1]
+
+
+def test_bifurcations(capsys):
+    found = strict_json(run(capsys, "bifurcations ricker --set a=1.5 --vary r=1:4 --json")[1])
+    assert [(entry["kind"], entry["at"]) for entry in found] == [
+        ("flip", 2),
+        ("neimark-sacker", pytest.approx(2.424616542)),
+    ]
+    assert found[0]["criticality"] == "supercritical"
+
+
+def test_attractors(capsys):
+    found = strict_json(run(capsys, "attractors ricker --set r=2.45 --set a=0.98 --box 0:2,0:2 --json")[1])
+    assert [(entry["regime"], entry["period"], entry["lost"]) for entry in found] == [
+        ("cycle", 2, ["herbivore"]),
+        ("steady", 1, []),
+    ]
+    assert [entry["share"] for entry in found] == pytest.approx([0.721, 0.279], abs=0.002)
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("equilibria ricker --set forcing=0.1", "no equilibria"),
+        ("bifurcations ricker --vary noise=0:1", "not defined along noise"),
+        ("bifurcations ricker --vary r=3:1", "low to high"),
+        ("attractors ricker --box 0:2", "--box takes"),
+        ("attractors ricker --box -1:2,0:2", "cannot be negative"),
+        ("attractors ricker --size 1e6", "from 2 to"),
+    ],
+)
+def test_an_analysis_that_does_not_apply_says_why(capsys, line, message):
+    status, out, err = run(capsys, line)
+    assert (status, out) == (2, "")
+    assert message in err

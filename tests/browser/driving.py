@@ -47,6 +47,16 @@ class Visit:
     def until(self, condition):
         self.page.wait_for_function(f"() => {condition}")
 
+    def go(self, query):
+        """Follow a link inside the page."""
+        self.page.evaluate("query => herbivory.send(query)", query)
+
+    def open(self, tab):
+        self.page.get_by_role("link", name=tab, exact=True).click()
+
+    def shows(self, words):
+        self.page.get_by_text(words).locator("visible=true").first.wait_for()
+
     def data(self, source, column):
         return self.page.evaluate(f"Array.from(named('{source}').data['{column}'])")
 

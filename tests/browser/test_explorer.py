@@ -15,8 +15,9 @@ def test_first_screen_fits_a_projector(visit):
         1366,
         768,
     ]
-    width, cells = tab.page.evaluate("[named('map.plot').inner_width, named('map.cells').data.image[0].shape[1]]")
-    assert cells == pytest.approx(width, rel=0.13)
+    tab.page.set_viewport_size({"width": 1000, "height": 600})
+    tab.until("named('map.plot').inner_width < 300")
+    tab.until("Math.abs(named('map.cells').data.image[0].shape[1] / named('map.plot').inner_width - 1) < 0.13")
 
 
 def test_page_stacks_on_a_phone(visit):
@@ -123,13 +124,10 @@ def test_pasted_link_gives_the_same_picture(visit):
     assert second.data("series.y", "y") == first.data("series.y", "y")
 
 
-@pytest.mark.parametrize(
-    ("query", "message"),
-    [("r=abc", "r must be a number"), ("model=<b>x</b>", "Unknown model '<b>x</b>'"), ("start=-1,1", "negative")],
-)
-def test_bad_link_is_explained_and_the_page_works(visit, query, message):
-    tab = visit(query)
-    tab.says(message)
+def test_bad_link_is_explained_and_the_page_works(visit):
+    tab = visit("r=abc&model=<b>x</b>&start=-1,1")
+    for message in "r must be a number", "Unknown model '<b>x</b>'", "cannot be negative":
+        tab.says(message)
     tab.type("r", "1,2")
     tab.says("steady densities")
     assert tab.link("r=1.2&")
@@ -138,22 +136,23 @@ def test_bad_link_is_explained_and_the_page_works(visit, query, message):
     tab.page.wait_for_function("box => box.value == '1.2'", arg=tab.page.locator(".box-r input").element_handle())
 
 
-@pytest.mark.parametrize(
-    "query",
-    [
-        "start=1,0&r=1",
-        "forcing=0.1",
-        "start=0,0&scale=log",
-        "model=holling&r=4",
-        "model=beverton-holt&r=10&a=5&scale=log",
-    ],
-)
-def test_constant_extinct_and_deep_orbits_draw(visit, query):
-    tab = visit(query + "&span=whole")
-    tab.until("named('phase.attractor').data.x.length && named('diagram.points').data.image.length")
-    for plot in "phase", "series", "diagram":
-        low, high = tab.page.evaluate(f"(r => [r.start, r.end])(named('{plot}.plot').y_range)")
-        assert -math.inf < low < high < math.inf
+def test_constant_extinct_deep_and_unbounded_orbits_draw(visit):
+    tab = visit()
+    for query, verdict in {
+        "start=1,0&r=1": "The herbivore dies out",
+        "model=beverton-holt&r=10&a=5&scale=log": "coexist",
+        "start=0,0&scale=log": "both die out",
+        "model=nicholson-bailey": "without limit",
+        "model=bilinear": "below zero",
+        "r=1&forcing=0.1": "4-generation cycle",
+    }.items():
+        with tab.changing("series.x"):
+            tab.go(f"format=1&span=whole&{query}")
+        tab.says(verdict)
+        assert tab.data("phase.attractor", "x") + tab.data("phase.transient", "x")
+        for plot in "phase", "series", "diagram":
+            low, high = tab.page.evaluate(f"(r => [r.start, r.end])(named('{plot}.plot').y_range)")
+            assert -math.inf < low < high < math.inf
 
 
 def test_long_orbit_is_datashaded(visit):

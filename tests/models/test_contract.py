@@ -9,7 +9,7 @@ import reference
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
-from herbivory.models import classify, list_models, orbit, region_map
+from herbivory.models import bifurcation_curves, classify, list_models, orbit, region_map
 from herbivory.models.analysis.equilibria import find_equilibria, jacobians
 from herbivory.models.kernels import layout, orbits
 from herbivory.models.setting import make_setting
@@ -37,7 +37,9 @@ def test_it_is_described(model):
     for parameter in model.parameters.values():
         assert parameter.check(parameter.slider[0]) <= parameter.default <= parameter.check(parameter.slider[1])
     for preset in model.presets:
-        assert classify(model, parameters=preset.parameters, start=preset.start).regime != "undecided"
+        assert (
+            classify(model, parameters=preset.parameters, start=preset.start, generations=40_000).regime != "undecided"
+        )
 
 
 @given(data=st.data(), start=st.tuples(DENSITIES, DENSITIES))
@@ -82,3 +84,25 @@ def test_default_map_is_decided_and_shows_a_transition(model):
     assert (cells.regime == 0).mean() < 0.06
     kinds = np.unique(cells.regime + 10 * cells.lost)
     assert len(kinds[kinds > 0]) > 1
+
+
+def test_seasons_add_to_both_states(model):
+    expected = [mpmath.mpf(density) for density in model.start]
+    for t in range(3):
+        added = 0.01 * (1 + math.sin(2 * math.pi * t / 5)) / 2
+        expected = [density + added for density in reference.step(model.id, *expected, defaults(model))]
+    forced = orbit(model, 3, parameters={"forcing": 0.01, "season": 5})
+    assert forced.densities[3] == pytest.approx(np.array(expected, float), 1e-10)
+
+
+def test_every_curve_carries_its_multiplier(model):
+    curves = bifurcation_curves(model)
+    assert curves
+    for curve in curves:
+        assert curve.complete
+        for point, state in zip(curve.points[1::7], curve.states[1::7], strict=True):
+            values = defaults(model) | dict(zip(model.axes, point, strict=True))
+            assert np.array(reference.step(model.id, *state, values), float) == pytest.approx(state, 1e-9, 1e-12)
+            matrix = np.array(reference.jacobian(model.id, *np.maximum(state, 1e-25), values), float)
+            shift = {"fold": 1, "transcritical": 1, "flip": -1, "neimark-sacker": 0}[curve.kind]
+            assert np.linalg.det(matrix - shift * np.eye(2)) == pytest.approx(shift == 0, abs=1e-8)

@@ -129,3 +129,33 @@ def test_noise_keeps_the_herbivore_but_not_the_plant():
     quiet = fate("ricker", 1.5, 0.5, noise=1e-4)
     assert (quiet.regime, quiet.lost, quiet.outbreak_interval) == ("fluctuating", (), None)
     assert fate("holling", 4, 0.71, noise=0.01).lost == ("plant",)
+
+
+@pytest.mark.parametrize("r", [0.05, 0.4, 2.0])
+@pytest.mark.parametrize("generations", [None, 200, 2000])
+def test_nicholson_bailey_swings_are_neither_loss_nor_chaos(r, generations):
+    result = fate("nicholson-bailey", r, 1, generations=generations)
+    assert result.lost == ()
+    assert result.regime == "unbounded" or (generations and result.regime == "undecided")
+
+
+@pytest.mark.parametrize(
+    ("model", "values", "regime", "lost"),
+    [
+        ("budmoth-leaf", {"lam": 2.9}, "steady", ("moth",)),
+        ("budmoth-leaf", {"lam": 3.1}, "steady", ()),
+        ("budmoth-parasitoid", {"lam": 0.9}, "steady", ("moth", "parasitoid")),
+        ("budmoth-parasitoid", {"lam": 1.1}, "steady", ("parasitoid",)),
+        ("budmoth-parasitoid", {"lam": 1.11}, "steady", ()),
+        ("budmoth-parasitoid", {"lam": 55}, "chaos", ("parasitoid",)),
+        ("budmoth-handling", {"lam": 45}, "chaos", ()),
+        ("budmoth-handling", {"lam": 50}, "chaos", ("parasitoid",)),
+        ("logistic", {"r": 3.5, "a": 0.5}, "negative", ()),
+        ("agiza", {"a": 0.8}, "steady", BOTH),
+        ("allen", {"c": 1.2}, "unbounded", ()),
+        ("bilinear", {"a": 1.2, "b": 0}, "unbounded", ()),
+    ],
+)
+def test_other_families(model, values, regime, lost):
+    result = classify(model, parameters=values)
+    assert (result.regime, result.lost) == (regime, lost)

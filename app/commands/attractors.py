@@ -1,0 +1,31 @@
+"""`herbivory attractors`"""
+
+import argparse
+from typing import Any
+
+from herbivory import models
+from herbivory.app.commands.options import Commands, add_command, add_json, add_setting, read_noiseless
+from herbivory.app.commands.output import announce_compiling, print_json, print_table
+from herbivory.models.errors import InputError, quoted
+
+
+def register(commands: Commands) -> None:
+    parser = add_command(commands, "attractors", "find the attractors, and the share of starts that each draws", run)
+    add_setting(parser)
+    parser.add_argument("--box", metavar="LOW:HIGH,LOW:HIGH", help="the starts; default: to 3 times the usual start")
+    parser.add_argument("--size", default=256, metavar="N", help="starts along each side (default 256)")
+    add_json(parser)
+
+
+def run(options: argparse.Namespace) -> None:
+    model = models.get_model(options.model)
+    box: Any = None if options.box is None else [side.split(":") for side in options.box.split(",")]
+    if box is not None and [len(side) for side in box] != [2, 2]:
+        raise InputError(f"--box takes a range for each state, such as 0:2,0:2; got {quoted(options.box)}.")
+    announce_compiling()
+    found = models.attractors(model, box, options.size, parameters=read_noiseless(options))
+    if options.json:
+        keys = "regime", "period", "lost", "share", "verdict"
+        print_json([{key: getattr(attractor, key) for key in keys} for attractor in found])
+        return
+    print_table(("share", "what happens"), [(f"{attractor.share:.1%}", attractor.verdict) for attractor in found])

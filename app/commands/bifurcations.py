@@ -1,0 +1,28 @@
+"""`herbivory bifurcations`"""
+
+import argparse
+from dataclasses import asdict
+
+from herbivory import models
+from herbivory.app.commands.options import Commands, add_command, add_json, add_setting, read_noiseless, read_range
+from herbivory.app.commands.output import announce_compiling, print_json, print_table
+from herbivory.app.wording import pair
+
+
+def register(commands: Commands) -> None:
+    parser = add_command(commands, "bifurcations", "find where the equilibria bifurcate along a parameter", run)
+    add_setting(parser)
+    parser.add_argument("--vary", metavar="NAME=LOW:HIGH", help="default: the horizontal axis of the model's map")
+    add_json(parser)
+
+
+def run(options: argparse.Namespace) -> None:
+    model, vary = models.get_model(options.model), read_range("--vary", options.vary)
+    announce_compiling()
+    found = models.bifurcations(model, vary, parameters=read_noiseless(options))
+    if options.json:
+        print_json([asdict(point) for point in found])
+        return
+    rows = [(f"{point.at:.10g}", point.kind, point.criticality or "", pair(point.state, 6)) for point in found]
+    heads = vary[0] if vary else model.axes[0], "kind", "criticality", ", ".join(model.states)
+    print_table(heads, rows, "No equilibrium bifurcates in this range.")

@@ -1,0 +1,26 @@
+"""`herbivory equilibria`"""
+
+import argparse
+
+from herbivory import models
+from herbivory.app.commands.options import Commands, add_command, add_json, add_setting, read_noiseless
+from herbivory.app.commands.output import announce_compiling, print_json, print_table
+from herbivory.app.wording import multipliers, pair
+
+
+def register(commands: Commands) -> None:
+    parser = add_command(commands, "equilibria", "list the equilibria, with their stability", run)
+    add_setting(parser)
+    add_json(parser)
+
+
+def run(options: argparse.Namespace) -> None:
+    model = models.get_model(options.model)
+    announce_compiling()
+    found = models.equilibria(model, parameters=read_noiseless(options))
+    if options.json:
+        keys = "state", "multipliers", "stable", "kind", "trace", "determinant", "jury"
+        print_json([{key: getattr(point, key) for key in keys} for point in found])
+        return
+    rows = [(pair(point.state, 10), point.kind, multipliers(point.multipliers, 6)) for point in found]
+    print_table((", ".join(model.states), "kind", "multipliers"), rows, "No isolated equilibrium was found.")

@@ -1,0 +1,116 @@
+"""The bifurcation curves and the edge of coexistence, drawn over the map with their names."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from herbivory.app import live
+from herbivory.app.scene import Scene
+from herbivory.app.state import State
+from herbivory.app.views import parts
+from herbivory.app.wording import BIFURCATIONS
+from herbivory.models import InputError
+from herbivory.models.analysis.curves import find_curves, meetings
+from herbivory.models.analysis.edges import find_edges
+from herbivory.models.analysis.follow import Wanted
+from herbivory.models.arrays import Floats
+
+_DASHES = {"fold": [], "transcritical": [], "flip": [6, 3], "neimark-sacker": [8, 2, 2, 2], "edge": [2, 2]}
+_EDGES = {"crisis": "crisis", "heteroclinic": "heteroclinic", "collapse": "edge of coexistence"}
+_LABEL = {"text_color": "#111", "text_font_size": "11px", "background_fill_color": "white"}
+
+
+@dataclass(frozen=True)
+class _Drawing:
+    lines: list[tuple[str, str, Floats]]
+    """The style, the name and the points of each."""
+    meetings: list[tuple[str, float, float]]
+    note: str
+
+
+def elements() -> dict[str, Any]:
+    return {
+        "outline": live.curve(color="white", line_width=3.2, alpha=0.8),
+        **{kind: live.curve(color="black", line_width=1.3, line_dash=dash) for kind, dash in _DASHES.items()},
+        "meetings": live.points(size=7, marker="square", color="black", line_color="white"),
+        "names": live.labels(),
+    }
+
+
+class MapCurves:
+    def __init__(self, state: State, plot: live.LivePlot) -> None:
+        self._state, self._plot = state, plot
+        plot.style("names", **_LABEL, background_fill_alpha=0.8, padding=1, border_radius=2)
+        plot.hover("meetings", "@name at (@x{%.8g}, @y{%.8g})", {"@x": "printf", "@y": "printf"})
+        self.note = parts.text()
+        self._local = _Drawing([], [], "")
+        self._show(self._local)
+        stages = [self._find_local, self._add_edges]
+        state.derive(_content, stages, self._show, stale=lambda: self._show(_Drawing([], [], "")), sketch=False)
+
+    def _find_local(self, scene: Scene, wanted: Wanted) -> _Drawing:
+        self._local = _local(scene, wanted)
+        return self._local
+
+    def _add_edges(self, scene: Scene, wanted: Wanted) -> _Drawing:
+        local = self._local
+        try:
+            edges = find_edges(scene.setting, scene.across, scene.up, wanted)
+        except InputError:
+            return local
+        return replace(local, lines=local.lines + [("edge", _EDGES[edge.kind], edge.points) for edge in edges])
+
+    def _show(self, drawing: _Drawing) -> None:
+        plot = self._plot
+        for kind in "outline", *_DASHES:
+            plot.set_lines(kind, [points for style, _, points in drawing.lines if kind in (style, "outline")])
+        names, xs, ys = zip(*drawing.meetings, strict=True) if drawing.meetings else ((), (), ())
+        plot.set("meetings", x=xs, y=ys, name=names)
+        placed = _place_names(drawing, self._state.scene, plot.size)
+        plot.set("names", x=[at[0] for _, at in placed], y=[at[1] for _, at in placed], text=[n for n, _ in placed])
+        self.note.object = parts.key(parts.inline(drawing.note)) if drawing.note else ""
+
+
+def _content(scene: Scene) -> object:
+    if scene.choices["curves"] == "off":
+        return None
+    setting = replace(scene.without(scene.across.name, scene.up.name), start=None, seed=0)
+    return setting.changed(noise=float(setting.values["noise"] > 0)), scene.across, scene.up
+
+
+def _local(scene: Scene, wanted: Wanted) -> _Drawing:
+    try:
+        curves = find_curves(scene.setting, scene.across, scene.up, wanted)
+    except InputError:
+        return _Drawing([], [], "No curves: they do not apply under seasons, or along noise.")
+    notes = ["The curves are those without noise."] * (scene.setting.values["noise"] > 0 and bool(curves))
+    notes += [f"A {BIFURCATIONS[c.kind]} curve could not be followed to its end." for c in curves if not c.complete][:1]
+    lines = [(curve.kind, BIFURCATIONS[curve.kind], curve.points) for curve in curves]
+    return _Drawing(lines, meetings(curves, scene.across, scene.up), " ".join(notes))
+
+
+def _place_names(drawing: _Drawing, scene: Scene, size: tuple[int, int]) -> list[tuple[str, Floats]]:
+    """Each name goes where its curve is clearest of other curves and names. One with no room is left out."""
+    low = np.array([scene.across.low, scene.up.low])
+    scale = np.array(size) / (np.array([scene.across.high, scene.up.high]) - low)
+    traced = [_evenly((points - low) * scale) for _, _, points in drawing.lines]
+    placed: list[tuple[str, Floats]] = []
+    for n, ((_, name, _), pixels) in enumerate(zip(drawing.lines, traced, strict=True)):
+        half = np.array([3.2 * len(name) + 3, 8])
+        room = np.minimum(pixels / half, (size - pixels) / half).min(axis=1).clip(max=3)
+        for other, at in placed:
+            room = np.minimum(
+                room, (np.abs(pixels - (at - low) * scale) / np.add(half, (3.2 * len(other), 8))).max(axis=1)
+            )
+        others = np.vstack([np.full((1, 2), -1e3), *traced[:n], *traced[n + 1 :]])
+        clear = (np.abs(pixels[:, np.newaxis] - others) / half).max(axis=2).min(axis=1).clip(max=3)
+        best = int(np.where(room > 1, room + 3 * clear - 0.01 * np.abs(np.linspace(-1, 1, len(pixels))), 0).argmax())
+        if room[best] > 1 and np.ptp(pixels, axis=0).max() > 30:
+            placed.append((name, pixels[best] / scale + low))
+    return placed
+
+
+def _evenly(pixels: Floats) -> Floats:
+    length = np.append(0, np.cumsum(np.linalg.norm(np.diff(pixels, axis=0), axis=1)))
+    return np.column_stack([np.interp(np.linspace(0, length[-1], 50), length, column) for column in pixels.T])

@@ -1,0 +1,119 @@
+"""The Stability tab: the equilibria, their multipliers, and the maps of one variable that explain them."""
+
+from dataclasses import dataclass
+from html import escape
+from string import ascii_uppercase
+
+from herbivory.app import links, palette
+from herbivory.app.scene import Scene
+from herbivory.app.state import State
+from herbivory.app.views import parts
+from herbivory.app.views.cobwebs import CentreManifold, PlantAlone
+from herbivory.app.views.multipliers import TraceDeterminant, UnitCircle
+from herbivory.app.wording import BIFURCATIONS, exact, multipliers, pair
+from herbivory.models import InputError
+from herbivory.models.analysis.bifurcation_points import find_bifurcations
+from herbivory.models.analysis.equilibria import Equilibrium, find_equilibria
+from herbivory.models.analysis.follow import Wanted
+from herbivory.models.analysis.growth_laws import hypotheses
+
+_FORCED = "With seasonal forcing there are no equilibria. Set it to 0, under More settings, to study them."
+_JURY = "1−T+D", "1+T+D", "1−D"
+
+
+@dataclass(frozen=True)
+class _Analysis:
+    scene: Scene
+    equilibria: dict[str, Equilibrium]
+    growth_law: str
+
+
+class Stability:
+    def __init__(self, state: State) -> None:
+        self._table, self._law, self._points = parts.text(), parts.text(), parts.text()
+        self._plots = UnitCircle(state), TraceDeterminant(state), PlantAlone(state), CentreManifold(state)
+        self.cards = [
+            parts.tile(parts.sheet("Equilibria", self._table, self._points, self._law), 6),
+            *(parts.tile(plot.view, 3) for plot in self._plots),
+        ]
+        state.derive(lambda scene: (scene.setting, scene.choices["theme"]), [_analyse], self._show, tab="stability")
+        state.derive(
+            lambda scene: (scene.without(scene.across.name, "noise"), scene.across),
+            [_bifurcations],
+            self._list,
+            stale=lambda: self._list(parts.prose("Looking for bifurcations…", "figures")),
+            tab="stability",
+            sketch=False,
+        )
+
+    def _list(self, html: str) -> None:
+        self._points.object = html
+
+    def _show(self, analysis: _Analysis) -> None:
+        values = analysis.scene.setting.values
+        caveat = parts.prose("All of this is for the model without noise.", "figures") * (values["noise"] > 0)
+        self._table.object = parts.prose(_FORCED) if values["forcing"] > 0 else caveat + _table(analysis)
+        self._law.object = analysis.growth_law
+        for plot in self._plots:
+            plot.draw(analysis.scene, analysis.equilibria)
+
+
+def _analyse(scene: Scene, wanted: Wanted) -> _Analysis:
+    if scene.setting.values["forcing"] > 0:
+        return _Analysis(scene, {}, "")
+    scene.model._system.curvatures  # noqa: B018 (derived here, and not on the event loop)
+    named = dict(zip(ascii_uppercase, find_equilibria(scene.setting), strict=False))
+    return _Analysis(scene, named, _growth_law(scene))
+
+
+def _table(analysis: _Analysis) -> str:
+    if not analysis.equilibria:
+        return parts.prose("No isolated equilibrium was found.")
+    rows = []
+    for n, (letter, equilibrium) in enumerate(analysis.equilibria.items()):
+        colour = palette.EQUILIBRIUM_COLOURS[n % len(palette.EQUILIBRIUM_COLOURS)]
+        jury = [f"{'✓' if value > 1e-9 else '✗'}&nbsp;{round(value, 6) + 0:.3g}" for value in equilibrium.jury]
+        words = pair(equilibrium.state), equilibrium.kind, multipliers(equilibrium.multipliers)
+        rows.append([parts.swatch(colour, letter), *map(escape, words), *jury])
+    heads = ["", ", ".join(analysis.scene.model.states), "kind", "multipliers", *_JURY]
+    note = "The last three are the Jury conditions, in the trace T and determinant D. Stable means all above 0."
+    return parts.table(heads, rows) + parts.prose(note, "figures")
+
+
+def _bifurcations(scene: Scene, wanted: Wanted) -> str:
+    name = scene.across.name
+    try:
+        found = find_bifurcations(scene.setting, scene.across)
+    except InputError as error:
+        return "" if scene.setting.values["forcing"] > 0 else parts.prose(str(error), "figures")
+    rows = [
+        [
+            parts.link(f"{name} = {point.at:.10g}", links.edit({name: exact(point.at)})),
+            parts.inline(" ".join([point.criticality or "", BIFURCATIONS[point.kind]])),
+            escape(pair(point.state)),
+        ]
+        for point in found
+    ]
+    listed = parts.table(["go to", "kind", "equilibrium"], rows) if rows else parts.prose("None in the map's range.")
+    return parts.subheading(f"Bifurcations along {name}") + listed
+
+
+def _growth_law(scene: Scene) -> str:
+    model, found = scene.model, hypotheses(scene.setting)
+    resource, consumer = model.nouns[1 - model.consumer], model.nouns[model.consumer]
+    claims = {
+        "H1": (found.h1, "its map F rises and is bounded"),
+        "H2": (found.h2, "its growth factor falls to zero with crowding"),
+        "H3": (found.h3, f"it grows when rare, and so does the {consumer} at its smallest equilibrium"),
+    }
+    follows = {
+        "persistence": "H1 with H3 proves that both species persist.",
+        "loss": f"H1 holds, and even its largest equilibrium cannot feed the {consumer}, which therefore dies out.",
+        None: "So neither the persistence theorem nor the extinction theorem applies here.",
+    }[found.proves]
+    rows = [[name, "✓&nbsp;holds" if holds else "✗&nbsp;fails", escape(text)] for name, (holds, text) in claims.items()]
+    return (
+        parts.subheading(f"The {resource} alone")
+        + parts.table([], rows)
+        + parts.prose(follows if found.grazing else "The theorems that use these are for grazing models only.")
+    )

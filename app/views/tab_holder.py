@@ -1,0 +1,32 @@
+"""Holds the cards of every tab but the first, and builds each when it is first opened."""
+
+from typing import Any
+
+import panel as pn
+
+from herbivory.app.scene import Scene
+from herbivory.app.state import State
+from herbivory.app.tabs import TABS
+from herbivory.app.views import parts
+
+
+class TabHolder:
+    def __init__(self, state: State) -> None:
+        self._state = state
+        self._built: dict[str, Any] = {}
+        self.view = _transparent()
+        state.on("scene", self._follow)
+
+    def _follow(self, scene: Scene) -> None:
+        current = scene.choices["tab"]
+        if TABS[current].view and current not in self._built:
+            self._built[current] = _transparent(*TABS[current].build(self._state))
+            self.view.append(self._built[current])
+        for name, cards in self._built.items():
+            if cards.visible != (name == current):
+                cards.visible = name == current
+
+
+def _transparent(*cards: Any) -> Any:
+    """A container with no box of its own, so that its cards take their places in the page's grid."""
+    return pn.Column(*cards, css_classes=["transparent"], stylesheets=parts.STYLES, margin=0)

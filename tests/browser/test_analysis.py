@@ -1,0 +1,34 @@
+import pytest
+
+
+def test_curves_basins_and_manifolds(visit):
+    tab = visit("r=2.45&a=0.98&phase=basins&phase-x=0:2&phase-y=0:2")
+    tab.until("named('map.names').data.text.includes('crisis')")
+    assert {"fold", "flip", "Neimark-Sacker", "transcritical"} <= set(tab.data("map.names", "text"))
+    assert tab.data("map.meetings", "x") + tab.data("map.meetings", "y") == pytest.approx([2, 1])
+    tab.shows("steady 27.9%")
+    tab.until("named('diagram.names').data.text.includes(' fold') && named('lyapunov.largest').data.y.length")
+    assert tab.digest("diagram.others") > 0
+    tab.choose("Colour by", "Numbered regions")
+    tab.shows("region")
+    tab.go("model=holling&phase=manifolds")
+    tab.until("named('map.names').data.text.includes('heteroclinic') && named('phase.stable').data.x.length > 40")
+    tab.go("forcing=0.1")
+    tab.shows("No curves")
+    tab.until("named('phase.stable').data.x.length + named('map.outline').data.x.length == 0")
+
+
+def test_stability_tab_follows_the_model(visit):
+    tab = visit("r=2.2&a=1.5")
+    tab.open("Stability")
+    tab.page.get_by_role("link", name="r = 2.424616542").click()
+    tab.shows("w is the spiral's radius")
+    x, y = (tab.data("circle.points", column)[-1] for column in "xy")
+    assert x * x + y * y == pytest.approx(1, abs=1e-5)
+    tab.choose("Model", "Budmoth and parasitoid")
+    tab.shows("lam = 19.9160435")
+    assert tab.link("x=lam")["y"].startswith("c:")
+    assert tab.handle("lam").is_visible()
+    tab.go("forcing=0.1")
+    tab.shows("there are no equilibria")
+    assert tab.data("circle.points", "x") == []
