@@ -7,10 +7,21 @@ from collections.abc import Sequence
 from importlib.metadata import version
 from typing import NoReturn
 
-from herbivory.app.commands import attractors, bifurcations, classify, equilibria, models, orbit, region_map, serve
+from herbivory.app.commands import (
+    attractors,
+    bifurcations,
+    classify,
+    equilibria,
+    models,
+    orbit,
+    outbreaks,
+    papers,
+    region_map,
+    serve,
+)
 from herbivory.models import InputError
 
-_COMMANDS = (serve, models, orbit, classify, region_map, equilibria, bifurcations, attractors)
+_COMMANDS = (serve, models, orbit, classify, region_map, equilibria, bifurcations, attractors, outbreaks, papers)
 
 
 class _Parser(argparse.ArgumentParser):

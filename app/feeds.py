@@ -11,8 +11,10 @@ from herbivory.models import Orbit
 from herbivory.models.analysis.classification import classification_of
 from herbivory.models.analysis.follow import DRAFT, THOROUGH, Effort, Wanted
 from herbivory.models.analysis.orbits import run_orbit
+from herbivory.models.analysis.plain import plain_orbit
 from herbivory.models.analysis.portraits import telling_start
 from herbivory.models.analysis.survey import survey
+from herbivory.models.arrays import Floats
 from herbivory.models.setting import Setting
 
 LONG_RUN = 5000
@@ -23,6 +25,8 @@ LONG_RUN = 5000
 class Run:
     scene: Scene
     orbit: Orbit
+    plain: Floats | None
+    """The same run in ordinary doubles, if it was asked for."""
 
 
 class Feeds:
@@ -39,7 +43,7 @@ class Feeds:
         if scene.setting != self._asked:
             self._asked, self._retry = scene.setting, None
             self._verdicts.request(*(partial(_reading, scene.setting, effort) for effort in (DRAFT, THOROUGH)))
-        key = scene.setting, scene.generations, self._retry
+        key = scene.setting, scene.generations, scene.choices["arithmetic"], self._retry
         if key == self._orbit_key:
             if self._state.run is not None and self._state.run.scene.setting == scene.setting:
                 self._state.run = replace(self._state.run, scene=scene)
@@ -64,7 +68,9 @@ class Feeds:
 
 def _run(scene: Scene, retry: tuple[float, float] | None, wanted: Wanted | None = None) -> Run:
     start = scene.setting.start or retry or telling_start(scene.setting)
-    return Run(scene, run_orbit(replace(scene.setting, start=start), scene.generations))
+    setting = replace(scene.setting, start=start)
+    plain = plain_orbit(setting, scene.generations) if scene.choices["arithmetic"] == "plain" else None
+    return Run(scene, run_orbit(setting, scene.generations), plain)
 
 
 def _reading(setting: Setting, effort: Effort, wanted: Wanted) -> Reading:

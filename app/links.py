@@ -3,11 +3,14 @@
 from collections.abc import Mapping
 from urllib.parse import parse_qsl, urlencode
 
-from herbivory.app.scene import CHOICES, ZOOMS, Scene
+from herbivory.app.scene import CHOICES, LEVEL_KEY, NUMBERS, ZOOMS, Scene
+from herbivory.app.tabs import TABS
 from herbivory.app.wording import exact
 from herbivory.models.errors import InputError, quoted
 
 FORMAT = 1
+PAGE_KEYS = {"format", "seed", "generations", *CHOICES, *NUMBERS}
+"""The keys that mean the same for every model."""
 _MOST_PROBLEMS = 4
 
 
@@ -26,9 +29,17 @@ def to_query(scene: Scene) -> str:
             for key, axis in (("x", scene.across), ("y", scene.up))
         },
         **scene.choices,
+        # Those of other tabs would only lengthen the link.
+        **{key: exact(scene.number(key)) for key in (LEVEL_KEY, *NUMBERS) if _in_use(scene, key)},
+        **({"lesson": scene.lesson} if scene.lesson else {}),
         **{name: ":".join(map(exact, ends)) for name, ends in scene.zooms.items()},
     }
     return urlencode(entries, safe=":,")
+
+
+def _in_use(scene: Scene, key: str) -> bool:
+    usual = NUMBERS[key].default if key in NUMBERS else scene.model.outbreak_level
+    return scene.number(key) != usual or key.startswith(TABS[scene.choices["tab"]].numbers)
 
 
 def from_query(entries: Mapping[str, str]) -> tuple[Scene, str]:
@@ -72,11 +83,15 @@ def apply_entry(scene: Scene, key: str, text: str) -> Scene:
             return scene.with_seed(text)
         case "generations":
             return scene.with_generations(text)
+        case "lesson":
+            return scene.with_lesson(text)
         case "x" | "y":
             given = text.replace("=", ":").split(":")
             return scene.with_axis("across" if key == "x" else "up", given if len(given) > 1 else text)
     if key in CHOICES:
         return scene.with_choice(key, text)
+    if key in NUMBERS or key == LEVEL_KEY:
+        return scene.with_number(key, text)
     if key in ZOOMS:
         return scene.with_zoom(key, text.split(":"))
     # Mail programs and social sites append keys of their own.

@@ -10,10 +10,12 @@ from bokeh import models
 from herbivory.app import links
 from herbivory.app.feeds import Feeds
 from herbivory.app.scene import Scene
+from herbivory.app.site import Site
 from herbivory.app.state import State
 from herbivory.app.tabs import TABS
 from herbivory.app.views import parts
 from herbivory.app.views.controls import Controls
+from herbivory.app.views.lessons import LessonPanel
 from herbivory.app.views.orbit_diagram import OrbitDiagram
 from herbivory.app.views.phase_plane import PhasePlane
 from herbivory.app.views.region_map import RegionMap
@@ -35,12 +37,13 @@ class _Template(pn.Template):  # type: ignore[misc]
             return super().server_doc(doc, *arguments, **options)
 
 
-def page() -> Any:
+def page(site: Site) -> Any:
     arguments = {key: values[-1].decode(errors="replace") for key, values in pn.state.session_args.items()}
-    state = State(pn.state.curdoc, *links.from_query(arguments))
+    state = State(pn.state.curdoc, site, *links.from_query(arguments))
     Feeds(state)
     controls = Controls(state)
     regions = {
+        "lesson": LessonPanel(state).view,
         "controls": controls.main,
         "more": controls.more,
         "about": controls.about,
@@ -74,7 +77,7 @@ def _address_bar(state: State) -> Any:
 
     Panel's own way would add a history entry for each step.
     """
-    inbox = models.Spacer(name="inbox")
+    inbox = models.Spacer(name="inbox", width=0, height=0)
     inbox.on_change("tags", lambda attr, old, new: state.change(partial(links.apply_edit, str(new[0]))))
     carrier = models.Spacer(name="link", width=0, height=0)
     carrier.js_on_change("tags", models.CustomJS(code="herbivory.follow(cb_obj.tags[0])"))
@@ -86,4 +89,4 @@ def _address_bar(state: State) -> Any:
 
     follow(state.scene)
     state.on("shown", follow)
-    return pn.pane.Bokeh(carrier, margin=0)
+    return pn.pane.Bokeh(models.Row(carrier, inbox), margin=0)

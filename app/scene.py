@@ -1,5 +1,6 @@
 """Everything that decides what the page shows. A scene is always valid, and never changes."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -10,11 +11,13 @@ from herbivory.app.tabs import TABS
 from herbivory.models import Model, get_model
 from herbivory.models.analysis.axes import Axis, check_width, default_axis, make_axes, make_axis
 from herbivory.models.catalogue import DEFAULT
-from herbivory.models.errors import InputError, unknown
-from herbivory.models.model import Preset, as_number, as_whole
-from herbivory.models.setting import MAX_SEED, Setting, check_start, make_setting
+from herbivory.models.errors import InputError, quoted, unknown
+from herbivory.models.model import Parameter, Preset, as_number, as_whole
+from herbivory.models.setting import LEVEL, MAX_SEED, Setting, check_start, make_setting
 
 MAX_RUN = 1_000_000
+LEVEL_KEY = "outbreak-level"
+_LESSON = re.compile(r"([^:]{1,200}):([1-9][0-9]{0,3})(?::([0-9]{1,3}))?")
 
 CHOICES: dict[str, tuple[str, ...]] = {
     "tab": tuple(TABS),
@@ -24,9 +27,26 @@ CHOICES: dict[str, tuple[str, ...]] = {
     "scale": ("linear", "log"),
     "span": ("end", "beginning", "whole"),
     "species": ("y", "x"),
+    "arithmetic": ("careful", "plain"),
+    "treatment": ("spray", "fertilise"),
     "theme": tuple(THEMES),
 }
 """The options that are one of a few words. The first is the default."""
+NUMBERS = {
+    number.name: number
+    for number in (
+        Parameter("outbreak-threshold", "resident below", 0.01, (0, 1), 0, above_minimum=True),
+        Parameter("outbreak-runs", "runs", 50, (0, 1), 1, 200, whole=True),
+        Parameter("outbreak-generations", "of length", 1000, (0, 1), 10, 5000, whole=True),
+        Parameter("band-low", "map band from", 8, (0, 1), 1, 10_000),
+        Parameter("band-high", "to", 12, (0, 1), 1, 10_000),
+        Parameter("control-at", "in generation", 20, (0, 1), 0, 1000, whole=True),
+        Parameter("spray-share", "share killed", 0.7, (0, 1), 0, 1),
+        Parameter("spray-every", "repeat every", 0, (0, 1), 0, 100, whole=True),
+        Parameter("fertilise-by", "rise", 0.5, (0, 1), 0, 1000),
+    )
+}
+"""The options that are numbers. Their names have a hyphen, so that no parameter of a model can clash with one."""
 ZOOMS = {"phase-x": "the phase plane", "phase-y": "the phase plane", "diagram-y": "the orbit diagram"}
 """The axes that are densities. They frame their data unless the visitor has zoomed."""
 
@@ -38,6 +58,9 @@ class Scene:
     up: Axis
     generations: int = 2000
     choices: Mapping[str, str] = field(default_factory=lambda: {name: words[0] for name, words in CHOICES.items()})
+    numbers: Mapping[str, float] = field(default_factory=lambda: {n: NUMBERS[n].default for n in NUMBERS})
+    lesson: str = ""
+    """NAME:STEP, and then :GUESS once the answer is showing."""
     zooms: Mapping[str, tuple[float, float]] = field(default_factory=dict)
 
     @classmethod
@@ -48,13 +71,43 @@ class Scene:
     def model(self) -> Model:
         return self.setting.model
 
+    @property
+    def axes(self) -> tuple[Axis, Axis]:
+        return self.across, self.up
+
+    @property
+    def box(self) -> tuple[float, float, float, float]:
+        return self.across.low, self.across.high, self.up.low, self.up.high
+
+    @property
+    def map_content(self) -> object:
+        """All that the map's cells depend on. It looks for coexistence whatever the start."""
+        return replace(self.without(self.across.name, self.up.name), start=None), self.across, self.up
+
+    @property
+    def lesson_place(self) -> tuple[str, int, int | None] | None:
+        match = _LESSON.fullmatch(self.lesson)
+        return match and (match[1], int(match[2]), None if match[3] is None else int(match[3]))
+
+    def number(self, name: str) -> float:
+        return self.setting.level if name == LEVEL_KEY else self.numbers[name]
+
+    def with_number(self, name: str, value: object) -> "Scene":
+        if name == LEVEL_KEY:
+            return self._set(level=LEVEL.check(value))
+        return replace(self, numbers={**self.numbers, name: NUMBERS[name].check(value)})
+
+    def with_lesson(self, place: str) -> "Scene":
+        if place != "none" and not _LESSON.fullmatch(place):
+            raise InputError(f"A lesson is given as NAME:STEP; got {quoted(place)}.")
+        return replace(self, lesson="" if place == "none" else place)
+
     def with_model(self, model: str | Model) -> "Scene":
         """The other model's opening view, or the same view if only the variant differs."""
         model = get_model(model)
         if model.family == self.model.family:
             return self._set(model=model)._with_possible_layer()
-        opening = Scene.opening(model)._set(seed=self.setting.seed)
-        return replace(opening, generations=self.generations, choices=self.choices)._with_possible_layer()
+        return self._looking_at(Scene.opening(model)._set(seed=self.setting.seed))._with_possible_layer()
 
     def with_values(self, values: Mapping[str, object]) -> "Scene":
         checked = {name: self.model.parameter(name).check(value) for name, value in values.items()}
@@ -70,8 +123,7 @@ class Scene:
         return replace(self, generations=as_whole("The run length", generations, 2, MAX_RUN))
 
     def with_preset(self, preset: Preset) -> "Scene":
-        opening = Scene.opening(self.model).with_values(preset.parameters).with_start(preset.start)
-        return replace(opening, generations=self.generations, choices=self.choices)
+        return self._looking_at(Scene.opening(self.model).with_values(preset.parameters).with_start(preset.start))
 
     def with_axis(self, side: str, given: str | Sequence[object]) -> "Scene":
         """Set `across` or `up` to a parameter or to (name, low, high). The other axis gives way if they clash."""
@@ -111,6 +163,9 @@ class Scene:
     def without(self, *names: str) -> Setting:
         """The setting with these parameters at their defaults: equal for all scenes that differ only in them."""
         return self.setting.changed(**{name: self.model.parameters[name].default for name in names})
+
+    def _looking_at(self, other: "Scene") -> "Scene":
+        return replace(self, setting=other.setting, across=other.across, up=other.up, zooms={})
 
     def _with_possible_layer(self) -> "Scene":
         return self if LAYERS[self.choices["layer"]].applies(self.model) else self.with_choice("layer", "regime")

@@ -19,23 +19,24 @@ from herbivory.app import shading
 from herbivory.app.listening import host_names
 from herbivory.app.page import page
 from herbivory.app.readiness import prepare
+from herbivory.app.site import Site
 from herbivory.models import get_model
 from herbivory.models.catalogue import DEFAULT
 from herbivory.models.kernels.jit import is_warm
 
 
-def serve(sockets: list[socket.socket], browse: bool, say: Callable[[str], None]) -> None:
+def serve(sockets: list[socket.socket], site: Site, browse: bool, say: Callable[[str], None]) -> None:
     # What has been imported lives for good, and sweeping it would only stall the sliders.
     gc.freeze()
     gc.enable()
-    asyncio.run(_run(sockets, browse, say))
+    asyncio.run(_run(sockets, site, browse, say))
 
 
-async def _run(sockets: list[socket.socket], browse: bool, say: Callable[[str], None]) -> None:
+async def _run(sockets: list[socket.socket], site: Site, browse: bool, say: Callable[[str], None]) -> None:
     names = host_names(sockets)
     # Panel binds a socket of its own, on loopback. It is closed unused, and ours take its place.
     server = pn.io.server.get_server(
-        {"/": page},
+        {"/": lambda: page(site)},
         address="127.0.0.1",
         port=0,
         websocket_origin=names,

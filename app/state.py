@@ -11,6 +11,7 @@ from herbivory.app.background import Background
 from herbivory.app.patches import batched
 from herbivory.app.readiness import is_ready, prepare
 from herbivory.app.scene import Scene
+from herbivory.app.site import Site
 from herbivory.models import Classification, InputError, Model
 from herbivory.models.analysis.follow import Wanted
 from herbivory.models.setting import Setting
@@ -34,13 +35,16 @@ class State(param.Parameterized):  # type: ignore[misc]
     shown = param.Parameter(doc="The newest scene whose model is compiled. The plots follow it.")
     reading = param.Parameter(doc="The newest Reading.")
     run = param.Parameter(doc="The newest Run: the orbit that the plots share.")
+    playhead = param.Parameter(doc="While stepping through the generations, the last one to show.")
+    cells = param.Parameter(doc="The map's newest scene and dataset.")
+    highlight = param.Parameter(doc="The part of the map that the open tab has picked out.")
     refused = param.Event(doc="An edit was refused, so axes should return to the ranges in force.")
     problem = param.String(doc="What was wrong with the last input.")
     notice = param.String(doc="What the page is waiting for.")
 
-    def __init__(self, document: Any, scene: Scene, problem: str = "") -> None:
+    def __init__(self, document: Any, site: Site, scene: Scene, problem: str = "") -> None:
         super().__init__(scene=scene, problem=problem)
-        self.document = document
+        self.document, self.site = document, site
         self._backgrounds: list[Background[Any]] = []
         self._compiler: Background[None] = self.background(lambda _: self.refresh())
         self._due = False
@@ -59,7 +63,7 @@ class State(param.Parameterized):  # type: ignore[misc]
 
     def on(self, name: str, action: Callable[[Any], None], tab: str | None = None) -> None:
         """Call `action` with each new value of a parameter; given a `tab`, only while that is open."""
-        self.param.watch(lambda event: tab in (None, self.scene.choices["tab"]) and action(event.new), name)
+        self.param.watch(lambda event: action(event.new) if tab in (None, self.scene.choices["tab"]) else None, name)
 
     def derive(
         self,
@@ -113,6 +117,8 @@ class State(param.Parameterized):  # type: ignore[misc]
         model: Model = scene.model
         with batched(self.document):
             self.problem = problem
+            if scene.choices["tab"] != self.scene.choices["tab"]:
+                self.highlight = None
             # Set even if unchanged, so that a control whose edit was refused returns to the value in force.
             self.scene = scene
             if is_ready(model):

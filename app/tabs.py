@@ -10,6 +10,8 @@ class Tab:
     title: str
     view: str = ""
     """module.Class, imported and built when the tab is first opened."""
+    numbers: tuple[str, ...] = ()
+    """How the names of its numbers in the scene begin."""
 
     def build(self, state: Any) -> list[Any]:
         module, _, name = self.view.partition(".")
@@ -19,4 +21,8 @@ class Tab:
 TABS = {
     "explore": Tab("Explore"),
     "stability": Tab("Stability", "stability.Stability"),
+    "outbreaks": Tab("Outbreaks", "outbreaks.OutbreaksTab", ("outbreak", "band")),
+    "control": Tab("Control", "control.ControlTab", ("control", "spray", "fertilise")),
+    "papers": Tab("Papers", "papers.Papers"),
+    "lessons": Tab("Lessons", "lessons.Lessons"),
 }

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from herbivory.models.analysis.curves import Curve, bifurcation_curves
     from herbivory.models.analysis.equilibria import Equilibrium, equilibria
     from herbivory.models.analysis.orbits import Orbit, orbit
+    from herbivory.models.analysis.outbreaks import Outbreaks, outbreaks
     from herbivory.models.analysis.regimes import REGIMES
     from herbivory.models.analysis.region_maps import region_map
 
@@ -30,6 +31,7 @@ __all__ = [
     "InputError",
     "Model",
     "Orbit",
+    "Outbreaks",
     "attractors",
     "bifurcation_curves",
     "bifurcations",
@@ -38,6 +40,7 @@ __all__ = [
     "get_model",
     "list_models",
     "orbit",
+    "outbreaks",
     "region_map",
 ]
 
@@ -55,6 +58,8 @@ _HOMES = {
     "equilibria": "equilibria",
     "Orbit": "orbits",
     "orbit": "orbits",
+    "Outbreaks": "outbreaks",
+    "outbreaks": "outbreaks",
     "REGIMES": "regimes",
     "region_map": "region_maps",
 }

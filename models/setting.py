@@ -10,10 +10,11 @@ from herbivory.models.arrays import Floats
 from herbivory.models.catalogue import get_model
 from herbivory.models.errors import InputError, quoted
 from herbivory.models.kernels import layout as at
-from herbivory.models.model import DRIVERS, LARGEST, Model, as_number, as_whole
+from herbivory.models.model import DRIVERS, LARGEST, Model, Parameter, as_number, as_whole
 
 MAX_GENERATIONS = 10_000_000
 MAX_SEED = 2**32 - 1
+LEVEL = Parameter("level", "outbreak level", 0.5, (0, 1), 0, above_minimum=True)
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,8 @@ class Setting:
     values: Mapping[str, float]
     start: tuple[float, float] | None
     seed: int
+    level: float
+    """The density that an outbreak must pass."""
 
     def cells(self, count: int = 1, varied: Mapping[str, ArrayLike] | None = None) -> Floats:
         """`count` cells at the start, with the `varied` parameters given for each."""
@@ -57,12 +60,14 @@ def make_setting(
     parameters: Mapping[str, object] | None = None,
     start: Sequence[object] | None = None,
     seed: object = 0,
+    level: object = None,
 ) -> Setting:
     model = get_model(model)
     values = {name: parameter.default for name, parameter in model.parameters.items()}
     values |= {name: model.parameter(name).check(value) for name, value in (parameters or {}).items()}
     checked = None if start is None else check_start(model, start)
-    return Setting(model, values, checked, as_whole("seed", seed, 0, MAX_SEED))
+    level = model.outbreak_level if level is None else LEVEL.check(level)
+    return Setting(model, values, checked, as_whole("seed", seed, 0, MAX_SEED), level)
 
 
 def check_start(model: Model, start: Sequence[object]) -> tuple[float, float]:

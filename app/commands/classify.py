@@ -4,7 +4,15 @@ import argparse
 from dataclasses import asdict
 
 from herbivory import models
-from herbivory.app.commands.options import Commands, add_command, add_fixed_run, add_json, add_setting, read_setting
+from herbivory.app.commands.options import (
+    Commands,
+    add_command,
+    add_fixed_run,
+    add_json,
+    add_level,
+    add_setting,
+    read_setting,
+)
 from herbivory.app.commands.output import announce_compiling, print_json
 from herbivory.app.wording import figures
 
@@ -13,13 +21,14 @@ def register(commands: Commands) -> None:
     parser = add_command(commands, "classify", "say what happens in the long run", run)
     add_setting(parser)
     add_fixed_run(parser)
+    add_level(parser)
     add_json(parser)
 
 
 def run(options: argparse.Namespace) -> None:
     model = models.get_model(options.model)
     announce_compiling()
-    result = models.classify(model, generations=options.generations, **read_setting(options))
+    result = models.classify(model, generations=options.generations, level=options.level, **read_setting(options))
     if options.json:
         print_json(asdict(result))
         return

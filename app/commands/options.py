@@ -34,6 +34,10 @@ def add_fixed_run(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--generations", metavar="N", help="fix the run length: half discarded, half measured")
 
 
+def add_level(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--level", metavar="D", help="the density that an outbreak must pass (usually 0.5)")
+
+
 def read_setting(options: argparse.Namespace) -> dict[str, Any]:
     """The keywords `parameters`, `start` and `seed`. The API checks their values."""
     parameters = {}

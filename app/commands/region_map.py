@@ -8,6 +8,7 @@ from herbivory.app.commands.options import (
     Commands,
     add_command,
     add_fixed_run,
+    add_level,
     add_setting,
     read_range,
     read_setting,
@@ -21,6 +22,7 @@ def register(commands: Commands) -> None:
     parser = add_command(commands, "map", "classify a grid over two parameters", run)
     add_setting(parser)
     add_fixed_run(parser)
+    add_level(parser)
     parser.add_argument("--x", metavar="NAME=LOW:HIGH", help="the horizontal axis; both ends are on the grid")
     parser.add_argument("--y", metavar="NAME=LOW:HIGH", help="the vertical axis")
     parser.add_argument("--size", default=256, metavar="N", help="cells along each axis (default 256)")
@@ -37,7 +39,13 @@ def run(options: argparse.Namespace) -> None:
     with replacing(options.out) as draft:
         with progress_bar("cells") as report:
             dataset = models.region_map(
-                model, *axes, options.size, generations=options.generations, progress=report, **setting
+                model,
+                *axes,
+                options.size,
+                generations=options.generations,
+                level=options.level,
+                progress=report,
+                **setting,
             )
         write(model, dataset, draft)
     for name in setting["parameters"].keys() & dataset.coords.keys():

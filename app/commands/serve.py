@@ -2,8 +2,10 @@
 
 import argparse
 import gc
+from pathlib import Path
 
 from herbivory.app.commands.options import Commands, add_command
+from herbivory.app.commands.output import warn
 from herbivory.app.listening import DEFAULT_PORT, listen
 from herbivory.models.kernels.pool import thread_count
 
@@ -13,6 +15,7 @@ def register(commands: Commands) -> None:
     parser.add_argument("--port", metavar="N", help=f"default: {DEFAULT_PORT}, or any free port if that is taken")
     parser.add_argument("--address", default="127.0.0.1", metavar="A", help="default: this machine only")
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    parser.add_argument("--lessons", type=Path, metavar="DIR", help="a folder of further lessons")
 
 
 def run(options: argparse.Namespace) -> None:
@@ -21,9 +24,15 @@ def run(options: argparse.Namespace) -> None:
     say("Loading the plotting libraries...")
     # Imports make no garbage, and run faster unswept. The server turns this on again.
     gc.disable()
+    from herbivory.app.lessons import load_library
+    from herbivory.app.site import Site
+
+    site = Site(load_library(options.lessons))
+    for problem in site.library.problems:
+        warn(f"a lesson was not loaded: {problem}")
     from herbivory.app.server import serve
 
-    serve(sockets, not options.no_browser, say)
+    serve(sockets, site, not options.no_browser, say)
 
 
 def say(line: str) -> None:

@@ -8,6 +8,7 @@ import panel as pn
 from herbivory.app.scene import Scene
 from herbivory.app.state import State
 from herbivory.app.views import parts
+from herbivory.app.views.player import Player
 from herbivory.app.views.sliders import ParameterSlider
 from herbivory.app.wording import exact
 from herbivory.models import Model, list_models
@@ -25,7 +26,15 @@ class Controls:
         self._equations = parts.text(disable_math=False, css_classes=["equations"])
         self.about = parts.text()
         self._first, self._rest = parts.column(), parts.column()
-        self.main = parts.column(self._families(), self._variants(), self._equations, self._first, self._presets())
+        self.main = parts.column(
+            self._families(),
+            self._variants(),
+            self._equations,
+            self._first,
+            Player(state).view,
+            self._presets(),
+            self._arithmetic(),
+        )
         self.more = parts.column(self._rest, self._start(), self._run())
         self._follow(state.scene)
         state.on("scene", self._follow)
@@ -86,6 +95,14 @@ class Controls:
             choose,
             options=lambda scene: [_NO_PRESET, *(preset.name for preset in scene.model.presets)],
             visible=lambda scene: bool(scene.model.presets),
+        )
+
+    def _arithmetic(self) -> Any:
+        return parts.bind(
+            self._state,
+            parts.widget(pn.widgets.Checkbox, label="Compare with plain arithmetic"),
+            lambda scene: scene.choices["arithmetic"] == "plain",
+            lambda scene, plain: scene.with_choice("arithmetic", "plain" if plain else "careful"),
         )
 
     def _start(self) -> Any:

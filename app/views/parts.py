@@ -8,10 +8,13 @@ import panel as pn
 from bokeh import models
 from matplotlib.colors import to_rgb
 
+from herbivory.app.glossary import explained
 from herbivory.app.live import LivePlot
 from herbivory.app.palette import THEMES
-from herbivory.app.scene import Scene
+from herbivory.app.scene import NUMBERS, Scene
 from herbivory.app.state import State
+from herbivory.app.wording import exact
+from herbivory.models.setting import LEVEL
 
 STYLES = ["assets/widgets.css"]
 
@@ -82,8 +85,14 @@ def choice(state: State, name: str, label: str, words: Callable[[Scene], Mapping
     )
 
 
+def number(state: State, name: str) -> Any:
+    """A box for one of the scene's numbers."""
+    box = widget(pn.widgets.TextInput, label=NUMBERS.get(name, LEVEL).meaning, css_classes=["small"])
+    return bind(state, box, lambda scene: exact(scene.number(name)), lambda scene, text: scene.with_number(name, text))
+
+
 def heading(title: str, status: str = "") -> str:
-    return f'<h2>{escape(title)} <span class="busy">{escape(status)}</span></h2>'
+    return f'<h2>{explained(title)} <span class="busy">{escape(status)}</span></h2>'
 
 
 def card(state: State, title: Any, plot: LivePlot, *controls: Any, key: Any, under: LivePlot | None = None) -> Any:
@@ -124,7 +133,7 @@ def tile(content: Any, columns: int, rows: int = 1) -> Any:
 
 
 def inline(words: str) -> str:
-    return f"<span>{escape(words)}</span>"
+    return f"<span>{explained(words)}</span>"
 
 
 def prose(words: str, kind: str = "") -> str:
@@ -148,7 +157,9 @@ def table(heads: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
 
 
 def key_entry(symbol: str, colour: str, label: str) -> str:
-    return f'<span class="entry"><span aria-hidden="true" style="color:{colour}">{symbol}</span> {escape(label)}</span>'
+    return (
+        f'<span class="entry"><span aria-hidden="true" style="color:{colour}">{symbol}</span> {explained(label)}</span>'
+    )
 
 
 def swatch(colour: str, label: str = "") -> str:
@@ -163,9 +174,9 @@ def swatches(legend: Mapping[str, str]) -> str:
     for label, colour in legend.items():
         group, colon, member = label.rpartition(": ")
         if colon:
-            groups[group] = groups.get(group, f"{escape(group)} ") + swatch(colour, member)
+            groups[group] = groups.get(group, f"{explained(group)} ") + swatch(colour, member)
         else:
-            groups[label] = f"{swatch(colour)} {escape(label)}"
+            groups[label] = f"{swatch(colour)} {explained(label)}"
     return "".join(f'<span class="entry">{entry}</span>' for entry in groups.values())
 
 

@@ -57,6 +57,7 @@ class PhasePlane:
         plot.on_tap(self._tap)
         plot.on_zoom(lambda box: state.change(partial(_zoomed, box)))
         state.on("run", self._draw, tab="explore")
+        state.on("playhead", lambda _: state.run and self._draw(state.run), tab="explore")
         state.on("refused", lambda _: plot.frame(self._box, force=True))
 
     def _tap(self, x: float, y: float) -> None:
@@ -83,6 +84,9 @@ class PhasePlane:
         plot.set("start", x=orbit[:1, 0], y=orbit[:1, 1])
         # An orbit that leaves the model's range has no attractor.
         half = len(orbit) if run.orbit.ended else len(orbit) // 2
+        if self._state.playhead is not None:
+            orbit = orbit[: self._state.playhead + 1]
+            half = len(orbit) - 1
         for name, part in ("transient", orbit[: min(half, LONG_RUN)]), ("attractor", orbit[half:][-LONG_RUN:]):
             visible = _one_per_pixel(part, box, plot.size)
             long = name == "attractor" and len(orbit) > LONG_RUN + 1 and len(visible) > 200
@@ -127,7 +131,7 @@ class PhasePlane:
             parts.key_entry("●", palette.ATTRACTOR, "attractor"),
         ]
         caveat = " without noise" * (values["noise"] > 0)
-        guides = [f'<span class="entry">equilibria{caveat}: ● stable ⊗ saddle ○ unstable</span>']
+        guides = [parts.inline(f"equilibria{caveat}: ● stable ⊗ saddle ○ unstable")]
         for symbol, name, colour in zip("xy", model.states, palette.species_colours(model.consumer), strict=True):
             self._plot.style(f"{symbol}-nullcline", line_color=colour)
             guides += [parts.key_entry("╍╍", colour, f"{name} nullcline")] * (scene.choices["phase"] == "nullclines")

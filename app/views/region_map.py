@@ -14,7 +14,7 @@ from herbivory.app.layers import LAYERS
 from herbivory.app.regions import BISTABLE, find_regions
 from herbivory.app.scene import Scene
 from herbivory.app.state import State
-from herbivory.app.views import map_curves, parts
+from herbivory.app.views import highlights, map_curves, parts
 from herbivory.models.analysis.follow import DRAFT, STANDARD, Effort, Wanted
 from herbivory.models.analysis.portraits import Box
 from herbivory.models.analysis.region_maps import sweep
@@ -43,6 +43,7 @@ class RegionMap:
             "map",
             {
                 "cells": live.image(clipping_colors={"NaN": palette.NO_VALUE}),
+                **highlights.elements(),
                 **map_curves.elements(),
                 "halo": live.points(size=13, fill_alpha=0, line_color="white", line_width=5),
                 "marker": live.points(size=13, fill_alpha=0, line_color="black", line_width=2),
@@ -60,12 +61,20 @@ class RegionMap:
         curves = parts.choice(state, "curves", "Curves", lambda _: {"curves": "on", "no curves": "off"}, 96)
         note = map_curves.MapCurves(state, plot).note
         axes = self._axis("across", "Horizontal axis"), self._axis("up", "Vertical axis")
-        self.view = parts.card(state, self._title, plot, *axes, curves, layer, key=[self._key, note])
+        self.view = parts.card(
+            state,
+            self._title,
+            plot,
+            *axes,
+            curves,
+            layer,
+            key=[self._key, note, highlights.Highlights(state, plot).key],
+        )
         plot.on_tap(self._tap)
         plot.on_zoom(lambda box: state.change(partial(_zoomed, box)))
         plot.on_resize(state.refresh)
         state.on("shown", self._follow)
-        state.on("refused", lambda _: plot.frame(_box(state.scene), force=True))
+        state.on("refused", lambda _: plot.frame(state.scene.box, force=True))
 
     def _axis(self, side: str, label: str) -> Any:
         arrow = "↕" if side == "up" else "↔"
@@ -101,7 +110,7 @@ class RegionMap:
 
     def _follow(self, scene: Scene) -> None:
         plot, before = self._plot, self._asked
-        plot.frame(_box(scene))
+        plot.frame(scene.box)
         for name in "halo", "marker":
             plot.set(name, x=[scene.setting.values[scene.across.name]], y=[scene.setting.values[scene.up.name]])
         self._asked = scene
@@ -112,9 +121,9 @@ class RegionMap:
             self._pictures.discard()
         resized, self._size = self._size != plot.size, plot.size
         picture = self._picture
-        current = picture is not None and _content(picture.scene) == _content(scene)
+        current = picture is not None and picture.scene.map_content == scene.map_content
         refine = [partial(_compute, scene, plot.size, shrink, STANDARD) for shrink in (2.5, 1)]
-        if before is None or _content(before) != _content(scene) or (resized and not current):
+        if before is None or before.map_content != scene.map_content or (resized and not current):
             self._title.object = parts.heading("Map", "refining…")
             shrink = max((np.prod(plot.size) / _SKETCH_CELLS) ** 0.5, 2)
             self._pictures.request(partial(_compute, scene, plot.size, shrink, DRAFT), *refine)
@@ -136,9 +145,10 @@ class RegionMap:
             tags=[scene.across.name, scene.up.name, layer.title if layer.variable else "", digits],
         )
         self._plot.colour("cells", picture.colours, *picture.scale)
-        self._plot.set_image("cells", _box(scene), image=picture.image, code=picture.codes)
+        self._plot.set_image("cells", scene.box, image=picture.image, code=picture.codes)
         self._key.object = parts.key(picture.key)
-        done = picture.final and _content(scene) == _content(self._state.shown)
+        self._state.cells = scene, picture.dataset
+        done = picture.final and scene.map_content == self._state.shown.map_content
         self._title.object = parts.heading("Map", "" if done else "refining…")
 
 
@@ -146,17 +156,8 @@ def _layers(scene: Scene) -> dict[str, str]:
     return {layer.title: name for name, layer in LAYERS.items() if layer.applies(scene.model)}
 
 
-def _box(scene: Scene) -> Box:
-    return scene.across.low, scene.across.high, scene.up.low, scene.up.high
-
-
 def _plane(scene: Scene) -> object:
     return scene.model, scene.across.name, scene.up.name
-
-
-def _content(scene: Scene) -> object:
-    """All that the cells depend on. The map looks for coexistence whatever the start."""
-    return replace(scene.without(scene.across.name, scene.up.name), start=None), scene.across, scene.up
 
 
 def _zoomed(box: Box | None, scene: Scene) -> Scene:

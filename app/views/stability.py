@@ -74,7 +74,7 @@ def _table(analysis: _Analysis) -> str:
         colour = palette.EQUILIBRIUM_COLOURS[n % len(palette.EQUILIBRIUM_COLOURS)]
         jury = [f"{'✓' if value > 1e-9 else '✗'}&nbsp;{round(value, 6) + 0:.3g}" for value in equilibrium.jury]
         words = pair(equilibrium.state), equilibrium.kind, multipliers(equilibrium.multipliers)
-        rows.append([parts.swatch(colour, letter), *map(escape, words), *jury])
+        rows.append([parts.swatch(colour, letter), *map(parts.inline, words), *jury])
     heads = ["", ", ".join(analysis.scene.model.states), "kind", "multipliers", *_JURY]
     note = "The last three are the Jury conditions, in the trace T and determinant D. Stable means all above 0."
     return parts.table(heads, rows) + parts.prose(note, "figures")

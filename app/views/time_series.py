@@ -23,7 +23,10 @@ _ENDINGS = {
 
 class TimeSeries:
     def __init__(self, state: State) -> None:
-        self._plot = plot = live.LivePlot("series", {name: live.curve(line_width=2) for name in "xy"}, zoom=False)
+        self._state = state
+        careful = {name: live.curve(line_width=2) for name in "xy"}
+        plain = {f"plain-{name}": live.curve(line_width=1.5, line_dash="dashed", color=palette.MARKER) for name in "xy"}
+        self._plot = plot = live.LivePlot("series", careful | plain, zoom=False)
         self._axis = DensityAxis(plot.figure.yaxis[0])
         self._key = parts.text(min_height=19)
         self._dress: object = None
@@ -31,6 +34,7 @@ class TimeSeries:
         scale = parts.choice(state, "scale", "Scale", lambda _: {"linear scale": "linear", "log scale": "log"}, 110)
         self.view = parts.card(state, "Time series", plot, span, scale, key=self._key)
         state.on("run", self._draw, tab="explore")
+        state.on("playhead", lambda _: state.run and self._draw(state.run), tab="explore")
 
     def _draw(self, run: Run) -> None:
         scale, span = run.scene.choices["scale"], run.scene.choices["span"]
@@ -41,7 +45,14 @@ class TimeSeries:
         values = values[first : last + 1]
         bottom, top = extent(values, scale)
         self._plot.frame((first, max(last, first + 1), bottom, top))
-        for name, series in zip("xy", values.T, strict=True):
+        playhead = self._state.playhead
+        shown = slice(first, 1 + (last if playhead is None else min(last, playhead)))
+        with np.errstate(all="ignore"):
+            plain = np.empty((0, 2)) if run.plain is None else run.plain[shown]
+            # Zero is drawn on the floor of a log scale, since it is the very thing to see.
+            plain = np.maximum(np.log10(plain), bottom + 0.01 * (top - bottom)) if scale == "log" else plain
+        names = "x", "y", "plain-x", "plain-y"
+        for name, series in zip(names, [*values[: max(shown.stop - first, 0)].T, *plain.T], strict=True):
             kept = _extremes(series)
             # The browser drops a line that runs too far off the plot.
             heights = np.clip(series[kept], 2 * bottom - top, 2 * top - bottom)
@@ -50,7 +61,7 @@ class TimeSeries:
 
     def _dress_for(self, run: Run, zeros: Any) -> None:
         model, scale = run.scene.model, run.scene.choices["scale"]
-        if (dress := (model, scale, run.orbit.ended, zeros)) == self._dress:
+        if (dress := (model, scale, run.orbit.ended, zeros, rounding := _rounding(run))) == self._dress:
             return
         self._dress = dress
         self._plot.label("generation", "density")
@@ -60,7 +71,17 @@ class TimeSeries:
             self._plot.style("xy"[n], line_color=colour, line_width=2.5 if n == model.consumer else 1.5)
             note = " (exactly zero, so off the log scale)" if zeros[n] else ""
             entries.append(parts.key_entry("━━", colour, model.states[n] + note))
+        entries += [parts.key_entry("╍╍", palette.MARKER, rounding)] * bool(rounding)
         self._key.object = parts.key(*entries, _ENDINGS.get(run.orbit.ended or "", ""))
+
+
+def _rounding(run: Run) -> str:
+    if run.plain is None:
+        return ""
+    times, states = np.nonzero((run.plain == 0) & np.isfinite(run.orbit.log10))
+    if not times.size:
+        return "plain doubles"
+    return f"plain doubles: the {run.scene.model.states[states[0]]} is rounded to 0 in generation {times[0]}"
 
 
 def _extremes(series: Floats) -> np.ndarray:

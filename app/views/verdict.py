@@ -2,6 +2,7 @@
 
 from html import escape
 
+from herbivory.app.glossary import explained
 from herbivory.app.state import State
 from herbivory.app.views import parts
 from herbivory.app.wording import figures
@@ -26,5 +27,5 @@ class Verdict:
             detail = " · ".join(f"{name} {value}" for name, value in figures(reading.result).items())
             detail += "" if reading.final else " · checking with a longer run…"
         below = f'<p class="problem" role="alert">{escape(state.problem)}</p>' if state.problem else ""
-        below = below or f'<p class="figures">{escape(detail)}&nbsp;</p>'
-        self.view.object = f'<p class="verdict{" long" * (len(sentence) > 90)}">{escape(sentence)}</p>{below}'
+        below = below or f'<p class="figures">{explained(detail)}&nbsp;</p>'
+        self.view.object = f'<p class="verdict{" long" * (len(sentence) > 90)}">{explained(sentence)}</p>{below}'

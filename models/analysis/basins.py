@@ -120,7 +120,8 @@ def _advance(search: Search, generations: int, cells: Floats) -> NDArray[np.int8
 
 
 def _collect(search: Search, labels: NDArray[np.int8]) -> Basins:
-    found, indices = [], np.zeros(labels.shape, np.uint8)
+    found: list[Attractor] = []
+    indices = np.zeros(labels.shape, np.uint8)
     for code in [*range(len(search.traps)), *_OTHERS]:
         chosen = labels == code
         if code >= 0:

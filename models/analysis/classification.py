@@ -44,13 +44,14 @@ def classify(
     start: Sequence[float] | None = None,
     seed: int = 0,
     generations: int | None = None,
+    level: float | None = None,
 ) -> Classification:
     """The fate of the orbit from `start`. With no start, look for coexistence and report a loss only failing that.
 
     The run is as long as the case needs, up to about 2.4 million generations. `generations` fixes it instead: half
-    are discarded and half measured.
+    are discarded and half measured. With noise, `level` is the density that an outbreak must pass.
     """
-    setting = make_setting(model, parameters, start, seed)
+    setting = make_setting(model, parameters, start, seed, level)
     effort = THOROUGH if generations is None else Effort.exactly(generations)
     return classification_of(setting.model, survey(setting, setting.cells(), effort), 0)
 

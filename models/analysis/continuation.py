@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from herbivory.models.analysis.conditions import FLIP, FOLD, NEIMARK_SACKER, Extra, Problem
+from herbivory.models.analysis.polylines import distances_to
 from herbivory.models.arrays import Floats
 
 # Lengths are in shares of the axes, and a factor e in a density counts this much.
@@ -77,7 +78,9 @@ def _follow(problem: Problem, start: Floats, tangent: Floats) -> Branch:
             branch.points.append(start)
             branch.closed = True
             return branch
-        if np.abs(reached - start)[: problem.densities].max(initial=0) > 1.5 * _FAR:
+        if np.abs(_offsets(problem, reached)).max(initial=0) > 1.5 * _FAR + np.abs(_offsets(problem, start)).max(
+            initial=0
+        ):
             break
         turned = _tangent(problem, reached)
         point, tangent, step = reached, np.copysign(1, turned @ chord) * turned, min(1.6 * step, _LONGEST)
@@ -88,8 +91,7 @@ def _follow(problem: Problem, start: Floats, tangent: Floats) -> Branch:
 def _run_out(problem: Problem, branch: Branch) -> None:
     """Account for a curve that ends inside the plane."""
     last = branch.points[-1]
-    sizes = np.log(np.array(problem.setting.model.start)[list(problem.condition.present)])
-    offsets = last[: problem.densities] - sizes
+    offsets = _offsets(problem, last)
     branch.stalled = bool(np.abs(offsets).max(initial=0) < _FAR and np.abs(problem.shares(last) - 0.5).max() < 0.499)
     if problem.condition.kind != FOLD or offsets.min() > -_FAR:
         return
@@ -100,6 +102,17 @@ def _run_out(problem: Problem, branch: Branch) -> None:
         end = last + (last - earlier) / np.expm1(earlier[row] - last[row])
         end[row] = -np.inf
         branch.meetings.append(("fold-transcritical", end))
+
+
+def unclaimed(problem: Problem, line: Floats, seeds: Floats) -> Floats:
+    """The seeds that do not lie on this curve. All vanishing densities count as one."""
+    floor = np.append(problem.usual - _FAR + 2, [-np.inf] * 2)
+    ours, theirs = (np.maximum(points, floor) * weights(problem) for points in (line, seeds.T))
+    return seeds[:, distances_to(ours, theirs)[0] > 5e-3]
+
+
+def _offsets(problem: Problem, point: Floats) -> Floats:
+    return point[: problem.densities] - problem.usual
 
 
 def _tangent(problem: Problem, point: Floats) -> Floats:

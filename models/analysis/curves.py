@@ -64,8 +64,8 @@ def find_curves(setting: Setting, across: Axis, up: Axis, wanted: Wanted = alway
                 # The one farthest from an axis is the best conditioned.
                 best = seeds[:, int(seeds[: problem.densities].sum(axis=0).argmax())]
                 branch = continuation.through(problem, best)
-                points, weight = np.array(branch.points), continuation.weights(problem)
-                seeds = seeds[:, distances_to(points * weight, seeds.T * weight)[0] > 5e-3]
+                points = np.array(branch.points)
+                seeds = continuation.unclaimed(problem, points, seeds)
                 if np.ptp(problem.shares(points.T), axis=1).max() > 1e-6:
                     curves.append(_curve(problem, points, branch))
     return curves
@@ -79,17 +79,6 @@ def meetings(curves: list[Curve], across: Axis, up: Axis) -> list[tuple[str, flo
         if not any(abs(x - other[1]) < near[0] and abs(y - other[2]) < near[1] for other in kept):
             kept.append((name, x, y))
     return kept
-
-
-def distances_to(line: Floats, points: Floats) -> tuple[Floats, Floats]:
-    """For each row of `points`, its distance from a polyline, and in a plane the side of it that it is on."""
-    starts, chords = (line[:-1], np.diff(line, axis=0)) if len(line) > 1 else (line, 0 * line)
-    offsets = points[:, np.newaxis] - starts
-    along = np.clip((offsets * chords).sum(axis=2) / ((chords**2).sum(axis=1) + 1e-300), 0, 1)
-    gaps = ((offsets - along[..., np.newaxis] * chords) ** 2).sum(axis=2)
-    rows, nearest = np.arange(len(points)), np.nan_to_num(gaps, nan=np.inf).argmin(axis=1)
-    offset, chord = offsets[rows, nearest], chords[nearest]
-    return np.sqrt(gaps[rows, nearest]), np.sign(chord[:, 0] * offset[:, 1] - chord[:, 1] * offset[:, 0])
 
 
 def _curve(problem: Problem, points: Floats, branch: continuation.Branch) -> Curve:

@@ -37,15 +37,14 @@ def find_edges(setting: Setting, across: Axis, up: Axis, wanted: Wanted = always
         return setting.cells(values.shape[1], dict(zip(names, values, strict=True)))
 
     cells = cells_at(grid.reshape(2, -1))
-    regime, inside, rival = np.zeros(_SIDE**2, int), np.zeros(_SIDE**2, bool), np.zeros(_SIDE**2, bool)
+    regime, inside, rival = (np.zeros((_SIDE, _SIDE), kind) for kind in (int, bool, bool))
     with np.errstate(all="ignore"):
         possible = np.flatnonzero(interior_equilibrium(setting, cells)[0])
     tiles = [possible[0::2], possible[1::2]]
     surveyed = run_tiles(lambda tile: search(setting, cells[:, tile], STANDARD, wanted), tiles)
     for tile, fates in zip(tiles, surveyed, strict=True):
-        regime[tile], inside[tile] = fates.regime, fates.coexisting
-        rival[tile] = fates.bistable | (fates.regime >= Regime.UNBOUNDED)
-    regime, inside, rival = (values.reshape(_SIDE, _SIDE) for values in (regime, inside, rival))
+        regime.flat[tile], inside.flat[tile] = fates.regime, fates.coexisting
+        rival.flat[tile] = fates.bistable | (fates.regime >= Regime.UNBOUNDED)
     known = np.ma.masked_where(regime == Regime.UNDECIDED, inside.astype(float))
     outlines = contourpy.contour_generator(z=known, corner_mask=False, line_type="Separate").lines(0.5)
     lines = [np.asarray(line) for line in outlines if len(np.asarray(line)) >= _FEWEST_POINTS]

@@ -42,7 +42,7 @@ class Window:
     @classmethod
     def observe(cls, setting: Setting, cells: Floats, time: int, transient: int, length: int) -> "Window":
         model = setting.model
-        levels = height_of(model.outbreak_level / 5), height_of(model.outbreak_level)
+        levels = height_of(setting.level / 5), height_of(setting.level)
         draws = draws_for(setting, cells, time, transient + length)
         step = model._system.step
         return cls(

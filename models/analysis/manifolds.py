@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from herbivory.models.analysis.curves import distances_to
 from herbivory.models.analysis.equilibria import find_equilibria, jacobians
 from herbivory.models.analysis.follow import Wanted, always
 from herbivory.models.analysis.orbits import trace
+from herbivory.models.analysis.polylines import distances_to
 from herbivory.models.arrays import Floats
 from herbivory.models.errors import Cancelled
 from herbivory.models.setting import Setting, densities, place
@@ -95,7 +95,8 @@ def _stable(setting: Setting, centre: Floats, direction: Floats, size: Floats, w
 
 
 def _search(setting: Setting, known: Floats, before: Floats, last: Floats, step: float, size: Floats) -> Floats | None:
-    heading, spread = float(np.arctan2(*(last - before)[::-1])), 0.15
+    # A short step may turn sharply, or the corners of the known part would stop the search.
+    heading, spread = float(np.arctan2(*(last - before)[::-1])), 0.15 if step > _STEP / 8 else 1.4
     for _ in range(3):
         angles = heading + spread * _ARC
         points = last + step * np.column_stack([np.cos(angles), np.sin(angles)])

@@ -51,6 +51,7 @@ def region_map(
     start: Sequence[float] | None = None,
     seed: int = 0,
     generations: int | None = None,
+    level: float | None = None,
     progress: Progress | None = None,
 ) -> xr.Dataset:
     """Classify a grid of `size` by `size` cells, or (columns, rows), as `classify` does but with shorter runs.
@@ -58,7 +59,7 @@ def region_map(
     `x` and `y` are (parameter, low, high), and both ends are on the grid. `regime` holds indices into `REGIMES`, and
     `lost` holds 1 for the first state plus 2 for the second. `progress` is called with (cells done, all cells).
     """
-    setting = make_setting(model, parameters, start, seed)
+    setting = make_setting(model, parameters, start, seed, level)
     across, up = make_axes(setting.model, x, y)
     columns, rows = check_size(size)
     effort = STANDARD if generations is None else Effort.exactly(generations)
@@ -119,6 +120,7 @@ def _provenance(setting: Setting, grid: Grid, effort: Effort) -> dict[str, objec
         "herbivory_version": version("herbivory"),
         "model": model.id,
         "seed": setting.seed,
+        "outbreak_level": setting.level,
         **{f"parameter_{name}": value for name, value in setting.values.items() if name not in grid},
         **({"start": list(setting.start)} if setting.start else {}),
         **({"generations": sum(effort.rounds[0])} if effort.fixed else {}),

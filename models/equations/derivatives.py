@@ -19,6 +19,11 @@ def _exprel(z: Floats, order: int) -> Any:
     return hyp1f1(order + 1, order + 2, z) / (order + 1)
 
 
+def as_written(expressions: Sequence[Expression], symbols: Sequence[Expression], module: str) -> Evaluator:
+    function: Evaluator = sympy.lambdify(symbols, list(expressions), [{"Exprel": _exprel}, module], cse=True)
+    return function
+
+
 def evaluator(expressions: Sequence[Expression], shape: tuple[int, ...], symbols: Sequence[Expression]) -> Evaluator:
     """A function whose result has the leading axes `shape`."""
     # Powers are merged first, or x**b/x would be 0/0 on an axis.

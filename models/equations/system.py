@@ -9,7 +9,7 @@ import sympy
 from herbivory.models.arrays import Floats
 from herbivory.models.equations.cancellation import at_zero, without_cancellation
 from herbivory.models.equations.compiler import step_address
-from herbivory.models.equations.derivatives import Evaluator, evaluator
+from herbivory.models.equations.derivatives import Evaluator, as_written, evaluator
 from herbivory.models.equations.reader import Expression, read_expression
 from herbivory.models.equations.source import step_source
 
@@ -67,6 +67,11 @@ class System:
         second = self._differentiate(self._differentiate(self.equations))
         symbols = self.states + self.parameters
         return evaluator(second, (2,) * 3, symbols), evaluator(self._differentiate(second), (2,) * 4, symbols)
+
+    @cached_property
+    def plain(self) -> dict[str, Evaluator]:
+        """The equations as they are written, for numbers (`math`) and for arrays (`numpy`)."""
+        return {name: as_written(self.equations, self.states + self.parameters, name) for name in ("math", "numpy")}
 
     def _differentiate(self, expressions: Sequence[Expression]) -> list[Expression]:
         # Powers are merged at each stage, or x**b/x would be 0/0 on an axis.

@@ -148,3 +148,15 @@ def test_an_analysis_that_does_not_apply_says_why(capsys, line, message):
     status, out, err = run(capsys, line)
     assert (status, out) == (2, "")
     assert message in err
+
+
+def test_outbreaks(capsys):
+    line = "outbreaks beverton-holt --set r=4.55 --set a=3.95 --set noise=0.001 --json"
+    found = strict_json(run(capsys, line)[1])
+    assert (found["interval"], found["resident_share"]) == (
+        pytest.approx(14.56, abs=0.06),
+        pytest.approx(0.7, abs=0.01),
+    )
+    assert strict_json(run(capsys, line + " --level 100")[1])["interval"] is None
+    assert "too few" in run(capsys, "outbreaks ricker --set r=1.5 --set a=1.5")[1]
+    assert "at most" in run(capsys, "outbreaks ricker --runs 100000 --generations 100000")[2]

@@ -105,4 +105,4 @@ def test_every_curve_carries_its_multiplier(model):
             assert np.array(reference.step(model.id, *state, values), float) == pytest.approx(state, 1e-9, 1e-12)
             matrix = np.array(reference.jacobian(model.id, *np.maximum(state, 1e-25), values), float)
             shift = {"fold": 1, "transcritical": 1, "flip": -1, "neimark-sacker": 0}[curve.kind]
-            assert np.linalg.det(matrix - shift * np.eye(2)) == pytest.approx(shift == 0, abs=1e-8)
+            assert np.linalg.det(matrix - shift * np.eye(2)) == pytest.approx(float(shift == 0), abs=1e-8)

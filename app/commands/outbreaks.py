@@ -1,0 +1,33 @@
+"""`herbivory outbreaks`"""
+
+import argparse
+
+from herbivory import models
+from herbivory.app.commands.options import Commands, add_command, add_json, add_level, add_setting, read_setting
+from herbivory.app.commands.output import announce_compiling, print_json, warn
+
+
+def register(commands: Commands) -> None:
+    parser = add_command(commands, "outbreaks", "measure the time between outbreaks, over many noisy runs", run)
+    add_setting(parser)
+    add_level(parser)
+    parser.add_argument("--runs", default=50, metavar="N", help="default 50")
+    parser.add_argument("--generations", default=1000, metavar="N", help="measured in each run (default 1000)")
+    parser.add_argument("--threshold", default=0.01, metavar="D", help="of the resident share (default 0.01)")
+    add_json(parser)
+
+
+def run(options: argparse.Namespace) -> None:
+    model = models.get_model(options.model)
+    announce_compiling()
+    limits = {"level": options.level, "threshold": options.threshold}
+    found = models.outbreaks(model, options.runs, options.generations, **limits, **read_setting(options))
+    if options.json:
+        print_json({name: value for name, value in vars(found).items() if name != "intervals"})
+        if found.interval is None or found.failed_runs:
+            warn(found.verdict)
+        return
+    print(found.verdict)
+    if found.resident_share is not None:
+        name = model.nouns[model.outbreaker]
+        print(f"The {name} is below {options.threshold} for {found.resident_share:.1%} of the time.")

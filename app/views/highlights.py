@@ -1,0 +1,78 @@
+"""Parts of the map picked out by a tint and an outline."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import contourpy
+import numpy as np
+
+from herbivory.app import live, palette
+from herbivory.app.scene import Scene
+from herbivory.app.state import State
+from herbivory.app.views import parts
+from herbivory.models.analysis.follow import Wanted
+from herbivory.models.analysis.plain import COLLAPSE_GENERATIONS, false_extinctions
+from herbivory.models.arrays import Bools
+
+_COLOURS = {"rounding": palette.ROUNDING, "chosen": palette.CHOSEN}
+
+
+@dataclass(frozen=True)
+class Highlight:
+    scene: Scene
+    cells: Bools
+    """By row from the bottom, across the whole of the scene's map."""
+    label: str
+
+
+def elements() -> dict[str, Any]:
+    tints = {f"{name}-tint": live.image() for name in _COLOURS}
+    return tints | {name: live.curve(color=colour, line_width=2) for name, colour in _COLOURS.items()}
+
+
+class Highlights:
+    """One shows the false extinctions of plain arithmetic. The other shows whatever the open tab has chosen."""
+
+    def __init__(self, state: State, plot: live.LivePlot) -> None:
+        self._plot = plot
+        self._keys = dict.fromkeys(_COLOURS, "")
+        self.key = parts.text()
+        for name, colour in _COLOURS.items():
+            plot.colour(f"{name}-tint", [f"{colour}00", f"{colour}70"], 0, 1)
+        show = partial(self._show, "rounding")
+        state.derive(_content, [partial(_collapse, 70), partial(_collapse, 200)], show, stale=lambda: show(None))
+        state.on("highlight", partial(self._show, "chosen"))
+
+    def _show(self, name: str, highlight: Highlight | None) -> None:
+        if highlight is None and not self._keys[name]:
+            return
+        lines: list[Any] = []
+        if highlight is None:
+            self._plot.set_image(f"{name}-tint", None, image=[])
+        else:
+            scene, cells = highlight.scene, highlight.cells
+            self._plot.set_image(f"{name}-tint", scene.box, image=cells.astype(np.uint8))
+            xs, ys = (
+                np.linspace(a.low, a.high, 2 * n + 1)[1::2] for a, n in zip(scene.axes, cells.T.shape, strict=True)
+            )
+            outlines = contourpy.contour_generator(xs, ys, cells.astype(float), line_type="Separate").lines(0.5)
+            # Specks keep their tint, but outlines would bury it.
+            lines = [line for line in outlines if len(np.asarray(line)) > 24]
+        self._plot.set_lines(name, lines)
+        self._keys[name] = parts.key_entry("■", _COLOURS[name], highlight.label) if highlight else ""
+        self.key.object = parts.key(*self._keys.values()) if any(self._keys.values()) else ""
+
+
+def _content(scene: Scene) -> object:
+    return scene.map_content if scene.choices["arithmetic"] == "plain" else None
+
+
+def _collapse(side: int, scene: Scene, wanted: Wanted) -> Highlight:
+    setting = replace(scene.setting, start=None)
+    xs, ys = np.meshgrid(scene.across.centres(side), scene.up.centres(side * 3 // 5))
+    cells = setting.cells(xs.size, {scene.across.name: xs.ravel(), scene.up.name: ys.ravel()})
+    false = false_extinctions(setting, cells, wanted).reshape(xs.shape)
+    label = "collapse curve: inside it, plain doubles invent an extinction"
+    nothing = f"in {COLLAPSE_GENERATIONS} generations, plain doubles invent no extinction here"
+    return Highlight(scene, false, label if false.any() else nothing)

@@ -1,0 +1,63 @@
+"""Compare a measurement with what was printed.
+
+A check is a table. `measure` names a function of `measures`, and `with` holds its arguments. What was printed is one of
+`is` (a value), `among` (a list of values), `about` (with the tolerance `within`), `between`, `above` or `below`. A
+printed number may be a formula in the parameters.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import sympy
+
+from herbivory.models.equations.reader import read_expression
+from herbivory.models.papers.measures import MEASURES
+from herbivory.models.setting import Setting
+
+
+@dataclass(frozen=True)
+class Outcome:
+    printed: str
+    value: Any
+    agrees: bool
+
+    @property
+    def computed(self) -> str:
+        return _shown(self.value)
+
+
+def run_check(check: Mapping[str, Any], setting: Setting) -> Outcome:
+    value = MEASURES[check["measure"]](setting, **check.get("with", {}))
+    if "is" in check:
+        return Outcome(_shown(check["is"]), value, value == check["is"])
+    if "among" in check:
+        # A word such as `period` stands for all that begin with it.
+        agrees = any(str(value).startswith(word) for word in check["among"])
+        return Outcome(" or ".join(check["among"]), value, agrees)
+    numbers = np.nan if isinstance(value, str) else np.array(value, float)
+    if "about" in check:
+        printed = _number(check["about"], setting)
+        formula = f"{check['about']} = " * isinstance(check["about"], str)
+        agrees = bool(np.all(np.abs(numbers - np.array(printed)) <= check["within"]))
+        return Outcome(f"{formula}{_shown(printed)} (to within {check['within']:g})", value, agrees)
+    low, high = check.get("between", (check.get("above", -np.inf), check.get("below", np.inf)))
+    ends = [f"{word} {end:g}" for word, end in (("above", low), ("below", high)) if np.isfinite(end)]
+    return Outcome(" and ".join(ends), value, bool(np.all((numbers > low) & (numbers < high))))
+
+
+def _number(printed: Any, setting: Setting) -> Any:
+    if isinstance(printed, list):
+        return [_number(entry, setting) for entry in printed]
+    if isinstance(printed, str):
+        return float(read_expression(printed, {name: sympy.Float(value) for name, value in setting.values.items()}))
+    return printed
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, list):
+        return ", ".join(f"{entry:.4g}" if isinstance(entry, float) else _shown(entry) for entry in value)
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return f"{value:.7g}" if isinstance(value, float) else str(value)

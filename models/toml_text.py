@@ -1,0 +1,34 @@
+"""Read a TOML file as editors save it."""
+
+import codecs
+import re
+import tomllib
+from typing import Any
+
+from herbivory.models.errors import InputError
+
+
+def read_toml(content: bytes | str) -> tuple[str, dict[str, Any]]:
+    """The text, and what it declares. A mistake's message begins with its line."""
+    text = re.sub(r"\r\n?", "\n", _decode(content) if isinstance(content, bytes) else content).removeprefix("\ufeff")
+    try:
+        return text, tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        what, _, where = str(error).partition(" (at ")
+        line = re.match(r"line (\d+)", where)
+        number = int(line[1]) if line else text.rstrip().count("\n") + 1
+        what = what if isinstance(error, tomllib.TOMLDecodeError) else "A value is too long or too deeply nested"
+        written = text.split("\n")[number - 1]
+        hint = ' Use straight quotes, like ".' if re.search("[“”]", written) else ""
+        hint = hint or " Write decimals with a point." * bool(re.search(r"=\s*\d+,\d+\s*$", written))
+        raise InputError(f"line {number}: {what}.{hint}") from None
+
+
+def _decode(content: bytes) -> str:
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return content.decode("utf-16", errors="replace")
+    try:
+        return content.decode()
+    except UnicodeDecodeError as error:
+        line = content[: error.start].count(b"\n") + 1
+        raise InputError(f"line {line}: this is not UTF-8 text. Save the file as UTF-8.") from None
