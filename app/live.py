@@ -56,6 +56,8 @@ class LivePlot:
         for side in self._reported:
             figure.on_change(side, self._measure)
         self.pane = pn.pane.Bokeh(figure, sizing_mode="stretch_both", margin=0)
+        # Or it would not give way to a legend that grows.
+        figure.styles = {"min-height": "0", "overflow": "hidden"}
 
     def set(self, key: str, **columns: ArrayLike) -> None:
         """Replace an element's data. Doubles become floats unless a zoom is too deep for them."""

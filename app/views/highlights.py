@@ -1,4 +1,4 @@
-"""Parts of the map picked out by a tint and an outline."""
+"""Parts of the map picked out by a veil and an outline."""
 
 from dataclasses import dataclass, replace
 from functools import partial
@@ -16,6 +16,7 @@ from herbivory.models.analysis.plain import COLLAPSE_GENERATIONS, false_extincti
 from herbivory.models.arrays import Bools
 
 _COLOURS = {"rounding": palette.ROUNDING, "chosen": palette.CHOSEN}
+_CLEAR, _VEIL = "#ffffff00", "#ffffffa0"
 
 
 @dataclass(frozen=True)
@@ -38,8 +39,9 @@ class Highlights:
         self._plot = plot
         self._keys = dict.fromkeys(_COLOURS, "")
         self.key = parts.text()
-        for name, colour in _COLOURS.items():
-            plot.colour(f"{name}-tint", [f"{colour}00", f"{colour}70"], 0, 1)
+        # A coloured tint would pass for another regime. A veil hides what rounding loses, or what was not chosen.
+        plot.colour("rounding-tint", [_CLEAR, _VEIL], 0, 1)
+        plot.colour("chosen-tint", [_VEIL, _CLEAR], 0, 1)
         show = partial(self._show, "rounding")
         state.derive(_content, [partial(_collapse, 70), partial(_collapse, 200)], show, stale=lambda: show(None))
         state.on("highlight", partial(self._show, "chosen"))
@@ -52,15 +54,15 @@ class Highlights:
             self._plot.set_image(f"{name}-tint", None, image=[])
         else:
             scene, cells = highlight.scene, highlight.cells
-            self._plot.set_image(f"{name}-tint", scene.box, image=cells.astype(np.uint8))
+            self._plot.set_image(f"{name}-tint", scene.box if cells.any() else None, image=cells.astype(np.uint8))
             xs, ys = (
                 np.linspace(a.low, a.high, 2 * n + 1)[1::2] for a, n in zip(scene.axes, cells.T.shape, strict=True)
             )
             outlines = contourpy.contour_generator(xs, ys, cells.astype(float), line_type="Separate").lines(0.5)
-            # Specks keep their tint, but outlines would bury it.
+            # Specks still show through the veil, but their outlines would bury them.
             lines = [line for line in outlines if len(np.asarray(line)) > 24]
         self._plot.set_lines(name, lines)
-        self._keys[name] = parts.key_entry("■", _COLOURS[name], highlight.label) if highlight else ""
+        self._keys[name] = parts.key_entry("▢", _COLOURS[name], highlight.label) if highlight else ""
         self.key.object = parts.key(*self._keys.values()) if any(self._keys.values()) else ""
 
 

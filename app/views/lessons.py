@@ -1,5 +1,7 @@
 """The list of lessons, and the panel that leads through one."""
 
+from html import escape
+
 from herbivory.app import links
 from herbivory.app.lessons import Lesson
 from herbivory.app.scene import Scene
@@ -43,7 +45,7 @@ class LessonPanel:
 
 def _step(lesson: Lesson, number: int, guess: int | None) -> str:
     step = lesson.steps[number - 1]
-    html = parts.subheading(f"{lesson.title}: {number} of {len(lesson.steps)}")
+    html = f"<h3>{escape(lesson.title)}</h3>" + parts.prose(f"Step {number} of {len(lesson.steps)}", "figures")
     if guess is None:
         choices = list(enumerate(step.choices, 1)) or [(0, "Show me")]
         return html + parts.prose(step.ask) + _buttons([(words, lesson.link(number, n)) for n, words in choices])

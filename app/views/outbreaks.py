@@ -44,7 +44,7 @@ class OutbreaksTab:
             },
             zoom=False,
         )
-        self._histogram = live.LivePlot("intervals", {"bars": live.area(color=palette.CONSUMER)}, zoom=False)
+        self._histogram = live.LivePlot("intervals", {"bars": live.area(color=palette.CONSUMER, line_alpha=0)}, zoom=False)
         self._spectrum = live.LivePlot("spectrum", {"power": live.curve(color=palette.CONSUMER)}, zoom=False)
         self._histogram.label("generations between", "share")
         self._spectrum.label("cycles per generation", "power")
@@ -94,7 +94,7 @@ class OutbreaksTab:
         self._histogram.set(
             "bars", x=np.add.outer(values, [-0.42, -0.42, 0.42, 0.42]).ravel(), y=np.outer(shares, [0, 1, 1, 0]).ravel()
         )
-        self._histogram.frame((0, round_up(values + 1.0), 0, round_up(shares)))
+        self._histogram.frame((0, round_up(values.astype(float) + 1), 0, round_up(shares)))
         self._keys["histogram"].object = parts.key(parts.inline(here.verdict))
         frequencies, power = study.spectrum
         self._spectrum.set("power", x=frequencies, y=power)
@@ -148,6 +148,7 @@ def _ladder(name: str, label: str) -> live.LivePlot:
     plot = live.LivePlot(name, elements, zoom=False)
     plot.label("noise amplitude", label)
     DensityAxis(plot.figure.xaxis[0]).use("log")
+    plot.figure.xaxis[0].ticker = [-8, -6, -4, -2]
     return plot
 
 

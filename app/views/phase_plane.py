@@ -57,7 +57,7 @@ class PhasePlane:
         plot.on_tap(self._tap)
         plot.on_zoom(lambda box: state.change(partial(_zoomed, box)))
         state.on("run", self._draw, tab="explore")
-        state.on("playhead", lambda _: state.run and self._draw(state.run), tab="explore")
+        state.on("playhead", lambda _: self._draw(state.run) if state.run else None, tab="explore")
         state.on("refused", lambda _: plot.frame(self._box, force=True))
 
     def _tap(self, x: float, y: float) -> None:

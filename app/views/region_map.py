@@ -51,7 +51,7 @@ class RegionMap:
         )
         self._words = models.ColumnDataSource({"sentence": []}, name="map.words")
         self._add_hover()
-        self._key = parts.text(min_height=38)
+        self._key = parts.text(min_height=19)
         self._title = parts.text(object=parts.heading("Map"))
         self._pictures = state.background(self._show)
         self._picture: _Picture | None = None

@@ -34,7 +34,7 @@ class TimeSeries:
         scale = parts.choice(state, "scale", "Scale", lambda _: {"linear scale": "linear", "log scale": "log"}, 110)
         self.view = parts.card(state, "Time series", plot, span, scale, key=self._key)
         state.on("run", self._draw, tab="explore")
-        state.on("playhead", lambda _: state.run and self._draw(state.run), tab="explore")
+        state.on("playhead", lambda _: self._draw(state.run) if state.run else None, tab="explore")
 
     def _draw(self, run: Run) -> None:
         scale, span = run.scene.choices["scale"], run.scene.choices["span"]

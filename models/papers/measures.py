@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from herbivory.models.analysis import control
-from herbivory.models.analysis.axes import make_axis
+from herbivory.models.analysis.axes import make_axes, make_axis
 from herbivory.models.analysis.basins import find_basins
 from herbivory.models.analysis.bifurcation_points import Bifurcation, find_bifurcations
 from herbivory.models.analysis.classification import Classification, classification_of
@@ -115,7 +115,7 @@ def criticality(setting: Setting, kind: str, vary: Range, inside: bool | None = 
 @_measure
 def curve_end(setting: Setting, kind: str, x: Range, y: Range) -> list[float] | str:
     """The leftmost point of the curves of this kind."""
-    curves = [c for c in find_curves(setting, *(make_axis(setting.model, a) for a in (x, y))) if c.kind == kind]
+    curves = [c for c in find_curves(setting, *make_axes(setting.model, x, y)) if c.kind == kind]
     return list(min(np.vstack([curve.points for curve in curves]).round(4).tolist())) if curves else "none"
 
 
