@@ -17,11 +17,24 @@ from herbivory.app.commands import (
     outbreaks,
     papers,
     region_map,
+    series,
     serve,
 )
 from herbivory.models import InputError
 
-_COMMANDS = (serve, models, orbit, classify, region_map, equilibria, bifurcations, attractors, outbreaks, papers)
+_COMMANDS = (
+    serve,
+    models,
+    orbit,
+    classify,
+    region_map,
+    equilibria,
+    bifurcations,
+    attractors,
+    outbreaks,
+    series,
+    papers,
+)
 
 
 class _Parser(argparse.ArgumentParser):

@@ -43,7 +43,8 @@ def write_png(model: Model, dataset: "xr.Dataset", path: Path) -> None:
     ys, xs = (dataset[name] for name in dataset["regime"].dims)
     colours = (255 * np.array([to_rgb(region.colour) for region in regions.kinds])).astype(np.uint8)
     figure = Figure((9, 5.5), dpi=160, layout="constrained")
-    axes = figure.add_subplot(title=model.name, xlabel=xs.attrs["long_name"], ylabel=ys.attrs["long_name"])
+    axes = figure.add_subplot(xlabel=xs.attrs["long_name"], ylabel=ys.attrs["long_name"])
+    axes.set_title(model.name, parse_math=False)
     axes.pcolormesh(xs, ys, colours[regions.codes], shading="nearest")
     handles = [Patch(facecolor=colour, edgecolor="grey", label=label) for label, colour in regions.legend.items()]
     if dataset["bistable"].any():

@@ -1,15 +1,14 @@
 """Assemble one visitor's page."""
 
-from functools import cache, partial
+from functools import cache
 from importlib.resources import files
 from typing import Any
 
 import panel as pn
-from bokeh import models
 
 from herbivory.app import links
+from herbivory.app.bridge import Bridge
 from herbivory.app.feeds import Feeds
-from herbivory.app.scene import Scene
 from herbivory.app.site import Site
 from herbivory.app.state import State
 from herbivory.app.tabs import TABS
@@ -39,7 +38,7 @@ class _Template(pn.Template):  # type: ignore[misc]
 
 def page(site: Site) -> Any:
     arguments = {key: values[-1].decode(errors="replace") for key, values in pn.state.session_args.items()}
-    state = State(pn.state.curdoc, site, *links.from_query(arguments))
+    state = State(pn.state.curdoc, site, *links.from_query(arguments, site.permits, site.model))
     Feeds(state)
     controls = Controls(state)
     regions = {
@@ -47,7 +46,7 @@ def page(site: Site) -> Any:
         "controls": controls.main,
         "more": controls.more,
         "about": controls.about,
-        "theme": parts.row(_theme_menu(state), _address_bar(state)),
+        "theme": parts.row(_theme_menu(state), Bridge(state).view),
         "verdict": Verdict(state).view,
         "map": RegionMap(state).view,
         "phase": PhasePlane(state).view,
@@ -70,23 +69,3 @@ def _template() -> str:
 
 def _theme_menu(state: State) -> Any:
     return parts.choice(state, "theme", "Colours", lambda _: {"light": "light", "dark": "dark"}, 72)
-
-
-def _address_bar(state: State) -> Any:
-    """An unseen model that carries the link to page.js, and links clicked inside the page back.
-
-    Panel's own way would add a history entry for each step.
-    """
-    inbox = models.Spacer(name="inbox", width=0, height=0)
-    inbox.on_change("tags", lambda attr, old, new: state.change(partial(links.apply_edit, str(new[0]))))
-    carrier = models.Spacer(name="link", width=0, height=0)
-    carrier.js_on_change("tags", models.CustomJS(code="herbivory.follow(cb_obj.tags[0])"))
-    begin = models.CustomJS(args={"carrier": carrier, "inbox": inbox}, code="herbivory.begin(carrier, inbox)")
-    state.document.js_on_event("document_ready", begin)
-
-    def follow(scene: Scene) -> None:
-        carrier.tags = [links.to_query(scene)]
-
-    follow(state.scene)
-    state.on("shown", follow)
-    return pn.pane.Bokeh(models.Row(carrier, inbox), margin=0)

@@ -1,11 +1,16 @@
 """Compile what the page needs, away from the event loop."""
 
-from herbivory.models import Model, classify, orbit
+from herbivory.models import InputError, Model, classify, orbit
 from herbivory.models.analysis.portraits import nullclines
 from herbivory.models.catalogue import DEFAULT
+from herbivory.models.equations.trial import try_model
 from herbivory.models.setting import make_setting
 
+MOST_TYPED = 500
+"""Machine code cannot be unloaded, so this bounds the memory that typed models take."""
+
 _kernels_ready = False
+_typed = 0
 
 
 def is_ready(model: Model) -> bool:
@@ -13,7 +18,14 @@ def is_ready(model: Model) -> bool:
 
 
 def prepare(model: Model) -> None:
-    global _kernels_ready
+    global _kernels_ready, _typed
+    if model.text and not model._system.compiled:
+        if _typed >= MOST_TYPED:
+            raise InputError(
+                f"This server has compiled its limit of {MOST_TYPED} typed models. Ask its host to restart it."
+            )
+        try_model(model)
+        _typed += 1
     model._system.compile()
     if not _kernels_ready:
         # Between them, these call every kernel.

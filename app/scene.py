@@ -5,15 +5,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from herbivory.app.bundled import TITLES
 from herbivory.app.layers import LAYERS
 from herbivory.app.palette import THEMES
 from herbivory.app.tabs import TABS
-from herbivory.models import Model, get_model
+from herbivory.models import Model
 from herbivory.models.analysis.axes import Axis, check_width, default_axis, make_axes, make_axis
-from herbivory.models.catalogue import DEFAULT
+from herbivory.models.catalogue import DEFAULT, built_in
 from herbivory.models.errors import InputError, quoted, unknown
 from herbivory.models.model import Parameter, Preset, as_number, as_whole
-from herbivory.models.setting import LEVEL, MAX_SEED, Setting, check_start, make_setting
+from herbivory.models.setting import LEVEL, MAX_SEED, Setting, check_start, check_values, make_setting
 
 MAX_RUN = 1_000_000
 LEVEL_KEY = "outbreak-level"
@@ -29,6 +30,8 @@ CHOICES: dict[str, tuple[str, ...]] = {
     "species": ("y", "x"),
     "arithmetic": ("careful", "plain"),
     "treatment": ("spray", "fertilise"),
+    "series": tuple(TITLES),
+    "compare": ("outbreaker", "other"),
     "theme": tuple(THEMES),
 }
 """The options that are one of a few words. The first is the default."""
@@ -65,7 +68,8 @@ class Scene:
 
     @classmethod
     def opening(cls, model: str | Model = DEFAULT) -> "Scene":
-        return cls(make_setting(model), *make_axes(get_model(model), None, None))
+        model = built_in(model) if isinstance(model, str) else model
+        return cls(make_setting(model), *make_axes(model, None, None))
 
     @property
     def model(self) -> Model:
@@ -104,14 +108,19 @@ class Scene:
 
     def with_model(self, model: str | Model) -> "Scene":
         """The other model's opening view, or the same view if only the variant differs."""
-        model = get_model(model)
+        model = built_in(model) if isinstance(model, str) else model
         if model.family == self.model.family:
             return self._set(model=model)._with_possible_layer()
         return self._looking_at(Scene.opening(model)._set(seed=self.setting.seed))._with_possible_layer()
 
+    def with_edited_model(self, model: Model) -> "Scene":
+        """Keep as much of the view as still applies."""
+        kept = {name: value for name, value in self.setting.values.items() if name in model.parameters}
+        scene = self.with_model(model).with_values(kept).with_start(self.setting.start)
+        return replace(scene, across=self.across, up=self.up) if {a.name for a in self.axes} <= kept.keys() else scene
+
     def with_values(self, values: Mapping[str, object]) -> "Scene":
-        checked = {name: self.model.parameter(name).check(value) for name, value in values.items()}
-        return self._set(values={**self.setting.values, **checked})
+        return self._set(values={**self.setting.values, **check_values(self.model, values)})
 
     def with_start(self, start: Sequence[object] | None) -> "Scene":
         return self._set(start=None if start is None else check_start(self.model, start))

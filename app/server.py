@@ -20,8 +20,7 @@ from herbivory.app.listening import host_names
 from herbivory.app.page import page
 from herbivory.app.readiness import prepare
 from herbivory.app.site import Site
-from herbivory.models import get_model
-from herbivory.models.catalogue import DEFAULT
+from herbivory.models import InputError, Model
 from herbivory.models.kernels.jit import is_warm
 
 
@@ -43,6 +42,7 @@ async def _run(sockets: list[socket.socket], site: Site, browse: bool, say: Call
         static_dirs={"assets": str(files("herbivory.assets"))},
         title="Herbivory",
         location=False,
+        websocket_max_message_size=8_000_000,
         start=False,
         unused_session_lifetime_milliseconds=15_000,
         check_unused_sessions_milliseconds=2_000,
@@ -56,16 +56,17 @@ async def _run(sockets: list[socket.socket], site: Site, browse: bool, say: Call
         with suppress(NotImplementedError):
             asyncio.get_running_loop().add_signal_handler(number, stopping.set)
     say(f"Herbivory is at http://{names[0]}/  (Ctrl+C stops it)")
-    threading.Thread(target=_warm_up, args=[say], daemon=True).start()
+    threading.Thread(target=_warm_up, args=[site.model, say], daemon=True).start()
     if browse:
         threading.Thread(target=webbrowser.open, args=[f"http://{names[0]}/"], daemon=True).start()
     await stopping.wait()
 
 
-def _warm_up(say: Callable[[str], None]) -> None:
+def _warm_up(model: Model, say: Callable[[str], None]) -> None:
     """While the browser opens and loads its scripts."""
     say("Loading the kernels..." if is_warm() else "Compiling the kernels for this processor, on the first run only...")
-    prepare(get_model(DEFAULT))
+    with suppress(InputError):  # The page reports it.
+        prepare(model)
     say("Compiling Datashader...")
     shading.warm_up()
     say("Ready.")

@@ -30,6 +30,21 @@ class Reading:
     """The start that found coexistence, if the first did not."""
 
 
+@dataclass(frozen=True, eq=False)
+class Upload:
+    purpose: str
+    name: str
+    size: int
+    content: bytes
+    """Empty if the browser found the file too large to send."""
+
+
+@dataclass(frozen=True, eq=False)
+class Download:
+    name: str
+    content: bytes
+
+
 class State(param.Parameterized):  # type: ignore[misc]
     scene = param.Parameter(doc="What the visitor has asked for. The controls follow it.")
     shown = param.Parameter(doc="The newest scene whose model is compiled. The plots follow it.")
@@ -38,6 +53,8 @@ class State(param.Parameterized):  # type: ignore[misc]
     playhead = param.Parameter(doc="While stepping through the generations, the last one to show.")
     cells = param.Parameter(doc="The map's newest scene and dataset.")
     highlight = param.Parameter(doc="The part of the map that the open tab has picked out.")
+    upload = param.Parameter(doc="The newest file from the visitor.")
+    download = param.Parameter(doc="The newest file for the visitor.")
     refused = param.Event(doc="An edit was refused, so axes should return to the ranges in force.")
     problem = param.String(doc="What was wrong with the last input.")
     notice = param.String(doc="What the page is waiting for.")
@@ -46,7 +63,7 @@ class State(param.Parameterized):  # type: ignore[misc]
         super().__init__(scene=scene, problem=problem)
         self.document, self.site = document, site
         self._backgrounds: list[Background[Any]] = []
-        self._compiler: Background[None] = self.background(lambda _: self.refresh())
+        self._compiler = self.background(self._compiled)
         self._due = False
         self._edits: list[Callable[[Scene], Scene]] = []
 
@@ -61,9 +78,11 @@ class State(param.Parameterized):  # type: ignore[misc]
             self._due = True
             self.document.add_next_tick_callback(self._draw)
 
-    def on(self, name: str, action: Callable[[Any], None], tab: str | None = None) -> None:
-        """Call `action` with each new value of a parameter; given a `tab`, only while that is open."""
-        self.param.watch(lambda event: action(event.new) if tab in (None, self.scene.choices["tab"]) else None, name)
+    def on(self, name: str, action: Callable[[Any], None], tab: str = "") -> None:
+        """Call `action` with each new value of a parameter; given the names of tabs, only while one is open."""
+        self.param.watch(
+            lambda event: action(event.new) if not tab or self.scene.choices["tab"] in tab.split() else None, name
+        )
 
     def derive(
         self,
@@ -72,7 +91,7 @@ class State(param.Parameterized):  # type: ignore[misc]
         show: Callable[[Result], None],
         *,
         stale: Callable[[], None] = lambda: None,
-        tab: str | None = None,
+        tab: str = "",
         sketch: bool = True,
     ) -> None:
         """Run `stages` in the background whenever the scene's `content` changes, unless to None.
@@ -106,6 +125,12 @@ class State(param.Parameterized):  # type: ignore[misc]
         for background in self._backgrounds:
             background.close()
 
+    def _compiled(self, result: tuple[Model, str]) -> None:
+        model, failure = result
+        if failure and model is self.scene.model:
+            self.param.update(scene=self.shown or Scene.opening(), problem=failure)
+        self.refresh()
+
     def _draw(self) -> None:
         self._due, edits, self._edits = False, self._edits, []
         scene, problem = self.scene, "" if edits else self.problem
@@ -126,6 +151,14 @@ class State(param.Parameterized):  # type: ignore[misc]
                 self.shown = scene
             else:
                 self.notice = f"Compiling the {model.name} model…"
-                self._compiler.request(lambda _: prepare(model))
+                self._compiler.request(partial(_prepare, model))
             if edits and problem:
                 self.refused = True
+
+
+def _prepare(model: Model, wanted: Wanted) -> tuple[Model, str]:
+    try:
+        prepare(model)
+    except InputError as error:
+        return model, str(error)
+    return model, ""

@@ -23,6 +23,8 @@ TABS = {
     "stability": Tab("Stability", "stability.Stability"),
     "outbreaks": Tab("Outbreaks", "outbreaks.OutbreaksTab", ("outbreak", "band")),
     "control": Tab("Control", "control.ControlTab", ("control", "spray", "fertilise")),
+    "data": Tab("Data", "data.DataTab"),
+    "equations": Tab("Equations", "editor.Editor"),
     "papers": Tab("Papers", "papers.Papers"),
     "lessons": Tab("Lessons", "lessons.Lessons"),
 }

@@ -1,10 +1,10 @@
-// Keeps the address bar, the tabs and the page's colours in step with the scene.
+// The browser's end of app/bridge.py: the address bar, the tabs, the colours, and files in both directions.
 window.herbivory = {
   timer: null,
-  begin(carrier, inbox) {
+  begin(link, inbox) {
     // A link inside the page edits the scene. The count makes a second click on the same link a change too.
     let count = 0
-    this.send = (query) => { inbox.tags = [query, count++] }
+    this.post = (...message) => { inbox.tags = [...message, count++] }
     document.addEventListener("click", (event) => {
       const query = event.composedPath().map((node) => node.getAttribute?.("href")).find(Boolean)
       if (query?.startsWith("?") && !(event.ctrlKey || event.metaKey || event.shiftKey)) {
@@ -12,14 +12,33 @@ window.herbivory = {
         this.send(query)
       }
     })
-    this.follow(carrier.tags[0])
+    this.follow(link.tags[0])
     // On a touch screen a drag should scroll the page, until the visitor picks a tool.
     if (matchMedia("(pointer: coarse)").matches) {
-      for (const model of carrier.document.all_models) {
+      for (const model of link.document.all_models) {
         if (model.type == "BoxZoomTool" || model.type == "WheelZoomTool") model.active = false
       }
     }
     document.documentElement.dataset.ready = ""
+  },
+  send(query) {
+    this.post("link", query)
+  },
+  upload(input, purpose, limit) {
+    const [file] = input.files, reader = new FileReader()
+    if (!file) return
+    reader.onloadend = () => {
+      this.post("upload", purpose, file.name, file.size, reader.result?.split(",")[1] ?? "")
+      // Or the same file, once mended, could not be chosen again.
+      input.value = ""
+    }
+    reader.readAsDataURL(file.size > limit ? new Blob() : file)
+  },
+  save(name, content) {
+    const bytes = Uint8Array.from(atob(content), (character) => character.charCodeAt(0))
+    const link = Object.assign(document.createElement("a"), {href: URL.createObjectURL(new Blob([bytes])), download: name})
+    link.click()
+    setTimeout(() => URL.revokeObjectURL(link.href), 60000)
   },
   follow(query) {
     const scene = new URLSearchParams(query), root = document.documentElement

@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from herbivory.models.analysis.outbreaks import Outbreaks, outbreaks
     from herbivory.models.analysis.regimes import REGIMES
     from herbivory.models.analysis.region_maps import region_map
+    from herbivory.models.data.rhythm import Rhythm, rhythm
+    from herbivory.models.data.series import Series, read_series
 
 __all__ = [
     "REGIMES",
@@ -32,6 +34,8 @@ __all__ = [
     "Model",
     "Orbit",
     "Outbreaks",
+    "Rhythm",
+    "Series",
     "attractors",
     "bifurcation_curves",
     "bifurcations",
@@ -41,27 +45,33 @@ __all__ = [
     "list_models",
     "orbit",
     "outbreaks",
+    "read_series",
     "region_map",
+    "rhythm",
 ]
 
 # Imported on first use, since numba and xarray take seconds to load.
 _HOMES = {
-    "Attractor": "basins",
-    "attractors": "basins",
-    "Bifurcation": "bifurcation_points",
-    "bifurcations": "bifurcation_points",
-    "Classification": "classification",
-    "classify": "classification",
-    "Curve": "curves",
-    "bifurcation_curves": "curves",
-    "Equilibrium": "equilibria",
-    "equilibria": "equilibria",
-    "Orbit": "orbits",
-    "orbit": "orbits",
-    "Outbreaks": "outbreaks",
-    "outbreaks": "outbreaks",
-    "REGIMES": "regimes",
-    "region_map": "region_maps",
+    "Attractor": "analysis.basins",
+    "attractors": "analysis.basins",
+    "Bifurcation": "analysis.bifurcation_points",
+    "bifurcations": "analysis.bifurcation_points",
+    "Classification": "analysis.classification",
+    "classify": "analysis.classification",
+    "Curve": "analysis.curves",
+    "bifurcation_curves": "analysis.curves",
+    "Equilibrium": "analysis.equilibria",
+    "equilibria": "analysis.equilibria",
+    "Orbit": "analysis.orbits",
+    "orbit": "analysis.orbits",
+    "Outbreaks": "analysis.outbreaks",
+    "outbreaks": "analysis.outbreaks",
+    "REGIMES": "analysis.regimes",
+    "region_map": "analysis.region_maps",
+    "Rhythm": "data.rhythm",
+    "rhythm": "data.rhythm",
+    "Series": "data.series",
+    "read_series": "data.series",
 }
 
 if not TYPE_CHECKING:
@@ -69,7 +79,7 @@ if not TYPE_CHECKING:
     def __getattr__(name):
         if name not in _HOMES:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return getattr(import_module(f"{__name__}.analysis.{_HOMES[name]}"), name)
+        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
 
     def __dir__():
         return __all__

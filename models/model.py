@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from herbivory.models.equations.names import spelled_out
 from herbivory.models.errors import InputError, quoted, unknown
 
 if TYPE_CHECKING:
@@ -114,6 +115,8 @@ class Model:
     nouns: tuple[str, str] = field(repr=False)
     family: str = field(repr=False)
     variant: str = field(repr=False)
+    text: str = field(repr=False)
+    """The declaration, as TOML, of a model that is not built in."""
 
     @property
     def latex(self) -> tuple[str, ...]:
@@ -122,9 +125,12 @@ class Model:
 
     def parameter(self, name: str) -> Parameter:
         """The parameter called `name`, or an InputError that lists them."""
-        if name not in self.parameters:
+        found = self.parameters.get(name) or {spelled_out(p.name): p for p in self.parameters.values()}.get(
+            spelled_out(str(name))
+        )
+        if found is None:
             raise unknown("parameter", name, self.parameters)
-        return self.parameters[name]
+        return found
 
     @cached_property
     def _own(self) -> tuple[str, ...]:
@@ -134,6 +140,6 @@ class Model:
     @cached_property
     def _system(self) -> "System":
         # SymPy and numba take a second to import, which a list of models does not need.
-        from herbivory.models.equations.system import System
+        from herbivory.models.equations.system import system_of
 
-        return System(self.equations, self.definitions, self._own)
+        return system_of(self.equations, tuple(self.definitions.items()), self._own)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from herbivory.models.arrays import Floats
-from herbivory.models.catalogue import get_model
+from herbivory.models.catalogue import ModelLike, get_model
 from herbivory.models.errors import InputError, quoted
 from herbivory.models.kernels import layout as at
 from herbivory.models.model import DRIVERS, LARGEST, Model, Parameter, as_number, as_whole
@@ -56,7 +56,7 @@ class Setting:
 
 
 def make_setting(
-    model: str | Model,
+    model: ModelLike,
     parameters: Mapping[str, object] | None = None,
     start: Sequence[object] | None = None,
     seed: object = 0,
@@ -64,10 +64,14 @@ def make_setting(
 ) -> Setting:
     model = get_model(model)
     values = {name: parameter.default for name, parameter in model.parameters.items()}
-    values |= {name: model.parameter(name).check(value) for name, value in (parameters or {}).items()}
+    values |= check_values(model, parameters or {})
     checked = None if start is None else check_start(model, start)
     level = model.outbreak_level if level is None else LEVEL.check(level)
     return Setting(model, values, checked, as_whole("seed", seed, 0, MAX_SEED), level)
+
+
+def check_values(model: Model, given: Mapping[str, object]) -> dict[str, float]:
+    return {model.parameter(name).name: model.parameter(name).check(value) for name, value in given.items()}
 
 
 def check_start(model: Model, start: Sequence[object]) -> tuple[float, float]:

@@ -46,7 +46,7 @@ class Controls:
             return
         self._layout = layout
         self._equations.object = _equations(model)
-        self.about.object = f'<p>{escape(model.about)}</p><p class="figures">{escape(model.source)}.</p>'
+        self.about.object = f'<p>{escape(model.about)}</p><p class="figures">{escape(model.source)}</p>'
         for name in model.parameters.keys() - self._sliders.keys():
             self._sliders[name] = ParameterSlider(self._state, name)
         rest = [name for name in model.parameters if name not in first]
@@ -55,18 +55,28 @@ class Controls:
                 holder.objects = views
 
     def _families(self) -> Any:
-        families = {model.name: model.id for model in list_models() if model.id == model.family}
+        listed = {model.name: model.id for model in list_models() if model.id == model.family}
+        typed: list[Model] = []
+
+        def families(scene: Scene) -> dict[str, str]:
+            # The last one stays in the menu, so that a look at another model does not lose it.
+            typed[:] = [scene.model] if scene.model.text else typed
+            return listed | {f"Yours: {model.name}": model.id for model in typed}
 
         def choose(scene: Scene, family: str) -> Scene:
+            if typed and family == typed[0].id:
+                return scene.with_model(typed[0])
             alike = [m for m in list_models() if m.family == family and m.variant == scene.model.variant]
             return scene.with_model(alike[0] if alike else family)
 
-        control = parts.widget(pn.widgets.Select, label="Model", options=families)
-        return parts.bind(self._state, control, lambda scene: scene.model.family, choose)
+        control = parts.widget(pn.widgets.Select, label="Model")
+        return parts.bind(self._state, control, lambda scene: scene.model.family, choose, options=families)
 
     def _variants(self) -> Any:
         def variants(scene: Scene) -> dict[str, str]:
-            return {model.variant: model.id for model in list_models() if model.family == scene.model.family}
+            return {
+                model.variant: model.id for model in (*list_models(), scene.model) if model.family == scene.model.family
+            }
 
         return parts.bind(
             self._state,
@@ -137,4 +147,5 @@ class Controls:
 
 def _equations(model: Model) -> str:
     """For the MathJax that Bokeh bundles, which needs no fonts from elsewhere."""
-    return "".join(rf"<p>\({line}\)</p>" for line in model.latex)
+    edit = f'<p class="edit">{parts.link("Edit this model", "?tab=equations")}</p>'
+    return "".join(rf"<p>\({escape(line, quote=False)}\)</p>" for line in model.latex) + edit

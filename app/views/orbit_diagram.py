@@ -67,14 +67,14 @@ class OrbitDiagram:
         plot.on_zoom(lambda box: state.change(partial(_zoomed, box)))
         plot.on_tap(lambda x, _: state.change(partial(_tapped, x)))
         plot.on_resize(state.refresh)
-        state.on("shown", self._follow, tab="explore")
+        state.on("shown", self._follow, tab="explore equations")
         state.on("refused", lambda _: plot.frame(self._box, force=True))
         state.derive(
             lambda scene: (scene.without(scene.across.name), scene.across),
             [_bifurcations],
             self._mark,
             stale=lambda: self._mark([]),
-            tab="explore",
+            tab="explore equations",
             sketch=False,
         )
 

@@ -44,7 +44,9 @@ class OutbreaksTab:
             },
             zoom=False,
         )
-        self._histogram = live.LivePlot("intervals", {"bars": live.area(color=palette.CONSUMER, line_alpha=0)}, zoom=False)
+        self._histogram = live.LivePlot(
+            "intervals", {"bars": live.area(color=palette.CONSUMER, line_alpha=0)}, zoom=False
+        )
         self._spectrum = live.LivePlot("spectrum", {"power": live.curve(color=palette.CONSUMER)}, zoom=False)
         self._histogram.label("generations between", "share")
         self._spectrum.label("cycles per generation", "power")

@@ -140,6 +140,18 @@ def prose(words: str, kind: str = "") -> str:
     return f'<p class="{kind}">{inline(words)}</p>'
 
 
+def problem(message: str) -> str:
+    """A message's later lines point at a place in an equation."""
+    first, _, pointer = message.partition("\n")
+    return f'<p class="problem" role="alert">{escape(first)}</p>' + f"<pre>{escape(pointer)}</pre>" * bool(pointer)
+
+
+def file_input(purpose: str, label: str, limit: int) -> Any:
+    """The file arrives as the state's `upload`. One over `limit` bytes is not sent."""
+    chooser = f"""<input type="file" onchange="herbivory.upload(this, '{purpose}', {limit})">"""
+    return text(object=f'<label class="file">{escape(label)} {chooser}</label>')
+
+
 def subheading(words: str) -> str:
     return f"<h3>{inline(words)}</h3>"
 

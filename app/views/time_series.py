@@ -33,8 +33,8 @@ class TimeSeries:
         span = parts.choice(state, "span", "Generations shown", lambda _: _SPANS, 100)
         scale = parts.choice(state, "scale", "Scale", lambda _: {"linear scale": "linear", "log scale": "log"}, 110)
         self.view = parts.card(state, "Time series", plot, span, scale, key=self._key)
-        state.on("run", self._draw, tab="explore")
-        state.on("playhead", lambda _: self._draw(state.run) if state.run else None, tab="explore")
+        state.on("run", self._draw, tab="explore equations")
+        state.on("playhead", lambda _: self._draw(state.run) if state.run else None, tab="explore equations")
 
     def _draw(self, run: Run) -> None:
         scale, span = run.scene.choices["scale"], run.scene.choices["span"]

@@ -1,7 +1,5 @@
 """What happens, in one sentence, and any message for the visitor."""
 
-from html import escape
-
 from herbivory.app.glossary import explained
 from herbivory.app.state import State
 from herbivory.app.views import parts
@@ -26,6 +24,6 @@ class Verdict:
             sentence = reading.result.verdict
             detail = " · ".join(f"{name} {value}" for name, value in figures(reading.result).items())
             detail += "" if reading.final else " · checking with a longer run…"
-        below = f'<p class="problem" role="alert">{escape(state.problem)}</p>' if state.problem else ""
+        below = parts.problem(state.problem) if state.problem else ""
         below = below or f'<p class="figures">{explained(detail)}&nbsp;</p>'
         self.view.object = f'<p class="verdict{" long" * (len(sentence) > 90)}">{explained(sentence)}</p>{below}'

@@ -13,6 +13,7 @@ from herbivory.models.analysis.follow import Wanted, always
 from herbivory.models.analysis.portraits import Box
 from herbivory.models.analysis.verdicts import verdict
 from herbivory.models.arrays import Floats
+from herbivory.models.catalogue import ModelLike
 from herbivory.models.errors import Cancelled, InputError, quoted
 from herbivory.models.kernels import layout as at
 from herbivory.models.kernels import orbits
@@ -52,7 +53,7 @@ class Basins:
 
 
 def attractors(
-    model: str | Model,
+    model: ModelLike,
     box: Sequence[Sequence[float]] | None = None,
     size: int = 256,
     *,

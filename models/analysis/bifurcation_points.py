@@ -11,8 +11,8 @@ from herbivory.models.analysis.conditions import FLIP, NEIMARK_SACKER, Problem, 
 from herbivory.models.analysis.equilibria import check_unforced, equilibria_of_cells
 from herbivory.models.analysis.normal_forms import normal_form
 from herbivory.models.arrays import Floats, Ints
+from herbivory.models.catalogue import ModelLike
 from herbivory.models.errors import InputError
-from herbivory.models.model import Model
 from herbivory.models.setting import Setting, make_setting
 
 _SAMPLES = 161
@@ -31,7 +31,7 @@ class Bifurcation:
 
 
 def bifurcations(
-    model: str | Model, vary: tuple[str, float, float] | None = None, *, parameters: Mapping[str, float] | None = None
+    model: ModelLike, vary: tuple[str, float, float] | None = None, *, parameters: Mapping[str, float] | None = None
 ) -> list[Bifurcation]:
     """The bifurcations of all equilibria, in order, as `vary` = (parameter, low, high) runs. Noise is left out."""
     setting = make_setting(model, parameters)

@@ -8,6 +8,7 @@ from herbivory.models.analysis.follow import THOROUGH, Effort
 from herbivory.models.analysis.regimes import REGIMES, Fates
 from herbivory.models.analysis.survey import survey
 from herbivory.models.analysis.verdicts import verdict
+from herbivory.models.catalogue import ModelLike
 from herbivory.models.model import Model
 from herbivory.models.setting import make_setting
 
@@ -38,7 +39,7 @@ class Classification:
 
 
 def classify(
-    model: str | Model,
+    model: ModelLike,
     *,
     parameters: Mapping[str, float] | None = None,
     start: Sequence[float] | None = None,

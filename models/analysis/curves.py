@@ -11,8 +11,8 @@ from herbivory.models.analysis.bifurcation_points import check_continuable, gues
 from herbivory.models.analysis.conditions import Problem
 from herbivory.models.analysis.follow import Wanted, always
 from herbivory.models.arrays import Floats
+from herbivory.models.catalogue import ModelLike
 from herbivory.models.errors import Cancelled
-from herbivory.models.model import Model
 from herbivory.models.setting import Setting, make_setting
 
 # Curves are sought where they cross these lines, in each direction.
@@ -37,7 +37,7 @@ class Curve:
 
 
 def bifurcation_curves(
-    model: str | Model,
+    model: ModelLike,
     x: tuple[str, float, float] | None = None,
     y: tuple[str, float, float] | None = None,
     *,

@@ -8,8 +8,8 @@ import numpy as np
 
 from herbivory.models.analysis import evidence
 from herbivory.models.arrays import Floats, Ints
+from herbivory.models.catalogue import ModelLike
 from herbivory.models.errors import InputError
-from herbivory.models.model import Model
 from herbivory.models.setting import Setting, densities, make_setting, place
 
 _NEUTRAL = 1e-9
@@ -53,7 +53,7 @@ class Equilibrium:
         return 1 - self.trace + self.determinant, 1 + self.trace + self.determinant, 1 - self.determinant
 
 
-def equilibria(model: str | Model, *, parameters: Mapping[str, float] | None = None) -> list[Equilibrium]:
+def equilibria(model: ModelLike, *, parameters: Mapping[str, float] | None = None) -> list[Equilibrium]:
     """The isolated equilibria with no negative density: those on the axes, then those inside. Noise is left out."""
     setting = make_setting(model, parameters)
     check_unforced(setting)

@@ -7,9 +7,10 @@ import numpy as np
 
 from herbivory.models.analysis.evidence import draws_for
 from herbivory.models.arrays import Floats
+from herbivory.models.catalogue import ModelLike
 from herbivory.models.kernels import layout as at
 from herbivory.models.kernels import orbits
-from herbivory.models.model import Model, as_whole
+from herbivory.models.model import as_whole
 from herbivory.models.setting import MAX_GENERATIONS, Setting, densities, log10_densities, make_setting
 
 
@@ -27,7 +28,7 @@ class Orbit:
 
 
 def orbit(
-    model: str | Model,
+    model: ModelLike,
     generations: int = 200,
     *,
     parameters: Mapping[str, float] | None = None,

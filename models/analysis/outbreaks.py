@@ -9,10 +9,11 @@ from numpy.typing import NDArray
 from herbivory.models.analysis.evidence import draws_for, height_of
 from herbivory.models.analysis.follow import Wanted, always
 from herbivory.models.arrays import Floats, Ints
+from herbivory.models.catalogue import ModelLike
 from herbivory.models.errors import Cancelled, InputError
 from herbivory.models.kernels import outbreaks as marks
 from herbivory.models.kernels.pool import run_tiles
-from herbivory.models.model import Model, Parameter, as_whole
+from herbivory.models.model import Parameter, as_whole
 from herbivory.models.setting import Setting, make_setting
 
 SKIP = 200
@@ -49,7 +50,7 @@ class Outbreaks:
 
 
 def outbreaks(
-    model: str | Model,
+    model: ModelLike,
     runs: int = 50,
     generations: int = 1000,
     *,

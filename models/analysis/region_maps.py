@@ -13,9 +13,10 @@ from herbivory.models.analysis.follow import STANDARD, Effort, Wanted, always
 from herbivory.models.analysis.regimes import REGIMES, Fates
 from herbivory.models.analysis.survey import survey
 from herbivory.models.arrays import Floats
+from herbivory.models.catalogue import ModelLike
 from herbivory.models.errors import InputError
 from herbivory.models.kernels.pool import run_tiles
-from herbivory.models.model import Model, as_whole
+from herbivory.models.model import as_whole
 from herbivory.models.setting import Setting, make_setting
 
 FORMAT = 1
@@ -42,7 +43,7 @@ _VARIABLES: dict[str, tuple[str, Callable[[Fates], NDArray[Any]]]] = {
 
 
 def region_map(
-    model: str | Model,
+    model: ModelLike,
     x: tuple[str, float, float] | None = None,
     y: tuple[str, float, float] | None = None,
     size: int | tuple[int, int] = 256,
@@ -119,6 +120,7 @@ def _provenance(setting: Setting, grid: Grid, effort: Effort) -> dict[str, objec
         "herbivory_format": FORMAT,
         "herbivory_version": version("herbivory"),
         "model": model.id,
+        **({"model_file": model.text} if model.text else {}),
         "seed": setting.seed,
         "outbreak_level": setting.level,
         **{f"parameter_{name}": value for name, value in setting.values.items() if name not in grid},

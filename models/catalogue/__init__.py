@@ -3,17 +3,19 @@
 A table `[variants.NAME]` declares the model `FILE-NAME` by what it changes.
 """
 
+import os
 import tomllib
 from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 from herbivory.models.declaration import build_model
 from herbivory.models.errors import unknown
 from herbivory.models.model import Model
 
 DEFAULT = "ricker"
+ModelLike: TypeAlias = str | os.PathLike[str] | Model
 
 
 def list_models() -> tuple[Model, ...]:
@@ -21,13 +23,26 @@ def list_models() -> tuple[Model, ...]:
     return tuple(_catalogue().values())
 
 
-def get_model(model: str | Model) -> Model:
-    """The model with this id."""
+def get_model(model: ModelLike) -> Model:
+    """The model with this id, or the one in this TOML file."""
     if isinstance(model, Model):
         return model
-    if model not in _catalogue():
-        raise unknown("model", model, _catalogue())
-    return _catalogue()[model]
+    if isinstance(model, os.PathLike) or (isinstance(model, str) and model not in _catalogue() and _is_path(model)):
+        from herbivory.models.model_files import load_model
+
+        return load_model(Path(model))
+    return built_in(model)
+
+
+def built_in(name: str) -> Model:
+    """Unlike `get_model`, this never opens a file, so a visitor may choose the name."""
+    if name not in _catalogue():
+        raise unknown("model", name, _catalogue())
+    return _catalogue()[name]
+
+
+def _is_path(text: str) -> bool:
+    return text.lower().endswith(".toml") or os.sep in text or os.path.isfile(text)
 
 
 @cache

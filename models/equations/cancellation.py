@@ -28,7 +28,9 @@ def _cancels(expression: Expression, state: Expression) -> bool:
     parts = [at_zero(part, state) for part in expression.args]
     if any(part.has(sympy.nan, sympy.zoo, sympy.oo) for part in parts) or all(part == 0 for part in parts):
         return False
-    return bool(sympy.expand_mul(expression.func(*parts)) == 0)
+    rest = expression.func(*parts)
+    # A product of n sums expands into 2**n terms.
+    return bool((sympy.expand_mul(rest) if rest.count(sympy.Add) <= 10 else rest) == 0)
 
 
 def _change(expression: Expression, state: Expression) -> Expression:

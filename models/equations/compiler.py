@@ -5,12 +5,16 @@ import os
 import sys
 import threading
 import types
+from pathlib import Path
 from typing import Any
 
 import numba
 
 from herbivory.models.kernels.jit import cache_folder, caching
 from herbivory.models.kernels.lanes import BLOCK
+
+MOST_FILES = 200
+"""Steps kept in the cache folder. The oldest go first."""
 
 _compiled: dict[str, Any] = {}
 _compiling = threading.Lock()
@@ -47,6 +51,13 @@ def _save(name: str, source: str) -> str | None:
             draft = path.with_suffix(f".{os.getpid()}")
             draft.write_text(source)
             draft.replace(path)
+            _prune(folder)
     except OSError:
         return None
     return str(path)
+
+
+def _prune(folder: Path) -> None:
+    for old in sorted(folder.glob("herbivory_step_*.py"), key=os.path.getmtime)[:-MOST_FILES]:
+        for path in old, *folder.glob(f"*/{old.stem}.*"):
+            path.unlink(missing_ok=True)

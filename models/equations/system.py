@@ -1,7 +1,8 @@
 """A model's two equations, and everything that is derived from their text."""
 
+import re
 from collections.abc import Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import sympy
@@ -10,10 +11,10 @@ from herbivory.models.arrays import Floats
 from herbivory.models.equations.cancellation import at_zero, without_cancellation
 from herbivory.models.equations.compiler import step_address
 from herbivory.models.equations.derivatives import Evaluator, as_written, evaluator
+from herbivory.models.equations.names import STATES, spelled_out
 from herbivory.models.equations.reader import Expression, read_expression
 from herbivory.models.equations.source import step_source
-
-STATES = ("x", "y")
+from herbivory.models.errors import InputError
 
 
 class System:
@@ -26,21 +27,23 @@ class System:
         self.states = sympy.symbols("s0:2")
         self.parameters = tuple(sympy.Symbol(f"p{n:02}") for n in range(len(parameters)))
         names = dict(zip(self._names, self.states + self.parameters, strict=False))
-        for name, text in definitions.items():
-            names[name] = read_expression(text, names)
-        self.equations: tuple[Expression, Expression] = (
-            read_expression(equations[0], names),
-            read_expression(equations[1], names),
-        )
+        read = {}
+        for name, text in self._text.items():
+            try:
+                read[name] = read_expression(text, names)
+            except InputError as error:
+                raise InputError(f"In the formula for {name.rstrip(chr(39))}, {error}") from None
+            names |= {name: read[name]} if name in definitions else {}
+        self.equations: tuple[Expression, Expression] = read["x'"], read["y'"]
 
     @cached_property
     def latex(self) -> tuple[str, ...]:
         """One line for each equation, then one for each definition."""
         names = {name: sympy.Symbol(name) for name in self._names}
-        shown = {names["lam"]: r"\lambda"} if "lam" in names else {}
+        shown = {symbol: _latex_name(name) for name, symbol in names.items()}
         lines = [
-            f"{sympy.latex(names[name]) if name in names else name} = "
-            + sympy.latex(read_expression(text, names), symbol_names=shown, ln_notation=True)
+            f"{_latex_name(name) if name in names else name} = "
+            + sympy.latex(read_expression(text, names, exact=False), symbol_names=shown, ln_notation=True)
             for name, text in self._text.items()
         ]
         return (*lines[-2:], *lines[:-2])
@@ -111,3 +114,21 @@ class System:
     def step(self) -> int:
         """The address of the compiled step. The first use in a process compiles or loads it."""
         return step_address(step_source(self._careful, self.states, self.parameters))
+
+
+@lru_cache(maxsize=96)
+def system_of(
+    equations: tuple[str, str], definitions: tuple[tuple[str, str], ...], parameters: tuple[str, ...]
+) -> System:
+    """Models that differ only in their values or their words share the work of deriving."""
+    return System(equations, dict(definitions), parameters)
+
+
+def _latex_name(name: str) -> str:
+    stem, _, index = spelled_out(name).partition("_")
+    if len(stem) > 1 and not re.fullmatch(r"\\?[A-Za-z]\w*_\{\d+\}|\\[A-Za-z]+", sympy.latex(sympy.Symbol(stem))):
+        # A word in italics would read as a product.
+        stem = rf"\mathrm{{{stem}}}"
+    else:
+        stem = sympy.latex(sympy.Symbol(stem))
+    return f"{{{stem}}}_{{{index.replace('_', ',')}}}" if index else stem

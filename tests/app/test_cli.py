@@ -160,3 +160,13 @@ def test_outbreaks(capsys):
     assert strict_json(run(capsys, line + " --level 100")[1])["interval"] is None
     assert "too few" in run(capsys, "outbreaks ricker --set r=1.5 --set a=1.5")[1]
     assert "at most" in run(capsys, "outbreaks ricker --runs 100000 --generations 100000")[2]
+
+
+def test_series(capsys, tmp_path):
+    path = tmp_path / "counts.csv"
+    path.write_text("year,a,b\n" + "".join(f"{1950 + t},1,{2 ** math.sin(t * math.tau / 6)}\n" for t in range(30)))
+    found = strict_json(run(capsys, f"series {path} --column b --json")[1])
+    assert [found[key] for key in ("column", "count", "first", "last")] == ["b", 30, 1950, 1979]
+    assert found["period"] == pytest.approx(6, abs=0.05)
+    assert "Too flat" in run(capsys, f"series {path}")[1]
+    assert run(capsys, f"series {tmp_path}/nothing.csv")[0] == 2

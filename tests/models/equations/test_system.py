@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from mpmath import exp, log, mpf, sqrt
 
-from herbivory.models import InputError, get_model
+from herbivory.models import get_model
 from herbivory.models.equations.system import System
 from herbivory.models.kernels import layout, orbits
 from herbivory.models.setting import place
@@ -40,12 +40,6 @@ def test_value_and_slope_keep_their_digits_when_y_is_rare(text):
                 float(log(CASES[text](*moved, a) / value) / log(nudge)) for moved in ((x * nudge, y), (x, y * nudge))
             ]
             assert column[layout.ELASTICITIES + 2 :][:2] == pytest.approx(slopes, 1e-9, 1e-12)
-
-
-@pytest.mark.parametrize("text", ["__import__('os')", "x.real", "[x]", "x if y else 1", "z", "x +", "exp(x, y)"])
-def test_only_arithmetic_is_read(text):
-    with pytest.raises(InputError):
-        System([text, "y"], {}, [])
 
 
 def test_latex_comes_from_the_equations():

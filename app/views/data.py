@@ -1,0 +1,185 @@
+"""The Data tab: field counts beside the model, and where on the map the model behaves like them."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+from html import escape
+
+import numpy as np
+import panel as pn
+
+from herbivory.app import bundled, live, palette
+from herbivory.app.scene import Scene
+from herbivory.app.state import State
+from herbivory.app.views import parts
+from herbivory.app.views.highlights import Highlight
+from herbivory.app.views.scales import DensityAxis
+from herbivory.app.views.uploads import Uploads
+from herbivory.models.analysis.follow import Wanted
+from herbivory.models.arrays import Floats
+from herbivory.models.data import matching
+from herbivory.models.data.rhythm import Rhythm, logarithms, rhythm
+from herbivory.models.data.series import Series
+
+_RUN = 512
+_GRID = 110, 66
+_MOST_POINTS = 3000
+_CAVEAT = (
+    f"This matches two features, the period to {matching.PERIOD_TOLERANCE:.0%} and the amplitude to a factor of "
+    f"{matching.AMPLITUDE_FACTOR:g}. It is not a statistical fit."
+)
+
+
+@dataclass(frozen=True)
+class _Comparison:
+    scene: Scene
+    series: Series
+    counts: Rhythm
+    model: Rhythm | None
+    overlay: tuple[Floats, Floats]
+
+
+class DataTab:
+    def __init__(self, state: State) -> None:
+        self._state = state
+        self._own: Series | None = None
+        self._own_over = self._searched = object()
+        counts, model = {"color": palette.ATTRACTOR}, {"color": palette.CONSUMER}
+        elements = {
+            "model": live.curve(**model),
+            "line": live.curve(**counts, line_width=1),
+            "counts": live.points(size=5, **counts),
+        }
+        self._series = live.LivePlot("data", elements, zoom=False)
+        self._axis = DensityAxis(self._series.figure.yaxis[0])
+        zero = live.curve(color=palette.TRANSIENT, line_width=1)
+        self._lags = live.LivePlot(
+            "lags", {"zero": zero, "model": live.curve(**model), "counts": live.curve(**counts)}, zoom=False
+        )
+        self._lags.label("lag", "correlation")
+        self._keys = parts.text(min_height=19), parts.text(min_height=19)
+        self._table, self._answer, self._credit = parts.text(), parts.text(), parts.text()
+        self._matches = state.background(self._show_match)
+        button = parts.widget(pn.widgets.Button, label="Where does the model behave like this?")
+        button.on_click(self._search)
+        menu = parts.choice(state, "series", "Field series", lambda _: {v: k for k, v in bundled.TITLES.items()}, 250)
+        species = parts.choice(state, "compare", "The model's species", _species, 170)
+        uploads = Uploads(state, self._use)
+        sheet = parts.sheet(
+            "Counts", parts.row(menu, species), uploads.view, self._table, button, self._answer, self._credit
+        )
+        self.cards = [
+            parts.tile(sheet, 6),
+            parts.tile(parts.card(state, "The counts, and the model", self._series, key=self._keys[0]), 8),
+            parts.tile(parts.card(state, "Autocorrelation", self._lags, key=self._keys[1]), 4),
+        ]
+        state.derive(self._content, [self._compare], self._show, tab="data")
+        state.on("scene", self._forget)
+
+    def _use(self, series: Series) -> None:
+        self._own, self._own_over = series, self._state.scene.choices["series"]
+        self._state.refresh()
+
+    def _current(self, scene: Scene) -> Series:
+        return self._own or bundled.bundled_series(scene.choices["series"])
+
+    def _content(self, scene: Scene) -> object:
+        return scene.setting, self._own or scene.choices["series"], _state_index(scene)
+
+    def _question(self, scene: Scene) -> object:
+        return scene.map_content, self._own or scene.choices["series"], _state_index(scene), scene.choices["tab"]
+
+    def _forget(self, scene: Scene) -> None:
+        """Choosing from the menu drops an upload, and a match holds only for the question that was asked."""
+        if scene.choices["series"] != self._own_over:
+            self._own = None
+        if self._answer.object and self._question(scene) != self._searched:
+            self._matches.discard()
+            self._answer.object = ""
+            if scene.choices["tab"] == "data":
+                self._state.highlight = None
+
+    def _compare(self, scene: Scene, wanted: Wanted) -> _Comparison:
+        series = self._current(scene)
+        logs = matching.settled_logs(scene.setting, scene.setting.cells(), _state_index(scene), _RUN, wanted)[0]
+        model = matching.model_rhythm(logs)
+        overlay = matching.aligned(series, logs) if model and series.times.size else (np.empty(0), np.empty(0))
+        return _Comparison(scene, series, _rhythm_of(series), model, overlay)
+
+    def _show(self, found: _Comparison) -> None:
+        series, plot = found.series, self._series
+        times, logs = series.times[:_MOST_POINTS], logarithms(series.values)[:_MOST_POINTS]
+        signed = bool((series.values < 0).any())
+        self._axis.use("linear" if signed or not series.values.any() else "log")
+        plot.label("year, or generation", "value, taken as a logarithm" if signed else "count")
+        margin = 0.25 * np.ptp(logs) + 0.05
+        plot.frame((times[0] - 0.5, times[-1] + 0.5, logs.min() - margin, logs.max() + margin))
+        plot.set("counts", x=times, y=logs)
+        gaps = 1 + np.flatnonzero(np.diff(times) > 1.5 * np.median(np.append(np.diff(times), 1)))
+        plot.set_lines("line", np.split(np.column_stack([times, logs]), gaps))
+        plot.set(
+            "model", x=found.overlay[0], y=np.clip(found.overlay[1], logs.min() - 9 * margin, logs.max() + 9 * margin)
+        )
+        reach = float(found.counts.lags[-1]) if found.counts.lags.size else 10.0
+        self._lags.frame((0, reach, -1.05, 1.05))
+        self._lags.set("zero", x=[0, reach], y=[0, 0])
+        for name, measured in ("counts", found.counts), ("model", found.model):
+            self._lags.set(name, x=measured.lags if measured else [], y=measured.autocorrelation if measured else [])
+        noun = found.scene.model.nouns[_state_index(found.scene)]
+        counted = (
+            f'<span class="entry"><span style="color:{palette.ATTRACTOR}">●</span> {escape(series.column[:60])}</span>'
+        )
+        notes = ["a zero is drawn at half the least count"] * bool((series.values == 0).any() and not signed)
+        notes += [f"the first {_MOST_POINTS:,} are drawn"] * (series.times.size > _MOST_POINTS)
+        overlay = parts.key_entry("━━", palette.CONSUMER, f"the model's {noun}, scaled and shifted to lie over them")
+        self._keys[0].object = parts.key(counted, overlay, *map(parts.inline, notes))
+        self._keys[1].object = parts.key(counted, parts.key_entry("━━", palette.CONSUMER, "the model"))
+        absent = f"The {noun} has no lasting rhythm to measure here."
+        rows = [["counts", *_cells(found.counts)], ["model", *(_cells(found.model) if found.model else [absent, ""])]]
+        self._table.object = parts.table(["", "dominant period", "amplitude"], rows)
+        own = "Your counts are not stored, and are not in the link."
+        words = own if series is self._own else bundled.credit(found.scene.choices["series"])
+        self._credit.object = f'<p class="figures">{escape(words)}</p>'
+
+    def _search(self, event: object) -> None:
+        scene = self._state.shown
+        if scene is not None:
+            self._searched = self._question(scene)
+            self._answer.object = parts.prose("Searching the map…", "figures")
+            self._matches.request(partial(_match, scene, self._current(scene)), sketch=False)
+
+    def _show_match(self, result: tuple[Scene, Rhythm, matching.Match]) -> None:
+        scene, counts, found = result
+        if counts.period is None:
+            words = "These counts have no period, so there is nothing to match."
+        elif found.best is None:
+            words = "Nothing on this map matches. Try another model, other axes, or some noise."
+        else:
+            best = found.best
+            words = f"{found.cells.mean():.1%} of this map matches, and the sliders are now at the best cell."
+            self._state.highlight = Highlight(scene, found.cells, "period and amplitude like those of the counts")
+            self._state.change(lambda scene: scene.with_values(best).with_start(None))
+        self._answer.object = parts.prose(words, "mark") + parts.prose(_CAVEAT)
+
+
+def _species(scene: Scene) -> dict[str, str]:
+    nouns, outbreaker = scene.model.nouns, scene.model.outbreaker
+    return {f"as the {nouns[outbreaker]}": "outbreaker", f"as the {nouns[1 - outbreaker]}": "other"}
+
+
+def _state_index(scene: Scene) -> int:
+    return scene.model.outbreaker ^ (scene.choices["compare"] == "other")
+
+
+def _rhythm_of(series: Series) -> Rhythm:
+    return rhythm(series.times, series.values)
+
+
+def _cells(measured: Rhythm) -> list[str]:
+    amplitude = "" if measured.amplitude is None else f"{measured.amplitude:.2f}&nbsp;decades"
+    return [escape(measured.verdict), amplitude]
+
+
+def _match(scene: Scene, series: Series, wanted: Wanted) -> tuple[Scene, Rhythm, matching.Match]:
+    grid = {axis.name: axis.centres(count) for axis, count in zip(scene.axes, _GRID, strict=True)}
+    counts = _rhythm_of(series)
+    return scene, counts, matching.match(replace(scene.setting, start=None), grid, _state_index(scene), counts, wanted)

@@ -1,0 +1,93 @@
+"""Take a file of counts, and show what was read before it is used. It stays in this visitor's memory."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from html import escape
+
+import panel as pn
+
+from herbivory.app.state import State, Upload
+from herbivory.app.views import parts
+from herbivory.models import InputError
+from herbivory.models.analysis.follow import Wanted
+from herbivory.models.data.series import Counts, Series, columns_of, series_of
+from herbivory.models.data.sheets import MAX_BYTES, check_size
+from herbivory.models.data.tables import Table
+
+_MARKS = {"decide for me": "", "point": ".", "comma": ","}
+_MOST_COLUMNS = 200
+
+
+@dataclass(frozen=True)
+class _Reading:
+    columns: dict[str, tuple[Table, str]]
+    chosen: str
+    series: Series | None
+    problem: str
+
+
+class Uploads:
+    def __init__(self, state: State, use: Callable[[Series], None]) -> None:
+        self._readings = state.background(self._show)
+        self._last = _Reading({}, "", None, "")
+        self._column = parts.widget(pn.widgets.Select, label="column", css_classes=["small"])
+        self._mark = parts.widget(pn.widgets.Select, label="decimal mark", options=_MARKS, css_classes=["small"])
+        self._button = parts.widget(pn.widgets.Button, label="Use these counts", color="primary")
+        self._preview = parts.text(css_classes=["preview"])
+        self._choices = parts.row(self._column, self._mark, self._button, visible=False)
+        chooser = parts.file_input("counts", "Or your own (CSV, TSV, text or xlsx)", MAX_BYTES)
+        self.view = parts.column(chooser, self._choices, self._preview)
+        self._button.on_click(lambda _: self._accept(use))
+        for menu in self._column, self._mark:
+            menu.param.watch(self._choose, "value")
+        state.on("upload", self._receive)
+
+    def _receive(self, upload: Upload) -> None:
+        if upload.purpose == "counts":
+            self._choices.visible, self._preview.object = False, parts.prose("Reading…", "figures")
+            self._last, self._mark.value = _Reading({}, "", None, ""), ""
+            self._readings.request(partial(_open, upload))
+
+    def _choose(self, event: object) -> None:
+        if self._column.value in self._last.columns:
+            self._readings.request(partial(_read, self._last.columns, self._column.value, self._mark.value))
+
+    def _show(self, reading: _Reading) -> None:
+        self._column.param.update(options=list(reading.columns), value=reading.chosen)
+        self._last = reading
+        self._choices.visible, self._button.disabled = bool(reading.columns), reading.series is None
+        self._preview.object = _preview(reading.series) if reading.series else parts.problem(reading.problem)
+
+    def _accept(self, use: Callable[[Series], None]) -> None:
+        if self._last.series:
+            self._preview.object, self._button.disabled = "", True
+            use(self._last.series)
+
+
+def _open(upload: Upload, wanted: Wanted) -> _Reading:
+    try:
+        check_size(upload.size)
+        tables = Counts(upload.content).tables
+    except InputError as error:
+        return _Reading({}, "", None, f"{upload.name}: {error}")
+    found = [(sheet, table, name) for sheet, table in tables.items() for name in columns_of(table)][:_MOST_COLUMNS]
+    columns = {f"{sheet}: " * (len(tables) > 1) + name: (table, name) for sheet, table, name in found}
+    return _read(columns, next(iter(columns)), "", wanted)
+
+
+def _read(columns: dict[str, tuple[Table, str]], chosen: str, mark: str, wanted: Wanted) -> _Reading:
+    try:
+        return _Reading(columns, chosen, series_of(*columns[chosen], mark or None), "")
+    except InputError as error:
+        return _Reading(columns, chosen, None, str(error))
+
+
+def _preview(series: Series) -> str:
+    def ends(values: list[float]) -> list[str]:
+        cells = [f"{value:.8g}" for value in values[:4] + values[4:][-2:]]
+        return [*cells[:4], "…", *cells[4:]] if len(values) > 6 else cells
+
+    rows = [["time", *ends(series.times.tolist())], [escape(series.column[:30]), *ends(series.values.tolist())]]
+    notes = "".join(f'<p class="figures">{escape(note)}</p>' for note in series.notes)
+    return parts.prose(f"{series.values.size} counts were read:") + parts.table([], rows) + notes

@@ -1,0 +1,59 @@
+"""What the text of one cell can mean."""
+
+import math
+import re
+
+_MISSING = re.compile(
+    r"|#?n[/.]?a\.?( .*)?|<na>|nan|nat|null|nil|none|missing|unknown|no data|not (counted|recorded|available)"
+    r"|n[/.]? ?d\.?|k\.? ?a\.?|#nv|#n/d|\\n|[-–—.?*]{1,3}",
+    re.IGNORECASE,
+)
+_SPACES = " \u00a0\u202f\u2009'’_"
+_MONTHS = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
+_CLOCK = r"([T ]+\d{1,2}:\d\d.*)?"
+_YEAR = r"(?P<year>[12]\d{3})"
+_DATES = [
+    re.compile(pattern, re.IGNORECASE)
+    for pattern in (
+        rf"{_YEAR}[-/.]\d\d?[-/.]\d\d?\.?{_CLOCK}",
+        rf"\d\d?[-/.] ?\d\d?[-/.] ?{_YEAR}{_CLOCK}",
+        rf"{_YEAR}[-/–—](\d\d?|[12]\d{{3}})",
+        rf"\d\d?[-/]{_YEAR}",
+        rf"([a-z]+, )?(\d\d?(st|nd|rd|th)?\.?[- ])?({_MONTHS})[a-z]*\.?[- ](\d\d?(st|nd|rd|th)?,? )?{_YEAR}{_CLOCK}",
+    )
+]
+_SHORT_DATE = re.compile(rf"\d\d?[-/.](\d\d?|{_MONTHS})[-/.]\d\d|\d\d/\d\d", re.IGNORECASE)
+
+
+def _pattern(decimal: str, other: str) -> re.Pattern[str]:
+    mark = re.escape(decimal)
+    indian = rf"[1-9]\d?(?:[{other}]\d\d)+[{other}]\d{{3}}"
+    grouped = rf"[1-9]\d{{0,2}}([{other}{_SPACES}])\d{{3}}(?:\1\d{{3}})*|{indian}"
+    return re.compile(rf"[-+−]?(?:(?:{grouped}|\d+)(?:{mark}\d*)?|{mark}\d+)(?:[eE][-+−]?\d{{1,3}})?")
+
+
+_NUMBERS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+
+
+def is_missing(text: str) -> bool:
+    return bool(_MISSING.fullmatch(text))
+
+
+def number(text: str, decimal: str) -> float | None:
+    """The cell's value if `decimal` is the decimal mark. The other mark, or a space, may group thousands."""
+    if len(text) > 60 or not _NUMBERS[decimal].fullmatch(text):
+        return None
+    value = float(re.sub(rf"[^-+\deE{decimal}]", "", text.replace("−", "-")).replace(",", "."))
+    return value if math.isfinite(value) else None
+
+
+def year_of(text: str) -> int | None:
+    """The year of a date, or the first year of a season such as 2001/02."""
+    return next((int(match["year"]) for pattern in _DATES if (match := pattern.fullmatch(text))), None)
+
+
+def is_figure(text: str) -> bool:
+    """Whether it is a number or a date, in any convention."""
+    if len(text) > 60:
+        return False
+    return any(p.fullmatch(text) for p in _NUMBERS.values()) or bool(year_of(text) or _SHORT_DATE.fullmatch(text))

@@ -1,0 +1,60 @@
+import math
+import tomllib
+from urllib.parse import urlencode
+
+import pytest
+
+
+def upload(tab, label, content):
+    file = {"name": "mine", "mimeType": "text/plain", "buffer": content.encode()}
+    tab.page.get_by_label(label).set_input_files(file)
+
+
+def test_upload_preview_and_match(visit):
+    tab = visit("tab=data&model=beverton-holt")
+    tab.shows("The period is 9.3")
+    upload(tab, "Or your own", "1\n" * 2_600_000)
+    tab.shows("limit of 5 MB")
+    rows = "".join(f"{1950 + t};{10 ** math.sin(math.tau * t / 11):.2f}\n" for t in range(44))
+    upload(tab, "Or your own", "A title\nyear;<img src=x>\n" + rows.replace(".", ","))
+    tab.shows("44 counts were read")
+    tab.shows("<img src=x>")
+    assert len(tab.data("data.counts", "x")) == 38
+    tab.page.get_by_role("button", name="Use these counts").click()
+    tab.shows("The period is 11.0")
+    tab.page.get_by_role("button", name="Where does the model").click()
+    tab.shows("sliders are now at the best cell")
+    tab.shows("not a statistical fit")
+    tab.until("named('map.chosen-tint').data.image.length && named('map.marker').data.x[0] != 3")
+    tab.go("x=r:0.5:1")
+    tab.until("!named('map.chosen-tint').data.image.length")
+    tab.page.get_by_role("button", name="Where does the model").click()
+    tab.shows("Nothing on this map matches")
+
+
+def test_edit_save_and_load_an_equation(visit):
+    tab = visit("r=1.5&a=1.5")
+    tab.page.get_by_role("link", name="Edit this model").click()
+    box = tab.page.get_by_label("next y")
+    box.fill("2F*(1 - exp(-a*y))")
+    box.press("Enter")
+    tab.shows("Write 2*F")
+    tab.says("steady densities")
+    box.fill("β*F*(1 − e^(-a*y))")
+    box.press("Enter")
+    tab.says("The herbivore dies out")
+    tab.type("β", "0,9")
+    tab.says("steady densities")
+    link = tab.link("=0.9")
+    with tab.page.expect_download() as download:
+        tab.page.get_by_role("button", name="Save as a file").click()
+    saved = download.value.path().read_text("utf-8")
+    assert tomllib.loads(saved)["parameters"]["β"]["default"] == 0.9
+    series = tab.data("series.y", "y")
+    tab.choose("Model", "Beverton-Holt")
+    tab.says("loop")
+    upload(tab, "Load a model file", saved)
+    tab.says("steady densities")
+    tab.page.goto(tab.page.url.split("?")[0] + "?" + urlencode(link))
+    tab.says("steady densities")
+    assert tab.data("series.y", "y") == pytest.approx(series)
