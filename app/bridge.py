@@ -22,7 +22,9 @@ class Bridge:
     def __init__(self, state: State) -> None:
         self._state = state
         self._count = count()
-        self._link, self._inbox, self._outbox = (models.Spacer(width=0, height=0) for _ in range(3))
+        self._link, self._inbox, self._outbox = (
+            models.Spacer(name=n, width=0, height=0) for n in ("link", "inbox", "outbox")
+        )
         self._link.js_on_change("tags", models.CustomJS(code="herbivory.follow(cb_obj.tags[0])"))
         self._outbox.js_on_change("tags", models.CustomJS(code="herbivory.save(...cb_obj.tags)"))
         self._inbox.on_change("tags", self._receive)

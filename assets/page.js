@@ -19,6 +19,12 @@ window.herbivory = {
         if (model.type == "BoxZoomTool" || model.type == "WheelZoomTool") model.active = false
       }
     }
+    // Bokeh can miss that a plot has shrunk under a legend that grew.
+    setInterval(() => {
+      for (const view of Bokeh.index.all_views()) {
+        if (view.frame && Math.abs(view.layout.bbox.height - view.el.offsetHeight) > 3 && view.el.offsetHeight) view.compute_layout()
+      }
+    }, 700)
     document.documentElement.dataset.ready = ""
   },
   send(query) {

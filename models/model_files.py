@@ -47,7 +47,9 @@ def model_text(model: Model) -> str:
 
 def with_defaults(model: Model, values: Mapping[str, float], start: Sequence[float] | None) -> Model:
     """The same model, opening at these values."""
-    declared = declaration_of(model) | ({"start": list(start)} if start and all(start) else {})
+    declared = declaration_of(model)
+    if start and all(start):
+        declared["start"] = list(start)
     for name, entry in declared.get("parameters", {}).items():
         entry["default"] = values[name]
     return _declared(declared)
@@ -75,7 +77,7 @@ def edited(model: Model, name: str, equations: Sequence[str], definitions: str) 
         for spelling, word in used.items()
         if spelling not in taken | old.keys() and not lost_product(word, known)
     }
-    declared = {
+    declared: dict[str, Any] = {
         key: before[key] for key in ("format", "states", "nouns", "start", "consumer", "outbreak") if key in before
     }
     if set(model.axes) <= parameters.keys():

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from bokeh import models
 
 from herbivory.app import links, live, palette
 from herbivory.app.scene import Scene
@@ -150,7 +151,7 @@ def _ladder(name: str, label: str) -> live.LivePlot:
     plot = live.LivePlot(name, elements, zoom=False)
     plot.label("noise amplitude", label)
     DensityAxis(plot.figure.xaxis[0]).use("log")
-    plot.figure.xaxis[0].ticker = [-8, -6, -4, -2]
+    plot.figure.xaxis[0].ticker = models.FixedTicker(ticks=[-8, -6, -4, -2])
     return plot
 
 

@@ -57,8 +57,8 @@ class RegionMap:
         self._picture: _Picture | None = None
         self._asked: Scene | None = None
         self._size = plot.size
-        layer = parts.choice(state, "layer", "Colour by", _layers, 140)
-        curves = parts.choice(state, "curves", "Curves", lambda _: {"curves": "on", "no curves": "off"}, 96)
+        layer = parts.choice(state, "layer", "Colour by", _layers, 132)
+        curves = parts.choice(state, "curves", "Curves", lambda _: {"curves": "on", "no curves": "off"}, 88)
         note = map_curves.MapCurves(state, plot).note
         axes = self._axis("across", "Horizontal axis"), self._axis("up", "Vertical axis")
         self.view = parts.card(
@@ -80,7 +80,7 @@ class RegionMap:
         arrow = "↕" if side == "up" else "↔"
         return parts.bind(
             self._state,
-            parts.menu(label, width=72),
+            parts.menu(label, width=84),
             lambda scene: getattr(scene, side).name,
             lambda scene, name: scene.with_axis(side, name),
             options=lambda scene: {f"{arrow} {name}": name for name in scene.model.parameters},

@@ -27,7 +27,7 @@ class ParameterSlider:
         # Panel's own widgets wait 50 ms before they pass on a value.
         styled = {"stylesheets": [models.ImportedStyleSheet(url=url) for url in parts.STYLES], "margin": 0}
         slider = models.Slider(start=0, end=1, value=0, show_value=False, tooltips=False, **styled)
-        slider.update(sizing_mode="stretch_width", margin=(0, 8), css_classes=[f"slider-{name}"])
+        slider.update(name=f"slider.{name}", sizing_mode="stretch_width", margin=(0, 8), css_classes=[f"slider-{name}"])
         parts.bind(
             state,
             slider,

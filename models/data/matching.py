@@ -63,7 +63,8 @@ def match(setting: Setting, grid: Grid, state: int, target: Rhythm, wanted: Want
         )
     near = (misses <= 1).all(axis=0) & (amplitude > FLAT)
     best = int(np.where(near, (misses**2).sum(axis=0), np.inf).argmin())
-    values = {name: float(f"{row[best]:.12g}") for name, row in varied.items()}
+    # Without the digits that are far finer than a cell.
+    values = {name: round(float(row[best]), 4 - int(np.log10(np.ptp(row) or 1))) for name, row in varied.items()}
     return Match(near.reshape(xs.shape), values if near.any() else None)
 
 

@@ -73,7 +73,7 @@ def rhythm_of_logs(times: Floats, logs: Floats) -> Rhythm:
         return Rhythm(None, None, 0.0, "Too flat to have a period.", nothing, nothing)
     period, limits, verdict = _period(steps, swings / amplitude, step)
     correlations = _autocorrelation(steps, swings / amplitude)
-    return Rhythm(period, limits, amplitude, verdict, step * np.arange(correlations.size), correlations)
+    return Rhythm(period, limits, amplitude, verdict, step * np.arange(correlations.size, dtype=float), correlations)
 
 
 def _period(steps: Floats, swings: Floats, unit: float) -> tuple[float | None, tuple[float, float] | None, str]:

@@ -1,6 +1,7 @@
 """One column of counts, with its times."""
 
 import os
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -77,6 +78,8 @@ def series_of(table: Table, column: str | None, decimal: str | None) -> Series:
         raise unknown("column", column, columns)
     name = column if column is not None and column in columns else alike[0]
     values, notes = _values(table, columns[name], name, decimal)
+    if column is None and len(columns) > 1:
+        notes.append(f"{quoted(name)} is the first of {len(columns)} columns of counts. Choose another with --column.")
     counted = ~np.isnan(values)
     if not counted.all():
         notes.append(f"{int((~counted).sum())} of {counted.size} rows have no count.")
@@ -84,17 +87,21 @@ def series_of(table: Table, column: str | None, decimal: str | None) -> Series:
         notes.append(f"Several columns are called {quoted(name)}, and this is the first.")
     if clocks := time_columns(table):
         # prey_time goes with prey_pop.
-        own = [index for index in clocks if table.names[index][:4] == name[:4] and len(name) > 4]
+        own = [index for index in clocks if _first_word(table.names[index]) == _first_word(name)]
         times, more = read_times(table, (own or clocks)[0], values)
     else:
         times, more = (
-            np.flatnonzero(counted) + 1.0,
+            np.arange(1.0, counted.size + 1)[counted],
             ["There is no column of times, so the rows count as 1, 2, 3 and on."],
         )
         if table.rows[-1].line - table.rows[0].line >= len(table.rows):
             more.append("Empty rows were skipped. If one stands for a missing count, write NA there.")
     order = np.argsort(times)
     return Series(name, times[order], values[counted][order], (*table.notes, *notes, *more))
+
+
+def _first_word(name: str) -> str:
+    return re.split(r"[\W_]", name.lower())[0]
 
 
 def _values(table: Table, index: int, name: str, decimal: str | None) -> tuple[Floats, list[str]]:

@@ -25,7 +25,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp932", "gb18030"]
-_COMMENT = re.compile(r"\s*(#(?!N/?[ADV]\b)|//|% )[#\s]*", re.IGNORECASE)
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF0B, 0xFF1A)}
+_COMMENT = re.compile(r"\s*(#(?!N/?[ADV]\b|(DIV/0|REF|NUM|VALUE|NULL|NAME|WERT)[!?])|//|% )[#\s]*", re.IGNORECASE)
 
 
 @dataclass
@@ -153,6 +154,7 @@ def _split(lines: list[str], separator: str) -> list[Row]:
 def _tidy(cell: str) -> str:
     # Spreadsheets protect text by writing ="12" or '12.
     cell = re.sub(r"[\s\u200b]+", " ", cell).strip()
+    cell = cell if cell.isascii() else cell.translate(_FULL_WIDTH)
     return cell if cell[:1] not in ("=", "'") else re.sub(r"""^="(.*)"$|^'(\d.*?)'?$""", r"\1\2", cell)
 
 

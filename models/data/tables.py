@@ -74,10 +74,11 @@ def _is_data(row: Row, figures: list[int]) -> bool:
     if row.comment or any(_SUMMARY.fullmatch(cell) or cell.lower() in TIME_WORDS for cell in row.cells[:2]):
         return False
     filled = _filled(row, figures[:8])
-    if len(figures) == 1 and filled and len(filled[0]) < 12:
-        # A mistyped first or last count must be refused later, and not pass for a title.
-        return bool(re.match(r"[<>~≈]? ?\d", filled[0])) or is_figure(filled[0])
-    return any(map(is_figure, filled)) or (not filled and any(is_missing(cell) and cell for cell in row.cells))
+    if not filled:
+        return any(cell and is_missing(cell) for cell in row.cells)
+    # A mistyped first or last figure must be refused later, and not pass for a title.
+    mistyped = len(filled[0]) < 12 and bool(re.match(r"[<>~≈]? ?\d", filled[0]))
+    return is_figure(filled[0]) or mistyped or sum(map(is_figure, filled)) > 1
 
 
 def _heading(rows: list[Row], figures: list[int]) -> Row | None:

@@ -20,7 +20,7 @@ def test_bundled_periods(name, count, period):
 def test_a_wave_with_a_trend_gaps_and_a_zero(length):
     times = np.delete(np.arange(length), [7, 8, 30])
     values = 10 ** (np.sin(2 * np.pi * times / 7.5) + times / length)
-    values[5] = 0
+    values[values.argmin()] = 0
     found = rhythm(times, values)
     assert found.period_range[0] < 7.5 < found.period_range[1] < 7.7
     assert found.amplitude == pytest.approx(0.5**0.5, abs=0.02)

@@ -98,6 +98,7 @@ def test_each_series_takes_its_own_times_and_what_is_left_out_is_told(tmp_path):
         (CLEAN.replace(",7", ",<5"), "Line 6: '<5'"),
         (CLEAN.replace(",7", ",-999"), "Line 6: a count of -999"),
         (CLEAN.replace("2003", "2002"), "Lines 3 and 4 are both for 2002"),
+        (CLEAN.replace("2003", "#REF!"), "Line 4 has a count"),
         (CLEAN.replace("2003", ""), "Line 4 has a count"),
         (CLEAN.replace("56789", "56,789"), "Line 5 has 3 cells"),
         ("year;n\n2001;1.234\n2002;56\n2003;7\n", "could mean 1.234 or 1234"),
