@@ -4,19 +4,21 @@ import asyncio
 import logging
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
 from functools import partial
 from typing import Any, Generic, TypeVar
 
 from herbivory.models.analysis.follow import Wanted
 from herbivory.models.errors import Cancelled, InputError
+from herbivory.models.kernels.pool import give_way
 
 Result = TypeVar("Result")
 
 # Apart, so that a first sketch never waits behind another visitor's refinement.
-_SKETCHES = ThreadPoolExecutor(4, thread_name_prefix="herbivory-sketch")
-_REFINEMENTS = ThreadPoolExecutor(4, thread_name_prefix="herbivory-refine")
-_REST = 0.2
-"""Seconds between stages. It limits the rate of sketches during a drag, and starts refinement only after one."""
+_SKETCHES = ThreadPoolExecutor(2, thread_name_prefix="herbivory-sketch")
+_REFINEMENTS = ThreadPoolExecutor(5, thread_name_prefix="herbivory-refine", initializer=give_way)
+TURNS = 2
+"""How many refinements one visitor may run at once, so that some threads are always left for the others."""
 
 log = logging.getLogger("herbivory")
 
@@ -25,10 +27,18 @@ class Background(Generic[Result]):
     """Runs one request at a time, in stages of rising quality, and shows each stage's result on the page.
 
     The first stage always finishes, so that a picture keeps moving under a drag. A newer request cancels the rest.
+    `rest` gives the seconds between stages, which limits the rate of sketches and starts refinement only after a drag.
     """
 
-    def __init__(self, document: Any, show: Callable[[Result], None], fail: Callable[[str], None]) -> None:
-        self._document, self._show, self._fail = document, show, fail
+    def __init__(
+        self,
+        deliver: Callable[[Callable[[], None]], None],
+        show: Callable[[Result], None],
+        fail: Callable[[str], None],
+        turns: asyncio.Semaphore,
+        rest: Callable[[], float],
+    ) -> None:
+        self._deliver, self._show, self._fail, self._turns, self._rest = deliver, show, fail, turns, rest
         self._next: Sequence[Callable[[Wanted], Result]] | None = None
         self._task: asyncio.Task[None] | None = None
         self._sketching = True
@@ -56,33 +66,39 @@ class Background(Generic[Result]):
         return not self._closed
 
     async def _work(self) -> None:
-        loop = asyncio.get_running_loop()
         while self._next is not None and not self._closed:
             stages, sketch, epoch, self._next = self._next, self._sketching, self._epoch, None
-            if not sketch:
-                await asyncio.sleep(_REST)
-            for stage in stages if sketch or self._wanted() else ():
-                pool, wanted = (_SKETCHES, self._alive) if sketch else (_REFINEMENTS, self._wanted)
+            if stages and not sketch:
+                await asyncio.sleep(self._rest())
+            for stage in stages:
                 try:
-                    result = await loop.run_in_executor(pool, stage, wanted)
+                    async with nullcontext() if sketch else self._turns:
+                        result = await self._run(stage, sketch)
                 except Cancelled:
                     break
                 except Exception as error:
-                    self._deliver(epoch, partial(self._fail, _explain(error)))
+                    self._deliver(partial(self._if_current, epoch, self._fail, _explain(error)))
                     break
-                self._deliver(epoch, partial(self._show, result))
-                await asyncio.sleep(_REST)
+                self._deliver(partial(self._if_current, epoch, self._show, result))
+                await asyncio.sleep(self._rest() if sketch else 0)
                 sketch = False
-                if not self._wanted():
-                    break
 
-    def _deliver(self, epoch: int, action: Callable[[], None]) -> None:
-        def deliver() -> None:
-            if epoch == self._epoch:
-                action()
+    async def _run(self, stage: Callable[[Wanted], Result], sketch: bool) -> Result:
+        pool, wanted = (_SKETCHES, self._alive) if sketch else (_REFINEMENTS, self._wanted)
 
-        if not self._closed:
-            self._document.add_next_tick_callback(deliver)
+        def run() -> Result:
+            # It may have waited long for a thread.
+            if not wanted():
+                raise Cancelled
+            return stage(wanted)
+
+        if not wanted():
+            raise Cancelled
+        return await asyncio.get_running_loop().run_in_executor(pool, run)
+
+    def _if_current(self, epoch: int, action: Callable[[Any], None], value: object) -> None:
+        if epoch == self._epoch and not self._closed:
+            action(value)
 
 
 def _explain(error: Exception) -> str:

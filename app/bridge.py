@@ -10,7 +10,6 @@ from functools import partial
 from itertools import count
 from typing import Any
 
-import panel as pn
 from bokeh import models
 
 from herbivory.app import links
@@ -35,7 +34,7 @@ class Bridge:
         self._follow(state.scene)
         state.on("shown", self._follow)
         state.on("download", self._save)
-        self.view = pn.pane.Bokeh(models.Row(self._link, self._inbox, self._outbox), margin=0)
+        self.view = models.Row(self._link, self._inbox, self._outbox)
 
     def _follow(self, scene: Scene) -> None:
         self._link.tags = [links.to_query(scene)]
@@ -47,6 +46,8 @@ class Bridge:
         match message:
             case ["link", str(query), _]:
                 self._state.change(partial(links.apply_edit, query, permits=self._state.site.permits))
+            case ["export", str(what), _]:
+                self._state.later(lambda: self._state.param.update(export=[what]))
             case ["upload", str(purpose), str(name), int(size), str(content), _]:
                 # The file is not kept in the document.
                 self._inbox.tags = []

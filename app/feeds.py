@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from herbivory.app.results import shared
 from herbivory.app.scene import Scene
 from herbivory.app.state import Reading, State
 from herbivory.models import Orbit
@@ -42,7 +43,7 @@ class Feeds:
     def _follow(self, scene: Scene) -> None:
         if scene.setting != self._asked:
             self._asked, self._retry = scene.setting, None
-            self._verdicts.request(*(partial(_reading, scene.setting, effort) for effort in (DRAFT, THOROUGH)))
+            self._verdicts.request(*(partial(_shared_reading, scene.setting, effort) for effort in (DRAFT, THOROUGH)))
         key = scene.setting, scene.generations, scene.choices["arithmetic"], self._retry
         if key == self._orbit_key:
             if self._state.run is not None and self._state.run.scene.setting == scene.setting:
@@ -71,6 +72,10 @@ def _run(scene: Scene, retry: tuple[float, float] | None, wanted: Wanted | None 
     setting = replace(scene.setting, start=start)
     plain = plain_orbit(setting, scene.generations) if scene.choices["arithmetic"] == "plain" else None
     return Run(scene, run_orbit(setting, scene.generations), plain)
+
+
+def _shared_reading(setting: Setting, effort: Effort, wanted: Wanted) -> Reading:
+    return shared(_reading, setting, effort, wanted=wanted)
 
 
 def _reading(setting: Setting, effort: Effort, wanted: Wanted) -> Reading:

@@ -10,8 +10,6 @@ from urllib.parse import parse_qsl, urlencode
 from herbivory.app.scene import CHOICES, LEVEL_KEY, NUMBERS, ZOOMS, Scene
 from herbivory.app.tabs import TABS
 from herbivory.app.wording import exact
-from herbivory.models import Model
-from herbivory.models.catalogue import DEFAULT
 from herbivory.models.errors import InputError, quoted
 from herbivory.models.model_files import MAX_BYTES, read_model
 
@@ -61,10 +59,10 @@ def _in_use(scene: Scene, key: str) -> bool:
 
 
 def from_query(
-    entries: Mapping[str, str], permits: Permits = _anything, model: str | Model = DEFAULT
+    entries: Mapping[str, str], permits: Permits = _anything, opening: Scene | None = None
 ) -> tuple[Scene, str]:
     """The scene, with defaults in place of whatever is wrong, and a message on that."""
-    scene, problems = Scene.opening(model), []
+    scene, problems = opening or Scene.opening(), []
     for key in _model_first(entries):
         try:
             scene = apply_entry(scene, key, entries[key], permits)
@@ -86,7 +84,7 @@ def edit(entries: Mapping[str, object]) -> str:
 def apply_edit(query: str, scene: Scene, permits: Permits = _anything) -> Scene:
     entries = dict(parse_qsl(query.removeprefix("?")))
     if "format" in entries:
-        scene = Scene.opening().with_choice("theme", scene.choices["theme"])
+        scene = Scene.opening().with_choice("theme", scene.choices["theme"]).with_choice("view", scene.choices["view"])
     for key in _model_first(entries):
         scene = apply_entry(scene, key, entries[key], permits)
     return scene

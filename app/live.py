@@ -1,7 +1,7 @@
 """The short way from a slider to the screen.
 
-HoloViews builds each plot once. After that, new arrays go straight into its Bokeh sources, because a refresh through
-a DynamicMap costs tens of times more. Nothing outside this module reaches under HoloViews.
+HoloViews builds each plot once, and each visitor gets a copy. New arrays then go straight into its Bokeh sources,
+because a refresh through a DynamicMap costs tens of times more.
 """
 
 from collections.abc import Callable, Iterable, Mapping
@@ -10,43 +10,33 @@ from typing import Any
 import holoviews as hv
 import holoviews.plotting.bokeh
 import numpy as np
-import panel as pn
 from bokeh import events, models
 from numpy.typing import ArrayLike
 
+from herbivory.app.copies import Pattern
 from herbivory.app.palette import Theme
 from herbivory.models.analysis.portraits import Box
 
 hv.Store.set_current_backend("bokeh")
 
-_MOST_PIXELS = 1_000_000
+Element = Callable[[], Any]
+"""Makes a HoloViews element, if this is the first time that its plot is needed."""
+
+_MOST_PIXELS = 600_000
+_patterns: dict[str, Any] = {}
+_copier = Pattern()
 
 
 class LivePlot:
     """An overlay of named elements, whose data can be replaced."""
 
-    def __init__(self, name: str, elements: Mapping[str, Any], *, zoom: bool = True) -> None:
-        overlay = hv.Overlay([element.relabel(key) for key, element in elements.items()]).opts(
-            responsive=True, show_legend=False, title="", default_tools=[], shared_axes=False, xlim=(0, 1), ylim=(0, 1)
-        )
-        plot = hv.renderer("bokeh").get_plot(overlay)
-        self.figure = figure = plot.state
-        self.handles = {key: sub.handles for key, sub in zip(elements, plot.subplots.values(), strict=True)}
-        for key, handles in self.handles.items():
-            # Named, so that tests and scripts in the browser can find the data.
-            handles["source"].name = f"{name}.{key}"
-            handles["glyph_renderer"].update(selection_glyph=None, nonselection_glyph=None, muted_glyph=None)
-            handles["source"].data = {column: [] for column in handles["source"].data}
-        figure.update(
-            name=f"{name}.plot", sizing_mode="stretch_both", min_border_left=54, min_border_right=12, min_border_top=6
-        )
-        # WebGL is far slower than a canvas where there is no GPU, and these plots are small.
-        figure.update(toolbar_location="right" if zoom else None, tools=[], output_backend="canvas")
-        figure.toolbar.logo = None
-        if zoom:
-            wheel, box = models.WheelZoomTool(visible=False), models.BoxZoomTool()
-            figure.add_tools(box, models.PanTool(), wheel, models.ZoomOutTool(factor=0.5), models.ResetTool())
-            figure.toolbar.update(active_scroll=wheel, active_drag=box)
+    def __init__(self, name: str, elements: Mapping[str, Element], *, zoom: bool = True) -> None:
+        if name not in _patterns:
+            _patterns[name] = _build(name, elements, zoom)
+        self.figure = figure = _copier.copy(_patterns[name])
+        self.renderers = dict(zip(elements, figure.renderers, strict=True))
+        self._weights: dict[tuple[str, str], float] = {}
+        self._boldness = 1.0
         self._box: Box | None = None
         self.size = 440, 240
         """The plotting area in pixels, roughly. It is a guess until the browser has said."""
@@ -55,9 +45,6 @@ class LivePlot:
         self._reported = {"inner_width": 0, "inner_height": 0}
         for side in self._reported:
             figure.on_change(side, self._measure)
-        self.pane = pn.pane.Bokeh(figure, sizing_mode="stretch_both", margin=0)
-        # Or it would not give way to a legend that grows.
-        figure.styles = {"min-height": "0", "overflow": "hidden"}
 
     def set(self, key: str, **columns: ArrayLike) -> None:
         """Replace an element's data. Doubles become floats unless a zoom is too deep for them."""
@@ -71,7 +58,7 @@ class LivePlot:
                 values = np.clip(values, -1e35, 1e35).astype(np.float32)
             # BokehJS refuses an array of floats, even an empty one, where it expects words.
             data[name] = values if values.dtype.kind == "f" and values.size > 16 else values.tolist()
-        source = self.handles[key]["source"]
+        source = self.renderers[key].data_source
         if any(name not in source.data or not np.array_equal(data[name], source.data[name]) for name in data):
             source.data = data
 
@@ -81,7 +68,7 @@ class LivePlot:
         self.set(key, x=joined[:, 0], y=joined[:, 1])
 
     def hover(self, key: str, tooltip: str, formatters: Mapping[str, Any], **options: Any) -> None:
-        renderers = [self.handles[key]["glyph_renderer"]]
+        renderers = [self.renderers[key]]
         self.figure.add_tools(
             models.HoverTool(
                 tooltips=f'<div style="max-width:260px;color:#222">{tooltip}</div>',
@@ -96,13 +83,16 @@ class LivePlot:
         """Replace an element's image, and any others that its hover reads. With no box, remove them."""
         left, right, bottom, top = box or (0, 1, 0, 1)
         data = {"x": left, "y": bottom, "dw": right - left, "dh": top - bottom, **images}
-        self.handles[key]["source"].data = {name: [value] if box else [] for name, value in data.items()}
+        self.renderers[key].data_source.data = {name: [value] if box else [] for name, value in data.items()}
 
     def colour(self, key: str, palette: list[str], low: float, high: float) -> None:
-        self.handles[key]["color_mapper"].update(palette=palette, low=low, high=high)
+        self.renderers[key].glyph.color_mapper.update(palette=palette, low=low, high=high)
 
     def style(self, key: str, **properties: Any) -> None:
-        self.handles[key]["glyph"].update(**properties)
+        for name in properties.keys() & {"line_width", "size"}:
+            self._weights[key, name] = properties[name]
+            properties[name] *= self._boldness
+        self.renderers[key].glyph.update(**properties)
 
     def frame(self, box: Box, *, force: bool = False) -> None:
         """Set the axes' ranges. Unless forced, a zoom in progress is left alone while the box stays the same."""
@@ -113,7 +103,6 @@ class LivePlot:
 
     def lie_under(self, other: "LivePlot", height: int) -> None:
         """Become a low strip whose horizontal axis lines up with that of a plot with a toolbar."""
-        self.pane.param.update(sizing_mode="stretch_width", height=height)
         self.figure.update(sizing_mode="stretch_width", height=height, min_border_top=2)
         self.figure.yaxis[0].ticker.desired_num_ticks = 2
         for plot in self, other:
@@ -157,13 +146,52 @@ class LivePlot:
         self.figure.on_event(events.Reset, lambda event: action(None))
         self.figure.reset_policy = "event_only"
 
-    def paint(self, theme: Theme) -> None:
-        figure = self.figure
+    def paint(self, theme: Theme, large: bool) -> None:
+        """Set the colours, and the weight of type and lines."""
+        figure, boldness = self.figure, 1.7 if large else 1.0
         figure.update(background_fill_color=theme.paper, border_fill_color=theme.paper, outline_line_color=theme.rule)
-        for axis in figure.axis:
-            axis.update(axis_line_color=theme.rule, major_tick_line_color=theme.ink, minor_tick_line_color=None)
-            axis.update(axis_label_text_color=theme.ink, major_label_text_color=theme.ink, axis_label_standoff=2)
-            axis.update(axis_label_text_font_style="normal", axis_label_text_font_size="13px")
+        for axis in *figure.below, *figure.left:
+            axis.update(axis_line_color=theme.rule, major_tick_line_color=theme.ink)
+            axis.update(axis_label_text_color=theme.ink, major_label_text_color=theme.ink)
+            axis.update(
+                axis_label_text_font_size=f"{13 + 5 * large}px", major_label_text_font_size=f"{11 + 5 * large}px"
+            )
+        if boldness == self._boldness:
+            return
+        self._boldness = boldness
+        for key, renderer in self.renderers.items():
+            for name in {"line_width", "size"} & set(renderer.glyph.properties()):
+                self.style(key, **{name: self._weights.get((key, name), getattr(renderer.glyph, name))})
+
+
+def _build(name: str, elements: Mapping[str, Element], zoom: bool) -> Any:
+    overlay = hv.Overlay([element().relabel(key) for key, element in elements.items()]).opts(
+        responsive=True, show_legend=False, title="", default_tools=[], shared_axes=False, xlim=(0, 1), ylim=(0, 1)
+    )
+    figure = hv.renderer("bokeh").get_plot(overlay).state
+    for key, renderer in zip(elements, figure.renderers, strict=True):
+        renderer.update(selection_glyph=None, nonselection_glyph=None, muted_glyph=None, view=figure.renderers[0].view)
+        renderer.view = models.CDSView(filter=renderer.view.filter)
+        renderer.glyph.tags = []
+        # Named, so that tests and scripts in the browser can find the data.
+        source, first = renderer.data_source, figure.renderers[0].data_source
+        source.update(
+            name=f"{name}.{key}", data={column: [] for column in source.data}, selection_policy=first.selection_policy
+        )
+    figure.update(
+        name=f"{name}.plot", sizing_mode="stretch_both", min_border_left=54, min_border_right=12, min_border_top=6
+    )
+    # WebGL is far slower than a canvas where there is no GPU, and these plots are small.
+    figure.update(toolbar_location="right" if zoom else None, tools=[], output_backend="canvas", center=[], title=None)
+    figure.update(styles={"overflow": "hidden"}, margin=0)
+    for axis in figure.axis:
+        axis.update(minor_tick_line_color=None, axis_label_standoff=2, axis_label_text_font_style="normal")
+    figure.toolbar.logo = None
+    if zoom:
+        wheel, box = models.WheelZoomTool(visible=False), models.BoxZoomTool()
+        figure.add_tools(models.ResetTool(), box, models.PanTool(), wheel, models.ZoomOutTool(factor=0.5))
+        figure.toolbar.update(active_scroll=wheel, active_drag=box)
+    return figure
 
 
 def _rounded(value: float, width: float) -> float:
@@ -171,21 +199,21 @@ def _rounded(value: float, width: float) -> float:
     return round(value, 3 - int(np.floor(np.log10(width))))
 
 
-def points(**options: Any) -> Any:
-    return hv.Points(np.empty((0, 2))).opts(**options)
+def points(**options: Any) -> Element:
+    return lambda: hv.Points(np.empty((0, 2))).opts(**options)
 
 
-def curve(**options: Any) -> Any:
-    return hv.Curve(np.empty((0, 2))).opts(**options)
+def curve(**options: Any) -> Element:
+    return lambda: hv.Curve(np.empty((0, 2))).opts(**options)
 
 
-def area(**options: Any) -> Any:
-    return hv.Area(np.empty((0, 2))).opts(**options)
+def area(**options: Any) -> Element:
+    return lambda: hv.Area(np.empty((0, 2))).opts(**options)
 
 
-def labels(**options: Any) -> Any:
-    return hv.Labels([], vdims="text").opts(**options)
+def labels(**options: Any) -> Element:
+    return lambda: hv.Labels([], vdims="text").opts(**options)
 
 
-def image(**options: Any) -> Any:
-    return hv.Image(np.zeros((2, 2))).opts(clim=(0, 1), **options)
+def image(**options: Any) -> Element:
+    return lambda: hv.Image(np.zeros((2, 2))).opts(clim=(0, 1), cmap=["#ffffff", "#ffffff"], **options)

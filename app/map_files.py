@@ -30,28 +30,15 @@ def write_netcdf(model: Model, dataset: "xr.Dataset", path: Path) -> None:
 
 
 def write_png(model: Model, dataset: "xr.Dataset", path: Path) -> None:
-    import numpy as np
-    from matplotlib.colors import to_rgb
     from matplotlib.figure import Figure
-    from matplotlib.patches import Patch
 
-    from herbivory.app.regions import BISTABLE, find_regions
+    from herbivory.app.plots import plot
 
-    # More cells than pixels would only cost memory.
-    dataset = dataset.thin({name: -(-size // 2048) for name, size in dataset.sizes.items()})
-    regions = find_regions(model, dataset)
-    ys, xs = (dataset[name] for name in dataset["regime"].dims)
-    colours = (255 * np.array([to_rgb(region.colour) for region in regions.kinds])).astype(np.uint8)
     figure = Figure((9, 5.5), dpi=160, layout="constrained")
-    axes = figure.add_subplot(xlabel=xs.attrs["long_name"], ylabel=ys.attrs["long_name"])
-    axes.set_title(model.name, parse_math=False)
-    axes.pcolormesh(xs, ys, colours[regions.codes], shading="nearest")
-    handles = [Patch(facecolor=colour, edgecolor="grey", label=label) for label, colour in regions.legend.items()]
-    if dataset["bistable"].any():
-        axes.contourf(xs, ys, dataset["bistable"].astype(float), [0.5, 1.5], colors="none", hatches=["///"])
-        handles.append(Patch(facecolor="none", hatch="///", label=BISTABLE))
-    figure.legend(handles=handles, loc="outside right center", frameon=False, fontsize="small")
-    figure.savefig(path)
+    plot(dataset, figure.add_subplot())
+    figure.savefig(
+        path, metadata={"Description": "; ".join(f"{key} = {value}" for key, value in dataset.attrs.items())}
+    )
 
 
 WRITERS: dict[str, Callable[[Model, "xr.Dataset", Path], None]] = {

@@ -5,6 +5,7 @@ from importlib.resources import files
 from typing import Any
 
 import panel as pn
+from bokeh.core.property.validation import validate
 
 from herbivory.app import links
 from herbivory.app.bridge import Bridge
@@ -12,8 +13,9 @@ from herbivory.app.feeds import Feeds
 from herbivory.app.site import Site
 from herbivory.app.state import State
 from herbivory.app.tabs import TABS
-from herbivory.app.views import parts
+from herbivory.app.views import widgets
 from herbivory.app.views.controls import Controls
+from herbivory.app.views.export import Export
 from herbivory.app.views.lessons import LessonPanel
 from herbivory.app.views.orbit_diagram import OrbitDiagram
 from herbivory.app.views.phase_plane import PhasePlane
@@ -32,34 +34,50 @@ class _Template(pn.Template):  # type: ignore[misc]
 
     def server_doc(self, doc: Any = None, *arguments: Any, **options: Any) -> Any:
         # Otherwise Bokeh walks the whole document again for each region.
-        with doc.models.freeze():
+        with doc.models.freeze(), validate(False):
             return super().server_doc(doc, *arguments, **options)
 
 
 def page(site: Site) -> Any:
+    document = pn.state.curdoc
     arguments = {key: values[-1].decode(errors="replace") for key, values in pn.state.session_args.items()}
-    state = State(pn.state.curdoc, site, *links.from_query(arguments, site.permits, site.model))
+    state = State(document, site, *links.from_query(arguments, site.permits, site.opening))
+    site.visitors[document.session_context.id] = state
+
+    def forget(session: Any) -> None:
+        site.visitors.pop(session.id, None)
+        widgets.release(state.document)
+        state.close()
+
+    document.on_session_destroyed(forget)
+    with validate(False):
+        regions = {
+            name: pn.pane.Bokeh(view, margin=0, sizing_mode=view.sizing_mode) for name, view in _regions(state).items()
+        }
+    template = _Template(_template(), items=regions)
+    template.add_variable("choices", state.scene.choices)
+    template.add_variable("tabs", TABS)
+    state.refresh()
+    return template
+
+
+def _regions(state: State) -> dict[str, Any]:
     Feeds(state)
     controls = Controls(state)
-    regions = {
+    return {
         "lesson": LessonPanel(state).view,
         "controls": controls.main,
         "more": controls.more,
         "about": controls.about,
-        "theme": parts.row(_theme_menu(state), Bridge(state).view),
+        "theme": widgets.row(_theme_menu(state), Bridge(state).view),
         "verdict": Verdict(state).view,
         "map": RegionMap(state).view,
         "phase": PhasePlane(state).view,
         "diagram": OrbitDiagram(state).view,
         "series": TimeSeries(state).view,
         "tabs": TabHolder(state).view,
+        "export": Export(state).view,
     }
-    template = _Template(_template(), items=regions)
-    template.add_variable("choices", state.scene.choices)
-    template.add_variable("tabs", TABS)
-    state.document.on_session_destroyed(lambda _: state.close())
-    state.refresh()
-    return template
 
 
 @cache
@@ -68,4 +86,4 @@ def _template() -> str:
 
 
 def _theme_menu(state: State) -> Any:
-    return parts.choice(state, "theme", "Colours", lambda _: {"light": "light", "dark": "dark"}, 72)
+    return widgets.choice(state, "theme", "Colours", lambda _: {"light": "light", "dark": "dark"}, 72)

@@ -32,6 +32,7 @@ CHOICES: dict[str, tuple[str, ...]] = {
     "treatment": ("spray", "fertilise"),
     "series": tuple(TITLES),
     "compare": ("outbreaker", "other"),
+    "view": ("normal", "presenting"),
     "theme": tuple(THEMES),
 }
 """The options that are one of a few words. The first is the default."""
@@ -172,6 +173,10 @@ class Scene:
     def without(self, *names: str) -> Setting:
         """The setting with these parameters at their defaults: equal for all scenes that differ only in them."""
         return self.setting.changed(**{name: self.model.parameters[name].default for name in names})
+
+    def noiseless(self, *names: str) -> Setting:
+        """`without` these, for an analysis that has no noise and no start."""
+        return replace(self.without("noise", *names), start=None, seed=0, level=self.model.outbreak_level)
 
     def _looking_at(self, other: "Scene") -> "Scene":
         return replace(self, setting=other.setting, across=other.across, up=other.up, zooms={})

@@ -2,12 +2,16 @@
 
 import asyncio
 import gc
+import logging
+import secrets
 import signal
 import socket
+import sys
 import threading
 import webbrowser
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import dataclass
 from importlib.resources import files
 from typing import Any
 
@@ -15,51 +19,91 @@ import panel as pn
 from tornado.iostream import StreamClosedError
 from tornado.websocket import WebSocketClosedError
 
-from herbivory.app import shading
-from herbivory.app.listening import host_names
+from herbivory.app import handlers, shading
+from herbivory.app.listening import Origins, addresses
 from herbivory.app.page import page
 from herbivory.app.readiness import prepare
 from herbivory.app.site import Site
 from herbivory.models import InputError, Model
 from herbivory.models.kernels.jit import is_warm
 
+_LARGEST_MESSAGE = 7_000_000
+"""An upload of 5 MB, in base64."""
 
-def serve(sockets: list[socket.socket], site: Site, browse: bool, say: Callable[[str], None]) -> None:
+
+@dataclass(frozen=True)
+class Door:
+    """How visitors reach the server."""
+
+    sockets: list[socket.socket]
+    prefix: str
+    origins: Origins
+    password: str | None
+    cookie_secret: str | None
+
+
+def serve(door: Door, site: Site, browse: bool, say: Callable[[str], None]) -> None:
     # What has been imported lives for good, and sweeping it would only stall the sliders.
     gc.freeze()
+    gc.set_threshold(20_000, 10, 10)
     gc.enable()
-    asyncio.run(_run(sockets, site, browse, say))
+    # The event loop gives up the interpreter lock dozens of times in a step, and must not wait 5 ms for it each time.
+    sys.setswitchinterval(0.0003)
+    logging.getLogger("bokeh.server.views.ws").setLevel(logging.ERROR)
+    asyncio.run(_run(door, site, browse, say))
 
 
-async def _run(sockets: list[socket.socket], site: Site, browse: bool, say: Callable[[str], None]) -> None:
-    names = host_names(sockets)
+async def _run(door: Door, site: Site, browse: bool, say: Callable[[str], None]) -> None:
     # Panel binds a socket of its own, on loopback. It is closed unused, and ours take its place.
     server = pn.io.server.get_server(
         {"/": lambda: page(site)},
         address="127.0.0.1",
         port=0,
-        websocket_origin=names,
+        prefix=door.prefix,
+        extra_patterns=handlers.routes(),
         static_dirs={"assets": str(files("herbivory.assets"))},
         title="Herbivory",
         location=False,
-        websocket_max_message_size=8_000_000,
         start=False,
-        unused_session_lifetime_milliseconds=15_000,
+        include_headers=[],
+        websocket_max_message_size=_LARGEST_MESSAGE,
+        unused_session_lifetime_milliseconds=60_000,
         check_unused_sessions_milliseconds=2_000,
+        http_server_kwargs={"max_body_size": 100_000},
+        **_authentication(door),
     )
+    handlers.install(server, site, door.origins)
     server._http.stop()
-    server._http.add_sockets(sockets)
+    server._http.add_sockets(door.sockets)
     server.start()
     asyncio.get_running_loop().set_exception_handler(_report)
     stopping = asyncio.Event()
     for number in signal.SIGINT, signal.SIGTERM:
         with suppress(NotImplementedError):
             asyncio.get_running_loop().add_signal_handler(number, stopping.set)
-    say(f"Herbivory is at http://{names[0]}/  (Ctrl+C stops it)")
-    threading.Thread(target=_warm_up, args=[site.model, say], daemon=True).start()
+    here, *others = (f"http://{address}{door.prefix}/" for address in addresses(door.sockets))
+    say(f"Herbivory is at {here}  (Ctrl+C stops it)")
+    if others:
+        say(f"Hand out {' or '.join(others)}")
+    threading.Thread(target=_warm_up, args=[site.opening.model, say], daemon=True).start()
     if browse:
-        threading.Thread(target=webbrowser.open, args=[f"http://{names[0]}/"], daemon=True).start()
+        threading.Thread(target=webbrowser.open, args=[others[0] if others else here], daemon=True).start()
     await stopping.wait()
+    for state in site.visitors.values():
+        state.close()
+
+
+def _authentication(door: Door) -> dict[str, Any]:
+    if not door.password:
+        return {}
+    return {
+        "basic_auth": door.password,
+        "cookie_secret": door.cookie_secret or secrets.token_urlsafe(32),
+        # Panel's own pages load fonts and pictures from other hosts.
+        "login_template": str(files("herbivory.assets") / "login.html"),
+        "logout_template": str(files("herbivory.assets") / "login.html"),
+        "root_path": f"{door.prefix}/",
+    }
 
 
 def _warm_up(model: Model, say: Callable[[str], None]) -> None:

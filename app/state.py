@@ -1,5 +1,6 @@
 """One visitor's state. Views watch it and change it, and never call each other."""
 
+import asyncio
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -7,16 +8,18 @@ from typing import Any, TypeVar
 
 import param
 
-from herbivory.app.background import Background
+from herbivory.app.background import TURNS, Background
 from herbivory.app.patches import batched
 from herbivory.app.readiness import is_ready, prepare
 from herbivory.app.scene import Scene
 from herbivory.app.site import Site
+from herbivory.app.snapshots import Sheet
 from herbivory.models import Classification, InputError, Model
 from herbivory.models.analysis.follow import Wanted
 from herbivory.models.setting import Setting
 
 Result = TypeVar("Result")
+_MOST_EDITS = 200
 
 
 @dataclass(frozen=True)
@@ -45,6 +48,18 @@ class Download:
     content: bytes
 
 
+@dataclass(frozen=True)
+class Card:
+    """A plot that can be exported."""
+
+    title: str
+    tabs: str
+    plots: list[Any]
+    keys: list[Any]
+    sharper: Callable[[], Callable[[Sheet, Wanted], Sheet]] | None
+    """Gives a function that redraws its pixels at a resolution fit for print."""
+
+
 class State(param.Parameterized):  # type: ignore[misc]
     scene = param.Parameter(doc="What the visitor has asked for. The controls follow it.")
     shown = param.Parameter(doc="The newest scene whose model is compiled. The plots follow it.")
@@ -55,6 +70,7 @@ class State(param.Parameterized):  # type: ignore[misc]
     highlight = param.Parameter(doc="The part of the map that the open tab has picked out.")
     upload = param.Parameter(doc="The newest file from the visitor.")
     download = param.Parameter(doc="The newest file for the visitor.")
+    export = param.Parameter(doc="What the visitor last asked to export, in a list of its own.")
     refused = param.Event(doc="An edit was refused, so axes should return to the ranges in force.")
     problem = param.String(doc="What was wrong with the last input.")
     notice = param.String(doc="What the page is waiting for.")
@@ -62,6 +78,9 @@ class State(param.Parameterized):  # type: ignore[misc]
     def __init__(self, document: Any, site: Site, scene: Scene, problem: str = "") -> None:
         super().__init__(scene=scene, problem=problem)
         self.document, self.site = document, site
+        self.cards: list[Card] = []
+        self._turns, self._closed = asyncio.Semaphore(TURNS), False
+        self._deliveries: list[Callable[[], None]] = []
         self._backgrounds: list[Background[Any]] = []
         self._compiler = self.background(self._compiled)
         self._due = False
@@ -69,12 +88,12 @@ class State(param.Parameterized):  # type: ignore[misc]
 
     def change(self, edit: Callable[[Scene], Scene]) -> None:
         """Apply an edit at the next chance. If it is refused, say why and keep the scene."""
-        self._edits.append(edit)
+        self._edits[_MOST_EDITS:] = [edit]
         self.refresh()
 
     def refresh(self) -> None:
         """Redraw at the next chance. Changes that arrive before then are drawn as one."""
-        if not self._due:
+        if not (self._due or self._closed):
             self._due = True
             self.document.add_next_tick_callback(self._draw)
 
@@ -83,6 +102,17 @@ class State(param.Parameterized):  # type: ignore[misc]
         self.param.watch(
             lambda event: action(event.new) if not tab or self.scene.choices["tab"] in tab.split() else None, name
         )
+
+    def on_change_of(self, read: Callable[[Scene], Result], action: Callable[[Result], None]) -> None:
+        """Call `action` now, and whenever this part of the scene changes."""
+        action(last := read(self.scene))
+
+        def follow(scene: Scene) -> None:
+            nonlocal last
+            if (now := read(scene)) != last:
+                action(last := now)
+
+        self.on("scene", follow)
 
     def derive(
         self,
@@ -113,17 +143,28 @@ class State(param.Parameterized):  # type: ignore[misc]
         self.on("shown", follow, tab)
 
     def background(self, show: Callable[[Result], None]) -> Background[Result]:
-        def show_batched(result: Result) -> None:
-            with batched(self.document):
-                show(result)
+        def fail(message: str) -> None:
+            self.param.update(problem=message, notice="")
 
-        background = Background(self.document, show_batched, lambda text: self.param.update(problem=text, notice=""))
-        self._backgrounds.append(background)
-        return background
+        self._backgrounds.append(Background(self.later, show, fail, self._turns, self.site.rest))
+        return self._backgrounds[-1]
+
+    def later(self, action: Callable[[], None]) -> None:
+        """Do this at the next chance, and send its changes with those of any others, as one message."""
+        if not (self._deliveries or self._closed):
+            self.document.add_next_tick_callback(self._deliver)
+        self._deliveries.append(action)
 
     def close(self) -> None:
+        self._closed = True
         for background in self._backgrounds:
             background.close()
+
+    def _deliver(self) -> None:
+        actions, self._deliveries = self._deliveries, []
+        with batched(self.document):
+            for action in actions:
+                action()
 
     def _compiled(self, result: tuple[Model, str]) -> None:
         model, failure = result
@@ -139,6 +180,9 @@ class State(param.Parameterized):  # type: ignore[misc]
                 scene = edit(scene)
             except InputError as error:
                 problem = str(error)
+        if scene.generations > self.site.max_run:
+            problem = f"On this server the run length must be at most {self.site.max_run:,}."
+            scene = scene.with_generations(min(self.scene.generations, self.site.max_run))
         model: Model = scene.model
         with batched(self.document):
             self.problem = problem

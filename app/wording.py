@@ -36,6 +36,13 @@ def density(log10: float) -> str:
     return f"{10 ** (log10 % 1):.1f}e{math.floor(log10)}" if math.isfinite(log10) else "0"
 
 
+def in_full(value: float, log10: float) -> str:
+    """The density in full, even where a double would round it to zero."""
+    if not -math.inf < log10 < -307:
+        return repr(value)
+    return f"{10 ** (log10 % 1):.10g}e{math.floor(log10)}"
+
+
 def figures(result: "Classification") -> dict[str, str]:
     """The measurements that apply, by name."""
     shown = {}

@@ -42,15 +42,16 @@ window.herbivory = {
   },
   save(name, content) {
     const bytes = Uint8Array.from(atob(content), (character) => character.charCodeAt(0))
+    if (!name) return this.python(new TextDecoder().decode(bytes))
     const link = Object.assign(document.createElement("a"), {href: URL.createObjectURL(new Blob([bytes])), download: name})
     link.click()
     setTimeout(() => URL.revokeObjectURL(link.href), 60000)
   },
   follow(query) {
     const scene = new URLSearchParams(query), root = document.documentElement
-    if (root.dataset.theme != scene.get("theme")) root.dataset.theme = scene.get("theme")
-    if (root.dataset.tab != scene.get("tab")) root.dataset.tab = scene.get("tab")
-    for (const tab of document.querySelectorAll("nav a")) tab.ariaCurrent = String(tab.search == `?tab=${root.dataset.tab}`)
+    this.query = query
+    for (const key of ["theme", "tab", "view"]) if (root.dataset[key] != scene.get(key)) root.dataset[key] = scene.get(key)
+    for (const tab of document.querySelectorAll("nav > a")) tab.ariaCurrent = String(tab.search == `?tab=${root.dataset.tab}`)
     // Browsers limit how often the address may change.
     clearTimeout(this.timer)
     this.timer = setTimeout(() => history.replaceState(null, "", "?" + query), 150)

@@ -52,13 +52,10 @@ async def measure(url: str, process: psutil.Process) -> None:
     clients = await asyncio.gather(*(visitor(url, n, ends, steps, loads) for n in range(VISITORS)))
     when, waits = np.array(steps).T
     for name, part in ("all steps", waits), ("once all have arrived", waits[when > -TOGETHER]):
-        print(
-            f"{name}: {part.size}, median {1000 * np.median(part):.0f} ms, 95% within {1000 * np.quantile(part, 0.95):.0f} ms"
-        )
-    print(f"unanswered: {(waits >= 20).sum()}; a page arrives in {np.median(loads):.2f} s, at worst {max(loads):.2f} s")
-    print(
-        f"{(megabytes() - alone) / VISITORS:.1f} MB a visitor; {sum(c.received for c in clients) / waits.size / 1e3:.0f} kB a step"
-    )
+        middle, slow = 1000 * np.quantile(part, [0.5, 0.95])
+        print(f"{name}: {part.size}, median {middle:.0f} ms, 95% within {slow:.0f} ms")
+    print(f"unanswered: {(waits >= 20).sum()}; a page takes {np.median(loads):.2f} s, at worst {max(loads):.2f} s")
+    print(f"{(megabytes() - alone) / VISITORS:.1f} MB a visitor")
     for client in first, *clients:
         client.close()
     for visit in range(1, 1 + VISITS * ("--class-only" not in sys.argv)):

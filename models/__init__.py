@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from herbivory.models.analysis.region_maps import region_map
     from herbivory.models.data.rhythm import Rhythm, rhythm
     from herbivory.models.data.series import Series, read_series
+    from herbivory.models.model_files import read_model
 
 __all__ = [
     "REGIMES",
@@ -45,6 +46,7 @@ __all__ = [
     "list_models",
     "orbit",
     "outbreaks",
+    "read_model",
     "read_series",
     "region_map",
     "rhythm",
@@ -72,6 +74,7 @@ _HOMES = {
     "rhythm": "data.rhythm",
     "Series": "data.series",
     "read_series": "data.series",
+    "read_model": "model_files",
 }
 
 if not TYPE_CHECKING:

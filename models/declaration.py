@@ -98,6 +98,7 @@ def _check_names(parameters: Mapping[str, Any], definitions: Mapping[str, Any]) 
         if len(names) > most:
             raise InputError(f"A model may have at most {most} {kind}; this one has {len(names)}.")
     taken = dict.fromkeys(STATES, "a state") | dict.fromkeys(_FUNCTIONS, "a function")
+    taken |= dict.fromkeys(("regime", "period", "lost", "lyapunov", "bistable"), "a column of a saved map")
     taken |= {driver.name: "a parameter that every model has already" for driver in DRIVERS}
     for name in (*parameters, *definitions):
         if not NAME.fullmatch(name) or len(name) > LONGEST:

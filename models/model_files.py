@@ -35,7 +35,7 @@ def load_model(path: Path) -> Model:
 
 
 def read_model(content: bytes | str) -> Model:
-    """Files that declare the same model give the very same object."""
+    """The model that the text of a model file declares. Equal declarations give the very same object."""
     if len(content) > MAX_BYTES:
         raise InputError(f"A model file may have at most {MAX_BYTES:,} bytes.")
     return _declared(read_toml(content)[1])

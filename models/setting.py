@@ -28,6 +28,9 @@ class Setting:
     level: float
     """The density that an outbreak must pass."""
 
+    def __hash__(self) -> int:
+        return hash((self.model, *self.values.values(), self.start, self.seed, self.level))
+
     def cells(self, count: int = 1, varied: Mapping[str, ArrayLike] | None = None) -> Floats:
         """`count` cells at the start, with the `varied` parameters given for each."""
         values: dict[str, ArrayLike] = {**self.values, **(varied or {})}

@@ -25,8 +25,10 @@ class Client:
         headers = {"Origin": origin or "/".join(home.split("/")[:3]), "Cookie": cookie.strip("; ")}
         request = HTTPRequest(f"ws{home[4:]}ws", headers=headers, request_timeout=120)
         self._socket = await websocket_connect(request, subprotocols=["bokeh", token])
-        reply = self.expect('"roots"')
+        self._socket.protocol.set_nodelay(True)
+        greeting, reply = self.expect('"ACK"'), self.expect('"roots"')
         self._reader = asyncio.create_task(self._read())
+        await asyncio.wait_for(greeting, 60)
         self._send("PULL-DOC-REQ", {})
         self.document = await asyncio.wait_for(reply, 120)
         json.loads(self.document, object_hook=self._note)

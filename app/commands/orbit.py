@@ -2,12 +2,12 @@
 
 import argparse
 import csv
-import math
 import sys
 
 from herbivory import models
 from herbivory.app.commands.options import Commands, add_command, add_setting, read_setting
 from herbivory.app.commands.output import announce_compiling, progress_bar, warn
+from herbivory.app.wording import in_full
 
 _CHUNK = 50_000
 _ENDINGS = {
@@ -36,15 +36,8 @@ def run(options: argparse.Namespace) -> None:
             rows = logs = orbit.log10[first : first + _CHUNK].tolist()
             if not options.log10:
                 plain = orbit.densities[first : first + _CHUNK].tolist()
-                rows = [map(_density, *pair) for pair in zip(plain, logs, strict=True)]
+                rows = [map(in_full, *pair) for pair in zip(plain, logs, strict=True)]
             writer.writerows((generation, *row) for generation, row in enumerate(rows, first))
             report(first + len(rows), count)
     if orbit.ended:
         warn(f"the orbit ended when {_ENDINGS[orbit.ended]}; any later rows are nan.")
-
-
-def _density(value: float, log10: float) -> str:
-    """The density in full, even where a double would round it to zero."""
-    if not -math.inf < log10 < -307:
-        return repr(value)
-    return f"{10 ** (log10 % 1):.10g}e{math.floor(log10)}"

@@ -1,6 +1,6 @@
 """The basins of attraction, as the background of a plot of the two densities."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -10,7 +10,7 @@ from herbivory.app import live, palette, shading
 from herbivory.app.regions import region
 from herbivory.app.scene import Scene
 from herbivory.app.state import State
-from herbivory.app.views import parts
+from herbivory.app.views import markup, widgets
 from herbivory.models import Model
 from herbivory.models.analysis.attractor_search import Search
 from herbivory.models.analysis.basins import SKETCH_ROUNDS, Attractor, Basins, find_basins, match_attractors
@@ -35,7 +35,7 @@ def elements() -> dict[str, Any]:
 class BasinLayer:
     def __init__(self, state: State, plot: live.LivePlot) -> None:
         self._plot = plot
-        self.key = parts.text()
+        self.key = widgets.text()
         self._pictures = state.background(self._show)
         self._asked: tuple[Setting, Box, shading.Size] | None = None
         self._search: Search | None = None
@@ -44,7 +44,7 @@ class BasinLayer:
     def follow(self, scene: Scene, frame: Box | None) -> None:
         """Draw the part of `frame` that holds densities, or with None, nothing."""
         box = (max(frame[0], 0), frame[1], max(frame[2], 0), frame[3]) if frame else (0, 0, 0, 0)
-        setting = replace(scene.setting.changed(noise=0.0), start=None, seed=0)
+        setting = scene.noiseless()
         asked = (setting, box, self._plot.size) if min(box[1], box[3]) > 0 else None
         if asked == self._asked:
             return
@@ -52,7 +52,7 @@ class BasinLayer:
             self._pictures.discard()
             self._plot.set_image("basins", None, image=[])
             self._plot.set("attractors", x=[], y=[])
-            self.key.object = parts.key("Finding the attractors…") if asked else ""
+            self.key.text = markup.key("Finding the attractors…") if asked else ""
         self._asked = asked
         if asked:
             self._pictures.request(*(partial(self._compute, scene, *asked, final) for final in (False, True)))
@@ -76,13 +76,13 @@ class BasinLayer:
         points = np.vstack([np.empty((0, 2)), *(attractor.points[:400] for attractor in found)])
         self._plot.set("attractors", x=points[:, 0], y=points[:, 1])
         self._plot.style("attractors", fill_color=palette.THEMES[picture.scene.choices["theme"]].ink)
-        entries = [
-            f'<span class="entry">{parts.swatch(colour + "80")} {parts.inline(_name(model, attractor))} '
-            f"{attractor.share:.{1 if picture.final else 0}%}</span>"
-            for colour, attractor in zip(colours, found, strict=True)
-        ]
+        digits = 1 if picture.final else 0
+        names = [f"{_name(model, attractor)} {attractor.share:.{digits}%}" for attractor in found]
+        entries = markup.swatches(zip(names, (f"{colour}80" for colour in colours), strict=True))
         noisy = picture.scene.setting.values["noise"] > 0
-        self.key.object = parts.key(parts.inline("basins" + " without noise" * noisy + ":"), *entries, "▪ attractor")
+        self.key.text = markup.key(
+            markup.inline("basins" + " without noise" * noisy + ":"), entries, markup.key_entry("▪", "", "attractor")
+        )
 
     def _colours(self, model: Model, found: list[Attractor]) -> list[str]:
         colours = {id(other): palette.BASIN_FAULTS[other.regime] for other in found if not other.points.size}

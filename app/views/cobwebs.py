@@ -7,7 +7,7 @@ import numpy as np
 from herbivory.app import live, palette
 from herbivory.app.scene import Scene
 from herbivory.app.state import State
-from herbivory.app.views import parts
+from herbivory.app.views import cards, markup, widgets
 from herbivory.models.analysis.equilibria import Equilibrium
 from herbivory.models.analysis.growth_laws import alone, cobweb_orbit
 from herbivory.models.analysis.normal_forms import NormalForm, normal_form
@@ -26,8 +26,8 @@ class _Cobweb:
             "graph": live.curve(color=palette.RESOURCE, line_width=2.5),
         }
         self._plot = live.LivePlot(name, elements, zoom=False)
-        self._key = parts.text(min_height=36)
-        self.view = parts.card(state, title, self._plot, key=self._key)
+        self._key = widgets.text(min_height=36)
+        self.view = cards.card(state, title, self._plot, key=self._key)
 
     def _show(self, xs: Floats, ys: Floats, orbits: list[Floats], key: str) -> None:
         low, high = (float(xs[0]), float(xs[-1])) if xs.size else (0.0, 1.0)
@@ -37,7 +37,7 @@ class _Cobweb:
         corners = [np.append(np.repeat(np.clip(orbit, -3 * high, 3 * high), 2), [np.nan] * 2) for orbit in orbits]
         web = np.concatenate([_NOTHING, *corners])
         self._plot.set("web", x=web[:-1], y=web[1:])
-        self._key.object = parts.key(parts.inline(key))
+        self._key.text = markup.key(markup.inline(key))
 
 
 class PlantAlone(_Cobweb):

@@ -7,7 +7,7 @@ import numpy as np
 from herbivory.app import live, palette
 from herbivory.app.scene import Scene
 from herbivory.app.state import State
-from herbivory.app.views import basins, parts
+from herbivory.app.views import basins, cards, markup, widgets
 from herbivory.app.views.scales import extent
 from herbivory.app.wording import density
 from herbivory.models.analysis import control
@@ -54,24 +54,24 @@ class ControlTab:
         self._series = live.LivePlot("trial", {"when": live.curve(color=palette.MARKER), **lines}, zoom=False)
         self._timing = live.LivePlot("timing", {"doses": live.points(size=7, **treated)}, zoom=False)
         self._basins = basins.BasinLayer(state, plane)
-        self._outcome, self._least, self._timing_key = parts.text(), parts.text(), parts.text(min_height=19)
-        key = parts.key(
-            parts.key_entry("●", palette.TRANSIENT, "untreated"),
-            parts.key_entry("●", palette.CONSUMER, "treated"),
-            parts.key_entry("┃", palette.MARKER, "the treatment"),
+        self._outcome, self._least, self._timing_key = widgets.text(), widgets.text(), widgets.text(min_height=19)
+        key = markup.key(
+            markup.key_entry("●", palette.TRANSIENT, "untreated"),
+            markup.key_entry("●", palette.CONSUMER, "treated"),
+            markup.key_entry("┃", palette.MARKER, "the treatment"),
         )
-        kind = parts.choice(
+        kind = widgets.choice(
             state, "treatment", "Treatment", lambda _: {"spray": "spray", "fertilise": "fertilise"}, 110
         )
         self._boxes = {
-            name: parts.number(state, name) for name in ("spray-share", "fertilise-by", "control-at", "spray-every")
+            name: widgets.number(state, name) for name in ("spray-share", "fertilise-by", "control-at", "spray-every")
         }
-        sheet = parts.sheet("Experiment", kind, parts.row(*self._boxes.values()), self._outcome, self._least)
+        sheet = cards.sheet("Experiment", kind, widgets.row(*self._boxes.values()), self._outcome, self._least)
         self.cards = [
-            parts.tile(parts.card(state, "Over the basins", plane, key=[parts.text(object=key), self._basins.key]), 6),
-            parts.tile(sheet, 4),
-            parts.tile(parts.card(state, "Treated and untreated", self._series, key=parts.text(object=key)), 5),
-            parts.tile(parts.card(state, "Timing matters", self._timing, key=self._timing_key), 3),
+            cards.tile(cards.card(state, "Over the basins", plane, key=[widgets.text(key), self._basins.key]), 6),
+            cards.tile(sheet, 4),
+            cards.tile(cards.card(state, "Treated and untreated", self._series, key=widgets.text(key)), 5),
+            cards.tile(cards.card(state, "Timing matters", self._timing, key=self._timing_key), 3),
         ]
         state.derive(lambda scene: (scene.setting, _treatment(scene), plane.size), [_trial], self._show, tab="control")
         state.derive(
@@ -88,7 +88,7 @@ class ControlTab:
         scene, model, treatment = trial.scene, trial.scene.model, _treatment(trial.scene)
         for name, box in self._boxes.items():
             box.visible = name.startswith(("control", treatment.kind))
-        self._boxes["fertilise-by"].label = f"raise {control.growth_parameter(model)} by"
+        self._boxes["fertilise-by"].title = f"raise {control.growth_parameter(model)} by"
         both = np.vstack([trial.untreated, trial.treated])
         right, top = round_up(1.2 * both[:, 0]), round_up(1.2 * both[:, 1])
         box = (-0.03 * right, right, -0.04 * top, top)
@@ -106,10 +106,10 @@ class ControlTab:
         self._series.frame((max(treatment.at - 30, 0), times[-1], *heights))
         self._series.set("when", x=[treatment.at] * 2, y=heights)
         self._series.label("generation", model.states[model.consumer])
-        self._outcome.object = parts.prose(trial.outcome)
+        self._outcome.text = markup.prose(trial.outcome)
 
     def _searching(self) -> None:
-        self._least.object = parts.prose("Looking for the least that works…", "figures")
+        self._least.text = markup.prose("Looking for the least that works…", "figures")
         self._timing.set("doses", x=[], y=[])
 
     def _show_scan(self, scan: _Scan) -> None:
@@ -120,8 +120,8 @@ class ControlTab:
         self._timing.frame((treatment.at - 0.5, treatment.at + _TIMES, 0, 1.02 if spraying else round_up(doses)))
         self._timing.label("generation of treatment", "least share killed" if spraying else "least rise")
         words = "Where there is no dot, nothing works." if np.isnan(doses).any() else "The least that clears it."
-        self._timing_key.object = parts.key(parts.inline(words))
-        self._least.object = parts.prose(_least(scan), "mark")
+        self._timing_key.text = markup.key(markup.inline(words))
+        self._least.text = markup.prose(_least(scan), "mark")
 
 
 def _treatment(scene: Scene) -> control.Treatment:

@@ -3,11 +3,11 @@
 from html import escape
 from typing import Any
 
-import panel as pn
+from bokeh import models
 
 from herbivory.app.scene import Scene
 from herbivory.app.state import State
-from herbivory.app.views import parts
+from herbivory.app.views import markup, widgets
 from herbivory.app.views.player import Player
 from herbivory.app.views.sliders import ParameterSlider
 from herbivory.app.wording import exact
@@ -23,19 +23,18 @@ class Controls:
         self._state = state
         self._sliders: dict[str, ParameterSlider] = {}
         self._layout: object = None
-        self._equations = parts.text(disable_math=False, css_classes=["equations"])
-        self.about = parts.text()
-        self._first, self._rest = parts.column(), parts.column()
-        self.main = parts.column(
+        self._equations = widgets.text(disable_math=False, css_classes=["equations"])
+        self.about = widgets.text()
+        self._first, self._rest = widgets.column(), widgets.column()
+        self.main = widgets.column(
             self._families(),
             self._variants(),
             self._equations,
             self._first,
             Player(state).view,
-            self._presets(),
-            self._arithmetic(),
+            widgets.unless_presenting(state, widgets.column(self._presets(), self._arithmetic())),
         )
-        self.more = parts.column(self._rest, self._start(), self._run())
+        self.more = widgets.column(self._rest, self._start(), self._run())
         self._follow(state.scene)
         state.on("scene", self._follow)
 
@@ -45,14 +44,14 @@ class Controls:
         if (layout := (model, first)) == self._layout:
             return
         self._layout = layout
-        self._equations.object = _equations(model)
-        self.about.object = f'<p>{escape(model.about)}</p><p class="figures">{escape(model.source)}</p>'
+        self._equations.text = _equations(model)
+        self.about.text = f'<p>{escape(model.about)}</p><p class="figures">{escape(model.source)}</p>'
         for name in model.parameters.keys() - self._sliders.keys():
             self._sliders[name] = ParameterSlider(self._state, name)
         rest = [name for name in model.parameters if name not in first]
         for holder, names in (self._first, first), (self._rest, rest):
-            if holder.objects != (views := [self._sliders[name].view for name in names]):
-                holder.objects = views
+            if holder.children != (views := [self._sliders[name].view for name in names]):
+                holder.children = views
 
     def _families(self) -> Any:
         listed = {model.name: model.id for model in list_models() if model.id == model.family}
@@ -69,8 +68,14 @@ class Controls:
             alike = [m for m in list_models() if m.family == family and m.variant == scene.model.variant]
             return scene.with_model(alike[0] if alike else family)
 
-        control = parts.widget(pn.widgets.Select, label="Model")
-        return parts.bind(self._state, control, lambda scene: scene.model.family, choose, options=families)
+        control = widgets.widget(models.Select, title="Model")
+        return widgets.bind(
+            self._state,
+            control,
+            lambda scene: scene.model.family,
+            choose,
+            options=lambda scene: widgets.options(families(scene)),
+        )
 
     def _variants(self) -> Any:
         def variants(scene: Scene) -> dict[str, str]:
@@ -78,12 +83,12 @@ class Controls:
                 model.variant: model.id for model in (*list_models(), scene.model) if model.family == scene.model.family
             }
 
-        return parts.bind(
+        return widgets.bind(
             self._state,
-            parts.widget(pn.widgets.Select, label="The herbivore feeds"),
+            widgets.widget(models.Select, title="The herbivore feeds"),
             lambda scene: scene.model.id,
             Scene.with_model,
-            options=variants,
+            options=lambda scene: widgets.options(variants(scene)),
             visible=lambda scene: bool(scene.model.variant),
         )
 
@@ -98,9 +103,9 @@ class Controls:
         def choose(scene: Scene, name: str) -> Scene:
             return next((scene.with_preset(preset) for preset in scene.model.presets if preset.name == name), scene)
 
-        return parts.bind(
+        return widgets.bind(
             self._state,
-            parts.widget(pn.widgets.Select, label="Figures from the papers"),
+            widgets.widget(models.Select, title="Figures from the papers"),
             current,
             choose,
             options=lambda scene: [_NO_PRESET, *(preset.name for preset in scene.model.presets)],
@@ -108,9 +113,9 @@ class Controls:
         )
 
     def _arithmetic(self) -> Any:
-        return parts.bind(
+        return widgets.bind(
             self._state,
-            parts.widget(pn.widgets.Checkbox, label="Compare with plain arithmetic"),
+            widgets.widget(models.Checkbox, label="Compare with plain arithmetic"),
             lambda scene: scene.choices["arithmetic"] == "plain",
             lambda scene, plain: scene.with_choice("arithmetic", "plain" if plain else "careful"),
         )
@@ -125,27 +130,26 @@ class Controls:
                 start[index] = typed
                 return scene.with_start(start if typed.strip() else None)
 
-            return parts.bind(
+            return widgets.bind(
                 self._state,
-                parts.widget(pn.widgets.TextInput, placeholder="automatic"),
+                widgets.widget(models.TextInput, placeholder="automatic"),
                 lambda scene: exact(scene.setting.start[index]) if scene.setting.start else "",
                 write,
-                label=lambda scene: f"starting {scene.model.states[index]}",
+                title=lambda scene: f"starting {scene.model.states[index]}",
             )
 
-        automatic = parts.widget(pn.widgets.Button, label="Choose the start for me")
-        automatic.on_click(lambda _: self._state.change(lambda scene: scene.with_start(None)))
-        return parts.column(parts.row(box(0), box(1)), automatic)
+        automatic = widgets.button("Choose the start for me", lambda: self._state.change(lambda s: s.with_start(None)))
+        return widgets.column(widgets.row(box(0), box(1)), automatic)
 
     def _run(self) -> Any:
-        length, seed = (parts.widget(pn.widgets.TextInput, label=label) for label in ("run length", "noise seed"))
-        return parts.row(
-            parts.bind(self._state, length, lambda scene: str(scene.generations), Scene.with_generations),
-            parts.bind(self._state, seed, lambda scene: str(scene.setting.seed), Scene.with_seed),
+        length, seed = (widgets.widget(models.TextInput, title=label) for label in ("run length", "noise seed"))
+        return widgets.row(
+            widgets.bind(self._state, length, lambda scene: str(scene.generations), Scene.with_generations),
+            widgets.bind(self._state, seed, lambda scene: str(scene.setting.seed), Scene.with_seed),
         )
 
 
 def _equations(model: Model) -> str:
     """For the MathJax that Bokeh bundles, which needs no fonts from elsewhere."""
-    edit = f'<p class="edit">{parts.link("Edit this model", "?tab=equations")}</p>'
+    edit = f'<p class="edit">{markup.link("Edit this model", "?tab=equations")}</p>'
     return "".join(rf"<p>\({escape(line, quote=False)}\)</p>" for line in model.latex) + edit

@@ -5,12 +5,11 @@ from functools import partial
 from html import escape
 
 import numpy as np
-import panel as pn
 
 from herbivory.app import bundled, live, palette
 from herbivory.app.scene import Scene
 from herbivory.app.state import State
-from herbivory.app.views import parts
+from herbivory.app.views import cards, markup, widgets
 from herbivory.app.views.highlights import Highlight
 from herbivory.app.views.scales import DensityAxis
 from herbivory.app.views.uploads import Uploads
@@ -56,21 +55,20 @@ class DataTab:
             "lags", {"zero": zero, "model": live.curve(**model), "counts": live.curve(**counts)}, zoom=False
         )
         self._lags.label("lag", "correlation")
-        self._keys = parts.text(min_height=19), parts.text(min_height=19)
-        self._table, self._answer, self._credit = parts.text(), parts.text(), parts.text()
+        self._keys = widgets.text(min_height=19), widgets.text(min_height=19)
+        self._table, self._answer, self._credit = widgets.text(), widgets.text(), widgets.text()
         self._matches = state.background(self._show_match)
-        button = parts.widget(pn.widgets.Button, label="Where does the model behave like this?")
-        button.on_click(self._search)
-        menu = parts.choice(state, "series", "Field series", lambda _: {v: k for k, v in bundled.TITLES.items()}, 250)
-        species = parts.choice(state, "compare", "The model's species", _species, 170)
+        button = widgets.button("Where does the model behave like this?", self._search)
+        menu = widgets.choice(state, "series", "Field series", lambda _: {v: k for k, v in bundled.TITLES.items()}, 250)
+        species = widgets.choice(state, "compare", "The model's species", _species, 170)
         uploads = Uploads(state, self._use)
-        sheet = parts.sheet(
-            "Counts", parts.row(menu, species), uploads.view, self._table, button, self._answer, self._credit
+        sheet = cards.sheet(
+            "Counts", widgets.row(menu, species), uploads.view, self._table, button, self._answer, self._credit
         )
         self.cards = [
-            parts.tile(sheet, 6),
-            parts.tile(parts.card(state, "The counts, and the model", self._series, key=self._keys[0]), 8),
-            parts.tile(parts.card(state, "Autocorrelation", self._lags, key=self._keys[1]), 4),
+            cards.tile(sheet, 6),
+            cards.tile(cards.card(state, "The counts, and the model", self._series, key=self._keys[0]), 8),
+            cards.tile(cards.card(state, "Autocorrelation", self._lags, key=self._keys[1]), 4),
         ]
         state.derive(self._content, [self._compare], self._show, tab="data")
         state.on("scene", self._forget)
@@ -92,9 +90,9 @@ class DataTab:
         """Choosing from the menu drops an upload, and a match holds only for the question that was asked."""
         if scene.choices["series"] != self._own_over:
             self._own = None
-        if self._answer.object and self._question(scene) != self._searched:
+        if self._answer.text and self._question(scene) != self._searched:
             self._matches.discard()
-            self._answer.object = ""
+            self._answer.text = ""
             if scene.choices["tab"] == "data":
                 self._state.highlight = None
 
@@ -125,26 +123,24 @@ class DataTab:
         for name, measured in ("counts", found.counts), ("model", found.model):
             self._lags.set(name, x=measured.lags if measured else [], y=measured.autocorrelation if measured else [])
         noun = found.scene.model.nouns[_state_index(found.scene)]
-        counted = (
-            f'<span class="entry"><span style="color:{palette.ATTRACTOR}">●</span> {escape(series.column[:60])}</span>'
-        )
+        counted = markup.key_entry("●", palette.ATTRACTOR, series.column[:60])
         notes = ["a zero is drawn at half the least count"] * bool((series.values == 0).any() and not signed)
         notes += [f"the first {_MOST_POINTS:,} are drawn"] * (series.times.size > _MOST_POINTS)
-        overlay = parts.key_entry("━━", palette.CONSUMER, f"the model's {noun}, scaled and shifted to lie over them")
-        self._keys[0].object = parts.key(counted, overlay, *map(parts.inline, notes))
-        self._keys[1].object = parts.key(counted, parts.key_entry("━━", palette.CONSUMER, "the model"))
+        overlay = markup.key_entry("━━", palette.CONSUMER, f"the model's {noun}, scaled and shifted to lie over them")
+        self._keys[0].text = markup.key(counted, overlay, *map(markup.inline, notes))
+        self._keys[1].text = markup.key(counted, markup.key_entry("━━", palette.CONSUMER, "the model"))
         absent = f"The {noun} has no lasting rhythm to measure here."
         rows = [["counts", *_cells(found.counts)], ["model", *(_cells(found.model) if found.model else [absent, ""])]]
-        self._table.object = parts.table(["", "dominant period", "amplitude"], rows)
+        self._table.text = markup.table(["", "dominant period", "amplitude"], rows)
         own = "Your counts are not stored, and are not in the link."
         words = own if series is self._own else bundled.credit(found.scene.choices["series"])
-        self._credit.object = f'<p class="figures">{escape(words)}</p>'
+        self._credit.text = f'<p class="figures">{escape(words)}</p>'
 
-    def _search(self, event: object) -> None:
+    def _search(self) -> None:
         scene = self._state.shown
         if scene is not None:
             self._searched = self._question(scene)
-            self._answer.object = parts.prose("Searching the map…", "figures")
+            self._answer.text = markup.prose("Searching the map…", "figures")
             self._matches.request(partial(_match, scene, self._current(scene)), sketch=False)
 
     def _show_match(self, result: tuple[Scene, Rhythm, matching.Match]) -> None:
@@ -158,7 +154,7 @@ class DataTab:
             words = f"{found.cells.mean():.1%} of this map matches, and the sliders are now at the best cell."
             self._state.highlight = Highlight(scene, found.cells, "period and amplitude like those of the counts")
             self._state.change(lambda scene: scene.with_values(best).with_start(None))
-        self._answer.object = parts.prose(words, "mark") + parts.prose(_CAVEAT)
+        self._answer.text = markup.prose(words, "mark") + markup.prose(_CAVEAT)
 
 
 def _species(scene: Scene) -> dict[str, str]:

@@ -4,13 +4,13 @@ import re
 from collections.abc import Callable
 from functools import partial
 
-import panel as pn
+from bokeh import events, models
 
 from herbivory.app.links import TYPING_IS_OFF
 from herbivory.app.readiness import prepare
 from herbivory.app.scene import Scene
 from herbivory.app.state import Download, State, Upload
-from herbivory.app.views import parts
+from herbivory.app.views import cards, markup, widgets
 from herbivory.models import InputError, Model
 from herbivory.models.analysis.follow import Wanted
 from herbivory.models.model_files import MAX_BYTES, edited, model_text, read_model, with_defaults
@@ -22,23 +22,21 @@ class Editor:
     def __init__(self, state: State) -> None:
         self._state = state
         self._model: Model | None = None
-        self._name = parts.widget(pn.widgets.TextInput, label="name", css_classes=["small"])
-        self._equations = [parts.widget(pn.widgets.TextInput, css_classes=["small", "formula"]) for _ in "xy"]
-        self._terms = parts.widget(
-            pn.widgets.TextAreaInput, label="terms, one on each line", css_classes=["small", "formula"], rows=2
+        self._name = widgets.widget(models.TextInput, title="name", css_classes=["small"])
+        self._equations = [widgets.widget(models.TextInput, css_classes=["small", "formula"]) for _ in "xy"]
+        self._terms = widgets.widget(
+            models.TextAreaInput, title="terms, one on each line", css_classes=["small", "formula"], rows=2
         )
-        self._message = parts.text()
+        self._message = widgets.text()
         self._models = state.background(self._adopt)
-        apply = parts.widget(pn.widgets.Button, label="Apply", color="primary", disabled=not state.site.typed_models)
-        save = parts.widget(pn.widgets.Button, label="Save as a file")
-        apply.on_click(self._apply)
-        save.on_click(self._save)
+        apply = widgets.button("Apply", self._apply, primary=True)
+        save = widgets.button("Save as a file", self._save)
         for box in self._equations:
-            box.param.watch(self._apply, "enter_pressed")
-        load = parts.file_input("model", "Load a model file", MAX_BYTES)
-        boxes = *self._equations, parts.row(self._terms, self._name, styles={"gap": "8px"})
-        sheet = parts.sheet("Edit this model", *boxes, parts.row(apply, save), self._message, load)
-        self.cards = [parts.tile(sheet, 6)]
+            box.on_event(events.ValueSubmit, self._apply)
+        load = widgets.file_input("model", "Load a model file", MAX_BYTES)
+        boxes = *self._equations, widgets.row(self._terms, self._name, styles={"gap": "8px"})
+        sheet = cards.sheet("Edit this model", *boxes, widgets.row(apply, save), self._message, load)
+        self.cards = [cards.tile(sheet, 6)]
         sheet.styles = {**sheet.styles, "grid-area": "3 / 7 / span 1 / span 6"}
         self._follow(state.scene)
         state.on("scene", self._follow)
@@ -50,12 +48,12 @@ class Editor:
         self._model = model
         self._name.value = model.name if model.text else f"{model.name}, edited"
         for box, symbol, state, text in zip(self._equations, "xy", model.states, model.equations, strict=True):
-            box.param.update(label=f"next {symbol} ({state})", value=text, value_input=text)
+            box.update(title=f"next {symbol} ({state})", value=text, value_input=text)
         terms = "\n".join(f"{name} = {text}" for name, text in model.definitions.items())
-        self._terms.param.update(value=terms, value_input=terms)
-        self._message.object = parts.prose(_HELP if self._state.site.typed_models else TYPING_IS_OFF, "figures")
+        self._terms.update(value=terms, value_input=terms)
+        self._message.text = markup.prose(_HELP if self._state.site.typed_models else TYPING_IS_OFF, "figures")
 
-    def _apply(self, event: object) -> None:
+    def _apply(self) -> None:
         setting, typed = self._state.scene.setting, [box.value_input for box in self._equations]
         name, terms = self._name.value, self._terms.value_input
         self._request(lambda: edited(with_defaults(setting.model, setting.values, None), name, typed, terms), True)
@@ -67,20 +65,20 @@ class Editor:
 
     def _request(self, make: Callable[[], Model], edit: bool) -> None:
         if not self._state.site.typed_models:
-            self._message.object = parts.problem(TYPING_IS_OFF)
+            self._message.text = markup.problem(TYPING_IS_OFF)
             return
-        self._message.object = parts.prose("Compiling your equations, which takes a few seconds…", "mark")
+        self._message.text = markup.prose("Compiling your equations, which takes a few seconds…", "mark")
         self._models.request(partial(_compile, make, edit), sketch=False)
 
     def _adopt(self, result: tuple[Model, bool] | str) -> None:
         if isinstance(result, str):
-            self._message.object = parts.problem(result)
+            self._message.text = markup.problem(result)
             return
         model, edit = result
         self._model = None
         self._state.change(lambda scene: scene.with_edited_model(model) if edit else scene.with_model(model))
 
-    def _save(self, event: object) -> None:
+    def _save(self) -> None:
         setting = self._state.scene.setting
         text = model_text(with_defaults(setting.model, setting.values, setting.start))
         name = re.sub(r"\W+", "-", setting.model.name.lower()).strip("-") or "model"

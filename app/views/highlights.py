@@ -10,7 +10,7 @@ import numpy as np
 from herbivory.app import live, palette
 from herbivory.app.scene import Scene
 from herbivory.app.state import State
-from herbivory.app.views import parts
+from herbivory.app.views import markup, widgets
 from herbivory.models.analysis.follow import Wanted
 from herbivory.models.analysis.plain import COLLAPSE_GENERATIONS, false_extinctions
 from herbivory.models.arrays import Bools
@@ -38,7 +38,7 @@ class Highlights:
     def __init__(self, state: State, plot: live.LivePlot) -> None:
         self._plot = plot
         self._keys = dict.fromkeys(_COLOURS, "")
-        self.key = parts.text()
+        self.key = widgets.text()
         # A coloured tint would pass for another regime. A veil hides what rounding loses, or what was not chosen.
         plot.colour("rounding-tint", [_CLEAR, _VEIL], 0, 1)
         plot.colour("chosen-tint", [_VEIL, _CLEAR], 0, 1)
@@ -62,8 +62,8 @@ class Highlights:
             # Specks still show through the veil, but their outlines would bury them.
             lines = [line for line in outlines if len(np.asarray(line)) > 24]
         self._plot.set_lines(name, lines)
-        self._keys[name] = parts.key_entry("▢", _COLOURS[name], highlight.label) if highlight else ""
-        self.key.object = parts.key(*self._keys.values()) if any(self._keys.values()) else ""
+        self._keys[name] = markup.key_entry("▢", _COLOURS[name], highlight.label) if highlight else ""
+        self.key.text = markup.key(*self._keys.values()) if any(self._keys.values()) else ""
 
 
 def _content(scene: Scene) -> object:

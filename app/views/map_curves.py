@@ -6,15 +6,17 @@ from typing import Any
 import numpy as np
 
 from herbivory.app import live
+from herbivory.app.results import shared
 from herbivory.app.scene import Scene
 from herbivory.app.state import State
-from herbivory.app.views import parts
+from herbivory.app.views import markup, widgets
 from herbivory.app.wording import BIFURCATIONS
 from herbivory.models import InputError
 from herbivory.models.analysis.curves import find_curves, meetings
 from herbivory.models.analysis.edges import find_edges
 from herbivory.models.analysis.follow import Wanted
 from herbivory.models.arrays import Floats
+from herbivory.models.setting import Setting
 
 _DASHES = {"fold": [], "transcritical": [], "flip": [6, 3], "neimark-sacker": [8, 2, 2, 2], "edge": [2, 2]}
 _EDGES = {"crisis": "crisis", "heteroclinic": "heteroclinic", "collapse": "edge of coexistence"}
@@ -43,7 +45,7 @@ class MapCurves:
         self._state, self._plot = state, plot
         plot.style("names", **_LABEL, background_fill_alpha=0.8, padding=1, border_radius=2)
         plot.hover("meetings", "@name at (@x{%.8g}, @y{%.8g})", {"@x": "printf", "@y": "printf"})
-        self.note = parts.text()
+        self.note = widgets.text()
         self._local = _Drawing([], [], "")
         self._show(self._local)
         stages = [self._find_local, self._add_edges]
@@ -56,7 +58,7 @@ class MapCurves:
     def _add_edges(self, scene: Scene, wanted: Wanted) -> _Drawing:
         local = self._local
         try:
-            edges = find_edges(scene.setting, scene.across, scene.up, wanted)
+            edges = shared(find_edges, _plane(scene), *scene.axes, wanted=wanted)
         except InputError:
             return local
         return replace(local, lines=local.lines + [("edge", _EDGES[edge.kind], edge.points) for edge in edges])
@@ -69,19 +71,22 @@ class MapCurves:
         plot.set("meetings", x=xs, y=ys, name=names)
         placed = _place_names(drawing, self._state.scene, plot.size)
         plot.set("names", x=[at[0] for _, at in placed], y=[at[1] for _, at in placed], text=[n for n, _ in placed])
-        self.note.object = parts.key(parts.inline(drawing.note)) if drawing.note else ""
+        self.note.text = markup.key(markup.inline(drawing.note)) if drawing.note else ""
 
 
 def _content(scene: Scene) -> object:
     if scene.choices["curves"] == "off":
         return None
-    setting = replace(scene.without(scene.across.name, scene.up.name), start=None, seed=0)
-    return setting.changed(noise=float(setting.values["noise"] > 0)), scene.across, scene.up
+    return _plane(scene), scene.axes, scene.setting.values["noise"] > 0
+
+
+def _plane(scene: Scene) -> Setting:
+    return scene.noiseless(scene.across.name, scene.up.name)
 
 
 def _local(scene: Scene, wanted: Wanted) -> _Drawing:
     try:
-        curves = find_curves(scene.setting, scene.across, scene.up, wanted)
+        curves = shared(find_curves, _plane(scene), *scene.axes, wanted=wanted)
     except InputError:
         return _Drawing([], [], "No curves: they do not apply under seasons, or along noise.")
     notes = ["The curves are those without noise."] * (scene.setting.values["noise"] > 0 and bool(curves))

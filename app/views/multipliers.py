@@ -7,7 +7,7 @@ import numpy as np
 from herbivory.app import live, palette
 from herbivory.app.scene import Scene
 from herbivory.app.state import State
-from herbivory.app.views import parts
+from herbivory.app.views import cards, markup, widgets
 from herbivory.models.analysis.equilibria import Equilibrium
 from herbivory.models.arrays import Floats
 
@@ -33,7 +33,7 @@ class _Lettered:
         plot.label(*labels)
         self._last: tuple[list[str], Floats] = [], np.empty((0, 2))
         plot.on_resize(lambda: self._place(*self._last))
-        self.view = parts.card(state, title, plot, key=parts.text(object=parts.key(parts.inline(key)), min_height=36))
+        self.view = cards.card(state, title, plot, key=widgets.text(markup.key(markup.inline(key)), min_height=36))
 
     def _place(self, letters: list[str], points: Floats) -> None:
         self._last = letters, points

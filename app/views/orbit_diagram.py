@@ -1,5 +1,6 @@
 """The long-run densities of one species along the map's horizontal axis."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -7,27 +8,31 @@ from typing import Any
 import numpy as np
 
 from herbivory.app import live, palette, shading
+from herbivory.app.results import shared
 from herbivory.app.scene import Scene
+from herbivory.app.snapshots import Sheet
 from herbivory.app.state import State
-from herbivory.app.views import parts
+from herbivory.app.views import cards, markup, widgets
 from herbivory.app.views.scales import DensityAxis, extent
 from herbivory.app.wording import BIFURCATIONS
-from herbivory.models.analysis.bifurcation_points import Bifurcation, find_bifurcations
+from herbivory.models.analysis.axes import Axis
+from herbivory.models.analysis.bifurcation_points import Bifurcation, bifurcations_along
 from herbivory.models.analysis.follow import DRAFT, STANDARD, Effort, Wanted
 from herbivory.models.analysis.orbit_diagrams import orbit_diagram
 from herbivory.models.analysis.portraits import Box, round_up
 from herbivory.models.arrays import Floats
 from herbivory.models.errors import InputError
-from herbivory.models.setting import densities, log10_densities
+from herbivory.models.setting import Setting, densities, log10_densities
 
 # The effort, and the generations kept, for the sketch and then the finished picture.
 _RUNS = (DRAFT, 100), (STANDARD, 800)
 _MOST_POINTS = 500_000
+_PAPER = 900, 400
 
 
 @dataclass(frozen=True)
 class _Picture:
-    scene: Scene
+    axis: Axis
     box: Box
     image: Any
     others: Any
@@ -49,21 +54,33 @@ class OrbitDiagram:
         )
         plot.colour("others", shading.tints(palette.ATTRACTOR), 0, shading.SHADES)
         plot.figure.xaxis.visible = False
-        zero, exponent = live.curve(color=palette.TRANSIENT, line_width=1), live.curve(color=palette.ATTRACTOR)
-        self._strip = live.LivePlot("lyapunov", {"zero": zero, "largest": exponent.opts(line_width=1.3)}, zoom=False)
+        zero, exponent = (
+            live.curve(color=palette.TRANSIENT, line_width=1),
+            live.curve(color=palette.ATTRACTOR, line_width=1.3),
+        )
+        self._strip = live.LivePlot("lyapunov", {"zero": zero, "largest": exponent}, zoom=False)
         self._strip.lie_under(plot, 88)
         self._axis = DensityAxis(plot.figure.yaxis[0])
-        self._key = parts.text(min_height=19)
+        self._key = widgets.text(min_height=19)
         self._pictures = state.background(self._show)
         self._asked: object = None
         self._plane: object = None
         self._box: Box = (0, 1, 0, 1)
         self._reach, self._size = 1.0, plot.size
         self._bifurcations: list[Bifurcation] = []
-        species = parts.choice(
+        species = widgets.choice(
             state, "species", "Species", lambda scene: dict(zip(scene.model.states, "xy", strict=True)), 110
         )
-        self.view = parts.card(state, "Orbit diagram", plot, species, key=self._key, under=self._strip)
+        self.view = cards.card(
+            state,
+            "Orbit diagram",
+            plot,
+            species,
+            key=self._key,
+            under=self._strip,
+            sharper=self._sharper,
+            tabs="explore equations",
+        )
         plot.on_zoom(lambda box: state.change(partial(_zoomed, box)))
         plot.on_tap(lambda x, _: state.change(partial(_tapped, x)))
         plot.on_resize(state.refresh)
@@ -100,6 +117,15 @@ class OrbitDiagram:
             self._mark(self._bifurcations)
         self._plot.set("marker", x=[scene.setting.values[scene.across.name]] * 2, y=box[2:])
 
+    def _sharper(self) -> Callable[[Sheet, Wanted], Sheet]:
+        scene = self._state.shown.with_zoom("diagram-y", self._box[2:])
+
+        def sharpen(sheet: Sheet, wanted: Wanted) -> Sheet:
+            picture = _compute(scene, _PAPER, STANDARD, 800, wanted)
+            return sheet.with_image("points", picture.image).with_image("others", picture.others)
+
+        return sharpen
+
     def _mark(self, found: list[Bifurcation]) -> None:
         self._bifurcations, (bottom, top) = found, self._box[2:]
         self._plot.set_lines("bifurcations", [[(point.at, bottom), (point.at, top)] for point in found])
@@ -119,11 +145,11 @@ class OrbitDiagram:
         self._plot.label("", model.states[state])
         self._strip.label(model.parameters[scene.across.name].label, "λ")
         self._axis.use(scene.choices["scale"])
-        self._key.object = parts.key(
-            parts.key_entry("●", colour, "in the long run"),
-            parts.key_entry("●", palette.ATTRACTOR, "other attractors"),
-            parts.inline("λ: Lyapunov exponent"),
-            parts.key_entry("┃", palette.MARKER, f"current {scene.across.name}"),
+        self._key.text = markup.key(
+            markup.key_entry("●", colour, "in the long run"),
+            markup.key_entry("●", palette.ATTRACTOR, "other attractors"),
+            markup.inline("λ: Lyapunov exponent"),
+            markup.key_entry("┃", palette.MARKER, f"current {scene.across.name}"),
         )
 
     def _show(self, picture: _Picture) -> None:
@@ -131,7 +157,7 @@ class OrbitDiagram:
         self._plot.set_image("others", picture.box, image=picture.others)
         self._reach = max(round_up(picture.lyapunov), 0.1) if (picture.lyapunov > 0.01).any() else 0.5
         heights = np.clip(picture.lyapunov, -2 * self._reach, 2 * self._reach)
-        self._strip.set("largest", x=picture.scene.across.centres(heights.size), y=heights)
+        self._strip.set("largest", x=picture.axis.centres(heights.size), y=heights)
         zoomed = "diagram-y" in self._state.shown.zooms
         self._frame(self._box if zoomed else (*self._box[:2], *picture.box[2:]))
 
@@ -148,25 +174,44 @@ def _tapped(value: float, scene: Scene) -> Scene:
 
 def _bifurcations(scene: Scene, wanted: Wanted) -> list[Bifurcation]:
     try:
-        return [] if scene.setting.driven else find_bifurcations(scene.setting, scene.across)
+        return (
+            []
+            if scene.setting.driven
+            else shared(bifurcations_along, scene.noiseless(scene.across.name), scene.across, wanted=wanted)
+        )
     except InputError:
         return []
 
 
 def _compute(scene: Scene, size: shading.Size, effort: Effort, count: int, wanted: Wanted) -> _Picture:
-    axis, scale, species = scene.across, scene.choices["scale"], "xy".index(scene.choices["species"])
-    count = min(count, _MOST_POINTS // size[0])
-    found = orbit_diagram(scene.setting, axis.name, axis.centres(size[0]), effort, count, wanted)
+    look = scene.choices["scale"], "xy".index(scene.choices["species"]), scene.zooms.get("diagram-y")
+    return shared(_picture, scene.without(scene.across.name), scene.across, *look, size, effort, count, wanted=wanted)
+
+
+def _picture(
+    setting: Setting,
+    axis: Axis,
+    scale: str,
+    species: int,
+    zoom: tuple[float, float] | None,
+    size: shading.Size,
+    effort: Effort,
+    count: int,
+    wanted: Wanted,
+) -> _Picture:
+    found = orbit_diagram(
+        setting, axis.name, axis.centres(size[0]), effort, min(count, _MOST_POINTS // size[0]), wanted
+    )
     main, others = (
         (log10_densities if scale == "log" else densities)(s)[species] for s in (found.states, found.others)
     )
     framed = np.append(main, others)
     # A dying species' logarithm falls for ever, and must not flatten the rest.
     ends = extent(np.maximum(framed, -30) if scale == "log" else framed, scale)
-    box = (axis.low, axis.high, *scene.zooms.get("diagram-y", ends))
+    box = (axis.low, axis.high, *(zoom or ends))
     columns = np.linspace(axis.low, axis.high, 2 * size[0] + 1)[1::2]
     images = (
         shading.shade_points(np.repeat(places, heights.shape[1]), heights, box, size)
         for places, heights in ((columns, main), (columns[found.owners], others))
     )
-    return _Picture(scene, box, next(images), next(images), found.lyapunov)
+    return _Picture(axis, box, next(images), next(images), found.lyapunov)

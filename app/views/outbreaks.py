@@ -6,9 +6,10 @@ import numpy as np
 from bokeh import models
 
 from herbivory.app import links, live, palette
+from herbivory.app.results import shared
 from herbivory.app.scene import Scene
 from herbivory.app.state import State
-from herbivory.app.views import parts
+from herbivory.app.views import cards, markup, widgets
 from herbivory.app.views.highlights import Highlight
 from herbivory.app.views.scales import DensityAxis, extent
 from herbivory.models.analysis.follow import Wanted
@@ -16,6 +17,7 @@ from herbivory.models.analysis.orbits import run_orbit
 from herbivory.models.analysis.outbreaks import SKIP, Outbreaks, ensemble, onsets, spectrum
 from herbivory.models.analysis.portraits import round_up
 from herbivory.models.arrays import Floats
+from herbivory.models.setting import Setting
 
 _EXPONENTS = np.arange(-8, -0.9, 0.5)
 _SHOWN = 150
@@ -52,17 +54,17 @@ class OutbreaksTab:
         self._histogram.label("generations between", "share")
         self._spectrum.label("cycles per generation", "power")
         self._ladders = {name: _ladder(name, label) for name, label in (("mean", "generations"), ("share", "share"))}
-        self._keys = {name: parts.text(min_height=19) for name in ("run", "histogram", "spectrum", "mean", "share")}
-        boxes = parts.row(
-            *(parts.number(state, name) for name in ("outbreak-level", "outbreak-threshold", "band-low", "band-high"))
+        self._keys = {name: widgets.text(min_height=19) for name in ("run", "histogram", "spectrum", "mean", "share")}
+        boxes = widgets.row(
+            *(widgets.number(state, name) for name in ("outbreak-level", "outbreak-threshold", "band-low", "band-high"))
         )
-        sizes = parts.row(parts.number(state, "outbreak-runs"), parts.number(state, "outbreak-generations"))
+        sizes = widgets.row(widgets.number(state, "outbreak-runs"), widgets.number(state, "outbreak-generations"))
         self.cards = [
-            parts.tile(parts.card(state, "Outbreaks in one run", self._run, key=[self._keys["run"], boxes]), 6),
-            parts.tile(parts.card(state, "Intervals", self._histogram, key=[self._keys["histogram"], sizes]), 3),
-            parts.tile(parts.card(state, "Spectrum", self._spectrum, key=self._keys["spectrum"]), 3),
-            parts.tile(parts.card(state, "Mean interval", self._ladders["mean"], key=self._keys["mean"]), 3),
-            parts.tile(parts.card(state, "Resident share", self._ladders["share"], key=self._keys["share"]), 3),
+            cards.tile(cards.card(state, "Outbreaks in one run", self._run, key=[self._keys["run"], boxes]), 6),
+            cards.tile(cards.card(state, "Intervals", self._histogram, key=[self._keys["histogram"], sizes]), 3),
+            cards.tile(cards.card(state, "Spectrum", self._spectrum, key=self._keys["spectrum"]), 3),
+            cards.tile(cards.card(state, "Mean interval", self._ladders["mean"], key=self._keys["mean"]), 3),
+            cards.tile(cards.card(state, "Resident share", self._ladders["share"], key=self._keys["share"]), 3),
         ]
         state.derive(_content, [_study], self._show, tab="outbreaks")
         self._band: object = None
@@ -98,19 +100,19 @@ class OutbreaksTab:
             "bars", x=np.add.outer(values, [-0.42, -0.42, 0.42, 0.42]).ravel(), y=np.outer(shares, [0, 1, 1, 0]).ravel()
         )
         self._histogram.frame((0, round_up(values.astype(float) + 1), 0, round_up(shares)))
-        self._keys["histogram"].object = parts.key(parts.inline(here.verdict))
+        self._keys["histogram"].text = markup.key(markup.inline(here.verdict))
         frequencies, power = study.spectrum
         self._spectrum.set("power", x=frequencies, y=power)
         self._spectrum.frame((0, 0.5, 0, 1.05))
         peak = (
             f"The peak is at a period of {1 / frequencies[power.argmax()]:.1f}." if power.size else "No lasting swings."
         )
-        self._keys["spectrum"].object = parts.key(parts.inline(peak))
+        self._keys["spectrum"].text = markup.key(markup.inline(peak))
         self._show_ladder(study, "mean", "interval", "run_sd")
         self._show_ladder(study, "share", "resident_share", "resident_share_sd")
 
     def _show_run(self, study: _Study) -> None:
-        plot, setting, series = self._run, study.scene.setting, study.series[: _SHOWN + 1]
+        plot, setting, series = self._run, study.scene.setting, study.series
         plot.label("generation", setting.model.states[setting.model.outbreaker])
         bottom, top = extent(1.08 * np.append(series, setting.level), "linear")
         plot.frame((SKIP, SKIP + _SHOWN, bottom, top))
@@ -119,9 +121,9 @@ class OutbreaksTab:
             plot.set(name, x=[SKIP, SKIP + _SHOWN], y=[height, height])
         begun = onsets(series, setting.level)
         plot.set("onsets", x=SKIP + begun, y=np.full(begun.size, 0.97 * top))
-        example = parts.link("There is no noise. See a noisy example", links.edit(_EXAMPLE))
-        self._keys["run"].object = parts.key(
-            parts.key_entry("▼", palette.ATTRACTOR, "an outbreak: a rise from the dotted line to the dashed one"),
+        example = markup.link("There is no noise. See a noisy example", links.edit(_EXAMPLE))
+        self._keys["run"].text = markup.key(
+            markup.key_entry("▼", palette.ATTRACTOR, "an outbreak: a rise from the dotted line to the dashed one"),
             example * (setting.values["noise"] == 0),
         )
 
@@ -137,8 +139,8 @@ class OutbreaksTab:
         plot.set("now", x=[np.log10(noise or 1)] * shown, y=[now] * shown)
         plot.frame((-8.3, -0.7, 0, 1.02 if name == "share" else round_up(means + spreads)))
         words = "too few outbreaks here" if now is None else f"now {now:.2f}"
-        self._keys[name].object = parts.key(
-            parts.key_entry("●", palette.MARKER, words), parts.inline("bars: spread of runs")
+        self._keys[name].text = markup.key(
+            markup.key_entry("●", palette.MARKER, words), markup.inline("bars: spread of runs")
         )
 
 
@@ -165,7 +167,13 @@ def _content(scene: Scene) -> object:
 
 
 def _study(scene: Scene, wanted: Wanted) -> _Study:
-    setting = scene.setting
-    here, *ladder = ensemble(setting, np.append(setting.values["noise"], 10**_EXPONENTS), *_sizes(scene), wanted)
+    return _Study(scene, *shared(_measure, scene.setting, *_sizes(scene), wanted=wanted))
+
+
+def _measure(
+    setting: Setting, runs: int, generations: int, threshold: float, wanted: Wanted
+) -> tuple[Floats, tuple[Floats, Floats], Outbreaks, list[Outbreaks]]:
+    amplitudes = np.append(setting.values["noise"], 10**_EXPONENTS)
+    here, *ladder = ensemble(setting, amplitudes, runs, generations, threshold, wanted)
     series = run_orbit(setting, SKIP + 8192).densities[SKIP:, setting.model.outbreaker]
-    return _Study(scene, series, spectrum(series), here, ladder)
+    return series[: _SHOWN + 1].copy(), spectrum(series), here, ladder

@@ -9,7 +9,7 @@ from herbivory.app import live, palette, shading
 from herbivory.app.feeds import LONG_RUN, Run
 from herbivory.app.scene import Scene
 from herbivory.app.state import State
-from herbivory.app.views import basins, parts
+from herbivory.app.views import basins, cards, markup, widgets
 from herbivory.models.analysis.equilibria import find_equilibria
 from herbivory.models.analysis.follow import Wanted
 from herbivory.models.analysis.manifolds import Manifold, find_manifolds
@@ -42,7 +42,7 @@ class PhasePlane:
         plot.set("equilibria", x=[], y=[], marker=[], fill=[])
         plot.style("equilibria", marker={"field": "marker"}, fill_color={"field": "fill"})
         plot.colour("cloud", shading.tints(palette.ATTRACTOR), 0, shading.SHADES)
-        self._key = parts.text(min_height=38)
+        self._key = widgets.text(min_height=38)
         self._clouds = state.background(self._show_cloud)
         self._dress: object = None
         self._box: Box = (0, 1, 0, 1)
@@ -50,9 +50,9 @@ class PhasePlane:
         self._basins = basins.BasinLayer(state, plot)
         self._manifolds = state.background(self._show_manifolds)
         self._saddles: object = None
-        guides = parts.choice(state, "phase", "Drawn on the phase plane", lambda _: _GUIDES, 120)
+        guides = widgets.choice(state, "phase", "Drawn on the phase plane", lambda _: _GUIDES, 120)
         title = "Phase plane: click to set the start"
-        self.view = parts.card(state, title, plot, guides, key=[self._key, self._basins.key])
+        self.view = cards.card(state, title, plot, guides, key=[self._key, self._basins.key], tabs="explore")
         plot.on_resize(state.refresh)
         plot.on_tap(self._tap)
         plot.on_zoom(lambda box: state.change(partial(_zoomed, box)))
@@ -126,20 +126,21 @@ class PhasePlane:
         self._plot.label(*(f"{name} {symbol}" for name, symbol in zip(model.states, "xy", strict=True)))
         self._plot.style("equilibria", line_color=palette.THEMES[scene.choices["theme"]].ink)
         entries = [
-            parts.key_entry("◆", palette.MARKER, "start"),
-            parts.key_entry("●", palette.TRANSIENT, "transient"),
-            parts.key_entry("●", palette.ATTRACTOR, "attractor"),
+            markup.key_entry("◆", palette.MARKER, "start"),
+            markup.key_entry("●", palette.TRANSIENT, "transient"),
+            markup.key_entry("●", palette.ATTRACTOR, "attractor"),
         ]
         caveat = " without noise" * (values["noise"] > 0)
-        guides = [parts.inline(f"equilibria{caveat}: ● stable ⊗ saddle ○ unstable")]
+        guides = [markup.inline(f"equilibria{caveat}:")]
+        guides += [markup.key_entry(symbol, "", kind) for symbol, kind in zip("●⊗○", _MARKERS, strict=False)]
         for symbol, name, colour in zip("xy", model.states, palette.species_colours(model.consumer), strict=True):
             self._plot.style(f"{symbol}-nullcline", line_color=colour)
-            guides += [parts.key_entry("╍╍", colour, f"{name} nullcline")] * (scene.choices["phase"] == "nullclines")
+            guides += [markup.key_entry("╍╍", colour, f"{name} nullcline")] * (scene.choices["phase"] == "nullclines")
         if scene.choices["phase"] in ("manifolds", "both"):
-            guides.append(parts.key_entry("━", palette.STABLE_MANIFOLD, "stable manifold"))
-            guides.append(parts.key_entry("━", palette.UNSTABLE_MANIFOLD, "unstable manifold"))
+            guides.append(markup.key_entry("━", palette.STABLE_MANIFOLD, "stable manifold"))
+            guides.append(markup.key_entry("━", palette.UNSTABLE_MANIFOLD, "unstable manifold"))
         none = ['<span class="entry">With seasons there are no equilibria, nullclines or manifolds.</span>']
-        self._key.object = parts.key(*entries, *(none if values["forcing"] > 0 else guides))
+        self._key.text = markup.key(*entries, *(none if values["forcing"] > 0 else guides))
 
 
 def _frame(scene: Scene, points: Floats, ended: bool) -> Box:

@@ -1,14 +1,15 @@
 """Buttons that sweep the map's horizontal parameter, or step through the generations."""
 
-import panel as pn
+import asyncio
+from functools import partial
 
 from herbivory.app.patches import batched
 from herbivory.app.scene import Scene
 from herbivory.app.state import State
-from herbivory.app.views import parts
+from herbivory.app.views import widgets
 
-_PAUSE = 120
-"""Milliseconds between frames."""
+_HEAD_START = 0.07
+"""Frames come this many seconds more often than sketches do."""
 _FRAMES = 100
 
 
@@ -17,10 +18,8 @@ class Player:
         self._state = state
         self._playing = ""
         self._turn = 0
-        self._buttons = {mode: parts.widget(pn.widgets.Button) for mode in ("sweep", "generations")}
-        for mode, button in self._buttons.items():
-            button.on_click(lambda _, mode=mode: self._play("" if self._playing == mode else mode))
-        self.view = parts.row(*self._buttons.values())
+        self._buttons = {mode: widgets.button("", partial(self._toggle, mode)) for mode in ("sweep", "generations")}
+        self.view = widgets.row(*self._buttons.values())
         self._label(state.scene)
         state.on("scene", self._label)
 
@@ -28,6 +27,9 @@ class Player:
         for mode, words in ("sweep", f"sweep {scene.across.name}"), ("generations", "generations"):
             if self._buttons[mode].label != (label := "■ stop" if self._playing == mode else f"▶ {words}"):
                 self._buttons[mode].label = label
+
+    def _toggle(self, mode: str) -> None:
+        self._play("" if self._playing == mode else mode)
 
     def _play(self, mode: str) -> None:
         state, axis = self._state, self._state.scene.across
@@ -55,4 +57,6 @@ class Player:
         else:
             with batched(state.document):
                 state.playhead = frame
-        state.document.add_timeout_callback(lambda: self._frame(turn, frame + 1), _PAUSE)
+        asyncio.get_running_loop().call_later(
+            state.site.rest() - _HEAD_START, state.later, partial(self._frame, turn, frame + 1)
+        )

@@ -1,8 +1,8 @@
 """The map of what happens over two parameters."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from html import escape
 from typing import Any
 
 import numpy as np
@@ -12,14 +12,20 @@ from bokeh import models
 from herbivory.app import live, palette, shading
 from herbivory.app.layers import LAYERS
 from herbivory.app.regions import BISTABLE, find_regions
+from herbivory.app.results import shared
 from herbivory.app.scene import Scene
+from herbivory.app.snapshots import Sheet
 from herbivory.app.state import State
-from herbivory.app.views import highlights, map_curves, parts
+from herbivory.app.tabs import TABS
+from herbivory.app.views import cards, highlights, map_curves, markup, widgets
+from herbivory.models.analysis.axes import Axis
 from herbivory.models.analysis.follow import DRAFT, STANDARD, Effort, Wanted
 from herbivory.models.analysis.portraits import Box
 from herbivory.models.analysis.region_maps import sweep
+from herbivory.models.setting import Setting
 
-_SKETCH_CELLS = 4000
+_SKETCH = 64, 48
+_PAPER = 768, 480
 _HOVER = "<b>@code{sentence}</b><br>$x{across}, $y{up}@image{layer}"
 
 
@@ -51,25 +57,23 @@ class RegionMap:
         )
         self._words = models.ColumnDataSource({"sentence": []}, name="map.words")
         self._add_hover()
-        self._key = parts.text(min_height=19)
-        self._title = parts.text(object=parts.heading("Map"))
+        self._key = widgets.text(min_height=19)
+        self._title = widgets.text(markup.heading("Map"))
         self._pictures = state.background(self._show)
         self._picture: _Picture | None = None
         self._asked: Scene | None = None
         self._size = plot.size
-        layer = parts.choice(state, "layer", "Colour by", _layers, 132)
-        curves = parts.choice(state, "curves", "Curves", lambda _: {"curves": "on", "no curves": "off"}, 88)
+        layer = widgets.choice(state, "layer", "Colour by", _layers, 132)
+        curves = widgets.choice(state, "curves", "Curves", lambda _: {"curves": "on", "no curves": "off"}, 88)
         note = map_curves.MapCurves(state, plot).note
         axes = self._axis("across", "Horizontal axis"), self._axis("up", "Vertical axis")
-        self.view = parts.card(
-            state,
-            self._title,
-            plot,
-            *axes,
-            curves,
-            layer,
-            key=[self._key, note, highlights.Highlights(state, plot).key],
-        )
+        keys = [self._key, note, highlights.Highlights(state, plot).key]
+        extras = {
+            "heading": self._title,
+            "sharper": self._sharper,
+            "tabs": " ".join(TABS.keys() - {"papers", "lessons"}),
+        }
+        self.view = cards.card(state, "Map", plot, *axes, curves, layer, key=keys, **extras)
         plot.on_tap(self._tap)
         plot.on_zoom(lambda box: state.change(partial(_zoomed, box)))
         plot.on_resize(state.refresh)
@@ -78,12 +82,12 @@ class RegionMap:
 
     def _axis(self, side: str, label: str) -> Any:
         arrow = "↕" if side == "up" else "↔"
-        return parts.bind(
+        return widgets.bind(
             self._state,
-            parts.menu(label, width=84),
+            widgets.menu(label, width=84),
             lambda scene: getattr(scene, side).name,
             lambda scene, name: scene.with_axis(side, name),
-            options=lambda scene: {f"{arrow} {name}": name for name in scene.model.parameters},
+            options=lambda scene: [(name, f"{arrow} {name}") for name in scene.model.parameters],
         )
 
     def _add_hover(self) -> None:
@@ -117,24 +121,45 @@ class RegionMap:
         if before is None or _plane(before) != _plane(scene):
             plot.label(*(scene.model.parameters[axis.name].label for axis in (scene.across, scene.up)))
             plot.set_image("cells", None, image=[], code=[])
-            self._key.object = ""
+            self._key.text = ""
             self._pictures.discard()
         resized, self._size = self._size != plot.size, plot.size
         picture = self._picture
         current = picture is not None and picture.scene.map_content == scene.map_content
-        refine = [partial(_compute, scene, plot.size, shrink, STANDARD) for shrink in (2.5, 1)]
+        first, *refine = self._stages(scene, plot.size)
         if before is None or before.map_content != scene.map_content or (resized and not current):
-            self._title.object = parts.heading("Map", "refining…")
-            shrink = max((np.prod(plot.size) / _SKETCH_CELLS) ** 0.5, 2)
-            self._pictures.request(partial(_compute, scene, plot.size, shrink, DRAFT), *refine)
+            self._title.text = markup.heading("Map", "refining…")
+            self._pictures.request(first, *refine)
         elif before.choices["layer"] != scene.choices["layer"]:
             if picture is not None and current:
                 recolour = partial(_draw, scene, picture.dataset, plot.size, picture.final and not resized)
-                self._pictures.request(recolour, *refine[1:] * (resized or not picture.final))
+                self._pictures.request(recolour, *refine[-1:] * (resized or not picture.final))
             else:
-                self._pictures.request(*refine)
+                self._pictures.request(first, *refine)
         elif resized:
-            self._pictures.request(refine[1], sketch=False)
+            self._pictures.request(refine[-1], sketch=False)
+
+    def _stages(self, scene: Scene, size: shading.Size) -> list[Callable[[Wanted], _Picture]]:
+        saved = self._state.site.saved
+        if saved and saved.covers(scene):
+            read = partial(shared, saved.view, *scene.axes)
+            return [partial(_read, read, scene, cells, size) for cells in ((_SKETCH[0] // 2, _SKETCH[1] // 2), size)]
+        # In steps of 32 cells, so that screens of nearly the same size share their maps.
+        whole = max(32 * round(size[0] / 32), 64), max(32 * round(size[1] / 32), 64)
+        grids = (_SKETCH, DRAFT), ((whole[0] * 3 // 8, whole[1] * 3 // 8), STANDARD), (whole, STANDARD)
+        return [partial(_compute, scene, cells, effort, size, cells == whole) for cells, effort in grids]
+
+    def _sharper(self) -> Callable[[Sheet, Wanted], Sheet]:
+        finest = self._stages(self._state.shown, _PAPER)[-1]
+
+        def sharpen(sheet: Sheet, wanted: Wanted) -> Sheet:
+            picture = finest(wanted)
+            colouring = {"palette": picture.colours, "low": picture.scale[0], "high": picture.scale[1]}
+            return replace(
+                sheet.with_image("cells", picture.image, **colouring), legends=[picture.key, *sheet.legends[1:]]
+            )
+
+        return sharpen
 
     def _show(self, picture: _Picture) -> None:
         self._picture, scene = picture, picture.scene
@@ -146,10 +171,11 @@ class RegionMap:
         )
         self._plot.colour("cells", picture.colours, *picture.scale)
         self._plot.set_image("cells", scene.box, image=picture.image, code=picture.codes)
-        self._key.object = parts.key(picture.key)
+        self._key.text = markup.key(picture.key)
         self._state.cells = scene, picture.dataset
         done = picture.final and scene.map_content == self._state.shown.map_content
-        self._title.object = parts.heading("Map", "" if done else "refining…")
+        saved = self._state.site.saved and self._state.site.saved.covers(scene)
+        self._title.text = markup.heading("Saved map" if saved else "Map", "" if done else "refining…")
 
 
 def _layers(scene: Scene) -> dict[str, str]:
@@ -166,11 +192,25 @@ def _zoomed(box: Box | None, scene: Scene) -> Scene:
     return scene.with_view("across", *box[:2]).with_view("up", *box[2:])
 
 
-def _compute(scene: Scene, size: shading.Size, shrink: float, effort: Effort, wanted: Wanted) -> _Picture:
-    axes = scene.across, scene.up
-    grid = {axis.name: axis.centres(int(pixels / shrink)) for axis, pixels in zip(axes, size, strict=True)}
-    dataset = sweep(replace(scene.setting, start=None), grid, effort, wanted)
-    return _draw(scene, dataset, size, shrink == 1, wanted)
+def _compute(
+    scene: Scene, cells: shading.Size, effort: Effort, size: shading.Size, final: bool, wanted: Wanted
+) -> _Picture:
+    setting = replace(scene.without(scene.across.name, scene.up.name), start=None)
+    return _draw(scene, shared(_cells, setting, scene.axes, cells, effort, wanted=wanted), size, final, wanted)
+
+
+def _cells(
+    setting: Setting, axes: tuple[Axis, Axis], cells: shading.Size, effort: Effort, wanted: Wanted
+) -> xr.Dataset:
+    return sweep(
+        setting, {axis.name: axis.centres(count) for axis, count in zip(axes, cells, strict=True)}, effort, wanted
+    )
+
+
+def _read(
+    read: Callable[..., xr.Dataset], scene: Scene, cells: shading.Size, size: shading.Size, wanted: Wanted
+) -> _Picture:
+    return _draw(scene, read(cells, wanted=wanted), size, cells == size, wanted)
 
 
 def _draw(scene: Scene, dataset: xr.Dataset, size: shading.Size, final: bool, wanted: Wanted) -> _Picture:
@@ -182,20 +222,15 @@ def _draw(scene: Scene, dataset: xr.Dataset, size: shading.Size, final: bool, wa
         values = layer.values(dataset)
         image: Any = shading.resample(np.where(np.abs(values) > 1e38, np.copysign(np.inf, values), values), size)
         colours, scale = shading.ramp(layer.colours), layer.scale(values)
-        key = _colour_bar(layer.title, colours, scale)
-        key += parts.swatches({layer.missing: palette.NO_VALUE}) if np.isnan(values).any() else ""
+        key = markup.colour_bar(layer.title, colours, scale)
+        key += markup.swatches([(layer.missing, palette.NO_VALUE)]) if np.isnan(values).any() else ""
     else:
         bistable = np.array([region.bistable for region in regions.kinds])
         stripes = np.subtract.outer(np.arange(size[1]), np.arange(size[0])) % 7 == 0
         image = codes + (bistable[codes] & stripes).astype(codes.dtype) * count
         colours = [region.colour for region in regions.kinds]
         colours, scale = colours + [shading.darker(colour) for colour in colours], (-0.5, 2 * count - 0.5)
-        key = parts.swatches(regions.legend)
-        key += f'<span class="entry"><span class="swatch hatched"></span> {BISTABLE}</span>' * bool(bistable.any())
+        key = markup.swatches(regions.legend.items())
+        key += markup.hatched(BISTABLE) * bool(bistable.any())
     sentences = [region.sentence for region in regions.kinds]
     return _Picture(scene, dataset, final, image, codes, colours, scale, sentences, key)
-
-
-def _colour_bar(title: str, colours: list[str], scale: tuple[float, float]) -> str:
-    bar = f'<span class="swatch bar" style="background:linear-gradient(to right,{",".join(colours[::3])})"></span>'
-    return f'<span class="entry">{escape(title)}: ≤ {scale[0]:g} {bar} ≥ {scale[1]:g}</span>'

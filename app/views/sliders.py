@@ -4,12 +4,11 @@ import math
 from html import escape
 from typing import Any
 
-import panel as pn
 from bokeh import models
 
 from herbivory.app.scene import Scene
 from herbivory.app.state import State
-from herbivory.app.views import parts
+from herbivory.app.views import widgets
 from herbivory.app.wording import exact
 from herbivory.models.model import Parameter
 
@@ -24,11 +23,10 @@ class ParameterSlider:
         self._name = name
         self._logarithmic = name == "noise"
         self._last: Parameter = state.scene.model.parameters[name]
-        # Panel's own widgets wait 50 ms before they pass on a value.
-        styled = {"stylesheets": [models.ImportedStyleSheet(url=url) for url in parts.STYLES], "margin": 0}
+        styled = {"stylesheets": widgets.styles(), "margin": 0}
         slider = models.Slider(start=0, end=1, value=0, show_value=False, tooltips=False, **styled)
         slider.update(name=f"slider.{name}", sizing_mode="stretch_width", margin=(0, 8), css_classes=[f"slider-{name}"])
-        parts.bind(
+        widgets.bind(
             state,
             slider,
             self._position,
@@ -39,27 +37,24 @@ class ParameterSlider:
             title=lambda scene: self._parameter(scene).label,
         )
         box = models.TextInput(width=86, height=26, css_classes=["compact", f"box-{name}"], **styled)
-        parts.bind(
+        widgets.bind(
             state,
             box,
             lambda scene: exact(self._current(scene)),
             lambda scene, typed: scene.with_values({name: typed}),
             title=lambda scene: self._parameter(scene).label,
         )
-        top = parts.row(self._caption(state), pn.pane.Bokeh(box, margin=0))
-        self.view = parts.column(top, pn.pane.Bokeh(slider, sizing_mode="stretch_width"), styles={"gap": "2px"})
+        top = widgets.row(self._caption(state), box)
+        self.view = widgets.column(top, slider, styles={"gap": "2px"})
 
     def _caption(self, state: State) -> Any:
-        caption = parts.text()
+        caption = widgets.text()
 
-        def follow(scene: Scene) -> None:
-            parameter = self._parameter(scene)
+        def show(parameter: Parameter) -> None:
             symbol = "" if parameter.label == parameter.meaning else f"<i>{escape(parameter.name)}</i>"
-            if (words := f'<span class="caption">{escape(parameter.meaning)} {symbol}</span>') != caption.object:
-                caption.object = words
+            caption.text = f'<span class="caption">{escape(parameter.meaning)} {symbol}</span>'
 
-        follow(state.scene)
-        state.on("scene", follow)
+        state.on_change_of(self._parameter, show)
         return caption
 
     def _parameter(self, scene: Scene) -> Parameter:

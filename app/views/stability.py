@@ -5,14 +5,15 @@ from html import escape
 from string import ascii_uppercase
 
 from herbivory.app import links, palette
+from herbivory.app.results import shared
 from herbivory.app.scene import Scene
 from herbivory.app.state import State
-from herbivory.app.views import parts
+from herbivory.app.views import cards, markup, widgets
 from herbivory.app.views.cobwebs import CentreManifold, PlantAlone
 from herbivory.app.views.multipliers import TraceDeterminant, UnitCircle
 from herbivory.app.wording import BIFURCATIONS, exact, multipliers, pair
 from herbivory.models import InputError
-from herbivory.models.analysis.bifurcation_points import find_bifurcations
+from herbivory.models.analysis.bifurcation_points import bifurcations_along
 from herbivory.models.analysis.equilibria import Equilibrium, find_equilibria
 from herbivory.models.analysis.follow import Wanted
 from herbivory.models.analysis.growth_laws import hypotheses
@@ -30,30 +31,30 @@ class _Analysis:
 
 class Stability:
     def __init__(self, state: State) -> None:
-        self._table, self._law, self._points = parts.text(), parts.text(), parts.text()
+        self._table, self._law, self._points = widgets.text(), widgets.text(), widgets.text()
         self._plots = UnitCircle(state), TraceDeterminant(state), PlantAlone(state), CentreManifold(state)
         self.cards = [
-            parts.tile(parts.sheet("Equilibria", self._table, self._points, self._law), 6),
-            *(parts.tile(plot.view, 3) for plot in self._plots),
+            cards.tile(cards.sheet("Equilibria", self._table, self._points, self._law), 6),
+            *(cards.tile(plot.view, 3) for plot in self._plots),
         ]
         state.derive(lambda scene: (scene.setting, scene.choices["theme"]), [_analyse], self._show, tab="stability")
         state.derive(
             lambda scene: (scene.without(scene.across.name, "noise"), scene.across),
             [_bifurcations],
             self._list,
-            stale=lambda: self._list(parts.prose("Looking for bifurcations…", "figures")),
+            stale=lambda: self._list(markup.prose("Looking for bifurcations…", "figures")),
             tab="stability",
             sketch=False,
         )
 
     def _list(self, html: str) -> None:
-        self._points.object = html
+        self._points.text = html
 
     def _show(self, analysis: _Analysis) -> None:
         values = analysis.scene.setting.values
-        caveat = parts.prose("All of this is for the model without noise.", "figures") * (values["noise"] > 0)
-        self._table.object = parts.prose(_FORCED) if values["forcing"] > 0 else caveat + _table(analysis)
-        self._law.object = analysis.growth_law
+        caveat = markup.prose("All of this is for the model without noise.", "figures") * (values["noise"] > 0)
+        self._table.text = markup.prose(_FORCED) if values["forcing"] > 0 else caveat + _table(analysis)
+        self._law.text = analysis.growth_law
         for plot in self._plots:
             plot.draw(analysis.scene, analysis.equilibria)
 
@@ -68,34 +69,34 @@ def _analyse(scene: Scene, wanted: Wanted) -> _Analysis:
 
 def _table(analysis: _Analysis) -> str:
     if not analysis.equilibria:
-        return parts.prose("No isolated equilibrium was found.")
+        return markup.prose("No isolated equilibrium was found.")
     rows = []
     for n, (letter, equilibrium) in enumerate(analysis.equilibria.items()):
         colour = palette.EQUILIBRIUM_COLOURS[n % len(palette.EQUILIBRIUM_COLOURS)]
         jury = [f"{'✓' if value > 1e-9 else '✗'}&nbsp;{round(value, 6) + 0:.3g}" for value in equilibrium.jury]
         words = pair(equilibrium.state), equilibrium.kind, multipliers(equilibrium.multipliers)
-        rows.append([parts.swatch(colour, letter), *map(parts.inline, words), *jury])
+        rows.append([markup.swatch(colour, letter), *map(markup.inline, words), *jury])
     heads = ["", ", ".join(analysis.scene.model.states), "kind", "multipliers", *_JURY]
     note = "The last three are the Jury conditions, in the trace T and determinant D. Stable means all above 0."
-    return parts.table(heads, rows) + parts.prose(note, "figures")
+    return markup.table(heads, rows) + markup.prose(note, "figures")
 
 
 def _bifurcations(scene: Scene, wanted: Wanted) -> str:
     name = scene.across.name
     try:
-        found = find_bifurcations(scene.setting, scene.across)
+        found = shared(bifurcations_along, scene.noiseless(name), scene.across, wanted=wanted)
     except InputError as error:
-        return "" if scene.setting.values["forcing"] > 0 else parts.prose(str(error), "figures")
+        return "" if scene.setting.values["forcing"] > 0 else markup.prose(str(error), "figures")
     rows = [
         [
-            parts.link(f"{name} = {point.at:.10g}", links.edit({name: exact(point.at)})),
-            parts.inline(" ".join([point.criticality or "", BIFURCATIONS[point.kind]])),
+            markup.link(f"{name} = {point.at:.10g}", links.edit({name: exact(point.at)})),
+            markup.inline(" ".join([point.criticality or "", BIFURCATIONS[point.kind]])),
             escape(pair(point.state)),
         ]
         for point in found
     ]
-    listed = parts.table(["go to", "kind", "equilibrium"], rows) if rows else parts.prose("None in the map's range.")
-    return parts.subheading(f"Bifurcations along {name}") + listed
+    listed = markup.table(["go to", "kind", "equilibrium"], rows) if rows else markup.prose("None in the map's range.")
+    return markup.subheading(f"Bifurcations along {name}") + listed
 
 
 def _growth_law(scene: Scene) -> str:
@@ -113,7 +114,7 @@ def _growth_law(scene: Scene) -> str:
     }[found.proves]
     rows = [[name, "✓&nbsp;holds" if holds else "✗&nbsp;fails", escape(text)] for name, (holds, text) in claims.items()]
     return (
-        parts.subheading(f"The {resource} alone")
-        + parts.table([], rows)
-        + parts.prose(follows if found.grazing else "The theorems that use these are for grazing models only.")
+        markup.subheading(f"The {resource} alone")
+        + markup.table([], rows)
+        + markup.prose(follows if found.grazing else "The theorems that use these are for grazing models only.")
     )

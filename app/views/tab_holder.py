@@ -2,12 +2,12 @@
 
 from typing import Any
 
-import panel as pn
+from bokeh import models
 
 from herbivory.app.scene import Scene
 from herbivory.app.state import State
 from herbivory.app.tabs import TABS
-from herbivory.app.views import parts
+from herbivory.app.views import widgets
 
 
 class TabHolder:
@@ -21,7 +21,7 @@ class TabHolder:
         current = scene.choices["tab"]
         if TABS[current].view and current not in self._built:
             self._built[current] = _transparent(*TABS[current].build(self._state))
-            self.view.append(self._built[current])
+            self.view.children = list(self._built.values())
         for name, cards in self._built.items():
             if cards.visible != (name == current):
                 cards.visible = name == current
@@ -29,4 +29,4 @@ class TabHolder:
 
 def _transparent(*cards: Any) -> Any:
     """A container with no box of its own, so that its cards take their places in the page's grid."""
-    return pn.Column(*cards, css_classes=["transparent"], stylesheets=parts.STYLES, margin=0)
+    return models.Column(*cards, css_classes=["transparent"], stylesheets=widgets.styles())

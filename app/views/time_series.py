@@ -7,7 +7,7 @@ import numpy as np
 from herbivory.app import live, palette
 from herbivory.app.feeds import Run
 from herbivory.app.state import State
-from herbivory.app.views import parts
+from herbivory.app.views import cards, markup, widgets
 from herbivory.app.views.scales import DensityAxis, extent
 from herbivory.models.arrays import Floats
 
@@ -28,11 +28,11 @@ class TimeSeries:
         plain = {f"plain-{name}": live.curve(line_width=1.5, line_dash="dashed", color=palette.MARKER) for name in "xy"}
         self._plot = plot = live.LivePlot("series", careful | plain, zoom=False)
         self._axis = DensityAxis(plot.figure.yaxis[0])
-        self._key = parts.text(min_height=19)
+        self._key = widgets.text(min_height=19)
         self._dress: object = None
-        span = parts.choice(state, "span", "Generations shown", lambda _: _SPANS, 100)
-        scale = parts.choice(state, "scale", "Scale", lambda _: {"linear scale": "linear", "log scale": "log"}, 110)
-        self.view = parts.card(state, "Time series", plot, span, scale, key=self._key)
+        span = widgets.choice(state, "span", "Generations shown", lambda _: _SPANS, 100)
+        scale = widgets.choice(state, "scale", "Scale", lambda _: {"linear scale": "linear", "log scale": "log"}, 110)
+        self.view = cards.card(state, "Time series", plot, span, scale, key=self._key, tabs="explore equations")
         state.on("run", self._draw, tab="explore equations")
         state.on("playhead", lambda _: self._draw(state.run) if state.run else None, tab="explore equations")
 
@@ -70,9 +70,9 @@ class TimeSeries:
         for n, colour in enumerate(palette.species_colours(model.consumer)):
             self._plot.style("xy"[n], line_color=colour, line_width=2.5 if n == model.consumer else 1.5)
             note = " (exactly zero, so off the log scale)" if zeros[n] else ""
-            entries.append(parts.key_entry("━━", colour, model.states[n] + note))
-        entries += [parts.key_entry("╍╍", palette.MARKER, rounding)] * bool(rounding)
-        self._key.object = parts.key(*entries, _ENDINGS.get(run.orbit.ended or "", ""))
+            entries.append(markup.key_entry("━━", colour, model.states[n] + note))
+        entries += [markup.key_entry("╍╍", palette.MARKER, rounding)] * bool(rounding)
+        self._key.text = markup.key(*entries, _ENDINGS.get(run.orbit.ended or "", ""))
 
 
 def _rounding(run: Run) -> str:

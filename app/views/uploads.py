@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from functools import partial
 from html import escape
 
-import panel as pn
+from bokeh import models
 
 from herbivory.app.state import State, Upload
-from herbivory.app.views import parts
+from herbivory.app.views import markup, widgets
 from herbivory.models import InputError
 from herbivory.models.analysis.follow import Wanted
 from herbivory.models.data.series import Counts, Series, columns_of, series_of
@@ -31,37 +31,40 @@ class Uploads:
     def __init__(self, state: State, use: Callable[[Series], None]) -> None:
         self._readings = state.background(self._show)
         self._last = _Reading({}, "", None, "")
-        self._column = parts.widget(pn.widgets.Select, label="column", css_classes=["small"])
-        self._mark = parts.widget(pn.widgets.Select, label="decimal mark", options=_MARKS, css_classes=["small"])
-        self._button = parts.widget(pn.widgets.Button, label="Use these counts", color="primary")
-        self._preview = parts.text(css_classes=["preview"])
-        self._choices = parts.row(self._column, self._mark, self._button, visible=False)
-        chooser = parts.file_input("counts", "Or your own (CSV, TSV, text or xlsx)", MAX_BYTES)
-        self.view = parts.column(chooser, self._choices, self._preview)
-        self._button.on_click(lambda _: self._accept(use))
+        self._column = widgets.widget(models.Select, title="column", css_classes=["small"])
+        self._mark = widgets.widget(
+            models.Select, title="decimal mark", options=widgets.options(_MARKS), value="", css_classes=["small"]
+        )
+        self._button = widgets.button("Use these counts", lambda: self._accept(use), primary=True)
+        self._preview = widgets.text(css_classes=["preview"])
+        self._choices = widgets.row(self._column, self._mark, self._button, visible=False)
+        chooser = widgets.file_input("counts", "Or your own (CSV, TSV, text or xlsx)", MAX_BYTES)
+        self.view = widgets.column(chooser, self._choices, self._preview)
         for menu in self._column, self._mark:
-            menu.param.watch(self._choose, "value")
+            menu.on_change("value", self._choose)
         state.on("upload", self._receive)
 
     def _receive(self, upload: Upload) -> None:
         if upload.purpose == "counts":
-            self._choices.visible, self._preview.object = False, parts.prose("Reading…", "figures")
+            self._choices.visible, self._preview.text = False, markup.prose("Reading…", "figures")
             self._last, self._mark.value = _Reading({}, "", None, ""), ""
             self._readings.request(partial(_open, upload))
 
-    def _choose(self, event: object) -> None:
+    def _choose(self, attr: str, old: str, new: str) -> None:
         if self._column.value in self._last.columns:
             self._readings.request(partial(_read, self._last.columns, self._column.value, self._mark.value))
 
     def _show(self, reading: _Reading) -> None:
-        self._column.param.update(options=list(reading.columns), value=reading.chosen)
+        # While there is no last reading, a change of the menu asks for none.
+        self._last = _Reading({}, "", None, "")
+        self._column.update(options=list(reading.columns), value=reading.chosen)
         self._last = reading
         self._choices.visible, self._button.disabled = bool(reading.columns), reading.series is None
-        self._preview.object = _preview(reading.series) if reading.series else parts.problem(reading.problem)
+        self._preview.text = _preview(reading.series) if reading.series else markup.problem(reading.problem)
 
     def _accept(self, use: Callable[[Series], None]) -> None:
         if self._last.series:
-            self._preview.object, self._button.disabled = "", True
+            self._preview.text, self._button.disabled = "", True
             use(self._last.series)
 
 
@@ -90,4 +93,4 @@ def _preview(series: Series) -> str:
 
     rows = [["time", *ends(series.times.tolist())], [escape(series.column[:30]), *ends(series.values.tolist())]]
     notes = "".join(f'<p class="figures">{escape(note)}</p>' for note in series.notes)
-    return parts.prose(f"{series.values.size} counts were read:") + parts.table([], rows) + notes
+    return markup.prose(f"{series.values.size} counts were read:") + markup.table([], rows) + notes

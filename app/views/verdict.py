@@ -2,14 +2,14 @@
 
 from herbivory.app.glossary import explained
 from herbivory.app.state import State
-from herbivory.app.views import parts
+from herbivory.app.views import markup, widgets
 from herbivory.app.wording import figures
 
 
 class Verdict:
     def __init__(self, state: State) -> None:
         self._state = state
-        self.view = parts.text()
+        self.view = widgets.text()
         for name in "reading", "problem", "notice":
             state.on(name, self._draw)
         self._draw()
@@ -24,6 +24,6 @@ class Verdict:
             sentence = reading.result.verdict
             detail = " · ".join(f"{name} {value}" for name, value in figures(reading.result).items())
             detail += "" if reading.final else " · checking with a longer run…"
-        below = parts.problem(state.problem) if state.problem else ""
+        below = markup.problem(state.problem) if state.problem else ""
         below = below or f'<p class="figures">{explained(detail)}&nbsp;</p>'
-        self.view.object = f'<p class="verdict{" long" * (len(sentence) > 90)}">{explained(sentence)}</p>{below}'
+        self.view.text = f'<p class="verdict{" long" * (len(sentence) > 90)}">{explained(sentence)}</p>{below}'

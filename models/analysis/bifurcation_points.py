@@ -9,10 +9,11 @@ import numpy as np
 from herbivory.models.analysis.axes import Axis, make_axis
 from herbivory.models.analysis.conditions import FLIP, NEIMARK_SACKER, Problem, conditions
 from herbivory.models.analysis.equilibria import check_unforced, equilibria_of_cells
+from herbivory.models.analysis.follow import Wanted, always
 from herbivory.models.analysis.normal_forms import normal_form
 from herbivory.models.arrays import Floats, Ints
 from herbivory.models.catalogue import ModelLike
-from herbivory.models.errors import InputError
+from herbivory.models.errors import Cancelled, InputError
 from herbivory.models.setting import Setting, make_setting
 
 _SAMPLES = 161
@@ -36,10 +37,10 @@ def bifurcations(
     """The bifurcations of all equilibria, in order, as `vary` = (parameter, low, high) runs. Noise is left out."""
     setting = make_setting(model, parameters)
     name = setting.model.axes[0]
-    return find_bifurcations(setting, make_axis(setting.model, vary or (name, *setting.model.parameter(name).slider)))
+    return bifurcations_along(setting, make_axis(setting.model, vary or (name, *setting.model.parameter(name).slider)))
 
 
-def find_bifurcations(setting: Setting, axis: Axis) -> list[Bifurcation]:
+def bifurcations_along(setting: Setting, axis: Axis, wanted: Wanted = always) -> list[Bifurcation]:
     check_continuable(setting, [axis])
     values = axis.grid(_SAMPLES)
     # In a wide range, the low end would otherwise fall between two samples.
@@ -47,6 +48,8 @@ def find_bifurcations(setting: Setting, axis: Axis) -> list[Bifurcation]:
     found: list[Bifurcation] = []
     with np.errstate(all="ignore"):
         for problem, guesses, _ in guesses_at(setting, [axis], values[np.newaxis]):
+            if not wanted():
+                raise Cancelled
             points = problem.genuine(problem.solve(guesses, reach=4 / _SAMPLES))
             for point in _distinct(points):
                 x, y = problem.states(point).tolist()

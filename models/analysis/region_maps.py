@@ -1,7 +1,8 @@
 """The fate of every cell in a plane of two parameters."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from importlib.metadata import version
+import os
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from numpy.typing import NDArray
 
 from herbivory.models.analysis.axes import make_axes
 from herbivory.models.analysis.follow import STANDARD, Effort, Wanted, always
+from herbivory.models.analysis.provenance import provenance
 from herbivory.models.analysis.regimes import REGIMES, Fates
 from herbivory.models.analysis.survey import survey
 from herbivory.models.arrays import Floats
@@ -19,12 +21,15 @@ from herbivory.models.kernels.pool import run_tiles
 from herbivory.models.model import as_whole
 from herbivory.models.setting import Setting, make_setting
 
-FORMAT = 1
 MAX_CELLS = 4096 * 4096
-_TILE = 8192
+MAX_STORED_CELLS = 65536 * 65536
+_TILE = 128, 64
+"""Rows and columns. Tall, since cells in one column often share their run without the consumer."""
 
 Grid = Mapping[str, Floats]
 """The values of the horizontal parameter, then of the vertical one."""
+Patch = tuple[slice, slice]
+"""Some rows and columns of a grid."""
 Progress = Callable[[int, int], None]
 """Told how many cells are done, and how many there are."""
 
@@ -54,27 +59,39 @@ def region_map(
     generations: int | None = None,
     level: float | None = None,
     progress: Progress | None = None,
+    scheduler: Any = None,
+    store: str | os.PathLike[str] | None = None,
 ) -> xr.Dataset:
     """Classify a grid of `size` by `size` cells, or (columns, rows), as `classify` does but with shorter runs.
 
     `x` and `y` are (parameter, low, high), and both ends are on the grid. `regime` holds indices into `REGIMES`, and
     `lost` holds 1 for the first state plus 2 for the second. `progress` is called with (cells done, all cells).
+
+    `scheduler` is a Dask client, a scheduler's address, or "local". With `store`, the path of a Zarr store, the cells
+    go there as they are finished, and an interrupted sweep resumes.
     """
     setting = make_setting(model, parameters, start, seed, level)
     across, up = make_axes(setting.model, x, y)
-    columns, rows = check_size(size)
+    columns, rows = check_size(size, MAX_CELLS if store is None else MAX_STORED_CELLS)
     effort = STANDARD if generations is None else Effort.exactly(generations)
-    return sweep(setting, {across.name: across.grid(columns), up.name: up.grid(rows)}, effort, progress=progress)
+    grid = {across.name: across.grid(columns), up.name: up.grid(rows)}
+    if scheduler is None and store is None:
+        return sweep(setting, grid, effort, progress=progress)
+    from herbivory.models.analysis.large_maps import sweep_in_blocks
+
+    return sweep_in_blocks(setting, grid, effort, scheduler, None if store is None else Path(store), progress)
 
 
-def check_size(size: int | Sequence[int], most: int = MAX_CELLS) -> tuple[int, int]:
+def check_size(size: int | Sequence[int], most: int) -> tuple[int, int]:
     sides = size if isinstance(size, tuple | list) and len(size) == 2 else (size, size)
     columns, rows = (as_whole("The size", side, 2, 10**15) for side in sides)
-    if columns * rows > most:
+    if columns * rows > most or max(columns, rows) > MAX_CELLS:
         side = int(most**0.5)
         raise InputError(
             f"A grid of {columns:,} by {rows:,} cells is too large for memory. "
             f"The limit is {most:,} cells, such as {side:,} by {side:,}."
+            + " A .zarr store can hold more."
+            * (most == MAX_CELLS)
         )
     return columns, rows
 
@@ -82,48 +99,51 @@ def check_size(size: int | Sequence[int], most: int = MAX_CELLS) -> tuple[int, i
 def sweep(
     setting: Setting, grid: Grid, effort: Effort, wanted: Wanted = always, progress: Progress | None = None
 ) -> xr.Dataset:
-    columns, rows = (values.size for values in grid.values())
-    none = Fates.undecided(0)
-    flat = {name: np.empty(columns * rows, read(none).dtype) for name, (_, read) in _VARIABLES.items()}
-    for tile, fates in _tiles(setting, grid, effort, wanted):
+    dataset, done = blank_map(setting, grid, effort), 0
+    arrays = {name: dataset[name].values for name in _VARIABLES}
+
+    def work(tile: Patch) -> tuple[Patch, Fates]:
+        varied = {
+            name: values.ravel() for name, values in zip(grid, np.meshgrid(*part_of(grid, tile).values()), strict=True)
+        }
+        return tile, survey(setting, setting.cells(arrays["regime"][tile].size, varied), effort, wanted)
+
+    for tile, fates in run_tiles(work, patches(grid, *_TILE)):
         for name, (_, read) in _VARIABLES.items():
-            flat[name][tile] = read(fates)
+            arrays[name][tile] = read(fates).reshape(arrays[name][tile].shape)
+        done += fates.regime.size
         if progress:
-            progress(tile.stop, columns * rows)
-    dimensions = tuple(reversed(list(grid)))
-    dataset = xr.Dataset(
-        {name: (dimensions, flat[name].reshape(rows, columns), {"long_name": _VARIABLES[name][0]}) for name in flat},
-        {name: (name, values, {"long_name": setting.model.parameter(name).label}) for name, values in grid.items()},
-        _provenance(setting, grid, effort),
-    )
-    codes = np.arange(len(REGIMES), dtype=np.int8)
-    dataset["regime"].attrs |= {"flag_values": codes, "flag_meanings": " ".join(REGIMES)}
-    dataset["lost"].attrs |= {"flag_masks": codes[1:3], "flag_meanings": " ".join(setting.model.states)}
+            progress(done, arrays["regime"].size)
     return dataset
 
 
-def _tiles(setting: Setting, grid: Grid, effort: Effort, wanted: Wanted) -> Iterator[tuple[slice, Fates]]:
-    (across, xs), (up, ys) = grid.items()
-    count = xs.size * ys.size
+def blank_map(setting: Setting, grid: Grid, effort: Effort, writable: bool = True) -> xr.Dataset:
+    """Every cell undecided. Unless it is `writable`, it takes no memory."""
+    dimensions, shape = tuple(grid)[::-1], [values.size for values in grid.values()][::-1]
+    blanks = {name: np.broadcast_to(read(Fates.undecided(1)), shape) for name, (_, read) in _VARIABLES.items()}
+    dataset = xr.Dataset(
+        {
+            n: (dimensions, blank.copy() if writable else blank, {"long_name": _VARIABLES[n][0]})
+            for n, blank in blanks.items()
+        },
+        {name: (name, values, {"long_name": setting.model.parameter(name).label}) for name, values in grid.items()},
+        provenance(setting, grid) | ({"generations": sum(effort.rounds[0])} if effort.fixed else {}),
+    )
+    codes = np.arange(len(REGIMES), dtype=np.int8)
+    dataset["regime"].attrs |= {"flag_values": codes, "flag_meanings": " ".join(REGIMES)}
+    states = " ".join(name.replace(" ", "_") for name in setting.model.states)
+    dataset["lost"].attrs |= {"flag_masks": codes[1:3], "flag_meanings": states}
+    return dataset
 
-    def work(first: int) -> tuple[slice, Fates]:
-        tile = slice(first, min(first + _TILE, count))
-        row, column = np.divmod(np.arange(tile.start, tile.stop), xs.size)
-        return tile, survey(setting, setting.cells(row.size, {across: xs[column], up: ys[row]}), effort, wanted)
 
-    return run_tiles(work, range(0, count, _TILE))
+def patches(grid: Grid, height: int, width: int) -> list[Patch]:
+    columns, rows = (values.size for values in grid.values())
+    return [
+        (slice(row, min(row + height, rows)), slice(column, min(column + width, columns)))
+        for row in range(0, rows, height)
+        for column in range(0, columns, width)
+    ]
 
 
-def _provenance(setting: Setting, grid: Grid, effort: Effort) -> dict[str, object]:
-    model = setting.model
-    return {
-        "herbivory_format": FORMAT,
-        "herbivory_version": version("herbivory"),
-        "model": model.id,
-        **({"model_file": model.text} if model.text else {}),
-        "seed": setting.seed,
-        "outbreak_level": setting.level,
-        **{f"parameter_{name}": value for name, value in setting.values.items() if name not in grid},
-        **({"start": list(setting.start)} if setting.start else {}),
-        **({"generations": sum(effort.rounds[0])} if effort.fixed else {}),
-    }
+def part_of(grid: Grid, patch: Patch) -> Grid:
+    return {name: values[part] for (name, values), part in zip(grid.items(), patch[::-1], strict=True)}

@@ -1,15 +1,18 @@
 """How kernels are compiled, and where the compiled code is kept."""
 
+import atexit
 import hashlib
 import os
+import shutil
 import tempfile
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
+import llvmlite.binding as llvm
 import numba
 import platformdirs
 from numba.extending import register_jitable
@@ -21,21 +24,37 @@ _redirecting = threading.RLock()
 
 @cache
 def cache_folder() -> Path | None:
-    """The folder for compiled code, or None where it cannot be written.
+    """The folder for compiled code, or None where nothing can be written.
 
-    numba notices a change only in a kernel's own file, so the folder is named after all of them.
+    It is named after the processor, whose machine code would not be safe on another, and after all the kernels, since
+    numba notices a change only in a kernel's own file.
     """
-    digest = hashlib.sha256(numba.__version__.encode())
+    processor = numba.config.CPU_NAME or llvm.get_host_cpu_name(), numba.config.CPU_FEATURES, _features()
+    digest = hashlib.sha256(repr([numba.__version__, processor]).encode())
     for source in sorted(Path(__file__).parent.glob("*.py")):
         digest.update(source.read_bytes())
     root = os.environ.get("HERBIVORY_CACHE") or platformdirs.user_cache_dir("herbivory")
     folder = Path(root) / digest.hexdigest()[:16]
-    try:
+    with suppress(OSError):
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        return None
-    return folder
+        return folder
+    # numba will not even read a cache that it cannot write, as in a read-only image.
+    with suppress(OSError):
+        if folder.is_dir():
+            scratch = tempfile.mkdtemp(prefix="herbivory-")
+            atexit.register(shutil.rmtree, scratch, ignore_errors=True)
+            for source in folder.glob("*/*"):
+                (Path(scratch) / source.parent.name).mkdir(exist_ok=True)
+                shutil.copyfile(source, Path(scratch) / source.relative_to(folder))
+            return Path(scratch)
+    return None
+
+
+def _features() -> str:
+    with suppress(RuntimeError):
+        return str(llvm.get_host_cpu_features().flatten())
+    return ""
 
 
 @contextmanager

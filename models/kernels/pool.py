@@ -1,9 +1,12 @@
 """The one bounded pool of threads that all heavy work shares."""
 
 import os
+import sys
+import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
 from functools import cache
 from typing import TypeVar
 
@@ -23,21 +26,32 @@ def thread_count() -> int:
     return int(wanted)
 
 
+def give_way() -> None:
+    """Lower this thread's priority, so that the event loop gets a core first. Only Linux can, for one thread."""
+    if sys.platform == "linux":
+        with suppress(OSError):
+            os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), 10)
+
+
 @cache
 def _pool(threads: int, process: int) -> ThreadPoolExecutor:
     # Keyed by process, because threads do not survive a fork.
-    return ThreadPoolExecutor(threads, thread_name_prefix="herbivory-kernel")
+    return ThreadPoolExecutor(threads, thread_name_prefix="herbivory-kernel", initializer=give_way)
 
 
 def run_tiles(work: Callable[[Tile], Result], tiles: Iterable[Tile]) -> Iterator[Result]:
     """Yield `work(tile)` in order. Only a few tiles wait at a time, so that concurrent jobs take turns."""
-    threads = thread_count()
+    threads, tiles = thread_count(), list(tiles)
+    if len(tiles) == 1:
+        # A small job does not wait behind the tiles of large ones.
+        yield work(tiles[0])
+        return
     pool = _pool(threads, os.getpid())
     waiting: deque[Future[Result]] = deque()
     try:
         for tile in tiles:
             waiting.append(pool.submit(work, tile))
-            if len(waiting) > 2 * threads:
+            if len(waiting) > threads:
                 yield waiting.popleft().result()
         while waiting:
             yield waiting.popleft().result()

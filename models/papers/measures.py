@@ -9,7 +9,7 @@ import numpy as np
 from herbivory.models.analysis import control
 from herbivory.models.analysis.axes import make_axes, make_axis
 from herbivory.models.analysis.basins import find_basins
-from herbivory.models.analysis.bifurcation_points import Bifurcation, find_bifurcations
+from herbivory.models.analysis.bifurcation_points import Bifurcation, bifurcations_along
 from herbivory.models.analysis.classification import Classification, classification_of
 from herbivory.models.analysis.curves import find_curves
 from herbivory.models.analysis.edges import edge_along
@@ -95,7 +95,7 @@ def greatest_total(setting: Setting) -> float:
 
 
 def _point(setting: Setting, kind: str, vary: Range, inside: bool | None) -> Bifurcation | None:
-    found = find_bifurcations(setting, make_axis(setting.model, vary))
+    found = bifurcations_along(setting, make_axis(setting.model, vary))
     return next((p for p in found if p.kind == kind and any(p.state) and inside in (None, all(p.state))), None)
 
 

@@ -1,0 +1,92 @@
+"""Who is let in, what they are told if not, and the small routes beside the page."""
+
+import io
+import logging
+from importlib.resources import files
+from typing import Any
+
+import segno
+from bokeh.util.token import get_session_id
+from panel.io.server import DocHandler, WSHandler
+from tornado.web import RequestHandler
+
+from herbivory.app.listening import Origins
+from herbivory.app.site import Site
+
+log = logging.getLogger("herbivory")
+_LONGEST_LINK = 2900
+
+
+def install(server: Any, site: Site, origins: Origins) -> None:
+    """Put our handlers in place of Panel's. Its other ways of opening a session would pass the door, so they go."""
+    router = server._tornado.wildcard_router
+    server._tornado.settings.update(site=site, origins=origins)
+    router.rules = [
+        rule for rule in router.rules if rule.target.__name__ not in ("AutoloadJsHandler", "MetadataHandler")
+    ]
+    for rule in router.rules:
+        rule.target = {DocHandler: _Page, WSHandler: _Socket}.get(rule.target, rule.target)
+
+
+def routes() -> list[tuple[str, type]]:
+    return [("/health", _Health), ("/qr.svg", _Code)]
+
+
+class _Page(DocHandler):  # type: ignore[misc]
+    def prepare(self) -> Any:
+        # A link that named a session would let two visitors share one.
+        for name in "bokeh-session-id", "bokeh-token":
+            self.request.arguments.pop(name, None)
+        if not self.settings["site"].full:
+            return super().prepare()
+        self.set_status(503)
+        self.set_header("Retry-After", "20")
+        return self.finish(files("herbivory.assets").joinpath("full.html").read_bytes())
+
+
+class _Socket(WSHandler):  # type: ignore[misc]
+    def check_origin(self, origin: str) -> bool:
+        if refusal := self.settings["origins"].refusal(origin, self.request.host):
+            log.warning(refusal)
+        return not refusal
+
+    async def _async_open(self, token: str) -> None:
+        # Only the page opens sessions. After a restart the browser loads it again, from its address.
+        if get_session_id(token) not in self.settings["site"].visitors:
+            self.close(4000, "This session has ended.")
+            return
+        self.set_nodelay(True)
+        await super()._async_open(token)
+
+    def on_close(self) -> None:
+        session = self.connection and self.connection.session
+        super().on_close()
+        if session and (state := self.settings["site"].visitors.pop(session.id, None)):
+            state.close()
+            session.request_expiration()
+
+    async def send_message(self, message: Any) -> None:
+        # A picture may be on its way to a tab that has just closed.
+        if self.ws_connection and not self.ws_connection.is_closing():
+            await super().send_message(message)
+
+
+class _Health(RequestHandler):
+    def get(self) -> None:
+        """With `origin`, also whether a page at that address would be refused."""
+        origin = self.get_argument("origin", "")
+        self.set_header("Cache-Control", "no-store")
+        refusal = origin and self.settings["origins"].refusal(origin, self.request.host)
+        self.write({"status": "ok", "visitors": len(self.settings["site"].visitors), "refusal": refusal})
+
+
+class _Code(RequestHandler):
+    def get(self) -> None:
+        link, picture = self.get_argument("link"), io.BytesIO()
+        if len(link.encode()) > _LONGEST_LINK:
+            self.send_error(414)
+            return
+        # With a fixed mask, since choosing the best would hold up every slider for a tenth of a second.
+        segno.make_qr(link, error="L", mask=2).save(picture, kind="svg", light="white", omitsize=True)
+        self.set_header("Content-Type", "image/svg+xml")
+        self.write(picture.getvalue())
