@@ -4,6 +4,8 @@ from functools import cache
 from importlib.resources import files
 from typing import Any
 
+import bokeh
+import jinja2
 import panel as pn
 from bokeh.core.property.validation import validate
 
@@ -25,20 +27,7 @@ from herbivory.app.views.time_series import TimeSeries
 from herbivory.app.views.verdict import Verdict
 
 
-class _Template(pn.Template):  # type: ignore[misc]
-    """Panel's template, less two costs that made up a third of a new visit."""
-
-    def __repr__(self) -> str:
-        # Panel spells out every widget each time that a region is added.
-        return "Herbivory"
-
-    def server_doc(self, doc: Any = None, *arguments: Any, **options: Any) -> Any:
-        # Otherwise Bokeh walks the whole document again for each region.
-        with doc.models.freeze(), validate(False):
-            return super().server_doc(doc, *arguments, **options)
-
-
-def page(site: Site) -> Any:
+def page(site: Site) -> None:
     document = pn.state.curdoc
     arguments = {key: values[-1].decode(errors="replace") for key, values in pn.state.session_args.items()}
     state = State(document, site, *links.from_query(arguments, site.permits, site.opening))
@@ -50,15 +39,14 @@ def page(site: Site) -> Any:
         state.close()
 
     document.on_session_destroyed(forget)
-    with validate(False):
-        regions = {
-            name: pn.pane.Bokeh(view, margin=0, sizing_mode=view.sizing_mode) for name, view in _regions(state).items()
-        }
-    template = _Template(_template(), items=regions)
-    template.add_variable("choices", state.scene.choices)
-    template.add_variable("tabs", TABS)
+    # Frozen, or Bokeh would walk the whole document again for each region.
+    with validate(False), document.models.freeze():
+        for name, view in _regions(state).items():
+            view.name = name
+            document.add_root(view)
+    document.title, document.template = "Herbivory", _template()
+    document.template_variables.update(choices=state.scene.choices, tabs=TABS, bokeh_version=bokeh.__version__)
     state.refresh()
-    return template
 
 
 def _regions(state: State) -> dict[str, Any]:
@@ -81,8 +69,8 @@ def _regions(state: State) -> dict[str, Any]:
 
 
 @cache
-def _template() -> str:
-    return files("herbivory.assets").joinpath("page.html").read_text("utf-8")
+def _template() -> jinja2.Template:
+    return jinja2.Template(files("herbivory.assets").joinpath("page.html").read_text("utf-8"))
 
 
 def _theme_menu(state: State) -> Any:

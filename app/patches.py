@@ -1,8 +1,8 @@
 """Send many changes to the browser as one small message.
 
 Left alone, Bokeh sends a message for each change and two websocket frames for each array, and it indexes the whole
-document for every message. On a slider step that costs more than all the science. This is the only module that uses
-Bokeh's private names, which is why Bokeh's minor version is pinned.
+document for every message. On a slider step that costs more than all the science. It uses Bokeh's private names, so
+Bokeh's minor version is pinned.
 """
 
 from collections.abc import Iterator

@@ -1,6 +1,6 @@
 """Compile what the page needs, away from the event loop."""
 
-from herbivory.models import InputError, Model, classify, orbit
+from herbivory.models import InputError, Model, classify, get_model, orbit, outbreaks
 from herbivory.models.analysis.portraits import nullclines
 from herbivory.models.catalogue import DEFAULT
 from herbivory.models.equations.trial import try_model
@@ -33,3 +33,9 @@ def prepare(model: Model) -> None:
         nullclines(make_setting(DEFAULT), (0, 1, 0, 1))
         classify(DEFAULT, generations=2000)
         _kernels_ready = True
+
+
+def prepare_all() -> None:
+    """Fill the cache with every kernel, as an image's build does."""
+    prepare(get_model(DEFAULT))
+    outbreaks(DEFAULT, 1, 2)

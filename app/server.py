@@ -19,7 +19,7 @@ import panel as pn
 from tornado.iostream import StreamClosedError
 from tornado.websocket import WebSocketClosedError
 
-from herbivory.app import handlers, shading
+from herbivory.app import handlers, shading, shortcuts
 from herbivory.app.listening import Origins, addresses
 from herbivory.app.page import page
 from herbivory.app.readiness import prepare
@@ -45,6 +45,7 @@ class Door:
 def serve(door: Door, site: Site, browse: bool, say: Callable[[str], None]) -> None:
     # What has been imported lives for good, and sweeping it would only stall the sliders.
     gc.freeze()
+    shortcuts.install()
     gc.set_threshold(20_000, 10, 10)
     gc.enable()
     # The event loop gives up the interpreter lock dozens of times in a step, and must not wait 5 ms for it each time.

@@ -5,6 +5,7 @@ import re
 import shutil
 import subprocess
 import sys
+import time
 from contextlib import contextmanager
 from urllib.parse import parse_qsl, urlsplit
 
@@ -14,6 +15,13 @@ QUIET = ["--disable-background-networking", "--disable-component-update", "--dis
 def find_browser():
     names = ("chromium", "chromium-browser", "google-chrome")
     return os.environ.get("HERBIVORY_BROWSER") or next(filter(None, map(shutil.which, names)), None)
+
+
+def eventually(condition, seconds=30):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
 
 
 @contextmanager

@@ -1,0 +1,11 @@
+"""The image's health check: exit with 0 if the server that the environment describes answers."""
+
+import os
+from http.client import HTTPConnection
+
+if __name__ == "__main__":
+    port = int(os.environ.get("HERBIVORY_PORT") or os.environ.get("PORT") or 5006)
+    prefix = os.environ.get("HERBIVORY_PREFIX", "").strip("/")
+    connection = HTTPConnection("127.0.0.1", port, timeout=8)
+    connection.request("GET", f"/{prefix}/health" if prefix else "/health")
+    raise SystemExit(connection.getresponse().status != 200)

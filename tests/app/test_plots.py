@@ -1,0 +1,44 @@
+import pytest
+from matplotlib import pyplot
+
+from herbivory import models
+from herbivory.app import plot
+from herbivory.app.bundled import bundled_series
+from herbivory.app.exports import as_python
+from herbivory.app.scene import Scene
+from herbivory.models.model_files import edited
+
+RESULTS = {
+    "map": lambda: models.region_map("ricker", size=12),
+    "orbit": lambda: models.orbit("ricker"),
+    "outbreaks": lambda: models.outbreaks("beverton-holt", 2),
+    "equilibria": lambda: models.equilibria("ricker"),
+    "bifurcations": lambda: models.bifurcations("ricker"),
+    "attractors": lambda: models.attractors("ricker", size=8),
+    "series": lambda: bundled_series("budmoth"),
+    "rhythm": lambda: models.rhythm(range(20), [1, 5] * 10),
+}
+
+
+@pytest.fixture(autouse=True)
+def _no_windows(monkeypatch):
+    pyplot.switch_backend("agg")
+    monkeypatch.setattr(pyplot, "show", lambda: None)
+    yield
+    pyplot.close("all")
+
+
+@pytest.mark.parametrize("result", RESULTS.values(), ids=RESULTS)
+def test_each_result_plots(result):
+    axes = plot(result())
+    axes.figure.canvas.draw()
+    assert axes.has_data()
+
+
+def test_copied_python_keeps_a_name_as_text():
+    ricker = models.get_model("ricker")
+    model = edited(ricker, "'''); raise SystemExit #\\", ricker.equations, "F = " + ricker.definitions["F"])
+    scene = Scene.opening(model).with_axis("across", ("r", 1, 1.5)).with_axis("up", ("a", 1.1, 1.5))
+    names = {}
+    exec(as_python(scene.with_choice("layer", "lyapunov"), (0.3, 0.4)), names)
+    assert (names["model"], names["fate"].period, names["run"].densities[0].tolist()) == (model, 9, [0.3, 0.4])

@@ -1,0 +1,91 @@
+"""What lets many visitors share one server."""
+
+import asyncio
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from browser.driving import eventually
+
+from herbivory.app.background import TURNS, Background
+from herbivory.app.listening import Origins
+from herbivory.app.results import Results
+from herbivory.models.analysis.follow import always
+from herbivory.models.errors import Cancelled
+
+
+def test_equal_requests_are_computed_once_even_at_the_same_time():
+    results, calls, release = Results(10**6), [], threading.Event()
+
+    def compute(n, wanted):
+        calls.append(n)
+        release.wait(10)
+        return n * n
+
+    with ThreadPoolExecutor(4) as pool:
+        answers = [pool.submit(results, compute, n, wanted=always) for n in (3, 3, 3, 4)]
+        eventually(lambda: 4 in calls)
+        release.set()
+    assert ([answer.result() for answer in answers], sorted(calls)) == ([9, 9, 9, 16], [3, 4])
+
+
+def test_the_cache_drops_the_least_recently_used_and_keeps_no_failure():
+    results, calls = Results(2_500_000), []
+
+    def compute(n, wanted):
+        calls.append(n)
+        if not wanted():
+            raise Cancelled
+        return np.zeros(10**6, np.uint8)
+
+    with pytest.raises(Cancelled):
+        results(compute, 1, wanted=lambda: False)
+    for n in 1, 2, 1, 3, 1, 2:
+        results(compute, n, wanted=always)
+    assert calls == [1, 1, 2, 3, 2]
+    assert results.size <= results.limit
+
+
+def test_heavy_work_starves_no_one_and_ends_with_its_tab():
+    running, shown = [], []
+
+    def endless(wanted):
+        running.append(1)
+        eventually(lambda: not wanted())
+        running.pop()
+        raise Cancelled
+
+    async def scene():
+        def background(turns):
+            return Background(lambda action: action(), shown.append, pytest.fail, turns, lambda: 0)
+
+        turns = asyncio.Semaphore(TURNS)
+        greedy = [background(turns) for _ in range(10)]
+        for job in greedy:
+            job.request(endless, sketch=False)
+        await asyncio.to_thread(eventually, lambda: len(running) == TURNS)
+        background(asyncio.Semaphore(TURNS)).request(lambda wanted: "sketch", lambda wanted: "refined")
+        await asyncio.to_thread(eventually, lambda: shown == ["sketch", "refined"])
+        assert len(running) == TURNS
+        for job in greedy:
+            job.close()
+        await asyncio.to_thread(eventually, lambda: not running)
+
+    asyncio.run(scene())
+
+
+@pytest.mark.parametrize(
+    ("origin", "host", "allowed"),
+    [
+        ("http://localhost:8080", "localhost:8080", True),
+        ("http://192.0.2.7:5006", "192.0.2.7:5006", True),
+        ("https://maths.example.edu", "127.0.0.1:5006", True),
+        ("http://192.0.2.8:5006", "192.0.2.7:5006", False),
+        ("http://localhost:3000", "localhost:5006", False),
+        ("http://rebound.example:5006", "rebound.example:5006", False),
+        ("null", "localhost:5006", False),
+    ],
+)
+def test_origins(origin, host, allowed):
+    assert (not Origins(["https://Maths.example.edu/"]).refusal(origin, host)) == allowed

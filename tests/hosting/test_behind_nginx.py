@@ -1,0 +1,108 @@
+"""Two replicas behind the configuration in the manual, with a prefix, a password and a limit."""
+
+import asyncio
+import json
+import os
+import re
+import shutil
+import socket
+import subprocess
+from contextlib import ExitStack
+from http.cookiejar import CookieJar
+from pathlib import Path
+from types import SimpleNamespace
+from urllib.error import HTTPError
+from urllib.request import HTTPCookieProcessor, build_opener, urlopen
+
+import pytest
+from browser.driving import eventually, serving
+from tornado.httpclient import HTTPClientError
+from wire import Client
+
+MANUAL = Path(__file__).parents[2] / "docs" / "hosting.md"
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    nginx = shutil.which("nginx", path=os.environ["PATH"] + ":/usr/sbin")
+    if not nginx:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("Install nginx to test hosting behind it.")
+    folder = tmp_path_factory.mktemp("nginx")
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+    options = {"PREFIX": "herbivory", "PASSWORD": "moth", "COOKIE_SECRET": "s", "ALLOW_ORIGIN": "maths.example.edu"}
+    environment = os.environ | {f"HERBIVORY_{name}": value for name, value in options.items()}
+    with ExitStack() as stack:
+        replicas = [stack.enter_context(serving("--max-visitors", "2", env=environment)) for _ in range(2)]
+        config = re.search(r"(?s)```nginx\n(.*?)```", MANUAL.read_text("utf-8"))[1].replace(
+            "listen 80", f"listen 127.0.0.1:{port}"
+        )
+        for usual, replica in zip((":5006", ":5007"), replicas, strict=True):
+            config = config.replace(usual, re.search(r":\d+", replica.url)[0])
+        paths = "".join(f"{kind}_temp_path {folder};" for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi"))
+        head = f"daemon off; master_process off; pid {folder}/pid; events {{}}"
+        (folder / "nginx.conf").write_text(f"{head} http {{ access_log off; {paths} {config} }}")
+        proxy = subprocess.Popen([nginx, "-e", folder / "log", "-c", folder / "nginx.conf"])
+        stack.callback(proxy.wait)
+        stack.callback(proxy.terminate)
+        eventually((folder / "pid").exists)
+        yield SimpleNamespace(url=f"http://127.0.0.1:{port}/herbivory/", replicas=[replica.url for replica in replicas])
+
+
+def log_in(site, password="moth"):
+    """The page that follows the login, and the cookies."""
+    jar = CookieJar()
+    opener = build_opener(HTTPCookieProcessor(jar))
+    with opener.open(site.url + "login") as form:
+        assert b"Password" in form.read()
+    with opener.open(site.url + "login", f"username=a&password={password}".encode()) as answer:
+        return answer.read().decode(), "; ".join(f"{c.name}={c.value}" for c in jar if c.name != "herbivory")
+
+
+def visitors(site):
+    return [json.load(urlopen(url + "health"))["visitors"] for url in site.replicas]
+
+
+def test_the_password_guards_the_page(site):
+    with urlopen(site.url + "?r=2") as answer:
+        assert answer.url.startswith(site.url + "login")
+    assert "Invalid username or password" in log_in(site, "wasp")[0]
+
+
+def test_each_replica_serves_its_own_visitors_up_to_its_limit(site):
+    page, login = log_in(site)
+    assert "Region map" in page
+
+    async def visit():
+        clients, refusals = [], []
+        for route in range(60):
+            if visitors(site) == [2, 2] and refusals:
+                break
+            try:
+                clients.append(
+                    await Client().open(site.url, "https://maths.example.edu", f"{login}; herbivory={route}")
+                )
+            except HTTPClientError as error:
+                refusals.append((error.code, b"every seat is taken" in error.response.body))
+        assert (len(clients), set(refusals)) == (3, {(503, True)})
+        for n, client in enumerate(clients):
+            answer = client.expect(f"&r=1.{n + 1}&a=2.1&")
+            client.set("slider.r", "value", float(f"1.{n + 1}"))
+            await asyncio.wait_for(answer, 90)
+        # Others can reach this server, so its stricter defaults hold.
+        answer = clients[0].expect("at most 100,000")
+        clients[0].go("generations=1000000")
+        await asyncio.wait_for(answer, 30)
+        answer = clients[0].expect("Typed models are off")
+        clients[0].go("tab=equations")
+        await asyncio.wait_for(answer, 30)
+        for client in clients:
+            client.close()
+        await asyncio.to_thread(eventually, lambda: sum(visitors(site)) == 1)
+        with pytest.raises(HTTPClientError, match="403"):
+            await Client().open(site.url, "https://stranger.example", login)
+
+    asyncio.run(visit())
+    assert "--allow-origin" in json.load(urlopen(site.url + "health?origin=https://stranger.example"))["refusal"]
+    with pytest.raises(HTTPError, match="404"):
+        urlopen(site.url + "autoload.js")
