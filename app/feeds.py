@@ -82,5 +82,5 @@ def _reading(setting: Setting, effort: Effort, wanted: Wanted) -> Reading:
     fates = survey(setting, setting.cells(), effort, wanted)
     x, y = fates.retry[:, 0].tolist()
     return Reading(
-        setting, classification_of(setting.model, fates, 0), effort is THOROUGH, None if np.isnan(x) else (x, y)
+        setting, classification_of(setting.model, fates, 0), effort == THOROUGH, None if np.isnan(x) else (x, y)
     )

@@ -37,6 +37,7 @@ class LivePlot:
         self.renderers = dict(zip(elements, figure.renderers, strict=True))
         self._weights: dict[tuple[str, str], float] = {}
         self._boldness = 1.0
+        self._sent: dict[str, object] = {}
         self._box: Box | None = None
         self.size = 440, 240
         """The plotting area in pixels, roughly. It is a guess until the browser has said."""
@@ -55,12 +56,13 @@ class LivePlot:
         for name, column in columns.items():
             values = np.asarray(column)
             if values.dtype == np.float64 and not deep:
-                values = np.clip(values, -1e35, 1e35).astype(np.float32)
+                values = values.clip(-1e35, 1e35).astype(np.float32)
             # BokehJS refuses an array of floats, even an empty one, where it expects words.
             data[name] = values if values.dtype.kind == "f" and values.size > 16 else values.tolist()
         source = self.renderers[key].data_source
-        if any(name not in source.data or not np.array_equal(data[name], source.data[name]) for name in data):
-            source.data = data
+        # Unchanged data is not sent again.
+        if (digest := [c.tobytes() if isinstance(c, np.ndarray) else c for c in data.values()]) != self._sent.get(key):
+            self._sent[key], source.data = digest, data
 
     def set_lines(self, key: str, lines: Iterable[ArrayLike]) -> None:
         """Replace a curve by several, each given as rows of (x, y)."""

@@ -25,6 +25,7 @@ from herbivory.app.views.region_map import RegionMap
 from herbivory.app.views.tab_holder import TabHolder
 from herbivory.app.views.time_series import TimeSeries
 from herbivory.app.views.verdict import Verdict
+from herbivory.app.worker import CROWD, worker
 
 
 def page(site: Site) -> None:
@@ -32,6 +33,8 @@ def page(site: Site) -> None:
     arguments = {key: values[-1].decode(errors="replace") for key, values in pn.state.session_args.items()}
     state = State(document, site, *links.from_query(arguments, site.permits, site.opening))
     site.visitors[document.session_context.id] = state
+    if len(site.visitors) >= CROWD:
+        worker.start()
 
     def forget(session: Any) -> None:
         site.visitors.pop(session.id, None)

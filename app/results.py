@@ -6,6 +6,7 @@ from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from typing import Any, TypeVar, cast
 
+from herbivory.app.worker import worker
 from herbivory.models.analysis.follow import Wanted
 from herbivory.models.errors import Cancelled
 
@@ -21,8 +22,13 @@ class Results:
         self._running: dict[Hashable, threading.Event] = {}
         self._lock = threading.Lock()
 
-    def __call__(self, compute: Callable[..., Result], *arguments: Hashable, wanted: Wanted) -> Result:
-        """`compute(*arguments, wanted)`. If another thread is at it, wait; if that one gives up, take over."""
+    def __call__(
+        self, compute: Callable[..., Result], *arguments: Hashable, wanted: Wanted, here: bool = False
+    ) -> Result:
+        """`compute(*arguments, wanted)`. If another thread is at it, wait; if that one gives up, take over.
+
+        Unless it must be done `here`, everything involved must be fit to send to another process.
+        """
         key = compute, arguments
         while True:
             with self._lock:
@@ -36,7 +42,7 @@ class Results:
                 if not wanted():
                     raise Cancelled
         try:
-            result = compute(*arguments, wanted)
+            result: Result = compute(*arguments, wanted) if here else worker.run(compute, arguments, wanted)
             self._keep(key, result)
             return result
         finally:

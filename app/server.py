@@ -24,6 +24,7 @@ from herbivory.app.listening import Origins, addresses
 from herbivory.app.page import page
 from herbivory.app.readiness import prepare
 from herbivory.app.site import Site
+from herbivory.app.worker import worker
 from herbivory.models import InputError, Model
 from herbivory.models.kernels.jit import is_warm
 
@@ -90,6 +91,7 @@ async def _run(door: Door, site: Site, browse: bool, say: Callable[[str], None])
     if browse:
         threading.Thread(target=webbrowser.open, args=[others[0] if others else here], daemon=True).start()
     await stopping.wait()
+    worker.stop()
     for state in site.visitors.values():
         state.close()
 

@@ -42,7 +42,7 @@ async def measure(url: str, process: psutil.Process) -> None:
     from wire import Client
 
     def megabytes() -> float:
-        return process.memory_info().rss / 1e6
+        return sum(one.memory_info().rss for one in (process, *process.children())) / 1e6
 
     first = await Client().open(url)
     await asyncio.wait_for(first.expect("crisis"), 120)

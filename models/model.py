@@ -132,6 +132,12 @@ class Model:
             raise unknown("parameter", name, self.parameters)
         return found
 
+    def __reduce__(self) -> tuple[object, ...]:
+        """Another process gets the declaration, since compiled code cannot travel."""
+        from herbivory.models import catalogue, model_files
+
+        return (model_files.read_model, (self.text,)) if self.text else (catalogue.built_in, (self.id,))
+
     @cached_property
     def _own(self) -> tuple[str, ...]:
         """The names of the parameters that the equations use."""

@@ -105,8 +105,7 @@ def place_logs(cells: Floats, log10: Floats) -> None:
 def densities(state: Floats) -> Floats:
     """Plain x and y, stacked, from the four rows of a wide state."""
     with np.errstate(all="ignore"):
-        exponents = np.clip(np.nan_to_num(state[1:4:2]), -5000, 5000).astype(np.int32)
-        return np.ldexp(state[0:4:2], exponents)
+        return np.asarray(np.ldexp(state[0:4:2], np.fmin(np.fmax(state[1:4:2], -5000), 5000).astype(np.int32)))
 
 
 def log10_densities(state: Floats) -> Floats:

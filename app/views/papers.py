@@ -30,7 +30,7 @@ class Papers:
 
 
 def _judge(count: int, scene: Scene, wanted: Wanted) -> list[Finding]:
-    return [shared(_finding, claim, wanted=wanted) for claim in list_claims()[:count]]
+    return [shared(_finding, claim, wanted=wanted, here=True) for claim in list_claims()[:count]]
 
 
 def _finding(claim: Claim, wanted: Wanted) -> Finding:

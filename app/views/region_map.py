@@ -142,7 +142,7 @@ class RegionMap:
     def _stages(self, scene: Scene, size: shading.Size) -> list[Callable[[Wanted], _Picture]]:
         saved = self._state.site.saved
         if saved and saved.covers(scene):
-            read = partial(shared, saved.view, *scene.axes)
+            read = partial(shared, saved.view, *scene.axes, here=True)
             return [partial(_read, read, scene, cells, size) for cells in ((_SKETCH[0] // 2, _SKETCH[1] // 2), size)]
         # In steps of 32 cells, so that screens of nearly the same size share their maps.
         whole = max(32 * round(size[0] / 32), 64), max(32 * round(size[1] / 32), 64)

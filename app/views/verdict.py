@@ -10,7 +10,7 @@ class Verdict:
     def __init__(self, state: State) -> None:
         self._state = state
         self.view = widgets.text()
-        for name in "reading", "problem", "notice":
+        for name in "reading", "problem", "notice", "shown":
             state.on(name, self._draw)
         self._draw()
 
@@ -24,6 +24,9 @@ class Verdict:
             sentence = reading.result.verdict
             detail = " · ".join(f"{name} {value}" for name, value in figures(reading.result).items())
             detail += "" if reading.final else " · checking with a longer run…"
+        stale = bool(reading and reading.setting != state.scene.setting)
         below = markup.problem(state.problem) if state.problem else ""
         below = below or f'<p class="figures">{explained(detail)}&nbsp;</p>'
-        self.view.text = f'<p class="verdict{" long" * (len(sentence) > 90)}">{explained(sentence)}</p>{below}'
+        self.view.text = (
+            f'<p class="verdict{" long" * (len(sentence) > 90)}{" stale" * stale}">{explained(sentence)}</p>{below}'
+        )

@@ -68,11 +68,14 @@ def check_unforced(setting: Setting) -> None:
 def find_equilibria(setting: Setting) -> list[Equilibrium]:
     """The equilibria with no negative density, without noise or seasons."""
     states = equilibrium_states(setting)
+    matrices = np.moveaxis(jacobians(setting, states), -1, 0)
+    finite = np.isfinite(matrices).all(axis=(1, 2))
+    values = np.full((finite.size, 2), [np.inf, np.nan], complex)
+    values[finite] = np.linalg.eigvals(matrices[finite])
     found = []
-    for state, matrix in zip(states.T, np.moveaxis(jacobians(setting, states), -1, 0), strict=True):
-        values = np.linalg.eigvals(matrix) if np.isfinite(matrix).all() else np.array([np.inf, np.nan])
-        larger, smaller = sorted(map(complex, values), key=lambda value: (-abs(value), -value.imag))
-        found.append(Equilibrium((float(state[0]), float(state[1])), (larger, smaller)))
+    for (x, y), pair in zip(states.T.tolist(), values.tolist(), strict=True):
+        larger, smaller = sorted(pair, key=lambda value: (-abs(value), -value.imag))
+        found.append(Equilibrium((x, y), (larger, smaller)))
     return found
 
 

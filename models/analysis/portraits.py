@@ -1,5 +1,7 @@
 """What the phase plane shows besides the orbit: its frame, its nullclines, and where to start."""
 
+from typing import Any
+
 import contourpy
 import numpy as np
 
@@ -13,6 +15,14 @@ Box = tuple[float, float, float, float]
 
 _ROUND = np.array([1, 1.5, 2, 3, 4, 6, 8, 10])
 _SIDE = 56
+# Given in full, since the usual way of choosing them costs more than the contours do.
+_CONTOURS: dict[str, Any] = {
+    "corner_mask": False,
+    "line_type": contourpy.LineType.ChunkCombinedNan,
+    "fill_type": contourpy.FillType.OuterOffset,
+    "quad_as_tri": False,
+    "z_interp": contourpy.ZInterp.Linear,
+}
 _OFFSETS = np.array([0.5, 0.25, 0.1, 0.03])
 
 
@@ -47,7 +57,8 @@ def nullclines(setting: Setting, box: Box) -> list[Floats]:
     if min(box[1], box[3]) <= 0:
         return [np.empty((0, 2))] * 2
     xs, ys = (np.linspace(max(low, 1e-6 * high), high, _SIDE) for low, high in (box[:2], box[2:]))
-    grid = np.stack(np.meshgrid(xs, ys)).reshape(2, -1)
+    mesh = np.array(np.meshgrid(xs, ys))
+    grid = mesh.reshape(2, -1)
     cells = setting.undriven().cells(_SIDE**2)
     place(cells, *grid)
     with np.errstate(all="ignore"):
@@ -56,6 +67,6 @@ def nullclines(setting: Setting, box: Box) -> list[Floats]:
         growth = np.clip(np.log(np.maximum(ratio, 1e-30)), -70, 70)
     lines = []
     for values in growth.reshape(2, _SIDE, _SIDE):
-        points = contourpy.contour_generator(xs, ys, values, line_type="ChunkCombinedNan").lines(0)[0][0]
+        points = contourpy.SerialContourGenerator(mesh[0], mesh[1], values, None, **_CONTOURS).lines(0)[0][0]
         lines.append(np.empty((0, 2)) if points is None else np.asarray(points))
     return lines

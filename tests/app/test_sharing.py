@@ -11,8 +11,15 @@ from browser.driving import eventually
 from herbivory.app.background import TURNS, Background
 from herbivory.app.listening import Origins
 from herbivory.app.results import Results
-from herbivory.models.analysis.follow import always
+from herbivory.app.worker import Worker
+from herbivory.models import get_model
+from herbivory.models.analysis.axes import Axis
+from herbivory.models.analysis.bifurcation_points import bifurcations_along
+from herbivory.models.analysis.follow import STANDARD, always
+from herbivory.models.analysis.region_maps import sweep
 from herbivory.models.errors import Cancelled
+from herbivory.models.model_files import model_text, read_model
+from herbivory.models.setting import make_setting
 
 
 def test_equal_requests_are_computed_once_even_at_the_same_time():
@@ -89,3 +96,17 @@ def test_heavy_work_starves_no_one_and_ends_with_its_tab():
 )
 def test_origins(origin, host, allowed):
     assert (not Origins(["https://Maths.example.edu/"]).refusal(origin, host)) == allowed
+
+
+def test_the_worker_gives_the_same_results_and_can_be_cancelled():
+    worker, setting = Worker(), make_setting(read_model(model_text(get_model("ricker"))), {"a": 1.5})
+    worker.start()
+    eventually(lambda: worker._runner is not None, 180)
+    arguments = setting, Axis("r", 2.2, 3)
+    (point,) = worker.run(bifurcations_along, arguments, always)
+    assert point.at == pytest.approx(2.424616542)
+    with pytest.raises(Cancelled):
+        worker.run(
+            sweep, (setting, {"r": np.linspace(2, 4, 2000), "a": np.linspace(1, 3, 2000)}, STANDARD), lambda: False
+        )
+    worker.stop()

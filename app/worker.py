@@ -1,0 +1,100 @@
+"""A second process for background work, started when the server grows crowded.
+
+Kernels release the interpreter lock, but the analysis between them does not. With a class on the sliders, the event
+loop would spend most of its time waiting for that lock.
+"""
+
+import logging
+import multiprocessing
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable, Sequence
+from importlib import import_module
+from multiprocessing.managers import BaseManager
+from typing import Any
+
+from herbivory.models.analysis.follow import Wanted
+from herbivory.models.kernels.pool import give_way
+
+CROWD = 3
+"""The number of visitors at which it starts. It takes as much memory as thirty of them."""
+_SLOTS = 32
+_cancelled: Any = None
+
+
+class _Manager(BaseManager):
+    """Serves each calling thread with a thread of its own."""
+
+
+class _Runner:
+    def run(self, slot: int, compute: Callable[..., Any], arguments: Sequence[Any]) -> Any:
+        return compute(*arguments, lambda: not _cancelled[slot])
+
+
+_Manager.register("Runner", _Runner)
+
+
+class Worker:
+    def __init__(self) -> None:
+        self._runner: Any = None
+        self._started = False
+        self._free = list(range(_SLOTS))
+        self._wanted: dict[int, Wanted] = {}
+
+    def start(self) -> None:
+        if not self._started:
+            self._started = True
+            threading.Thread(target=self._serve, daemon=True).start()
+
+    def stop(self) -> None:
+        self._runner = None
+
+    def run(self, compute: Callable[..., Any], arguments: Sequence[Any], wanted: Wanted) -> Any:
+        """`compute(*arguments, wanted)`: there if the worker is ready, and otherwise here."""
+        if (runner := self._runner) is not None:
+            slot = self._free.pop()
+            self._flags[slot], self._wanted[slot] = False, wanted
+            try:
+                return runner.run(slot, compute, arguments)
+            except (EOFError, ConnectionError):
+                if self._runner is not None:
+                    logging.getLogger("herbivory").warning("The worker has ended. The server does its work now.")
+                self.stop()
+            finally:
+                del self._wanted[slot]
+                self._free.append(slot)
+        return compute(*arguments, wanted)
+
+    def _serve(self) -> None:
+        context = multiprocessing.get_context("spawn")
+        self._flags = context.RawArray("b", _SLOTS)
+        manager: Any = _Manager(ctx=context)
+        manager.start(_begin, [self._flags])
+        self._runner = manager.Runner()
+        while self._runner is not None:
+            for slot, wanted in list(self._wanted.items()):
+                if not wanted() and self._wanted.get(slot) is wanted:
+                    self._flags[slot] = True
+            time.sleep(0.05)
+
+
+def _begin(flags: Any) -> None:
+    global _cancelled
+    _cancelled = flags
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_end_with_the_server, daemon=True).start()
+    give_way()
+    import_module("herbivory.app.page")
+    import_module("herbivory.app.readiness").prepare_all()
+    import_module("herbivory.app.shading").warm_up()
+
+
+def _end_with_the_server() -> None:
+    if server := multiprocessing.parent_process():
+        server.join()
+        os._exit(0)
+
+
+worker = Worker()
