@@ -72,7 +72,7 @@ def _regions(state: State) -> dict[str, Any]:
 
 
 @cache
-def _template() -> jinja2.Template:
+def _template() -> Any:
     return jinja2.Template(files("herbivory.assets").joinpath("page.html").read_text("utf-8"))
 
 

@@ -23,12 +23,15 @@ _defaults: dict[tuple[type, str], Any] = {}
 
 def install() -> None:
     settings.perform_document_validation.set_value(False)
-    PropertyDescriptor.has_unstable_default = _is_unstable
-    PropertyDescriptor.instance_default = _default
-    PropertyDescriptor.__set__ = _set
-    HasProps.themed_values = lambda model: model.__dict__.get("__themed_values__")
-    HasProps.properties_with_values = _set_properties
-    util.visit_immediate_value_references = _visit_set_references
+    for owner, name, shortcut in (
+        (PropertyDescriptor, "has_unstable_default", _is_unstable),
+        (PropertyDescriptor, "instance_default", _default),
+        (PropertyDescriptor, "__set__", _set),
+        (HasProps, "themed_values", lambda model: model.__dict__.get("__themed_values__")),
+        (HasProps, "properties_with_values", _set_properties),
+        (util, "visit_immediate_value_references", _visit_set_references),
+    ):
+        setattr(owner, name, shortcut)
 
 
 def _is_unstable(descriptor: Any, model: Any) -> bool:

@@ -161,7 +161,9 @@ def _one_per_pixel(points: Floats, box: Box, size: shading.Size) -> Floats:
     inside = ((place >= 0) & (place <= 1)).all(axis=1)
     pixels = (place[inside] * size / 1.5).astype(np.int64)
     visible: Floats = points[inside][np.unique(pixels[:, 0] << 16 | pixels[:, 1], return_index=True)[1]]
-    return visible
+    # Digits far finer than a pixel would only stop the message from compressing.
+    grain = np.exp2(np.floor(np.log2(np.subtract(box[1::2], box[::2]) / size / 4)))
+    return np.asarray((visible / grain).round() * grain)
 
 
 def _cloud(points: Floats, box: Box, size: shading.Size, wanted: Wanted) -> tuple[Box, Any]:

@@ -17,6 +17,7 @@ _ROUND = np.array([1, 1.5, 2, 3, 4, 6, 8, 10])
 _SIDE = 56
 # Given in full, since the usual way of choosing them costs more than the contours do.
 _CONTOURS: dict[str, Any] = {
+    "mask": None,
     "corner_mask": False,
     "line_type": contourpy.LineType.ChunkCombinedNan,
     "fill_type": contourpy.FillType.OuterOffset,
@@ -67,6 +68,6 @@ def nullclines(setting: Setting, box: Box) -> list[Floats]:
         growth = np.clip(np.log(np.maximum(ratio, 1e-30)), -70, 70)
     lines = []
     for values in growth.reshape(2, _SIDE, _SIDE):
-        points = contourpy.SerialContourGenerator(mesh[0], mesh[1], values, None, **_CONTOURS).lines(0)[0][0]
+        points = contourpy.SerialContourGenerator(mesh[0], mesh[1], values, **_CONTOURS).lines(0)[0][0]
         lines.append(np.empty((0, 2)) if points is None else np.asarray(points))
     return lines

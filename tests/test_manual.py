@@ -1,0 +1,54 @@
+"""The manual's commands and examples run."""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+from matplotlib import pyplot
+
+from herbivory.app.cli import main
+from herbivory.app.lessons import load_library
+from herbivory.models import classify, list_models, read_model
+
+ROOT = Path(__file__).parents[1]
+PAGES = {path.stem: path for path in (ROOT / "README.md", *(ROOT / "docs").glob("*.md"))}
+
+
+def blocks(page, language):
+    return re.findall(rf"(?s)```{language}\n(.*?)```", PAGES[page].read_text("utf-8"))
+
+
+COMMANDS = [line[2:] for page in sorted(PAGES) for block in blocks(page, "console") for line in block.splitlines()]
+
+
+@pytest.mark.parametrize("line", COMMANDS)
+def test_command(line, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert main(shlex.split(line)[1:]) == 0
+
+
+def test_python():
+    pyplot.switch_backend("agg")
+    names = {}
+    for block in blocks("api", "python"):
+        exec(block, names)
+    assert names["axes"].has_data()
+    pyplot.close("all")
+
+
+def test_the_model_file_and_the_lesson(tmp_path):
+    assert classify(read_model(blocks("own-models", "toml")[0])).lost == ()
+    (tmp_path / "mine.toml").write_text(blocks("teaching", "toml")[0])
+    assert "mine" in load_library(tmp_path).lessons
+
+
+def test_links_lead_somewhere_and_every_model_is_listed():
+    for path in PAGES.values():
+        for target, heading in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", path.read_text("utf-8")):
+            assert (path.parent / target).exists()
+            assert (
+                not heading or f"# {heading.replace('-', ' ')}\n" in (path.parent / target).read_text("utf-8").lower()
+            )
+    assert len(list_models()) == 25
+    assert all(f"`{model.family}`" in PAGES["models"].read_text("utf-8") for model in list_models())
