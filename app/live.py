@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 
 from herbivory.app.copies import Pattern
 from herbivory.app.palette import Theme
+from herbivory.app.snapshots import resolved
 from herbivory.models.analysis.portraits import Box
 
 hv.Store.set_current_backend("bokeh")
@@ -163,7 +164,8 @@ class LivePlot:
         self._boldness = boldness
         for key, renderer in self.renderers.items():
             for name in {"line_width", "size"} & set(renderer.glyph.properties()):
-                self.style(key, **{name: self._weights.get((key, name), getattr(renderer.glyph, name))})
+                usual = resolved(getattr(renderer.glyph, name), {})
+                self.style(key, **{name: self._weights.get((key, name), usual)})
 
 
 def _build(name: str, elements: Mapping[str, Element], zoom: bool) -> Any:

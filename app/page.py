@@ -57,7 +57,9 @@ def _regions(state: State) -> dict[str, Any]:
     controls = Controls(state)
     return {
         "lesson": LessonPanel(state).view,
-        "controls": controls.main,
+        "model": controls.model,
+        "sliders": controls.sliders,
+        "playing": controls.playing,
         "more": controls.more,
         "about": controls.about,
         "theme": widgets.row(_theme_menu(state), Bridge(state).view),

@@ -51,7 +51,7 @@ def snapshot(figure: Any) -> Snapshot:
     for renderer in figure.renderers:
         glyph, data = renderer.glyph, dict(renderer.data_source.data)
         if len(data["x"]):
-            style = {name: _resolved(getattr(glyph, name), data) for name in _STYLE if name in glyph.properties()}
+            style = {name: resolved(getattr(glyph, name), data) for name in _STYLE if name in glyph.properties()}
             if isinstance(glyph, models.Image):
                 style |= {name: getattr(glyph.color_mapper, name) for name in ("palette", "low", "high")}
             marks.append(Mark(renderer.data_source.name.partition(".")[2], type(glyph).__name__, data, style))
@@ -64,7 +64,7 @@ def snapshot(figure: Any) -> Snapshot:
     )
 
 
-def _resolved(value: Any, data: dict[str, Any]) -> Any:
+def resolved(value: Any, data: dict[str, Any]) -> Any:
     """A property is a value, or the name of a column."""
     given = (
         value

@@ -19,13 +19,18 @@ window.herbivory = {
         if (model.type == "BoxZoomTool" || model.type == "WheelZoomTool") model.active = false
       }
     }
-    // Bokeh can miss that a plot has shrunk under a legend that grew.
-    setInterval(() => {
-      for (const view of Bokeh.index.all_views()) {
-        if (view.frame && Math.abs(view.layout.bbox.height - view.el.offsetHeight) > 3 && view.el.offsetHeight) view.compute_layout()
-      }
-    }, 700)
+    this.mend()
+    setInterval(() => this.mend(), 700)
     document.documentElement.dataset.ready = ""
+  },
+  // Bokeh can miss that a plot has shrunk under a legend that grew, and gives a slider's handle no name.
+  mend() {
+    for (const view of Bokeh.index.all_views()) {
+      const height = view.frame && view.el.offsetHeight
+      if (height && Math.abs(view.layout.bbox.height - height) > 3) view.compute_layout()
+      const handle = view.model.type == "Slider" && view.shadow_el.querySelector(".noUi-handle")
+      if (handle && handle.ariaLabel != view.model.title) handle.ariaLabel = view.model.title
+    }
   },
   send(query) {
     this.post("link", query)

@@ -17,7 +17,7 @@ _NO_PRESET = "choose one…"
 
 
 class Controls:
-    """`main` is always in sight, and `more` is one click away."""
+    """`model`, `sliders` and `playing` are always in sight. `more` and `about` are one click away."""
 
     def __init__(self, state: State) -> None:
         self._state = state
@@ -26,21 +26,18 @@ class Controls:
         self._equations = widgets.text(disable_math=False, css_classes=["equations"])
         self.about = widgets.text()
         self._first, self._rest = widgets.column(), widgets.column()
-        self.main = widgets.column(
-            self._families(),
-            self._variants(),
-            self._equations,
-            self._first,
-            Player(state).view,
-            widgets.unless_presenting(state, widgets.column(self._presets(), self._arithmetic())),
-        )
+        self.model = widgets.column(self._families(), self._variants(), self._equations)
+        self.sliders = self._first
+        extras = widgets.unless_presenting(state, widgets.column(self._presets(), self._arithmetic()))
+        self.playing = widgets.column(Player(state).view, extras)
         self.more = widgets.column(self._rest, self._start(), self._run())
         self._follow(state.scene)
         state.on("scene", self._follow)
 
     def _follow(self, scene: Scene) -> None:
         model = scene.model
-        first = list(dict.fromkeys([*model.axes, "noise"]))
+        # The parameters that a visitor has just typed come last, and should be in sight.
+        first = list(dict.fromkeys([*model.axes, *model._own[-3:] * bool(model.text), "noise"]))
         if (layout := (model, first)) == self._layout:
             return
         self._layout = layout
@@ -115,8 +112,8 @@ class Controls:
     def _arithmetic(self) -> Any:
         return widgets.bind(
             self._state,
-            widgets.widget(models.Checkbox, label="Compare with plain arithmetic"),
-            lambda scene: scene.choices["arithmetic"] == "plain",
+            widgets.widget(models.CheckboxGroup, labels=["Compare with plain arithmetic"]),
+            lambda scene: [0] * (scene.choices["arithmetic"] == "plain"),
             lambda scene, plain: scene.with_choice("arithmetic", "plain" if plain else "careful"),
         )
 
@@ -152,4 +149,10 @@ class Controls:
 def _equations(model: Model) -> str:
     """For the MathJax that Bokeh bundles, which needs no fonts from elsewhere."""
     edit = f'<p class="edit">{markup.link("Edit this model", "?tab=equations")}</p>'
-    return "".join(rf"<p>\({escape(line, quote=False)}\)</p>" for line in model.latex) + edit
+    spoken = [f"next {state} = {text}" for state, text in zip("xy", model.equations, strict=True)]
+    spoken += [f"{name} = {text}" for name, text in model.definitions.items()]
+    lines = (
+        rf'<p role="img" aria-label="{escape(words)}"><span aria-hidden="true">\({escape(line, quote=False)}\)</span></p>'
+        for words, line in zip(spoken, model.latex, strict=True)
+    )
+    return "".join(lines) + edit

@@ -59,8 +59,8 @@ class DataTab:
         self._table, self._answer, self._credit = widgets.text(), widgets.text(), widgets.text()
         self._matches = state.background(self._show_match)
         button = widgets.button("Where does the model behave like this?", self._search)
-        menu = widgets.choice(state, "series", "Field series", lambda _: {v: k for k, v in bundled.TITLES.items()}, 250)
-        species = widgets.choice(state, "compare", "The model's species", _species, 170)
+        menu = widgets.choice(state, "series", "Field series", lambda _: {v: k for k, v in bundled.TITLES.items()}, 215)
+        species = widgets.choice(state, "compare", "The model's species", _species, 135)
         uploads = Uploads(state, self._use)
         sheet = cards.sheet(
             "Counts", widgets.row(menu, species), uploads.view, self._table, button, self._answer, self._credit

@@ -37,7 +37,7 @@ class Editor:
         boxes = *self._equations, widgets.row(self._terms, self._name, styles={"gap": "8px"})
         sheet = cards.sheet("Edit this model", *boxes, widgets.row(apply, save), self._message, load)
         self.cards = [cards.tile(sheet, 6)]
-        sheet.styles = {**sheet.styles, "grid-area": "3 / 7 / span 1 / span 6"}
+        sheet.update(styles={**sheet.styles, "grid-area": "3 / 7 / span 1 / span 6"}, css_classes=["tile", "first"])
         self._follow(state.scene)
         state.on("scene", self._follow)
         state.on("upload", self._load)

@@ -77,7 +77,7 @@ def _table(analysis: _Analysis) -> str:
         words = pair(equilibrium.state), equilibrium.kind, multipliers(equilibrium.multipliers)
         rows.append([markup.swatch(colour, letter), *map(markup.inline, words), *jury])
     heads = ["", ", ".join(analysis.scene.model.states), "kind", "multipliers", *_JURY]
-    note = "The last three are the Jury conditions, in the trace T and determinant D. Stable means all above 0."
+    note = "Jury conditions, in the trace T and determinant D: stable if all are above 0."
     return markup.table(heads, rows) + markup.prose(note, "figures")
 
 

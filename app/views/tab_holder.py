@@ -24,7 +24,7 @@ class TabHolder:
             self.view.children = list(self._built.values())
         for name, cards in self._built.items():
             if cards.visible != (name == current):
-                cards.visible = name == current
+                cards.update(visible=name == current, css_classes=["transparent"] * (name == current))
 
 
 def _transparent(*cards: Any) -> Any:

@@ -82,7 +82,7 @@ def bind(
     `described` reads its other properties, which may depend only on the model.
     """
     following, model = False, None
-    field = "active" if isinstance(control, models.Checkbox) else "value"
+    field = "active" if isinstance(control, models.CheckboxGroup) else "value"
 
     def follow(scene: Scene) -> None:
         nonlocal following, model

@@ -85,7 +85,7 @@ def _distinct(points: Floats) -> Iterator[Floats]:
 
 def _describe(setting: Setting, axis: Axis, kind: str, at: float, state: tuple[float, float]) -> Bifurcation:
     # The last digits are rounding, and would turn 2 into 1.9999999999999998.
-    at = round(float(f"{at:.13g}"), 15) + 0.0
+    at = round(at, 11) + 0.0 if abs(round(at, 11) - at) < 1e-14 * max(abs(at), 1) else at
     criticality = None
     if kind in (FLIP, NEIMARK_SACKER):
         form = normal_form(setting.changed(**{axis.name: at}), state)

@@ -10,9 +10,11 @@ from herbivory.models.analysis import evidence
 from herbivory.models.arrays import Floats, Ints
 from herbivory.models.catalogue import ModelLike
 from herbivory.models.errors import InputError
+from herbivory.models.kernels import newton
 from herbivory.models.setting import Setting, densities, make_setting, place
 
-_NEUTRAL = 1e-9
+_NEUTRAL = 1e-7
+"""A double root, and so its multiplier, is known to only half the digits."""
 _LADDER = np.geomspace(1e-4, 1e4, 33)
 _RUNGS = np.array([1e-3, 0.03, 0.15, 0.4, 0.8, 1.3, 2, 3.5, 7, 30, 1e3])
 # Multiples of the model's start, those on the axes first so that they stand for any interior point that drifts there.
@@ -96,14 +98,15 @@ def equilibria_of_cells(setting: Setting, cells: Floats) -> tuple[Floats, Ints]:
     # Newton's method also comes to rest where growth only tends to balance, far out or against an axis.
     with np.errstate(all="ignore"):
         isolated = (np.abs(1 - lap.trace + lap.determinant) > 1e-13) & (lap.rows[1:4:2].max(axis=0) < 100)
-    points, owners = densities(lap.rows)[:, lap.closed & isolated], owners[lap.closed & isolated]
+        exact = lap.rows[newton.GAP] < 1e-13 * (1 + np.abs(lap.trace) + np.abs(lap.determinant))
+    points, owners = densities(lap.rows)[:, lap.closed & exact & isolated], owners[lap.closed & exact & isolated]
     kept, kept_owners = [points[:, :0]], [owners[:0]]
     while owners.size:
         _, first, group = np.unique(owners, return_index=True, return_inverse=True)
         kept.append(points[:, first])
         kept_owners.append(owners[first])
         leaders = kept[-1][:, group]
-        distinct = (np.abs(points - leaders) > 1e-6 * leaders + 1e-9 * scale * (leaders == 0)).any(axis=0)
+        distinct = (np.abs(points - leaders) > 3e-6 * leaders + 1e-9 * scale * (leaders == 0)).any(axis=0)
         points, owners = points[:, distinct], owners[distinct]
     return np.hstack(kept), np.concatenate(kept_owners)
 

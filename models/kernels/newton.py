@@ -165,14 +165,14 @@ def _begin(step: int, block: Block, lap: Block, cells: Floats, first: int) -> in
 @routine
 def _polish(step: int, block: Block, lap: Block, flags: int, time: int, chosen: Mask, tries: int) -> None:
     for _ in range(tries):
-        chosen = chosen & (load(lap, GAP) > 1e-14)
+        chosen = chosen & (load(lap, GAP) > 5e-16)
         if not any_of(chosen):
             return
-        # From a lap that has closed, one more step reaches rounding.
-        again = load(lap, GAP) > CLOSED
+        before = load(lap, MOVED)
         _correct(lap, chosen)
         _run_lap(step, block, lap, flags, time, where(chosen, load(lap, PERIOD), 0.0), 0.0, True)
-        chosen = chosen & again
+        # A small gap is no sign of the end: at a double root it is the square of the error.
+        chosen = chosen & (load(lap, MOVED) - before > 1e-8)
 
 
 @kernel

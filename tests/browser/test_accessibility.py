@@ -21,6 +21,7 @@ def test_axe_finds_nothing_on_any_tab_in_either_theme(visit):
             tab.go(f"tab={name}&theme={theme}")
             tab.link(f"theme={theme}")
             tab.shows(words)
+            assert tab.page.locator(".tile:visible h2", has_text="Equilibria").count() == (name == "stability")
             for violation in Axe().run(tab.page).response["violations"]:
                 found |= {(name, theme, violation["id"], node["html"][:120]) for node in violation["nodes"][:2]}
     assert not found

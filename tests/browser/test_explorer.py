@@ -24,7 +24,8 @@ def test_page_stacks_on_a_phone(visit):
     tab = visit(width=390, height=800, has_touch=True, is_mobile=True)
     tab.says("9-generation cycle")
     assert tab.page.evaluate("document.documentElement.scrollWidth") == 390
-    tab.page.locator("#map").scroll_into_view_if_needed()
+    tab.page.locator("#map").evaluate("map => map.scrollIntoView()")
+    assert 0 < tab.handle("r").bounding_box()["y"] < 800
     tab.page.touchscreen.tap(*tab.pixel("map", 1.5, 1.5))
     tab.says("steady densities")
     tops = [tab.page.locator(f"#{name}").bounding_box()["y"] for name in ("map", "phase", "diagram", "series")]

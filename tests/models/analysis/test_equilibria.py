@@ -38,3 +38,9 @@ def test_nullclines_of_ricker():
     assert plant[:, 1] == pytest.approx(2.4 * (1 - plant[:, 0]) / 1.2)
     x, y = herbivore[herbivore[:, 0] > 0.2].T
     assert x * np.exp(2.4 * (1 - x)) * -np.expm1(-1.2 * y) == pytest.approx(y, rel=0.005)
+
+
+def test_a_fold_is_one_neutral_point_and_a_line_of_equilibria_is_none():
+    found = equilibria("holling", r=2)
+    assert [(e.state, e.kind) for e in found] == [((0, 0), "stable"), (pytest.approx((1, 0), abs=1e-7), "neutral")]
+    assert [e.state for e in equilibria("nicholson-bailey", r=0)] == [(0, 0)]

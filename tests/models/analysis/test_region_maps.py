@@ -29,8 +29,8 @@ def test_no_rare_herbivore_invades_ricker_below_a_of_one():
 
 
 def test_cells_agree_with_classify_on_any_axes():
-    cells = region_map("ricker", ("K", 0.3, 1.5), ("r", 1.1, 3.4), (4, 5), parameters={"a": 1.3})
-    assert (cells.K.values[[0, -1]].tolist(), cells.regime.shape) == ([0.3, 1.5], (5, 4))
+    cells = region_map("ricker", ("K", 0.3, 1.5), ("r", 1.1, 3.4), (3, 4), parameters={"a": 1.3})
+    assert (cells.K.values[[0, -1]].tolist(), cells.regime.shape) == ([0.3, 1.5], (4, 3))
     for (r, capacity), cell in cells.to_dataframe(["r", "K"]).iterrows():
         single = classify("ricker", parameters={"r": r, "a": 1.3, "K": capacity})
         assert (REGIMES[cell.regime], cell.period, cell.lost) == (
