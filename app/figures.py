@@ -134,6 +134,7 @@ def _handles(legend: str) -> list[Any]:
     handles: list[Any] = []
     for found in re.findall(r'data-entry="([^"]*)"', legend):
         symbol, colour, label = unescape(found).split("|", 2)
+        label = label.removesuffix(" (click to move)")
         look: Mapping[str, Any] = {"linestyle": "none", **_SYMBOLS.get(symbol[0], {})}
         if symbol in "■▨":
             handles.append(Patch(facecolor=colour, edgecolor="grey", hatch="////" * (symbol == "▨"), label=label))

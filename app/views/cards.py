@@ -31,7 +31,7 @@ def card(
 
     state.on_change_of(lambda scene: (scene.choices["theme"], scene.choices["view"]), dress)
     legends = [pane for pane in keys if hasattr(pane, "text")]
-    state.cards.append(Card(title.partition(":")[0], tabs or state.scene.choices["tab"], plots, legends, sharper))
+    state.cards.append(Card(title, tabs or state.scene.choices["tab"], plots, legends, sharper))
     menus = (widgets.unless_presenting(state, control) for control in controls)
     top = widgets.row(
         heading or widgets.text(markup.heading(title)), *menus, css_classes=["top"], stylesheets=widgets.styles()

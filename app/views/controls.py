@@ -152,7 +152,8 @@ def _equations(model: Model) -> str:
     spoken = [f"next {state} = {text}" for state, text in zip("xy", model.equations, strict=True)]
     spoken += [f"{name} = {text}" for name, text in model.definitions.items()]
     lines = (
-        rf'<p role="img" aria-label="{escape(words)}"><span aria-hidden="true">\({escape(line, quote=False)}\)</span></p>'
+        f'<p role="img" aria-label="{escape(words)}">'
+        rf'<span aria-hidden="true">\({escape(line, quote=False)}\)</span></p>'
         for words, line in zip(spoken, model.latex, strict=True)
     )
     return "".join(lines) + edit

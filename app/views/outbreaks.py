@@ -137,7 +137,14 @@ class OutbreaksTab:
         )
         shown = noise > 0 and now is not None
         plot.set("now", x=[np.log10(noise or 1)] * shown, y=[now] * shown)
-        plot.frame((-8.3, -0.7, 0, 1.02 if name == "share" else round_up(means + spreads)))
+        # At the edge of having none, outbreaks can be hundreds of generations apart.
+        usual = np.append(means[np.isfinite(means)], now or 0)
+        top = (
+            1.02
+            if name == "share"
+            else round_up(np.minimum(means + spreads, max(3 * np.median(usual), 1.2 * usual[-1])))
+        )
+        plot.frame((-8.3, -0.7, -0.04 * top, top))
         words = "too few outbreaks here" if now is None else f"now {now:.2f}"
         self._keys[name].text = markup.key(
             markup.key_entry("●", palette.MARKER, words), markup.inline("bars: spread of runs")

@@ -51,8 +51,7 @@ class PhasePlane:
         self._manifolds = state.background(self._show_manifolds)
         self._saddles: object = None
         guides = widgets.choice(state, "phase", "Drawn on the phase plane", lambda _: _GUIDES, 120)
-        title = "Phase plane: click to set the start"
-        self.view = cards.card(state, title, plot, guides, key=[self._key, self._basins.key], tabs="explore")
+        self.view = cards.card(state, "Phase plane", plot, guides, key=[self._key, self._basins.key], tabs="explore")
         plot.on_resize(state.refresh)
         plot.on_tap(self._tap)
         plot.on_zoom(lambda box: state.change(partial(_zoomed, box)))
@@ -126,7 +125,7 @@ class PhasePlane:
         self._plot.label(*(f"{name} {symbol}" for name, symbol in zip(model.states, "xy", strict=True)))
         self._plot.style("equilibria", line_color=palette.THEMES[scene.choices["theme"]].ink)
         entries = [
-            markup.key_entry("◆", palette.MARKER, "start"),
+            markup.key_entry("◆", palette.MARKER, "start (click to move)"),
             markup.key_entry("●", palette.TRANSIENT, "transient"),
             markup.key_entry("●", palette.ATTRACTOR, "attractor"),
         ]
