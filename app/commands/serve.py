@@ -69,6 +69,9 @@ def run(options: argparse.Namespace) -> None:
     # Imports make no garbage, and run faster unswept. The server turns this on again.
     gc.disable()
     try:
+        from herbivory.models.kernels.jit import share_cache
+
+        share_cache()
         site = _site(options, on_loopback(sockets) and not origins.public)
         from herbivory.app.server import Door, serve
 

@@ -41,13 +41,13 @@ def cache_folder() -> Path | None:
         return folder
     # numba will not even read a cache that it cannot write, as in a read-only image.
     with suppress(OSError):
-        if folder.is_dir():
-            scratch = tempfile.mkdtemp(prefix="herbivory-")
-            atexit.register(shutil.rmtree, scratch, ignore_errors=True)
+        scratch = Path(tempfile.mkdtemp(prefix="herbivory-"))
+        atexit.register(shutil.rmtree, scratch, ignore_errors=True)
+        with suppress(OSError):
             for source in folder.glob("*/*"):
-                (Path(scratch) / source.parent.name).mkdir(exist_ok=True)
-                shutil.copyfile(source, Path(scratch) / source.relative_to(folder))
-            return Path(scratch)
+                (scratch / source.parent.name).mkdir(exist_ok=True)
+                shutil.copyfile(source, scratch / source.relative_to(folder))
+        return scratch
     return None
 
 
@@ -89,6 +89,12 @@ def _internal(function: Function, forceinline: bool) -> Function:
     # Unlike njit, this does not compile the function anew for each constant argument.
     options = {"forceinline": forceinline, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
     return cast(Function, register_jitable(**options)(function))
+
+
+def share_cache() -> None:
+    """Give other libraries our folder too. Datashader cannot even be imported where numba finds none to write to."""
+    if (folder := cache_folder()) and not numba.config.CACHE_DIR:
+        numba.config.CACHE_DIR = os.environ["NUMBA_CACHE_DIR"] = str(folder)
 
 
 def is_warm() -> bool:
