@@ -12,6 +12,7 @@ from herbivory.app.tabs import TABS
 from herbivory.models import Model
 from herbivory.models.analysis.axes import Axis, check_width, default_axis, make_axes, make_axis
 from herbivory.models.catalogue import DEFAULT, built_in
+from herbivory.models.declaration import VIEWS
 from herbivory.models.errors import InputError, quoted, unknown
 from herbivory.models.model import Parameter, Preset, as_number, as_whole
 from herbivory.models.setting import LEVEL, MAX_SEED, Setting, check_start, check_values, make_setting
@@ -25,9 +26,7 @@ CHOICES: dict[str, tuple[str, ...]] = {
     "layer": tuple(LAYERS),
     "curves": ("on", "off"),
     "phase": ("nullclines", "basins", "manifolds", "both"),
-    "scale": ("linear", "log"),
-    "span": ("end", "beginning", "whole"),
-    "species": ("y", "x"),
+    **VIEWS,
     "arithmetic": ("careful", "plain"),
     "treatment": ("spray", "fertilise"),
     "series": tuple(TITLES),
@@ -70,7 +69,8 @@ class Scene:
     @classmethod
     def opening(cls, model: str | Model = DEFAULT) -> "Scene":
         model = built_in(model) if isinstance(model, str) else model
-        return cls(make_setting(model), *make_axes(model, None, None))
+        scene = cls(make_setting(model), *make_axes(model, None, None))
+        return replace(scene, choices={**scene.choices, **model.view})
 
     @property
     def model(self) -> Model:
@@ -112,7 +112,9 @@ class Scene:
         model = built_in(model) if isinstance(model, str) else model
         if model.family == self.model.family:
             return self._set(model=model)._with_possible_layer()
-        return self._looking_at(Scene.opening(model)._set(seed=self.setting.seed))._with_possible_layer()
+        opening = Scene.opening(model)._set(seed=self.setting.seed)
+        asked = {name: opening.choices[name] for name in (*self.model.view, *model.view)}
+        return replace(self._looking_at(opening), choices={**self.choices, **asked})._with_possible_layer()
 
     def with_edited_model(self, model: Model) -> "Scene":
         """Keep as much of the view as still applies."""

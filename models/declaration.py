@@ -14,9 +14,15 @@ MAX_DEFINITIONS = 8
 FACTS = "interior", "stable", "coexisting", "steady_alone", "invades"
 _KEYS = (
     "format", "name", "about", "source", "states", "nouns", "start", "axes", "consumer", "outbreak", "definitions",
-    "equations", "parameters", "presets", "regions",
+    "equations", "parameters", "presets", "regions", "view",
 )  # fmt: skip
+VIEWS = {"scale": ("linear", "log"), "span": ("end", "beginning", "whole"), "species": ("y", "x")}
+"""How a model may ask to be plotted at first. The first of each is usual."""
 _CATALOGUE_KEYS = "order", "variant", "variants"
+_COLUMNS = (
+    "regime", "period", "lost", "lyapunov", "lyapunov_second", "rotation_number", "invasion_rate", "bistable",
+    "lowest_log10", "outbreak_interval",
+)  # fmt: skip
 _WORDS = re.compile(r"[^\W\d_][\w -]{0,29}")
 _FUNCTIONS = "exp", "log", "ln", "sqrt", "log10", "tanh", "expm1", "log1p", "exprel"
 
@@ -56,6 +62,7 @@ def build_model(model_id: str, family: str, declared: Mapping[str, Any], text: s
         presets=tuple(_preset(entry, parameters) for entry in _list("presets", declared)),
         zones=tuple(map(_zone, _list("regions", declared))),
         nouns=_words("nouns", declared.get("nouns", list(states))),
+        view=_view(declared.get("view", {})),
         family=family,
         variant="" if text else declared.get("variant", ""),
         text=text,
@@ -77,6 +84,7 @@ def declaration_of(model: Model) -> dict[str, Any]:
         "nouns": list(model.nouns) * (model.nouns != model.states),
         "consumer": STATES[model.consumer],
         "outbreak": {"state": STATES[model.outbreaker], "level": model.outbreak_level},
+        "view": dict(model.view),
         "definitions": dict(model.definitions),
         "equations": dict(zip(STATES, model.equations, strict=True)),
         "parameters": {name: entry(model.parameters[name]) for name in model._own},
@@ -98,7 +106,7 @@ def _check_names(parameters: Mapping[str, Any], definitions: Mapping[str, Any]) 
         if len(names) > most:
             raise InputError(f"A model may have at most {most} {kind}; this one has {len(names)}.")
     taken = dict.fromkeys(STATES, "a state") | dict.fromkeys(_FUNCTIONS, "a function")
-    taken |= dict.fromkeys(("regime", "period", "lost", "lyapunov", "bistable"), "a column of a saved map")
+    taken |= dict.fromkeys(_COLUMNS, "a column of a saved map")
     taken |= {driver.name: "a parameter that every model has already" for driver in DRIVERS}
     for name in (*parameters, *definitions):
         if not NAME.fullmatch(name) or len(name) > LONGEST:
@@ -136,6 +144,13 @@ def _preset(entry: Any, parameters: Mapping[str, Parameter]) -> Preset:
     return Preset(
         _text("A preset's name", entry.get("name"), 100), {n: parameters[n].check(v) for n, v in values.items()}, start
     )
+
+
+def _view(entry: Any) -> Mapping[str, str]:
+    for key, word in _table("view", entry, tuple(VIEWS)).items():
+        if word not in VIEWS[key]:
+            raise unknown(key, word, VIEWS[key])
+    return dict(entry)
 
 
 def _zone(entry: Any) -> Zone:

@@ -113,6 +113,7 @@ class Model:
     presets: tuple[Preset, ...] = field(repr=False)
     zones: tuple[Zone, ...] = field(repr=False)
     nouns: tuple[str, str] = field(repr=False)
+    view: Mapping[str, str] = field(repr=False)
     family: str = field(repr=False)
     variant: str = field(repr=False)
     text: str = field(repr=False)

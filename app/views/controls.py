@@ -149,10 +149,10 @@ class Controls:
 def _equations(model: Model) -> str:
     """For the MathJax that Bokeh bundles, which needs no fonts from elsewhere."""
     edit = f'<p class="edit">{markup.link("Edit this model", "?tab=equations")}</p>'
-    spoken = [f"next {state} = {text}" for state, text in zip("xy", model.equations, strict=True)]
+    spoken = [f"{state} prime = {text}" for state, text in zip("xy", model.equations, strict=True)]
     spoken += [f"{name} = {text}" for name, text in model.definitions.items()]
     lines = (
-        f'<p role="img" aria-label="{escape(words)}">'
+        f'<p role="img" aria-label="{escape(words)}" class="{"long" * (len(words) > 37)}">'
         rf'<span aria-hidden="true">\({escape(line, quote=False)}\)</span></p>'
         for words, line in zip(spoken, model.latex, strict=True)
     )

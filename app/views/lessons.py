@@ -45,7 +45,9 @@ class LessonPanel:
 
 def _step(lesson: Lesson, number: int, guess: int | None) -> str:
     step = lesson.steps[number - 1]
-    html = f"<h3>{escape(lesson.title)}</h3>" + markup.prose(f"Step {number} of {len(lesson.steps)}", "figures")
+    html = f'<p class="mark">{escape(lesson.title)}</p>' + markup.prose(
+        f"Step {number} of {len(lesson.steps)}", "figures"
+    )
     if guess is None:
         choices = list(enumerate(step.choices, 1)) or [(0, "Show me")]
         return html + markup.prose(step.ask) + _buttons([(words, lesson.link(number, n)) for n, words in choices])

@@ -68,7 +68,8 @@ class PhasePlane:
         forced = scene.setting.values["forcing"] > 0
         equilibria = [] if forced else find_equilibria(scene.setting)
         states = np.array([equilibrium.state for equilibrium in equilibria]).reshape(-1, 2)
-        self._box = box = _frame(scene, np.concatenate([orbit, states]), bool(run.orbit.ended))
+        wild = bool(run.orbit.ended) or bool((np.nan_to_num(run.orbit.log10, neginf=0) < -1e4).any())
+        self._box = box = _frame(scene, np.concatenate([orbit, states]), wild)
         plot.frame(box)
         guides = scene.choices["phase"]
         self._basins.follow(scene, box if guides in ("basins", "both") else None)
@@ -142,10 +143,10 @@ class PhasePlane:
         self._key.text = markup.key(*entries, *(none if values["forcing"] > 0 else guides))
 
 
-def _frame(scene: Scene, points: Floats, ended: bool) -> Box:
+def _frame(scene: Scene, points: Floats, wild: bool) -> Box:
     # One wild swing would squeeze all that came before it into a corner.
-    tame = (np.abs(points) < 1e4 * np.abs(points[0]).clip(min=1)).all(axis=1)
-    points = points[tame] if ended else points
+    tame = (np.abs(points) < 50 * np.abs(points[0]).clip(min=1)).all(axis=1)
+    points = points[tame] if wild else points
     right, top = round_up(points[:, 0]), round_up(points[:, 1])
     return (*scene.zooms.get("phase-x", (-0.03 * right, right)), *scene.zooms.get("phase-y", (-0.04 * top, top)))
 

@@ -1,7 +1,5 @@
 """Both densities, generation by generation."""
 
-from typing import Any
-
 import numpy as np
 
 from herbivory.app import live, palette
@@ -57,11 +55,11 @@ class TimeSeries:
             # The browser drops a line that runs too far off the plot.
             heights = np.clip(series[kept], 2 * bottom - top, 2 * top - bottom)
             self._plot.set(name, x=(first + kept).astype(float), y=np.where(np.isinf(series[kept]), np.nan, heights))
-        self._dress_for(run, np.isneginf(values).any(axis=0).tolist())
+        self._dress_for(run, _notes(run.orbit.log10[first : last + 1], scale))
 
-    def _dress_for(self, run: Run, zeros: Any) -> None:
+    def _dress_for(self, run: Run, notes: list[str]) -> None:
         model, scale = run.scene.model, run.scene.choices["scale"]
-        if (dress := (model, scale, run.orbit.ended, zeros, rounding := _rounding(run))) == self._dress:
+        if (dress := (model, scale, run.orbit.ended, notes, rounding := _rounding(run))) == self._dress:
             return
         self._dress = dress
         self._plot.label("generation", "density")
@@ -69,10 +67,16 @@ class TimeSeries:
         entries = []
         for n, colour in enumerate(palette.species_colours(model.consumer)):
             self._plot.style("xy"[n], line_color=colour, line_width=2.5 if n == model.consumer else 1.5)
-            note = " (exactly zero, so off the log scale)" if zeros[n] else ""
-            entries.append(markup.key_entry("━━", colour, model.states[n] + note))
+            entries.append(markup.key_entry("━━", colour, model.states[n] + notes[n]))
         entries += [markup.key_entry("╍╍", palette.MARKER, rounding)] * bool(rounding)
         self._key.text = markup.key(*entries, _ENDINGS.get(run.orbit.ended or "", ""))
+
+
+def _notes(logs: Floats, scale: str) -> list[str]:
+    """For each species, what the scale hides."""
+    if scale == "log":
+        return [" (exactly zero, so off the log scale)" * zero for zero in np.isneginf(logs).any(axis=0).tolist()]
+    return [" (tiny, but not zero)" * tiny for tiny in ((logs < -6) & (logs > -np.inf)).all(axis=0).tolist()]
 
 
 def _rounding(run: Run) -> str:

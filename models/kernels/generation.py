@@ -6,7 +6,20 @@ from herbivory.models.arrays import Floats
 from herbivory.models.kernels import layout as at
 from herbivory.models.kernels import wide
 from herbivory.models.kernels.jit import inline, routine
-from herbivory.models.kernels.lanes import WIDTH, Block, Lanes, Mask, any_of, call, load, maximum, spread, store, where
+from herbivory.models.kernels.lanes import (
+    WIDTH,
+    Block,
+    Lanes,
+    Mask,
+    any_of,
+    call,
+    load,
+    maximum,
+    minimum,
+    spread,
+    store,
+    where,
+)
 
 # An absent species is stepped as a ghost, too rare to matter, to learn how it would grow.
 _GHOST = -1e9
@@ -138,8 +151,8 @@ def advance(step: int, block: Block, task: int, flags: int, consumer: int, draw:
     if flags & _FORCED:
         _force(block, time, task)
     peak = load(block, at.PEAK)
-    negative = ((load(block, at.X) < 0.0) | (load(block, at.Y) < 0.0)) & (peak < at.CEILING)
-    store(block, at.NEGATIVE, where(negative, 1.0, load(block, at.NEGATIVE)))
+    deficit = where(peak < at.CEILING, -minimum(load(block, at.X), load(block, at.Y)), 0.0)
+    store(block, at.NEGATIVE, maximum(load(block, at.NEGATIVE), deficit))
     store(block, at.PEAK, maximum(maximum(peak, load(block, at.X_EXPONENT)), load(block, at.Y_EXPONENT)))
 
 

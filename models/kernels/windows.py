@@ -99,11 +99,12 @@ def _record(block: Block, tally: Block, half: int, watched: int, time: float, we
         store(tally, HIGH + row, maximum(load(tally, HIGH + row), _height(block, state)))
     height = _height(block, watched)
     armed, rises = load(tally, _ARMED), load(tally, RISES)
-    risen = (height > load(tally, UPPER)) & (armed > 0.0)
-    store(tally, _ARMED, where(height < load(tally, _LOWER), 1.0, where(risen, 0.0, armed)))
-    store(tally, RISES, where(risen, rises + 1.0, rises))
+    # As 0 or 1, since processors without mask registers are slow to combine truth values.
+    risen = where(height > load(tally, UPPER), armed, 0.0)
+    store(tally, _ARMED, where(height < load(tally, _LOWER), 1.0, armed - risen))
+    store(tally, RISES, rises + risen)
     store(tally, FIRST_RISE, where(rises == 0.0, time, load(tally, FIRST_RISE)))
-    store(tally, LAST_RISE, where(risen, time, load(tally, LAST_RISE)))
+    store(tally, LAST_RISE, maximum(load(tally, LAST_RISE), risen * time))
 
 
 @routine

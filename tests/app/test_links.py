@@ -54,3 +54,9 @@ def test_a_bad_entry_is_named_and_the_rest_is_kept(entry, message):
 def test_a_zoom_stops_at_the_valid_range():
     scene = Scene.opening().with_view("across", -5, 500).with_view("up", -1, 2)
     assert (0 < scene.across.low < 0.001, scene.across.high, scene.up.low) == (True, 50, 0)
+
+
+def test_a_model_opens_on_its_own_view_and_leaves_it_behind():
+    scene = Scene.opening().with_choice("theme", "dark").with_model("nicholson-bailey")
+    assert (scene.choices["scale"], scene.choices["theme"]) == ("log", "dark")
+    assert scene.with_model("ricker").choices["scale"] == "linear"

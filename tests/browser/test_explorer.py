@@ -146,7 +146,7 @@ def test_constant_extinct_deep_and_unbounded_orbits_draw(visit):
         "start=1,0&r=1": "The herbivore dies out",
         "model=beverton-holt&r=10&a=5&scale=log": "coexist",
         "start=0,0&scale=log": "both die out",
-        "model=nicholson-bailey": "without limit",
+        "model=nicholson-bailey&scale=linear": "without limit",
         "model=bilinear": "below zero",
         "r=1&forcing=0.1": "4-generation cycle",
     }.items():
