@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from browser.driving import eventually
+from browser.driving import eventually, run_apart
 
 from herbivory.app.background import TURNS, Background
 from herbivory.app.listening import Origins
@@ -79,7 +79,7 @@ def test_heavy_work_starves_no_one_and_ends_with_its_tab():
             job.close()
         await asyncio.to_thread(eventually, lambda: not running)
 
-    asyncio.run(scene())
+    run_apart(scene())
 
 
 @pytest.mark.parametrize(

@@ -1,11 +1,13 @@
 """Start a server and a browser, and use the page as a visitor does."""
 
+import asyncio
 import os
 import re
 import shutil
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from urllib.parse import parse_qsl, urlsplit
 
@@ -22,6 +24,12 @@ def eventually(condition, seconds=30):
     while not condition():
         assert time.monotonic() < deadline
         time.sleep(0.02)
+
+
+def run_apart(coroutine):
+    """Playwright keeps an event loop running in the main thread."""
+    with ThreadPoolExecutor(1) as thread:
+        return thread.submit(asyncio.run, coroutine).result()
 
 
 @contextmanager

@@ -15,7 +15,7 @@ from urllib.error import HTTPError
 from urllib.request import HTTPCookieProcessor, build_opener, urlopen
 
 import pytest
-from browser.driving import eventually, serving
+from browser.driving import eventually, run_apart, serving
 from tornado.httpclient import HTTPClientError
 from wire import Client
 
@@ -102,7 +102,7 @@ def test_each_replica_serves_its_own_visitors_up_to_its_limit(site):
         with pytest.raises(HTTPClientError, match="403"):
             await Client().open(site.url, "https://stranger.example", login)
 
-    asyncio.run(visit())
+    run_apart(visit())
     assert "--allow-origin" in json.load(urlopen(site.url + "health?origin=https://stranger.example"))["refusal"]
     with pytest.raises(HTTPError, match="404"):
         urlopen(site.url + "autoload.js")

@@ -71,7 +71,7 @@ def test_an_edit_adds_and_drops_parameters():
         ('x = "', 'x = "' + "1*" * 200, "limit is 400"),
         (
             "[equations]",
-            '[definitions]\nA = "x+y+r*y+a*x+x*y"\nB = "A*A/(A+A+A^A)"\nC = "B^B+B^B+B^B"\n[equations]',
+            '[definitions]\nA = "x+y+r*y+a*x+x*y"\nB = "A*A/(A+A+A^A)"\nC = "B^B+B^A"\nD = "C^C+C^B"\n[equations]',
             "Simplify",
         ),
         ("format = 1", "#" * 20_000, "20,000 bytes"),
