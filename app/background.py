@@ -15,7 +15,7 @@ from herbivory.models.kernels.pool import give_way
 Result = TypeVar("Result")
 
 # Apart, so that a first sketch never waits behind another visitor's refinement.
-_SKETCHES = ThreadPoolExecutor(2, thread_name_prefix="herbivory-sketch")
+_SKETCHES = ThreadPoolExecutor(3, thread_name_prefix="herbivory-sketch")
 _REFINEMENTS = ThreadPoolExecutor(5, thread_name_prefix="herbivory-refine", initializer=give_way)
 TURNS = 2
 """How many refinements one visitor may run at once, so that some threads are always left for the others."""

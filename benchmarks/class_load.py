@@ -55,7 +55,8 @@ async def measure(url: str, process: psutil.Process) -> None:
         middle, slow = 1000 * np.quantile(part, [0.5, 0.95])
         print(f"{name}: {part.size}, median {middle:.0f} ms, 95% within {slow:.0f} ms")
     print(f"unanswered: {(waits >= 20).sum()}; a page takes {np.median(loads):.2f} s, at worst {max(loads):.2f} s")
-    print(f"{(megabytes() - alone) / VISITORS:.1f} MB a visitor")
+    print(f"{(megabytes() - alone) / VISITORS:.1f} MB a visitor, with the worker process")
+    print(f"{np.median([client.received for client in clients]) / (waits.size / VISITORS) / 1e3:.0f} kB a step")
     for client in first, *clients:
         client.close()
     for visit in range(1, 1 + VISITS * ("--class-only" not in sys.argv)):

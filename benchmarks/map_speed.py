@@ -2,6 +2,7 @@
 
 import math
 import os
+from functools import partial
 
 import numba
 import numpy as np
@@ -9,9 +10,13 @@ from pynamicalsys import DiscreteDynamicalSystem
 from timing import describe_machine, race
 
 from herbivory.models import region_map
+from herbivory.models.kernels import lanes, orbits
+from herbivory.models.setting import make_setting
 
 SIZE, GENERATIONS = 256, 2000
 R, A = np.linspace(0.5, 4, SIZE), np.linspace(0.5, 3, SIZE)
+OPERATIONS = 96
+"""Arithmetic instructions for each cell in one Ricker step, counted in its machine code."""
 SAMPLE = 16
 """pynamicalsys runs every 16th row and column, and its time is scaled up."""
 
@@ -65,6 +70,24 @@ def ours(generations: int | None = GENERATIONS) -> object:
     return region_map("ricker", ("r", 0.5, 4), ("a", 0.5, 3), SIZE, generations=generations)
 
 
+@numba.njit
+def multiply_and_add(count: int) -> bool:
+    """Three values of independent multiply-adds, which keep the arithmetic units as busy as they can be."""
+    a, b, c = lanes.spread(0.1), lanes.spread(0.2), lanes.spread(0.3)
+    for _ in range(count):
+        a, b, c = a * 0.999 + 0.001, b * 0.999 + 0.001, c * 0.999 + 0.001
+    return lanes.any_of(a + b + c > 3.5)
+
+
+def near_the_limit() -> None:
+    setting, steps = make_setting("ricker"), 200_000
+    cells = setting.cells(lanes.WIDTH)
+    step = partial(orbits.move, setting.model._system.step, cells, steps)
+    times = race(25, step=step, limit=partial(multiply_and_add, steps * OPERATIONS // 3))
+    each = 1e9 * times["step"] / steps / lanes.WIDTH
+    print(f"one step: {each:.1f} ns a cell, {times['limit'] / times['step']:.0%} of the arithmetic limit")
+
+
 def main() -> None:
     describe_machine()
     threads = numba.get_num_threads()
@@ -74,6 +97,7 @@ def main() -> None:
     for name, label in ("ours", f"{GENERATIONS} generations"), ("chosen", "run lengths chosen per cell"):
         print(f"  Herbivory, {label}: {times[name]:.2f} s, {times['plain'] / times[name]:.1f} times as fast")
     os.environ["HERBIVORY_THREADS"] = "1"
+    near_the_limit()
     times = race(5, ours=ours, library=library)
     whole = times["library"] * SAMPLE**2
     print(f"1 thread: pynamicalsys {whole:.0f} s, Herbivory {times['ours']:.2f} s, {whole / times['ours']:.0f} times")

@@ -71,7 +71,7 @@ def outbreaks(
 def ensemble(
     setting: Setting, amplitudes: Floats, runs: int, generations: int, threshold: float, wanted: Wanted = always
 ) -> list[Outbreaks]:
-    """One result for each of up to 32 noise amplitudes. Each run has its own draws, which the amplitudes share."""
+    """One result for each of up to 16 noise amplitudes. Each run has its own draws, which the amplitudes share."""
     model, cells = setting.model, setting.cells(amplitudes.size, {"noise": amplitudes})
     heights = np.array([height_of(density) for density in (setting.level / 5, setting.level, threshold)])
     flags = np.empty((runs, generations, amplitudes.size), np.uint8)

@@ -29,7 +29,7 @@ def cache_folder() -> Path | None:
     It is named after the processor, whose machine code would not be safe on another, and after all the kernels, since
     numba notices a change only in a kernel's own file.
     """
-    processor = numba.config.CPU_NAME or llvm.get_host_cpu_name(), numba.config.CPU_FEATURES, _features()
+    processor = numba.config.CPU_NAME or llvm.get_host_cpu_name(), numba.config.CPU_FEATURES, processor_features()
     digest = hashlib.sha256(repr([numba.__version__, processor]).encode())
     for source in sorted(Path(__file__).parent.glob("*.py")):
         digest.update(source.read_bytes())
@@ -51,7 +51,7 @@ def cache_folder() -> Path | None:
     return None
 
 
-def _features() -> str:
+def processor_features() -> str:
     with suppress(RuntimeError):
         return str(llvm.get_host_cpu_features().flatten())
     return ""

@@ -8,12 +8,16 @@ import operator
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
+import numba
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-WIDTH = 32
+from herbivory.models.kernels.jit import processor_features
+
+# Four registers to a value where they hold eight doubles. With narrower ones, more lanes would only spill.
+WIDTH = 32 if "+avx512f" in (numba.config.CPU_FEATURES or processor_features()) else 16
 ROWS = 160
 
 Lanes: TypeAlias = Any

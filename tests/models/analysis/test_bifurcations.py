@@ -148,3 +148,13 @@ def test_strong_resonances_of_the_logistic_predator():
 def test_hypotheses(model, values, holds, proves):
     found = hypotheses(make_setting(model, values))
     assert ((found.h1, found.h2, found.h3), found.proves) == (holds, proves)
+
+
+def test_flip_coefficient_predicts_the_decay():
+    """At the flip, two steps take w to w - 2 * damping * w**3."""
+    (point,) = bifurcations("budmoth-parasitoid", ("lam", 15, 25))
+    values = {"lam": point.at, "c": 10, "w": 1}
+    form = normal_form(make_setting("budmoth-parasitoid", values), point.state)
+    run = np.array(reference.iterate("budmoth-parasitoid", np.multiply(point.state, 1.002), values, 3000), float)
+    swing = np.abs(np.diff(run[1000:, form.coordinate])) / 2
+    assert np.polyfit(np.arange(swing.size), swing**-2, 1)[0] == pytest.approx(2 * form.damping, rel=0.01)

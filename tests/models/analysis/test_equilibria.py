@@ -44,3 +44,7 @@ def test_a_fold_is_one_neutral_point_and_a_line_of_equilibria_is_none():
     found = equilibria("holling", r=2)
     assert [(e.state, e.kind) for e in found] == [((0, 0), "stable"), (pytest.approx((1, 0), abs=1e-7), "neutral")]
     assert [e.state for e in equilibria("nicholson-bailey", r=0)] == [(0, 0)]
+
+
+def test_jury_conditions_are_the_characteristic_polynomial_at_one_and_minus_one():
+    assert equilibria("ricker", r=1.5, a=0.8)[1].jury == pytest.approx((1.5 * 0.2, 0.5 * 1.8, 1 + 0.5 * 0.8))

@@ -1,11 +1,12 @@
 """Outbreaks, pest control and plain arithmetic."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from herbivory.models import outbreaks
+from herbivory.models import get_model, outbreaks
 from herbivory.models.analysis.control import Treatment, thresholds, treated_orbit
 from herbivory.models.analysis.outbreaks import onsets, spectrum
 from herbivory.models.analysis.plain import false_extinctions, plain_orbit
@@ -95,3 +96,10 @@ def test_only_false_extinctions_are_marked():
     setting = make_setting("beverton-holt")
     cells = setting.cells(3, {"r": [4.55, 2.7, 1.01], "a": [3.95, 2, 0.1]})
     assert false_extinctions(setting, cells).tolist() == [True, False, False]
+
+
+@pytest.mark.parametrize(("level", "count"), [(1.6, 50), (1.5, 0)])
+def test_a_trough_must_fall_below_a_fifth_of_the_level(level, count):
+    """The plant alone alternates between about 0.313 and 1.687."""
+    model = replace(get_model("ricker"), outbreaker=0)
+    assert outbreaks(model, 1, 100, parameters={"r": 2.45}, start=(0.5, 0), level=level).count == count
