@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import datashader as ds
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -19,8 +20,6 @@ _warm = False
 
 def shade_points(x: Floats, y: Floats, box: Box, size: Size) -> NDArray[np.uint8]:
     """How crowded each pixel is, from 0 for empty to SHADES - 1, on a log scale."""
-    import datashader as ds
-
     table = pd.DataFrame({"x": x.ravel(), "y": y.ravel()}, copy=False)
     counts = ds.Canvas(*size, x_range=box[:2], y_range=box[2:]).points(table, "x", "y").values
     crowded = max(4 * float(np.median(counts[counts > 0])), 8.0) if counts.any() else 8.0
@@ -34,7 +33,7 @@ def resample(cells: NDArray[Any], size: Size) -> NDArray[np.float32]:
     """The cell under each pixel. Values are never blended: half way between two regimes is not a third."""
     if _warm:
         return _raster(cells, size)
-    # The same picture, so that the first map need not wait while Datashader loads and compiles.
+    # The same picture, so that the first map need not wait while Datashader compiles.
     down, along = (
         ((np.arange(pixels) + 0.5) * count / pixels).astype(int)
         for pixels, count in zip(size[::-1], cells.shape, strict=True)
@@ -43,8 +42,6 @@ def resample(cells: NDArray[Any], size: Size) -> NDArray[np.float32]:
 
 
 def _raster(cells: NDArray[Any], size: Size) -> NDArray[np.float32]:
-    import datashader as ds
-
     rows, columns = cells.shape
     grid = xr.DataArray(cells.astype(np.float32), {"y": np.arange(rows) + 0.5, "x": np.arange(columns) + 0.5})
     canvas = ds.Canvas(*size, x_range=(0, columns), y_range=(0, rows))
