@@ -19,7 +19,7 @@ from herbivory.models.analysis.follow import Wanted
 from herbivory.models.kernels.pool import give_way
 
 CROWD = 3
-"""The number of visitors at which it starts. It takes as much memory as thirty of them."""
+"""The number of visitors at which it starts. It takes some 500 MB, which one or two do not need."""
 _SLOTS = 32
 _cancelled: Any = None
 
