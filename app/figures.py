@@ -29,7 +29,7 @@ _SYMBOLS: dict[str, dict[str, Any]] = {
     "▪": {"marker": "s", "markersize": 3},
     "○": {"marker": "o", "fillstyle": "none"},
     "▢": {"marker": "s", "fillstyle": "none"},
-    "⊗": {"marker": r"$\otimes$"},
+    "⊗": {"marker": r"$\otimes$", "markersize": 9, "markeredgewidth": 0.1},
     "━": {"linestyle": "-"},
     "┃": {"linestyle": "-"},
     "╍": {"linestyle": "--"},
