@@ -38,7 +38,7 @@ def resample(cells: NDArray[Any], size: Size) -> NDArray[np.float32]:
         ((np.arange(pixels) + 0.5) * count / pixels).astype(int)
         for pixels, count in zip(size[::-1], cells.shape, strict=True)
     )
-    return cells[np.ix_(down, along)].astype(np.float32)
+    return np.asarray(cells[np.ix_(down, along)], np.float32)
 
 
 def _raster(cells: NDArray[Any], size: Size) -> NDArray[np.float32]:

@@ -75,8 +75,11 @@ class TimeSeries:
 def _notes(logs: Floats, scale: str) -> list[str]:
     """For each species, what the scale hides."""
     if scale == "log":
-        return [" (exactly zero, so off the log scale)" * zero for zero in np.isneginf(logs).any(axis=0).tolist()]
-    return [" (tiny, but not zero)" * tiny for tiny in ((logs < -6) & (logs > -np.inf)).all(axis=0).tolist()]
+        return [
+            " (exactly zero, so off the log scale)" * zero
+            for zero in (bool(np.isneginf(column).any()) for column in logs.T)
+        ]
+    return [" (tiny, but not zero)" * tiny for tiny in (bool(((log < -6) & (log > -np.inf)).all()) for log in logs.T)]
 
 
 def _rounding(run: Run) -> str:
