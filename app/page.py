@@ -30,7 +30,11 @@ from herbivory.app.worker import CROWD, worker
 
 def page(site: Site) -> None:
     document = pn.state.curdoc
-    arguments = {key: values[-1].decode(errors="replace") for key, values in pn.state.session_args.items()}
+    # Tornado reads the names as Latin-1, which would garble a Greek parameter.
+    arguments = {
+        key.encode("latin-1", "replace").decode(errors="replace"): values[-1].decode(errors="replace")
+        for key, values in pn.state.session_args.items()
+    }
     state = State(document, site, *links.from_query(arguments, site.permits, site.opening))
     site.visitors[document.session_context.id] = state
     if len(site.visitors) >= CROWD:
