@@ -52,7 +52,9 @@ def serve(door: Door, site: Site, browse: bool, say: Callable[[str], None]) -> N
     # The event loop gives up the interpreter lock dozens of times in a step, and must not wait 5 ms for it each time.
     sys.setswitchinterval(0.0003)
     logging.getLogger("bokeh.server.views.ws").setLevel(logging.ERROR)
-    asyncio.run(_run(door, site, browse, say))
+    # asyncio.run would cancel the messages in flight at the end, and Tornado would log each one as an error.
+    asyncio.set_event_loop(loop := asyncio.new_event_loop())
+    loop.run_until_complete(_run(door, site, browse, say))
 
 
 async def _run(door: Door, site: Site, browse: bool, say: Callable[[str], None]) -> None:
