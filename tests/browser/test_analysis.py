@@ -8,7 +8,8 @@ def test_curves_basins_and_manifolds(visit):
     assert tab.data("map.meetings", "x") + tab.data("map.meetings", "y") == pytest.approx([2, 1])
     tab.shows("steady 27.9%")
     tab.until("named('diagram.names').data.text.includes(' fold') && named('lyapunov.largest').data.y.length")
-    assert tab.digest("diagram.others") > 0
+    # The first sketch tries one start, and so shows no other attractor.
+    tab.until("named('diagram.others').data.image[0]?.some(Boolean)")
     tab.choose("Colour by", "Numbered regions")
     tab.shows("region")
     tab.go("model=holling&phase=manifolds")
