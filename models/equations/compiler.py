@@ -10,7 +10,7 @@ from typing import Any
 
 import numba
 
-from herbivory.models.kernels.jit import cache_folder, caching
+from herbivory.models.kernels.jit import cache_folder, caching, in_written_order
 from herbivory.models.kernels.lanes import BLOCK
 
 MOST_FILES = 200
@@ -35,7 +35,7 @@ def _compile(source: str) -> Any:
     exec(compile(source, path or "<model>", "exec"), module.__dict__)
     # numba's cache finds a function's globals by importing its module.
     sys.modules[module.__name__] = module
-    with caching() as cached:
+    with caching() as cached, in_written_order():
         signature = numba.void(BLOCK, numba.intp)
         return numba.cfunc(signature, cache=cached and path is not None, error_model="numpy")(module.step)
 

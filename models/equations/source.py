@@ -34,8 +34,9 @@ def step_source(equations: list[Expression], states: tuple[Expression, ...], par
     """The source of `step(block, task)`."""
     constants = _Writer("c", (), {name: at.PARAMETERS + n for n, name in enumerate(parameters)}, None)
     writer = _Writer("v", states, dict(constants.rows), constants)
-    results = [writer.call("normalise", *writer.spread(writer.wide(equation))) for equation in equations]
-    writer.lines += [f"store(block, {row}, {name})" for row, name in enumerate(results[0] + results[1])]
+    for row, equation in zip((at.X, at.Y), equations, strict=True):
+        result = writer.call("normalise", *writer.spread(writer.wide(equation)))
+        writer.lines += [f"store(block, {row + n}, {name})" for n, name in enumerate(result)]
     values, writer.lines = writer.lines, []
     for n, (equation, state) in enumerate((equation, state) for equation in equations for state in states):
         entry = writer.plain(_elasticity(equation, state))

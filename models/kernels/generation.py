@@ -83,8 +83,8 @@ def log_density(block: Block, row: int) -> Lanes:
 
 @inline
 def multiply(block: Block, row: int, factor: Lanes, exponent: Lanes) -> None:
-    """Multiply the wide number at `row` by the size of another."""
-    m, k = wide.split(load(block, row) * abs(factor))
+    """Replace the wide number at `row` by the size of its product with another."""
+    m, k = wide.split(abs(load(block, row) * factor))
     put(block, row, (m, load(block, row + 1) + k + exponent))
 
 

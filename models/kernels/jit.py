@@ -15,6 +15,7 @@ from typing import Any, TypeVar, cast
 import llvmlite.binding as llvm
 import numba
 import platformdirs
+from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -69,10 +70,27 @@ def caching() -> Iterator[bool]:
             numba.config.CACHE_DIR = before
 
 
+@contextmanager
+def in_written_order() -> Iterator[None]:
+    """Keep LLVM from reordering the machine code that it makes meanwhile.
+
+    To save registers it would finish one register's chain of operations before it starts the next, and the processor
+    would then wait on each result. The switch is global, so numba's lock keeps other compilations out.
+    """
+    with global_compiler_lock:
+        llvm.set_option("herbivory", "-enable-misched=false")
+        try:
+            yield
+        finally:
+            llvm.set_option("herbivory", "-enable-misched=true")
+
+
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the interpreter lock."""
     with caching() as cached:
-        return cast(Function, numba.njit(nogil=True, cache=cached, error_model="numpy")(function))
+        dispatcher = numba.njit(nogil=True, cache=cached, error_model="numpy")(function)
+    dispatcher.compile = in_written_order()(dispatcher.compile)
+    return cast(Function, dispatcher)
 
 
 def routine(function: Function) -> Function:

@@ -136,9 +136,17 @@ def _shift_up(builder: Any, value: Any) -> Any:
     return builder.bitcast(builder.shl(builder.bitcast(value, _INTEGERS), _integers(52)), _DOUBLES)
 
 
+def _field(builder: Any, value: Any) -> Any:
+    return builder.and_(builder.bitcast(value, _INTEGERS), _integers(0x7FF << 52))
+
+
 def _shift_down(builder: Any, value: Any) -> Any:
-    field = builder.and_(builder.lshr(builder.bitcast(value, _INTEGERS), _integers(52)), _integers(0x7FF))
+    field = builder.lshr(_field(builder, value), _integers(52))
     return builder.bitcast(builder.or_(field, _integers(0x433 << 52)), _DOUBLES)
+
+
+def _negate_exponent(builder: Any, value: Any) -> Any:
+    return builder.bitcast(builder.sub(_integers(0x7FE << 52), _field(builder, value)), _DOUBLES)
 
 
 _TWO = (LANES, LANES)
@@ -164,6 +172,8 @@ minimum = _function(LANES, _TWO, lambda builder, a, b: builder.select(builder.fc
 # Between a double's exponent field and the integer n held in the double 2**52 + n.
 to_exponent = _function(LANES, (LANES,), _shift_up)
 from_exponent = _function(LANES, (LANES,), _shift_down)
+# The power of two that brings a number's size between 1 and 2.
+unit_scale = _function(LANES, (LANES,), _negate_exponent)
 
 new_block = _function(BLOCK, (), _allocate)
 load = _function(LANES, (BLOCK, types.intp), lambda builder, *place: builder.load(_row(builder, *place), align=64))
@@ -172,4 +182,6 @@ store = _function(
     (BLOCK, types.intp, LANES),
     lambda builder, block, row, value: builder.store(value, _row(builder, block, row), align=64),
 )
+# Inlined into a loop, a routine on many rows has them all copied between stack slots at every turn.
+never_inline = _function(types.void, (), lambda builder: builder.function.attributes.add("noinline"))
 call = _function(types.void, (types.intp, BLOCK, types.intp), _call)

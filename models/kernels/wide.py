@@ -14,6 +14,7 @@ from herbivory.models.kernels.lanes import (
     rint,
     spread,
     to_exponent,
+    unit_scale,
     where,
 )
 from herbivory.models.kernels.layout import FLOOR, ZERO
@@ -51,8 +52,7 @@ def narrow(m: Lanes, k: Lanes) -> Lanes:
 @inline
 def split(value: Lanes) -> Wide:
     """A plain double as a wide number with 1 <= |m| < 2."""
-    k = from_exponent(value) - _BIAS
-    return value * to_exponent(_BIAS - k), k
+    return value * unit_scale(value), from_exponent(value) - _BIAS
 
 
 @inline
@@ -94,25 +94,27 @@ def exp(z: Lanes) -> Wide:
 
 
 @inline
-def _expm1_far(k: Lanes, m: Lanes) -> Wide:
-    top = maximum(k, 0.0)
-    return narrow(m, k - top) - power_of_two(-top), top
+def _cap(k: Lanes) -> Wide:
+    """2**k as a wide number that keeps in its mantissa as much as 1 can still be taken from."""
+    kept = minimum(k, 64.0)
+    return to_exponent(maximum(kept, -250.0) + _BIAS), k - kept
 
 
 @inline
 def expm1(z: Lanes, z_m: Lanes, z_k: Lanes) -> Wide:
     """e**z - 1 without cancellation, from z given both plain and wide."""
     k, t, q = _reduce(z)
-    far_m, far_k = _expm1_far(k, t * q + 1.0)
-    return where(k == 0.0, z_m * q, far_m), where(k == 0.0, z_k, far_k)
+    scale, rest = _cap(k)
+    near = k == 0.0
+    return where(near, z_m, scale * t) * q + (scale - 1.0), where(near, z_k, rest)
 
 
 @inline
 def exprel(z: Lanes) -> Wide:
     """(e**z - 1)/z, which is 1 at z = 0."""
     k, t, q = _reduce(z)
-    far_m, far_k = _expm1_far(k, t * q + 1.0)
-    return where(k == 0.0, q, far_m / z), far_k
+    scale, rest = _cap(k)
+    return where(k == 0.0, q, (scale * t * q + (scale - 1.0)) / z), rest
 
 
 @inline
@@ -129,9 +131,8 @@ def exprel_slope(z: Lanes) -> Wide:
 def expm1_elasticity(z: Lanes) -> Lanes:
     """d log(e**z - 1) / d log z."""
     k, t, q = _reduce(z)
-    m = t * q + 1.0
-    far_m, far_k = _expm1_far(k, m)
-    return narrow(m, k - far_k) * where(k == 0.0, 1.0, z) / where(k == 0.0, q, far_m)
+    scale, near = _cap(k)[0], k == 0.0
+    return scale * (t * q + 1.0) * where(near, 1.0, z) / (where(near, 1.0, scale * t) * q + (scale - 1.0))
 
 
 @inline

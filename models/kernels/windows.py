@@ -24,7 +24,20 @@ from herbivory.models.kernels.generation import (
     write_cells,
 )
 from herbivory.models.kernels.jit import inline, kernel, routine
-from herbivory.models.kernels.lanes import WIDTH, Block, Lanes, load, maximum, minimum, new_block, spread, store, where
+from herbivory.models.kernels.lanes import (
+    WIDTH,
+    Block,
+    Lanes,
+    load,
+    maximum,
+    minimum,
+    never_inline,
+    new_block,
+    spread,
+    store,
+    unit_scale,
+    where,
+)
 
 BATCHES = 8
 
@@ -44,7 +57,9 @@ RISES, FIRST_RISE, LAST_RISE, UPPER = range(22, 26)
 STATISTICS = 26
 
 _LOWER, _ARMED, _U, _V, _NORM, _STRETCH = range(26, 32)
-_AREA, _AXIS, _LAST_LOG = 32, 34, 36
+_AREA, _AXIS, _AXES, _LAST_LOG = 32, 34, 36, 38
+# Generations between rescalings. No elasticity is below 2**-250 unless it is zero, so four cannot underflow.
+_STRIDE = 4
 
 
 @inline
@@ -72,39 +87,49 @@ def _open(block: Block, tally: Block, centre: Lanes, lower: float, upper: float)
     # Off both axes, since a tangent that starts along one can stay there.
     store(tally, _U, 0.618)
     store(tally, _V, 0.382)
-    store(tally, _NORM, 1.0)
-    store(tally, _AREA, 1.0)
-    store(tally, _AXIS, 1.0)
+    for row in _NORM, _AREA, _AXIS, _AXES, _AXES + 1:
+        store(tally, row, 1.0)
     for state in range(2):
         store(tally, _LAST_LOG + state, log_density(block, 2 * state))
 
 
 @routine
-def _record(block: Block, tally: Block, half: int, watched: int, time: float, weight: float) -> None:
+def _record(block: Block, tally: Block, half: int, watched: int, time: float) -> None:
+    never_inline()
     xx, xy, yx, yy = elasticities(block)
     u, v = load(tally, _U), load(tally, _V)
-    u, v = xx * u + xy * v, yx * u + yy * v
-    norm, k = wide.split(abs(u) + abs(v))
-    scale = wide.power_of_two(-k)
-    store(tally, _U, u * scale)
-    store(tally, _V, v * scale)
-    _accumulate(tally, _STRETCH, k)
-    _accumulate(tally, SMOOTH_STRETCH, weight * (k + norm - load(tally, _NORM)))
-    store(tally, _NORM, norm)
-    multiply(tally, _AREA, xx * yy - xy * yx, spread(0.0))
-    multiply(tally, _AXIS, where(load(tally, COMMONER) > 0.0, yy, xx), spread(0.0))
+    store(tally, _U, xx * u + xy * v)
+    store(tally, _V, yx * u + yy * v)
+    store(tally, _AREA, load(tally, _AREA) * (xx * yy - xy * yx))
     for state in range(2):
-        row = 2 * half + state
-        store(tally, LOW + row, minimum(load(tally, LOW + row), _height(block, state)))
-        store(tally, HIGH + row, maximum(load(tally, HIGH + row), _height(block, state)))
-    height = _height(block, watched)
-    armed, rises = load(tally, _ARMED), load(tally, RISES)
+        store(tally, _AXES + state, load(tally, _AXES + state) * load(block, at.ELASTICITIES + 3 * state))
+        row, height = 2 * half + state, _height(block, state)
+        store(tally, LOW + row, minimum(load(tally, LOW + row), height))
+        store(tally, HIGH + row, maximum(load(tally, HIGH + row), height))
+    height, armed = _height(block, watched), load(tally, _ARMED)
     # As 0 or 1, since processors without mask registers are slow to combine truth values.
     risen = where(height > load(tally, UPPER), armed, 0.0)
     store(tally, _ARMED, where(height < load(tally, _LOWER), 1.0, armed - risen))
+    store(tally, LAST_RISE, maximum(load(tally, LAST_RISE), risen * time))
+    rises = load(tally, RISES)
     store(tally, RISES, rises + risen)
     store(tally, FIRST_RISE, where(rises == 0.0, time, load(tally, FIRST_RISE)))
-    store(tally, LAST_RISE, maximum(load(tally, LAST_RISE), risen * time))
+
+
+@routine
+def _rescale(tally: Block, weight: float) -> None:
+    """Move the growth of the products into their exponents."""
+    never_inline()
+    size = abs(load(tally, _U)) + abs(load(tally, _V))
+    for row in _U, _V:
+        store(tally, row, load(tally, row) * unit_scale(size))
+    norm, k = wide.split(size)
+    _accumulate(tally, _STRETCH, k)
+    _accumulate(tally, SMOOTH_STRETCH, weight * (k + norm - load(tally, _NORM)))
+    store(tally, _NORM, norm)
+    multiply(tally, _AREA, spread(1.0), spread(0.0))
+    multiply(tally, _AXIS, where(load(tally, COMMONER) > 0.0, load(tally, _AXES + 1), load(tally, _AXES)), spread(0.0))
+    put(tally, _AXES, (spread(1.0), spread(1.0)))
 
 
 @routine
@@ -150,12 +175,16 @@ def observe(
         flags = haunt(block, flags)
         weights = 0.0
         for batch in range(BATCHES):
-            for n in range(batch * length // BATCHES, (batch + 1) * length // BATCHES):
-                t = transient + n
-                advance(step, block, at.DIFFERENTIATE, flags, consumer, draws[t % draws.size], time + t)
-                weight = ((n + 1.0) * (length - n)) ** 2
-                weights += weight
-                _record(block, tally, 2 * batch // BATCHES, watched, float(n), weight)
+            end = (batch + 1) * length // BATCHES
+            for begun in range(batch * length // BATCHES, end, _STRIDE):
+                ended = min(begun + _STRIDE, end)
+                for t in range(transient + begun, transient + ended):
+                    advance(step, block, at.DIFFERENTIATE, flags, consumer, draws[t % draws.size], time + t)
+                    _record(block, tally, 2 * batch // BATCHES, watched, float(t - transient))
+                middle = (begun + ended) / 2
+                weight = (middle * (length - middle)) ** 2
+                weights += weight * (ended - begun)
+                _rescale(tally, weight)
             _close_batch(block, tally, batch)
         store(tally, SMOOTH_STRETCH, load(tally, SMOOTH_STRETCH) * (math.log(2) / weights))
         store(tally, AREA, log_density(tally, _AREA))
