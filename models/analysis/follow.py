@@ -43,12 +43,13 @@ class Effort:
 
 
 def _rounds(*lengths: int) -> tuple[tuple[int, int], ...]:
-    return tuple((length, length) for length in lengths)
+    # The first two catch only cycles and losses, which need a long transient more than a long window.
+    return (96, 32), (384, 128), *((length, length) for length in lengths)
 
 
-DRAFT = Effort(_rounds(64, 256, 1024), 1024, 1024, 1)
-STANDARD = Effort(_rounds(64, 256, 1024, 4096, 16384), 1024, 4096, 3)
-THOROUGH = Effort(_rounds(64, 256, 1024, 4096, 16384, 1 << 17, 1 << 20), 1 << 17, 1 << 20, 8)
+DRAFT = Effort(_rounds(1024), 1024, 1024, 1)
+STANDARD = Effort(_rounds(1024, 4096, 16384), 1024, 4096, 3)
+THOROUGH = Effort(_rounds(1024, 4096, 16384, 1 << 17, 1 << 20), 1 << 17, 1 << 20, 8)
 
 
 def follow(
@@ -81,7 +82,7 @@ def _decide(judge: Judge, effort: Effort, resident: Fates | None, last: bool) ->
         judge.lost_over_cycle(state)
     if resident is not None and not effort.fixed:
         judge.lost_to(resident)
-    judge.cycles()
+    judge.cycles(even_neutral=last or window.length >= effort.aperiodic)
     if window.length >= effort.aperiodic:
         everywhere = np.ones_like(judge.open)
         # Where the plant alone has a cycle, disorder is most likely a transient on the way to it.

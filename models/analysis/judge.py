@@ -105,11 +105,12 @@ class Judge:
         self.fates.put(cells, resident.take(cells))
         self.open[cells] = False
 
-    def cycles(self) -> None:
+    def cycles(self, even_neutral: bool) -> None:
+        """An orbit that does not yet draw its neighbours in is mostly on a loop, and can wait for a longer window."""
         window = self.window
         stretch = window.rows[windows.SMOOTH_STRETCH] * window.length
         present = ~(self.absent | self.sunk).any(axis=0)
-        cells = np.flatnonzero(self.open & ~self.noisy & present & (stretch < 3))
+        cells = np.flatnonzero(self.open & ~self.noisy & present & (stretch < (3 if even_neutral else -0.3)))
         if not cells.size:
             return
         lap = self._lap(cells, self.cells[:, cells], stretch[cells])
