@@ -50,7 +50,12 @@ def to_query(scene: Scene) -> str:
         **({"lesson": scene.lesson} if scene.lesson else {}),
         **{name: ":".join(map(exact, ends)) for name, ends in scene.zooms.items()},
     }
-    return urlencode(entries, safe=":,")
+    return "&".join(map(_encoded, entries.items()))
+
+
+@lru_cache(maxsize=512)
+def _encoded(entry: tuple[str, object]) -> str:
+    return urlencode([entry], safe=":,")
 
 
 def _in_use(scene: Scene, key: str) -> bool:

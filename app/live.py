@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 
 from herbivory.app.copies import Pattern
 from herbivory.app.palette import Theme
+from herbivory.app.patches import Columns, replace_columns
 from herbivory.app.snapshots import resolved
 from herbivory.models.analysis.portraits import Box
 
@@ -36,6 +37,7 @@ class LivePlot:
             _patterns[name] = _build(name, elements, zoom)
         self.figure = figure = _copier.copy(_patterns[name])
         self.renderers = dict(zip(elements, figure.renderers, strict=True))
+        self._sources = {key: renderer.data_source for key, renderer in self.renderers.items()}
         self._weights: dict[tuple[str, str], float] = {}
         self._boldness = 1.0
         self._sent: dict[str, object] = {}
@@ -53,17 +55,18 @@ class LivePlot:
         deep = self._box is not None and any(
             high - low < 1e-3 * abs(high) for low, high in (self._box[:2], self._box[2:])
         )
-        data: dict[str, Any] = {}
+        data: Columns = {}
         for name, column in columns.items():
             values = np.asarray(column)
-            if values.dtype == np.float64 and not deep:
-                values = values.clip(-1e35, 1e35).astype(np.float32)
             # BokehJS refuses an array of floats, even an empty one, where it expects words.
-            data[name] = values if values.dtype.kind == "f" and values.size > 16 else values.tolist()
-        source = self.renderers[key].data_source
+            if values.dtype.kind != "f" or values.size <= 16:
+                data[name] = values.tolist()
+            else:
+                data[name] = values if deep else np.minimum(np.maximum(values, -1e35), 1e35).astype(np.float32)
         # Unchanged data is not sent again.
-        if (digest := [c.tobytes() if isinstance(c, np.ndarray) else c for c in data.values()]) != self._sent.get(key):
-            self._sent[key], source.data = digest, data
+        if (digest := [c if isinstance(c, list) else c.tobytes() for c in data.values()]) != self._sent.get(key):
+            self._sent[key] = digest
+            replace_columns(self._sources[key], data)
 
     def set_lines(self, key: str, lines: Iterable[ArrayLike]) -> None:
         """Replace a curve by several, each given as rows of (x, y)."""
@@ -86,7 +89,7 @@ class LivePlot:
         """Replace an element's image, and any others that its hover reads. With no box, remove them."""
         left, right, bottom, top = box or (0, 1, 0, 1)
         data = {"x": left, "y": bottom, "dw": right - left, "dh": top - bottom, **images}
-        self.renderers[key].data_source.data = {name: [value] if box else [] for name, value in data.items()}
+        self._sources[key].data = {name: [value] if box else [] for name, value in data.items()}
 
     def colour(self, key: str, palette: list[str], low: float, high: float) -> None:
         self.renderers[key].glyph.color_mapper.update(palette=palette, low=low, high=high)

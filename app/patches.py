@@ -5,20 +5,30 @@ document for every message. On a slider step that costs more than all the scienc
 Bokeh's minor version is pinned.
 """
 
+import base64
+import sys
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+import numpy as np
 from bokeh.core.property.validation import validate
 from bokeh.core.serialization import Serializer
 from bokeh.document.events import DocumentPatchedEvent
 from bokeh.model import Model
 from bokeh.protocol.messages.patch_doc import patch_doc
 from bokeh.settings import settings
+from numpy.typing import NDArray
 from panel.io.state import set_curdoc
 
 # Inline arrays are compressed. The lowest level already shrinks a map tenfold.
 settings.compression_level.set_value(1)
+
+Columns = dict[str, NDArray[np.floating[Any]] | list[Any]]
+
+_replaced: dict[Any, dict[Any, Columns]] = {}
+"""For each document in a batch, its sources that have new columns."""
 
 
 @contextmanager
@@ -28,6 +38,7 @@ def batched(document: Any) -> Iterator[None]:
         yield
         return
     document.hold("combine")
+    _replaced[document] = {}
     try:
         # Validation would check every element of every array.
         with set_curdoc(document), validate(False):
@@ -36,19 +47,32 @@ def batched(document: Any) -> Iterator[None]:
         held = document.callbacks._held_events
         patches = [event for event in held if isinstance(event, DocumentPatchedEvent)]
         held[:] = [event for event in held if not isinstance(event, DocumentPatchedEvent)]
-        _send(document, patches)
+        _send(document, patches, _replaced.pop(document))
         document.unhold()
 
 
-def _send(document: Any, patches: list[Any]) -> None:
+def replace_columns(source: Any, columns: Columns) -> None:
+    """`source.data = columns`, without the comparisons and events that only a listener on the server would need."""
+    if source.document in _replaced:
+        source._property_values["data"] = _replaced[source.document][source] = columns
+    else:
+        source.data = columns
+
+
+def _send(document: Any, patches: list[Any], replaced: dict[Any, Columns]) -> None:
     session = document.session_context and document.session_context.session
-    if not (patches and session and session._subscribed_connections):
+    if not ((patches or replaced) and session and session._subscribed_connections):
         return
     serializer = _Serializer(document.models)
-    content = {"events": serializer.encode(patches)}
+    # Columns go last, since a patch may introduce their source.
+    events = serializer.encode(patches)
+    for source, columns in replaced.items():
+        entries = [[name, serializer.column(values)] for name, values in columns.items()]
+        data = {"type": "map", "entries": entries}
+        events.append({"kind": "ColumnDataChanged", "model": source.ref, "attr": "data", "data": data})
     document.models.flush_synced(lambda model: not serializer.has_ref(model))
     for connection in session._subscribed_connections:
-        message = patch_doc(patch_doc.create_header(), {}, content)
+        message = patch_doc(patch_doc.create_header(), {}, {"events": events})
         session._pending_writes.append(connection._socket.send_message(message))
 
 
@@ -62,3 +86,17 @@ class _Serializer(Serializer):  # type: ignore[misc]
     def get_ref(self, obj: Any) -> Any:
         known = isinstance(obj, Model) and obj.id in self._models and obj not in self._models._new_models
         return obj.ref if known else super().get_ref(obj)
+
+    def column(self, values: NDArray[np.floating[Any]] | list[Any]) -> Any:
+        if isinstance(values, list):
+            return self.encode(values)
+        # gzip with the smallest window, since setting up the usual one takes longer than a short array does.
+        packer = zlib.compressobj(1, wbits=16 + 9, memLevel=3)
+        packed = base64.b64encode(packer.compress(values.tobytes()) + packer.flush()).decode()
+        return {
+            "type": "ndarray",
+            "array": {"type": "bytes", "data": packed},
+            "shape": values.shape,
+            "dtype": f"float{8 * values.itemsize}",
+            "order": sys.byteorder,
+        }

@@ -118,6 +118,9 @@ def _warm_up(model: Model, say: Callable[[str], None]) -> None:
         prepare(model)
     say("Compiling Datashader...")
     shading.warm_up()
+    # The compilers leave a great many objects, which every later sweep would visit.
+    gc.collect()
+    gc.freeze()
     say("Ready.")
 
 

@@ -1,5 +1,6 @@
 """Rasterise with Datashader. The browser applies the colours, so an image costs a byte or two a pixel."""
 
+import threading
 from typing import Any
 
 import datashader as ds
@@ -16,6 +17,8 @@ from herbivory.models.arrays import Floats
 Size = tuple[int, int]
 SHADES = 16
 _warm = False
+# Datashader's raster uses numba's `parallel`, whose fallback layer aborts the process if two threads enter it.
+_rastering = threading.Lock()
 
 
 def shade_points(x: Floats, y: Floats, box: Box, size: Size) -> NDArray[np.uint8]:
@@ -31,9 +34,9 @@ def shade_points(x: Floats, y: Floats, box: Box, size: Size) -> NDArray[np.uint8
 
 def resample(cells: NDArray[Any], size: Size) -> NDArray[np.float32]:
     """The cell under each pixel. Values are never blended: half way between two regimes is not a third."""
-    if _warm:
+    if _warm and cells.shape[0] <= size[1] and cells.shape[1] <= size[0]:
         return _raster(cells, size)
-    # The same picture, so that the first map need not wait while Datashader compiles.
+    # The same picture, so that no map waits while Datashader compiles, as it would again to shrink one.
     down, along = (
         ((np.arange(pixels) + 0.5) * count / pixels).astype(int)
         for pixels, count in zip(size[::-1], cells.shape, strict=True)
@@ -45,7 +48,8 @@ def _raster(cells: NDArray[Any], size: Size) -> NDArray[np.float32]:
     rows, columns = cells.shape
     grid = xr.DataArray(cells.astype(np.float32), {"y": np.arange(rows) + 0.5, "x": np.arange(columns) + 0.5})
     canvas = ds.Canvas(*size, x_range=(0, columns), y_range=(0, rows))
-    return np.asarray(canvas.raster(grid, interpolate="nearest", agg="first").values, np.float32)
+    with _rastering:
+        return np.asarray(canvas.raster(grid, interpolate="nearest", agg="first").values, np.float32)
 
 
 def tints(colour: str) -> list[str]:

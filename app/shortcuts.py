@@ -4,13 +4,16 @@ It works out every default of every model each time that it walks, writes or bui
 of the cost of a new visitor. Bokeh's minor version is pinned for this.
 """
 
+from operator import attrgetter
 from typing import Any
 
 from bokeh.core.has_props import HasProps
 from bokeh.core.property.descriptors import PropertyDescriptor
+from bokeh.core.property.singletons import Intrinsic, Undefined
 from bokeh.core.property.wrappers import PropertyValueContainer, PropertyValueDict, PropertyValueList
-from bokeh.model import util
+from bokeh.model import Model, util
 from bokeh.settings import settings
+from panel.io import server
 
 _instance_default = PropertyDescriptor.instance_default
 _has_unstable_default = PropertyDescriptor.has_unstable_default
@@ -18,12 +21,21 @@ _properties_with_values = HasProps.properties_with_values
 _set_and_tell = PropertyDescriptor.__set__
 _visit_references = util.visit_immediate_value_references
 _unstable: dict[tuple[type, str], bool] = {}
+_eager: dict[type, list[Any]] = {}
 _defaults: dict[tuple[type, str], Any] = {}
 
 
 def install() -> None:
     settings.perform_document_validation.set_value(False)
+    # A setting with no value of its own is looked up in the environment and three files each time.
+    settings.simple_ids.set_value(True)
+    settings.pretty.set_value(False)
     for owner, name, shortcut in (
+        (Model, "id", property(attrgetter("_id"))),
+        (HasProps, "__init__", _initialise),
+        # Our page names its own scripts, and has no Panel models whose styles need an address.
+        (server, "bundle_resources", lambda roots, resources: ("", "")),
+        (server, "patch_model_css", lambda root, dist_url: None),
         (PropertyDescriptor, "has_unstable_default", _is_unstable),
         (PropertyDescriptor, "instance_default", _default),
         (PropertyDescriptor, "__set__", _set),
@@ -32,6 +44,26 @@ def install() -> None:
         (util, "visit_immediate_value_references", _visit_set_references),
     ):
         setattr(owner, name, shortcut)
+
+
+def _initialise(model: Any, **properties: Any) -> None:
+    """An empty list or table is made when it is first read."""
+    vars(model).update(_property_values={}, _unstable_default_values={}, _unstable_themed_values={})
+    super(HasProps, model).__init__()
+    for name, value in properties.items():
+        if value is not Undefined and value is not Intrinsic:
+            setattr(model, name, value)
+    if type(model) not in _eager:
+        unstable = [d for d in map(model.lookup, model.properties(_with_props=True)) if d.has_unstable_default(model)]
+        _eager[type(model)] = [d for d in unstable if not _is_empty(d.instance_default(model))]
+    for descriptor in _eager[type(model)]:
+        if descriptor.name not in properties:
+            descriptor._get(model)
+    model._initialized = True
+
+
+def _is_empty(value: object) -> bool:
+    return isinstance(value, PropertyValueContainer) and not value
 
 
 def _is_unstable(descriptor: Any, model: Any) -> bool:

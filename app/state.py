@@ -79,6 +79,7 @@ class State(param.Parameterized):  # type: ignore[misc]
         super().__init__(scene=scene, problem=problem)
         self.document, self.site = document, site
         self.cards: list[Card] = []
+        self._actions: dict[str, list[tuple[Callable[[Any], None], list[str]]]] = {}
         self._turns, self._closed = asyncio.Semaphore(TURNS), False
         self._deliveries: list[Callable[[], None]] = []
         self._backgrounds: list[Background[Any]] = []
@@ -99,9 +100,11 @@ class State(param.Parameterized):  # type: ignore[misc]
 
     def on(self, name: str, action: Callable[[Any], None], tab: str = "") -> None:
         """Call `action` with each new value of a parameter; given the names of tabs, only while one is open."""
-        self.param.watch(
-            lambda event: action(event.new) if not tab or self.scene.choices["tab"] in tab.split() else None, name
-        )
+        # One watcher serves them all, since param's bookkeeping for each costs more than most actions do.
+        if name not in self._actions:
+            self._actions[name] = []
+            self.param.watch(self._tell, name)
+        self._actions[name].append((action, tab.split()))
 
     def on_change_of(self, read: Callable[[Scene], Result], action: Callable[[Result], None]) -> None:
         """Call `action` now, and whenever this part of the scene changes."""
@@ -159,6 +162,11 @@ class State(param.Parameterized):  # type: ignore[misc]
         self._closed = True
         for background in self._backgrounds:
             background.close()
+
+    def _tell(self, event: Any) -> None:
+        for action, tabs in list(self._actions[event.name]):
+            if not tabs or self.scene.choices["tab"] in tabs:
+                action(event.new)
 
     def _deliver(self) -> None:
         actions, self._deliveries = self._deliveries, []

@@ -25,8 +25,8 @@ async def visitor(url: str, number: int, ends: float, steps: list[tuple[float, f
     for turn in range(int(2 * (ARRIVAL + TOGETHER))):
         if (begun := time.perf_counter()) > ends:
             break
-        # Three decimals, so that the shared cache seldom has the answer.
-        value = round(chance.uniform(low, high), 3)
+        # The shared cache seldom has the answer, and the last digit makes each step a change.
+        value = round(round(chance.uniform(low, high - 0.001), 3) + 0.0001 * (1 + turn % 2), 4)
         answer = client.expect(f"&{name}={value:g}&")
         client.set(f"slider.{name}", "value", value)
         await asyncio.wait([answer], timeout=20)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -33,13 +34,21 @@ class Setting:
 
     def cells(self, count: int = 1, varied: Mapping[str, ArrayLike] | None = None) -> Floats:
         """`count` cells at the start, with the `varied` parameters given for each."""
-        values: dict[str, ArrayLike] = {**self.values, **(varied or {})}
-        names = (*(driver.name for driver in DRIVERS), *self.model._own)
-        cells = np.empty((at.NOISE + len(names), count))
-        for row, name in enumerate(names, at.NOISE):
-            cells[row] = values[name]
-        place(cells, *(self.start or self.model.start))
+        cells = self._cell.repeat(count, axis=1)
+        for name, values in (varied or {}).items():
+            cells[self._rows[name]] = values
         return cells
+
+    @property
+    def _rows(self) -> dict[str, int]:
+        names = (*(driver.name for driver in DRIVERS), *self.model._own)
+        return {name: row for row, name in enumerate(names, at.NOISE)}
+
+    @cached_property
+    def _cell(self) -> Floats:
+        cell = np.array([0.0] * at.NOISE + [self.values[name] for name in self._rows], float)[:, np.newaxis]
+        place(cell, *(self.start or self.model.start))
+        return cell
 
     @property
     def own_values(self) -> list[float]:
@@ -55,7 +64,7 @@ class Setting:
 
     def undriven(self) -> "Setting":
         """The same, without noise or seasons."""
-        return self.changed(noise=0.0, forcing=0.0)
+        return self.changed(noise=0.0, forcing=0.0) if self.driven else self
 
 
 def make_setting(

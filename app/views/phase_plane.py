@@ -157,12 +157,13 @@ def _zoomed(box: Box | None, scene: Scene) -> Scene:
 
 def _one_per_pixel(points: Floats, box: Box, size: shading.Size) -> Floats:
     """A cycle visits the same few pixels a thousand times, and the browser would paint every visit."""
-    place = (points - box[::2]) / np.subtract(box[1::2], box[::2])
-    inside = ((place >= 0) & (place <= 1)).all(axis=1)
-    pixels = (place[inside] * size / 1.5).astype(np.int64)
-    visible: Floats = points[inside][np.unique(pixels[:, 0] << 16 | pixels[:, 1], return_index=True)[1]]
+    (left, right, bottom, top), (x, y) = box, points.T
+    width, height = (right - left) / size[0], (top - bottom) / size[1]
+    inside = points[(x >= left) & (x <= right) & (y >= bottom) & (y <= top)]
+    pixels = ((inside - (left, bottom)) / (1.5 * width, 1.5 * height)).astype(np.int32)
+    visible = inside[np.unique(pixels[:, 0] << 16 | pixels[:, 1], return_index=True)[1]]
     # Digits far finer than a pixel would only stop the message from compressing.
-    grain = np.exp2(np.floor(np.log2(np.subtract(box[1::2], box[::2]) / size / 4)))
+    grain = np.exp2(np.floor(np.log2([width / 4, height / 4])))
     return np.asarray((visible / grain).round() * grain)
 
 

@@ -144,8 +144,8 @@ class RegionMap:
         if saved and saved.covers(scene):
             read = partial(shared, saved.view, *scene.axes, here=True)
             return [partial(_read, read, scene, cells, size) for cells in ((_SKETCH[0] // 2, _SKETCH[1] // 2), size)]
-        # In steps of 32 cells, so that screens of nearly the same size share their maps.
-        whole = max(32 * round(size[0] / 32), 64), max(32 * round(size[1] / 32), 64)
+        # In steps of 16 cells, so that screens of nearly the same size share their maps.
+        whole = max(size[0] // 16 * 16, 64), max(size[1] // 16 * 16, 64)
         grids = (_SKETCH, DRAFT), ((whole[0] * 3 // 8, whole[1] * 3 // 8), STANDARD), (whole, STANDARD)
         return [partial(_compute, scene, cells, effort, size, cells == whole) for cells, effort in grids]
 

@@ -83,19 +83,22 @@ def bind(
     """
     following, model = False, None
     field = "active" if isinstance(control, models.CheckboxGroup) else "value"
+    showing = getattr(control, field)
 
     def follow(scene: Scene) -> None:
-        nonlocal following, model
+        nonlocal following, model, showing
         wanted = {name: reader(scene) for name, reader in described.items()} if scene.model is not model else {}
         model = scene.model
-        if (value := read(scene)) != getattr(control, field) or wanted:
-            following = True
+        if (value := read(scene)) != showing or wanted:
+            following, showing = True, value
             try:
                 control.update(**wanted, **{field: value})
             finally:
                 following = False
 
     def edit(attr: str, old: Any, value: Any) -> None:
+        nonlocal showing
+        showing = value
         if not following:
             state.change(lambda scene: write(scene, value))
 

@@ -100,15 +100,16 @@ def equilibria_of_cells(setting: Setting, cells: Floats) -> tuple[Floats, Ints]:
         isolated = (np.abs(1 - lap.trace + lap.determinant) > 1e-13) & (lap.rows[1:4:2].max(axis=0) < 100)
         exact = lap.rows[newton.GAP] < 1e-13 * (1 + np.abs(lap.trace) + np.abs(lap.determinant))
     points, owners = densities(lap.rows)[:, lap.closed & exact & isolated], owners[lap.closed & exact & isolated]
-    kept, kept_owners = [points[:, :0]], [owners[:0]]
-    while owners.size:
-        _, first, group = np.unique(owners, return_index=True, return_inverse=True)
-        kept.append(points[:, first])
-        kept_owners.append(owners[first])
-        leaders = kept[-1][:, group]
-        distinct = (np.abs(points - leaders) > 3e-6 * leaders + 1e-9 * scale * (leaders == 0)).any(axis=0)
-        points, owners = points[:, distinct], owners[distinct]
-    return np.hstack(kept), np.concatenate(kept_owners)
+    order = np.argsort(owners, kind="stable")
+    points, owners, kept = points[:, order], owners[order], np.zeros(owners.size, bool)
+    pending = np.arange(owners.size)
+    while pending.size:
+        # The first that is left of each cell's points stands for all that are like it.
+        first = pending[np.searchsorted(owners[pending], owners[pending])]
+        kept[first], leaders = True, points[:, first]
+        tolerance = np.where(leaders == 0, 1e-9 * scale, 3e-6 * leaders)
+        pending = pending[(np.abs(points[:, pending] - leaders) > tolerance).any(axis=0)]
+    return points[:, kept], owners[kept]
 
 
 def jacobians(setting: Setting, states: Floats) -> Floats:
