@@ -11,13 +11,14 @@ from typing import Any
 import xarray as xr
 
 from herbivory.app.map_files import write_netcdf
+from herbivory.app.results import shared
 from herbivory.app.scene import Scene
 from herbivory.app.wording import exact, in_full
 from herbivory.models import Orbit
 from herbivory.models.analysis.curves import find_curves
 from herbivory.models.analysis.edges import find_edges
 from herbivory.models.analysis.follow import Wanted
-from herbivory.models.analysis.provenance import provenance
+from herbivory.models.analysis.provenance import installed_version, provenance
 from herbivory.models.setting import Setting
 
 
@@ -36,7 +37,7 @@ def described(setting: Setting, varied: Sequence[str] = ()) -> list[str]:
 
 def caption(setting: Setting) -> str:
     values = ", ".join(f"{name} = {exact(value)}" for name, value in setting.values.items())
-    return f"{setting.model.name}: {values}; seed {setting.seed}. Herbivory {provenance(setting)['herbivory_version']}"
+    return f"{setting.model.name}: {values}; seed {setting.seed}. Herbivory {installed_version()}"
 
 
 def orbit_csv(setting: Setting, orbit: Orbit, wanted: Wanted) -> bytes:
@@ -50,13 +51,14 @@ def orbit_csv(setting: Setting, orbit: Orbit, wanted: Wanted) -> bytes:
 
 def curves_csv(scene: Scene, wanted: Wanted) -> bytes:
     setting, names = replace(scene.setting.changed(noise=0.0), start=None), [axis.name for axis in scene.axes]
-    curves = find_curves(setting, *scene.axes, wanted)
+    curves = shared(find_curves, scene.curve_plane, *scene.axes, wanted=wanted)
     rows = [
         (n, c.kind, *p.tolist(), *s.tolist())
         for n, c in enumerate(curves, 1)
         for p, s in zip(c.points, c.states, strict=True)
     ]
-    for number, edge in enumerate(find_edges(setting, *scene.axes, wanted), len(curves) + 1):
+    edges = shared(find_edges, scene.curve_plane, *scene.axes, wanted=wanted)
+    for number, edge in enumerate(edges, len(curves) + 1):
         rows += [(number, edge.kind, *point, "", "") for point in edge.points.tolist()]
     return _csv(described(setting, names), ["curve", "kind", *names, *setting.model.states], rows)
 

@@ -3,18 +3,15 @@
 from dataclasses import dataclass, replace
 from functools import partial
 
-import numpy as np
-
+from herbivory.app.computations import Reading, reading
 from herbivory.app.results import shared
 from herbivory.app.scene import Scene
-from herbivory.app.state import Reading, State
+from herbivory.app.state import State
 from herbivory.models import Orbit
-from herbivory.models.analysis.classification import classification_of
 from herbivory.models.analysis.follow import DRAFT, THOROUGH, Effort, Wanted
 from herbivory.models.analysis.orbits import run_orbit
 from herbivory.models.analysis.plain import plain_orbit
 from herbivory.models.analysis.portraits import telling_start
-from herbivory.models.analysis.survey import survey
 from herbivory.models.arrays import Floats
 from herbivory.models.setting import Setting
 
@@ -43,7 +40,7 @@ class Feeds:
     def _follow(self, scene: Scene) -> None:
         if scene.setting != self._asked:
             self._asked, self._retry = scene.setting, None
-            self._verdicts.request(*(partial(_shared_reading, scene.setting, effort) for effort in (DRAFT, THOROUGH)))
+            self._verdicts.request(*(partial(_reading, scene.setting, effort) for effort in (DRAFT, THOROUGH)))
         key = scene.setting, scene.generations, scene.choices["arithmetic"], self._retry
         if key == self._orbit_key:
             if self._state.run is not None and self._state.run.scene.setting == scene.setting:
@@ -60,10 +57,10 @@ class Feeds:
         shown = self._state.shown
         self._state.run = replace(run, scene=shown) if shown.setting == run.scene.setting else run
 
-    def _read(self, reading: Reading) -> None:
-        self._state.reading = reading
-        if reading.retry and reading.setting == self._asked:
-            self._retry = reading.retry
+    def _read(self, found: Reading) -> None:
+        self._state.reading = found
+        if found.retry and found.setting == self._asked:
+            self._retry = found.retry
             self._follow(self._state.shown)
 
 
@@ -74,13 +71,5 @@ def _run(scene: Scene, retry: tuple[float, float] | None, wanted: Wanted | None 
     return Run(scene, run_orbit(setting, scene.generations), plain)
 
 
-def _shared_reading(setting: Setting, effort: Effort, wanted: Wanted) -> Reading:
-    return shared(_reading, setting, effort, wanted=wanted)
-
-
 def _reading(setting: Setting, effort: Effort, wanted: Wanted) -> Reading:
-    fates = survey(setting, setting.cells(), effort, wanted)
-    x, y = fates.retry[:, 0].tolist()
-    return Reading(
-        setting, classification_of(setting.model, fates, 0), effort == THOROUGH, None if np.isnan(x) else (x, y)
-    )
+    return shared(reading, setting, effort, wanted=wanted)

@@ -105,7 +105,8 @@ class LivePlot:
         if box != self._box or force:
             self._box = box
             for axis, (low, high) in (self.figure.x_range, box[:2]), (self.figure.y_range, box[2:]):
-                axis.update(start=low, end=high, reset_start=low, reset_end=high)
+                if (axis.start, axis.end) != (low, high):
+                    axis.update(start=low, end=high)
 
     def lie_under(self, other: "LivePlot", height: int) -> None:
         """Become a low strip whose horizontal axis lines up with that of a plot with a toolbar."""

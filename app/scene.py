@@ -90,6 +90,11 @@ class Scene:
         return replace(self.without(self.across.name, self.up.name), start=None), self.across, self.up
 
     @property
+    def curve_plane(self) -> Setting:
+        """All that the map's curves depend on, besides the axes."""
+        return self.noiseless(self.across.name, self.up.name)
+
+    @property
     def lesson_place(self) -> tuple[str, int, int | None] | None:
         match = _LESSON.fullmatch(self.lesson)
         return match and (match[1], int(match[2]), None if match[3] is None else int(match[3]))

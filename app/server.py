@@ -8,6 +8,7 @@ import signal
 import socket
 import sys
 import threading
+import time
 import webbrowser
 from collections.abc import Callable
 from contextlib import suppress
@@ -25,11 +26,13 @@ from herbivory.app.page import page
 from herbivory.app.readiness import prepare
 from herbivory.app.site import Site
 from herbivory.app.worker import worker
-from herbivory.models import InputError, Model
+from herbivory.models import InputError
 from herbivory.models.kernels.jit import is_warm
 
 _LARGEST_MESSAGE = 7_000_000
 """An upload of 5 MB, in base64."""
+_PATIENCE = 80
+"""Tenths of a second for which Datashader waits to compile, if no map has been shown."""
 
 
 @dataclass(frozen=True)
@@ -89,7 +92,7 @@ async def _run(door: Door, site: Site, browse: bool, say: Callable[[str], None])
     say(f"Herbivory is at {here}  (Ctrl+C stops it)")
     if others:
         say(f"Hand out {' or '.join(others)}")
-    threading.Thread(target=_warm_up, args=[site.opening.model, say], daemon=True).start()
+    threading.Thread(target=_warm_up, args=[site, say], daemon=True).start()
     if browse:
         threading.Thread(target=webbrowser.open, args=[others[0] if others else here], daemon=True).start()
     await stopping.wait()
@@ -111,17 +114,20 @@ def _authentication(door: Door) -> dict[str, Any]:
     }
 
 
-def _warm_up(model: Model, say: Callable[[str], None]) -> None:
+def _warm_up(site: Site, say: Callable[[str], None]) -> None:
     """While the browser opens and loads its scripts."""
     say("Loading the kernels..." if is_warm() else "Compiling the kernels for this processor, on the first run only...")
     with suppress(InputError):  # The page reports it.
-        prepare(model)
-    say("Compiling Datashader...")
+        prepare(site.opening.model)
+    say("Ready.")
+    # Compiling holds the interpreter lock, and would hold up the first visitor's pictures.
+    for _ in range(_PATIENCE):
+        if not any(state.cells for state in list(site.visitors.values())):
+            time.sleep(0.1)
     shading.warm_up()
     # The compilers leave a great many objects, which every later sweep would visit.
     gc.collect()
     gc.freeze()
-    say("Ready.")
 
 
 def _report(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:

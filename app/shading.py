@@ -23,13 +23,19 @@ _rastering = threading.Lock()
 
 def shade_points(x: Floats, y: Floats, box: Box, size: Size) -> NDArray[np.uint8]:
     """How crowded each pixel is, from 0 for empty to SHADES - 1, on a log scale."""
-    table = pd.DataFrame({"x": x.ravel(), "y": y.ravel()}, copy=False)
-    counts = ds.Canvas(*size, x_range=box[:2], y_range=box[2:]).points(table, "x", "y").values
+    x, y = x.ravel(), y.ravel()
+    # The same counts, so that the first picture need not wait while Datashader compiles.
+    counts = _count(x, y, box, size) if _warm else np.histogram2d(y, x, size[::-1], (box[2:], box[:2]))[0]
     crowded = max(4 * float(np.median(counts[counts > 0])), 8.0) if counts.any() else 8.0
     shades = np.where(counts > 0, 1 + np.log(np.clip(counts, 1, crowded)) / np.log(crowded) * (SHADES - 2), 0)
     # A fixed point or a cycle is a line one pixel thick, which a projector would lose.
     shades[1:] = np.maximum(shades[1:], np.where(counts[:-1] > 2 * crowded, shades[:-1], 0))
     return np.asarray(shades, np.uint8)
+
+
+def _count(x: Floats, y: Floats, box: Box, size: Size) -> NDArray[Any]:
+    table = pd.DataFrame({"x": x, "y": y}, copy=False)
+    return np.asarray(ds.Canvas(*size, x_range=box[:2], y_range=box[2:]).points(table, "x", "y").values)
 
 
 def resample(cells: NDArray[Any], size: Size) -> NDArray[np.float32]:
@@ -69,6 +75,6 @@ def darker(colour: str) -> str:
 def warm_up() -> None:
     """Datashader compiles in each new process."""
     global _warm
-    shade_points(np.zeros(2), np.zeros(2), (0.0, 1.0, 0.0, 1.0), (4, 4))
+    _count(np.zeros(2), np.zeros(2), (0.0, 1.0, 0.0, 1.0), (4, 4))
     _raster(np.zeros((2, 2)), (4, 4))
     _warm = True

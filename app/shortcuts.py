@@ -1,9 +1,11 @@
-"""Make Bokeh skip the properties that were never set.
+"""Make Bokeh skip work whose result this page never uses, above all on properties that were never set.
 
 It works out every default of every model each time that it walks, writes or builds a document, which was three quarters
 of the cost of a new visitor. Bokeh's minor version is pinned for this.
 """
 
+from collections import ChainMap
+from contextlib import suppress
 from operator import attrgetter
 from typing import Any
 
@@ -11,6 +13,9 @@ from bokeh.core.has_props import HasProps
 from bokeh.core.property.descriptors import PropertyDescriptor
 from bokeh.core.property.singletons import Intrinsic, Undefined
 from bokeh.core.property.wrappers import PropertyValueContainer, PropertyValueDict, PropertyValueList
+from bokeh.core.serialization import Deserializer, UnknownReferenceError
+from bokeh.document import Document
+from bokeh.document.events import DocumentPatchedEvent
 from bokeh.model import Model, util
 from bokeh.settings import settings
 from panel.io import server
@@ -32,6 +37,7 @@ def install() -> None:
     settings.pretty.set_value(False)
     for owner, name, shortcut in (
         (Model, "id", property(attrgetter("_id"))),
+        (Document, "apply_json_patch", _apply_patch),
         (HasProps, "__init__", _initialise),
         # Our page names its own scripts, and has no Panel models whose styles need an address.
         (server, "bundle_resources", lambda roots, resources: ("", "")),
@@ -44,6 +50,17 @@ def install() -> None:
         (util, "visit_immediate_value_references", _visit_set_references),
     ):
         setattr(owner, name, shortcut)
+
+
+def _apply_patch(document: Any, patch: Any, *, setter: Any = None) -> None:
+    """Look up the models that a patch names, and not all the others."""
+    deserializer = Deserializer(setter=setter)
+    deserializer._references = ChainMap({}, document.models._models)
+    # A model may have left the page while the patch was on its way.
+    with suppress(UnknownReferenceError):
+        for event in deserializer.deserialize(patch)["events"]:
+            DocumentPatchedEvent.handle_event(document, event, setter)
+        document.models.flush_synced(lambda model: not deserializer.has_ref(model))
 
 
 def _initialise(model: Any, **properties: Any) -> None:

@@ -6,6 +6,7 @@ from typing import Any
 from herbivory.app.lessons import Library
 from herbivory.app.saved_maps import SavedMap
 from herbivory.app.scene import Scene
+from herbivory.app.worker import CROWD, worker
 
 
 @dataclass(frozen=True)
@@ -29,4 +30,9 @@ class Site:
 
     def rest(self) -> float:
         """Seconds between the stages of background work. In a crowd, the sliders come first."""
-        return min(0.15 + 0.04 * len(self.visitors), 1.2)
+        rest = min(0.15 + 0.04 * len(self.visitors), 1.2)
+        return rest * 4 if worker.starting and len(self.visitors) > 2 * CROWD else rest
+
+    def frame_time(self) -> float:
+        """Seconds between the frames of an animation. Each costs as much as a slider step."""
+        return 0.1 + 0.025 * len(self.visitors)

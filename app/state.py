@@ -14,23 +14,11 @@ from herbivory.app.readiness import is_ready, prepare
 from herbivory.app.scene import Scene
 from herbivory.app.site import Site
 from herbivory.app.snapshots import Sheet
-from herbivory.models import Classification, InputError, Model
+from herbivory.models import InputError, Model
 from herbivory.models.analysis.follow import Wanted
-from herbivory.models.setting import Setting
 
 Result = TypeVar("Result")
 _MOST_EDITS = 200
-
-
-@dataclass(frozen=True)
-class Reading:
-    """The verdict on a setting."""
-
-    setting: Setting
-    result: Classification
-    final: bool
-    retry: tuple[float, float] | None
-    """The start that found coexistence, if the first did not."""
 
 
 @dataclass(frozen=True, eq=False)

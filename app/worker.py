@@ -39,13 +39,13 @@ _Manager.register("Runner", _Runner)
 class Worker:
     def __init__(self) -> None:
         self._runner: Any = None
-        self._started = False
+        self._started = self.starting = False
         self._free = list(range(_SLOTS))
         self._wanted: dict[int, Wanted] = {}
 
     def start(self) -> None:
         if not self._started:
-            self._started = True
+            self._started = self.starting = True
             threading.Thread(target=self._serve, daemon=True).start()
 
     def stop(self) -> None:
@@ -71,8 +71,11 @@ class Worker:
         context = multiprocessing.get_context("spawn")
         self._flags = context.RawArray("b", _SLOTS)
         manager: Any = _Manager(ctx=context)
-        manager.start(_begin, [self._flags])
-        self._runner = manager.Runner()
+        try:
+            manager.start(_begin, [self._flags])
+            self._runner = manager.Runner()
+        finally:
+            self.starting = False
         while self._runner is not None:
             for slot, wanted in list(self._wanted.items()):
                 if not wanted() and self._wanted.get(slot) is wanted:
@@ -85,10 +88,11 @@ def _begin(flags: Any) -> None:
     _cancelled = flags
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_end_with_the_server, daemon=True).start()
-    give_way()
-    import_module("herbivory.app.page")
+    import_module("herbivory.app.computations")
     import_module("herbivory.app.readiness").prepare_all()
-    import_module("herbivory.app.shading").warm_up()
+    threading.Thread(target=import_module("herbivory.app.shading").warm_up, daemon=True).start()
+    # Only now, since until it is ready the server does its work.
+    give_way()
 
 
 def _end_with_the_server() -> None:

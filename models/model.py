@@ -145,6 +145,11 @@ class Model:
         return tuple(self.parameters)[: -len(DRIVERS)]
 
     @cached_property
+    def _scale(self) -> tuple[float, float]:
+        """The usual size of each density."""
+        return self.start[0] or 1.0, self.start[1] or 1.0
+
+    @cached_property
     def _system(self) -> "System":
         # SymPy and numba take a second to import, which a list of models does not need.
         from herbivory.models.equations.system import system_of

@@ -8,13 +8,12 @@ from herbivory.app import live, palette
 from herbivory.app.scene import Scene
 from herbivory.app.state import State
 from herbivory.app.views import basins, cards, markup, widgets
-from herbivory.app.views.scales import extent
 from herbivory.app.wording import density
 from herbivory.models.analysis import control
 from herbivory.models.analysis.classification import classification_of
 from herbivory.models.analysis.follow import Wanted
 from herbivory.models.analysis.orbits import run_orbit
-from herbivory.models.analysis.portraits import round_up, telling_start
+from herbivory.models.analysis.portraits import extent, round_up, telling_start
 from herbivory.models.analysis.verdicts import verdict
 from herbivory.models.arrays import Floats
 from herbivory.models.setting import Setting, densities, log10_densities

@@ -11,6 +11,7 @@ from herbivory.app import live, palette
 from herbivory.app.scene import Scene
 from herbivory.app.state import State
 from herbivory.app.views import markup, widgets
+from herbivory.models.analysis.axes import middles
 from herbivory.models.analysis.follow import Wanted
 from herbivory.models.analysis.plain import COLLAPSE_GENERATIONS, false_extinctions
 from herbivory.models.arrays import Bools
@@ -55,9 +56,7 @@ class Highlights:
         else:
             scene, cells = highlight.scene, highlight.cells
             self._plot.set_image(f"{name}-tint", scene.box if cells.any() else None, image=cells.astype(np.uint8))
-            xs, ys = (
-                np.linspace(a.low, a.high, 2 * n + 1)[1::2] for a, n in zip(scene.axes, cells.T.shape, strict=True)
-            )
+            xs, ys = (middles(a.low, a.high, n) for a, n in zip(scene.axes, cells.T.shape, strict=True))
             outlines = contourpy.contour_generator(xs, ys, cells.astype(float), line_type="Separate").lines(0.5)
             # Specks still show through the veil, but their outlines would bury them.
             lines = [line for line in outlines if len(np.asarray(line)) > 24]

@@ -16,7 +16,6 @@ from herbivory.models.analysis.curves import find_curves, meetings
 from herbivory.models.analysis.edges import find_edges
 from herbivory.models.analysis.follow import Wanted
 from herbivory.models.arrays import Floats
-from herbivory.models.setting import Setting
 
 _DASHES = {"fold": [], "transcritical": [], "flip": [6, 3], "neimark-sacker": [8, 2, 2, 2], "edge": [2, 2]}
 _EDGES = {"crisis": "crisis", "heteroclinic": "heteroclinic", "collapse": "edge of coexistence"}
@@ -58,7 +57,7 @@ class MapCurves:
     def _add_edges(self, scene: Scene, wanted: Wanted) -> _Drawing:
         local = self._local
         try:
-            edges = shared(find_edges, _plane(scene), *scene.axes, wanted=wanted)
+            edges = shared(find_edges, scene.curve_plane, *scene.axes, wanted=wanted)
         except InputError:
             return local
         return replace(local, lines=local.lines + [("edge", _EDGES[edge.kind], edge.points) for edge in edges])
@@ -77,16 +76,12 @@ class MapCurves:
 def _content(scene: Scene) -> object:
     if scene.choices["curves"] == "off":
         return None
-    return _plane(scene), scene.axes, scene.setting.values["noise"] > 0
-
-
-def _plane(scene: Scene) -> Setting:
-    return scene.noiseless(scene.across.name, scene.up.name)
+    return scene.curve_plane, scene.axes, scene.setting.values["noise"] > 0
 
 
 def _local(scene: Scene, wanted: Wanted) -> _Drawing:
     try:
-        curves = shared(find_curves, _plane(scene), *scene.axes, wanted=wanted)
+        curves = shared(find_curves, scene.curve_plane, *scene.axes, wanted=wanted)
     except InputError:
         return _Drawing([], [], "No curves: they do not apply under seasons, or along noise.")
     notes = ["The curves are those without noise."] * (scene.setting.values["noise"] > 0 and bool(curves))

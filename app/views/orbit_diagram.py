@@ -1,42 +1,27 @@
 """The long-run densities of one species along the map's horizontal axis."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from herbivory.app import live, palette, shading
+from herbivory.app.computations import Diagram, diagram
 from herbivory.app.results import shared
 from herbivory.app.scene import Scene
 from herbivory.app.snapshots import Sheet
 from herbivory.app.state import State
 from herbivory.app.views import cards, markup, widgets
-from herbivory.app.views.scales import DensityAxis, extent
+from herbivory.app.views.scales import DensityAxis
 from herbivory.app.wording import BIFURCATIONS
-from herbivory.models.analysis.axes import Axis
 from herbivory.models.analysis.bifurcation_points import Bifurcation, bifurcations_along
 from herbivory.models.analysis.follow import DRAFT, STANDARD, Effort, Wanted
-from herbivory.models.analysis.orbit_diagrams import orbit_diagram
 from herbivory.models.analysis.portraits import Box, round_up
-from herbivory.models.arrays import Floats
 from herbivory.models.errors import InputError
-from herbivory.models.setting import Setting, densities, log10_densities
 
 # The effort, and the generations kept, for the sketch and then the finished picture.
 _RUNS = (DRAFT, 100), (STANDARD, 800)
-_MOST_POINTS = 500_000
 _PAPER = 900, 400
-
-
-@dataclass(frozen=True)
-class _Picture:
-    axis: Axis
-    box: Box
-    image: Any
-    others: Any
-    lyapunov: Floats
 
 
 class OrbitDiagram:
@@ -152,7 +137,7 @@ class OrbitDiagram:
             markup.key_entry("┃", palette.MARKER, f"current {scene.across.name}"),
         )
 
-    def _show(self, picture: _Picture) -> None:
+    def _show(self, picture: Diagram) -> None:
         self._plot.set_image("points", picture.box, image=picture.image)
         self._plot.set_image("others", picture.box, image=picture.others)
         self._reach = max(round_up(picture.lyapunov), 0.1) if (picture.lyapunov > 0.01).any() else 0.5
@@ -183,35 +168,6 @@ def _bifurcations(scene: Scene, wanted: Wanted) -> list[Bifurcation]:
         return []
 
 
-def _compute(scene: Scene, size: shading.Size, effort: Effort, count: int, wanted: Wanted) -> _Picture:
+def _compute(scene: Scene, size: shading.Size, effort: Effort, count: int, wanted: Wanted) -> Diagram:
     look = scene.choices["scale"], "xy".index(scene.choices["species"]), scene.zooms.get("diagram-y")
-    return shared(_picture, scene.without(scene.across.name), scene.across, *look, size, effort, count, wanted=wanted)
-
-
-def _picture(
-    setting: Setting,
-    axis: Axis,
-    scale: str,
-    species: int,
-    zoom: tuple[float, float] | None,
-    size: shading.Size,
-    effort: Effort,
-    count: int,
-    wanted: Wanted,
-) -> _Picture:
-    found = orbit_diagram(
-        setting, axis.name, axis.centres(size[0]), effort, min(count, _MOST_POINTS // size[0]), wanted
-    )
-    main, others = (
-        (log10_densities if scale == "log" else densities)(s)[species] for s in (found.states, found.others)
-    )
-    framed = np.append(main, others)
-    # A dying species' logarithm falls for ever, and must not flatten the rest.
-    ends = extent(np.maximum(framed, -30) if scale == "log" else framed, scale)
-    box = (axis.low, axis.high, *(zoom or ends))
-    columns = np.linspace(axis.low, axis.high, 2 * size[0] + 1)[1::2]
-    images = (
-        shading.shade_points(np.repeat(places, heights.shape[1]), heights, box, size)
-        for places, heights in ((columns, main), (columns[found.owners], others))
-    )
-    return _Picture(axis, box, next(images), next(images), found.lyapunov)
+    return shared(diagram, scene.without(scene.across.name), scene.across, *look, size, effort, count, wanted=wanted)

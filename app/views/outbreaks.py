@@ -1,36 +1,24 @@
 """The Outbreaks tab: one noisy run, and an ensemble of them."""
 
-from dataclasses import dataclass
-
 import numpy as np
 from bokeh import models
 
 from herbivory.app import links, live, palette
+from herbivory.app.computations import NOISE_EXPONENTS, NoiseStudy, noise_study
 from herbivory.app.results import shared
 from herbivory.app.scene import Scene
 from herbivory.app.state import State
 from herbivory.app.views import cards, markup, widgets
 from herbivory.app.views.highlights import Highlight
-from herbivory.app.views.scales import DensityAxis, extent
+from herbivory.app.views.scales import DensityAxis
 from herbivory.models.analysis.follow import Wanted
-from herbivory.models.analysis.orbits import run_orbit
-from herbivory.models.analysis.outbreaks import SKIP, Outbreaks, ensemble, onsets, spectrum
-from herbivory.models.analysis.portraits import round_up
+from herbivory.models.analysis.outbreaks import SKIP, onsets
+from herbivory.models.analysis.portraits import extent, round_up
 from herbivory.models.arrays import Floats
 from herbivory.models.setting import Setting
 
-_EXPONENTS = np.arange(-8, -0.9, 0.5)
 _SHOWN = 150
 _EXAMPLE = {"format": links.FORMAT, "tab": "outbreaks", "model": "beverton-holt", "r": 4.55, "a": 3.95, "noise": 0.01}
-
-
-@dataclass(frozen=True)
-class _Study:
-    scene: Scene
-    series: Floats
-    spectrum: tuple[Floats, Floats]
-    here: Outbreaks
-    ladder: list[Outbreaks]
 
 
 class OutbreaksTab:
@@ -91,8 +79,9 @@ class OutbreaksTab:
         missing = ": none here" if np.isfinite(interval).any() else ": none here (they need noise)"
         state.highlight = Highlight(scene, inside, label + missing * (not inside.any()))
 
-    def _show(self, study: _Study) -> None:
-        self._show_run(study)
+    def _show(self, result: tuple[Setting, NoiseStudy]) -> None:
+        setting, study = result
+        self._show_run(setting, study.series)
         here = study.here
         values, counts = np.unique(here.intervals, return_counts=True)
         shares = counts / max(counts.sum(), 1)
@@ -108,11 +97,11 @@ class OutbreaksTab:
             f"The peak is at a period of {1 / frequencies[power.argmax()]:.1f}." if power.size else "No lasting swings."
         )
         self._keys["spectrum"].text = markup.key(markup.inline(peak))
-        self._show_ladder(study, "mean", "interval", "run_sd")
-        self._show_ladder(study, "share", "resident_share", "resident_share_sd")
+        self._show_ladder(setting, study, "mean", "interval", "run_sd")
+        self._show_ladder(setting, study, "share", "resident_share", "resident_share_sd")
 
-    def _show_run(self, study: _Study) -> None:
-        plot, setting, series = self._run, study.scene.setting, study.series
+    def _show_run(self, setting: Setting, series: Floats) -> None:
+        plot = self._run
         plot.label("generation", setting.model.states[setting.model.outbreaker])
         bottom, top = extent(1.08 * np.append(series, setting.level), "linear")
         plot.frame((SKIP, SKIP + _SHOWN, bottom, top))
@@ -127,13 +116,13 @@ class OutbreaksTab:
             example * (setting.values["noise"] == 0),
         )
 
-    def _show_ladder(self, study: _Study, name: str, mean: str, spread: str) -> None:
-        plot, noise, now = self._ladders[name], study.scene.setting.values["noise"], getattr(study.here, mean)
+    def _show_ladder(self, setting: Setting, study: NoiseStudy, name: str, mean: str, spread: str) -> None:
+        plot, noise, now = self._ladders[name], setting.values["noise"], getattr(study.here, mean)
         means, spreads = (np.array([getattr(step, field) for step in study.ladder], float) for field in (mean, spread))
         spreads = np.nan_to_num(spreads)
-        plot.set("mean", x=_EXPONENTS, y=means)
+        plot.set("mean", x=NOISE_EXPONENTS, y=means)
         plot.set_lines(
-            "spread", [[(x, y - sd), (x, y + sd)] for x, y, sd in zip(_EXPONENTS, means, spreads, strict=True)]
+            "spread", [[(x, y - sd), (x, y + sd)] for x, y, sd in zip(NOISE_EXPONENTS, means, spreads, strict=True)]
         )
         shown = noise > 0 and now is not None
         plot.set("now", x=[np.log10(noise or 1)] * shown, y=[now] * shown)
@@ -173,14 +162,5 @@ def _content(scene: Scene) -> object:
     return scene.setting, _sizes(scene)
 
 
-def _study(scene: Scene, wanted: Wanted) -> _Study:
-    return _Study(scene, *shared(_measure, scene.setting, *_sizes(scene), wanted=wanted))
-
-
-def _measure(
-    setting: Setting, runs: int, generations: int, threshold: float, wanted: Wanted
-) -> tuple[Floats, tuple[Floats, Floats], Outbreaks, list[Outbreaks]]:
-    amplitudes = np.append(setting.values["noise"], 10**_EXPONENTS)
-    here, *ladder = ensemble(setting, amplitudes, runs, generations, threshold, wanted)
-    series = run_orbit(setting, SKIP + 8192).densities[SKIP:, setting.model.outbreaker]
-    return series[: _SHOWN + 1].copy(), spectrum(series), here, ladder
+def _study(scene: Scene, wanted: Wanted) -> tuple[Setting, NoiseStudy]:
+    return scene.setting, shared(noise_study, scene.setting, _SHOWN, *_sizes(scene), wanted=wanted)

@@ -8,8 +8,6 @@ from herbivory.app.scene import Scene
 from herbivory.app.state import State
 from herbivory.app.views import widgets
 
-_HEAD_START = 0.07
-"""Frames come this many seconds more often than sketches do."""
 _FRAMES = 100
 
 
@@ -58,5 +56,5 @@ class Player:
             with batched(state.document):
                 state.playhead = frame
         asyncio.get_running_loop().call_later(
-            state.site.rest() - _HEAD_START, state.later, partial(self._frame, turn, frame + 1)
+            state.site.frame_time(), state.later, partial(self._frame, turn, frame + 1)
         )

@@ -10,6 +10,7 @@ import xarray as xr
 from bokeh import models
 
 from herbivory.app import live, palette, shading
+from herbivory.app.computations import map_cells
 from herbivory.app.layers import LAYERS
 from herbivory.app.regions import BISTABLE, find_regions
 from herbivory.app.results import shared
@@ -18,11 +19,8 @@ from herbivory.app.snapshots import Sheet
 from herbivory.app.state import State
 from herbivory.app.tabs import TABS
 from herbivory.app.views import cards, highlights, map_curves, markup, widgets
-from herbivory.models.analysis.axes import Axis
 from herbivory.models.analysis.follow import DRAFT, STANDARD, Effort, Wanted
 from herbivory.models.analysis.portraits import Box
-from herbivory.models.analysis.region_maps import sweep
-from herbivory.models.setting import Setting
 
 _SKETCH = 64, 48
 _PAPER = 768, 480
@@ -196,15 +194,7 @@ def _compute(
     scene: Scene, cells: shading.Size, effort: Effort, size: shading.Size, final: bool, wanted: Wanted
 ) -> _Picture:
     setting = replace(scene.without(scene.across.name, scene.up.name), start=None)
-    return _draw(scene, shared(_cells, setting, scene.axes, cells, effort, wanted=wanted), size, final, wanted)
-
-
-def _cells(
-    setting: Setting, axes: tuple[Axis, Axis], cells: shading.Size, effort: Effort, wanted: Wanted
-) -> xr.Dataset:
-    return sweep(
-        setting, {axis.name: axis.centres(count) for axis, count in zip(axes, cells, strict=True)}, effort, wanted
-    )
+    return _draw(scene, shared(map_cells, setting, scene.axes, cells, effort, wanted=wanted), size, final, wanted)
 
 
 def _read(

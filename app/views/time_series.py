@@ -6,7 +6,8 @@ from herbivory.app import live, palette
 from herbivory.app.feeds import Run
 from herbivory.app.state import State
 from herbivory.app.views import cards, markup, widgets
-from herbivory.app.views.scales import DensityAxis, extent
+from herbivory.app.views.scales import DensityAxis
+from herbivory.models.analysis.portraits import extent
 from herbivory.models.arrays import Floats
 
 _SPAN = 100

@@ -67,7 +67,7 @@ class Search:
         self._forced = setting.values["forcing"] > 0
         self.stride = int(setting.values["season"]) if self._forced else 1
         self._transients: list[Trap] = []
-        scale = np.array([[density or 1.0] for density in setting.model.start])
+        scale = np.reshape(setting.model._scale, (2, 1))
         equilibria = equilibrium_states(setting)
         beside = equilibria[:, equilibria.all(axis=0)]
         self._landmarks = np.log10(np.hstack([scale / 10, np.where(equilibria > 0, equilibria, scale)])).min(axis=1)

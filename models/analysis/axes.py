@@ -31,8 +31,12 @@ class Axis:
 
     def centres(self, count: int) -> Floats:
         """The middles of `count` pixels that span the range."""
-        values = self.low + (np.arange(count) + 0.5) * ((self.high - self.low) / count)
+        values = middles(self.low, self.high, count)
         return values.round() if self.whole else values
+
+
+def middles(low: float, high: float, count: int) -> Floats:
+    return low + (np.arange(count) + 0.5) * ((high - low) / count)
 
 
 def make_axis(model: Model, given: Sequence[object]) -> Axis:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from herbivory.models.analysis.attractor_search import Search
-from herbivory.models.analysis.axes import check_width
+from herbivory.models.analysis.axes import check_width, middles
 from herbivory.models.analysis.follow import Wanted, always
 from herbivory.models.analysis.portraits import Box
 from herbivory.models.analysis.verdicts import verdict
@@ -90,7 +90,7 @@ def find_basins(
 ) -> Basins:
     """Starts are at the middles of the pixels. Attractors that none of them reaches are listed too."""
     search = search or Search(setting)
-    xs, ys = (np.linspace(*ends, 2 * n + 1)[1::2] for ends, n in zip((box[:2], box[2:]), size, strict=True))
+    xs, ys = (middles(*ends, n) for ends, n in zip((box[:2], box[2:]), size, strict=True))
     cells = search.setting.cells(xs.size * ys.size)
     place(cells, *(grid.ravel() for grid in np.meshgrid(xs, ys)))
     labels = np.full(cells.shape[1], _UNDECIDED, np.int8)

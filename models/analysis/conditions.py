@@ -46,7 +46,7 @@ class Problem:
         self.setting, self.condition, self.axes = setting, condition, axes
         self._rows = np.flatnonzero(condition.present)
         self.densities = self._rows.size
-        self.usual: Floats = np.log([setting.model.start[row] or 1.0 for row in self._rows])
+        self.usual: Floats = np.log([setting.model._scale[row] for row in self._rows])
         self.lows = np.array([axis.low for axis in axes])
         self.widths = np.array([axis.high - axis.low for axis in axes])
         size = self.densities + len(axes)

@@ -84,8 +84,9 @@ def _fails(fates: Fates) -> Bools:
 
 
 def _kind(setting: Setting, regime: int) -> str:
-    saddles = sum(equilibrium.kind == "saddle" for equilibrium in find_equilibria(setting))
-    origin_attracts = any(point.stable and not any(point.state) for point in find_equilibria(setting))
+    found = find_equilibria(setting)
+    saddles = sum(point.kind == "saddle" for point in found)
+    origin_attracts = any(point.stable and not any(point.state) for point in found)
     if regime == Regime.LOOP and saddles > 1 and origin_attracts:
         return "heteroclinic"
     return "crisis" if regime == Regime.CHAOS else "collapse"

@@ -89,7 +89,7 @@ def equilibrium_states(setting: Setting) -> Floats:
 
 def equilibria_of_cells(setting: Setting, cells: Floats) -> tuple[Floats, Ints]:
     """x and y of all the equilibria of all the cells, and the cell to which each belongs."""
-    scale = np.array([[density or 1.0] for density in setting.model.start])
+    scale = np.reshape(setting.model._scale, (2, 1))
     # Guesses of one kind share a block, since a block takes as long as its slowest lane.
     owners = np.tile(np.arange(cells.shape[1]), _GUESSES.shape[1])
     trials = cells[:, owners]

@@ -33,7 +33,7 @@ class Judge:
         for fault, regime in _FAULTS.items():
             self.fates.regime[window.rows[windows.FAULT] == fault] = regime
         self.noisy: Bools = cells[at.NOISE] > 0
-        self.scale = np.log([[density or 1.0] for density in model.start])
+        self.scale = np.log(model._scale)[:, np.newaxis]
         self.absent: Bools = window.high < at.FLOOR
         self.rare: Bools = (window.high < self.scale + _RARE) & (cells[at.FORCING] == 0)
         self.rare[model.consumer] &= ~self.noisy

@@ -36,6 +36,17 @@ def round_up(values: Floats) -> float:
     return float(decade * _ROUND[min(np.searchsorted(_ROUND, top / decade), _ROUND.size - 1)])
 
 
+def extent(values: Floats, scale: str) -> tuple[float, float]:
+    """Round ends that hold the finite values."""
+    if scale == "linear":
+        top = round_up(values)
+        return -0.04 * top, top
+    finite = values[np.isfinite(values)]
+    low, high = (max(float(finite.min()), -1e30), float(finite.max())) if finite.size else (-1.0, 0.0)
+    bottom = -round_up(np.array([-low])) if low < -2 else float(np.floor(low - 0.01))
+    return bottom, max(float(np.ceil(2 * high + 0.02)) / 2, bottom + 1) + 0.02 * abs(high - bottom)
+
+
 def telling_start(setting: Setting) -> tuple[float, float]:
     """A start that leads where the search for coexistence first looks, from far enough away to show the approach."""
     cells = setting.cells()
