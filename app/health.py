@@ -4,6 +4,7 @@ import os
 from http.client import HTTPConnection
 
 if __name__ == "__main__":
+    # The default port is repeated here, since importing it would load the whole engine for each check.
     port = int(os.environ.get("HERBIVORY_PORT") or os.environ.get("PORT") or 5006)
     prefix = os.environ.get("HERBIVORY_PREFIX", "").strip("/")
     connection = HTTPConnection("127.0.0.1", port, timeout=8)

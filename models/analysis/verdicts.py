@@ -7,7 +7,7 @@ from herbivory.models.model import Model
 _FAULTS = {
     "unbounded": "The densities grow, or swing, without limit.",
     "negative": "A density goes below zero: the model stops making sense here.",
-    "undecided": "Undecided: the run was too short to tell what happens here.",
+    "undecided": "Undecided: the run did not show what happens here in the end.",
 }
 _ALONE = {
     "steady": "settles at a steady density",

@@ -9,7 +9,7 @@ def test_first_screen_fits_a_projector(visit):
     tab.says("9-generation cycle")
     tab.settle()
     assert len(tab.data("phase.attractor", "x")) >= 9
-    assert tab.digest("diagram.points") > 0
+    tab.until("named('diagram.points').data.image[0]?.some(Boolean)")
     assert tab.page.locator(".equations svg").count() == 3
     assert tab.page.evaluate("[document.documentElement.scrollWidth, document.documentElement.scrollHeight]") == [
         1366,
@@ -161,7 +161,6 @@ def test_constant_extinct_deep_and_unbounded_orbits_draw(visit):
 
 def test_long_orbit_is_datashaded(visit):
     tab = visit("r=3.8&a=0.95&generations=200000&span=whole")
-    tab.until("named('phase.cloud').data.image.length")
-    assert tab.digest("phase.cloud") > 0
+    tab.until("named('phase.cloud').data.image[0]?.some(Boolean)")
     assert tab.data("phase.attractor", "x") == []
     assert len(tab.data("series.y", "y")) <= 2001

@@ -6,6 +6,7 @@ import xarray as xr
 from herbivory.app import links
 from herbivory.app.scene import Scene
 from herbivory.models import InputError, bifurcations, classify, get_model, list_models, orbit, region_map
+from herbivory.models.equations.reader import FUNCTIONS
 from herbivory.models.equations.trial import try_model
 from herbivory.models.model_files import edited, model_text, read_model
 
@@ -101,3 +102,9 @@ def test_a_model_travels_in_the_link_if_the_host_allows():
 def test_a_link_cannot_name_a_file(tmp_path):
     (tmp_path / "refuge.toml").write_text(REFUGE)
     assert "Unknown model" in links.from_query({"model": str(tmp_path / "refuge.toml")})[1]
+
+
+def test_a_parameter_cannot_take_the_name_of_a_function_or_of_a_map_column():
+    for name in (*FUNCTIONS, *region_map("ricker", size=2).data_vars):
+        with pytest.raises(InputError, match=f"{name} is the name of a"):
+            read_model(f"{REFUGE}{name} = 1")
