@@ -62,6 +62,7 @@ def _regions(state: State) -> dict[str, Any]:
     return {
         "lesson": LessonPanel(state).view,
         "model": controls.model,
+        "equations": controls.equations,
         "sliders": controls.sliders,
         "playing": controls.playing,
         "more": controls.more,

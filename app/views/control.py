@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from herbivory.app import live, palette
+from herbivory.app import links, live, palette
 from herbivory.app.scene import Scene
 from herbivory.app.state import State
 from herbivory.app.views import basins, cards, markup, widgets
@@ -20,6 +20,7 @@ from herbivory.models.setting import Setting, densities, log10_densities
 
 _AFTER = 100
 _TIMES = 16
+_EXAMPLE = {"format": links.FORMAT, "tab": "control", "model": "ricker", "r": 2.45, "a": 0.98}
 
 
 @dataclass(frozen=True)
@@ -120,7 +121,8 @@ class ControlTab:
         self._timing.label("generation of treatment", "least share killed" if spraying else "least rise")
         words = "Where there is no dot, nothing works." if np.isnan(doses).any() else "The least that clears it."
         self._timing_key.text = markup.key(markup.inline(words))
-        self._least.text = markup.prose(_least(scan), "mark")
+        example = markup.key(markup.link("See a case where it works", links.edit(_EXAMPLE)))
+        self._least.text = markup.prose(_least(scan), "mark") + example * bool(np.isnan(doses).all())
 
 
 def _treatment(scene: Scene) -> control.Treatment:

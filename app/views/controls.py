@@ -17,16 +17,18 @@ _NO_PRESET = "choose one…"
 
 
 class Controls:
-    """`model`, `sliders` and `playing` are always in sight. `more` and `about` are one click away."""
+    """`more` and `about` are one click away, and the rest are always in sight."""
 
     def __init__(self, state: State) -> None:
         self._state = state
         self._sliders: dict[str, ParameterSlider] = {}
         self._layout: object = None
-        self._equations = widgets.text(disable_math=False, css_classes=["equations"])
+        self.equations = widgets.text(disable_math=False, css_classes=["equations"])
         self.about = widgets.text()
         self._first, self._rest = widgets.column(), widgets.column()
-        self.model = widgets.column(self._families(), self._variants(), self._equations)
+        self.model = widgets.column(
+            self._families(), self._variants(), css_classes=["pair"], stylesheets=widgets.styles()
+        )
         self.sliders = self._first
         extras = widgets.unless_presenting(state, widgets.column(self._presets(), self._arithmetic()))
         self.playing = widgets.column(Player(state).view, extras)
@@ -41,7 +43,7 @@ class Controls:
         if (layout := (model, first)) == self._layout:
             return
         self._layout = layout
-        self._equations.text = _equations(model)
+        self.equations.text = _equations(model)
         self.about.text = f'<p>{escape(model.about)}</p><p class="figures">{escape(model.source)}</p>'
         for name in model.parameters.keys() - self._sliders.keys():
             self._sliders[name] = ParameterSlider(self._state, name)

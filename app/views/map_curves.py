@@ -49,6 +49,8 @@ class MapCurves:
         self._show(self._local)
         stages = [self._find_local, self._add_edges]
         state.derive(_content, stages, self._show, stale=lambda: self._show(_Drawing([], [], "")), sketch=False)
+        # Whether a name fits depends on the plot's size.
+        plot.on_resize(lambda: self._show(self._shown))
 
     def _find_local(self, scene: Scene, wanted: Wanted) -> _Drawing:
         self._local = _local(scene, wanted)
@@ -63,7 +65,7 @@ class MapCurves:
         return replace(local, lines=local.lines + [("edge", _EDGES[edge.kind], edge.points) for edge in edges])
 
     def _show(self, drawing: _Drawing) -> None:
-        plot = self._plot
+        plot, self._shown = self._plot, drawing
         for kind in "outline", *_DASHES:
             plot.set_lines(kind, [points for style, _, points in drawing.lines if kind in (style, "outline")])
         names, xs, ys = zip(*drawing.meetings, strict=True) if drawing.meetings else ((), (), ())

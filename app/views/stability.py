@@ -73,7 +73,7 @@ def _table(analysis: _Analysis) -> str:
     rows = []
     for n, (letter, equilibrium) in enumerate(analysis.equilibria.items()):
         colour = palette.EQUILIBRIUM_COLOURS[n % len(palette.EQUILIBRIUM_COLOURS)]
-        jury = [f"{'✓' if value > 1e-9 else '✗'}&nbsp;{round(value, 6) + 0:.3g}" for value in equilibrium.jury]
+        jury = [f"{'✓' if value > 1e-9 else '✗'} {round(value, 6) + 0:.3g}" for value in equilibrium.jury]
         words = pair(equilibrium.state), equilibrium.kind, multipliers(equilibrium.multipliers)
         rows.append([markup.swatch(colour, letter), *map(markup.inline, words), *jury])
     heads = ["", ", ".join(analysis.scene.model.states), "kind", "multipliers", *_JURY]
@@ -105,12 +105,12 @@ def _growth_law(scene: Scene) -> str:
     claims = {
         "H1": (found.h1, "its map F rises and is bounded"),
         "H2": (found.h2, "its growth factor falls to zero with crowding"),
-        "H3": (found.h3, f"it grows when rare, and so does the {consumer} at its smallest equilibrium"),
+        "H3": (found.h3, f"it grows when rare, as does the {consumer} at its least equilibrium"),
     }
     follows = {
         "persistence": "H1 with H3 proves that both species persist.",
         "loss": f"H1 holds, and even its largest equilibrium cannot feed the {consumer}, which therefore dies out.",
-        None: "So neither the persistence theorem nor the extinction theorem applies here.",
+        None: "So the theorems prove neither persistence nor extinction.",
     }[found.proves]
     rows = [[name, "✓&nbsp;holds" if holds else "✗&nbsp;fails", escape(text)] for name, (holds, text) in claims.items()]
     return (

@@ -97,7 +97,8 @@ def _period(steps: Floats, swings: Floats, unit: float) -> tuple[float | None, t
     misfits = np.flatnonzero(~fitting)
     ends = misfits[misfits > best].min(initial=left.size - 1), misfits[misfits < best].max(initial=0)
     period, low, high = (unit / frequencies[n] for n in (best, *ends))
-    verdict = f"The period is {period:.1f}, probably between {low:.1f} and {high:.1f}."
+    spread = "to within 0.1" if f"{low:.1f}" == f"{high:.1f}" else f"probably between {low:.1f} and {high:.1f}"
+    verdict = f"The period is {period:.1f}, {spread}."
     fitting[ends[1] : ends[0] + 1] = False
     if fitting.any():
         verdict += f" One near {unit / frequencies[np.where(fitting, left, 2).argmin()]:.1f} fits nearly as well."
