@@ -47,7 +47,11 @@ class _Lettered:
         ]
         markers = np.where((shown == points).all(axis=1), "circle", "square")
         self._plot.set("points", x=shown[:, 0], y=shown[:, 1], colour=colours, marker=markers)
-        self._plot.set("letters", x=shown[:, 0], y=shown[:, 1], text=letters)
+        # Those that share a place, as far ones often do, share a label.
+        places: dict[tuple[float, ...], str] = {}
+        for letter, place in zip(letters, map(tuple, shown.round(2)), strict=True):
+            places[place] = places.get(place, "").removesuffix(letter) + letter
+        self._plot.set("letters", x=[x for x, _ in places], y=[y for _, y in places], text=list(places.values()))
 
 
 class UnitCircle(_Lettered):
