@@ -56,6 +56,8 @@ class Diagram:
     image: NDArray[np.uint8]
     others: NDArray[np.uint8]
     lyapunov: Floats
+    has_gaps: bool
+    """Whether some orbits leave the model's range, and so leave no points."""
 
 
 def diagram(
@@ -84,7 +86,7 @@ def diagram(
         shading.shade_points(np.repeat(places, heights.shape[1]), heights, box, size)
         for places, heights in ((columns, main), (columns[found.owners], others))
     )
-    return Diagram(axis, box, next(images), next(images), found.lyapunov)
+    return Diagram(axis, box, next(images), next(images), found.lyapunov, bool(np.isnan(main).all(axis=1).any()))
 
 
 @dataclass(frozen=True)

@@ -54,6 +54,9 @@ window.herbivory = {
   },
   follow(query) {
     const scene = new URLSearchParams(query), root = document.documentElement
+    // On a phone, the link that led here may be far below what it opens.
+    const before = new URLSearchParams(this.query ?? query)
+    if (["tab", "lesson"].some((key) => before.get(key) != scene.get(key))) scrollTo(0, 0)
     this.query = query
     for (const key of ["theme", "tab", "view"]) if (root.dataset[key] != scene.get(key)) root.dataset[key] = scene.get(key)
     for (const tab of document.querySelectorAll("nav > a")) tab.ariaCurrent = String(tab.search == `?tab=${root.dataset.tab}`)

@@ -154,7 +154,7 @@ def _equations(model: Model) -> str:
     spoken = [f"{state} prime = {text}" for state, text in zip("xy", model.equations, strict=True)]
     spoken += [f"{name} = {text}" for name, text in model.definitions.items()]
     lines = (
-        f'<p role="img" aria-label="{escape(words)}" class="{"long" * (len(words) > 37)}">'
+        f'<p role="img" aria-label="{escape(words)}" class="{"long" * (len(words) > 70)}">'
         rf'<span aria-hidden="true">\({escape(line, quote=False)}\)</span></p>'
         for words, line in zip(spoken, model.latex, strict=True)
     )

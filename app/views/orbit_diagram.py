@@ -130,16 +130,20 @@ class OrbitDiagram:
         self._plot.label("", model.states[state])
         self._strip.label(model.parameters[scene.across.name].label, "λ")
         self._axis.use(scene.choices["scale"])
-        self._key.text = markup.key(
+        self._entries = (
             markup.key_entry("●", colour, "in the long run"),
             markup.key_entry("●", palette.ATTRACTOR, "other attractors"),
             markup.inline("λ: Lyapunov exponent"),
             markup.key_entry("┃", palette.MARKER, f"current {scene.across.name}"),
         )
+        self._key.text = markup.key(*self._entries)
 
     def _show(self, picture: Diagram) -> None:
         self._plot.set_image("points", picture.box, image=picture.image)
         self._plot.set_image("others", picture.box, image=picture.others)
+        if picture.has_gaps:
+            # It then stays, since a key that came and went would resize the plot and ask for it again.
+            self._key.text = markup.key(*self._entries, markup.inline("Unbounded and negative orbits are left out."))
         self._reach = max(round_up(picture.lyapunov), 0.1) if (picture.lyapunov > 0.01).any() else 0.5
         heights = np.clip(picture.lyapunov, -2 * self._reach, 2 * self._reach)
         self._strip.set("largest", x=picture.axis.centres(heights.size), y=heights)

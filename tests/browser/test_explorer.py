@@ -24,12 +24,16 @@ def test_page_stacks_on_a_phone(visit):
     tab = visit(width=390, height=800, has_touch=True, is_mobile=True)
     tab.says("9-generation cycle")
     assert tab.page.evaluate("document.documentElement.scrollWidth") == 390
+    assert tab.pixel("map", 2, 2)[1] < tab.page.locator("#sliders").bounding_box()["y"]
     tab.page.locator("#map").evaluate("map => map.scrollIntoView()")
     assert 0 < tab.handle("r").bounding_box()["y"] < 800
     tab.page.touchscreen.tap(*tab.pixel("map", 1.5, 1.5))
     tab.says("steady densities")
     tops = [tab.page.locator(f"#{name}").bounding_box()["y"] for name in ("map", "phase", "diagram", "series")]
     assert tops == sorted(set(tops))
+    tab.page.get_by_role("link", name="Edit this model").tap()
+    tab.shows("Any new name")
+    tab.until("scrollY == 0")
 
 
 def test_dragging_growth_leads_from_steady_to_extinction(visit):
@@ -164,3 +168,11 @@ def test_long_orbit_is_datashaded(visit):
     tab.until("named('phase.cloud').data.image[0]?.some(Boolean)")
     assert tab.data("phase.attractor", "x") == []
     assert len(tab.data("series.y", "y")) <= 2001
+
+
+def test_a_wide_equation_fits_and_gaps_in_the_diagram_are_explained(visit):
+    tab = visit("model=lotka-volterra")
+    picture, room = (tab.page.locator(part).first.bounding_box() for part in (".equations svg", ".equations"))
+    assert picture["x"] + picture["width"] <= room["x"] + room["width"] + 0.5
+    tab.choose("Model", "Nicholson-Bailey")
+    tab.shows("orbits are left out")

@@ -44,6 +44,13 @@ def test_outbreaks_rounding_tooltips_and_play(visit):
     tab.until("named('map.marker').data.x[0] > 4.7")
 
 
+def test_control_offers_a_case_that_works(visit):
+    tab = visit("tab=control")
+    tab.shows("No single spray")
+    tab.open("See a case where it works")
+    tab.shows("The smallest spray that clears the herbivore")
+
+
 def test_a_claim_opens_its_figure(visit):
     tab = visit("tab=papers&model=holling")
     tab.shows("misprint")
