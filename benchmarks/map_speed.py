@@ -15,7 +15,7 @@ from herbivory.models.setting import make_setting
 
 SIZE, GENERATIONS = 256, 2000
 R, A = np.linspace(0.5, 4, SIZE), np.linspace(0.5, 3, SIZE)
-OPERATIONS = 87
+OPERATIONS = 89
 """Arithmetic instructions for each cell in one Ricker step, counted in its machine code."""
 SAMPLE = 16
 """pynamicalsys runs every 16th row and column, and its time is scaled up."""

@@ -152,7 +152,8 @@ def advance(step: int, block: Block, task: int, flags: int, consumer: int, draw:
         _force(block, time, task)
     peak = load(block, at.PEAK)
     deficit = where(peak < at.CEILING, -minimum(load(block, at.X), load(block, at.Y)), 0.0)
-    store(block, at.NEGATIVE, maximum(load(block, at.NEGATIVE), deficit))
+    # A sum, since a running maximum compiles to a masked store, which some processors emulate.
+    store(block, at.NEGATIVE, load(block, at.NEGATIVE) + maximum(spread(0.0), deficit))
     store(block, at.PEAK, maximum(maximum(peak, load(block, at.X_EXPONENT)), load(block, at.Y_EXPONENT)))
 
 
