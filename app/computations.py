@@ -9,14 +9,16 @@ from numpy.typing import NDArray
 from herbivory.app import shading
 from herbivory.models.analysis.axes import Axis, middles
 from herbivory.models.analysis.classification import Classification, classification_of
+from herbivory.models.analysis.control import Thresholds, thresholds
 from herbivory.models.analysis.follow import THOROUGH, Effort, Wanted
 from herbivory.models.analysis.orbit_diagrams import orbit_diagram
 from herbivory.models.analysis.orbits import run_orbit
 from herbivory.models.analysis.outbreaks import SKIP, Outbreaks, ensemble, spectrum
+from herbivory.models.analysis.plain import false_extinctions
 from herbivory.models.analysis.portraits import Box, extent
 from herbivory.models.analysis.region_maps import sweep
 from herbivory.models.analysis.survey import survey
-from herbivory.models.arrays import Floats
+from herbivory.models.arrays import Bools, Floats
 from herbivory.models.setting import Setting, densities, log10_densities
 
 NOISE_EXPONENTS = np.arange(-8, -0.9, 0.5)
@@ -47,6 +49,17 @@ def map_cells(
 ) -> xr.Dataset:
     grid = {axis.name: axis.centres(count) for axis, count in zip(axes, cells, strict=True)}
     return sweep(setting, grid, effort, wanted)
+
+
+def collapsed_cells(setting: Setting, axes: tuple[Axis, Axis], cells: shading.Size, wanted: Wanted) -> Bools:
+    across, up = axes
+    xs, ys = np.meshgrid(across.centres(cells[0]), up.centres(cells[1]))
+    varied = {across.name: xs.ravel(), up.name: ys.ravel()}
+    return false_extinctions(setting, setting.cells(xs.size, varied), wanted).reshape(xs.shape)
+
+
+def least_doses(setting: Setting, kind: str, times: range, wanted: Wanted) -> Thresholds:
+    return thresholds(setting, kind, np.array(times), wanted)
 
 
 @dataclass(frozen=True)

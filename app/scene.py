@@ -85,9 +85,13 @@ class Scene:
         return self.across.low, self.across.high, self.up.low, self.up.high
 
     @property
+    def map_plane(self) -> Setting:
+        """All that the map's cells depend on, besides the axes. It looks for coexistence whatever the start."""
+        return replace(self.without(self.across.name, self.up.name), start=None)
+
+    @property
     def map_content(self) -> object:
-        """All that the map's cells depend on. It looks for coexistence whatever the start."""
-        return replace(self.without(self.across.name, self.up.name), start=None), self.across, self.up
+        return self.map_plane, self.across, self.up
 
     @property
     def curve_plane(self) -> Setting:

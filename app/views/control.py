@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from herbivory.app import links, live, palette
+from herbivory.app.computations import least_doses
+from herbivory.app.results import shared
 from herbivory.app.scene import Scene
 from herbivory.app.state import State
 from herbivory.app.views import basins, cards, markup, widgets
@@ -157,7 +159,8 @@ def _scan(scene: Scene, wanted: Wanted) -> _Scan:
     treatment = _treatment(scene)
     if scene.setting.driven:
         return _Scan(scene, None)
-    return _Scan(scene, control.thresholds(_started(scene), treatment.kind, treatment.at + np.arange(_TIMES), wanted))
+    times = range(treatment.at, treatment.at + _TIMES)
+    return _Scan(scene, shared(least_doses, _started(scene), treatment.kind, times, wanted=wanted))
 
 
 def _least(scan: _Scan) -> str:

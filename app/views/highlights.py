@@ -1,6 +1,6 @@
 """Parts of the map picked out by a veil and an outline."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -8,12 +8,14 @@ import contourpy
 import numpy as np
 
 from herbivory.app import live, palette
+from herbivory.app.computations import collapsed_cells
+from herbivory.app.results import shared
 from herbivory.app.scene import Scene
 from herbivory.app.state import State
 from herbivory.app.views import markup, widgets
 from herbivory.models.analysis.axes import middles
 from herbivory.models.analysis.follow import Wanted
-from herbivory.models.analysis.plain import COLLAPSE_GENERATIONS, false_extinctions
+from herbivory.models.analysis.plain import COLLAPSE_GENERATIONS
 from herbivory.models.arrays import Bools
 
 _COLOURS = {"rounding": palette.ROUNDING, "chosen": palette.CHOSEN}
@@ -70,10 +72,7 @@ def _content(scene: Scene) -> object:
 
 
 def _collapse(side: int, scene: Scene, wanted: Wanted) -> Highlight:
-    setting = replace(scene.setting, start=None)
-    xs, ys = np.meshgrid(scene.across.centres(side), scene.up.centres(side * 3 // 5))
-    cells = setting.cells(xs.size, {scene.across.name: xs.ravel(), scene.up.name: ys.ravel()})
-    false = false_extinctions(setting, cells, wanted).reshape(xs.shape)
+    false = shared(collapsed_cells, scene.map_plane, scene.axes, (side, side * 3 // 5), wanted=wanted)
     label = "collapse curve: inside it, plain doubles invent an extinction"
     nothing = f"in {COLLAPSE_GENERATIONS} generations, plain doubles invent no extinction here"
     return Highlight(scene, false, label if false.any() else nothing)

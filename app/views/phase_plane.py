@@ -7,6 +7,7 @@ import numpy as np
 
 from herbivory.app import live, palette, shading
 from herbivory.app.feeds import LONG_RUN, Run
+from herbivory.app.results import shared
 from herbivory.app.scene import Scene
 from herbivory.app.state import State
 from herbivory.app.views import basins, cards, markup, widgets
@@ -105,7 +106,7 @@ class PhasePlane:
         if saddles != self._saddles:
             self._saddles = saddles
             if shown:
-                self._manifolds.request(partial(find_manifolds, scene.setting, frame))
+                self._manifolds.request(partial(_manifolds, scene, frame))
             else:
                 self._manifolds.discard()
                 self._show_manifolds([])
@@ -165,6 +166,10 @@ def _one_per_pixel(points: Floats, box: Box, size: shading.Size) -> Floats:
     # Digits far finer than a pixel would only stop the message from compressing.
     grain = np.exp2(np.floor(np.log2([width / 4, height / 4])))
     return np.asarray((visible / grain).round() * grain)
+
+
+def _manifolds(scene: Scene, frame: tuple[float, float], wanted: Wanted) -> list[Manifold]:
+    return shared(find_manifolds, scene.noiseless(), frame, wanted=wanted)
 
 
 def _cloud(points: Floats, box: Box, size: shading.Size, wanted: Wanted) -> tuple[Box, Any]:

@@ -193,8 +193,8 @@ def _zoomed(box: Box | None, scene: Scene) -> Scene:
 def _compute(
     scene: Scene, cells: shading.Size, effort: Effort, size: shading.Size, final: bool, wanted: Wanted
 ) -> _Picture:
-    setting = replace(scene.without(scene.across.name, scene.up.name), start=None)
-    return _draw(scene, shared(map_cells, setting, scene.axes, cells, effort, wanted=wanted), size, final, wanted)
+    dataset = shared(map_cells, scene.map_plane, scene.axes, cells, effort, wanted=wanted)
+    return _draw(scene, dataset, size, final, wanted)
 
 
 def _read(
