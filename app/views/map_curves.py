@@ -93,14 +93,17 @@ def _local(scene: Scene, wanted: Wanted) -> _Drawing:
 
 
 def _place_names(drawing: _Drawing, scene: Scene, size: tuple[int, int]) -> list[tuple[str, Floats]]:
-    """Each name goes where its curve is clearest of other curves and names. One with no room is left out."""
+    """Each name goes where its curve is clearest of other curves, names and marks, or nowhere."""
     low = np.array([scene.across.low, scene.up.low])
     scale = np.array(size) / (np.array([scene.across.high, scene.up.high]) - low)
     traced = [_evenly((points - low) * scale) for _, _, points in drawing.lines]
+    marker = [scene.setting.values[axis.name] for axis in scene.axes]
+    marks = (np.array([marker, *((x, y) for _, x, y in drawing.meetings)]) - low) * scale
     placed: list[tuple[str, Floats]] = []
     for n, ((_, name, _), pixels) in enumerate(zip(drawing.lines, traced, strict=True)):
         half = np.array([3.2 * len(name) + 3, 8])
         room = np.minimum(pixels / half, (size - pixels) / half).min(axis=1).clip(max=3)
+        room = np.minimum(room, (np.abs(pixels[:, np.newaxis] - marks) / (half + 9)).max(axis=2).min(axis=1))
         for other, at in placed:
             room = np.minimum(
                 room, (np.abs(pixels - (at - low) * scale) / np.add(half, (3.2 * len(other), 8))).max(axis=1)

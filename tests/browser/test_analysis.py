@@ -33,3 +33,10 @@ def test_stability_tab_follows_the_model(visit):
     tab.go("forcing=0.1")
     tab.shows("there are no equilibria")
     assert tab.data("circle.points", "x") == []
+
+
+def test_no_curve_is_named_over_the_marker_or_a_meeting(visit):
+    tab = visit("tab=control&r=2.45&a=0.98")
+    tab.until("named('map.names').data.text.includes('crisis')")
+    places = zip(tab.data("map.names", "x"), tab.data("map.names", "y"), strict=True)
+    assert all(max(abs(r - x), abs(a - y)) > 0.15 for r, a in places for x, y in [(2.45, 0.98), (2, 1)])
