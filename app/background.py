@@ -17,6 +17,8 @@ Result = TypeVar("Result")
 # Apart, so that a first sketch never waits behind another visitor's refinement.
 _SKETCHES = ThreadPoolExecutor(3, thread_name_prefix="herbivory-sketch")
 _REFINEMENTS = ThreadPoolExecutor(5, thread_name_prefix="herbivory-refine", initializer=give_way)
+# At full priority: a trial inherits its thread's, and would run out of time on a busy machine.
+_TRIALS = ThreadPoolExecutor(5, thread_name_prefix="herbivory-trial")
 TURNS = 2
 """How many refinements one visitor may run at once, so that some threads are always left for the others."""
 
@@ -41,13 +43,16 @@ class Background(Generic[Result]):
         self._deliver, self._show, self._fail, self._turns, self._rest = deliver, show, fail, turns, rest
         self._next: Sequence[Callable[[Wanted], Result]] | None = None
         self._task: asyncio.Task[None] | None = None
-        self._sketching = True
+        self._sketching, self._trial = True, False
         self._closed = False
         self._epoch = 0
 
-    def request(self, *stages: Callable[[Wanted], Result], sketch: bool = True) -> None:
-        """Without `sketch`, even the first stage is slow, and can be cancelled."""
-        self._next, self._sketching = stages, sketch
+    def request(self, *stages: Callable[[Wanted], Result], sketch: bool = True, trial: bool = False) -> None:
+        """Without `sketch`, even the first stage is slow, and can be cancelled.
+
+        A `trial` compiles a typed model, which takes seconds, so it leaves the threads for sketches free.
+        """
+        self._next, self._sketching, self._trial = stages, sketch, trial
         if self._task is None or self._task.done():
             self._task = asyncio.get_running_loop().create_task(self._work())
 
@@ -67,13 +72,14 @@ class Background(Generic[Result]):
 
     async def _work(self) -> None:
         while self._next is not None and not self._closed:
-            stages, sketch, epoch, self._next = self._next, self._sketching, self._epoch, None
+            stages, self._next = self._next, None
+            sketch, trial, epoch = self._sketching, self._trial, self._epoch
             if stages and not sketch:
                 await asyncio.sleep(self._rest())
             for stage in stages:
                 try:
                     async with nullcontext() if sketch else self._turns:
-                        result = await self._run(stage, sketch)
+                        result = await self._run(stage, sketch, trial)
                 except Cancelled:
                     break
                 except Exception as error:
@@ -83,7 +89,7 @@ class Background(Generic[Result]):
                 await asyncio.sleep(self._rest() if sketch else 0)
                 sketch = False
 
-    async def _run(self, stage: Callable[[Wanted], Result], sketch: bool) -> Result:
+    async def _run(self, stage: Callable[[Wanted], Result], sketch: bool, trial: bool) -> Result:
         pool, wanted = (_SKETCHES, self._alive) if sketch else (_REFINEMENTS, self._wanted)
 
         def run() -> Result:
@@ -94,7 +100,7 @@ class Background(Generic[Result]):
 
         if not wanted():
             raise Cancelled
-        return await asyncio.get_running_loop().run_in_executor(pool, run)
+        return await asyncio.get_running_loop().run_in_executor(_TRIALS if trial else pool, run)
 
     def _if_current(self, epoch: int, action: Callable[[Any], None], value: object) -> None:
         if epoch == self._epoch and not self._closed:

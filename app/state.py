@@ -191,7 +191,7 @@ class State(param.Parameterized):  # type: ignore[misc]
                 self.shown = scene
             else:
                 self.notice = f"Compiling the {model.name} model…"
-                self._compiler.request(partial(_prepare, model))
+                self._compiler.request(partial(_prepare, model), trial=bool(model.text))
             if edits and problem:
                 self.refused = True
 

@@ -68,7 +68,7 @@ class Editor:
             self._message.text = markup.problem(TYPING_IS_OFF)
             return
         self._message.text = markup.prose("Compiling your equations, which takes a few seconds…", "mark")
-        self._models.request(partial(_compile, make, edit), sketch=False)
+        self._models.request(partial(_compile, make, edit), trial=True)
 
     def _adopt(self, result: tuple[Model, bool] | str) -> None:
         if isinstance(result, str):

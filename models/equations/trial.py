@@ -21,7 +21,8 @@ def try_model(model: Model, time_limit: float = TIME_LIMIT) -> None:
     try:
         result = subprocess.run(command, input=model.text.encode(), capture_output=True, timeout=time_limit)
     except subprocess.TimeoutExpired:
-        raise InputError(f"These equations took over {time_limit:g} seconds to compile. Simplify them.") from None
+        advice = "Simplify them, or try again when the server is less busy."
+        raise InputError(f"These equations took over {time_limit:g} seconds to compile. {advice}") from None
     finally:
         _one_at_a_time.release()
     if result.returncode:

@@ -82,6 +82,25 @@ def test_heavy_work_starves_no_one_and_ends_with_its_tab():
     run_apart(scene())
 
 
+def test_a_class_that_compiles_typed_models_holds_up_no_picture():
+    release, shown = threading.Event(), []
+
+    async def scene():
+        def background():
+            return Background(lambda action: action(), shown.append, pytest.fail, asyncio.Semaphore(TURNS), lambda: 0)
+
+        for _ in range(30):
+            background().request(lambda wanted: release.wait(), trial=True)
+        background().request(lambda wanted: "sketch", lambda wanted: "refined")
+        try:
+            await asyncio.to_thread(eventually, lambda: shown == ["sketch", "refined"])
+        finally:
+            release.set()
+        await asyncio.to_thread(eventually, lambda: shown.count(True) == 30)
+
+    run_apart(scene())
+
+
 @pytest.mark.parametrize(
     ("origin", "host", "allowed"),
     [

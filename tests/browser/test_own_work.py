@@ -1,8 +1,23 @@
 import math
+import os
+import sys
 import tomllib
 from urllib.parse import urlencode
 
 import pytest
+from browser.driving import Visit, serving
+
+TELLING_PRIORITY = """
+import os, runpy
+from herbivory.app import readiness
+from herbivory.models import InputError
+
+def tell(model):
+    raise InputError(f"Tried at priority {os.nice(0)}.")
+
+readiness.try_model = tell
+runpy.run_module("herbivory.app", run_name="__main__")
+"""
 
 
 def upload(tab, label, content):
@@ -30,6 +45,18 @@ def test_upload_preview_and_match(visit):
     tab.until("!named('map.chosen-tint').data.image.length")
     tab.page.get_by_role("button", name="Where does the model").click()
     tab.shows("Nothing on this map matches")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="Only Linux gives each thread a priority.")
+def test_equations_compile_at_full_priority_so_that_a_busy_machine_does_not_refuse_them(browser):
+    with serving(command=(sys.executable, "-c", TELLING_PRIORITY, "serve")) as server:
+        tab = Visit(browser, server.url)
+        tab.page.get_by_role("link", name="Edit this model").click()
+        box = tab.page.get_by_label("next y")
+        box.fill("2*F*(1 - exp(-a*y))")
+        box.press("Enter")
+        tab.shows(f"Tried at priority {os.nice(0)}.")
+        tab.page.close()
 
 
 def test_edit_save_and_load_an_equation(visit):
