@@ -22,6 +22,11 @@ from herbivory.models.model_files import model_text, read_model
 from herbivory.models.setting import make_setting
 
 
+def background(shown, turns=None):
+    """Without `turns` to share, it belongs to a visitor of its own."""
+    return Background(lambda action: action(), shown.append, pytest.fail, turns or asyncio.Semaphore(TURNS), lambda: 0)
+
+
 def test_equal_requests_are_computed_once_even_at_the_same_time():
     results, calls, release = Results(10**6), [], threading.Event()
 
@@ -64,15 +69,12 @@ def test_heavy_work_starves_no_one_and_ends_with_its_tab():
         raise Cancelled
 
     async def scene():
-        def background(turns):
-            return Background(lambda action: action(), shown.append, pytest.fail, turns, lambda: 0)
-
         turns = asyncio.Semaphore(TURNS)
-        greedy = [background(turns) for _ in range(10)]
+        greedy = [background(shown, turns) for _ in range(10)]
         for job in greedy:
             job.request(endless, sketch=False)
         await asyncio.to_thread(eventually, lambda: len(running) == TURNS)
-        background(asyncio.Semaphore(TURNS)).request(lambda wanted: "sketch", lambda wanted: "refined")
+        background(shown).request(lambda wanted: "sketch", lambda wanted: "refined")
         await asyncio.to_thread(eventually, lambda: shown == ["sketch", "refined"])
         assert len(running) == TURNS
         for job in greedy:
@@ -86,12 +88,9 @@ def test_a_class_that_compiles_typed_models_holds_up_no_picture():
     release, shown = threading.Event(), []
 
     async def scene():
-        def background():
-            return Background(lambda action: action(), shown.append, pytest.fail, asyncio.Semaphore(TURNS), lambda: 0)
-
         for _ in range(30):
-            background().request(lambda wanted: release.wait(), trial=True)
-        background().request(lambda wanted: "sketch", lambda wanted: "refined")
+            background(shown).request(lambda wanted: release.wait(), trial=True)
+        background(shown).request(lambda wanted: "sketch", lambda wanted: "refined")
         try:
             await asyncio.to_thread(eventually, lambda: shown == ["sketch", "refined"])
         finally:
