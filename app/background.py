@@ -8,9 +8,9 @@ from contextlib import nullcontext
 from functools import partial
 from typing import Any, Generic, TypeVar
 
-from herbivory.models.analysis.follow import Wanted
 from herbivory.models.errors import Cancelled, InputError
-from herbivory.models.kernels.pool import give_way
+from herbivory.models.regimes.follow import Wanted
+from herbivory.models.work import give_way
 
 Result = TypeVar("Result")
 

@@ -7,19 +7,19 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from herbivory.app import shading
-from herbivory.models.analysis.axes import Axis, middles
-from herbivory.models.analysis.classification import Classification, classification_of
-from herbivory.models.analysis.control import Thresholds, thresholds
-from herbivory.models.analysis.follow import THOROUGH, Effort, Wanted
-from herbivory.models.analysis.orbit_diagrams import orbit_diagram
-from herbivory.models.analysis.orbits import run_orbit
-from herbivory.models.analysis.outbreaks import SKIP, Outbreaks, ensemble, spectrum
-from herbivory.models.analysis.plain import false_extinctions
-from herbivory.models.analysis.portraits import Box, extent
-from herbivory.models.analysis.region_maps import sweep
-from herbivory.models.analysis.survey import survey
 from herbivory.models.arrays import Bools, Floats
-from herbivory.models.setting import Setting, densities, log10_densities
+from herbivory.models.basins.portraits import Box, extent
+from herbivory.models.declarations.axes import Axis, middles
+from herbivory.models.declarations.setting import Setting, densities, log10_densities
+from herbivory.models.maps.orbit_diagrams import orbit_diagram
+from herbivory.models.maps.region_maps import sweep
+from herbivory.models.orbits.plain import false_extinctions
+from herbivory.models.orbits.runs import run_orbit
+from herbivory.models.pests.control import Thresholds, thresholds
+from herbivory.models.pests.outbreaks import SKIP, Outbreaks, ensemble, spectrum
+from herbivory.models.regimes.classification import Classification, classification_of
+from herbivory.models.regimes.follow import THOROUGH, Effort, Wanted
+from herbivory.models.regimes.survey import survey
 
 NOISE_EXPONENTS = np.arange(-8, -0.9, 0.5)
 _MOST_POINTS = 500_000

@@ -15,11 +15,11 @@ from herbivory.app.results import shared
 from herbivory.app.scene import Scene
 from herbivory.app.wording import exact, in_full
 from herbivory.models import Orbit
-from herbivory.models.analysis.curves import find_curves
-from herbivory.models.analysis.edges import find_edges
-from herbivory.models.analysis.follow import Wanted
-from herbivory.models.analysis.provenance import installed_version, provenance
-from herbivory.models.setting import Setting
+from herbivory.models.declarations.provenance import installed_version, provenance
+from herbivory.models.declarations.setting import Setting
+from herbivory.models.maps.edges import find_edges
+from herbivory.models.regimes.follow import Wanted
+from herbivory.models.stability.curves import find_curves
 
 
 def described(setting: Setting, varied: Sequence[str] = ()) -> list[str]:

@@ -8,12 +8,12 @@ from herbivory.app.results import shared
 from herbivory.app.scene import Scene
 from herbivory.app.state import State
 from herbivory.models import Orbit
-from herbivory.models.analysis.follow import DRAFT, THOROUGH, Effort, Wanted
-from herbivory.models.analysis.orbits import run_orbit
-from herbivory.models.analysis.plain import plain_orbit
-from herbivory.models.analysis.portraits import telling_start
 from herbivory.models.arrays import Floats
-from herbivory.models.setting import Setting
+from herbivory.models.basins.portraits import telling_start
+from herbivory.models.declarations.setting import Setting
+from herbivory.models.orbits.plain import plain_orbit
+from herbivory.models.orbits.runs import run_orbit
+from herbivory.models.regimes.follow import DRAFT, THOROUGH, Effort, Wanted
 
 LONG_RUN = 5000
 """Longer orbits are computed off the slider's path, and drawn by Datashader."""

@@ -9,8 +9,8 @@ from typing import Any
 
 from herbivory.app import links
 from herbivory.app.scene import Scene
+from herbivory.models.declarations.toml_text import read_toml
 from herbivory.models.errors import InputError, quoted, unknown
-from herbivory.models.toml_text import read_toml
 
 FORMAT = 1
 _LARGEST = 200_000

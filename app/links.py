@@ -10,8 +10,8 @@ from urllib.parse import parse_qsl, urlencode
 from herbivory.app.scene import CHOICES, LEVEL_KEY, NUMBERS, ZOOMS, Scene
 from herbivory.app.tabs import TABS
 from herbivory.app.wording import exact
+from herbivory.models.declarations.files import MAX_BYTES, read_model
 from herbivory.models.errors import InputError, quoted
-from herbivory.models.model_files import MAX_BYTES, read_model
 
 FORMAT = 1
 PAGE_KEYS = {"format", "seed", "generations", *CHOICES, *NUMBERS}

@@ -7,8 +7,8 @@ from collections.abc import Iterable
 from contextlib import suppress
 from urllib.parse import urlsplit
 
+from herbivory.models.declarations.model import as_whole
 from herbivory.models.errors import InputError, quoted
-from herbivory.models.model import as_whole
 
 DEFAULT_PORT = 5006
 

@@ -12,7 +12,7 @@ from herbivory.app.layers import LAYERS
 from herbivory.app.regions import BISTABLE
 from herbivory.app.wording import BIFURCATIONS
 from herbivory.models import Attractor, Bifurcation, Curve, Equilibrium, InputError, Orbit, Outbreaks, Rhythm, Series
-from herbivory.models.analysis.provenance import setting_of
+from herbivory.models.declarations.provenance import setting_of
 from herbivory.models.errors import unknown
 
 _DASHES = {"fold": "-", "transcritical": (0, (1, 1)), "flip": "--", "neimark-sacker": "-."}

@@ -1,10 +1,10 @@
 """Compile what the page needs, away from the event loop."""
 
 from herbivory.models import InputError, Model, classify, get_model, orbit, outbreaks
-from herbivory.models.analysis.portraits import nullclines
-from herbivory.models.catalogue import DEFAULT
-from herbivory.models.equations.trial import try_model
-from herbivory.models.setting import make_setting
+from herbivory.models.basins.portraits import nullclines
+from herbivory.models.declarations.catalogue import DEFAULT
+from herbivory.models.declarations.setting import make_setting
+from herbivory.models.declarations.trial import try_model
 
 MOST_TYPED = 500
 """Machine code cannot be unloaded, so this bounds the memory that typed models take."""

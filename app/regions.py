@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 
 from herbivory.app import palette
 from herbivory.models import REGIMES, Model
-from herbivory.models.analysis.verdicts import verdict
-from herbivory.models.analysis.zones import zones_of_map
-from herbivory.models.setting import Setting
+from herbivory.models.declarations.setting import Setting
+from herbivory.models.maps.zones import zones_of_map
+from herbivory.models.regimes.verdicts import verdict
 
 BISTABLE = "loss attracts too"
 _MOTIONS = {"steady": "steady", "cycle": "cycling", "loop": "cycling", "chaos": "chaotic"}

@@ -7,8 +7,8 @@ from collections.abc import Callable, Hashable
 from typing import Any, TypeVar, cast
 
 from herbivory.app.worker import worker
-from herbivory.models.analysis.follow import Wanted
 from herbivory.models.errors import Cancelled
+from herbivory.models.regimes.follow import Wanted
 
 Result = TypeVar("Result")
 

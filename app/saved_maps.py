@@ -8,10 +8,10 @@ import numpy as np
 import xarray as xr
 
 from herbivory.app.scene import Scene
-from herbivory.models.analysis.axes import Axis
-from herbivory.models.analysis.follow import Wanted
-from herbivory.models.analysis.provenance import setting_of
+from herbivory.models.declarations.axes import Axis
+from herbivory.models.declarations.provenance import setting_of
 from herbivory.models.errors import InputError, quoted
+from herbivory.models.regimes.follow import Wanted
 
 
 @dataclass(frozen=True, eq=False)

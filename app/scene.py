@@ -10,12 +10,12 @@ from herbivory.app.layers import LAYERS
 from herbivory.app.palette import THEMES
 from herbivory.app.tabs import TABS
 from herbivory.models import Model
-from herbivory.models.analysis.axes import Axis, check_width, default_axis, make_axes, make_axis
-from herbivory.models.catalogue import DEFAULT, built_in
-from herbivory.models.declaration import VIEWS
+from herbivory.models.declarations.axes import Axis, check_width, default_axis, make_axes, make_axis
+from herbivory.models.declarations.catalogue import DEFAULT, built_in
+from herbivory.models.declarations.model import Parameter, Preset, as_number, as_whole
+from herbivory.models.declarations.reading import VIEWS
+from herbivory.models.declarations.setting import LEVEL, MAX_SEED, Setting, check_start, check_values, make_setting
 from herbivory.models.errors import InputError, quoted, unknown
-from herbivory.models.model import Parameter, Preset, as_number, as_whole
-from herbivory.models.setting import LEVEL, MAX_SEED, Setting, check_start, check_values, make_setting
 
 MAX_RUN = 1_000_000
 LEVEL_KEY = "outbreak-level"

@@ -11,8 +11,8 @@ from matplotlib import colormaps
 from matplotlib.colors import to_hex, to_rgb
 from numpy.typing import NDArray
 
-from herbivory.models.analysis.portraits import Box
 from herbivory.models.arrays import Floats
+from herbivory.models.basins.portraits import Box
 
 Size = tuple[int, int]
 SHADES = 16

@@ -15,7 +15,7 @@ from herbivory.app.scene import Scene
 from herbivory.app.site import Site
 from herbivory.app.snapshots import Sheet
 from herbivory.models import InputError, Model
-from herbivory.models.analysis.follow import Wanted
+from herbivory.models.regimes.follow import Wanted
 
 Result = TypeVar("Result")
 _MOST_EDITS = 200

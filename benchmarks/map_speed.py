@@ -10,8 +10,8 @@ from pynamicalsys import DiscreteDynamicalSystem
 from timing import describe_machine, race
 
 from herbivory.models import region_map
+from herbivory.models.declarations.setting import make_setting
 from herbivory.models.kernels import lanes, orbits
-from herbivory.models.setting import make_setting
 
 SIZE, GENERATIONS = 256, 2000
 R, A = np.linspace(0.5, 4, SIZE), np.linspace(0.5, 3, SIZE)

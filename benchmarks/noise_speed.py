@@ -6,8 +6,8 @@ import numpy as np
 from timing import describe_machine, race
 
 from herbivory.models import region_map
-from herbivory.models.analysis.outbreaks import ensemble
-from herbivory.models.setting import make_setting
+from herbivory.models.declarations.setting import make_setting
+from herbivory.models.pests.outbreaks import ensemble
 
 
 def main() -> None:

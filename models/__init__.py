@@ -6,23 +6,23 @@ The names listed here are the public API. The modules below this package are pri
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from herbivory.models.catalogue import get_model, list_models
+from herbivory.models.declarations.catalogue import get_model, list_models
+from herbivory.models.declarations.model import Model
 from herbivory.models.errors import InputError
-from herbivory.models.model import Model
 
 if TYPE_CHECKING:
-    from herbivory.models.analysis.basins import Attractor, attractors
-    from herbivory.models.analysis.bifurcation_points import Bifurcation, bifurcations
-    from herbivory.models.analysis.classification import Classification, classify
-    from herbivory.models.analysis.curves import Curve, bifurcation_curves
-    from herbivory.models.analysis.equilibria import Equilibrium, equilibria
-    from herbivory.models.analysis.orbits import Orbit, orbit
-    from herbivory.models.analysis.outbreaks import Outbreaks, outbreaks
-    from herbivory.models.analysis.regimes import REGIMES
-    from herbivory.models.analysis.region_maps import region_map
-    from herbivory.models.data.rhythm import Rhythm, rhythm
-    from herbivory.models.data.series import Series, read_series
-    from herbivory.models.model_files import read_model
+    from herbivory.models.basins.shares import Attractor, attractors
+    from herbivory.models.counts.rhythm import Rhythm, rhythm
+    from herbivory.models.counts.series import Series, read_series
+    from herbivory.models.declarations.files import read_model
+    from herbivory.models.maps.region_maps import region_map
+    from herbivory.models.orbits.runs import Orbit, orbit
+    from herbivory.models.pests.outbreaks import Outbreaks, outbreaks
+    from herbivory.models.regimes.classification import Classification, classify
+    from herbivory.models.regimes.fates import REGIMES
+    from herbivory.models.stability.bifurcation_points import Bifurcation, bifurcations
+    from herbivory.models.stability.curves import Curve, bifurcation_curves
+    from herbivory.models.stability.equilibria import Equilibrium, equilibria
 
 __all__ = [
     "REGIMES",
@@ -54,27 +54,27 @@ __all__ = [
 
 # Imported on first use, since numba and xarray take seconds to load.
 _HOMES = {
-    "Attractor": "analysis.basins",
-    "attractors": "analysis.basins",
-    "Bifurcation": "analysis.bifurcation_points",
-    "bifurcations": "analysis.bifurcation_points",
-    "Classification": "analysis.classification",
-    "classify": "analysis.classification",
-    "Curve": "analysis.curves",
-    "bifurcation_curves": "analysis.curves",
-    "Equilibrium": "analysis.equilibria",
-    "equilibria": "analysis.equilibria",
-    "Orbit": "analysis.orbits",
-    "orbit": "analysis.orbits",
-    "Outbreaks": "analysis.outbreaks",
-    "outbreaks": "analysis.outbreaks",
-    "REGIMES": "analysis.regimes",
-    "region_map": "analysis.region_maps",
-    "Rhythm": "data.rhythm",
-    "rhythm": "data.rhythm",
-    "Series": "data.series",
-    "read_series": "data.series",
-    "read_model": "model_files",
+    "Attractor": "basins.shares",
+    "attractors": "basins.shares",
+    "Bifurcation": "stability.bifurcation_points",
+    "bifurcations": "stability.bifurcation_points",
+    "Classification": "regimes.classification",
+    "classify": "regimes.classification",
+    "Curve": "stability.curves",
+    "bifurcation_curves": "stability.curves",
+    "Equilibrium": "stability.equilibria",
+    "equilibria": "stability.equilibria",
+    "Orbit": "orbits.runs",
+    "orbit": "orbits.runs",
+    "Outbreaks": "pests.outbreaks",
+    "outbreaks": "pests.outbreaks",
+    "REGIMES": "regimes.fates",
+    "region_map": "maps.region_maps",
+    "Rhythm": "counts.rhythm",
+    "rhythm": "counts.rhythm",
+    "Series": "counts.series",
+    "read_series": "counts.series",
+    "read_model": "declarations.files",
 }
 
 if not TYPE_CHECKING:

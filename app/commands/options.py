@@ -5,8 +5,8 @@ from collections.abc import Callable
 from typing import Any, TypeAlias
 
 from herbivory.app.commands.output import warn
+from herbivory.models.declarations.setting import make_setting
 from herbivory.models.errors import InputError, quoted
-from herbivory.models.setting import make_setting
 
 Commands: TypeAlias = "argparse._SubParsersAction[Any]"
 

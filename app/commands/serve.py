@@ -13,10 +13,10 @@ from typing import TYPE_CHECKING, Any
 from herbivory.app.commands.options import Commands, add_command
 from herbivory.app.commands.output import warn
 from herbivory.app.listening import DEFAULT_PORT, Origins, listen, on_loopback
-from herbivory.models.catalogue import DEFAULT, get_model
+from herbivory.models.declarations.catalogue import DEFAULT, get_model
+from herbivory.models.declarations.model import as_whole
 from herbivory.models.errors import InputError, quoted
-from herbivory.models.kernels.pool import thread_count
-from herbivory.models.model import as_whole
+from herbivory.models.work import thread_count
 
 if TYPE_CHECKING:
     from herbivory.app.site import Site

@@ -12,11 +12,11 @@ from herbivory.app.scene import Scene
 from herbivory.app.state import State
 from herbivory.app.views import markup, widgets
 from herbivory.models import Model
-from herbivory.models.analysis.attractor_search import Search
-from herbivory.models.analysis.basins import SKETCH_ROUNDS, Attractor, Basins, find_basins, match_attractors
-from herbivory.models.analysis.follow import Wanted
-from herbivory.models.analysis.portraits import Box
-from herbivory.models.setting import Setting
+from herbivory.models.basins.attractor_search import Search
+from herbivory.models.basins.portraits import Box
+from herbivory.models.basins.shares import SKETCH_ROUNDS, Attractor, Basins, find_basins, match_attractors
+from herbivory.models.declarations.setting import Setting
+from herbivory.models.regimes.follow import Wanted
 
 
 @dataclass(frozen=True)

@@ -11,14 +11,14 @@ from herbivory.app.scene import Scene
 from herbivory.app.state import State
 from herbivory.app.views import basins, cards, markup, widgets
 from herbivory.app.wording import density
-from herbivory.models.analysis import control
-from herbivory.models.analysis.classification import classification_of
-from herbivory.models.analysis.follow import Wanted
-from herbivory.models.analysis.orbits import run_orbit
-from herbivory.models.analysis.portraits import extent, round_up, telling_start
-from herbivory.models.analysis.verdicts import verdict
 from herbivory.models.arrays import Floats
-from herbivory.models.setting import Setting, densities, log10_densities
+from herbivory.models.basins.portraits import extent, round_up, telling_start
+from herbivory.models.declarations.setting import Setting, densities, log10_densities
+from herbivory.models.orbits.runs import run_orbit
+from herbivory.models.pests import control
+from herbivory.models.regimes.classification import classification_of
+from herbivory.models.regimes.follow import Wanted
+from herbivory.models.regimes.verdicts import verdict
 
 _AFTER = 100
 _TIMES = 16

@@ -13,11 +13,11 @@ from herbivory.app.views import cards, markup, widgets
 from herbivory.app.views.highlights import Highlight
 from herbivory.app.views.scales import DensityAxis
 from herbivory.app.views.uploads import Uploads
-from herbivory.models.analysis.follow import Wanted
 from herbivory.models.arrays import Floats
-from herbivory.models.data import matching
-from herbivory.models.data.rhythm import Rhythm, logarithms, rhythm
-from herbivory.models.data.series import Series
+from herbivory.models.counts import matching
+from herbivory.models.counts.rhythm import Rhythm, logarithms, rhythm
+from herbivory.models.counts.series import Series
+from herbivory.models.regimes.follow import Wanted
 
 _RUN = 512
 _GRID = 110, 66

@@ -12,8 +12,8 @@ from herbivory.app.scene import Scene
 from herbivory.app.state import Download, State, Upload
 from herbivory.app.views import cards, markup, widgets
 from herbivory.models import InputError, Model
-from herbivory.models.analysis.follow import Wanted
-from herbivory.models.model_files import MAX_BYTES, edited, model_text, read_model, with_defaults
+from herbivory.models.declarations.files import MAX_BYTES, edited, model_text, read_model, with_defaults
+from herbivory.models.regimes.follow import Wanted
 
 _HELP = "Use x, y, + - * / ^, exp, ln and sqrt. Any new name becomes a parameter, with a slider."
 

@@ -13,10 +13,10 @@ from herbivory.app.results import shared
 from herbivory.app.scene import Scene
 from herbivory.app.state import State
 from herbivory.app.views import markup, widgets
-from herbivory.models.analysis.axes import middles
-from herbivory.models.analysis.follow import Wanted
-from herbivory.models.analysis.plain import COLLAPSE_GENERATIONS
 from herbivory.models.arrays import Bools
+from herbivory.models.declarations.axes import middles
+from herbivory.models.orbits.plain import COLLAPSE_GENERATIONS
+from herbivory.models.regimes.follow import Wanted
 
 _COLOURS = {"rounding": palette.ROUNDING, "chosen": palette.CHOSEN}
 _CLEAR, _VEIL = "#ffffff00", "#ffffffa0"

@@ -12,10 +12,10 @@ from herbivory.app.state import State
 from herbivory.app.views import markup, widgets
 from herbivory.app.wording import BIFURCATIONS
 from herbivory.models import InputError
-from herbivory.models.analysis.curves import find_curves, meetings
-from herbivory.models.analysis.edges import find_edges
-from herbivory.models.analysis.follow import Wanted
 from herbivory.models.arrays import Floats
+from herbivory.models.maps.edges import find_edges
+from herbivory.models.regimes.follow import Wanted
+from herbivory.models.stability.curves import find_curves, meetings
 
 _DASHES = {"fold": [], "transcritical": [], "flip": [6, 3], "neimark-sacker": [8, 2, 2, 2], "edge": [2, 2]}
 _EDGES = {"crisis": "crisis", "heteroclinic": "heteroclinic", "collapse": "edge of coexistence"}

@@ -8,8 +8,8 @@ from herbivory.app import live, palette
 from herbivory.app.scene import Scene
 from herbivory.app.state import State
 from herbivory.app.views import cards, markup, widgets
-from herbivory.models.analysis.equilibria import Equilibrium
 from herbivory.models.arrays import Floats
+from herbivory.models.stability.equilibria import Equilibrium
 
 
 class _Lettered:

@@ -14,10 +14,10 @@ from herbivory.app.state import State
 from herbivory.app.views import cards, markup, widgets
 from herbivory.app.views.scales import DensityAxis
 from herbivory.app.wording import BIFURCATIONS
-from herbivory.models.analysis.bifurcation_points import Bifurcation, bifurcations_along
-from herbivory.models.analysis.follow import DRAFT, STANDARD, Effort, Wanted
-from herbivory.models.analysis.portraits import Box, round_up
+from herbivory.models.basins.portraits import Box, round_up
 from herbivory.models.errors import InputError
+from herbivory.models.regimes.follow import DRAFT, STANDARD, Effort, Wanted
+from herbivory.models.stability.bifurcation_points import Bifurcation, bifurcations_along
 
 # The effort, and the generations kept, for the sketch and then the finished picture.
 _RUNS = (DRAFT, 100), (STANDARD, 800)

@@ -11,11 +11,11 @@ from herbivory.app.state import State
 from herbivory.app.views import cards, markup, widgets
 from herbivory.app.views.highlights import Highlight
 from herbivory.app.views.scales import DensityAxis
-from herbivory.models.analysis.follow import Wanted
-from herbivory.models.analysis.outbreaks import SKIP, onsets
-from herbivory.models.analysis.portraits import extent, round_up
 from herbivory.models.arrays import Floats
-from herbivory.models.setting import Setting
+from herbivory.models.basins.portraits import extent, round_up
+from herbivory.models.declarations.setting import Setting
+from herbivory.models.pests.outbreaks import SKIP, onsets
+from herbivory.models.regimes.follow import Wanted
 
 _SHOWN = 150
 _EXAMPLE = {"format": links.FORMAT, "tab": "outbreaks", "model": "beverton-holt", "r": 4.55, "a": 3.95, "noise": 0.01}

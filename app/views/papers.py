@@ -9,9 +9,9 @@ from herbivory.app.results import shared
 from herbivory.app.scene import Scene
 from herbivory.app.state import State
 from herbivory.app.views import cards, markup, widgets
-from herbivory.models.analysis.follow import Wanted
 from herbivory.models.errors import Cancelled
 from herbivory.models.papers.claims import Claim, Finding, judge_claim, list_claims
+from herbivory.models.regimes.follow import Wanted
 
 _BATCH = 5
 _MARKS = {"holds": "✓", "differs": "≠", "misprint": "✎"}

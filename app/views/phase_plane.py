@@ -11,11 +11,11 @@ from herbivory.app.results import shared
 from herbivory.app.scene import Scene
 from herbivory.app.state import State
 from herbivory.app.views import basins, cards, markup, widgets
-from herbivory.models.analysis.equilibria import find_equilibria
-from herbivory.models.analysis.follow import Wanted
-from herbivory.models.analysis.manifolds import Manifold, find_manifolds
-from herbivory.models.analysis.portraits import Box, nullclines, round_up
 from herbivory.models.arrays import Floats
+from herbivory.models.basins.portraits import Box, nullclines, round_up
+from herbivory.models.regimes.follow import Wanted
+from herbivory.models.stability.equilibria import find_equilibria
+from herbivory.models.stability.manifolds import Manifold, find_manifolds
 
 _MARKERS = {"stable": "circle", "saddle": "circle_x", "unstable": "circle", "neutral": "circle_dot"}
 _GUIDES = {"nullclines": "nullclines", "basins": "basins", "manifolds": "manifolds", "both of those": "both"}

@@ -19,8 +19,8 @@ from herbivory.app.snapshots import Sheet
 from herbivory.app.state import State
 from herbivory.app.tabs import TABS
 from herbivory.app.views import cards, highlights, map_curves, markup, widgets
-from herbivory.models.analysis.follow import DRAFT, STANDARD, Effort, Wanted
-from herbivory.models.analysis.portraits import Box
+from herbivory.models.basins.portraits import Box
+from herbivory.models.regimes.follow import DRAFT, STANDARD, Effort, Wanted
 
 _SKETCH = 64, 48
 _PAPER = 768, 480

@@ -13,10 +13,10 @@ from herbivory.app.views.cobwebs import CentreManifold, PlantAlone
 from herbivory.app.views.multipliers import TraceDeterminant, UnitCircle
 from herbivory.app.wording import BIFURCATIONS, exact, multipliers, pair
 from herbivory.models import InputError
-from herbivory.models.analysis.bifurcation_points import bifurcations_along
-from herbivory.models.analysis.equilibria import Equilibrium, find_equilibria
-from herbivory.models.analysis.follow import Wanted
-from herbivory.models.analysis.growth_laws import hypotheses
+from herbivory.models.regimes.follow import Wanted
+from herbivory.models.stability.bifurcation_points import bifurcations_along
+from herbivory.models.stability.equilibria import Equilibrium, find_equilibria
+from herbivory.models.stability.growth_laws import hypotheses
 
 _FORCED = "With seasonal forcing there are no equilibria. Set it to 0, under More settings, to study them."
 _JURY = "1−T+D", "1+T+D", "1−D"

@@ -13,7 +13,7 @@ from herbivory.models.equations.compiler import step_address
 from herbivory.models.equations.derivatives import Evaluator, as_written, evaluator
 from herbivory.models.equations.names import STATES, spelled_out
 from herbivory.models.equations.reader import Expression, read_expression
-from herbivory.models.equations.source import step_source
+from herbivory.models.equations.translation import step_source
 from herbivory.models.errors import InputError
 
 

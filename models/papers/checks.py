@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 import sympy
 
+from herbivory.models.declarations.setting import Setting
 from herbivory.models.equations.reader import read_expression
 from herbivory.models.papers.measures import MEASURES
-from herbivory.models.setting import Setting
 
 
 @dataclass(frozen=True)

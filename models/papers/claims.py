@@ -7,9 +7,9 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from herbivory.models.catalogue import get_model
+from herbivory.models.declarations.catalogue import get_model
+from herbivory.models.declarations.setting import make_setting
 from herbivory.models.papers.checks import Outcome, run_check
-from herbivory.models.setting import make_setting
 
 
 @dataclass(frozen=True, eq=False)

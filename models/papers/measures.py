@@ -6,24 +6,24 @@ from typing import Any
 
 import numpy as np
 
-from herbivory.models.analysis import control
-from herbivory.models.analysis.axes import make_axes, make_axis
-from herbivory.models.analysis.basins import find_basins
-from herbivory.models.analysis.bifurcation_points import Bifurcation, bifurcations_along
-from herbivory.models.analysis.classification import Classification, classification_of
-from herbivory.models.analysis.curves import find_curves
-from herbivory.models.analysis.edges import edge_along
-from herbivory.models.analysis.equilibria import equilibria_of_cells, find_equilibria
-from herbivory.models.analysis.follow import STANDARD, THOROUGH
-from herbivory.models.analysis.normal_forms import normal_form
-from herbivory.models.analysis.outbreaks import THRESHOLD, Outbreaks, ensemble
-from herbivory.models.analysis.plain import plain_orbit
-from herbivory.models.analysis.region_maps import sweep
-from herbivory.models.analysis.resident import resident_fates
-from herbivory.models.analysis.survey import survey
-from herbivory.models.analysis.zones import zones_of_map
 from herbivory.models.arrays import Floats
-from herbivory.models.setting import Setting
+from herbivory.models.basins.shares import find_basins
+from herbivory.models.declarations.axes import make_axes, make_axis
+from herbivory.models.declarations.setting import Setting
+from herbivory.models.maps.edges import edge_along
+from herbivory.models.maps.region_maps import sweep
+from herbivory.models.maps.zones import zones_of_map
+from herbivory.models.orbits.plain import plain_orbit
+from herbivory.models.pests import control
+from herbivory.models.pests.outbreaks import THRESHOLD, Outbreaks, ensemble
+from herbivory.models.regimes.classification import Classification, classification_of
+from herbivory.models.regimes.follow import STANDARD, THOROUGH
+from herbivory.models.regimes.residents import resident_fates
+from herbivory.models.regimes.survey import survey
+from herbivory.models.stability.bifurcation_points import Bifurcation, bifurcations_along
+from herbivory.models.stability.curves import find_curves
+from herbivory.models.stability.equilibria import equilibria_of_cells, find_equilibria
+from herbivory.models.stability.normal_forms import normal_form
 
 Range = Sequence[Any]
 """A parameter's name and two ends."""

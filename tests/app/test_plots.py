@@ -6,7 +6,7 @@ from herbivory.app import plot
 from herbivory.app.bundled import bundled_series
 from herbivory.app.exports import as_python
 from herbivory.app.scene import Scene
-from herbivory.models.model_files import edited
+from herbivory.models.declarations.files import edited
 
 RESULTS = {
     "map": lambda: models.region_map("ricker", size=12),

@@ -13,13 +13,13 @@ from herbivory.app.listening import Origins
 from herbivory.app.results import Results
 from herbivory.app.worker import Worker
 from herbivory.models import get_model
-from herbivory.models.analysis.axes import Axis
-from herbivory.models.analysis.bifurcation_points import bifurcations_along
-from herbivory.models.analysis.follow import STANDARD, always
-from herbivory.models.analysis.region_maps import sweep
+from herbivory.models.declarations.axes import Axis
+from herbivory.models.declarations.files import model_text, read_model
+from herbivory.models.declarations.setting import make_setting
 from herbivory.models.errors import Cancelled
-from herbivory.models.model_files import model_text, read_model
-from herbivory.models.setting import make_setting
+from herbivory.models.maps.region_maps import sweep
+from herbivory.models.regimes.follow import STANDARD, always
+from herbivory.models.stability.bifurcation_points import bifurcations_along
 
 
 def background(shown, turns=None):

@@ -10,9 +10,9 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from herbivory.models import bifurcation_curves, classify, list_models, orbit, region_map
-from herbivory.models.analysis.equilibria import find_equilibria, jacobians
+from herbivory.models.declarations.setting import make_setting
 from herbivory.models.kernels import layout, orbits
-from herbivory.models.setting import make_setting
+from herbivory.models.stability.equilibria import find_equilibria, jacobians
 
 pytestmark = pytest.mark.parametrize("model", list_models(), ids=lambda model: model.id)
 

@@ -6,9 +6,9 @@ import pytest
 from mpmath import exp, log, mpf, sqrt
 
 from herbivory.models import get_model
+from herbivory.models.declarations.setting import place
 from herbivory.models.equations.system import System
 from herbivory.models.kernels import layout, orbits
-from herbivory.models.setting import place
 
 CASES = {
     "x - x*exp(-a*y)": lambda x, y, a: x - x * exp(-a * y),

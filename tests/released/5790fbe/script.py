@@ -85,7 +85,7 @@ assert list(cells.data_vars) == [
 ]  # fmt: skip
 assert (cells.lost.values.tolist(), cells.regime.dims, done[-1]) == ([[2] * 3, [0] * 3], ("a", "r"), (6, 6))
 assert (cells.regime == REGIMES.index("steady")).all()
-assert REGIMES == tuple("undecided steady cycle loop chaos outbreaks fluctuating unbounded negative".split())  # noqa: SIM905
+assert tuple("undecided steady cycle loop chaos outbreaks fluctuating unbounded negative".split()) == REGIMES  # noqa: SIM905
 
 points = equilibria("ricker", parameters={"r": 1.5, "a": 0.8})
 assert isinstance(points[1], Equilibrium)

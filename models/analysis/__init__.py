@@ -1,1 +1,0 @@
-"""From kernel output to results. Nothing here knows one model from another."""

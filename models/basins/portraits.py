@@ -1,0 +1,84 @@
+"""What the phase plane shows besides the orbit: its frame, its nullclines, and where to start."""
+
+from typing import Any
+
+import contourpy
+import numpy as np
+
+from herbivory.models.arrays import Floats
+from herbivory.models.declarations.setting import Setting, densities, place
+from herbivory.models.orbits.runs import image, trace
+from herbivory.models.regimes.survey import beside_equilibrium, interior_equilibrium
+
+Box = tuple[float, float, float, float]
+"""Left, right, bottom, top."""
+
+_ROUND = np.array([1, 1.5, 2, 3, 4, 6, 8, 10])
+_SIDE = 56
+# Given in full, since the usual way of choosing them costs more than the contours do.
+_CONTOURS: dict[str, Any] = {
+    "mask": None,
+    "corner_mask": False,
+    "line_type": contourpy.LineType.ChunkCombinedNan,
+    "fill_type": contourpy.FillType.OuterOffset,
+    "quad_as_tri": False,
+    "z_interp": contourpy.ZInterp.Linear,
+}
+_OFFSETS = np.array([0.5, 0.25, 0.1, 0.03])
+
+
+def round_up(values: Floats) -> float:
+    """A round number above the finite values. It moves in steps, so that axes keep still under a slider."""
+    top = 1.02 * float(np.max(values, initial=0, where=np.isfinite(values)))
+    if top < 1e-30:
+        return 1.0
+    decade = 10.0 ** np.floor(np.log10(min(top, 1e30)))
+    return float(decade * _ROUND[min(np.searchsorted(_ROUND, top / decade), _ROUND.size - 1)])
+
+
+def extent(values: Floats, scale: str) -> tuple[float, float]:
+    """Round ends that hold the finite values."""
+    if scale == "linear":
+        top = round_up(values)
+        return -0.04 * top, top
+    finite = values[np.isfinite(values)]
+    low, high = (max(float(finite.min()), -1e30), float(finite.max())) if finite.size else (-1.0, 0.0)
+    bottom = -round_up(np.array([-low])) if low < -2 else float(np.floor(low - 0.01))
+    return bottom, max(float(np.ceil(2 * high + 0.02)) / 2, bottom + 1) + 0.02 * abs(high - bottom)
+
+
+def telling_start(setting: Setting) -> tuple[float, float]:
+    """A start that leads where the search for coexistence first looks, from far enough away to show the approach."""
+    cells = setting.cells()
+    with np.errstate(all="ignore"):
+        found, equilibrium = interior_equilibrium(setting, cells)
+        start = densities(beside_equilibrium(cells, found, equilibrium))[:, 0]
+        if found[0] and equilibrium.moduli[0, 0] < 1 and not setting.driven:
+            centre = densities(equilibrium.rows)
+            candidates = centre * [1 + _OFFSETS, 1 - _OFFSETS]
+            trials = setting.cells(_OFFSETS.size)
+            place(trials, *candidates)
+            gaps = np.abs(densities(trace(setting, trials, 600, 1))[..., 0] / centre - 1).max(axis=0)
+            returned = np.flatnonzero(gaps < 0.1 * _OFFSETS)
+            start = candidates[:, returned[0]] if returned.size else start
+    return float(start[0]), float(start[1])
+
+
+def nullclines(setting: Setting, box: Box) -> list[Floats]:
+    """For x and for y, the points inside `box` where a generation leaves it unchanged. NaN parts the branches."""
+    if min(box[1], box[3]) <= 0:
+        return [np.empty((0, 2))] * 2
+    xs, ys = (np.linspace(max(low, 1e-6 * high), high, _SIDE) for low, high in (box[:2], box[2:]))
+    mesh = np.array(np.meshgrid(xs, ys))
+    grid = mesh.reshape(2, -1)
+    cells = setting.undriven().cells(_SIDE**2)
+    place(cells, *grid)
+    with np.errstate(all="ignore"):
+        ratio = image(setting, cells) / grid
+        # Nearly straight in the densities, which suits the contours' linear interpolation.
+        growth = np.clip(np.log(np.maximum(ratio, 1e-30)), -70, 70)
+    lines = []
+    for values in growth.reshape(2, _SIDE, _SIDE):
+        points = contourpy.SerialContourGenerator(mesh[0], mesh[1], values, **_CONTOURS).lines(0)[0][0]
+        lines.append(np.empty((0, 2)) if points is None else np.asarray(points))
+    return lines

@@ -1,0 +1,82 @@
+"""Where a model swings like a series. This matches two features, and is not a statistical fit."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from herbivory.models.arrays import Bools, Floats
+from herbivory.models.counts.rhythm import FLAT, Rhythm, logarithms, rhythm_of_logs
+from herbivory.models.counts.series import Series
+from herbivory.models.declarations.setting import Setting, log10_densities
+from herbivory.models.maps.region_maps import Grid
+from herbivory.models.orbits.runs import trace
+from herbivory.models.regimes.follow import DRAFT, Wanted, always
+from herbivory.models.regimes.survey import survey
+from herbivory.models.work import run_tiles
+
+PERIOD_TOLERANCE = 0.1
+AMPLITUDE_FACTOR = 1.5
+_LENGTH = 256
+_TILE = 1024
+
+
+@dataclass(frozen=True)
+class Match:
+    cells: Bools
+    best: dict[str, float] | None
+    """The parameters of the nearest cell, if any matches."""
+
+
+def settled_logs(setting: Setting, cells: Floats, state: int, length: int, wanted: Wanted = always) -> Floats:
+    """log10 of one species on each cell's attractor, as [cell, generation]. NaN where it has none, or is lost."""
+    fates = survey(setting, cells, DRAFT, wanted)
+    ended = cells.copy()
+    ended[:4] = np.where(fates.bounded & ~fates.lost[state], fates.state, np.nan)
+    return np.asarray(log10_densities(trace(setting, ended, 200, length))[state])
+
+
+def model_rhythm(logs: Floats) -> Rhythm | None:
+    return rhythm_of_logs(np.arange(logs.size, dtype=float), logs) if np.isfinite(logs).all() else None
+
+
+def match(setting: Setting, grid: Grid, state: int, target: Rhythm, wanted: Wanted = always) -> Match:
+    if target.period is None or not target.amplitude:
+        return Match(np.zeros([values.size for values in grid.values()][::-1], bool), None)
+    xs, ys = np.meshgrid(*grid.values())
+    varied = dict(zip(grid, (xs.ravel(), ys.ravel()), strict=True))
+    cells = setting.cells(xs.size, varied)
+
+    def features(first: int) -> Floats:
+        logs = settled_logs(setting, np.ascontiguousarray(cells[:, first : first + _TILE]), state, _LENGTH, wanted)
+        with np.errstate(all="ignore"):
+            swings = np.nan_to_num(logs - logs.mean(axis=1, keepdims=True), posinf=0, neginf=0).clip(-1e30, 1e30)
+            peaks = np.abs(np.fft.rfft(swings, 8 * _LENGTH)).argmax(axis=1)
+            return np.array([8 * _LENGTH / peaks, swings.std(axis=1)])
+
+    period, amplitude = np.hstack(list(run_tiles(features, range(0, xs.size, _TILE))))
+    with np.errstate(all="ignore"):
+        misses = np.abs(
+            [
+                (period / target.period - 1) / PERIOD_TOLERANCE,
+                np.log(amplitude / target.amplitude) / np.log(AMPLITUDE_FACTOR),
+            ]
+        )
+    near = (misses <= 1).all(axis=0) & (amplitude > FLAT)
+    best = int(np.where(near, (misses**2).sum(axis=0), np.inf).argmin())
+    # Without the digits that are far finer than a cell.
+    values = {name: round(float(row[best]), 4 - int(np.log10(np.ptp(row) or 1))) for name, row in varied.items()}
+    return Match(near.reshape(xs.shape), values if near.any() else None)
+
+
+def aligned(series: Series, logs: Floats) -> tuple[Floats, Floats]:
+    """Times and log10 values: the stretch of a run that best follows the counts, at their geometric mean.
+
+    One generation is one unit of the series' time. Only the first half of the run's length is overlaid.
+    """
+    steps = np.round(series.times - series.times[0]).astype(np.int64)
+    counts, steps = logarithms(series.values)[steps < logs.size // 2], steps[steps < logs.size // 2]
+    stretches = logs[np.add.outer(np.arange(logs.size // 2), steps)]
+    errors = (stretches - counts).var(axis=1)
+    shift = int(errors.argmin())
+    run = logs[shift : shift + steps[-1] + 1]
+    return series.times[0] + np.arange(run.size), run + (counts - stretches[shift]).mean()

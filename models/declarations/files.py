@@ -1,0 +1,109 @@
+"""Models that users write: as TOML text, as files, and as edits of another model."""
+
+import hashlib
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from herbivory.models.declarations.model import Model
+from herbivory.models.declarations.reading import build_model, declaration_of
+from herbivory.models.declarations.toml_text import read_toml
+from herbivory.models.equations.names import STATES, spelled_out
+from herbivory.models.equations.reader import lost_product, names_in
+from herbivory.models.equations.tokens import tokens_of
+from herbivory.models.errors import InputError, quoted
+
+MAX_BYTES = 20_000
+_NEW_VALUE = 0.5
+
+
+def load_model(path: Path) -> Model:
+    try:
+        with path.open("rb") as file:
+            content = file.read(MAX_BYTES + 1)
+        return read_model(content)
+    except InputError as error:
+        raise InputError(f"{path.name}: {error}") from None
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"Cannot read the model {quoted(path)}: {getattr(error, 'strerror', None) or error}."
+        ) from None
+
+
+def read_model(content: bytes | str) -> Model:
+    """The model that the text of a model file declares. Equal declarations give the very same object."""
+    if len(content) > MAX_BYTES:
+        raise InputError(f"A model file may have at most {MAX_BYTES:,} bytes.")
+    return _declared(read_toml(content)[1])
+
+
+def model_text(model: Model) -> str:
+    return model.text or tomli_w.dumps(declaration_of(model))
+
+
+def with_defaults(model: Model, values: Mapping[str, float], start: Sequence[float] | None) -> Model:
+    """The same model, opening at these values."""
+    declared = declaration_of(model)
+    if start and all(start):
+        declared["start"] = list(start)
+    for name, entry in declared.get("parameters", {}).items():
+        entry["default"] = values[name]
+    return _declared(declared)
+
+
+def edited(model: Model, name: str, equations: Sequence[str], definitions: str) -> Model:
+    """`model` with other equations. Names that are new become parameters, and unused parameters go.
+
+    `definitions` has a line such as `F = r*x` for each.
+    """
+    defined = {}
+    for line in filter(str.strip, definitions.splitlines()):
+        left, equals, right = line.partition("=")
+        if not equals or left.strip() in defined:
+            raise InputError(f"Give each term once, as a name, = and a formula, such as F = r*x; got {quoted(line)}.")
+        defined[left.strip()] = right
+    before = declaration_of(model)
+    old = {spelled_out(key): key for key in before.get("parameters", {})}
+    taken = {*STATES, *map(spelled_out, defined)}
+    used = {spelled_out(word): word for text in [*defined.values(), *equations] for word in _new_names(text, old)}
+    known = dict.fromkeys([*taken, *old, *used])
+    parameters = {key: before["parameters"][key] for spelling, key in old.items() if spelling in used.keys() - taken}
+    parameters |= {
+        word: _NEW_VALUE
+        for spelling, word in used.items()
+        if spelling not in taken | old.keys() and not lost_product(word, known)
+    }
+    declared: dict[str, Any] = {
+        key: before[key] for key in ("format", "states", "nouns", "start", "consumer", "outbreak") if key in before
+    }
+    if set(model.axes) <= parameters.keys():
+        declared["axes"] = list(model.axes)
+    formulas = {"definitions": defined, "equations": dict(zip(STATES, equations, strict=True))}
+    return _declared({**declared, **formulas, "name": name.strip() or "My model", "parameters": parameters})
+
+
+def _new_names(text: str, old: Mapping[str, str]) -> list[str]:
+    """A text that cannot be read has none, and is refused later with the name of its equation."""
+    try:
+        tokens = tokens_of(text)
+    except InputError:
+        return list(old.values())
+    # sin( is an unknown function, and r( a missing sign, but neither is a new parameter.
+    called = {token.text for token, after in pairwise(tokens) if after.kind == "("}
+    return [name for name in names_in(text) if name not in called or len(name) == 1 or spelled_out(name) in old]
+
+
+def _declared(declared: Mapping[str, Any]) -> Model:
+    return _from_text(tomli_w.dumps(declaration_of(build_model("", "", declared, "draft"))))
+
+
+@lru_cache(maxsize=64)
+def _from_text(text: str) -> Model:
+    name = "typed-" + hashlib.sha256(text.encode()).hexdigest()[:10]
+    model = build_model(name, name, read_toml(text)[1], text)
+    _ = model._system
+    return model

@@ -1,0 +1,92 @@
+"""The edge of coexistence: where the attractor of both species vanishes, though their equilibrium stays."""
+
+from dataclasses import dataclass
+
+import contourpy
+import numpy as np
+
+from herbivory.models.arrays import Bools, Floats
+from herbivory.models.declarations.axes import Axis
+from herbivory.models.declarations.setting import Setting
+from herbivory.models.regimes.fates import Fates, Regime
+from herbivory.models.regimes.follow import STANDARD, Effort, Wanted, always
+from herbivory.models.regimes.survey import interior_equilibrium, search
+from herbivory.models.stability.bifurcation_points import check_continuable
+from herbivory.models.stability.equilibria import find_equilibria
+from herbivory.models.work import run_tiles
+
+_SIDE = 49
+_HALVINGS = 5
+_FEWEST_POINTS = 7
+
+
+@dataclass(frozen=True)
+class Edge:
+    kind: str
+    """`crisis` where chaos ends, `heteroclinic` where a loop ends between saddles, and otherwise `collapse`."""
+    points: Floats
+
+
+def find_edges(setting: Setting, across: Axis, up: Axis, wanted: Wanted = always) -> list[Edge]:
+    """Outline the cells of a coarse grid in which both species persist, then bisect across the outline."""
+    check_continuable(setting, (across, up))
+    setting, names = setting.undriven(), (across.name, up.name)
+    grid = np.stack(np.meshgrid(across.grid(_SIDE), up.grid(_SIDE)))
+
+    def cells_at(values: Floats) -> Floats:
+        return setting.cells(values.shape[1], dict(zip(names, values, strict=True)))
+
+    cells = cells_at(grid.reshape(2, -1))
+    regime, inside, rival = (np.zeros((_SIDE, _SIDE), kind) for kind in (int, bool, bool))
+    with np.errstate(all="ignore"):
+        possible = np.flatnonzero(interior_equilibrium(setting, cells)[0])
+    tiles = [possible[0::2], possible[1::2]]
+    surveyed = run_tiles(lambda tile: search(setting, cells[:, tile], STANDARD, wanted), tiles)
+    for tile, fates in zip(tiles, surveyed, strict=True):
+        regime.flat[tile], inside.flat[tile] = fates.regime, fates.coexisting
+        rival.flat[tile] = fates.bistable | (fates.regime >= Regime.UNBOUNDED)
+    known = np.ma.masked_where(regime == Regime.UNDECIDED, inside.astype(float))
+    outlines = contourpy.contour_generator(z=known, corner_mask=False, line_type="Separate").lines(0.5)
+    lines = [np.asarray(line) for line in outlines if len(np.asarray(line)) >= _FEWEST_POINTS]
+    if not lines:
+        return []
+    middles = np.concatenate(lines).T[::-1].round(1)
+    lower, upper = np.floor(middles).astype(int), np.ceil(middles).astype(int)
+    first = inside[tuple(lower)]
+    kept, lost = np.where(first, lower, upper), np.where(first, upper, lower)
+    good, bad = grid[:, kept[0], kept[1]], grid[:, lost[0], lost[1]]
+    for _ in range(_HALVINGS):
+        middle = (good + bad) / 2
+        fails = _fails(search(setting, cells_at(middle), STANDARD, wanted))
+        good, bad = np.where(fails, good, middle), np.where(fails, middle, bad)
+    edges = []
+    for part in np.split(np.arange(first.size), np.cumsum([len(line) for line in lines])[:-1]):
+        there = setting.changed(**dict(zip(names, good[:, part[part.size // 2]].tolist(), strict=True)))
+        commonest = int(np.bincount(regime[kept[0, part], kept[1, part]]).argmax())
+        # A collision needs something else that attracts already. Without it, the consumer just stops recovering.
+        collides = (rival[kept[0, part], kept[1, part]] | rival[lost[0, part], lost[1, part]]).mean() > 1 / 3
+        edges.append(Edge(_kind(there, commonest) if collides else "collapse", (good + bad)[:, part].T / 2))
+    return edges
+
+
+def edge_along(setting: Setting, name: str, inside: float, outside: float, effort: Effort, rounds: int = 2) -> float:
+    """Where coexistence first fails on the way from `inside` to `outside`. Each round narrows it 31-fold."""
+    for _ in range(rounds):
+        values = np.linspace(inside, outside, 32)
+        fails = _fails(search(setting, setting.cells(32, {name: values}), effort))
+        first = max(int(fails.argmax()), 1) if fails.any() else 31
+        inside, outside = values[first - 1], values[first]
+    return float(inside + outside) / 2
+
+
+def _fails(fates: Fates) -> Bools:
+    return np.asarray(~fates.coexisting & (fates.regime != Regime.UNDECIDED))
+
+
+def _kind(setting: Setting, regime: int) -> str:
+    found = find_equilibria(setting)
+    saddles = sum(point.kind == "saddle" for point in found)
+    origin_attracts = any(point.stable and not any(point.state) for point in found)
+    if regime == Regime.LOOP and saddles > 1 and origin_attracts:
+        return "heteroclinic"
+    return "crisis" if regime == Regime.CHAOS else "collapse"

@@ -1,0 +1,195 @@
+"""Sweep a map block by block: on a Dask cluster, into a Zarr store, or both."""
+
+import os
+import shutil
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from importlib.metadata import version
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from herbivory.models.declarations.provenance import provenance, setting_of
+from herbivory.models.declarations.setting import Setting
+from herbivory.models.errors import InputError, quoted
+from herbivory.models.maps.region_maps import Grid, Patch, Progress, blank_map, part_of, patches, sweep
+from herbivory.models.regimes.follow import Effort
+from herbivory.models.work import thread_count
+
+BLOCK = 256
+"""Cells along each side of a task, and of a chunk. It is a whole number of tiles, so that the tiles stay the same."""
+_EXTRA = 'needs an extra: pip install "herbivory[cluster]".'
+_PATIENCE = 15
+
+
+def sweep_in_blocks(
+    setting: Setting, grid: Grid, effort: Effort, scheduler: Any, store: Path | None, progress: Progress | None
+) -> xr.Dataset:
+    """With a store, the result is read from it lazily."""
+    whole = blank_map(setting, grid, effort, writable=store is None)
+    kept = _Memory(whole) if store is None else _Store(store, whole)
+    blocks = [block for block in patches(grid, BLOCK, BLOCK) if not kept.has(block)]
+    total = whole["regime"].size
+    done = total - sum((rows.stop - rows.start) * (columns.stop - columns.start) for rows, columns in blocks)
+    with _client(scheduler if blocks else None) as client:
+        for block, cells in _computed(client, setting, grid, effort, blocks):
+            kept.put(block, cells)
+            done += cells["regime"].size
+            if progress:
+                progress(done, total)
+    return kept.finish()
+
+
+class _Memory:
+    def __init__(self, whole: xr.Dataset) -> None:
+        self._whole = whole
+
+    def has(self, block: Patch) -> bool:
+        return False
+
+    def put(self, block: Patch, cells: xr.Dataset) -> None:
+        for name in cells.data_vars:
+            self._whole[name].values[block] = cells[name].values
+
+    def finish(self) -> xr.Dataset:
+        return self._whole
+
+
+class _Store:
+    """A block counts as done only once all its variables are written, so a sweep may be stopped at any moment."""
+
+    def __init__(self, path: Path, whole: xr.Dataset) -> None:
+        try:
+            import zarr
+        except ImportError:
+            raise InputError(f"A Zarr store {_EXTRA}") from None
+        self._path = path
+        try:
+            if not path.exists() or (path.is_dir() and not any(path.iterdir())):
+                self._create(whole)
+            self._check(whole)
+            self._group: Any = zarr.open_group(path, mode="r+", use_consolidated=False)
+            self._marks: Any = self._group["progress/done"]
+        except OSError as error:
+            raise InputError(f"Cannot write {path}: {error.strerror or error}. Choose another place.") from None
+        self._done = self._marks[:]
+
+    def _create(self, whole: xr.Dataset) -> None:
+        import zarr
+
+        draft = self._path.with_name(f".{self._path.name}.{os.getpid()}")
+        draft.mkdir()
+        try:
+            whole.drop_vars(list(whole.data_vars)).assign_attrs(complete=0).to_zarr(draft, mode="w", consolidated=False)
+            group = zarr.open_group(draft)
+            for name, blank in whole.data_vars.items():
+                described = {key: np.asarray(value).tolist() for key, value in blank.attrs.items()}
+                layout: dict[str, Any] = {"shape": blank.shape, "dtype": blank.dtype, "dimension_names": blank.dims}
+                group.create_array(
+                    str(name), chunks=(BLOCK, BLOCK), fill_value=blank.values[0, 0], attributes=described, **layout
+                )
+            shape = [-(-side // BLOCK) for side in whole["regime"].shape]
+            group.create_array(
+                "progress/done", shape=shape, chunks=(1, shape[1]), dtype=bool, dimension_names=["row", "column"]
+            )
+            draft.replace(self._path)
+        finally:
+            shutil.rmtree(draft, ignore_errors=True)
+
+    def _check(self, whole: xr.Dataset) -> None:
+        remedy = "Remove it, or write to another place."
+        try:
+            found = self._open()
+            dimensions = found["regime"].dims
+        except (OSError, KeyError, ValueError):
+            raise InputError(f"{self._path} exists, and is not a map's store. {remedy}") from None
+        keys = (whole.attrs.keys() | found.attrs.keys()) - {"complete"}
+        differing = [
+            str(key).removeprefix("parameter_") for key in keys if whole.attrs.get(key) != found.attrs.get(key)
+        ]
+        if dimensions != whole["regime"].dims or not all(np.array_equal(found[n], whole[n]) for n in dimensions):
+            differing.append("the grid")
+        if differing:
+            raise InputError(f"{self._path} was made with other settings ({', '.join(sorted(differing))}). {remedy}")
+
+    def _open(self) -> xr.Dataset:
+        return xr.open_dataset(self._path, engine="zarr", consolidated=False, cache=False)
+
+    def has(self, block: Patch) -> bool:
+        return bool(self._done[block[0].start // BLOCK, block[1].start // BLOCK])
+
+    def put(self, block: Patch, cells: xr.Dataset) -> None:
+        for name in cells.data_vars:
+            self._group[name][block] = cells[name].values
+        self._marks[block[0].start // BLOCK, block[1].start // BLOCK] = True
+
+    def finish(self) -> xr.Dataset:
+        self._group.attrs["complete"] = 1
+        return self._open()
+
+
+@contextmanager
+def _client(scheduler: Any) -> Iterator[Any]:
+    if not isinstance(scheduler, str):
+        yield scheduler
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError(f"A cluster {_EXTRA}") from None
+    try:
+        if scheduler == "local":
+            # Each worker is a process with one thread, and nothing listens beyond loopback.
+            alone = {"n_workers": thread_count(), "threads_per_worker": 1, "env": {"HERBIVORY_THREADS": "1"}}
+            quiet = {"dashboard_address": "127.0.0.1:0", "scheduler_kwargs": {"dashboard": False}, "silence_logs": 50}
+            client = Client(host="127.0.0.1", set_as_default=False, **alone, **quiet)
+        else:
+            client = Client(scheduler, timeout=_PATIENCE, set_as_default=False)
+    except (OSError, ValueError):
+        raise InputError(
+            f"No Dask scheduler answers at {quoted(scheduler)}. Give one such as tcp://host:8786, or local."
+        ) from None
+    with client:
+        yield client
+
+
+def _computed(
+    client: Any, setting: Setting, grid: Grid, effort: Effort, blocks: Iterable[Patch]
+) -> Iterator[tuple[Patch, xr.Dataset]]:
+    if client is None:
+        yield from ((block, sweep(setting, part_of(grid, block), effort)) for block in blocks)
+        return
+    from distributed import KilledWorker, as_completed
+
+    waiting, running, recorded = iter(blocks), as_completed(loop=client.loop), provenance(setting)
+    owners: dict[str, Patch] = {}
+
+    def top_up() -> None:
+        # Only a few blocks are out at a time, so that memory does not grow with the grid.
+        for block in islice(waiting, max(2 * sum(client.nthreads().values()) + 1 - len(owners), 0)):
+            future = client.submit(_work, recorded, part_of(grid, block), effort, pure=False, retries=2)
+            owners[future.key] = block
+            running.add(future)
+
+    top_up()
+    for future in running:
+        try:
+            cells = future.result()
+        except (KilledWorker, ImportError) as error:
+            raise InputError(
+                f"The cluster could not compute a block: {error} Is Herbivory installed on each worker?"
+            ) from None
+        yield owners.pop(future.key), cells
+        future.release()
+        top_up()
+
+
+def _work(recorded: dict[str, Any], grid: Grid, effort: Effort) -> xr.Dataset:
+    if recorded["herbivory_version"] != version("herbivory"):
+        raise InputError(
+            f"A worker has Herbivory {version('herbivory')}. Install {recorded['herbivory_version']} there."
+        )
+    return sweep(setting_of(recorded), grid, effort)

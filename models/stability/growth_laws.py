@@ -1,0 +1,88 @@
+"""The resource on its own, and the three hypotheses by which Kang and Armbruster (2011) sort growth laws."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from herbivory.models.arrays import Floats
+from herbivory.models.declarations.setting import Setting, place
+from herbivory.models.kernels import layout as at
+from herbivory.models.kernels import orbits
+from herbivory.models.stability.equilibria import equilibrium_states, jacobians
+
+_LADDER = np.concatenate([np.geomspace(1e-60, 1e-9, 18), np.geomspace(1e-8, 1e8, 321), np.geomspace(1e9, 1e60, 52)])
+_FLAT = 1e-9
+
+
+@dataclass(frozen=True)
+class Hypotheses:
+    """F is the resource's own map. The first two are checked on a fine ladder of densities, from 1e-60 to 1e60."""
+
+    h1: bool
+    """F rises and is bounded."""
+    h2: bool
+    """F(x)/x falls to zero."""
+    h3: bool
+    """A rare resource grows, and a rare consumer grows at the resource's smallest equilibrium."""
+    starves: bool
+    """A rare consumer shrinks even at the resource's largest equilibrium."""
+    grazing: bool
+    """Whether the model has the form for which the theorems are proved."""
+
+    @property
+    def proves(self) -> str | None:
+        """`persistence`, `loss` (of the consumer), or None."""
+        if not (self.grazing and self.h1):
+            return None
+        return "persistence" if self.h3 else "loss" if self.starves else None
+
+
+def alone(setting: Setting, densities: Floats) -> Floats:
+    """The resource's next density, with no consumer."""
+    resource = 1 - setting.model.consumer
+    states = np.outer(np.eye(2)[resource], densities)
+    return np.asarray(setting.model._system.linearisation(*states, *setting.own_values)[resource])
+
+
+def cobweb_orbit(setting: Setting, start: float, steps: int) -> Floats:
+    """The resource's own orbit, as far as it stays finite and not negative."""
+    visited = [start]
+    while len(visited) <= steps and 0 <= visited[-1] < 1e100:
+        visited.append(float(alone(setting, np.array(visited[-1:]))[0]))
+    return np.array(visited)
+
+
+def hypotheses(setting: Setting) -> Hypotheses:
+    consumer, resource = setting.model.consumer, 1 - setting.model.consumer
+    cells = setting.undriven().cells(_LADDER.size)
+    place(cells, *np.outer(np.eye(2)[resource], _LADDER))
+    # Negligible and not absent, since an absent species would be stood in for by a ghost.
+    cells[2 * consumer], cells[2 * consumer + 1] = 1.0, -1e6
+    block = orbits.linearise(setting.model._system.step, cells)
+    positive = bool((block[2 * resource] > 0).all())
+    # d log F / d log x: above 0 where F rises, and below 1 where F(x)/x falls.
+    slope = block[at.ELASTICITIES + 3 * resource]
+    levels_off = slope[-1] < max(_FLAT, 0.9 * slope[-31])
+    grows = block[2 * resource, 0] > 0 and np.log2(block[2 * resource, 0]) + block[2 * resource + 1, 0] > np.log2(1e-60)
+    states = equilibrium_states(setting)
+    states = states[:, (states[consumer] == 0) & (states[resource] > 0)]
+    invasion = jacobians(setting, states)[consumer, consumer]
+    return Hypotheses(
+        h1=positive and bool((slope > -_FLAT).all() and levels_off),
+        h2=positive and bool((slope < 1 + _FLAT).all() and slope[-1] < 1 - _FLAT),
+        h3=bool(grows and invasion.size and invasion[0] > 1 + _FLAT),
+        starves=bool(invasion[-1] < 1 - _FLAT) if invasion.size else not grows,
+        grazing=_is_grazing(setting),
+    )
+
+
+def _is_grazing(setting: Setting) -> bool:
+    """Whether x' = F(x) e and y' = F(x) (1 - e) or x (1 - e), with e = exp(-a y), at a few unremarkable points."""
+    x, y = np.array([[0.313, 0.771, 0.523], [0.217, 0.119, 0.437]]) * np.array(setting.model.start)[:, np.newaxis]
+    after = setting.model._system.linearisation(x, y, *setting.own_values)
+    with np.errstate(all="ignore"):
+        grown = alone(setting, x)
+        escape = after[0] / grown
+        attack = -np.log(escape) / y
+    eaten = any(np.allclose(after[1], food * (1 - escape), 1e-9, 1e-14) for food in (grown, x))
+    return setting.model.consumer == 1 and bool(np.allclose(attack, attack[0], 1e-7, 1e-12)) and eaten

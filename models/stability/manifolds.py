@@ -1,0 +1,112 @@
+"""The stable and unstable manifolds of saddles."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from herbivory.models.arrays import Floats
+from herbivory.models.declarations.setting import Setting, densities, place
+from herbivory.models.errors import Cancelled
+from herbivory.models.orbits.runs import trace
+from herbivory.models.regimes.follow import Wanted, always
+from herbivory.models.stability.equilibria import find_equilibria, jacobians
+from herbivory.models.stability.polylines import distances_to
+
+# Lengths are in shares of the frame.
+_FIRST = 1e-5
+_WIDEST_GAP = 0.05
+_LONGEST = 14.0
+_STEP, _SHORTEST_STEP = 0.03, 2e-6
+_MOST_STEPS = 250
+_ARC = np.linspace(-1, 1, 13)
+
+
+@dataclass(frozen=True)
+class Manifold:
+    """One branch, as rows of (x, y) that lead away from the saddle."""
+
+    saddle: tuple[float, float]
+    stable: bool
+    points: Floats
+
+
+def find_manifolds(setting: Setting, frame: tuple[float, float], wanted: Wanted = always) -> list[Manifold]:
+    """The first stretch of each branch. `frame` is the width and height of the part of the plane that matters."""
+    setting, size, found = setting.undriven(), np.array(frame), []
+    for saddle in find_equilibria(setting):
+        if saddle.kind != "saddle" or not np.isfinite(saddle.multipliers).all():
+            continue
+        centre = np.array(saddle.state)
+        values, vectors = np.linalg.eig(jacobians(setting, centre))
+        for value, vector in zip(values.real, vectors.real.T, strict=True):
+            direction = vector / size / np.linalg.norm(vector / size)
+            with np.errstate(all="ignore"):
+                if abs(value) > 1:
+                    lines = [_unstable(setting, centre, sign * direction * size, value, size) for sign in (1, -1)]
+                else:
+                    lines = _stable(setting, centre / size, direction, size, wanted)
+            found += [Manifold(saddle.state, bool(abs(value) < 1), line) for line in lines if len(line) > 2]
+    return found
+
+
+def _unstable(setting: Setting, centre: Floats, direction: Floats, multiplier: float, size: Floats) -> Floats:
+    """Iterate a short piece whose images join end to end, for as long as they resolve the curve."""
+    if (centre + _FIRST * direction < 0).any():
+        return np.empty((0, 2))
+    stride = 2 if multiplier < 0 else 1
+    growth = stride * np.log(abs(multiplier))
+    laps = int(min(-np.log(_FIRST) / growth + 150, 20_000))
+    count = int(np.clip(80_000 // laps, 1, 512))
+    cells = setting.cells(count)
+    offsets = _FIRST * np.exp(growth * (np.arange(count) / count - 1))
+    place(cells, *(centre[:, np.newaxis] + np.outer(direction, offsets)))
+    points = densities(trace(setting, cells, 0, laps * stride))[:, :, ::stride].T.reshape(-1, 2)
+    # Far outside the frame, only the way back in matters.
+    gaps = np.linalg.norm(np.diff(np.minimum(points / size, 1.5), axis=0), axis=1)
+    length = np.cumsum(gaps)
+    sound = np.logical_and.accumulate((gaps < _WIDEST_GAP) & (length < _LONGEST) & (points[1:] >= 0).all(axis=1))
+    kept = np.unique((length[sound] / 0.003).astype(int), return_index=True)[1]
+    return np.vstack([centre, points[1:][kept]])
+
+
+def _stable(setting: Setting, centre: Floats, direction: Floats, size: Floats, wanted: Wanted) -> list[Floats]:
+    """The search-circle method, which needs no inverse.
+
+    A branch grows by the point, a short step ahead, whose image lies on what has been found so far.
+    """
+    branches = [[centre, centre + sign * 50 * _FIRST * direction] for sign in (1, -1)]
+    steps = [50 * _FIRST if (branch[1] >= 0).all() else 0.0 for branch in branches]
+    # A manifold along an axis is that axis, and the search could not look to both sides of it.
+    along_axis = ((centre == 0) & (np.abs(direction) < 1e-12)).any()
+    for _ in range(_MOST_STEPS):
+        if not wanted():
+            raise Cancelled
+        for side, branch in enumerate(branches):
+            if steps[side] < _SHORTEST_STEP or along_axis:
+                continue
+            known = np.array(branches[1][:0:-1] + branches[0])
+            point = _search(setting, known, branch[-2], branch[-1], steps[side], size)
+            if point is None:
+                steps[side] /= 3
+                continue
+            branch.append(point)
+            steps[side] = min(1.5 * steps[side], _STEP) if (point >= 0).all() and (point < 1.5).all() else 0.0
+    return [np.array(branch) * size for branch in branches]
+
+
+def _search(setting: Setting, known: Floats, before: Floats, last: Floats, step: float, size: Floats) -> Floats | None:
+    # A short step may turn sharply, or the corners of the known part would stop the search.
+    heading, spread = float(np.arctan2(*(last - before)[::-1])), 0.15 if step > _STEP / 8 else 1.4
+    for _ in range(3):
+        angles = heading + spread * _ARC
+        points = last + step * np.column_stack([np.cos(angles), np.sin(angles)])
+        images = setting.model._system.linearisation(*(points * size).T, *setting.own_values)[:2].T / size
+        gaps, sides = distances_to(known, images)
+        # Beyond the end of the known part the side changes too, but the distance does not vanish.
+        reach = 1.01 * np.linalg.norm(np.diff(images, axis=0), axis=1)
+        crossings = np.flatnonzero((sides[:-1] * sides[1:] <= 0) & (gaps[:-1] + gaps[1:] <= reach))
+        if not crossings.size:
+            return None
+        n = crossings[np.abs(crossings - 5.5).argmin()]
+        heading, spread = (angles[n] + angles[n + 1]) / 2, (angles[n + 1] - angles[n]) / 2
+    return np.asarray(points[n] + (points[n + 1] - points[n]) * gaps[n] / (gaps[n] + gaps[n + 1] + 1e-300))

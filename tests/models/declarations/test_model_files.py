@@ -1,0 +1,110 @@
+import math
+
+import pytest
+import xarray as xr
+
+from herbivory.app import links
+from herbivory.app.scene import Scene
+from herbivory.models import InputError, bifurcations, classify, get_model, list_models, orbit, region_map
+from herbivory.models.declarations.files import edited, model_text, read_model
+from herbivory.models.declarations.trial import try_model
+from herbivory.models.equations.reader import FUNCTIONS
+
+REFUGE = """format = 1
+name = "Ricker with a refuge"
+[equations]
+x = "x*exp(r*(1 - x))*(q + (1 - q)*exp(-a*y))"
+y = "x*exp(r*(1 - x))*(1 - q)*(1 - exp(-a*y))"
+[parameters]
+r = 2.5
+a = 1.5
+q = 0.1
+"""
+
+
+def test_a_minimal_file_works_everywhere(tmp_path):
+    path = tmp_path / "refuge.toml"
+    path.write_text(REFUGE, "utf-8-sig", newline="\r\n")
+    assert orbit(path, 1, start=(1, 1)).densities[1, 0] == pytest.approx(0.1 + 0.9 * math.exp(-1.5))
+    assert classify(str(path), parameters={"r": 2.7, "a": 2.1, "q": 0}).period == 9
+    assert [point.at for point in bifurcations(path, ("a", 0.5, 1.2), parameters={"r": 1})] == [pytest.approx(1 / 0.9)]
+    assert read_model(region_map(path, size=4).model_file) is get_model(path)
+
+
+def test_a_saved_copy_of_any_model_is_the_same_model():
+    for model in list_models():
+        copy = read_model(model_text(model))
+        assert (copy.parameters, copy.presets, copy.zones, copy.consumer) == (
+            model.parameters,
+            model.presets,
+            model.zones,
+            model.consumer,
+        )
+        assert copy._system is model._system
+
+
+def test_typed_another_way_ricker_gives_the_same_regimes():
+    typed = edited(get_model("ricker"), "", ["x*e^(r*(1-x) − a*y)", "x*e^(r*(1-x)) - x*e^(r*(1-x))*e^(-a*y)"], "")
+    ours, theirs = (region_map(model, ("r", 0.6, 2.4), ("a", 0.55, 1.75), 12) for model in (typed, "ricker"))
+    xr.testing.assert_equal(ours[["regime", "period", "lost"]], theirs[["regime", "period", "lost"]])
+
+
+def test_an_edit_adds_and_drops_parameters():
+    model = edited(get_model("ricker"), "Mine", ["G*exp(-a*y)", "λ*G*(1 - exp(-a*y))"], "G = x*exp(r*(1 - x))")
+    assert model._own == ("r", "a", "λ")
+    assert (model.parameter("lambda").default, model.parameters["r"].meaning) == (0.5, "plant growth rate")
+    with pytest.raises(InputError, match=r"formula for x.*Write a\*y"):
+        edited(model, "", ["x*exp(-ay)", "a*y"], "")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("format = 1", "format = 2", "needs a newer"),
+        ("q = 0.1", "", "formula for x, at character 19: q is not known"),
+        ("q = 0.1", "q = 0,1", "line 9"),
+        ("q = 0.1", "q = nan", "must be a number"),
+        ("q = 0.1", "q = 0.1\nnoise = 1", "every model has"),
+        ("q = 0.1", "q = { default = 1, slider = [2, 1] }", "low to high"),
+        ("q = 0.1", "q = 0.1\n" + "".join(f"p{n} = 1\n" for n in range(14)), "at most 16"),
+        ("[equations]", "[equation]", "Did you mean equations"),
+        ("[equations]", 'states = ["=1+1", "<b>"]\n[equations]', "states must be"),
+        ('x = "', 'x = "' + "1*" * 200, "limit is 400"),
+        (
+            "[equations]",
+            '[definitions]\nA = "x+y+r*y+a*x+x*y"\nB = "A*A/(A+A+A^A)"\nC = "B^B+B^A"\nD = "C^C+C^B"\n[equations]',
+            "Simplify",
+        ),
+        ("format = 1", "#" * 20_000, "20,000 bytes"),
+    ],
+)
+def test_a_bad_file_names_its_fault(old, new, message):
+    with pytest.raises(InputError, match=message):
+        read_model(REFUGE.replace(old, new))
+
+
+def test_compiling_has_a_time_limit():
+    with pytest.raises(InputError, match="took over"):
+        try_model(read_model(REFUGE), time_limit=0.05)
+
+
+def test_a_model_travels_in_the_link_if_the_host_allows():
+    scene = Scene.opening(read_model(REFUGE.replace("q", "scale").replace("escaleu", "equ"))).with_values(
+        {"scale": 0.3}
+    )
+    query = links.to_query(scene)
+    assert links.apply_edit(query, Scene.opening()) == scene
+    with pytest.raises(InputError, match="Typed models are off"):
+        links.apply_edit(query, Scene.opening(), permits=lambda text: False)
+    assert "cut short" in links.from_query({"model-file": query.split("model-file=")[1][:80]})[1]
+
+
+def test_a_link_cannot_name_a_file(tmp_path):
+    (tmp_path / "refuge.toml").write_text(REFUGE)
+    assert "Unknown model" in links.from_query({"model": str(tmp_path / "refuge.toml")})[1]
+
+
+def test_a_parameter_cannot_take_the_name_of_a_function_or_of_a_map_column():
+    for name in (*FUNCTIONS, *region_map("ricker", size=2).data_vars):
+        with pytest.raises(InputError, match=f"{name} is the name of a"):
+            read_model(f"{REFUGE}{name} = 1")
