@@ -1,4 +1,4 @@
-"""What was stored with, or written against, release 5790fbe. The files beside this were saved by it: never edit them."""
+"""What was stored with, or written against, release 5790fbe. That release saved the files: never edit them."""
 
 import runpy
 import shutil

@@ -126,10 +126,11 @@ with tempfile.TemporaryDirectory() as folder:
     series = read_series(path, "b")
 assert isinstance(series, Series)
 assert (series.column, series.times[0], series.values.size) == ("b", 1950, 30)
-assert isinstance(rhythm(series), Rhythm)
-assert close(rhythm(series).period, 6, 0.05)
+beat = rhythm(series.times, series.values)
+assert isinstance(beat, Rhythm)
+assert close(beat.period, 6, 0.05)
 
-for result in run, cells, points, found, curves, basins, spells, series, rhythm(series):
+for result in run, cells, points, found, curves, basins, spells, series, beat:
     assert plot(result, Figure().add_subplot(), layer="lyapunov", log=False, phase=True).has_data()
 
 assert issubclass(InputError, ValueError)
