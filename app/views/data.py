@@ -14,7 +14,7 @@ from herbivory.app.views.highlights import Highlight
 from herbivory.app.views.scales import DensityAxis
 from herbivory.app.views.uploads import Uploads
 from herbivory.models.arrays import Floats
-from herbivory.models.counts import matching
+from herbivory.models.maps import matching
 from herbivory.models.counts.rhythm import Rhythm, logarithms, rhythm
 from herbivory.models.counts.series import Series
 from herbivory.models.regimes.follow import Wanted
