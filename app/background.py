@@ -9,8 +9,7 @@ from functools import partial
 from typing import Any, Generic, TypeVar
 
 from herbivory.models.errors import Cancelled, InputError
-from herbivory.models.regimes.follow import Wanted
-from herbivory.models.work import give_way
+from herbivory.models.work import Wanted, give_way
 
 Result = TypeVar("Result")
 

@@ -8,18 +8,13 @@ from numpy.typing import NDArray
 
 from herbivory.app import shading
 from herbivory.models.arrays import Bools, Floats
-from herbivory.models.basins.portraits import Box, extent
-from herbivory.models.declarations.axes import Axis, middles
-from herbivory.models.declarations.setting import Setting, densities, log10_densities
-from herbivory.models.maps.orbit_diagrams import orbit_diagram
-from herbivory.models.maps.region_maps import sweep
-from herbivory.models.orbits.plain import false_extinctions
-from herbivory.models.orbits.runs import run_orbit
-from herbivory.models.pests.control import Thresholds, thresholds
-from herbivory.models.pests.outbreaks import SKIP, Outbreaks, ensemble, spectrum
-from herbivory.models.regimes.classification import Classification, classification_of
-from herbivory.models.regimes.follow import THOROUGH, Effort, Wanted
-from herbivory.models.regimes.survey import survey
+from herbivory.models.basins import Box, extent
+from herbivory.models.declarations import Axis, Setting, middles
+from herbivory.models.maps import false_extinctions, orbit_diagram, sketch, varied_over
+from herbivory.models.orbits import run_orbit
+from herbivory.models.pests import SKIP, Outbreaks, Thresholds, ensemble, spectrum, thresholds
+from herbivory.models.regimes import Classification, Depth, classify_setting
+from herbivory.models.work import Wanted
 
 NOISE_EXPONENTS = np.arange(-8, -0.9, 0.5)
 _MOST_POINTS = 500_000
@@ -32,30 +27,25 @@ class Reading:
     setting: Setting
     result: Classification
     final: bool
-    retry: tuple[float, float] | None
+    retry: tuple[float, ...] | None
     """The start that found coexistence, if the first did not."""
 
 
-def reading(setting: Setting, effort: Effort, wanted: Wanted) -> Reading:
-    fates = survey(setting, setting.cells(), effort, wanted)
-    x, y = fates.retry[:, 0].tolist()
-    return Reading(
-        setting, classification_of(setting.model, fates, 0), effort == THOROUGH, None if np.isnan(x) else (x, y)
-    )
+def reading(setting: Setting, depth: Depth, wanted: Wanted) -> Reading:
+    result, retry = classify_setting(setting, depth, wanted)
+    return Reading(setting, result, depth == "thorough", retry)
 
 
 def map_cells(
-    setting: Setting, axes: tuple[Axis, Axis], cells: shading.Size, effort: Effort, wanted: Wanted
+    setting: Setting, axes: tuple[Axis, Axis], cells: shading.Size, depth: Depth, wanted: Wanted
 ) -> xr.Dataset:
     grid = {axis.name: axis.centres(count) for axis, count in zip(axes, cells, strict=True)}
-    return sweep(setting, grid, effort, wanted)
+    return sketch(setting, grid, depth, wanted)
 
 
 def collapsed_cells(setting: Setting, axes: tuple[Axis, Axis], cells: shading.Size, wanted: Wanted) -> Bools:
-    across, up = axes
-    xs, ys = np.meshgrid(across.centres(cells[0]), up.centres(cells[1]))
-    varied = {across.name: xs.ravel(), up.name: ys.ravel()}
-    return false_extinctions(setting, setting.cells(xs.size, varied), wanted).reshape(xs.shape)
+    grid = {axis.name: axis.centres(count) for axis, count in zip(axes, cells, strict=True)}
+    return false_extinctions(setting, varied_over(grid), wanted).reshape(cells[::-1])
 
 
 def least_doses(setting: Setting, kind: str, times: range, wanted: Wanted) -> Thresholds:
@@ -80,16 +70,12 @@ def diagram(
     species: int,
     zoom: tuple[float, float] | None,
     size: shading.Size,
-    effort: Effort,
+    depth: Depth,
     count: int,
     wanted: Wanted,
 ) -> Diagram:
-    found = orbit_diagram(
-        setting, axis.name, axis.centres(size[0]), effort, min(count, _MOST_POINTS // size[0]), wanted
-    )
-    main, others = (
-        (log10_densities if scale == "log" else densities)(s)[species] for s in (found.states, found.others)
-    )
+    found = orbit_diagram(setting, axis.name, axis.centres(size[0]), depth, min(count, _MOST_POINTS // size[0]), wanted)
+    main, others = (visited.of(species, scale == "log") for visited in (found.main, found.others))
     framed = np.append(main, others)
     # A dying species' logarithm falls for ever, and must not flatten the rest.
     ends = extent(np.maximum(framed, -30) if scale == "log" else framed, scale)
@@ -97,7 +83,7 @@ def diagram(
     columns = middles(axis.low, axis.high, size[0])
     images = (
         shading.shade_points(np.repeat(places, heights.shape[1]), heights, box, size)
-        for places, heights in ((columns, main), (columns[found.owners], others))
+        for places, heights in ((columns, main), (columns[found.others.owners], others))
     )
     return Diagram(axis, box, next(images), next(images), found.lyapunov, bool(np.isnan(main).all(axis=1).any()))
 

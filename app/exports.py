@@ -15,11 +15,10 @@ from herbivory.app.results import shared
 from herbivory.app.scene import Scene
 from herbivory.app.wording import exact, in_full
 from herbivory.models import Orbit
-from herbivory.models.declarations.provenance import installed_version, provenance
-from herbivory.models.declarations.setting import Setting
-from herbivory.models.maps.edges import find_edges
-from herbivory.models.regimes.follow import Wanted
-from herbivory.models.stability.curves import find_curves
+from herbivory.models.declarations import Setting, installed_version, own_parameters, provenance
+from herbivory.models.maps import find_edges
+from herbivory.models.stability import find_curves
+from herbivory.models.work import Wanted
 
 
 def described(setting: Setting, varied: Sequence[str] = ()) -> list[str]:
@@ -28,8 +27,7 @@ def described(setting: Setting, varied: Sequence[str] = ()) -> list[str]:
     facts.pop("model_file", None)
     facts |= {"start": " ".join(map(exact, setting.start))} if setting.start else {}
     facts |= {
-        "x'": model.equations[0],
-        "y'": model.equations[1],
+        **{f"{symbol}'": text for symbol, text in zip(model.symbols, model.equations, strict=True)},
         **{f"term {k}": v for k, v in model.definitions.items()},
     }
     return [f"{key.removeprefix('parameter_')} = {value}" for key, value in facts.items()]
@@ -59,7 +57,7 @@ def curves_csv(scene: Scene, wanted: Wanted) -> bytes:
     ]
     edges = shared(find_edges, scene.curve_plane, *scene.axes, wanted=wanted)
     for number, edge in enumerate(edges, len(curves) + 1):
-        rows += [(number, edge.kind, *point, "", "") for point in edge.points.tolist()]
+        rows += [(number, edge.kind, *point, *[""] * len(setting.model.states)) for point in edge.points.tolist()]
     return _csv(described(setting, names), ["curve", "kind", *names, *setting.model.states], rows)
 
 
@@ -84,7 +82,7 @@ def as_python(scene: Scene, start: Sequence[float]) -> str:
     x, y = ((axis.name, axis.low, axis.high) for axis in scene.axes)
     level = f", level={setting.level!r}" * (setting.level != model.outbreak_level)
     values: Mapping[str, float] = dict(setting.values)
-    curves = scene.choices["curves"] == "on" and {x[0], y[0]} <= set(model._own) and not values["forcing"]
+    curves = scene.choices["curves"] == "on" and {x[0], y[0]} <= set(own_parameters(model)) and not values["forcing"]
     lines = [
         "import matplotlib.pyplot as plt",
         "from herbivory import models",

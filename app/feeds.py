@@ -9,11 +9,11 @@ from herbivory.app.scene import Scene
 from herbivory.app.state import State
 from herbivory.models import Orbit
 from herbivory.models.arrays import Floats
-from herbivory.models.basins.portraits import telling_start
-from herbivory.models.declarations.setting import Setting
-from herbivory.models.orbits.plain import plain_orbit
-from herbivory.models.orbits.runs import run_orbit
-from herbivory.models.regimes.follow import DRAFT, THOROUGH, Effort, Wanted
+from herbivory.models.basins import telling_start
+from herbivory.models.declarations import Setting
+from herbivory.models.orbits import plain_orbit, run_orbit
+from herbivory.models.regimes import Depth
+from herbivory.models.work import Wanted
 
 LONG_RUN = 5000
 """Longer orbits are computed off the slider's path, and drawn by Datashader."""
@@ -33,14 +33,14 @@ class Feeds:
         self._long = state.background(self._publish)
         self._verdicts = state.background(self._read)
         self._asked: Setting | None = None
-        self._retry: tuple[float, float] | None = None
+        self._retry: tuple[float, ...] | None = None
         self._orbit_key: object = None
         state.on("shown", self._follow)
 
     def _follow(self, scene: Scene) -> None:
         if scene.setting != self._asked:
             self._asked, self._retry = scene.setting, None
-            self._verdicts.request(*(partial(_reading, scene.setting, effort) for effort in (DRAFT, THOROUGH)))
+            self._verdicts.request(*(partial(_reading, scene.setting, depth) for depth in ("draft", "thorough")))
         key = scene.setting, scene.generations, scene.choices["arithmetic"], self._retry
         if key == self._orbit_key:
             if self._state.run is not None and self._state.run.scene.setting == scene.setting:
@@ -64,12 +64,12 @@ class Feeds:
             self._follow(self._state.shown)
 
 
-def _run(scene: Scene, retry: tuple[float, float] | None, wanted: Wanted | None = None) -> Run:
+def _run(scene: Scene, retry: tuple[float, ...] | None, wanted: Wanted | None = None) -> Run:
     start = scene.setting.start or retry or telling_start(scene.setting)
     setting = replace(scene.setting, start=start)
     plain = plain_orbit(setting, scene.generations) if scene.choices["arithmetic"] == "plain" else None
     return Run(scene, run_orbit(setting, scene.generations), plain)
 
 
-def _reading(setting: Setting, effort: Effort, wanted: Wanted) -> Reading:
-    return shared(reading, setting, effort, wanted=wanted)
+def _reading(setting: Setting, depth: Depth, wanted: Wanted) -> Reading:
+    return shared(reading, setting, depth, wanted=wanted)

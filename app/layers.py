@@ -9,7 +9,7 @@ import xarray as xr
 from herbivory.app.regions import Regions, find_regions, numbered_regions
 from herbivory.models import Model
 from herbivory.models.arrays import Floats
-from herbivory.models.declarations.setting import Setting
+from herbivory.models.declarations import Setting
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from typing import Any
 
 from herbivory.app import links
 from herbivory.app.scene import Scene
-from herbivory.models.declarations.toml_text import read_toml
+from herbivory.models.declarations import read_toml
 from herbivory.models.errors import InputError, quoted, unknown
 
 FORMAT = 1

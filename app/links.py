@@ -10,7 +10,7 @@ from urllib.parse import parse_qsl, urlencode
 from herbivory.app.scene import CHOICES, LEVEL_KEY, NUMBERS, ZOOMS, Scene
 from herbivory.app.tabs import TABS
 from herbivory.app.wording import exact
-from herbivory.models.declarations.files import MAX_BYTES, read_model
+from herbivory.models.declarations import MAX_BYTES, read_model
 from herbivory.models.errors import InputError, quoted
 
 FORMAT = 1
@@ -20,7 +20,7 @@ MODEL_FILE = "model-file"
 TYPING_IS_OFF = "Typed models are off on this server. Its host can turn them on with --typed-models."
 _PREFIX = "set-"
 # A parameter with one of these names takes the prefix. Keys that are added later must have a hyphen.
-_RESERVED = {*PAGE_KEYS, "model", "start", "lesson"}
+_RESERVED = {*PAGE_KEYS, "model", "start", "lesson", "x", "y"}
 _MOST_PROBLEMS = 4
 
 Permits = Callable[[str], bool]

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from urllib.parse import urlsplit
 
-from herbivory.models.declarations.model import as_whole
+from herbivory.models.declarations import as_whole
 from herbivory.models.errors import InputError, quoted
 
 DEFAULT_PORT = 5006

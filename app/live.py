@@ -17,7 +17,7 @@ from herbivory.app.copies import Pattern
 from herbivory.app.palette import Theme
 from herbivory.app.patches import Columns, replace_columns
 from herbivory.app.snapshots import resolved
-from herbivory.models.basins.portraits import Box
+from herbivory.models.basins import Box
 
 hv.Store.set_current_backend("bokeh")
 

@@ -11,10 +11,10 @@ if TYPE_CHECKING:
 
 
 def write_csv(model: Model, dataset: "xr.Dataset", path: Path) -> None:
-    from herbivory.models import REGIMES
+    from herbivory.models.regimes import REGIMES, names_of
 
     up, across = dataset["regime"].dims
-    lost = dict(enumerate(["", *model.states, "+".join(model.states)]))
+    lost = {bits: "+".join(names_of(model, bits)) for bits in range(2 ** len(model.states))}
     band = max(1, 100_000 // dataset.sizes[across])
     with path.open("w", encoding="utf-8", newline="") as file:
         for first in range(0, dataset.sizes[up], band):

@@ -23,8 +23,15 @@ CYCLE_COLOURS = {
     2: "#4f9fe0", 3: "#00c2b8", 4: "#0059b3", 5: "#f2a0d0", 6: "#8c6bd9",
     7: "#b0185c", 8: "#1b1f7a", 9: "#c94fc2", 10: "#00707a", 11: "#5a2387",
 }  # fmt: skip
-CONSUMER_LOST_COLOURS = {"steady": "#dde3d5", "cycling": "#b0bba6", "chaotic": "#7d8a75", "noisy": "#7d8a75"}
-RESOURCE_LOST, BOTH_LOST = "#5b4d45", "#262626"
+# For each set of states that can be lost, the consumer's first: the rest are steady, cycling or disorderly.
+LOSS_COLOURS = (
+    ("#dde3d5", "#b0bba6", "#7d8a75"),
+    ("#c9b8a8", "#94806f", "#5b4d45"),
+    ("#d3d0e0", "#a39fba", "#6f6b8a"),
+    ("#c3d3d6", "#8fa6ab", "#566e73"),
+    ("#e0cfd3", "#b89ca3", "#856870"),
+)
+ALL_LOST = "#262626"
 NO_VALUE = "#8c8c8c"
 
 ROUNDING, CHOSEN = "#d00000", "#006b38"

@@ -12,16 +12,17 @@ from herbivory.app.layers import LAYERS
 from herbivory.app.regions import BISTABLE
 from herbivory.app.wording import BIFURCATIONS
 from herbivory.models import Attractor, Bifurcation, Curve, Equilibrium, InputError, Orbit, Outbreaks, Rhythm, Series
-from herbivory.models.declarations.provenance import setting_of
+from herbivory.models.declarations import setting_of
 from herbivory.models.errors import unknown
 
-_DASHES = {"fold": "-", "transcritical": (0, (1, 1)), "flip": "--", "neimark-sacker": "-."}
+_DASHES = {"fold": "-", "transcritical": (0, (1, 1)), "pitchfork": (0, (1, 3)), "flip": "--", "neimark-sacker": "-."}
 
 
 def plot(result: Any, axes: Any = None, *, layer: str = "regime", log: bool = False, phase: bool = False) -> Any:
     """Draw a result of `herbivory.models` on matplotlib `axes`, or on new ones, and return them.
 
-    A map takes a `layer`. An orbit is a time series, on a `log` scale if asked, or else its `phase` plane.
+    A map takes a `layer`. An orbit is a time series, on a `log` scale if asked, or else the `phase` plane
+    of its first two states.
     """
     if axes is None:
         from matplotlib import pyplot
@@ -75,18 +76,25 @@ def _map(axes: Any, dataset: xr.Dataset, name: str) -> None:
 
 
 def _series(axes: Any, orbit: Orbit, log: bool) -> None:
-    axes.plot(orbit.log10 if log else orbit.densities, label=orbit.states, linewidth=1)
+    axes.plot(
+        orbit.log10 if log else orbit.densities,
+        label=orbit.states if len(orbit.states) > 1 else orbit.states[0],
+        linewidth=1,
+    )
     axes.set(xlabel="generation", ylabel="log10 density" if log else "density")
     axes.legend(loc="upper right")
 
 
 def _phase(axes: Any, orbit: Orbit, log: bool) -> None:
-    halves = np.array_split(orbit.log10 if log else orbit.densities, 2)
+    values, names = orbit.log10 if log else orbit.densities, orbit.states
+    if len(names) == 1:
+        values, names = np.hstack([values[:-1], values[1:]]), (names[0], f"next {names[0]}")
+    halves = np.array_split(values[:, :2], 2)
     for part, label, colour in zip(
         halves, ("transient", "attractor"), (palette.TRANSIENT, palette.ATTRACTOR), strict=True
     ):
         axes.plot(*part.T, ".", markersize=3, color=colour, label=label)
-    axes.set(xlabel="log10 " * log + orbit.states[0], ylabel="log10 " * log + orbit.states[1])
+    axes.set(xlabel="log10 " * log + names[0], ylabel="log10 " * log + names[1])
     axes.legend(loc="upper right")
 
 
@@ -97,16 +105,21 @@ def _several(axes: Any, results: list[Any]) -> None:
                 axes.plot(*result.points.T, color="black", linewidth=1, linestyle=_DASHES[result.kind])
                 _name(axes, BIFURCATIONS[result.kind], result.points[len(result.points) * 2 // 3])
             case Equilibrium():
-                axes.plot(*result.state, "ko", fillstyle="full" if result.stable else "none")
-                _name(axes, result.kind, result.state)
+                axes.plot(*_in_plane(result.state), "ko", fillstyle="full" if result.stable else "none")
+                _name(axes, result.kind, _in_plane(result.state))
             case Bifurcation():
-                axes.plot(result.at, result.state[1], "ks")
-                _name(axes, BIFURCATIONS[result.kind], (result.at, result.state[1]))
+                axes.plot(result.at, result.state[-1], "ks")
+                _name(axes, BIFURCATIONS[result.kind], (result.at, result.state[-1]))
             case Attractor():
-                axes.plot(*result.points.T, ".", label=f"{result.share:.1%}: {result.verdict}")
+                axes.plot(*_in_plane(result.points.T), ".", label=f"{result.share:.1%}: {result.verdict}")
                 axes.legend(fontsize="small")
             case _:
                 raise InputError(f"A list of {type(result).__name__} cannot be plotted.")
+
+
+def _in_plane(states: Any) -> Any:
+    """The first two states. One alone is drawn against itself."""
+    return states[0], states[min(1, len(states) - 1)]
 
 
 def _name(axes: Any, words: str, place: Any) -> None:

@@ -8,11 +8,12 @@ from numpy.typing import NDArray
 
 from herbivory.app import palette
 from herbivory.models import REGIMES, Model
-from herbivory.models.declarations.setting import Setting
-from herbivory.models.maps.zones import zones_of_map
-from herbivory.models.regimes.verdicts import verdict
+from herbivory.models.declarations import Setting
+from herbivory.models.maps import zones_of_map
+from herbivory.models.regimes import losses, names_of, verdict
 
-BISTABLE = "loss attracts too"
+BISTABLE = "other survivors possible"
+_UNSETTLED = 64
 _MOTIONS = {"steady": "steady", "cycle": "cycling", "loop": "cycling", "chaos": "chaotic"}
 
 
@@ -38,14 +39,13 @@ class Regions:
 def find_regions(model: Model, dataset: xr.Dataset) -> Regions:
     # In the legend's order: coexistence before loss, and `undecided` last.
     rank = (dataset["regime"].values - 1) % len(REGIMES)
-    lost = np.where(rank > REGIMES.index("fluctuating") - 1, 4, dataset["lost"].values)
+    lost = np.where(rank > REGIMES.index("fluctuating") - 1, _UNSETTLED, dataset["lost"].values)
     parts = lost, rank, dataset["period"].values, dataset["bistable"].values
-    shape = 5, len(REGIMES), int(parts[2].max()) + 1, 2
+    shape = _UNSETTLED + 1, len(REGIMES), int(parts[2].max()) + 1, 2
     keys, codes = np.unique(np.ravel_multi_index(parts, shape), return_inverse=True)
     kinds = []
     for gone, place, period, bistable in np.transpose(np.unravel_index(keys, shape)).tolist():
-        names = [name for bit, name in enumerate(model.states) if gone >> bit & 1]
-        kinds.append(region(model, REGIMES[(place + 1) % len(REGIMES)], period, names, bool(bistable)))
+        kinds.append(region(model, REGIMES[(place + 1) % len(REGIMES)], period, names_of(model, gone), bool(bistable)))
     return Regions(kinds, codes.reshape(rank.shape).astype(np.uint16))
 
 
@@ -57,15 +57,15 @@ def numbered_regions(setting: Setting, dataset: xr.Dataset) -> Regions:
     return Regions(kinds, zones_of_map(setting, dataset).astype(np.uint16))
 
 
-def region(model: Model, regime: str, period: int, lost: list[str], bistable: bool) -> Region:
-    resource, consumer = model.states[1 - model.consumer], model.states[model.consumer]
-    if len(lost) == 2:
-        label, colour = "both lost", palette.BOTH_LOST
-    elif resource in lost:
-        label, colour = f"{resource} lost", palette.RESOURCE_LOST
+def region(model: Model, regime: str, period: int, lost: tuple[str, ...], bistable: bool) -> Region:
+    kept = [name for name in model.states if name not in lost]
+    if not kept:
+        label, colour = {1: f"{lost[0]} lost", 2: "both lost"}.get(len(lost), "all lost"), palette.ALL_LOST
     elif lost:
-        motion = _MOTIONS.get(regime, "noisy")
-        label, colour = f"{consumer} lost, {resource}: {motion}", palette.CONSUMER_LOST_COLOURS[motion]
+        motion, possible = _MOTIONS.get(regime, "noisy"), [*losses(model), lost]
+        label = f"{' and '.join(lost)} lost, {kept[0] if len(kept) == 1 else 'the rest'}: {motion}"
+        shades = palette.LOSS_COLOURS[possible.index(lost) % len(palette.LOSS_COLOURS)]
+        colour = shades[{"steady": 0, "cycling": 1}.get(motion, 2)]
     elif regime == "cycle":
         longest = max(palette.CYCLE_COLOURS)
         label = f"cycle: {period}" if period < longest else f"cycle: {longest}+"

@@ -8,7 +8,7 @@ from typing import Any, TypeVar, cast
 
 from herbivory.app.worker import worker
 from herbivory.models.errors import Cancelled
-from herbivory.models.regimes.follow import Wanted
+from herbivory.models.work import Wanted
 
 Result = TypeVar("Result")
 

@@ -8,10 +8,9 @@ import numpy as np
 import xarray as xr
 
 from herbivory.app.scene import Scene
-from herbivory.models.declarations.axes import Axis
-from herbivory.models.declarations.provenance import setting_of
+from herbivory.models.declarations import Axis, setting_of
 from herbivory.models.errors import InputError, quoted
-from herbivory.models.regimes.follow import Wanted
+from herbivory.models.work import Wanted
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,11 +10,27 @@ from herbivory.app.layers import LAYERS
 from herbivory.app.palette import THEMES
 from herbivory.app.tabs import TABS
 from herbivory.models import Model
-from herbivory.models.declarations.axes import Axis, check_width, default_axis, make_axes, make_axis
-from herbivory.models.declarations.catalogue import DEFAULT, built_in
-from herbivory.models.declarations.model import Parameter, Preset, as_number, as_whole
-from herbivory.models.declarations.reading import VIEWS
-from herbivory.models.declarations.setting import LEVEL, MAX_SEED, Setting, check_start, check_values, make_setting
+from herbivory.models.declarations import (
+    DEFAULT,
+    LEVEL,
+    MAX_SEED,
+    VIEWS,
+    Axis,
+    Parameter,
+    Preset,
+    Setting,
+    as_number,
+    as_whole,
+    built_in,
+    check_start,
+    check_values,
+    check_width,
+    default_axis,
+    is_planar,
+    make_axes,
+    make_axis,
+    make_setting,
+)
 from herbivory.models.errors import InputError, quoted, unknown
 
 MAX_RUN = 1_000_000
@@ -54,6 +70,13 @@ ZOOMS = {"phase-x": "the phase plane", "phase-y": "the phase plane", "diagram-y"
 """The axes that are densities. They frame their data unless the visitor has zoomed."""
 
 
+_NOT_DRAWABLE = "The page draws models of two densities, with no lag. The commands and the Python API take any model."
+
+
+def is_drawable(model: Model) -> bool:
+    return is_planar(model) and not model.signed
+
+
 @dataclass(frozen=True)
 class Scene:
     setting: Setting
@@ -69,6 +92,8 @@ class Scene:
     @classmethod
     def opening(cls, model: str | Model = DEFAULT) -> "Scene":
         model = built_in(model) if isinstance(model, str) else model
+        if not is_drawable(model):
+            raise InputError(_NOT_DRAWABLE)
         scene = cls(make_setting(model), *make_axes(model, None, None))
         return replace(scene, choices={**scene.choices, **model.view})
 
@@ -119,7 +144,7 @@ class Scene:
     def with_model(self, model: str | Model) -> "Scene":
         """The other model's opening view, or the same view if only the variant differs."""
         model = built_in(model) if isinstance(model, str) else model
-        if model.family == self.model.family:
+        if model.family == self.model.family and is_drawable(model):
             return self._set(model=model)._with_possible_layer()
         opening = Scene.opening(model)._set(seed=self.setting.seed)
         asked = {name: opening.choices[name] for name in (*self.model.view, *model.view)}

@@ -27,7 +27,7 @@ from herbivory.app.readiness import prepare
 from herbivory.app.site import Site
 from herbivory.app.worker import worker
 from herbivory.models import InputError
-from herbivory.models.kernels.jit import is_warm
+from herbivory.models.kernels import is_warm
 
 _LARGEST_MESSAGE = 7_000_000
 """An upload of 5 MB, in base64."""

@@ -12,7 +12,7 @@ from matplotlib.colors import to_hex, to_rgb
 from numpy.typing import NDArray
 
 from herbivory.models.arrays import Floats
-from herbivory.models.basins.portraits import Box
+from herbivory.models.basins import Box
 
 Size = tuple[int, int]
 SHADES = 16

@@ -5,7 +5,7 @@ from typing import Any
 
 from bokeh import models
 
-from herbivory.models.basins.portraits import Box
+from herbivory.models.basins import Box
 
 _STYLE = (
     "line_color", "line_width", "line_dash", "line_alpha", "fill_color", "fill_alpha", "size", "marker", "text_color",

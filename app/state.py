@@ -10,12 +10,13 @@ import param
 
 from herbivory.app.background import TURNS, Background
 from herbivory.app.patches import batched
-from herbivory.app.readiness import is_ready, prepare
+from herbivory.app.readiness import prepare
 from herbivory.app.scene import Scene
 from herbivory.app.site import Site
 from herbivory.app.snapshots import Sheet
 from herbivory.models import InputError, Model
-from herbivory.models.regimes.follow import Wanted
+from herbivory.models.regimes import is_compiled
+from herbivory.models.work import Wanted
 
 Result = TypeVar("Result")
 _MOST_EDITS = 200
@@ -186,7 +187,7 @@ class State(param.Parameterized):  # type: ignore[misc]
                 self.highlight = None
             # Set even if unchanged, so that a control whose edit was refused returns to the value in force.
             self.scene = scene
-            if is_ready(model):
+            if is_compiled(model):
                 self.notice = ""
                 self.shown = scene
             else:

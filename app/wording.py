@@ -1,24 +1,34 @@
 """Numbers, as people read them."""
 
 import math
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from herbivory.models import Classification
 
 
-BIFURCATIONS = {"fold": "fold", "flip": "flip", "neimark-sacker": "Neimark-Sacker", "transcritical": "transcritical"}
+BIFURCATIONS = {
+    "fold": "fold",
+    "flip": "flip",
+    "neimark-sacker": "Neimark-Sacker",
+    "transcritical": "transcritical",
+    "pitchfork": "pitchfork",
+}
 
 
-def pair(state: tuple[float, float], digits: int = 4) -> str:
-    return f"{state[0]:.{digits}g}, {state[1]:.{digits}g}"
+def numbers(values: Sequence[float], digits: int = 4) -> str:
+    return ", ".join(f"{value:.{digits}g}" for value in values)
 
 
-def multipliers(values: tuple[complex, complex], digits: int = 3) -> str:
-    first, second = (complex(round(value.real, 12) + 0, value.imag) for value in values)
-    if first.imag:
-        return f"{first.real:.{digits}g} ± {abs(first.imag):.{digits}g}i"
-    return pair((first.real, second.real), digits).replace("nan", "undefined")
+def multipliers(values: Sequence[complex], digits: int = 3) -> str:
+    """A complex pair is written once."""
+    shown = (
+        f"{round(value.real, 12) + 0:.{digits}g}" + f" ± {value.imag:.{digits}g}i" * (value.imag > 0)
+        for value in values
+        if not value.imag < 0
+    )
+    return ", ".join(shown).replace("nan", "undefined")
 
 
 def exact(value: float) -> str:

@@ -15,8 +15,7 @@ from importlib import import_module
 from multiprocessing.managers import BaseManager
 from typing import Any
 
-from herbivory.models.regimes.follow import Wanted
-from herbivory.models.work import give_way
+from herbivory.models.work import Wanted, give_way
 
 CROWD = 3
 """The number of visitors at which it starts. It takes some 500 MB, which one or two do not need."""

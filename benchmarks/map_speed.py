@@ -10,7 +10,7 @@ from pynamicalsys import DiscreteDynamicalSystem
 from timing import describe_machine, race
 
 from herbivory.models import region_map
-from herbivory.models.declarations.setting import make_setting
+from herbivory.models.declarations import make_setting
 from herbivory.models.kernels import lanes, orbits
 
 SIZE, GENERATIONS = 256, 2000

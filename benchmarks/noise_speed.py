@@ -6,8 +6,8 @@ import numpy as np
 from timing import describe_machine, race
 
 from herbivory.models import region_map
-from herbivory.models.declarations.setting import make_setting
-from herbivory.models.pests.outbreaks import ensemble
+from herbivory.models.declarations import make_setting
+from herbivory.models.pests import ensemble
 
 
 def main() -> None:

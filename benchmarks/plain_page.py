@@ -7,11 +7,11 @@ from bokeh.models import CustomJS
 
 from herbivory.app.shading import shade_points
 from herbivory.models import orbit, region_map
-from herbivory.models.basins.portraits import nullclines
-from herbivory.models.declarations.setting import densities, make_setting
-from herbivory.models.maps.orbit_diagrams import orbit_diagram
-from herbivory.models.regimes.follow import DRAFT
-from herbivory.models.stability.equilibria import find_equilibria
+from herbivory.models.basins import nullclines
+from herbivory.models.declarations import densities, make_setting
+from herbivory.models.maps import orbit_diagram
+from herbivory.models.regimes import DRAFT
+from herbivory.models.stability import find_equilibria
 
 hv.extension("bokeh")
 REGIMES = region_map("ricker", size=(440, 240)).regime

@@ -16,7 +16,7 @@ def main() -> None:
     from browser.driving import QUIET, Visit, find_browser, serving
 
     from herbivory.models import get_model, region_map
-    from herbivory.models.declarations.files import edited
+    from herbivory.models.declarations import edited
 
     describe_machine()
     with sync_playwright() as playwright, serving(stderr=sys.stderr) as server:

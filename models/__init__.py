@@ -6,23 +6,18 @@ The names listed here are the public API. The modules below this package are pri
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from herbivory.models.declarations.catalogue import get_model, list_models
-from herbivory.models.declarations.model import Model
+from herbivory.models.declarations import Model, get_model, list_models, read_model
 from herbivory.models.errors import InputError
 
 if TYPE_CHECKING:
-    from herbivory.models.basins.shares import Attractor, attractors
-    from herbivory.models.counts.rhythm import Rhythm, rhythm
-    from herbivory.models.counts.series import Series, read_series
-    from herbivory.models.declarations.files import read_model
-    from herbivory.models.maps.region_maps import region_map
-    from herbivory.models.orbits.runs import Orbit, orbit
+    from herbivory.models.basins import Attractor, attractors
+    from herbivory.models.counts import Rhythm, Series, read_series, rhythm
+    from herbivory.models.maps import region_map
+    from herbivory.models.orbits import Orbit, orbit
     from herbivory.models.pests.outbreaks import Outbreaks, outbreaks
-    from herbivory.models.regimes.classification import Classification, classify
-    from herbivory.models.regimes.fates import REGIMES
-    from herbivory.models.stability.bifurcation_points import Bifurcation, bifurcations
-    from herbivory.models.stability.curves import Curve, bifurcation_curves
-    from herbivory.models.stability.equilibria import Equilibrium, equilibria
+    from herbivory.models.regimes import REGIMES, Classification, classify
+    from herbivory.models.stability import Bifurcation, Curve, Equilibrium, bifurcation_curves, bifurcations
+    from herbivory.models.stability.equilibria import equilibria
 
 __all__ = [
     "REGIMES",
@@ -54,35 +49,22 @@ __all__ = [
 
 # Imported on first use, since numba and xarray take seconds to load.
 _HOMES = {
-    "Attractor": "basins.shares",
-    "attractors": "basins.shares",
-    "Bifurcation": "stability.bifurcation_points",
-    "bifurcations": "stability.bifurcation_points",
-    "Classification": "regimes.classification",
-    "classify": "regimes.classification",
-    "Curve": "stability.curves",
-    "bifurcation_curves": "stability.curves",
-    "Equilibrium": "stability.equilibria",
-    "equilibria": "stability.equilibria",
-    "Orbit": "orbits.runs",
-    "orbit": "orbits.runs",
-    "Outbreaks": "pests.outbreaks",
-    "outbreaks": "pests.outbreaks",
-    "REGIMES": "regimes.fates",
-    "region_map": "maps.region_maps",
-    "Rhythm": "counts.rhythm",
-    "rhythm": "counts.rhythm",
-    "Series": "counts.series",
-    "read_series": "counts.series",
-    "read_model": "declarations.files",
+    "basins": ("Attractor", "attractors"),
+    "counts": ("Rhythm", "Series", "read_series", "rhythm"),
+    "maps": ("region_map",),
+    "orbits": ("Orbit", "orbit"),
+    "pests": ("Outbreaks", "outbreaks"),
+    "regimes": ("REGIMES", "Classification", "classify"),
+    "stability": ("Bifurcation", "Curve", "Equilibrium", "bifurcation_curves", "bifurcations", "equilibria"),
 }
 
 if not TYPE_CHECKING:
 
     def __getattr__(name):
-        if name not in _HOMES:
-            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+        for home, names in _HOMES.items():
+            if name in names:
+                return getattr(import_module(f"{__name__}.{home}"), name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
     def __dir__():
         return __all__

@@ -1,4 +1,4 @@
-"""The one bounded pool of threads that all heavy work shares."""
+"""The one bounded pool of threads that all heavy work shares, and the way to call work off."""
 
 import os
 import sys
@@ -10,10 +10,21 @@ from contextlib import suppress
 from functools import cache
 from typing import TypeVar
 
-from herbivory.models.errors import InputError, quoted
+from herbivory.models.errors import Cancelled, InputError, quoted
 
 Tile = TypeVar("Tile")
 Result = TypeVar("Result")
+Wanted = Callable[[], bool]
+"""Asked between pieces of work. Once it is false, the work ends in Cancelled."""
+
+
+def always() -> bool:
+    return True
+
+
+def go_on(wanted: Wanted) -> None:
+    if not wanted():
+        raise Cancelled
 
 
 def thread_count() -> int:

@@ -35,6 +35,21 @@ def _kartal(x, y, p):
     return x * g / ((g - p.r * p.k * x) * exp(-g) + p.r * p.k * x), y * exp(p.beta * x - p.s)
 
 
+def _enemy(x, y, z, p):
+    grown = LAWS["ricker"](x, p)
+    hosts = -grown * expm1(-p.a * y)
+    return grown * exp(-p.a * y), hosts * exp(-p.b * z), -hosts * expm1(-p.b * z)
+
+
+def _tritrophic(quality, moth, share, p):
+    z = p.a * share * moth
+    return (
+        (1 - p.alpha) * p.m / (p.m + moth) + p.alpha * quality,
+        p.lam * moth * (1 - share) * exp(-p.g * moth - p.delta * (1 - quality)),
+        -expm1(-z / (1 + p.w * z)),
+    )
+
+
 MAPS = {
     **{
         name + suffix: timing(law) for name, law in LAWS.items() for suffix, timing in (("", _late), ("-early", _early))
@@ -53,24 +68,39 @@ MAPS = {
     "kartal": _kartal,
     "lotka-volterra": lambda x, y, p: (x + p.r * x * (1 - x) - p.a * x * y, y + p.b * x * y - p.d * y),
     "bilinear": lambda x, y, p: (p.a * x + p.b * x * y, p.c * y + p.d * x * y),
+    "ricker-enemy": _enemy,
+    "budmoth-tritrophic": _tritrophic,
+    "lpa": lambda larvae, pupae, adults, p: (
+        p.b * adults * exp(-p.cel * larvae - p.cea * adults),
+        (1 - p.mul) * larvae,
+        pupae * exp(-p.cpa * adults) + (1 - p.mua) * adults,
+    ),
+    "ricker-delayed": lambda now, last, before, p: (now * exp(p.r * (1 - before / p.K)), now, last),
 }
 
 
-def step(model, x, y, parameters):
-    return MAPS[model](mpf(x), mpf(y), SimpleNamespace(**{name: mpf(value) for name, value in parameters.items()}))
+def with_lags(model, state):
+    return (*state, *state, *state) if model == "ricker-delayed" and len(state) == 1 else tuple(state)
+
+
+def step(model, state, parameters):
+    values = SimpleNamespace(**{name: mpf(value) for name, value in parameters.items()})
+    return MAPS[model](*map(mpf, with_lags(model, state)), values)
 
 
 def iterate(model, start, parameters, generations):
-    orbit = [tuple(map(mpf, start))]
+    orbit = [tuple(map(mpf, with_lags(model, start)))]
     for _ in range(generations):
-        orbit.append(step(model, *orbit[-1], parameters))
+        orbit.append(step(model, orbit[-1], parameters))
     return orbit
 
 
-def jacobian(model, x, y, parameters):
+def jacobian(model, state, parameters):
     """By central differences, with relative steps so that they suit any density."""
-    columns = []
-    for dx, dy in (mpf(x) * 1e-20, 0), (0, mpf(y) * 1e-20):
-        above, below = step(model, x + dx, y + dy, parameters), step(model, x - dx, y - dy, parameters)
-        columns.append([(high - low) / (2 * (dx + dy)) for high, low in zip(above, below, strict=True)])
+    state, columns = [mpf(x) for x in with_lags(model, state)], []
+    for n, x in enumerate(state):
+        above, below = (
+            step(model, [*state[:n], x + sign * x * 1e-20, *state[n + 1 :]], parameters) for sign in (1, -1)
+        )
+        columns.append([(high - low) / (2e-20 * x) for high, low in zip(above, below, strict=True)])
     return list(zip(*columns, strict=True))

@@ -50,5 +50,5 @@ def test_links_lead_somewhere_and_every_model_is_listed():
             assert (
                 not heading or f"# {heading.replace('-', ' ')}\n" in (path.parent / target).read_text("utf-8").lower()
             )
-    assert len(list_models()) == 25
+    assert len(list_models()) == 29
     assert all(f"`{model.family}`" in PAGES["models"].read_text("utf-8") for model in list_models())

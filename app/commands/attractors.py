@@ -12,16 +12,17 @@ from herbivory.models.errors import InputError, quoted
 def register(commands: Commands) -> None:
     parser = add_command(commands, "attractors", "find the attractors, and the share of starts that each draws", run)
     add_setting(parser)
-    parser.add_argument("--box", metavar="LOW:HIGH,LOW:HIGH", help="the starts; default: to 3 times the usual start")
-    parser.add_argument("--size", default=256, metavar="N", help="starts along each side (default 256)")
+    parser.add_argument("--box", metavar="LOW:HIGH,...", help="a range for each state; default: to 3 times the start")
+    parser.add_argument("--size", metavar="N", help="starts along each side (default 256, for two states)")
     add_json(parser)
 
 
 def run(options: argparse.Namespace) -> None:
     model = models.get_model(options.model)
     box: Any = None if options.box is None else [side.split(":") for side in options.box.split(",")]
-    if box is not None and [len(side) for side in box] != [2, 2]:
-        raise InputError(f"--box takes a range for each state, such as 0:2,0:2; got {quoted(options.box)}.")
+    if box is not None and [len(side) for side in box] != [2] * len(model.states):
+        example = ",".join(["0:2"] * len(model.states))
+        raise InputError(f"--box takes a range for each state, such as {example}; got {quoted(options.box)}.")
     announce_compiling()
     found = models.attractors(model, box, options.size, parameters=read_noiseless(options))
     if options.json:

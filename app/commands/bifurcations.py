@@ -6,7 +6,7 @@ from dataclasses import asdict
 from herbivory import models
 from herbivory.app.commands.options import Commands, add_command, add_json, add_setting, read_noiseless, read_range
 from herbivory.app.commands.output import announce_compiling, print_json, print_table
-from herbivory.app.wording import pair
+from herbivory.app.wording import numbers
 
 
 def register(commands: Commands) -> None:
@@ -23,6 +23,6 @@ def run(options: argparse.Namespace) -> None:
     if options.json:
         print_json([asdict(point) for point in found])
         return
-    rows = [(f"{point.at:.10g}", point.kind, point.criticality or "", pair(point.state, 6)) for point in found]
+    rows = [(f"{point.at:.10g}", point.kind, point.criticality or "", numbers(point.state, 6)) for point in found]
     heads = vary[0] if vary else model.axes[0], "kind", "criticality", ", ".join(model.states)
     print_table(heads, rows, "No equilibrium bifurcates in this range.")

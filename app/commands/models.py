@@ -5,6 +5,7 @@ import argparse
 from herbivory.app.commands.options import Commands, add_command, add_json
 from herbivory.app.commands.output import print_json
 from herbivory.models import Model, list_models
+from herbivory.models.declarations import own_parameters
 
 
 def register(commands: Commands) -> None:
@@ -16,8 +17,8 @@ def run(options: argparse.Namespace) -> None:
         print_json([_entry(model) for model in list_models()])
         return
     for model in list_models():
-        defaults = " ".join(f"{name}={model.parameters[name].default:g}" for name in model._own)
-        print(f"{model.id:21} {model.name:34} {', '.join(model.states):18} {defaults}")
+        defaults = " ".join(f"{name}={model.parameters[name].default:g}" for name in own_parameters(model))
+        print(f"{model.id:21} {model.name:34} {', '.join(model.states):29} {defaults}")
     print("\nEvery model also takes noise, forcing and season.")
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any, TypeAlias
 
 from herbivory.app.commands.output import warn
-from herbivory.models.declarations.setting import make_setting
+from herbivory.models.declarations import make_setting
 from herbivory.models.errors import InputError, quoted
 
 Commands: TypeAlias = "argparse._SubParsersAction[Any]"
@@ -22,7 +22,7 @@ def add_command(
 def add_setting(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("model", metavar="MODEL", help="an id from `herbivory models`, or a model file")
     parser.add_argument("--set", action="append", default=[], metavar="NAME=VALUE", help="set a parameter (repeatable)")
-    parser.add_argument("--start", metavar="X,Y", help="the starting densities")
+    parser.add_argument("--start", metavar="X,Y,...", help="the starting density of each state")
     parser.add_argument("--seed", default=0, metavar="N", help="the seed of the noise (default 0)")
 
 
@@ -47,8 +47,6 @@ def read_setting(options: argparse.Namespace) -> dict[str, Any]:
             raise InputError(f"--set takes NAME=VALUE, such as r=2.5; got {quoted(assignment)}.")
         parameters[name.strip()] = value
     start = None if options.start is None else options.start.split(",")
-    if start is not None and len(start) != 2:
-        raise InputError(f"--start takes two densities, such as 0.5,0.2; got {quoted(options.start)}.")
     return {"parameters": parameters, "start": start, "seed": options.seed}
 
 

@@ -41,7 +41,7 @@ def warn(message: str) -> None:
 
 
 def announce_compiling() -> None:
-    from herbivory.models.kernels.jit import is_warm
+    from herbivory.models.kernels import is_warm
 
     if not is_warm():
         warn("compiling the kernels for this processor; later runs start at once.")

@@ -13,7 +13,7 @@ def register(commands: Commands) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    from herbivory.models.papers.claims import judge_claim, list_claims
+    from herbivory.models.papers import judge_claim, list_claims
 
     announce_compiling()
     findings = []

@@ -13,8 +13,7 @@ from typing import TYPE_CHECKING, Any
 from herbivory.app.commands.options import Commands, add_command
 from herbivory.app.commands.output import warn
 from herbivory.app.listening import DEFAULT_PORT, Origins, listen, on_loopback
-from herbivory.models.declarations.catalogue import DEFAULT, get_model
-from herbivory.models.declarations.model import as_whole
+from herbivory.models.declarations import DEFAULT, as_whole, get_model
 from herbivory.models.errors import InputError, quoted
 from herbivory.models.work import thread_count
 
@@ -69,7 +68,7 @@ def run(options: argparse.Namespace) -> None:
     # Imports make no garbage, and run faster unswept. The server turns this on again.
     gc.disable()
     try:
-        from herbivory.models.kernels.jit import share_cache
+        from herbivory.models.kernels import share_cache
 
         share_cache()
         site = _site(options, on_loopback(sockets) and not origins.public)

@@ -12,11 +12,9 @@ from herbivory.app.scene import Scene
 from herbivory.app.state import State
 from herbivory.app.views import markup, widgets
 from herbivory.models import Model
-from herbivory.models.basins.attractor_search import Search
-from herbivory.models.basins.portraits import Box
-from herbivory.models.basins.shares import SKETCH_ROUNDS, Attractor, Basins, find_basins, match_attractors
-from herbivory.models.declarations.setting import Setting
-from herbivory.models.regimes.follow import Wanted
+from herbivory.models.basins import SKETCH_ROUNDS, Attractor, Basins, Box, Search, find_basins, match_attractors
+from herbivory.models.declarations import Setting
+from herbivory.models.work import Wanted
 
 
 @dataclass(frozen=True)
@@ -97,4 +95,4 @@ class BasinLayer:
 def _name(model: Model, attractor: Attractor) -> str:
     if attractor.regime == "cycle" and not attractor.lost:
         return f"{attractor.period}-cycle"
-    return region(model, attractor.regime, attractor.period or 0, list(attractor.lost), False).label.replace(":", "")
+    return region(model, attractor.regime, attractor.period or 0, attractor.lost, False).label.replace(":", "")

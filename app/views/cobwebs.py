@@ -9,10 +9,8 @@ from herbivory.app.scene import Scene
 from herbivory.app.state import State
 from herbivory.app.views import cards, markup, widgets
 from herbivory.models.arrays import Floats
-from herbivory.models.basins.portraits import round_up
-from herbivory.models.stability.equilibria import Equilibrium
-from herbivory.models.stability.growth_laws import alone, cobweb_orbit
-from herbivory.models.stability.normal_forms import NormalForm, normal_form
+from herbivory.models.basins import round_up
+from herbivory.models.stability import Equilibrium, NormalForm, alone, cobweb_orbit, normal_form
 
 _NOTHING = np.empty(0)
 _HYPERBOLIC = "No multiplier is on the unit circle. Go to a bifurcation above to see the map there."

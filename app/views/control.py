@@ -11,14 +11,13 @@ from herbivory.app.scene import Scene
 from herbivory.app.state import State
 from herbivory.app.views import basins, cards, markup, widgets
 from herbivory.app.wording import density
+from herbivory.models import pests
 from herbivory.models.arrays import Floats
-from herbivory.models.basins.portraits import extent, round_up, telling_start
-from herbivory.models.declarations.setting import Setting, densities, log10_densities
-from herbivory.models.orbits.runs import run_orbit
-from herbivory.models.pests import control
-from herbivory.models.regimes.classification import classification_of
-from herbivory.models.regimes.follow import Wanted
-from herbivory.models.regimes.verdicts import verdict
+from herbivory.models.basins import extent, round_up, telling_start
+from herbivory.models.declarations import Setting
+from herbivory.models.orbits import run_orbit
+from herbivory.models.regimes import verdict
+from herbivory.models.work import Wanted
 
 _AFTER = 100
 _TIMES = 16
@@ -36,7 +35,7 @@ class _Trial:
 @dataclass(frozen=True)
 class _Scan:
     scene: Scene
-    found: control.Thresholds | None
+    found: pests.Thresholds | None
 
 
 class ControlTab:
@@ -90,14 +89,14 @@ class ControlTab:
         scene, model, treatment = trial.scene, trial.scene.model, _treatment(trial.scene)
         for name, box in self._boxes.items():
             box.visible = name.startswith(("control", treatment.kind))
-        self._boxes["fertilise-by"].title = f"raise {control.growth_parameter(model)} by"
+        self._boxes["fertilise-by"].title = f"raise {pests.growth_parameter(model)} by"
         both = np.vstack([trial.untreated, trial.treated])
         right, top = round_up(1.2 * both[:, 0]), round_up(1.2 * both[:, 1])
         box = (-0.03 * right, right, -0.04 * top, top)
         self._plane.frame(box)
         self._plane.label(*model.states)
         # After fertilising, it is the new basins that decide.
-        self._basins.follow(replace(scene, setting=control.treated_setting(scene.setting, treatment)), box)
+        self._basins.follow(replace(scene, setting=pests.treated_setting(scene.setting, treatment)), box)
         times = np.arange(len(trial.treated), dtype=float)
         for name, run in ("untreated", trial.untreated), ("treated", trial.treated):
             since = treatment.at * (name == "treated")
@@ -127,11 +126,11 @@ class ControlTab:
         self._least.text = markup.prose(_least(scan), "mark") + example * bool(np.isnan(doses).all())
 
 
-def _treatment(scene: Scene) -> control.Treatment:
+def _treatment(scene: Scene) -> pests.Treatment:
     kind, numbers = scene.choices["treatment"], scene.numbers
     if kind == "spray":
-        return control.Treatment(kind, numbers["spray-share"], int(numbers["control-at"]), int(numbers["spray-every"]))
-    return control.Treatment(kind, numbers["fertilise-by"], int(numbers["control-at"]))
+        return pests.Treatment(kind, numbers["spray-share"], int(numbers["control-at"]), int(numbers["spray-every"]))
+    return pests.Treatment(kind, numbers["fertilise-by"], int(numbers["control-at"]))
 
 
 def _started(scene: Scene) -> Setting:
@@ -140,19 +139,19 @@ def _started(scene: Scene) -> Setting:
 
 def _trial(scene: Scene, wanted: Wanted) -> _Trial:
     setting, treatment, model = _started(scene), _treatment(scene), scene.model
-    treated = control.treated_orbit(setting, treatment, treatment.at + _AFTER)
+    treated = pests.treated_orbit(setting, treatment, treatment.at + _AFTER)
     untreated = run_orbit(setting, treatment.at + _AFTER)
     if treatment.every:
-        ends = untreated.log10[-_AFTER // 2 :], log10_densities(treated).T[-_AFTER // 2 :]
+        ends = untreated.log10[-_AFTER // 2 :], treated.log10[-_AFTER // 2 :]
         plain, sprayed = (density(float(logs[:, model.consumer].max())) for logs in ends)
         pest = model.nouns[model.consumer]
         outcome = f"In the last {_AFTER // 2} generations, the {pest} peaks at {sprayed}, against {plain} untreated."
     else:
-        fate = classification_of(model, control.treated_fate(setting, treatment, wanted), 0)
+        fate = pests.treated_fate(setting, treatment, wanted)
         outcome = "After the treatment: " + verdict(
             model, fate.regime, fate.period, fate.lost, False, fate.outbreak_interval
         )
-    return _Trial(scene, untreated.densities, densities(treated).T, outcome)
+    return _Trial(scene, untreated.densities, treated.densities, outcome)
 
 
 def _scan(scene: Scene, wanted: Wanted) -> _Scan:
@@ -165,7 +164,7 @@ def _scan(scene: Scene, wanted: Wanted) -> _Scan:
 
 def _least(scan: _Scan) -> str:
     model, treatment, found = scan.scene.model, _treatment(scan.scene), scan.found
-    pest, name = model.nouns[model.consumer], control.growth_parameter(model)
+    pest, name = model.nouns[model.consumer], pests.growth_parameter(model)
     if found is None:
         return f"Nothing clears the {pest}, since noise or the seasons keep bringing it back."
     dose, spraying = found.doses[0], treatment.kind == "spray"

@@ -5,13 +5,14 @@ from typing import Any
 
 from bokeh import models
 
-from herbivory.app.scene import Scene
+from herbivory.app.scene import Scene, is_drawable
 from herbivory.app.state import State
 from herbivory.app.views import markup, widgets
 from herbivory.app.views.player import Player
 from herbivory.app.views.sliders import ParameterSlider
 from herbivory.app.wording import exact
 from herbivory.models import Model, list_models
+from herbivory.models.declarations import own_parameters
 
 _NO_PRESET = "choose one…"
 
@@ -39,7 +40,7 @@ class Controls:
     def _follow(self, scene: Scene) -> None:
         model = scene.model
         # The parameters that a visitor has just typed come last, and should be in sight.
-        first = list(dict.fromkeys([*model.axes, *model._own[-3:] * bool(model.text), "noise"]))
+        first = list(dict.fromkeys([*model.axes, *own_parameters(model)[-3:] * bool(model.text), "noise"]))
         if (layout := (model, first)) == self._layout:
             return
         self._layout = layout
@@ -53,7 +54,7 @@ class Controls:
                 holder.children = views
 
     def _families(self) -> Any:
-        listed = {model.name: model.id for model in list_models() if model.id == model.family}
+        listed = {model.name: model.id for model in list_models() if model.id == model.family and is_drawable(model)}
         typed: list[Model] = []
 
         def families(scene: Scene) -> dict[str, str]:
@@ -151,7 +152,7 @@ class Controls:
 def _equations(model: Model) -> str:
     """For the MathJax that Bokeh bundles, which needs no fonts from elsewhere."""
     edit = f'<p class="edit">{markup.link("Edit this model", "?tab=equations")}</p>'
-    spoken = [f"{state} prime = {text}" for state, text in zip("xy", model.equations, strict=True)]
+    spoken = [f"{state} prime = {text}" for state, text in zip(model.symbols, model.equations, strict=True)]
     spoken += [f"{name} = {text}" for name, text in model.definitions.items()]
     lines = (
         f'<p role="img" aria-label="{escape(words)}" class="{"long" * (len(words) > 70)}">'

@@ -14,10 +14,9 @@ from herbivory.app.views.highlights import Highlight
 from herbivory.app.views.scales import DensityAxis
 from herbivory.app.views.uploads import Uploads
 from herbivory.models.arrays import Floats
+from herbivory.models.counts import Rhythm, Series, logarithms, rhythm
 from herbivory.models.maps import matching
-from herbivory.models.counts.rhythm import Rhythm, logarithms, rhythm
-from herbivory.models.counts.series import Series
-from herbivory.models.regimes.follow import Wanted
+from herbivory.models.work import Wanted
 
 _RUN = 512
 _GRID = 110, 66
@@ -98,7 +97,7 @@ class DataTab:
 
     def _compare(self, scene: Scene, wanted: Wanted) -> _Comparison:
         series = self._current(scene)
-        logs = matching.settled_logs(scene.setting, scene.setting.cells(), _state_index(scene), _RUN, wanted)[0]
+        logs = matching.settled_logs(scene.setting, _state_index(scene), _RUN, wanted)
         model = matching.model_rhythm(logs)
         overlay = matching.aligned(series, logs) if model and series.times.size else (np.empty(0), np.empty(0))
         return _Comparison(scene, series, _rhythm_of(series), model, overlay)

@@ -12,10 +12,10 @@ from herbivory.app.scene import Scene
 from herbivory.app.state import Download, State, Upload
 from herbivory.app.views import cards, markup, widgets
 from herbivory.models import InputError, Model
-from herbivory.models.declarations.files import MAX_BYTES, edited, model_text, read_model, with_defaults
-from herbivory.models.regimes.follow import Wanted
+from herbivory.models.declarations import MAX_BYTES, edited, model_text, read_model, with_defaults
+from herbivory.models.work import Wanted
 
-_HELP = "Use x, y, + - * / ^, exp, ln and sqrt. Any new name becomes a parameter, with a slider."
+_HELP = "Use + - * / ^, exp, ln, sqrt, abs, min, max, sin and cos. Any new name becomes a parameter, with a slider."
 
 
 class Editor:
@@ -47,7 +47,7 @@ class Editor:
             return
         self._model = model
         self._name.value = model.name if model.text else f"{model.name}, edited"
-        for box, symbol, state, text in zip(self._equations, "xy", model.states, model.equations, strict=True):
+        for box, symbol, state, text in zip(self._equations, model.symbols, model.states, model.equations, strict=True):
             box.update(title=f"next {symbol} ({state})", value=text, value_input=text)
         terms = "\n".join(f"{name} = {text}" for name, text in model.definitions.items())
         self._terms.update(value=terms, value_input=terms)
@@ -87,7 +87,7 @@ class Editor:
 
 def _compile(make: Callable[[], Model], edit: bool, wanted: Wanted) -> tuple[Model, bool] | str:
     try:
-        model = make()
+        model = Scene.opening(make()).model
         prepare(model)
     except InputError as error:
         return str(error)

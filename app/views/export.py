@@ -11,7 +11,7 @@ from herbivory.app.snapshots import Sheet, snapshot
 from herbivory.app.state import Card, Download, State
 from herbivory.app.views import markup, widgets
 from herbivory.models import InputError
-from herbivory.models.regimes.follow import Wanted
+from herbivory.models.work import Wanted
 
 _FORMATS = "png", "svg", "pdf"
 

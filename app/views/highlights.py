@@ -14,9 +14,9 @@ from herbivory.app.scene import Scene
 from herbivory.app.state import State
 from herbivory.app.views import markup, widgets
 from herbivory.models.arrays import Bools
-from herbivory.models.declarations.axes import middles
-from herbivory.models.orbits.plain import COLLAPSE_GENERATIONS
-from herbivory.models.regimes.follow import Wanted
+from herbivory.models.declarations import middles
+from herbivory.models.maps import COLLAPSE_GENERATIONS
+from herbivory.models.work import Wanted
 
 _COLOURS = {"rounding": palette.ROUNDING, "chosen": palette.CHOSEN}
 _CLEAR, _VEIL = "#ffffff00", "#ffffffa0"

@@ -13,11 +13,18 @@ from herbivory.app.views import markup, widgets
 from herbivory.app.wording import BIFURCATIONS
 from herbivory.models import InputError
 from herbivory.models.arrays import Floats
-from herbivory.models.maps.edges import find_edges
-from herbivory.models.regimes.follow import Wanted
-from herbivory.models.stability.curves import find_curves, meetings
+from herbivory.models.maps import find_edges
+from herbivory.models.stability import find_curves, meetings
+from herbivory.models.work import Wanted
 
-_DASHES = {"fold": [], "transcritical": [], "flip": [6, 3], "neimark-sacker": [8, 2, 2, 2], "edge": [2, 2]}
+_DASHES = {
+    "fold": [],
+    "transcritical": [],
+    "pitchfork": [],
+    "flip": [6, 3],
+    "neimark-sacker": [8, 2, 2, 2],
+    "edge": [2, 2],
+}
 _EDGES = {"crisis": "crisis", "heteroclinic": "heteroclinic", "collapse": "edge of coexistence"}
 _LABEL = {"text_color": "#111", "text_font_size": "11px", "background_fill_color": "white"}
 

@@ -9,7 +9,7 @@ from herbivory.app.scene import Scene
 from herbivory.app.state import State
 from herbivory.app.views import cards, markup, widgets
 from herbivory.models.arrays import Floats
-from herbivory.models.stability.equilibria import Equilibrium
+from herbivory.models.stability import Equilibrium
 
 
 class _Lettered:

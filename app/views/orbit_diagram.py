@@ -14,13 +14,14 @@ from herbivory.app.state import State
 from herbivory.app.views import cards, markup, widgets
 from herbivory.app.views.scales import DensityAxis
 from herbivory.app.wording import BIFURCATIONS
-from herbivory.models.basins.portraits import Box, round_up
+from herbivory.models.basins import Box, round_up
 from herbivory.models.errors import InputError
-from herbivory.models.regimes.follow import DRAFT, STANDARD, Effort, Wanted
-from herbivory.models.stability.bifurcation_points import Bifurcation, bifurcations_along
+from herbivory.models.regimes import Depth
+from herbivory.models.stability import Bifurcation, bifurcations_along
+from herbivory.models.work import Wanted
 
-# The effort, and the generations kept, for the sketch and then the finished picture.
-_RUNS = (DRAFT, 100), (STANDARD, 800)
+# The depth, and the generations kept, for the sketch and then the finished picture.
+_RUNS: tuple[tuple[Depth, int], ...] = ("draft", 100), ("standard", 800)
 _PAPER = 900, 400
 
 
@@ -106,7 +107,7 @@ class OrbitDiagram:
         scene = self._state.shown.with_zoom("diagram-y", self._box[2:])
 
         def sharpen(sheet: Sheet, wanted: Wanted) -> Sheet:
-            picture = _compute(scene, _PAPER, STANDARD, 800, wanted)
+            picture = _compute(scene, _PAPER, "standard", 800, wanted)
             return sheet.with_image("points", picture.image).with_image("others", picture.others)
 
         return sharpen
@@ -172,6 +173,6 @@ def _bifurcations(scene: Scene, wanted: Wanted) -> list[Bifurcation]:
         return []
 
 
-def _compute(scene: Scene, size: shading.Size, effort: Effort, count: int, wanted: Wanted) -> Diagram:
+def _compute(scene: Scene, size: shading.Size, depth: Depth, count: int, wanted: Wanted) -> Diagram:
     look = scene.choices["scale"], "xy".index(scene.choices["species"]), scene.zooms.get("diagram-y")
-    return shared(diagram, scene.without(scene.across.name), scene.across, *look, size, effort, count, wanted=wanted)
+    return shared(diagram, scene.without(scene.across.name), scene.across, *look, size, depth, count, wanted=wanted)

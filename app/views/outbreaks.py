@@ -12,10 +12,10 @@ from herbivory.app.views import cards, markup, widgets
 from herbivory.app.views.highlights import Highlight
 from herbivory.app.views.scales import DensityAxis
 from herbivory.models.arrays import Floats
-from herbivory.models.basins.portraits import extent, round_up
-from herbivory.models.declarations.setting import Setting
-from herbivory.models.pests.outbreaks import SKIP, onsets
-from herbivory.models.regimes.follow import Wanted
+from herbivory.models.basins import extent, round_up
+from herbivory.models.declarations import Setting
+from herbivory.models.pests import SKIP, onsets
+from herbivory.models.work import Wanted
 
 _SHOWN = 150
 _EXAMPLE = {"format": links.FORMAT, "tab": "outbreaks", "model": "beverton-holt", "r": 4.55, "a": 3.95, "noise": 0.01}

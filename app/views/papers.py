@@ -10,8 +10,8 @@ from herbivory.app.scene import Scene
 from herbivory.app.state import State
 from herbivory.app.views import cards, markup, widgets
 from herbivory.models.errors import Cancelled
-from herbivory.models.papers.claims import Claim, Finding, judge_claim, list_claims
-from herbivory.models.regimes.follow import Wanted
+from herbivory.models.papers import Claim, Finding, judge_claim, list_claims
+from herbivory.models.work import Wanted
 
 _BATCH = 5
 _MARKS = {"holds": "✓", "differs": "≠", "misprint": "✎"}

@@ -12,10 +12,9 @@ from herbivory.app.scene import Scene
 from herbivory.app.state import State
 from herbivory.app.views import basins, cards, markup, widgets
 from herbivory.models.arrays import Floats
-from herbivory.models.basins.portraits import Box, nullclines, round_up
-from herbivory.models.regimes.follow import Wanted
-from herbivory.models.stability.equilibria import find_equilibria
-from herbivory.models.stability.manifolds import Manifold, find_manifolds
+from herbivory.models.basins import Box, nullclines, round_up
+from herbivory.models.stability import Manifold, find_equilibria, find_manifolds
+from herbivory.models.work import Wanted
 
 _MARKERS = {"stable": "circle", "saddle": "circle_x", "unstable": "circle", "neutral": "circle_dot"}
 _GUIDES = {"nullclines": "nullclines", "basins": "basins", "manifolds": "manifolds", "both of those": "both"}
@@ -124,7 +123,12 @@ class PhasePlane:
         if dress == self._dress:
             return
         self._dress = dress
-        self._plot.label(*(f"{name} {symbol}" for name, symbol in zip(model.states, "xy", strict=True)))
+        self._plot.label(
+            *(
+                name if name == symbol else f"{name} {symbol}"
+                for name, symbol in zip(model.states, model.symbols, strict=True)
+            )
+        )
         self._plot.style("equilibria", line_color=palette.THEMES[scene.choices["theme"]].ink)
         entries = [
             markup.key_entry("◆", palette.MARKER, "start (click to move)"),

@@ -19,8 +19,9 @@ from herbivory.app.snapshots import Sheet
 from herbivory.app.state import State
 from herbivory.app.tabs import TABS
 from herbivory.app.views import cards, highlights, map_curves, markup, widgets
-from herbivory.models.basins.portraits import Box
-from herbivory.models.regimes.follow import DRAFT, STANDARD, Effort, Wanted
+from herbivory.models.basins import Box
+from herbivory.models.regimes import Depth
+from herbivory.models.work import Wanted
 
 _SKETCH = 64, 48
 _PAPER = 768, 480
@@ -144,8 +145,12 @@ class RegionMap:
             return [partial(_read, read, scene, cells, size) for cells in ((_SKETCH[0] // 2, _SKETCH[1] // 2), size)]
         # In steps of 16 cells, so that screens of nearly the same size share their maps.
         whole = max(size[0] // 16 * 16, 64), max(size[1] // 16 * 16, 64)
-        grids = (_SKETCH, DRAFT), ((whole[0] * 3 // 8, whole[1] * 3 // 8), STANDARD), (whole, STANDARD)
-        return [partial(_compute, scene, cells, effort, size, cells == whole) for cells, effort in grids]
+        grids: list[tuple[shading.Size, Depth]] = [
+            (_SKETCH, "draft"),
+            ((whole[0] * 3 // 8, whole[1] * 3 // 8), "standard"),
+            (whole, "standard"),
+        ]
+        return [partial(_compute, scene, cells, depth, size, cells == whole) for cells, depth in grids]
 
     def _sharper(self) -> Callable[[Sheet, Wanted], Sheet]:
         finest = self._stages(self._state.shown, _PAPER)[-1]
@@ -191,9 +196,9 @@ def _zoomed(box: Box | None, scene: Scene) -> Scene:
 
 
 def _compute(
-    scene: Scene, cells: shading.Size, effort: Effort, size: shading.Size, final: bool, wanted: Wanted
+    scene: Scene, cells: shading.Size, depth: Depth, size: shading.Size, final: bool, wanted: Wanted
 ) -> _Picture:
-    dataset = shared(map_cells, scene.map_plane, scene.axes, cells, effort, wanted=wanted)
+    dataset = shared(map_cells, scene.map_plane, scene.axes, cells, depth, wanted=wanted)
     return _draw(scene, dataset, size, final, wanted)
 
 

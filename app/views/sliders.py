@@ -10,7 +10,7 @@ from herbivory.app.scene import Scene
 from herbivory.app.state import State
 from herbivory.app.views import widgets
 from herbivory.app.wording import exact
-from herbivory.models.declarations.model import Parameter
+from herbivory.models.declarations import Parameter
 
 # The noise slider moves the exponent, and its lowest notch means none at all.
 _NO_NOISE, _MOST_NOISE, _NOISE_STEP = -8.25, 0.0, 0.25

@@ -11,12 +11,10 @@ from herbivory.app.state import State
 from herbivory.app.views import cards, markup, widgets
 from herbivory.app.views.cobwebs import CentreManifold, PlantAlone
 from herbivory.app.views.multipliers import TraceDeterminant, UnitCircle
-from herbivory.app.wording import BIFURCATIONS, exact, multipliers, pair
+from herbivory.app.wording import BIFURCATIONS, exact, multipliers, numbers
 from herbivory.models import InputError
-from herbivory.models.regimes.follow import Wanted
-from herbivory.models.stability.bifurcation_points import bifurcations_along
-from herbivory.models.stability.equilibria import Equilibrium, find_equilibria
-from herbivory.models.stability.growth_laws import hypotheses
+from herbivory.models.stability import Equilibrium, bifurcations_along, find_equilibria, hypotheses
+from herbivory.models.work import Wanted
 
 _FORCED = "With seasonal forcing there are no equilibria. Set it to 0, under More settings, to study them."
 _JURY = "1−T+D", "1+T+D", "1−D"
@@ -62,7 +60,6 @@ class Stability:
 def _analyse(scene: Scene, wanted: Wanted) -> _Analysis:
     if scene.setting.values["forcing"] > 0:
         return _Analysis(scene, {}, "")
-    scene.model._system.curvatures  # noqa: B018 (derived here, and not on the event loop)
     named = dict(zip(ascii_uppercase, find_equilibria(scene.setting), strict=False))
     return _Analysis(scene, named, _growth_law(scene))
 
@@ -73,8 +70,8 @@ def _table(analysis: _Analysis) -> str:
     rows = []
     for n, (letter, equilibrium) in enumerate(analysis.equilibria.items()):
         colour = palette.EQUILIBRIUM_COLOURS[n % len(palette.EQUILIBRIUM_COLOURS)]
-        jury = [f"{'✓' if value > 1e-9 else '✗'} {round(value, 6) + 0:.3g}" for value in equilibrium.jury]
-        words = pair(equilibrium.state), equilibrium.kind, multipliers(equilibrium.multipliers)
+        jury = [f"{'✓' if value > 1e-9 else '✗'} {round(value, 6) + 0:.3g}" for value in equilibrium.jury or ()]
+        words = numbers(equilibrium.state), equilibrium.kind, multipliers(equilibrium.multipliers)
         rows.append([markup.swatch(colour, letter), *map(markup.inline, words), *jury])
     heads = ["", ", ".join(analysis.scene.model.states), "kind", "multipliers", *_JURY]
     note = "Jury conditions, in the trace T and determinant D: stable if all are above 0."
@@ -91,7 +88,7 @@ def _bifurcations(scene: Scene, wanted: Wanted) -> str:
         [
             markup.link(f"{name} = {point.at:.10g}", links.edit({name: exact(point.at)})),
             markup.inline(" ".join([point.criticality or "", BIFURCATIONS[point.kind]])),
-            escape(pair(point.state)),
+            escape(numbers(point.state)),
         ]
         for point in found
     ]

@@ -8,7 +8,7 @@ from herbivory.app.state import State
 from herbivory.app.views import cards, markup, widgets
 from herbivory.app.views.scales import DensityAxis
 from herbivory.models.arrays import Floats
-from herbivory.models.basins.portraits import extent
+from herbivory.models.basins import extent
 
 _SPAN = 100
 _BUCKETS = 1000

@@ -10,10 +10,8 @@ from bokeh import models
 from herbivory.app.state import State, Upload
 from herbivory.app.views import markup, widgets
 from herbivory.models import InputError
-from herbivory.models.counts.series import Counts, Series, columns_of, series_of
-from herbivory.models.counts.sheets import MAX_BYTES, check_size
-from herbivory.models.counts.tables import Table
-from herbivory.models.regimes.follow import Wanted
+from herbivory.models.counts import MAX_BYTES, Counts, Series, Table, check_size, columns_of, series_of
+from herbivory.models.work import Wanted
 
 _MARKS = {"decide for me": "", "point": ".", "comma": ","}
 _MOST_COLUMNS = 200

@@ -17,7 +17,7 @@ from bokeh import models
 from herbivory.app.scene import NUMBERS, Scene
 from herbivory.app.state import State
 from herbivory.app.wording import exact
-from herbivory.models.declarations.setting import LEVEL
+from herbivory.models.declarations import LEVEL
 
 _sheets: WeakKeyDictionary[Any, Any] = WeakKeyDictionary()
 

@@ -6,9 +6,9 @@ import contourpy
 import numpy as np
 
 from herbivory.models.arrays import Floats
-from herbivory.models.declarations.setting import Setting, densities, place
-from herbivory.models.orbits.runs import image, trace
-from herbivory.models.regimes.survey import beside_equilibrium, interior_equilibrium
+from herbivory.models.declarations import Setting, check_planar
+from herbivory.models.orbits import Cells, advanced, densities, image
+from herbivory.models.regimes import first_starts, nudge
 
 Box = tuple[float, float, float, float]
 """Left, right, bottom, top."""
@@ -47,36 +47,30 @@ def extent(values: Floats, scale: str) -> tuple[float, float]:
     return bottom, max(float(np.ceil(2 * high + 0.02)) / 2, bottom + 1) + 0.02 * abs(high - bottom)
 
 
-def telling_start(setting: Setting) -> tuple[float, float]:
+def telling_start(setting: Setting) -> tuple[float, ...]:
     """A start that leads where the search for coexistence first looks, from far enough away to show the approach."""
-    cells = setting.cells()
-    with np.errstate(all="ignore"):
-        found, equilibrium = interior_equilibrium(setting, cells)
-        start = densities(beside_equilibrium(cells, found, equilibrium))[:, 0]
-        if found[0] and equilibrium.moduli[0, 0] < 1 and not setting.driven:
-            centre = densities(equilibrium.rows)
-            candidates = centre * [1 + _OFFSETS, 1 - _OFFSETS]
-            trials = setting.cells(_OFFSETS.size)
-            place(trials, *candidates)
-            gaps = np.abs(densities(trace(setting, trials, 600, 1))[..., 0] / centre - 1).max(axis=0)
-            returned = np.flatnonzero(gaps < 0.1 * _OFFSETS)
-            start = candidates[:, returned[0]] if returned.size else start
-    return float(start[0]), float(start[1])
+    cell, centres = first_starts(Cells.of(setting))
+    if centres.stable[0] and not setting.driven:
+        trials = cell.repeated(_OFFSETS.size).at_coordinates(centres.coordinates + _OFFSETS * nudge(cell))
+        trials = trials.at(densities(setting.model, trials.state))
+        gaps = np.abs(advanced(trials, 600)[0].coordinates - centres.coordinates).max(axis=0)
+        cell = trials.take(gaps < 0.1 * _OFFSETS) if (gaps < 0.1 * _OFFSETS).any() else cell
+    return tuple(densities(setting.model, cell.state)[:, 0].tolist())
 
 
 def nullclines(setting: Setting, box: Box) -> list[Floats]:
     """For x and for y, the points inside `box` where a generation leaves it unchanged. NaN parts the branches."""
-    if min(box[1], box[3]) <= 0:
+    check_planar(setting.model, "Nullclines")
+    signed = setting.model.signed
+    if min(box[1], box[3]) <= 0 and not signed:
         return [np.empty((0, 2))] * 2
-    xs, ys = (np.linspace(max(low, 1e-6 * high), high, _SIDE) for low, high in (box[:2], box[2:]))
+    xs, ys = (np.linspace(low if signed else max(low, 1e-6 * high), high, _SIDE) for low, high in (box[:2], box[2:]))
     mesh = np.array(np.meshgrid(xs, ys))
     grid = mesh.reshape(2, -1)
-    cells = setting.undriven().cells(_SIDE**2)
-    place(cells, *grid)
     with np.errstate(all="ignore"):
-        ratio = image(setting, cells) / grid
+        after = image(setting, grid)
         # Nearly straight in the densities, which suits the contours' linear interpolation.
-        growth = np.clip(np.log(np.maximum(ratio, 1e-30)), -70, 70)
+        growth = after - grid if signed else np.clip(np.log(np.maximum(after / grid, 1e-30)), -70, 70)
     lines = []
     for values in growth.reshape(2, _SIDE, _SIDE):
         points = contourpy.SerialContourGenerator(mesh[0], mesh[1], values, **_CONTOURS).lines(0)[0][0]

@@ -8,20 +8,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from herbivory.models.arrays import Floats
-from herbivory.models.basins.attractor_search import Search
-from herbivory.models.basins.portraits import Box
-from herbivory.models.declarations.axes import check_width, middles
-from herbivory.models.declarations.catalogue import ModelLike
-from herbivory.models.declarations.model import Model, as_whole
-from herbivory.models.declarations.setting import Setting, check_start, log10_densities, make_setting, place
-from herbivory.models.errors import Cancelled, InputError, quoted
+from herbivory.models.basins.search import Search
+from herbivory.models.declarations import ModelLike, Setting, as_whole, check_start, check_width, make_setting, middles
+from herbivory.models.errors import InputError, quoted
 from herbivory.models.kernels import layout as at
-from herbivory.models.kernels import orbits
-from herbivory.models.regimes.follow import Wanted, always
-from herbivory.models.regimes.verdicts import verdict
-from herbivory.models.work import run_tiles
+from herbivory.models.orbits import Cells, advanced, densities
+from herbivory.models.regimes import STANDARD, Regime, from_starts, nudge, verdict
+from herbivory.models.stability import find_equilibria
+from herbivory.models.work import Wanted, always, go_on, run_tiles
 
 MAX_SIDE = 2048
+_USUAL_STARTS = 256**2
 # Generations between checks. A start is labelled when two checks running find it at the same attractor.
 _ROUNDS = (32, 32, 32, 32, 64, 64, 128, 128, 256, 256, 512, 512, 1024, 1024, 2048, 2048)
 SKETCH_ROUNDS = 10
@@ -42,98 +39,127 @@ class Attractor:
     """The share of the box that leads to it."""
     verdict: str
     points: Floats = field(repr=False)
-    """Rows of (x, y) on it. Under seasons, only those at the start of a year."""
+    """Rows of states on it. Under seasons, only those at the start of a year."""
 
 
 @dataclass(frozen=True)
 class Basins:
     attractors: list[Attractor]
     labels: NDArray[np.uint8]
-    """For each pixel of the box, by row from the bottom, an index into `attractors`."""
+    """For each start, an index into `attractors`. The first state runs along the last axis."""
 
 
 def attractors(
     model: ModelLike,
     box: Sequence[Sequence[float]] | None = None,
-    size: int = 256,
+    size: int | None = None,
     *,
     parameters: Mapping[str, float] | None = None,
 ) -> list[Attractor]:
-    """What `size` by `size` starts lead to, the commonest first. Noise is left out.
+    """What a grid of starts leads to, the commonest first. Noise is left out.
 
-    `box` is ((least x, greatest x), (least y, greatest y)). By default it reaches to three times the model's start.
+    `box` is (least, greatest) for each state. By default it reaches to three times the model's start, or past the
+    equilibria where that start is far off. `size` is the number of starts along each side: by default 256 for two
+    states, and for more states as many as make the same total.
     """
     setting = make_setting(model, parameters)
-    side = as_whole("The size", size, 2, MAX_SIDE)
-    found = find_basins(setting, _check_box(setting.model, box), (side, side)).attractors
-    return sorted((attractor for attractor in found if attractor.share), key=lambda attractor: -attractor.share)
+    states = len(setting.model.states)
+    most = min(MAX_SIDE, int(MAX_SIDE ** (2 / states) + 1e-9))
+    side = min(round(_USUAL_STARTS ** (1 / states)), most) if size is None else as_whole("The size", size, 2, most)
+    found = find_basins(setting, _usual_box(setting) if box is None else _checked(setting, box), [side] * states)
+    return sorted((each for each in found.attractors if each.share), key=lambda each: -each.share)
 
 
-def _check_box(model: Model, box: Sequence[Sequence[float]] | None) -> Box:
-    if box is None:
-        return 0, 3 * (model.start[0] or 1), 0, 3 * (model.start[1] or 1)
-    if len(box) != 2 or any(isinstance(ends, str) or not hasattr(ends, "__len__") or len(ends) != 2 for ends in box):
-        raise InputError(f"The box must be two ranges, such as ((0, 2), (0, 2)); got {quoted(box)}.")
-    low, high = (check_start(model, corner) for corner in zip(*box, strict=True))
-    for name, least, most in zip(model.states, low, high, strict=True):
+def _usual_box(setting: Setting) -> list[float]:
+    start, cell = np.abs(setting.model.start), Cells.of(setting)
+    reach = np.abs(np.vstack([0 * start, *(point.state for point in find_equilibria(setting))])).max(axis=0)
+    reach = np.where(reach > 0, reach, densities(cell.model, cell.at_coordinates(np.ones((1, 1))).state)[:, 0])
+    near = (start > reach / (3 if setting.model.signed else 30)) & (start < 1000 * reach)
+    tops = np.where(near, 3 * start, 1.5 * reach).tolist()
+    return [end for top in tops for end in (-top if setting.model.signed else 0.0, top)]
+
+
+def _checked(setting: Setting, box: Sequence[Sequence[float]]) -> list[float]:
+    states = setting.model.states
+    pairs = all(not isinstance(ends, str) and hasattr(ends, "__len__") and len(ends) == 2 for ends in box)
+    if len(box) != len(states) or not pairs:
+        raise InputError(f"The box must have one range for each state ({', '.join(states)}); got {quoted(box)}.")
+    low, high = (check_start(setting.model, corner) for corner in zip(*box, strict=True))
+    for name, least, most in zip(states, low, high, strict=True):
         check_width(name, least, most)
-    return low[0], high[0], low[1], high[1]
+    return [end for ends in zip(low, high, strict=True) for end in ends]
 
 
 def find_basins(
     setting: Setting,
-    box: Box,
-    size: tuple[int, int],
+    box: Sequence[float],
+    size: Sequence[int],
     wanted: Wanted = always,
     search: Search | None = None,
     rounds: int | None = None,
 ) -> Basins:
-    """Starts are at the middles of the pixels. Attractors that none of them reaches are listed too."""
+    """`box` holds the two ends of each state in turn. Attractors that no start reaches are listed too."""
     search = search or Search(setting)
-    xs, ys = (middles(*ends, n) for ends, n in zip((box[:2], box[2:]), size, strict=True))
-    cells = search.setting.cells(xs.size * ys.size)
-    place(cells, *(grid.ravel() for grid in np.meshgrid(xs, ys)))
-    labels = np.full(cells.shape[1], _UNDECIDED, np.int8)
+    sides = [middles(low, high, count) for low, high, count in zip(box[::2], box[1::2], size, strict=True)]
+    starts = np.array(np.meshgrid(*sides[::-1], indexing="ij")[::-1]).reshape(len(sides), -1)
+    cells = search.cell.repeated(starts.shape[1]).at(starts)
+    # The middles of pixels lie on diagonals of symmetry, which almost no start does.
+    cells = cells.at_coordinates(cells.coordinates + 1e-10 * nudge(cells))
+    labels = np.full(len(cells), _UNDECIDED, np.int8)
     pending, before = np.arange(labels.size), labels.copy()
-    for number, length in enumerate(_ROUNDS[:rounds]):
+    for number, length in enumerate(_ROUNDS[: 2 if search.families else rounds]):
         if not pending.size:
             break
-        if not wanted():
-            raise Cancelled
+        go_on(wanted)
         if number in _EXPLORE_AFTER:
-            search.explore(np.ascontiguousarray(cells[:, :: -(-pending.size // 32)]))
-        tiles = [np.ascontiguousarray(tile) for tile in np.array_split(cells, 2 + pending.size // _TILE, axis=1)]
+            search.explore(cells.take(np.arange(0, pending.size, -(-pending.size // 32))))
         generations = -(-length // search.stride) * search.stride
-        now = np.concatenate(list(run_tiles(partial(_advance, search, generations), tiles)))
+        moved, found = zip(*run_tiles(partial(_advance, search, generations), _tiles(cells)), strict=True)
+        now = np.concatenate(found)
         done = (now < _UNDECIDED) | ((now == before) & (now >= 0))
         labels[pending[done]] = now[done]
-        pending, before, cells = pending[~done], now[~done], np.hstack(tiles)[:, ~done]
-    return _collect(search, labels.reshape(ys.size, xs.size))
+        pending, before, cells = pending[~done], now[~done], Cells.joined(moved).take(~done)
+    if pending.size and (search.families or (search.unbounded and rounds is None)):
+        labels[pending] = np.concatenate(list(run_tiles(partial(_judge, search, wanted), _tiles(cells))))
+    return _collect(search, labels.reshape(size[::-1]))
 
 
-def _advance(search: Search, generations: int, cells: Floats) -> NDArray[np.int8]:
-    faults = orbits.move(search.setting.model._system.step, cells, generations)
-    points = log10_densities(cells)
-    found: NDArray[np.int8] = search.caught(points)
+def _tiles(cells: Cells) -> list[Cells]:
+    return [cells.take(part) for part in np.array_split(np.arange(len(cells)), 2 + len(cells) // _TILE) if part.size]
+
+
+def _advance(search: Search, generations: int, cells: Cells) -> tuple[Cells, NDArray[np.int8]]:
+    cells, faults = advanced(cells, generations)
+    points = cells.coordinates
+    found = search.caught(points)
     found[(faults == at.OVERFLOWED) | search.swinging(points)] = _UNBOUNDED
     found[faults == at.WENT_NEGATIVE] = _NEGATIVE
-    return found
+    return cells, found
+
+
+def _judge(search: Search, wanted: Wanted, cells: Cells) -> NDArray[np.int8]:
+    """No neighbourhood tells a member of a family, or a swing that deepens for ever. Each such orbit is followed."""
+    fates = from_starts(cells, STANDARD, wanted)
+    found = np.where(fates.bounded, search.caught(cells.in_state(fates.state).coordinates), _UNDECIDED)
+    found = np.maximum(found, search.family_of(fates))
+    found[fates.regime == Regime.UNBOUNDED], found[fates.regime == Regime.NEGATIVE] = _UNBOUNDED, _NEGATIVE
+    return np.asarray(found, np.int8)
 
 
 def _collect(search: Search, labels: NDArray[np.int8]) -> Basins:
-    found: list[Attractor] = []
+    model, found = search.cell.model, list[Attractor]()
     indices = np.zeros(labels.shape, np.uint8)
     for code in [*range(len(search.traps)), *_OTHERS]:
         chosen = labels == code
         if code >= 0:
             trap = search.traps[code]
-            kind, points = (trap.fate.regime, trap.fate.period, trap.fate.lost), 10**trap.cloud.T
+            kind, points = (trap.fate.regime, trap.fate.period, trap.fate.lost), densities(model, trap.cells.state).T
         elif chosen.any():
-            kind, points = (_OTHERS[code], None, ()), np.empty((0, 2))
+            kind, points = (_OTHERS[code], None, ()), np.empty((0, len(model.states)))
         else:
             continue
         indices[chosen] = len(found)
-        found.append(Attractor(*kind, float(chosen.mean()), verdict(search.setting.model, *kind, False), points))
+        found.append(Attractor(*kind, float(chosen.mean()), verdict(model, *kind), points))
     return Basins(found, indices)
 
 

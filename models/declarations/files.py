@@ -3,18 +3,15 @@
 import hashlib
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
-from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 import tomli_w
 
-from herbivory.models.declarations.model import Model
+from herbivory.models.declarations.model import Model, system
 from herbivory.models.declarations.reading import build_model, declaration_of
 from herbivory.models.declarations.toml_text import read_toml
-from herbivory.models.equations.names import STATES, spelled_out
-from herbivory.models.equations.reader import lost_product, names_in
-from herbivory.models.equations.tokens import tokens_of
+from herbivory.models.equations import lost_product, new_names, spelled_out
 from herbivory.models.errors import InputError, quoted
 
 MAX_BYTES = 20_000
@@ -68,33 +65,28 @@ def edited(model: Model, name: str, equations: Sequence[str], definitions: str) 
         defined[left.strip()] = right
     before = declaration_of(model)
     old = {spelled_out(key): key for key in before.get("parameters", {})}
-    taken = {*STATES, *map(spelled_out, defined)}
-    used = {spelled_out(word): word for text in [*defined.values(), *equations] for word in _new_names(text, old)}
+    taken = set(map(spelled_out, (*model.symbols, *defined)))
+    used = {
+        spelled_out(word): word
+        for text in [*defined.values(), *equations]
+        for word in new_names(text, model.symbols, old)
+    }
     known = dict.fromkeys([*taken, *old, *used])
     parameters = {key: before["parameters"][key] for spelling, key in old.items() if spelling in used.keys() - taken}
     parameters |= {
         word: _NEW_VALUE
         for spelling, word in used.items()
-        if spelling not in taken | old.keys() and not lost_product(word, known)
+        if spelling not in taken | old.keys() and not lost_product(word, known, model.symbols)
     }
     declared: dict[str, Any] = {
-        key: before[key] for key in ("format", "states", "nouns", "start", "consumer", "outbreak") if key in before
+        key: before[key]
+        for key in ("format", "signed", "states", "nouns", "start", "consumer", "outbreak")
+        if key in before
     }
     if set(model.axes) <= parameters.keys():
         declared["axes"] = list(model.axes)
-    formulas = {"definitions": defined, "equations": dict(zip(STATES, equations, strict=True))}
+    formulas = {"definitions": defined, "equations": dict(zip(model.symbols, equations, strict=True))}
     return _declared({**declared, **formulas, "name": name.strip() or "My model", "parameters": parameters})
-
-
-def _new_names(text: str, old: Mapping[str, str]) -> list[str]:
-    """A text that cannot be read has none, and is refused later with the name of its equation."""
-    try:
-        tokens = tokens_of(text)
-    except InputError:
-        return list(old.values())
-    # sin( is an unknown function, and r( a missing sign, but neither is a new parameter.
-    called = {token.text for token, after in pairwise(tokens) if after.kind == "("}
-    return [name for name in names_in(text) if name not in called or len(name) == 1 or spelled_out(name) in old]
 
 
 def _declared(declared: Mapping[str, Any]) -> Model:
@@ -105,5 +97,5 @@ def _declared(declared: Mapping[str, Any]) -> Model:
 def _from_text(text: str) -> Model:
     name = "typed-" + hashlib.sha256(text.encode()).hexdigest()[:10]
     model = build_model(name, name, read_toml(text)[1], text)
-    _ = model._system
+    system(model)
     return model

@@ -5,12 +5,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING
+from zlib import crc32
 
-from herbivory.models.equations.names import spelled_out
+from herbivory.models.equations import spelled_out, structure_of, system_of
 from herbivory.models.errors import InputError, quoted, unknown
 
 if TYPE_CHECKING:
-    from herbivory.models.equations.system import System
+    from herbivory.models.equations import Structure, System
 
 LARGEST = 1e12
 """The size that no parameter or starting density may pass."""
@@ -82,7 +83,7 @@ class Preset:
 
     name: str
     parameters: Mapping[str, float]
-    start: tuple[float, float] | None = None
+    start: tuple[float, ...] | None = None
 
 
 @dataclass(frozen=True)
@@ -95,14 +96,14 @@ class Zone:
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """A map of two densities, x and y. Get one from `get_model`."""
+    """A map of one to six states. Get one from `get_model`."""
 
     id: str
     name: str
-    states: tuple[str, str]
-    equations: tuple[str, str]
+    states: tuple[str, ...]
+    equations: tuple[str, ...]
     parameters: Mapping[str, Parameter] = field(repr=False)
-    start: tuple[float, float] = field(repr=False)
+    start: tuple[float, ...] = field(repr=False)
     definitions: Mapping[str, str] = field(repr=False)
     about: str = field(repr=False)
     source: str = field(repr=False)
@@ -112,12 +113,23 @@ class Model:
     axes: tuple[str, str] = field(repr=False)
     presets: tuple[Preset, ...] = field(repr=False)
     zones: tuple[Zone, ...] = field(repr=False)
-    nouns: tuple[str, str] = field(repr=False)
+    nouns: tuple[str, ...] = field(repr=False)
     view: Mapping[str, str] = field(repr=False)
     family: str = field(repr=False)
     variant: str = field(repr=False)
     text: str = field(repr=False)
     """The declaration, as TOML, of a model that is not built in."""
+    symbols: tuple[str, ...] = field(default=("x", "y"), repr=False)
+    """What the equations call the states."""
+    lags: tuple[int, ...] = field(default=(0, 0), repr=False)
+    """How many generations back the equations look at each state."""
+    signed: bool = field(default=False, repr=False)
+    format: int = field(default=1, repr=False)
+
+    @property
+    def dimension(self) -> int:
+        """The number of states, with each step of a lag counting as one more."""
+        return len(self.states) + sum(self.lags)
 
     @property
     def latex(self) -> tuple[str, ...]:
@@ -133,26 +145,28 @@ class Model:
             raise unknown("parameter", name, self.parameters)
         return found
 
-    def __reduce__(self) -> tuple[object, ...]:
-        """Another process gets the declaration, since compiled code cannot travel."""
-        from herbivory.models.declarations import catalogue
-        from herbivory.models.declarations import files as model_files
-
-        return (model_files.read_model, (self.text,)) if self.text else (catalogue.built_in, (self.id,))
-
-    @cached_property
-    def _own(self) -> tuple[str, ...]:
-        """The names of the parameters that the equations use."""
-        return tuple(self.parameters)[: -len(DRIVERS)]
-
-    @cached_property
-    def _scale(self) -> tuple[float, float]:
-        """The usual size of each density."""
-        return self.start[0] or 1.0, self.start[1] or 1.0
-
     @cached_property
     def _system(self) -> "System":
-        # SymPy and numba take a second to import, which a list of models does not need.
-        from herbivory.models.equations.system import system_of
+        equations = tuple(zip(self.symbols, self.equations, strict=True))
+        return system_of(equations, tuple(self.definitions.items()), own_parameters(self), self.signed)
 
-        return system_of(self.equations, tuple(self.definitions.items()), self._own)
+
+def own_parameters(model: Model) -> tuple[str, ...]:
+    """The names of the parameters that the equations use."""
+    return tuple(model.parameters)[: -len(DRIVERS)]
+
+
+def system(model: Model) -> "System":
+    return model._system
+
+
+def structure(model: Model, pinned: Mapping[str, float] | None = None) -> "Structure":
+    """At the `pinned` values, and near the defaults of the other parameters."""
+    values = (pinned or {}).get
+    return structure_of(model._system, tuple(values(n, ordinary(model, n)) for n in own_parameters(model)), model.start)
+
+
+def ordinary(model: Model, name: str) -> float:
+    """A value near the default, at which no terms cancel and no two states are alike by coincidence."""
+    parameter = model.parameters[name]
+    return (parameter.default or 0.05 * max(parameter.slider, key=abs)) * (0.995 - 0.03 * crc32(name.encode()) / 2**32)

@@ -6,6 +6,7 @@ from importlib.metadata import version
 from typing import Any
 
 from herbivory.models.declarations.catalogue import built_in
+from herbivory.models.declarations.files import read_model
 from herbivory.models.declarations.setting import Setting, make_setting
 from herbivory.models.errors import InputError, quoted
 
@@ -35,11 +36,6 @@ def provenance(setting: Setting, varied: Collection[str] = ()) -> dict[str, Any]
 def setting_of(recorded: Mapping[Any, Any]) -> Setting:
     if recorded["herbivory_format"] != FORMAT:
         raise InputError(f"The map has format {quoted(recorded['herbivory_format'])}, which needs a newer Herbivory.")
-    if "model_file" in recorded:
-        from herbivory.models.declarations.files import read_model
-
-        model = read_model(recorded["model_file"])
-    else:
-        model = built_in(recorded["model"])
+    model = read_model(recorded["model_file"]) if "model_file" in recorded else built_in(recorded["model"])
     values = {key.removeprefix(_PARAMETER): value for key, value in recorded.items() if key.startswith(_PARAMETER)}
     return make_setting(model, values, recorded.get("start"), recorded["seed"], recorded["outbreak_level"])

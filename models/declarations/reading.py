@@ -1,20 +1,41 @@
 """From a declaration, as read from TOML, to a Model. docs/own-models.md describes the format."""
 
+import math
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
-from herbivory.models.declarations.model import DRIVERS, LARGEST, Model, Parameter, Preset, Zone, as_number
-from herbivory.models.equations.names import LONGEST, NAME, STATES, spelled_out
+from herbivory.models.declarations.model import (
+    DRIVERS,
+    LARGEST,
+    Model,
+    Parameter,
+    Preset,
+    Zone,
+    as_number,
+    own_parameters,
+    structure,
+)
+from herbivory.models.equations import (
+    LATER_FUNCTIONS,
+    LONGEST,
+    MAX_DIMENSION,
+    NAME,
+    SMOOTH_FUNCTIONS,
+    STATES,
+    longest_lags,
+    spelled_out,
+)
 from herbivory.models.errors import InputError, quoted, unknown
-from herbivory.models.kernels.layout import MAX_PARAMETERS
 
-FORMAT = 1
+FORMATS = 1, 2
+MAX_PARAMETERS = 16
 MAX_DEFINITIONS = 8
 FACTS = "interior", "stable", "coexisting", "steady_alone", "invades"
 _KEYS = (
     "format", "name", "about", "source", "states", "nouns", "start", "axes", "consumer", "outbreak", "definitions",
-    "equations", "parameters", "presets", "regions", "view",
+    "equations", "parameters", "presets", "regions", "view", "signed",
 )  # fmt: skip
 VIEWS = {"scale": ("linear", "log"), "span": ("end", "beginning", "whole"), "species": ("y", "x")}
 """How a model may ask to be plotted at first. The first of each is usual."""
@@ -24,49 +45,72 @@ _COLUMNS = (
     "lowest_log10", "outbreak_interval",
 )  # fmt: skip
 _WORDS = re.compile(r"[^\W\d_][\w -]{0,29}")
-_FUNCTIONS = "exp", "log", "ln", "sqrt", "log10", "tanh", "expm1", "log1p", "exprel"
+EXPONENT_COLUMNS = "lyapunov", *(f"lyapunov_{place}" for place in ("second", "third", "fourth", "fifth", "sixth"))
+_LEVEL = Parameter("The outbreak level", "", 0.5, (0, 1), 0, above_minimum=True)
 
 
 def build_model(model_id: str, family: str, declared: Mapping[str, Any], text: str = "") -> Model:
-    """Everything is checked but the equations themselves, whose reader is slow to import."""
-    if declared.get("format", FORMAT) != FORMAT:
-        raise InputError(f"The model has format {quoted(declared['format'])}, which needs a newer Herbivory.")
+    """The equations are read only if they must supply what the declaration leaves out, as their reader is slow."""
+    version = _format(declared.get("format", 1))
     _table("The model", declared, _KEYS + _CATALOGUE_KEYS)
-    equations = _table("[equations]", declared.get("equations", {}), STATES)
-    if len(equations) < 2:
-        raise InputError('The model needs [equations], with x = "..." and y = "...".')
-    own, definitions = (_table(f"[{key}]", declared.get(key, {})) for key in ("parameters", "definitions"))
-    _check_names(own, definitions)
+    equations = _equations(version, declared.get("equations", {}))
+    own, terms = (_table(f"[{key}]", declared.get(key, {})) for key in ("parameters", "definitions"))
+    symbols, definitions = tuple(equations), {name: _formula(name, formula) for name, formula in terms.items()}
+    _check_names(version, symbols, own, definitions)
+    lags, signed = longest_lags({**definitions, **equations}.items(), symbols), declared.get("signed", False)
+    _check_dimensions(version, lags, signed)
     parameters = {p.name: p for p in (*(_parameter(name, entry) for name, entry in own.items()), *DRIVERS)}
-    states = _words("states", declared.get("states", ["plant", "herbivore"]))
-    consumer = _state("consumer", declared.get("consumer", "y"))
-    outbreak = _table("outbreak", declared.get("outbreak", {}), ("state", "level"))
-    level = Parameter("The outbreak level", "", 0.5, (0, 1), 0, above_minimum=True)
+    states = _words("states", declared["states"], symbols) if "states" in declared else _usual_names(version, symbols)
     axes = _pair("axes", declared.get("axes", list(parameters)[:2]))
     if axes[0] == axes[1] or not all(isinstance(name, str) and name in parameters for name in axes):
         raise InputError(f"axes must name two different parameters; got {quoted(list(axes))}.")
-    return Model(
+    model = Model(
         id=model_id,
         name=_text("name", declared.get("name", "My model"), 80),
         states=states,
-        equations=(_formula("x", equations["x"]), _formula("y", equations["y"])),
+        equations=tuple(equations.values()),
         parameters=parameters,
-        start=_start(declared.get("start", [0.5, 0.5])),
-        definitions={name: _formula(name, formula) for name, formula in definitions.items()},
+        start=_start(declared.get("start", [0.5] * len(symbols)), symbols, signed),
+        definitions=definitions,
         about=_text("about", declared.get("about", ""), 1000),
         source=_text("source", declared.get("source", ""), 300),
-        consumer=consumer,
-        outbreaker=_state("outbreak.state", outbreak.get("state", STATES[consumer])),
-        outbreak_level=level.check(outbreak.get("level", level.default)),
+        consumer=0,
+        outbreaker=0,
+        outbreak_level=0.5,
         axes=axes,
-        presets=tuple(_preset(entry, parameters) for entry in _list("presets", declared)),
+        presets=tuple(_preset(entry, parameters, symbols, signed) for entry in _list("presets", declared)),
         zones=tuple(map(_zone, _list("regions", declared))),
-        nouns=_words("nouns", declared.get("nouns", list(states))),
+        nouns=_words("nouns", declared["nouns"], symbols) if "nouns" in declared else states,
         view=_view(declared.get("view", {})),
         family=family,
         variant="" if text else declared.get("variant", ""),
         text=text,
+        symbols=symbols,
+        lags=lags,
+        signed=signed,
+        format=version,
     )
+    return _with_roles(model, declared)
+
+
+def _with_roles(model: Model, declared: Mapping[str, Any]) -> Model:
+    """What is not declared comes from the equations. Format 1 keeps its start and its outbreak level of 0.5."""
+    symbols, outbreak = model.symbols, _table("outbreak", declared.get("outbreak", {}), ("state", "level"))
+
+    def half_a_unit(state: int) -> float:
+        decade = round(math.log10(structure(model).scale[state])) if model.format > 1 else 0
+        return float(f"5e{min(decade, 12) - 1}")
+
+    if "consumer" in declared:
+        consumer = _state("consumer", declared["consumer"], symbols)
+    elif (found := structure(model).consumer) is not None:
+        consumer = found
+    else:
+        consumer = int(structure(model).ranks[: len(symbols)].argmax()) if model.format > 1 else 1
+    outbreaker = _state("outbreak.state", outbreak.get("state", symbols[consumer]), symbols)
+    level = _LEVEL.check(outbreak["level"]) if "level" in outbreak else half_a_unit(outbreaker)
+    start = model.start if "start" in declared else tuple(map(half_a_unit, range(len(symbols))))
+    return replace(model, consumer=consumer, outbreaker=outbreaker, outbreak_level=level, start=start)
 
 
 def declaration_of(model: Model) -> dict[str, Any]:
@@ -78,16 +122,17 @@ def declaration_of(model: Model) -> dict[str, Any]:
         return given | {key: limit for key, limit in limits.items() if abs(limit) != LARGEST}
 
     declared = {
-        "format": FORMAT,
+        "format": model.format,
+        "signed": model.signed,
         **{key: getattr(model, key) for key in ("name", "about", "source")},
         **{key: list(getattr(model, key)) for key in ("states", "start", "axes")},
         "nouns": list(model.nouns) * (model.nouns != model.states),
-        "consumer": STATES[model.consumer],
-        "outbreak": {"state": STATES[model.outbreaker], "level": model.outbreak_level},
+        "consumer": model.symbols[model.consumer],
+        "outbreak": {"state": model.symbols[model.outbreaker], "level": model.outbreak_level},
         "view": dict(model.view),
         "definitions": dict(model.definitions),
-        "equations": dict(zip(STATES, model.equations, strict=True)),
-        "parameters": {name: entry(model.parameters[name]) for name in model._own},
+        "equations": dict(zip(model.symbols, model.equations, strict=True)),
+        "parameters": {name: entry(model.parameters[name]) for name in own_parameters(model)},
         "presets": [
             {
                 "name": preset.name,
@@ -101,19 +146,21 @@ def declaration_of(model: Model) -> dict[str, Any]:
     return {key: value for key, value in declared.items() if value}
 
 
-def _check_names(parameters: Mapping[str, Any], definitions: Mapping[str, Any]) -> None:
+def _check_names(
+    version: int, symbols: tuple[str, ...], parameters: Mapping[str, Any], definitions: Mapping[str, Any]
+) -> None:
     for kind, names, most in ("parameters", parameters, MAX_PARAMETERS), ("definitions", definitions, MAX_DEFINITIONS):
         if len(names) > most:
             raise InputError(f"A model may have at most {most} {kind}; this one has {len(names)}.")
-    taken = dict.fromkeys(STATES, "a state") | dict.fromkeys(_FUNCTIONS, "a function")
-    taken |= dict.fromkeys(_COLUMNS, "a column of a saved map")
+    taken = dict.fromkeys(SMOOTH_FUNCTIONS + LATER_FUNCTIONS * (version > 1), "a function")
+    taken |= dict.fromkeys(_COLUMNS + EXPONENT_COLUMNS * (version > 1), "a column of a saved map")
     taken |= {driver.name: "a parameter that every model has already" for driver in DRIVERS}
-    for name in (*parameters, *definitions):
+    for place, name in enumerate((*symbols, *parameters, *definitions)):
         if not NAME.fullmatch(name) or len(name) > LONGEST:
             raise InputError(f"{quoted(name)} cannot be a name. Use a letter, then up to 19 letters, digits or _.")
         if spelled_out(name) in taken:
             raise InputError(f"{name} is the name of {taken[spelled_out(name)]}. Choose another.")
-        taken[spelled_out(name)] = "another parameter or definition"
+        taken[spelled_out(name)] = "a state" if place < len(symbols) else "another parameter or definition"
 
 
 def _parameter(name: str, entry: Any) -> Parameter:
@@ -136,11 +183,11 @@ def _parameter(name: str, entry: Any) -> Parameter:
     return parameter
 
 
-def _preset(entry: Any, parameters: Mapping[str, Parameter]) -> Preset:
+def _preset(entry: Any, parameters: Mapping[str, Parameter], symbols: tuple[str, ...], signed: bool) -> Preset:
     values = _table(
         "A preset's set", _table("A preset", entry, ("name", "set", "start")).get("set", {}), tuple(parameters)
     )
-    start = _start(entry["start"]) if "start" in entry else None
+    start = _start(entry["start"], symbols, signed) if "start" in entry else None
     return Preset(
         _text("A preset's name", entry.get("name"), 100), {n: parameters[n].check(v) for n, v in values.items()}, start
     )
@@ -197,21 +244,62 @@ def _formula(name: str, value: Any) -> str:
     return " ".join(value.split())
 
 
-def _words(what: str, value: Any) -> tuple[str, str]:
-    first, second = _pair(what, value)
-    if first == second or not all(isinstance(word, str) and _WORDS.fullmatch(word) for word in (first, second)):
+def _format(value: Any) -> int:
+    if value not in FORMATS:
+        raise InputError(f"The model has format {quoted(value)}, which needs a newer Herbivory.")
+    return int(value)
+
+
+def _equations(version: int, value: Any) -> dict[str, str]:
+    given = _table("[equations]", value)
+    if version == 1 and given.keys() != set(STATES):
+        other = " For other symbols, or another number of states, write format = 2." * bool(given)
+        raise InputError(f'The model needs [equations], with x = "..." and y = "...".{other}')
+    if not given:
+        raise InputError('The model needs [equations], with a line such as N = "r*N*(1 - N)" for each state.')
+    if len(given) > MAX_DIMENSION:
+        raise InputError(f"A model may have at most {MAX_DIMENSION} states; this one has {len(given)}.")
+    return {symbol: _formula(symbol, given[symbol]) for symbol in (STATES if version == 1 else given)}
+
+
+def _check_dimensions(version: int, lags: tuple[int, ...], signed: Any) -> None:
+    if not isinstance(signed, bool):
+        raise InputError(f"signed must be true or false; got {quoted(signed)}.")
+    if version == 1 and (signed or any(lags)):
+        raise InputError(f"For {'signed states' if signed else 'a lag'}, write format = 2.")
+    if len(lags) + sum(lags) > MAX_DIMENSION:
         raise InputError(
-            f"{what} must be two different names of up to 30 letters, digits and spaces; got {quoted(value)}."
+            f"A model may have at most {MAX_DIMENSION} dimensions, and each step of a lag counts as one. "
+            f"This one has {len(lags) + sum(lags)}: {len(lags)} for its states, and {sum(lags)} for their lags."
         )
-    return first, second
 
 
-def _state(what: str, value: Any) -> int:
-    if value not in STATES:
-        raise InputError(f'{what} must be "x" or "y"; got {quoted(value)}.')
-    return STATES.index(value)
+def _usual_names(version: int, symbols: tuple[str, ...]) -> tuple[str, ...]:
+    return ("plant", "herbivore") if version == 1 else symbols
 
 
-def _start(value: Any) -> tuple[float, float]:
-    x, y = (Parameter("start", "", 0, (0, 1), 0).check(density) for density in _pair("start", value))
-    return x, y
+def _each(what: str, value: Any, symbols: tuple[str, ...]) -> list[Any]:
+    if not isinstance(value, list) or len(value) != len(symbols):
+        raise InputError(
+            f"{what} must be a list in square brackets, with one entry for each state ({', '.join(symbols)}); "
+            f"got {quoted(value)}."
+        )
+    return value
+
+
+def _words(what: str, value: Any, symbols: tuple[str, ...]) -> tuple[str, ...]:
+    words = _each(what, value, symbols)
+    if not all(isinstance(word, str) and _WORDS.fullmatch(word) for word in words) or len(set(words)) < len(words):
+        raise InputError(f"{what} must be different names of up to 30 letters, digits and spaces; got {quoted(value)}.")
+    return tuple(words)
+
+
+def _state(what: str, value: Any, symbols: tuple[str, ...]) -> int:
+    if value not in symbols:
+        raise InputError(f"{what} must be the symbol of a state ({', '.join(symbols)}); got {quoted(value)}.")
+    return symbols.index(value)
+
+
+def _start(value: Any, symbols: tuple[str, ...], signed: bool) -> tuple[float, ...]:
+    start = Parameter("start", "", 0, (0, 1), -LARGEST if signed else 0)
+    return tuple(map(start.check, _each("start", value, symbols)))

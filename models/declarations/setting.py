@@ -1,17 +1,11 @@
-"""A model with checked values for everything: the one place where input becomes kernel arrays."""
+"""A model with checked values for everything."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 
-import numpy as np
-from numpy.typing import ArrayLike
-
-from herbivory.models.arrays import Floats
 from herbivory.models.declarations.catalogue import ModelLike, get_model
-from herbivory.models.declarations.model import DRIVERS, LARGEST, Model, Parameter, as_number, as_whole
+from herbivory.models.declarations.model import LARGEST, Model, Parameter, as_number, as_whole, own_parameters
 from herbivory.models.errors import InputError, quoted
-from herbivory.models.kernels import layout as at
 
 MAX_GENERATIONS = 10_000_000
 MAX_SEED = 2**32 - 1
@@ -24,7 +18,7 @@ class Setting:
 
     model: Model
     values: Mapping[str, float]
-    start: tuple[float, float] | None
+    start: tuple[float, ...] | None
     seed: int
     level: float
     """The density that an outbreak must pass."""
@@ -32,28 +26,10 @@ class Setting:
     def __hash__(self) -> int:
         return hash((self.model, *self.values.values(), self.start, self.seed, self.level))
 
-    def cells(self, count: int = 1, varied: Mapping[str, ArrayLike] | None = None) -> Floats:
-        """`count` cells at the start, with the `varied` parameters given for each."""
-        cells = self._cell.repeat(count, axis=1)
-        for name, values in (varied or {}).items():
-            cells[self._rows[name]] = values
-        return cells
-
-    @property
-    def _rows(self) -> dict[str, int]:
-        names = (*(driver.name for driver in DRIVERS), *self.model._own)
-        return {name: row for row, name in enumerate(names, at.NOISE)}
-
-    @cached_property
-    def _cell(self) -> Floats:
-        cell = np.array([0.0] * at.NOISE + [self.values[name] for name in self._rows], float)[:, np.newaxis]
-        place(cell, *(self.start or self.model.start))
-        return cell
-
     @property
     def own_values(self) -> list[float]:
         """The values of the parameters that the equations use."""
-        return [self.values[name] for name in self.model._own]
+        return [self.values[name] for name in own_parameters(self.model)]
 
     @property
     def driven(self) -> bool:
@@ -86,39 +62,27 @@ def check_values(model: Model, given: Mapping[str, object]) -> dict[str, float]:
     return {model.parameter(name).name: model.parameter(name).check(value) for name, value in given.items()}
 
 
-def check_start(model: Model, start: Sequence[object]) -> tuple[float, float]:
-    if isinstance(start, str) or not hasattr(start, "__len__") or len(start) != 2:
-        raise InputError(f"The start must be two densities, such as 0.5,0.2; got {quoted(start)}.")
-    x, y = (as_number(f"The starting {name}", value) for name, value in zip(model.states, start, strict=True))
-    for name, density in zip(model.states, (x, y), strict=True):
-        if density < 0:
+def check_start(model: Model, start: Sequence[object]) -> tuple[float, ...]:
+    if isinstance(start, str) or not hasattr(start, "__len__") or len(start) != len(model.states):
+        given = ",".join(map(str, start)) if isinstance(start, list | tuple) else start
+        raise InputError(
+            f"The start must have one number for each state ({', '.join(model.states)}), "
+            f"such as {','.join(f'{value:g}' for value in model.start)}; got {quoted(given)}."
+        )
+    values = [as_number(f"The starting {name}", value) for name, value in zip(model.states, start, strict=True)]
+    for name, density in zip(model.states, values, strict=True):
+        if density < 0 and not model.signed:
             raise InputError(f"The starting {name} density cannot be negative; got {density:.15g}.")
-        if density > LARGEST:
+        if abs(density) > LARGEST:
             raise InputError(f"The starting {name} density must be at most {LARGEST:g}; got {density:.15g}.")
-    return x + 0.0, y + 0.0
+    return tuple(value + 0.0 for value in values)
 
 
-def place(cells: Floats, x: ArrayLike, y: ArrayLike) -> None:
-    """Set the state of `cells` from plain densities."""
-    for row, density in (at.X, x), (at.Y, y):
-        mantissa, exponent = np.frexp(np.asarray(density, dtype=float))
-        cells[row], cells[row + 1] = 2 * mantissa, np.where(mantissa == 0, at.ZERO, exponent - 1.0)
+def is_planar(model: Model) -> bool:
+    return len(model.states) == model.dimension == 2
 
 
-def place_logs(cells: Floats, log10: Floats) -> None:
-    """Set the state of `cells` from the logarithms of x and y, stacked."""
-    cells[1:4:2] = np.floor(log10 / np.log10(2))
-    cells[0:4:2] = np.exp2(log10 / np.log10(2) - cells[1:4:2])
-
-
-def densities(state: Floats) -> Floats:
-    """Plain x and y, stacked, from the four rows of a wide state."""
-    with np.errstate(all="ignore"):
-        return np.asarray(np.ldexp(state[0:4:2], np.fmin(np.fmax(state[1:4:2], -5000), 5000).astype(np.int32)))
-
-
-def log10_densities(state: Floats) -> Floats:
-    """log10 of x and y, stacked: minus infinity at zero, and NaN below it."""
-    with np.errstate(all="ignore"):
-        logarithms: Floats = np.log10(state[0:4:2]) + np.log10(2) * state[1:4:2]
-    return logarithms
+def check_planar(model: Model, what: str) -> None:
+    if not is_planar(model):
+        has = f"{len(model.states)} state{'s' * (len(model.states) > 1)}" + " and a lag" * any(model.lags)
+        raise InputError(f"{what} have meaning only in the plane of two states, and this model has {has}.")

@@ -1,31 +1,45 @@
 """Rewrite differences that lose all their digits when a species is rare, such as 1 - exp(-a*y)."""
 
+from itertools import combinations
+
 import sympy
 from sympy.codegen.cfunctions import expm1, log1p
 
+from herbivory.models.equations.functions import Choose
 from herbivory.models.equations.reader import Expression
 
+States = tuple[Expression, ...]
 
-def without_cancellation(expression: Expression, states: tuple[Expression, ...]) -> Expression:
-    """The same function, with each sum or logarithm that vanishes with a state written as a change from zero."""
+
+def without_cancellation(expression: Expression, states: States) -> Expression:
+    """The same function, with each sum or logarithm that vanishes with some states written as a change from zero."""
     if not expression.args or not expression.has(*states):
         return expression
-    if isinstance(expression, sympy.Add | sympy.log):
-        for state in states:
-            if expression.has(state) and _cancels(expression, state):
-                others = tuple(other for other in states if other != state)
-                return without_cancellation(_change(expression, state), others)
+    if _may_cancel(expression, states):
+        used = [state for state in states if expression.has(state)]
+        # Fewest first: 1 - exp(-a*y - b*z) vanishes only with both.
+        for rare in (some for count in range(len(used)) for some in combinations(used, count + 1)):
+            if _cancels(expression, rare):
+                others = tuple(other for other in states if other not in rare)
+                return without_cancellation(_change(expression, rare), others)
     return expression.func(*(without_cancellation(part, states) for part in expression.args))
 
 
-def at_zero(expression: Expression, state: Expression) -> Expression:
+def _may_cancel(expression: Expression, states: States) -> bool:
+    if not expression.is_Add:
+        return isinstance(expression, sympy.log)
+    # Plain products of states vanish one by one, if at all.
+    return any(part.has(*states) for term in expression.args for part in term.atoms(sympy.Function, sympy.Add))
+
+
+def _at_zero(expression: Expression, rare: States) -> Expression:
     # A power such as y**b vanishes with y: where b is negative the density is infinite anyway.
-    powers = (part for part in expression.atoms(sympy.Pow) if part.base == state and not part.exp.is_number)
-    return expression.xreplace(dict.fromkeys(powers, sympy.S.Zero)).subs(state, 0)
+    powers = (part for part in expression.atoms(sympy.Pow) if part.base in rare and not part.exp.is_number)
+    return expression.xreplace(dict.fromkeys(powers, sympy.S.Zero)).xreplace(dict.fromkeys(rare, sympy.S.Zero))
 
 
-def _cancels(expression: Expression, state: Expression) -> bool:
-    parts = [at_zero(part, state) for part in expression.args]
+def _cancels(expression: Expression, rare: States) -> bool:
+    parts = [_at_zero(part, rare) for part in expression.args]
     if any(part.has(sympy.nan, sympy.zoo, sympy.oo) for part in parts) or all(part == 0 for part in parts):
         return False
     rest = expression.func(*parts)
@@ -33,31 +47,67 @@ def _cancels(expression: Expression, state: Expression) -> bool:
     return bool((sympy.expand_mul(rest) if rest.count(sympy.Add) <= 10 else rest) == 0)
 
 
-def _change(expression: Expression, state: Expression) -> Expression:
-    """`expression` less its value where `state` is zero, with no subtraction of near equals."""
-    if not expression.has(state):
+def _change(expression: Expression, rare: States) -> Expression:
+    """`expression` less its value where the `rare` states are zero, with no subtraction of near equals."""
+    if not expression.has(*rare):
         return sympy.S.Zero
-    base = at_zero(expression, state)
+    base = _at_zero(expression, rare)
     if base == 0 and not isinstance(expression, sympy.Add | sympy.log):
-        return without_cancellation(expression, (state,))
+        return without_cancellation(expression, rare)
     if expression.is_Add:
-        return sympy.Add(*(_change(term, state) for term in expression.args))
+        return sympy.Add(*(_change(term, rare) for term in expression.args))
     if expression.is_Mul:
         first, rest = expression.as_two_terms()
-        return _change(first, state) * rest + at_zero(first, state) * _change(rest, state)
+        return _change(first, rare) * rest + _at_zero(first, rare) * _change(rest, rare)
     if isinstance(expression, sympy.exp):
-        return base * expm1(_change(expression.args[0], state))
+        return base * expm1(_change(expression.args[0], rare))
     if isinstance(expression, sympy.log):
-        return log1p(_change(expression.args[0], state) / at_zero(expression.args[0], state))
+        return log1p(_change(expression.args[0], rare) / _at_zero(expression.args[0], rare))
     if expression.is_Pow and expression.exp == -1:
-        return -_change(expression.base, state) * expression * base
+        return -_change(expression.base, rare) * expression * base
     if expression.is_Pow and expression.exp.is_Integer:
         root = expression.base if expression.exp > 0 else 1 / expression.base
         if abs(expression.exp) <= 4:
             powers = (
-                root**n * at_zero(root, state) ** (abs(expression.exp) - 1 - n) for n in range(abs(expression.exp))
+                root**n * _at_zero(root, rare) ** (abs(expression.exp) - 1 - n) for n in range(abs(expression.exp))
             )
-            return _change(root, state) * sympy.Add(*powers)
+            return _change(root, rare) * sympy.Add(*powers)
     if expression.is_Pow:
-        return base * expm1(_change(expression.exp * sympy.log(expression.base), state))
+        return base * expm1(_change(expression.exp * sympy.log(expression.base), rare))
+    if isinstance(expression, sympy.cos):
+        middle = (expression.args[0] + _at_zero(expression.args[0], rare)) / 2
+        return -2 * sympy.sin(middle) * sympy.sin(_change(expression.args[0], rare) / 2)
+    if isinstance(expression, Choose):
+        switch, *sides = expression.args
+        return Choose(switch, *(without_cancellation(side - base, rare) for side in sides))
     return expression - base
+
+
+def as_odds(
+    equations: list[Expression], careful: list[Expression], states: States
+) -> tuple[list[Expression], dict[int, Expression]]:
+    """The `careful` equations with each share of a whole replaced by its odds, and the whole of each.
+
+    If S' = 1 - exp(-z) and 1 - S is used, that loses its digits as S nears 1. The odds S/(1 - S) keep them.
+    """
+    careful, wholes, odds = list(careful), dict[int, Expression](), dict[Expression, Expression]()
+    for n, state in enumerate(states):
+        for rest in sympy.ordered(sympy.Tuple(*careful).atoms(sympy.Add)):
+            constant, term = rest.as_coeff_Add()
+            slope, unit = term.as_coeff_Mul()
+            if unit == state and constant * slope < 0 and n not in wholes:
+                whole = -constant / slope
+                spared = sympy.factor_terms(sympy.expand_mul(whole - equations[n], deep=False))
+                if _is_positive_product(spared, states):
+                    wholes[n], careful[n] = whole, careful[n] / without_cancellation(spared, states)
+                    odds |= {rest: constant / (1 + state), state: whole * state / (1 + state)}
+    return [equation.xreplace(odds) for equation in careful], wholes
+
+
+def _is_positive_product(expression: Expression, states: States) -> bool:
+    def positive(factor: Expression) -> bool:
+        if factor.is_Pow and factor.base.is_Add:
+            return not any(term.could_extract_minus_sign() for term in factor.base.args)
+        return isinstance(factor, sympy.exp) or bool(factor.is_number and factor > 0)
+
+    return bool(expression.has(*states)) and all(map(positive, sympy.Mul.make_args(expression)))

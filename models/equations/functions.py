@@ -23,3 +23,17 @@ class Exprel(sympy.Function):  # type: ignore[misc]
 
 class Expm1Elasticity(sympy.Function):  # type: ignore[misc]
     """d log(e**z - 1) / d log z, which kernels evaluate in one piece."""
+
+
+class Choose(sympy.Function):  # type: ignore[misc]
+    """Choose(d, a, b) is a where d is above 0, and otherwise b. It has a kink where d is 0."""
+
+    @classmethod
+    def eval(cls, switch: Any, above: Any, below: Any) -> Any:
+        if above == below:
+            return above
+        return (above if switch > 0 else below) if switch.is_number and switch.is_extended_real else None
+
+    def _eval_derivative(self, symbol: Any) -> Any:
+        switch, above, below = self.args
+        return Choose(switch, above.diff(symbol), below.diff(symbol))

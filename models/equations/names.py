@@ -6,6 +6,11 @@ import unicodedata
 NAME = re.compile(r"[A-Za-zΑ-Ωα-ωµϵϕϑ][A-Za-z0-9_Α-Ωα-ωµϵϕϑ₀-₉]*")
 LONGEST = 20
 STATES = ("x", "y")
+"""The symbols of a model of format 1."""
+SMOOTH_FUNCTIONS = "exp", "log", "ln", "log10", "sqrt", "tanh", "expm1", "log1p", "exprel"
+LATER_FUNCTIONS = "abs", "min", "max", "sin", "cos"
+"""A file of format 1 may also use these as names of its own."""
+MAX_DIMENSION = 6
 
 
 def spelled_out(name: str) -> str:

@@ -1,17 +1,17 @@
 """Text to SymPy, by a parser that knows only arithmetic. Nothing that is read is ever run."""
 
 import operator
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from difflib import get_close_matches
 from fractions import Fraction
-from itertools import pairwise
+from functools import reduce
 from typing import Any, NoReturn, TypeAlias
 
 import sympy
 
-from herbivory.models.equations.functions import Exprel
+from herbivory.models.equations.functions import Choose, Exprel
 from herbivory.models.equations.names import STATES, spelled_out
-from herbivory.models.equations.tokens import EquationError, Token, tokens_of
+from herbivory.models.equations.tokens import EquationError, Token, lost_product, tokens_of
 
 Expression: TypeAlias = Any
 
@@ -21,7 +21,7 @@ MAX_POWER = 64
 MAX_SIZE = 250
 """Numbers and names in one equation, once its definitions are written out."""
 
-FUNCTIONS: dict[str, Callable[[Expression], Expression]] = {
+FUNCTIONS: dict[str, Callable[..., Expression]] = {
     "exp": sympy.exp,
     "log": sympy.log,
     "ln": sympy.log,
@@ -31,39 +31,33 @@ FUNCTIONS: dict[str, Callable[[Expression], Expression]] = {
     "expm1": lambda z: sympy.exp(z) - 1,
     "log1p": lambda z: sympy.log(1 + z),
     "exprel": lambda z: Exprel(z, 0),
+    "abs": lambda z: Choose(z, z, -z),
+    "min": lambda a, b: Choose(a - b, b, a),
+    "max": lambda a, b: Choose(a - b, a, b),
+    "sin": sympy.sin,
+    "cos": sympy.cos,
 }
+_AS_TYPED = {"abs": sympy.Abs, "min": sympy.Min, "max": sympy.Max}
+_COMMA = "',' has no meaning here. Write decimals with a point. Only min and max take several arguments."
 _OPERATORS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
 
 
-def read_expression(text: str, names: Mapping[str, Expression], *, exact: bool = True) -> Expression:
-    """The expression that `text` spells, with each name replaced by its entry in `names`.
+def read_expression(
+    text: str, names: Mapping[str, Expression], states: Collection[str] = STATES, *, exact: bool = True
+) -> Expression:
+    """The expression that `text` spells, with each name, such as N or N[t-2], replaced by its entry in `names`.
 
     Exact numbers let 1 - 0.5 - 0.5 be seen to vanish. Inexact ones print as they were typed.
     """
-    return _Parser(text, names, exact).read()
-
-
-def names_in(text: str) -> list[str]:
-    """The names in `text` that are not functions or constants, each once."""
-    tokens = tokens_of(text)
-    pairs = [(token.text, after.kind) for token, after in pairwise(tokens) if token.kind == "name"]
-    used = [name for name, after in pairs if name.lower() not in FUNCTIONS and (name, after) != ("e", "^")]
-    return list(dict.fromkeys(name for name in used if spelled_out(name) != "pi"))
-
-
-def lost_product(name: str, known: Mapping[str, object]) -> str | None:
-    """`a*y` for `ay`, or `x` for `x_t`: what was probably meant by a name that has a state in it."""
-    if name[0] in STATES and name[1:] in ("t", "n", "_t", "_n"):
-        return name[0]
-    return "*".join(name) if len(name) > 1 and set(name) <= known.keys() and set(name) & set(STATES) else None
+    return _Parser(text, names, states, exact).read()
 
 
 class _Parser:
-    def __init__(self, text: str, names: Mapping[str, Expression], exact: bool) -> None:
+    def __init__(self, text: str, names: Mapping[str, Expression], states: Collection[str], exact: bool) -> None:
         self.text, self.exact, self.depth, self.size = text, exact, 0, 0
         self.names = {**{spelled_out(name): value for name, value in names.items()}, **names}
-        self.known = list(names)
-        self.tokens, self.at = tokens_of(text), 0
+        self.known, self.states = [name for name in names if "[" not in name], states
+        self.tokens, self.at = tokens_of(text, states), 0
 
     @property
     def next(self) -> Token:
@@ -82,6 +76,8 @@ class _Parser:
         result = self.sum()
         if self.next.kind == ")":
             self.fail(self.next, "this bracket closes nothing. Remove it, or add a ( before it.")
+        if self.next.kind == ",":
+            self.fail(self.next, _COMMA)
         return result
 
     def sum(self) -> Expression:
@@ -89,6 +85,8 @@ class _Parser:
 
     def product(self) -> Expression:
         result = self.chain("*/", self.signed)
+        if self.next.text == "[" and [token.text for token in self.tokens[self.at + 1 : self.at + 2]] == ["t"]:
+            self.fail(self.next, f"only a state has a past. Here those are {', '.join(self.states)}.")
         if self.next.kind in ("number", "name", "("):
             before, after = self.tokens[self.at - 1].text, self.next.text + "...)" * (self.next.kind == "(")
             self.fail(self.next, f"a * is missing. Write {before}*{after}.")
@@ -124,10 +122,7 @@ class _Parser:
     def atom(self) -> Expression:
         token = self.take()
         if token.kind == "(":
-            inside = self.nested(self.sum)
-            if self.take().kind != ")":
-                self.fail(token, "this bracket is never closed. Add a ).")
-            return inside
+            return self.arguments(token, several=False)[0]
         if token.kind not in ("number", "name"):
             self.fail(token, f"a number or a name is missing {f'before {token.text}' if token.text else 'at the end'}.")
         value = self.number(token) if token.kind == "number" else self.named(token)
@@ -138,6 +133,25 @@ class _Parser:
             self.fail(token, f"written out in full, it passes the limit of {MAX_SIZE} numbers and names. Simplify it.")
         return value
 
+    def arguments(self, bracket: Token, several: bool) -> list[Expression]:
+        found = [self.nested(self.sum)]
+        while (end := self.take()).kind == ",":
+            if not several:
+                self.fail(end, _COMMA)
+            found.append(self.nested(self.sum))
+        if end.kind != ")":
+            self.fail(bracket, "this bracket is never closed. Add a ).")
+        return found
+
+    def called(self, token: Token) -> Expression:
+        name = token.text.lower()
+        arguments = self.arguments(self.take(), several=name in ("min", "max"))
+        if name in ("min", "max") and not 2 <= len(arguments) <= 4:
+            self.fail(token, f"{name} takes two to four arguments. Write {name}(a, b).")
+        if not self.exact and name in _AS_TYPED:
+            return _AS_TYPED[name](*arguments, evaluate=False)
+        return self.checked(token, reduce(FUNCTIONS[name], arguments) if arguments[1:] else FUNCTIONS[name](*arguments))
+
     def number(self, token: Token) -> Expression:
         size = float(token.text)
         if not token.text.lower().partition("e")[0].strip("0."):
@@ -147,7 +161,9 @@ class _Parser:
         return sympy.Rational(Fraction(token.text)) if self.exact or size.is_integer() else sympy.Float(size)
 
     def named(self, token: Token) -> Expression:
-        name, after = token.text, self.next
+        name, after = token.text + f"[t-{token.lag}]" * bool(token.lag), self.next
+        if name.lower() in FUNCTIONS and after.kind == "(":
+            return self.called(token)
         if name == "e" and after.kind == "^":
             if name not in self.names:
                 return sympy.E
@@ -156,12 +172,10 @@ class _Parser:
         if (key := name if name in self.names else spelled_out(name)) in self.names:
             return self.names[key]
         if name.lower() in FUNCTIONS:
-            if after.kind != "(":
-                self.fail(after, f"{name} needs brackets. Write {name}(...).")
-            return self.checked(token, FUNCTIONS[name.lower()](self.atom()))
+            self.fail(after, f"{name} needs brackets. Write {name}(...).")
         if key == "pi":
             return sympy.pi
-        if meant := lost_product(name, self.names):
+        if meant := lost_product(name, self.names, self.states):
             self.fail(token, f"{name} is not known. Write {meant}.")
         callable_ = after.kind == "("
         close = get_close_matches(name, list(FUNCTIONS) if callable_ else self.known, 1) or [

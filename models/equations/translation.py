@@ -1,53 +1,44 @@
-"""Generate the source of a model's step: straight-line code on lanes, in wide arithmetic.
+"""Write a model's step as instructions on lanes, in wide arithmetic."""
 
-Only numbers and names made here reach the source, never a model's own text.
-"""
-
+import operator
+from collections.abc import Mapping, Sequence
 from functools import reduce
 
 import sympy
 from sympy.codegen.cfunctions import expm1, log1p
 
-from herbivory.models.equations.functions import Expm1Elasticity, Exprel
+from herbivory.models.equations.functions import Choose, Expm1Elasticity, Exprel
 from herbivory.models.equations.reader import Expression
 from herbivory.models.errors import InputError
+from herbivory.models.kernels import Lanes, Rows, Whole, spread, when, where, wide
 from herbivory.models.kernels import layout as at
-from herbivory.models.kernels.lanes import ROWS
-
-_TEMPLATE = """\
-from herbivory.models.kernels import wide
-from herbivory.models.kernels.lanes import load, spread, store
 
 
-def step(block, task):
-    if task == {prepare}:
-        {constants}
-    elif task == {move}:
-        {values}
-    else:
-        {values}
-        {elasticities}
-"""
-
-
-def step_source(equations: list[Expression], states: tuple[Expression, ...], parameters: tuple[Expression, ...]) -> str:
-    """The source of `step(block, task)`."""
-    constants = _Writer("c", (), {name: at.PARAMETERS + n for n, name in enumerate(parameters)}, None)
-    writer = _Writer("v", states, dict(constants.rows), constants)
-    for row, equation in zip((at.X, at.Y), equations, strict=True):
-        result = writer.call("normalise", *writer.spread(writer.wide(equation)))
-        writer.lines += [f"store(block, {row + n}, {name})" for n, name in enumerate(result)]
-    values, writer.lines = writer.lines, []
-    for n, (equation, state) in enumerate((equation, state) for equation in equations for state in states):
-        entry = writer.plain(_elasticity(equation, state))
-        writer.lines.append(f"store(block, {at.ELASTICITIES + n}, {entry})")
-    return _TEMPLATE.format(
-        prepare=at.PREPARE,
-        move=at.MOVE,
-        constants="\n        ".join(constants.lines) or "pass",
-        values="\n        ".join(values),
-        elasticities="\n        ".join(writer.lines),
-    )
+def write_step(
+    layout: at.Layout,
+    equations: Sequence[Expression],
+    states: Sequence[Expression],
+    parameters: Sequence[Expression],
+    wholes: Sequence[Expression],
+    block: Rows,
+    task: Whole,
+) -> None:
+    given = {name: layout.parameters + n for n, name in enumerate(parameters)}
+    constants: dict[Expression, int] = {}
+    slope = sympy.diff if layout.signed else _elasticity
+    for wanted in at.MOVE, at.DIFFERENTIATE:
+        with when(task.equals(wanted)):
+            writer = _Writer(block, states, given, constants, layout.constants)
+            image = [part for equation in equations for part in wide.normalise(*writer.widened(equation))]
+            if wanted == at.DIFFERENTIATE:
+                slopes = [writer.plain(slope(equation, state)) for equation in equations for state in states]
+                block.part(layout.slopes, len(slopes)).set(slopes)
+            block.part(0, len(image)).set(image)
+    with when(task.equals(at.PREPARE)):
+        writer = _Writer(block, (), given, {}, 0)
+        block.part(layout.wholes, len(wholes)).set(map(writer.plain, wholes))
+        for expression, row in constants.items():
+            block[row] = writer.plain(expression)
 
 
 def _elasticity(expression: Expression, state: Expression) -> Expression:
@@ -60,43 +51,31 @@ def _elasticity(expression: Expression, state: Expression) -> Expression:
         return expression.exp * _elasticity(expression.base, state)
     if isinstance(expression, expm1):
         return Expm1Elasticity(expression.args[0]) * _elasticity(expression.args[0], state)
+    if isinstance(expression, Choose):
+        return Choose(expression.args[0], *(_elasticity(side, state) for side in expression.args[1:]))
     return state * expression.diff(state) / expression
 
 
-_Pair = tuple[str, str | None]
-"""The names of a mantissa and its exponent, which is None for a plain double."""
-
-
 class _Writer:
-    """Writes each distinct operation once. What depends on no state goes to the writer of `constants`."""
+    """What depends on no state is read from a row of `constants`, which is filled once for each block."""
 
     def __init__(
-        self, prefix: str, states: tuple[Expression, ...], rows: dict[Expression, int], constants: "_Writer | None"
+        self,
+        block: Rows,
+        states: Sequence[Expression],
+        given: Mapping[Expression, int],
+        constants: dict[Expression, int],
+        first_constant: int,
     ) -> None:
-        self.prefix, self.states, self.rows, self.constants = prefix, states, rows, constants
-        self.lines: list[str] = []
-        self.names: dict[str, tuple[str, str]] = {}
-        self.next_row = at.CONSTANTS
-        # The step overwrites the state, so it is read first.
-        for row in range(2 * len(states)):
-            self.let(f"load(block, {row})")
-
-    def let(self, code: str, pair: bool = False) -> str:
-        if code not in self.names:
-            name = f"{self.prefix}{len(self.names)}"
-            self.names[code] = name, name + "k"
-            self.lines.append(f"{name}, {name}k = {code}" if pair else f"{name} = {code}")
-        return self.names[code][0]
-
-    def call(self, function: str, *arguments: str) -> tuple[str, str]:
-        name = self.let(f"wide.{function}({', '.join(arguments)})", pair=True)
-        return name, name + "k"
-
-    def spread(self, pair: _Pair) -> tuple[str, str]:
-        return pair[0], pair[1] or self.let("spread(0.0)")
+        self.block, self.states, self.given = block, states, given
+        self.constants, self.first_constant = constants, first_constant
+        self.plains: dict[Expression, Lanes] = {}
+        self.wides: dict[Expression, wide.Wide] = {s: (block[2 * n], block[2 * n + 1]) for n, s in enumerate(states)}
 
     def is_constant(self, expression: Expression) -> bool:
-        return self.constants is not None and not expression.has(*self.states)
+        return bool(
+            expression.is_number or expression in self.given or (self.states and not expression.has(*self.states))
+        )
 
     def is_tame(self, expression: Expression) -> bool:
         """Whether a plain double holds it without overflow: a polynomial of degree 2 at most."""
@@ -109,73 +88,82 @@ class _Writer:
             return int((max if expression.is_Add else sum)(self.degree(part) for part in expression.args))
         return 3
 
-    def constant(self, expression: Expression) -> str:
+    def constant(self, expression: Expression) -> Lanes:
         if expression.is_number:
-            return self.let(f"spread({float(expression)!r})")
-        if expression not in self.rows and self.constants is not None:
-            if self.next_row == ROWS:
-                raise InputError("The equations are too long to compile. Simplify them.")
-            self.rows[expression], self.next_row = self.next_row, self.next_row + 1
-            value = self.constants.plain(expression)
-            self.constants.lines.append(f"store(block, {self.rows[expression]}, {value})")
-        return self.let(f"load(block, {self.rows[expression]})")
+            return spread(float(expression))
+        if expression in self.given:
+            return self.block[self.given[expression]]
+        if expression not in self.constants and len(self.constants) == at.MAX_CONSTANTS:
+            raise InputError("The equations are too long to compile. Simplify them.")
+        return self.block[self.constants.setdefault(expression, self.first_constant + len(self.constants))]
 
     def parts(self, expression: Expression) -> list[Expression]:
         """The terms or factors, with the constant ones gathered into one."""
-        fixed = [part for part in expression.args if self.is_constant(part)]
+        fixed = [part for part in expression.args if self.states and self.is_constant(part)]
         return [part for part in expression.args if part not in fixed] + ([expression.func(*fixed)] if fixed else [])
 
-    def plain(self, expression: Expression) -> str:
+    def plain(self, expression: Expression) -> Lanes:
         """A double: right in absolute terms, so it does not follow a value below about 1e-75."""
-        if expression.is_number or expression in self.rows or self.is_constant(expression):
-            return self.constant(expression)
-        if expression.is_Add or (expression.is_Mul and self.is_tame(expression)):
-            sign = "+" if expression.is_Add else "*"
-            return reduce(lambda a, b: self.let(f"{a} {sign} {b}"), map(self.plain, self.parts(expression)))
-        m, k = self.wide(expression)
-        return self.let(f"wide.narrow({m}, {k})") if k else m
+        if expression not in self.plains:
+            if self.is_constant(expression):
+                value = self.constant(expression)
+            elif expression.is_Add or (expression.is_Mul and self.is_tame(expression)):
+                value = reduce(
+                    operator.add if expression.is_Add else operator.mul, map(self.plain, self.parts(expression))
+                )
+            else:
+                value = wide.narrow(*self.widened(expression))
+            self.plains[expression] = value
+        return self.plains[expression]
 
-    def wide(self, expression: Expression) -> _Pair:
+    def widened(self, expression: Expression) -> wide.Wide:
         """A wide number: right in relative terms, however small."""
-        if expression.is_number or expression in self.rows or self.is_constant(expression):
-            return self.constant(expression), None
-        if expression in self.states:
-            row = 2 * self.states.index(expression)
-            return self.let(f"load(block, {row})"), self.let(f"load(block, {row + 1})")
+        if expression not in self.wides:
+            self.wides[expression] = self._widen(expression)
+        return self.wides[expression]
+
+    def _widen(self, expression: Expression) -> wide.Wide:
+        if self.is_constant(expression):
+            return self.constant(expression), 0.0
         if expression.is_Add:
             if self.is_tame(expression) and (not self.states or any(term.is_number for term in expression.args)):
-                return self.plain(expression), None
-            terms = [self.spread(self.wide(term)) for term in self.parts(expression)]
-            return reduce(lambda a, b: self.call("add", *a, *b), terms)
+                return self.plain(expression), 0.0
+            return reduce(lambda a, b: wide.add(*a, *b), map(self.widened, self.parts(expression)))
         if expression.is_Mul:
-            return reduce(self.product, map(self.wide, self.parts(expression)))
+            return reduce(_product, map(self.widened, self.parts(expression)))
         if expression.is_Pow:
             return self.power(*expression.args)
         return self.function(expression)
 
-    def product(self, a: _Pair, b: _Pair) -> _Pair:
-        return self.let(f"{a[0]} * {b[0]}"), self.let(f"{a[1]} + {b[1]}") if a[1] and b[1] else a[1] or b[1]
-
-    def power(self, base: Expression, exponent: Expression) -> _Pair:
-        m, k = self.wide(base)
+    def power(self, base: Expression, exponent: Expression) -> wide.Wide:
+        m, k = self.widened(base)
         if not (exponent.is_Integer and abs(exponent) <= 8):
-            return self.call("power", *self.spread((m, k)), self.plain(exponent))
-        if abs(exponent) > 1 and self.states:
-            m, k = self.call("normalise", *self.spread((m, k))) if base not in self.states else (m, k)
-        if exponent < 0:
-            m, k = self.let(f"1.0 / {m}"), self.let(f"-{k}") if k else None
-        return reduce(self.product, [(m, k)] * abs(int(exponent)))
+            return wide.power(m, k, self.plain(exponent))
+        if abs(exponent) > 1 and self.states and base not in self.states:
+            m, k = wide.normalise(m, k)
+        return reduce(_product, [(1.0 / m, -k) if exponent < 0 else (m, k)] * abs(int(exponent)))
 
-    def function(self, expression: Expression) -> _Pair:
+    def function(self, expression: Expression) -> wide.Wide:
         z = expression.args[0]
-        if isinstance(expression, sympy.exp):
-            return self.call("exp", self.plain(z))
-        if isinstance(expression, expm1 | log1p):
-            return self.call(type(expression).__name__, self.plain(z), *self.spread(self.wide(z)))
-        if isinstance(expression, Exprel):
-            return self.call(("exprel", "exprel_slope")[expression.args[1]], self.plain(z))
-        if isinstance(expression, Expm1Elasticity):
-            return self.let(f"wide.expm1_elasticity({self.plain(z)})"), None
-        if isinstance(expression, sympy.log):
-            return self.let(f"wide.log({', '.join(self.spread(self.wide(z)))})"), None
+        match expression:
+            case sympy.exp():
+                return wide.exp(self.plain(z))
+            case expm1() | log1p() | sympy.sin():
+                function = {expm1: wide.expm1, log1p: wide.log1p, sympy.sin: wide.sin}[expression.func]
+                return function(self.plain(z), *self.widened(z))
+            case Exprel():
+                return (wide.exprel, wide.exprel_slope)[expression.args[1]](self.plain(z))
+            case Expm1Elasticity():
+                return wide.expm1_elasticity(self.plain(z)), 0.0
+            case sympy.log():
+                return wide.log(*self.widened(z)), 0.0
+            case sympy.cos():
+                return wide.cos(self.plain(z)), 0.0
+            case Choose():
+                (switch, _), above, below = map(self.widened, expression.args)
+                return where(switch > 0.0, above[0], below[0]), where(switch > 0.0, above[1], below[1])
         raise InputError(f"The function {type(expression).__name__} cannot be compiled.")
+
+
+def _product(a: wide.Wide, b: wide.Wide) -> wide.Wide:
+    return a[0] * b[0], a[1] + b[1]

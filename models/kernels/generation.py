@@ -1,166 +1,229 @@
-"""One generation for a block of cells: the model's own step, then noise and seasons."""
+"""One generation for a block of cells: the model's own step, then noise and seasons.
+
+Distances and slopes are taken in coordinates that have no units: the logarithm of a density over its scale, or for a
+signed state, the state over its scale.
+"""
 
 import math
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import reduce
+from operator import or_
 
-from herbivory.models.arrays import Floats
 from herbivory.models.kernels import layout as at
 from herbivory.models.kernels import wide
-from herbivory.models.kernels.jit import inline, routine
-from herbivory.models.kernels.lanes import (
-    WIDTH,
-    Block,
-    Lanes,
-    Mask,
-    any_of,
-    call,
-    load,
-    maximum,
-    minimum,
-    spread,
-    store,
-    where,
-)
+from herbivory.models.kernels.flow import Rows, Whole, any_of, call, steps, when
+from herbivory.models.kernels.jit import Call
+from herbivory.models.kernels.lanes import WIDTH, Lanes, Mask, floor, maximum, minimum, spread, where
+from herbivory.models.kernels.matrices import total
 
-# An absent species is stepped as a ghost, too rare to matter, to learn how it would grow.
-_GHOST = -1e9
-_NOISY, _FORCED, _HAUNTED = 1, 2, 4
+LN2 = math.log(2)
+# An absent state is stepped as a ghost of this exponent, too rare to matter, to learn how it would grow.
+_GHOST = -(2.0**40)
+# A growth factor whose exponent is below this is a power of a ghost, and so nothing.
+_NO_GROWTH = -1e9
+
+Pairs = Sequence[tuple[Lanes, Lanes]]
 
 
-@inline
-def get(block: Block, row: int) -> wide.Wide:
-    return load(block, row), load(block, row + 1)
+def pairs(state: Rows) -> Pairs:
+    return [(state[row], state[row + 1]) for row in range(0, state.count - 1, 2)]
 
 
-@inline
-def put(block: Block, row: int, value: wide.Wide) -> None:
-    store(block, row, value[0])
-    store(block, row + 1, value[1])
+def pick(index: Lanes, values: Sequence[Lanes]) -> Lanes:
+    """In each lane, the value that `index` names."""
+    return reduce(lambda found, n: where(index == n, values[n], found), range(1, len(values)), values[0])
 
 
-@inline
-def elasticities(block: Block) -> tuple[Lanes, Lanes, Lanes, Lanes]:
-    row = at.ELASTICITIES
-    return load(block, row), load(block, row + 1), load(block, row + 2), load(block, row + 3)
+class Generation:
+    """A block of cells, and the way to advance it. Unless it is `haunted`, no density may be exactly zero."""
 
+    def __init__(self, given: Call, haunted: bool) -> None:
+        self._call, self.layout = given, given.layout
+        self.size, self.haunted = self.layout.dimension, haunted and not self.layout.signed
+        self._block = Rows(self.layout.rows)
+        self.state = self._block.part(0, self.layout.scales)
+        self._scales = self._block.part(self.layout.scales, self.size)
+        self._slopes = [self._block.part(self.layout.slopes + n * self.size, self.size) for n in range(self.size)]
+        self._troubles, self._lift = Rows(2), Rows(1)
 
-@routine
-def read_cells(block: Block, cells: Floats, first: int) -> None:
-    """Fill a block from the columns that begin at `first`. Spare lanes repeat the last cell."""
-    last = cells.shape[1] - 1
-    for row in range(cells.shape[0]):
-        for lane in range(WIDTH):
-            block[row * WIDTH + lane] = cells[row, min(first + lane, last)]
+    @contextmanager
+    def blocks(self) -> Iterator[Whole]:
+        """Loop over the cells, a block at a time, and give the column of each block's first."""
+        with steps(0, self._call.cells.width, WIDTH) as first:
+            self._call.cells.read(self._block, first)
+            call(self._call.step, self._block, at.PREPARE)
+            self.forgive()
+            self.noise, self._forcing, self._season = self._block.part(self.layout.noise, 3)
+            self._noisy, self._forced = any_of(self.noise > 0.0), any_of(self._forcing > 0.0)
+            if self.haunted or self.layout.signed:
+                self._units = [wide.exp(scale * LN2) for scale in self._scales]
+            yield first
 
+    def forgive(self) -> None:
+        """Forget any fault so far."""
+        self._troubles.set([0.0, 0.0])
 
-@routine
-def write_cells(block: Block, cells: Floats, first: int, rows: int) -> None:
-    for row in range(rows):
-        for lane in range(min(WIDTH, cells.shape[1] - first)):
-            cells[row, first + lane] = block[row * WIDTH + lane]
+    def advance(self, task: int, time: Whole | None = None) -> None:
+        """Step once. Noise is added only where a `time` says which draw."""
+        if self.haunted:
+            self._step_with_ghosts(task)
+        else:
+            call(self._call.step, self._block, task)
+        if time is not None:
+            with when(self._noisy):
+                draws = self._call.draws
+                extra = self.noise * draws.entry((draws.height - 1).at_most(time), 0)
+                for n in range(self.size):
+                    with when(self._call.consumer.equals(n)):
+                        self._supply(n, extra, task)
+        with when(self._forced):
+            self._force(task)
+        state, (peak, deficit) = pairs(self.state), self._troubles
+        if not self.layout.signed:
+            # A sum, since a running maximum compiles to a masked store, which some processors emulate.
+            least = reduce(minimum, (m for m, _ in state))
+            self._troubles[1] = deficit + maximum(0.0, where(peak < at.CEILING, -least, 0.0))
+        self._troubles[0] = reduce(maximum, (k for n, (_, k) in enumerate(state) if n not in self.layout.odds), peak)
 
+    def shake(self) -> None:
+        """Refill the last bits, which a straight piece of slope 2 would shift out until nothing was left."""
+        if self.layout.kinked:
+            for state in range(self.size):
+                self.state[2 * state] *= 1 - 3 * 2.0**-52
 
-@routine
-def prepare(step: int, block: Block) -> int:
-    """Ready a block that has just been read, and return the flags that `advance` needs."""
-    call(step, block, at.PREPARE)
-    store(block, at.PEAK, 0.0)
-    store(block, at.NEGATIVE, 0.0)
-    return int(_NOISY * any_of(load(block, at.NOISE) > 0.0) + _FORCED * any_of(load(block, at.FORCING) > 0.0))
+    @property
+    def fault(self) -> Lanes:
+        """The first thing that went wrong in each lane, or SOUND."""
+        (peak, deficit), mantissas = self._troubles, total(m for m, _ in pairs(self.state))
+        status = where(peak >= at.CEILING, at.OVERFLOWED, where(mantissas == mantissas, at.SOUND, at.UNDEFINED))
+        return where(deficit > 0.0, at.WENT_NEGATIVE, status)
 
+    @property
+    def jacobian(self) -> list[list[Lanes]]:
+        """Of the last step. Absent states have a block of their own, whose true size is 2**`lift` times as great."""
+        slopes = [list(row) for row in self._slopes]
+        if not self.layout.signed:
+            return slopes
+        units = [wide.narrow(*unit) for unit in self._units]
+        return [[slope * (units[j] / units[i]) for j, slope in enumerate(row)] for i, row in enumerate(slopes)]
 
-@routine
-def haunt(block: Block, flags: int) -> int:
-    """Start to measure the growth of absent species, and return the new flags."""
-    put(block, at.GROWTH, (spread(1.0), spread(0.0)))
-    put(block, at.GROWTH + 2, (spread(1.0), spread(0.0)))
-    return int(flags | _HAUNTED * any_of((load(block, at.X) == 0.0) | (load(block, at.Y) == 0.0)))
+    @property
+    def lift(self) -> Lanes:
+        return self._lift[0] if self.haunted else spread(0.0)
 
+    @property
+    def heights(self) -> list[Lanes]:
+        """Cheap stand-ins for the coordinates, in the same order."""
+        return [(wide.narrow if self.layout.signed else wide.height)(m, k) for m, k in pairs(self.state)]
 
-@routine
-def log_density(block: Block, row: int) -> Lanes:
-    return wide.log(load(block, row), load(block, row + 1))
+    def coordinate(self, state: int, height: Lanes) -> Lanes:
+        if self.layout.signed:
+            return height / wide.narrow(*self._units[state])
+        whole = floor(height)
+        logarithm = wide.log(height - whole + 1.0, whole) - self._scales[state] * LN2
+        return where(height < at.FLOOR, -math.inf, where(height == math.inf, math.inf, logarithm))
 
+    @property
+    def depth(self) -> Lanes:
+        """Roughly the least coordinate of any density that is not zero."""
+        rows = zip(pairs(self.state), self._scales, strict=True)
+        return LN2 * reduce(minimum, (where(m == 0.0, 0.0, k - scale) for (m, k), scale in rows))
 
-@inline
-def multiply(block: Block, row: int, factor: Lanes, exponent: Lanes) -> None:
-    """Replace the wide number at `row` by the size of its product with another."""
-    m, k = wide.split(abs(load(block, row) * factor))
-    put(block, row, (m, load(block, row + 1) + k + exponent))
+    def distance_from(self, start: Pairs) -> Lanes:
+        """Roughly the sum of the changes in the coordinates, where that is small."""
+        if self.layout.signed:
+            return total(map(abs, self.changes_from(start)))
+        ratios = (
+            where((m == 0.0) & (start_m == 0.0), 1.0, wide.narrow(m / start_m, k - start_k))
+            for (m, k), (start_m, start_k) in zip(pairs(self.state), start, strict=True)
+        )
+        return total(abs(ratio - 1.0) for ratio in ratios)
 
+    def changes_from(self, start: Pairs) -> list[Lanes]:
+        """Infinite where a state has appeared or vanished."""
+        changes = []
+        for n, ((m, k), (start_m, start_k)) in enumerate(zip(pairs(self.state), start, strict=True)):
+            if self.layout.signed:
+                changes.append(self.coordinate(n, wide.narrow(m, k) - wide.narrow(start_m, start_k)))
+                continue
+            # Below zero there is no logarithm, but a large change that shrinks toward zero still leads the way back.
+            ratio = m / start_m
+            change = where(ratio > 0.0, wide.log(ratio, k - start_k), 1.0 - 1.0 / wide.narrow(ratio, k - start_k))
+            changes.append(where(start_m == 0.0, where(m == 0.0, 0.0, math.inf), change))
+        return changes
 
-@inline
-def _summon(block: Block, row: int) -> Mask:
-    m, k = get(block, row)
-    put(block, row, (where(m == 0.0, 1.0, m), where(m == 0.0, _GHOST, k)))
-    return m == 0.0
+    def shifted(self, start: Pairs, shifts: Sequence[Lanes]) -> list[Lanes]:
+        """The rows of `start`, with its coordinates changed by `shifts`."""
+        rows: list[Lanes] = []
+        for n, ((m, k), shift) in enumerate(zip(start, shifts, strict=True)):
+            if self.layout.signed:
+                rows += wide.normalise(wide.narrow(m, k) + shift * wide.narrow(*self._units[n]), 0.0)
+            else:
+                factor, exponent = wide.exp(shift)
+                rows += wide.normalise(m * factor, k + exponent)
+        return rows
 
+    def _put(self, state: int, value: wide.Wide, only: Mask | None = None) -> None:
+        self.state.part(2 * state, 2).set(value, only)
 
-@inline
-def _dismiss(block: Block, row: int, absent: Mask, haunted: Mask, before: Lanes) -> None:
-    m, k = get(block, row)
-    multiply(block, at.GROWTH + row, where(absent, m, 1.0), where(absent, k - _GHOST, 0.0))
-    # What descends from a ghost alone is still nothing.
-    nothing = haunted & (k < 1e-3 * _GHOST) & (absent | (k - before < 0.5 * _GHOST) & (before > _GHOST))
-    put(block, row, (where(nothing, 0.0, m), where(nothing, at.ZERO, k)))
+    def _step_with_ghosts(self, task: int) -> None:
+        before = pairs(self.state)
+        absent = [m == 0.0 for m, _ in before]
+        haunted = reduce(or_, absent)
+        # A ghost must lie far below any real density, however deep that is.
+        deepest = minimum(reduce(minimum, (where(m == 0.0, 0.0, k) for m, k in before)), 0.0)
+        ghost = _GHOST + 1024 * maximum(deepest, 1e-4 * at.FLOOR)
+        with when(any_of(haunted)):
+            for state, (m, k) in enumerate(self._units):
+                self._put(state, (m, ghost + k), absent[state])
+        call(self._call.step, self._block, task)
+        after = pairs(self.state)
+        self._lift[0] = 0.0
+        with when(any_of(reduce(or_, (m == 0.0 for m, _ in after), haunted))):
+            # What descends from a ghost alone is still nothing.
+            gone = [(m == 0.0) | (haunted & (k < 0.01 * ghost)) for m, k in after]
+            for state in range(self.size):
+                self._put(state, (spread(0.0), at.ZERO), gone[state])
+            if task == at.DIFFERENTIATE:
+                growths = [(m / unit[0], k - ghost - unit[1]) for (m, k), unit in zip(after, self._units, strict=True)]
+                self._part_slopes(absent, gone, growths)
 
+    def _part_slopes(self, absent: list[Mask], gone: list[Mask], growths: Pairs) -> None:
+        """A face's Jacobian is block triangular. Keep its two diagonal blocks, which have all the multipliers."""
+        exponents = [where(lost, k, at.ZERO) for lost, (_, k) in zip(gone, growths, strict=True)]
+        top = reduce(maximum, exponents)
+        self._lift[0] = lift = where(top < _NO_GROWTH, 0.0, top)
+        for row, lost, (m, _), k in zip(self._slopes, gone, growths, exponents, strict=True):
+            factor = wide.narrow(m, k - lift)
+            for column, (slope, ghostly) in enumerate(zip(row, absent, strict=True)):
+                counts = ghostly & (k >= _NO_GROWTH) & ~(abs(slope) < 1e-70)
+                row[column] = where(counts, slope * factor, where(lost | ghostly, 0.0, slope))
 
-@routine
-def _step_with_ghosts(step: int, block: Block, task: int) -> None:
-    no_x, no_y = _summon(block, at.X), _summon(block, at.Y)
-    before_x, before_y = load(block, at.X_EXPONENT), load(block, at.Y_EXPONENT)
-    call(step, block, task)
-    _dismiss(block, at.X, no_x, no_x | no_y, before_x)
-    _dismiss(block, at.Y, no_y, no_x | no_y, before_y)
+    def _supply(self, state: int, extra: Lanes, task: int) -> None:
+        m, k = pairs(self.state)[state]
+        added: wide.Wide = wide.split(extra)
+        room = spread(1.0)
+        if state in self.layout.odds:
+            # Adding e to a share whose odds are q makes them (q + e*(1 + q)) / (1 - e*(1 + q)).
+            whole_m, whole_k = wide.add(m, k, spread(1.0), 0.0)
+            added = whole_m * extra / self._block[self.layout.wholes + self.layout.odds.index(state)], whole_k
+            room = 1.0 - wide.narrow(*added)
+        total_m, total_k = wide.add(m, k, *added)
+        self._put(state, wide.normalise(total_m / room if state in self.layout.odds else total_m, total_k))
+        if task == at.DIFFERENTIATE and not self.layout.signed:
+            share = where(extra == 0.0, 1.0, wide.narrow(m / (total_m * room), k - total_k))
+            self._slopes[state].set(where(share == 0.0, 0.0, share * slope) for slope in self._slopes[state])
 
-
-@routine
-def _supply(block: Block, row: int, task: int) -> None:
-    """Add the spare row to a state."""
-    m, k = get(block, row)
-    extra_m, extra_k = wide.split(load(block, at.SPARE))
-    total_m, total_k = wide.add(m, k, extra_m, extra_k)
-    put(block, row, wide.normalise(total_m, total_k))
-    if task == at.DIFFERENTIATE:
-        share = where(extra_m == 0.0, 1.0, wide.narrow(m / total_m, k - total_k))
-        for entry in range(at.ELASTICITIES + row, at.ELASTICITIES + row + 2):
-            store(block, entry, where(share == 0.0, 0.0, share * load(block, entry)))
-
-
-@routine
-def _force(block: Block, time: int, task: int) -> None:
-    season = share = 0.0
-    for lane in range(WIDTH):
-        if block[at.SEASON * WIDTH + lane] != season:
-            season = block[at.SEASON * WIDTH + lane]
-            share = 0.5 + 0.5 * math.sin(2 * math.pi * (time % int(season)) / season)
-        block[at.SPARE * WIDTH + lane] = share * block[at.FORCING * WIDTH + lane]
-    _supply(block, at.X, task)
-    _supply(block, at.Y, task)
-
-
-@routine
-def advance(step: int, block: Block, task: int, flags: int, consumer: int, draw: float, time: int) -> None:
-    """Step from generation `time` to the next. `consumer` is 0 for x and 1 for y."""
-    if flags & _HAUNTED:
-        _step_with_ghosts(step, block, task)
-    else:
-        call(step, block, task)
-    if flags & _NOISY:
-        store(block, at.SPARE, draw * load(block, at.NOISE))
-        _supply(block, 2 * consumer, task)
-    if flags & _FORCED:
-        _force(block, time, task)
-    peak = load(block, at.PEAK)
-    deficit = where(peak < at.CEILING, -minimum(load(block, at.X), load(block, at.Y)), 0.0)
-    # A sum, since a running maximum compiles to a masked store, which some processors emulate.
-    store(block, at.NEGATIVE, load(block, at.NEGATIVE) + maximum(spread(0.0), deficit))
-    store(block, at.PEAK, maximum(maximum(peak, load(block, at.X_EXPONENT)), load(block, at.Y_EXPONENT)))
-
-
-@routine
-def fault(block: Block) -> Lanes:
-    """The first thing that went wrong in each lane, or SOUND."""
-    total = load(block, at.X) + load(block, at.Y)
-    status = where(total == total, at.SOUND, at.UNDEFINED)
-    status = where(load(block, at.PEAK) >= at.CEILING, at.OVERFLOWED, status)
-    return where(load(block, at.NEGATIVE) > 0.0, at.WENT_NEGATIVE, status)
+    def _force(self, task: int) -> None:
+        phase = self.state[self.layout.phase]
+        angle = (2 * math.pi) * phase / self._season
+        extra = self._forcing * maximum(0.5 + 0.5 * wide.narrow(*wide.sin(angle, angle, 0.0)), 0.0)
+        # The sine must reach -1 exactly, or what should be nothing would be a density of 1e-17.
+        extra = where(4.0 * phase == 3.0 * self._season, 0.0, extra)
+        for state in range(self.size):
+            with when(self._call.states >= state + 1):
+                self._supply(state, extra, task)
+        # Seasons of one or two generations are all alike.
+        goes_on = (self._forcing > 0.0) & (self._season > 2.0) & (phase + 1.0 < self._season)
+        self.state[self.layout.phase] = where(goes_on, phase + 1.0, 0.0)

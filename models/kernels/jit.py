@@ -1,121 +1,138 @@
-"""How kernels are compiled, and where the compiled code is kept."""
+"""Have numba compile a body that is written on lanes, or load it from the cache."""
 
-import atexit
 import hashlib
-import os
-import shutil
-import tempfile
-import threading
+import sys
+import types
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from functools import cache
-from pathlib import Path
-from typing import Any, TypeVar, cast
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 import llvmlite.binding as llvm
 import numba
-import platformdirs
+import numpy as np
 from numba.core.compiler_lock import global_compiler_lock
-from numba.extending import register_jitable
+from numba.extending import intrinsic
 
-Function = TypeVar("Function", bound=Callable[..., Any])
+from herbivory.models.arrays import Floats
+from herbivory.models.kernels.cache import cache_folder, save_source
+from herbivory.models.kernels.flow import Rows, Table, Whole
+from herbivory.models.kernels.lanes import writing
+from herbivory.models.kernels.layout import Layout
 
-_redirecting = threading.RLock()
+_TABLE = numba.float64[:, ::1]
+_KERNEL = numba.void(_TABLE, _TABLE, _TABLE, _TABLE, numba.int64[::1])
+_STEP = numba.void(numba.types.CPointer(numba.float64), numba.int64)
+NOTHING = np.zeros((1, 1))
 
-
-@cache
-def cache_folder() -> Path | None:
-    """The folder for compiled code, or None where nothing can be written.
-
-    It is named after the processor, whose machine code would not be safe on another, and after all the kernels, since
-    numba notices a change only in a kernel's own file.
-    """
-    processor = numba.config.CPU_NAME or llvm.get_host_cpu_name(), numba.config.CPU_FEATURES, processor_features()
-    digest = hashlib.sha256(repr([numba.__version__, processor]).encode())
-    for source in sorted(Path(__file__).parent.glob("*.py")):
-        digest.update(source.read_bytes())
-    root = os.environ.get("HERBIVORY_CACHE") or platformdirs.user_cache_dir("herbivory")
-    folder = Path(root) / digest.hexdigest()[:16]
-    with suppress(OSError):
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-        return folder
-    # numba will not even read a cache that it cannot write, as in a read-only image.
-    with suppress(OSError):
-        scratch = Path(tempfile.mkdtemp(prefix="herbivory-"))
-        atexit.register(shutil.rmtree, scratch, ignore_errors=True)
-        with suppress(OSError):
-            for source in folder.glob("*/*"):
-                (scratch / source.parent.name).mkdir(exist_ok=True)
-                shutil.copyfile(source, scratch / source.relative_to(folder))
-        return scratch
-    return None
+_compiled: dict[tuple[object, ...], Any] = {}
 
 
-def processor_features() -> str:
-    with suppress(RuntimeError):
-        return str(llvm.get_host_cpu_features().flatten())
-    return ""
+@dataclass(frozen=True)
+class Stepper:
+    """A model, as the kernels run it."""
+
+    layout: Layout
+    step: int
+    """The address of its compiled step. Kernels call that through a pointer, and so need not be compiled for it."""
+    consumer: int
+    states: int
+    """How many of the dimensions are states. The rest are their lags."""
+
+
+@dataclass(frozen=True)
+class Call:
+    """What a kernel's body is handed."""
+
+    layout: Layout
+    cells: Table
+    given: Table
+    """Further rows for each cell."""
+    out: Table
+    draws: Table
+    """A column of noise, whose last entry serves for all later generations."""
+    step: Whole
+    consumer: Whole
+    states: Whole
+    counts: list[Whole]
+
+
+def run(
+    body: Callable[..., None],
+    stepper: Stepper,
+    cells: Floats,
+    out: Floats,
+    *counts: int,
+    given: Floats = NOTHING,
+    draws: Floats = NOTHING,
+    variant: tuple[object, ...] = (),
+) -> None:
+    """Call `body(call, *variant)` as a numba kernel, which releases the interpreter lock."""
+    key = body, stepper.layout, variant
+    if key not in _compiled:
+        write = partial(_write_kernel, body, stepper.layout, variant, len(counts))
+        _compile(key, body.__name__.strip("_"), repr(key[1:]), "cells, given, out, draws, wholes", _KERNEL, write)
+    wholes = np.array([stepper.step, stepper.consumer, stepper.states, *counts], np.int64)
+    _compiled[key](cells, given, out, draws.reshape(-1, 1), wholes)
+
+
+def step_address(identity: str, rows: int, body: Callable[[Rows, Whole], None]) -> int:
+    """Compile `body(block, task)`. Steps with the same `identity` must be the same."""
+
+    def write(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        body(Rows(rows, values[0]), Whole(values[1]))
+
+    if (identity,) not in _compiled:
+        _compile((identity,), "step", identity, "block, task", _STEP, write)
+    return int(_compiled[identity,].address)
+
+
+def _write_kernel(
+    body: Callable[..., None], layout: Layout, variant: tuple[object, ...], counts: int, context: Any, *site: Any
+) -> None:
+    builder, signature, values = site
+    *tables, wholes = (context.make_array(k)(context, builder, v) for k, v in zip(signature.args, values, strict=True))
+    addresses = (builder.gep(wholes.data, [context.get_constant(numba.int64, n)]) for n in range(3 + counts))
+    step, consumer, states, *rest = (Whole(builder.load(address)) for address in addresses)
+    cells, given, out, draws = map(Table, tables)
+    body(Call(layout, cells, given, out, draws, step, consumer, states, rest), *variant)
+
+
+def _compile(key: tuple[object, ...], kind: str, identity: str, names: str, signature: Any, write: Any) -> None:
+    def generate(context: Any, builder: Any, *site: Any) -> Any:
+        with writing(builder):
+            write(context, builder, *site)
+        return context.get_dummy_value()
+
+    # Only names made here reach the source, never a model's own text.
+    source = f"def typed(context, {names}):\n    return lowering\n\n\ndef run({names}):\n    body({names})\n"
+    module = types.ModuleType(f"herbivory_{kind}_{hashlib.sha256(identity.encode()).hexdigest()[:20]}")
+    with _compiling():
+        if key in _compiled:
+            return
+        path = save_source(module.__name__, source)
+        exec(compile(source, path or "<kernel>", "exec"), module.__dict__)
+        module.__dict__.update(lowering=(signature, generate), body=intrinsic(module.typed))
+        # numba's cache finds a function's globals by importing its module.
+        sys.modules[module.__name__] = module
+        decorator = numba.cfunc if signature is _STEP else partial(numba.njit, nogil=True, no_cfunc_wrapper=True)
+        _compiled[key] = decorator(signature, cache=path is not None)(module.run)
 
 
 @contextmanager
-def caching() -> Iterator[bool]:
-    """Point numba at our cache while a function is decorated, and yield whether there is one."""
-    with _redirecting:
-        folder, before = cache_folder(), numba.config.CACHE_DIR
-        numba.config.CACHE_DIR = str(folder or before)
-        try:
-            yield folder is not None
-        finally:
-            numba.config.CACHE_DIR = before
-
-
-@contextmanager
-def in_written_order() -> Iterator[None]:
-    """Keep LLVM from reordering the machine code that it makes meanwhile.
+def _compiling() -> Iterator[None]:
+    """Point numba at our cache, and keep LLVM from reordering the machine code that it makes meanwhile.
 
     To save registers it would finish one register's chain of operations before it starts the next, and the processor
-    would then wait on each result. The switch is global, so numba's lock keeps other compilations out.
+    would then wait on each result. Both switches are global, so numba's lock keeps other compilations out.
     """
     with global_compiler_lock:
+        before = numba.config.CACHE_DIR
+        numba.config.CACHE_DIR = str(cache_folder() or before)
         llvm.set_option("herbivory", "-enable-misched=false")
         try:
             yield
         finally:
             llvm.set_option("herbivory", "-enable-misched=true")
-
-
-def kernel(function: Function) -> Function:
-    """Compile a function that Python calls. It releases the interpreter lock."""
-    with caching() as cached:
-        dispatcher = numba.njit(nogil=True, cache=cached, error_model="numpy")(function)
-    dispatcher.compile = in_written_order()(dispatcher.compile)
-    return cast(Function, dispatcher)
-
-
-def routine(function: Function) -> Function:
-    """Compile a function that only kernels call."""
-    return _internal(function, forceinline=False)
-
-
-def inline(function: Function) -> Function:
-    """Like `routine`, but always inlined, so that lanes stay in registers."""
-    return _internal(function, forceinline=True)
-
-
-def _internal(function: Function, forceinline: bool) -> Function:
-    # Unlike njit, this does not compile the function anew for each constant argument.
-    options = {"forceinline": forceinline, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
-    return cast(Function, register_jitable(**options)(function))
-
-
-def share_cache() -> None:
-    """Give other libraries our folder too. Datashader cannot even be imported where numba finds none to write to."""
-    if (folder := cache_folder()) and not numba.config.CACHE_DIR:
-        numba.config.CACHE_DIR = os.environ["NUMBA_CACHE_DIR"] = str(folder)
-
-
-def is_warm() -> bool:
-    """Whether an earlier run has left compiled kernels."""
-    folder = cache_folder()
-    return folder is not None and any(folder.glob("kernels_*/*.nbi"))
+            numba.config.CACHE_DIR = before

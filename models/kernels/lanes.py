@@ -1,187 +1,191 @@
-"""A numba type for WIDTH doubles that move in step, one for each cell.
+"""Numbers that move in step, one for each cell.
 
-It is a plain LLVM vector, which LLVM splits into whatever registers the processor has. So kernels are vectorised by
-construction, name no instruction set, and get several independent chains to hide the latency of each.
+A kernel's body is ordinary Python that runs once, while numba compiles it. Each operation on `Lanes` then writes one
+instruction on an LLVM vector, which LLVM splits into whatever registers the processor has. So kernels are vectorised by
+construction, name no instruction set, and have their loops over states unrolled for any number of states.
 """
 
-import operator
-from collections.abc import Callable
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from typing import Any, TypeAlias
 
+import llvmlite.binding as llvm
 import numba
 from llvmlite import ir
-from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-from herbivory.models.kernels.jit import processor_features
 
-# Four registers to a value where they hold eight doubles. With narrower ones, more lanes would only spill.
+def processor_features() -> str:
+    with suppress(RuntimeError):
+        return str(llvm.get_host_cpu_features().flatten())
+    return ""
+
+
+# Four registers to a value: independent chains that hide each other's latency. More would only spill.
 WIDTH = 32 if "+avx512f" in (numba.config.CPU_FEATURES or processor_features()) else 16
-ROWS = 160
 
-Lanes: TypeAlias = Any
-"""WIDTH doubles. They take arithmetic and comparisons, with each other and with numbers."""
-Mask: TypeAlias = Any
-"""WIDTH truth values. They take &, | and ~."""
-Block: TypeAlias = Any
-"""A pointer to ROWS rows of lanes."""
-
-_DOUBLES = ir.VectorType(ir.DoubleType(), WIDTH)
+VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
 _INTEGERS = ir.VectorType(ir.IntType(64), WIDTH)
-_BITS = ir.VectorType(ir.IntType(1), WIDTH)
+
+Value: TypeAlias = "Lanes | float"
+_builders: list[Any] = []
 
 
-class _Vector(types.Type):  # type: ignore[misc]
-    pass
+@contextmanager
+def writing(to: Any) -> Iterator[None]:
+    """Send instructions to this builder. numba compiles one function at a time, so one list serves all threads."""
+    # Otherwise spilled registers straddle cache lines, which can halve the speed.
+    to.function.attributes.alignstack = 64
+    to.function.attributes.add("nounwind")  # llvmlite prints the alignment only beside another attribute
+    _builders.append(to)
+    try:
+        yield
+    finally:
+        _builders.pop()
 
 
-LANES = _Vector("lanes")
-MASK = _Vector("mask")
-BLOCK = types.CPointer(types.float64)
-
-register_model(_Vector)(
-    lambda manager, kind: models.PrimitiveModel(manager, kind, _DOUBLES if kind == LANES else _BITS)
-)
+def builder() -> Any:
+    return _builders[-1]
 
 
-def _coerce(context: Any, builder: Any, value: Any, given: Any, wanted: Any) -> Any:
-    if wanted != LANES or given == LANES:
-        return context.cast(builder, value, given, wanted)
-    number = context.cast(builder, value, given, types.float64)
-    first = builder.insert_element(ir.Constant(_DOUBLES, None), number, ir.IntType(32)(0))
-    return builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(ir.IntType(32), WIDTH), None))
+class Mask:
+    """A truth value for each cell."""
+
+    def __init__(self, code: Any) -> None:
+        self.code = code
+
+    def __and__(self, other: "Mask") -> "Mask":
+        return Mask(builder().and_(self.code, other.code))
+
+    def __or__(self, other: "Mask") -> "Mask":
+        return Mask(builder().or_(self.code, other.code))
+
+    def __invert__(self) -> "Mask":
+        return Mask(builder().xor(self.code, ir.Constant(self.code.type, [1] * self.code.type.count)))
+
+    def __bool__(self) -> bool:
+        raise TypeError("Lanes have no values until the kernel runs. Use `where` or `when`.")
 
 
-def _lowering(emit: Callable[..., Any], wanted: tuple[Any, ...]) -> Callable[..., Any]:
-    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        triples = zip(values, signature.args, wanted, strict=True)
-        result = emit(builder, *(_coerce(context, builder, *triple) for triple in triples))
-        return context.get_dummy_value() if signature.return_type == types.void else result
+class Lanes:
+    """A double for each cell. A product that is then added is rounded once, where the processor can."""
 
-    return lower
+    def __init__(self, code: Any, factors: "tuple[Lanes, Lanes] | None" = None) -> None:
+        self.code, self._factors = code, factors
+
+    def __add__(self, other: Value) -> "Lanes":
+        if _is(other, 0):
+            return self
+        for product, term in (self, spread(other)), (spread(other), self):
+            if product._factors:
+                return _function("fmuladd", *product._factors, term)
+        return Lanes(builder().fadd(self.code, spread(other).code))
+
+    def __mul__(self, other: Value) -> "Lanes":
+        if _is(other, 1):
+            return self
+        return Lanes(builder().fmul(self.code, spread(other).code), (self, spread(other)))
+
+    __radd__, __rmul__ = __add__, __mul__
+
+    def __neg__(self) -> "Lanes":
+        return Lanes(builder().fneg(self.code), self._factors and (-self._factors[0], self._factors[1]))
+
+    def __sub__(self, other: Value) -> "Lanes":
+        return self + -other
+
+    def __rsub__(self, other: float) -> "Lanes":
+        return -self + other
+
+    def __truediv__(self, other: Value) -> "Lanes":
+        return Lanes(builder().fdiv(self.code, spread(other).code))
+
+    def __rtruediv__(self, other: float) -> "Lanes":
+        return spread(other) / self
+
+    def __abs__(self) -> "Lanes":
+        return _function("fabs", self)
+
+    def __lt__(self, other: Value) -> Mask:
+        return self._compare("<", other)
+
+    def __le__(self, other: Value) -> Mask:
+        return self._compare("<=", other)
+
+    def __gt__(self, other: Value) -> Mask:
+        return self._compare(">", other)
+
+    def __ge__(self, other: Value) -> Mask:
+        return self._compare(">=", other)
+
+    def __eq__(self, other: Value) -> Mask:  # type: ignore[override]
+        return self._compare("==", other)
+
+    def _compare(self, sign: str, other: Value) -> Mask:
+        return Mask(builder().fcmp_ordered(sign, self.code, spread(other).code))
 
 
-def _operator(symbol: Any, result: Any, wanted: tuple[Any, ...], emit: Callable[..., Any]) -> None:
-    def match(*given: Any) -> Any:
-        fits = all(kind == wanted[0] or (wanted[0] == LANES and isinstance(kind, types.Number)) for kind in given)
-        return result if fits and wanted[0] in given else None
-
-    if len(wanted) == 1:
-        type_callable(symbol)(lambda context: lambda a: match(a))
-        lower_builtin(symbol, _Vector)(_lowering(emit, wanted))
-        return
-    type_callable(symbol)(lambda context: lambda a, b: match(a, b))
-    for pair in (_Vector, _Vector), (_Vector, types.Number), (types.Number, _Vector):
-        lower_builtin(symbol, *pair)(_lowering(emit, wanted))
+def _is(value: Value, number: float) -> bool:
+    return not isinstance(value, Lanes) and value == number
 
 
-def _function(result: Any, wanted: tuple[Any, ...], emit: Callable[..., Any]) -> Any:
-    def typed(*given: Any) -> Any:
-        return result(*given), _lowering(emit, wanted)
-
-    # numba reads the number of arguments from the signature.
-    forms = (
-        lambda context: typed(),
-        lambda context, a: typed(a),
-        lambda context, a, b: typed(a, b),
-        lambda context, a, b, c: typed(a, b, c),
-    )
-    return intrinsic(forms[len(wanted)])
+def _function(name: str, *arguments: Lanes) -> Lanes:
+    shape = ir.FunctionType(VECTOR, [VECTOR] * len(arguments))
+    function = cgutils.get_or_insert_function(builder().module, shape, f"llvm.{name}.v{WIDTH}f64")
+    return Lanes(builder().call(function, [argument.code for argument in arguments]))
 
 
-def _llvm(name: str) -> Callable[..., Any]:
-    def emit(builder: Any, value: Any) -> Any:
-        shape = ir.FunctionType(_DOUBLES, [_DOUBLES])
-        return builder.call(cgutils.get_or_insert_function(builder.module, shape, f"llvm.{name}.v{WIDTH}f64"), [value])
-
-    return emit
+def spread(value: Value) -> Lanes:
+    """The same number in every lane."""
+    return value if isinstance(value, Lanes) else broadcast(ir.DoubleType()(float(value)))
 
 
-def _arithmetic(name: str) -> Callable[..., Any]:
-    return lambda builder, a, b: getattr(builder, name)(a, b, flags=("contract",))
+def broadcast(scalar: Any) -> Lanes:
+    first = builder().insert_element(ir.Constant(VECTOR, None), scalar, ir.IntType(32)(0))
+    return Lanes(builder().shuffle_vector(first, first, ir.Constant(ir.VectorType(ir.IntType(32), WIDTH), None)))
 
 
-def _comparison(sign: str) -> Callable[..., Any]:
-    return lambda builder, a, b: builder.fcmp_ordered(sign, a, b)
+def where(mask: Mask, chosen: Value, otherwise: Value) -> Lanes:
+    return Lanes(builder().select(mask.code, spread(chosen).code, spread(otherwise).code))
+
+
+def maximum(a: Value, b: Value) -> Lanes:
+    """Like `minimum`, this keeps a NaN in its first argument."""
+    return where(spread(b) > a, b, a)
+
+
+def minimum(a: Value, b: Value) -> Lanes:
+    return where(spread(b) < a, b, a)
+
+
+def rint(value: Lanes) -> Lanes:
+    return _function("rint", value)
+
+
+def floor(value: Lanes) -> Lanes:
+    return _function("floor", value)
 
 
 def _integers(value: int) -> Any:
     return ir.Constant(_INTEGERS, [value] * WIDTH)
 
 
-def _row(builder: Any, block: Any, row: Any) -> Any:
-    # Otherwise spilled registers straddle cache lines, which can halve the speed.
-    builder.function.attributes.alignstack = 64
-    builder.function.attributes.add("nounwind")  # llvmlite prints the alignment only beside another attribute
-    return builder.gep(builder.bitcast(block, _DOUBLES.as_pointer()), [row])
+def _exponent_field(value: Lanes) -> Any:
+    return builder().and_(builder().bitcast(value.code, _INTEGERS), _integers(0x7FF << 52))
 
 
-def _allocate(builder: Any) -> Any:
-    memory = cgutils.alloca_once(builder, ir.DoubleType(), size=ROWS * WIDTH)
-    memory.align = 64
-    return memory
+def two_to(power: Lanes) -> Lanes:
+    """2**power, for a whole power that a double can hold."""
+    biased = builder().bitcast((power + (2.0**52 + 1023)).code, _INTEGERS)
+    return Lanes(builder().bitcast(builder().shl(biased, _integers(52)), VECTOR))
 
 
-def _call(builder: Any, address: Any, block: Any, task: Any) -> None:
-    shape = ir.FunctionType(ir.VoidType(), [block.type, task.type])
-    builder.call(builder.inttoptr(address, shape.as_pointer()), [block, task])
+def exponent_of(value: Lanes) -> Lanes:
+    """The whole part of log2 of a number's size."""
+    field = builder().lshr(_exponent_field(value), _integers(52))
+    return Lanes(builder().bitcast(builder().or_(field, _integers(0x433 << 52)), VECTOR)) - (2.0**52 + 1023)
 
 
-def _any(builder: Any, mask: Any) -> Any:
-    return builder.icmp_unsigned("!=", builder.bitcast(mask, ir.IntType(WIDTH)), ir.IntType(WIDTH)(0))
-
-
-def _shift_up(builder: Any, value: Any) -> Any:
-    return builder.bitcast(builder.shl(builder.bitcast(value, _INTEGERS), _integers(52)), _DOUBLES)
-
-
-def _field(builder: Any, value: Any) -> Any:
-    return builder.and_(builder.bitcast(value, _INTEGERS), _integers(0x7FF << 52))
-
-
-def _shift_down(builder: Any, value: Any) -> Any:
-    field = builder.lshr(_field(builder, value), _integers(52))
-    return builder.bitcast(builder.or_(field, _integers(0x433 << 52)), _DOUBLES)
-
-
-def _negate_exponent(builder: Any, value: Any) -> Any:
-    return builder.bitcast(builder.sub(_integers(0x7FE << 52), _field(builder, value)), _DOUBLES)
-
-
-_TWO = (LANES, LANES)
-for _name, _instruction in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv"}.items():
-    for _prefix in "", "i":
-        _operator(getattr(operator, _prefix + _name), LANES, _TWO, _arithmetic(_instruction))
-for _name, _sign in {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "=="}.items():
-    _operator(getattr(operator, _name), MASK, _TWO, _comparison(_sign))
-_operator(operator.and_, MASK, (MASK, MASK), lambda builder, a, b: builder.and_(a, b))
-_operator(operator.or_, MASK, (MASK, MASK), lambda builder, a, b: builder.or_(a, b))
-_operator(operator.invert, MASK, (MASK,), lambda builder, a: builder.xor(a, ir.Constant(_BITS, [1] * WIDTH)))
-_operator(operator.neg, LANES, (LANES,), lambda builder, a: builder.fneg(a))
-_operator(abs, LANES, (LANES,), _llvm("fabs"))
-
-spread = _function(LANES, (LANES,), lambda builder, a: a)
-rint = _function(LANES, (LANES,), _llvm("rint"))
-sqrt = _function(LANES, (LANES,), _llvm("sqrt"))
-where = _function(LANES, (MASK, *_TWO), lambda builder, mask, a, b: builder.select(mask, a, b))
-any_of = _function(types.boolean, (MASK,), _any)
-# These two keep a NaN in their first argument.
-maximum = _function(LANES, _TWO, lambda builder, a, b: builder.select(builder.fcmp_ordered(">", b, a), b, a))
-minimum = _function(LANES, _TWO, lambda builder, a, b: builder.select(builder.fcmp_ordered("<", b, a), b, a))
-# Between a double's exponent field and the integer n held in the double 2**52 + n.
-to_exponent = _function(LANES, (LANES,), _shift_up)
-from_exponent = _function(LANES, (LANES,), _shift_down)
-# The power of two that brings a number's size between 1 and 2.
-unit_scale = _function(LANES, (LANES,), _negate_exponent)
-
-new_block = _function(BLOCK, (), _allocate)
-load = _function(LANES, (BLOCK, types.intp), lambda builder, *place: builder.load(_row(builder, *place), align=64))
-store = _function(
-    types.void,
-    (BLOCK, types.intp, LANES),
-    lambda builder, block, row, value: builder.store(value, _row(builder, block, row), align=64),
-)
-# Inlined into a loop, a routine on many rows has them all copied between stack slots at every turn.
-never_inline = _function(types.void, (), lambda builder: builder.function.attributes.add("noinline"))
-call = _function(types.void, (types.intp, BLOCK, types.intp), _call)
+def unit_scale(value: Lanes) -> Lanes:
+    """The power of two that brings a number's size between 1 and 2."""
+    return Lanes(builder().bitcast(builder().sub(_integers(0x7FE << 52), _exponent_field(value)), VECTOR))

@@ -1,212 +1,174 @@
-"""Newton's method, in log densities, for equilibria and cycles. A state that is zero stays out of it."""
+"""Find where an orbit returns, and polish that into a cycle by Newton's method. An absent state stays absent."""
 
 import math
+from functools import reduce
 
 import numpy as np
 
 from herbivory.models.arrays import Floats
 from herbivory.models.kernels import layout as at
-from herbivory.models.kernels import wide
-from herbivory.models.kernels.generation import (
-    advance,
-    elasticities,
-    get,
-    haunt,
-    prepare,
-    read_cells,
-    write_cells,
-)
-from herbivory.models.kernels.jit import inline, kernel, routine
-from herbivory.models.kernels.lanes import (
-    WIDTH,
-    Block,
-    Lanes,
-    Mask,
-    any_of,
-    load,
-    maximum,
-    minimum,
-    new_block,
-    spread,
-    sqrt,
-    store,
-    where,
-)
-
-# Rows 0 to 3 of a result hold a state on the cycle. The rest describe one lap from there.
-PERIOD, GAP = 4, 5
-# The product of the elasticities, row by row, and its determinant, which would cancel if taken afterwards.
-MONODROMY, DETERMINANT = 6, 10
-# The wide growth factors of absent x and y, and the least `wide.height` of each.
-GROWTH, LOW = 11, 15
-RISES = 17
-LAP = 18
-# The orbit's best return before any correction: its period, gap and spectral radius. Then how far Newton moved it.
-NEAR_PERIOD, NEAR_GAP, NEAR_RADIUS, MOVED = range(LAP, LAP + 4)
-RESULTS = LAP + 4
-# The ratios of x and y after the lap to before it.
-_RATIO = RESULTS
-# Which state's rises are counted, and through what height.
-_WATCHED, _CENTRE = _RATIO + 2, _RATIO + 3
+from herbivory.models.kernels import matrices, wide
+from herbivory.models.kernels.flow import Rows, any_of, rounds, steps, when
+from herbivory.models.kernels.generation import Generation, pairs, pick
+from herbivory.models.kernels.jit import Call, Stepper, run
+from herbivory.models.kernels.lanes import Lanes, Mask, maximum, minimum, where
 
 CLOSED = 1e-10
-"""The relative gap below which a lap has closed."""
+"""The gap, in coordinates, below which a lap has closed."""
 _SAME_POINT = 1e-7
-_WORTH_POLISHING = 0.03
 
 
-@inline
-def _ratio(block: Block, lap: Block, row: int) -> Lanes:
-    m, k = get(block, row)
-    start_m, start_k = get(lap, row)
-    return where((m == 0.0) & (start_m == 0.0), 1.0, wide.narrow(m / start_m, k - start_k))
+def lap_fields(size: int) -> dict[str, int]:
+    """The rows that describe one lap."""
+    return {
+        "state": 2 * size + 1,
+        "moved": 1,
+        "fault": 1,
+        "gap": 1,
+        "changes": size,
+        # The product of the Jacobians, column by column, with a power of two taken out of each.
+        "monodromy": size**2,
+        "exponents": size,
+        # Its determinant, as a wide number, which would cancel if it were taken afterwards.
+        "determinant": 2,
+        # The power of two by which the block of the absent states is understated.
+        "lift": 1,
+        "lows": size,
+        "highs": size,
+        "rises": 1,
+        "least_period": 1,
+    }
 
 
-@inline
-def _clean(value: Lanes, present: Mask) -> Lanes:
-    # What is left of 1 - 1 is rounding, and a superstable point's exponent should be minus infinity.
-    return where(present & ~(abs(value) < 1e-15), value, 0.0)
-
-
-@inline
-def _keep(lap: Block, row: int, chosen: Mask, value: Lanes) -> None:
-    store(lap, row, where(chosen, value, load(lap, row)))
-
-
-@routine
-def _run_lap(step: int, block: Block, lap: Block, flags: int, time: int, limit: Lanes, good: float, last: bool) -> None:
-    """Go round from the state in `lap`, and record there the best return within `limit` generations.
-
-    A return closer than `good` ends the search. With `last`, only the return at the limit counts.
-    """
-    for row in range(4):
-        store(block, row, load(lap, row))
-    flags = haunt(block, flags)
-    has_x, has_y = ~(load(lap, at.X) == 0.0), ~(load(lap, at.Y) == 0.0)
-    a, b, c, d, determinant = spread(1.0), spread(0.0), spread(0.0), spread(1.0), spread(1.0)
-    low_x, low_y, rises, best = spread(math.inf), spread(math.inf), spread(0.0), spread(math.inf)
-    # With seasons, only a return at the same time of year counts.
-    season = where((load(block, at.FORCING) > 0.0) & (load(block, at.SEASON) > 2.0), load(block, at.SEASON), 1.0)
-    due = season
-    watched, centre = int(lap[_WATCHED * WIDTH]), load(lap, _CENTRE)
-    before = wide.height(load(lap, 2 * watched), load(lap, 2 * watched + 1))
-    t = 0
-    while any_of((limit > t) & (best > good)):
-        advance(step, block, at.DIFFERENTIATE, flags, 0, 0.0, time + t)
-        t += 1
-        xx, xy, yx, yy = elasticities(block)
-        xx, yy = _clean(xx, has_x), _clean(yy, has_y)
-        xy, yx = where(has_x & has_y, xy, 0.0), _clean(yx, has_x & has_y)
-        a, b, c, d = xx * a + xy * c, xx * b + xy * d, yx * a + yy * c, yx * b + yy * d
-        determinant *= xx * yy - xy * yx
-        height_x = wide.height(load(block, at.X), load(block, at.X_EXPONENT))
-        height_y = wide.height(load(block, at.Y), load(block, at.Y_EXPONENT))
-        low_x, low_y = minimum(low_x, height_x), minimum(low_y, height_y)
-        now = height_y if watched else height_x
-        rises = where((before <= centre) & (now > centre), rises + 1.0, rises)
-        before = now
-        ratio_x, ratio_y = _ratio(block, lap, at.X), _ratio(block, lap, at.Y)
-        gap = abs(ratio_x - 1.0) + abs(ratio_y - 1.0)
-        # A longer lap must be clearly better, or every multiple of the period would compete.
-        better = (limit == t) if last else (due == t) & (limit >= t) & (best > good) & (gap < 0.5 * best)
-        due = where(due == t, due + season, due)
-        if any_of(better):
-            best = where(better, gap, best)
-            for row, value in enumerate((spread(t), gap, a, b, c, d, determinant)):
-                _keep(lap, PERIOD + row, better, value)
-            for row in range(4):
-                _keep(lap, GROWTH + row, better, load(block, at.GROWTH + row))
-            _keep(lap, LOW, better, low_x)
-            _keep(lap, LOW + 1, better, low_y)
-            _keep(lap, RISES, better, rises)
-            _keep(lap, _RATIO, better, ratio_x)
-            _keep(lap, _RATIO + 1, better, ratio_y)
-
-
-@routine
-def _shortfall(lap: Block, state: int) -> Lanes:
-    ratio = load(lap, _RATIO + state)
-    return where(ratio > 0.0, -wide.log(ratio, spread(0.0)), 1.0 / ratio - 1.0)
-
-
-@routine
-def _correct(lap: Block, chosen: Mask) -> None:
-    """One Newton step, of at most a factor e in each density."""
-    a, b = load(lap, MONODROMY) - 1.0, load(lap, MONODROMY + 1)
-    c, d = load(lap, MONODROMY + 2), load(lap, MONODROMY + 3) - 1.0
-    short_x, short_y = _shortfall(lap, 0), _shortfall(lap, 1)
-    inverse = 1.0 / (a * d - b * c)
-    shifts = (d * short_x - b * short_y) * inverse, (a * short_y - c * short_x) * inverse
-    size = maximum(abs(shifts[0]), abs(shifts[1]))
-    for state in range(2):
-        m, k = wide.exp(shifts[state] / maximum(size, 1.0))
-        m, k = wide.normalise(m * load(lap, 2 * state), k + load(lap, 2 * state + 1))
-        _keep(lap, 2 * state, chosen, m)
-        _keep(lap, 2 * state + 1, chosen, k)
-    _keep(lap, MOVED, chosen, load(lap, MOVED) + size)
-
-
-@routine
-def _radius(lap: Block) -> Lanes:
-    half = 0.5 * (load(lap, MONODROMY) + load(lap, MONODROMY + 3))
-    excess = half * half - load(lap, DETERMINANT)
-    return where(excess < 0.0, sqrt(abs(load(lap, DETERMINANT))), abs(half) + sqrt(abs(excess)))
-
-
-@routine
-def _begin(step: int, block: Block, lap: Block, cells: Floats, first: int) -> int:
-    read_cells(block, cells, first)
-    for row in range(_CENTRE + 1):
-        store(lap, row, load(block, row) if row < 4 else spread(0.0))
-    store(lap, GAP, math.inf)
-    return prepare(step, block)
-
-
-@routine
-def _polish(step: int, block: Block, lap: Block, flags: int, time: int, chosen: Mask, tries: int) -> None:
-    for _ in range(tries):
-        chosen = chosen & (load(lap, GAP) > 5e-16)
-        if not any_of(chosen):
-            return
-        before = load(lap, MOVED)
-        _correct(lap, chosen)
-        _run_lap(step, block, lap, flags, time, where(chosen, load(lap, PERIOD), 0.0), 0.0, True)
-        # A small gap is no sign of the end: at a double root it is the square of the error.
-        chosen = chosen & (load(lap, MOVED) - before > 1e-8)
-
-
-@kernel
-def find_cycles(step: int, cells: Floats, time: int, longest: int, watched: int, centres: Floats) -> Floats:
-    """Polish each orbit's best return into a cycle, and find its least period.
-
-    The one row of `centres` holds the height through which the watched state's rises count.
-    """
-    out = np.empty((RESULTS, cells.shape[1]))
-    block, lap, hint = new_block(), new_block(), new_block()
-    for first in range(0, cells.shape[1], WIDTH):
-        flags = _begin(step, block, lap, cells, first)
-        read_cells(hint, centres, first)
-        store(lap, _CENTRE, load(hint, 0))
-        store(lap, _WATCHED, watched)
-        _run_lap(step, block, lap, flags, time, spread(longest), CLOSED, False)
-        store(lap, NEAR_PERIOD, load(lap, PERIOD))
-        store(lap, NEAR_GAP, load(lap, GAP))
-        store(lap, NEAR_RADIUS, _radius(lap))
-        _polish(step, block, lap, flags, time, (load(lap, GAP) < _WORTH_POLISHING) & (_radius(lap) < 1.0), 6)
-        closed = where(load(lap, GAP) < CLOSED, load(lap, PERIOD), 0.0)
-        _run_lap(step, block, lap, flags, time, closed, _SAME_POINT, False)
-        write_cells(lap, out, first, out.shape[0])
+def find_returns(stepper: Stepper, cells: Floats, longest: int) -> Floats:
+    """The period and the gap of each orbit's best return within `longest` generations, without noise."""
+    out = np.empty((2, cells.shape[1]))
+    run(_find_returns, stepper, cells, out, longest)
     return out
 
 
-@kernel
-def find_equilibria(step: int, cells: Floats, tries: int) -> Floats:
-    """Newton's method from each cell's state. It has found an equilibrium where GAP is below CLOSED."""
-    out = np.empty((LAP, cells.shape[1]))
-    block, lap = new_block(), new_block()
-    for first in range(0, cells.shape[1], WIDTH):
-        flags = _begin(step, block, lap, cells, first)
-        _run_lap(step, block, lap, flags, 0, spread(1.0), 0.0, True)
-        _polish(step, block, lap, flags, 0, load(lap, PERIOD) > 0.0, tries)
-        write_cells(lap, out, first, out.shape[0])
+def polish(stepper: Stepper, cells: Floats, given: Floats, tries: int) -> Floats:
+    """Take up to `tries` Newton steps from each cell's state, and describe the lap from where they end.
+
+    `given` holds the period, the gap that is small enough, a dimension, and the height through which its rises count.
+    """
+    out = np.empty((sum(lap_fields(stepper.layout.dimension).values()), cells.shape[1]))
+    run(_polish, stepper, cells, out, tries, given=given)
     return out
+
+
+def _find_returns(call: Call) -> None:
+    cells, (longest,), best = Generation(call, haunted=True), call.counts, Rows(2)
+    with cells.blocks() as first:
+        start, phase = pairs(cells.state), cells.state[cells.layout.phase]
+        best.set([0.0, math.inf])
+        with rounds() as (time, go_on_if):
+            go_on_if((time < longest) & any_of(best[1] > CLOSED))
+            cells.advance(at.MOVE)
+            gap = cells.distance_from(start)
+            # A longer lap must be clearly better, or every multiple of the period would compete.
+            better = (cells.state[cells.layout.phase] == phase) & (best[1] > CLOSED) & (gap < 0.5 * best[1])
+            best.set([(time + 1).lanes, gap], better)
+        call.out.write(best, first)
+
+
+class _Lap:
+    """Rows are gathered while the lap runs, and kept for each lane at the end of its own period."""
+
+    def __init__(self, cells: Generation) -> None:
+        self._cells, size, fields = cells, cells.size, lap_fields(cells.size)
+        self._running, self.rows = Rows(sum(fields.values())), Rows(sum(fields.values()))
+        self._now, self.kept = (
+            {name: rows.part(*place) for name, place in at.places(fields).items()}
+            for rows in (self._running, self.rows)
+        )
+        self._first_gathered = at.places(fields)["fault"][0]
+        self._columns = [self._now["monodromy"].part(n * size, size) for n in range(size)]
+        self._before = Rows(1)
+
+    def run(self, period: Lanes, watched: Lanes, centre: Lanes) -> None:
+        cells, now = self._cells, self._now
+        cells.state.set(self.kept["state"])
+        cells.forgive()
+        start, phase = pairs(cells.state), cells.state[cells.layout.phase]
+        self._running.fill(0.0)
+        for n, column in enumerate(self._columns):
+            column[n], now["lows"][n], now["highs"][n] = 1.0, math.inf, -math.inf
+        now["determinant"][0], self._before[0] = 1.0, pick(watched, cells.heights)
+        with rounds() as (time, go_on_if):
+            go_on_if(any_of(period > time.lanes))
+            cells.advance(at.DIFFERENTIATE)
+            self._multiply()
+            heights, elapsed = cells.heights, (time + 1).lanes
+            now["lows"].set(map(minimum, now["lows"], heights))
+            now["highs"].set(map(maximum, now["highs"], heights))
+            height = pick(watched, heights)
+            now["rises"][0] += where((self._before[0] <= centre) & (height > centre), 1.0, 0.0)
+            self._before[0], now["gap"][0] = height, cells.distance_from(start)
+            back = (now["gap"][0] < _SAME_POINT) & (cells.state[cells.layout.phase] == phase)
+            now["least_period"].set([elapsed], back & (now["least_period"][0] == 0.0))
+            with when(any_of(period == elapsed)):
+                now["changes"].set(cells.changes_from(start))
+                now["fault"][0] = cells.fault
+                with steps(self._first_gathered, self.rows.count) as row:
+                    self.rows[row] = where(period == elapsed, self._running[row], self.rows[row])
+
+    def _multiply(self) -> None:
+        cells, now = self._cells, self._now
+        jacobian = cells.jacobian
+        for n, row in enumerate(jacobian):
+            # What is left of 1 - 1 is rounding, and a superstable point's exponent should be minus infinity.
+            row[n] = where((abs(row[n]) < 1e-15) & ~(cells.state[2 * n] == 0.0), 0.0, row[n])
+        for n, column in enumerate(self._columns):
+            vector, _, exponent = matrices.rescaled(matrices.apply(jacobian, column))
+            column.set(vector)
+            now["exponents"][n] += exponent
+        m, k = now["determinant"]
+        now["determinant"].set(wide.normalise(m * matrices.determinant(jacobian), k))
+        now["lift"][0] += cells.lift
+
+    def correct(self, chosen: Mask) -> Lanes:
+        """One Newton step, of at most a factor e in each density. Returns the length of the whole step."""
+        cells, kept, size = self._cells, self.kept, self._cells.size
+        start = pairs(kept["state"])
+        matrix = [
+            [wide.narrow(kept["monodromy"][j * size + i], kept["exponents"][j]) for j in range(size)]
+            for i in range(size)
+        ]
+        for i, row in enumerate(matrix):
+            if cells.haunted:
+                row[:] = [where(start[i][0] == 0.0, 0.0, entry) for entry in row]
+            row[i] -= 1.0
+        shifts = matrices.solve(matrix, [-change for change in kept["changes"]])
+        length = reduce(maximum, map(abs, shifts))
+        reach: Lanes | float = 1.0
+        if cells.layout.signed:
+            reach = reduce(maximum, (abs(cells.coordinate(n, wide.narrow(*start[n]))) for n in range(size)), reach)
+        damping = 1.0 / maximum(length / reach, 1.0)
+        kept["state"].part(0, 2 * size).set(cells.shifted(start, [shift * damping for shift in shifts]), chosen)
+        kept["moved"][0] += where(chosen, length, 0.0)
+        return length
+
+
+def _polish(call: Call) -> None:
+    cells, (tries,) = Generation(call, haunted=True), call.counts
+    lap, given, going = _Lap(cells), Rows(4), Rows(2)
+    with cells.blocks() as first:
+        call.given.read(given, first)
+        period, enough, watched, centre = given
+        lap.rows.fill(0.0)
+        lap.kept["state"].set(cells.state)
+        lap.kept["gap"][0] = math.inf
+        going.set([period, 1.0])
+        with rounds() as (number, go_on_if):
+            lap.run(going[0], watched, centre)
+            # A small gap is no sign of the end: at a double root it is the square of the error.
+            chosen = (going[0] > 0.0) & (lap.kept["gap"][0] > enough) & (going[1] > 1e-8)
+            chosen &= matrices.total(map(abs, lap.kept["changes"])) < math.inf
+            go_on_if((number < tries) & any_of(chosen))
+            going.set([where(chosen, period, 0.0), lap.correct(chosen)])
+        with steps(0, 2) as part:
+            # The highs follow the lows.
+            rows = lap.kept["lows"].part(part * cells.size, cells.size)
+            rows.set(cells.coordinate(n, height) for n, height in enumerate(rows))
+        call.out.write(lap.rows, first)

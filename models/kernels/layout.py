@@ -1,18 +1,11 @@
 """What each row of a block holds. An array of cells has the same first rows, and one column for each cell."""
 
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
 MAX_PARAMETERS = 16
-
-X, X_EXPONENT, Y, Y_EXPONENT = range(4)
-NOISE, FORCING, SEASON = range(4, 7)
-PARAMETERS = 7
-
-# d log(state') / d log(state), row by row: xx, xy, yx, yy.
-ELASTICITIES = PARAMETERS + MAX_PARAMETERS
-# For each state, the wide product of its growth factors while it is absent.
-GROWTH = ELASTICITIES + 4
-PEAK, NEGATIVE, SPARE = range(GROWTH + 4, GROWTH + 7)
-# Whatever the model computes from its parameters alone.
-CONSTANTS = SPARE + 1
+MAX_CONSTANTS = 160
 
 # What a model's compiled step can be asked to do.
 PREPARE, MOVE, DIFFERENTIATE = range(3)
@@ -25,3 +18,62 @@ CEILING = 332.0
 """log2 of the density, about 1e100, past which an orbit counts as unbounded."""
 
 SOUND, WENT_NEGATIVE, OVERFLOWED, UNDEFINED = range(4)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """All that the kernels know of a model. Models that agree in this share their kernels.
+
+    A state is a mantissa and an exponent for each dimension in turn, and then the time of year.
+    """
+
+    dimension: int
+    signed: bool
+    kinked: bool
+    odds: tuple[int, ...]
+    """The dimensions that are shares of a whole, and are held as their odds."""
+
+    @cached_property
+    def phase(self) -> int:
+        return 2 * self.dimension
+
+    @cached_property
+    def scales(self) -> int:
+        """log2 of the usual size of each dimension. All rows before these are the state."""
+        return self.phase + 1
+
+    @cached_property
+    def noise(self) -> int:
+        """Forcing and the season's length follow."""
+        return self.scales + self.dimension
+
+    @cached_property
+    def parameters(self) -> int:
+        return self.noise + 3
+
+    @cached_property
+    def slopes(self) -> int:
+        """The Jacobian, row by row: of the logarithms, unless the states are signed."""
+        return self.parameters + MAX_PARAMETERS
+
+    @cached_property
+    def wholes(self) -> int:
+        """The whole of which each of `odds` is a share."""
+        return self.slopes + self.dimension**2
+
+    @cached_property
+    def constants(self) -> int:
+        """Whatever the model computes from its parameters alone."""
+        return self.wholes + len(self.odds)
+
+    @cached_property
+    def rows(self) -> int:
+        return self.constants + MAX_CONSTANTS
+
+
+def places(fields: Mapping[str, int]) -> dict[str, tuple[int, int]]:
+    """The first row and the number of rows of each field, when they are stacked in order."""
+    found, first = {}, 0
+    for name, count in fields.items():
+        found[name], first = (first, count), first + count
+    return found

@@ -1,4 +1,4 @@
-"""Kernels that return orbits themselves."""
+"""The kernel that returns orbits themselves."""
 
 import math
 
@@ -6,61 +6,35 @@ import numpy as np
 
 from herbivory.models.arrays import Floats
 from herbivory.models.kernels import layout as at
-from herbivory.models.kernels.generation import advance, fault, haunt, prepare, read_cells, write_cells
-from herbivory.models.kernels.jit import kernel
-from herbivory.models.kernels.lanes import WIDTH, new_block, store
+from herbivory.models.kernels.flow import Rows, any_of, steps, when
+from herbivory.models.kernels.generation import Generation
+from herbivory.models.kernels.jit import NOTHING, Call, Stepper, run
+from herbivory.models.kernels.lanes import where
 
 
-@kernel
-def trace(step: int, cells: Floats, consumer: int, draws: Floats, time: int, skip: int, out: Floats) -> None:
-    """Run each cell for `skip` generations, then record its wide state in out[row, cell, generation].
+def trace(stepper: Stepper, cells: Floats, skip: int, count: int, draws: Floats = NOTHING) -> tuple[Floats, Floats]:
+    """The states of `count` generations after `skip`, as [row, cell, generation], and each cell's fault.
 
-    `cells` is left at the last recorded state. An orbit that leaves the model's range ends there, and NaN follows.
+    An orbit that leaves the model's range ends there, and NaN follows.
     """
-    block = new_block()
-    for first in range(0, cells.shape[1], WIDTH):
-        read_cells(block, cells, first)
-        flags = prepare(step, block)
-        lanes = min(WIDTH, cells.shape[1] - first)
-        for t in range(skip + out.shape[2]):
-            if t >= skip:
-                for lane in range(lanes):
-                    ended = block[at.NEGATIVE * WIDTH + lane] > 0 or block[at.PEAK * WIDTH + lane] >= at.CEILING
-                    for row in range(4):
-                        out[row, first + lane, t - skip] = block[row * WIDTH + lane]
-                    if ended:
-                        if t == skip and skip > 0:
-                            out[at.X, first + lane, 0] = out[at.Y, first + lane, 0] = math.nan
-                        block[at.X * WIDTH + lane] = block[at.Y * WIDTH + lane] = math.nan
-            if t < skip + out.shape[2] - 1:
-                advance(step, block, at.MOVE, flags, consumer, draws[t % draws.size], time + t)
-        write_cells(block, cells, first, 4)
+    rows = stepper.layout.scales
+    out = np.empty((count * rows + 1, cells.shape[1]))
+    run(_trace, stepper, cells, out, skip, count, draws=draws)
+    return out[:-1].reshape(count, rows, -1).transpose(1, 2, 0), out[-1]
 
 
-@kernel
-def move(step: int, cells: Floats, generations: int) -> Floats:
-    """Advance `cells` in place, without noise, and return the fault of each."""
-    faults = np.empty(cells.shape[1])
-    block = new_block()
-    for first in range(0, cells.shape[1], WIDTH):
-        read_cells(block, cells, first)
-        flags = prepare(step, block)
-        for t in range(generations):
-            advance(step, block, at.MOVE, flags, 0, 0.0, t)
-        write_cells(block, cells, first, 4)
-        store(block, at.SPARE, fault(block))
-        for lane in range(min(WIDTH, cells.shape[1] - first)):
-            faults[first + lane] = block[at.SPARE * WIDTH + lane]
-    return faults
-
-
-@kernel
-def linearise(step: int, cells: Floats) -> Floats:
-    """One step from each cell. Returns its whole block: the new state, the elasticities and any ghost's growth."""
-    out = np.empty((at.PEAK, cells.shape[1]))
-    block = new_block()
-    for first in range(0, cells.shape[1], WIDTH):
-        read_cells(block, cells, first)
-        advance(step, block, at.DIFFERENTIATE, haunt(block, prepare(step, block)), 0, 0.0, 0)
-        write_cells(block, out, first, out.shape[0])
-    return out
+def _trace(call: Call) -> None:
+    cells, (skip, count), fault = Generation(call, haunted=True), call.counts, Rows(1)
+    with cells.blocks() as first:
+        fault[0] = at.SOUND
+        with steps(0, skip + count) as time:
+            with when(time >= skip):
+                call.out.write(cells.state, first, (time - skip) * cells.state.count)
+            with when(time < skip + count - 1):
+                ended = fault[0] > at.SOUND
+                cells.advance(at.MOVE, time)
+                with when(any_of(ended)):
+                    for state in range(cells.size):
+                        cells.state[2 * state] = where(ended, math.nan, cells.state[2 * state])
+                fault[0] = where(ended, fault[0], cells.fault)
+        call.out.write(fault, first, count * cells.state.count)

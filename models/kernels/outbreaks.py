@@ -5,36 +5,34 @@ from numpy.typing import NDArray
 
 from herbivory.models.arrays import Floats
 from herbivory.models.kernels import layout as at
-from herbivory.models.kernels import wide
-from herbivory.models.kernels.generation import advance, fault, prepare, read_cells
-from herbivory.models.kernels.jit import kernel
-from herbivory.models.kernels.lanes import WIDTH, load, new_block, spread, store, where
+from herbivory.models.kernels.flow import Rows, steps, when
+from herbivory.models.kernels.generation import Generation, pick
+from herbivory.models.kernels.jit import Call, Stepper, run
+from herbivory.models.kernels.lanes import where
 
 ONSET, RESIDENT, FAULTY = 1, 2, 4
 
 
-@kernel
 def mark(
-    step: int,
-    cells: Floats,
-    consumer: int,
-    draws: Floats,
-    skip: int,
-    watched: int,
-    heights: Floats,
-    out: NDArray[np.uint8],
-) -> None:
-    """Fill out[generation, cell] with flags, for up to WIDTH cells. `heights` are lower, upper and the threshold."""
-    block = new_block()
-    read_cells(block, cells, 0)
-    flags, armed = prepare(step, block), spread(0.0)
-    for t in range(skip + out.shape[0]):
-        advance(step, block, at.MOVE, flags, consumer, draws[t % draws.size], t)
-        height = wide.height(load(block, 2 * watched), load(block, 2 * watched + 1))
-        risen = (height > heights[1]) & (armed > 0.0)
-        armed = where(height < heights[0], 1.0, where(risen, 0.0, armed))
-        if t >= skip:
-            marks = where(risen, ONSET, 0.0) + where(height < heights[2], RESIDENT, 0.0)
-            store(block, at.SPARE, where(fault(block) == at.SOUND, marks, FAULTY))
-            for lane in range(out.shape[1]):
-                out[t - skip, lane] = block[at.SPARE * WIDTH + lane]
+    stepper: Stepper, cells: Floats, draws: Floats, skip: int, count: int, watched: int, heights: Floats
+) -> NDArray[np.uint8]:
+    """Flags, as [generation, cell]. `heights` are the lower and upper levels of an outbreak, and the threshold."""
+    out, given = np.empty((count, cells.shape[1])), heights[:, np.newaxis].repeat(cells.shape[1], axis=1)
+    run(_mark, stepper, cells, out, skip, watched, given=given, draws=draws)
+    return out.astype(np.uint8)
+
+
+def _mark(call: Call) -> None:
+    cells, (skip, watched) = Generation(call, haunted=True), call.counts
+    levels, armed = Rows(3), Rows(1)
+    with cells.blocks() as first:
+        call.given.read(levels, first)
+        armed[0] = 0.0
+        with steps(0, skip + call.out.height) as time:
+            cells.advance(at.MOVE, time)
+            height, (lower, upper, threshold) = pick(watched.lanes, cells.heights), levels
+            risen = (height > upper) & (armed[0] > 0.0)
+            armed[0] = where(height < lower, 1.0, where(risen, 0.0, armed[0]))
+            with when(time >= skip):
+                marks = where(risen, ONSET, 0.0) + where(height < threshold, RESIDENT, 0.0)
+                call.out.write(Rows.of([where(cells.fault == at.SOUND, marks, FAULTY)]), first, time - skip)

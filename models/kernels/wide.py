@@ -4,24 +4,25 @@ The exponent is itself a double, so a density of 1e-100000 keeps its sign and al
 """
 
 import math
+from collections.abc import Sequence
 
-from herbivory.models.kernels.jit import inline
 from herbivory.models.kernels.lanes import (
     Lanes,
-    from_exponent,
+    Value,
+    exponent_of,
     maximum,
     minimum,
     rint,
     spread,
-    to_exponent,
+    two_to,
     unit_scale,
     where,
 )
 from herbivory.models.kernels.layout import FLOOR, ZERO
 
-Wide = tuple[Lanes, Lanes]
+Wide = tuple[Lanes, Value]
+"""A plain double has the exponent 0.0, for which no instructions are written."""
 
-_BIAS = 2.0**52 + 1023
 _LN2 = math.log(2)
 # ln 2 in two parts, so that k times the first is exact (Cody and Waite).
 _LN2_HIGH, _LN2_LOW = 0.6931471803691238, 1.9082149292705877e-10
@@ -35,73 +36,68 @@ _ATANH = (
     0.07309671726756307, 0.07665743617932867, 0.09091448091741543, 0.11111105518908294, 0.14285714313285103,
     0.19999999999949095, 0.3333333333333335,
 )  # fmt: skip
+# π in three parts, likewise, and the series of sin(t)/t in t**2.
+_PI_PARTS = 3.1415926218032837, 3.1786509424591713e-08, 1.2246467991473532e-16
+_SINC = tuple((-1) ** n / math.factorial(2 * n + 1) for n in range(10, -1, -1))
 
 
-@inline
-def power_of_two(k: Lanes) -> Lanes:
-    """2**k for a whole k. It stops at 2**-250, so that a product of four is never a slow denormal."""
-    return to_exponent(minimum(maximum(k, -250.0), 1000.0) + _BIAS)
+def _polynomial(coefficients: Sequence[float], t: Lanes) -> Lanes:
+    total = spread(coefficients[0])
+    for coefficient in coefficients[1:]:
+        total = total * t + coefficient
+    return total
 
 
-@inline
-def narrow(m: Lanes, k: Lanes) -> Lanes:
-    """The plain double, for use beside numbers of ordinary size."""
-    return m * power_of_two(k)
+def narrow(m: Lanes, k: Value) -> Lanes:
+    """The plain double, for use beside numbers of ordinary size.
+
+    It stops at 2**-250, so that a product of four is never a slow denormal.
+    """
+    return m * two_to(minimum(maximum(k, -250.0), 1000.0)) if isinstance(k, Lanes) else m * 2.0**k
 
 
-@inline
-def split(value: Lanes) -> Wide:
+def split(value: Lanes) -> tuple[Lanes, Lanes]:
     """A plain double as a wide number with 1 <= |m| < 2."""
-    return value * unit_scale(value), from_exponent(value) - _BIAS
+    return value * unit_scale(value), exponent_of(value)
 
 
-@inline
-def normalise(m: Lanes, k: Lanes) -> Wide:
+def normalise(m: Lanes, k: Value) -> tuple[Lanes, Lanes]:
     m, shift = split(m)
     return m, where(m == 0.0, ZERO, maximum(k + shift, FLOOR))
 
 
-@inline
-def height(m: Lanes, k: Lanes) -> Lanes:
+def height(m: Lanes, k: Value) -> Lanes:
     """A cheap, invertible stand-in for log2 of a normalised number: exact at powers of two and straight between."""
     return k + (m - 1.0)
 
 
-@inline
-def add(m: Lanes, k: Lanes, other_m: Lanes, other_k: Lanes) -> Wide:
+def add(m: Lanes, k: Value, other_m: Lanes, other_k: Value) -> Wide:
     # A zero's exponent means nothing, and must not swamp the other term.
     k, other_k = where(m == 0.0, ZERO, k), where(other_m == 0.0, ZERO, other_k)
     top = maximum(k, other_k)
     return narrow(m, k - top) + narrow(other_m, other_k - top), top
 
 
-@inline
 def _reduce(z: Lanes) -> tuple[Lanes, Lanes, Lanes]:
     """k, t and q with e**z = (1 + t*q) * 2**k."""
     k = rint(z * (1 / _LN2))
     # Past 2**52 the remainder is rounding error of any size.
     t = minimum(maximum(z - k * _LN2_HIGH - k * _LN2_LOW, -0.5), 0.5)
-    q = spread(_EXPREL[0])
-    for coefficient in _EXPREL[1:]:
-        q = q * t + coefficient
-    return k, t, q
+    return k, t, _polynomial(_EXPREL, t)
 
 
-@inline
 def exp(z: Lanes) -> Wide:
     k, t, q = _reduce(z)
     return t * q + 1.0, k
 
 
-@inline
-def _cap(k: Lanes) -> Wide:
+def _cap(k: Lanes) -> tuple[Lanes, Lanes]:
     """2**k as a wide number that keeps in its mantissa as much as 1 can still be taken from."""
     kept = minimum(k, 64.0)
-    return to_exponent(maximum(kept, -250.0) + _BIAS), k - kept
+    return two_to(maximum(kept, -250.0)), k - kept
 
 
-@inline
-def expm1(z: Lanes, z_m: Lanes, z_k: Lanes) -> Wide:
+def expm1(z: Lanes, z_m: Lanes, z_k: Value) -> Wide:
     """e**z - 1 without cancellation, from z given both plain and wide."""
     k, t, q = _reduce(z)
     scale, rest = _cap(k)
@@ -109,7 +105,6 @@ def expm1(z: Lanes, z_m: Lanes, z_k: Lanes) -> Wide:
     return where(near, z_m, scale * t) * q + (scale - 1.0), where(near, z_k, rest)
 
 
-@inline
 def exprel(z: Lanes) -> Wide:
     """(e**z - 1)/z, which is 1 at z = 0."""
     k, t, q = _reduce(z)
@@ -117,7 +112,6 @@ def exprel(z: Lanes) -> Wide:
     return where(k == 0.0, q, (scale * t * q + (scale - 1.0)) / z), rest
 
 
-@inline
 def exprel_slope(z: Lanes) -> Wide:
     """The derivative of `exprel`."""
     m, k = exp(z)
@@ -127,7 +121,6 @@ def exprel_slope(z: Lanes) -> Wide:
     return where(abs(z) < 0.01, series, far), ratio_k
 
 
-@inline
 def expm1_elasticity(z: Lanes) -> Lanes:
     """d log(e**z - 1) / d log z."""
     k, t, q = _reduce(z)
@@ -135,19 +128,14 @@ def expm1_elasticity(z: Lanes) -> Lanes:
     return scale * (t * q + 1.0) * where(near, 1.0, z) / (where(near, 1.0, scale * t) * q + (scale - 1.0))
 
 
-@inline
 def _log1p_ratio(z: Lanes) -> Lanes:
     """log(1 + z)/z for 1 + z between sqrt(1/2) and sqrt(2)."""
     inverse = 1.0 / (2.0 + z)
     square = (z * inverse) * (z * inverse)
-    series = spread(_ATANH[0])
-    for coefficient in _ATANH[1:]:
-        series = series * square + coefficient
-    return 2.0 * inverse * (series * square + 1.0)
+    return 2.0 * inverse * (_polynomial(_ATANH, square) * square + 1.0)
 
 
-@inline
-def log(m: Lanes, k: Lanes) -> Lanes:
+def log(m: Lanes, k: Value) -> Lanes:
     """The natural logarithm: NaN below zero, and hugely negative but finite at zero."""
     m, k = normalise(m, k)
     large = m > math.sqrt(2)
@@ -155,18 +143,40 @@ def log(m: Lanes, k: Lanes) -> Lanes:
     return where(m < 0.0, math.nan, where(large, k + 1.0, k) * _LN2 + z * _log1p_ratio(z))
 
 
-@inline
-def log1p(z: Lanes, z_m: Lanes, z_k: Lanes) -> Wide:
+def log1p(z: Lanes, z_m: Lanes, z_k: Value) -> Wide:
     """log(1 + z) without cancellation, from z given both plain and wide."""
     near = abs(z) < 0.29
-    m, k = add(z_m, z_k, spread(1.0), spread(0.0))
+    m, k = add(z_m, z_k, spread(1.0), 0.0)
     return where(near, z_m * _log1p_ratio(z), log(m, k)), where(near, z_k, 0.0)
 
 
-@inline
-def power(m: Lanes, k: Lanes, exponent: Lanes) -> Wide:
+def power(m: Lanes, k: Value, exponent: Lanes) -> Wide:
     whole = rint(exponent) == exponent
     odd = whole & ~(rint(0.5 * exponent) == 0.5 * exponent)
-    result_m, result_k = exp(exponent * log(where(whole, abs(m), m), k))
+    m, k = normalise(m, k)
+    # The whole part of the new exponent is kept apart, or a large one would take digits from the mantissa.
+    lifted = rint(exponent * k)
+    result_m, result_k = exp(exponent * log(where(whole, abs(m), m), 0.0) + (exponent * k - lifted) * _LN2)
     result_m = where(odd & (m < 0.0), -result_m, result_m)
-    return where((m == 0.0) & (exponent > 0.0), 0.0, result_m), result_k
+    return where((m == 0.0) & (exponent > 0.0), 0.0, result_m), result_k + lifted
+
+
+def _sine(z: Lanes, offset: float) -> tuple[Lanes, Lanes, Lanes]:
+    """The nearest half turn, t and q with sin(z + offset*π) = t*q."""
+    turns = rint(z * (1 / math.pi) + offset)
+    t = z
+    for part in _PI_PARTS:
+        t = t - (turns - offset) * part
+    t = minimum(maximum(t, -1.6), 1.6)
+    return turns, t, where(rint(0.5 * turns) == 0.5 * turns, 1.0, -1.0) * _polynomial(_SINC, t * t)
+
+
+def sin(z: Lanes, z_m: Lanes, z_k: Value) -> Wide:
+    """From z given both plain and wide."""
+    turns, t, q = _sine(z, 0.0)
+    return where(turns == 0.0, z_m, t) * q, where(turns == 0.0, z_k, 0.0)
+
+
+def cos(z: Lanes) -> Lanes:
+    _, t, q = _sine(z, 0.5)
+    return t * q

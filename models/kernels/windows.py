@@ -1,7 +1,4 @@
-"""The sweep: discard a transient, then gather statistics over a window of generations.
-
-Everything is measured on the logarithms of the densities, where a deep dip is no harder than a shallow one.
-"""
+"""The sweep: discard a transient, then gather statistics over a window of generations."""
 
 import math
 
@@ -9,186 +6,211 @@ import numpy as np
 
 from herbivory.models.arrays import Floats
 from herbivory.models.kernels import layout as at
-from herbivory.models.kernels import wide
-from herbivory.models.kernels.generation import (
-    advance,
-    elasticities,
-    fault,
-    get,
-    haunt,
-    log_density,
-    multiply,
-    prepare,
-    put,
-    read_cells,
-    write_cells,
-)
-from herbivory.models.kernels.jit import inline, kernel, routine
-from herbivory.models.kernels.lanes import (
-    WIDTH,
-    Block,
-    Lanes,
-    load,
-    maximum,
-    minimum,
-    never_inline,
-    new_block,
-    spread,
-    store,
-    unit_scale,
-    where,
-)
+from herbivory.models.kernels import matrices, wide
+from herbivory.models.kernels.flow import Rows, Whole, steps
+from herbivory.models.kernels.generation import LN2, Generation, pick
+from herbivory.models.kernels.jit import Call, Stepper, run
+from herbivory.models.kernels.lanes import Lanes, maximum, minimum, spread, where
 
 BATCHES = 8
 
-FAULT = 0
-# The least and greatest `wide.height` of x and y, in the window's first half and then in its second.
-LOW, HIGH = 1, 5
-# Log growth of a tangent vector by the middle of the window, by three quarters and by the end.
-STRETCH = 9
-# The same along the axis of the commoner species, which is 0 for x and 1 for y.
-AXIS_STRETCH, COMMONER = 12, 15
-# The tangent's log growth per generation under a smooth weight, which converges fast on a loop, and log |det|.
-SMOOTH_STRETCH, AREA = 16, 17
-# For x and y: log growth over the window (a ghost's, if absent), and the sum of its squares over the batches.
-GROWTH, GROWTH_SQUARES = 18, 20
-# Rises of the watched state from below one height to above another: how many, and when first and last.
-RISES, FIRST_RISE, LAST_RISE, UPPER = range(22, 26)
-STATISTICS = 26
 
-_LOWER, _ARMED, _U, _V, _NORM, _STRETCH = range(26, 32)
-_AREA, _AXIS, _AXES, _LAST_LOG = 32, 34, 36, 38
-# Generations between rescalings. No elasticity is below 2**-250 unless it is zero, so four cannot underflow.
-_STRIDE = 4
-
-
-@inline
-def _height(block: Block, state: int) -> Lanes:
-    return wide.height(load(block, 2 * state), load(block, 2 * state + 1))
-
-
-@inline
-def _accumulate(tally: Block, row: int, value: Lanes) -> None:
-    store(tally, row, load(tally, row) + value)
+def window_fields(size: int) -> dict[str, int]:
+    """The rows of the statistics. There is a tangent for each dimension, kept at right angles to those before it."""
+    return {
+        "fault": 1,
+        # The least and greatest coordinates, in the window's first half and then in its second.
+        "lows": 2 * size,
+        "highs": 2 * size,
+        # Log growth of each tangent by the middle of the window, by three quarters and by the end.
+        "stretch": 3 * size,
+        # The same per generation under a smooth weight, which converges fast on a loop.
+        "smooth": size,
+        # 1 where a tangent began along an absent state, and so points across a face.
+        "across": size,
+        # Log growth of each state (a ghost's, if absent), and the sum of its squares over the batches.
+        "growth": size,
+        "squares": size,
+        # Rises of the watched state from below one height to above another: how many, and when first and last.
+        "rises": 3,
+        "upper": 1,
+        # How near the orbit came to having all its states common at once.
+        "shallowest": 1,
+    }
 
 
-@routine
-def _open(block: Block, tally: Block, centre: Lanes, lower: float, upper: float) -> None:
-    for row in range(_LAST_LOG):
-        store(tally, row, 0.0)
-    for row in range(4):
-        store(tally, LOW + row, math.inf)
-        store(tally, HIGH + row, -math.inf)
-    # With noise the rises are outbreaks. Without, a rise through the mean is one turn about the attractor.
-    noisy = load(block, at.NOISE) > 0.0
-    store(tally, _LOWER, where(noisy, lower, centre))
-    store(tally, UPPER, where(noisy, upper, centre))
-    store(tally, COMMONER, where(_height(block, 1) > _height(block, 0), 1.0, 0.0))
-    # Off both axes, since a tangent that starts along one can stay there.
-    store(tally, _U, 0.618)
-    store(tally, _V, 0.382)
-    for row in _NORM, _AREA, _AXIS, _AXES, _AXES + 1:
-        store(tally, row, 1.0)
-    for state in range(2):
-        store(tally, _LAST_LOG + state, log_density(block, 2 * state))
-
-
-@routine
-def _record(block: Block, tally: Block, half: int, watched: int, time: float) -> None:
-    never_inline()
-    xx, xy, yx, yy = elasticities(block)
-    u, v = load(tally, _U), load(tally, _V)
-    store(tally, _U, xx * u + xy * v)
-    store(tally, _V, yx * u + yy * v)
-    store(tally, _AREA, load(tally, _AREA) * (xx * yy - xy * yx))
-    for state in range(2):
-        store(tally, _AXES + state, load(tally, _AXES + state) * load(block, at.ELASTICITIES + 3 * state))
-        row, height = 2 * half + state, _height(block, state)
-        store(tally, LOW + row, minimum(load(tally, LOW + row), height))
-        store(tally, HIGH + row, maximum(load(tally, HIGH + row), height))
-    height, armed = _height(block, watched), load(tally, _ARMED)
-    # As 0 or 1, since processors without mask registers are slow to combine truth values.
-    risen = where(height > load(tally, UPPER), armed, 0.0)
-    store(tally, _ARMED, where(height < load(tally, _LOWER), 1.0, armed - risen))
-    store(tally, LAST_RISE, maximum(load(tally, LAST_RISE), risen * time))
-    rises = load(tally, RISES)
-    store(tally, RISES, rises + risen)
-    store(tally, FIRST_RISE, where(rises == 0.0, time, load(tally, FIRST_RISE)))
-
-
-@routine
-def _rescale(tally: Block, weight: float) -> None:
-    """Move the growth of the products into their exponents."""
-    never_inline()
-    size = abs(load(tally, _U)) + abs(load(tally, _V))
-    for row in _U, _V:
-        store(tally, row, load(tally, row) * unit_scale(size))
-    norm, k = wide.split(size)
-    _accumulate(tally, _STRETCH, k)
-    _accumulate(tally, SMOOTH_STRETCH, weight * (k + norm - load(tally, _NORM)))
-    store(tally, _NORM, norm)
-    multiply(tally, _AREA, spread(1.0), spread(0.0))
-    multiply(tally, _AXIS, where(load(tally, COMMONER) > 0.0, load(tally, _AXES + 1), load(tally, _AXES)), spread(0.0))
-    put(tally, _AXES, (spread(1.0), spread(1.0)))
-
-
-@routine
-def _close_batch(block: Block, tally: Block, batch: int) -> None:
-    for state in range(2):
-        now = log_density(block, 2 * state)
-        ghost = log_density(block, at.GROWTH + 2 * state)
-        growth = where(get(block, 2 * state)[0] == 0.0, ghost, now - load(tally, _LAST_LOG + state))
-        _accumulate(tally, GROWTH + state, growth)
-        _accumulate(tally, GROWTH_SQUARES + state, growth * growth)
-        store(tally, _LAST_LOG + state, now)
-        put(block, at.GROWTH + 2 * state, (spread(1.0), spread(0.0)))
-    mark = 0 if 2 * batch < BATCHES else 1 if 4 * batch < 3 * BATCHES else 2
-    store(tally, STRETCH + mark, log_density(tally, _NORM))
-    store(tally, AXIS_STRETCH + mark, log_density(tally, _AXIS))
-
-
-@kernel
 def observe(
-    step: int,
-    cells: Floats,
-    consumer: int,
-    draws: Floats,
-    time: int,
-    transient: int,
-    length: int,
-    watched: int,
-    lower: float,
-    upper: float,
+    stepper: Stepper, cells: Floats, given: Floats, draws: Floats, transient: int, length: int, haunted: bool
 ) -> Floats:
-    """Advance `cells` in place by `transient + length` generations, and return STATISTICS rows on the last `length`."""
-    out = np.empty((STATISTICS, cells.shape[1]))
-    block, tally = new_block(), new_block()
-    for first in range(0, cells.shape[1], WIDTH):
-        read_cells(block, cells, first)
-        flags = prepare(step, block)
-        centre = spread(0.0)
-        for t in range(transient):
-            advance(step, block, at.MOVE, flags, consumer, draws[t % draws.size], time + t)
-            if 2 * t >= transient:
-                centre += _height(block, watched)
-        _open(block, tally, centre / max(transient // 2, 1), lower, upper)
-        flags = haunt(block, flags)
-        weights = 0.0
-        for batch in range(BATCHES):
-            end = (batch + 1) * length // BATCHES
-            for begun in range(batch * length // BATCHES, end, _STRIDE):
-                ended = min(begun + _STRIDE, end)
-                for t in range(transient + begun, transient + ended):
-                    advance(step, block, at.DIFFERENTIATE, flags, consumer, draws[t % draws.size], time + t)
-                    _record(block, tally, 2 * batch // BATCHES, watched, float(t - transient))
-                middle = (begun + ended) / 2
-                weight = (middle * (length - middle)) ** 2
-                weights += weight * (ended - begun)
-                _rescale(tally, weight)
-            _close_batch(block, tally, batch)
-        store(tally, SMOOTH_STRETCH, load(tally, SMOOTH_STRETCH) * (math.log(2) / weights))
-        store(tally, AREA, log_density(tally, _AREA))
-        store(tally, FAULT, fault(block))
-        write_cells(block, cells, first, 4)
-        write_cells(tally, out, first, out.shape[0])
+    """Advance `cells` in place by `transient + length` generations, and return the statistics of the last `length`.
+
+    `given` holds the watched dimension, and the lower and upper heights of an outbreak.
+    """
+    out = np.empty((sum(window_fields(stepper.layout.dimension).values()), cells.shape[1]))
+    run(_observe, stepper, cells, out, transient, length, given=given, draws=draws, variant=(haunted,))
     return out
+
+
+class _Tangents:
+    """Gram-Schmidt loses an exponent that is far below the others, so the last comes from the determinant.
+
+    On a face the determinant may vanish for a reason across it. There each dimension has a tangent, along its own axis.
+    """
+
+    def __init__(self, cells: Generation) -> None:
+        self._cells, size = cells, cells.size
+        self._vectors = [Rows(size) for _ in range(size if cells.haunted else size - 1)]
+        self._volume = [Rows(1)] * (not cells.haunted)
+        self._exponents, self._sizes = Rows(size), Rows(size)
+        self._lift = Rows(1)
+        # No slope is below 2**-250 unless it is zero, so four steps cannot underflow.
+        self.stride = 4 if len(self._vectors) < 2 else 1
+
+    def open(self, across: Rows) -> None:
+        cells = self._cells
+        self._across = across
+        across.set(where(cells.state[2 * n] == 0.0, float(cells.haunted), 0.0) for n in range(cells.size))
+        for n, vector in enumerate(self._vectors):
+            # Off every axis and diagonal, since a tangent that starts along one can stay there.
+            askew = [math.sin(1.0 + (n + 1.3) * (row + 0.7) ** 2) for row in range(cells.size)]
+            vector.set(float(row == n) if cells.haunted else askew[row] for row in range(cells.size))
+        for volume in self._volume:
+            volume[0] = 1.0
+        self._lift[0] = 0.0
+        self._exponents.fill(0.0)
+        self.rescale()
+        self._exponents.set(1.0 - size for size in self._sizes)
+
+    def follow(self) -> None:
+        jacobian = self._cells.jacobian
+        for vector in self._vectors:
+            vector.set(matrices.apply(jacobian, vector))
+        for volume in self._volume:
+            volume[0] *= matrices.determinant(jacobian)
+        if self._cells.haunted:
+            self._lift[0] += self._cells.lift
+
+    def rescale(self) -> list[Lanes]:
+        """Move growth into the exponents, and return roughly log2 of it."""
+        earlier: list[tuple[list[Lanes], Lanes]] = []
+        grown = []
+        for n, rows in enumerate(self._vectors + self._volume):
+            vector = list(rows)
+            for other, inverse in earlier if n < len(self._vectors) else ():
+                share = matrices.dot(vector, other) * inverse
+                vector = [entry - share * part for entry, part in zip(vector, other, strict=True)]
+            vector, size, exponent = matrices.rescaled(vector)
+            earlier.append((vector, 1.0 / (matrices.dot(vector, vector) + 1e-300)))
+            exponent += self._lift[0] * self._across[n] if self._cells.haunted else 0.0
+            grown.append(exponent + size - self._sizes[n])
+            rows.set(vector)
+            self._sizes[n], self._exponents[n] = size, self._exponents[n] + exponent
+        self._lift[0] = 0.0
+        return grown
+
+    def each(self, values: list[Lanes]) -> list[Lanes]:
+        """From what was measured, with the volume last, to the same for each tangent."""
+        if not self._volume or len(values) == 1:
+            return values
+        *others, volume = values
+        collapsed = (volume < at.FLOOR) | (others[-1] < at.FLOOR)
+        return [*others, where(collapsed, at.ZERO, volume - matrices.total(others))]
+
+    @property
+    def logs(self) -> list[Lanes]:
+        return self.each([wide.log(size, k) for size, k in zip(self._sizes, self._exponents, strict=True)])
+
+
+class _Tally:
+    def __init__(self, cells: Generation) -> None:
+        self._cells, self._size = cells, cells.size
+        fields = window_fields(cells.size)
+        self.rows = Rows(sum(fields.values()))
+        self._of = {name: self.rows.part(*place) for name, place in at.places(fields).items()}
+        self.tangents = _Tangents(cells)
+        self._lower, self._armed, self._weights, self._marks = Rows(1), Rows(1), Rows(1), Rows(cells.size)
+
+    def open(self, centre: Lanes, lower: Lanes, upper: Lanes) -> None:
+        self.rows.fill(0.0)
+        self._of["lows"].fill(math.inf)
+        self._of["highs"].fill(-math.inf)
+        self._of["shallowest"][0] = -math.inf
+        # With noise the rises are outbreaks. Without, a rise through the mean is one turn about the attractor.
+        noisy = self._cells.noise > 0.0
+        self._lower[0], self._of["upper"][0] = where(noisy, lower, centre), where(noisy, upper, centre)
+        self._armed[0] = self._weights[0] = 0.0
+        self.tangents.open(self._of["across"])
+        self._marks.set(self._progress([spread(0.0)] * self._size))
+
+    def record(self, half: Whole, watched: Lanes, time: Lanes) -> None:
+        self.tangents.follow()
+        heights = self._cells.heights
+        for name, extreme in ("lows", minimum), ("highs", maximum):
+            rows = self._of[name].part(half * self._size, self._size)
+            rows.set(map(extreme, rows, heights))
+        height, armed, (rises, first, last) = pick(watched, heights), self._armed[0], self._of["rises"]
+        # As 0 or 1, since processors without mask registers are slow to combine truth values.
+        risen = where(height > self._of["upper"][0], armed, 0.0)
+        self._armed[0] = where(height < self._lower[0], 1.0, armed - risen)
+        self._of["rises"].set([rises + risen, where(rises == 0.0, time, first), maximum(last, risen * time)])
+
+    def weigh(self, weight: Lanes, generations: Lanes) -> None:
+        smooth, shallowest = self._of["smooth"], self._of["shallowest"]
+        smooth.set(total + weight * grown for total, grown in zip(smooth, self.tangents.rescale(), strict=True))
+        self._weights[0] += weight * generations
+        shallowest[0] = maximum(shallowest[0], self._cells.depth)
+
+    def close_batch(self, batch: Whole) -> None:
+        logs = self.tangents.logs
+        mark = (batch >= BATCHES // 2) + (batch >= 3 * BATCHES // 4)
+        self._of["stretch"].part(mark * self._size, self._size).set(logs)
+        for n, now in enumerate(self._progress(logs)):
+            growth, self._marks[n] = now - self._marks[n], now
+            self._of["growth"][n] += growth
+            self._of["squares"][n] += growth * growth
+
+    def close(self) -> None:
+        smooth = self._of["smooth"]
+        smooth.set(self.tangents.each([total * LN2 / self._weights[0] for total in smooth]))
+        with steps(0, 4) as part:
+            # The highs follow the lows.
+            rows = self._of["lows"].part(part * self._size, self._size)
+            rows.set(self._cells.coordinate(n, height) for n, height in enumerate(rows))
+        self._of["fault"][0] = self._cells.fault
+
+    def _progress(self, logs: list[Lanes]) -> list[Lanes]:
+        state, across = self._cells.state, self._of["across"]
+        return [where(across[n] > 0.0, logs[n], wide.log(state[2 * n], state[2 * n + 1])) for n in range(self._size)]
+
+
+def _observe(call: Call, haunted: bool) -> None:
+    cells, (transient, length) = Generation(call, haunted), call.counts
+    tally, given, centre = _Tally(cells), Rows(3), Rows(1)
+    stride = tally.tangents.stride
+    with cells.blocks() as first:
+        call.given.read(given, first)
+        watched, lower, upper = given
+        centre[0] = 0.0
+        with steps(0, transient) as time:
+            cells.advance(at.MOVE, time)
+            cells.shake()
+            height = pick(watched, cells.heights)
+            # A state that is zero at times is below any level then, but must not swamp the mean.
+            height = where(height < at.FLOOR, -1e6, height) if cells.haunted else height
+            centre[0] += height * (time * 2 >= transient).lanes
+        tally.open(centre[0] / maximum((transient // 2).lanes, 1.0), lower, upper)
+        with steps(0, BATCHES) as batch:
+            end = (batch + 1) * length // BATCHES
+            with steps(batch * length // BATCHES, end, stride) as begun:
+                ended = (begun + stride).at_most(end)
+                with steps(begun, ended) as time:
+                    cells.advance(at.DIFFERENTIATE, transient + time)
+                    cells.shake()
+                    tally.record(batch // (BATCHES // 2), watched, time.lanes)
+                middle = 0.5 * (begun + ended).lanes
+                arch = middle * (length.lanes - middle)
+                tally.weigh(arch * arch, (ended - begun).lanes)
+            tally.close_batch(batch)
+        tally.close()
+        call.cells.write(cells.state, first)
+        call.out.write(tally.rows, first)

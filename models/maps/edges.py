@@ -1,4 +1,4 @@
-"""The edge of coexistence: where the attractor of both species vanishes, though their equilibrium stays."""
+"""The edge of coexistence: where the attractor of all the states vanishes, though their equilibrium stays."""
 
 from dataclasses import dataclass
 
@@ -6,14 +6,11 @@ import contourpy
 import numpy as np
 
 from herbivory.models.arrays import Bools, Floats
-from herbivory.models.declarations.axes import Axis
-from herbivory.models.declarations.setting import Setting
-from herbivory.models.regimes.fates import Fates, Regime
-from herbivory.models.regimes.follow import STANDARD, Effort, Wanted, always
-from herbivory.models.regimes.survey import interior_equilibrium, search
-from herbivory.models.stability.bifurcation_points import check_continuable
-from herbivory.models.stability.equilibria import find_equilibria
-from herbivory.models.work import run_tiles
+from herbivory.models.declarations import Axis, Setting
+from herbivory.models.orbits import Cells
+from herbivory.models.regimes import STANDARD, Effort, Fates, Regime, first_starts, search
+from herbivory.models.stability import check_continuable, find_equilibria
+from herbivory.models.work import Wanted, always, run_tiles
 
 _SIDE = 49
 _HALVINGS = 5
@@ -28,20 +25,19 @@ class Edge:
 
 
 def find_edges(setting: Setting, across: Axis, up: Axis, wanted: Wanted = always) -> list[Edge]:
-    """Outline the cells of a coarse grid in which both species persist, then bisect across the outline."""
+    """Outline the cells of a coarse grid in which all the states persist, then bisect across the outline."""
     check_continuable(setting, (across, up))
     setting, names = setting.undriven(), (across.name, up.name)
     grid = np.stack(np.meshgrid(across.grid(_SIDE), up.grid(_SIDE)))
 
-    def cells_at(values: Floats) -> Floats:
-        return setting.cells(values.shape[1], dict(zip(names, values, strict=True)))
+    def cells_at(values: Floats) -> Cells:
+        return Cells.of(setting, dict(zip(names, values, strict=True)))
 
     cells = cells_at(grid.reshape(2, -1))
     regime, inside, rival = (np.zeros((_SIDE, _SIDE), kind) for kind in (int, bool, bool))
-    with np.errstate(all="ignore"):
-        possible = np.flatnonzero(interior_equilibrium(setting, cells)[0])
+    possible = np.flatnonzero(first_starts(cells)[1].found)
     tiles = [possible[0::2], possible[1::2]]
-    surveyed = run_tiles(lambda tile: search(setting, cells[:, tile], STANDARD, wanted), tiles)
+    surveyed = run_tiles(lambda tile: search(cells.take(tile), STANDARD, wanted), tiles)
     for tile, fates in zip(tiles, surveyed, strict=True):
         regime.flat[tile], inside.flat[tile] = fates.regime, fates.coexisting
         rival.flat[tile] = fates.bistable | (fates.regime >= Regime.UNBOUNDED)
@@ -57,7 +53,7 @@ def find_edges(setting: Setting, across: Axis, up: Axis, wanted: Wanted = always
     good, bad = grid[:, kept[0], kept[1]], grid[:, lost[0], lost[1]]
     for _ in range(_HALVINGS):
         middle = (good + bad) / 2
-        fails = _fails(search(setting, cells_at(middle), STANDARD, wanted))
+        fails = _fails(search(cells_at(middle), STANDARD, wanted))
         good, bad = np.where(fails, good, middle), np.where(fails, middle, bad)
     edges = []
     for part in np.split(np.arange(first.size), np.cumsum([len(line) for line in lines])[:-1]):
@@ -73,7 +69,7 @@ def edge_along(setting: Setting, name: str, inside: float, outside: float, effor
     """Where coexistence first fails on the way from `inside` to `outside`. Each round narrows it 31-fold."""
     for _ in range(rounds):
         values = np.linspace(inside, outside, 32)
-        fails = _fails(search(setting, setting.cells(32, {name: values}), effort))
+        fails = _fails(search(Cells.of(setting, {name: values}), effort))
         first = max(int(fails.argmax()), 1) if fails.any() else 31
         inside, outside = values[first - 1], values[first]
     return float(inside + outside) / 2

@@ -4,7 +4,6 @@ import os
 import shutil
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from importlib.metadata import version
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -12,11 +11,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from herbivory.models.declarations.provenance import provenance, setting_of
-from herbivory.models.declarations.setting import Setting
+from herbivory.models.declarations import Setting, installed_version, provenance, setting_of
 from herbivory.models.errors import InputError, quoted
 from herbivory.models.maps.region_maps import Grid, Patch, Progress, blank_map, part_of, patches, sweep
-from herbivory.models.regimes.follow import Effort
+from herbivory.models.regimes import Effort
 from herbivory.models.work import thread_count
 
 BLOCK = 256
@@ -188,8 +186,8 @@ def _computed(
 
 
 def _work(recorded: dict[str, Any], grid: Grid, effort: Effort) -> xr.Dataset:
-    if recorded["herbivory_version"] != version("herbivory"):
+    if recorded["herbivory_version"] != installed_version():
         raise InputError(
-            f"A worker has Herbivory {version('herbivory')}. Install {recorded['herbivory_version']} there."
+            f"A worker has Herbivory {installed_version()}. Install {recorded['herbivory_version']} there."
         )
     return sweep(setting_of(recorded), grid, effort)

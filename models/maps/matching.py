@@ -5,14 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from herbivory.models.arrays import Bools, Floats
-from herbivory.models.counts.rhythm import FLAT, Rhythm, logarithms, rhythm_of_logs
-from herbivory.models.counts.series import Series
-from herbivory.models.declarations.setting import Setting, log10_densities
-from herbivory.models.maps.region_maps import Grid
-from herbivory.models.orbits.runs import trace
-from herbivory.models.regimes.follow import DRAFT, Wanted, always
-from herbivory.models.regimes.survey import survey
-from herbivory.models.work import run_tiles
+from herbivory.models.counts import FLAT, Rhythm, Series, logarithms, rhythm_of_logs
+from herbivory.models.declarations import Setting
+from herbivory.models.maps.region_maps import Grid, varied_over
+from herbivory.models.orbits import Cells, log10_densities, trace
+from herbivory.models.regimes import DRAFT, survey
+from herbivory.models.work import Wanted, always, run_tiles
 
 PERIOD_TOLERANCE = 0.1
 AMPLITUDE_FACTOR = 1.5
@@ -27,12 +25,15 @@ class Match:
     """The parameters of the nearest cell, if any matches."""
 
 
-def settled_logs(setting: Setting, cells: Floats, state: int, length: int, wanted: Wanted = always) -> Floats:
-    """log10 of one species on each cell's attractor, as [cell, generation]. NaN where it has none, or is lost."""
-    fates = survey(setting, cells, DRAFT, wanted)
-    ended = cells.copy()
-    ended[:4] = np.where(fates.bounded & ~fates.lost[state], fates.state, np.nan)
-    return np.asarray(log10_densities(trace(setting, ended, 200, length))[state])
+def settled_logs(setting: Setting, state: int, length: int, wanted: Wanted = always) -> Floats:
+    """log10 of one species on the attractor. NaN where there is none, or the species is lost."""
+    return _settled_logs(Cells.of(setting), state, length, wanted)[0, :]
+
+
+def _settled_logs(cells: Cells, state: int, length: int, wanted: Wanted) -> Floats:
+    fates = survey(cells, DRAFT, wanted)
+    ended = cells.in_state(np.where(fates.bounded & ~fates.lost[state], fates.state, np.nan))
+    return log10_densities(cells.model, trace(ended, 200, length))[state, ...]
 
 
 def model_rhythm(logs: Floats) -> Rhythm | None:
@@ -40,20 +41,20 @@ def model_rhythm(logs: Floats) -> Rhythm | None:
 
 
 def match(setting: Setting, grid: Grid, state: int, target: Rhythm, wanted: Wanted = always) -> Match:
+    shape = [values.size for values in grid.values()][::-1]
     if target.period is None or not target.amplitude:
-        return Match(np.zeros([values.size for values in grid.values()][::-1], bool), None)
-    xs, ys = np.meshgrid(*grid.values())
-    varied = dict(zip(grid, (xs.ravel(), ys.ravel()), strict=True))
-    cells = setting.cells(xs.size, varied)
+        return Match(np.zeros(shape, bool), None)
+    varied = varied_over(grid)
+    cells = Cells.of(setting, varied)
 
     def features(first: int) -> Floats:
-        logs = settled_logs(setting, np.ascontiguousarray(cells[:, first : first + _TILE]), state, _LENGTH, wanted)
+        logs = _settled_logs(cells.take(np.arange(first, min(first + _TILE, len(cells)))), state, _LENGTH, wanted)
         with np.errstate(all="ignore"):
             swings = np.nan_to_num(logs - logs.mean(axis=1, keepdims=True), posinf=0, neginf=0).clip(-1e30, 1e30)
             peaks = np.abs(np.fft.rfft(swings, 8 * _LENGTH)).argmax(axis=1)
             return np.array([8 * _LENGTH / peaks, swings.std(axis=1)])
 
-    period, amplitude = np.hstack(list(run_tiles(features, range(0, xs.size, _TILE))))
+    period, amplitude = np.hstack(list(run_tiles(features, range(0, len(cells), _TILE))))
     with np.errstate(all="ignore"):
         misses = np.abs(
             [
@@ -65,7 +66,7 @@ def match(setting: Setting, grid: Grid, state: int, target: Rhythm, wanted: Want
     best = int(np.where(near, (misses**2).sum(axis=0), np.inf).argmin())
     # Without the digits that are far finer than a cell.
     values = {name: round(float(row[best]), 4 - int(np.log10(np.ptp(row) or 1))) for name, row in varied.items()}
-    return Match(near.reshape(xs.shape), values if near.any() else None)
+    return Match(near.reshape(shape), values if near.any() else None)
 
 
 def aligned(series: Series, logs: Floats) -> tuple[Floats, Floats]:

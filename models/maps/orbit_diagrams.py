@@ -8,57 +8,67 @@ from dataclasses import dataclass
 import numpy as np
 
 from herbivory.models.arrays import Floats, Ints
-from herbivory.models.declarations.setting import Setting, densities, place
-from herbivory.models.orbits.runs import trace
-from herbivory.models.regimes.fates import Fates, Regime
-from herbivory.models.regimes.follow import Effort, Wanted, always
-from herbivory.models.regimes.survey import from_starts, survey
+from herbivory.models.declarations import Model, Setting
+from herbivory.models.orbits import Cells, densities, log10_densities, trace
+from herbivory.models.regimes import EFFORTS, Depth, Fates, Regime, from_starts, nudge, own_start, survey
+from herbivory.models.work import Wanted, always
 
-# Multiples of the model's start, for the resource and the consumer, from which other attractors are sought.
+# Multiples of the model's start, for the other states and for the consumer, from which other attractors are sought.
 _OTHER_STARTS = (1.0, 1.0), (0.93, 1e-9), (0.02, 0.02), (2.3, 0.3), (0.4, 2.1)
 
 
 @dataclass(frozen=True)
-class OrbitDiagram:
+class Visited:
+    """Points on attractors. NaN where the orbit left the model's range."""
+
+    model: Model
     states: Floats
-    """Wide states as [row, value, generation]: NaN where the orbit left the model's range."""
-    lyapunov: Floats
-    others: Floats
-    """The same for coexisting attractors."""
     owners: Ints
-    """The index of the value to which each of those belongs."""
+    """For each attractor, the index of the value to which it belongs."""
+
+    def of(self, state: int, log: bool) -> Floats:
+        """As [attractor, generation]."""
+        return (log10_densities if log else densities)(self.model, self.states)[state, ...]
+
+
+@dataclass(frozen=True)
+class OrbitDiagram:
+    main: Visited
+    lyapunov: Floats
+    others: Visited
+    """The attractors that coexist with those."""
 
 
 def orbit_diagram(
-    setting: Setting, name: str, values: Floats, effort: Effort, count: int, wanted: Wanted = always
+    setting: Setting, name: str, values: Floats, depth: Depth, count: int, wanted: Wanted = always
 ) -> OrbitDiagram:
-    """An effort of one start looks for no other attractors."""
-    cells = setting.cells(values.size, {name: values})
-    fates = survey(setting, cells, effort, wanted)
-    states = _visited(setting, cells, fates, count)
-    multiples = np.array(_OTHER_STARTS[: 0 if effort.starts == 1 else None]).reshape(-1, 2)
-    owners = np.tile(np.flatnonzero(fates.regime != Regime.UNDECIDED), len(multiples))
-    trials = np.ascontiguousarray(cells[:, owners])
-    if not owners.size:
-        return OrbitDiagram(states, fates.lyapunov[0], states[:, :0], owners)
-    starts = (multiples if setting.model.consumer else multiples[:, ::-1]) * setting.model.start
-    place(trials, *np.repeat(starts, owners.size // len(multiples), axis=0).T)
-    outcomes, main = from_starts(setting, trials, effort, wanted), fates.take(owners)
-    alike = (outcomes.period == main.period) & (outcomes.lost == main.lost).all(axis=0) & main.bounded
-    differs = ~alike | ((main.period > 0) & (np.abs(outcomes.lowest - main.lowest) > 1e-4))
-    # Disorder beside a cycle of the same species is as often a transient on the way to it, unless it lies apart.
-    chosen = np.flatnonzero(outcomes.bounded & differs)
-    others, owners = _visited(setting, trials[:, chosen], outcomes.take(chosen), count // 2), owners[chosen]
-    doubtful = (outcomes.period[chosen] == 0) & (outcomes.lost == main.lost).all(axis=0)[chosen]
+    """A draft looks for no other attractors."""
+    model, cells, effort = setting.model, Cells.of(setting, {name: values}), EFFORTS[depth]
+    fates = survey(cells, effort, wanted)
+    main = Visited(model, _visited(cells, fates, count), np.arange(values.size))
+    decided = np.flatnonzero((fates.regime != Regime.UNDECIDED) & ~fates.neutral & (depth != "draft"))
+    if not decided.size:
+        return OrbitDiagram(main, fates.lyapunov[0], Visited(model, main.states[:, :0], decided))
+    owners = np.tile(decided, len(_OTHER_STARTS))
+    trials, ours = cells.take(owners), fates.take(owners)
+    multiples = np.repeat(_OTHER_STARTS, decided.size, axis=0).T[(np.arange(model.dimension) == model.consumer) * 1]
+    own = own_start(trials, None) + 1e-3 * nudge(trials)
+    trials = trials.at_coordinates(own * multiples if model.signed else own + np.log(multiples))
+    outcomes = from_starts(trials, effort, wanted)
+    same_states = (outcomes.lost == ours.lost).all(axis=0)
+    alike = (outcomes.period == ours.period) & same_states & ours.bounded
+    chosen = np.flatnonzero(outcomes.attracting & (~alike | (ours.period > 0)))
+    others = _visited(trials.take(chosen), outcomes.take(chosen), count // 2)
     with np.errstate(all="ignore"):
-        theirs, ours = densities(others), densities(states[:, owners])
-        around = ((theirs.min(axis=2) <= ours.min(axis=2)) & (theirs.max(axis=2) >= ours.max(axis=2))).all(axis=0)
-    kept = ~(doubtful & around)
-    return OrbitDiagram(states, fates.lyapunov[0], others[:, kept], owners[kept])
+        theirs, mine = (trials.take(chosen).coordinates_of(s) for s in (others, main.states[:, owners[chosen]]))
+        lower, higher = mine.min(axis=2) - theirs.min(axis=2), theirs.max(axis=2) - mine.max(axis=2)
+    again = alike[chosen] & ~((np.abs(lower) > 1e-4) | (np.abs(higher) > 1e-4)).any(axis=0)
+    # Disorder beside a cycle of the same species is as often a transient on the way to it, unless it lies apart.
+    around = (outcomes.period[chosen] == 0) & same_states[chosen] & ~((lower < 0) | (higher < 0)).any(axis=0)
+    kept = ~(again | (around & ours.bounded[chosen]))
+    return OrbitDiagram(main, fates.lyapunov[0], Visited(model, others[:, kept], owners[chosen[kept]]))
 
 
-def _visited(setting: Setting, cells: Floats, fates: Fates, count: int) -> Floats:
-    ended = cells.copy()
-    ended[:4] = np.where(fates.regime >= Regime.UNBOUNDED, np.nan, fates.state)
-    # Noise and seasons start again from their first generation, which the orbit must forget.
-    return trace(setting, ended, 200, count)
+def _visited(cells: Cells, fates: Fates, count: int) -> Floats:
+    # The noise starts again from its first generation, which the orbit must forget.
+    return trace(cells.in_state(np.where(fates.regime >= Regime.UNBOUNDED, np.nan, fates.state)), 200, count)

@@ -10,16 +10,20 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from herbivory.models.arrays import Floats
-from herbivory.models.declarations.axes import make_axes
-from herbivory.models.declarations.catalogue import ModelLike
-from herbivory.models.declarations.model import as_whole
-from herbivory.models.declarations.provenance import provenance
-from herbivory.models.declarations.setting import Setting, make_setting
+from herbivory.models.declarations import (
+    EXPONENT_COLUMNS,
+    Model,
+    ModelLike,
+    Setting,
+    as_whole,
+    make_axes,
+    make_setting,
+    provenance,
+)
 from herbivory.models.errors import InputError
-from herbivory.models.regimes.fates import REGIMES, Fates
-from herbivory.models.regimes.follow import STANDARD, Effort, Wanted, always
-from herbivory.models.regimes.survey import survey
-from herbivory.models.work import run_tiles
+from herbivory.models.orbits import Cells
+from herbivory.models.regimes import EFFORTS, REGIMES, STANDARD, Depth, Effort, Fates, survey
+from herbivory.models.work import Wanted, always, run_tiles
 
 MAX_CELLS = 4096 * 4096
 MAX_STORED_CELLS = 65536 * 65536
@@ -33,18 +37,24 @@ Patch = tuple[slice, slice]
 Progress = Callable[[int, int], None]
 """Told how many cells are done, and how many there are."""
 
-_VARIABLES: dict[str, tuple[str, Callable[[Fates], NDArray[Any]]]] = {
-    "regime": ("how the survivors move", lambda fates: fates.regime),
-    "period": ("least period, or 0", lambda fates: fates.period),
-    "lost": ("states that die out", lambda fates: (fates.lost[0] + 2 * fates.lost[1]).astype(np.int8)),
-    "lyapunov": ("largest Lyapunov exponent", lambda fates: fates.lyapunov[0]),
-    "lyapunov_second": ("second Lyapunov exponent", lambda fates: fates.lyapunov[1]),
-    "rotation_number": ("turns per generation", lambda fates: fates.rotation),
-    "invasion_rate": ("mean log growth of a rare consumer", lambda fates: fates.invasion_rate),
-    "bistable": ("coexistence and loss both attract", lambda fates: fates.bistable),
-    "lowest_log10": ("log10 of the least density of a survivor", lambda fates: fates.lowest),
-    "outbreak_interval": ("generations between outbreaks", lambda fates: fates.interval),
-}
+
+def _variables(model: Model, fates: Fates) -> dict[str, tuple[str, NDArray[Any]]]:
+    names = EXPONENT_COLUMNS[: model.dimension]
+    exponents = {
+        name: (f"{name.partition('_')[2] or 'largest'} Lyapunov exponent", values)
+        for name, values in zip(names, fates.lyapunov, strict=True)
+    }
+    return {
+        "regime": ("how the survivors move", fates.regime),
+        "period": ("least period, or 0", fates.period),
+        "lost": ("states that die out", fates.lost_bits(len(model.states))),
+        **exponents,
+        "rotation_number": ("turns per generation", fates.rotation),
+        "invasion_rate": ("mean log growth of a rare consumer", fates.invasion_rate),
+        "bistable": ("another attractor has other survivors", fates.bistable),
+        "lowest_log10": ("log10 of the least density of a survivor", fates.lowest),
+        "outbreak_interval": ("generations between outbreaks", fates.interval),
+    }
 
 
 def region_map(
@@ -65,7 +75,7 @@ def region_map(
     """Classify a grid of `size` by `size` cells, or (columns, rows), as `classify` does but with shorter runs.
 
     `x` and `y` are (parameter, low, high), and both ends are on the grid. `regime` holds indices into `REGIMES`, and
-    `lost` holds 1 for the first state plus 2 for the second. `progress` is called with (cells done, all cells).
+    `lost` has one bit for each state, the first state's lowest. `progress` is called with (cells done, all cells).
 
     `scheduler` is a Dask client, a scheduler's address, or "local". With `store`, the path of a Zarr store, the cells
     go there as they are finished, and an interrupted sweep resumes.
@@ -96,21 +106,22 @@ def check_size(size: int | Sequence[int], most: int) -> tuple[int, int]:
     return columns, rows
 
 
+def sketch(setting: Setting, grid: Grid, depth: Depth, wanted: Wanted = always) -> xr.Dataset:
+    return sweep(setting, grid, EFFORTS[depth], wanted)
+
+
 def sweep(
     setting: Setting, grid: Grid, effort: Effort, wanted: Wanted = always, progress: Progress | None = None
 ) -> xr.Dataset:
     dataset, done = blank_map(setting, grid, effort), 0
-    arrays = {name: dataset[name].values for name in _VARIABLES}
+    arrays = {name: dataset[name].values for name in dataset.data_vars}
 
     def work(tile: Patch) -> tuple[Patch, Fates]:
-        varied = {
-            name: values.ravel() for name, values in zip(grid, np.meshgrid(*part_of(grid, tile).values()), strict=True)
-        }
-        return tile, survey(setting, setting.cells(arrays["regime"][tile].size, varied), effort, wanted)
+        return tile, survey(Cells.of(setting, varied_over(part_of(grid, tile))), effort, wanted)
 
     for tile, fates in run_tiles(work, patches(grid, *_TILE)):
-        for name, (_, read) in _VARIABLES.items():
-            arrays[name][tile] = read(fates).reshape(arrays[name][tile].shape)
+        for name, (_, values) in _variables(setting.model, fates).items():
+            arrays[name][tile] = values.reshape(arrays[name][tile].shape)
         done += fates.regime.size
         if progress:
             progress(done, arrays["regime"].size)
@@ -120,11 +131,15 @@ def sweep(
 def blank_map(setting: Setting, grid: Grid, effort: Effort, writable: bool = True) -> xr.Dataset:
     """Every cell undecided. Unless it is `writable`, it takes no memory."""
     dimensions, shape = tuple(grid)[::-1], [values.size for values in grid.values()][::-1]
-    blanks = {name: np.broadcast_to(read(Fates.undecided(1)), shape) for name, (_, read) in _VARIABLES.items()}
+    blanks = _variables(setting.model, Fates.undecided(setting.model.dimension, 1))
     dataset = xr.Dataset(
         {
-            n: (dimensions, blank.copy() if writable else blank, {"long_name": _VARIABLES[n][0]})
-            for n, blank in blanks.items()
+            name: (
+                dimensions,
+                np.full(shape, blank) if writable else np.broadcast_to(blank, shape),
+                {"long_name": words},
+            )
+            for name, (words, blank) in blanks.items()
         },
         {name: (name, values, {"long_name": setting.model.parameter(name).label}) for name, values in grid.items()},
         provenance(setting, grid) | ({"generations": sum(effort.rounds[0])} if effort.fixed else {}),
@@ -132,7 +147,7 @@ def blank_map(setting: Setting, grid: Grid, effort: Effort, writable: bool = Tru
     codes = np.arange(len(REGIMES), dtype=np.int8)
     dataset["regime"].attrs |= {"flag_values": codes, "flag_meanings": " ".join(REGIMES)}
     states = " ".join(name.replace(" ", "_") for name in setting.model.states)
-    dataset["lost"].attrs |= {"flag_masks": codes[1:3], "flag_meanings": states}
+    dataset["lost"].attrs |= {"flag_masks": 1 << codes[: len(setting.model.states)], "flag_meanings": states}
     return dataset
 
 
@@ -143,6 +158,11 @@ def patches(grid: Grid, height: int, width: int) -> list[Patch]:
         for row in range(0, rows, height)
         for column in range(0, columns, width)
     ]
+
+
+def varied_over(grid: Grid) -> dict[str, Floats]:
+    """The two parameters of each cell, row by row."""
+    return {name: values.ravel() for name, values in zip(grid, np.meshgrid(*grid.values()), strict=True)}
 
 
 def part_of(grid: Grid, patch: Patch) -> Grid:

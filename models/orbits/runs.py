@@ -3,26 +3,24 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-import numpy as np
-
+from herbivory.models import kernels
 from herbivory.models.arrays import Floats
-from herbivory.models.declarations.catalogue import ModelLike
-from herbivory.models.declarations.model import as_whole
-from herbivory.models.declarations.setting import MAX_GENERATIONS, Setting, densities, log10_densities, make_setting
+from herbivory.models.declarations import MAX_GENERATIONS, ModelLike, Setting, as_whole, make_setting
 from herbivory.models.kernels import layout as at
-from herbivory.models.kernels import orbits
-from herbivory.models.regimes.evidence import draws_for
+from herbivory.models.orbits.cells import Cells, densities, log10_densities
+
+_ENDINGS = {at.WENT_NEGATIVE: "negative", at.OVERFLOWED: "unbounded", at.UNDEFINED: "undefined"}
 
 
 @dataclass(frozen=True, eq=False)
 class Orbit:
     """One run of a model. Row t of each array is generation t, and its columns follow `states`."""
 
-    states: tuple[str, str]
+    states: tuple[str, ...]
     densities: Floats = field(repr=False)
     """As doubles, in which anything below about 1e-308 reads as zero."""
     log10: Floats = field(repr=False)
-    """Right however small the density: minus infinity only where it is exactly zero."""
+    """Right however small the density: minus infinity only where it is exactly zero, and NaN where it is negative."""
     ended: str | None
     """`negative`, `unbounded` or `undefined` if the orbit left the model's range. Later rows are then NaN."""
 
@@ -40,29 +38,30 @@ def orbit(
     return run_orbit(setting, as_whole("generations", generations, 0, MAX_GENERATIONS))
 
 
-def run_orbit(setting: Setting, generations: int, run: int = 0) -> Orbit:
-    wide = trace(setting, setting.cells(), 0, generations + 1, run=run)[:, 0]
-    plain = densities(wide)
-    ended = None
-    if (wide[0:4:2] < 0).any():
-        ended = "negative"
-    elif (wide[1:4:2] >= at.CEILING).any():
-        ended = "unbounded"
-    elif np.isnan(plain[:, -1]).any():
-        ended = "undefined"
-    return Orbit(setting.model.states, plain.T, log10_densities(wide).T, ended)
+def run_orbit(setting: Setting, generations: int) -> Orbit:
+    cells = Cells.of(setting)
+    states, faults = kernels.trace(cells.stepper, cells.rows, 0, generations + 1, cells.draws(0, generations + 1))
+    return orbit_through(setting, states[:, 0], _ENDINGS.get(faults[0]))
 
 
-def trace(setting: Setting, cells: Floats, skip: int, count: int, time: int = 0, run: int = 0) -> Floats:
-    """The wide states of `count` generations after `skip`, as [row, cell, generation]."""
-    out = np.empty((4, cells.shape[1], count))
-    draws = draws_for(setting, cells, time, skip + count, run)
-    orbits.trace(setting.model._system.step, cells.copy(order="C"), setting.model.consumer, draws, time, skip, out)
-    return out
+def orbit_through(setting: Setting, states: Floats, ended: str | None = None) -> Orbit:
+    """From a kernel's states, as [row, generation]."""
+    model = setting.model
+    return Orbit(model.states, densities(model, states).T, log10_densities(model, states).T, ended)
 
 
-def image(setting: Setting, cells: Floats) -> Floats:
-    """The plain x and y of each cell after one generation without noise. They may be negative."""
-    moved = cells.copy(order="C")
-    orbits.move(setting.model._system.step, moved, 1)
-    return densities(moved)
+def trace(cells: Cells, skip: int, count: int, time: int = 0) -> Floats:
+    """The states of `count` generations after `skip`, as [row, cell, generation]. The noise goes on from `time`."""
+    return kernels.trace(cells.stepper, cells.rows, skip, count, cells.draws(time, skip + count))[0]
+
+
+def advanced(cells: Cells, generations: int) -> tuple[Cells, Floats]:
+    """The cells after some generations without noise, and the fault of each."""
+    states, faults = kernels.trace(cells.stepper, cells.rows, generations, 1)
+    return cells.in_state(states[..., 0]), faults
+
+
+def image(setting: Setting, states: Floats) -> Floats:
+    """Plain states, as [state, point], after one generation without noise or seasons. They may be negative."""
+    cells = Cells.of(setting.undriven()).repeated(states.shape[1]).at(states)
+    return densities(setting.model, advanced(cells, 1)[0].state)

@@ -10,10 +10,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import sympy
 
-from herbivory.models.declarations.setting import Setting
-from herbivory.models.equations.reader import read_expression
+from herbivory.models.declarations import Setting
+from herbivory.models.equations import value_of
 from herbivory.models.papers.measures import MEASURES
 
 
@@ -51,7 +50,7 @@ def _number(printed: Any, setting: Setting) -> Any:
     if isinstance(printed, list):
         return [_number(entry, setting) for entry in printed]
     if isinstance(printed, str):
-        return float(read_expression(printed, {name: sympy.Float(value) for name, value in setting.values.items()}))
+        return value_of(printed, setting.values)
     return printed
 
 

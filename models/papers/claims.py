@@ -7,8 +7,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from herbivory.models.declarations.catalogue import get_model
-from herbivory.models.declarations.setting import make_setting
+from herbivory.models.declarations import get_model, make_setting
 from herbivory.models.papers.checks import Outcome, run_check
 
 

@@ -7,23 +7,20 @@ from typing import Any
 import numpy as np
 
 from herbivory.models.arrays import Floats
-from herbivory.models.basins.shares import find_basins
-from herbivory.models.declarations.axes import make_axes, make_axis
-from herbivory.models.declarations.setting import Setting
-from herbivory.models.maps.edges import edge_along
-from herbivory.models.maps.region_maps import sweep
-from herbivory.models.maps.zones import zones_of_map
-from herbivory.models.orbits.plain import plain_orbit
-from herbivory.models.pests import control
-from herbivory.models.pests.outbreaks import THRESHOLD, Outbreaks, ensemble
-from herbivory.models.regimes.classification import Classification, classification_of
-from herbivory.models.regimes.follow import STANDARD, THOROUGH
-from herbivory.models.regimes.residents import resident_fates
-from herbivory.models.regimes.survey import survey
-from herbivory.models.stability.bifurcation_points import Bifurcation, bifurcations_along
-from herbivory.models.stability.curves import find_curves
-from herbivory.models.stability.equilibria import equilibria_of_cells, find_equilibria
-from herbivory.models.stability.normal_forms import normal_form
+from herbivory.models.basins import find_basins
+from herbivory.models.declarations import Setting, make_axes, make_axis, system
+from herbivory.models.maps import edge_along, sweep, varied_over, zones_of_map
+from herbivory.models.orbits import Cells, plain_orbit
+from herbivory.models.pests import THRESHOLD, Outbreaks, Treatment, ensemble, thresholds, treated_fate
+from herbivory.models.regimes import STANDARD, THOROUGH, Classification, classification_of, survey, without_consumer
+from herbivory.models.stability import (
+    Bifurcation,
+    bifurcations_along,
+    find_curves,
+    find_equilibria,
+    normal_form,
+    periodic_points,
+)
 
 Range = Sequence[Any]
 """A parameter's name and two ends."""
@@ -37,7 +34,7 @@ def _measure(function: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def _classified(setting: Setting) -> Classification:
-    return classification_of(setting.model, survey(setting, setting.cells(), _LONG), 0)
+    return classification_of(setting.model, survey(Cells.of(setting), _LONG), 0)
 
 
 def _motion(result: Classification) -> str:
@@ -47,8 +44,8 @@ def _motion(result: Classification) -> str:
 @_measure
 def fate(setting: Setting) -> str:
     result = _classified(setting)
-    if len(result.lost) == 2:
-        return "both lost"
+    if len(result.lost) == len(setting.model.states) > 1:
+        return "both lost" if len(result.lost) == 2 else "all lost"
     return "".join(f"{name} lost, " for name in result.lost) + _motion(result)
 
 
@@ -61,14 +58,14 @@ def survivors(setting: Setting) -> str:
 
 @_measure
 def figure(setting: Setting, name: str) -> Any:
-    """A field of the classification. Of the two Lyapunov exponents, the larger."""
+    """A field of the classification. Of the Lyapunov exponents, the largest."""
     value = getattr(_classified(setting), name)
     return value[0] if name == "lyapunov" else value
 
 
 @_measure
 def alone(setting: Setting) -> str:
-    return _motion(classification_of(setting.model, resident_fates(setting, setting.cells(), STANDARD), 0))
+    return _motion(classification_of(setting.model, without_consumer(Cells.of(setting), STANDARD), 0))
 
 
 @_measure
@@ -91,7 +88,7 @@ def interior_equilibria(setting: Setting) -> int:
 def greatest_total(setting: Setting) -> float:
     """Of x + y after one step, over a grid of starts."""
     x, y = np.meshgrid(np.linspace(0, 5, 5001), np.linspace(0, 5, 11))
-    return float(setting.model._system.linearisation(x, y, *setting.own_values)[:2].sum(axis=0).max())
+    return float(system(setting.model).image([x, y], setting.own_values).sum(axis=0).max())
 
 
 def _point(setting: Setting, kind: str, vary: Range, inside: bool | None) -> Bifurcation | None:
@@ -138,7 +135,7 @@ def edge(setting: Setting, vary: Range, long: bool = False) -> float:
 def invasion_fails(setting: Setting, vary: Range) -> float | str:
     """The first value at which a rare consumer dwindles."""
     values = np.linspace(vary[1], vary[2], 301)
-    rates = resident_fates(setting, setting.cells(values.size, {vary[0]: values}), STANDARD).invasion_rate
+    rates = without_consumer(Cells.of(setting, {vary[0]: values}), STANDARD).invasion_rate
     return float(values[(rates < 0).argmax()]) if (rates < 0).any() else "never"
 
 
@@ -165,13 +162,9 @@ def greatest_on_map(setting: Setting, name: str, x: Range, y: Range) -> float:
 
 def _interior(setting: Setting, x: Range, y: Range) -> tuple[np.ndarray, Floats]:
     """On a 40 by 40 grid: the cell of each interior equilibrium, and its Jacobian's determinant."""
-    axes = _grid(x, y, 40)
-    varied = {name: grid.ravel() for name, grid in zip(axes, np.meshgrid(*axes.values()), strict=True)}
-    states, owners = equilibria_of_cells(setting, setting.cells(40**2, varied))
-    states, owners = states[:, states.all(axis=0)], owners[states.all(axis=0)]
-    own = (varied[name][owners] if name in varied else setting.values[name] for name in setting.model._own)
-    (xx, xy), (yx, yy) = setting.model._system.jacobian(*states, *own)
-    return owners, xx * yy - xy * yx
+    lap, owners = periodic_points(Cells.of(setting, varied_over(_grid(x, y, 40))), 1)
+    inside = ~lap.cells.absent.any(axis=0)
+    return owners[inside], lap.multipliers.prod(axis=0).real[inside]
 
 
 @_measure
@@ -218,10 +211,10 @@ def resident_shares(setting: Setting, noise: Sequence[float]) -> list[float | No
 
 @_measure
 def smallest_dose(setting: Setting, kind: str, at: int) -> float | str:
-    dose = float(control.thresholds(setting, kind, np.array([at])).doses[0])
+    dose = float(thresholds(setting, kind, np.array([at])).doses[0])
     return "none" if np.isnan(dose) else dose
 
 
 @_measure
 def clears(setting: Setting, kind: str, dose: float, at: int) -> bool:
-    return bool(control.treated_fate(setting, control.Treatment(kind, dose, at)).lost[setting.model.consumer, 0])
+    return setting.model.states[setting.model.consumer] in treated_fate(setting, Treatment(kind, dose, at)).lost

@@ -1,0 +1,17 @@
+"""Outbreaks, and what spraying or fertilising does about them."""
+
+from herbivory.models.pests.control import (
+    Thresholds,
+    Treatment,
+    growth_parameter,
+    thresholds,
+    treated_fate,
+    treated_orbit,
+    treated_setting,
+)
+from herbivory.models.pests.outbreaks import SKIP, THRESHOLD, Outbreaks, ensemble, onsets, outbreaks, spectrum
+
+__all__ = [
+    "SKIP", "THRESHOLD", "Outbreaks", "Thresholds", "Treatment", "ensemble", "growth_parameter", "onsets", "outbreaks",
+    "spectrum", "thresholds", "treated_fate", "treated_orbit", "treated_setting",
+]  # fmt: skip

@@ -5,12 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from herbivory.models.arrays import Floats, Ints
-from herbivory.models.declarations.model import Model
-from herbivory.models.declarations.setting import Setting, place
-from herbivory.models.orbits.runs import trace
-from herbivory.models.regimes.fates import Fates
-from herbivory.models.regimes.follow import STANDARD, Wanted, always
-from herbivory.models.regimes.survey import from_starts
+from herbivory.models.declarations import Model, Setting, structure
+from herbivory.models.orbits import Cells, Orbit, orbit_through, trace
+from herbivory.models.regimes import STANDARD, Classification, Fates, classification_of, from_starts
+from herbivory.models.work import Wanted, always
 
 _SPRAYS = np.append(np.linspace(0, 0.99, 100), 1 - np.geomspace(3e-3, 1e-9, 14))
 _RISES = 64
@@ -35,7 +33,7 @@ class Thresholds:
     reliability: Floats
     """The share of the larger doses that clear it too. Basins can be finely mixed."""
     ruinous: Floats
-    """1 where that dose costs the other species its life too."""
+    """1 where that dose also costs the life of a species that does not need the consumer."""
     largest: float
     """The largest dose tried."""
 
@@ -51,23 +49,23 @@ def treated_setting(setting: Setting, treatment: Treatment) -> Setting:
     return setting.changed(**{name: setting.model.parameters[name].check(raised)})
 
 
-def treated_orbit(setting: Setting, treatment: Treatment, generations: int) -> Floats:
-    """Wide states as [row, generation]. A generation with a spray holds what the spray left."""
+def treated_orbit(setting: Setting, treatment: Treatment, generations: int) -> Orbit:
+    """A generation with a spray holds what the spray left."""
     treated_setting(setting, treatment)
     once = treatment.kind == "fertilise" or not treatment.every
     times = list(range(treatment.at, generations + 1, generations + 1 if once else treatment.every))
-    cells, parts = setting.cells(), []
+    cells, parts = Cells.of(setting), []
     for begin, end in zip([0, *times], [*times, generations + 1], strict=True):
-        part = trace(setting, cells, 0, end - begin + 1, begin)
+        part = trace(cells, 0, end - begin + 1, begin)
         parts.append(part[:, 0, :-1])
-        cells[:4] = part[..., -1]
-        cells = _dosed(setting, treatment.kind, cells, np.array([treatment.dose]))
-    return np.hstack(parts)
+        cells = _dosed(treatment.kind, cells.in_state(part[..., -1]), np.array([treatment.dose]))
+    return orbit_through(setting, np.hstack(parts))
 
 
-def treated_fate(setting: Setting, treatment: Treatment, wanted: Wanted = always) -> Fates:
+def treated_fate(setting: Setting, treatment: Treatment, wanted: Wanted = always) -> Classification:
     """What a single treatment leads to."""
-    return _outcomes(setting, treatment.kind, np.array([treatment.at]), np.array([[treatment.dose]]), wanted)
+    fates = _outcomes(setting, treatment.kind, np.array([treatment.at]), np.array([[treatment.dose]]), wanted)
+    return classification_of(setting.model, fates, 0)
 
 
 def thresholds(setting: Setting, kind: str, times: Ints, wanted: Wanted = always) -> Thresholds:
@@ -81,28 +79,24 @@ def thresholds(setting: Setting, kind: str, times: Ints, wanted: Wanted = always
     cleared = cleared.reshape(times.size, -1)
     first = cleared.argmax(axis=1)
     fine = np.linspace(coarse[np.maximum(first - 1, 0)], coarse[first], _FINER + 1)[1:].T
-    lost = _outcomes(setting, kind, times, fine, wanted).lost.reshape(2, *fine.shape)
+    lost = _outcomes(setting, kind, times, fine, wanted).lost.reshape(-1, *fine.shape)
     rows, best = np.arange(times.size), lost[consumer].argmax(axis=1)
     found = np.where(cleared.any(axis=1), 1, np.nan)
     reliability = cleared.sum(axis=1) / (coarse.size - first)
-    return Thresholds(found * fine[rows, best], found * reliability, found * lost[1 - consumer, rows, best], coarse[-1])
+    face = structure(setting.model).face_without(consumer)
+    ruinous = lost[~face.absent if face else np.arange(len(lost)) != consumer][:, rows, best].any(axis=0)
+    return Thresholds(found * fine[rows, best], found * reliability, found * ruinous, coarse[-1])
 
 
 def _outcomes(setting: Setting, kind: str, times: Ints, doses: Floats, wanted: Wanted) -> Fates:
     """`doses` has a row for each time."""
-    cells = setting.cells(doses.size)
-    cells[:4] = np.repeat(trace(setting, setting.cells(), 0, int(times.max()) + 1)[:, 0, times], doses.shape[1], axis=1)
-    return from_starts(setting, _dosed(setting, kind, cells, doses.ravel()), STANDARD, wanted)
+    one = Cells.of(setting)
+    states = np.repeat(trace(one, 0, int(times.max()) + 1)[:, 0, times], doses.shape[1], axis=1)
+    return from_starts(_dosed(kind, one.repeated(doses.size).in_state(states), doses.ravel()), STANDARD, wanted)
 
 
-def _dosed(setting: Setting, kind: str, cells: Floats, doses: Floats) -> Floats:
-    if kind == "fertilise":
-        name = growth_parameter(setting.model)
-        dosed = setting.cells(doses.size, {name: setting.values[name] + doses})
-        dosed[:4] = cells[:4]
-        return dosed
-    dosed, row = cells.copy(), 2 * setting.model.consumer
-    left = np.zeros((4, doses.size))
-    place(left, cells[row] * (1 - doses), 0)
-    dosed[row], dosed[row + 1] = left[0], np.where(left[0] == 0, left[1], cells[row + 1] + left[1])
-    return dosed
+def _dosed(kind: str, cells: Cells, doses: Floats) -> Cells:
+    if kind == "spray":
+        return cells.thinned(cells.model.consumer, doses)
+    name = growth_parameter(cells.model)
+    return cells.with_values({name: cells.setting.values[name] + doses}).rescaled()

@@ -7,14 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from herbivory.models.arrays import Floats, Ints
-from herbivory.models.declarations.catalogue import ModelLike
-from herbivory.models.declarations.model import Parameter, as_whole
-from herbivory.models.declarations.setting import Setting, make_setting
-from herbivory.models.errors import Cancelled, InputError
-from herbivory.models.kernels import outbreaks as marks
-from herbivory.models.regimes.evidence import draws_for, height_of
-from herbivory.models.regimes.follow import Wanted, always
-from herbivory.models.work import run_tiles
+from herbivory.models.declarations import ModelLike, Parameter, Setting, as_whole, make_setting
+from herbivory.models.errors import InputError
+from herbivory.models.kernels import FAULTY, ONSET, RESIDENT, mark
+from herbivory.models.orbits import Cells
+from herbivory.models.work import Wanted, always, go_on, run_tiles
 
 SKIP = 200
 """Generations discarded before each run."""
@@ -72,28 +69,27 @@ def ensemble(
     setting: Setting, amplitudes: Floats, runs: int, generations: int, threshold: float, wanted: Wanted = always
 ) -> list[Outbreaks]:
     """One result for each of up to 16 noise amplitudes. Each run has its own draws, which the amplitudes share."""
-    model, cells = setting.model, setting.cells(amplitudes.size, {"noise": amplitudes})
-    heights = np.array([height_of(density) for density in (setting.level / 5, setting.level, threshold)])
+    watched, cells = setting.model.outbreaker, Cells.of(setting, {"noise": amplitudes})
+    heights = np.array([cells.height_of(density, watched) for density in (setting.level / 5, setting.level, threshold)])
     flags = np.empty((runs, generations, amplitudes.size), np.uint8)
 
     def work(tile: Ints) -> None:
         for run in tile.tolist():
-            if not wanted():
-                raise Cancelled
-            draws = draws_for(setting, cells, 0, SKIP + generations, run)
-            marks.mark(model._system.step, cells, model.consumer, draws, SKIP, model.outbreaker, heights, flags[run])
+            go_on(wanted)
+            draws = cells.draws(0, SKIP + generations, run)
+            flags[run] = mark(cells.stepper, cells.rows, draws, SKIP, generations, watched, heights)
 
     list(run_tiles(work, np.array_split(np.arange(runs), 4)))
     return [_summarise(np.ascontiguousarray(flags[..., n])) for n in range(amplitudes.size)]
 
 
 def _summarise(flags: NDArray[np.uint8]) -> Outbreaks:
-    sound = flags[flags[:, -1] != marks.FAULTY]
-    run, time = np.nonzero(sound & marks.ONSET)
+    sound = flags[flags[:, -1] != FAULTY]
+    run, time = np.nonzero(sound & ONSET)
     intervals, owners = np.diff(time)[np.diff(run) == 0], run[1:][np.diff(run) == 0]
     counts = np.bincount(owners)
     means = np.bincount(owners, intervals)[counts > 0] / counts[counts > 0]
-    shares = np.count_nonzero(sound & marks.RESIDENT, axis=1) / flags.shape[1]
+    shares = np.count_nonzero(sound & RESIDENT, axis=1) / flags.shape[1]
     return Outbreaks(
         interval=float(intervals.mean()) if intervals.size > 1 else None,
         interval_sd=_sd(intervals),

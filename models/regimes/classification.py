@@ -4,13 +4,13 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from herbivory.models.declarations.catalogue import ModelLike
-from herbivory.models.declarations.model import Model
-from herbivory.models.declarations.setting import make_setting
+from herbivory.models.declarations import Model, ModelLike, Setting, make_setting, structure
+from herbivory.models.orbits import Cells
+from herbivory.models.regimes.efforts import EFFORTS, THOROUGH, Depth, Effort
 from herbivory.models.regimes.fates import REGIMES, Fates
-from herbivory.models.regimes.follow import THOROUGH, Effort
 from herbivory.models.regimes.survey import survey
 from herbivory.models.regimes.verdicts import verdict
+from herbivory.models.work import Wanted
 
 
 @dataclass(frozen=True)
@@ -22,14 +22,14 @@ class Classification:
     period: int | None
     lost: tuple[str, ...]
     """The names of the states that die out."""
-    lyapunov: tuple[float | None, float | None]
-    """The exponents of the densities, per generation, largest first. They can be minus infinity."""
+    lyapunov: tuple[float | None, ...]
+    """The exponents of the densities, one for each dimension, largest first. They can be minus infinity."""
     invasion_rate: float | None
-    """The mean log growth of a rare consumer."""
+    """The mean log growth of a rare consumer, together with whatever needs it."""
     rotation_number: float | None
     """Turns about the attractor per generation."""
     bistable: bool
-    """Whether both species persist here, although other starts lose the consumer."""
+    """Whether another attractor, with other survivors, was found."""
     lowest_log10: float | None
     """log10 of the least density that a survivor falls to."""
     outbreak_interval: float | None
@@ -47,32 +47,50 @@ def classify(
     generations: int | None = None,
     level: float | None = None,
 ) -> Classification:
-    """The fate of the orbit from `start`. With no start, look for coexistence and report a loss only failing that.
+    """The fate of the orbit from `start`. With no start, the attractor that keeps the most states alive.
 
     The run is as long as the case needs, up to about 2.4 million generations. `generations` fixes it instead: half
     are discarded and half measured. With noise, `level` is the density that an outbreak must pass.
     """
     setting = make_setting(model, parameters, start, seed, level)
     effort = THOROUGH if generations is None else Effort.exactly(generations)
-    return classification_of(setting.model, survey(setting, setting.cells(), effort), 0)
+    return classification_of(setting.model, survey(Cells.of(setting), effort), 0)
+
+
+def classify_setting(setting: Setting, depth: Depth, wanted: Wanted) -> tuple[Classification, tuple[float, ...] | None]:
+    """Also the start that led to this fate, if the first that was tried did not."""
+    fates = survey(Cells.of(setting), EFFORTS[depth], wanted)
+    retry = tuple(fates.retry[: len(setting.model.states), 0].tolist())
+    return classification_of(setting.model, fates, 0), None if math.isnan(retry[0]) else retry
 
 
 def classification_of(model: Model, fates: Fates, cell: int) -> Classification:
     regime, period = REGIMES[fates.regime[cell]], int(fates.period[cell]) or None
-    lost = tuple(name for name, gone in zip(model.states, fates.lost[:, cell], strict=True) if gone)
+    lost, rival = (names_of(model, bits[cell]) for bits in (fates.lost_bits(len(model.states)), fates.rival))
     bistable, interval = bool(fates.bistable[cell]), _known(fates.interval[cell])
     return Classification(
         regime=regime,
         period=period,
         lost=lost,
-        lyapunov=(_known(fates.lyapunov[0, cell]), _known(fates.lyapunov[1, cell])),
+        lyapunov=tuple(map(_known, fates.lyapunov[:, cell])),
         invasion_rate=_known(fates.invasion_rate[cell]),
         rotation_number=_known(fates.rotation[cell]),
         bistable=bistable,
         lowest_log10=_known(fates.lowest[cell]),
         outbreak_interval=interval,
-        verdict=verdict(model, regime, period, lost, bistable, interval),
+        verdict=verdict(model, regime, period, lost, bistable, interval, rival),
     )
+
+
+def losses(model: Model) -> list[tuple[str, ...]]:
+    """The sets of states that can be lost together, the consumer's first."""
+    form = structure(model)
+    faces = sorted(form.faces, key=lambda face: face is not form.face_without(model.consumer))
+    return [tuple(name for name, gone in zip(model.states, face.absent, strict=False) if gone) for face in faces]
+
+
+def names_of(model: Model, bits: int) -> tuple[str, ...]:
+    return tuple(name for bit, name in enumerate(model.states) if bits >> bit & 1)
 
 
 def _known(value: float) -> float | None:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from herbivory.models.arrays import Bools, Floats, Ints
+from herbivory.models.orbits import NEUTRAL, indices
 
 
 class Regime(IntEnum):
@@ -25,6 +26,8 @@ class Regime(IntEnum):
 
 
 REGIMES = tuple(regime.name.lower() for regime in Regime)
+SURE = 4.0
+"""How many standard errors make the sign of a mean certain."""
 
 
 @dataclass
@@ -34,61 +37,88 @@ class Fates:
     regime: NDArray[np.int8]
     period: NDArray[np.int32]
     lost: Bools
-    """For x and y."""
+    """For each dimension."""
     lyapunov: Floats
     """Largest first."""
+    rates: Floats
+    """The exponents across the face. Absent dimensions that feed each other share theirs, in no set order."""
+    error: Floats
+    """The standard error of the greatest of those: zero over a cycle."""
     rotation: Floats
     invasion_rate: Floats
-    invasion_error: Floats
-    """The standard error of the invasion rate: zero over a cycle."""
-    bistable: Bools
+    rival: NDArray[np.int8]
+    """Which states another attractor loses, one bit for each, or -1 if none with other survivors is known."""
     lowest: Floats
     """log10 of the least density of a survivor."""
     interval: Floats
     state: Floats
-    """The wide state in which the run ended."""
+    """The state in which the run ended. What is lost is absent from it."""
     retry: Floats
-    """The start that found coexistence, where the first start did not."""
+    """The plain start that led here, where the first start did not."""
 
     @classmethod
-    def undecided(cls, count: int) -> Self:
+    def undecided(cls, dimension: int, count: int) -> Self:
         def unknown(*rows: int) -> Floats:
             return np.full((*rows, count), np.nan)
 
         return cls(
             regime=np.zeros(count, np.int8),
             period=np.zeros(count, np.int32),
-            lost=np.zeros((2, count), bool),
-            lyapunov=unknown(2),
+            lost=np.zeros((dimension, count), bool),
+            lyapunov=unknown(dimension),
+            rates=unknown(dimension),
+            error=unknown(),
             rotation=unknown(),
             invasion_rate=unknown(),
-            invasion_error=unknown(),
-            bistable=np.zeros(count, bool),
+            rival=np.full(count, -1, np.int8),
             lowest=unknown(),
             interval=unknown(),
-            state=unknown(4),
-            retry=unknown(2),
+            state=unknown(2 * dimension + 1),
+            retry=unknown(dimension),
         )
 
     @property
     def bounded(self) -> Bools:
-        """Whether the orbit was found to reach an attractor."""
+        """Whether the orbit was found to settle."""
         return np.logical_and(self.regime > Regime.UNDECIDED, self.regime < Regime.UNBOUNDED)
 
     @property
     def coexisting(self) -> Bools:
-        return np.where(self.lost[0] | self.lost[1], False, self.bounded)
+        return np.logical_and(self.bounded, ~self.lost.any(axis=0))
+
+    @property
+    def bistable(self) -> Bools:
+        return self.rival >= 0
+
+    @property
+    def across(self) -> Floats:
+        """The largest exponent across the face."""
+        return np.asarray(np.fmax.reduce(self.rates, axis=0))
+
+    @property
+    def attracting(self) -> Bools:
+        """An orbit on a face or on a diagonal can settle on what repels its neighbours."""
+        repels = (self.across >= -1e-9) | ((self.period > 0) & (self.lyapunov[0] > NEUTRAL))
+        return np.asarray(self.bounded & ~repels)
+
+    @property
+    def neutral(self) -> Bools:
+        """Whether it is one of a continuous family, as where a total is conserved."""
+        return np.asarray((self.period > 0) & (np.abs(self.lyapunov[0]) * self.period <= NEUTRAL))
+
+    def lost_bits(self, states: int) -> NDArray[np.int8]:
+        return np.asarray((1 << np.arange(states, dtype=np.int8)) @ self.lost[:states], np.int8)
 
     def take(self, cells: Ints | Bools) -> Self:
-        chosen = _indices(cells)
+        chosen = indices(cells)
         return type(self)(*(values.take(chosen, axis=-1) for values in vars(self).values()))
 
     def put(self, cells: Ints | Bools, other: Self) -> None:
-        chosen = _indices(cells)
+        chosen = indices(cells)
         if chosen.size:
             for name, values in vars(self).items():
                 values[..., chosen] = getattr(other, name)
 
 
-def _indices(cells: Ints | Bools) -> Ints:
-    return np.flatnonzero(cells) if cells.dtype == bool else np.asarray(cells, np.int64)
+def largest_first(exponents: Floats) -> Floats:
+    return -np.sort(-exponents, axis=0)

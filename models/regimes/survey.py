@@ -1,111 +1,118 @@
-"""Everything that the map says about a set of cells: look for coexistence, and learn whether loss attracts too."""
+"""What a map says of a set of cells: the fate of each, whether another attracts too, and who can invade."""
 
-from collections.abc import Callable
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from herbivory.models.arrays import Bools, Floats
-from herbivory.models.declarations.setting import Setting, densities, place
-from herbivory.models.kernels import laps as newton
-from herbivory.models.kernels import layout as at
-from herbivory.models.regimes import evidence
-from herbivory.models.regimes.evidence import Lap
-from herbivory.models.regimes.fates import Fates, Regime
-from herbivory.models.regimes.follow import DRAFT, Effort, Wanted, always, follow
-from herbivory.models.regimes.judge import record_cycle
-from herbivory.models.regimes.residents import resident_fates
+from herbivory.models.arrays import Ints
+from herbivory.models.declarations import own_parameters, structure, system
+from herbivory.models.orbits import Cells
+from herbivory.models.regimes.boundary import Boundary, Resident
+from herbivory.models.regimes.efforts import DRAFT, Effort
+from herbivory.models.regimes.fates import SURE, Fates, Regime
+from herbivory.models.regimes.follow import follow
+from herbivory.models.regimes.residents import find_boundary
+from herbivory.models.regimes.search import note_rivals, seek
+from herbivory.models.work import Wanted, always
 
-# Multiples of the model's own start, from which Newton's method looks for an interior equilibrium.
-_GUESSES = ((1.0, 1.0), (0.25, 4.0), (1.0, 0.1), (8.0, 8.0), (0.1, 0.1))
-# Multiples of that equilibrium, from which further orbits look for coexistence.
-_RETRIES = ((0.7, 1.0), (1.6, 0.6), (1.1, 1.1), (0.4, 0.5), (1.0, 1.5), (2.5, 0.2), (0.9, 0.8))
+if TYPE_CHECKING:
+    from herbivory.models.equations import Structure
 
 
-def survey(setting: Setting, cells: Floats, effort: Effort, wanted: Wanted = always) -> Fates:
-    """The fate of the setting's start in each cell. With no start, the attractor that keeps the most species."""
-    return (search if setting.start is None else from_starts)(setting, cells, effort, wanted)
+def survey(cells: Cells, effort: Effort, wanted: Wanted = always) -> Fates:
+    """The fate of the setting's start in each cell. With no start, the attractor that keeps the most states."""
+    return _survey(cells, effort, wanted, searching=cells.setting.start is None)
 
 
-def search(setting: Setting, cells: Floats, effort: Effort, wanted: Wanted = always) -> Fates:
-    """In each cell, the attractor that keeps the most species."""
-    return _survey(_seek_coexistence, setting, cells, effort, wanted)
+def search(cells: Cells, effort: Effort, wanted: Wanted = always) -> Fates:
+    """In each cell, the attractor that keeps the most states."""
+    return _survey(cells, effort, wanted, searching=True)
 
 
-def from_starts(setting: Setting, cells: Floats, effort: Effort, wanted: Wanted = always) -> Fates:
+def from_starts(cells: Cells, effort: Effort, wanted: Wanted = always) -> Fates:
     """The fate of the state that each cell holds."""
-    return _survey(follow, setting, cells, effort, wanted)
+    return _survey(cells, effort, wanted, searching=False)
 
 
-def _survey(method: Callable[..., Fates], setting: Setting, cells: Floats, effort: Effort, wanted: Wanted) -> Fates:
+def without_consumer(cells: Cells, effort: Effort) -> Fates:
+    """What the other states do in each cell, and the consumer's invasion rate."""
+    fates = Fates.undecided(cells.model.dimension, len(cells))
     with np.errstate(all="ignore"):
-        resident = resident_fates(setting, cells, DRAFT if effort.fixed else effort, wanted)
-        fates = method(setting, cells, effort, resident, wanted)
-        _add_invasion(setting, cells, fates, resident)
+        for chosen, form in alike_in_structure(cells):
+            part = cells.take(chosen)
+            if resident := _consumer_free(part, form, find_boundary(part, form, effort, always)):
+                fates.put(chosen, resident.fates)
+                fates.invasion_rate[chosen] = resident.rates[resident.face.absent].max(axis=0)
     return fates
 
 
-def interior_equilibrium(setting: Setting, cells: Floats) -> tuple[Bools, Lap]:
-    """Where there is an interior equilibrium that is no saddle, since attractors form about those, and its lap."""
-    model = setting.model
-    found = np.zeros(cells.shape[1], bool)
-    rows = np.full((newton.LAP, cells.shape[1]), np.nan)
-    for guess in _GUESSES:
-        pending = np.flatnonzero(~found)
-        if not pending.size:
-            break
-        trial = cells[:, pending]
-        trial[at.NOISE] = trial[at.FORCING] = 0
-        place(trial, *np.multiply(guess, model.start))
-        lap = evidence.find_equilibria(model, trial, 20)
-        good = lap.closed & (1 - lap.trace + lap.determinant > 1e-9)
-        found[pending[good]], rows[:, pending[good]] = True, lap.rows[:, good]
-    return found, Lap(rows)
+def alike_in_structure(cells: Cells) -> Iterator[tuple[Ints, "Structure"]]:
+    """A term that vanishes, as immigration does at zero, can make a face. Forced cells are kept apart too."""
+    values, names = cells.own_values, own_parameters(cells.model)
+    special = (values == 0) | ((values == 1) & np.array(system(cells.model).complemented, bool)[:, np.newaxis])
+    marks = np.vstack([np.where(special, values + 1, 0), cells.values("forcing") > 0])
+    pending = np.arange(len(cells))
+    varying = marks[np.flatnonzero(np.ptp(marks, axis=1))] if pending.size else marks
+    while pending.size:
+        first = pending[0]
+        alike = (varying[:, pending] == varying[:, [first]]).all(axis=0)
+        pinned = {names[n]: float(values[n, first]) for n in np.flatnonzero(special[:, first])}
+        yield pending[alike], structure(cells.model, pinned)
+        pending = pending[~alike]
 
 
-def beside_equilibrium(cells: Floats, found: Bools, equilibrium: Lap) -> Floats:
-    """`cells`, each started next to its equilibrium if it has one."""
-    # A stable equilibrium's basin may be tiny, and an unstable one should be left soon.
-    offset = np.where(equilibrium.moduli[0] < 1, 1e-6, 1e-2)
-    x, y = np.where(found, densities(equilibrium.rows) * [1 + offset, 1 - offset], densities(cells))
-    started = cells.copy()
-    place(started, x, y)
-    return started
+def _survey(cells: Cells, effort: Effort, wanted: Wanted, searching: bool) -> Fates:
+    whole = Fates.undecided(cells.model.dimension, len(cells))
+    with np.errstate(all="ignore"):
+        for chosen, form in alike_in_structure(cells):
+            part = cells.take(chosen)
+            # Seasons bring every state back, so then there are no faces.
+            forced = part.values("forcing")[0] > 0
+            boundary = [] if forced else find_boundary(part, form, DRAFT if effort.fixed else effort, wanted)
+            if searching:
+                inside = part.at_coordinates(np.ones((cells.model.dimension, 1)))
+                fates = seek(inside, effort, form.conserved, boundary, wanted)
+            else:
+                fates = follow(part, effort, boundary, wanted)
+            _compare(part, fates, boundary, searching)
+            _add_invasion(part, fates, form, boundary)
+            if chosen.size == len(cells):
+                return fates
+            whole.put(chosen, fates)
+    return whole
 
 
-def _seek_coexistence(setting: Setting, cells: Floats, effort: Effort, resident: Fates, wanted: Wanted) -> Fates:
-    fates = Fates.undecided(cells.shape[1])
-    found, equilibrium = interior_equilibrium(setting, cells)
-    undriven = (cells[at.NOISE] == 0) & (cells[at.FORCING] == 0)
-    stable = found & undriven & (equilibrium.moduli[0] < 1 - 1e-7) & (not effort.fixed)
-    record_cycle(fates, np.flatnonzero(stable), Lap(equilibrium.rows[:, stable]))
-    started = beside_equilibrium(cells, found, equilibrium)
-    fates.put(~stable, follow(setting, started[:, ~stable], effort, resident.take(~stable), wanted))
-
-    failed = np.flatnonzero(found & undriven & (fates.lost.any(axis=0) | (fates.regime >= Regime.UNBOUNDED)))
-    if effort.starts > 1 and failed.size:
-        retries = np.array(_RETRIES[: effort.starts - 1])
-        owners = np.tile(failed, len(retries))
-        trials = cells[:, owners]
-        place(trials, *densities(equilibrium.rows[:, owners]) * np.repeat(retries, failed.size, axis=0).T)
-        outcomes = follow(setting, trials, effort, resident.take(owners), wanted)
-        outcomes.retry = densities(trials)
-        for part in reversed(np.split(np.arange(owners.size), len(retries))):
-            kept = part[outcomes.coexisting[part]]
-            fates.put(owners[kept], outcomes.take(kept))
-
-    # One species is more than none, and an attractor says more than one start that leaves the model's range.
-    better = (fates.lost.all(axis=0) & ~resident.lost.all(axis=0)) | (fates.regime >= Regime.UNBOUNDED)
-    rescued = undriven & better & resident.bounded & (resident.invasion_rate < 0)
-    fates.put(rescued, resident.take(rescued))
-    return fates
+def _compare(cells: Cells, fates: Fates, boundary: Boundary, searching: bool) -> None:
+    """An attractor on a face may keep more states than the search did. If not, it is a rival."""
+    states, quiet = len(cells.model.states), ~cells.driven
+    chosen_on_face = np.zeros(len(cells), bool)
+    for resident in boundary:
+        stable = (resident.get("period") == 0) | ~(resident.get("lyapunov")[0] > 1e-7) | (resident.shifts != 0)
+        chosen = np.flatnonzero(quiet & (resident.across < -1e-9) & stable)
+        ours, theirs = fates.take(chosen), resident.take(chosen).fates
+        if searching:
+            kept, offered = (np.where(f.attracting, (~f.lost[:states]).sum(axis=0), -1) for f in (ours, theirs))
+            # Among equals the order of the faces decides, since that owes nothing to the start.
+            tied = (offered == kept) & (theirs.lost != ours.lost).any(axis=0) & ~chosen_on_face[chosen] & ~ours.neutral
+            sure = theirs.attracting & (theirs.across + SURE * theirs.error < 0) & (ours.regime != Regime.UNDECIDED)
+            better = sure & ((offered > kept) | tied)
+            chosen_on_face[chosen] |= sure & (offered >= kept)
+            theirs.rival = np.where(theirs.lost_bits(states) == ours.rival, -1, ours.rival).astype(np.int8)
+            fates.put(chosen[better], theirs.take(better))
+            note_rivals(fates, chosen, ours, states)
+        note_rivals(fates, chosen, theirs, states)
 
 
-def _add_invasion(setting: Setting, cells: Floats, fates: Fates, resident: Fates) -> None:
-    # Where the orbit itself lost only the consumer, it measured the rate beside the very attractor that it reached.
-    borrowed = np.isnan(fates.invasion_rate) | (fates.lost.all(axis=0) & resident.bounded)
-    fates.invasion_rate[borrowed] = resident.invasion_rate[borrowed]
-    fates.invasion_error[borrowed] = resident.invasion_error[borrowed]
-    together = np.flatnonzero(fates.coexisting & (cells[at.NOISE] == 0) & (cells[at.FORCING] == 0))
-    origin_attracts = evidence.origin_exponents(setting.model, cells[:, together])[0][0] < 0
-    repelled = resident.lost[setting.model.consumer, together] & (resident.invasion_rate[together] < 0)
-    fates.bistable[together] = repelled | origin_attracts
+def _consumer_free(cells: Cells, form: "Structure", boundary: Boundary) -> Resident | None:
+    face = form.face_without(cells.model.consumer)
+    return next((resident for resident in boundary if resident.face is face), None)
+
+
+def _add_invasion(cells: Cells, fates: Fates, form: "Structure", boundary: Boundary) -> None:
+    if resident := _consumer_free(cells, form, boundary):
+        absent = resident.face.absent
+        ours, theirs = (rates[absent].max(axis=0) for rates in (fates.rates, resident.rates))
+        # An orbit that is on that face has measured the rate beside the very attractor that it reached.
+        on_face = (absent == fates.lost.T).all(axis=1) | (np.isnan(theirs) & fates.lost[absent].all(axis=0))
+        fates.invasion_rate[:] = np.where(on_face, ours, theirs)

@@ -1,132 +1,140 @@
-"""The equations that hold where an equilibrium bifurcates, and Newton's method on them.
+"""Functions of the monodromy matrix that change sign where a multiplier crosses the unit circle.
 
-A point is the logarithms of the densities that are present, then the varied parameters. Arrays hold points as columns.
+Matrices are [row, column, ...]. Dimensions that do not act on each other form separate blocks, which are watched
+apart, so that the curves of two species may cross.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from functools import partial
 
 import numpy as np
 
-from herbivory.models.arrays import Floats, Ints
-from herbivory.models.declarations.axes import Axis
-from herbivory.models.declarations.setting import Setting
-from herbivory.models.stability.equilibria import jacobians
+from herbivory.models.arrays import Bools, Complexes, Floats
 
-FOLD, FLIP, NEIMARK_SACKER, TRANSCRITICAL = "fold", "flip", "neimark-sacker", "transcritical"
+FOLD, FLIP, NEIMARK_SACKER = "fold", "flip", "neimark-sacker"
+TRANSCRITICAL, PITCHFORK = "transcritical", "pitchfork"
+CROSSING = "crossing"
+"""Two branches with the same states meet. The normal form says whether that is transcritical or a pitchfork."""
 
-Extra = Callable[[Floats, Floats, Ints], Floats]
-"""One more equation, from the points, the Jacobian's trace at each, and their places in the batch."""
+_RESONANCES = {2: "1:1 resonance", -2: "1:2 resonance", -1: "1:3 resonance", 0: "1:4 resonance"}
+_NAME_ORDER = FOLD, TRANSCRITICAL, FLIP, NEIMARK_SACKER
+Block = tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Landmark:
+    """A special point on a curve, where `test` changes sign."""
+
+    name: str
+    test: Callable[[Floats], Floats]
+    ends: bool = False
+    spiral: Block | None = None
+    """A block that must have a complex pair there."""
 
 
 @dataclass(frozen=True)
 class Condition:
     kind: str
-    present: tuple[bool, bool]
-    entry: int | None = None
-    """On an axis the Jacobian is triangular, and each of its diagonal entries is watched alone."""
+    absent: tuple[bool, ...]
+    block: Block
+    blocks: tuple[Block, ...]
+
+    def test(self, monodromy: Floats) -> Floats:
+        return _test(self.kind, self.block, monodromy)
+
+    def is_repeated(self, monodromy: Floats) -> Bools:
+        """Whether the critical multiplier occurs twice, as it does among three or more equal patches."""
+        values = _eigenvalues(_part(self.block, monodromy))
+        critical = np.abs(np.abs(values) - 1) < 1e-6
+        return np.asarray(critical.sum(axis=0) > 1 + (self.kind == NEIMARK_SACKER))
+
+    @property
+    def landmarks(self) -> list[Landmark]:
+        found = []
+        if self.kind == NEIMARK_SACKER:
+            # Past 2 and -2 the multipliers are real, and their product being 1 means nothing.
+            sums = _RESONANCES.items()
+            found = [Landmark(name, partial(sum_test, self.block, at), abs(at) == 2) for at, name in sums]
+        elif len(self.block) > 1 and self.kind in (FOLD, FLIP):
+            target = _target(self.kind)
+            found = [Landmark(_RESONANCES[2 * target], partial(_twice, self.block, target))]
+        for block in self.blocks if self.kind != CROSSING else ():
+            for kind in _kinds(block, self.absent):
+                room = len(block) - (block == self.block) * (1 + (self.kind == NEIMARK_SACKER))
+                if kind != CROSSING and room > (kind == NEIMARK_SACKER) and (block, kind) != (self.block, self.kind):
+                    names = sorted([self.kind, kind], key=_NAME_ORDER.index)
+                    name = f"double {kind}" if kind == self.kind else "-".join(names)
+                    spiral = block if kind == NEIMARK_SACKER else None
+                    found.append(Landmark(name, partial(_test, kind, block), spiral=spiral))
+        return found
 
 
-def conditions(setting: Setting, present: tuple[bool, bool]) -> list[Condition]:
-    """The ways in which an equilibrium with these species can bifurcate."""
-    if all(present):
-        return [Condition(kind, present) for kind in (FOLD, FLIP, NEIMARK_SACKER)]
-    if not any(present):
-        origin = jacobians(setting, np.zeros(2))
-        if origin[0, 1] != 0 and origin[1, 0] != 0:
-            return [Condition(kind, present) for kind in (TRANSCRITICAL, FLIP, NEIMARK_SACKER)]
-    return [Condition(kind, present, n) for n in range(2) for kind in (FOLD if present[n] else TRANSCRITICAL, FLIP)]
+def conditions(absent: tuple[bool, ...], blocks: tuple[Block, ...]) -> list[Condition]:
+    """The ways in which a point with these dimensions absent can bifurcate."""
+    return [Condition(kind, absent, block, blocks) for block in blocks for kind in _kinds(block, absent)]
 
 
-class Problem:
-    """One condition, with one or two parameters free."""
+def pair_sum(block: Block, monodromy: Floats) -> Floats:
+    """Of the two multipliers whose product is nearest 1: for a complex pair, twice the cosine of its angle."""
+    if len(block) == 2:
+        return np.asarray(monodromy[block[0], block[0]] + monodromy[block[1], block[1]])
+    first, second = _pairs(_part(block, monodromy))
+    nearest = np.abs(first * second - 1).argmin(axis=0)
+    return np.asarray(np.take_along_axis((first + second).real, nearest[np.newaxis], axis=0)[0])
 
-    def __init__(self, setting: Setting, condition: Condition, axes: Sequence[Axis]) -> None:
-        self.setting, self.condition, self.axes = setting, condition, axes
-        self._rows = np.flatnonzero(condition.present)
-        self.densities = self._rows.size
-        self.usual: Floats = np.log([setting.model._scale[row] for row in self._rows])
-        self.lows = np.array([axis.low for axis in axes])
-        self.widths = np.array([axis.high - axis.low for axis in axes])
-        size = self.densities + len(axes)
-        self._stencil = np.hstack([np.zeros((size, 1)), np.eye(size), -np.eye(size)])[..., np.newaxis]
 
-    def points(self, states: Floats, values: Floats) -> Floats:
-        return np.concatenate([np.log(states[self._rows]), values])
+def sum_test(block: Block, target: float, monodromy: Floats) -> Floats:
+    return pair_sum(block, monodromy) - target
 
-    def states(self, points: Floats) -> Floats:
-        states = np.zeros((2, *points.shape[1:]))
-        states[self._rows] = np.exp(points[: self.densities])
-        return states
 
-    def shares(self, points: Floats) -> Floats:
-        """The parameters, from 0 at the low end of each axis to 1 at the high end."""
-        shares: Floats = ((points[self.densities :].T - self.lows) / self.widths).T
-        return shares
+def determinant(matrix: Floats) -> Floats:
+    if len(matrix) == 2:
+        return np.asarray(matrix[0, 0] * matrix[1, 1] - matrix[0, 1] * matrix[1, 0])
+    return np.asarray(np.linalg.det(np.moveaxis(matrix, (0, 1), (-2, -1))))
 
-    def evaluate(self, points: Floats) -> tuple[Floats, Floats]:
-        """The residuals, and the trace of the Jacobian."""
-        values: dict[str, Any] = dict(self.setting.values)
-        values.update(zip((axis.name for axis in self.axes), points[self.densities :], strict=True))
-        model, states = self.setting.model, self.states(points)
-        both = model._system.linearisation(*states, *(values[name] for name in model._own))
-        xx, xy, yx, yy = both[2:]
-        target = -1 if self.condition.kind == FLIP else 1
-        if self.condition.entry is not None:
-            test = (xx, yy)[self.condition.entry] - target
-        elif self.condition.kind == NEIMARK_SACKER:
-            test = xx * yy - xy * yx - 1
-        else:
-            test = (xx - target) * (yy - target) - xy * yx
-        ratios = both[self._rows] / states[self._rows]
-        growth = np.where(ratios > 0, np.log(ratios), ratios - 1)
-        return np.concatenate([growth, test[np.newaxis]]), xx + yy
 
-    def derivatives(self, points: Floats, extra: Extra | None, places: Ints) -> tuple[Floats, Floats]:
-        """The residuals as [point, equation], and their central differences as [point, equation, unknown]."""
-        steps = 1e-5 * self._sizes(points)
-        stencil = points[:, np.newaxis] + self._stencil * steps[:, np.newaxis]
-        residuals, trace = self.evaluate(stencil)
-        if extra is not None:
-            residuals = np.concatenate([residuals, extra(stencil, trace, places)[np.newaxis]])
-        size = len(points)
-        slopes = (residuals[:, 1 : size + 1] - residuals[:, size + 1 :]) / (2 * steps)
-        return residuals[:, 0].T, slopes.transpose(2, 0, 1)
+def less_identity(matrix: Floats, times: float = 1.0) -> Floats:
+    return matrix - times * np.eye(len(matrix)).reshape(matrix.shape[:2] + (1,) * (matrix.ndim - 2))
 
-    def solve(self, guesses: Floats, extra: Extra | None = None, reach: float = np.inf, tries: int = 25) -> Floats:
-        """Newton's method from each guess: NaN where it fails, or strays by more than `reach` of an axis."""
-        solved = np.full_like(guesses, np.nan)
-        points, places = guesses, np.arange(guesses.shape[1])
-        for _ in range(tries):
-            if not places.size:
-                break
-            residuals, matrices = self.derivatives(points, extra, places)
-            determinants = np.linalg.det(matrices)
-            sound = np.isfinite(determinants) & (determinants != 0)
-            matrices[~sound] = np.eye(len(points))
-            shifts = np.linalg.solve(matrices, residuals[..., np.newaxis])[..., 0].T
-            logs, values = np.abs(shifts[: self.densities]), np.abs(shifts[self.densities :])
-            points = points - shifts / logs.max(axis=0, initial=1)
-            tolerance = np.minimum(2e-10 * np.maximum(np.abs(points[self.densities :]).T, 1), 1e-4 * self.widths).T
-            done = sound & (logs < 1e-7).all(axis=0) & (values < tolerance).all(axis=0)
-            solved[:, places[done]] = points[:, done]
-            strayed = np.abs((points - guesses[:, places])[self.densities :].T / self.widths).max(axis=1)
-            going = sound & ~done & (strayed <= reach)
-            points, places = points[:, going], places[going]
-        return solved
 
-    def genuine(self, points: Floats) -> Floats:
-        """The points inside the axes, less neutral saddles and those at which the condition holds by rounding alone."""
-        points = points[:, (np.abs(self.shares(points) - 0.5) <= 0.5 + 1e-11).all(axis=0)]
-        if self.condition.kind == NEIMARK_SACKER:
-            points = points[:, np.abs(self.evaluate(points)[1]) < 2]
-        matrices = self.derivatives(points, None, np.arange(0))[1] * self._sizes(points).T[:, np.newaxis]
-        if self.densities:
-            return points[:, np.linalg.svd(np.nan_to_num(matrices), compute_uv=False)[:, -1] > 2e-10]
-        return points
+def _kinds(block: Block, absent: tuple[bool, ...]) -> list[str]:
+    return [*([TRANSCRITICAL] if absent[block[0]] else [FOLD, CROSSING]), FLIP, *[NEIMARK_SACKER] * (len(block) > 1)]
 
-    def _sizes(self, points: Floats) -> Floats:
-        sizes = np.ones_like(points)
-        sizes[self.densities :] = np.maximum(np.abs(points[self.densities :]).T, 1e-3 * np.minimum(self.widths, 1)).T
-        return sizes
+
+def _target(kind: str) -> int:
+    return -1 if kind == FLIP else 1
+
+
+def _part(block: Block, monodromy: Floats) -> Floats:
+    return monodromy if len(block) == len(monodromy) else monodromy[np.ix_(block, block)]
+
+
+def _test(kind: str, block: Block, monodromy: Floats) -> Floats:
+    matrix = _part(block, monodromy)
+    if len(block) == 1:
+        # Like a logarithm far from zero, since growth over a long lap is exponential in the parameters.
+        return np.asarray(np.arcsinh(matrix[0, 0]) - np.arcsinh(_target(kind)))
+    if kind != NEIMARK_SACKER:
+        return determinant(less_identity(matrix, _target(kind)))
+    if len(block) == 2:
+        return determinant(matrix) - 1
+    first, second = _pairs(matrix)
+    products = first * second
+    return np.asarray(((products - 1) / np.sqrt(1 + np.abs(products) ** 2)).prod(axis=0).real)
+
+
+def _twice(block: Block, target: int, monodromy: Floats) -> Floats:
+    """The slope of the characteristic polynomial at `target`."""
+    shifted = less_identity(_part(block, monodromy), target)
+    return np.asarray(sum(determinant(np.delete(np.delete(shifted, n, 0), n, 1)) for n in range(len(block))))
+
+
+def _eigenvalues(matrix: Floats) -> Complexes:
+    values = np.linalg.eigvals(np.moveaxis(np.nan_to_num(matrix), (0, 1), (-2, -1)))
+    return np.where(np.isfinite(matrix).all(axis=(0, 1)), np.moveaxis(values, -1, 0), np.nan).astype(complex)
+
+
+def _pairs(matrix: Floats) -> tuple[Complexes, Complexes]:
+    values, (first, second) = _eigenvalues(matrix), np.triu_indices(len(matrix), 1)
+    return values[first], values[second]

@@ -2,18 +2,17 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
 from herbivory.models.arrays import Floats
-from herbivory.models.declarations.axes import Axis, make_axes
-from herbivory.models.declarations.catalogue import ModelLike
-from herbivory.models.declarations.setting import Setting, make_setting
-from herbivory.models.errors import Cancelled
-from herbivory.models.regimes.follow import Wanted, always
+from herbivory.models.declarations import Axis, ModelLike, Setting, make_axes, make_setting
 from herbivory.models.stability import continuation
-from herbivory.models.stability.bifurcation_points import check_continuable, guesses_at
-from herbivory.models.stability.conditions import Problem
+from herbivory.models.stability.bifurcation_points import check_continuable, guesses_at, kind_at
+from herbivory.models.stability.equilibria import states_of
+from herbivory.models.stability.problems import Problem
+from herbivory.models.work import Wanted, always, go_on
 
 # Curves are sought where they cross these lines, in each direction.
 _LINES = np.array([0, 0.13, 0.31, 0.52, 0.77, 1])
@@ -25,7 +24,7 @@ class Curve:
     """A curve in a plane of two parameters."""
 
     kind: str
-    """`fold`, `flip`, `neimark-sacker` or `transcritical`."""
+    """`fold`, `flip`, `neimark-sacker`, `transcritical` or `pitchfork`."""
     points: Floats = field(repr=False)
     """One row for each point: the horizontal parameter, then the vertical one."""
     states: Floats = field(repr=False)
@@ -56,14 +55,17 @@ def find_curves(setting: Setting, across: Axis, up: Axis, wanted: Wanted = alway
     curves = []
     with np.errstate(all="ignore"):
         for problem, guesses, owners in guesses_at(setting, (across, up), values):
-            normals = np.eye(len(guesses))[:, np.where(owners < along.size, -1, -2)]
-            seeds = problem.genuine(problem.solve(guesses, continuation.plane(guesses, normals), reach=0.15, tries=14))
+            go_on(wanted)
+            normals = np.diag(continuation.weights(problem))[:, np.where(owners < along.size, -1, -2)]
+            seeds = problem.solve(guesses, continuation.plane(guesses, normals), reach=0.15, tries=14)
+            seeds = seeds[
+                :, np.unique((seeds.T * continuation.weights(problem)).round(6), axis=0, return_index=True)[1]
+            ]
+            seeds = problem.genuine(seeds, partial(continuation.across, problem))
             while seeds.size:
-                if not wanted():
-                    raise Cancelled
-                # The one farthest from an axis is the best conditioned.
-                best = seeds[:, int(seeds[: problem.densities].sum(axis=0).argmax())]
-                branch = continuation.through(problem, best)
+                # The one nearest the scale is the best conditioned.
+                best = seeds[:, int(np.abs(seeds[: problem.free]).sum(axis=0).argmin())]
+                branch = continuation.through(problem, best, wanted)
                 points = np.array(branch.points)
                 seeds = continuation.unclaimed(problem, points, seeds)
                 if np.ptp(problem.shares(points.T), axis=1).max() > 1e-6:
@@ -83,7 +85,8 @@ def meetings(curves: list[Curve], across: Axis, up: Axis) -> list[tuple[str, flo
 
 def _curve(problem: Problem, points: Floats, branch: continuation.Branch) -> Curve:
     special = {
-        (name, *np.round(point[-2:], 9)): (name, float(point[-2]), float(point[-1])) for name, point in branch.meetings
+        (name, *problem.shares(point).round(9)): (name, float(point[-2]), float(point[-1]))
+        for name, point in branch.meetings
     }
-    states = problem.states(points.T).T
-    return Curve(problem.condition.kind, points[:, -2:], states, tuple(special.values()), not branch.stalled)
+    kind, states = kind_at(problem, points[len(points) // 2]), states_of(problem.cells(points.T)).T
+    return Curve(kind, points[:, -2:], states, tuple(special.values()), not branch.stalled)

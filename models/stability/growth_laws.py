@@ -5,10 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from herbivory.models.arrays import Floats
-from herbivory.models.declarations.setting import Setting, place
-from herbivory.models.kernels import layout as at
-from herbivory.models.kernels import orbits
-from herbivory.models.stability.equilibria import equilibrium_states, jacobians
+from herbivory.models.declarations import Setting, check_planar, system
+from herbivory.models.orbits import Cells, Lap, advanced, image
+from herbivory.models.stability.equilibria import find_equilibria
 
 _LADDER = np.concatenate([np.geomspace(1e-60, 1e-9, 18), np.geomspace(1e-8, 1e8, 321), np.geomspace(1e9, 1e60, 52)])
 _FLAT = 1e-9
@@ -16,7 +15,7 @@ _FLAT = 1e-9
 
 @dataclass(frozen=True)
 class Hypotheses:
-    """F is the resource's own map. The first two are checked on a fine ladder of densities, from 1e-60 to 1e60."""
+    """F is the resource's own map. The first two are checked on a fine ladder of densities, over 120 decades."""
 
     h1: bool
     """F rises and is bounded."""
@@ -39,9 +38,9 @@ class Hypotheses:
 
 def alone(setting: Setting, densities: Floats) -> Floats:
     """The resource's next density, with no consumer."""
+    check_planar(setting.model, "Growth laws")
     resource = 1 - setting.model.consumer
-    states = np.outer(np.eye(2)[resource], densities)
-    return np.asarray(setting.model._system.linearisation(*states, *setting.own_values)[resource])
+    return system(setting.model).image(np.outer(np.eye(2)[resource], densities), setting.own_values)[resource, ...]
 
 
 def cobweb_orbit(setting: Setting, start: float, steps: int) -> Floats:
@@ -53,20 +52,20 @@ def cobweb_orbit(setting: Setting, start: float, steps: int) -> Floats:
 
 
 def hypotheses(setting: Setting) -> Hypotheses:
-    consumer, resource = setting.model.consumer, 1 - setting.model.consumer
-    cells = setting.undriven().cells(_LADDER.size)
-    place(cells, *np.outer(np.eye(2)[resource], _LADDER))
-    # Negligible and not absent, since an absent species would be stood in for by a ghost.
-    cells[2 * consumer], cells[2 * consumer + 1] = 1.0, -1e6
-    block = orbits.linearise(setting.model._system.step, cells)
-    positive = bool((block[2 * resource] > 0).all())
+    check_planar(setting.model, "Growth laws")
+    consumer, resource, one = setting.model.consumer, 1 - setting.model.consumer, Cells.of(setting.undriven())
+    ladder = np.outer(np.eye(2)[resource], _LADDER * np.exp2(one.scales[resource]))
+    cells = one.repeated(_LADDER.size).at(ladder)
+    # Negligible and not absent, since a ghost would not be far enough below the deepest of these falls.
+    cells = cells.at_coordinates(np.where(cells.absent, -1e6, cells.coordinates))
+    lap = Lap.polished(cells, 1, 0)
+    positive = bool((advanced(cells, 1)[0].state[2 * resource] > 0).all())
     # d log F / d log x: above 0 where F rises, and below 1 where F(x)/x falls.
-    slope = block[at.ELASTICITIES + 3 * resource]
-    levels_off = slope[-1] < max(_FLAT, 0.9 * slope[-31])
-    grows = block[2 * resource, 0] > 0 and np.log2(block[2 * resource, 0]) + block[2 * resource + 1, 0] > np.log2(1e-60)
-    states = equilibrium_states(setting)
-    states = states[:, (states[consumer] == 0) & (states[resource] > 0)]
-    invasion = jacobians(setting, states)[consumer, consumer]
+    slope = lap.monodromy[resource, resource]
+    levels_off, grows = slope[-1] < max(_FLAT, 0.9 * slope[-31]), lap.changes[resource, 0] > _FLAT
+    states = [e.state for e in find_equilibria(setting) if e.state[resource] > 0 and not e.state[consumer]]
+    residents = one.repeated(len(states)).at(np.transpose(states))
+    invasion = Lap.polished(residents, 1, 0).monodromy[consumer, consumer]
     return Hypotheses(
         h1=positive and bool((slope > -_FLAT).all() and levels_off),
         h2=positive and bool((slope < 1 + _FLAT).all() and slope[-1] < 1 - _FLAT),
@@ -79,7 +78,7 @@ def hypotheses(setting: Setting) -> Hypotheses:
 def _is_grazing(setting: Setting) -> bool:
     """Whether x' = F(x) e and y' = F(x) (1 - e) or x (1 - e), with e = exp(-a y), at a few unremarkable points."""
     x, y = np.array([[0.313, 0.771, 0.523], [0.217, 0.119, 0.437]]) * np.array(setting.model.start)[:, np.newaxis]
-    after = setting.model._system.linearisation(x, y, *setting.own_values)
+    after = image(setting, np.array([x, y]))
     with np.errstate(all="ignore"):
         grown = alone(setting, x)
         escape = after[0] / grown

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from herbivory.models.arrays import Floats
-from herbivory.models.declarations.setting import Setting, densities, place
-from herbivory.models.errors import Cancelled
-from herbivory.models.orbits.runs import trace
-from herbivory.models.regimes.follow import Wanted, always
-from herbivory.models.stability.equilibria import find_equilibria, jacobians
+from herbivory.models.arrays import Bools, Floats
+from herbivory.models.declarations import Setting, check_planar, system
+from herbivory.models.orbits import Cells, densities, trace
+from herbivory.models.stability.equilibria import find_equilibria
+from herbivory.models.stability.expansions import Expansion
 from herbivory.models.stability.polylines import distances_to
+from herbivory.models.work import Wanted, always, go_on
 
 # Lengths are in shares of the frame.
 _FIRST = 1e-5
@@ -25,20 +25,21 @@ _ARC = np.linspace(-1, 1, 13)
 class Manifold:
     """One branch, as rows of (x, y) that lead away from the saddle."""
 
-    saddle: tuple[float, float]
+    saddle: tuple[float, ...]
     stable: bool
     points: Floats
 
 
 def find_manifolds(setting: Setting, frame: tuple[float, float], wanted: Wanted = always) -> list[Manifold]:
     """The first stretch of each branch. `frame` is the width and height of the part of the plane that matters."""
+    check_planar(setting.model, "Manifolds")
     setting, size, found = setting.undriven(), np.array(frame), []
     for saddle in find_equilibria(setting):
-        if saddle.kind != "saddle" or not np.isfinite(saddle.multipliers).all():
+        centre, expansion = np.array(saddle.state), Expansion(Cells.of(setting).at(saddle.state), 1)
+        if saddle.kind != "saddle" or not np.isfinite(expansion.jacobian).all():
             continue
-        centre = np.array(saddle.state)
-        values, vectors = np.linalg.eig(jacobians(setting, centre))
-        for value, vector in zip(values.real, vectors.real.T, strict=True):
+        values, vectors = np.linalg.eig(expansion.jacobian)
+        for value, vector in zip(values.real, vectors.real.T * expansion.units, strict=True):
             direction = vector / size / np.linalg.norm(vector / size)
             with np.errstate(all="ignore"):
                 if abs(value) > 1:
@@ -49,22 +50,25 @@ def find_manifolds(setting: Setting, frame: tuple[float, float], wanted: Wanted 
     return found
 
 
+def _valid(setting: Setting, points: Floats) -> Bools:
+    return np.asarray((points >= 0).all(axis=-1) | setting.model.signed)
+
+
 def _unstable(setting: Setting, centre: Floats, direction: Floats, multiplier: float, size: Floats) -> Floats:
     """Iterate a short piece whose images join end to end, for as long as they resolve the curve."""
-    if (centre + _FIRST * direction < 0).any():
+    if not _valid(setting, centre + _FIRST * direction):
         return np.empty((0, 2))
     stride = 2 if multiplier < 0 else 1
     growth = stride * np.log(abs(multiplier))
     laps = int(min(-np.log(_FIRST) / growth + 150, 20_000))
     count = int(np.clip(80_000 // laps, 1, 512))
-    cells = setting.cells(count)
     offsets = _FIRST * np.exp(growth * (np.arange(count) / count - 1))
-    place(cells, *(centre[:, np.newaxis] + np.outer(direction, offsets)))
-    points = densities(trace(setting, cells, 0, laps * stride))[:, :, ::stride].T.reshape(-1, 2)
+    cells = Cells.of(setting).repeated(count).at(centre[:, np.newaxis] + np.outer(direction, offsets))
+    points = densities(setting.model, trace(cells, 0, laps * stride))[:, :, ::stride].T.reshape(-1, 2)
     # Far outside the frame, only the way back in matters.
-    gaps = np.linalg.norm(np.diff(np.minimum(points / size, 1.5), axis=0), axis=1)
+    gaps = np.linalg.norm(np.diff(np.clip(points / size, -1.5, 1.5), axis=0), axis=1)
     length = np.cumsum(gaps)
-    sound = np.logical_and.accumulate((gaps < _WIDEST_GAP) & (length < _LONGEST) & (points[1:] >= 0).all(axis=1))
+    sound = np.logical_and.accumulate((gaps < _WIDEST_GAP) & (length < _LONGEST) & _valid(setting, points[1:]))
     kept = np.unique((length[sound] / 0.003).astype(int), return_index=True)[1]
     return np.vstack([centre, points[1:][kept]])
 
@@ -75,12 +79,11 @@ def _stable(setting: Setting, centre: Floats, direction: Floats, size: Floats, w
     A branch grows by the point, a short step ahead, whose image lies on what has been found so far.
     """
     branches = [[centre, centre + sign * 50 * _FIRST * direction] for sign in (1, -1)]
-    steps = [50 * _FIRST if (branch[1] >= 0).all() else 0.0 for branch in branches]
+    steps = [50 * _FIRST if _valid(setting, branch[1]) else 0.0 for branch in branches]
     # A manifold along an axis is that axis, and the search could not look to both sides of it.
     along_axis = ((centre == 0) & (np.abs(direction) < 1e-12)).any()
     for _ in range(_MOST_STEPS):
-        if not wanted():
-            raise Cancelled
+        go_on(wanted)
         for side, branch in enumerate(branches):
             if steps[side] < _SHORTEST_STEP or along_axis:
                 continue
@@ -90,7 +93,9 @@ def _stable(setting: Setting, centre: Floats, direction: Floats, size: Floats, w
                 steps[side] /= 3
                 continue
             branch.append(point)
-            steps[side] = min(1.5 * steps[side], _STEP) if (point >= 0).all() and (point < 1.5).all() else 0.0
+            steps[side] = (
+                min(1.5 * steps[side], _STEP) if _valid(setting, point) and (np.abs(point) < 1.5).all() else 0.0
+            )
     return [np.array(branch) * size for branch in branches]
 
 
@@ -100,7 +105,7 @@ def _search(setting: Setting, known: Floats, before: Floats, last: Floats, step:
     for _ in range(3):
         angles = heading + spread * _ARC
         points = last + step * np.column_stack([np.cos(angles), np.sin(angles)])
-        images = setting.model._system.linearisation(*(points * size).T, *setting.own_values)[:2].T / size
+        images = system(setting.model).image((points * size).T, setting.own_values).T / size
         gaps, sides = distances_to(known, images)
         # Beyond the end of the known part the side changes too, but the distance does not vanish.
         reach = 1.01 * np.linalg.norm(np.diff(images, axis=0), axis=1)

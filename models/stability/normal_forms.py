@@ -1,15 +1,18 @@
-"""The map on the centre manifold of a non-hyperbolic equilibrium.
+"""The map on the centre manifold of a non-hyperbolic equilibrium or cycle.
 
 The Neimark-Sacker coefficient is the usual invariant formula, from the second and third derivatives at the point.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from herbivory.models.arrays import Floats
-from herbivory.models.declarations.setting import Setting
-from herbivory.models.stability.equilibria import jacobians
+from herbivory.models.arrays import Complexes, Floats
+from herbivory.models.declarations import Setting
+from herbivory.models.orbits import Cells
+from herbivory.models.stability.conditions import PITCHFORK, TRANSCRITICAL
+from herbivory.models.stability.expansions import Expansion
 
 ON_CIRCLE = 1e-6
 _FLAT = 1e-9
@@ -17,7 +20,7 @@ _FLAT = 1e-9
 
 @dataclass(frozen=True)
 class NormalForm:
-    """w' = multiplier * w + quadratic * w**2 + cubic * w**3."""
+    """w' = multiplier * w + quadratic * w**2 + cubic * w**3. A term that is only rounding is zero."""
 
     multiplier: int
     quadratic: float
@@ -29,7 +32,7 @@ class NormalForm:
 
     @property
     def damping(self) -> float:
-        """For a flip or a spiral: positive if the nonlinear terms pull orbits in."""
+        """Positive if the cubic terms pull orbits in."""
         return self.quadratic**2 + self.cubic if self.multiplier < 0 else -self.cubic
 
     @property
@@ -41,54 +44,79 @@ class NormalForm:
     @property
     def one_sided(self) -> bool:
         """Whether it attracts from one side and repels on the other."""
-        return self.multiplier > 0 and self.quadratic**2 > _FLAT**2 * abs(self.cubic)
+        return self.multiplier > 0 and self.quadratic != 0
 
     def __call__(self, w: Floats) -> Floats:
         return w * (self.multiplier + w * (self.quadratic + w * self.cubic))
 
 
-def normal_form(setting: Setting, state: tuple[float, float]) -> NormalForm | None:
-    """None unless exactly one real multiplier, or one complex pair, is on the unit circle."""
-    matrix = jacobians(setting, np.array(state))
-    if not np.isfinite(matrix).all():
+def normal_form(setting: Setting, state: Sequence[float]) -> NormalForm | None:
+    """Of an equilibrium. None unless exactly one real multiplier, or one complex pair, is on the unit circle."""
+    return normal_form_of(Cells.of(setting.undriven()).at(state), 1)
+
+
+def normal_form_of(cell: Cells, period: int) -> NormalForm | None:
+    expansion = Expansion(cell, period)
+    if not np.isfinite(expansion.jacobian).all():
         return None
-    values, vectors = np.linalg.eig(matrix)
+    values, vectors = np.linalg.eig(expansion.jacobian)
     critical = np.flatnonzero(np.abs(np.abs(values) - 1) < ON_CIRCLE)
-    spiral = abs(values[0].imag) > 1e-4
+    spiral = critical.size > 0 and abs(values[critical[0]].imag) > 1e-4
     if critical.size != 1 + spiral:
         return None
-    second, third = (tensor(*state, *setting.own_values) for tensor in setting.model._system.curvatures)
-    if not (np.isfinite(second).all() and np.isfinite(third).all()):
-        return None
+    value, direction = complex(values[critical[0]]), vectors[:, critical[0]].astype(complex)
     if spiral:
-        return _spiral(matrix, second, third, complex(values[0]), vectors)
-    direction = vectors[:, critical[0]].real
-    # A rare species is the natural measure of distance from an axis.
-    rare = [n for n in (1, 0) if state[n] == 0 and abs(direction[n]) > 1e-9]
-    coordinate = rare[0] if rare else int(np.abs(direction).argmax())
-    return _line(matrix, second, third, round(values[critical[0]].real), direction / direction[coordinate], coordinate)
+        form = _spiral(expansion, value, direction)
+    else:
+        # A rare species is the natural measure of distance from a face.
+        moves = np.abs(direction) * (np.arange(direction.size) < len(cell.model.states))
+        rare = np.flatnonzero(cell.absent[:, 0] & (moves > 1e-9))
+        coordinate = int(rare[-1] if rare.size else (moves * (moves > 1e-3 * moves.max()) * expansion.units).argmax())
+        form = _line(expansion, round(value.real), direction / direction[coordinate], coordinate)
+    return form if np.isfinite([form.quadratic, form.cubic]).all() else None
 
 
-def _line(matrix: Floats, second: Floats, third: Floats, multiplier: int, q: Floats, coordinate: int) -> NormalForm:
+def kind_of_crossing(cell: Cells, period: int) -> str:
+    """Where branches meet: a pitchfork if the quadratic terms vanish along them. An invasion is transcritical."""
+    expansion = Expansion(cell, period)
+    if not np.isfinite(expansion.jacobian).all():
+        return TRANSCRITICAL
+    left, spreads, right = np.linalg.svd(expansion.jacobian - np.eye(expansion.units.size))
+    null = spreads <= max(10 * spreads[-1], ON_CIRCLE)
+    direction = (np.sqrt(np.arange(2, 2 + null.sum())) @ right[null]).astype(complex)
+    arriving = direction.real[cell.absent[:, 0] & (np.abs(direction) > ON_CIRCLE)]
+    if arriving.size and (null.sum() > 1 or np.ptp(np.sign(arriving)) == 0):
+        return TRANSCRITICAL
+    bend = expansion.second(direction, direction).real
+    return PITCHFORK if np.abs(bend @ left[:, null]).max() < ON_CIRCLE * (1 + np.abs(bend).max()) else TRANSCRITICAL
+
+
+def _line(expansion: Expansion, multiplier: int, q: Complexes, coordinate: int) -> NormalForm:
     """The manifold is q*w + bend*w**2 + ..., a graph over one state. Match powers of w."""
-    other = np.eye(2)[1 - coordinate]
 
-    def match(power: int, known: Floats) -> Floats:
-        columns = np.column_stack([q, multiplier**power * other - matrix @ other])
-        return np.asarray(np.linalg.solve(columns, known), float)
+    def match(power: int, known: Complexes) -> tuple[float, Complexes]:
+        columns = multiplier**power * np.eye(q.size) - expansion.jacobian
+        columns[:, coordinate] = q.real
+        solution = np.linalg.solve(columns, known.real).astype(complex)
+        coefficient, solution[coordinate] = float(solution[coordinate].real), 0
+        return coefficient, solution
 
-    quadratic, bend = match(2, second @ q @ q / 2)
-    known = second @ q @ other * bend + third @ q @ q @ q / 6 - 2 * multiplier * quadratic * bend * other
-    return NormalForm(multiplier, float(quadratic), float(match(3, known)[0]), coordinate)
+    quadratic, bend = match(2, expansion.second(q, q) / 2)
+    cubic = match(3, expansion.second(q, bend) + expansion.third(q, q) / 6 - 2 * multiplier * quadratic * bend)[0]
+    unit = max(expansion.units[coordinate], 1e-100)
+    quadratic, cubic = quadratic * (abs(quadratic) > ON_CIRCLE), cubic * (abs(cubic) > _FLAT)
+    return NormalForm(multiplier, quadratic / unit, cubic / unit**2, coordinate)
 
 
-def _spiral(matrix: Floats, second: Floats, third: Floats, value: complex, vectors: np.ndarray) -> NormalForm:
-    q, p, identity = vectors[:, 0], np.linalg.inv(vectors)[0], np.eye(2)
-    mean = np.linalg.solve(identity - matrix, second @ q @ q.conj())
+def _spiral(expansion: Expansion, value: complex, q: Complexes) -> NormalForm:
     if min(abs(value**power - 1) for power in (1, 2, 3, 4)) < 1e-5:
         return NormalForm(1, 0.0, 0.0, None, resonant=True)
-    harmonic = np.linalg.solve(value**2 * identity - matrix, second @ q @ q)
-    terms = third @ q @ q @ q.conj(), 2 * second @ q @ mean, second @ q.conj() @ harmonic
-    parts = [float((p @ term / value).real / 2) for term in terms]
+    matrix, identity, second = expansion.jacobian, np.eye(q.size), expansion.second
+    p = np.linalg.svd(matrix - value * identity)[0][:, -1].conj()
+    mean = np.linalg.solve(identity - matrix, second(q, q.conj())).astype(complex)
+    harmonic = np.linalg.solve(value**2 * identity - matrix, second(q, q)).astype(complex)
+    terms = expansion.third(q, q.conj()), 2 * second(q, mean), second(q.conj(), harmonic)
+    parts = [float((p @ term / (p @ q) / value).real / 2) for term in terms]
     # What is left when the parts cancel is rounding, as in a map that keeps areas.
-    return NormalForm(1, 0.0, sum(parts) if abs(sum(parts)) > _FLAT * sum(map(abs, parts)) else 0.0, None)
+    cubic = sum(parts) * (abs(sum(parts)) > _FLAT * (1e-3 + sum(map(abs, parts))))
+    return NormalForm(1, 0.0, cubic / max(float(np.linalg.norm(q * expansion.units)), 1e-100) ** 2, None)

@@ -37,7 +37,7 @@ def test_swapped_axes_and_every_digit_survive():
         ("r=1e9", "r must be at most 50"),
         ("model=none", "Unknown model"),
         ("start=-1,1", "cannot be negative"),
-        ("start=1", "two densities"),
+        ("start=1", "one number for each state"),
         ("x=r:2:2", "no width"),
         ("phase-x=1:1", "no width"),
         ("generations=1e12", "run length"),

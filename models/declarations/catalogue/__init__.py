@@ -3,6 +3,7 @@
 A table `[variants.NAME]` declares the model `FILE-NAME` by what it changes.
 """
 
+import copyreg
 import os
 import tomllib
 from collections.abc import Mapping
@@ -10,6 +11,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any, TypeAlias
 
+from herbivory.models.declarations.files import load_model, read_model
 from herbivory.models.declarations.model import Model
 from herbivory.models.declarations.reading import build_model
 from herbivory.models.errors import unknown
@@ -28,8 +30,6 @@ def get_model(model: ModelLike) -> Model:
     if isinstance(model, Model):
         return model
     if isinstance(model, os.PathLike) or (isinstance(model, str) and model not in _catalogue() and _is_path(model)):
-        from herbivory.models.declarations.files import load_model
-
         return load_model(Path(model))
     return built_in(model)
 
@@ -39,6 +39,10 @@ def built_in(name: str) -> Model:
     if name not in _catalogue():
         raise unknown("model", name, _catalogue())
     return _catalogue()[name]
+
+
+# Another process gets the declaration, since compiled code cannot travel.
+copyreg.pickle(Model, lambda model: (read_model, (model.text,)) if model.text else (built_in, (model.id,)))
 
 
 def _is_path(text: str) -> bool:

@@ -3,7 +3,7 @@ import pytest
 
 from herbivory.app.bundled import bundled_series
 from herbivory.models import Series, orbit, rhythm
-from herbivory.models.maps.matching import aligned, match
+from herbivory.models.counts.matching import aligned, match
 from herbivory.models.declarations.setting import make_setting
 
 

@@ -5,10 +5,9 @@ import numpy as np
 import pytest
 from mpmath import exp, log, mpf, sqrt
 
-from herbivory.models import get_model
-from herbivory.models.declarations.setting import place
-from herbivory.models.equations.system import System
-from herbivory.models.kernels import layout, orbits
+from herbivory.models import get_model, read_model
+from herbivory.models.declarations import make_setting
+from herbivory.models.orbits import Cells, Lap, advanced
 
 CASES = {
     "x - x*exp(-a*y)": lambda x, y, a: x - x * exp(-a * y),
@@ -18,6 +17,8 @@ CASES = {
     "x*(1 - exp(-a*sqrt(y)))": lambda x, y, a: x * (1 - exp(-a * sqrt(y))),
     "x*y/(x + y) + 0*a": lambda x, y, a: x * y / (x + y),
     "x/(1 + exp(900*y))": lambda x, y, a: x / (1 + exp(900 * y)),
+    "x*(1 - cos(y)) + sin(a*y)^2": lambda x, y, a: x * (1 - mpmath.cos(y)) + mpmath.sin(a * y) ** 2,
+    "min(x, a*y) + abs(y/3)": lambda x, y, a: min(x, a * y) + y / 3,
     "y*exprel(x - a)": lambda x, y, a: y * (exp(x - a) - 1) / (x - a),
 }
 
@@ -25,21 +26,17 @@ CASES = {
 @pytest.mark.parametrize("text", CASES)
 def test_value_and_slope_keep_their_digits_when_y_is_rare(text):
     states = [(0.8, 1.7), (1.3001, 1e-9), (3.0, 1e-290), (1e-200, 1e-250)]
-    cells = np.zeros((layout.PARAMETERS + 1, len(states)))
-    cells[layout.PARAMETERS] = 1.3
-    place(cells, *np.transpose(states))
-    rows = orbits.linearise(System(["x", text], {}, ["a"]).step, cells)
+    model = read_model(f'[equations]\nx = "x"\ny = "{text}"\n[parameters]\na = 1.3')
+    cells = Cells.of(make_setting(model)).repeated(len(states)).at(np.transpose(states))
+    images, slopes = advanced(cells, 1)[0].state[2:4].T, Lap.polished(cells, 1, 0).monodromy[1].T
     with mpmath.workdps(1200):
-        for column, (x, y) in zip(rows.T, states, strict=True):
+        for (mantissa, exponent), found, (x, y) in zip(images, slopes, states, strict=True):
             x, y, a, nudge = mpf(x), mpf(y), mpf(1.3), 1 + mpf(10) ** -40
             value = CASES[text](x, y, a)
-            assert float(mpmath.ldexp(column[layout.Y], int(column[layout.Y_EXPONENT])) / value) == pytest.approx(
-                1, 1e-12
-            )
-            slopes = [
-                float(log(CASES[text](*moved, a) / value) / log(nudge)) for moved in ((x * nudge, y), (x, y * nudge))
-            ]
-            assert column[layout.ELASTICITIES + 2 :][:2] == pytest.approx(slopes, 1e-9, 1e-12)
+            assert float(mpmath.ldexp(mantissa, int(exponent)) / value) == pytest.approx(1, 1e-12)
+            moves = (x * nudge, y), (x, y * nudge)
+            expected = [float(log(CASES[text](*moved, a) / value) / log(nudge)) for moved in moves]
+            assert found == pytest.approx(expected, 1e-9, 1e-12)
 
 
 def test_latex_comes_from_the_equations():

@@ -8,7 +8,7 @@ import pytest
 
 from herbivory.models import get_model, outbreaks
 from herbivory.models.declarations.setting import densities, make_setting
-from herbivory.models.orbits.plain import false_extinctions, plain_orbit
+from herbivory.models.maps import false_extinctions, plain_orbit
 from herbivory.models.pests.control import Treatment, thresholds, treated_orbit
 from herbivory.models.pests.outbreaks import onsets, spectrum
 

@@ -86,7 +86,7 @@ def test_criticality_matches_simulation(model, vary, values, kind, criticality):
 def test_neimark_sacker_coefficient_predicts_the_decay():
     (point,) = bifurcations("ricker", ("r", 2.2, 3), parameters={"a": 1.5})
     values = {"r": point.at, "a": 1.5, "K": 1}
-    vectors = np.linalg.eig(np.array(reference.jacobian("ricker", *point.state, values), float))[1]
+    vectors = np.linalg.eig(np.array(reference.jacobian("ricker", point.state, values), float))[1]
     run = np.array(reference.iterate("ricker", np.add(point.state, [0.004, 0]), values, 4000), float)
     inverse_squares = np.abs(np.linalg.solve(vectors, (run - point.state).T)[0]) ** -2
     slope = np.polyfit(np.arange(4001), inverse_squares, 1)[0]

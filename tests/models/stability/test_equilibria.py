@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from herbivory.models.basins.portraits import nullclines
+from herbivory.models.basins import nullclines
 from herbivory.models.declarations.setting import make_setting
 from herbivory.models.stability.equilibria import find_equilibria
 

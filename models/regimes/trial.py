@@ -1,21 +1,25 @@
 """Derive and compile a typed model in a process of its own, which can be stopped if it takes too long.
 
-The compiled step is left in the cache. What the trial has finished is then safe to repeat in the server.
+What is compiled is left in the cache. What the trial has finished is then safe to repeat in the server.
 """
 
 import subprocess
 import sys
 import threading
+from weakref import WeakSet
 
-from herbivory.models.declarations.model import Model
+from herbivory.models.declarations import Model, read_model, system
 from herbivory.models.errors import InputError
+from herbivory.models.orbits import orbit
+from herbivory.models.regimes.classification import classify
 
 TIME_LIMIT = 30.0
 _one_at_a_time = threading.Lock()
+_ready: "WeakSet[object]" = WeakSet()
 
 
 def try_model(model: Model, time_limit: float = TIME_LIMIT) -> None:
-    command = [sys.executable, "-P", "-m", __name__]
+    command = [sys.executable, "-P", "-c", f"from {__name__} import _attempt; _attempt()"]
     if not _one_at_a_time.acquire(timeout=time_limit):
         raise InputError("The server is busy compiling other models. Try again in a minute.")
     try:
@@ -29,13 +33,22 @@ def try_model(model: Model, time_limit: float = TIME_LIMIT) -> None:
         raise InputError(result.stdout.decode(errors="replace") or "These equations could not be compiled.")
 
 
-if __name__ == "__main__":
-    from herbivory.models.declarations.files import read_model
+def is_compiled(model: Model) -> bool:
+    return system(model) in _ready
 
+
+def compile_model(model: Model) -> None:
+    """Do now what first use would do."""
+    orbit(model, 1)
+    classify(model, generations=2000)
+    _ready.add(system(model))
+
+
+def _attempt() -> None:
     try:
-        system = read_model(sys.stdin.buffer.read())._system
-        system.compile()
-        _ = system.curvatures, system.plain
+        model = read_model(sys.stdin.buffer.read())
+        compile_model(model)
+        _ = system(model).precise, system(model).plain
     except InputError as error:
         sys.stdout.buffer.write(str(error).encode())
         sys.exit(2)

@@ -1,0 +1,158 @@
+"""Find the attractors at one setting."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from herbivory.models.arrays import Bools, Floats
+from herbivory.models.basins.traps import Trap
+from herbivory.models.declarations import Setting
+from herbivory.models.orbits import LN10, Cells, trace
+from herbivory.models.regimes import (
+    STANDARD,
+    Effort,
+    Fates,
+    Regime,
+    classification_of,
+    from_starts,
+    nudge,
+    scattered,
+    search,
+)
+from herbivory.models.stability import periodic_points
+
+_CLOUD = 8192
+_RADII = LN10 * np.array([0.04, 0.012, 0.004, 4e-4, 4e-5])
+_CLOUD_RADIUS = LN10 * 0.01
+_CONFIRMATION = Effort(((16384, 4096),), 4096, 4096, 1)
+_MOST = 12
+_DEEP = -100.0
+
+
+class Search:
+    """The attractors found so far. The first search starts from points that depend on no view."""
+
+    def __init__(self, setting: Setting) -> None:
+        self.setting = setting.changed(noise=0.0)
+        self.cell = cell = Cells.of(self.setting)
+        self.traps: list[Trap] = []
+        self.families: dict[tuple[int, int, int], int] = {}
+        """The trap that stands for each continuous family, by regime, period and what is lost."""
+        self.unbounded = False
+        season = int(setting.values["season"])
+        self.stride = season if setting.values["forcing"] > 0 and season > 2 else 1
+        self._transients: list[Trap] = []
+        equilibria = periodic_points(cell.undriven(), 1)[0].cells
+        places = cell.repeated(len(equilibria)).in_state(equilibria.state).coordinates
+        self._landmarks = np.where(np.isfinite(places), places, 0).min(axis=1, initial=-LN10)
+        beside = [
+            np.where(np.isfinite(places), places, depth) + by * nudge(cell) for by, depth in ((1e-6, -25), (0.02, -12))
+        ]
+        spread = scattered(cell, 16 * len(places)) * np.resize([1.0, 2.0, 2.0, 4.0], 16 * len(places))
+        starts = np.hstack([*beside, spread if setting.model.signed else spread - 0.7])
+        self._consider(search(cell, STANDARD))
+        self.explore(cell.repeated(starts.shape[1]).at_coordinates(starts))
+
+    def explore(self, cells: Cells) -> None:
+        """Add the attractors that these cells lead to."""
+        self._consider(from_starts(cells, STANDARD))
+
+    def caught(self, points: Floats) -> NDArray[np.int8]:
+        """For each point, the index of the trap whose neighbourhood holds it, or -1."""
+        found = np.full(points.shape[1], -1, np.int8)
+        # A state counts as gone only well below every equilibrium, and every dip of an attractor that keeps it.
+        floor = np.min([self._landmarks, *(trap.lows for trap in self.traps)], axis=0) - 2 * LN10
+        for index, trap in enumerate(self.traps):
+            gone = (floor[trap.lost] - 2 * trap.rebound > points[trap.lost].T).all(axis=1)
+            chosen = np.flatnonzero(gone & (found < 0) & (trap.radius > 0))
+            found[chosen[trap.distances(points[:, chosen], trap.radius, floor) <= trap.radius]] = index
+        return found
+
+    def swinging(self, points: Floats) -> Bools:
+        """Which points are at the bottom of a swing, where there is no attractor to damp it."""
+        hopeless = self.unbounded and not self.traps and not self.cell.model.signed
+        return np.asarray((points.min(axis=0) < _DEEP) & hopeless)
+
+    def family_of(self, fates: Fates) -> NDArray[np.int8]:
+        """For each fate, the index of the trap that stands for its family, or -1."""
+        found, keys = np.full(fates.regime.size, -1, np.int8), self._keys(fates)
+        for key, index in self.families.items():
+            found[(keys == key).all(axis=1) & _in_family(fates)] = index
+        return found
+
+    def _keys(self, fates: Fates) -> NDArray[np.int32]:
+        return np.column_stack([fates.regime, fates.period, fates.lost_bits(len(self.cell.model.states))])
+
+    def _consider(self, fates: Fates) -> None:
+        self.unbounded |= bool((fates.regime == Regime.UNBOUNDED).any())
+        fates = fates.take(fates.attracting)
+        tails, keys, belongs = self._tails(fates, 32), self._keys(fates).tolist(), _in_family(fates)
+        for n in range(fates.regime.size):
+            tail, key = self._cells(tails[:, n]), tuple(keys[n])
+            if belongs[n] and key not in self.families:
+                self.families[key] = len(self.traps)
+                members = self._cells(
+                    tails[:, belongs & (self._keys(fates) == key).all(axis=1)].reshape(len(tails), -1)
+                )
+                self.traps.append(Trap(classification_of(self.cell.model, fates, n), members, 0.0))
+            known = self.traps + self._transients
+            if not belongs[n] and len(known) < _MOST and not any(_is(trap, fates, n, tail) for trap in known):
+                self._add(fates.take(np.array([n])))
+
+    def _cells(self, states: Floats) -> Cells:
+        return self.cell.repeated(states.shape[1]).in_state(states)
+
+    def _tails(self, fates: Fates, count: int) -> Floats:
+        """The states at the start of the next `count` years, as [row, cell, year]."""
+        states = trace(self._cells(fates.state), 0, (count + 1) * self.stride)
+        firsts = (-np.nan_to_num(fates.state[-1]).astype(int) % self.stride)[:, np.newaxis]
+        return np.take_along_axis(states, (firsts + self.stride * np.arange(count))[np.newaxis], axis=2)
+
+    def _add(self, fate: Fates) -> None:
+        period = int(fate.period[0])
+        years = max(period // self.stride, 1) if period else _CLOUD * min(self.stride, 8) // self.stride
+        cloud = self._cells(self._tails(fate, years)[:, 0])
+        if np.isnan(cloud.coordinates).any():
+            return
+        trap = Trap(classification_of(self.cell.model, fate, 0), cloud, self._rebound(fate, years))
+        if period:
+            around = from_starts(Cells.joined([trap.ring(radius) for radius in _RADII]), STANDARD)
+            tails = self._tails(around, 1)
+            returns = np.array([_is(trap, around, n, self._cells(tails[:, n])) for n in range(around.regime.size)])
+            trap.radius = float(_RADII[returns.reshape(-1, 32).all(axis=1)].max(initial=_RADII[-1]))
+        else:
+            # If any of many orbits on it leaves, it was only a long transient.
+            later = from_starts(cloud.take(np.arange(0, years, years // 32)), _CONFIRMATION)
+            trap.radius = _CLOUD_RADIUS
+            left = ~later.bounded | (later.period > 0) | (fate.lost != later.lost).any(axis=0)
+            if (left & (later.regime > 0)).any():
+                self._transients.append(trap)
+                return
+        for other in self.traps:
+            if (other.lost == trap.lost).all() and other.radius:
+                for one, two in (trap, other), (other, trap):
+                    one.radius = float(np.clip(one.distances(two.cloud, 3).min() / 3, _RADII[-1], one.radius))
+        self.traps.append(trap)
+
+    def _rebound(self, fate: Fates, years: int) -> float:
+        cell = self._cells(fate.state)
+        rare = cell.at_coordinates(np.where(cell.absent, -1400, cell.coordinates))
+        dying = np.maximum(rare.coordinates_of(trace(rare, 0, years + 1))[fate.lost[:, 0], 0], -1e12)
+        return float(np.nan_to_num(dying - np.minimum.accumulate(dying, axis=1)).max(initial=0))
+
+
+def _in_family(fates: Fates) -> Bools:
+    """Each start has a point, a cycle or a loop of its own, as where a total is conserved."""
+    second = np.abs(fates.lyapunov[min(1, len(fates.lyapunov) - 1)])
+    return np.asarray(fates.neutral | ((fates.regime == Regime.LOOP) & (second < 1e-4)))
+
+
+def _is(trap: Trap, fates: Fates, cell: int, tail: Cells) -> bool:
+    """Whether the orbit of a cell, which ends in `tail`, has reached this attractor."""
+    if (
+        not fates.bounded[cell]
+        or (trap.fate.period or 0) != fates.period[cell]
+        or any(trap.lost != fates.lost[:, cell])
+    ):
+        return False
+    near = 1e-4 if trap.fate.period else _CLOUD_RADIUS
+    return bool((trap.distances(tail.coordinates, near) <= near).mean() > 0.4)

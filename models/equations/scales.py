@@ -1,0 +1,112 @@
+"""The usual size of each state, from the equations alone.
+
+Things happen where terms balance: where the argument of an exponential is about 1, where the terms of a sum are alike,
+and where a state about replaces itself. Each balance is linear in the logarithms of the states. The sizes that fit them
+best change with the units exactly as the states do, and owe nothing to their order.
+"""
+
+from collections.abc import Sequence
+from itertools import combinations, product
+
+import numpy as np
+import sympy
+
+from herbivory.models.arrays import Bools, Floats
+from herbivory.models.equations.evaluators import evaluator, stacked
+from herbivory.models.equations.functions import Choose
+from herbivory.models.equations.reader import Expression
+
+_MOST_TERMS = 12
+_FALLBACK_WEIGHT = 1e-4
+_REWEIGHTINGS = 2
+
+
+class _Size(sympy.Function):  # type: ignore[misc]
+    """The logarithm of a constant's size, left as it is until there are numbers."""
+
+    def _numpycode(self, printer: object) -> str:
+        return f"log(abs({printer._print(self.args[0])}))"  # type: ignore[attr-defined]
+
+
+class Balances:
+    def __init__(self, equations: Sequence[Expression], states: Sequence[Expression], parameters: Sequence[Expression]):
+        # In a term's logarithm, a state's symbol stands for the logarithm of the state.
+        self._states, self._found = states, dict[Expression, float]()
+        for state, equation in zip(states, equations, strict=True):
+            self._balance([term - state for term in self._terms(equation)])
+        balances = [balance for balance in self._found if balance.has(*states)]
+        self._weights = np.array([self._found[balance] for balance in balances])[:, np.newaxis]
+        powers = [balance.diff(state) for balance in balances for state in states]
+        constants = [balance.xreplace(dict.fromkeys(states, 0)) for balance in balances]
+        self._involves = np.array([power != 0 for power in powers], bool).reshape(-1, len(states))
+        self._evaluate = evaluator([*powers, *constants], parameters, "numpy")
+
+    def fit(self, parameters: Floats, fallback: Floats, absent: Bools | None = None) -> Floats:
+        """Natural logarithms, as [state, cell]. `fallback` decides what the equations leave open, as linear ones do."""
+        count, size = self._involves.shape
+        cells = parameters.shape[1]
+        logs = np.repeat(fallback[:, np.newaxis], cells, axis=1)
+        if not count:
+            return logs
+        values = stacked(lambda _, *own: self._evaluate(*own), np.empty(cells), *parameters)
+        powers, constants = values[: count * size].reshape(count, size, cells), values[count * size :]
+        # A term whose coefficient is zero, or that holds an absent state, balances nothing.
+        usable = np.isfinite(constants) & np.isfinite(powers).all(axis=1)
+        usable &= True if absent is None else ~self._involves[:, absent].any(axis=1, keepdims=True)
+        powers, constants = np.where(usable[:, np.newaxis], powers, 0.0), np.where(usable, constants, 0.0)
+        weights = np.broadcast_to(self._weights, constants.shape)
+        for _ in range(1 + _REWEIGHTINGS):
+            weighted = powers * weights[:, np.newaxis]
+            normal = np.einsum("bic,bjc->ijc", weighted, powers) + _FALLBACK_WEIGHT * np.eye(size)[..., np.newaxis]
+            logs = _solve(
+                normal, _FALLBACK_WEIGHT * fallback[:, np.newaxis] - np.einsum("bic,bc->ic", weighted, constants)
+            )
+            # Toward the median, so that one tiny term, such as a trickle of immigrants, does not drag the rest.
+            weights = self._weights / np.maximum(np.abs(np.einsum("bic,ic->bc", powers, logs) + constants), 1.0)
+        # Rounded, since the last digits of a sum depend on how many cells NumPy takes at once.
+        return np.asarray(np.clip(np.rint(logs * 4096) / 4096, -140, 140))
+
+    def _balance(self, logs: Sequence[Expression]) -> None:
+        """Each of these is about zero. Together they have one vote."""
+        for log in logs:
+            self._found[log] = max(self._found.get(log, 0.0), 1 / len(logs))
+
+    def _terms(self, expression: Expression) -> list[Expression]:
+        """The logarithms of the terms of an expression, multiplied out. Its inner balances are noted on the way."""
+        if not expression.has(*self._states):
+            return [_Size(expression)] * (expression != 0)
+        if expression in self._states:
+            return [expression]
+        if expression.is_Add:
+            constant, rest = expression.as_independent(*self._states, as_Add=True)
+            terms = [term for part in (constant, *sympy.Add.make_args(rest)) for term in self._terms(part)]
+            self._balance([a - b for a, b in combinations(terms, 2)])
+        elif expression.is_Mul:
+            terms = [sympy.S.Zero]
+            for factor in expression.args:
+                terms = _few([a + b for a, b in product(terms, self._terms(factor))])
+        elif expression.is_Pow and not expression.exp.has(*self._states):
+            terms = [term * expression.exp for term in self._terms(expression.base)]
+        elif isinstance(expression, Choose):
+            self._terms(expression.args[0])
+            terms = [term for side in expression.args[1:] for term in self._terms(side)]
+        else:
+            for argument in expression.args if expression.is_Pow else expression.args[:1]:
+                for term in self._terms(argument):
+                    self._balance([term])
+            terms = [sympy.S.Zero]
+        return _few(terms)
+
+
+def _few(terms: list[Expression]) -> list[Expression]:
+    return terms if len(terms) <= _MOST_TERMS else [sympy.Add(*terms) / len(terms)]
+
+
+def _solve(matrix: Floats, right: Floats) -> Floats:
+    """Gauss-Jordan on positive definite matrices, with the cells along the last axis."""
+    rows = np.concatenate([matrix, right[:, np.newaxis]], axis=1)
+    for n in range(len(rows)):
+        pivot = rows[n] / rows[n, n]
+        rows -= rows[:, n, np.newaxis] * pivot
+        rows[n] = pivot
+    return rows[:, -1]

@@ -1,0 +1,131 @@
+"""What the form of the equations says about the states: which can be absent, which go together, and who eats whom.
+
+The equations are tried at a few unremarkable points. That needs no algebra, so it works as well for a formula that is
+0/0 on a face.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
+
+import numpy as np
+
+from herbivory.models.arrays import Bools, Floats, Ints
+from herbivory.models.equations.system import System
+
+_GHOST = 1e-60
+_PROBES = 9
+
+
+@dataclass(frozen=True, eq=False)
+class Face:
+    """States that stay absent once absent, while the others go on."""
+
+    absent: Bools
+    idle: tuple[int, ...]
+    """The parameters that change nothing on the face, and at most multiply the growth of `invader` by a constant."""
+    invader: int | None
+    """The one absent dimension that grows in proportion to itself, if there is just one."""
+
+
+class Structure:
+    """`values` are parameters with no coincidence among them, and `start` is where the equations give no scale."""
+
+    def __init__(self, system: System, values: tuple[float, ...], start: tuple[float, ...]) -> None:
+        self._system, self._values, self._size = system, np.array(values), system.dimension
+        self.scale: Floats = system.scales(self._values[:, np.newaxis], start)[:, 0]
+        self._patterns = np.array(list(product((False, True), repeat=self._size)))
+        # From 0.02 to 1 times the scale, and different in every direction.
+        spread = (np.outer(np.sqrt([2, 3, 5, 7, 11, 13][: self._size]), np.arange(1, _PROBES + 1)) % 1) * -4
+        self._probes = self.scale[:, np.newaxis] * np.exp(spread)
+
+    @cached_property
+    def _absent_next(self) -> Bools:
+        """For each pattern of absent dimensions, those that are absent a generation later."""
+        nearly, more_nearly = (
+            np.abs(self._system.image(self._near(self._patterns, ghost), self._values)) for ghost in (1e-30, _GHOST)
+        )
+        return np.asarray(((more_nearly == 0) | (more_nearly < 0.5 * nearly)).all(axis=2).T)
+
+    def _near(self, patterns: Bools, ghost: float) -> Floats:
+        """Points as [dimension, pattern, probe]."""
+        return self._probes[:, np.newaxis] * np.where(patterns.T, ghost, 1.0)[..., np.newaxis]
+
+    @cached_property
+    def faces(self) -> list[Face]:
+        """Those with most states present come first, and then by rank."""
+        if self._system.signed:
+            return []
+        kept = self._patterns[(self._absent_next == self._patterns).all(axis=1) & self._patterns.any(axis=1)]
+        return [self._face(absent) for absent in sorted(kept, key=lambda a: (a.sum(), sorted(self.ranks[~a])))]
+
+    def _face(self, absent: Bools) -> Face:
+        points = self._near(absent[np.newaxis], _GHOST)
+        changes = 1 - 0.01 * np.eye(self._values.size)
+        usual = self._system.image(points, self._values)
+        varied = self._system.image(points, (self._values * changes).T[..., np.newaxis])
+        linear = absent & (np.abs(usual[:, 0]) > _GHOST**1.2 * self.scale[:, np.newaxis]).any(axis=1)
+        with np.errstate(all="ignore"):
+            ratios = varied / usual
+        invader = int(linear.argmax()) if linear.sum() == 1 else None
+        if invader is not None:
+            ratios[invader] /= ratios[invader, :, :1]
+        # Beyond a kink, a parameter may matter where no probe went.
+        idle = (np.abs(ratios[~absent | linear] - 1) < 1e-12).all(axis=(0, 2)) & (not self._system.kinked)
+        return Face(absent, tuple(np.flatnonzero(idle).tolist()), invader)
+
+    @cached_property
+    def rotating(self) -> list[Bools]:
+        """The patterns of absence that come back in turn, as in a synchronous cycle."""
+        following = self._absent_next @ (1 << np.arange(self._size)[::-1])
+        recurring = np.arange(following.size)
+        for _ in range(following.size):
+            recurring = following[recurring]
+        found = [self._patterns[n] for n in np.unique(recurring) if following[n] != n]
+        return [] if self._system.signed else found
+
+    @cached_property
+    def conserved(self) -> Floats | None:
+        """The weights of a total that never changes, if there is one."""
+        changes = (self._system.image(self._probes, self._values) - self._probes) / self.scale[:, np.newaxis]
+        if not np.isfinite(changes).all():
+            return None
+        sizes = np.abs(changes).max(axis=1) + 1e-300
+        directions, spreads, _ = np.linalg.svd(changes / sizes[:, np.newaxis])
+        return directions[:, -1] / (sizes * self.scale) if spreads[-1] < 1e-11 else None
+
+    def face_without(self, dimension: int) -> Face | None:
+        """The largest face from which this dimension, and so whatever needs it, is absent."""
+        return next((face for face in self.faces if face.absent[dimension]), None)
+
+    @cached_property
+    def ranks(self) -> Ints:
+        """An order of the dimensions that comes from the equations, for choices that would otherwise be arbitrary."""
+        point = 0.37 * self.scale
+        with np.errstate(all="ignore"):
+            growth = np.nan_to_num(self._system.image(point, self._values) / point).round(9)
+        return np.lexsort([np.array(self._system.labels), -growth]).argsort()
+
+    @cached_property
+    def species(self) -> Ints:
+        """For each dimension, the first of those that live and die with it, as life stages and lags do."""
+        absences = np.array([face.absent for face in self.faces]).reshape(-1, self._size).T
+        together = (absences[:, np.newaxis] == absences).all(axis=2) & absences.any(axis=1)
+        return np.asarray((together | np.eye(self._size, dtype=bool)).argmax(axis=1)[list(self._system.owners)])
+
+    @cached_property
+    def consumer(self) -> int | None:
+        """The state at the top of the food chain. None if no state gains from another without returning the favour."""
+        points = 0.02 * self.scale[:, np.newaxis] * np.hstack([np.ones((self._size, 1)), 1 + 1e-3 * np.eye(self._size)])
+        image = self._system.image(points, self._values)
+        with np.errstate(all="ignore"):
+            effects = (image[:, 1:] - image[:, :1]) / np.abs(image[:, :1])
+        same = self.species[:, np.newaxis] == self.species
+        gains = (same @ (effects > 1e-13) @ same) & ~same
+        eats = gains & ~gains.T & (not self._system.signed)
+        levels = np.zeros(self._size)
+        for _ in range(self._size):
+            levels = np.where(eats, levels + 1, 0).max(axis=1)
+        harms = ((effects < -1e-13).T & eats).any(axis=1)
+        states = self._system.states
+        return int(np.lexsort([self.ranks[:states], harms[:states], levels[:states]])[-1]) if eats.any() else None

@@ -1,0 +1,162 @@
+"""Loops, branches and memory, for the body of a kernel. Python's own `for` and `if` act while it is compiled."""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeAlias
+
+from llvmlite import ir
+from numba.core import cgutils
+
+from herbivory.models.kernels.lanes import VECTOR, WIDTH, Lanes, Mask, Value, broadcast, builder, spread, where
+
+_WHOLE = ir.IntType(64)
+Count: TypeAlias = "Whole | int"
+
+
+def _whole(value: Count) -> Any:
+    return value.code if isinstance(value, Whole) else _WHOLE(value)
+
+
+def _operation(name: str) -> Callable[["Whole", Count], "Whole"]:
+    return lambda a, b: Whole(getattr(builder(), name)(a.code, _whole(b)))
+
+
+def _comparison(sign: str) -> Callable[["Whole", Count], "Whole"]:
+    return lambda a, b: Whole(builder().zext(builder().icmp_signed(sign, a.code, _whole(b)), _WHOLE))
+
+
+class Whole:
+    """One integer for all the lanes. A truth value is 0 or 1."""
+
+    def __init__(self, code: Any) -> None:
+        self.code = code
+
+    __add__, __sub__, __mul__ = _operation("add"), _operation("sub"), _operation("mul")
+    __floordiv__, __and__ = _operation("sdiv"), _operation("and_")
+    __lt__, __ge__, equals = _comparison("<"), _comparison(">="), _comparison("==")
+
+    def at_most(self, limit: Count) -> "Whole":
+        return Whole(builder().select(builder().icmp_signed("<", self.code, _whole(limit)), self.code, _whole(limit)))
+
+    @property
+    def lanes(self) -> Lanes:
+        return broadcast(builder().sitofp(self.code, ir.DoubleType()))
+
+
+def any_of(mask: Mask) -> Whole:
+    bits = builder().bitcast(mask.code, ir.IntType(WIDTH))
+    return Whole(builder().zext(builder().icmp_unsigned("!=", bits, bits.type(0)), _WHOLE))
+
+
+def _holds(condition: Whole) -> Any:
+    return builder().icmp_signed("!=", condition.code, _WHOLE(0))
+
+
+@contextmanager
+def when(condition: Whole) -> Iterator[None]:
+    """What is worked out inside must be stored, to be of use outside."""
+    with builder().if_then(_holds(condition)):
+        yield
+
+
+@contextmanager
+def steps(first: Count, end: Count, stride: int = 1) -> Iterator[Whole]:
+    with cgutils.for_range_slice(builder(), _whole(first), _whole(end), _WHOLE(stride), _WHOLE) as (index, _):
+        yield Whole(index)
+
+
+@contextmanager
+def rounds() -> Iterator[tuple[Whole, Callable[[Whole], None]]]:
+    """An endless loop. It gives the number of the round, and a function that leaves unless its condition holds."""
+    with cgutils.for_range(builder(), _WHOLE(2**62)) as loop:
+
+        def go_on_if(condition: Whole) -> None:
+            with builder().if_then(builder().not_(_holds(condition))):
+                loop.do_break()
+
+        yield Whole(loop.index), go_on_if
+
+
+class Rows:
+    """Lanes that can be changed. A slice shares their memory."""
+
+    def __init__(self, count: int, pointer: Any = None) -> None:
+        if pointer is None:
+            pointer = cgutils.alloca_once(builder(), VECTOR, size=max(count, 1))
+            pointer.align = 64
+        self.count, self.pointer = count, builder().bitcast(pointer, VECTOR.as_pointer())
+
+    @classmethod
+    def of(cls, values: Iterable[Value]) -> "Rows":
+        given = list(values)
+        rows = cls(len(given))
+        rows.set(given)
+        return rows
+
+    def address(self, row: Count) -> Any:
+        return builder().gep(self.pointer, [_whole(row)])
+
+    def part(self, first: Count, count: int) -> "Rows":
+        return Rows(count, self.address(first))
+
+    def __getitem__(self, row: Count) -> Lanes:
+        return Lanes(builder().load(self.address(row), align=64))
+
+    def __setitem__(self, row: Count, value: Value) -> None:
+        builder().store(spread(value).code, self.address(row), align=64)
+
+    def __iter__(self) -> Iterator[Lanes]:
+        return iter([self[row] for row in range(self.count)])
+
+    def set(self, values: Iterable[Value], only: Mask | None = None) -> None:
+        for row, value in zip(range(self.count), list(values), strict=True):
+            self[row] = value if only is None else where(only, value, self[row])
+
+    def fill(self, value: Value) -> None:
+        with steps(0, self.count) as row:
+            self[row] = value
+
+
+class Table:
+    """An array of doubles with a column for each cell."""
+
+    def __init__(self, array: Any) -> None:
+        self._data = array.data
+        self.height, self.width = map(Whole, cgutils.unpack_tuple(builder(), array.shape))
+
+    def _address(self, row: Whole, column: Count) -> Any:
+        return builder().gep(self._data, [(row * self.width + column).code])
+
+    def entry(self, row: Whole, column: Count) -> Lanes:
+        return broadcast(builder().load(self._address(row, column)))
+
+    def read(self, rows: Rows, first: Whole) -> None:
+        """Fill `rows` from the columns that begin at `first`. Spare lanes repeat the last cell."""
+        whole = self.width - first >= WIDTH
+        with steps(0, self.height) as row:
+            with when(whole):
+                rows[row] = Lanes(builder().load(self._vector(row, first), align=8))
+            with when(whole < 1), steps(0, WIDTH) as lane:
+                value = builder().load(self._address(row, (first + lane).at_most(self.width - 1)))
+                builder().store(value, _lane(rows, row, lane))
+
+    def write(self, rows: Rows, first: Whole, top: Count = 0) -> None:
+        whole = self.width - first >= WIDTH
+        with steps(0, rows.count) as row:
+            with when(whole):
+                builder().store(rows[row].code, self._vector(row + top, first), align=8)
+            with when(whole < 1), steps(0, self.width - first) as lane:
+                builder().store(builder().load(_lane(rows, row, lane)), self._address(row + top, first + lane))
+
+    def _vector(self, row: Whole, first: Whole) -> Any:
+        return builder().bitcast(self._address(row, first), VECTOR.as_pointer())
+
+
+def _lane(rows: Rows, row: Whole, lane: Whole) -> Any:
+    return builder().gep(builder().bitcast(rows.address(row), ir.DoubleType().as_pointer()), [lane.code])
+
+
+def call(address: Whole, block: Rows, task: int) -> None:
+    """Run a model's compiled step on `block`."""
+    shape = ir.FunctionType(ir.VoidType(), [block.pointer.type, _WHOLE])
+    builder().call(builder().inttoptr(address.code, shape.as_pointer()), [block.pointer, _WHOLE(task)])

@@ -1,0 +1,227 @@
+"""Many copies of a model, each with its own parameters and state: the one place where input becomes kernel arrays.
+
+A coordinate has no units. It is the logarithm of a density over its scale, or for a signed state, the state over its
+scale. An absent state's is minus infinity.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from herbivory.models.arrays import Bools, Floats, Ints
+from herbivory.models.declarations import DRIVERS, Model, Setting, own_parameters, system
+from herbivory.models.kernels import SILENCE, Stepper, half_normal
+from herbivory.models.kernels import layout as at
+
+LN2, LN10 = np.log(2), np.log(10)
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """`setting` gives the model, the seed and the outbreak level. Methods that change anything return a copy."""
+
+    setting: Setting
+    rows: Floats
+
+    @classmethod
+    def of(cls, setting: Setting, varied: Mapping[str, ArrayLike] | None = None) -> "Cells":
+        """One cell at the setting's start, or one for each of the `varied` values."""
+        one = cls(setting, _first_cell(setting).copy())
+        return one.repeated(np.size(next(iter(varied.values())))).with_values(varied).rescaled() if varied else one
+
+    @classmethod
+    def joined(cls, parts: Sequence["Cells"]) -> "Cells":
+        return cls(parts[0].setting, np.ascontiguousarray(np.hstack([part.rows for part in parts])))
+
+    @property
+    def model(self) -> Model:
+        return self.setting.model
+
+    @property
+    def layout(self) -> at.Layout:
+        return system(self.model).layout
+
+    @property
+    def stepper(self) -> Stepper:
+        return Stepper(self.layout, system(self.model).step, self.model.consumer, len(self.model.states))
+
+    def __len__(self) -> int:
+        return int(self.rows.shape[1])
+
+    def take(self, chosen: Ints | Bools) -> "Cells":
+        return Cells(self.setting, self.rows.take(indices(chosen), axis=1))
+
+    def repeated(self, times: int) -> "Cells":
+        """All the cells, and then all of them again."""
+        return Cells(self.setting, np.tile(self.rows, times))
+
+    def values(self, name: str) -> Floats:
+        return self.rows[self.layout.noise + _row_names(self.model).index(name), :]
+
+    @property
+    def own_values(self) -> Floats:
+        return self.rows[self.layout.parameters :]
+
+    @property
+    def driven(self) -> Bools:
+        return np.logical_or(self.values("noise") > 0, self.values("forcing") > 0)
+
+    def with_values(self, values: Mapping[str, ArrayLike]) -> "Cells":
+        """The scales stay as they were."""
+        changed = Cells(self.setting, self.rows.copy())
+        for name, value in values.items():
+            changed.values(name)[:] = value
+        return changed
+
+    def undriven(self) -> "Cells":
+        return self.with_values({"noise": 0, "forcing": 0})
+
+    def rescaled(self, absent: Bools | None = None) -> "Cells":
+        """With the scales that suit each cell's parameters, or that suit them on a face."""
+        scaled, layout = Cells(self.setting, self.rows.copy()), self.layout
+        sizes = np.log2(system(self.model).scales(self.own_values, self.model.start, absent))
+        sizes[list(layout.odds)] = 0
+        kept = slice(None) if absent is None else ~absent
+        scaled.scales[kept] = sizes[kept]
+        return scaled
+
+    @property
+    def scales(self) -> Floats:
+        """log2 of each dimension's scale."""
+        return self.rows[self.layout.scales : self.layout.noise]
+
+    @property
+    def state(self) -> Floats:
+        """A mantissa and an exponent for each dimension in turn, and then the time of year."""
+        return self.rows[: self.layout.scales]
+
+    def in_state(self, state: Floats) -> "Cells":
+        moved = Cells(self.setting, self.rows.copy())
+        moved.state[:] = state
+        return moved
+
+    def at(self, states: ArrayLike) -> "Cells":
+        """At plain states, as [state, cell], that have stood still for as long as any lag looks back."""
+        return self.in_state(wide_state(self.model, np.asarray(states, float).reshape(len(self.model.states), -1)))
+
+    @property
+    def absent(self) -> Bools:
+        return np.asarray((self.state[:-1:2] == 0) & (not self.model.signed))
+
+    def without(self, absent: Bools) -> "Cells":
+        moved, gone = Cells(self.setting, self.rows.copy()), absent.reshape(len(absent), -1)
+        np.copyto(moved.state[:-1:2], 0.0, where=gone)
+        np.copyto(moved.state[1::2], at.ZERO, where=gone)
+        return moved
+
+    def thinned(self, state: int, removed: Floats) -> "Cells":
+        """With a share of one state removed."""
+        moved, rows = Cells(self.setting, self.rows.copy()), slice(2 * state, 2 * state + 2)
+        mantissa, exponent = self.state[rows]
+        kept = (1 - removed) / (1 + removed * _plain(self.state)[state] if state in self.layout.odds else 1)
+        left = np.zeros((3, len(self)))
+        _split((mantissa * kept)[np.newaxis], left)
+        moved.state[rows] = left[0], np.where(left[0] == 0, at.ZERO, exponent + left[1])
+        return moved
+
+    @property
+    def coordinates(self) -> Floats:
+        return self.coordinates_of(self.state)
+
+    def coordinates_of(self, state: Floats) -> Floats:
+        """`state` is [row, cell], or [row, cell, generation]."""
+        scales = self.scales.reshape(self.scales.shape + (1,) * (state.ndim - 2))
+        with np.errstate(all="ignore"):
+            if self.model.signed:
+                return np.asarray(_plain(state) / np.exp2(scales))
+            return np.asarray(np.log(state[:-1:2]) + LN2 * (state[1::2] - scales))
+
+    def at_coordinates(self, coordinates: Floats) -> "Cells":
+        """The time of year stays as it was."""
+        moved = Cells(self.setting, self.rows.copy())
+        with np.errstate(all="ignore"):
+            if self.model.signed:
+                _split(coordinates * np.exp2(self.scales), moved.state)
+                return moved
+            logs = coordinates / LN2 + self.scales
+            whole, gone = np.floor(logs), logs == -np.inf
+            moved.state[:-1:2], moved.state[1::2] = (
+                np.where(gone, 0, np.exp2(logs - whole)),
+                np.where(gone, at.ZERO, whole),
+            )
+        return moved
+
+    def log10_at(self, coordinates: Floats) -> Floats:
+        """log10 of the densities of the states that have these coordinates."""
+        return np.asarray(_as_shares(self.model, coordinates + LN2 * self.scales)[: len(self.model.states)] / LN10)
+
+    def height_of(self, density: float, state: int) -> float:
+        """The kernels' stand-in for a state's coordinate."""
+        if self.model.signed:
+            return density
+        mantissa, exponent = wide_state(self.model, np.full((len(self.model.states), 1), density))[2 * state :][:2, 0]
+        return float(exponent + mantissa - 1 if mantissa > 0 else np.inf)
+
+    def draws(self, time: int, count: int, run: int = 0) -> Floats:
+        return half_normal(self.setting.seed, time, count, run) if self.values("noise").any() else SILENCE
+
+
+def indices(chosen: Ints | Bools) -> Ints:
+    return np.flatnonzero(chosen) if chosen.dtype == bool else np.asarray(chosen, np.int64)
+
+
+def wide_state(model: Model, states: Floats) -> Floats:
+    """The rows of a kernel's state, from plain states as [state, cell]."""
+    values = states[list(system(model).owners)]
+    for dimension, whole in system(model).wholes.items():
+        values[dimension] /= np.where(values[dimension] == whole, 1e-300 * whole, whole - values[dimension])
+    state = np.zeros((2 * len(values) + 1, values.shape[1]))
+    _split(values, state)
+    return state
+
+
+def densities(model: Model, state: Floats) -> Floats:
+    """The plain states, stacked, from the rows of a kernel's state. Lags are left out."""
+    values = _plain(state[: 2 * len(model.states) + 1])
+    with np.errstate(all="ignore"):
+        for dimension, whole in system(model).wholes.items():
+            values[dimension] = whole / (1 + 1 / values[dimension])
+    return values
+
+
+def log10_densities(model: Model, state: Floats) -> Floats:
+    """Minus infinity at zero, and NaN below it."""
+    state = state[: 2 * len(model.states) + 1]
+    with np.errstate(all="ignore"):
+        logs: Floats = np.log10(state[:-1:2]) + np.log10(2) * state[1::2]
+        return _as_shares(model, logs * LN10) / LN10 if system(model).wholes else logs
+
+
+def _as_shares(model: Model, logs: Floats) -> Floats:
+    for dimension, whole in system(model).wholes.items():
+        with np.errstate(all="ignore"):
+            logs[dimension] = np.log(whole) - np.logaddexp(0, -logs[dimension])
+    return logs
+
+
+def _plain(state: Floats) -> Floats:
+    with np.errstate(all="ignore"):
+        return np.asarray(np.ldexp(state[:-1:2], np.fmin(np.fmax(state[1::2], -5000), 5000).astype(np.int32)))
+
+
+def _split(values: Floats, state: Floats) -> None:
+    mantissa, exponent = np.frexp(values)
+    state[:-1:2], state[1::2] = 2 * mantissa, np.where(mantissa == 0, at.ZERO, exponent - 1.0)
+
+
+def _row_names(model: Model) -> tuple[str, ...]:
+    return *(driver.name for driver in DRIVERS), *own_parameters(model)
+
+
+@lru_cache(maxsize=256)
+def _first_cell(setting: Setting) -> Floats:
+    rows = [0.0] * system(setting.model).layout.noise + [setting.values[name] for name in _row_names(setting.model)]
+    return Cells(setting, np.array(rows)[:, np.newaxis]).at(setting.start or setting.model.start).rescaled().rows

@@ -1,0 +1,152 @@
+"""Measure orbits over a window of generations."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from herbivory.models import kernels
+from herbivory.models.arrays import Bools, Floats, Ints
+from herbivory.models.declarations import structure
+from herbivory.models.kernels import layout as at
+from herbivory.models.orbits.cells import Cells, indices
+
+
+def watched_in(cells: Cells) -> Floats:
+    """The dimension whose rises are counted: the state that outbreaks, or if that is absent, the first by rank."""
+    absent, outbreaker = cells.absent, cells.model.outbreaker
+    if not absent[outbreaker].any():
+        return np.full(len(cells), float(outbreaker))
+    first = np.where(absent, np.inf, structure(cells.model).ranks[:, np.newaxis]).argmin(axis=0)
+    return np.where(absent[outbreaker], first, outbreaker).astype(float)
+
+
+def unbounded_rates(rates: Floats) -> Floats:
+    """What grows as a power of itself, and not in proportion, has a huge rate that stands for infinity."""
+    return np.where(np.abs(rates) > 1e7, np.copysign(np.inf, rates), rates)
+
+
+@dataclass(frozen=True, eq=False)
+class Window:
+    """What was measured over `length` generations, at whose end the `cells` stand. Rates are per generation."""
+
+    cells: Cells
+    rows: Floats
+    length: int
+
+    @classmethod
+    def observe(cls, cells: Cells, time: int, transient: int, length: int) -> "Window":
+        model, given = cells.model, np.empty((3, len(cells)))
+        given[0], level = watched_in(cells), cells.setting.level
+        given[1], given[2] = (cells.height_of(density, model.outbreaker) for density in (level / 5, level))
+        draws, haunted = cells.draws(time, transient + length), np.asarray(cells.absent.any(axis=0))
+        # At a kink a density can become exactly zero.
+        haunted |= cells.layout.kinked and not model.signed
+        moved = cells.in_state(cells.state)
+        if haunted.all() or not haunted.any():
+            rows = kernels.observe(cells.stepper, moved.rows, given, draws, transient, length, bool(haunted.any()))
+            return cls(moved, rows, length)
+        rows = np.empty((sum(kernels.window_fields(model.dimension).values()), len(cells)))
+        for chosen in haunted, ~haunted:
+            part = cls.observe(cells.take(chosen), time, transient, length)
+            rows[:, chosen], moved.state[:, chosen] = part.rows, part.cells.state
+        return cls(moved, rows, length)
+
+    def take(self, chosen: Ints | Bools) -> "Window":
+        return Window(self.cells.take(chosen), self.rows.take(indices(chosen), axis=1), self.length)
+
+    def _field(self, name: str, *leading: int) -> Floats:
+        first, count = at.places(kernels.window_fields(self.cells.model.dimension))[name]
+        rows = self.rows[first : first + count]
+        return rows.reshape(*leading, count // leading[0], -1) if leading else rows
+
+    @property
+    def fault(self) -> Floats:
+        return self._field("fault")[0, :]
+
+    @property
+    def lows(self) -> Floats:
+        """The least coordinates: [half of the window, dimension, cell]."""
+        return self._field("lows", 2)
+
+    @property
+    def highs(self) -> Floats:
+        return self._field("highs", 2)
+
+    @cached_property
+    def low(self) -> Floats:
+        return np.minimum(self.lows[0, :], self.lows[1, :])
+
+    @cached_property
+    def high(self) -> Floats:
+        return np.maximum(self.highs[0, :], self.highs[1, :])
+
+    @property
+    def shallowest(self) -> Floats:
+        return self._field("shallowest")[0, :]
+
+    @cached_property
+    def _moves(self) -> tuple[Floats, Floats]:
+        """How far the two ends of each range moved between the halves, as shares of its whole width."""
+        # A state that is zero at times has only its upper end to judge by.
+        zero = self.low == -np.inf
+        width = np.where(zero, 1.0, self.high - self.low) + 1e-9
+        upper = np.where(self.high == -np.inf, 0.0, self.highs[1] - self.highs[0]) / width
+        return np.where(zero, upper, (self.lows[1] - self.lows[0]) / width), upper
+
+    @cached_property
+    def drift(self) -> Floats:
+        """The greater of those moves."""
+        return np.maximum(np.abs(self._moves[0]), np.abs(self._moves[1]))
+
+    @property
+    def trend(self) -> Floats:
+        """As much of them as both ends share."""
+        lower, upper = self._moves
+        return np.where(lower * upper > 0, np.minimum(np.abs(lower), np.abs(upper)), 0.0)
+
+    @cached_property
+    def growth(self) -> Floats:
+        """The mean log growth of each dimension, or of its ghost."""
+        return unbounded_rates(self._field("growth") / self.length)
+
+    @cached_property
+    def growth_error(self) -> Floats:
+        """The standard error of `growth`, from batch means."""
+        total, squares = self._field("growth"), self._field("squares")
+        variance = np.maximum(squares - total**2 / kernels.BATCHES, 0) / (kernels.BATCHES - 1)
+        return np.where(np.isinf(self.growth), 0.0, np.sqrt(variance * kernels.BATCHES) / self.length)
+
+    @cached_property
+    def across(self) -> Bools:
+        """Which tangents point across a face."""
+        return self._field("across") > 0
+
+    @cached_property
+    def exponents(self) -> Floats:
+        """Of each tangent. They are the Lyapunov exponents, unless a state is dying out but is not yet absent."""
+        return unbounded_rates(self._field("stretch", 3)[2] / self.length)
+
+    @cached_property
+    def smooth_exponents(self) -> Floats:
+        """The same under a smooth weight, which converges much faster on a loop or a cycle."""
+        return np.where(np.isinf(self.exponents), self.exponents, self._field("smooth"))
+
+    @cached_property
+    def stretch(self) -> Floats:
+        """The greatest log growth along the face: by the middle of the window, by three quarters and by the end."""
+        return np.asarray(np.where(self.across, -np.inf, self._field("stretch", 3)).max(axis=1))
+
+    @property
+    def rises(self) -> Floats:
+        return self._field("rises")[0, :]
+
+    @property
+    def rise_interval(self) -> Floats:
+        rises, first, last = self._field("rises")
+        return np.where(rises > 1, (last - first) / (rises - 1), np.nan)
+
+    @property
+    def centre(self) -> Floats:
+        """The height through which rises were counted."""
+        return self._field("upper")[0, :]

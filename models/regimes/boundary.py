@@ -1,0 +1,60 @@
+"""What is known of the faces, where some states are absent, for each of a set of cells."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from herbivory.models.arrays import Bools, Floats, Ints
+from herbivory.models.orbits import indices
+from herbivory.models.regimes.fates import Fates, largest_first
+
+if TYPE_CHECKING:
+    from herbivory.models.equations import Face
+
+
+@dataclass(frozen=True)
+class Resident:
+    """What the states that are present on one face do without the others. Many cells may share one run."""
+
+    face: "Face"
+    shared: Fates
+    owners: Ints
+    """For each cell, its place in `shared`."""
+    shifts: Floats
+    """For each cell, how much faster the face's invader grows than in the run that it shares."""
+
+    def take(self, chosen: Ints | Bools) -> "Resident":
+        kept = indices(chosen)
+        return Resident(self.face, self.shared, self.owners[kept], self.shifts[kept])
+
+    def get(self, name: str) -> np.ndarray:
+        """A field or property of the fates that the shifts do not change."""
+        return np.asarray(getattr(self.shared, name).take(self.owners, axis=-1))
+
+    @property
+    def rates(self) -> Floats:
+        rates = self.get("rates")
+        if self.face.invader is not None:
+            rates[self.face.invader] += self.shifts
+        return rates
+
+    @property
+    def across(self) -> Floats:
+        return np.asarray(np.fmax.reduce(self.rates, axis=0))
+
+    @property
+    def fates(self) -> Fates:
+        fates = self.shared.take(self.owners)
+        if self.face.invader is not None:
+            place = (fates.lyapunov == fates.rates[self.face.invader]).argmax(axis=0)
+            fates.lyapunov[place, np.arange(place.size)] += self.shifts
+            fates.lyapunov, fates.rates = largest_first(fates.lyapunov), self.rates
+        return fates
+
+
+Boundary = list[Resident]
+
+
+def part_of(boundary: Boundary, chosen: Ints | Bools) -> Boundary:
+    return [resident.take(chosen) for resident in boundary]

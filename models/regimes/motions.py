@@ -1,0 +1,115 @@
+"""How an orbit moves, taking its absent states as they are. docs/numerics.md gives the reasoning behind each rule."""
+
+import numpy as np
+
+from herbivory.models.arrays import Bools, Floats, Ints
+from herbivory.models.kernels import layout as at
+from herbivory.models.orbits import NEUTRAL, Cells, Lap, Window, best_returns
+from herbivory.models.regimes.fates import Fates, Regime, largest_first
+
+LONGEST_PERIOD = 1024
+RARE = np.log(1e-4)
+"""The coordinate below which a state is taken to be too rare to affect the others."""
+REPEATS = 2e-13
+"""A gap that is only rounding."""
+_WORTH_POLISHING = 0.03
+
+
+def find_cycles(cells: Cells, longest: int, centre: Floats) -> tuple[Ints, Lap, Floats]:
+    """The orbits that have reached a cycle, and its lap. Also the period and the gap of every orbit's best return."""
+    returns = best_returns(cells, longest)
+    near = np.flatnonzero(returns[1] < _WORTH_POLISHING)
+    # A block takes as long as its longest lap.
+    near = near[np.argsort(returns[0, near], kind="stable")]
+    lap = Lap.polished(cells.take(near), returns[0, near], 6, REPEATS, centre[near])
+    close = lap.closed & (lap.moved < 0.05)
+    near, lap = near[close], lap.take(close)
+    radius = np.exp(lap.along)
+    # The orbit must be so near that nonlinear terms cannot carry it off.
+    found = radius < 1 - NEUTRAL
+    if (far := np.flatnonzero(found & (lap.moved > 1e-5))).size:
+        theirs = np.exp(Lap.polished(cells.take(near[far]), lap.period[far], 0).along)
+        found[far] = np.abs(theirs - radius[far]) < 0.5 * (1 - radius[far])
+    found |= lap.moved == 0
+    near, lap = near[found], lap.take(found)
+    if (shorter := lap.least_period < lap.period).any():
+        least = Lap.polished(lap.cells.take(shorter), lap.least_period[shorter], 1, REPEATS, centre[near[shorter]])
+        # A dying oscillation polishes to the fixed point, whose multiplier near -1 the longer lap did not show.
+        near, lap = np.append(near[~shorter], near[shorter]), Lap.joined([lap.take(~shorter), least])
+    return near, lap, returns
+
+
+def cycle_fates(lap: Lap) -> Fates:
+    cells, exponents = lap.cells, lap.exponents
+    fates = _fates(cells, np.where(lap.period == 1, Regime.STEADY, Regime.CYCLE), exponents, lap.lows, lap.lost)
+    fates.period[:], fates.error[:] = lap.period, 0
+    fates.rates = np.where(cells.absent, exponents, np.nan)
+    fates.rotation = np.where(_turns(lap.lost), np.where(lap.period == 1, lap.turn, lap.rises / lap.period), np.nan)
+    return fates
+
+
+def aperiodic_regimes(window: Window, near_return: Bools, chaos_is_credible: Bools) -> Ints:
+    """The regime that each window proves, or UNDECIDED."""
+    lost, length = window.high == -np.inf, window.length
+    drift, trend = window.drift.max(axis=0), window.trend.max(axis=0)
+    # The logarithm of a rare state wanders freely, unless something holds it where it is.
+    held = ~((window.high < RARE) & (window.drift > 0.1) & (not window.cells.model.signed)).any(axis=0)
+    watched = window.cells.model.outbreaker
+    recurs = held & ((window.rises >= 4) | ~(window.high[watched] - window.low[watched] > 1e-6)) & ~lost.all(axis=0)
+
+    smooth = np.where(window.across, -np.inf, window.smooth_exponents) * length
+    first, second = largest_first(np.vstack([smooth, np.full(smooth.shape[1], -np.inf)]))[:2]
+    # A slow spiral contracts equally in two directions. A loop is neutral along itself.
+    loop = (np.abs(first) < 0.5) & (second < -4) & (drift < 0.02)
+    # On a torus, or in a family of loops, a second direction is neutral, and shear makes a tangent grow like time.
+    loop |= (length >= 16384) & (first > -0.05) & (first < 4) & (np.abs(second) <= 4) & (drift < 0.005)
+    loop &= ~near_return & ((window.high - window.low).max(axis=0, where=~lost, initial=0) > 1e-6)
+
+    half, most, whole = window.stretch
+    chaos = (half > 4) & (whole - half > 4) & (whole > most) & (drift < 0.5) & (trend < 0.15) & chaos_is_credible
+    quiet = np.where(recurs & loop, Regime.LOOP, np.where(recurs & chaos, Regime.CHAOS, Regime.UNDECIDED))
+
+    noisy = np.where((window.rises > 1) & ~lost[watched], Regime.OUTBREAKS, Regime.FLUCTUATING)
+    regimes = np.where(window.cells.values("noise") > 0, np.where(_stays(window), noisy, Regime.UNDECIDED), quiet)
+    return np.where(window.fault == at.SOUND, regimes, Regime.UNDECIDED)
+
+
+def window_fates(window: Window, regimes: Ints) -> Fates:
+    lost, quiet = window.high == -np.inf, (regimes == Regime.LOOP) | (regimes == Regime.CHAOS)
+    exponents = np.where(regimes == Regime.LOOP, window.smooth_exponents, window.exponents)
+    fates = _fates(window.cells, regimes, exponents, window.low, lost)
+    fates.rates = np.where(window.across, exponents, np.nan)
+    leading = np.where(window.across, exponents, -np.inf).argmax(axis=0)
+    fates.error = np.where(window.across.any(axis=0), window.growth_error[leading, np.arange(leading.size)], np.nan)
+    fates.rotation = np.where(quiet & _turns(lost), 1 / window.rise_interval, np.nan)
+    fates.interval = np.where(regimes == Regime.OUTBREAKS, window.rise_interval, np.nan)
+    return fates
+
+
+def lowest_of(cells: Cells, lows: Floats, lost: Bools) -> Floats:
+    """log10 of the least density of any state that is not lost."""
+    states = len(cells.model.states)
+    lowest = np.fmin.reduce(np.where(lost[:states], np.nan, cells.log10_at(lows)), axis=0)
+    return np.where(cells.model.signed, np.nan, lowest)
+
+
+def _fates(cells: Cells, regimes: Ints, exponents: Floats, lows: Floats, lost: Bools) -> Fates:
+    fates = Fates.undecided(len(exponents), len(cells))
+    fates.regime[:], fates.lost, fates.lyapunov = regimes, lost, largest_first(exponents)
+    fates.state, fates.lowest = cells.state.copy(), lowest_of(cells, lows, lost)
+    return fates
+
+
+def _turns(lost: Bools) -> Bools:
+    """On a line there is nothing to turn about."""
+    return np.asarray((~lost).sum(axis=0) >= min(len(lost), 2))
+
+
+def _stays(window: Window) -> Bools:
+    """Whether the range of each state in the second half overlaps that in the first, and has not plunged."""
+    lows, highs = window.lows, window.highs
+    overlap = (lows[1] <= highs[0] + 1e-9) & (lows[0] <= highs[1] + 1e-9) & (window.high > -1e15)
+    stays = overlap & ~(lows[1] < lows[0] - 3 * (highs[0] - lows[0]) - 10)
+    stays &= (window.high > RARE) | (window.trend < 0.15) | window.cells.model.signed
+    stays[window.cells.model.consumer] |= not window.cells.model.signed
+    return np.asarray((stays | (window.high == -np.inf)).all(axis=0))

@@ -1,0 +1,104 @@
+"""Where to start looking, in coordinates that owe nothing to the units or to the order of the states."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from herbivory.models.arrays import Bools, Floats, Ints
+from herbivory.models.declarations import structure
+from herbivory.models.orbits import NEUTRAL, Cells, Lap
+
+# Steps that are irrational in each direction, so that no point lies on a diagonal of symmetry.
+_STEPS = np.sqrt([2, 3, 5, 7, 11, 13])
+_NUDGES = np.array([1.0, -1.0, 0.61, -0.37, 0.23, -0.79])
+_PLAUSIBLE = 7.0
+"""How many factors of e a model's own start may be from the scale, and still be of use."""
+
+
+def scattered(cells: Cells, count: int) -> Floats:
+    """Evenly spread points between -1 and 1, as [dimension, point]."""
+    return np.asarray(2 * (np.outer(_STEPS[structure(cells.model).ranks], np.arange(1, count + 1)) % 1) - 1)
+
+
+def nudge(cells: Cells) -> Floats:
+    """A direction, as a column, that leaves every diagonal."""
+    return np.asarray(_NUDGES[structure(cells.model).ranks, np.newaxis])
+
+
+def moved_to(cells: Cells, coordinates: Floats) -> Cells:
+    """What is absent stays so."""
+    return cells.at_coordinates(np.where(cells.absent, -np.inf, coordinates))
+
+
+def own_start(cells: Cells, conserved: Floats | None) -> Floats:
+    """The model's own start, where it is of the right size. If a total is conserved, it is the start that sets it."""
+    own = cells.at(cells.model.start).coordinates
+    if conserved is None:
+        usual = 0.37 if cells.model.signed else -0.5
+        plausible = np.abs(own) < (np.exp(_PLAUSIBLE) if cells.model.signed else _PLAUSIBLE)
+        return np.where(plausible, own, usual) + 1e-9 * nudge(cells)
+    if not cells.model.signed:
+        own = np.maximum(own, own.max(axis=0) - 25)
+        shares = conserved[:, np.newaxis] * np.exp2(cells.scales) * np.exp(own)
+        own += np.nan_to_num(np.log(shares.sum(axis=0) / np.where(cells.absent, 0, shares).sum(axis=0)), posinf=0)
+    return own + 1e-11 * nudge(cells)
+
+
+@dataclass
+class Centres:
+    """For each cell, an equilibrium with all the cell's states that is no saddle, as attractors form about those."""
+
+    found: Bools
+    stable: Bools
+    coordinates: Floats
+    laps: list[tuple[Ints, Lap]]
+    """The stable ones, with their cells."""
+
+    @classmethod
+    def none(cls, cells: Cells) -> "Centres":
+        nothing = np.zeros(len(cells), bool)
+        return cls(nothing, nothing.copy(), np.full((cells.model.dimension, len(cells)), np.nan), [])
+
+    def seek(self, cells: Cells, guesses: list[Floats], among: Bools, only_stable: bool = False) -> None:
+        """Newton's method from each guess in turn, for the cells that still lack one."""
+        cells = cells.undriven()
+        for guess in guesses:
+            pending = np.flatnonzero(among & ~(self.stable if only_stable else self.found))
+            if not pending.size:
+                break
+            trial = moved_to(cells.take(pending), np.broadcast_to(guess, self.coordinates.shape)[:, pending])
+            lap = Lap.polished(trial, 1, 20)
+            pending, lap = pending[lap.closed], lap.take(lap.closed)
+            offsets = np.where(lap.cells.absent, 1, 1 - lap.multipliers)
+            good = (offsets.prod(axis=0).real > 0) & (np.abs(offsets).min(axis=0) > 1e-9)
+            stable = good & (lap.along < -NEUTRAL)
+            good = stable | (good & ~self.found[pending])
+            self.found[pending[good]], self.stable[pending[stable]] = True, True
+            self.coordinates[:, pending[good]] = lap.cells.coordinates[:, good]
+            self.laps.append((pending[stable], lap.take(stable)))
+
+    def beside(self, cells: Cells, otherwise: Floats) -> Floats:
+        # A stable equilibrium's basin may be tiny, and an unstable one should be left soon.
+        return np.where(self.found, self.coordinates + np.where(self.stable, 1e-6, 1e-2) * nudge(cells), otherwise)
+
+
+def find_centres(cells: Cells) -> Centres:
+    centres, turned = Centres.none(cells), nudge(cells)
+    guesses = [
+        own_start(cells, None),
+        0.01 * turned,
+        -1.4 * turned,
+        2 + 0.01 * turned,
+        1.2 * turned - 1.2,
+        -2.3 + 0 * turned,
+    ]
+    centres.seek(cells, guesses, np.ones(len(cells), bool))
+    return centres
+
+
+def first_starts(cells: Cells) -> tuple[Cells, Centres]:
+    """The cells, each where the search for attractors first looks."""
+    cells, conserved = cells.at_coordinates(np.ones((cells.model.dimension, 1))), structure(cells.model).conserved
+    with np.errstate(all="ignore"):
+        centres = find_centres(cells) if conserved is None else Centres.none(cells)
+        return cells.at_coordinates(centres.beside(cells, own_start(cells, conserved))), centres

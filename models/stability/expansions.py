@@ -1,0 +1,72 @@
+"""The derivatives of a lap, up to the third, by differences in so many digits that they are exact for our ends."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from herbivory.models.arrays import Complexes, Floats
+from herbivory.models.declarations import system
+from herbivory.models.orbits import Cells
+
+_STEP = 1e-24
+
+
+class Expansion:
+    """Of `period` generations from one cell. Directions are in `units`: each density, or its scale where that is zero.
+
+    Where the equations are not smooth there, the derivatives are NaN.
+    """
+
+    def __init__(self, cell: Cells, period: int) -> None:
+        self._system, self._period, self._states = system(cell.model), period, len(cell.model.states)
+        self._mp = mp = self._system.arithmetic
+        self._values = [mp.mpf(value) for value in cell.own_values[:, 0]]
+        self._forcing, self._season = float(cell.values("forcing")[0]), int(cell.values("season")[0])
+        self._point = [mp.ldexp(m, int(k)) if m else mp.zero for m, k in cell.state[:-1, 0].reshape(-1, 2).tolist()]
+        sizes = [mp.mpf(2) ** scale for scale in cell.scales[:, 0].tolist()]
+        self._units = sizes if cell.model.signed else [x or size for x, size in zip(self._point, sizes, strict=True)]
+        for dimension, whole in self._system.wholes.items():
+            odds = self._point[dimension]
+            self._point[dimension] = whole * odds / (1 + odds)
+            self._units[dimension] *= whole / (1 + odds) ** 2
+        self.units: Floats = np.array([float(unit) for unit in self._units])
+
+    @cached_property
+    def jacobian(self) -> Floats:
+        return np.array([self._along(direction)[0].real for direction in np.eye(len(self._point))]).T
+
+    def second(self, u: Complexes, v: Complexes) -> Complexes:
+        return np.asarray((self._along(u + v)[1] - self._along(u - v)[1]) / 4)
+
+    def third(self, u: Complexes, v: Complexes) -> Complexes:
+        """Twice along `u`, and once along `v`."""
+        return np.asarray((self._along(u + v)[2] - self._along(u - v)[2] - 2 * self._along(v)[2]) / 6)
+
+    def _along(self, direction: Any) -> Complexes:
+        """The first three derivatives along one direction."""
+        h = self._mp.mpf(_STEP)
+        try:
+            images = [self._lap(direction, n * h) for n in (-2, -1, 0, 1, 2)]
+            rows = [
+                [
+                    complex(d / unit)
+                    for d in ((u - b) / (2 * h), (u - 2 * o + b) / h**2, (uu - 2 * u + 2 * b - bb) / (2 * h**3))
+                ]
+                for unit, bb, b, o, u, uu in zip(self._units, *images, strict=True)
+            ]
+        except (ArithmeticError, ValueError):
+            return np.full((3, len(self._point)), np.nan, complex)
+        # A jump, or a fractional power of zero, shows as a difference that is large because the step is small.
+        found = np.array(rows).T
+        limits = (1e8 * (1 + np.abs(found[0]).max())) ** np.arange(1, 4).clip(max=1.2)
+        return np.where(np.abs(found) < limits[:, np.newaxis], found, np.nan)
+
+    def _lap(self, direction: Any, distance: Any) -> list[Any]:
+        mp = self._mp
+        moves = [mp.mpc(d) if d.imag else mp.mpf(d.real) for d in np.asarray(direction, complex).tolist()]
+        state = [x + distance * move * unit for x, move, unit in zip(self._point, moves, self._units, strict=True)]
+        for time in range(self._period):
+            extra = self._forcing and self._forcing * (1 + mp.sinpi(mp.mpf(2 * time) / self._season)) / 2
+            state = [x + extra * (n < self._states) for n, x in enumerate(self._system.precise(*state, *self._values))]
+        return [mp.convert(x) for x in state]

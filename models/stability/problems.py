@@ -1,0 +1,169 @@
+"""The equations that hold where an equilibrium or a cycle bifurcates, and Newton's method on them.
+
+A point is the coordinates of the dimensions that are present, then the varied parameters. Points are columns.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from herbivory.models.arrays import Bools, Floats, Ints
+from herbivory.models.declarations import Axis
+from herbivory.models.orbits import Cells, Lap
+from herbivory.models.stability.conditions import (
+    CROSSING,
+    FOLD,
+    NEIMARK_SACKER,
+    Condition,
+    determinant,
+    less_identity,
+    pair_sum,
+)
+
+Extra = Callable[[Floats, Floats, Ints], Floats]
+"""One more equation, from the points, the monodromy matrix at each, and their places in the batch."""
+FAR = 9.0
+"""The coordinate past which a density has as good as run into a face, or off to infinity."""
+
+
+class Problem:
+    """One condition on laps of one period, with one or two parameters free. `base` is a cell that gives the scales."""
+
+    def __init__(self, base: Cells, period: int, condition: Condition, axes: Sequence[Axis]) -> None:
+        self.base, self.period, self.condition, self.axes = base, period, condition, axes
+        self._rows = np.flatnonzero(~np.array(condition.absent))
+        self.free = self._rows.size
+        self.lows = np.array([axis.low for axis in axes])
+        self.widths = np.array([axis.high - axis.low for axis in axes])
+        size = self.free + len(axes)
+        self._stencil = np.hstack([np.zeros((size, 1)), np.eye(size), -np.eye(size)])[..., np.newaxis]
+        self._step = 1e-5 / period
+
+    def points(self, cells: Cells) -> Floats:
+        coordinates = self.base.repeated(len(cells)).in_state(cells.state).coordinates
+        return np.vstack([coordinates[self._rows], *(cells.values(axis.name) for axis in self.axes)])
+
+    def cells(self, points: Floats) -> Cells:
+        coordinates = np.full((len(self.condition.absent), points.shape[1]), -np.inf)
+        coordinates[self._rows] = points[: self.free]
+        cells = self.base.repeated(points.shape[1]).at_coordinates(coordinates)
+        for axis, values in zip(self.axes, points[self.free :], strict=True):
+            cells.values(axis.name)[:] = values
+        return cells
+
+    def shares(self, points: Floats) -> Floats:
+        """The parameters, from 0 at the low end of each axis to 1 at the high end."""
+        return np.asarray(((points[self.free :].T - self.lows) / self.widths).T)
+
+    def lap(self, points: Floats) -> tuple[Floats, Floats]:
+        """The changes of the coordinates over a lap, and its monodromy matrix. `points` may have further axes."""
+        lap, shape = Lap.polished(self.cells(points.reshape(len(points), -1)), self.period, 0), points.shape[1:]
+        monodromy = lap.monodromy
+        return lap.changes[self._rows].reshape(self.free, *shape), monodromy.reshape(monodromy.shape[:2] + shape)
+
+    def derivatives(
+        self, points: Floats, extra: Extra | None = None, places: Ints | None = None
+    ) -> tuple[Floats, Floats]:
+        """The residuals as [point, equation], and their central differences as [point, equation, unknown].
+
+        The unknowns are in units of their `sizes`.
+        """
+        stencil, size = self._around(points, self._step), len(points)
+        changes, monodromy = self.lap(stencil)
+        rows = [*changes, self.condition.test(monodromy)]
+        if self.condition.kind == CROSSING:
+            rows += self._unfoldings(stencil, monodromy, self.sizes(points))
+        if extra is not None:
+            rows.append(extra(stencil, monodromy, np.arange(points.shape[1]) if places is None else places))
+        residuals = np.array(rows)
+        slopes = (residuals[:, 1 : size + 1] - residuals[:, size + 1 :]) / (2 * self._step)
+        return residuals[:, 0].T, slopes.transpose(2, 0, 1)
+
+    def solve(self, guesses: Floats, extra: Extra | None = None, reach: float = np.inf, tries: int = 25) -> Floats:
+        """Newton's method from each guess: NaN where it fails, or strays by more than `reach` of an axis."""
+        solved = np.full_like(guesses, np.nan)
+        points, places = guesses, np.arange(guesses.shape[1])
+        for _ in range(tries):
+            if not places.size:
+                break
+            sizes = self.sizes(points)
+            shifts, sound, met = _corrections(*self.derivatives(points, extra, places), self.free)
+            moves, changes = np.abs(shifts[: self.free]), np.abs(shifts[self.free :])
+            points = points - shifts * sizes / moves.max(axis=0, initial=1)
+            tolerance = np.minimum(2e-10, 1e-4 * self.widths[:, np.newaxis] / sizes[self.free :])
+            still = sound & (moves < 1e-7).all(axis=0) & (changes < tolerance).all(axis=0)
+            solved[:, places[still & met]] = points[:, still & met]
+            strayed = np.abs((points - guesses[:, places])[self.free :].T / self.widths).max(axis=1)
+            going = sound & ~still & (strayed <= reach)
+            points, places = points[:, going], places[going]
+        return solved
+
+    def genuine(self, points: Floats, extra: Callable[[Floats], Extra] | None = None) -> Floats:
+        """The points inside the axes at which something happens. `extra` holds a second parameter still."""
+        points = points[:, (np.abs(self.shares(points) - 0.5) <= 0.5 + 1e-11).all(axis=0)]
+        if not points.size:
+            return points
+        condition, monodromy = self.condition, self.lap(points)[1]
+        lap = Lap.polished(self.cells(points), self.period, 0)
+        true = lap.sound & ~(lap.least_period % self.period > 0) & ~self.at_kink(points, 1e-7)
+        if condition.kind == NEIMARK_SACKER:
+            true &= np.abs(pair_sum(condition.block, monodromy)) < 2
+        if self.free:
+            # Toward a face or toward infinity, a condition can come to hold by rounding alone.
+            spreads = np.linalg.svd(np.nan_to_num(self.derivatives(points)[1]), compute_uv=False)
+            ordinary = (np.abs(points[: self.free]) < FAR).all(axis=0)
+            true &= (spreads[:, self.free] > 2e-10) | (ordinary & condition.is_repeated(monodromy))
+        if condition.kind == FOLD:
+            crossing = Problem(self.base, self.period, replace(condition, kind=CROSSING), self.axes)
+            gaps = np.abs(crossing.solve(points, extra and extra(points), tries=40) - points) / self.sizes(points)
+            true &= ~((gaps < 1e-3).all(axis=0) & (gaps[self.free :] < 1e-6).all(axis=0))
+        return points[:, true]
+
+    def at_kink(self, points: Floats, within: float) -> Bools:
+        """Whether the slopes jump so near each point."""
+        if not self.base.layout.kinked:
+            return np.zeros(points.shape[1], bool)
+        size, monodromy = len(points), self.lap(self._around(points, within / self.period))[1]
+        bends = monodromy[:, :, 1 : size + 1] + monodromy[:, :, size + 1 :] - 2 * monodromy[:, :, :1]
+        return np.asarray(
+            ~(np.abs(bends).max(axis=(0, 1, 2)) < 10 * within * (1 + np.abs(monodromy).max(axis=(0, 1, 2))))
+        )
+
+    def sizes(self, points: Floats) -> Floats:
+        sizes = np.maximum(np.abs(points), 1.0) if self.base.model.signed else np.ones_like(points)
+        sizes[self.free :] = np.maximum(np.abs(points[self.free :]).T, 1e-3 * self.widths).T
+        return sizes
+
+    def _around(self, points: Floats, step: float) -> Floats:
+        """As [unknown, place in the stencil, point]."""
+        return points[:, np.newaxis] + self._stencil * (step * self.sizes(points))[:, np.newaxis]
+
+    def _unfoldings(self, stencil: Floats, monodromy: Floats, sizes: Floats) -> list[Floats]:
+        """For each parameter, what would move a fold. Where two branches cross, that vanishes as well."""
+        bordered = np.zeros((self.free + 1, self.free + 1, *stencil.shape[1:]))
+        bordered[:-1, :-1] = less_identity(monodromy[np.ix_(self._rows, self._rows)])
+        bordered[-1, :-1] = np.sin(1.0 + 2.3 * np.arange(self.free) ** 1.5)[:, np.newaxis, np.newaxis]
+        rows = []
+        for row in range(self.free, len(stencil)):
+            shift = np.zeros_like(stencil)
+            shift[row] = self._step * sizes[row]
+            bordered[:-1, -1] = (self.lap(stencil + shift)[0] - self.lap(stencil - shift)[0]) / (2 * self._step)
+            rows.append(determinant(bordered))
+        return rows
+
+
+def _corrections(residuals: Floats, matrices: Floats, exact: int) -> tuple[Floats, Bools, Bools]:
+    """Newton's steps, where they can be taken, and whether they would meet the equations.
+
+    With more equations than unknowns they are least squares, and the first `exact` must hold to rounding.
+    """
+    sound = np.asarray(np.isfinite(matrices).all(axis=(1, 2)) & np.isfinite(residuals).all(axis=1))
+    if matrices.shape[1] == matrices.shape[2]:
+        sound &= np.linalg.det(matrices) != 0
+        matrices[~sound] = np.eye(matrices.shape[1])
+        return np.asarray(np.linalg.solve(matrices, residuals[..., np.newaxis])[..., 0].T, float), sound, sound
+    matrices[~sound] = 0
+    shifts = np.linalg.pinv(matrices) @ residuals[..., np.newaxis]
+    left = np.abs(residuals - (matrices @ shifts)[..., 0]) / (1 + np.abs(matrices).max(axis=(1, 2)))[:, np.newaxis]
+    return shifts[..., 0].T, sound, (left[:, :exact] < 1e-12).all(axis=1) & (left < 1e-8).all(axis=1)

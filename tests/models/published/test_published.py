@@ -1,0 +1,45 @@
+"""Published models, as their authors wrote them, against the answers of `separate.py`."""
+
+import tomllib
+
+import numpy as np
+import pytest
+from own_models import FOLDER, model
+
+from herbivory.models import bifurcations, classify, equilibria
+
+EXPECTED = tomllib.loads((FOLDER / "published" / "expected.toml").read_text("utf-8"))
+
+
+def each(kind):
+    entries = [(name, n, entry) for name, table in EXPECTED.items() for n, entry in enumerate(table.get(kind, []))]
+    return pytest.mark.parametrize(
+        ("name", "entry"), [pytest.param(name, e, id=f"{name}-{n}") for name, n, e in entries]
+    )
+
+
+@each("cases")
+def test_fate(name, entry):
+    fate = classify(model(name), parameters=entry["set"], start=entry.get("start"))
+    lost = {symbol for symbol, state in zip(model(name).symbols, model(name).states, strict=True) if state in fate.lost}
+    assert (fate.regime, fate.period, lost) == (entry["regime"], entry.get("period"), set(entry.get("lost", ())))
+    assert fate.bistable == entry.get("bistable", fate.bistable)
+    if "lyapunov" in entry:
+        assert fate.lyapunov == pytest.approx(entry["lyapunov"], abs=entry["tolerance"])
+
+
+@each("equilibria")
+def test_equilibria(name, entry):
+    found = [point.state for point in equilibria(model(name), parameters=entry["set"])]
+    # Where the map is 0/0 at the origin, its limit there is listed.
+    found = [state for state in found if any(state) or name not in ("two_sexes", "ratio_dependent")]
+    found, expected = (
+        sorted(states, key=lambda s: [float(f"{x:.6g}") for x in s]) for states in (found, entry["states"])
+    )
+    assert np.array(found) == pytest.approx(np.array(expected), rel=1e-7)
+
+
+@each("bifurcations")
+def test_bifurcation(name, entry):
+    found = bifurcations(model(name), tuple(entry["vary"]), parameters=entry["set"])
+    assert [(point.kind, point.at) for point in found] == [(entry["kind"], pytest.approx(entry["at"], rel=1e-8))]
