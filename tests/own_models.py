@@ -14,9 +14,9 @@ FOLDER = Path(__file__).parent / "models"
 
 
 @cache
-def model(name):
-    """From `typed`, from `published`, or from the catalogue."""
-    return get_model(next(FOLDER.glob(f"*/{name}.toml"), name))
+def model(name, folder="typed"):
+    """From that folder, or else from the catalogue."""
+    return get_model(next(FOLDER.glob(f"{folder}/{name}.toml"), name))
 
 
 def rewritten(original, unit=1.0, reverse=False):

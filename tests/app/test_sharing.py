@@ -18,8 +18,9 @@ from herbivory.models.declarations.files import model_text, read_model
 from herbivory.models.declarations.setting import make_setting
 from herbivory.models.errors import Cancelled
 from herbivory.models.maps.region_maps import sweep
-from herbivory.models.regimes.follow import STANDARD, always
+from herbivory.models.regimes import STANDARD
 from herbivory.models.stability.bifurcation_points import bifurcations_along
+from herbivory.models.work import always
 
 
 def background(shown, turns=None):

@@ -3,8 +3,8 @@ import pytest
 
 from herbivory.app.bundled import bundled_series
 from herbivory.models import Series, orbit, rhythm
-from herbivory.models.counts.matching import aligned, match
 from herbivory.models.declarations.setting import make_setting
+from herbivory.models.maps.matching import aligned, match
 
 
 @pytest.mark.parametrize(

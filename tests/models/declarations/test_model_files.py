@@ -6,9 +6,9 @@ import xarray as xr
 from herbivory.app import links
 from herbivory.app.scene import Scene
 from herbivory.models import InputError, bifurcations, classify, get_model, list_models, orbit, region_map
-from herbivory.models.declarations.files import edited, model_text, read_model
-from herbivory.models.declarations.trial import try_model
-from herbivory.models.equations.reader import FUNCTIONS
+from herbivory.models.declarations import edited, model_text, own_parameters, read_model
+from herbivory.models.equations import SMOOTH_FUNCTIONS
+from herbivory.models.regimes import try_model
 
 REFUGE = """format = 1
 name = "Ricker with a refuge"
@@ -51,7 +51,7 @@ def test_typed_another_way_ricker_gives_the_same_regimes():
 
 def test_an_edit_adds_and_drops_parameters():
     model = edited(get_model("ricker"), "Mine", ["G*exp(-a*y)", "λ*G*(1 - exp(-a*y))"], "G = x*exp(r*(1 - x))")
-    assert model._own == ("r", "a", "λ")
+    assert own_parameters(model) == ("r", "a", "λ")
     assert (model.parameter("lambda").default, model.parameters["r"].meaning) == (0.5, "plant growth rate")
     with pytest.raises(InputError, match=r"formula for x.*Write a\*y"):
         edited(model, "", ["x*exp(-ay)", "a*y"], "")
@@ -60,7 +60,7 @@ def test_an_edit_adds_and_drops_parameters():
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("format = 1", "format = 2", "needs a newer"),
+        ("format = 1", "format = 3", "needs a newer"),
         ("q = 0.1", "", "formula for x, at character 19: q is not known"),
         ("q = 0.1", "q = 0,1", "line 9"),
         ("q = 0.1", "q = nan", "must be a number"),
@@ -81,6 +81,32 @@ def test_an_edit_adds_and_drops_parameters():
 def test_a_bad_file_names_its_fault(old, new, message):
     with pytest.raises(InputError, match=message):
         read_model(REFUGE.replace(old, new))
+
+
+@pytest.mark.parametrize(
+    ("lines", "message"),
+    [
+        ('[equations]\nN = "N[t-6]"', "at most 6"),
+        ('[equations]\nN = "N[t-3] + P"\nP = "P[t-2]"', "at most 6"),
+        ("[equations]\n" + "".join(f'{name} = "0.5*{name}"\n' for name in "ABCDFGH"), "at most 6"),
+        ('[equations]\nN = "N[t-1.5]"', "whole number"),
+        ('[equations]\nN = "N[t+1]"', "future"),
+        ('start = [1, 2]\n[equations]\nN = "N[t-1]"', "one number for each state"),
+    ],
+)
+def test_a_bad_file_of_format_2_names_its_fault(lines, message):
+    with pytest.raises(InputError, match=message):
+        read_model(f"format = 2\n{lines}\n[parameters]\nr = 1")
+
+
+def test_six_states_compile_within_the_limit():
+    ring = "".join(
+        f'{own} = "(1 - m)*{own}*exp(r*(1 - {own} - c*{other})) + m*{other}/(1 + {other}^b)"\n'
+        for own, other in zip("ABCDFG", "BCDFGA", strict=True)
+    )
+    model = read_model(f"format = 2\n[equations]\n{ring}[parameters]\nr = 1\nm = 0.1\nc = 0.2\nb = 1.5")
+    try_model(model)
+    assert len(classify(model, generations=2000).lyapunov) == 6
 
 
 def test_compiling_has_a_time_limit():
@@ -105,6 +131,6 @@ def test_a_link_cannot_name_a_file(tmp_path):
 
 
 def test_a_parameter_cannot_take_the_name_of_a_function_or_of_a_map_column():
-    for name in (*FUNCTIONS, *region_map("ricker", size=2).data_vars):
+    for name in (*SMOOTH_FUNCTIONS, *region_map("ricker", size=2).data_vars):
         with pytest.raises(InputError, match=f"{name} is the name of a"):
             read_model(f"{REFUGE}{name} = 1")

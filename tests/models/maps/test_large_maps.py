@@ -9,7 +9,7 @@ from herbivory.app.cli import main
 from herbivory.app.saved_maps import open_map
 from herbivory.models import InputError, region_map
 from herbivory.models.declarations.axes import Axis
-from herbivory.models.regimes.follow import always
+from herbivory.models.work import always
 
 NOISY = {"x": ("r", 1, 4), "y": ("noise", 0, 0.01), "size": (1100, 260), "generations": 200, "seed": 5}
 
@@ -56,10 +56,10 @@ def test_an_interrupted_sweep_resumes_and_other_settings_are_refused(expected, t
 
 
 def test_a_local_cluster_from_the_command_line(tmp_path):
-    line = "map holling --size 20 --set noise=0.001 --scheduler local --out"
+    line = "map ricker-enemy --size 20 --set noise=0.001 --scheduler local --out"
     assert main([*line.split(), str(tmp_path / "m.nc")]) == 0
     xr.testing.assert_equal(
-        open_map(tmp_path / "m.nc").dataset, region_map("holling", size=20, parameters={"noise": 0.001})
+        open_map(tmp_path / "m.nc").dataset, region_map("ricker-enemy", size=20, parameters={"noise": 0.001})
     )
 
 

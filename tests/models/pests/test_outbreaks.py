@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 
 from herbivory.models import get_model, outbreaks
-from herbivory.models.declarations.setting import densities, make_setting
-from herbivory.models.maps import false_extinctions, plain_orbit
+from herbivory.models.declarations.setting import make_setting
+from herbivory.models.maps import false_extinctions
+from herbivory.models.orbits import plain_orbit
 from herbivory.models.pests.control import Treatment, thresholds, treated_orbit
 from herbivory.models.pests.outbreaks import onsets, spectrum
 
@@ -68,7 +69,7 @@ def by_hand(kind, dose, at, every=0, generations=1500, r=2.45, a=0.98, start=(0.
     "treatment", [("spray", 0.4, 0, 0), ("spray", 0.3, 5, 4), ("spray", 1, 30, 0), ("fertilise", 0.3, 7, 0)]
 )
 def test_treated_orbit(treatment):
-    assert pytest.approx(by_hand(*treatment, 30)) == densities(treated_orbit(BISTABLE, Treatment(*treatment), 30)).T
+    assert pytest.approx(by_hand(*treatment, 30)) == treated_orbit(BISTABLE, Treatment(*treatment), 30).densities
 
 
 def test_the_smallest_spray_is_the_edge_of_the_basin_and_depends_on_timing():
@@ -94,8 +95,8 @@ def test_plain_doubles_round_the_herbivore_to_zero():
 
 def test_only_false_extinctions_are_marked():
     setting = make_setting("beverton-holt")
-    cells = setting.cells(3, {"r": [4.55, 2.7, 1.01], "a": [3.95, 2, 0.1]})
-    assert false_extinctions(setting, cells).tolist() == [True, False, False]
+    varied = {"r": np.array([4.55, 2.7, 1.01]), "a": np.array([3.95, 2, 0.1])}
+    assert false_extinctions(setting, varied).tolist() == [True, False, False]
 
 
 @pytest.mark.parametrize(("level", "count"), [(1.6, 50), (1.5, 0)])

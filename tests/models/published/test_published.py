@@ -1,14 +1,17 @@
 """Published models, as their authors wrote them, against the answers of `separate.py`."""
 
 import tomllib
+from functools import partial
 
 import numpy as np
+import own_models
 import pytest
-from own_models import FOLDER, model
+from own_models import FOLDER
 
 from herbivory.models import bifurcations, classify, equilibria
 
 EXPECTED = tomllib.loads((FOLDER / "published" / "expected.toml").read_text("utf-8"))
+model = partial(own_models.model, folder="published")
 
 
 def each(kind):
