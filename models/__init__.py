@@ -14,10 +14,9 @@ if TYPE_CHECKING:
     from herbivory.models.counts import Rhythm, Series, read_series, rhythm
     from herbivory.models.maps import region_map
     from herbivory.models.orbits import Orbit, orbit
-    from herbivory.models.pests.outbreaks import Outbreaks, outbreaks
+    from herbivory.models.pests import Outbreaks, outbreaks
     from herbivory.models.regimes import REGIMES, Classification, classify
-    from herbivory.models.stability import Bifurcation, Curve, Equilibrium, bifurcation_curves, bifurcations
-    from herbivory.models.stability.equilibria import equilibria
+    from herbivory.models.stability import Bifurcation, Curve, Equilibrium, bifurcation_curves, bifurcations, equilibria
 
 __all__ = [
     "REGIMES",

@@ -13,17 +13,17 @@ from herbivory.app.views import cards, markup, widgets
 from herbivory.app.views.highlights import Highlight
 from herbivory.app.views.scales import DensityAxis
 from herbivory.app.views.uploads import Uploads
+from herbivory.models import maps
 from herbivory.models.arrays import Floats
 from herbivory.models.counts import Rhythm, Series, logarithms, rhythm
-from herbivory.models.maps import matching
 from herbivory.models.work import Wanted
 
 _RUN = 512
 _GRID = 110, 66
 _MOST_POINTS = 3000
 _CAVEAT = (
-    f"This matches two features, the period to {matching.PERIOD_TOLERANCE:.0%} and the amplitude to a factor of "
-    f"{matching.AMPLITUDE_FACTOR:g}. It is not a statistical fit."
+    f"This matches two features, the period to {maps.PERIOD_TOLERANCE:.0%} and the amplitude to a factor of "
+    f"{maps.AMPLITUDE_FACTOR:g}. It is not a statistical fit."
 )
 
 
@@ -97,9 +97,9 @@ class DataTab:
 
     def _compare(self, scene: Scene, wanted: Wanted) -> _Comparison:
         series = self._current(scene)
-        logs = matching.settled_logs(scene.setting, _state_index(scene), _RUN, wanted)
-        model = matching.model_rhythm(logs)
-        overlay = matching.aligned(series, logs) if model and series.times.size else (np.empty(0), np.empty(0))
+        logs = maps.settled_logs(scene.setting, _state_index(scene), _RUN, wanted)
+        model = maps.model_rhythm(logs)
+        overlay = maps.aligned(series, logs) if model and series.times.size else (np.empty(0), np.empty(0))
         return _Comparison(scene, series, _rhythm_of(series), model, overlay)
 
     def _show(self, found: _Comparison) -> None:
@@ -142,7 +142,7 @@ class DataTab:
             self._answer.text = markup.prose("Searching the map…", "figures")
             self._matches.request(partial(_match, scene, self._current(scene)), sketch=False)
 
-    def _show_match(self, result: tuple[Scene, Rhythm, matching.Match]) -> None:
+    def _show_match(self, result: tuple[Scene, Rhythm, maps.Match]) -> None:
         scene, counts, found = result
         if counts.period is None:
             words = "These counts have no period, so there is nothing to match."
@@ -174,7 +174,7 @@ def _cells(measured: Rhythm) -> list[str]:
     return [escape(measured.verdict), amplitude]
 
 
-def _match(scene: Scene, series: Series, wanted: Wanted) -> tuple[Scene, Rhythm, matching.Match]:
+def _match(scene: Scene, series: Series, wanted: Wanted) -> tuple[Scene, Rhythm, maps.Match]:
     grid = {axis.name: axis.centres(count) for axis, count in zip(scene.axes, _GRID, strict=True)}
     counts = _rhythm_of(series)
-    return scene, counts, matching.match(replace(scene.setting, start=None), grid, _state_index(scene), counts, wanted)
+    return scene, counts, maps.match(replace(scene.setting, start=None), grid, _state_index(scene), counts, wanted)

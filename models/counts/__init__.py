@@ -1,6 +1,6 @@
 """Field counts: reading them as people save them, and measuring their cycle."""
 
-from herbivory.models.counts.rhythm import FLAT, Rhythm, logarithms, rhythm, rhythm_of_logs
+from herbivory.models.counts.rhythms import FLAT, Rhythm, logarithms, rhythm, rhythm_of_logs
 from herbivory.models.counts.series import Counts, Series, columns_of, read_series, series_of
 from herbivory.models.counts.sheets import MAX_BYTES, check_size
 from herbivory.models.counts.tables import Table

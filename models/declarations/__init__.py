@@ -15,8 +15,8 @@ from herbivory.models.declarations.model import (
     structure,
     system,
 )
-from herbivory.models.declarations.provenance import installed_version, provenance, setting_of
 from herbivory.models.declarations.reading import EXPONENT_COLUMNS, VIEWS
+from herbivory.models.declarations.records import installed_version, provenance, setting_of
 from herbivory.models.declarations.setting import (
     LEVEL,
     MAX_GENERATIONS,

@@ -1,13 +1,22 @@
 """Sweeps over parameters: region maps, what is drawn on them, and orbit diagrams."""
 
-from herbivory.models.maps import matching
 from herbivory.models.maps.edges import Edge, edge_along, find_edges
+from herbivory.models.maps.matching import (
+    AMPLITUDE_FACTOR,
+    PERIOD_TOLERANCE,
+    Match,
+    aligned,
+    match,
+    model_rhythm,
+    settled_logs,
+)
 from herbivory.models.maps.orbit_diagrams import orbit_diagram
 from herbivory.models.maps.region_maps import Grid, region_map, sketch, sweep, varied_over
 from herbivory.models.maps.rounding import COLLAPSE_GENERATIONS, false_extinctions
 from herbivory.models.maps.zones import zones_of_map
 
 __all__ = [
-    "COLLAPSE_GENERATIONS", "Edge", "Grid", "edge_along", "false_extinctions", "find_edges", "matching",
-    "orbit_diagram", "region_map", "sketch", "sweep", "varied_over", "zones_of_map",
+    "AMPLITUDE_FACTOR", "COLLAPSE_GENERATIONS", "PERIOD_TOLERANCE", "Edge", "Grid", "Match", "aligned", "edge_along",
+    "false_extinctions", "find_edges", "match", "model_rhythm", "orbit_diagram", "region_map", "settled_logs", "sketch",
+    "sweep", "varied_over", "zones_of_map",
 ]  # fmt: skip

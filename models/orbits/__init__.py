@@ -7,24 +7,7 @@ from herbivory.models.orbits.runs import Orbit, advanced, image, orbit, orbit_th
 from herbivory.models.orbits.windows import Window
 
 __all__ = [
-    "LN2",
-    "LN10",
-    "NEUTRAL",
-    "Cells",
-    "Lap",
-    "Orbit",
-    "Window",
-    "advanced",
-    "best_returns",
-    "blocks_of",
-    "densities",
-    "image",
-    "indices",
-    "log10_densities",
-    "orbit",
-    "orbit_through",
-    "plain_orbit",
-    "rounds_to_zero",
-    "run_orbit",
+    "LN2", "LN10", "NEUTRAL", "Cells", "Lap", "Orbit", "Window", "advanced", "best_returns", "blocks_of", "densities",
+    "image", "indices", "log10_densities", "orbit", "orbit_through", "plain_orbit", "rounds_to_zero", "run_orbit",
     "trace",
 ]  # fmt: skip

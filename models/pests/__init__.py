@@ -9,7 +9,7 @@ from herbivory.models.pests.control import (
     treated_orbit,
     treated_setting,
 )
-from herbivory.models.pests.outbreaks import SKIP, THRESHOLD, Outbreaks, ensemble, onsets, outbreaks, spectrum
+from herbivory.models.pests.ensembles import SKIP, THRESHOLD, Outbreaks, ensemble, onsets, outbreaks, spectrum
 
 __all__ = [
     "SKIP", "THRESHOLD", "Outbreaks", "Thresholds", "Treatment", "ensemble", "growth_parameter", "onsets", "outbreaks",

@@ -7,11 +7,11 @@ from herbivory.models.stability.bifurcation_points import (
     check_continuable,
 )
 from herbivory.models.stability.curves import Curve, bifurcation_curves, find_curves, meetings
-from herbivory.models.stability.equilibria import Equilibrium, equilibria, find_equilibria
 from herbivory.models.stability.growth_laws import Hypotheses, alone, cobweb_orbit, hypotheses
 from herbivory.models.stability.manifolds import Manifold, find_manifolds
 from herbivory.models.stability.normal_forms import ON_CIRCLE, NormalForm, normal_form
 from herbivory.models.stability.periodic_points import periodic_points
+from herbivory.models.stability.steady_states import Equilibrium, equilibria, find_equilibria
 
 __all__ = [
     "ON_CIRCLE", "Bifurcation", "Curve", "Equilibrium", "Hypotheses", "Manifold", "NormalForm", "alone",

@@ -18,10 +18,10 @@ from herbivory.models.declarations import (
 from herbivory.models.errors import InputError
 from herbivory.models.orbits import Cells, blocks_of
 from herbivory.models.stability.conditions import CROSSING, FOLD, TRANSCRITICAL, conditions
-from herbivory.models.stability.equilibria import check_unforced, states_of
 from herbivory.models.stability.normal_forms import kind_of_crossing, normal_form_of
 from herbivory.models.stability.periodic_points import periodic_points
 from herbivory.models.stability.problems import Problem
+from herbivory.models.stability.steady_states import check_unforced, states_of
 from herbivory.models.work import Wanted, always, go_on
 
 _SAMPLES = 161

@@ -10,8 +10,8 @@ from herbivory.models.arrays import Floats
 from herbivory.models.declarations import Axis, ModelLike, Setting, make_axes, make_setting
 from herbivory.models.stability import continuation
 from herbivory.models.stability.bifurcation_points import check_continuable, guesses_at, kind_at
-from herbivory.models.stability.equilibria import states_of
 from herbivory.models.stability.problems import Problem
+from herbivory.models.stability.steady_states import states_of
 from herbivory.models.work import Wanted, always, go_on
 
 # Curves are sought where they cross these lines, in each direction.

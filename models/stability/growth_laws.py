@@ -7,7 +7,7 @@ import numpy as np
 from herbivory.models.arrays import Floats
 from herbivory.models.declarations import Setting, check_planar, system
 from herbivory.models.orbits import Cells, Lap, advanced, image
-from herbivory.models.stability.equilibria import find_equilibria
+from herbivory.models.stability.steady_states import find_equilibria
 
 _LADDER = np.concatenate([np.geomspace(1e-60, 1e-9, 18), np.geomspace(1e-8, 1e8, 321), np.geomspace(1e9, 1e60, 52)])
 _FLAT = 1e-9

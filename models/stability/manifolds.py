@@ -7,9 +7,9 @@ import numpy as np
 from herbivory.models.arrays import Bools, Floats
 from herbivory.models.declarations import Setting, check_planar, system
 from herbivory.models.orbits import Cells, densities, trace
-from herbivory.models.stability.equilibria import find_equilibria
 from herbivory.models.stability.expansions import Expansion
 from herbivory.models.stability.polylines import distances_to
+from herbivory.models.stability.steady_states import find_equilibria
 from herbivory.models.work import Wanted, always, go_on
 
 # Lengths are in shares of the frame.

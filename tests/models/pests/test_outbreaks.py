@@ -11,7 +11,7 @@ from herbivory.models.declarations.setting import make_setting
 from herbivory.models.maps import false_extinctions
 from herbivory.models.orbits import plain_orbit
 from herbivory.models.pests.control import Treatment, thresholds, treated_orbit
-from herbivory.models.pests.outbreaks import onsets, spectrum
+from herbivory.models.pests.ensembles import onsets, spectrum
 
 DEEP = {"r": 4.55, "a": 3.95}
 BISTABLE = make_setting("ricker", {"r": 2.45, "a": 0.98}, (0.57, 0.9))

@@ -5,7 +5,7 @@ import pytest
 
 from herbivory.models.basins import nullclines
 from herbivory.models.declarations.setting import make_setting
-from herbivory.models.stability.equilibria import find_equilibria
+from herbivory.models.stability.steady_states import find_equilibria
 
 
 def equilibria(model, **values):
