@@ -22,6 +22,8 @@ LN2 = math.log(2)
 _GHOST = -(2.0**40)
 # A growth factor whose exponent is below this is a power of a ghost, and so nothing.
 _NO_GROWTH = -1e9
+# A slope that is proportional to a ghost comes out as 2**-250 times a coefficient, which may be large.
+_NO_SLOPE = 1e-35
 
 Pairs = Sequence[tuple[Lanes, Lanes]]
 
@@ -197,7 +199,7 @@ class Generation:
         for row, lost, (m, _), k in zip(self._slopes, gone, growths, exponents, strict=True):
             factor = wide.narrow(m, k - lift)
             for column, (slope, ghostly) in enumerate(zip(row, absent, strict=True)):
-                counts = ghostly & (k >= _NO_GROWTH) & ~(abs(slope) < 1e-70)
+                counts = ghostly & (k >= _NO_GROWTH) & ~(abs(slope) < _NO_SLOPE)
                 row[column] = where(counts, slope * factor, where(lost | ghostly, 0.0, slope))
 
     def _supply(self, state: int, extra: Lanes, task: int) -> None:

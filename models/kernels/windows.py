@@ -99,6 +99,10 @@ class _Tangents:
             for other, inverse in earlier if n < len(self._vectors) else ():
                 share = matrices.dot(vector, other) * inverse
                 vector = [entry - share * part for entry, part in zip(vector, other, strict=True)]
+            if self._cells.layout.kinked and 0 < n < len(self._vectors):
+                # A flat piece loses a dimension outright, and what is left of the tangent is rounding.
+                flat = matrices.total(map(abs, vector)) < 1e-13 * matrices.total(map(abs, rows))
+                vector = [where(flat, 0.0, entry) for entry in vector]
             vector, size, exponent = matrices.rescaled(vector)
             earlier.append((vector, 1.0 / (matrices.dot(vector, vector) + 1e-300)))
             exponent += self._lift[0] * self._across[n] if self._cells.haunted else 0.0

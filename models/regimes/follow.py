@@ -24,7 +24,7 @@ def follow(cells: Cells, effort: Effort, boundary: Boundary, wanted: Wanted) -> 
         time, last = time + transient + length, number == len(effort.rounds)
         judge = Judge(window, time, effort, last, part_of(boundary, pending))
         judge.decide()
-        judge.settle(swings.deepen(window, judge.open), Regime.UNBOUNDED)
+        judge.settle(swings.deepen(window, judge.open, judge.boundary), Regime.UNBOUNDED)
         going = judge.open & (not last)
         fates.put(pending[~going], judge.fates.take(~going))
         pending, cells = pending[going], window.cells.take(going)

@@ -196,7 +196,11 @@ class Judge:
             absent = resident.face.absent
             rare = self.rare[absent].all(axis=0) & (long_enough | (window.high[absent] < -1000).all(axis=0))
             climbing = ((window.growth > 0) | self.sunk)[~absent].any(axis=0)
-            self.settle(self.open & (resident.get("regime") == Regime.UNBOUNDED) & rare & climbing, Regime.UNBOUNDED)
+            chosen = np.flatnonzero(self.open & (resident.get("regime") == Regime.UNBOUNDED) & rare & climbing)
+            if chosen.size:
+                # What grows as a root of itself is back in a few generations from any depth, and may bound the swings.
+                springs = Lap.polished(self.cells.take(chosen).without(absent), 1, 0).logs[absent] == np.inf
+                self.settle(chosen[~springs.any(axis=0)], Regime.UNBOUNDED)
 
     def settle(self, chosen: Ints | Bools, regime: Regime) -> None:
         self.fates.regime[chosen], self.fates.lyapunov[:, chosen], self.open[chosen] = regime, np.nan, False

@@ -4,6 +4,7 @@ import numpy as np
 
 from herbivory.models.arrays import Bools
 from herbivory.models.orbits import Window
+from herbivory.models.regimes.boundary import Boundary
 from herbivory.models.regimes.motions import RARE
 
 _DEEP = -30.0
@@ -20,7 +21,7 @@ class Swings:
     def keep(self, chosen: Bools) -> None:
         self._shallowest, self._seen = self._shallowest[chosen], self._seen[:, chosen]
 
-    def deepen(self, window: Window, undecided: Bools) -> Bools:
+    def deepen(self, window: Window, undecided: Bools, boundary: Boundary) -> Bools:
         """Add a window, and say which orbits close in on the boundary although no face holds them.
 
         An attractor with deep dips is not among them, since all its states are common together at each outbreak.
@@ -28,7 +29,10 @@ class Swings:
         deep, before = window.shallowest < _DEEP, self._shallowest
         self._shallowest, self._seen = window.shallowest, deep & (self._seen | (window.high > RARE))
         closing = undecided & (before < _DEEP) & (window.shallowest < 1.8 * before) & ~window.cells.driven
-        closing &= (self._seen | (window.high == -np.inf)).all(axis=0) & (not window.cells.model.signed)
+        # A state's turn may fall between two windows. It must come, though, if every face can be invaded.
+        repelled = np.all([resident.across > 0 for resident in boundary], axis=0) & bool(boundary)
+        closing &= (self._seen | (window.high == -np.inf)).all(axis=0) | (repelled & (window.length >= 4096))
+        closing &= not window.cells.model.signed
         if closing.any():
             cells = window.cells.take(closing)
             face = Window.observe(cells.without(cells.coordinates < _DEEP), 0, 256, 2048)

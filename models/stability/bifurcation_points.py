@@ -17,7 +17,7 @@ from herbivory.models.declarations import (
 )
 from herbivory.models.errors import InputError
 from herbivory.models.orbits import Cells, blocks_of
-from herbivory.models.stability.conditions import CROSSING, FOLD, TRANSCRITICAL, conditions
+from herbivory.models.stability.conditions import CROSSING, FOLD, PITCHFORK, TRANSCRITICAL, conditions
 from herbivory.models.stability.normal_forms import kind_of_crossing, normal_form_of
 from herbivory.models.stability.periodic_points import periodic_points
 from herbivory.models.stability.problems import Problem
@@ -61,8 +61,11 @@ def bifurcations_along(setting: Setting, axis: Axis, wanted: Wanted = always) ->
             points = _distinct(problem, problem.solve(guesses, reach=4 / _SAMPLES, tries=45))
             for point in problem.genuine(points).T:
                 new, place = _describe(problem, point), problem.cells(point[:, np.newaxis]).coordinates[:, 0]
-                if not any(_same(new, place, *old, axis) for old in found):
+                twin = next((n for n, old in enumerate(found) if _same(new, place, *old, axis)), None)
+                if twin is None:
                     found.append((new, place))
+                elif found[twin][0].kind == FOLD != new.kind:
+                    found[twin] = new, place
     return sorted((point for point, _ in found), key=lambda point: (point.at, point.state))
 
 
@@ -105,9 +108,10 @@ def _distinct(problem: Problem, points: Floats) -> Floats:
 
 
 def _same(one: Bifurcation, place: Floats, other: Bifurcation, other_place: Floats, axis: Axis) -> bool:
-    """Two blocks can cross together, as equal species do."""
+    """Two blocks can cross together, as equal species do. And where branches meet, a fold's condition holds too."""
     near = abs(one.at - other.at) <= 1e-7 * max(abs(one.at), 1e-3 * (axis.high - axis.low))
-    return one.kind == other.kind and near and np.allclose(place, other_place, rtol=1e-4, atol=1e-4)
+    alike = one.kind == other.kind or {one.kind, other.kind} <= {FOLD, TRANSCRITICAL, PITCHFORK}
+    return alike and near and np.allclose(place, other_place, rtol=1e-4, atol=1e-4)
 
 
 def _describe(problem: Problem, point: Floats) -> Bifurcation:

@@ -106,14 +106,18 @@ class Problem:
             return points
         condition, monodromy = self.condition, self.lap(points)[1]
         lap = Lap.polished(self.cells(points), self.period, 0)
-        true = lap.sound & ~(lap.least_period % self.period > 0) & ~self.at_kink(points, 1e-7)
+        true = lap.sound & ~(lap.least_period % self.period > 0) & ~self.at_kink(points, 2e-5)
         if condition.kind == NEIMARK_SACKER:
             true &= np.abs(pair_sum(condition.block, monodromy)) < 2
-        if self.free:
-            # Toward a face or toward infinity, a condition can come to hold by rounding alone.
-            spreads = np.linalg.svd(np.nan_to_num(self.derivatives(points)[1]), compute_uv=False)
-            ordinary = (np.abs(points[: self.free]) < FAR).all(axis=0)
-            true &= (spreads[:, self.free] > 2e-10) | (ordinary & condition.is_repeated(monodromy))
+        # Toward a face or toward infinity, or where a total is conserved, a condition can hold by rounding alone.
+        spreads = np.linalg.svd(np.nan_to_num(self.derivatives(points)[1]), compute_uv=False)
+        ordinary = (np.abs(points[: self.free]) < FAR).all(axis=0)
+        true &= (spreads[:, self.free] > 2e-10) | (ordinary & condition.is_repeated(monodromy))
+        if condition.absent[condition.block[0]]:
+            # Where rare states grow by their ratios, as in 0/0, their multipliers depend on the direction of approach.
+            askew = self.cells(points)
+            askew.scales[list(condition.block)] += np.arange(len(condition.block))[:, np.newaxis]
+            true &= np.abs(condition.test(Lap.polished(askew, self.period, 0).monodromy)) < 1e-6
         if condition.kind == FOLD:
             crossing = Problem(self.base, self.period, replace(condition, kind=CROSSING), self.axes)
             gaps = np.abs(crossing.solve(points, extra and extra(points), tries=40) - points) / self.sizes(points)

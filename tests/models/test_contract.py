@@ -36,7 +36,9 @@ def defaults(model):
 def test_it_is_described(model):
     assert model.about.count(". ") >= 1
     assert any(str(year) in model.source for year in range(1930, 2030))
-    assert [line[:2] for line in model.latex[: len(model.states)]] == [f"{symbol}'" for symbol in model.symbols]
+    assert [line.partition(" =")[0] for line in model.latex[: len(model.states)]] == [
+        f"{{{symbol}}}_{{t+1}}" if any(model.lags) else f"{symbol}'" for symbol in model.symbols
+    ]
     for parameter in model.parameters.values():
         assert parameter.check(parameter.slider[0]) <= parameter.default <= parameter.check(parameter.slider[1])
     for preset in model.presets:

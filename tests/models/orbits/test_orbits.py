@@ -33,5 +33,5 @@ def test_forcing_is_added_to_both_states():
     computed = orbit("ricker", 12, parameters={**values, "forcing": 0.2, "season": 5}, start=(0.5, 0)).densities
     state = (0.5, 0)
     for t in range(12):
-        state = [v + 0.2 * (1 + math.sin(2 * math.pi * t / 5)) / 2 for v in reference.step("ricker", *state, values)]
+        state = [v + 0.2 * (1 + math.sin(2 * math.pi * t / 5)) / 2 for v in reference.step("ricker", state, values)]
         assert computed[t + 1] == pytest.approx(np.array(state, float), rel=1e-12)
