@@ -1,10 +1,11 @@
-"""Curves, basins, each model's map and each model's first use, against the Ricker map."""
+"""Each model's map against the release's and against Ricker's; its curves and first use; diagrams and basins."""
 
 import os
 import tempfile
 import time
 from functools import partial
 
+from release import release
 from timing import describe_machine, race
 
 
@@ -12,22 +13,29 @@ def main() -> None:
     from herbivory.models import attractors, bifurcation_curves, list_models, region_map
 
     describe_machine()
-    ricker = partial(region_map, "ricker", size=128)
+    ricker = partial(region_map, "ricker")
     ricker()
-    rows = {}
-    for model in list_models():
-        begun = time.perf_counter()
-        model._system.compile()
-        first = time.perf_counter() - begun
-        sides = partial(region_map, model, size=128), partial(bifurcation_curves, model)
-        times = race(3, ricker=ricker, map=sides[0], curves=sides[1])
-        rows[model.id] = first, times["map"] / times["ricker"], times["curves"]
-        print("{:21} first use {:.1f} s, map {:.1f} times Ricker's, curves {:.2f} s".format(model.id, *rows[model.id]))
-    print("worst: {:.1f} s, {:.1f} times, {:.2f} s".format(*map(max, zip(*rows.values(), strict=True))))
-    for r, a in (2.45, 0.98), (2.81, 1.5), (3.8, 0.95):
-        basins = partial(attractors, "ricker", ((0, 2), (0, 2)), parameters={"r": r, "a": a})
-        times = race(3, basins=basins, map=partial(region_map, "ricker"))
-        print(f"256 × 256 basins at r={r}, a={a}: {times['basins'] / times['map']:.2f} of a map's time")
+    with release() as old:
+        for model in list_models():
+            begun = time.perf_counter()
+            region_map(model, size=2)
+            first = time.perf_counter() - begun
+            sides = {"ricker": ricker, "map": partial(region_map, model), "curves": partial(bifurcation_curves, model)}
+            if model.format == 1:
+                sides["release"] = partial(old, f"region_map({model.id!r})")
+            times = race(1, **sides)
+            gain = f"{times['release'] / times['map']:4.1f}" if "release" in times else "   -"
+            print(
+                f"{model.id:21} first use {first:.1f} s, curves {times['curves']:.2f} s, map {times['map']:.2f} s: "
+                f"{times['map'] / times['ricker']:.1f} times Ricker's time, {gain} times the release's speed"
+            )
+        for r, a in (2.45, 0.98), (2.81, 1.5), (3.8, 0.95):
+            given = "ricker", ((0, 2), (0, 2))
+            basins = partial(attractors, *given, parameters={"r": r, "a": a})
+            times = race(3, ours=basins, release=partial(old, f"attractors(*{given}, **{basins.keywords})"))
+            print(
+                f"basins at r={r}, a={a}: {times['ours']:.2f} s, {times['release'] / times['ours']:.1f} times the release's speed"
+            )
 
 
 if __name__ == "__main__":

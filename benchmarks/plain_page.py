@@ -8,15 +8,14 @@ from bokeh.models import CustomJS
 from herbivory.app.shading import shade_points
 from herbivory.models import orbit, region_map
 from herbivory.models.basins import nullclines
-from herbivory.models.declarations import densities, make_setting
+from herbivory.models.declarations import make_setting
 from herbivory.models.maps import orbit_diagram
-from herbivory.models.regimes import DRAFT
 from herbivory.models.stability import find_equilibria
 
 hv.extension("bokeh")
 REGIMES = region_map("ricker", size=(440, 240)).regime
 RS = np.linspace(0.5, 4, 440)
-_HEIGHTS = densities(orbit_diagram(make_setting("ricker"), "r", RS, DRAFT, 100).states)[1]
+_HEIGHTS = orbit_diagram(make_setting("ricker"), "r", RS, "draft", 100).main.of(1, log=False)
 DIAGRAM = shade_points(np.repeat(RS, 100), _HEIGHTS, (0.5, 4, 0, 3), (440, 200))[::-1]
 
 

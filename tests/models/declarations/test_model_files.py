@@ -91,7 +91,7 @@ def test_a_bad_file_names_its_fault(old, new, message):
         ("[equations]\n" + "".join(f'{name} = "0.5*{name}"\n' for name in "ABCDFGH"), "at most 6"),
         ('[equations]\nN = "N[t-1.5]"', "whole number"),
         ('[equations]\nN = "N[t+1]"', "future"),
-        ('start = [1, 2]\n[equations]\nN = "N[t-1]"', "one number for each state"),
+        ('start = [1, 2]\n[equations]\nN = "N[t-1]"', "one entry for each state"),
     ],
 )
 def test_a_bad_file_of_format_2_names_its_fault(lines, message):

@@ -59,7 +59,7 @@ def test_a_local_cluster_from_the_command_line(tmp_path):
     line = "map ricker-enemy --size 20 --set noise=0.001 --scheduler local --out"
     assert main([*line.split(), str(tmp_path / "m.nc")]) == 0
     xr.testing.assert_equal(
-        open_map(tmp_path / "m.nc").dataset, region_map("ricker-enemy", size=20, parameters={"noise": 0.001})
+        xr.load_dataset(tmp_path / "m.nc"), region_map("ricker-enemy", size=20, parameters={"noise": 0.001})
     )
 
 
