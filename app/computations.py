@@ -3,14 +3,13 @@
 from dataclasses import dataclass
 
 import numpy as np
-import xarray as xr
 from numpy.typing import NDArray
 
 from herbivory.app import shading
 from herbivory.models.arrays import Bools, Floats
 from herbivory.models.basins import Box, extent
 from herbivory.models.declarations import Axis, Setting, middles
-from herbivory.models.maps import false_extinctions, orbit_diagram, sketch, varied_over
+from herbivory.models.maps import false_extinctions, orbit_diagram, varied_over
 from herbivory.models.orbits import run_orbit
 from herbivory.models.pests import SKIP, Outbreaks, Thresholds, ensemble, spectrum, thresholds
 from herbivory.models.regimes import Classification, Depth, classify_setting
@@ -34,13 +33,6 @@ class Reading:
 def reading(setting: Setting, depth: Depth, wanted: Wanted) -> Reading:
     result, retry = classify_setting(setting, depth, wanted)
     return Reading(setting, result, depth == "thorough", retry)
-
-
-def map_cells(
-    setting: Setting, axes: tuple[Axis, Axis], cells: shading.Size, depth: Depth, wanted: Wanted
-) -> xr.Dataset:
-    grid = {axis.name: axis.centres(count) for axis, count in zip(axes, cells, strict=True)}
-    return sketch(setting, grid, depth, wanted)
 
 
 def collapsed_cells(setting: Setting, axes: tuple[Axis, Axis], cells: shading.Size, wanted: Wanted) -> Bools:

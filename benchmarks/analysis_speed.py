@@ -33,9 +33,8 @@ def main() -> None:
             given = "ricker", ((0, 2), (0, 2))
             basins = partial(attractors, *given, parameters={"r": r, "a": a})
             times = race(3, ours=basins, release=partial(old, f"attractors(*{given}, **{basins.keywords})"))
-            print(
-                f"basins at r={r}, a={a}: {times['ours']:.2f} s, {times['release'] / times['ours']:.1f} times the release's speed"
-            )
+            gain = times["release"] / times["ours"]
+            print(f"basins at r={r}, a={a}: {times['ours']:.2f} s, {gain:.1f} times the release's speed")
 
 
 if __name__ == "__main__":

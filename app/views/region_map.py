@@ -10,7 +10,6 @@ import xarray as xr
 from bokeh import models
 
 from herbivory.app import live, palette, shading
-from herbivory.app.computations import map_cells
 from herbivory.app.layers import LAYERS
 from herbivory.app.regions import BISTABLE, find_regions
 from herbivory.app.results import shared
@@ -20,6 +19,7 @@ from herbivory.app.state import State
 from herbivory.app.tabs import TABS
 from herbivory.app.views import cards, highlights, map_curves, markup, widgets
 from herbivory.models.basins import Box
+from herbivory.models.maps import map_view
 from herbivory.models.regimes import Depth
 from herbivory.models.work import Wanted
 
@@ -132,11 +132,11 @@ class RegionMap:
         elif before.choices["layer"] != scene.choices["layer"]:
             if picture is not None and current:
                 recolour = partial(_draw, scene, picture.dataset, plot.size, picture.final and not resized)
-                self._pictures.request(recolour, *refine[-1:] * (resized or not picture.final))
+                self._pictures.request(recolour, *refine[-2:])
             else:
                 self._pictures.request(first, *refine)
         elif resized:
-            self._pictures.request(refine[-1], sketch=False)
+            self._pictures.request(*refine[-2:], sketch=False)
 
     def _stages(self, scene: Scene, size: shading.Size) -> list[Callable[[Wanted], _Picture]]:
         saved = self._state.site.saved
@@ -147,8 +147,9 @@ class RegionMap:
         whole = max(size[0] // 16 * 16, 64), max(size[1] // 16 * 16, 64)
         grids: list[tuple[shading.Size, Depth]] = [
             (_SKETCH, "draft"),
-            ((whole[0] * 3 // 8, whole[1] * 3 // 8), "standard"),
+            ((whole[0] // 2, whole[1] // 2), "standard"),
             (whole, "standard"),
+            (whole, "patient"),
         ]
         return [partial(_compute, scene, cells, depth, size, cells == whole) for cells, depth in grids]
 
@@ -198,7 +199,7 @@ def _zoomed(box: Box | None, scene: Scene) -> Scene:
 def _compute(
     scene: Scene, cells: shading.Size, depth: Depth, size: shading.Size, final: bool, wanted: Wanted
 ) -> _Picture:
-    dataset = shared(map_cells, scene.map_plane, scene.axes, cells, depth, wanted=wanted)
+    dataset = shared(map_view, scene.map_plane, scene.axes, cells, depth, wanted=wanted)
     return _draw(scene, dataset, size, final, wanted)
 
 

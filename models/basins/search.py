@@ -122,7 +122,7 @@ class Search:
         else:
             # If any of many orbits on it leaves, it was only a long transient.
             later = from_starts(cloud.take(np.arange(0, years, years // 32)), _CONFIRMATION)
-            trap.radius = _CLOUD_RADIUS
+            trap.radius = max(_CLOUD_RADIUS, trap.spacing)
             left = ~later.bounded | (later.period > 0) | (fate.lost != later.lost).any(axis=0)
             if (left & (later.regime > 0)).any():
                 self._transients.append(trap)
@@ -154,5 +154,5 @@ def _is(trap: Trap, fates: Fates, cell: int, tail: Cells) -> bool:
         or any(trap.lost != fates.lost[:, cell])
     ):
         return False
-    near = 1e-4 if trap.fate.period else _CLOUD_RADIUS
+    near = 1e-4 if trap.fate.period else max(_CLOUD_RADIUS, trap.spacing)
     return bool((trap.distances(tail.coordinates, near) <= near).mean() > 0.4)

@@ -1,5 +1,7 @@
 """An attractor, with a neighbourhood by which an orbit is known to have reached it."""
 
+from functools import cached_property
+
 import numpy as np
 from scipy.spatial import KDTree
 
@@ -24,6 +26,12 @@ class Trap:
         # A cloud that spans hundreds of decades is too sparse to be met at the usual distance.
         self._shrink = np.maximum((self.cloud.max(axis=1) - self.lows) / (2 * LN10), 1)[:, np.newaxis]
         self._tree = KDTree(np.unique(self._scaled(self.cloud).round(5), axis=1).T)
+
+    @cached_property
+    def spacing(self) -> float:
+        """How far most of its points are from the next. In many dimensions a cloud is sparse."""
+        gaps = self._tree.query(self._tree.data[::16], k=2)[0][:, 1]
+        return float(np.quantile(np.nan_to_num(gaps, posinf=0), 0.85))
 
     def distances(self, points: Floats, within: float, floor: Floats | None = None) -> Floats:
         """Below `floor`, a state that the attractor lacks is as good as absent."""

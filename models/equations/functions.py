@@ -37,3 +37,7 @@ class Choose(sympy.Function):  # type: ignore[misc]
     def _eval_derivative(self, symbol: Any) -> Any:
         switch, above, below = self.args
         return Choose(switch, above.diff(symbol), below.diff(symbol))
+
+
+class Plain(sympy.Function):  # type: ignore[misc]
+    """Its argument, as one plain number that SymPy will not mix into a product."""

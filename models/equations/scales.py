@@ -39,30 +39,29 @@ class Balances:
         powers = [balance.diff(state) for balance in balances for state in states]
         constants = [balance.xreplace(dict.fromkeys(states, 0)) for balance in balances]
         self._involves = np.array([power != 0 for power in powers], bool).reshape(-1, len(states))
-        self._evaluate = evaluator([*powers, *constants], parameters, "numpy")
+        self._powers, self._constants = (evaluator(each, parameters, "numpy") for each in (powers, constants))
+        self._powers_vary = not all(power.is_number for power in powers)
 
     def fit(self, parameters: Floats, fallback: Floats, absent: Bools | None = None) -> Floats:
         """Natural logarithms, as [state, cell]. `fallback` decides what the equations leave open, as linear ones do."""
         count, size = self._involves.shape
         cells = parameters.shape[1]
-        logs = np.repeat(fallback[:, np.newaxis], cells, axis=1)
         if not count:
-            return logs
-        values = stacked(lambda _, *own: self._evaluate(*own), np.empty(cells), *parameters)
-        powers, constants = values[: count * size].reshape(count, size, cells), values[count * size :]
+            return np.repeat(fallback[:, np.newaxis], cells, axis=1)
+        powers = stacked(self._powers, *parameters[:, : None if self._powers_vary else 1]).reshape(count, size, -1)
+        constants = stacked(self._constants, *parameters).reshape(count, -1)
         # A term whose coefficient is zero, or that holds an absent state, balances nothing.
         usable = np.isfinite(constants) & np.isfinite(powers).all(axis=1)
         usable &= True if absent is None else ~self._involves[:, absent].any(axis=1, keepdims=True)
-        powers, constants = np.where(usable[:, np.newaxis], powers, 0.0), np.where(usable, constants, 0.0)
-        weights = np.broadcast_to(self._weights, constants.shape)
+        powers, constants = np.where(np.isfinite(powers), powers, 0.0), np.where(usable, constants, 0.0)
+        products = (powers[:, :, np.newaxis] * powers[:, np.newaxis]).reshape(count, size * size, -1)
+        weights = usual = self._weights * usable
         for _ in range(1 + _REWEIGHTINGS):
-            weighted = powers * weights[:, np.newaxis]
-            normal = np.einsum("bic,bjc->ijc", weighted, powers) + _FALLBACK_WEIGHT * np.eye(size)[..., np.newaxis]
-            logs = _solve(
-                normal, _FALLBACK_WEIGHT * fallback[:, np.newaxis] - np.einsum("bic,bc->ic", weighted, constants)
-            )
+            normal = _summed(products, weights).reshape(size, size, -1) + _FALLBACK_WEIGHT * np.eye(size)[..., None]
+            logs = _solve(normal, _FALLBACK_WEIGHT * fallback[:, np.newaxis] - _summed(powers, weights * constants))
             # Toward the median, so that one tiny term, such as a trickle of immigrants, does not drag the rest.
-            weights = self._weights / np.maximum(np.abs(np.einsum("bic,ic->bc", powers, logs) + constants), 1.0)
+            weights = usual / np.maximum(np.abs(_summed(powers.swapaxes(0, 1), logs) + constants), 1.0)
+        logs = np.broadcast_to(logs, (size, cells))
         # Rounded, since the last digits of a sum depend on how many cells NumPy takes at once.
         return np.asarray(np.clip(np.rint(logs * 4096) / 4096, -140, 140))
 
@@ -96,6 +95,13 @@ class Balances:
                     self._balance([term])
             terms = [sympy.S.Zero]
         return _few(terms)
+
+
+def _summed(terms: Floats, weights: Floats) -> Floats:
+    """Over the first axis. The cells run along the last, and may all share their terms."""
+    if terms.shape[2] == 1:
+        return np.asarray(np.einsum("bi,bc->ic", terms[..., 0], weights))
+    return np.asarray(np.einsum("bic,bc->ic", terms, weights))
 
 
 def _few(terms: list[Expression]) -> list[Expression]:

@@ -17,8 +17,8 @@ from herbivory.models.equations.scales import Balances
 from herbivory.models.equations.tokens import longest_lags
 from herbivory.models.equations.translation import write_step
 from herbivory.models.errors import InputError
+from herbivory.models.kernels import Tier, step_address
 from herbivory.models.kernels import layout as at
-from herbivory.models.kernels import step_address
 
 
 class System:
@@ -51,6 +51,7 @@ class System:
             names |= {name: read[name]} if name in definitions else {}
         shifts = [self._dimensions[n if lag == 1 else place - 1] for place, (n, lag) in enumerate(past, len(states))]
         self._equations = [*(read[state] for state in states), *shifts]
+        self._steps: dict[Tier, int] = {}
         self.kinked = any(equation.has(Choose) for equation in self._equations)
 
     @cached_property
@@ -109,12 +110,9 @@ class System:
     def layout(self) -> at.Layout:
         return at.Layout(self.dimension, self.signed, self.kinked, tuple(self.wholes))
 
-    @cached_property
-    def step(self) -> int:
+    def step(self, tier: Tier) -> int:
         """The address of the compiled step. The first use in a process compiles or loads it."""
-        given = self.layout, self._held[0], self._dimensions, self._parameters, list(self._held[1].values())
-        return step_address(repr(given), self.layout.rows, partial(write_step, *given))
-
-    @property
-    def compiled(self) -> bool:
-        return "step" in self.__dict__
+        if tier not in self._steps:
+            given = self.layout, self._held[0], self._dimensions, self._parameters, list(self._held[1].values())
+            self._steps[tier] = step_address(repr(given), tier, self.layout.rows, partial(write_step, *given))
+        return self._steps[tier]

@@ -2,12 +2,12 @@
 
 import operator
 from collections.abc import Mapping, Sequence
-from functools import reduce
+from functools import lru_cache, reduce
 
 import sympy
 from sympy.codegen.cfunctions import expm1, log1p
 
-from herbivory.models.equations.functions import Choose, Expm1Elasticity, Exprel
+from herbivory.models.equations.functions import Choose, Expm1Elasticity, Exprel, Plain
 from herbivory.models.equations.reader import Expression
 from herbivory.models.errors import InputError
 from herbivory.models.kernels import Lanes, Rows, Whole, spread, when, where, wide
@@ -26,10 +26,11 @@ def write_step(
     given = {name: layout.parameters + n for n, name in enumerate(parameters)}
     constants: dict[Expression, int] = {}
     slope = sympy.diff if layout.signed else _elasticity
+    normalise = wide.normalise if layout.signed else wide.normalise_density
     for wanted in at.MOVE, at.DIFFERENTIATE:
         with when(task.equals(wanted)):
             writer = _Writer(block, states, given, constants, layout.constants)
-            image = [part for equation in equations for part in wide.normalise(*writer.widened(equation))]
+            image = [part for equation in equations for part in normalise(*writer.widened(equation))]
             if wanted == at.DIFFERENTIATE:
                 slopes = [writer.plain(slope(equation, state)) for equation in equations for state in states]
                 block.part(layout.slopes, len(slopes)).set(slopes)
@@ -39,8 +40,11 @@ def write_step(
         block.part(layout.wholes, len(wholes)).set(map(writer.plain, wholes))
         for expression, row in constants.items():
             block[row] = writer.plain(expression)
+        sizes = [abs(block[row]) for row in (*given.values(), *constants.values())]
+        block[layout.extreme] = sum(where((size == 0.0) | ((size > 1e-14) & (size < 1e14)), 0.0, 1.0) for size in sizes)
 
 
+@lru_cache(maxsize=1024)
 def _elasticity(expression: Expression, state: Expression) -> Expression:
     """d log(expression) / d log(state), taken factor by factor so that the tiny factors cancel exactly."""
     if not expression.has(state):
@@ -51,9 +55,33 @@ def _elasticity(expression: Expression, state: Expression) -> Expression:
         return expression.exp * _elasticity(expression.base, state)
     if isinstance(expression, expm1):
         return Expm1Elasticity(expression.args[0]) * _elasticity(expression.args[0], state)
+    if isinstance(expression, sympy.exp):
+        return _change(expression.args[0], state)
+    if expression.is_Add and _never_zero(expression):
+        terms = (term for term in expression.args if term.has(state))
+        return sympy.Add(*(Plain(term / expression) * _elasticity(term, state) for term in terms))
     if isinstance(expression, Choose):
         return Choose(expression.args[0], *(_elasticity(side, state) for side in expression.args[1:]))
     return state * expression.diff(state) / expression
+
+
+def _change(expression: Expression, state: Expression) -> Expression:
+    """d expression / d log(state), from the value that is already worked out where that saves work."""
+    if expression.is_Add:
+        return sympy.Add(*(_change(term, state) for term in expression.args))
+    if expression.is_Mul and expression.has(sympy.Add) and all(map(_never_zero, expression.args)):
+        return Plain(expression) * _elasticity(expression, state)
+    return state * expression.diff(state)
+
+
+def _never_zero(factor: Expression) -> bool:
+    """Or else a constant, which has no elasticity to be infinite."""
+    if factor.is_Add:
+        positive = all(term.as_coeff_Mul()[0] > 0 and _never_zero(term) for term in factor.args)
+        return positive and any(term.is_number for term in factor.args)
+    if factor.is_Mul or factor.is_Pow:
+        return all(map(_never_zero, factor.args if factor.is_Mul else [factor.base]))
+    return bool(factor.is_Atom) or isinstance(factor, sympy.exp)
 
 
 class _Writer:
@@ -82,7 +110,7 @@ class _Writer:
         return self.degree(expression) <= 2
 
     def degree(self, expression: Expression) -> int:
-        if expression.is_Atom or self.is_constant(expression) or isinstance(expression, Expm1Elasticity):
+        if expression.is_Atom or self.is_constant(expression) or isinstance(expression, Expm1Elasticity | Plain):
             return int(expression in self.states)
         if expression.is_Add or expression.is_Mul:
             return int((max if expression.is_Add else sum)(self.degree(part) for part in expression.args))
@@ -107,12 +135,14 @@ class _Writer:
         if expression not in self.plains:
             if self.is_constant(expression):
                 value = self.constant(expression)
+            elif isinstance(expression, Plain):
+                value = self.plain(expression.args[0])
             elif expression.is_Add or (expression.is_Mul and self.is_tame(expression)):
                 value = reduce(
                     operator.add if expression.is_Add else operator.mul, map(self.plain, self.parts(expression))
                 )
             else:
-                value = wide.narrow(*self.widened(expression))
+                value = (wide.narrow_state if expression in self.states else wide.narrow)(*self.widened(expression))
             self.plains[expression] = value
         return self.plains[expression]
 
@@ -151,6 +181,8 @@ class _Writer:
             case expm1() | log1p() | sympy.sin():
                 function = {expm1: wide.expm1, log1p: wide.log1p, sympy.sin: wide.sin}[expression.func]
                 return function(self.plain(z), *self.widened(z))
+            case Plain():
+                return self.plain(z), 0.0
             case Exprel():
                 return (wide.exprel, wide.exprel_slope)[expression.args[1]](self.plain(z))
             case Expm1Elasticity():

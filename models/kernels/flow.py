@@ -7,9 +7,20 @@ from typing import Any, TypeAlias
 from llvmlite import ir
 from numba.core import cgutils
 
-from herbivory.models.kernels.lanes import VECTOR, WIDTH, Lanes, Mask, Value, broadcast, builder, spread, where
+from herbivory.models.kernels.lanes import (
+    Lanes,
+    Mask,
+    Value,
+    broadcast,
+    builder,
+    scalar_type,
+    spread,
+    tier,
+    vector_type,
+    where,
+)
 
-_WHOLE = ir.IntType(64)
+_WHOLE, _DOUBLE = ir.IntType(64), ir.DoubleType()
 Count: TypeAlias = "Whole | int"
 
 
@@ -40,11 +51,11 @@ class Whole:
 
     @property
     def lanes(self) -> Lanes:
-        return broadcast(builder().sitofp(self.code, ir.DoubleType()))
+        return broadcast(builder().sitofp(self.code, scalar_type()))
 
 
 def any_of(mask: Mask) -> Whole:
-    bits = builder().bitcast(mask.code, ir.IntType(WIDTH))
+    bits = builder().bitcast(mask.code, ir.IntType(tier().width))
     return Whole(builder().zext(builder().icmp_unsigned("!=", bits, bits.type(0)), _WHOLE))
 
 
@@ -82,9 +93,9 @@ class Rows:
 
     def __init__(self, count: int, pointer: Any = None) -> None:
         if pointer is None:
-            pointer = cgutils.alloca_once(builder(), VECTOR, size=max(count, 1))
+            pointer = cgutils.alloca_once(builder(), vector_type(), size=max(count, 1))
             pointer.align = 64
-        self.count, self.pointer = count, builder().bitcast(pointer, VECTOR.as_pointer())
+        self.count, self.pointer = count, builder().bitcast(pointer, vector_type().as_pointer())
 
     @classmethod
     def of(cls, values: Iterable[Value]) -> "Rows":
@@ -128,32 +139,38 @@ class Table:
         return builder().gep(self._data, [(row * self.width + column).code])
 
     def entry(self, row: Whole, column: Count) -> Lanes:
-        return broadcast(builder().load(self._address(row, column)))
+        return broadcast(_resized(builder().load(self._address(row, column)), "fptrunc", scalar_type()))
 
     def read(self, rows: Rows, first: Whole) -> None:
         """Fill `rows` from the columns that begin at `first`. Spare lanes repeat the last cell."""
-        whole = self.width - first >= WIDTH
+        whole = self.width - first >= tier().width
         with steps(0, self.height) as row:
             with when(whole):
-                rows[row] = Lanes(builder().load(self._vector(row, first), align=8))
-            with when(whole < 1), steps(0, WIDTH) as lane:
+                rows[row] = Lanes(_resized(builder().load(self._vector(row, first), align=8), "fptrunc", vector_type()))
+            with when(whole < 1), steps(0, tier().width) as lane:
                 value = builder().load(self._address(row, (first + lane).at_most(self.width - 1)))
-                builder().store(value, _lane(rows, row, lane))
+                builder().store(_resized(value, "fptrunc", scalar_type()), _lane(rows, row, lane))
 
     def write(self, rows: Rows, first: Whole, top: Count = 0) -> None:
-        whole = self.width - first >= WIDTH
+        whole = self.width - first >= tier().width
         with steps(0, rows.count) as row:
             with when(whole):
-                builder().store(rows[row].code, self._vector(row + top, first), align=8)
+                values = _resized(rows[row].code, "fpext", vector_type(_DOUBLE))
+                builder().store(values, self._vector(row + top, first), align=8)
             with when(whole < 1), steps(0, self.width - first) as lane:
-                builder().store(builder().load(_lane(rows, row, lane)), self._address(row + top, first + lane))
+                value = _resized(builder().load(_lane(rows, row, lane)), "fpext", _DOUBLE)
+                builder().store(value, self._address(row + top, first + lane))
 
     def _vector(self, row: Whole, first: Whole) -> Any:
-        return builder().bitcast(self._address(row, first), VECTOR.as_pointer())
+        return builder().bitcast(self._address(row, first), vector_type(_DOUBLE).as_pointer())
+
+
+def _resized(code: Any, instruction: str, to: Any) -> Any:
+    return code if code.type == to else getattr(builder(), instruction)(code, to)
 
 
 def _lane(rows: Rows, row: Whole, lane: Whole) -> Any:
-    return builder().gep(builder().bitcast(rows.address(row), ir.DoubleType().as_pointer()), [lane.code])
+    return builder().gep(builder().bitcast(rows.address(row), scalar_type().as_pointer()), [lane.code])
 
 
 def call(address: Whole, block: Rows, task: int) -> None:

@@ -14,16 +14,14 @@ from herbivory.models.kernels import layout as at
 from herbivory.models.kernels import wide
 from herbivory.models.kernels.flow import Rows, Whole, any_of, call, steps, when
 from herbivory.models.kernels.jit import Call
-from herbivory.models.kernels.lanes import WIDTH, Lanes, Mask, floor, maximum, minimum, spread, where
+from herbivory.models.kernels.lanes import Lanes, Mask, floor, maximum, minimum, spread, tier, where
 from herbivory.models.kernels.matrices import total
 
 LN2 = math.log(2)
-# An absent state is stepped as a ghost of this exponent, too rare to matter, to learn how it would grow.
-_GHOST = -(2.0**40)
-# A growth factor whose exponent is below this is a power of a ghost, and so nothing.
-_NO_GROWTH = -1e9
-# A slope that is proportional to a ghost comes out as 2**-250 times a coefficient, which may be large.
-_NO_SLOPE = 1e-35
+# What the cheap tier may be trusted with, in powers of two: scales, peaks above the scale, and dips.
+_SCALES, _PEAK, _DIP = (-24.0, 40.0), 20.0, -(2.0**20)
+# Beside a ghost: dips, and growth in one generation.
+_HAUNTED_DIP, _LIFT = -(2.0**12), 2.0**9
 
 Pairs = Sequence[tuple[Lanes, Lanes]]
 
@@ -47,12 +45,12 @@ class Generation:
         self.state = self._block.part(0, self.layout.scales)
         self._scales = self._block.part(self.layout.scales, self.size)
         self._slopes = [self._block.part(self.layout.slopes + n * self.size, self.size) for n in range(self.size)]
-        self._troubles, self._lift = Rows(2), Rows(1)
+        self._troubles, self._lift, self._doubts = Rows(2), Rows(1), Rows(1)
 
     @contextmanager
     def blocks(self) -> Iterator[Whole]:
         """Loop over the cells, a block at a time, and give the column of each block's first."""
-        with steps(0, self._call.cells.width, WIDTH) as first:
+        with steps(0, self._call.cells.width, tier().width) as first:
             self._call.cells.read(self._block, first)
             call(self._call.step, self._block, at.PREPARE)
             self.forgive()
@@ -64,7 +62,12 @@ class Generation:
 
     def forgive(self) -> None:
         """Forget any fault so far."""
-        self._troubles.set([0.0, 0.0])
+        self._troubles.set([-math.inf, 1.0] if tier().cheap else [0.0, 0.0])
+        self._doubts[0] = 0.0
+
+    def doubt(self, mask: Mask) -> None:
+        """Hand these cells on from the cheap tier."""
+        self._doubts[0] += where(mask, 1.0, 0.0)
 
     def advance(self, task: int, time: Whole | None = None) -> None:
         """Step once. Noise is added only where a `time` says which draw."""
@@ -82,6 +85,13 @@ class Generation:
         with when(self._forced):
             self._force(task)
         state, (peak, deficit) = pairs(self.state), self._troubles
+        if tier().cheap:
+            if not (self.layout.signed or self.haunted):
+                self._troubles[1] = reduce(minimum, (m for m, _ in state), deficit)
+            self._troubles[0] = reduce(
+                maximum, (k for n, (_, k) in enumerate(state) if n not in self.layout.odds), peak
+            )
+            return
         if not self.layout.signed:
             # A sum, since a running maximum compiles to a masked store, which some processors emulate.
             least = reduce(minimum, (m for m, _ in state))
@@ -92,14 +102,43 @@ class Generation:
         """Refill the last bits, which a straight piece of slope 2 would shift out until nothing was left."""
         if self.layout.kinked:
             for state in range(self.size):
-                self.state[2 * state] *= 1 - 3 * 2.0**-52
+                self.state[2 * state] *= 1 - 3 * 2.0 ** -tier().fraction
+
+    def dither(self, time: Whole) -> None:
+        """There are so few cheap numbers that chaos on a line would soon repeat itself."""
+        if tier().cheap:
+            factor = 1.0 + (((time * time * 40503 // 4096) & 2) - 1).lanes * 2.0 ** -tier().fraction
+            for state in range(self.size):
+                self.state[2 * state] *= factor
 
     @property
     def fault(self) -> Lanes:
         """The first thing that went wrong in each lane, or SOUND."""
         (peak, deficit), mantissas = self._troubles, total(m for m, _ in pairs(self.state))
+        if tier().cheap:
+            return where(self._trusted & (mantissas == mantissas), at.SOUND, at.DOUBTFUL)
         status = where(peak >= at.CEILING, at.OVERFLOWED, where(mantissas == mantissas, at.SOUND, at.UNDEFINED))
         return where(deficit > 0.0, at.WENT_NEGATIVE, status)
+
+    @property
+    def alive(self) -> Whole:
+        """Whether any lane is still without a fault that nothing can undo."""
+        peak, lowest = self._troubles
+        if tier().cheap:
+            return any_of((peak < reduce(maximum, self._scales) + _PEAK) & (lowest > 0.5) & (self._doubts[0] == 0.0))
+        return any_of((peak < at.CEILING) & ~(lowest > 0.0))
+
+    @property
+    def _trusted(self) -> Mask:
+        (peak, least), state, scales = self._troubles, pairs(self.state), list(self._scales)
+        sound = (self._doubts[0] + self._block[self.layout.extreme] == 0.0) & (least > 0.5)
+        sound &= peak < reduce(maximum, scales) + _PEAK
+        for n, ((m, k), scale) in enumerate(zip(state, scales, strict=True)):
+            sound &= (scale > _SCALES[0]) & (scale < _SCALES[1]) & (((k > _DIP) & (k < -_DIP)) | (m == 0.0))
+            # Rounding can put an orbit on a diagonal of symmetry, and keep it there.
+            for other, _ in state[:n]:
+                sound &= ~(m == other) | (m == 0.0)
+        return sound
 
     @property
     def jacobian(self) -> list[list[Lanes]]:
@@ -124,7 +163,7 @@ class Generation:
             return height / wide.narrow(*self._units[state])
         whole = floor(height)
         logarithm = wide.log(height - whole + 1.0, whole) - self._scales[state] * LN2
-        return where(height < at.FLOOR, -math.inf, where(height == math.inf, math.inf, logarithm))
+        return where(height < tier().floor, -math.inf, where(height == math.inf, math.inf, logarithm))
 
     @property
     def depth(self) -> Lanes:
@@ -166,6 +205,13 @@ class Generation:
                 rows += wide.normalise(m * factor, k + exponent)
         return rows
 
+    def placed(self, like: Pairs, coordinates: Sequence[Lanes]) -> list[Lanes]:
+        """The rows of the state at these coordinates. What is absent from `like` stays so."""
+        if self.layout.signed:
+            return self.shifted([(spread(0.0), spread(0.0))] * self.size, coordinates)
+        units = [(where(m == 0.0, 0.0, unit), spread(k)) for (m, _), (unit, k) in zip(like, self._units, strict=True)]
+        return self.shifted(units, coordinates)
+
     def _put(self, state: int, value: wide.Wide, only: Mask | None = None) -> None:
         self.state.part(2 * state, 2).set(value, only)
 
@@ -175,31 +221,37 @@ class Generation:
         haunted = reduce(or_, absent)
         # A ghost must lie far below any real density, however deep that is.
         deepest = minimum(reduce(minimum, (where(m == 0.0, 0.0, k) for m, k in before)), 0.0)
-        ghost = _GHOST + 1024 * maximum(deepest, 1e-4 * at.FLOOR)
+        ghost = tier().ghost + 1024 * maximum(deepest, 1e-4 * tier().floor)
         with when(any_of(haunted)):
             for state, (m, k) in enumerate(self._units):
                 self._put(state, (m, ghost + k), absent[state])
         call(self._call.step, self._block, task)
         after = pairs(self.state)
         self._lift[0] = 0.0
+        if tier().cheap:
+            # No state may come or go here, since that is decided by exponents that are too short to be sure of.
+            for (m, k), was in zip(after, absent, strict=True):
+                self.doubt(~(m > 0.5) | (was & (k > 0.5 * ghost)) | (~was & (k < _HAUNTED_DIP)))
         with when(any_of(reduce(or_, (m == 0.0 for m, _ in after), haunted))):
             # What descends from a ghost alone is still nothing.
-            gone = [(m == 0.0) | (haunted & (k < 0.01 * ghost)) for m, k in after]
+            gone = absent if tier().cheap else [(m == 0.0) | (haunted & (k < 0.01 * ghost)) for m, k in after]
             for state in range(self.size):
-                self._put(state, (spread(0.0), at.ZERO), gone[state])
+                self._put(state, (spread(0.0), tier().zero), gone[state])
             if task == at.DIFFERENTIATE:
                 growths = [(m / unit[0], k - ghost - unit[1]) for (m, k), unit in zip(after, self._units, strict=True)]
                 self._part_slopes(absent, gone, growths)
 
     def _part_slopes(self, absent: list[Mask], gone: list[Mask], growths: Pairs) -> None:
         """A face's Jacobian is block triangular. Keep its two diagonal blocks, which have all the multipliers."""
-        exponents = [where(lost, k, at.ZERO) for lost, (_, k) in zip(gone, growths, strict=True)]
+        exponents = [where(lost, k, tier().zero) for lost, (_, k) in zip(gone, growths, strict=True)]
         top = reduce(maximum, exponents)
-        self._lift[0] = lift = where(top < _NO_GROWTH, 0.0, top)
+        self._lift[0] = lift = where(top < tier().no_growth, 0.0, top)
+        if tier().cheap:
+            self.doubt(abs(lift) > _LIFT)
         for row, lost, (m, _), k in zip(self._slopes, gone, growths, exponents, strict=True):
             factor = wide.narrow(m, k - lift)
             for column, (slope, ghostly) in enumerate(zip(row, absent, strict=True)):
-                counts = ghostly & (k >= _NO_GROWTH) & ~(abs(slope) < _NO_SLOPE)
+                counts = ghostly & (k >= tier().no_growth) & ~(abs(slope) < tier().no_slope)
                 row[column] = where(counts, slope * factor, where(lost | ghostly, 0.0, slope))
 
     def _supply(self, state: int, extra: Lanes, task: int) -> None:

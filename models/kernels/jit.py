@@ -20,6 +20,7 @@ from herbivory.models.kernels.cache import cache_folder, save_source
 from herbivory.models.kernels.flow import Rows, Table, Whole
 from herbivory.models.kernels.lanes import writing
 from herbivory.models.kernels.layout import Layout
+from herbivory.models.kernels.tiers import Tier
 
 _TABLE = numba.float64[:, ::1]
 _KERNEL = numba.void(_TABLE, _TABLE, _TABLE, _TABLE, numba.int64[::1])
@@ -34,6 +35,7 @@ class Stepper:
     """A model, as the kernels run it."""
 
     layout: Layout
+    tier: Tier
     step: int
     """The address of its compiled step. Kernels call that through a pointer, and so need not be compiled for it."""
     consumer: int
@@ -69,23 +71,31 @@ def run(
     variant: tuple[object, ...] = (),
 ) -> None:
     """Call `body(call, *variant)` as a numba kernel, which releases the interpreter lock."""
-    key = body, stepper.layout, variant
+    key = body, stepper.layout, stepper.tier, variant
     if key not in _compiled:
         write = partial(_write_kernel, body, stepper.layout, variant, len(counts))
-        _compile(key, body.__name__.strip("_"), repr(key[1:]), "cells, given, out, draws, wholes", _KERNEL, write)
+        _compile(
+            key,
+            body.__name__.strip("_"),
+            repr(key[1:]),
+            "cells, given, out, draws, wholes",
+            _KERNEL,
+            stepper.tier,
+            write,
+        )
     wholes = np.array([stepper.step, stepper.consumer, stepper.states, *counts], np.int64)
     _compiled[key](cells, given, out, draws.reshape(-1, 1), wholes)
 
 
-def step_address(identity: str, rows: int, body: Callable[[Rows, Whole], None]) -> int:
+def step_address(identity: str, tier: Tier, rows: int, body: Callable[[Rows, Whole], None]) -> int:
     """Compile `body(block, task)`. Steps with the same `identity` must be the same."""
 
     def write(context: Any, builder: Any, signature: Any, values: Any) -> None:
         body(Rows(rows, values[0]), Whole(values[1]))
 
-    if (identity,) not in _compiled:
-        _compile((identity,), "step", identity, "block, task", _STEP, write)
-    return int(_compiled[identity,].address)
+    if (identity, tier) not in _compiled:
+        _compile((identity, tier), "step", identity + repr(tier), "block, task", _STEP, tier, write)
+    return int(_compiled[identity, tier].address)
 
 
 def _write_kernel(
@@ -99,9 +109,11 @@ def _write_kernel(
     body(Call(layout, cells, given, out, draws, step, consumer, states, rest), *variant)
 
 
-def _compile(key: tuple[object, ...], kind: str, identity: str, names: str, signature: Any, write: Any) -> None:
+def _compile(
+    key: tuple[object, ...], kind: str, identity: str, names: str, signature: Any, tier: Tier, write: Any
+) -> None:
     def generate(context: Any, builder: Any, *site: Any) -> Any:
-        with writing(builder):
+        with writing(builder, tier):
             write(context, builder, *site)
         return context.get_dummy_value()
 

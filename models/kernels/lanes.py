@@ -6,38 +6,25 @@ construction, name no instruction set, and have their loops over states unrolled
 """
 
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from typing import Any, TypeAlias
 
-import llvmlite.binding as llvm
-import numba
 from llvmlite import ir
 from numba.core import cgutils
 
-
-def processor_features() -> str:
-    with suppress(RuntimeError):
-        return str(llvm.get_host_cpu_features().flatten())
-    return ""
-
-
-# Four registers to a value: independent chains that hide each other's latency. More would only spill.
-WIDTH = 32 if "+avx512f" in (numba.config.CPU_FEATURES or processor_features()) else 16
-
-VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
-_INTEGERS = ir.VectorType(ir.IntType(64), WIDTH)
+from herbivory.models.kernels.tiers import Tier
 
 Value: TypeAlias = "Lanes | float"
-_builders: list[Any] = []
+_builders: list[tuple[Any, Tier]] = []
 
 
 @contextmanager
-def writing(to: Any) -> Iterator[None]:
+def writing(to: Any, precision: Tier) -> Iterator[None]:
     """Send instructions to this builder. numba compiles one function at a time, so one list serves all threads."""
     # Otherwise spilled registers straddle cache lines, which can halve the speed.
     to.function.attributes.alignstack = 64
     to.function.attributes.add("nounwind")  # llvmlite prints the alignment only beside another attribute
-    _builders.append(to)
+    _builders.append((to, precision))
     try:
         yield
     finally:
@@ -45,7 +32,19 @@ def writing(to: Any) -> Iterator[None]:
 
 
 def builder() -> Any:
-    return _builders[-1]
+    return _builders[-1][0]
+
+
+def tier() -> Tier:
+    return _builders[-1][1]
+
+
+def scalar_type() -> Any:
+    return ir.FloatType() if tier().cheap else ir.DoubleType()
+
+
+def vector_type(element: Any = None) -> Any:
+    return ir.VectorType(element or scalar_type(), tier().width)
 
 
 class Mask:
@@ -68,7 +67,7 @@ class Mask:
 
 
 class Lanes:
-    """A double for each cell. A product that is then added is rounded once, where the processor can."""
+    """A number for each cell. A product that is then added is rounded once, where the processor can."""
 
     def __init__(self, code: Any, factors: "tuple[Lanes, Lanes] | None" = None) -> None:
         self.code, self._factors = code, factors
@@ -130,19 +129,19 @@ def _is(value: Value, number: float) -> bool:
 
 
 def _function(name: str, *arguments: Lanes) -> Lanes:
-    shape = ir.FunctionType(VECTOR, [VECTOR] * len(arguments))
-    function = cgutils.get_or_insert_function(builder().module, shape, f"llvm.{name}.v{WIDTH}f64")
+    shape = ir.FunctionType(vector_type(), [vector_type()] * len(arguments))
+    function = cgutils.get_or_insert_function(builder().module, shape, f"llvm.{name}.v{tier().width}f{tier().bits}")
     return Lanes(builder().call(function, [argument.code for argument in arguments]))
 
 
 def spread(value: Value) -> Lanes:
     """The same number in every lane."""
-    return value if isinstance(value, Lanes) else broadcast(ir.DoubleType()(float(value)))
+    return value if isinstance(value, Lanes) else broadcast(scalar_type()(float(value)))
 
 
 def broadcast(scalar: Any) -> Lanes:
-    first = builder().insert_element(ir.Constant(VECTOR, None), scalar, ir.IntType(32)(0))
-    return Lanes(builder().shuffle_vector(first, first, ir.Constant(ir.VectorType(ir.IntType(32), WIDTH), None)))
+    first = builder().insert_element(ir.Constant(vector_type(), None), scalar, ir.IntType(32)(0))
+    return Lanes(builder().shuffle_vector(first, first, ir.Constant(vector_type(ir.IntType(32)), None)))
 
 
 def where(mask: Mask, chosen: Value, otherwise: Value) -> Lanes:
@@ -167,25 +166,40 @@ def floor(value: Lanes) -> Lanes:
 
 
 def _integers(value: int) -> Any:
-    return ir.Constant(_INTEGERS, [value] * WIDTH)
+    return ir.Constant(vector_type(ir.IntType(tier().bits)), [value] * tier().width)
+
+
+def _bits(value: Lanes) -> Any:
+    return builder().bitcast(value.code, _integers(0).type)
+
+
+def _from_bits(code: Any) -> Lanes:
+    return Lanes(builder().bitcast(code, vector_type()))
+
+
+def _bias() -> int:
+    return (1 << (tier().bits - tier().fraction - 2)) - 1
 
 
 def _exponent_field(value: Lanes) -> Any:
-    return builder().and_(builder().bitcast(value.code, _INTEGERS), _integers(0x7FF << 52))
+    return builder().and_(_bits(value), _integers((2 * _bias() + 1) << tier().fraction))
 
 
 def two_to(power: Lanes) -> Lanes:
-    """2**power, for a whole power that a double can hold."""
-    biased = builder().bitcast((power + (2.0**52 + 1023)).code, _INTEGERS)
-    return Lanes(builder().bitcast(builder().shl(biased, _integers(52)), VECTOR))
+    """2**power, for a whole power that a plain number can hold."""
+    biased = _bits(power + (2.0 ** tier().fraction + _bias()))
+    return _from_bits(builder().shl(biased, _integers(tier().fraction)))
 
 
 def exponent_of(value: Lanes) -> Lanes:
     """The whole part of log2 of a number's size."""
-    field = builder().lshr(_exponent_field(value), _integers(52))
-    return Lanes(builder().bitcast(builder().or_(field, _integers(0x433 << 52)), VECTOR)) - (2.0**52 + 1023)
+    field, big = builder().lshr(_exponent_field(value), _integers(tier().fraction)), 2.0 ** tier().fraction
+    if tier().cheap:
+        return Lanes(builder().sitofp(field, vector_type())) - _bias()
+    # Few processors can convert whole numbers of 64 bits.
+    return _from_bits(builder().or_(field, _bits(spread(big)))) - (big + _bias())
 
 
 def unit_scale(value: Lanes) -> Lanes:
     """The power of two that brings a number's size between 1 and 2."""
-    return Lanes(builder().bitcast(builder().sub(_integers(0x7FE << 52), _exponent_field(value)), VECTOR))
+    return _from_bits(builder().sub(_integers(2 * _bias() << tier().fraction), _exponent_field(value)))

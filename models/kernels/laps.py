@@ -1,7 +1,7 @@
 """Find where an orbit returns, and polish that into a cycle by Newton's method. An absent state stays absent."""
 
 import math
-from functools import reduce
+from functools import cache
 
 import numpy as np
 
@@ -12,32 +12,34 @@ from herbivory.models.kernels.flow import Rows, any_of, rounds, steps, when
 from herbivory.models.kernels.generation import Generation, pairs, pick
 from herbivory.models.kernels.jit import Call, Stepper, run
 from herbivory.models.kernels.lanes import Lanes, Mask, maximum, minimum, where
+from herbivory.models.kernels.newton import newton_step
 
 CLOSED = 1e-10
 """The gap, in coordinates, below which a lap has closed."""
 _SAME_POINT = 1e-7
 
 
-def lap_fields(size: int) -> dict[str, int]:
+@cache
+def lap_fields(size: int) -> dict[str, slice]:
     """The rows that describe one lap."""
-    return {
-        "state": 2 * size + 1,
-        "moved": 1,
-        "fault": 1,
-        "gap": 1,
-        "changes": size,
+    return at.places(
+        state=2 * size + 1,
+        moved=1,
+        fault=1,
+        gap=1,
+        changes=size,
         # The product of the Jacobians, column by column, with a power of two taken out of each.
-        "monodromy": size**2,
-        "exponents": size,
+        monodromy=size**2,
+        exponents=size,
         # Its determinant, as a wide number, which would cancel if it were taken afterwards.
-        "determinant": 2,
+        determinant=2,
         # The power of two by which the block of the absent states is understated.
-        "lift": 1,
-        "lows": size,
-        "highs": size,
-        "rises": 1,
-        "least_period": 1,
-    }
+        lift=1,
+        lows=size,
+        highs=size,
+        rises=1,
+        least_period=1,
+    )
 
 
 def find_returns(stepper: Stepper, cells: Floats, longest: int) -> Floats:
@@ -50,9 +52,10 @@ def find_returns(stepper: Stepper, cells: Floats, longest: int) -> Floats:
 def polish(stepper: Stepper, cells: Floats, given: Floats, tries: int) -> Floats:
     """Take up to `tries` Newton steps from each cell's state, and describe the lap from where they end.
 
-    `given` holds the period, the gap that is small enough, a dimension, and the height through which its rises count.
+    `given` holds the period, the gap that is small enough, a dimension, the height through which its rises count,
+    and the distance after which to give up.
     """
-    out = np.empty((sum(lap_fields(stepper.layout.dimension).values()), cells.shape[1]))
+    out = np.empty((at.height_of(lap_fields(stepper.layout.dimension)), cells.shape[1]))
     run(_polish, stepper, cells, out, tries, given=given)
     return out
 
@@ -77,12 +80,12 @@ class _Lap:
 
     def __init__(self, cells: Generation) -> None:
         self._cells, size, fields = cells, cells.size, lap_fields(cells.size)
-        self._running, self.rows = Rows(sum(fields.values())), Rows(sum(fields.values()))
+        self._running, self.rows = Rows(at.height_of(fields)), Rows(at.height_of(fields))
         self._now, self.kept = (
-            {name: rows.part(*place) for name, place in at.places(fields).items()}
+            {name: rows.part(place.start, place.stop - place.start) for name, place in fields.items()}
             for rows in (self._running, self.rows)
         )
-        self._first_gathered = at.places(fields)["fault"][0]
+        self._first_gathered = fields["fault"].start
         self._columns = [self._now["monodromy"].part(n * size, size) for n in range(size)]
         self._before = Rows(1)
 
@@ -128,34 +131,25 @@ class _Lap:
         now["lift"][0] += cells.lift
 
     def correct(self, chosen: Mask) -> Lanes:
-        """One Newton step, of at most a factor e in each density. Returns the length of the whole step."""
+        """One Newton step. Returns its whole length."""
         cells, kept, size = self._cells, self.kept, self._cells.size
         start = pairs(kept["state"])
         matrix = [
             [wide.narrow(kept["monodromy"][j * size + i], kept["exponents"][j]) for j in range(size)]
             for i in range(size)
         ]
-        for i, row in enumerate(matrix):
-            if cells.haunted:
-                row[:] = [where(start[i][0] == 0.0, 0.0, entry) for entry in row]
-            row[i] -= 1.0
-        shifts = matrices.solve(matrix, [-change for change in kept["changes"]])
-        length = reduce(maximum, map(abs, shifts))
-        reach: Lanes | float = 1.0
-        if cells.layout.signed:
-            reach = reduce(maximum, (abs(cells.coordinate(n, wide.narrow(*start[n]))) for n in range(size)), reach)
-        damping = 1.0 / maximum(length / reach, 1.0)
-        kept["state"].part(0, 2 * size).set(cells.shifted(start, [shift * damping for shift in shifts]), chosen)
+        state, length = newton_step(cells, start, matrix, list(kept["changes"]))
+        kept["state"].part(0, 2 * size).set(state, chosen)
         kept["moved"][0] += where(chosen, length, 0.0)
         return length
 
 
 def _polish(call: Call) -> None:
     cells, (tries,) = Generation(call, haunted=True), call.counts
-    lap, given, going = _Lap(cells), Rows(4), Rows(2)
+    lap, given, going = _Lap(cells), Rows(5), Rows(2)
     with cells.blocks() as first:
         call.given.read(given, first)
-        period, enough, watched, centre = given
+        period, enough, watched, centre, reach = given
         lap.rows.fill(0.0)
         lap.kept["state"].set(cells.state)
         lap.kept["gap"][0] = math.inf
@@ -165,6 +159,7 @@ def _polish(call: Call) -> None:
             # A small gap is no sign of the end: at a double root it is the square of the error.
             chosen = (going[0] > 0.0) & (lap.kept["gap"][0] > enough) & (going[1] > 1e-8)
             chosen &= matrices.total(map(abs, lap.kept["changes"])) < math.inf
+            chosen &= lap.kept["moved"][0] < reach
             go_on_if((number < tries) & any_of(chosen))
             going.set([where(chosen, period, 0.0), lap.correct(chosen)])
         with steps(0, 2) as part:

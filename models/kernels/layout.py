@@ -17,7 +17,8 @@ ZERO = -1e303
 CEILING = 332.0
 """log2 of the density, about 1e100, past which an orbit counts as unbounded."""
 
-SOUND, WENT_NEGATIVE, OVERFLOWED, UNDEFINED = range(4)
+SOUND, WENT_NEGATIVE, OVERFLOWED, UNDEFINED, DOUBTFUL = range(5)
+"""How a run ended. The cheap tier reports no fault but the last, which hands the cell on."""
 
 
 @dataclass(frozen=True)
@@ -62,18 +63,27 @@ class Layout:
         return self.slopes + self.dimension**2
 
     @cached_property
+    def extreme(self) -> int:
+        """How many parameters and constants are too large or too small for the cheap tier."""
+        return self.wholes + len(self.odds)
+
+    @cached_property
     def constants(self) -> int:
         """Whatever the model computes from its parameters alone."""
-        return self.wholes + len(self.odds)
+        return self.extreme + 1
 
     @cached_property
     def rows(self) -> int:
         return self.constants + MAX_CONSTANTS
 
 
-def places(fields: Mapping[str, int]) -> dict[str, tuple[int, int]]:
-    """The first row and the number of rows of each field, when they are stacked in order."""
+def places(**fields: int) -> dict[str, slice]:
+    """The rows of each field, when so many of each are stacked in order."""
     found, first = {}, 0
     for name, count in fields.items():
-        found[name], first = (first, count), first + count
+        found[name], first = slice(first, first + count), first + count
     return found
+
+
+def height_of(fields: Mapping[str, slice]) -> int:
+    return int(max(place.stop for place in fields.values()))

@@ -1,6 +1,6 @@
 """Arithmetic on wide numbers: a mantissa m and a separate exponent k, worth m * 2**k.
 
-The exponent is itself a double, so a density of 1e-100000 keeps its sign and all 53 bits.
+The exponent is itself a floating-point number, so a density of 1e-100000 keeps its sign and all its digits.
 """
 
 import math
@@ -14,11 +14,11 @@ from herbivory.models.kernels.lanes import (
     minimum,
     rint,
     spread,
+    tier,
     two_to,
     unit_scale,
     where,
 )
-from herbivory.models.kernels.layout import FLOOR, ZERO
 
 Wide = tuple[Lanes, Value]
 """A plain double has the exponent 0.0, for which no instructions are written."""
@@ -36,6 +36,9 @@ _ATANH = (
     0.07309671726756307, 0.07665743617932867, 0.09091448091741543, 0.11111105518908294, 0.14285714313285103,
     0.19999999999949095, 0.3333333333333335,
 )  # fmt: skip
+# The same for the cheap tier.
+_SHORT_EXPREL = 0.00836317763, 0.0418756764, 0.16666577, 0.499993719, 1.0
+_SHORT_ATANH = 0.147910708, 0.199943661, 0.333333426
 # π in three parts, likewise, and the series of sin(t)/t in t**2.
 _PI_PARTS = 3.1415926218032837, 3.1786509424591713e-08, 1.2246467991473532e-16
 _SINC = tuple((-1) ** n / math.factorial(2 * n + 1) for n in range(10, -1, -1))
@@ -49,11 +52,13 @@ def _polynomial(coefficients: Sequence[float], t: Lanes) -> Lanes:
 
 
 def narrow(m: Lanes, k: Value) -> Lanes:
-    """The plain double, for use beside numbers of ordinary size.
+    """The plain number, for use beside others of ordinary size. It stops at the tier's `faint`."""
+    return m * two_to(minimum(maximum(k, tier().faint), tier().vast)) if isinstance(k, Lanes) else m * 2.0**k
 
-    It stops at 2**-250, so that a product of four is never a slow denormal.
-    """
-    return m * two_to(minimum(maximum(k, -250.0), 1000.0)) if isinstance(k, Lanes) else m * 2.0**k
+
+def narrow_state(m: Lanes, k: Value) -> Lanes:
+    """In the cheap tier, the guard has an eye on large states."""
+    return m * two_to(maximum(k, tier().faint)) if tier().cheap else narrow(m, k)
 
 
 def split(value: Lanes) -> tuple[Lanes, Lanes]:
@@ -63,7 +68,15 @@ def split(value: Lanes) -> tuple[Lanes, Lanes]:
 
 def normalise(m: Lanes, k: Value) -> tuple[Lanes, Lanes]:
     m, shift = split(m)
-    return m, where(m == 0.0, ZERO, maximum(k + shift, FLOOR))
+    return m, where(m == 0.0, tier().zero, maximum(k + shift, tier().floor))
+
+
+def normalise_density(m: Lanes, k: Value) -> tuple[Lanes, Lanes]:
+    """In the cheap tier, the guard has an eye on zeros and on the deepest dips."""
+    if not tier().cheap:
+        return normalise(m, k)
+    m, shift = split(m)
+    return m, k + shift
 
 
 def height(m: Lanes, k: Value) -> Lanes:
@@ -73,14 +86,21 @@ def height(m: Lanes, k: Value) -> Lanes:
 
 def add(m: Lanes, k: Value, other_m: Lanes, other_k: Value) -> Wide:
     # A zero's exponent means nothing, and must not swamp the other term.
-    k, other_k = where(m == 0.0, ZERO, k), where(other_m == 0.0, ZERO, other_k)
+    k, other_k = where(m == 0.0, tier().zero, k), where(other_m == 0.0, tier().zero, other_k)
     top = maximum(k, other_k)
-    return narrow(m, k - top) + narrow(other_m, other_k - top), top
+    return _lowered(m, k - top) + _lowered(other_m, other_k - top), top
+
+
+def _lowered(m: Lanes, k: Lanes) -> Lanes:
+    return m * two_to(maximum(k, 2 * tier().faint))
 
 
 def _reduce(z: Lanes) -> tuple[Lanes, Lanes, Lanes]:
     """k, t and q with e**z = (1 + t*q) * 2**k."""
     k = rint(z * (1 / _LN2))
+    if tier().cheap:
+        t = z - k * _LN2
+        return k, t, _polynomial(_SHORT_EXPREL, t)
     # Past 2**52 the remainder is rounding error of any size.
     t = minimum(maximum(z - k * _LN2_HIGH - k * _LN2_LOW, -0.5), 0.5)
     return k, t, _polynomial(_EXPREL, t)
@@ -93,8 +113,8 @@ def exp(z: Lanes) -> Wide:
 
 def _cap(k: Lanes) -> tuple[Lanes, Lanes]:
     """2**k as a wide number that keeps in its mantissa as much as 1 can still be taken from."""
-    kept = minimum(k, 64.0)
-    return two_to(maximum(kept, -250.0)), k - kept
+    kept = minimum(k, tier().fraction + 12.0)
+    return two_to(maximum(kept, tier().faint)), k - kept
 
 
 def expm1(z: Lanes, z_m: Lanes, z_k: Value) -> Wide:
@@ -118,7 +138,7 @@ def exprel_slope(z: Lanes) -> Wide:
     ratio_m, ratio_k = exprel(z)
     far = (narrow(m, k - ratio_k) - ratio_m) / z
     series = 1 / 2 + z * (1 / 3 + z * (1 / 8 + z * (1 / 30 + z * (1 / 144 + z * (1 / 840)))))
-    return where(abs(z) < 0.01, series, far), ratio_k
+    return where(abs(z) < (0.2 if tier().cheap else 0.01), series, far), ratio_k
 
 
 def expm1_elasticity(z: Lanes) -> Lanes:
@@ -132,7 +152,7 @@ def _log1p_ratio(z: Lanes) -> Lanes:
     """log(1 + z)/z for 1 + z between sqrt(1/2) and sqrt(2)."""
     inverse = 1.0 / (2.0 + z)
     square = (z * inverse) * (z * inverse)
-    return 2.0 * inverse * (_polynomial(_ATANH, square) * square + 1.0)
+    return 2.0 * inverse * (_polynomial(_SHORT_ATANH if tier().cheap else _ATANH, square) * square + 1.0)
 
 
 def log(m: Lanes, k: Value) -> Lanes:

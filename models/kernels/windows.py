@@ -1,42 +1,44 @@
 """The sweep: discard a transient, then gather statistics over a window of generations."""
 
 import math
+from functools import cache
 
 import numpy as np
 
 from herbivory.models.arrays import Floats
 from herbivory.models.kernels import layout as at
 from herbivory.models.kernels import matrices, wide
-from herbivory.models.kernels.flow import Rows, Whole, steps
+from herbivory.models.kernels.flow import Rows, Whole, steps, when
 from herbivory.models.kernels.generation import LN2, Generation, pick
 from herbivory.models.kernels.jit import Call, Stepper, run
-from herbivory.models.kernels.lanes import Lanes, maximum, minimum, spread, where
+from herbivory.models.kernels.lanes import Lanes, exponent_of, maximum, minimum, spread, tier, where
 
 BATCHES = 8
 
 
-def window_fields(size: int) -> dict[str, int]:
+@cache
+def window_fields(size: int) -> dict[str, slice]:
     """The rows of the statistics. There is a tangent for each dimension, kept at right angles to those before it."""
-    return {
-        "fault": 1,
+    return at.places(
+        fault=1,
         # The least and greatest coordinates, in the window's first half and then in its second.
-        "lows": 2 * size,
-        "highs": 2 * size,
+        lows=2 * size,
+        highs=2 * size,
         # Log growth of each tangent by the middle of the window, by three quarters and by the end.
-        "stretch": 3 * size,
+        stretch=3 * size,
         # The same per generation under a smooth weight, which converges fast on a loop.
-        "smooth": size,
+        smooth=size,
         # 1 where a tangent began along an absent state, and so points across a face.
-        "across": size,
+        across=size,
         # Log growth of each state (a ghost's, if absent), and the sum of its squares over the batches.
-        "growth": size,
-        "squares": size,
+        growth=size,
+        squares=size,
         # Rises of the watched state from below one height to above another: how many, and when first and last.
-        "rises": 3,
-        "upper": 1,
+        rises=3,
+        upper=1,
         # How near the orbit came to having all its states common at once.
-        "shallowest": 1,
-    }
+        shallowest=1,
+    )
 
 
 def observe(
@@ -46,7 +48,7 @@ def observe(
 
     `given` holds the watched dimension, and the lower and upper heights of an outbreak.
     """
-    out = np.empty((sum(window_fields(stepper.layout.dimension).values()), cells.shape[1]))
+    out = np.empty((at.height_of(window_fields(stepper.layout.dimension)), cells.shape[1]))
     run(_observe, stepper, cells, out, transient, length, given=given, draws=draws, variant=(haunted,))
     return out
 
@@ -63,8 +65,11 @@ class _Tangents:
         self._volume = [Rows(1)] * (not cells.haunted)
         self._exponents, self._sizes = Rows(size), Rows(size)
         self._lift = Rows(1)
-        # No slope is below 2**-250 unless it is zero, so four steps cannot underflow.
+        # No slope is below the tier's `faint` unless it is zero, so four exact steps cannot underflow.
         self.stride = 4 if len(self._vectors) < 2 else 1
+        if tier().cheap and self.stride == 1:
+            # Here the guard sees to the digits that are lost between two rounds of Gram-Schmidt.
+            self.stride = 2 if cells.haunted else 4
 
     def open(self, across: Rows) -> None:
         cells = self._cells
@@ -104,7 +109,9 @@ class _Tangents:
                 flat = matrices.total(map(abs, vector)) < 1e-13 * matrices.total(map(abs, rows))
                 vector = [where(flat, 0.0, entry) for entry in vector]
             vector, size, exponent = matrices.rescaled(vector)
-            earlier.append((vector, 1.0 / (matrices.dot(vector, vector) + 1e-300)))
+            if tier().cheap:
+                self._guard(n, size, exponent, rows)
+            earlier.append((vector, 1.0 / (matrices.dot(vector, vector) + (1e-30 if tier().cheap else 1e-300))))
             exponent += self._lift[0] * self._across[n] if self._cells.haunted else 0.0
             grown.append(exponent + size - self._sizes[n])
             rows.set(vector)
@@ -112,13 +119,20 @@ class _Tangents:
         self._lift[0] = 0.0
         return grown
 
+    def _guard(self, n: int, size: Lanes, exponent: Lanes, before: Rows) -> None:
+        """A sharp squeeze takes more digits than the cheap tier has. Across a face, there may be no growth at all."""
+        squeezed = ~(exponent > -40.0)
+        if 0 < n < len(self._vectors):
+            squeezed |= exponent < exponent_of(matrices.total(map(abs, before))) - 18.0
+        self._cells.doubt(squeezed & ~((size == 0.0) & (self._across[n] > 0.0)) if self._cells.haunted else squeezed)
+
     def each(self, values: list[Lanes]) -> list[Lanes]:
         """From what was measured, with the volume last, to the same for each tangent."""
         if not self._volume or len(values) == 1:
             return values
         *others, volume = values
-        collapsed = (volume < at.FLOOR) | (others[-1] < at.FLOOR)
-        return [*others, where(collapsed, at.ZERO, volume - matrices.total(others))]
+        collapsed = (volume < tier().floor) | (others[-1] < tier().floor)
+        return [*others, where(collapsed, tier().zero, volume - matrices.total(others))]
 
     @property
     def logs(self) -> list[Lanes]:
@@ -129,8 +143,8 @@ class _Tally:
     def __init__(self, cells: Generation) -> None:
         self._cells, self._size = cells, cells.size
         fields = window_fields(cells.size)
-        self.rows = Rows(sum(fields.values()))
-        self._of = {name: self.rows.part(*place) for name, place in at.places(fields).items()}
+        self.rows = Rows(at.height_of(fields))
+        self._of = {name: self.rows.part(place.start, place.stop - place.start) for name, place in fields.items()}
         self.tangents = _Tangents(cells)
         self._lower, self._armed, self._weights, self._marks = Rows(1), Rows(1), Rows(1), Rows(cells.size)
 
@@ -195,15 +209,20 @@ def _observe(call: Call, haunted: bool) -> None:
         call.given.read(given, first)
         watched, lower, upper = given
         centre[0] = 0.0
-        with steps(0, transient) as time:
+        averaged = (transient // 2).at_most(256)
+        with (
+            steps(0, transient, 128) as begun,
+            when(cells.alive),
+            steps(begun, (begun + 128).at_most(transient)) as time,
+        ):
             cells.advance(at.MOVE, time)
             cells.shake()
-            height = pick(watched, cells.heights)
-            # A state that is zero at times is below any level then, but must not swamp the mean.
-            height = where(height < at.FLOOR, -1e6, height) if cells.haunted else height
-            centre[0] += height * (time * 2 >= transient).lanes
-        tally.open(centre[0] / maximum((transient // 2).lanes, 1.0), lower, upper)
-        with steps(0, BATCHES) as batch:
+            with when(time >= transient - averaged):
+                height = pick(watched, cells.heights)
+                # A state that is zero at times is below any level then, but must not swamp the mean.
+                centre[0] += where(height < tier().floor, -1e6, height) if cells.haunted else height
+        tally.open(centre[0] / maximum(averaged.lanes, 1.0), lower, upper)
+        with steps(0, (length >= 1) * BATCHES) as batch, when(cells.alive):
             end = (batch + 1) * length // BATCHES
             with steps(batch * length // BATCHES, end, stride) as begun:
                 ended = (begun + stride).at_most(end)
@@ -211,6 +230,7 @@ def _observe(call: Call, haunted: bool) -> None:
                     cells.advance(at.DIFFERENTIATE, transient + time)
                     cells.shake()
                     tally.record(batch // (BATCHES // 2), watched, time.lanes)
+                cells.dither(begun)
                 middle = 0.5 * (begun + ended).lanes
                 arch = middle * (length.lanes - middle)
                 tally.weigh(arch * arch, (ended - begun).lanes)

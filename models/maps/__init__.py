@@ -11,12 +11,13 @@ from herbivory.models.maps.matching import (
     settled_logs,
 )
 from herbivory.models.maps.orbit_diagrams import orbit_diagram
-from herbivory.models.maps.region_maps import Grid, region_map, sketch, sweep, varied_over
+from herbivory.models.maps.region_maps import Grid, region_map, sweep, varied_over
 from herbivory.models.maps.rounding import COLLAPSE_GENERATIONS, false_extinctions
+from herbivory.models.maps.views import map_view
 from herbivory.models.maps.zones import zones_of_map
 
 __all__ = [
     "AMPLITUDE_FACTOR", "COLLAPSE_GENERATIONS", "PERIOD_TOLERANCE", "Edge", "Grid", "Match", "aligned", "edge_along",
-    "false_extinctions", "find_edges", "match", "model_rhythm", "orbit_diagram", "region_map", "settled_logs", "sketch",
-    "sweep", "varied_over", "zones_of_map",
+    "false_extinctions", "find_edges", "map_view", "match", "model_rhythm", "orbit_diagram", "region_map",
+    "settled_logs", "sweep", "varied_over", "zones_of_map",
 ]  # fmt: skip

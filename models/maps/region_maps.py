@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from herbivory.models.arrays import Floats
+from herbivory.models.arrays import Bools, Floats, Ints
 from herbivory.models.declarations import (
     EXPONENT_COLUMNS,
     Model,
@@ -22,13 +22,13 @@ from herbivory.models.declarations import (
 )
 from herbivory.models.errors import InputError
 from herbivory.models.orbits import Cells
-from herbivory.models.regimes import EFFORTS, REGIMES, STANDARD, Depth, Effort, Fates, survey
-from herbivory.models.work import Wanted, always, run_tiles
+from herbivory.models.regimes import REGIMES, STANDARD, Effort, Fates, Regime, survey
+from herbivory.models.work import Wanted, always, run_tiles, thread_count
 
 MAX_CELLS = 4096 * 4096
 MAX_STORED_CELLS = 65536 * 65536
-_TILE = 128, 64
-"""Rows and columns. Tall, since cells in one column often share their run without the consumer."""
+_TILE = 1 << 15
+"""The most cells that a thread takes at once."""
 
 Grid = Mapping[str, Floats]
 """The values of the horizontal parameter, then of the vertical one."""
@@ -106,26 +106,57 @@ def check_size(size: int | Sequence[int], most: int) -> tuple[int, int]:
     return columns, rows
 
 
-def sketch(setting: Setting, grid: Grid, depth: Depth, wanted: Wanted = always) -> xr.Dataset:
-    return sweep(setting, grid, EFFORTS[depth], wanted)
-
-
 def sweep(
-    setting: Setting, grid: Grid, effort: Effort, wanted: Wanted = always, progress: Progress | None = None
+    setting: Setting,
+    grid: Grid,
+    effort: Effort,
+    wanted: Wanted = always,
+    progress: Progress | None = None,
+    known: Sequence[tuple[xr.Dataset, bool]] = (),
 ) -> xr.Dataset:
-    dataset, done = blank_map(setting, grid, effort), 0
-    arrays = {name: dataset[name].values for name in dataset.data_vars}
+    """Cells of the `known` maps are copied. With each comes whether its undecided cells are to be copied too."""
+    dataset = blank_map(setting, grid, effort)
+    arrays = {str(name): dataset[name].values for name in dataset.data_vars}
+    missing, (across, up) = ~_copied(arrays, grid, known), grid.values()
 
-    def work(tile: Patch) -> tuple[Patch, Fates]:
-        return tile, survey(Cells.of(setting, varied_over(part_of(grid, tile))), effort, wanted)
+    def work(tile: Ints) -> Fates:
+        rows, columns = np.divmod(tile, across.size)
+        return survey(Cells.of(setting, dict(zip(grid, (across[columns], up[rows]), strict=True))), effort, wanted)
 
-    for tile, fates in run_tiles(work, patches(grid, *_TILE)):
+    tiles, done = _combs(missing, _TILE // max(setting.model.dimension - 1, 1)), 0
+    for tile, fates in zip(tiles, run_tiles(work, tiles), strict=True):
         for name, (_, values) in _variables(setting.model, fates).items():
-            arrays[name][tile] = values.reshape(arrays[name][tile].shape)
-        done += fates.regime.size
+            arrays[name].ravel()[tile] = values
+        done += tile.size
         if progress:
-            progress(done, arrays["regime"].size)
+            progress(done, missing.size)
     return dataset
+
+
+def _copied(arrays: Mapping[str, NDArray[Any]], grid: Grid, known: Sequence[tuple[xr.Dataset, bool]]) -> Bools:
+    copied = np.zeros(arrays["regime"].shape, bool)
+    for other, undecided_too in known:
+        sides = [(other[name].values, values) for name, values in reversed(list(grid.items()))]
+        mine = np.ix_(*(np.isin(values, theirs) for theirs, values in sides))
+        theirs = np.ix_(*(np.searchsorted(theirs, values[np.isin(values, theirs)]) for theirs, values in sides))
+        for name, values in arrays.items():
+            values[mine] = other[name].values[theirs]
+        copied[mine] = undecided_too or arrays["regime"][mine] != Regime.UNDECIDED
+    return copied
+
+
+def _combs(missing: Bools, most: int) -> list[Ints]:
+    """The missing cells of every n-th column, so that the tiles take about as long as each other.
+
+    Columns stay whole where they can, since their cells often share their run without the consumer.
+    """
+    threads, width, height, tiles = thread_count(), missing.shape[1], most // 32, list[Ints]()
+    for top in range(0, len(missing), height):
+        cells = np.flatnonzero(missing[top : top + height]) + top * width
+        count = -(-cells.size // (most * threads)) * threads if cells.size > 64 else 1
+        teeth = (cells % width % count).astype(np.uint16)
+        tiles += np.split(cells[np.argsort(teeth, kind="stable")], np.cumsum(np.bincount(teeth))[:-1])
+    return [tile for tile in tiles if tile.size]
 
 
 def blank_map(setting: Setting, grid: Grid, effort: Effort, writable: bool = True) -> xr.Dataset:

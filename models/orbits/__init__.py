@@ -1,13 +1,22 @@
 """Run models: single orbits, windows of statistics, and laps of cycles."""
 
 from herbivory.models.orbits.cells import LN2, LN10, Cells, densities, indices, log10_densities
-from herbivory.models.orbits.laps import NEUTRAL, Lap, best_returns, blocks_of
+from herbivory.models.orbits.laps import NEUTRAL, Lap, best_returns, blocks_of, centres_of
 from herbivory.models.orbits.plain import plain_orbit, rounds_to_zero
-from herbivory.models.orbits.runs import Orbit, advanced, image, orbit, orbit_through, run_orbit, trace
+from herbivory.models.orbits.runs import (
+    Orbit,
+    advanced,
+    advanced_cheaply,
+    image,
+    orbit,
+    orbit_through,
+    run_orbit,
+    trace,
+)
 from herbivory.models.orbits.windows import Window
 
 __all__ = [
-    "LN2", "LN10", "NEUTRAL", "Cells", "Lap", "Orbit", "Window", "advanced", "best_returns", "blocks_of", "densities",
-    "image", "indices", "log10_densities", "orbit", "orbit_through", "plain_orbit", "rounds_to_zero", "run_orbit",
-    "trace",
+    "LN2", "LN10", "NEUTRAL", "Cells", "Lap", "Orbit", "Window", "advanced", "advanced_cheaply", "best_returns",
+    "blocks_of", "centres_of", "densities", "image", "indices", "log10_densities", "orbit", "orbit_through",
+    "plain_orbit", "rounds_to_zero", "run_orbit", "trace",
 ]  # fmt: skip

@@ -6,14 +6,14 @@ scale. An absent state's is minus infinity.
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from herbivory.models.arrays import Bools, Floats, Ints
 from herbivory.models.declarations import DRIVERS, Model, Setting, own_parameters, system
-from herbivory.models.kernels import SILENCE, Stepper, half_normal
+from herbivory.models.kernels import EXACT, SILENCE, Stepper, Tier, half_normal
 from herbivory.models.kernels import layout as at
 
 LN2, LN10 = np.log(2), np.log(10)
@@ -46,7 +46,10 @@ class Cells:
 
     @property
     def stepper(self) -> Stepper:
-        return Stepper(self.layout, system(self.model).step, self.model.consumer, len(self.model.states))
+        return self.stepper_in(EXACT)
+
+    def stepper_in(self, tier: Tier) -> Stepper:
+        return Stepper(self.layout, tier, system(self.model).step(tier), self.model.consumer, len(self.model.states))
 
     def __len__(self) -> int:
         return int(self.rows.shape[1])
@@ -107,7 +110,7 @@ class Cells:
         """At plain states, as [state, cell], that have stood still for as long as any lag looks back."""
         return self.in_state(wide_state(self.model, np.asarray(states, float).reshape(len(self.model.states), -1)))
 
-    @property
+    @cached_property
     def absent(self) -> Bools:
         return np.asarray((self.state[:-1:2] == 0) & (not self.model.signed))
 

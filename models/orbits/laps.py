@@ -23,6 +23,13 @@ def best_returns(cells: Cells, longest: int) -> Floats:
     return kernels.find_returns(cells.stepper, cells.rows, longest)
 
 
+def centres_of(cells: Cells, guesses: Floats, only_stable: bool) -> tuple[Cells, Bools, Bools]:
+    """The cells at an equilibrium that is no saddle, whether each has one, and whether that is stable."""
+    enough = kernels.SINK if only_stable else kernels.CENTRE
+    rows = kernels.find_centres(cells.stepper, cells.rows, guesses, enough, own_first=not only_stable)
+    return cells.in_state(rows[:-1]), rows[-1] >= kernels.CENTRE, rows[-1] == kernels.SINK
+
+
 @dataclass(frozen=True, eq=False)
 class Lap:
     """`period` generations from the state in which the `cells` stand."""
@@ -33,11 +40,17 @@ class Lap:
 
     @classmethod
     def polished(
-        cls, cells: Cells, period: ArrayLike, tries: int, enough: float = 5e-16, centre: ArrayLike = 0.0
+        cls,
+        cells: Cells,
+        period: ArrayLike,
+        tries: int,
+        enough: float = 5e-16,
+        centre: ArrayLike = 0.0,
+        reach: float = np.inf,
     ) -> "Lap":
-        """After up to `tries` steps of Newton's method, which stops at a gap that is small `enough`."""
-        given = np.empty((4, len(cells)))
-        given[0], given[1], given[2], given[3] = period, enough, watched_in(cells), centre
+        """After up to `tries` steps of Newton's method, which stops at a gap small `enough`, or out of `reach`."""
+        given = np.empty((5, len(cells)))
+        given[0], given[1], given[2], given[3], given[4] = period, enough, watched_in(cells), centre, reach
         rows = kernels.polish(cells.stepper, cells.rows, given, tries)
         return cls(cells.in_state(rows[: cells.layout.scales]), given[0], rows)
 
@@ -54,8 +67,7 @@ class Lap:
         return taken
 
     def _field(self, name: str) -> Floats:
-        first, count = at.places(kernels.lap_fields(self.cells.model.dimension))[name]
-        return self.rows[first : first + count]
+        return self.rows[kernels.lap_fields(self.cells.model.dimension)[name]]
 
     @property
     def gap(self) -> Floats:
@@ -112,31 +124,39 @@ class Lap:
         """The product of the Jacobians, as [row, column, cell]. No entries join absent to present dimensions."""
         return np.asarray(self._columns * np.exp2(np.clip(self._field("exponents") + self._lifts, -1000, 300)))
 
+    def growth_of(self, dimension: int) -> Floats:
+        """The log of the multiplier of a dimension that no other acts on."""
+        exponent = self._field("exponents")[dimension] + self._lifts[dimension]
+        return unbounded_rates(np.log(np.abs(self._columns[dimension, dimension])) + LN2 * exponent)
+
     @cached_property
-    def _spectrum(self) -> tuple[Floats, Complexes, Bools]:
-        """The logarithms of the multipliers' sizes, their directions, and which of them are swamped by rounding."""
-        columns, exponents = np.nan_to_num(self._columns), self._field("exponents")
-        logs, values = np.empty(exponents.shape), np.empty(exponents.shape, complex)
-        swamped = np.zeros(exponents.shape, bool)
+    def _spectrum(self) -> tuple[Floats, Floats, Floats, Bools]:
+        """The logarithms of the multipliers' sizes; the multipliers' two parts, in any units; and which are swamped."""
+        columns, exponents = self._columns, self._field("exponents")
+        if (broken := ~np.isfinite(columns).all(axis=(0, 1))).any():
+            columns = np.where(broken, 0.0, columns)
+        (logs, real, imaginary), swamped = np.empty((3, *exponents.shape)), np.zeros(exponents.shape, bool)
         with np.errstate(all="ignore"):
             for chosen, blocks in _grouped(columns != 0):
-                for block in map(np.array, blocks):
-                    place = np.ix_(block, chosen)
-                    top = exponents[place].max(axis=0)
-                    values[place] = found = _eigenvalues(
-                        columns[np.ix_(block, block, chosen)] * np.exp2(exponents[place] - top)
-                    )
-                    logs[place] = sizes = np.log(np.abs(found)) + LN2 * top
-                    swamped[place] = (len(block) > 1) & ~(sizes >= sizes[0] + _SWAMPED)
-            mantissa, exponent = self._field("determinant")
-            whole = np.log(np.abs(mantissa)) + LN2 * exponent
-            swamped |= (logs == -np.inf) & np.isfinite(whole)
-            rest = np.where(swamped, 0.0, logs).sum(axis=0)
-            # A single one follows from the determinant.
-            mended = swamped & (swamped.sum(axis=0) == 1) & np.isfinite(rest)
-            logs = np.where(np.isnan(self._columns).any(axis=(0, 1)), np.nan, np.where(mended, whole - rest, logs))
-            directions = np.where(values == 0, 1.0, values / np.abs(values))
-        return logs + LN2 * self._lifts, directions, swamped & ~mended
+                theirs, powers = columns[..., chosen], exponents[:, chosen]
+                for block in blocks:
+                    top = powers[block].max(axis=0)
+                    found = _eigenvalues(theirs[block][:, block] * np.exp2(powers[block] - top))
+                    sizes = np.log(np.hypot(*found)) + LN2 * top
+                    for n, row in enumerate(block):
+                        logs[row, chosen], real[row, chosen], imaginary[row, chosen] = sizes[n], *found[:, n]
+                        if len(block) > 1:
+                            swamped[row, chosen] = ~(sizes[n] >= sizes[0] + _SWAMPED)
+            if (swamped | (logs == -np.inf)).any():
+                mantissa, exponent = self._field("determinant")
+                whole = np.log(np.abs(mantissa)) + LN2 * exponent
+                swamped |= (logs == -np.inf) & np.isfinite(whole)
+                rest = np.where(swamped, 0.0, logs).sum(axis=0)
+                # A single one follows from the determinant.
+                mended = swamped & (swamped.sum(axis=0) == 1) & np.isfinite(rest)
+                logs, swamped = np.where(mended, whole - rest, logs), swamped & ~mended
+        logs[:, broken] = np.nan
+        return logs + LN2 * self._lifts, real, imaginary, swamped
 
     @cached_property
     def logs(self) -> Floats:
@@ -147,9 +167,11 @@ class Lap:
     def multipliers(self) -> Complexes:
         """In the order of `logs`."""
         with np.errstate(all="ignore"):
-            return np.where(self.logs > 700, np.inf, np.exp(self.logs) * self._spectrum[1])
+            values = self._spectrum[1] + 1j * self._spectrum[2]
+            directions = np.where(values == 0, 1.0, values / np.abs(values))
+            return np.where(self.logs > 700, np.inf, np.exp(self.logs) * directions)
 
-    @property
+    @cached_property
     def along(self) -> Floats:
         """The log of the largest multiplier along the face on which the lap lies."""
         return np.asarray(np.where(self.cells.absent, -np.inf, self.logs).max(axis=0))
@@ -157,13 +179,16 @@ class Lap:
     @property
     def turn(self) -> Floats:
         """The angle of that multiplier, in turns."""
-        leading = np.where(self.cells.absent, -np.inf, self.logs).argmax(axis=0)
-        return np.asarray(np.abs(np.angle(self._spectrum[1][leading, np.arange(leading.size)])) / (2 * np.pi))
+        leading, (real, imaginary) = (self.logs == self.along) & ~self.cells.absent, np.zeros((2, len(self.cells)))
+        for row in reversed(range(len(leading))):
+            np.copyto(real, self._spectrum[1][row], where=leading[row])
+            np.copyto(imaginary, self._spectrum[2][row], where=leading[row])
+        return np.asarray(np.arctan2(np.abs(imaginary), real) / (2 * np.pi))
 
     @property
     def exponents(self) -> Floats:
         """The Lyapunov exponents, in the order of `logs`. Those that are swamped are measured by going round again."""
-        exponents, swamped = self.logs / self.period, self._spectrum[2]
+        exponents, swamped = self.logs / self.period, self._spectrum[3]
         again = np.flatnonzero(swamped.any(axis=0))
         if again.size:
             measured = Window.observe(self.cells.take(again), 0, 0, 2048).smooth_exponents
@@ -185,12 +210,13 @@ def _blocks(links: bytes, size: int) -> list[list[int]]:
     return [list(block) for block in dict.fromkeys(tuple(np.flatnonzero(row).tolist()) for row in reach & reach.T)]
 
 
-def _grouped(links: Bools) -> list[tuple[Ints, list[list[int]]]]:
+def _grouped(links: Bools) -> list[tuple[Ints | slice, list[list[int]]]]:
     """The cells that have each pattern of entries, with its blocks."""
-    size = len(links)
-    weights = (1 << np.arange(size * size)) * ~np.eye(size, dtype=bool).ravel()
-    codes, groups = weights @ links.reshape(size * size, -1), []
-    pending = np.arange(codes.size)
+    entries = links[~np.eye(len(links), dtype=bool)]
+    if links.size and (entries == entries[:, :1]).all():
+        return [(slice(None), blocks_of(links[..., 0]))]
+    codes, pending = (1 << np.arange(len(entries))) @ entries, np.arange(links.shape[2])
+    groups: list[tuple[Ints | slice, list[list[int]]]] = []
     while pending.size:
         alike = codes[pending] == codes[pending[0]]
         groups.append((pending[alike], blocks_of(links[..., pending[0]])))
@@ -198,15 +224,18 @@ def _grouped(links: Bools) -> list[tuple[Ints, list[list[int]]]]:
     return groups
 
 
-def _eigenvalues(matrices: Floats) -> Complexes:
-    """Of [row, column, cell], largest first. For the smallest matrices, LAPACK's overhead would be most of a map."""
+def _eigenvalues(matrices: Floats) -> Floats:
+    """Of [row, column, cell], as [real or imaginary, largest first, cell].
+
+    For the smallest matrices, LAPACK's overhead would be most of a map.
+    """
     if len(matrices) == 1:
-        return np.asarray(matrices[0], complex)
+        return np.array([matrices[0], np.zeros_like(matrices[0])])
     if len(matrices) == 2:
         (a, b), (c, d) = matrices
         half, excess = (a + d) / 2, ((a - d) / 2) ** 2 + b * c
-        root = np.sqrt(np.abs(excess))
-        spread = np.where(excess < 0, 1j * root, np.copysign(root, half))
-        return np.array([half + spread, half - spread])
+        apart, turn = np.copysign(np.sqrt(np.maximum(excess, 0)), half), np.sqrt(np.maximum(-excess, 0))
+        return np.array([[half + apart, half - apart], [turn, -turn]])
     values = np.linalg.eigvals(matrices.transpose(2, 0, 1)).T.astype(complex)
-    return np.asarray(np.take_along_axis(values, np.argsort(-np.abs(values), axis=0, kind="stable"), axis=0))
+    values = np.take_along_axis(values, np.argsort(-np.abs(values), axis=0, kind="stable"), axis=0)
+    return np.array([values.real, values.imag])

@@ -8,6 +8,7 @@ from herbivory.models.arrays import Floats
 from herbivory.models.declarations import MAX_GENERATIONS, ModelLike, Setting, as_whole, make_setting
 from herbivory.models.kernels import layout as at
 from herbivory.models.orbits.cells import Cells, densities, log10_densities
+from herbivory.models.orbits.windows import Window
 
 _ENDINGS = {at.WENT_NEGATIVE: "negative", at.OVERFLOWED: "unbounded", at.UNDEFINED: "undefined"}
 
@@ -59,6 +60,12 @@ def advanced(cells: Cells, generations: int) -> tuple[Cells, Floats]:
     """The cells after some generations without noise, and the fault of each."""
     states, faults = kernels.trace(cells.stepper, cells.rows, generations, 1)
     return cells.in_state(states[..., 0]), faults
+
+
+def advanced_cheaply(cells: Cells, generations: int) -> tuple[Cells, Floats]:
+    """The same in the cheap tier, for cells without noise. What it cannot be trusted with is run again."""
+    window = Window.observe(cells, 0, generations, 0, cheaply=True)
+    return window.cells, window.fault
 
 
 def image(setting: Setting, states: Floats) -> Floats:

@@ -8,6 +8,7 @@ import numpy as np
 from herbivory.models import kernels
 from herbivory.models.arrays import Bools, Floats, Ints
 from herbivory.models.declarations import structure
+from herbivory.models.kernels import CHEAP, EXACT
 from herbivory.models.kernels import layout as at
 from herbivory.models.orbits.cells import Cells, indices
 
@@ -23,7 +24,8 @@ def watched_in(cells: Cells) -> Floats:
 
 def unbounded_rates(rates: Floats) -> Floats:
     """What grows as a power of itself, and not in proportion, has a huge rate that stands for infinity."""
-    return np.where(np.abs(rates) > 1e7, np.copysign(np.inf, rates), rates)
+    huge = np.abs(rates) > 1e7
+    return np.where(huge, np.copysign(np.inf, rates), rates) if huge.any() else rates
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,20 +37,27 @@ class Window:
     length: int
 
     @classmethod
-    def observe(cls, cells: Cells, time: int, transient: int, length: int) -> "Window":
-        model, given = cells.model, np.empty((3, len(cells)))
-        given[0], level = watched_in(cells), cells.setting.level
-        given[1], given[2] = (cells.height_of(density, model.outbreaker) for density in (level / 5, level))
-        draws, haunted = cells.draws(time, transient + length), np.asarray(cells.absent.any(axis=0))
+    def observe(cls, cells: Cells, time: int, transient: int, length: int, cheaply: bool | Bools = False) -> "Window":
+        """`cheaply`, the exact tier runs only the cells that the cheap one cannot be trusted with."""
+        model, haunted = cells.model, np.asarray(cells.absent.any(axis=0))
         # At a kink a density can become exactly zero.
         haunted |= cells.layout.kinked and not model.signed
-        moved = cells.in_state(cells.state)
-        if haunted.all() or not haunted.any():
-            rows = kernels.observe(cells.stepper, moved.rows, given, draws, transient, length, bool(haunted.any()))
-            return cls(moved, rows, length)
-        rows = np.empty((sum(kernels.window_fields(model.dimension).values()), len(cells)))
-        for chosen in haunted, ~haunted:
-            part = cls.observe(cells.take(chosen), time, transient, length)
+        cheap = np.broadcast_to(cheaply, haunted.shape)
+        kinds = haunted + np.int8(2) * cheap
+        moved, again = cells.in_state(cells.state), [kinds == kind for kind in range(4)]
+        if not kinds.size or (kinds == kinds[0]).all():
+            given, level = np.empty((3, len(cells))), cells.setting.level
+            given[0] = watched_in(cells)
+            given[1], given[2] = (cells.height_of(density, model.outbreaker) for density in (level / 5, level))
+            stepper, draws = cells.stepper_in(CHEAP if cheap.any() else EXACT), cells.draws(time, transient + length)
+            rows = kernels.observe(stepper, moved.rows, given, draws, transient, length, bool(haunted.any()))
+            if cheap.any() and haunted.any():
+                moved = moved.without(cells.absent)
+            cheap, again = np.zeros_like(cheap), [rows[0] == at.DOUBTFUL]
+        else:
+            rows = np.empty((at.height_of(kernels.window_fields(model.dimension)), len(cells)))
+        for chosen in filter(np.size, map(indices, again)):
+            part = cls.observe(cells.take(chosen), time, transient, length, cheap[chosen])
             rows[:, chosen], moved.state[:, chosen] = part.rows, part.cells.state
         return cls(moved, rows, length)
 
@@ -56,9 +65,8 @@ class Window:
         return Window(self.cells.take(chosen), self.rows.take(indices(chosen), axis=1), self.length)
 
     def _field(self, name: str, *leading: int) -> Floats:
-        first, count = at.places(kernels.window_fields(self.cells.model.dimension))[name]
-        rows = self.rows[first : first + count]
-        return rows.reshape(*leading, count // leading[0], -1) if leading else rows
+        rows = self.rows[kernels.window_fields(self.cells.model.dimension)[name]]
+        return rows.reshape(*leading, len(rows) // leading[0], -1) if leading else rows
 
     @property
     def fault(self) -> Floats:

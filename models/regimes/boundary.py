@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from herbivory.models.arrays import Bools, Floats, Ints
-from herbivory.models.orbits import indices
+from herbivory.models.orbits import Cells, indices
 from herbivory.models.regimes.fates import Fates, largest_first
 
 if TYPE_CHECKING:
@@ -18,7 +18,9 @@ class Resident:
     """What the states that are present on one face do without the others. Many cells may share one run."""
 
     face: "Face"
+    runs: Cells
     shared: Fates
+    """The fate of each of the `runs`."""
     owners: Ints
     """For each cell, its place in `shared`."""
     shifts: Floats
@@ -26,7 +28,7 @@ class Resident:
 
     def take(self, chosen: Ints | Bools) -> "Resident":
         kept = indices(chosen)
-        return Resident(self.face, self.shared, self.owners[kept], self.shifts[kept])
+        return Resident(self.face, self.runs, self.shared, self.owners[kept], self.shifts[kept])
 
     def get(self, name: str) -> np.ndarray:
         """A field or property of the fates that the shifts do not change."""

@@ -5,8 +5,13 @@ from typing import Literal
 
 from herbivory.models.declarations import MAX_GENERATIONS, as_whole
 
-Depth = Literal["draft", "standard", "thorough"]
-"""How hard to look: for a first sketch, for a map, or for a single setting."""
+Depth = Literal["draft", "standard", "patient", "thorough"]
+"""How hard to look: for a first sketch, for a map, for the cells that it left undecided, or for a single setting."""
+
+# These catch only cycles and losses, which need a long transient more than a long window.
+_EARLY = (96, 32), (384, 128)
+# The cheap tier's sums and counts lose their digits in a longer window.
+_LONGEST_CHEAP = 1 << 16
 
 
 @dataclass(frozen=True)
@@ -21,19 +26,25 @@ class Effort:
     starts: int
     """How many starts to try in search of the attractor that keeps most states."""
     fixed: bool = False
+    cheap: bool = True
+    """Whether windows are tried in the cheap tier first. Cycles are always polished in the exact one."""
 
     @classmethod
     def exactly(cls, generations: int) -> "Effort":
         generations = as_whole("generations", generations, 2, MAX_GENERATIONS)
-        return cls(((generations // 2, generations - generations // 2),), 64, 64, 1, fixed=True)
+        discarded, window = generations // 2, generations - generations // 2
+        # Part of the transient is watched too, so that a cycle or a loss can end the run.
+        early = [_EARLY[n] for n in range(len(_EARLY)) if sum(map(sum, _EARLY[: n + 1])) + 256 <= discarded]
+        rounds, least = (*early, (discarded - sum(map(sum, early)), window)), max(window, 64)
+        return cls(rounds, least, least, 1, fixed=True, cheap=window <= _LONGEST_CHEAP)
 
 
 def _rounds(*lengths: int) -> tuple[tuple[int, int], ...]:
-    # The first two catch only cycles and losses, which need a long transient more than a long window.
-    return (96, 32), (384, 128), *((length, length) for length in lengths)
+    return *_EARLY, *((length + 2048 * (length == 4096), length) for length in lengths)
 
 
 DRAFT = Effort(_rounds(1024), 1024, 1024, 1)
 STANDARD = Effort(_rounds(1024, 4096, 16384), 1024, 4096, 3)
-THOROUGH = Effort(_rounds(1024, 4096, 16384, 1 << 17, 1 << 20), 1 << 17, 1 << 20, 16)
-EFFORTS: dict[Depth, Effort] = {"draft": DRAFT, "standard": STANDARD, "thorough": THOROUGH}
+THOROUGH = Effort(_rounds(1024, 4096, 16384, 1 << 17, 1 << 20), 1 << 17, 1 << 20, 16, cheap=False)
+PATIENT = Effort(_rounds(1024, 4096, 16384, 1 << 16, 1 << 18), 1024, 4096, 3, cheap=False)
+EFFORTS: dict[Depth, Effort] = {"draft": DRAFT, "standard": STANDARD, "patient": PATIENT, "thorough": THOROUGH}

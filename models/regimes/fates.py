@@ -77,6 +77,10 @@ class Fates:
             retry=unknown(dimension),
         )
 
+    @classmethod
+    def joined(cls, parts: list[Self]) -> Self:
+        return cls(*(np.concatenate([getattr(part, name) for part in parts], axis=-1) for name in vars(parts[0])))
+
     @property
     def bounded(self) -> Bools:
         """Whether the orbit was found to settle."""
@@ -117,8 +121,15 @@ class Fates:
         chosen = indices(cells)
         if chosen.size:
             for name, values in vars(self).items():
-                values[..., chosen] = getattr(other, name)
+                # Row by row is twice as quick.
+                for ours, theirs in zip(np.atleast_2d(values), np.atleast_2d(getattr(other, name)), strict=True):
+                    ours[chosen] = theirs
 
 
 def largest_first(exponents: Floats) -> Floats:
-    return -np.sort(-exponents, axis=0)
+    """By exchanges of whole rows, since NumPy is slow to sort many short columns. NaN comes last."""
+    rows = list(exponents)
+    for last in reversed(range(len(rows))):
+        for n in range(last):
+            rows[n], rows[n + 1] = np.fmax(rows[n], rows[n + 1]), np.minimum(rows[n], rows[n + 1])
+    return np.array(rows)

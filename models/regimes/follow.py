@@ -16,11 +16,12 @@ def follow(cells: Cells, effort: Effort, boundary: Boundary, wanted: Wanted) -> 
     dimension = cells.model.dimension
     fates, swings = Fates.undecided(dimension, len(cells)), Swings(dimension, len(cells))
     pending, time = np.arange(len(cells)), 0
+    cheap = np.full(len(cells), effort.cheap)
     for number, (transient, length) in enumerate(effort.rounds, 1):
         if not pending.size:
             break
         go_on(wanted)
-        window = Window.observe(cells, time, transient, length)
+        window = Window.observe(cells, time, transient, length, cheap)
         time, last = time + transient + length, number == len(effort.rounds)
         judge = Judge(window, time, effort, last, part_of(boundary, pending))
         judge.decide()
@@ -28,5 +29,6 @@ def follow(cells: Cells, effort: Effort, boundary: Boundary, wanted: Wanted) -> 
         going = judge.open & (not last)
         fates.put(pending[~going], judge.fates.take(~going))
         pending, cells = pending[going], window.cells.take(going)
+        cheap = (cheap & ~judge.stalled)[going]
         swings.keep(going)
     return fates

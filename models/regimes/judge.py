@@ -15,6 +15,7 @@ from herbivory.models.orbits import NEUTRAL, Cells, Lap, Window
 from herbivory.models.regimes.boundary import Boundary, part_of
 from herbivory.models.regimes.efforts import Effort
 from herbivory.models.regimes.fates import SURE, Fates, Regime, largest_first
+from herbivory.models.regimes.intermittency import intermittent_fates
 from herbivory.models.regimes.motions import (
     LONGEST_PERIOD,
     RARE,
@@ -28,6 +29,8 @@ from herbivory.models.regimes.motions import (
 _FAULTS = {at.WENT_NEGATIVE: Regime.NEGATIVE, at.OVERFLOWED: Regime.UNBOUNDED}
 _SHORT = 64
 _DIP = np.log(1e-6)
+_CHEAP_ROUNDING = 3e-6
+_STRETCH = 128.0
 
 
 class Judge:
@@ -47,18 +50,20 @@ class Judge:
         self.rare[cells.model.consumer] &= ~self.noisy
         # So deep that the exponent no longer registers one generation's growth.
         self.sunk: Bools = self.rare & (window.high < -1e15) & ~self.absent
-        self.near_return = np.zeros(len(cells), bool)
+        self.near_return, self.stalled = np.zeros((2, len(cells)), bool)
 
     def decide(self) -> None:
         long_enough = self.window.length >= self.effort.aperiodic
         self._lost_over_cycle()
-        if not self.effort.fixed:
-            self._lost_to_residents()
+        self._lost_to_residents()
         self._cycles(even_neutral=self.last or long_enough)
         if long_enough:
             self._lost_over_disorder()
             self._disorder()
         self._runaway(long_enough)
+        for resident in self.boundary if self.last and self.window.length > self.effort.aperiodic else ():
+            for cells, fates in intermittent_fates(self.window, resident, self.open):
+                self._record(cells, fates, np.ones(cells.size, bool))
         if self.last:
             # An undecided orbit still has finite-time exponents, and they say how near the case is.
             chosen = self.open & ~(self.rare & ~self.absent).any(axis=0)
@@ -120,9 +125,10 @@ class Judge:
         if not chosen.size:
             return
         on_face = self.cells.take(chosen).without(self._fading[:, chosen])
-        trial = Window.observe(on_face, self.time, 0 if self.noisy[chosen].all() else 64, self.window.length)
-        credible = self._chaos_is_credible(trial, part_of(self.boundary, chosen))
-        fates = window_fates(trial, aperiodic_regimes(trial, self.near_return[chosen], credible))
+        trial = Window.observe(
+            on_face, self.time, 0 if self.noisy[chosen].all() else 64, self.window.length, self.effort.cheap
+        )
+        fates = window_fates(trial, self._regimes(trial, chosen))
         invariant = trial.cells.absent.sum(axis=0) >= on_face.absent.sum(axis=0)
         invariant |= bool(structure(self.cells.model).rotating) & trial.across.any(axis=0)
         stays = self._stays_away(chosen, fates, fates.error**2 * trial.length, trial.across & ~self.absent[:, chosen])
@@ -162,6 +168,9 @@ class Judge:
         width = np.where(cells.absent, 0, (window.high - window.low)[:, chosen]).max(axis=0)
         short = period <= max(window.length / 32, 8)
         self.near_return[chosen] |= short & (gap * window.length < 4 * np.minimum(width, 3))
+        # A neutral cycle never closes in the cheap tier, whose rounding could pass for a loop.
+        self.stalled[chosen] |= gap < _CHEAP_ROUNDING
+        self.near_return[chosen] |= (gap < _CHEAP_ROUNDING) & short
         converging[found] = False
         if window.length > _SHORT and (again := np.flatnonzero(converging)).size:
             more, longer, _ = find_cycles(cells.take(again), min(LONGEST_PERIOD, window.length), centre[again])
@@ -171,13 +180,20 @@ class Judge:
     def _disorder(self) -> None:
         chosen = np.flatnonzero(self.open & ~self.sunk.any(axis=0))
         window = self.window.take(chosen)
-        credible = self._chaos_is_credible(window, part_of(self.boundary, chosen))
-        regimes = aperiodic_regimes(window, self.near_return[chosen], credible)
+        regimes = self._regimes(window, chosen)
         self._record(chosen, window_fates(window, regimes), regimes != Regime.UNDECIDED)
 
+    def _regimes(self, window: Window, chosen: Ints) -> Ints:
+        credible = self._chaos_is_credible(window, part_of(self.boundary, chosen))
+        # A long cycle or weak chaos passes for a loop in a short window, unless its tangent must stay very level.
+        level = 0.5 if window.length >= self.effort.precarious else 0.125
+        return aperiodic_regimes(window, self.near_return[chosen], credible, level)
+
     def _chaos_is_credible(self, window: Window, boundary: Boundary) -> Bools:
-        """Where a rare state may fail to recover, chaos can be a long way of dying out."""
-        credible, lost = np.ones(len(window.cells), bool), window.high == -np.inf
+        """Chaos can be a long way of reaching a cycle or, where a rare state may fail to recover, of dying out."""
+        lost = window.high == -np.inf
+        # Weak chaos is slow to find a narrow periodic window, so it is watched for longer.
+        credible: Bools = (window.stretch[2] > _STRETCH) | (window.length >= self.effort.precarious)
         for resident in boundary:
             absent, rate, error = resident.face.absent, resident.across, resident.get("error")
             safe = (rate > SURE * error) | lost[absent].all(axis=0) | lost[~absent].any(axis=0)

@@ -12,7 +12,7 @@ RARE = np.log(1e-4)
 """The coordinate below which a state is taken to be too rare to affect the others."""
 REPEATS = 2e-13
 """A gap that is only rounding."""
-_WORTH_POLISHING = 0.03
+_WORTH_POLISHING, _REACH = 0.03, 0.05
 
 
 def find_cycles(cells: Cells, longest: int, centre: Floats) -> tuple[Ints, Lap, Floats]:
@@ -21,8 +21,8 @@ def find_cycles(cells: Cells, longest: int, centre: Floats) -> tuple[Ints, Lap, 
     near = np.flatnonzero(returns[1] < _WORTH_POLISHING)
     # A block takes as long as its longest lap.
     near = near[np.argsort(returns[0, near], kind="stable")]
-    lap = Lap.polished(cells.take(near), returns[0, near], 6, REPEATS, centre[near])
-    close = lap.closed & (lap.moved < 0.05)
+    lap = Lap.polished(cells.take(near), returns[0, near], 6, REPEATS, centre[near], _REACH)
+    close = lap.closed & (lap.moved < _REACH)
     near, lap = near[close], lap.take(close)
     radius = np.exp(lap.along)
     # The orbit must be so near that nonlinear terms cannot carry it off.
@@ -48,8 +48,8 @@ def cycle_fates(lap: Lap) -> Fates:
     return fates
 
 
-def aperiodic_regimes(window: Window, near_return: Bools, chaos_is_credible: Bools) -> Ints:
-    """The regime that each window proves, or UNDECIDED."""
+def aperiodic_regimes(window: Window, near_return: Bools, chaos_is_credible: Bools, level: float) -> Ints:
+    """The regime that each window proves, or UNDECIDED. On a loop, a tangent grows by less than e**`level`."""
     lost, length = window.high == -np.inf, window.length
     drift, trend = window.drift.max(axis=0), window.trend.max(axis=0)
     # The logarithm of a rare state wanders freely, unless something holds it where it is.
@@ -60,7 +60,7 @@ def aperiodic_regimes(window: Window, near_return: Bools, chaos_is_credible: Boo
     smooth = np.where(window.across, -np.inf, window.smooth_exponents) * length
     first, second = largest_first(np.vstack([smooth, np.full(smooth.shape[1], -np.inf)]))[:2]
     # A slow spiral contracts equally in two directions. A loop is neutral along itself.
-    loop = (np.abs(first) < 0.5) & (second < -4) & (drift < 0.02)
+    loop = (np.abs(first) < level) & (second < -4) & (drift < 0.02)
     # On a torus, or in a family of loops, a second direction is neutral, and shear makes a tangent grow like time.
     loop |= (length >= 16384) & (first > -0.05) & (first < 4) & (np.abs(second) <= 4) & (drift < 0.005)
     loop &= ~near_return & ((window.high - window.low).max(axis=0, where=~lost, initial=0) > 1e-6)
@@ -76,7 +76,9 @@ def aperiodic_regimes(window: Window, near_return: Bools, chaos_is_credible: Boo
 
 def window_fates(window: Window, regimes: Ints) -> Fates:
     lost, quiet = window.high == -np.inf, (regimes == Regime.LOOP) | (regimes == Regime.CHAOS)
-    exponents = np.where(regimes == Regime.LOOP, window.smooth_exponents, window.exponents)
+    # The smooth mean is the noisier in chaos, but it lacks the small term that the window's two ends leave.
+    alike = np.abs(window.smooth_exponents - window.exponents) * window.length < 2
+    exponents = np.where((regimes == Regime.LOOP) | alike, window.smooth_exponents, window.exponents)
     fates = _fates(window.cells, regimes, exponents, window.low, lost)
     fates.rates = np.where(window.across, exponents, np.nan)
     leading = np.where(window.across, exponents, -np.inf).argmax(axis=0)

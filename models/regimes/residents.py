@@ -10,6 +10,8 @@ from herbivory.models.declarations import ordinary, own_parameters
 from herbivory.models.orbits import Cells, Lap
 from herbivory.models.regimes.boundary import Boundary, Resident
 from herbivory.models.regimes.efforts import Effort
+from herbivory.models.regimes.fates import SURE, Fates
+from herbivory.models.regimes.follow import follow
 from herbivory.models.regimes.search import seek
 from herbivory.models.work import Wanted
 
@@ -22,13 +24,34 @@ def find_boundary(cells: Cells, form: "Structure", effort: Effort, wanted: Wante
     if not form.faces:
         return []
     cells = cells.with_values({"noise": 0, "forcing": 0, "season": 1})
-    parts = [_shared(cells, face) for face in form.faces]
-    effort = replace(effort, aperiodic=effort.precarious, starts=min(effort.starts, 3))
-    fates = seek(Cells.joined([shared for shared, _, _ in parts]), effort, form.conserved, [], wanted)
-    firsts = np.cumsum([0, *(len(shared) for shared, _, _ in parts)])
+    runs, places, shifts = zip(*(_shared(cells, face) for face in form.faces), strict=True)
+    shared, firsts = Cells.joined(runs), np.cumsum([0, *map(len, runs)])
+    effort = replace(effort, starts=min(effort.starts, 3))
+    fates = seek(shared, effort, form.conserved, [], wanted)
+    boundary = [
+        Resident(face, shared, fates, owners + first, shift)
+        for face, owners, first, shift in zip(form.faces, places, firsts, shifts, strict=False)
+    ]
+    return _measured_again(shared, boundary, effort, wanted) if effort.precarious > effort.aperiodic else boundary
+
+
+def _measured_again(shared: Cells, boundary: Boundary, effort: Effort, wanted: Wanted) -> Boundary:
+    """Disorder gets a longer window where the absent states may fail to invade, and on a line, where runs are few."""
+    fates, doubts = boundary[0].shared, []
+    for resident in boundary:
+        invaded = (resident.across > 2 * SURE * resident.get("error")) & ((~resident.face.absent).sum() > 1)
+        doubts.append(resident.get("bounded") & (resident.get("period") == 0) & ~invaded)
+    again = np.unique(np.concatenate([each.owners[doubt] for each, doubt in zip(boundary, doubts, strict=True)]))
+    if not again.size:
+        return boundary
+    rounds = tuple((length // 8, length) for _, length in effort.rounds if length >= effort.precarious)
+    longer = follow(shared.take(again).in_state(fates.state[:, again]), replace(effort, rounds=rounds), [], wanted)
+    runs = Cells.joined([shared, shared.take(again)])
+    both, places = Fates.joined([fates, longer]), np.zeros(len(shared), int)
+    places[again] = len(shared) + np.arange(again.size)
     return [
-        Resident(face, fates, owners + first, shifts)
-        for face, (_, owners, shifts), first in zip(form.faces, parts, firsts, strict=False)
+        replace(resident, runs=runs, shared=both, owners=np.where(doubt, places[resident.owners], resident.owners))
+        for resident, doubt in zip(boundary, doubts, strict=True)
     ]
 
 
@@ -46,5 +69,5 @@ def _shared(cells: Cells, face: "Face") -> tuple[Cells, Ints, Floats]:
         return shared, owners, np.zeros(len(cells))
     ours = shared.take(owners)
     ours.own_values[:] = cells.own_values
-    growth, usual = (Lap.polished(part, 1, 0).logs[face.invader] for part in (ours, shared))
+    growth, usual = (Lap.polished(part, 1, 0).growth_of(face.invader) for part in (ours, shared))
     return shared, owners, np.nan_to_num(growth - usual[owners], neginf=-np.inf)

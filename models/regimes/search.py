@@ -19,16 +19,17 @@ def seek(cells: Cells, effort: Effort, conserved: Floats | None, boundary: Bound
     """A stable equilibrium needs no run. Otherwise start beside an unstable one, and if a state is lost, elsewhere."""
     fates, own = Fates.undecided(cells.model.dimension, len(cells)), own_start(cells, conserved)
     centres = find_centres(cells) if conserved is None else Centres.none(cells)
-    known = _record_stable(fates, centres, cells) if not effort.fixed else np.zeros(len(cells), bool)
-    started = moved_to(cells, centres.beside(cells, own))
-    fates.put(~known, follow(started.take(~known), effort, part_of(boundary, ~known), wanted))
+    known = _record_stable(fates, centres, cells)
+    rest = np.flatnonzero(~known)
+    started = moved_to(cells.take(rest), centres.beside(cells, own).take(rest, axis=1))
+    fates.put(rest, follow(started, effort, part_of(boundary, rest), wanted))
     if effort.starts == 1 or conserved is not None:
         return fates
 
     wanting = (_survivors(fates, cells) < (~cells.absent).sum(axis=0)) & ~fates.neutral
     more = Centres(centres.found.copy(), np.zeros(len(cells), bool), centres.coordinates.copy(), [])
     guesses = 4 * scattered(cells, _GUESSES_TO_A_START * effort.starts)
-    more.seek(cells, list(guesses.T[..., np.newaxis]), wanting, only_stable=True)
+    more.seek(cells, guesses, wanting, only_stable=True)
     first = fates.take(wanting)
     steady = _record_stable(fates, more, cells)
     note_rivals(fates, np.flatnonzero(wanting), first, len(cells.model.states))

@@ -6,7 +6,8 @@ import numpy as np
 
 from herbivory.models.arrays import Bools, Floats, Ints
 from herbivory.models.declarations import structure
-from herbivory.models.orbits import NEUTRAL, Cells, Lap
+from herbivory.models.orbits import NEUTRAL, Cells, Lap, centres_of
+from herbivory.models.regimes.motions import REPEATS
 
 # Steps that are irrational in each direction, so that no point lies on a diagonal of symmetry.
 _STEPS = np.sqrt([2, 3, 5, 7, 11, 13])
@@ -59,23 +60,16 @@ class Centres:
         nothing = np.zeros(len(cells), bool)
         return cls(nothing, nothing.copy(), np.full((cells.model.dimension, len(cells)), np.nan), [])
 
-    def seek(self, cells: Cells, guesses: list[Floats], among: Bools, only_stable: bool = False) -> None:
-        """Newton's method from each guess in turn, for the cells that still lack one."""
-        cells = cells.undriven()
-        for guess in guesses:
-            pending = np.flatnonzero(among & ~(self.stable if only_stable else self.found))
-            if not pending.size:
-                break
-            trial = moved_to(cells.take(pending), np.broadcast_to(guess, self.coordinates.shape)[:, pending])
-            lap = Lap.polished(trial, 1, 20)
-            pending, lap = pending[lap.closed], lap.take(lap.closed)
-            offsets = np.where(lap.cells.absent, 1, 1 - lap.multipliers)
-            good = (offsets.prod(axis=0).real > 0) & (np.abs(offsets).min(axis=0) > 1e-9)
-            stable = good & (lap.along < -NEUTRAL)
-            good = stable | (good & ~self.found[pending])
-            self.found[pending[good]], self.stable[pending[stable]] = True, True
-            self.coordinates[:, pending[good]] = lap.cells.coordinates[:, good]
-            self.laps.append((pending[stable], lap.take(stable)))
+    def seek(self, cells: Cells, guesses: Floats, among: Bools, only_stable: bool = False) -> None:
+        """Newton's method from each guess in turn. Unless only a stable one will do, each cell's state is the first."""
+        chosen = np.flatnonzero(among)
+        cells, found, stable = centres_of(cells.take(chosen).undriven(), guesses, only_stable)
+        new = np.flatnonzero(stable | (found & ~self.found[chosen]))
+        self.found[chosen[new]], self.coordinates[:, chosen[new]] = True, cells.take(new).coordinates
+        chosen, lap = chosen[stable], Lap.polished(cells.take(stable), 1, 1, REPEATS)
+        sure = lap.closed & (lap.along < -NEUTRAL)
+        self.stable[chosen[sure]] = True
+        self.laps.append((chosen[sure], lap.take(sure)))
 
     def beside(self, cells: Cells, otherwise: Floats) -> Floats:
         # A stable equilibrium's basin may be tiny, and an unstable one should be left soon.
@@ -84,15 +78,8 @@ class Centres:
 
 def find_centres(cells: Cells) -> Centres:
     centres, turned = Centres.none(cells), nudge(cells)
-    guesses = [
-        own_start(cells, None),
-        0.01 * turned,
-        -1.4 * turned,
-        2 + 0.01 * turned,
-        1.2 * turned - 1.2,
-        -2.3 + 0 * turned,
-    ]
-    centres.seek(cells, guesses, np.ones(len(cells), bool))
+    guesses = np.hstack([0.01 * turned, -1.4 * turned, 2 + 0.01 * turned, 1.2 * turned - 1.2, -2.3 + 0 * turned])
+    centres.seek(moved_to(cells, own_start(cells, None)), guesses, np.ones(len(cells), bool))
     return centres
 
 

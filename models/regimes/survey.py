@@ -1,6 +1,7 @@
 """What a map says of a set of cells: the fate of each, whether another attracts too, and who can invade."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -62,14 +63,19 @@ def alike_in_structure(cells: Cells) -> Iterator[tuple[Ints, "Structure"]]:
         pending = pending[~alike]
 
 
-def _survey(cells: Cells, effort: Effort, wanted: Wanted, searching: bool) -> Fates:
+def _survey(cells: Cells, usual: Effort, wanted: Wanted, searching: bool) -> Fates:
     whole = Fates.undecided(cells.model.dimension, len(cells))
     with np.errstate(all="ignore"):
         for chosen, form in alike_in_structure(cells):
-            part = cells.take(chosen)
+            # The cheap tier's rounding would change a conserved total.
+            part, effort = cells.take(chosen), replace(usual, cheap=usual.cheap and form.conserved is None)
             # Seasons bring every state back, so then there are no faces.
             forced = part.values("forcing")[0] > 0
-            boundary = [] if forced else find_boundary(part, form, DRAFT if effort.fixed else effort, wanted)
+            boundary = (
+                []
+                if forced
+                else find_boundary(part, form, DRAFT if effort.aperiodic < DRAFT.aperiodic else effort, wanted)
+            )
             if searching:
                 inside = part.at_coordinates(np.ones((cells.model.dimension, 1)))
                 fates = seek(inside, effort, form.conserved, boundary, wanted)

@@ -8,10 +8,11 @@ import sys
 import threading
 from weakref import WeakSet
 
-from herbivory.models.declarations import Model, read_model, system
+from herbivory.models.declarations import Model, make_setting, read_model, system
 from herbivory.models.errors import InputError
 from herbivory.models.orbits import orbit
-from herbivory.models.regimes.classification import classify
+from herbivory.models.regimes.classification import classify_setting
+from herbivory.models.work import always
 
 TIME_LIMIT = 30.0
 _one_at_a_time = threading.Lock()
@@ -38,9 +39,9 @@ def is_compiled(model: Model) -> bool:
 
 
 def compile_model(model: Model) -> None:
-    """Do now what first use would do."""
+    """Do now what the first picture would do."""
     orbit(model, 1)
-    classify(model, generations=2000)
+    classify_setting(make_setting(model), "draft", always)
     _ready.add(system(model))
 
 

@@ -7,7 +7,7 @@ from herbivory.models import REGIMES, InputError, classify, region_map
 @pytest.mark.parametrize("noise", [0, 0.01])
 def test_threads_and_tiles_change_nothing(monkeypatch, noise):
     maps = []
-    for threads, tile in ("1", (128, 64)), ("2", (7, 13)):
+    for threads, tile in ("1", 8192), ("2", 224):
         monkeypatch.setenv("HERBIVORY_THREADS", threads)
         monkeypatch.setattr("herbivory.models.maps.region_maps._TILE", tile)
         maps.append(region_map("ricker", size=30, parameters={"noise": noise}, seed=7))

@@ -1,0 +1,98 @@
+"""Newton's method for equilibria and cycles. An absent state stays absent."""
+
+import math
+from collections.abc import Sequence
+from functools import reduce
+
+import numpy as np
+
+from herbivory.models.arrays import Floats
+from herbivory.models.kernels import layout as at
+from herbivory.models.kernels import matrices, wide
+from herbivory.models.kernels.flow import Rows, any_of, rounds, steps, when
+from herbivory.models.kernels.generation import Generation, Pairs, pairs
+from herbivory.models.kernels.jit import Call, Stepper, run
+from herbivory.models.kernels.lanes import Lanes, Mask, maximum, where
+
+NONE, CENTRE, SINK = range(3)
+"""What was found: nothing, an equilibrium with det(I - J) > 0, or a stable one."""
+_TRIES = 20
+_SQUARINGS = 26
+
+
+def present_part(cells: Generation, start: Pairs, matrix: matrices.Matrix) -> list[list[Lanes]]:
+    if not cells.haunted:
+        return [list(row) for row in matrix]
+    return [[where(m == 0.0, 0.0, entry) for entry in row] for (m, _), row in zip(start, matrix, strict=True)]
+
+
+def newton_step(
+    cells: Generation, start: Pairs, matrix: matrices.Matrix, changes: Sequence[Lanes]
+) -> tuple[list[Lanes], Lanes]:
+    """The state after a step of at most a factor e in each density, and the length of the whole step."""
+    shifts = matrices.solve(_from_identity(present_part(cells, start, matrix)), changes)
+    length = reduce(maximum, map(abs, shifts))
+    reach: Lanes | float = 1.0
+    if cells.layout.signed:
+        reach = reduce(maximum, (abs(cells.coordinate(n, wide.narrow(*pair))) for n, pair in enumerate(start)), reach)
+    damping = reach / maximum(length, reach)
+    return cells.shifted(start, [shift * damping for shift in shifts]), length
+
+
+def find_centres(stepper: Stepper, cells: Floats, guesses: Floats, enough: int, own_first: bool) -> Floats:
+    """The best equilibrium of each cell, as the rows of a state and then its kind. The search stops at `enough`.
+
+    `guesses` are coordinates, as [dimension, guess]. With `own_first`, the state of each cell is tried before them.
+    """
+    out = np.empty((stepper.layout.scales + 1, cells.shape[1]))
+    run(_find_centres, stepper, cells, out, enough, -own_first, draws=guesses.T.flatten())
+    return out
+
+
+def _from_identity(matrix: matrices.Matrix) -> list[list[Lanes]]:
+    return [[float(i == j) - entry for j, entry in enumerate(row)] for i, row in enumerate(matrix)]
+
+
+def _find_centres(call: Call) -> None:
+    cells, (enough, first_guess), size = Generation(call, haunted=True), call.counts, call.layout.dimension
+    best, own, point, progress = Rows(2 * size + 2), Rows(2 * size + 1), Rows(2 * size + 1), Rows(3)
+    kind = best.count - 1
+    with cells.blocks() as first:
+        own.set(cells.state)
+        best.set([*own, NONE])
+        with steps(first_guess, call.draws.height // size) as guess, when(any_of(best[kind] < enough.lanes)):
+            point.set(own)
+            with when(guess >= 0):
+                coordinates = [call.draws.entry(guess * size + n, 0) for n in range(size)]
+                point.part(0, 2 * size).set(cells.placed(pairs(own), coordinates))
+            # The last step's length, how many in a row have been long and longer, and whether the lane is done.
+            progress.set([math.inf, 0.0, where(best[kind] < enough.lanes, 0.0, 1.0)])
+            with rounds() as (number, go_on_if):
+                go_on_if((number < _TRIES) & any_of(progress[2] == 0.0))
+                (before, strikes, done), start = progress, pairs(point)
+                cells.state.set(point)
+                cells.forgive()
+                cells.advance(at.DIFFERENTIATE)
+                slopes = present_part(cells, start, cells.jacobian)
+                moved, length = newton_step(cells, start, slopes, cells.changes_from(start))
+                point.part(0, 2 * size).set(moved, done == 0.0)
+                arrived = (done == 0.0) & (length < 1e-7)
+                with when(any_of(arrived)):
+                    centre = (matrices.determinant(_from_identity(slopes)) > 0.0) & (cells.fault == at.SOUND)
+                    found = where(arrived & centre, where(_contracts(slopes), SINK, CENTRE), NONE)
+                    best.set([*point, found], found > best[kind])
+                # Toward a face or toward infinity, the steps grow and grow.
+                strikes = where((length > before) & (length > 3.0), strikes + 1.0, 0.0)
+                progress.set([length, strikes, where(arrived | (strikes > 2.0) | ~(length < math.inf), 1.0, done)])
+        call.out.write(best, first)
+
+
+def _contracts(matrix: matrices.Matrix) -> Mask:
+    """Whether a high power of it is small."""
+    rows = [Rows.of(row) for row in matrix]
+    with steps(0, _SQUARINGS):
+        power = [list(row) for row in rows]
+        for row, entries in zip(rows, power, strict=True):
+            products = (matrices.dot(entries, column) for column in zip(*power, strict=True))
+            row.set(where(abs(product) < 1e-100, 0.0, product) for product in products)
+    return matrices.total(abs(entry) for row in rows for entry in row) < 1.0
