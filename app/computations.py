@@ -9,10 +9,12 @@ from herbivory.app import shading
 from herbivory.models.arrays import Bools, Floats
 from herbivory.models.basins import Box, extent
 from herbivory.models.declarations import Axis, Setting, middles
+from herbivory.models.errors import InputError
 from herbivory.models.maps import false_extinctions, orbit_diagram, varied_over
 from herbivory.models.orbits import run_orbit
 from herbivory.models.pests import SKIP, Outbreaks, Thresholds, ensemble, spectrum, thresholds
 from herbivory.models.regimes import Classification, Depth, classify_setting
+from herbivory.models.stability import Branch, cycle_branch
 from herbivory.models.work import Wanted
 
 NOISE_EXPONENTS = np.arange(-8, -0.9, 0.5)
@@ -33,6 +35,13 @@ class Reading:
 def reading(setting: Setting, depth: Depth, wanted: Wanted) -> Reading:
     result, retry = classify_setting(setting, depth, wanted)
     return Reading(setting, result, depth == "thorough", retry)
+
+
+def branch_of(setting: Setting, axis: Axis, wanted: Wanted) -> Branch | None:
+    try:
+        return cycle_branch(setting, axis, wanted)
+    except InputError:
+        return None
 
 
 def collapsed_cells(setting: Setting, axes: tuple[Axis, Axis], cells: shading.Size, wanted: Wanted) -> Bools:

@@ -17,7 +17,7 @@ from herbivory.app.wording import exact, in_full
 from herbivory.models import Orbit
 from herbivory.models.declarations import Setting, installed_version, own_parameters, provenance
 from herbivory.models.maps import find_edges
-from herbivory.models.stability import find_curves
+from herbivory.models.stability import cycle_outline, face_curves, yearly_curves
 from herbivory.models.work import Wanted
 
 
@@ -49,13 +49,16 @@ def orbit_csv(setting: Setting, orbit: Orbit, wanted: Wanted) -> bytes:
 
 def curves_csv(scene: Scene, wanted: Wanted) -> bytes:
     setting, names = replace(scene.setting.changed(noise=0.0), start=None), [axis.name for axis in scene.axes]
-    curves = shared(find_curves, scene.curve_plane, *scene.axes, wanted=wanted)
+    curves, edges = list(shared(yearly_curves, scene.curve_plane, *scene.axes, wanted=wanted)), []
+    if not scene.curve_plane.driven:
+        curves += shared(face_curves, scene.curve_plane, *scene.axes, wanted=wanted)
+        edges = shared(find_edges, scene.curve_plane, *scene.axes, wanted=wanted)
+    curves += shared(cycle_outline, scene.outlined, *scene.axes, wanted=wanted) if scene.outlined else []
     rows = [
-        (n, c.kind, *p.tolist(), *s.tolist())
+        (n, f"{c.period}-cycle " * (c.period > 1) + c.kind, *p.tolist(), *s.tolist())
         for n, c in enumerate(curves, 1)
         for p, s in zip(c.points, c.states, strict=True)
     ]
-    edges = shared(find_edges, scene.curve_plane, *scene.axes, wanted=wanted)
     for number, edge in enumerate(edges, len(curves) + 1):
         rows += [(number, edge.kind, *point, *[""] * len(setting.model.states)) for point in edge.points.tolist()]
     return _csv(described(setting, names), ["curve", "kind", *names, *setting.model.states], rows)

@@ -1,6 +1,6 @@
 """Compile what the page needs, away from the event loop."""
 
-from herbivory.models import InputError, Model, get_model, outbreaks
+from herbivory.models import InputError, Model, classify, get_model, outbreaks
 from herbivory.models.declarations import DEFAULT
 from herbivory.models.regimes import compile_model, is_compiled, try_model
 
@@ -27,4 +27,5 @@ def prepare(model: Model) -> None:
 def prepare_all() -> None:
     """Fill the cache with every kernel, as an image's build does."""
     prepare(get_model(DEFAULT))
+    classify(DEFAULT, parameters={"r": 3.5, "a": 3})
     outbreaks(DEFAULT, 1, 2)

@@ -40,7 +40,7 @@ _LESSON = re.compile(r"([^:]{1,200}):([1-9][0-9]{0,3})(?::([0-9]{1,3}))?")
 CHOICES: dict[str, tuple[str, ...]] = {
     "tab": tuple(TABS),
     "layer": tuple(LAYERS),
-    "curves": ("on", "off"),
+    "curves": ("on", "off", "cycle"),
     "phase": ("nullclines", "basins", "manifolds", "both"),
     **VIEWS,
     "arithmetic": ("careful", "plain"),
@@ -122,6 +122,11 @@ class Scene:
     def curve_plane(self) -> Setting:
         """All that the map's curves depend on, besides the axes."""
         return self.noiseless(self.across.name, self.up.name)
+
+    @property
+    def outlined(self) -> Setting | None:
+        """The setting whose cycle is to be outlined, if that is asked for."""
+        return self.setting.changed(noise=0.0) if self.choices["curves"] == "cycle" else None
 
     @property
     def lesson_place(self) -> tuple[str, int, int | None] | None:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from herbivory.models import Classification
+    from herbivory.models import Classification, Curve
 
 
 BIFURCATIONS = {
@@ -15,6 +15,10 @@ BIFURCATIONS = {
     "transcritical": "transcritical",
     "pitchfork": "pitchfork",
 }
+
+
+def curve_name(curve: "Curve") -> str:
+    return f"{curve.period}-cycle " * (curve.period > 1) + BIFURCATIONS[curve.kind]
 
 
 def numbers(values: Sequence[float], digits: int = 4) -> str:

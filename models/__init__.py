@@ -16,7 +16,16 @@ if TYPE_CHECKING:
     from herbivory.models.orbits import Orbit, orbit
     from herbivory.models.pests import Outbreaks, outbreaks
     from herbivory.models.regimes import REGIMES, Classification, classify
-    from herbivory.models.stability import Bifurcation, Curve, Equilibrium, bifurcation_curves, bifurcations, equilibria
+    from herbivory.models.stability import (
+        Bifurcation,
+        Curve,
+        Cycle,
+        Equilibrium,
+        bifurcation_curves,
+        bifurcations,
+        cycles,
+        equilibria,
+    )
 
 __all__ = [
     "REGIMES",
@@ -24,6 +33,7 @@ __all__ = [
     "Bifurcation",
     "Classification",
     "Curve",
+    "Cycle",
     "Equilibrium",
     "InputError",
     "Model",
@@ -35,6 +45,7 @@ __all__ = [
     "bifurcation_curves",
     "bifurcations",
     "classify",
+    "cycles",
     "equilibria",
     "get_model",
     "list_models",
@@ -54,7 +65,16 @@ _HOMES = {
     "orbits": ("Orbit", "orbit"),
     "pests": ("Outbreaks", "outbreaks"),
     "regimes": ("REGIMES", "Classification", "classify"),
-    "stability": ("Bifurcation", "Curve", "Equilibrium", "bifurcation_curves", "bifurcations", "equilibria"),
+    "stability": (
+        "Bifurcation",
+        "Curve",
+        "Cycle",
+        "Equilibrium",
+        "bifurcation_curves",
+        "bifurcations",
+        "cycles",
+        "equilibria",
+    ),
 }
 
 if not TYPE_CHECKING:

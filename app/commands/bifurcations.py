@@ -10,19 +10,21 @@ from herbivory.app.wording import numbers
 
 
 def register(commands: Commands) -> None:
-    parser = add_command(commands, "bifurcations", "find where the equilibria bifurcate along a parameter", run)
+    parser = add_command(commands, "bifurcations", "find where equilibria or cycles bifurcate along a parameter", run)
     add_setting(parser)
     parser.add_argument("--vary", metavar="NAME=LOW:HIGH", help="default: the horizontal axis of the model's map")
+    parser.add_argument("--period", default=1, metavar="K", help="of the cycles; by default 1, for equilibria")
     add_json(parser)
 
 
 def run(options: argparse.Namespace) -> None:
     model, vary = models.get_model(options.model), read_range("--vary", options.vary)
     announce_compiling()
-    found = models.bifurcations(model, vary, parameters=read_noiseless(options))
+    found = models.bifurcations(model, vary, parameters=read_noiseless(options), period=options.period)
     if options.json:
         print_json([asdict(point) for point in found])
         return
     rows = [(f"{point.at:.10g}", point.kind, point.criticality or "", numbers(point.state, 6)) for point in found]
     heads = vary[0] if vary else model.axes[0], "kind", "criticality", ", ".join(model.states)
-    print_table(heads, rows, "No equilibrium bifurcates in this range.")
+    subject = "equilibrium" if str(options.period) == "1" else "cycle of this period that was found"
+    print_table(heads, rows, f"No {subject} bifurcates in this range.")

@@ -31,7 +31,7 @@ def add_json(parser: argparse.ArgumentParser) -> None:
 
 
 def add_fixed_run(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--generations", metavar="N", help="fix the run length: half discarded, half measured")
+    parser.add_argument("--generations", metavar="N", help="limit the run length: half discarded, half measured")
 
 
 def add_level(parser: argparse.ArgumentParser) -> None:

@@ -1,20 +1,21 @@
 """The bifurcation curves and the edge of coexistence, drawn over the map with their names."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from herbivory.app import live
+from herbivory.app import live, palette
 from herbivory.app.results import shared
 from herbivory.app.scene import Scene
 from herbivory.app.state import State
 from herbivory.app.views import markup, widgets
-from herbivory.app.wording import BIFURCATIONS
-from herbivory.models import InputError
+from herbivory.app.wording import curve_name
+from herbivory.models import Curve, InputError
 from herbivory.models.arrays import Floats
 from herbivory.models.maps import find_edges
-from herbivory.models.stability import find_curves, meetings
+from herbivory.models.stability import cycle_outline, face_curves, meetings, yearly_curves
 from herbivory.models.work import Wanted
 
 _DASHES = {
@@ -35,12 +36,16 @@ class _Drawing:
     """The style, the name and the points of each."""
     meetings: list[tuple[str, float, float]]
     note: str
+    tongues: Sequence[tuple[str, float, float]] = ()
 
 
 def elements() -> dict[str, Any]:
     return {
         "outline": live.curve(color="white", line_width=3.2, alpha=0.8),
         **{kind: live.curve(color="black", line_width=1.3, line_dash=dash) for kind, dash in _DASHES.items()},
+        "cycle-halo": live.curve(color="white", line_width=4.5),
+        "cycle": live.curve(color=palette.OUTLINE, line_width=2.2),
+        "tongues": live.points(size=8, marker="triangle", color="black", line_color="white"),
         "meetings": live.points(size=7, marker="square", color="black", line_color="white"),
         "names": live.labels(),
     }
@@ -50,12 +55,20 @@ class MapCurves:
     def __init__(self, state: State, plot: live.LivePlot) -> None:
         self._state, self._plot = state, plot
         plot.style("names", **_LABEL, background_fill_alpha=0.8, padding=1, border_radius=2)
-        plot.hover("meetings", "@name at (@x{%.8g}, @y{%.8g})", {"@x": "printf", "@y": "printf"})
+        for marks in "meetings", "tongues":
+            plot.hover(marks, "@name at (@x{%.8g}, @y{%.8g})", {"@x": "printf", "@y": "printf"})
         self.note = widgets.text()
-        self._local = _Drawing([], [], "")
+        self._local = self._cycle = _Drawing([], [], "")
         self._show(self._local)
         stages = [self._find_local, self._add_edges]
         state.derive(_content, stages, self._show, stale=lambda: self._show(_Drawing([], [], "")), sketch=False)
+        state.derive(
+            lambda scene: scene.outlined and (scene.outlined, scene.axes),
+            [_outline],
+            self._show_cycle,
+            stale=lambda: self._show_cycle(_Drawing([], [], "")),
+            sketch=False,
+        )
         # Whether a name fits depends on the plot's size.
         plot.on_resize(lambda: self._show(self._shown))
 
@@ -67,19 +80,31 @@ class MapCurves:
         local = self._local
         try:
             edges = shared(find_edges, scene.curve_plane, *scene.axes, wanted=wanted)
+            faces = shared(face_curves, scene.curve_plane, *scene.axes, wanted=wanted)
         except InputError:
             return local
-        return replace(local, lines=local.lines + [("edge", _EDGES[edge.kind], edge.points) for edge in edges])
+        lines = [("edge", _EDGES[edge.kind], edge.points) for edge in edges]
+        return replace(local, lines=local.lines + lines + [(c.kind, curve_name(c), c.points) for c in faces])
+
+    def _show_cycle(self, drawing: _Drawing) -> None:
+        self._cycle = drawing
+        for key in "cycle-halo", "cycle":
+            self._plot.set_lines(key, [points for _, _, points in drawing.lines])
+        self._show(self._shown)
 
     def _show(self, drawing: _Drawing) -> None:
         plot, self._shown = self._plot, drawing
         for kind in "outline", *_DASHES:
             plot.set_lines(kind, [points for style, _, points in drawing.lines if kind in (style, "outline")])
-        names, xs, ys = zip(*drawing.meetings, strict=True) if drawing.meetings else ((), (), ())
-        plot.set("meetings", x=xs, y=ys, name=names)
-        placed = _place_names(drawing, self._state.scene, plot.size)
+        for key, marks in ("meetings", drawing.meetings), ("tongues", drawing.tongues):
+            names, xs, ys = zip(*marks, strict=True) if marks else ((), (), ())
+            plot.set(key, x=xs, y=ys, name=names)
+        placed = _place_names(replace(drawing, lines=self._cycle.lines + drawing.lines), self._state.scene, plot.size)
         plot.set("names", x=[at[0] for _, at in placed], y=[at[1] for _, at in placed], text=[n for n, _ in placed])
-        self.note.text = markup.key(markup.inline(drawing.note)) if drawing.note else ""
+        notes = [markup.inline(note) for note in (drawing.note, self._cycle.note) if note]
+        if edges := ", ".join(dict.fromkeys(name for _, name, _ in self._cycle.lines)):
+            notes.insert(0, markup.key_entry("━", palette.OUTLINE, f"this cycle's edges: {edges}"))
+        self.note.text = markup.key(*notes) if notes else ""
 
 
 def _content(scene: Scene) -> object:
@@ -90,13 +115,27 @@ def _content(scene: Scene) -> object:
 
 def _local(scene: Scene, wanted: Wanted) -> _Drawing:
     try:
-        curves = shared(find_curves, scene.curve_plane, *scene.axes, wanted=wanted)
+        curves = shared(yearly_curves, scene.curve_plane, *scene.axes, wanted=wanted)
     except InputError:
-        return _Drawing([], [], "No curves: they do not apply under seasons, or along noise.")
+        return _Drawing([], [], "No curves: they do not apply along noise or seasons.")
     notes = ["The curves are those without noise."] * (scene.setting.values["noise"] > 0 and bool(curves))
-    notes += [f"A {BIFURCATIONS[c.kind]} curve could not be followed to its end." for c in curves if not c.complete][:1]
-    lines = [(curve.kind, BIFURCATIONS[curve.kind], curve.points) for curve in curves]
-    return _Drawing(lines, meetings(curves, scene.across, scene.up), " ".join(notes))
+    lines, tongues = [(c.kind, curve_name(c), c.points) for c in curves], [tip for c in curves for tip in c.tongues]
+    return _Drawing(lines, meetings(curves, scene.across, scene.up), " ".join(notes + _unfinished(curves)), tongues)
+
+
+def _outline(scene: Scene, wanted: Wanted) -> _Drawing:
+    try:
+        curves = shared(cycle_outline, scene.outlined, *scene.axes, wanted=wanted)
+    except InputError as error:
+        return _Drawing([], [], str(error))
+    note = " ".join(_unfinished(curves)) if curves else "No outline: there is no cycle here with an edge in view."
+    return _Drawing([("cycle", curve_name(curve), curve.points) for curve in curves], [], note)
+
+
+def _unfinished(curves: list[Curve]) -> list[str]:
+    return [f"A {curve_name(curve)} curve could not be followed to its end." for curve in curves if not curve.complete][
+        :1
+    ]
 
 
 def _place_names(drawing: _Drawing, scene: Scene, size: tuple[int, int]) -> list[tuple[str, Floats]]:

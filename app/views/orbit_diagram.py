@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from herbivory.app import live, palette, shading
-from herbivory.app.computations import Diagram, diagram
+from herbivory.app.computations import Diagram, branch_of, diagram
 from herbivory.app.results import shared
 from herbivory.app.scene import Scene
 from herbivory.app.snapshots import Sheet
@@ -14,10 +14,11 @@ from herbivory.app.state import State
 from herbivory.app.views import cards, markup, widgets
 from herbivory.app.views.scales import DensityAxis
 from herbivory.app.wording import BIFURCATIONS
+from herbivory.models.arrays import Floats
 from herbivory.models.basins import Box, round_up
 from herbivory.models.errors import InputError
 from herbivory.models.regimes import Depth
-from herbivory.models.stability import Bifurcation, bifurcations_along
+from herbivory.models.stability import Bifurcation, Branch, bifurcations_along
 from herbivory.models.work import Wanted
 
 # The depth, and the generations kept, for the sketch and then the finished picture.
@@ -34,6 +35,8 @@ class OrbitDiagram:
                 "others": live.image(),
                 "points": live.image(),
                 "bifurcations": live.curve(color=palette.TRANSIENT, line_width=1, line_dash="dotted"),
+                "cycle-stable": live.curve(color=palette.OUTLINE, line_width=2.2),
+                "cycle-unstable": live.curve(color=palette.OUTLINE, line_width=1, line_dash=[4, 3]),
                 "names": live.labels(text_font_size="11px", text_align="left", text_baseline="top"),
                 "marker": live.curve(color=palette.MARKER, line_width=1.5),
             },
@@ -80,6 +83,20 @@ class OrbitDiagram:
             tab="explore equations",
             sketch=False,
         )
+        state.derive(
+            lambda scene: (
+                scene.outlined and (scene.outlined, scene.across, *map(scene.choices.get, ("species", "scale")))
+            ),
+            [_branch_lines],
+            self._show_branch,
+            stale=lambda: self._show_branch(([], [])),
+            tab="explore equations",
+            sketch=False,
+        )
+
+    def _show_branch(self, lines: tuple[list[Floats], list[Floats]]) -> None:
+        for key, pieces in zip(("cycle-stable", "cycle-unstable"), lines, strict=True):
+            self._plot.set_lines(key, pieces)
 
     def _follow(self, scene: Scene) -> None:
         plot, choices = self._plot, scene.choices
@@ -171,6 +188,21 @@ def _bifurcations(scene: Scene, wanted: Wanted) -> list[Bifurcation]:
         )
     except InputError:
         return []
+
+
+def _branch_lines(scene: Scene, wanted: Wanted) -> tuple[list[Floats], list[Floats]]:
+    """The stable pieces, and the unstable ones."""
+    branch: Branch | None = shared(branch_of, scene.outlined, scene.across, wanted=wanted)
+    pieces: tuple[list[Floats], list[Floats]] = [], []
+    if branch is not None:
+        heights = (branch.log10 if scene.choices["scale"] == "log" else branch.densities)[
+            "xy".index(scene.choices["species"])
+        ]
+        unstable = ~(branch.stable[1:] & branch.stable[:-1])
+        for steps in np.split(np.arange(unstable.size), np.flatnonzero(np.diff(unstable)) + 1) if unstable.size else ():
+            part = slice(steps[0], steps[-1] + 2)
+            pieces[int(unstable[steps[0]])].extend(np.column_stack([branch.values[part], y]) for y in heights[part].T)
+    return pieces
 
 
 def _compute(scene: Scene, size: shading.Size, depth: Depth, count: int, wanted: Wanted) -> Diagram:

@@ -63,7 +63,9 @@ class RegionMap:
         self._asked: Scene | None = None
         self._size = plot.size
         layer = widgets.choice(state, "layer", "Colour by", _layers, 132)
-        curves = widgets.choice(state, "curves", "Curves", lambda _: {"curves": "on", "no curves": "off"}, 88)
+        curves = widgets.choice(
+            state, "curves", "Curves", lambda _: {"curves": "on", "cycle too": "cycle", "no curves": "off"}, 88
+        )
         note = map_curves.MapCurves(state, plot).note
         axes = self._axis("across", "Horizontal axis"), self._axis("up", "Vertical axis")
         keys = [self._key, note, highlights.Highlights(state, plot).key]

@@ -5,6 +5,7 @@ from html import escape
 from string import ascii_uppercase
 
 from herbivory.app import links, palette
+from herbivory.app.computations import branch_of
 from herbivory.app.results import shared
 from herbivory.app.scene import Scene
 from herbivory.app.state import State
@@ -12,7 +13,7 @@ from herbivory.app.views import cards, markup, widgets
 from herbivory.app.views.cobwebs import CentreManifold, PlantAlone
 from herbivory.app.views.multipliers import TraceDeterminant, UnitCircle
 from herbivory.app.wording import BIFURCATIONS, exact, multipliers, numbers
-from herbivory.models import InputError
+from herbivory.models import Bifurcation, InputError
 from herbivory.models.stability import Equilibrium, bifurcations_along, find_equilibria, hypotheses
 from herbivory.models.work import Wanted
 
@@ -29,10 +30,10 @@ class _Analysis:
 
 class Stability:
     def __init__(self, state: State) -> None:
-        self._table, self._law, self._points = widgets.text(), widgets.text(), widgets.text()
+        self._table, self._cycle, self._law, self._points = (widgets.text() for _ in range(4))
         self._plots = UnitCircle(state), TraceDeterminant(state), PlantAlone(state), CentreManifold(state)
         self.cards = [
-            cards.tile(cards.sheet("Equilibria", self._table, self._points, self._law), 6),
+            cards.tile(cards.sheet("Equilibria", self._table, self._cycle, self._points, self._law), 6),
             *(cards.tile(plot.view, 3) for plot in self._plots),
         ]
         state.derive(lambda scene: (scene.setting, scene.choices["theme"]), [_analyse], self._show, tab="stability")
@@ -41,6 +42,14 @@ class Stability:
             [_bifurcations],
             self._list,
             stale=lambda: self._list(markup.prose("Looking for bifurcations…", "figures")),
+            tab="stability",
+            sketch=False,
+        )
+        state.derive(
+            lambda scene: (scene.setting, scene.across),
+            [_cycle],
+            lambda html: self._cycle.update(text=html),
+            stale=lambda: self._cycle.update(text=""),
             tab="stability",
             sketch=False,
         )
@@ -78,20 +87,33 @@ def _table(analysis: _Analysis) -> str:
     return markup.table(heads, rows) + markup.prose(note, "figures")
 
 
+def _cycle(scene: Scene, wanted: Wanted) -> str:
+    name, branch = scene.across.name, shared(branch_of, scene.setting.changed(noise=0.0), scene.across, wanted=wanted)
+    if branch is None:
+        return ""
+    heading = markup.subheading(f"The {branch.cycle.period}-generation cycle")
+    outline = markup.link("Outline it on the map", links.edit({"curves": "cycle", "tab": "explore"}))
+    words = f"<p>{markup.inline(f'Its multipliers are {multipliers(branch.cycle.multipliers, 4)}.')} {outline}</p>"
+    rows = [[_going_to(name, end), _kind(end)] for end in branch.ends]
+    return heading + words + markup.table(["it ends at", "kind"], rows) * bool(rows)
+
+
+def _going_to(name: str, point: Bifurcation) -> str:
+    return markup.link(f"{name} = {point.at:.10g}", links.edit({name: exact(point.at)}))
+
+
+def _kind(point: Bifurcation) -> str:
+    whose = f" of a {point.period}-cycle" * (point.period > 1)
+    return markup.inline(f"{point.criticality or ''} {BIFURCATIONS[point.kind]}{whose}")
+
+
 def _bifurcations(scene: Scene, wanted: Wanted) -> str:
     name = scene.across.name
     try:
         found = shared(bifurcations_along, scene.noiseless(name), scene.across, wanted=wanted)
     except InputError as error:
         return "" if scene.setting.values["forcing"] > 0 else markup.prose(str(error), "figures")
-    rows = [
-        [
-            markup.link(f"{name} = {point.at:.10g}", links.edit({name: exact(point.at)})),
-            markup.inline(" ".join([point.criticality or "", BIFURCATIONS[point.kind]])),
-            escape(numbers(point.state)),
-        ]
-        for point in found
-    ]
+    rows = [[_going_to(name, point), _kind(point), escape(numbers(point.state))] for point in found]
     listed = markup.table(["go to", "kind", "equilibrium"], rows) if rows else markup.prose("None in the map's range.")
     return markup.subheading(f"Bifurcations along {name}") + listed
 

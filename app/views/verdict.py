@@ -1,5 +1,6 @@
 """What happens, in one sentence, and any message for the visitor."""
 
+from herbivory.app import links
 from herbivory.app.glossary import explained
 from herbivory.app.state import State
 from herbivory.app.views import markup, widgets
@@ -25,8 +26,11 @@ class Verdict:
             detail = " · ".join(f"{name} {value}" for name, value in figures(reading.result).items())
             detail += "" if reading.final else " · checking with a longer run…"
         stale = bool(reading and reading.setting != state.scene.setting)
+        offer = ""
+        if detail and reading.result.regime == "cycle" and state.scene.choices["curves"] != "cycle":
+            offer = " · " + markup.link("outline this cycle", links.edit({"curves": "cycle"}))
         below = markup.problem(state.problem) if state.problem else ""
-        below = below or f'<p class="figures">{explained(detail)}&nbsp;</p>'
+        below = below or f'<p class="figures">{explained(detail)}{offer}&nbsp;</p>'
         self.view.text = (
             f'<p class="verdict{" long" * (len(sentence) > 90)}{" stale" * stale}">{explained(sentence)}</p>{below}'
         )

@@ -20,7 +20,7 @@ def trace(stepper: Stepper, cells: Floats, skip: int, count: int, draws: Floats 
     rows = stepper.layout.scales
     out = np.empty((count * rows + 1, cells.shape[1]))
     run(_trace, stepper, cells, out, skip, count, draws=draws)
-    return out[:-1].reshape(count, rows, -1).transpose(1, 2, 0), out[-1]
+    return out[:-1].reshape(count, rows, cells.shape[1]).transpose(1, 2, 0), out[-1]
 
 
 def _trace(call: Call) -> None:

@@ -102,9 +102,13 @@ class Lap:
         return self._field("lows")
 
     @property
+    def highs(self) -> Floats:
+        return self._field("highs")
+
+    @property
     def lost(self) -> Bools:
         """The dimensions that are absent all the way round."""
-        return np.asarray(self._field("highs") == -np.inf)
+        return np.asarray(self.highs == -np.inf)
 
     @property
     def rises(self) -> Floats:

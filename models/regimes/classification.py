@@ -49,8 +49,8 @@ def classify(
 ) -> Classification:
     """The fate of the orbit from `start`. With no start, the attractor that keeps the most states alive.
 
-    The run is as long as the case needs, up to about 2.4 million generations. `generations` fixes it instead: half
-    are discarded and half measured. With noise, `level` is the density that an outbreak must pass.
+    The run is as long as the case needs, up to about 2.4 million generations. `generations` limits it instead:
+    half are discarded and half measured. With noise, `level` is the density that an outbreak must pass.
     """
     setting = make_setting(model, parameters, start, seed, level)
     effort = THOROUGH if generations is None else Effort.exactly(generations)

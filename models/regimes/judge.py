@@ -30,7 +30,7 @@ _FAULTS = {at.WENT_NEGATIVE: Regime.NEGATIVE, at.OVERFLOWED: Regime.UNBOUNDED}
 _SHORT = 64
 _DIP = np.log(1e-6)
 _CHEAP_ROUNDING = 3e-6
-_STRETCH = 128.0
+_STRETCH = 224.0
 
 
 class Judge:

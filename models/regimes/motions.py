@@ -26,7 +26,7 @@ def find_cycles(cells: Cells, longest: int, centre: Floats) -> tuple[Ints, Lap, 
     near, lap = near[close], lap.take(close)
     radius = np.exp(lap.along)
     # The orbit must be so near that nonlinear terms cannot carry it off.
-    found = radius < 1 - NEUTRAL
+    found = (radius < 1 - NEUTRAL) & (lap.gap < 1e-6 * (1 - radius))
     if (far := np.flatnonzero(found & (lap.moved > 1e-5))).size:
         theirs = np.exp(Lap.polished(cells.take(near[far]), lap.period[far], 0).along)
         found[far] = np.abs(theirs - radius[far]) < 0.5 * (1 - radius[far])

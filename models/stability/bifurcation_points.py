@@ -1,11 +1,11 @@
-"""Where equilibria bifurcate as one parameter varies."""
+"""Where equilibria and cycles bifurcate as one parameter varies."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
-from herbivory.models.arrays import Floats, Ints
+from herbivory.models.arrays import Floats
 from herbivory.models.declarations import (
     Axis,
     ModelLike,
@@ -13,15 +13,14 @@ from herbivory.models.declarations import (
     default_axis,
     make_axis,
     make_setting,
-    own_parameters,
 )
-from herbivory.models.errors import InputError
-from herbivory.models.orbits import Cells, blocks_of
-from herbivory.models.stability.conditions import CROSSING, FOLD, PITCHFORK, TRANSCRITICAL, conditions
+from herbivory.models.stability.conditions import CROSSING, FOLD, PITCHFORK, TRANSCRITICAL
+from herbivory.models.stability.guesses import check_continuable, guesses_at
 from herbivory.models.stability.normal_forms import kind_of_crossing, normal_form_of
-from herbivory.models.stability.periodic_points import periodic_points
+from herbivory.models.stability.periodic_orbits import check_period
+from herbivory.models.stability.periodic_points import mean_coordinates
 from herbivory.models.stability.problems import Problem
-from herbivory.models.stability.steady_states import check_unforced, states_of
+from herbivory.models.stability.steady_states import states_of
 from herbivory.models.work import Wanted, always, go_on
 
 _SAMPLES = 161
@@ -29,65 +28,52 @@ _SAMPLES = 161
 
 @dataclass(frozen=True)
 class Bifurcation:
-    """A parameter value at which an equilibrium has a multiplier on the unit circle."""
+    """A parameter value at which an equilibrium or a cycle has a multiplier on the unit circle."""
 
     kind: str
     """`fold`, `flip`, `neimark-sacker`, `transcritical` or `pitchfork`."""
     at: float
     state: tuple[float, ...]
+    """The equilibrium, or one point of the cycle."""
     criticality: str | None
     """`supercritical`, `subcritical`, or else `degenerate`. Folds and transcritical points have None."""
     period: int = 1
 
 
 def bifurcations(
-    model: ModelLike, vary: tuple[str, float, float] | None = None, *, parameters: Mapping[str, float] | None = None
+    model: ModelLike,
+    vary: tuple[str, float, float] | None = None,
+    *,
+    parameters: Mapping[str, float] | None = None,
+    period: int = 1,
 ) -> list[Bifurcation]:
-    """The bifurcations of all equilibria, in order, as `vary` = (parameter, low, high) runs. Noise is left out."""
+    """The bifurcations of all equilibria, in order, as `vary` = (parameter, low, high) runs. Noise is left out.
+
+    With a `period`, those of the cycles of that least period. The search for cycles may miss some.
+    """
     setting = make_setting(model, parameters)
     axis = make_axis(setting.model, vary) if vary else default_axis(setting.model, setting.model.axes[0])
-    return bifurcations_along(setting, axis)
+    return bifurcations_along(setting, axis, period=check_period(period))
 
 
-def bifurcations_along(setting: Setting, axis: Axis, wanted: Wanted = always) -> list[Bifurcation]:
-    check_continuable(setting, [axis])
-    values = axis.grid(_SAMPLES)
+def bifurcations_along(setting: Setting, axis: Axis, wanted: Wanted = always, period: int = 1) -> list[Bifurcation]:
+    check_continuable(setting, [axis], period)
     # In a wide range, the low end would otherwise fall between two samples.
-    values = np.concatenate([values, axis.low + (axis.high - axis.low) * np.geomspace(1e-7, 0.2, _SAMPLES)])
+    near_low = np.geomspace(1e-7, 0.2, _SAMPLES if period == 1 else 24)
+    values = np.concatenate([axis.grid(_SAMPLES), axis.low + (axis.high - axis.low) * near_low])
     found: list[tuple[Bifurcation, Floats]] = []
     with np.errstate(all="ignore"):
-        for problem, guesses, _ in guesses_at(setting, [axis], values[np.newaxis]):
+        for problem, guesses, _ in guesses_at(setting, [axis], period, values[np.newaxis], None, wanted):
             go_on(wanted)
             points = _distinct(problem, problem.solve(guesses, reach=4 / _SAMPLES, tries=45))
             for point in problem.genuine(points).T:
-                new, place = _describe(problem, point), problem.cells(point[:, np.newaxis]).coordinates[:, 0]
+                new, place = describe(problem, point), mean_coordinates(problem.cells(point[:, None]), period)[:, 0]
                 twin = next((n for n, old in enumerate(found) if _same(new, place, *old, axis)), None)
                 if twin is None:
                     found.append((new, place))
                 elif found[twin][0].kind == FOLD != new.kind:
                     found[twin] = new, place
     return sorted((point for point, _ in found), key=lambda point: (point.at, point.state))
-
-
-def check_continuable(setting: Setting, axes: Sequence[Axis]) -> None:
-    for axis in axes:
-        if axis.name not in own_parameters(setting.model):
-            raise InputError(f"Bifurcations are not defined along {axis.name}. Choose a parameter of the equations.")
-    check_unforced(setting)
-
-
-def guesses_at(setting: Setting, axes: Sequence[Axis], values: Floats) -> Iterator[tuple[Problem, Floats, Ints]]:
-    """Each problem, with the equilibria at the columns of `values` as guesses, and the column of each."""
-    quiet = setting.undriven()
-    base = Cells.of(quiet.changed(**{axis.name: 0.47 * axis.low + 0.53 * axis.high for axis in axes}))
-    lap, owners = periodic_points(Cells.of(quiet, {a.name: row for a, row in zip(axes, values, strict=True)}), 1)
-    absent, links = lap.cells.absent, lap.monodromy != 0
-    for pattern in np.unique(absent, axis=1).T:
-        chosen = (pattern == absent.T).all(axis=1)
-        blocks = tuple(map(tuple, blocks_of(links[..., chosen].any(axis=2) & (pattern[:, np.newaxis] == pattern))))
-        for condition in conditions(tuple(pattern.tolist()), blocks):
-            problem = Problem(base, 1, condition, axes)
-            yield problem, problem.points(lap.cells.take(chosen)), owners[chosen]
 
 
 def kind_at(problem: Problem, point: Floats) -> str:
@@ -114,7 +100,7 @@ def _same(one: Bifurcation, place: Floats, other: Bifurcation, other_place: Floa
     return alike and near and np.allclose(place, other_place, rtol=1e-4, atol=1e-4)
 
 
-def _describe(problem: Problem, point: Floats) -> Bifurcation:
+def describe(problem: Problem, point: Floats) -> Bifurcation:
     cell, kind, at = problem.cells(point[:, np.newaxis]), kind_at(problem, point), float(point[-1])
     # The last digits are rounding, and would turn 2 into 1.9999999999999998.
     short, size = float(f"{at:.11g}"), float(problem.sizes(point[:, np.newaxis])[-1, 0])

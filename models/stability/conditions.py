@@ -4,6 +4,7 @@ Matrices are [row, column, ...]. Dimensions that do not act on each other form s
 apart, so that the curves of two species may cross.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -14,10 +15,16 @@ from herbivory.models.arrays import Bools, Complexes, Floats
 
 FOLD, FLIP, NEIMARK_SACKER = "fold", "flip", "neimark-sacker"
 TRANSCRITICAL, PITCHFORK = "transcritical", "pitchfork"
+BRANCH = "branch"
+"""No condition: the equilibrium or the cycle itself is followed."""
 CROSSING = "crossing"
 """Two branches with the same states meet. The normal form says whether that is transcritical or a pitchfork."""
 
 _RESONANCES = {2: "1:1 resonance", -2: "1:2 resonance", -1: "1:3 resonance", 0: "1:4 resonance"}
+TONGUES = {
+    f"{p}/{q} tongue": 2 * math.cos(2 * math.pi * p / q) for p, q in ((1, 5), (2, 5), (1, 6), (1, 7), (2, 7), (3, 7))
+}
+"""Where tongues of low order touch a Neimark-Sacker curve, by the sum of the two multipliers there."""
 _NAME_ORDER = FOLD, TRANSCRITICAL, FLIP, NEIMARK_SACKER
 Block = tuple[int, ...]
 
@@ -50,12 +57,20 @@ class Condition:
         return np.asarray(critical.sum(axis=0) > 1 + (self.kind == NEIMARK_SACKER))
 
     @property
+    def watched(self) -> list["Condition"]:
+        """What may happen along a branch. A crossing has the test of a fold."""
+        return [each for each in conditions(self.absent, self.blocks) if each.kind != CROSSING]
+
+    @property
     def landmarks(self) -> list[Landmark]:
+        if self.kind == BRANCH:
+            return [Landmark(each.kind, each.test) for each in self.watched]
         found = []
         if self.kind == NEIMARK_SACKER:
             # Past 2 and -2 the multipliers are real, and their product being 1 means nothing.
             sums = _RESONANCES.items()
             found = [Landmark(name, partial(sum_test, self.block, at), abs(at) == 2) for at, name in sums]
+            found += [Landmark(name, partial(sum_test, self.block, at)) for name, at in TONGUES.items()]
         elif len(self.block) > 1 and self.kind in (FOLD, FLIP):
             target = _target(self.kind)
             found = [Landmark(_RESONANCES[2 * target], partial(_twice, self.block, target))]

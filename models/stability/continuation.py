@@ -1,167 +1,242 @@
-"""Follow one bifurcation curve through a plane of two parameters, by pseudo-arclength continuation."""
+"""Follow lines of solutions by pseudo-arclength continuation: many at once, since a step costs little more for each.
 
+A line is a bifurcation curve in a plane of two parameters, or the branch of an equilibrium or a cycle along one.
+"""
+
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from herbivory.models.arrays import Floats
-from herbivory.models.stability.conditions import FOLD, Landmark, pair_sum
+from herbivory.models.arrays import Bools, Floats, Ints
+from herbivory.models.orbits import Lap
+from herbivory.models.stability.conditions import FOLD
+from herbivory.models.stability.periodic_points import is_least, year_of
 from herbivory.models.stability.polylines import distances_to
 from herbivory.models.stability.problems import FAR, Extra, Problem
 from herbivory.models.work import Wanted, go_on
 
 # Lengths are in shares of the axes, and a change of 1 in a coordinate counts this much.
 _STATE_WEIGHT = 0.03
-_LONGEST, _SHORTEST = 0.04, 1e-5
+LONGEST = 0.04
 _SHARPEST = np.cos(0.12)
-_MOST_POINTS = 1500
+_MOST_STEPS = 1500
+_AT_ONCE = 96
+# The log of a multiplier beyond which one lap no longer pins a cycle down.
+_WILDEST = 16.0
+
+Allowed = Callable[[Lap], Bools]
+"""Where a line may go."""
 
 
 @dataclass
-class Branch:
+class Line:
     points: list[Floats]
-    meetings: list[tuple[str, Floats]] = field(default_factory=list)
-    closed: bool = False
-    stalled: bool = False
+    passes: list[tuple[int, Floats]] = field(default_factory=list)
+    """Roughly where the test of each landmark changes sign, with the landmark's place in the condition's list."""
+    ends: list[tuple[str, Floats]] = field(default_factory=list)
+    """Why it stops at each end: `edge`, `closed`, `landmark`, `barred`, `kink`, `face`, `tip` or `stalled`."""
+    held: Floats | None = None
 
 
 def weights(problem: Problem) -> Floats:
     return np.concatenate([np.full(problem.free, _STATE_WEIGHT), 1 / problem.widths])
 
 
-def through(problem: Problem, start: Floats, wanted: Wanted) -> Branch:
-    """The curve through `start`, as far as the axes allow in both directions."""
-    tangent = _tangent(problem, start)
-    ahead = _follow(problem, start, tangent, wanted)
-    if ahead.closed:
-        return ahead
-    behind = _follow(problem, start, -tangent, wanted)
-    points = behind.points[:0:-1] + ahead.points
-    return Branch(points, behind.meetings + ahead.meetings, stalled=ahead.stalled or behind.stalled)
-
-
-def plane(origins: Floats, normals: Floats) -> Extra:
-    """Keeps each point of a batch on the plane through its origin."""
-    return lambda points, _, places: ((points - origins[:, None, places]) * normals[:, None, places]).sum(axis=0)
+def plane(origins: Floats, *normals: Floats | None) -> Extra:
+    """Keeps each point of a batch on the planes through its origin."""
+    given = [normal for normal in normals if normal is not None]
+    return lambda points, _, places: [
+        ((points - origins[:, None, places]) * normal[:, None, places]).sum(axis=0) for normal in given
+    ]
 
 
 def across(problem: Problem, points: Floats) -> Extra:
     """Keeps each point on the plane that is at right angles to its curve."""
-    return plane(points, np.array([_tangent(problem, point) * weights(problem) for point in points.T]).T)
+    return plane(points, _tangents(problem, points, None) * weights(problem)[:, np.newaxis])
 
 
-def _follow(problem: Problem, start: Floats, tangent: Floats, wanted: Wanted) -> Branch:
-    branch, weight, step, landmarks = Branch([start]), weights(problem), _LONGEST / 4, problem.condition.landmarks
-    point, tests = start, _tests(problem, landmarks, start)
-    while len(branch.points) < _MOST_POINTS and step > _SHORTEST:
-        go_on(wanted)
-        guess = (point + step * tangent / weight)[:, np.newaxis]
-        reached = problem.solve(guess, plane(guess, (tangent * weight)[:, np.newaxis]), tries=6)[:, 0]
-        chord = (reached - point) * weight
-        # A sharp turn may be a jump to another curve.
-        if not chord @ tangent > _SHARPEST * np.linalg.norm(chord):
-            step /= 3
-            continue
-        outside = np.abs(problem.shares(reached) - 0.5).max() > 0.5
-        if outside:
-            reached = _on_edge(problem, point, reached)
-            if np.isnan(reached).any():
-                return branch
-        before, tests = tests, _tests(problem, landmarks, reached)
-        if _meet(problem, landmarks, branch, (point, reached), (before, tests)):
-            return branch
-        branch.points.append(reached)
-        if outside:
-            return branch
-        if len(branch.points) > 8 and np.linalg.norm((reached - start) * weight) < 0.7 * step:
-            branch.points.append(start)
-            branch.closed = True
-            return branch
-        if _remoteness(problem, reached) > 1.5 * FAR + _remoteness(problem, start):
-            break
-        turned = _tangent(problem, reached)
-        point, tangent, step = reached, np.copysign(1, turned @ chord) * turned, min(1.6 * step, _LONGEST)
-    _run_out(problem, branch)
-    return branch
+def lines_through(
+    problem: Problem, seeds: Floats, wanted: Wanted, held: Floats | None = None, allowed: Allowed | None = None
+) -> Iterator[Line]:
+    """The lines on which the seeds lie, each once. In a plane, a branch keeps at right angles to `held`."""
+    places, weight = problem.places(seeds), weights(problem)
+    pending = np.argsort(np.abs(places[: problem.free]).sum(axis=0), kind="stable")
+    kinds = np.zeros(len(pending)) if held is None else (held * (1 + seeds)).sum(axis=0) * np.sign(held[-1] - 0.5e-300)
+    while pending.size:
+        # Those nearest the scale are the best conditioned, and come first.
+        batch = pending[:: -(-pending.size // _AT_ONCE)]
+        lines = _both_ways(problem, seeds[:, batch], wanted, None if held is None else held[:, batch], allowed)
+        for seed, line in zip(batch, lines, strict=True):
+            if seed in pending:
+                alike = pending[kinds[pending] == kinds[seed]]
+                claimed = alike[lie_on(problem, problem.places(np.array(line.points).T), places[:, alike])]
+                pending = pending[~np.isin(pending, [seed, *claimed])]
+                if np.ptp(np.array(line.points) * weight, axis=0).max() > 1e-7:
+                    yield line
 
 
-def _run_out(problem: Problem, branch: Branch) -> None:
-    """Account for a curve that ends inside the plane."""
-    last = branch.points[-1]
+def lie_on(problem: Problem, line: Floats, places: Floats) -> Bools:
+    """Which places are on a line of places. All vanishing densities count as one."""
+    floor = np.full(len(line), -np.inf)
+    floor[: problem.free * (problem.period == 1 and not problem.base.model.signed)] = 2 - FAR
+    ours, theirs = (np.maximum(points.T, floor) * weights(problem) for points in (line, places))
+    # Cycles lie much closer together than equilibria do.
+    return np.asarray(distances_to(ours, theirs)[0] < (5e-3 if problem.period == 1 else 7e-4))
+
+
+def _both_ways(
+    problem: Problem, seeds: Floats, wanted: Wanted, held: Floats | None, allowed: Allowed | None
+) -> list[Line]:
+    tangents, count = _tangents(problem, seeds, held), seeds.shape[1]
+    twice = None if held is None else np.tile(held, 2)
+    halves = _Fronts(problem, np.tile(seeds, 2), np.hstack([tangents, -tangents]), twice, allowed).run(wanted)
+    lines = []
+    for n, (ahead, behind) in enumerate(zip(halves[:count], halves[count:], strict=True)):
+        joined = Line(behind.points[:0:-1] + ahead.points, behind.passes + ahead.passes, behind.ends + ahead.ends)
+        lines.append(ahead if ahead.ends[0][0] == "closed" else joined)
+        lines[-1].held = None if held is None else held[:, n]
+    return lines
+
+
+class _Fronts:
+    """The leading points of some lines, as columns."""
+
+    def __init__(
+        self, problem: Problem, starts: Floats, tangents: Floats, held: Floats | None, allowed: Allowed | None
+    ) -> None:
+        self.problem, self.starts, self.held, self.allowed = problem, starts, held, allowed
+        self.points, self.tangents, self.weight = starts.copy(), tangents, weights(problem)[:, np.newaxis]
+        self.steps, self.lines = np.full(starts.shape[1], LONGEST / 4), [Line([start]) for start in starts.T]
+        self.going, self.barred = np.ones(len(self.lines), bool), np.zeros(len(self.lines), bool)
+        self.landmarks, lap = problem.condition.landmarks, problem.laps(starts)
+        self.tests, self.halves, self.limits = self._tests(lap), self._halves(lap), 1.5 * FAR + _remoteness(lap)
+
+    def run(self, wanted: Wanted) -> list[Line]:
+        shortest = 1e-5 if self.problem.period == 1 else 1e-8
+        for _ in range(_MOST_STEPS):
+            self._stop(np.flatnonzero(self.barred & (self.steps < 1e-4)), "barred")
+            self._stop(np.flatnonzero(self.steps < shortest), "")
+            if not self.going.any():
+                break
+            go_on(wanted)
+            self._advance(np.flatnonzero(self.going))
+        self._stop(np.flatnonzero(self.going), "stalled")
+        return self.lines
+
+    def _advance(self, fronts: Ints) -> None:
+        problem, points, tangents = self.problem, self.points[:, fronts], self.tangents[:, fronts]
+        guesses = points + self.steps[fronts] * tangents / self.weight
+        reached = problem.solve(
+            guesses, plane(guesses, tangents * self.weight, self._held(fronts)), tries=6, rough=True
+        )
+        chords = (reached - points) * self.weight
+        # A sharp turn may be a jump to another line.
+        good = (chords * tangents).sum(axis=0) > _SHARPEST * np.linalg.norm(chords, axis=0)
+        outside = good & (np.abs(problem.shares(reached) - 0.5).max(axis=0) > 0.5 + 1e-11)
+        if outside.any():
+            reached[:, outside] = _on_edge(
+                problem, points[:, outside], reached[:, outside], self._held(fronts[outside])
+            )
+            self._stop(fronts[outside & np.isnan(reached).any(axis=0)], "edge")
+            good &= self.going[fronts]
+        lap = problem.laps(np.where(good, reached, points))
+        tests, before = self._tests(lap), self.tests[:, fronts]
+        # One that holds all along the line, as symmetry can make it, is no landmark.
+        passed = ((before * tests < 0) | (tests == 0)) & (np.abs(before - tests) > 1e-10)
+        good &= ~(passed & (np.abs(np.arcsinh(tests) - np.arcsinh(before)) > 1)).any(axis=0) | (problem.period == 1)
+        turned = _tangents(problem, np.where(good, reached, points), self._held(fronts))
+        turned *= np.copysign(1, (turned * chords).sum(axis=0))
+        # Past the point where a cycle halves its period, the line would only run back along itself.
+        halves = self._halves(lap)
+        barred = (halves * self.halves[:, fronts]).sum(axis=0) < 1e-13
+        barred = good & (barred if self.allowed is None else barred | ~self.allowed(lap))
+        self.barred[fronts[barred]], good = True, good & ~barred
+        self.halves[:, fronts[good]] = halves[:, good]
+        longer = np.where(self.barred[fronts], 1.0, 1.6)
+        self.steps[fronts] = np.minimum(self.steps[fronts] * np.where(good, longer, 1 / 3), LONGEST)
+        for n in np.flatnonzero(good):
+            self._extend(fronts[n], reached[:, n], before[:, n] / (before[:, n] - tests[:, n]), passed[:, n])
+        self._stop(fronts[good & outside], "edge")
+        self._stop(fronts[good & (_remoteness(lap) > self.limits[fronts])], "face")
+        self._stop(fronts[good & (lap.along > _WILDEST) & (problem.period > 1)], "stalled")
+        self.tangents[:, fronts[good]], self.tests[:, fronts[good]] = turned[:, good], tests[:, good]
+
+    def _extend(self, front: int, reached: Floats, shares: Floats, passed: Bools) -> None:
+        line, last = self.lines[front], self.points[:, front].copy()
+        for mark in sorted(np.flatnonzero(passed), key=shares.__getitem__) if passed.any() else ():
+            line.passes.append((int(mark), last + shares[mark] * (reached - last)))
+            if self.landmarks[mark].ends:
+                self.points[:, front] = line.passes[-1][1]
+                line.points.append(line.passes[-1][1])
+                return self._stop(np.array([front]), "landmark")
+        line.points.append(reached)
+        self.points[:, front] = reached
+        if len(line.points) > 8:
+            chord, home = ((point - last) * self.weight[:, 0] for point in (reached, self.starts[:, front]))
+            along = chord @ home / (chord @ chord)
+            if 0 < along <= 1 and np.linalg.norm(home - along * chord) < 0.05 * np.linalg.norm(chord):
+                line.points[-1] = self.starts[:, front]
+                self._stop(np.array([front]), "closed")
+
+    def _stop(self, fronts: Ints, reason: str) -> None:
+        for front in fronts[self.going[fronts]]:
+            line, self.going[front] = self.lines[front], False
+            line.ends.append(_run_out(self.problem, line) if reason in ("", "face") else (reason, line.points[-1]))
+
+    def _held(self, fronts: Ints) -> Floats | None:
+        return None if self.held is None else self.held[:, fronts]
+
+    def _halves(self, lap: Lap) -> Floats:
+        """How the coordinates change in half a lap."""
+        if self.problem.period % (2 * year_of(self.problem.base)):
+            return np.ones((1, len(lap.cells)))
+        return np.nan_to_num(Lap.polished(lap.cells, self.problem.period // 2, 0).changes, posinf=1, neginf=1)
+
+    def _tests(self, lap: Lap) -> Floats:
+        monodromy = lap.monodromy
+        return np.array([landmark.test(monodromy) for landmark in self.landmarks]).reshape(-1, len(lap.cells))
+
+
+def _run_out(problem: Problem, line: Line) -> tuple[str, Floats]:
+    """Account for a line that ends inside the plane."""
+    last = line.points[-1]
     if problem.at_kink(last[:, np.newaxis], 3e-3)[0]:
-        branch.meetings.append(("kink", last))
-        return
-    branch.stalled = bool(_remoteness(problem, last) < FAR and np.abs(problem.shares(last) - 0.5).max() < 0.499)
-    if problem.condition.kind != FOLD or problem.base.model.signed or last[: problem.free].min() > -FAR:
-        return
-    # Near a face the parameters are linear in the vanishing density, so the end can be extrapolated.
+        return "kink", last
+    if np.abs(problem.shares(last) - 0.5).max() >= 0.499:
+        return "edge", last
+    if not is_least(problem.cells(last[:, np.newaxis]), problem.period, 0.1)[0]:
+        return "tip", last
+    if _remoteness(problem.laps(last[:, np.newaxis]))[0] < FAR:
+        return "stalled", last
     row = int(last[: problem.free].argmin())
-    earlier = next((point for point in reversed(branch.points) if point[row] > last[row] + 1), None)
-    if earlier is not None:
-        end = last + (last - earlier) / np.expm1(earlier[row] - last[row])
-        end[row] = -np.inf
-        branch.meetings.append(("fold-transcritical", end))
+    earlier = next((point for point in reversed(line.points) if point[row] > last[row] + 1), None)
+    if problem.condition.kind != FOLD or problem.base.model.signed or last[row] > -FAR or earlier is None:
+        return "face", last
+    # Near a face the parameters are linear in the vanishing density, so the end can be extrapolated.
+    end = last + (last - earlier) / np.expm1(earlier[row] - last[row])
+    end[row] = -np.inf
+    return "face", end
 
 
-def unclaimed(problem: Problem, line: Floats, seeds: Floats) -> Floats:
-    """The seeds that do not lie on this curve. All vanishing densities count as one."""
-    floor = np.append(np.full(problem.free, -np.inf if problem.base.model.signed else 2 - FAR), [-np.inf] * 2)
-    ours, theirs = (np.maximum(points, floor) * weights(problem) for points in (line, seeds.T))
-    return seeds[:, distances_to(ours, theirs)[0] > 5e-3]
+def _remoteness(lap: Lap) -> Floats:
+    """By how many factors of e some state misses the scale, even at its peak."""
+    farthest = np.where(lap.lost, 0.0, np.abs(lap.highs)).max(axis=0)
+    return np.asarray(2 * np.log1p(farthest) if lap.cells.model.signed else farthest)
 
 
-def _remoteness(problem: Problem, point: Floats) -> float:
-    """How many factors of e the point is from the scale."""
-    farthest = np.abs(point[: problem.free]).max(initial=0)
-    return float(2 * np.log1p(farthest) if problem.base.model.signed else farthest)
-
-
-def _tangent(problem: Problem, point: Floats) -> Floats:
-    column = point[:, np.newaxis]
-    matrix = np.nan_to_num(problem.derivatives(column)[1][0]) / (problem.sizes(column)[:, 0] * weights(problem))
+def _tangents(problem: Problem, points: Floats, held: Floats | None) -> Floats:
+    matrices = np.nan_to_num(problem.derivatives(points, plane(points, held))[1])
+    matrices /= (problem.sizes(points).T * weights(problem))[:, np.newaxis]
     # Where there are equations to spare, some are all rounding.
-    rows = np.abs(matrix).max(axis=1, keepdims=True) if len(matrix) < len(point) else 1.0
-    return np.asarray(np.linalg.svd(matrix / (rows + 1e-300))[2][-1])
+    if matrices.shape[1] < len(points):
+        matrices /= np.abs(matrices).max(axis=2, keepdims=True) + 1e-300
+    return np.asarray(np.linalg.svd(np.nan_to_num(matrices))[2][:, -1].T)
 
 
-def _tests(problem: Problem, landmarks: list[Landmark], point: Floats) -> list[float]:
-    monodromy = problem.lap(point[:, np.newaxis])[1]
-    return [float(landmark.test(monodromy)[0]) for landmark in landmarks]
-
-
-def _on_edge(problem: Problem, inside: Floats, outside: Floats) -> Floats:
+def _on_edge(problem: Problem, inside: Floats, outside: Floats, held: Floats | None) -> Floats:
     before, after = problem.shares(inside), problem.shares(outside)
-    parts = np.where(np.abs(after - 0.5) > 0.5, (np.clip(after, 0, 1) - before) / (after - before), np.inf)
-    guess = (inside + parts.min() * (outside - inside))[:, np.newaxis]
-    normal = np.diag(weights(problem))[:, [problem.free + int(parts.argmin())]]
-    return problem.solve(guess, plane(guess, normal))[:, 0]
-
-
-def _meet(
-    problem: Problem,
-    landmarks: list[Landmark],
-    branch: Branch,
-    ends: tuple[Floats, Floats],
-    tests: tuple[list[float], list[float]],
-) -> bool:
-    """Note the special points between two neighbours, and say whether the curve stops at one."""
-    passed = [
-        (before / (before - after), landmark)
-        for landmark, before, after in zip(landmarks, *tests, strict=True)
-        # One that holds all along the curve, as symmetry can make it, is no landmark.
-        if (before * after < 0 or after == 0) and abs(before - after) > 1e-10
-    ]
-    for share, landmark in sorted(passed, key=lambda pair: pair[0]):
-        guess = (ends[0] + share * (ends[1] - ends[0]))[:, np.newaxis]
-        found = problem.solve(guess, _holds(landmark), reach=2 * _LONGEST)
-        real = landmark.spiral is not None and not abs(pair_sum(landmark.spiral, problem.lap(found)[1])[0]) < 2
-        if not (np.isnan(found).any() or real):
-            branch.meetings.append((landmark.name, found[:, 0]))
-            branch.points += [found[:, 0]] * landmark.ends
-        if landmark.ends:
-            return True
-    return False
-
-
-def _holds(landmark: Landmark) -> Extra:
-    return lambda points, monodromy, places: landmark.test(monodromy)
+    parts = np.where(np.abs(after - 0.5) > 0.5 + 1e-11, (np.clip(after, 0, 1) - before) / (after - before), np.inf)
+    guesses = inside + parts.min(axis=0) * (outside - inside)
+    normals = np.diag(weights(problem))[:, problem.free + parts.argmin(axis=0)]
+    return problem.solve(guesses, plane(guesses, normals, held))

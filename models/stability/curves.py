@@ -1,4 +1,4 @@
-"""All the bifurcation curves of equilibria in a plane of two parameters."""
+"""All the bifurcation curves of equilibria, or of the cycles of one period, in a plane of two parameters."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -8,15 +8,21 @@ import numpy as np
 
 from herbivory.models.arrays import Floats
 from herbivory.models.declarations import Axis, ModelLike, Setting, make_axes, make_setting
+from herbivory.models.orbits import Cells
 from herbivory.models.stability import continuation
-from herbivory.models.stability.bifurcation_points import check_continuable, guesses_at, kind_at
-from herbivory.models.stability.problems import Problem
+from herbivory.models.stability.bifurcation_points import kind_at
+from herbivory.models.stability.conditions import FLIP, TONGUES, TRANSCRITICAL, Landmark, pair_sum
+from herbivory.models.stability.guesses import check_continuable, guesses_at
+from herbivory.models.stability.periodic_orbits import check_period
+from herbivory.models.stability.periodic_points import year_of
+from herbivory.models.stability.problems import Extra, Problem
 from herbivory.models.stability.steady_states import states_of
 from herbivory.models.work import Wanted, always, go_on
 
 # Curves are sought where they cross these lines, in each direction.
 _LINES = np.array([0, 0.13, 0.31, 0.52, 0.77, 1])
 _SAMPLES = np.concatenate([np.linspace(0, 1, 17), [0.004, 0.012, 0.03]])
+_CYCLE_SAMPLES = np.linspace(0, 1, 49)
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,11 +34,16 @@ class Curve:
     points: Floats = field(repr=False)
     """One row for each point: the horizontal parameter, then the vertical one."""
     states: Floats = field(repr=False)
-    """The equilibrium at each point."""
+    """The equilibrium, or one point of the cycle, at each point."""
     meetings: tuple[tuple[str, float, float], ...] = ()
     """Where it meets another curve or passes a strong resonance: a name, and the two parameters."""
     complete: bool = True
     """False if the continuation failed to converge at an end, so that the curve may go on."""
+    period: int = 1
+    lost: tuple[str, ...] = ()
+    """The states that are absent from the equilibrium or the cycle."""
+    tongues: tuple[tuple[str, float, float], ...] = ()
+    """Where tongues of order 5 to 7 touch a Neimark-Sacker curve, in the form of `meetings`."""
 
 
 def bifurcation_curves(
@@ -41,35 +52,50 @@ def bifurcation_curves(
     y: tuple[str, float, float] | None = None,
     *,
     parameters: Mapping[str, float] | None = None,
+    period: int = 1,
 ) -> list[Curve]:
-    """The curves on which an equilibrium bifurcates. `x` and `y` are (parameter, low, high). Noise is left out."""
+    """The curves on which an equilibrium bifurcates. `x` and `y` are (parameter, low, high). Noise is left out.
+
+    With a `period`, those of the cycles of that least period. The search for cycles may miss some.
+    """
     setting = make_setting(model, parameters)
-    return find_curves(setting, *make_axes(setting.model, x, y))
+    return find_curves(setting, *make_axes(setting.model, x, y), period=check_period(period))
 
 
-def find_curves(setting: Setting, across: Axis, up: Axis, wanted: Wanted = always) -> list[Curve]:
+def find_curves(setting: Setting, across: Axis, up: Axis, wanted: Wanted = always, period: int = 1) -> list[Curve]:
+    check_continuable(setting, (across, up), period)
+    return _curves(setting, (across, up), period, wanted, settled_faces=False)
+
+
+def yearly_curves(setting: Setting, across: Axis, up: Axis, wanted: Wanted = always) -> list[Curve]:
+    """Those of the equilibria, or under seasons of the cycles that take one year."""
+    return find_curves(setting, across, up, wanted, year_of(Cells.of(setting)))
+
+
+def face_curves(setting: Setting, across: Axis, up: Axis, wanted: Wanted = always) -> list[Curve]:
+    """Where the 2-cycles and 4-cycles that attract on the faces double, or are invaded."""
     check_continuable(setting, (across, up))
-    along, held = (grid.ravel() for grid in np.meshgrid(_SAMPLES, _LINES))
-    shares = np.hstack([[along, held], [held, along]])
-    values = np.array([axis.low + row * (axis.high - axis.low) for axis, row in zip((across, up), shares, strict=True)])
+    return [curve for period in (2, 4) for curve in _curves(setting, (across, up), period, wanted, settled_faces=True)]
+
+
+def _curves(setting: Setting, axes: tuple[Axis, Axis], period: int, wanted: Wanted, settled_faces: bool) -> list[Curve]:
+    along, fixed = (grid.ravel() for grid in np.meshgrid(_SAMPLES if period == 1 else _CYCLE_SAMPLES, _LINES))
+    shares, held = np.hstack([[along, fixed], [fixed, along]]), np.repeat([1, 0], along.size)
+    values = np.array([axis.low + row * (axis.high - axis.low) for axis, row in zip(axes, shares, strict=True)])
+    allowed: continuation.Allowed | None = (lambda lap: lap.along < 1e-3) if settled_faces else None
     curves = []
     with np.errstate(all="ignore"):
-        for problem, guesses, owners in guesses_at(setting, (across, up), values):
+        for problem, guesses, normals in guesses_at(setting, axes, period, values, held, wanted, settled_faces):
             go_on(wanted)
-            normals = np.diag(continuation.weights(problem))[:, np.where(owners < along.size, -1, -2)]
+            if settled_faces and problem.condition.kind not in (FLIP, TRANSCRITICAL):
+                continue
             seeds = problem.solve(guesses, continuation.plane(guesses, normals), reach=0.15, tries=14)
-            seeds = seeds[
-                :, np.unique((seeds.T * continuation.weights(problem)).round(6), axis=0, return_index=True)[1]
-            ]
-            seeds = problem.genuine(seeds, partial(continuation.across, problem))
-            while seeds.size:
-                # The one nearest the scale is the best conditioned.
-                best = seeds[:, int(np.abs(seeds[: problem.free]).sum(axis=0).argmin())]
-                branch = continuation.through(problem, best, wanted)
-                points = np.array(branch.points)
-                seeds = continuation.unclaimed(problem, points, seeds)
-                if np.ptp(problem.shares(points.T), axis=1).max() > 1e-6:
-                    curves.append(_curve(problem, points, branch))
+            firsts = np.unique((seeds.T * continuation.weights(problem)).round(6), axis=0, return_index=True)[1]
+            seeds = problem.genuine(seeds[:, firsts], partial(continuation.across, problem))
+            seeds = seeds if allowed is None else seeds[:, allowed(problem.laps(seeds))]
+            for line in continuation.lines_through(problem, seeds, wanted, allowed=allowed):
+                if np.ptp(problem.shares(np.array(line.points).T), axis=1).max() > 1e-6:
+                    curves.append(curve_of(problem, line))
     return curves
 
 
@@ -83,10 +109,31 @@ def meetings(curves: list[Curve], across: Axis, up: Axis) -> list[tuple[str, flo
     return kept
 
 
-def _curve(problem: Problem, points: Floats, branch: continuation.Branch) -> Curve:
-    special = {
-        (name, *problem.shares(point).round(9)): (name, float(point[-2]), float(point[-1]))
-        for name, point in branch.meetings
-    }
-    kind, states = kind_at(problem, points[len(points) // 2]), states_of(problem.cells(points.T)).T
-    return Curve(kind, points[:, -2:], states, tuple(special.values()), not branch.stalled)
+def curve_of(problem: Problem, line: continuation.Line) -> Curve:
+    points, marks = np.array(line.points), []
+    for mark, guess in line.passes:
+        landmark = problem.condition.landmarks[mark]
+        found = problem.solve(guess[:, np.newaxis], _holds(landmark), reach=2 * continuation.LONGEST)
+        real = landmark.spiral is not None and not abs(pair_sum(landmark.spiral, problem.lap(found)[1])[0]) < 2
+        if not (np.isnan(found).any() or real):
+            marks.append((landmark.name, found[:, 0]))
+            points[(points == guess).all(axis=1)] = found[:, 0]
+    marks += [("kink", end) for reason, end in line.ends if reason == "kink"]
+    marks += [("fold-transcritical", end) for _, end in line.ends if np.isinf(end).any()]
+    special = {(name, *problem.shares(at).round(9)): (name, float(at[-2]), float(at[-1])) for name, at in marks}
+    middle, model = points[len(points) // 2], problem.base.model
+    lost = problem.laps(middle[:, np.newaxis]).lost[:, 0]
+    return Curve(
+        kind=kind_at(problem, middle),
+        points=points[:, -2:],
+        states=states_of(problem.cells(points.T)).T,
+        meetings=tuple(mark for mark in special.values() if mark[0] not in TONGUES),
+        complete=all(reason != "stalled" for reason, _ in line.ends),
+        period=problem.period,
+        lost=tuple(name for name, gone in zip(model.states, lost, strict=False) if gone),
+        tongues=tuple(mark for mark in special.values() if mark[0] in TONGUES),
+    )
+
+
+def _holds(landmark: Landmark) -> Extra:
+    return lambda points, monodromy, places: [landmark.test(monodromy)]

@@ -59,7 +59,7 @@ class Expansion:
             return np.full((3, len(self._point)), np.nan, complex)
         # A jump, or a fractional power of zero, shows as a difference that is large because the step is small.
         found = np.array(rows).T
-        limits = (1e8 * (1 + np.abs(found[0]).max())) ** np.arange(1, 4).clip(max=1.2)
+        limits = (1e8 * self._period**6 * (1 + np.abs(found[0]).max())) ** np.arange(1, 4).clip(max=1.2)
         return np.where(np.abs(found) < limits[:, np.newaxis], found, np.nan)
 
     def _lap(self, direction: Any, distance: Any) -> list[Any]:

@@ -12,6 +12,7 @@ from herbivory.models.arrays import Bools, Floats, Ints
 from herbivory.models.declarations import Axis
 from herbivory.models.orbits import Cells, Lap
 from herbivory.models.stability.conditions import (
+    BRANCH,
     CROSSING,
     FOLD,
     NEIMARK_SACKER,
@@ -20,9 +21,10 @@ from herbivory.models.stability.conditions import (
     less_identity,
     pair_sum,
 )
+from herbivory.models.stability.periodic_points import is_least, mean_coordinates
 
-Extra = Callable[[Floats, Floats, Ints], Floats]
-"""One more equation, from the points, the monodromy matrix at each, and their places in the batch."""
+Extra = Callable[[Floats, Floats, Ints], list[Floats]]
+"""Further equations, from the points, the monodromy matrix at each, and their places in the batch."""
 FAR = 9.0
 """The coordinate past which a density has as good as run into a face, or off to infinity."""
 
@@ -40,6 +42,16 @@ class Problem:
         self._stencil = np.hstack([np.zeros((size, 1)), np.eye(size), -np.eye(size)])[..., np.newaxis]
         self._step = 1e-5 / period
 
+    def under(self, condition: Condition) -> "Problem":
+        return Problem(self.base, self.period, condition, self.axes)
+
+    def laps(self, points: Floats) -> Lap:
+        return Lap.polished(self.cells(points), self.period, 0)
+
+    def places(self, points: Floats) -> Floats:
+        """The same for each point of one cycle: the mean coordinates, and the parameters."""
+        return np.vstack([mean_coordinates(self.cells(points), self.period)[self._rows], points[self.free :]])
+
     def points(self, cells: Cells) -> Floats:
         coordinates = self.base.repeated(len(cells)).in_state(cells.state).coordinates
         return np.vstack([coordinates[self._rows], *(cells.values(axis.name) for axis in self.axes)])
@@ -49,7 +61,8 @@ class Problem:
         coordinates[self._rows] = points[: self.free]
         cells = self.base.repeated(points.shape[1]).at_coordinates(coordinates)
         for axis, values in zip(self.axes, points[self.free :], strict=True):
-            cells.values(axis.name)[:] = values
+            # Without any forcing there would be no seasons to be in step with.
+            cells.values(axis.name)[:] = np.maximum(values, 1e-300) if axis.name == "forcing" else values
         return cells
 
     def shares(self, points: Floats) -> Floats:
@@ -58,7 +71,7 @@ class Problem:
 
     def lap(self, points: Floats) -> tuple[Floats, Floats]:
         """The changes of the coordinates over a lap, and its monodromy matrix. `points` may have further axes."""
-        lap, shape = Lap.polished(self.cells(points.reshape(len(points), -1)), self.period, 0), points.shape[1:]
+        lap, shape = self.laps(points.reshape(len(points), -1)), points.shape[1:]
         monodromy = lap.monodromy
         return lap.changes[self._rows].reshape(self.free, *shape), monodromy.reshape(monodromy.shape[:2] + shape)
 
@@ -71,17 +84,22 @@ class Problem:
         """
         stencil, size = self._around(points, self._step), len(points)
         changes, monodromy = self.lap(stencil)
-        rows = [*changes, self.condition.test(monodromy)]
+        rows = [*changes] if self.condition.kind == BRANCH else [*changes, self.condition.test(monodromy)]
         if self.condition.kind == CROSSING:
             rows += self._unfoldings(stencil, monodromy, self.sizes(points))
         if extra is not None:
-            rows.append(extra(stencil, monodromy, np.arange(points.shape[1]) if places is None else places))
-        residuals = np.array(rows)
+            rows += extra(stencil, monodromy, np.arange(points.shape[1]) if places is None else places)
+        residuals = np.array(rows).reshape(len(rows), *stencil.shape[1:])
         slopes = (residuals[:, 1 : size + 1] - residuals[:, size + 1 :]) / (2 * self._step)
         return residuals[:, 0].T, slopes.transpose(2, 0, 1)
 
-    def solve(self, guesses: Floats, extra: Extra | None = None, reach: float = np.inf, tries: int = 25) -> Floats:
-        """Newton's method from each guess: NaN where it fails, or strays by more than `reach` of an axis."""
+    def solve(
+        self, guesses: Floats, extra: Extra | None = None, reach: float = np.inf, tries: int = 25, rough: bool = False
+    ) -> Floats:
+        """Newton's method from each guess: NaN where it fails, or strays by more than `reach` of an axis.
+
+        A `rough` solution does without the last step, which only confirms that the one before had converged.
+        """
         solved = np.full_like(guesses, np.nan)
         points, places = guesses, np.arange(guesses.shape[1])
         for _ in range(tries):
@@ -92,7 +110,8 @@ class Problem:
             moves, changes = np.abs(shifts[: self.free]), np.abs(shifts[self.free :])
             points = points - shifts * sizes / moves.max(axis=0, initial=1)
             tolerance = np.minimum(2e-10, 1e-4 * self.widths[:, np.newaxis] / sizes[self.free :])
-            still = sound & (moves < 1e-7).all(axis=0) & (changes < tolerance).all(axis=0)
+            slack = 1 + 5e3 / self.period**2 * (rough and self.condition.kind != CROSSING)
+            still = sound & (moves < 1e-7 * min(slack, 10)).all(axis=0) & (changes < tolerance * slack).all(axis=0)
             solved[:, places[still & met]] = points[:, still & met]
             strayed = np.abs((points - guesses[:, places])[self.free :].T / self.widths).max(axis=1)
             going = sound & ~still & (strayed <= reach)
@@ -104,9 +123,10 @@ class Problem:
         points = points[:, (np.abs(self.shares(points) - 0.5) <= 0.5 + 1e-11).all(axis=0)]
         if not points.size:
             return points
-        condition, monodromy = self.condition, self.lap(points)[1]
-        lap = Lap.polished(self.cells(points), self.period, 0)
-        true = lap.sound & ~(lap.least_period % self.period > 0) & ~self.at_kink(points, 2e-5)
+        condition, lap = self.condition, self.laps(points)
+        monodromy, true = lap.monodromy, lap.sound & is_least(lap.cells, self.period) & ~self.at_kink(points, 2e-5)
+        # Beside a huge multiplier, a test is all rounding.
+        true &= np.abs(lap.logs).min(axis=0) < 1e-3
         if condition.kind == NEIMARK_SACKER:
             true &= np.abs(pair_sum(condition.block, monodromy)) < 2
         # Toward a face or toward infinity, or where a total is conserved, a condition can hold by rounding alone.
@@ -119,8 +139,10 @@ class Problem:
             askew.scales[list(condition.block)] += np.arange(len(condition.block))[:, np.newaxis]
             true &= np.abs(condition.test(Lap.polished(askew, self.period, 0).monodromy)) < 1e-6
         if condition.kind == FOLD:
-            crossing = Problem(self.base, self.period, replace(condition, kind=CROSSING), self.axes)
-            gaps = np.abs(crossing.solve(points, extra and extra(points), tries=40) - points) / self.sizes(points)
+            crossing = self.under(replace(condition, kind=CROSSING))
+            gaps = np.abs(
+                crossing.solve(points, extra and extra(points), tries=40 if self.period == 1 else 12) - points
+            ) / self.sizes(points)
             true &= ~((gaps < 1e-3).all(axis=0) & (gaps[self.free :] < 1e-6).all(axis=0))
         return points[:, true]
 

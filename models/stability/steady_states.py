@@ -65,7 +65,9 @@ def equilibria(model: ModelLike, *, parameters: Mapping[str, float] | None = Non
 
 def check_unforced(setting: Setting) -> None:
     if setting.values["forcing"] > 0:
-        raise InputError("With seasonal forcing there are no equilibria. Set forcing to 0 to study them.")
+        season = f"{setting.values['season']:g}"
+        advice = f"Set forcing to 0 to study them, or ask for the cycles whose period is a multiple of {season}."
+        raise InputError(f"With seasonal forcing there are no equilibria. {advice}")
 
 
 def find_equilibria(setting: Setting) -> list[Equilibrium]:

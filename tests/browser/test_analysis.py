@@ -15,8 +15,25 @@ def test_curves_basins_and_manifolds(visit):
     tab.go("model=holling&phase=manifolds")
     tab.until("named('map.names').data.text.includes('heteroclinic') && named('phase.stable').data.x.length > 40")
     tab.go("forcing=0.1")
+    tab.until("named('phase.stable').data.x.length == 0")
+    tab.until("named('map.names').data.text.some((name) => name.startsWith('4-cycle'))")
+    tab.go("y=noise")
     tab.shows("No curves")
-    tab.until("named('phase.stable').data.x.length + named('map.outline').data.x.length == 0")
+    tab.until("named('map.outline').data.x.length == 0")
+
+
+def test_one_click_outlines_the_cycle(visit):
+    tab = visit("r=2.2&a=2.1")
+    tab.page.get_by_role("link", name="outline this cycle").click()
+    tab.shows("this cycle's edges")
+    assert tab.link("curves=cycle")
+    assert len(tab.data("map.tongues", "x")) == 3
+    tab.until("named('diagram.cycle-stable').data.x.length && named('diagram.cycle-unstable').data.x.length")
+    stable = [r for r in tab.data("diagram.cycle-stable", "x") if r == r]
+    assert (min(stable), max(stable)) == pytest.approx((2.0801396, 2.2775966), abs=1e-3)
+    tab.open("Stability")
+    tab.page.get_by_role("link", name="r = 2.277596638").click()
+    tab.link("r=2.277596638")
 
 
 def test_stability_tab_follows_the_model(visit):

@@ -1,0 +1,31 @@
+"""`herbivory cycles`"""
+
+import argparse
+
+from herbivory import models
+from herbivory.app.commands.options import Commands, add_command, add_json, add_setting, read_noiseless
+from herbivory.app.commands.output import announce_compiling, print_json, print_table, warn
+from herbivory.app.wording import multipliers, numbers
+from herbivory.models.declarations import make_setting
+
+
+def register(commands: Commands) -> None:
+    parser = add_command(commands, "cycles", "search for the cycles of one period, stable or not", run)
+    add_setting(parser)
+    parser.add_argument("--period", required=True, metavar="K", help="the least period, from 1 to 256")
+    add_json(parser)
+
+
+def run(options: argparse.Namespace) -> None:
+    model, parameters = models.get_model(options.model), read_noiseless(options)
+    announce_compiling()
+    found, values = models.cycles(model, options.period, parameters=parameters), make_setting(model, parameters).values
+    if options.json:
+        keys = "period", "points", "multipliers", "stable", "kind"
+        print_json([{key: getattr(cycle, key) for key in keys} for cycle in found])
+    else:
+        rows = [(numbers(cycle.points[0], 10), cycle.kind, multipliers(cycle.multipliers, 6)) for cycle in found]
+        print_table((f"a point ({', '.join(model.states)})", "kind", "multipliers"), rows, "No such cycle was found.")
+    if not found and values["forcing"] > 0:
+        warn(f"under seasons, every period is a multiple of the season ({values['season']:g}).")
+    warn("the search may miss some cycles, most of all very unstable ones.")

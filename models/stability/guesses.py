@@ -1,0 +1,85 @@
+"""Where to start Newton's method, in search of bifurcations."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from herbivory.models.arrays import Floats, Ints
+from herbivory.models.declarations import Axis, Setting, own_parameters
+from herbivory.models.errors import InputError
+from herbivory.models.orbits import Cells, Lap, blocks_of
+from herbivory.models.stability.conditions import BRANCH, CROSSING, FOLD, Condition, conditions
+from herbivory.models.stability.continuation import lines_through, weights
+from herbivory.models.stability.periodic_points import periodic_points
+from herbivory.models.stability.problems import Problem
+from herbivory.models.stability.steady_states import check_unforced
+from herbivory.models.work import Wanted, go_on
+
+
+def check_continuable(setting: Setting, axes: Sequence[Axis], period: int = 1) -> None:
+    for axis in axes:
+        if axis.name not in own_parameters(setting.model) and (axis.name != "forcing" or period == 1):
+            raise InputError(f"Bifurcations are not defined along {axis.name}. Choose a parameter of the equations.")
+    if period == 1:
+        check_unforced(setting)
+
+
+def base_of(setting: Setting, axes: Sequence[Axis]) -> Cells:
+    """The cell that gives the scales for a whole range."""
+    return Cells.of(setting.changed(noise=0.0, **{axis.name: 0.47 * axis.low + 0.53 * axis.high for axis in axes}))
+
+
+def branch_problems(base: Cells, lap: Lap, axes: Sequence[Axis]) -> Iterator[tuple[Problem, Ints]]:
+    """For each face on which some of these laps lie, the problem of their branches, and which laps they are."""
+    absent, links = lap.cells.absent, lap.monodromy != 0
+    for pattern in np.unique(absent, axis=1).T:
+        chosen = np.flatnonzero((pattern == absent.T).all(axis=1))
+        blocks = tuple(map(tuple, blocks_of(links[..., chosen].any(axis=2) & (pattern[:, np.newaxis] == pattern))))
+        yield Problem(base, int(lap.period[0]), Condition(BRANCH, tuple(pattern.tolist()), (), blocks), axes), chosen
+
+
+def guesses_at(
+    setting: Setting,
+    axes: Sequence[Axis],
+    period: int,
+    values: Floats,
+    held: Ints | None,
+    wanted: Wanted,
+    settled_faces: bool = False,
+) -> Iterator[tuple[Problem, Floats, Floats | None]]:
+    """Each problem, with guesses from the columns of `values`. In a plane, each keeps the parameter `held` as it is.
+
+    Equilibria are guesses themselves. A cycle changes too quickly for that, so its branch is followed first.
+    With `settled_faces`, only what lies on a face and attracts along it is wanted.
+    """
+    cells = Cells.of(setting.changed(noise=0.0), {a.name: row for a, row in zip(axes, values, strict=True)})
+    lap, owners = periodic_points(cells, period, wanted, only_faces=settled_faces)
+    if settled_faces:
+        lap, owners = lap.take(lap.along < 0), owners[lap.along < 0]
+    for branch, chosen in branch_problems(base_of(setting, axes), lap, axes):
+        points = branch.points(lap.cells.take(chosen))
+        normals = None if held is None else np.diag(weights(branch))[:, branch.free + held[owners[chosen]]]
+        if settled_faces:
+            # These are stable in narrow stripes, which few lines cross. So each guess may move along either axis.
+            points, normals = np.tile(points, 2), np.diag(weights(branch))[:, -2:].repeat(chosen.size, axis=1)
+        if period == 1 or settled_faces:
+            for condition in conditions(branch.condition.absent, branch.condition.blocks):
+                yield branch.under(condition), points, normals
+        else:
+            yield from _passes(branch, points, normals, wanted)
+
+
+def _passes(
+    branch: Problem, points: Floats, held: Floats | None, wanted: Wanted
+) -> Iterator[tuple[Problem, Floats, Floats | None]]:
+    found = defaultdict(list)
+    for line in lines_through(branch, points, wanted, held):
+        for mark, point in line.passes:
+            found[mark].append((point, line.held))
+    for mark, passes in found.items():
+        go_on(wanted)
+        condition, (places, normals) = branch.condition.watched[mark], zip(*passes, strict=True)
+        for each in [condition, *[replace(condition, kind=CROSSING)] * (condition.kind == FOLD)]:
+            yield branch.under(each), np.array(places).T, None if held is None else np.array(normals).T

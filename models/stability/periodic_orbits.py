@@ -1,0 +1,60 @@
+"""Cycles, stable or not."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from herbivory.models.declarations import ModelLike, Setting, as_whole, make_setting
+from herbivory.models.orbits import Cells, Lap, densities, trace
+from herbivory.models.stability.periodic_points import periodic_points
+from herbivory.models.stability.steady_states import kind_of, multipliers_of
+
+MAX_PERIOD = 256
+
+
+@dataclass(frozen=True)
+class Cycle:
+    """States that follow each other round, and never repeat sooner."""
+
+    period: int
+    points: tuple[tuple[float, ...], ...]
+    """In the order in which they are visited. Under seasons, the first is at the start of a year."""
+    multipliers: tuple[complex, ...]
+    """Of one whole lap: one for each dimension, largest first."""
+
+    @property
+    def kind(self) -> str:
+        """`stable`, `saddle`, `unstable` or `neutral`, as for an equilibrium."""
+        return kind_of(self.multipliers)
+
+    @property
+    def stable(self) -> bool:
+        return self.kind == "stable"
+
+
+def cycles(model: ModelLike, period: int, *, parameters: Mapping[str, float] | None = None) -> list[Cycle]:
+    """The cycles of least period `period` that a search finds, each once, the most stable first. It may miss some.
+
+    Noise is left out. Under seasons, every period is a multiple of the season.
+    """
+    return find_cycles(make_setting(model, parameters), check_period(period))
+
+
+def check_period(period: object) -> int:
+    return as_whole("The period", period, 1, MAX_PERIOD)
+
+
+def find_cycles(setting: Setting, period: int) -> list[Cycle]:
+    found = cycles_of(periodic_points(Cells.of(setting.changed(noise=0.0)), period)[0])
+    return sorted(found, key=lambda cycle: (abs(cycle.multipliers[0]), cycle.points))
+
+
+def cycles_of(lap: Lap) -> list[Cycle]:
+    if not len(lap.cells):
+        return []
+    period = int(lap.period[0])
+    points = np.moveaxis(densities(lap.cells.model, trace(lap.cells, 0, period)), 0, -1).tolist()
+    return [
+        Cycle(period, tuple(map(tuple, own)), values) for own, values in zip(points, multipliers_of(lap), strict=True)
+    ]
