@@ -18,7 +18,9 @@ BIFURCATIONS = {
 
 
 def curve_name(curve: "Curve") -> str:
-    return f"{curve.period}-cycle " * (curve.period > 1) + BIFURCATIONS[curve.kind]
+    if curve.period == 1:
+        return BIFURCATIONS[curve.kind]
+    return f"{curve.period}-cycle {'invasion' if curve.kind == 'transcritical' and curve.lost else BIFURCATIONS[curve.kind]}"
 
 
 def numbers(values: Sequence[float], digits: int = 4) -> str:

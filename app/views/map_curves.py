@@ -99,7 +99,9 @@ class MapCurves:
         for key, marks in ("meetings", drawing.meetings), ("tongues", drawing.tongues):
             names, xs, ys = zip(*marks, strict=True) if marks else ((), (), ())
             plot.set(key, x=xs, y=ys, name=names)
-        placed = _place_names(replace(drawing, lines=self._cycle.lines + drawing.lines), self._state.scene, plot.size)
+        # An outline's names are enough for so small a plot.
+        edges = [(style, name.partition("-cycle ")[2] or name, points) for style, name, points in self._cycle.lines]
+        placed = _place_names(replace(drawing, lines=edges or drawing.lines), self._state.scene, plot.size)
         plot.set("names", x=[at[0] for _, at in placed], y=[at[1] for _, at in placed], text=[n for n, _ in placed])
         notes = [markup.inline(note) for note in (drawing.note, self._cycle.note) if note]
         if edges := ", ".join(dict.fromkeys(name for _, name, _ in self._cycle.lines)):

@@ -64,7 +64,7 @@ class RegionMap:
         self._size = plot.size
         layer = widgets.choice(state, "layer", "Colour by", _layers, 132)
         curves = widgets.choice(
-            state, "curves", "Curves", lambda _: {"curves": "on", "cycle too": "cycle", "no curves": "off"}, 88
+            state, "curves", "Curves", lambda _: {"curves": "on", "outline": "cycle", "no curves": "off"}, 88
         )
         note = map_curves.MapCurves(state, plot).note
         axes = self._axis("across", "Horizontal axis"), self._axis("up", "Vertical axis")
