@@ -1,6 +1,7 @@
 """The `herbivory` command."""
 
 import argparse
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -45,6 +46,9 @@ class _Parser(argparse.ArgumentParser):
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    # A Windows pipe takes few letters, and a model may use any.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     parser = _Parser(
         prog="herbivory",
         description="Explore discrete-time plant-herbivore models. With no command, open the dashboard.",

@@ -13,6 +13,7 @@ from tornado.web import RequestHandler
 from herbivory.app.framing import BatchingSocket
 from herbivory.app.listening import Origins
 from herbivory.app.site import Site
+from herbivory.models.regimes import is_compiled
 
 log = logging.getLogger("herbivory")
 _LONGEST_LINK = 2900
@@ -73,7 +74,13 @@ class _Health(RequestHandler):
         origin = self.get_argument("origin", "")
         self.set_header("Cache-Control", "no-store")
         refusal = origin and self.settings["origins"].refusal(origin, self.request.host)
-        self.write({"status": "ok", "visitors": len(self.settings["site"].visitors), "refusal": refusal})
+        site = self.settings["site"]
+        # A model that timed out on a busy machine may have compiled since, for a visitor.
+        ready = is_compiled(site.opening.model)
+        failure = "" if ready else site.health.failure
+        self.set_status(503 if failure else 200)
+        state = {"status": "failed" if failure else "ok", "ready": ready, "failure": failure}
+        self.write(state | {"visitors": len(site.visitors), "refusal": refusal})
 
 
 class _Code(RequestHandler):

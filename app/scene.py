@@ -59,6 +59,7 @@ NUMBERS = {
         Parameter("outbreak-generations", "of length", 1000, (0, 1), 10, 5000, whole=True),
         Parameter("band-low", "map band from", 8, (0, 1), 1, 10_000),
         Parameter("band-high", "to", 12, (0, 1), 1, 10_000),
+        Parameter("data-generation", "length of a generation", 1, (0, 1), 1e-4, 10_000),
         Parameter("control-at", "in generation", 20, (0, 1), 0, 1000, whole=True),
         Parameter("spray-share", "share killed", 0.7, (0, 1), 0, 1),
         Parameter("spray-every", "repeat every", 0, (0, 1), 0, 100, whole=True),

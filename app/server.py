@@ -117,8 +117,12 @@ def _authentication(door: Door) -> dict[str, Any]:
 def _warm_up(site: Site, say: Callable[[str], None]) -> None:
     """While the browser opens and loads its scripts."""
     say("Loading the kernels..." if is_warm() else "Compiling the kernels for this processor, on the first run only...")
-    with suppress(InputError):  # The page reports it.
+    try:
         prepare(site.opening.model)
+    except Exception as error:
+        site.health.failure = str(error) if isinstance(error, InputError) else "The kernels could not be loaded."
+        logging.getLogger("herbivory").error(site.health.failure, exc_info=not isinstance(error, InputError))
+        return
     say("Ready.")
     # Compiling holds the interpreter lock, and would hold up the first visitor's pictures.
     for _ in range(_PATIENCE):

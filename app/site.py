@@ -9,6 +9,12 @@ from herbivory.app.scene import Scene
 from herbivory.app.worker import CROWD, worker
 
 
+@dataclass
+class Health:
+    failure: str = ""
+    """Why the opening model's kernels could not be loaded."""
+
+
 @dataclass(frozen=True)
 class Site:
     library: Library
@@ -19,6 +25,7 @@ class Site:
     max_run: int
     visitors: dict[str, Any] = field(default_factory=dict)
     """The state of each open page, by its session."""
+    health: Health = field(default_factory=Health)
 
     @property
     def full(self) -> bool:

@@ -18,9 +18,8 @@ BIFURCATIONS = {
 
 
 def curve_name(curve: "Curve") -> str:
-    if curve.period == 1:
-        return BIFURCATIONS[curve.kind]
-    return f"{curve.period}-cycle {'invasion' if curve.kind == 'transcritical' and curve.lost else BIFURCATIONS[curve.kind]}"
+    invaded = curve.period > 1 and curve.kind == "transcritical" and curve.lost
+    return f"{curve.period}-cycle " * (curve.period > 1) + ("invasion" if invaded else BIFURCATIONS[curve.kind])
 
 
 def numbers(values: Sequence[float], digits: int = 4) -> str:

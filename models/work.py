@@ -1,5 +1,6 @@
 """The one bounded pool of threads that all heavy work shares, and the way to call work off."""
 
+import math
 import os
 import sys
 import threading
@@ -8,6 +9,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from functools import cache
+from pathlib import Path
 from typing import TypeVar
 
 from herbivory.models.errors import Cancelled, InputError, quoted
@@ -16,6 +18,7 @@ Tile = TypeVar("Tile")
 Result = TypeVar("Result")
 Wanted = Callable[[], bool]
 """Asked between pieces of work. Once it is false, the work ends in Cancelled."""
+_GROUPS, _OWN_GROUPS = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
 
 
 def always() -> bool:
@@ -31,10 +34,30 @@ def thread_count() -> int:
     """HERBIVORY_THREADS, or else the number of cores that this process may use."""
     wanted = os.environ.get("HERBIVORY_THREADS")
     if not wanted:
-        return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        return min([cores, *map(math.ceil, _quotas(_GROUPS, _OWN_GROUPS))])
     if not (wanted.isdecimal() and len(wanted) < 5 and int(wanted) > 0):
         raise InputError(f"HERBIVORY_THREADS must be a whole number from 1 to 9999; got {quoted(wanted)}.")
     return int(wanted)
+
+
+@cache
+def _quotas(root: Path, listing: Path) -> list[float]:
+    """The limits, in cores, of this process's control groups and those above them. A container sets one."""
+    groups, quotas = {Path()}, []
+    with suppress(OSError):
+        own = [Path(line.rpartition(":")[2].lstrip("/")) for line in listing.read_text().splitlines()]
+        groups |= {group for path in own for group in (path, *path.parents)}
+    for group in groups:
+        for files in (
+            [root / group / "cpu.max"],
+            [root / "cpu" / group / f"cpu.cfs_{n}_us" for n in ("quota", "period")],
+        ):
+            # No limit is written as max, or as -1.
+            with suppress(OSError, ValueError, ZeroDivisionError):
+                quota, period = map(int, " ".join(file.read_text() for file in files).split())
+                quotas += [quota / period] * (quota > 0)
+    return quotas
 
 
 def give_way() -> None:

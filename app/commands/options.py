@@ -40,14 +40,17 @@ def add_level(parser: argparse.ArgumentParser) -> None:
 
 def read_setting(options: argparse.Namespace) -> dict[str, Any]:
     """The keywords `parameters`, `start` and `seed`. The API checks their values."""
-    parameters = {}
-    for assignment in options.set:
-        name, equals, value = assignment.partition("=")
-        if not equals:
-            raise InputError(f"--set takes NAME=VALUE, such as r=2.5; got {quoted(assignment)}.")
-        parameters[name.strip()] = value
+    parameters = read_pairs("--set", options.set, "r=2.5")
     start = None if options.start is None else options.start.split(",")
     return {"parameters": parameters, "start": start, "seed": options.seed}
+
+
+def read_pairs(flag: str, given: list[str], example: str) -> dict[str, str]:
+    pairs = [assignment.partition("=") for assignment in given]
+    for name, equals, _ in pairs:
+        if not equals:
+            raise InputError(f"{flag} takes NAME=VALUE, such as {example}; got {quoted(name)}.")
+    return {name.strip(): value for name, _, value in pairs}
 
 
 def read_noiseless(options: argparse.Namespace) -> dict[str, Any]:

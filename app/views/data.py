@@ -53,16 +53,23 @@ class DataTab:
         self._lags = live.LivePlot(
             "lags", {"zero": zero, "model": live.curve(**model), "counts": live.curve(**counts)}, zoom=False
         )
-        self._lags.label("lag", "correlation")
         self._keys = widgets.text(min_height=19), widgets.text(min_height=19)
         self._table, self._answer, self._credit = widgets.text(), widgets.text(), widgets.text()
         self._matches = state.background(self._show_match)
         button = widgets.button("Where does the model behave like this?", self._search)
         menu = widgets.choice(state, "series", "Field series", lambda _: {v: k for k, v in bundled.TITLES.items()}, 215)
         species = widgets.choice(state, "compare", "The model's species", _species, 135)
+        length, self._taken = widgets.number(state, "data-generation"), widgets.text()
         uploads = Uploads(state, self._use)
         sheet = cards.sheet(
-            "Counts", widgets.row(menu, species), uploads.view, self._table, button, self._answer, self._credit
+            "Counts",
+            widgets.row(menu, species),
+            uploads.view,
+            self._table,
+            widgets.row(length, self._taken),
+            button,
+            self._answer,
+            self._credit,
         )
         self.cards = [
             cards.tile(sheet, 6),
@@ -79,11 +86,11 @@ class DataTab:
     def _current(self, scene: Scene) -> Series:
         return self._own or bundled.bundled_series(scene.choices["series"])
 
-    def _content(self, scene: Scene) -> object:
-        return scene.setting, self._own or scene.choices["series"], _state_index(scene)
+    def _content(self, scene: Scene) -> tuple[object, ...]:
+        return scene.setting, self._own or scene.choices["series"], _state_index(scene), _generation(scene)
 
     def _question(self, scene: Scene) -> object:
-        return scene.map_content, self._own or scene.choices["series"], _state_index(scene), scene.choices["tab"]
+        return scene.map_content, self._content(scene)[1:], scene.choices["tab"]
 
     def _forget(self, scene: Scene) -> None:
         """Choosing from the menu drops an upload, and a match holds only for the question that was asked."""
@@ -99,7 +106,11 @@ class DataTab:
         series = self._current(scene)
         logs = maps.settled_logs(scene.setting, _state_index(scene), _RUN, wanted)
         model = maps.model_rhythm(logs)
-        overlay = maps.aligned(series, logs) if model and series.times.size else (np.empty(0), np.empty(0))
+        overlay = (
+            maps.aligned(series, logs, _generation(scene))
+            if model and series.times.size
+            else (np.empty(0), np.empty(0))
+        )
         return _Comparison(scene, series, _rhythm_of(series), model, overlay)
 
     def _show(self, found: _Comparison) -> None:
@@ -107,11 +118,16 @@ class DataTab:
         times, logs = series.times[:_MOST_POINTS], logarithms(series.values)[:_MOST_POINTS]
         signed = bool((series.values < 0).any())
         self._axis.use("linear" if signed or not series.values.any() else "log")
-        plot.label("year, or generation", "value, taken as a logarithm" if signed else "count")
+        generation, units = _generation(found.scene), f"{series.unit}s"
+        taken = f"One generation is taken to be {generation:g} {series.unit if generation == 1 else units}."
+        self._taken.text = markup.prose(taken, "figures")
+        self._lags.label(f"lag, in {units}", "correlation")
+        plot.label(series.unit, "value, taken as a logarithm" if signed else "count")
         margin = 0.25 * np.ptp(logs) + 0.05
-        plot.frame((times[0] - 0.5, times[-1] + 0.5, logs.min() - margin, logs.max() + margin))
+        step = float(np.median(np.diff(times))) if times.size > 1 else 1.0
+        plot.frame((times[0] - step / 2, times[-1] + step / 2, logs.min() - margin, logs.max() + margin))
         plot.set("counts", x=times, y=logs)
-        gaps = 1 + np.flatnonzero(np.diff(times) > 1.5 * np.median(np.append(np.diff(times), 1)))
+        gaps = 1 + np.flatnonzero(np.diff(times) > 1.5 * step)
         plot.set_lines("line", np.split(np.column_stack([times, logs]), gaps))
         plot.set(
             "model", x=found.overlay[0], y=np.clip(found.overlay[1], logs.min() - 9 * margin, logs.max() + 9 * margin)
@@ -119,8 +135,10 @@ class DataTab:
         reach = float(found.counts.lags[-1]) if found.counts.lags.size else 10.0
         self._lags.frame((0, reach, -1.05, 1.05))
         self._lags.set("zero", x=[0, reach], y=[0, 0])
-        for name, measured in ("counts", found.counts), ("model", found.model):
-            self._lags.set(name, x=measured.lags if measured else [], y=measured.autocorrelation if measured else [])
+        for name, measured, unit in ("counts", found.counts, 1), ("model", found.model, generation):
+            self._lags.set(
+                name, x=unit * measured.lags if measured else [], y=measured.autocorrelation if measured else []
+            )
         noun = found.scene.model.nouns[_state_index(found.scene)]
         counted = markup.key_entry("●", palette.ATTRACTOR, series.column[:60])
         notes = ["a zero is drawn at half the least count"] * bool((series.values == 0).any() and not signed)
@@ -161,12 +179,16 @@ def _species(scene: Scene) -> dict[str, str]:
     return {f"as the {nouns[outbreaker]}": "outbreaker", f"as the {nouns[1 - outbreaker]}": "other"}
 
 
+def _generation(scene: Scene) -> float:
+    return scene.number("data-generation")
+
+
 def _state_index(scene: Scene) -> int:
     return scene.model.outbreaker ^ (scene.choices["compare"] == "other")
 
 
 def _rhythm_of(series: Series) -> Rhythm:
-    return rhythm(series.times, series.values)
+    return rhythm(series.times, series.values, series.unit)
 
 
 def _cells(measured: Rhythm) -> list[str]:
@@ -177,4 +199,8 @@ def _cells(measured: Rhythm) -> list[str]:
 def _match(scene: Scene, series: Series, wanted: Wanted) -> tuple[Scene, Rhythm, maps.Match]:
     grid = {axis.name: axis.centres(count) for axis, count in zip(scene.axes, _GRID, strict=True)}
     counts = _rhythm_of(series)
-    return scene, counts, maps.match(replace(scene.setting, start=None), grid, _state_index(scene), counts, wanted)
+    return (
+        scene,
+        counts,
+        maps.match(replace(scene.setting, start=None), grid, _state_index(scene), counts, wanted, _generation(scene)),
+    )

@@ -104,8 +104,8 @@ class MapCurves:
         placed = _place_names(replace(drawing, lines=edges or drawing.lines), self._state.scene, plot.size)
         plot.set("names", x=[at[0] for _, at in placed], y=[at[1] for _, at in placed], text=[n for n, _ in placed])
         notes = [markup.inline(note) for note in (drawing.note, self._cycle.note) if note]
-        if edges := ", ".join(dict.fromkeys(name for _, name, _ in self._cycle.lines)):
-            notes.insert(0, markup.key_entry("━", palette.OUTLINE, f"this cycle's edges: {edges}"))
+        if names_of_edges := ", ".join(dict.fromkeys(name for _, name, _ in self._cycle.lines)):
+            notes.insert(0, markup.key_entry("━", palette.OUTLINE, f"this cycle's edges: {names_of_edges}"))
         self.note.text = markup.key(*notes) if notes else ""
 
 

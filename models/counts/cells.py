@@ -2,6 +2,9 @@
 
 import math
 import re
+from functools import lru_cache
+
+from herbivory.models.counts.dates import year_of
 
 _MISSING = re.compile(
     r"|#?n[/.]?a\.?( .*)?|<na>|nan|nat|null|nil|none|missing|unknown|no data|not (counted|recorded|available)"
@@ -10,18 +13,6 @@ _MISSING = re.compile(
 )
 _SPACES = " \u00a0\u202f\u2009'’_"
 _MONTHS = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
-_CLOCK = r"([T ]+\d{1,2}:\d\d.*)?"
-_YEAR = r"(?P<year>[12]\d{3})"
-_DATES = [
-    re.compile(pattern, re.IGNORECASE)
-    for pattern in (
-        rf"{_YEAR}[-/.]\d\d?[-/.]\d\d?\.?{_CLOCK}",
-        rf"\d\d?[-/.] ?\d\d?[-/.] ?{_YEAR}{_CLOCK}",
-        rf"{_YEAR}[-/–—](\d\d?|[12]\d{{3}})",
-        rf"\d\d?[-/]{_YEAR}",
-        rf"([a-z]+, )?(\d\d?(st|nd|rd|th)?\.?[- ])?({_MONTHS})[a-z]*\.?[- ](\d\d?(st|nd|rd|th)?,? )?{_YEAR}{_CLOCK}",
-    )
-]
 _SHORT_DATE = re.compile(rf"\d\d?[-/.](\d\d?|{_MONTHS})[-/.]\d\d|\d\d/\d\d", re.IGNORECASE)
 
 
@@ -35,23 +26,22 @@ def _pattern(decimal: str, other: str) -> re.Pattern[str]:
 _NUMBERS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 
 
+@lru_cache(maxsize=1 << 16)
 def is_missing(text: str) -> bool:
     return bool(_MISSING.fullmatch(text))
 
 
 def number(text: str, decimal: str) -> float | None:
     """The cell's value if `decimal` is the decimal mark. The other mark, or a space, may group thousands."""
+    if text.isdecimal() and text.isascii() and len(text) < 16:
+        return float(text)
     if len(text) > 60 or not _NUMBERS[decimal].fullmatch(text):
         return None
     value = float(re.sub(rf"[^-+\deE{decimal}]", "", text.replace("−", "-")).replace(",", "."))
     return value if math.isfinite(value) else None
 
 
-def year_of(text: str) -> int | None:
-    """The year of a date, or the first year of a season such as 2001/02."""
-    return next((int(match["year"]) for pattern in _DATES if (match := pattern.fullmatch(text))), None)
-
-
+@lru_cache(maxsize=1 << 16)
 def is_figure(text: str) -> bool:
     """Whether it is a number or a date, in any convention."""
     if len(text) > 60:

@@ -13,7 +13,7 @@ FLAT = 1e-6
 _LEAST_CYCLES = 1.5
 _OVERSAMPLING = 40
 _DIRECT = 3_000_000
-_LONGEST_GRID = 1 << 21
+_LONGEST_GRID = 1 << 23
 _CHI_SQUARED_95 = 3.84
 _NO_BETTER_THAN_NOISE = 0.3
 _LEFT_BY_THE_FIT = 0.7
@@ -36,8 +36,11 @@ class Rhythm:
     autocorrelation: Floats = field(repr=False)
 
 
-def rhythm(times: ArrayLike, values: ArrayLike) -> Rhythm:
-    """Gaps and zeros are allowed. A series with negative values is taken to be logarithms already."""
+def rhythm(times: ArrayLike, values: ArrayLike, unit: str = "") -> Rhythm:
+    """Gaps and zeros are allowed. A series with negative values is taken to be logarithms already.
+
+    `unit` is that of the times, such as "year", for the verdict to name.
+    """
     times, values = np.asarray(times, float), np.asarray(values, float)
     if times.shape != values.shape or times.ndim != 1 or not np.isfinite(times).all():
         raise InputError("The times and the values must be two lists of numbers of the same length.")
@@ -45,7 +48,7 @@ def rhythm(times: ArrayLike, values: ArrayLike) -> Rhythm:
     order = known[np.argsort(times[known])]
     if (np.diff(times[order]) == 0).any():
         raise InputError("Each time must appear only once.")
-    return rhythm_of_logs(times[order], logarithms(values[order]))
+    return rhythm_of_logs(times[order], logarithms(values[order]), unit)
 
 
 def logarithms(values: Floats) -> Floats:
@@ -55,7 +58,7 @@ def logarithms(values: Floats) -> Floats:
     return np.log10(np.where(values > 0, values, values[values > 0].min() / 2))
 
 
-def rhythm_of_logs(times: Floats, logs: Floats) -> Rhythm:
+def rhythm_of_logs(times: Floats, logs: Floats, unit: str = "") -> Rhythm:
     nothing = np.empty(0)
     if times.size < FEWEST:
         return Rhythm(
@@ -71,12 +74,14 @@ def rhythm_of_logs(times: Floats, logs: Floats) -> Rhythm:
     amplitude = float(swings.std())
     if amplitude < FLAT:
         return Rhythm(None, None, 0.0, "Too flat to have a period.", nothing, nothing)
-    period, limits, verdict = _period(steps, swings / amplitude, step)
+    period, limits, verdict = _period(steps, swings / amplitude, step, unit)
     correlations = _autocorrelation(steps, swings / amplitude)
     return Rhythm(period, limits, amplitude, verdict, step * np.arange(correlations.size, dtype=float), correlations)
 
 
-def _period(steps: Floats, swings: Floats, unit: float) -> tuple[float | None, tuple[float, float] | None, str]:
+def _period(
+    steps: Floats, swings: Floats, step: float, unit: str
+) -> tuple[float | None, tuple[float, float] | None, str]:
     span = steps[-1] + 1
     frequencies = _frequencies(steps, swings)
     # The share of the variance that a sine wave leaves unexplained.
@@ -96,12 +101,16 @@ def _period(steps: Floats, swings: Floats, unit: float) -> tuple[float | None, t
     fitting = (steps.size - 4) / max(excess, 1) * np.log(left / left[best]) <= _CHI_SQUARED_95
     misfits = np.flatnonzero(~fitting)
     ends = misfits[misfits > best].min(initial=left.size - 1), misfits[misfits < best].max(initial=0)
-    period, low, high = (unit / frequencies[n] for n in (best, *ends))
-    spread = "to within 0.1" if f"{low:.1f}" == f"{high:.1f}" else f"probably between {low:.1f} and {high:.1f}"
-    verdict = f"The period is {period:.1f}, {spread}."
+    period, low, high = (step / frequencies[n] for n in (best, *ends))
+    digits, units = max(1, -int(np.floor(np.log10(period))) + 1), f" {unit}s" * bool(unit)
+    shortest, longest = f"{low:.{digits}f}", f"{high:.{digits}f}"
+    spread = f"to within {10.0**-digits:g}" if shortest == longest else f"probably between {shortest} and {longest}"
+    days = f" ({365.25 * period:.3g} days)" * bool(unit == "year" and period < 0.5)
+    verdict = f"The period is {period:.{digits}f}{units}{days}, {spread}."
     fitting[ends[1] : ends[0] + 1] = False
     if fitting.any():
-        verdict += f" One near {unit / frequencies[np.where(fitting, left, 2).argmin()]:.1f} fits nearly as well."
+        rival = step / frequencies[np.where(fitting, left, 2).argmin()]
+        verdict += f" One near {rival:.{digits}f}{units} fits nearly as well."
     verdict += " The series spans fewer than three such cycles." * bool(frequencies[best] * span < 3)
     verdict += " The rhythm is weak, and could be chance." * bool(chance > 0.05)
     return float(period), (float(low), float(high)), verdict

@@ -9,15 +9,15 @@ import warnings
 import zipfile
 from collections import Counter
 from dataclasses import dataclass, field
-from itertools import pairwise, takewhile
+from functools import lru_cache
+from itertools import islice, pairwise, takewhile
 from typing import Any
 
 from herbivory.models.counts.cells import is_figure
 from herbivory.models.errors import InputError, quoted
 
-MAX_BYTES, MAX_UNPACKED, MAX_ROWS, MAX_CELLS = 5_000_000, 50_000_000, 100_000, 1_500_000
 _HEADROOM = 200
-"""Rows allowed beyond MAX_ROWS at this stage, for titles and comments."""
+"""Rows allowed beyond the limit at this stage, for titles and comments."""
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -29,7 +29,27 @@ _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF0B, 0xFF1A)}
 _COMMENT = re.compile(r"\s*(#(?!N/?[ADV]\b|(DIV/0|REF|NUM|VALUE|NULL|NAME|WERT)[!?])|//|% )[#\s]*", re.IGNORECASE)
 
 
-@dataclass
+@dataclass(frozen=True)
+class Limits:
+    size: int
+    unpacked: int
+    rows: int
+    cells: int
+
+    def check(self, rows: int, cells: int = 0, spare: int = _HEADROOM) -> None:
+        if rows > self.rows + spare:
+            raise InputError(f"The file has more than the limit of {self.rows:,} rows.")
+        if cells > self.cells:
+            raise InputError(
+                f"The file has more than the limit of {self.cells:,} cells. Keep only the columns you need."
+            )
+
+
+UPLOADED = Limits(5_000_000, 50_000_000, 100_000, 1_500_000)
+ON_DISK = Limits(50_000_000, 500_000_000, 5_000_000, 30_000_000)
+
+
+@dataclass(slots=True)
 class Row:
     line: int
     cells: list[str]
@@ -42,42 +62,37 @@ class Sheet:
     rows: list[Row]
     separator: str
     """Empty for a workbook, and a space for any run of white space."""
+    limits: Limits
     notes: list[str] = field(default_factory=list)
     exact: set[tuple[int, int]] = field(default_factory=set)
     """The lines and columns of a workbook's cells that hold true numbers, and so need no interpretation."""
 
 
-def check_size(size: int) -> None:
-    if size > MAX_BYTES:
+def check_size(size: int, limits: Limits = UPLOADED) -> None:
+    if size > limits.size:
         raise InputError(
-            f"The file is larger than the limit of {MAX_BYTES // 10**6} MB. Keep only the columns you need."
+            f"The file is larger than the limit of {limits.size // 10**6} MB. Keep only the rows and columns you need."
         )
 
 
-def check_rows(rows: int, cells: int = 0, spare: int = _HEADROOM) -> None:
-    if rows > MAX_ROWS + spare:
-        raise InputError(f"The file has more than the limit of {MAX_ROWS:,} rows.")
-    if cells > MAX_CELLS:
-        raise InputError(f"The file has more than the limit of {MAX_CELLS:,} cells. Keep only the columns you need.")
-
-
-def read_sheets(content: bytes) -> list[Sheet]:
-    check_size(len(content))
+def read_sheets(content: bytes, limits: Limits) -> list[Sheet]:
+    check_size(len(content), limits)
     if content.startswith(b"PK\x03\x04"):
-        return _workbook(content)
+        return _workbook(content, limits)
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("This is an old or password-protected Excel file. Save it as plain .xlsx or as CSV.")
     text, notes = _decode(content)
     if re.search(r"[\x00-\x08]", text) or text.startswith("%PDF"):
         raise InputError("This is not a table. Give CSV, TSV, text with spaces between its columns, or .xlsx.")
+    limits.check(text.count("\n") // 2)
     lines = re.split(r"\r*\n|\r", text.replace("\ufeff", "").rstrip("\x1a"))
-    check_rows(sum(map(bool, lines)))
+    limits.check(sum(map(bool, lines)))
     declared = re.fullmatch(r'"?sep=(.)"?', lines[0].strip(" "))
     separator = declared[1] if declared else _separator(lines)
-    check_rows(0, text.count(separator) * (separator != " "))
+    limits.check(0, text.count(separator) * (separator != " "))
     rows = _split(lines, separator)[bool(declared) :]
-    check_rows(0, sum(len(row.cells) for row in rows))
-    return [Sheet("", rows, separator, notes)]
+    limits.check(0, sum(len(row.cells) for row in rows))
+    return [Sheet("", rows, separator, limits, notes)]
 
 
 def _decode(content: bytes) -> tuple[str, list[str]]:
@@ -102,7 +117,7 @@ def _decode(content: bytes) -> tuple[str, list[str]]:
 
 
 def _separator(lines: list[str]) -> str:
-    kept = [line for line in lines if line.strip() and not _COMMENT.match(line)][:300]
+    kept = list(islice((line for line in lines if line.strip() and not _COMMENT.match(line)), 300))
     sample = [line for line in kept if re.search(r"\d", line)]
 
     def figures(separator: str) -> int:
@@ -144,28 +159,29 @@ def _split(lines: list[str], separator: str) -> list[Row]:
         for cells in reader:
             if reader.line_num - line > 3:
                 raise InputError(f"Line {line} has a quotation mark that is not closed.")
-            rows.append(Row(line, [_tidy(cell) for cell in cells], line in comments))
+            rows.append(Row(line, list(map(_tidy, cells)), line in comments))
             line = reader.line_num + 1
     except csv.Error:
         raise InputError(f"Line {line} is too long, or has a quotation mark that is not closed.") from None
     return rows
 
 
+@lru_cache(maxsize=1 << 16)
 def _tidy(cell: str) -> str:
     # Spreadsheets protect text by writing ="12" or '12.
-    cell = re.sub(r"[\s\u200b]+", " ", cell).strip()
+    cell = " ".join(cell.replace("\u200b", " ").split())
     cell = cell if cell.isascii() else cell.translate(_FULL_WIDTH)
     return cell if cell[:1] not in ("=", "'") else re.sub(r"""^="(.*)"$|^'(\d.*?)'?$""", r"\1\2", cell)
 
 
-def _workbook(content: bytes) -> list[Sheet]:
+def _workbook(content: bytes, limits: Limits) -> list[Sheet]:
     import openpyxl
 
     try:
-        _inspect(zipfile.ZipFile(io.BytesIO(content)))
+        _inspect(zipfile.ZipFile(io.BytesIO(content)), limits)
         with warnings.catch_warnings(action="ignore"):
             book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            return [_worksheet(page) for page in book.worksheets]
+            return [_worksheet(page, limits) for page in book.worksheets]
     except InputError:
         raise
     except Exception as error:  # A damaged workbook can fail anywhere in the zip and XML readers.
@@ -174,25 +190,25 @@ def _workbook(content: bytes) -> list[Sheet]:
         ) from None
 
 
-def _inspect(archive: zipfile.ZipFile) -> None:
-    if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED:
-        raise InputError(f"The workbook unpacks to more than the limit of {MAX_UNPACKED // 10**6} MB.")
+def _inspect(archive: zipfile.ZipFile, limits: Limits) -> None:
+    if sum(entry.file_size for entry in archive.infolist()) > limits.unpacked:
+        raise InputError(f"The workbook unpacks to more than the limit of {limits.unpacked // 10**6} MB.")
     for name in archive.namelist():
         if name.startswith("xl/worksheets/") and name.endswith(".xml"):
             xml = archive.read(name)
-            check_rows(xml.count(b"</row>"), xml.count(b"</c>"))
+            limits.check(xml.count(b"</row>"), xml.count(b"</c>"))
             if re.search(rb"</f>(<v ?/>|<v></v>)?</c>", xml) and not re.search(rb"</f><v>[^<]", xml):
                 raise InputError(
                     "The workbook has formulas with no saved results. Open it in a spreadsheet, and save it."
                 )
 
 
-def _worksheet(page: Any) -> Sheet:
-    sheet, count = Sheet(str(page.title), [], ""), 0
+def _worksheet(page: Any, limits: Limits) -> Sheet:
+    sheet, count = Sheet(str(page.title), [], "", limits), 0
     page.reset_dimensions()
     for line, values in enumerate(page.iter_rows(values_only=True), 1):
         count += len(values) or 1
-        check_rows(len(sheet.rows), count)
+        limits.check(len(sheet.rows), count)
         if any(value is not None for value in values):
             sheet.exact |= {(line, n) for n, value in enumerate(values) if type(value) in (int, float)}
             cells = [_text(value) for value in values]
@@ -202,5 +218,5 @@ def _worksheet(page: Any) -> Sheet:
 
 def _text(value: object) -> str:
     if isinstance(value, datetime.date):
-        return value.isoformat()[:10]
+        return value.isoformat()[:16].removesuffix("T00:00")
     return "" if value is None else _tidy(str(value))

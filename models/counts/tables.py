@@ -2,16 +2,38 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import lru_cache
 
 from herbivory.models.counts.cells import is_figure, is_missing
-from herbivory.models.counts.sheets import Row, Sheet, check_rows
+from herbivory.models.counts.sheets import Row, Sheet
 from herbivory.models.errors import InputError, quoted
 
-TIME_WORDS = {
-    "year", "years", "yr", "time", "t", "generation", "generations", "gen", "date", "season", "winter", "day", "week",
-    "month", "step", "jahr", "datum", "année", "annee", "año", "ano", "anno", "rok", "år", "jaar", "vuosi", "год",
-}  # fmt: skip
+UNIT_WORDS = {
+    "year": {
+        "year",
+        "years",
+        "yr",
+        "jahr",
+        "année",
+        "annee",
+        "año",
+        "ano",
+        "anno",
+        "rok",
+        "år",
+        "jaar",
+        "vuosi",
+        "год",
+    },
+    "quarter": {"quarter", "qtr"},
+    "month": {"month", "months", "mon", "monat", "mois", "mes", "maand"},
+    "week": {"week", "weeks", "wk", "woche", "semaine", "semana"},
+    "day": {"day", "days", "jour", "día", "dia"},
+    "hour": {"hour", "hours"},
+    "generation": {"generation", "generations", "gen"},
+}
+TIME_WORDS = {"time", "t", "date", "season", "winter", "step", "datum", "fecha"}.union(*UNIT_WORDS.values())
 _SUMMARY = re.compile(r"(grand )?(totals?|sum|summe|mean|average|median|s\.?d\.?|min|max)\b.{0,20}", re.IGNORECASE)
 _SAMPLE = 400
 
@@ -26,9 +48,24 @@ class Table:
     figures: list[int]
     """The columns that hold numbers or dates."""
     notes: list[str]
+    across: dict[int, str] = field(default_factory=dict)
+    """In a wide table, the columns that stand for times, with those times."""
 
-    def column(self, index: int) -> list[str]:
-        return [row.cells[index] for row in self.rows]
+    def column(self, index: int, most: int | None = None) -> list[str]:
+        return [row.cells[index] for row in self.rows[:most]]
+
+
+@lru_cache(maxsize=1 << 16)
+def is_summary(cell: str) -> bool:
+    return bool(_SUMMARY.fullmatch(cell))
+
+
+def left_out(rows: list[Row], used: set[int]) -> list[str]:
+    """A note on the rows whose lines were not used."""
+    skipped = [row for row in rows if row.line not in used]
+    shown = [f"line {row.line} {quoted(' '.join(filter(None, row.cells)))}" for row in skipped[:4]]
+    more = f", and {len(skipped) - 4} more" * (len(skipped) > 4)
+    return [f"Left out as titles, comments, totals or repeated headings: {', '.join(shown)}{more}."] * bool(skipped)
 
 
 def find_table(sheet: Sheet) -> Table | None:
@@ -38,21 +75,18 @@ def find_table(sheet: Sheet) -> Table | None:
         return None
     heading = _heading(rows, figures)
     body = rows[rows.index(heading) + 1 :] if heading else rows
-    data = [row for row in body if _is_data(row, figures)]
-    if not data:
+    first, last = (next((row.line for row in side if _is_data(row, figures)), 0) for side in (body, body[::-1]))
+    if not first:
         return None
-    check_rows(len(data), spare=0)
-    kept = [row for row in body if data[0].line <= row.line <= data[-1].line and not row.comment]
+    kept = [row for row in body if first <= row.line <= last and not row.comment]
+    sheet.limits.check(len(kept), spare=0)
     kept = [row for row in kept if not (heading and row.cells == heading.cells)]
     used = {row.line for row in kept} | {heading.line if heading else 0}
-    notes = list(sheet.notes)
-    if skipped := [row for row in rows if row.line not in used]:
-        shown = [f"line {row.line} {quoted(' '.join(filter(None, row.cells)))}" for row in skipped[:4]]
-        more = f", and {len(skipped) - 4} more" * (len(skipped) > 4)
-        notes.append(f"Left out as titles, comments, totals or repeated headings: {', '.join(shown)}{more}.")
+    notes = sheet.notes + left_out(rows, used)
     names = _names(sheet, heading, kept)
     for row in kept:
-        row.cells = (row.cells + [""] * len(names))[: len(names)]
+        if len(row.cells) != len(names):
+            row.cells = (row.cells + [""] * len(names))[: len(names)]
     return Table(sheet, names, kept, [column for column in figures if column < len(names)], notes)
 
 
@@ -71,7 +105,7 @@ def _filled(row: Row, figures: list[int]) -> list[str]:
 
 
 def _is_data(row: Row, figures: list[int]) -> bool:
-    if row.comment or any(_SUMMARY.fullmatch(cell) or cell.lower() in TIME_WORDS for cell in row.cells[:2]):
+    if row.comment or any(is_summary(cell) or cell.lower() in TIME_WORDS for cell in row.cells[:2]):
         return False
     filled = _filled(row, figures[:8])
     if not filled:
@@ -103,7 +137,7 @@ def _heading(rows: list[Row], figures: list[int]) -> Row | None:
 
 def _names(sheet: Sheet, heading: Row | None, rows: list[Row]) -> list[str]:
     def width_of(row: Row) -> int:
-        return max((n + 1 for n, cell in enumerate(row.cells) if cell), default=0)
+        return len(row.cells) if row.cells[-1] else max((n + 1 for n, cell in enumerate(row.cells) if cell), default=0)
 
     widths = [width_of(row) for row in rows]
     usual = Counter(len(row.cells) for row in rows).most_common(1)[0][0]

@@ -233,8 +233,11 @@ def _number(what: str, value: Any) -> float:
 
 def _text(what: str, value: Any, longest: int) -> str:
     words = " ".join(value.split()) if isinstance(value, str) else None
-    if words is None or len(words) > longest or not words.isprintable():
+    if words is None or len(words) > longest:
         raise InputError(f"{what} must be text in quotes, of at most {longest} characters; got {quoted(value)}.")
+    # Emoji are joined by an invisible character, and new ones are unknown to Python.
+    for hidden in (c for c in words if not c.isprintable() and c != "\u200d" and ord(c) < 0x1F000):
+        raise InputError(f"{what} holds the invisible character U+{ord(hidden):04X}. Type it afresh.")
     return words
 
 
@@ -245,9 +248,12 @@ def _formula(name: str, value: Any) -> str:
 
 
 def _format(value: Any) -> int:
-    if value not in FORMATS:
-        raise InputError(f"The model has format {quoted(value)}, which needs a newer Herbivory.")
-    return int(value)
+    written = str(value).strip().removesuffix(".0")
+    if not re.fullmatch("[1-9][0-9]{0,8}", written):
+        raise InputError(f"format must be 1 or 2; got {quoted(value)}.")
+    if int(written) not in FORMATS:
+        raise InputError(f"The model has format {written}, which needs a newer Herbivory.")
+    return int(written)
 
 
 def _equations(version: int, value: Any) -> dict[str, str]:
@@ -288,7 +294,9 @@ def _each(what: str, value: Any, symbols: tuple[str, ...]) -> list[Any]:
 
 
 def _words(what: str, value: Any, symbols: tuple[str, ...]) -> tuple[str, ...]:
-    words = _each(what, value, symbols)
+    words = [" ".join(word.split()) if isinstance(word, str) else word for word in _each(what, value, symbols)]
+    for odd in re.findall(r"[^\w -]", "".join(word for word in words if isinstance(word, str))):
+        raise InputError(f"{what} must be names of letters, digits and spaces, so {quoted(odd)} cannot be in one.")
     if not all(isinstance(word, str) and _WORDS.fullmatch(word) for word in words) or len(set(words)) < len(words):
         raise InputError(f"{what} must be different names of up to 30 letters, digits and spaces; got {quoted(value)}.")
     return tuple(words)

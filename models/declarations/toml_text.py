@@ -3,6 +3,7 @@
 import codecs
 import re
 import tomllib
+from contextlib import suppress
 from typing import Any
 
 from herbivory.models.errors import InputError
@@ -11,6 +12,9 @@ from herbivory.models.errors import InputError
 def read_toml(content: bytes | str) -> tuple[str, dict[str, Any]]:
     """The text, and what it declares. A mistake's message begins with its line."""
     text = re.sub(r"\r\n?", "\n", _decode(content) if isinstance(content, bytes) else content).removeprefix("\ufeff")
+    with suppress(ValueError, RecursionError):
+        return text, tomllib.loads(text)
+    text = _mended(text)
     try:
         return text, tomllib.loads(text)
     except (ValueError, RecursionError) as error:
@@ -22,6 +26,14 @@ def read_toml(content: bytes | str) -> tuple[str, dict[str, Any]]:
         hint = ' Use straight quotes, like ".' if re.search("[“”]", written) else ""
         hint = hint or " Write decimals with a point." * bool(re.search(r"=\s*\d+,\d+\s*$", written))
         raise InputError(f"line {number}: {what}.{hint}") from None
+
+
+def _mended(text: str) -> str:
+    """What pasting from a page adds, and what TOML forbids though it is clear. The lines keep their numbers."""
+    text = re.sub(r"[^\S\n\t]", " ", re.sub("[\u200b\u2060\ufeff]", "", text))
+    text = re.sub(r"(?m)^ *(```|~~~) *\w* *$", "", text)
+    # A name such as λ needs quotes.
+    return re.sub(r"""(?m)^( *)([^\s"'#=\[]*[^\x00-\x7f][^\s"'#=]*)(?= *=)""", r'\1"\2"', text)
 
 
 def _decode(content: bytes) -> str:

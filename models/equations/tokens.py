@@ -75,7 +75,7 @@ def tokens_of(text: str, states: Collection[str] = STATES) -> list[Token]:
             found += [Token("^", "^", at), Token("number", "".join(str(_RAISED.index(c)) for c in sign), at)]
         elif sign == "√":
             found.append(Token("name", "sqrt", at))
-        elif not sign.isspace():
+        elif not (sign.isspace() or sign in "\u200b\u2060\ufeff"):
             remedy = _REMEDIES.get(sign, "Use numbers, names, brackets and + - * / ^.")
             raise EquationError(text, at, f"{quoted(sign)} has no meaning here. {remedy}")
         at += len(sign)

@@ -35,7 +35,7 @@ def cache_folder() -> Path | None:
     with suppress(OSError):
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
-        return folder
+        return _swept(folder)
     # numba will not even read a cache that it cannot write, as in a read-only image.
     with suppress(OSError):
         scratch = Path(tempfile.mkdtemp(prefix="herbivory-"))
@@ -44,8 +44,20 @@ def cache_folder() -> Path | None:
             for source in folder.glob("*/*"):
                 (scratch / source.parent.name).mkdir(exist_ok=True)
                 shutil.copyfile(source, scratch / source.relative_to(folder))
-        return scratch
+        return _swept(scratch)
     return None
+
+
+def _swept(folder: Path) -> Path:
+    """Without the files that were cut short, as by a full disk. Each is a pickle, and ends in a full stop."""
+    for path in folder.glob("*/*.nb[ic]"):
+        with suppress(OSError):
+            with path.open("rb") as file:
+                file.seek(max(file.seek(0, os.SEEK_END) - 1, 0))
+                whole = file.read() == b"."
+            if not whole:
+                path.unlink()
+    return folder
 
 
 def save_source(name: str, source: str) -> Path | None:

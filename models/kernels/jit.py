@@ -16,7 +16,8 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import intrinsic
 
 from herbivory.models.arrays import Floats
-from herbivory.models.kernels.cache import cache_folder, save_source
+from herbivory.models.errors import InputError
+from herbivory.models.kernels.cache import cache_folder, forget, save_source
 from herbivory.models.kernels.flow import Rows, Table, Whole
 from herbivory.models.kernels.lanes import writing
 from herbivory.models.kernels.layout import Layout
@@ -129,7 +130,14 @@ def _compile(
         # numba's cache finds a function's globals by importing its module.
         sys.modules[module.__name__] = module
         decorator = numba.cfunc if signature is _STEP else partial(numba.njit, nogil=True, no_cfunc_wrapper=True)
-        _compiled[key] = decorator(signature, cache=path is not None)(module.run)
+        try:
+            _compiled[key] = decorator(signature, cache=path is not None)(module.run)
+        except Exception as error:  # A damaged cache can fail in any way that a pickle can.
+            if path is None or isinstance(error, InputError):
+                raise
+            forget(path)
+            # A full disk would only damage it again.
+            _compiled[key] = decorator(signature, cache=not isinstance(error, OSError))(module.run)
 
 
 @contextmanager

@@ -2,25 +2,21 @@
 
 import os
 import shutil
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
-from itertools import islice
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from herbivory.models.declarations import Setting, installed_version, provenance, setting_of
-from herbivory.models.errors import InputError, quoted
-from herbivory.models.maps.region_maps import Grid, Patch, Progress, blank_map, part_of, patches, sweep
+from herbivory.models.declarations import Setting
+from herbivory.models.errors import InputError
+from herbivory.models.maps.clusters import EXTRA, computed
+from herbivory.models.maps.region_maps import Grid, Patch, Progress, blank_map, patches
 from herbivory.models.regimes import Effort
-from herbivory.models.work import thread_count
 
 BLOCK = 256
-"""Cells along each side of a task, and of a chunk. It is a whole number of tiles, so that the tiles stay the same."""
-_EXTRA = 'needs an extra: pip install "herbivory[cluster]".'
-_PATIENCE = 15
+"""Cells along each side of a task, and of a chunk."""
 
 
 def sweep_in_blocks(
@@ -32,8 +28,8 @@ def sweep_in_blocks(
     blocks = [block for block in patches(grid, BLOCK, BLOCK) if not kept.has(block)]
     total = whole["regime"].size
     done = total - sum((rows.stop - rows.start) * (columns.stop - columns.start) for rows, columns in blocks)
-    with _client(scheduler if blocks else None) as client:
-        for block, cells in _computed(client, setting, grid, effort, blocks):
+    with closing(computed(scheduler if blocks else None, setting, grid, effort, blocks, store is not None)) as results:
+        for block, cells in results:
             kept.put(block, cells)
             done += cells["regime"].size
             if progress:
@@ -63,7 +59,7 @@ class _Store:
         try:
             import zarr
         except ImportError:
-            raise InputError(f"A Zarr store {_EXTRA}") from None
+            raise InputError(f"A Zarr store {EXTRA}") from None
         self._path = path
         try:
             if not path.exists() or (path.is_dir() and not any(path.iterdir())):
@@ -127,67 +123,3 @@ class _Store:
     def finish(self) -> xr.Dataset:
         self._group.attrs["complete"] = 1
         return self._open()
-
-
-@contextmanager
-def _client(scheduler: Any) -> Iterator[Any]:
-    if not isinstance(scheduler, str):
-        yield scheduler
-        return
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError(f"A cluster {_EXTRA}") from None
-    try:
-        if scheduler == "local":
-            # Each worker is a process with one thread, and nothing listens beyond loopback.
-            alone = {"n_workers": thread_count(), "threads_per_worker": 1, "env": {"HERBIVORY_THREADS": "1"}}
-            quiet = {"dashboard_address": "127.0.0.1:0", "scheduler_kwargs": {"dashboard": False}, "silence_logs": 50}
-            client = Client(host="127.0.0.1", set_as_default=False, **alone, **quiet)
-        else:
-            client = Client(scheduler, timeout=_PATIENCE, set_as_default=False)
-    except (OSError, ValueError):
-        raise InputError(
-            f"No Dask scheduler answers at {quoted(scheduler)}. Give one such as tcp://host:8786, or local."
-        ) from None
-    with client:
-        yield client
-
-
-def _computed(
-    client: Any, setting: Setting, grid: Grid, effort: Effort, blocks: Iterable[Patch]
-) -> Iterator[tuple[Patch, xr.Dataset]]:
-    if client is None:
-        yield from ((block, sweep(setting, part_of(grid, block), effort)) for block in blocks)
-        return
-    from distributed import KilledWorker, as_completed
-
-    waiting, running, recorded = iter(blocks), as_completed(loop=client.loop), provenance(setting)
-    owners: dict[str, Patch] = {}
-
-    def top_up() -> None:
-        # Only a few blocks are out at a time, so that memory does not grow with the grid.
-        for block in islice(waiting, max(2 * sum(client.nthreads().values()) + 1 - len(owners), 0)):
-            future = client.submit(_work, recorded, part_of(grid, block), effort, pure=False, retries=2)
-            owners[future.key] = block
-            running.add(future)
-
-    top_up()
-    for future in running:
-        try:
-            cells = future.result()
-        except (KilledWorker, ImportError) as error:
-            raise InputError(
-                f"The cluster could not compute a block: {error} Is Herbivory installed on each worker?"
-            ) from None
-        yield owners.pop(future.key), cells
-        future.release()
-        top_up()
-
-
-def _work(recorded: dict[str, Any], grid: Grid, effort: Effort) -> xr.Dataset:
-    if recorded["herbivory_version"] != installed_version():
-        raise InputError(
-            f"A worker has Herbivory {installed_version()}. Install {recorded['herbivory_version']} there."
-        )
-    return sweep(setting_of(recorded), grid, effort)

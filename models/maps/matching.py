@@ -37,10 +37,13 @@ def _settled_logs(cells: Cells, state: int, length: int, wanted: Wanted) -> Floa
 
 
 def model_rhythm(logs: Floats) -> Rhythm | None:
-    return rhythm_of_logs(np.arange(logs.size, dtype=float), logs) if np.isfinite(logs).all() else None
+    return rhythm_of_logs(np.arange(logs.size, dtype=float), logs, "generation") if np.isfinite(logs).all() else None
 
 
-def match(setting: Setting, grid: Grid, state: int, target: Rhythm, wanted: Wanted = always) -> Match:
+def match(
+    setting: Setting, grid: Grid, state: int, target: Rhythm, wanted: Wanted = always, generation: float = 1
+) -> Match:
+    """One `generation` is so many units of the time of the counts."""
     shape = [values.size for values in grid.values()][::-1]
     if target.period is None or not target.amplitude:
         return Match(np.zeros(shape, bool), None)
@@ -58,7 +61,7 @@ def match(setting: Setting, grid: Grid, state: int, target: Rhythm, wanted: Want
     with np.errstate(all="ignore"):
         misses = np.abs(
             [
-                (period / target.period - 1) / PERIOD_TOLERANCE,
+                (period * generation / target.period - 1) / PERIOD_TOLERANCE,
                 np.log(amplitude / target.amplitude) / np.log(AMPLITUDE_FACTOR),
             ]
         )
@@ -69,15 +72,15 @@ def match(setting: Setting, grid: Grid, state: int, target: Rhythm, wanted: Want
     return Match(near.reshape(shape), values if near.any() else None)
 
 
-def aligned(series: Series, logs: Floats) -> tuple[Floats, Floats]:
+def aligned(series: Series, logs: Floats, generation: float = 1) -> tuple[Floats, Floats]:
     """Times and log10 values: the stretch of a run that best follows the counts, at their geometric mean.
 
-    One generation is one unit of the series' time. Only the first half of the run's length is overlaid.
+    Only the first half of the run's length is overlaid.
     """
-    steps = np.round(series.times - series.times[0]).astype(np.int64)
+    steps = np.round((series.times - series.times[0]) / generation).astype(np.int64)
     counts, steps = logarithms(series.values)[steps < logs.size // 2], steps[steps < logs.size // 2]
     stretches = logs[np.add.outer(np.arange(logs.size // 2), steps)]
     errors = (stretches - counts).var(axis=1)
     shift = int(errors.argmin())
     run = logs[shift : shift + steps[-1] + 1]
-    return series.times[0] + np.arange(run.size), run + (counts - stretches[shift]).mean()
+    return series.times[0] + generation * np.arange(run.size), run + (counts - stretches[shift]).mean()

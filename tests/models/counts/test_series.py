@@ -7,6 +7,7 @@ import openpyxl
 import pytest
 
 from herbivory.models import InputError, read_series
+from herbivory.models.counts import Counts
 
 YEARS = [2001, 2002, 2003, 2004, 2005]
 COUNTS = [12.5, 0, 1234.25, 56789, 7]
@@ -105,10 +106,10 @@ def test_each_series_takes_its_own_times_and_what_is_left_out_is_told(tmp_path):
         ("year a b\n2001 1 2\n2002 3\n2003 4 5\n", "Line 3 has 2 cells under 3 headings"),
         (workbook(a=[["year", "n"], *ROWS], b=[["year", "n"], *ROWS]), "Several sheets"),
         (workbook(a=[["year", "n"], *ROWS, [2006, "=1+1"]]), "formulas with no saved results"),
-        (b"1\n" * 2_500_001, "5 MB"),
-        (b"1\n" * 100_001, "100,000 rows"),
+        (b"1\n" * 25_000_001, "50 MB"),
+        (b"1\n" * 11_000_000, "5,000,000 rows"),
     ],
-    ids=lambda value: repr(value)[:24],
+    ids=lambda value: repr(value[:24])[:24],
 )
 def test_refusals_name_the_cause(tmp_path, content, message):
     with pytest.raises(InputError, match=message):
@@ -122,9 +123,14 @@ def test_an_ambiguity_can_be_settled(tmp_path):
     assert read(tmp_path, two, sheet="b").values == pytest.approx(2 * np.array(COUNTS))
 
 
-def test_a_workbook_that_unpacks_too_large_is_refused(tmp_path):
+def test_an_upload_has_lower_limits():
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/sharedStrings.xml", b" " * 50_000_001)
-    with pytest.raises(InputError, match="50 MB"):
-        read(tmp_path, packed.getvalue())
+    for content, limit in (
+        (packed.getvalue(), "50 MB"),
+        (b"1\n" * 2_500_001, "5 MB"),
+        (b"1\n" * 100_001, "100,000 rows"),
+    ):
+        with pytest.raises(InputError, match=limit):
+            Counts(content)

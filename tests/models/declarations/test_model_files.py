@@ -61,6 +61,11 @@ def test_an_edit_adds_and_drops_parameters():
     ("old", "new", "message"),
     [
         ("format = 1", "format = 3", "needs a newer"),
+        ("format = 1", 'format = "one"', "must be 1 or 2"),
+        ("format = 1", "format = true", "must be 1 or 2"),
+        ("q = 0.1", "q = 0.1\n🐛 = 2", "'🐛' cannot be a name"),
+        ("[equations]", 'states = ["oak", "moth 🐛"]\n[equations]', "'🐛' cannot be in one"),
+        ("a refuge", "a\u202erefuge", "invisible character U.202E"),
         ("q = 0.1", "", "formula for x, at character 19: q is not known"),
         ("q = 0.1", "q = 0,1", "line 9"),
         ("q = 0.1", "q = nan", "must be a number"),
@@ -97,6 +102,30 @@ def test_a_bad_file_names_its_fault(old, new, message):
 def test_a_bad_file_of_format_2_names_its_fault(lines, message):
     with pytest.raises(InputError, match=message):
         read_model(f"format = 2\n{lines}\n[parameters]\nr = 1")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        REFUGE.replace("format = 1", 'format = "1"'),
+        REFUGE.replace(" ", "\u00a0"),
+        REFUGE.replace("r = ", "\u200br\u202f= ").replace("*(q", "*\u200b(q"),
+        f"```toml\n{REFUGE}```\n",
+    ],
+    ids=["quoted format", "no-break spaces", "invisible spaces", "fenced"],
+)
+def test_what_is_clear_is_read(text):
+    assert orbit(read_model(text), 1, start=(1, 1)).densities[1, 0] == pytest.approx(0.1 + 0.9 * math.exp(-1.5))
+
+
+def test_a_title_may_hold_emoji_and_a_greek_name_needs_no_quotes():
+    model = read_model(
+        REFUGE.replace("a refuge", "👩\u200d🔬 🪿")
+        .replace("q = ", "κ = ")
+        .replace("q + ", "κ + ")
+        .replace("- q", "- κ")
+    )
+    assert (model.name, model.parameter("kappa").default) == ("Ricker with 👩\u200d🔬 🪿", 0.1)
 
 
 def test_six_states_compile_within_the_limit():

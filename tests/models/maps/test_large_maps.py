@@ -1,5 +1,9 @@
 import os
 import signal
+import socket
+import subprocess
+import sys
+import threading
 
 import pytest
 import xarray as xr
@@ -61,6 +65,24 @@ def test_a_local_cluster_from_the_command_line(tmp_path):
     xr.testing.assert_equal(
         xr.load_dataset(tmp_path / "m.nc"), region_map("ricker-enemy", size=20, parameters={"noise": 0.001})
     )
+
+
+def test_a_scheduler_without_workers_and_a_lost_one(tmp_path, monkeypatch, caplog):
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        address = f"127.0.0.1:{free.getsockname()[1]}"
+    line = f"-m distributed.cli.dask_scheduler --host {address} --no-dashboard --dashboard-address 127.0.0.1:0"
+    scheduler = subprocess.Popen([sys.executable, *line.split()], stderr=subprocess.DEVNULL)
+    try:
+        monkeypatch.setattr("herbivory.models.maps.clusters._IDLE", 4)
+        with pytest.raises(InputError, match=r"no workers.*same command again to resume"):
+            region_map("ricker", size=4, scheduler=address, store=tmp_path / "m.zarr")
+        assert "Waiting for one" in caplog.text
+        threading.Timer(2, scheduler.kill).start()
+        with pytest.raises(InputError, match=r"scheduler was lost.*same command again to resume"):
+            region_map("ricker", size=4, scheduler=address, store=tmp_path / "m.zarr")
+    finally:
+        scheduler.kill()
+        scheduler.wait()
 
 
 def test_another_folder_is_left_alone(tmp_path):

@@ -1,0 +1,121 @@
+"""Dates as people write them, and their place in the year."""
+
+import calendar
+import datetime
+import re
+from collections.abc import Collection
+from contextlib import suppress
+from functools import lru_cache
+
+from dateutil import parser
+
+from herbivory.models.errors import InputError, quoted
+
+ORDERS = "day-first", "month-first"
+_MONTHS = (
+    "jan january januar janv janvier ene enero", "feb february februar févr février febrero",
+    "mar march mär märz mrz mars marzo", "apr april avr avril abr abril", "may mai mayo", "jun june juni juin junio",
+    "jul july juli juil juillet julio", "aug august août ago agosto", "sep sept september septembre septiembre",
+    "oct october okt oktober octobre octubre", "nov november novembre noviembre",
+    "dec december dez dezember déc décembre dic diciembre",
+)  # fmt: skip
+MONTHS = {name: month for month, names in enumerate(_MONTHS, 1) for name in names.split()}
+
+_YEAR, _CLOCK = r"(?P<year>[12]\d{3})", r"(?:[T ]+(?P<hour>\d\d?):(?P<minute>\d\d).*)?"
+_ISO = re.compile(rf"{_YEAR}[-/.] ?(?P<month>\d\d?)[-/.] ?(?P<day>\d\d?)\.?{_CLOCK}")
+_NATIONAL = re.compile(rf"(?P<first>\d\d?)(?P<mark>[-/.]) ?(?P<second>\d\d?)[-/.] ?{_YEAR}{_CLOCK}")
+_SEASON = re.compile(rf"{_YEAR}[-/–—](?P<next>\d\d?|[12]\d{{3}})")
+_MONTHLY = (
+    re.compile(rf"{_YEAR}(?:[-/ :]|[- ]?M)(?P<month>\d\d?)", re.IGNORECASE),
+    re.compile(rf"(?P<month>\d\d?)[-/]{_YEAR}"),
+)
+_WEEKLY = re.compile(rf"{_YEAR}[- ]?W(?P<week>\d\d?)", re.IGNORECASE)
+_QUARTERLY = (re.compile(rf"{_YEAR}[- ]?Q(?P<quarter>[1-4])"), re.compile(rf"Q(?P<quarter>[1-4])[- ]?{_YEAR}"))
+
+
+class _Names(parser.parserinfo):  # type: ignore[misc]
+    MONTHS = [tuple(names.split()) for names in _MONTHS]  # noqa: RUF012
+
+
+_WORDED = parser.parser(_Names())
+
+
+def in_year(year: int, month: int = 1, day: int | None = None, hours: float = 0.0) -> float:
+    """A month alone is a twelfth of a year, so that monthly counts are evenly spaced."""
+    date = datetime.date(year, month, 1 if day is None else day)
+    if day is None:
+        return year + (month - 1) / 12
+    return after_days(year, date.timetuple().tm_yday - 1 + hours / 24)
+
+
+def after_days(year: int, days: float) -> float:
+    return year + days / (365 + calendar.isleap(year))
+
+
+@lru_cache(maxsize=1 << 16)
+def year_of(text: str) -> int | None:
+    """The year of a date, or the first year of a season such as 2001/02."""
+    if not 6 <= len(text) <= 60 or text.replace(".", "", 1).isdecimal():
+        return None
+    match = next(
+        filter(None, (p.fullmatch(text) for p in (_ISO, _NATIONAL, _SEASON, _WEEKLY, *_MONTHLY, *_QUARTERLY))), None
+    )
+    time = int(match["year"]) if match else _worded(text)
+    return None if time is None else int(time)
+
+
+def read_dates(texts: Collection[str], order: str | None) -> tuple[dict[str, float | None], list[str]]:
+    """Each text as a year and a fraction, or None if it is no date; and notes. They are read all in the same way."""
+    national = [match for text in texts if (match := _NATIONAL.fullmatch(text))]
+    seasons = [match for text in texts if (match := _SEASON.fullmatch(text))]
+    are_seasons = all((int(match["next"]) - int(match["year"])) % 100 == 1 for match in seasons)
+    day_first, notes = _is_day_first(national, order)
+    return {text: _time(text, day_first, are_seasons) for text in texts}, notes
+
+
+def _is_day_first(dates: list[re.Match[str]], order: str | None) -> tuple[bool, list[str]]:
+    if order is not None or not dates:
+        return order != "month-first", []
+    for group in "first", "second":
+        if any(int(date[group]) > 12 for date in dates):
+            return group == "first", []
+    example = next((date for date in dates if int(date["first"]) != int(date["second"])), None)
+    if example is None or len({date["year"] for date in dates}) == len(dates):
+        return True, []
+    if example["mark"] == ".":
+        return True, [f"{quoted(example[0])} was read with the day first. If that is wrong, use --dates month-first."]
+    raise InputError(
+        f"In {quoted(example[0])} the day and the month could be either way round. "
+        "Say which, with --dates day-first or --dates month-first, or in the menu."
+    )
+
+
+def _time(text: str, day_first: bool, are_seasons: bool) -> float | None:
+    with suppress(ValueError):
+        if match := _ISO.fullmatch(text) or _NATIONAL.fullmatch(text):
+            groups = ("month", "day") if match.re is _ISO else ("first", "second")[:: -1 if day_first else 1]
+            hours = int(match["hour"] or 0) + int(match["minute"] or 0) / 60
+            return in_year(int(match["year"]), int(match[groups[0]]), int(match[groups[1]]), hours)
+        if are_seasons and (match := _SEASON.fullmatch(text)):
+            return float(match["year"])
+        if match := _WEEKLY.fullmatch(text):
+            return in_year(*datetime.date.fromisocalendar(int(match["year"]), int(match["week"]), 1).timetuple()[:3])
+        for match in filter(None, (pattern.fullmatch(text) for pattern in (*_MONTHLY, *_QUARTERLY))):
+            return in_year(
+                int(match["year"]), int(match["month"]) if match.re in _MONTHLY else 3 * int(match["quarter"]) - 2
+            )
+        return _worded(text)
+    return None
+
+
+def _worded(text: str) -> float | None:
+    """A date with the name of its month and a year of four digits, in any order."""
+    words = re.findall(r"[^\W\d_]+", text.lower())
+    if not (any(word in MONTHS for word in words) and re.search(r"(?<!\d)[12]\d{3}(?!\d)", text)):
+        return None
+    try:
+        # What the two readings disagree on was not in the text.
+        one, other = (_WORDED.parse(text, datetime.datetime(2000, 1, day), ignoretz=True) for day in (1, 2))
+    except (ValueError, OverflowError):
+        return None
+    return in_year(one.year, one.month, one.day if one.day == other.day else None, one.hour + one.minute / 60)
