@@ -45,7 +45,7 @@ class Generation:
         self.state = self._block.part(0, self.layout.scales)
         self._scales = self._block.part(self.layout.scales, self.size)
         self._slopes = [self._block.part(self.layout.slopes + n * self.size, self.size) for n in range(self.size)]
-        self._troubles, self._lift, self._doubts = Rows(2), Rows(1), Rows(1)
+        self._troubles, self._lift, self._absent = Rows(2), Rows(1), Rows(self.size)
 
     @contextmanager
     def blocks(self) -> Iterator[Whole]:
@@ -56,23 +56,21 @@ class Generation:
             self.forgive()
             self.noise, self._forcing, self._season = self._block.part(self.layout.noise, 3)
             self._noisy, self._forced = any_of(self.noise > 0.0), any_of(self._forcing > 0.0)
-            if self.haunted or self.layout.signed:
-                self._units = [wide.exp(scale * LN2) for scale in self._scales]
+            self._units = [wide.exp(scale * LN2) for scale in self._scales]
             yield first
 
     def forgive(self) -> None:
         """Forget any fault so far."""
         self._troubles.set([-math.inf, 1.0] if tier().cheap else [0.0, 0.0])
-        self._doubts[0] = 0.0
 
-    def doubt(self, mask: Mask) -> None:
-        """Hand these cells on from the cheap tier."""
-        self._doubts[0] += where(mask, 1.0, 0.0)
+    def require(self, margin: Lanes) -> None:
+        """Hand on from the cheap tier the cells in which this is not 1 or more."""
+        self._troubles[1] = minimum(self._troubles[1], margin)
 
     def advance(self, task: int, time: Whole | None = None) -> None:
         """Step once. Noise is added only where a `time` says which draw."""
         if self.haunted:
-            self._step_with_ghosts(task)
+            (self._step_on_face if tier().cheap else self._step_with_ghosts)(task)
         else:
             call(self._call.step, self._block, task)
         if time is not None:
@@ -125,13 +123,13 @@ class Generation:
         """Whether any lane is still without a fault that nothing can undo."""
         peak, lowest = self._troubles
         if tier().cheap:
-            return any_of((peak < reduce(maximum, self._scales) + _PEAK) & (lowest > 0.5) & (self._doubts[0] == 0.0))
+            return any_of((peak < reduce(maximum, self._scales) + _PEAK) & (lowest > 0.5))
         return any_of((peak < at.CEILING) & ~(lowest > 0.0))
 
     @property
     def _trusted(self) -> Mask:
         (peak, least), state, scales = self._troubles, pairs(self.state), list(self._scales)
-        sound = (self._doubts[0] + self._block[self.layout.extreme] == 0.0) & (least > 0.5)
+        sound = (self._block[self.layout.extreme] == 0.0) & (least > 0.5)
         sound &= peak < reduce(maximum, scales) + _PEAK
         for n, ((m, k), scale) in enumerate(zip(state, scales, strict=True)):
             sound &= (scale > _SCALES[0]) & (scale < _SCALES[1]) & (((k > _DIP) & (k < -_DIP)) | (m == 0.0))
@@ -228,26 +226,44 @@ class Generation:
         call(self._call.step, self._block, task)
         after = pairs(self.state)
         self._lift[0] = 0.0
-        if tier().cheap:
-            # No state may come or go here, since that is decided by exponents that are too short to be sure of.
-            for (m, k), was in zip(after, absent, strict=True):
-                self.doubt(~(m > 0.5) | (was & (k > 0.5 * ghost)) | (~was & (k < _HAUNTED_DIP)))
         with when(any_of(reduce(or_, (m == 0.0 for m, _ in after), haunted))):
             # What descends from a ghost alone is still nothing.
-            gone = absent if tier().cheap else [(m == 0.0) | (haunted & (k < 0.01 * ghost)) for m, k in after]
+            gone = [(m == 0.0) | (haunted & (k < 0.01 * ghost)) for m, k in after]
             for state in range(self.size):
                 self._put(state, (spread(0.0), tier().zero), gone[state])
             if task == at.DIFFERENTIATE:
                 growths = [(m / unit[0], k - ghost - unit[1]) for (m, k), unit in zip(after, self._units, strict=True)]
                 self._part_slopes(absent, gone, growths)
 
+    def _step_on_face(self, task: int) -> None:
+        """The same in the cheap tier, where no state may come or go. So it needs no branches."""
+        ghost, absent = tier().ghost, self._absent
+        absent.set(where(m == 0.0, 1.0, 0.0) for m, _ in pairs(self.state))
+        for n, ((m, k), (unit, power)) in enumerate(zip(pairs(self.state), self._units, strict=True)):
+            self._put(n, (m + absent[n] * unit, where(m == 0.0, ghost + power, k)))
+        call(self._call.step, self._block, task)
+        growths = []
+        for n, ((m, k), (unit, power)) in enumerate(zip(pairs(self.state), self._units, strict=True)):
+            margin = where(absent[n] > 0.0, 0.5 * ghost - k, k - _HAUNTED_DIP)
+            self._troubles[1] = minimum(minimum(self._troubles[1], m), margin)
+            growths.append((m / unit, where(absent[n] > 0.0, k - (ghost + power), tier().zero)))
+            self._put(n, (m - m * absent[n], where(absent[n] > 0.0, tier().zero, k)))
+        if task == at.DIFFERENTIATE:
+            top = reduce(maximum, (k for _, k in growths))
+            self._lift[0] = lift = where(top < tier().no_growth, 0.0, top)
+            self._troubles[1] = minimum(self._troubles[1], _LIFT - abs(lift))
+            for row, lost, (m, k) in zip(self._slopes, absent, growths, strict=True):
+                factor = where(k < tier().no_growth, 0.0, wide.narrow(m, k - lift))
+                row.set(
+                    slope * where(ghostly > 0.0, where(abs(slope) < tier().no_slope, 0.0, factor), 1.0 - lost)
+                    for slope, ghostly in zip(row, absent, strict=True)
+                )
+
     def _part_slopes(self, absent: list[Mask], gone: list[Mask], growths: Pairs) -> None:
         """A face's Jacobian is block triangular. Keep its two diagonal blocks, which have all the multipliers."""
         exponents = [where(lost, k, tier().zero) for lost, (_, k) in zip(gone, growths, strict=True)]
         top = reduce(maximum, exponents)
         self._lift[0] = lift = where(top < tier().no_growth, 0.0, top)
-        if tier().cheap:
-            self.doubt(abs(lift) > _LIFT)
         for row, lost, (m, _), k in zip(self._slopes, gone, growths, exponents, strict=True):
             factor = wide.narrow(m, k - lift)
             for column, (slope, ghostly) in enumerate(zip(row, absent, strict=True)):

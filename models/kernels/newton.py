@@ -45,7 +45,8 @@ def find_centres(stepper: Stepper, cells: Floats, guesses: Floats, enough: int, 
     `guesses` are coordinates, as [dimension, guess]. With `own_first`, the state of each cell is tried before them.
     """
     out = np.empty((stepper.layout.scales + 1, cells.shape[1]))
-    run(_find_centres, stepper, cells, out, enough, -own_first, draws=guesses.T.flatten())
+    haunted = stepper.layout.kinked or not cells[: stepper.layout.phase : 2].all()
+    run(_find_centres, stepper, cells, out, enough, -own_first, draws=guesses.T.flatten(), variant=(haunted,))
     return out
 
 
@@ -53,8 +54,8 @@ def _from_identity(matrix: matrices.Matrix) -> list[list[Lanes]]:
     return [[float(i == j) - entry for j, entry in enumerate(row)] for i, row in enumerate(matrix)]
 
 
-def _find_centres(call: Call) -> None:
-    cells, (enough, first_guess), size = Generation(call, haunted=True), call.counts, call.layout.dimension
+def _find_centres(call: Call, haunted: bool) -> None:
+    cells, (enough, first_guess), size = Generation(call, haunted), call.counts, call.layout.dimension
     best, own, point, progress = Rows(2 * size + 2), Rows(2 * size + 1), Rows(2 * size + 1), Rows(3)
     kind = best.count - 1
     with cells.blocks() as first:

@@ -48,5 +48,5 @@ class Tier:
 
 
 EXACT = Tier(64, 52, -250.0, 1000.0, at.FLOOR, at.ZERO, -(2.0**40), -1e9, 1e-35)
-CHEAP = Tier(32, 23, -56.0, 128.0, -1e30, -1e33, -(2.0**18), -(2.0**16), 1e-9)
+CHEAP = Tier(32, 23, -56.0, 128.0, -1e30, -1e33, -(2.0**22), -(2.0**20), 1e-9)
 """Twice as many cells to a register, and shorter series. A guard tells where it may not be trusted."""

@@ -66,10 +66,8 @@ class _Tangents:
         self._exponents, self._sizes = Rows(size), Rows(size)
         self._lift = Rows(1)
         # No slope is below the tier's `faint` unless it is zero, so four exact steps cannot underflow.
-        self.stride = 4 if len(self._vectors) < 2 else 1
-        if tier().cheap and self.stride == 1:
-            # Here the guard sees to the digits that are lost between two rounds of Gram-Schmidt.
-            self.stride = 2 if cells.haunted else 4
+        # In the cheap tier, the guard sees to the digits that are lost between two rounds of Gram-Schmidt.
+        self.stride = 4 if len(self._vectors) < 2 or tier().cheap else 1
 
     def open(self, across: Rows) -> None:
         cells = self._cells
@@ -121,10 +119,10 @@ class _Tangents:
 
     def _guard(self, n: int, size: Lanes, exponent: Lanes, before: Rows) -> None:
         """A sharp squeeze takes more digits than the cheap tier has. Across a face, there may be no growth at all."""
-        squeezed = ~(exponent > -40.0)
+        margin = exponent + 40.0
         if 0 < n < len(self._vectors):
-            squeezed |= exponent < exponent_of(matrices.total(map(abs, before))) - 18.0
-        self._cells.doubt(squeezed & ~((size == 0.0) & (self._across[n] > 0.0)) if self._cells.haunted else squeezed)
+            margin = minimum(margin, exponent - exponent_of(matrices.total(map(abs, before))) + 18.0)
+        self._cells.require(where(size == 0.0, self._across[n], margin) if self._cells.haunted else margin)
 
     def each(self, values: list[Lanes]) -> list[Lanes]:
         """From what was measured, with the volume last, to the same for each tangent."""
@@ -194,6 +192,8 @@ class _Tally:
             # The highs follow the lows.
             rows = self._of["lows"].part(part * self._size, self._size)
             rows.set(self._cells.coordinate(n, height) for n, height in enumerate(rows))
+        if tier().cheap:
+            self._cells.require(where((matrices.total(smooth) < math.inf) | (self._weights[0] == 0.0), 1.0, 0.0))
         self._of["fault"][0] = self._cells.fault
 
     def _progress(self, logs: list[Lanes]) -> list[Lanes]:

@@ -18,6 +18,8 @@ from herbivory.models.work import Wanted
 if TYPE_CHECKING:
     from herbivory.models.equations import Face, Structure
 
+_recent: dict[object, Fates] = {}
+
 
 def find_boundary(cells: Cells, form: "Structure", effort: Effort, wanted: Wanted) -> Boundary:
     """Without noise or seasons."""
@@ -27,12 +29,24 @@ def find_boundary(cells: Cells, form: "Structure", effort: Effort, wanted: Wante
     runs, places, shifts = zip(*(_shared(cells, face) for face in form.faces), strict=True)
     shared, firsts = Cells.joined(runs), np.cumsum([0, *map(len, runs)])
     effort = replace(effort, starts=min(effort.starts, 3))
-    fates = seek(shared, effort, form.conserved, [], wanted)
+    fates = _sought(shared, effort, form, wanted)
     boundary = [
         Resident(face, shared, fates, owners + first, shift)
         for face, owners, first, shift in zip(form.faces, places, firsts, shifts, strict=False)
     ]
     return _measured_again(shared, boundary, effort, wanted) if effort.precarious > effort.aperiodic else boundary
+
+
+def _sought(shared: Cells, effort: Effort, form: "Structure", wanted: Wanted) -> Fates:
+    """The faces of one setting are asked for again and again, as by a search for attractors."""
+    key = shared.model, shared.rows.tobytes() if len(shared) < 64 else None, effort
+    if (fates := _recent.get(key)) is None:
+        fates = seek(shared, effort, form.conserved, [], wanted)
+        if len(_recent) > 64:
+            _recent.clear()
+        if key[1] is not None:
+            _recent[key] = fates
+    return fates
 
 
 def _measured_again(shared: Cells, boundary: Boundary, effort: Effort, wanted: Wanted) -> Boundary:
