@@ -11,7 +11,6 @@ import threading
 import time
 import webbrowser
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass
 from importlib.resources import files
 from typing import Any
@@ -23,6 +22,7 @@ from tornado.websocket import WebSocketClosedError
 from herbivory.app import handlers, shading, shortcuts
 from herbivory.app.listening import Origins, addresses
 from herbivory.app.page import page
+from herbivory.app.passwords import Passwords
 from herbivory.app.readiness import prepare
 from herbivory.app.site import Site
 from herbivory.app.worker import worker
@@ -42,7 +42,7 @@ class Door:
     sockets: list[socket.socket]
     prefix: str
     origins: Origins
-    password: str | None
+    passwords: Passwords | None
     cookie_secret: str | None
 
 
@@ -79,15 +79,17 @@ async def _run(door: Door, site: Site, browse: bool, say: Callable[[str], None])
         http_server_kwargs={"max_body_size": 100_000},
         **_authentication(door),
     )
-    handlers.install(server, site, door.origins)
+    handlers.install(server, site, door.origins, door.passwords, door.prefix)
     server._http.stop()
     server._http.add_sockets(door.sockets)
     server.start()
-    asyncio.get_running_loop().set_exception_handler(_report)
-    stopping = asyncio.Event()
+    loop, stopping = asyncio.get_running_loop(), asyncio.Event()
+    loop.set_exception_handler(_report)
     for number in signal.SIGINT, signal.SIGTERM:
-        with suppress(NotImplementedError):
-            asyncio.get_running_loop().add_signal_handler(number, stopping.set)
+        try:
+            loop.add_signal_handler(number, stopping.set)
+        except NotImplementedError:  # As on Windows.
+            signal.signal(number, lambda *_: loop.call_soon_threadsafe(stopping.set))
     here, *others = (f"http://{address}{door.prefix}/" for address in addresses(door.sockets))
     say(f"Herbivory is at {here}  (Ctrl+C stops it)")
     if others:
@@ -102,10 +104,11 @@ async def _run(door: Door, site: Site, browse: bool, say: Callable[[str], None])
 
 
 def _authentication(door: Door) -> dict[str, Any]:
-    if not door.password:
+    if not door.passwords:
         return {}
     return {
-        "basic_auth": door.password,
+        # This only turns the login on. Our own handler checks the passwords.
+        "basic_auth": secrets.token_urlsafe(32),
         "cookie_secret": door.cookie_secret or secrets.token_urlsafe(32),
         # Panel's own pages load fonts and pictures from other hosts.
         "login_template": str(files("herbivory.assets") / "login.html"),

@@ -27,9 +27,9 @@ class Site:
     """The state of each open page, by its session."""
     health: Health = field(default_factory=Health)
 
-    @property
-    def full(self) -> bool:
-        return len(self.visitors) >= self.max_visitors
+    def has_room(self, reloading: str | None) -> bool:
+        """A visitor who is `reloading` a session keeps its seat."""
+        return len(self.visitors) < self.max_visitors * (2 if reloading in self.visitors else 1)
 
     def permits(self, text: str) -> bool:
         """Whether a visitor may bring the model that this declares."""

@@ -48,7 +48,15 @@ class Worker:
             threading.Thread(target=self._serve, daemon=True).start()
 
     def stop(self) -> None:
-        self._runner = None
+        """Even while it starts. At exit, Python would wait for it, and it for the server."""
+        self._started = True
+        while True:
+            starting, self._runner = self.starting, None
+            for child in multiprocessing.active_children():
+                child.kill()
+            if not starting:
+                return
+            time.sleep(0.02)
 
     def run(self, compute: Callable[..., Any], arguments: Sequence[Any], wanted: Wanted) -> Any:
         """`compute(*arguments, wanted)`: there if the worker is ready, and otherwise here."""
@@ -60,7 +68,7 @@ class Worker:
             except (EOFError, ConnectionError):
                 if self._runner is not None:
                     logging.getLogger("herbivory").warning("The worker has ended. The server does its work now.")
-                self.stop()
+                self._runner = None
             finally:
                 del self._wanted[slot]
                 self._free.append(slot)
@@ -73,6 +81,8 @@ class Worker:
         try:
             manager.start(_begin, [self._flags])
             self._runner = manager.Runner()
+        except (EOFError, OSError):
+            return
         finally:
             self.starting = False
         while self._runner is not None:

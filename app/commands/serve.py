@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 from herbivory.app.commands.options import Commands, add_command
 from herbivory.app.commands.output import warn
 from herbivory.app.listening import DEFAULT_PORT, Origins, listen, on_loopback
+from herbivory.app.passwords import Passwords
 from herbivory.models.declarations import DEFAULT, as_whole, get_model
 from herbivory.models.errors import InputError, quoted
 from herbivory.models.work import thread_count
@@ -63,6 +64,7 @@ def run(options: argparse.Namespace) -> None:
             f"--prefix must be a path of letters, digits and hyphens, such as /herbivory; got {quoted(prefix)}."
         )
     origins = Origins(" ".join(options.allow_origin or [_environment("allow-origin")]).replace(",", " ").split())
+    passwords = Passwords(options.password) if options.password else None
     sockets = listen(options.address, options.port)
     say("Loading the plotting libraries...")
     # Imports make no garbage, and run faster unswept. The server turns this on again.
@@ -74,7 +76,7 @@ def run(options: argparse.Namespace) -> None:
         site = _site(options, on_loopback(sockets) and not origins.public)
         from herbivory.app.server import Door, serve
 
-        door = Door(sockets, prefix, origins, options.password, options.cookie_secret)
+        door = Door(sockets, prefix, origins, passwords, options.cookie_secret)
         serve(door, site, not (options.no_browser or _switch("no-browser")), say)
     finally:
         gc.enable()
@@ -116,7 +118,9 @@ def _variable(flag: str) -> str:
 
 
 def _environment(flag: str) -> str:
-    return os.environ.get(_variable(flag), "")
+    value = os.environ.get(_variable(flag), "")
+    # Kubernetes gives the address of a service called herbivory as HERBIVORY_PORT.
+    return "" if flag == "port" and "://" in value else value
 
 
 def _switch(flag: str) -> bool | None:

@@ -4,7 +4,7 @@ import math
 import re
 from functools import lru_cache
 
-from herbivory.models.counts.dates import year_of
+from herbivory.models.counts.dates import SHORT_DATE, year_of
 
 _MISSING = re.compile(
     r"|#?n[/.]?a\.?( .*)?|<na>|nan|nat|null|nil|none|missing|unknown|no data|not (counted|recorded|available)"
@@ -12,8 +12,7 @@ _MISSING = re.compile(
     re.IGNORECASE,
 )
 _SPACES = " \u00a0\u202f\u2009'’_"
-_MONTHS = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
-_SHORT_DATE = re.compile(rf"\d\d?[-/.](\d\d?|{_MONTHS})[-/.]\d\d|\d\d/\d\d", re.IGNORECASE)
+_SHORT_SEASON = re.compile(r"\d\d/\d\d")
 
 
 def _pattern(decimal: str, other: str) -> re.Pattern[str]:
@@ -46,4 +45,6 @@ def is_figure(text: str) -> bool:
     """Whether it is a number or a date, in any convention."""
     if len(text) > 60:
         return False
-    return any(p.fullmatch(text) for p in _NUMBERS.values()) or bool(year_of(text) or _SHORT_DATE.fullmatch(text))
+    return any(p.fullmatch(text) for p in _NUMBERS.values()) or bool(
+        year_of(text) or SHORT_DATE.fullmatch(text) or _SHORT_SEASON.fullmatch(text)
+    )

@@ -32,6 +32,10 @@ _MONTHLY = (
 _WEEKLY = re.compile(rf"{_YEAR}[- ]?W(?P<week>\d\d?)", re.IGNORECASE)
 _QUARTERLY = (re.compile(rf"{_YEAR}[- ]?Q(?P<quarter>[1-4])"), re.compile(rf"Q(?P<quarter>[1-4])[- ]?{_YEAR}"))
 
+SHORT_DATE = re.compile(
+    rf"(?P<before>\d\d?[-/.](?:\d\d?|[^\W\d_]{{3}})[-/.]|(?:{'|'.join(MONTHS)})[-/ ]'?)(?P<year>\d\d)", re.IGNORECASE
+)
+
 
 class _Names(parser.parserinfo):  # type: ignore[misc]
     MONTHS = [tuple(names.split()) for names in _MONTHS]  # noqa: RUF012
@@ -62,6 +66,17 @@ def year_of(text: str) -> int | None:
     )
     time = int(match["year"]) if match else _worded(text)
     return None if time is None else int(time)
+
+
+def with_centuries(texts: Collection[str]) -> dict[str, str]:
+    """Dates that end in two digits of a year, in full: as one run of years, which does not end in the future."""
+    short = [match for text in texts if (match := SHORT_DATE.fullmatch(text))]
+    years = sorted({int(match["year"]) for match in short})
+    if not years:
+        return {}
+    last = max(zip(years, [*years[1:], years[0] + 100], strict=True), key=lambda pair: pair[1] - pair[0])[0]
+    end = (now := datetime.date.today().year) - (now - last) % 100
+    return {match[0]: match["before"].rstrip("'") + str(end - (last - int(match["year"])) % 100) for match in short}
 
 
 def read_dates(texts: Collection[str], order: str | None) -> tuple[dict[str, float | None], list[str]]:

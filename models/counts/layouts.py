@@ -90,6 +90,8 @@ def wrapped_table(sheet: Sheet, insist: bool) -> Table | None:
     lines = [row for row in rows if _is_bare(row)]
     if not lines:
         return None
+    # A lone number above the lines, such as how many counts follow, is a title.
+    lines = lines[len(lines) > 2 and _width(lines[0]) == 1 and _width(lines[1]) > 3 :]
     widths, above = [_width(row) for row in lines], [row for row in rows[:_TOP] if row.line < lines[0].line]
     width = Counter(widths).most_common(1)[0][0]
     firsts = np.array([plain_time(row.cells[0]) or 0 for row in lines[:400]])

@@ -1,16 +1,23 @@
 """Pick one series from a table that holds several: the rows of one site, species or replicate."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import groupby
 
 from herbivory.models.counts.cells import number
+from herbivory.models.counts.rhythms import FEWEST
 from herbivory.models.counts.tables import Table
 from herbivory.models.counts.times import Clock, words_of
 from herbivory.models.errors import InputError, quoted, unknown
 
-_LABEL_WORDS = {
-    "site", "plot", "rep", "replicate", "id", "station", "transect", "trap", "block", "treatment", "series", "code",
-    "species", "group", "run", "colony", "cage", "lat", "latitude", "lon", "long", "longitude", "mainid",
+_SERIES_WORDS = {
+    "site", "location", "locality", "plot", "station", "transect", "species", "taxon", "rep", "replicate", "series",
+    "id", "mainid",
+}  # fmt: skip
+_LABEL_WORDS = _SERIES_WORDS | {
+    "trap", "block", "treatment", "code", "group", "run", "colony", "cage", "lat", "latitude", "lon", "long",
+    "longitude",
 }  # fmt: skip
 _LISTED, _MOST_KEYS = 12, 4
 
@@ -51,11 +58,11 @@ def picked(table: Table, where: Mapping[str, object]) -> Table:
 
 def numbered_labels(table: Table, clock: Clock | None) -> set[int]:
     """In a long table, the columns of figures that tell its series apart, and so hold no counts."""
-    if clock is None:
-        return set()
-    times = _times(table, clock)
-    if (moments := len(set(times))) > 0.9 * len(times):
-        return set()
+    times = [] if clock is None else _times(table, clock)
+    if clock is None or (moments := len(set(times))) > 0.9 * len(times):
+        # A count such as `species` or `site 1` changes from row to row, and a label seldom does.
+        labels = (labels_of(table)[name] for name in groups_of(table, []))
+        return {n for n in labels if sum(1 for _ in groupby(table.column(n))) == len(set(table.column(n)))}
     found = set()
     for index in set(table.figures) - {clock.column, *clock.parts.values()}:
         cells = table.column(index)
@@ -68,9 +75,11 @@ def numbered_labels(table: Table, clock: Clock | None) -> set[int]:
 
 def keys_of(table: Table, clock: Clock | None, counts: Sequence[int]) -> dict[str, list[str]]:
     """The columns that part rows which share a time, the most telling first, each with its values."""
+    if clock is None and not table.across:
+        return groups_of(table, counts)
     times: Sequence[object] = [""] * len(table.rows) if clock is None else _times(table, clock)
     if (moments := len(set(times))) == len(times):
-        return {}
+        return groups_of(table, counts)
     ranked = []
     for name, index in labels_of(table).items():
         cells = table.column(index)
@@ -79,6 +88,17 @@ def keys_of(table: Table, clock: Clock | None, counts: Sequence[int]) -> dict[st
             if clock is None or 2 * len(values) <= len(cells):
                 ranked.append((-parted, len(values), index, name, values))
     return {name: values for *_, name, values in sorted(ranked)}
+
+
+def groups_of(table: Table, counts: Sequence[int]) -> dict[str, list[str]]:
+    """Sites are not one series, even if they were never counted at the same time."""
+    found = {}
+    for name, index in labels_of(table).items():
+        if index not in counts and words_of(name) & _SERIES_WORDS:
+            sizes = Counter(table.column(index))
+            if sum(size >= FEWEST for label, size in sizes.items() if label) > 1:
+                found[name] = list(sizes)
+    return found
 
 
 def several(keys: Mapping[str, list[str]]) -> InputError:

@@ -113,7 +113,7 @@ def menus_of(table: Table, asked: Mapping[str, str]) -> dict[str, tuple[str, lis
     """What must be picked to leave one series: for each column, the value asked for or else the first, and all."""
     menus: dict[str, tuple[str, list[str]]] = {}
     clock, counts = next(iter(clocks_of(table)), None), list(columns_of(table).values())
-    while (clock or table.across) and len(menus) < _MOST_MENUS and (keys := selection.keys_of(table, clock, counts)):
+    while len(menus) < _MOST_MENUS and (keys := selection.keys_of(table, clock, counts)):
         name, values = next(iter(keys.items()))
         menus[name] = asked[name] if asked.get(name) in values else values[0], values
         table = selection.picked(table, {name: menus[name][0]})
@@ -163,6 +163,8 @@ def series_of(
         more = ["There is no column of times, so the counts are numbered 1, 2, 3 and on."]
         if table.rows[-1].line - table.rows[0].line >= len(table.rows):
             more.append("Empty rows were skipped. If one stands for a missing count, write NA there.")
+    if others := selection.groups_of(table, [columns[name], *columns_of(table).values()]):
+        raise selection.several(others)
     order = np.argsort(times)
     return Series(name, times[order], values[counted][order], (*table.notes, *notes, *more), unit)
 

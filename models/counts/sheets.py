@@ -131,7 +131,7 @@ def _separator(lines: list[str]) -> str:
         return best
     best = max(", ", key=figures)
     whole = [line.strip() for line in sample if is_figure(line.strip())]
-    if 2 * len(whole) <= len(sample):
+    if len(whole) <= (0.9 if best == " " else 0.5) * len(sample):
         return best
     # Each line could be one number, such as 12,5. It is two if a heading or a column of times says so.
     headings = list(takewhile(lambda line: not is_figure(line.strip()), kept))

@@ -49,7 +49,7 @@ def clocks_of(table: Table) -> list[Clock]:
         regular = even and times.size > 0.9 * len(cells)
         years = times.size > 1 and times[0] >= 1000 and times[-1] < 2200
         yearly = years and even and np.median(steps) <= 1 and (regular or bool(words & TIME_WORDS) or not name)
-        dated = 2 * sum(dates.year_of(cell) is not None for cell in cells) > len(cells)
+        dated = 2 * sum(bool(dates.year_of(cell) or dates.SHORT_DATE.fullmatch(cell)) for cell in cells) > len(cells)
         counting = regular and times[0] in (0, 1) and bool((steps == 1).all()) and index == table.figures[0]
         named = re.sub(r"\(.*\)|\W", "", name) in TIME_WORDS or (years and _unit_in(words) == "year")
         if named or dated or (regular and words & TIME_WORDS):
@@ -78,9 +78,12 @@ def _parts(table: Table, years: int) -> dict[str, int]:
 def read_times(table: Table, clock: Clock, order: str | None) -> Times:
     """The time of each row, or NaN. Dates are fractions of a year, unless no two share one."""
     cells, name = table.column(clock.column), table.names[clock.column]
+    if full := dates.with_centuries(dict.fromkeys(cells)):
+        cells = [full.get(cell, cell) for cell in cells]
     distinct = dict.fromkeys(cells)
     example = next((cell for cell in distinct if dates.year_of(cell)), None)
     known, notes = dates.read_dates([cell for cell in distinct if dates.year_of(cell)], order)
+    notes += [f"The century was guessed: {quoted(short)} is {quoted(full[short])}." for short in list(full)[:1]]
     known |= {cell: plain_time(cell) for cell in distinct if cell not in known}
     times = np.array([known[cell] for cell in cells], float)
     if example is None and "dat" in name.lower() and (coded := _coded_dates(times)) is not None:
@@ -105,7 +108,7 @@ def check_times(table: Table, clock: Clock, times: Floats) -> None:
         shown = " ".join(row.cells[column] for column in (clock.column, *clock.parts.values()))
         raise InputError(
             f"Line {row.line} has a count, but its {quoted(table.names[clock.column] or 'time')} is {quoted(shown)}. "
-            "Give a number, a season such as 2001/02, or a date that exists, with a four-digit year."
+            "Give a number, a season such as 2001/02, or a date that exists."
         )
 
 

@@ -10,9 +10,9 @@ import numpy as np
 
 from herbivory.models.arrays import Bools, Floats, Ints
 from herbivory.models.orbits import Lap
-from herbivory.models.stability.conditions import FOLD
+from herbivory.models.stability.conditions import BRANCH, FOLD
 from herbivory.models.stability.periodic_points import is_least, year_of
-from herbivory.models.stability.polylines import distances_to
+from herbivory.models.stability.polylines import nearest_on
 from herbivory.models.stability.problems import FAR, Extra, Problem
 from herbivory.models.work import Wanted, go_on
 
@@ -21,7 +21,8 @@ _STATE_WEIGHT = 0.03
 LONGEST = 0.04
 _SHARPEST = np.cos(0.12)
 _MOST_STEPS = 1500
-_AT_ONCE = 96
+_AT_ONCE = 192
+_BESIDE = 5e-3
 # The log of a multiplier beyond which one lap no longer pins a cycle down.
 _WILDEST = 16.0
 
@@ -70,19 +71,36 @@ def lines_through(
         for seed, line in zip(batch, lines, strict=True):
             if seed in pending:
                 alike = pending[kinds[pending] == kinds[seed]]
-                claimed = alike[lie_on(problem, problem.places(np.array(line.points).T), places[:, alike])]
+                claimed = alike[lie_on(problem, np.array(line.points).T, places[:, alike], line.held)]
                 pending = pending[~np.isin(pending, [seed, *claimed])]
                 if np.ptp(np.array(line.points) * weight, axis=0).max() > 1e-7:
                     yield line
 
 
-def lie_on(problem: Problem, line: Floats, places: Floats) -> Bools:
-    """Which places are on a line of places. All vanishing densities count as one."""
-    floor = np.full(len(line), -np.inf)
+def lie_on(problem: Problem, line: Floats, places: Floats, held: Floats | None = None) -> Bools:
+    """Which places are on a line of points. All vanishing densities count as one."""
+    floor, weight = np.full(len(line), -np.inf), weights(problem)
     floor[: problem.free * (problem.period == 1 and not problem.base.model.signed)] = 2 - FAR
-    ours, theirs = (np.maximum(points.T, floor) * weights(problem) for points in (line, places))
-    # Cycles lie much closer together than equilibria do.
-    return np.asarray(distances_to(ours, theirs)[0] < (5e-3 if problem.period == 1 else 7e-4))
+    ours, theirs = (np.maximum(points.T, floor) * weight for points in (problem.places(line), places))
+    boxed = np.flatnonzero(((theirs > ours.min(axis=0) - _BESIDE) & (theirs < ours.max(axis=0) + _BESIDE)).all(axis=1))
+    distances, pieces, along = nearest_on(ours, theirs[boxed])
+    on, near = np.zeros(len(theirs), bool), distances < _BESIDE
+    on[boxed[near]] = True
+    if problem.period == 1 or not near.any() or line.shape[1] < 2:
+        return on
+    # Cycles lie closer together than a chord lies to its arc. So the line is solved for at each place's parameter.
+    chords, places = np.diff(line, axis=1)[:, pieces[near]], places[:, on]
+    guesses, rows = (
+        line[:, pieces[near]] + along[near] * chords,
+        problem.free + np.abs(chords.T * weight)[:, problem.free :].argmax(axis=1),
+    )
+    guesses[rows, np.arange(rows.size)] = places[rows, np.arange(rows.size)]
+    others = None if held is None else np.repeat(held[:, np.newaxis], rows.size, axis=1)
+    solved = problem.solve(guesses, plane(guesses, np.diag(weight)[:, rows], others), tries=8)
+    gaps = np.abs((problem.places(solved) - places).T * weight).max(axis=1)
+    # Where that fails, a branch had better be followed twice, and a curve drawn once.
+    on[on] = np.where(np.isnan(solved).any(axis=0), problem.condition.kind != BRANCH, gaps < 1e-6)
+    return on
 
 
 def _both_ways(
@@ -105,10 +123,12 @@ class _Fronts:
     def __init__(
         self, problem: Problem, starts: Floats, tangents: Floats, held: Floats | None, allowed: Allowed | None
     ) -> None:
-        self.problem, self.starts, self.held, self.allowed = problem, starts, held, allowed
+        self.problem, self.held, self.allowed = problem, held, allowed
         self.points, self.tangents, self.weight = starts.copy(), tangents, weights(problem)[:, np.newaxis]
         self.steps, self.lines = np.full(starts.shape[1], LONGEST / 4), [Line([start]) for start in starts.T]
         self.going, self.barred = np.ones(len(self.lines), bool), np.zeros(len(self.lines), bool)
+        self.departures = np.zeros_like(starts)
+        self.homes, self.places = problem.places(starts), problem.places(starts)
         self.landmarks, lap = problem.condition.landmarks, problem.laps(starts)
         self.tests, self.halves, self.limits = self._tests(lap), self._halves(lap), 1.5 * FAR + _remoteness(lap)
 
@@ -155,8 +175,12 @@ class _Fronts:
         self.halves[:, fronts[good]] = halves[:, good]
         longer = np.where(self.barred[fronts], 1.0, 1.6)
         self.steps[fronts] = np.minimum(self.steps[fronts] * np.where(good, longer, 1 / 3), LONGEST)
+        places = problem.places(np.where(good, reached, points))
+        closing = good & self._passes_home(fronts, places)
+        self.places[:, fronts[good]] = places[:, good]
         for n in np.flatnonzero(good):
             self._extend(fronts[n], reached[:, n], before[:, n] / (before[:, n] - tests[:, n]), passed[:, n])
+        self._stop(fronts[closing], "closed")
         self._stop(fronts[good & outside], "edge")
         self._stop(fronts[good & (_remoteness(lap) > self.limits[fronts])], "face")
         self._stop(fronts[good & (lap.along > _WILDEST) & (problem.period > 1)], "stalled")
@@ -172,12 +196,18 @@ class _Fronts:
                 return self._stop(np.array([front]), "landmark")
         line.points.append(reached)
         self.points[:, front] = reached
-        if len(line.points) > 8:
-            chord, home = ((point - last) * self.weight[:, 0] for point in (reached, self.starts[:, front]))
-            along = chord @ home / (chord @ chord)
-            if 0 < along <= 1 and np.linalg.norm(home - along * chord) < 0.05 * np.linalg.norm(chord):
-                line.points[-1] = self.starts[:, front]
-                self._stop(np.array([front]), "closed")
+
+    def _passes_home(self, fronts: Ints, places: Floats) -> Bools:
+        """A cycle may come back as another of its own points, so it is their places that are compared."""
+        chords, homes = ((each - self.places[:, fronts]) * self.weight for each in (places, self.homes[:, fronts]))
+        lengths = np.linalg.norm(chords, axis=0)
+        along = (chords * homes).sum(axis=0) / lengths**2
+        passing = (along > 0) & (along <= 1) & (np.linalg.norm(homes - along * chords, axis=0) < 0.05 * lengths)
+        passing &= np.array([len(self.lines[front].points) > 8 for front in fronts])
+        # The other arm of a fold can pass very near, but in the other direction.
+        first = np.array([len(self.lines[front].points) == 1 for front in fronts])
+        self.departures[:, fronts[first]] = chords[:, first]
+        return np.asarray(passing & ((chords * self.departures[:, fronts]).sum(axis=0) > 0))
 
     def _stop(self, fronts: Ints, reason: str) -> None:
         for front in fronts[self.going[fronts]]:

@@ -17,6 +17,8 @@ from herbivory.models.stability.problems import Problem
 from herbivory.models.stability.steady_states import check_unforced
 from herbivory.models.work import Wanted, go_on
 
+_MOST_CYCLES = 1200
+
 
 def check_continuable(setting: Setting, axes: Sequence[Axis], period: int = 1) -> None:
     for axis in axes:
@@ -58,6 +60,10 @@ def guesses_at(
     lap, owners = periodic_points(cells, period, wanted, only_faces=settled_faces)
     if settled_faces:
         lap, owners = lap.take(lap.along < 0), owners[lap.along < 0]
+    elif period > 1:
+        # Chaos holds long cycles without number. Those nearest to being stable matter most.
+        kept = np.argsort(lap.along, kind="stable")[:_MOST_CYCLES]
+        lap, owners = lap.take(kept), owners[kept]
     for branch, chosen in branch_problems(base_of(setting, axes), lap, axes):
         points = branch.points(lap.cells.take(chosen))
         normals = None if held is None else np.diag(weights(branch))[:, branch.free + held[owners[chosen]]]

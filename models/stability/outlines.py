@@ -83,13 +83,13 @@ def cycle_outline(setting: Setting, across: Axis, up: Axis, wanted: Wanted = alw
         for _ in range(_MOST_CORNERS):
             found, corners = list(_edges_near(branch, corners)), corners[:, :0]
             for problem, seeds, _ in found:
-                for other, places in traced:
+                for other, known in traced:
                     if (other.period, other.condition) == (problem.period, problem.condition) and seeds.size:
-                        seeds = seeds[:, ~continuation.lie_on(problem, places, problem.places(seeds))]
+                        seeds = seeds[:, ~continuation.lie_on(problem, known, problem.places(seeds))]
                 for line in continuation.lines_through(problem, seeds, wanted, allowed=_marginal):
                     points = np.array(line.points).T
                     if np.ptp(problem.shares(points), axis=1).max() > 2e-4:
-                        traced.append((problem, problem.places(points)))
+                        traced.append((problem, points))
                         curves.append(curve_of(problem, line))
                         ends = [end for reason, end in line.ends if reason in ("barred", "landmark")]
                         own = problem.condition.absent == branch.condition.absent

@@ -50,6 +50,8 @@ class Problem:
 
     def places(self, points: Floats) -> Floats:
         """The same for each point of one cycle: the mean coordinates, and the parameters."""
+        if self.period == 1:
+            return points.copy()
         return np.vstack([mean_coordinates(self.cells(points), self.period)[self._rows], points[self.free :]])
 
     def points(self, cells: Cells) -> Floats:

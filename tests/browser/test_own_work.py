@@ -85,3 +85,22 @@ def test_edit_save_and_load_an_equation(visit):
     tab.page.goto(tab.page.url.split("?")[0] + "?" + urlencode(link))
     tab.says("steady densities")
     assert tab.data("series.y", "y") == pytest.approx(series)
+
+
+def test_a_long_file_of_months_gets_menus_and_a_generation(visit):
+    tab = visit("tab=data")
+    rows = (
+        f"{site},{2001 + t // 12}-{1 + t % 12:02},{10 ** math.sin(math.tau * t / months):.2f}\n"
+        for site, months in (("Fen", 24), ("Edge", 36))
+        for t in range(144 - months)
+    )
+    upload(tab, "Or your own", "site,month,moths\n" + "".join(rows))
+    tab.shows("120 counts were read")
+    tab.choose("site", "Edge")
+    tab.shows("108 counts were read")
+    tab.page.get_by_role("button", name="Use these counts").click()
+    tab.shows("The period is 3.0 years")
+    tab.shows("One generation is taken to be 1 year.")
+    tab.go("data-generation=0.25")
+    tab.shows("One generation is taken to be 0.25 years.")
+    assert tab.data("data.model", "x")[:2] == [2001, 2001.25]

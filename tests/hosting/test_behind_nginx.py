@@ -1,6 +1,7 @@
 """Two replicas behind the configuration in the manual, with a prefix, a password and a limit."""
 
 import asyncio
+import html
 import json
 import os
 import re
@@ -8,10 +9,12 @@ import shutil
 import socket
 import subprocess
 from contextlib import ExitStack
+from http.client import HTTPConnection
 from http.cookiejar import CookieJar
 from pathlib import Path
 from types import SimpleNamespace
 from urllib.error import HTTPError
+from urllib.parse import urlsplit
 from urllib.request import HTTPCookieProcessor, build_opener, urlopen
 
 import pytest
@@ -49,13 +52,13 @@ def site(tmp_path_factory):
         yield SimpleNamespace(url=f"http://127.0.0.1:{port}/herbivory/", replicas=[replica.url for replica in replicas])
 
 
-def log_in(site, password="moth"):
+def log_in(site):
     """The page that follows the login, and the cookies."""
     jar = CookieJar()
     opener = build_opener(HTTPCookieProcessor(jar))
     with opener.open(site.url + "login") as form:
         assert b"Password" in form.read()
-    with opener.open(site.url + "login", f"username=a&password={password}".encode()) as answer:
+    with opener.open(site.url + "login", b"username=a&password=moth") as answer:
         return answer.read().decode(), "; ".join(f"{c.name}={c.value}" for c in jar if c.name != "herbivory")
 
 
@@ -63,10 +66,22 @@ def visitors(site):
     return [json.load(urlopen(url + "health"))["visitors"] for url in site.replicas]
 
 
-def test_the_password_guards_the_page(site):
-    with urlopen(site.url + "?r=2") as answer:
-        assert answer.url.startswith(site.url + "login")
-    assert "Invalid username or password" in log_in(site, "wasp")[0]
+def test_the_password_guards_the_page_and_keeps_the_link(site):
+    opener, link = build_opener(HTTPCookieProcessor(CookieJar())), f"?r=2&utm_source={'a,' * 3000}"
+    for home in site.replicas[0], site.url:
+        with opener.open(home.rstrip("/") + link) as form:
+            assert form.url.startswith(home + "login")
+            action = html.unescape(re.search(r'action="(.*?)"', form.read().decode())[1])
+    with opener.open(site.url + action, b"username=a&password=wasp") as form:
+        again = form.read().decode()
+    assert ("Invalid username or password" in again, html.escape(action) in again) == (True, True)
+    with pytest.raises(HTTPError, match="403"):
+        opener.open(site.url + "qr.svg?link=a")
+    # Not followed, since that would take a seat.
+    connection = HTTPConnection(urlsplit(site.url).netloc)
+    form = {"Content-Type": "application/x-www-form-urlencoded"}
+    connection.request("POST", "/herbivory/" + action, "username=a&password=moth", form)
+    assert connection.getresponse().headers["Location"] == "/herbivory/" + link
 
 
 def test_each_replica_serves_its_own_visitors_up_to_its_limit(site):

@@ -1,7 +1,9 @@
 """The server, on machines that are not quite in order."""
 
+import argparse
 import json
 import os
+import signal
 import subprocess
 import sys
 from urllib.error import HTTPError
@@ -10,6 +12,9 @@ from urllib.request import urlopen
 import pytest
 from browser.driving import eventually, serving
 
+from herbivory.app.cli import main
+from herbivory.app.commands import serve
+from herbivory.app.passwords import Passwords
 from herbivory.models import work
 
 
@@ -28,6 +33,39 @@ def test_health_tells_the_truth():
     with serving(command=(sys.executable, "-c", broken, "serve"), stderr=subprocess.DEVNULL) as server:
         eventually(lambda: health(server)[0] == 503, 60)
         assert (health(server)[1]["status"], health(server)[1]["ready"]) == ("failed", False)
+
+
+def test_it_stops_while_its_worker_starts_and_without_the_loops_signals():
+    unable = "import asyncio, herbivory.app.cli as c\ndef no(*_): raise NotImplementedError\n"
+    unable += "asyncio.SelectorEventLoop.add_signal_handler = no\nc.main()"
+    environment = os.environ | {"HERBIVORY_PORT": "tcp://10.0.0.1:80"}
+    with serving(command=(sys.executable, "-c", unable, "serve"), stderr=subprocess.PIPE, env=environment) as server:
+        for _ in range(3):
+            urlopen(server.url).close()
+        server.send_signal(signal.SIGINT)
+        said, errors = server.communicate(timeout=15)
+    assert (server.returncode, said.endswith("Stopped.\n"), "Traceback" in errors) == (0, True, False)
+
+
+def test_kubernetes_does_not_set_the_port(monkeypatch):
+    monkeypatch.setenv("HERBIVORY_PORT", "tcp://10.0.0.1:80")
+    monkeypatch.setenv("PORT", "8123")
+    commands = argparse.ArgumentParser().add_subparsers()
+    serve.register(commands)
+    assert commands.choices["serve"].get_default("port") == "8123"
+
+
+def test_a_password_file_is_checked_at_the_start(tmp_path, capsys):
+    file = tmp_path / "users.json"
+    for content, words in (None, "No such file"), ('{"ada": "moth",\n}', "near line"), ('["moth"]', "for each name"):
+        if content:
+            file.write_text(content)
+        assert main(["serve", "--port", "0", "--password", str(file)]) == 2
+        assert words in capsys.readouterr().err
+    file.write_text('{"ada": 1234}', "utf-8-sig")
+    passwords = Passwords(str(file))
+    tried = ("ada", "1234"), ("ben", "1234"), ("ada", str(file))
+    assert [passwords.admit(*pair) for pair in tried] == [True, False, False]
 
 
 def test_a_damaged_cache_heals_and_a_narrow_pipe_gets_the_answer(tmp_path):

@@ -146,3 +146,19 @@ def test_counts_along_the_lines(read):
     assert (labelled.times.tolist(), labelled.values.tolist()) == (list(range(1821, 1835)), COUNTS)
     two = [f"{count} {1000 * count + 7}" for count in COUNTS]
     assert (read(two).values.tolist(), read(two, layout="lines").values.size) == (COUNTS, 28)
+
+
+@pytest.mark.parametrize(("form", "days"), [("%b-%y", MONTHS), ("%m/%d/%y", WEEKS), ("%d-%b-%y", WEEKS)])
+def test_years_of_two_digits(read, form, days):
+    series = read(dated("when,n", form, [day.replace(year=day.year - 2) for day in days]))
+    assert (series.times[0], series.values.tolist(), "century" in series.notes[0]) == (1999, COUNTS, True)
+
+
+def test_sites_that_share_no_time_are_still_apart(read):
+    lines = [
+        "site,year,n",
+        *(f"{site},{1950 + 20 * site + n},{count}" for site in (1, 2) for n, count in enumerate(COUNTS)),
+    ]
+    with pytest.raises(InputError, match="site: '1', '2'"):
+        read(lines)
+    assert read(lines, where={"site": 2}).times[0] == 1990

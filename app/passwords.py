@@ -1,0 +1,43 @@
+"""Who may log in: anyone with the one password, or those in a file of names and passwords."""
+
+import hmac
+import json
+import logging
+import os
+from pathlib import Path
+
+from herbivory.models.errors import InputError, quoted
+
+
+class Passwords:
+    def __init__(self, given: str) -> None:
+        self._word = given
+        self._file = Path(given) if os.path.exists(given) or given.lower().endswith(".json") else None
+        self._names = _read(self._file) if self._file else {}
+
+    def admit(self, name: str, password: str) -> bool:
+        """The file is read again, so that the host can add a name without a restart."""
+        if self._file:
+            try:
+                self._names = _read(self._file)
+            except InputError as error:
+                logging.getLogger("herbivory").warning("%s Its earlier names still hold.", error)
+        right = self._names.get(name) if self._file else self._word
+        return right is not None and hmac.compare_digest(right.encode(), password.encode())
+
+
+def _read(file: Path) -> dict[str, str]:
+    example = 'It should look like {"ada": "moth", "ben": "1234"}.'
+    try:
+        # A password of digits is text, whether or not it has quotes.
+        names = json.loads(file.read_bytes(), parse_int=str, parse_float=str)
+    except OSError as error:
+        raise InputError(f"Cannot read the password file {quoted(file)}: {error.strerror}.") from None
+    except ValueError as error:
+        place = f" near line {error.lineno}" if isinstance(error, json.JSONDecodeError) else ""
+        raise InputError(
+            f"The password file {quoted(file)} has a mistake{place}, such as a comma too many. {example}"
+        ) from None
+    if not (isinstance(names, dict) and names and all(isinstance(word, str) and word for word in names.values())):
+        raise InputError(f"The password file {quoted(file)} must give a password for each name. {example}")
+    return names
