@@ -6,8 +6,9 @@ import xarray as xr
 from herbivory.app import links
 from herbivory.app.scene import Scene
 from herbivory.models import InputError, bifurcations, classify, get_model, list_models, orbit, region_map
-from herbivory.models.declarations import edited, model_text, own_parameters, read_model
+from herbivory.models.declarations import edited, model_text, own_parameters, read_model, system
 from herbivory.models.equations import SMOOTH_FUNCTIONS
+from herbivory.models.kernels import EXACT
 from herbivory.models.regimes import try_model
 
 REFUGE = """format = 1
@@ -40,7 +41,7 @@ def test_a_saved_copy_of_any_model_is_the_same_model():
             model.zones,
             model.consumer,
         )
-        assert copy._system is model._system
+        assert system(copy).step(EXACT) == system(model).step(EXACT)
 
 
 def test_typed_another_way_ricker_gives_the_same_regimes():
