@@ -12,7 +12,7 @@ from herbivory.models.basins.search import Search
 from herbivory.models.declarations import ModelLike, Setting, as_whole, check_start, check_width, make_setting, middles
 from herbivory.models.errors import InputError, quoted
 from herbivory.models.kernels import layout as at
-from herbivory.models.orbits import Cells, advanced_cheaply, densities
+from herbivory.models.orbits import Cells, advanced, advanced_cheaply, densities, is_coarse
 from herbivory.models.regimes import STANDARD, Regime, from_starts, nudge, verdict
 from herbivory.models.stability import find_equilibria
 from herbivory.models.work import Wanted, always, go_on, run_tiles
@@ -105,6 +105,7 @@ def find_basins(
     cells = search.cell.repeated(starts.shape[1]).at(starts)
     # The middles of pixels lie on diagonals of symmetry, which almost no start does.
     cells = cells.at_coordinates(cells.coordinates + 1e-10 * nudge(cells))
+    coarse = all(map(is_coarse, sides))
     labels = np.full(len(cells), _UNDECIDED, np.int8)
     pending, before = np.arange(labels.size), labels.copy()
     for number, length in enumerate(_ROUNDS[: 2 if search.families else rounds]):
@@ -114,7 +115,7 @@ def find_basins(
         if number in _EXPLORE_AFTER:
             search.explore(cells.take(np.arange(0, pending.size, -(-pending.size // 32))))
         generations = -(-length // search.stride) * search.stride
-        moved, found = zip(*run_tiles(partial(_advance, search, generations), _tiles(cells)), strict=True)
+        moved, found = zip(*run_tiles(partial(_advance, search, generations, coarse), _tiles(cells)), strict=True)
         now = np.concatenate(found)
         done = (now < _UNDECIDED) | ((now == before) & (now >= 0))
         labels[pending[done]] = now[done]
@@ -128,8 +129,8 @@ def _tiles(cells: Cells) -> list[Cells]:
     return [cells.take(part) for part in np.array_split(np.arange(len(cells)), 2 + len(cells) // _TILE) if part.size]
 
 
-def _advance(search: Search, generations: int, cells: Cells) -> tuple[Cells, NDArray[np.int8]]:
-    cells, faults = advanced_cheaply(cells, generations)
+def _advance(search: Search, generations: int, coarse: bool, cells: Cells) -> tuple[Cells, NDArray[np.int8]]:
+    cells, faults = (advanced_cheaply if coarse else advanced)(cells, generations)
     points = cells.coordinates
     found = search.caught(points)
     found[(faults == at.OVERFLOWED) | search.swinging(points)] = _UNBOUNDED

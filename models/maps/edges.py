@@ -34,10 +34,11 @@ def find_edges(setting: Setting, across: Axis, up: Axis, wanted: Wanted = always
         return Cells.of(setting, dict(zip(names, values, strict=True)))
 
     cells = cells_at(grid.reshape(2, -1))
+    effort = STANDARD.along(*(axis.grid(_SIDE << _HALVINGS) for axis in (across, up)))
     regime, inside, rival = (np.zeros((_SIDE, _SIDE), kind) for kind in (int, bool, bool))
     possible = np.flatnonzero(first_starts(cells)[1].found)
     tiles = [possible[0::2], possible[1::2]]
-    surveyed = run_tiles(lambda tile: search(cells.take(tile), STANDARD, wanted), tiles)
+    surveyed = run_tiles(lambda tile: search(cells.take(tile), effort, wanted), tiles)
     for tile, fates in zip(tiles, surveyed, strict=True):
         regime.flat[tile], inside.flat[tile] = fates.regime, fates.coexisting
         rival.flat[tile] = fates.bistable | (fates.regime >= Regime.UNBOUNDED)
@@ -53,7 +54,7 @@ def find_edges(setting: Setting, across: Axis, up: Axis, wanted: Wanted = always
     good, bad = grid[:, kept[0], kept[1]], grid[:, lost[0], lost[1]]
     for _ in range(_HALVINGS):
         middle = (good + bad) / 2
-        fails = _fails(search(cells_at(middle), STANDARD, wanted))
+        fails = _fails(search(cells_at(middle), effort, wanted))
         good, bad = np.where(fails, good, middle), np.where(fails, middle, bad)
     edges = []
     for part in np.split(np.arange(first.size), np.cumsum([len(line) for line in lines])[:-1]):
@@ -69,7 +70,7 @@ def edge_along(setting: Setting, name: str, inside: float, outside: float, effor
     """Where coexistence first fails on the way from `inside` to `outside`. Each round narrows it 31-fold."""
     for _ in range(rounds):
         values = np.linspace(inside, outside, 32)
-        fails = _fails(search(Cells.of(setting, {name: values}), effort))
+        fails = _fails(search(Cells.of(setting, {name: values}), effort.along(values)))
         first = max(int(fails.argmax()), 1) if fails.any() else 31
         inside, outside = values[first - 1], values[first]
     return float(inside + outside) / 2

@@ -43,7 +43,7 @@ def orbit_diagram(
     setting: Setting, name: str, values: Floats, depth: Depth, count: int, wanted: Wanted = always
 ) -> OrbitDiagram:
     """A draft looks for no other attractors."""
-    model, cells, effort = setting.model, Cells.of(setting, {name: values}), EFFORTS[depth]
+    model, cells, effort = setting.model, Cells.of(setting, {name: values}), EFFORTS[depth].along(values)
     fates = survey(cells, effort, wanted)
     main = Visited(model, _visited(cells, fates, count), np.arange(values.size))
     decided = np.flatnonzero((fates.regime != Regime.UNDECIDED) & ~fates.neutral & (depth != "draft"))

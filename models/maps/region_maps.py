@@ -85,6 +85,7 @@ def region_map(
     columns, rows = check_size(size, MAX_CELLS if store is None else MAX_STORED_CELLS)
     effort = STANDARD if generations is None else Effort.exactly(generations)
     grid = {across.name: across.grid(columns), up.name: up.grid(rows)}
+    effort = effort.along(*grid.values())
     if scheduler is None and store is None:
         return sweep(setting, grid, effort, progress=progress)
     from herbivory.models.maps.large_maps import sweep_in_blocks

@@ -35,14 +35,15 @@ def map_view(
     """A draft is quick to make, and has just the cells asked for. A patient map settles what a standard one left."""
     if depth == "draft":
         grid = {axis.name: axis.centres(count) for axis, count in zip(axes, counts, strict=True)}
-        return sweep(setting, grid, EFFORTS[depth], wanted)
+        return sweep(setting, grid, EFFORTS[depth].along(*grid.values()), wanted)
     grid = {axis.name: lattice(axis, count) for axis, count in zip(axes, counts, strict=True)}
-    key = setting, tuple(grid), depth
+    effort = EFFORTS[depth].along(*grid.values())
+    key = setting, tuple(grid), effort
     with _lock:
         known = [(dataset, True) for other, dataset in _recent if other == key]
     if depth != "standard":
         known.insert(0, (map_view(setting, axes, counts, "standard", wanted), False))
-    dataset = sweep(setting, grid, EFFORTS[depth], wanted, known=known)
+    dataset = sweep(setting, grid, effort, wanted, known=known)
     with _lock:
         _recent.append((key, dataset))
         while sum(kept["regime"].size for _, kept in _recent) > _MOST_KEPT:

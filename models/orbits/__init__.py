@@ -13,10 +13,10 @@ from herbivory.models.orbits.runs import (
     run_orbit,
     trace,
 )
-from herbivory.models.orbits.windows import Window
+from herbivory.models.orbits.windows import Window, is_coarse
 
 __all__ = [
     "LN2", "LN10", "NEUTRAL", "Cells", "Lap", "Orbit", "Window", "advanced", "advanced_cheaply", "best_returns",
-    "blocks_of", "centres_of", "densities", "image", "indices", "log10_densities", "orbit", "orbit_through",
-    "plain_orbit", "rounds_to_zero", "run_orbit", "trace",
+    "blocks_of", "centres_of", "densities", "image", "indices", "is_coarse", "log10_densities", "orbit",
+    "orbit_through", "plain_orbit", "rounds_to_zero", "run_orbit", "trace",
 ]  # fmt: skip

@@ -22,6 +22,12 @@ def watched_in(cells: Cells) -> Floats:
     return np.where(absent[outbreaker], first, outbreaker).astype(float)
 
 
+def is_coarse(values: Floats) -> bool:
+    """Whether the cheap tier, which rounds parameters and starts to seven digits, can tell these neighbours apart."""
+    steps = np.diff(np.unique(values))
+    return bool(steps.min(initial=np.inf) > 2e-6 * np.abs(values).max())
+
+
 def unbounded_rates(rates: Floats) -> Floats:
     """What grows as a power of itself, and not in proportion, has a huge rate that stands for infinity."""
     huge = np.abs(rates) > 1e7

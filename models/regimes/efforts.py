@@ -1,9 +1,11 @@
 """How long orbits are followed, and from how many starts."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
+from herbivory.models.arrays import Floats
 from herbivory.models.declarations import MAX_GENERATIONS, as_whole
+from herbivory.models.orbits import is_coarse
 
 Depth = Literal["draft", "standard", "patient", "thorough"]
 """How hard to look: for a first sketch, for a map, for the cells that it left undecided, or for a single setting."""
@@ -28,6 +30,10 @@ class Effort:
     fixed: bool = False
     cheap: bool = True
     """Whether windows are tried in the cheap tier first. Cycles are always polished in the exact one."""
+
+    def along(self, *grids: Floats) -> "Effort":
+        """For cells at these values. A deep zoom needs the exact tier."""
+        return replace(self, cheap=self.cheap and all(map(is_coarse, grids)))
 
     @classmethod
     def exactly(cls, generations: int) -> "Effort":

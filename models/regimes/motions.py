@@ -30,7 +30,9 @@ def find_cycles(cells: Cells, longest: int, centre: Floats) -> tuple[Ints, Lap, 
     if (far := np.flatnonzero(found & (lap.moved > 1e-5))).size:
         theirs = np.exp(Lap.polished(cells.take(near[far]), lap.period[far], 0).along)
         found[far] = np.abs(theirs - radius[far]) < 0.5 * (1 - radius[far])
-    found |= lap.moved == 0
+    # Beside a fixed point that is just about to flip, every other point returns to within rounding.
+    wobble = (lap.period > 1) & (np.where(lap.lost, 0, lap.highs - lap.lows).max(axis=0) < 1e-4)
+    found |= (lap.moved == 0) & ~wobble
     near, lap = near[found], lap.take(found)
     if (shorter := lap.least_period < lap.period).any():
         least = Lap.polished(lap.cells.take(shorter), lap.least_period[shorter], 1, REPEATS, centre[near[shorter]])

@@ -19,7 +19,8 @@ from herbivory.models.work import Wanted, go_on
 # Lengths are in shares of the axes, and a change of 1 in a coordinate counts this much.
 _STATE_WEIGHT = 0.03
 LONGEST = 0.04
-_SHARPEST = np.cos(0.12)
+# A line that keeps to what is stable has no close neighbours to jump to, and may turn faster.
+_SHARPEST = np.cos(0.12), np.cos(0.2)
 _MOST_STEPS = 1500
 _AT_ONCE = 192
 _BESIDE = 5e-3
@@ -128,7 +129,7 @@ class _Fronts:
         self.steps, self.lines = np.full(starts.shape[1], LONGEST / 4), [Line([start]) for start in starts.T]
         self.going, self.barred = np.ones(len(self.lines), bool), np.zeros(len(self.lines), bool)
         self.departures = np.zeros_like(starts)
-        self.homes, self.places = problem.places(starts), problem.places(starts)
+        self.homes, self.places = self._places(starts), self._places(starts)
         self.landmarks, lap = problem.condition.landmarks, problem.laps(starts)
         self.tests, self.halves, self.limits = self._tests(lap), self._halves(lap), 1.5 * FAR + _remoteness(lap)
 
@@ -152,7 +153,7 @@ class _Fronts:
         )
         chords = (reached - points) * self.weight
         # A sharp turn may be a jump to another line.
-        good = (chords * tangents).sum(axis=0) > _SHARPEST * np.linalg.norm(chords, axis=0)
+        good = (chords * tangents).sum(axis=0) > _SHARPEST[self.allowed is not None] * np.linalg.norm(chords, axis=0)
         outside = good & (np.abs(problem.shares(reached) - 0.5).max(axis=0) > 0.5 + 1e-11)
         if outside.any():
             reached[:, outside] = _on_edge(
@@ -175,7 +176,7 @@ class _Fronts:
         self.halves[:, fronts[good]] = halves[:, good]
         longer = np.where(self.barred[fronts], 1.0, 1.6)
         self.steps[fronts] = np.minimum(self.steps[fronts] * np.where(good, longer, 1 / 3), LONGEST)
-        places = problem.places(np.where(good, reached, points))
+        places = self._places(np.where(good, reached, points))
         closing = good & self._passes_home(fronts, places)
         self.places[:, fronts[good]] = places[:, good]
         for n in np.flatnonzero(good):
@@ -213,6 +214,10 @@ class _Fronts:
         for front in fronts[self.going[fronts]]:
             line, self.going[front] = self.lines[front], False
             line.ends.append(_run_out(self.problem, line) if reason in ("", "face") else (reason, line.points[-1]))
+
+    def _places(self, points: Floats) -> Floats:
+        """A line that is barred somewhere seldom closes, so its points will do."""
+        return self.problem.places(points) if self.allowed is None else points.copy()
 
     def _held(self, fronts: Ints) -> Floats | None:
         return None if self.held is None else self.held[:, fronts]

@@ -12,7 +12,7 @@ from herbivory.models import REGIMES, get_model, list_models, read_model, region
 from herbivory.models.declarations import Axis, make_setting
 from herbivory.models.maps import map_view, region_maps, sweep
 from herbivory.models.orbits import Cells, Window, densities, log10_densities
-from herbivory.models.regimes import STANDARD
+from herbivory.models.regimes import STANDARD, Effort
 
 
 def after(setting, generations, cheaply):
@@ -52,9 +52,19 @@ def test_the_guard_hands_on(setting):
 def test_chaos_on_a_line_does_not_fall_into_a_false_cycle():
     """At r = 4 the logistic map's exponent is ln 2, and just below it is nearly so."""
     line = read_model('format = 2\n[equations]\nx = "r*x*(1 - x)"\n[parameters]\nr = 3.9')
-    cells = region_map(line, ("r", 3.99999, 3.999999), ("season", 1, 2), (64, 2), generations=100_000)
+    cells = sweep(
+        make_setting(line), {"r": np.linspace(3.99999, 3.999999, 64), "season": np.ones(1)}, Effort.exactly(100_000)
+    )
     assert (cells.regime == REGIMES.index("chaos")).all()
     assert cells.lyapunov.values == pytest.approx(math.log(2), abs=0.01)
+
+
+def test_a_deep_zoom_is_sharper_than_the_cheap_tier():
+    """The logistic map's 3-cycle is born at 1 + sqrt(8). Before that, orbits linger by its ghost, and then leave."""
+    line, born = read_model('format = 2\n[equations]\nx = "r*x*(1 - x)"\n[parameters]\nr = 3.9'), 1 + math.sqrt(8)
+    cells = region_map(line, ("r", born - 1e-7, born + 1e-7), ("season", 1, 2), (20, 2), generations=120_000)
+    assert ((cells.period == 3) == (cells.r > born)).all()
+    assert np.unique(cells.lyapunov[0]).size == 20
 
 
 @pytest.mark.parametrize(
@@ -86,3 +96,9 @@ def test_a_pan_computes_only_new_cells_and_patience_only_undecided_ones(monkeypa
     assert (whole, part / whole) == (first.regime.size, pytest.approx(0.25, abs=0.02))
     xr.testing.assert_equal(panned, sweep(setting, {"r": panned.r.values, "a": panned.a.values}, STANDARD))
     assert rest == (panned.regime == 0).sum() > 2 * (settled.regime == 0).sum()
+
+
+def test_rounding_makes_no_cycle_of_a_point_that_is_about_to_flip():
+    """At r = 2 the logistic plant still tends to its equilibrium, though ever more slowly."""
+    cells = region_map("logistic", ("r", 2, 2.1), ("a", 0.5, 4), (2, 96), start=get_model("logistic").start)
+    assert not (cells.period.sel(r=2) == 2).any()
