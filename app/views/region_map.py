@@ -133,7 +133,7 @@ class RegionMap:
             self._pictures.request(first, *refine)
         elif before.choices["layer"] != scene.choices["layer"]:
             if picture is not None and current:
-                recolour = partial(_draw, scene, picture.dataset, plot.size, picture.final and not resized)
+                recolour = partial(_draw, scene, picture.dataset, plot.size, False)
                 self._pictures.request(recolour, *refine[-2:])
             else:
                 self._pictures.request(first, *refine)
@@ -153,7 +153,7 @@ class RegionMap:
             (whole, "standard"),
             (whole, "patient"),
         ]
-        return [partial(_compute, scene, cells, depth, size, cells == whole) for cells, depth in grids]
+        return [partial(_compute, scene, cells, depth, size, depth == "patient") for cells, depth in grids]
 
     def _sharper(self) -> Callable[[Sheet, Wanted], Sheet]:
         finest = self._stages(self._state.shown, _PAPER)[-1]

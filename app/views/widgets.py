@@ -4,6 +4,7 @@ They are bare Bokeh models. Panel's wrappers would wait 50 ms before passing on 
 whole document again whenever a line of text changes.
 """
 
+import math
 from collections.abc import Callable, Mapping
 from functools import cache
 from html import escape
@@ -89,7 +90,10 @@ def bind(
         nonlocal following, model, showing
         wanted = {name: reader(scene) for name, reader in described.items()} if scene.model is not model else {}
         model = scene.model
-        if (value := read(scene)) != showing or wanted:
+        value = read(scene)
+        # A slider's last digits are rounding. To correct them would pull it back in the middle of a drag.
+        rounded = isinstance(value, float) and isinstance(showing, float) and math.isclose(value, showing)
+        if (value != showing and not rounded) or wanted:
             following, showing = True, value
             try:
                 control.update(**wanted, **{field: value})
