@@ -53,8 +53,8 @@ class Uploads:
         }
         self._button = widgets.button("Use these counts", lambda: self._accept(use), primary=True)
         self._preview = widgets.text(css_classes=["preview"])
-        rows = widgets.row(self._column, *self._pickers), widgets.row(*self._options.values(), self._button)
-        self._choices = widgets.column(*rows, visible=False)
+        rows = widgets.row(self._column, *self._pickers), widgets.row(*self._options.values())
+        self._choices = widgets.column(*rows, self._button, visible=False)
         chooser = widgets.file_input("counts", "Or your own (CSV, TSV, text or xlsx)", UPLOADED.size)
         self.view = widgets.column(chooser, self._choices, self._preview)
         for menu in self._column, *self._pickers, *self._options.values():
