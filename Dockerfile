@@ -18,13 +18,13 @@ COPY models /src/models
 RUN pip install --quiet --no-cache-dir --no-deps /src && pip check
 
 # The cache is named after the builder's processor. A host with another ignores it, and compiles for itself.
-RUN python3 -c "from herbivory.app.readiness import prepare_all; prepare_all()" \
+RUN python3 -c "from herbivory.app.jobs.compiling import prepare_all; prepare_all()" \
     && chmod -R a+rX /opt/herbivory/cache
 
 ENV TMPDIR=/dev/shm
 USER 10001:10001
 EXPOSE 5006
 HEALTHCHECK --interval=30s --timeout=10s --start-period=90s \
-    CMD ["python3", "-m", "herbivory.app.health"]
+    CMD ["python3", "-m", "herbivory.app.server.health"]
 STOPSIGNAL SIGTERM
 CMD ["herbivory", "serve", "--no-browser"]

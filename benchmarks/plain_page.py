@@ -5,7 +5,7 @@ import numpy as np
 import panel as pn
 from bokeh.models import CustomJS
 
-from herbivory.app.shading import shade_points
+from herbivory.app.plots.shading import shade_points
 from herbivory.models import orbit, region_map
 from herbivory.models.basins import nullclines
 from herbivory.models.declarations import make_setting

@@ -8,7 +8,7 @@ import pytest
 from matplotlib import pyplot
 
 from herbivory.app.cli import main
-from herbivory.app.lessons import load_library
+from herbivory.app.scene.lessons import load_library
 from herbivory.models import classify, list_models, read_model
 
 ROOT = Path(__file__).parents[1]

@@ -16,7 +16,7 @@ from herbivory.app.commands.options import (
     read_setting,
 )
 from herbivory.app.commands.output import announce_compiling, progress_bar, replacing, warn
-from herbivory.app.map_files import WRITERS
+from herbivory.app.export.map_files import WRITERS
 from herbivory.models.errors import InputError, quoted
 
 _ENDINGS = ", ".join([*WRITERS, ".zarr"])

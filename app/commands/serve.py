@@ -12,14 +12,14 @@ from typing import TYPE_CHECKING, Any
 
 from herbivory.app.commands.options import Commands, add_command
 from herbivory.app.commands.output import warn
-from herbivory.app.listening import DEFAULT_PORT, Origins, listen, on_loopback
-from herbivory.app.passwords import Passwords
+from herbivory.app.server.listening import DEFAULT_PORT, Origins, listen, on_loopback
+from herbivory.app.server.passwords import Passwords
 from herbivory.models.declarations import DEFAULT, as_whole, get_model
 from herbivory.models.errors import InputError, quoted
 from herbivory.models.work import thread_count
 
 if TYPE_CHECKING:
-    from herbivory.app.site import Site
+    from herbivory.app.scene.hosting import Site
 
 _SWITCH = {**dict.fromkeys(("1", "true", "yes", "on"), True), **dict.fromkeys(("0", "false", "no", "off"), False)}
 
@@ -74,7 +74,7 @@ def run(options: argparse.Namespace) -> None:
 
         share_cache()
         site = _site(options, on_loopback(sockets) and not origins.public)
-        from herbivory.app.server import Door, serve
+        from herbivory.app.server.server import Door, serve
 
         door = Door(sockets, prefix, origins, passwords, options.cookie_secret)
         serve(door, site, not (options.no_browser or _switch("no-browser")), say)
@@ -89,11 +89,11 @@ def run(options: argparse.Namespace) -> None:
 
 
 def _site(options: argparse.Namespace, private: bool) -> "Site":
-    from herbivory.app.lessons import load_library
-    from herbivory.app.results import shared
-    from herbivory.app.saved_maps import open_map
-    from herbivory.app.scene import MAX_RUN, Scene
-    from herbivory.app.site import Site
+    from herbivory.app.jobs.results import shared
+    from herbivory.app.scene.hosting import Site
+    from herbivory.app.scene.lessons import load_library
+    from herbivory.app.scene.saved_maps import open_map
+    from herbivory.app.scene.scene import MAX_RUN, Scene
 
     shared.limit = 10**6 * as_whole("--shared-mb", options.shared_mb, 0, 100_000)
     saved = options.map and open_map(options.map)

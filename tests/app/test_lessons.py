@@ -1,9 +1,9 @@
 import pytest
 
-from herbivory.app import links
-from herbivory.app.glossary import explained
-from herbivory.app.lessons import load_library
-from herbivory.app.scene import Scene
+from herbivory.app.plots.glossary import explained
+from herbivory.app.scene import links
+from herbivory.app.scene.lessons import load_library
+from herbivory.app.scene.scene import Scene
 from herbivory.models import InputError
 from herbivory.models.papers.checks import run_check
 

@@ -2,8 +2,8 @@ from urllib.parse import parse_qsl
 
 import pytest
 
-from herbivory.app.links import from_query, to_query
-from herbivory.app.scene import Scene
+from herbivory.app.scene.links import from_query, to_query
+from herbivory.app.scene.scene import Scene
 
 FORMAT_1 = (
     "format=1&model=holling-early&r=3.25&a=0.7&b=2.5&noise=1e-05&forcing=0&season=4&start=1.5,0.25&seed=7"

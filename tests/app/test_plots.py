@@ -3,9 +3,9 @@ from matplotlib import pyplot
 
 from herbivory import models
 from herbivory.app import plot
-from herbivory.app.bundled import bundled_series
-from herbivory.app.exports import as_python
-from herbivory.app.scene import Scene
+from herbivory.app.export.numbers import as_python
+from herbivory.app.scene.field_series import bundled_series
+from herbivory.app.scene.scene import Scene
 from herbivory.models.declarations.files import edited
 
 RESULTS = {

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from herbivory.app import shading
+from herbivory.app.plots import shading
 
 
 @pytest.fixture(params=[False, True], ids=["cold", "warm"], autouse=True)

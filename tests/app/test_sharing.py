@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 from browser.driving import eventually, run_apart
 
-from herbivory.app.background import TURNS, Background
-from herbivory.app.listening import Origins
-from herbivory.app.results import Results
-from herbivory.app.worker import Worker
+from herbivory.app.jobs.background import TURNS, Background
+from herbivory.app.jobs.results import Results
+from herbivory.app.jobs.worker import Worker
+from herbivory.app.server.listening import Origins
 from herbivory.models import get_model
 from herbivory.models.declarations.axes import Axis
 from herbivory.models.declarations.files import model_text, read_model

@@ -9,7 +9,7 @@ from browser.driving import Visit, serving
 
 TELLING_PRIORITY = """
 import os, runpy
-from herbivory.app import readiness
+from herbivory.app.jobs import compiling as readiness
 from herbivory.models import InputError
 
 def tell(model):

@@ -14,7 +14,7 @@ from browser.driving import eventually, serving
 
 from herbivory.app.cli import main
 from herbivory.app.commands import serve
-from herbivory.app.passwords import Passwords
+from herbivory.app.server.passwords import Passwords
 from herbivory.models import work
 
 
@@ -29,7 +29,7 @@ def test_health_tells_the_truth():
     with serving() as server:
         eventually(lambda: health(server)[1]["ready"], 120)
         assert b"Region map" in urlopen(server.url).read()
-    broken = "import sys, herbivory.app.cli as c, herbivory.app.readiness as r; r.compile_model = None; c.main()"
+    broken = "import sys, herbivory.app.cli as c, herbivory.app.jobs.compiling as r; r.compile_model = None; c.main()"
     with serving(command=(sys.executable, "-c", broken, "serve"), stderr=subprocess.DEVNULL) as server:
         eventually(lambda: health(server)[0] == 503, 60)
         assert (health(server)[1]["status"], health(server)[1]["ready"]) == ("failed", False)

@@ -8,10 +8,10 @@ from urllib.parse import parse_qsl
 import pytest
 import xarray as xr
 
-from herbivory.app.lessons import load_library
-from herbivory.app.links import apply_edit, from_query, to_query
-from herbivory.app.saved_maps import open_map
-from herbivory.app.scene import Scene
+from herbivory.app.scene.lessons import load_library
+from herbivory.app.scene.links import apply_edit, from_query, to_query
+from herbivory.app.scene.saved_maps import open_map
+from herbivory.app.scene.scene import Scene
 from herbivory.models import classify, get_model, region_map
 
 SAVED = Path(__file__).parent / "5790fbe"

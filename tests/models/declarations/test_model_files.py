@@ -3,8 +3,8 @@ import math
 import pytest
 import xarray as xr
 
-from herbivory.app import links
-from herbivory.app.scene import Scene
+from herbivory.app.scene import links
+from herbivory.app.scene.scene import Scene
 from herbivory.models import InputError, bifurcations, classify, get_model, list_models, orbit, region_map
 from herbivory.models.declarations import edited, model_text, own_parameters, read_model, system
 from herbivory.models.equations import SMOOTH_FUNCTIONS

@@ -10,7 +10,7 @@ import xarray as xr
 from distributed import Client
 
 from herbivory.app.cli import main
-from herbivory.app.saved_maps import open_map
+from herbivory.app.scene.saved_maps import open_map
 from herbivory.models import InputError, region_map
 from herbivory.models.declarations.axes import Axis
 from herbivory.models.work import always

@@ -3,9 +3,9 @@ from dataclasses import replace
 
 import pytest
 
-from herbivory.app import links
 from herbivory.app.cli import main
-from herbivory.app.scene import Scene
+from herbivory.app.scene import links
+from herbivory.app.scene.scene import Scene
 from herbivory.models.papers.claims import judge_claim, list_claims
 
 # From a separate implementation. Every other claim holds.

@@ -1,0 +1,1 @@
+"""Results as files, as matplotlib figures and as Python."""

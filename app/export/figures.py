@@ -1,0 +1,143 @@
+"""Draw any plot of the page again with matplotlib, as a figure for a paper."""
+
+import io
+import re
+import threading
+from collections.abc import Mapping
+from html import unescape
+from typing import Any
+
+import numpy as np
+from matplotlib.colors import ListedColormap, to_rgba_array
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from herbivory.app.plots.palette import NO_VALUE, THEMES
+from herbivory.app.plots.snapshots import Mark, Sheet, Snapshot
+from herbivory.app.wording import density
+
+_POINTS = 0.75
+"""To a pixel."""
+_MARKERS = {"circle": "o", "circle_x": "o", "circle_dot": "o", "square": "s", "diamond": "d", "inverted_triangle": "v"}
+_OVERLAYS = {"circle_x": "x", "circle_dot": "."}
+_SYMBOLS: dict[str, dict[str, Any]] = {
+    "●": {"marker": "o"},
+    "◆": {"marker": "d"},
+    "▼": {"marker": "v"},
+    "▪": {"marker": "s", "markersize": 3},
+    "○": {"marker": "o", "fillstyle": "none"},
+    "▢": {"marker": "s", "fillstyle": "none"},
+    "⊗": {"marker": r"$\otimes$", "markersize": 9, "markeredgewidth": 0.1},
+    "━": {"linestyle": "-"},
+    "┃": {"linestyle": "-"},
+    "╍": {"linestyle": "--"},
+}
+# Paper is white whatever the page's theme.
+_INKS = {THEMES["dark"].ink: THEMES["light"].ink, THEMES["dark"].paper: THEMES["light"].paper}
+_drawing = threading.Lock()
+
+
+def render(sheet: Sheet, kind: str, caption: str, description: str) -> bytes:
+    with _drawing:
+        figure = Figure((6.5, 5.0), layout="constrained")
+        ratios = [3, 1][: len(sheet.plots)]
+        for axes, plot in zip(
+            figure.subplots(len(ratios), height_ratios=ratios, squeeze=False)[:, 0], sheet.plots, strict=True
+        ):
+            _draw(axes, plot, "".join(sheet.legends))
+        figure.suptitle(caption, fontsize=6, color="#555555", wrap=True, parse_math=False)
+        if handles := _handles("".join(sheet.legends)):
+            columns = 3 if max(len(handle.get_label()) for handle in handles) < 36 else 1 + (len(handles) > 5)
+            legend = figure.legend(
+                handles=handles, loc="outside lower center", ncols=columns, frameon=False, fontsize=8
+            )
+            for text in legend.get_texts():
+                text.set_parse_math(False)
+        saved = io.BytesIO()
+        figure.savefig(
+            saved, format=kind, dpi=300, metadata={"Subject" if kind == "pdf" else "Description": description}
+        )
+    return saved.getvalue()
+
+
+def _draw(axes: Any, plot: Snapshot, legend: str) -> None:
+    for order, mark in enumerate(plot.marks):
+        {"Image": _image, "Line": _line, "Patch": _area, "Scatter": _points, "Text": _text}[mark.kind](
+            axes, mark, order / 100
+        )
+    if bar := re.search(r'data-bar="([^"]*)"', legend):
+        axes.figure.colorbar(axes.images[0], ax=axes, label=unescape(bar[1]), extend="both")
+    axes.set(xlim=plot.box[:2], ylim=plot.box[2:], xlabel=plot.labels[0], ylabel=plot.labels[1])
+    axes.tick_params(labelbottom=bool(plot.labels[0]))
+    for axis, logarithmic in zip((axes.xaxis, axes.yaxis), plot.logarithmic, strict=True):
+        if logarithmic:
+            axis.set_major_locator(MaxNLocator(6, integer=True))
+            axis.set_major_formatter(
+                FuncFormatter(lambda log, _: f"$10^{{{log:g}}}$" if log % 1 == 0 else density(log))
+            )
+
+
+def _ink(colour: Any) -> Any:
+    return [_ink(one) for one in colour] if isinstance(colour, list) else _INKS.get(colour, colour or "none")
+
+
+def _image(axes: Any, mark: Mark, order: float) -> None:
+    (left,), (bottom,), (width,), (height,) = (mark.data[name] for name in ("x", "y", "dw", "dh"))
+    colours = ListedColormap(to_rgba_array(mark.style["palette"])).with_extremes(bad=NO_VALUE)
+    low, high = mark.style["low"], mark.style["high"]
+    placed = {"extent": (left, left + width, bottom, bottom + height), "origin": "lower", "aspect": "auto"}
+    values = np.clip(np.asarray(mark.data["image"][0], float), low, high)
+    axes.imshow(values, cmap=colours, vmin=low, vmax=high, interpolation="nearest", zorder=order, **placed)
+
+
+def _line(axes: Any, mark: Mark, order: float) -> None:
+    style = mark.style
+    dashes = {"dashed": [6, 4], "dotted": [2, 4], "solid": []}.get(str(style["line_dash"]), style["line_dash"])
+    pattern = (0, [length / style["line_width"] for length in np.resize(dashes, 4)]) if len(dashes) else "-"
+    look = {"color": _ink(style["line_color"]), "alpha": style["line_alpha"], "linestyle": pattern}
+    axes.plot(mark.data["x"], mark.data["y"], linewidth=_POINTS * style["line_width"], zorder=order, **look)
+
+
+def _area(axes: Any, mark: Mark, order: float) -> None:
+    axes.fill(
+        mark.data["x"], mark.data["y"], color=mark.style["fill_color"], alpha=mark.style["fill_alpha"], zorder=order
+    )
+
+
+def _points(axes: Any, mark: Mark, order: float) -> None:
+    style, (x, y) = mark.style, (np.asarray(mark.data[name], float) for name in "xy")
+    markers = np.broadcast_to(style["marker"], x.shape)
+    fills = np.broadcast_to(to_rgba_array(_ink(style["fill_color"]), style["fill_alpha"]), (x.size, 4))
+    look = {"s": (_POINTS * style["size"]) ** 2, "linewidths": _POINTS * style["line_width"], "zorder": order}
+    edge = _ink(style["line_color"])
+    for marker in np.unique(markers):
+        on = markers == marker
+        axes.scatter(
+            x[on], y[on], marker=_MARKERS[marker], c=fills[on], edgecolors=edge, rasterized=on.sum() > 3000, **look
+        )
+        if marker in _OVERLAYS:
+            axes.scatter(x[on], y[on], marker=_OVERLAYS[marker], color=edge, **look | {"s": look["s"] / 2.5})
+
+
+def _text(axes: Any, mark: Mark, order: float) -> None:
+    style = mark.style
+    box = style["background_fill_color"] and {"facecolor": "white", "alpha": 0.8, "edgecolor": "none", "pad": 1}
+    look = {"ha": style["text_align"], "va": style["text_baseline"].replace("middle", "center"), "bbox": box}
+    for x, y, words in zip(mark.data["x"], mark.data["y"], mark.data["text"], strict=True):
+        axes.text(x, y, words, color=_ink(style["text_color"]), fontsize=8, clip_on=True, zorder=order, **look)
+
+
+def _handles(legend: str) -> list[Any]:
+    """The page's legend marks each entry with its symbol, colour and label."""
+    handles: list[Any] = []
+    for found in re.findall(r'data-entry="([^"]*)"', legend):
+        symbol, colour, label = unescape(found).split("|", 2)
+        label = label.removesuffix(" (click to move)")
+        look: Mapping[str, Any] = {"linestyle": "none", **_SYMBOLS.get(symbol[0], {})}
+        if symbol in "■▨":
+            handles.append(Patch(facecolor=colour, edgecolor="grey", hatch="////" * (symbol == "▨"), label=label))
+        else:
+            handles.append(Line2D([], [], color=colour or "black", label=label, **look))
+    return handles

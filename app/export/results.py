@@ -1,0 +1,126 @@
+"""The API's results, drawn with matplotlib."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.colors import to_rgb
+from matplotlib.patches import Patch
+
+from herbivory.app.plots import palette
+from herbivory.app.plots.regions import BISTABLE
+from herbivory.app.scene.layers import LAYERS
+from herbivory.app.wording import BIFURCATIONS
+from herbivory.models import Attractor, Bifurcation, Curve, Equilibrium, InputError, Orbit, Outbreaks, Rhythm, Series
+from herbivory.models.declarations import setting_of
+from herbivory.models.errors import unknown
+
+_DASHES = {"fold": "-", "transcritical": (0, (1, 1)), "pitchfork": (0, (1, 3)), "flip": "--", "neimark-sacker": "-."}
+
+
+def plot(result: Any, axes: Any = None, *, layer: str = "regime", log: bool = False, phase: bool = False) -> Any:
+    """Draw a result of `herbivory.models` on matplotlib `axes`, or on new ones, and return them.
+
+    A map takes a `layer`. An orbit is a time series, on a `log` scale if asked, or else the `phase` plane
+    of its first two states.
+    """
+    if axes is None:
+        from matplotlib import pyplot
+
+        axes = pyplot.subplots(figsize=(8, 4.5), layout="constrained")[1]
+    match result:
+        case xr.Dataset():
+            _map(axes, result, layer)
+        case Orbit():
+            (_phase if phase else _series)(axes, result, log)
+        case Outbreaks():
+            axes.bar(*np.unique(result.intervals, return_counts=True), color=palette.CONSUMER)
+            axes.set(xlabel="generations between outbreaks", ylabel="count")
+        case Series():
+            axes.plot(result.times, result.values, "o-", color=palette.ATTRACTOR)
+            axes.set(xlabel="time", yscale="log" if log else "linear")
+            axes.set_ylabel(result.column, parse_math=False)
+        case Rhythm():
+            axes.plot(result.lags, result.autocorrelation, "o-", color=palette.ATTRACTOR)
+            axes.set(xlabel="lag", ylabel="autocorrelation")
+        case list():
+            _several(axes, result)
+        case _:
+            raise InputError(f"A {type(result).__name__} cannot be plotted.")
+    return axes
+
+
+def _map(axes: Any, dataset: xr.Dataset, name: str) -> None:
+    if name not in LAYERS:
+        raise unknown("layer", name, LAYERS)
+    # More cells than pixels would only cost memory.
+    dataset, layer = dataset.thin({key: -(-size // 2048) for key, size in dataset.sizes.items()}).load(), LAYERS[name]
+    setting, (ys, xs) = setting_of(dataset.attrs), (dataset[key] for key in dataset["regime"].dims)
+    axes.set(xlabel=xs.attrs["long_name"], ylabel=ys.attrs["long_name"])
+    axes.set_title(setting.model.name, parse_math=False)
+    if layer.classes is None:
+        values = layer.values(dataset)
+        low, high = layer.scale(values)
+        mesh = axes.pcolormesh(xs, ys, values.clip(low, high), cmap=layer.colours, vmin=low, vmax=high, rasterized=True)
+        axes.figure.colorbar(mesh, ax=axes, label=layer.title, extend="both")
+        axes.set_facecolor(palette.NO_VALUE)
+        return
+    regions = layer.classes(setting, dataset)
+    colours = (255 * np.array([to_rgb(region.colour) for region in regions.kinds])).astype(np.uint8)
+    axes.pcolormesh(xs, ys, colours[regions.codes], shading="nearest", rasterized=True)
+    handles = [Patch(facecolor=colour, edgecolor="grey", label=label) for label, colour in regions.legend.items()]
+    if any(region.bistable for region in regions.kinds):
+        axes.contourf(xs, ys, dataset["bistable"].astype(float), [0.5, 1.5], colors="none", hatches=["///"])
+        handles.append(Patch(facecolor="none", hatch="///", label=BISTABLE))
+    axes.legend(handles=handles, loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, fontsize="small")
+
+
+def _series(axes: Any, orbit: Orbit, log: bool) -> None:
+    axes.plot(
+        orbit.log10 if log else orbit.densities,
+        label=orbit.states if len(orbit.states) > 1 else orbit.states[0],
+        linewidth=1,
+    )
+    axes.set(xlabel="generation", ylabel="log10 density" if log else "density")
+    axes.legend(loc="upper right")
+
+
+def _phase(axes: Any, orbit: Orbit, log: bool) -> None:
+    values, names = orbit.log10 if log else orbit.densities, orbit.states
+    if len(names) == 1:
+        values, names = np.hstack([values[:-1], values[1:]]), (names[0], f"next {names[0]}")
+    halves = np.array_split(values[:, :2], 2)
+    for part, label, colour in zip(
+        halves, ("transient", "attractor"), (palette.TRANSIENT, palette.ATTRACTOR), strict=True
+    ):
+        axes.plot(*part.T, ".", markersize=3, color=colour, label=label)
+    axes.set(xlabel="log10 " * log + names[0], ylabel="log10 " * log + names[1])
+    axes.legend(loc="upper right")
+
+
+def _several(axes: Any, results: list[Any]) -> None:
+    for result in results:
+        match result:
+            case Curve():
+                axes.plot(*result.points.T, color="black", linewidth=1, linestyle=_DASHES[result.kind])
+                _name(axes, BIFURCATIONS[result.kind], result.points[len(result.points) * 2 // 3])
+            case Equilibrium():
+                axes.plot(*_in_plane(result.state), "ko", fillstyle="full" if result.stable else "none")
+                _name(axes, result.kind, _in_plane(result.state))
+            case Bifurcation():
+                axes.plot(result.at, result.state[-1], "ks")
+                _name(axes, BIFURCATIONS[result.kind], (result.at, result.state[-1]))
+            case Attractor():
+                axes.plot(*_in_plane(result.points.T), ".", label=f"{result.share:.1%}: {result.verdict}")
+                axes.legend(fontsize="small")
+            case _:
+                raise InputError(f"A list of {type(result).__name__} cannot be plotted.")
+
+
+def _in_plane(states: Any) -> Any:
+    """The first two states. One alone is drawn against itself."""
+    return states[0], states[min(1, len(states) - 1)]
+
+
+def _name(axes: Any, words: str, place: Any) -> None:
+    axes.annotate(words, place, xytext=(3, 3), textcoords="offset points", fontsize="small")

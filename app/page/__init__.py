@@ -1,0 +1,1 @@
+"""The Panel page: controls, tabs and layout."""

@@ -1,0 +1,60 @@
+"""Buttons that sweep the map's horizontal parameter, or step through the generations."""
+
+import asyncio
+from functools import partial
+
+from herbivory.app.page import widgets
+from herbivory.app.patches import batched
+from herbivory.app.scene.scene import Scene
+from herbivory.app.scene.state import State
+
+_FRAMES = 100
+
+
+class Player:
+    def __init__(self, state: State) -> None:
+        self._state = state
+        self._playing = ""
+        self._turn = 0
+        self._buttons = {mode: widgets.button("", partial(self._toggle, mode)) for mode in ("sweep", "generations")}
+        self.view = widgets.row(*self._buttons.values())
+        self._label(state.scene)
+        state.on("scene", self._label)
+
+    def _label(self, scene: Scene) -> None:
+        for mode, words in ("sweep", f"sweep {scene.across.name}"), ("generations", "generations"):
+            if self._buttons[mode].label != (label := "■ stop" if self._playing == mode else f"▶ {words}"):
+                self._buttons[mode].label = label
+
+    def _toggle(self, mode: str) -> None:
+        self._play("" if self._playing == mode else mode)
+
+    def _play(self, mode: str) -> None:
+        state, axis = self._state, self._state.scene.across
+        self._playing, self._turn = mode, self._turn + 1
+        with batched(state.document):
+            state.playhead = None
+            self._label(state.scene)
+        if mode == "sweep":
+            share = (state.scene.setting.values[axis.name] - axis.low) / (axis.high - axis.low)
+            self._frame(self._turn, round(_FRAMES * share) if 0 <= share < 0.95 else 0)
+        elif mode:
+            state.change(lambda scene: scene.with_choice("tab", "explore").with_choice("span", "beginning"))
+            self._frame(self._turn, 0)
+
+    def _frame(self, turn: int, frame: int) -> None:
+        state, axis = self._state, self._state.scene.across
+        if turn != self._turn:
+            return
+        if frame > _FRAMES:
+            self._play("")
+            return
+        if self._playing == "sweep":
+            value = axis.nearest(float(f"{axis.low + (axis.high - axis.low) * frame / _FRAMES:.12g}"))
+            state.change(lambda scene: scene.with_values({axis.name: value}))
+        else:
+            with batched(state.document):
+                state.playhead = frame
+        asyncio.get_running_loop().call_later(
+            state.site.frame_time(), state.later, partial(self._frame, turn, frame + 1)
+        )

@@ -1,0 +1,94 @@
+"""Maps of one variable, each with its cobweb: the resource alone, and the centre manifold."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from herbivory.app.page import cards, widgets
+from herbivory.app.plots import markup, palette
+from herbivory.app.plots import plot as live
+from herbivory.app.scene.scene import Scene
+from herbivory.app.scene.state import State
+from herbivory.models.arrays import Floats
+from herbivory.models.basins import round_up
+from herbivory.models.stability import Equilibrium, NormalForm, alone, cobweb_orbit, normal_form
+
+_NOTHING = np.empty(0)
+_HYPERBOLIC = "No multiplier is on the unit circle. Go to a bifurcation above to see the map there."
+
+
+class _Cobweb:
+    def __init__(self, state: State, name: str, title: str) -> None:
+        elements = {
+            "diagonal": live.curve(color=palette.TRANSIENT, line_width=1, line_dash="dashed"),
+            "web": live.curve(color=palette.ATTRACTOR, line_width=1),
+            "graph": live.curve(color=palette.RESOURCE, line_width=2.5),
+        }
+        self._plot = live.LivePlot(name, elements, zoom=False)
+        self._key = widgets.text(min_height=36)
+        self.view = cards.card(state, title, self._plot, key=self._key)
+
+    def _show(self, xs: Floats, ys: Floats, orbits: list[Floats], key: str) -> None:
+        low, high = (float(xs[0]), float(xs[-1])) if xs.size else (0.0, 1.0)
+        self._plot.frame((low, high, low, high))
+        self._plot.set("diagonal", x=[low, high], y=[low, high])
+        self._plot.set("graph", x=xs, y=np.clip(ys, 3 * low - 2 * high, 3 * high - 2 * low))
+        corners = [np.append(np.repeat(np.clip(orbit, -3 * high, 3 * high), 2), [np.nan] * 2) for orbit in orbits]
+        web = np.concatenate([_NOTHING, *corners])
+        self._plot.set("web", x=web[:-1], y=web[1:])
+        self._key.text = markup.key(markup.inline(key))
+
+
+class PlantAlone(_Cobweb):
+    def __init__(self, state: State) -> None:
+        super().__init__(state, "alone", "Without the consumer")
+
+    def draw(self, scene: Scene, equilibria: Mapping[str, Equilibrium]) -> None:
+        model, setting = scene.model, scene.setting
+        resource = 1 - model.consumer
+        self._plot.label(f"{model.states[resource]} now", "next generation")
+        if setting.values["forcing"] > 0:
+            self._show(_NOTHING, _NOTHING, [], "Not drawn under seasonal forcing.")
+            return
+        orbit = cobweb_orbit(setting, setting.start[resource] if setting.start else 0.4 * model.start[resource], 40)
+        resting = [point.state[resource] for point in equilibria.values()]
+        xs = np.linspace(0, round_up(1.15 * np.array([*orbit[: 40 if len(resting) > 2 else 6], *resting])), 120)
+        self._show(xs, alone(setting, xs), [orbit], f"The {model.nouns[resource]}'s own map F, and its cobweb.")
+
+
+class CentreManifold(_Cobweb):
+    def __init__(self, state: State) -> None:
+        super().__init__(state, "centre", "Centre manifold")
+        self._plot.style("graph", line_color=palette.MARKER)
+        self._plot.label("distance w from the equilibrium", "next w")
+
+    def draw(self, scene: Scene, equilibria: Mapping[str, Equilibrium]) -> None:
+        forms = {name: normal_form(scene.setting, point.state) for name, point in equilibria.items()}
+        letter, form = next(((name, form) for name, form in forms.items() if form), ("", None))
+        if form is None or not (form.quadratic or form.cubic):
+            critical = any(abs(abs(m) - 1) < 1e-6 for point in equilibria.values() for m in point.multipliers)
+            degenerate = "This point is degenerate: no map of one variable, to third order, decides it."
+            self._show(_NOTHING, _NOTHING, [], degenerate if critical else _HYPERBOLIC)
+            return
+        reach = 0.4 / max(abs(form.quadratic), abs(form.cubic) ** 0.5)
+        orbits = [np.array([0.7 * reach]), np.array([-0.15 * reach])][: 1 + form.one_sided]
+        orbits = [np.copysign(1, -form.quadratic) * orbit if form.one_sided else orbit for orbit in orbits]
+        for _ in range(24):
+            orbits = [np.append(orbit, form(np.clip(orbit[-1:], -reach, reach))) for orbit in orbits]
+        xs = np.linspace(-reach, reach, 120)
+        self._show(xs, form(xs), orbits, f"{letter}: {_formula(form)}. {_behaviour(scene, form)}")
+
+
+def _formula(form: NormalForm) -> str:
+    terms = (form.quadratic, "w²"), (form.cubic, "w³")
+    rest = "".join(f" {'−' if size < 0 else '+'} {abs(size):.4g}{power}" for size, power in terms if abs(size) > 1e-12)
+    return f"w’ = {'−' * (form.multiplier < 0)}w{rest}"
+
+
+def _behaviour(scene: Scene, form: NormalForm) -> str:
+    measure = "the spiral's radius" if form.coordinate is None else f"in {scene.model.states[form.coordinate]}"
+    if form.one_sided:
+        above, below = ("attracts", "repels") if form.quadratic < 0 else ("repels", "attracts")
+        return f"It {above} from above and {below} below; w is {measure}."
+    words = {"supercritical": "It attracts", "subcritical": "It repels", "degenerate": "It is undecided"}
+    return f"{words[form.criticality]} along the manifold; w is {measure}."

@@ -1,0 +1,80 @@
+"""Each equilibrium's multipliers on the unit circle, and its place in the trace-determinant plane."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from herbivory.app.page import cards, widgets
+from herbivory.app.plots import markup, palette
+from herbivory.app.plots import plot as live
+from herbivory.app.scene.scene import Scene
+from herbivory.app.scene.state import State
+from herbivory.models.arrays import Floats
+from herbivory.models.stability import Equilibrium
+
+
+class _Lettered:
+    """A plane with a stable region, and a lettered disc for each equilibrium. Far ones sit at the edge, as squares."""
+
+    _least = 1.0, 1.0
+
+    def __init__(self, state: State, name: str, title: str, labels: tuple[str, str], outline: Floats, key: str) -> None:
+        self._plot = plot = live.LivePlot(
+            name,
+            {
+                "stable": live.area(color=palette.STABLE, alpha=0.25, line_color=palette.TRANSIENT, line_alpha=1),
+                "points": live.points(size=17, line_color=None),
+                "letters": live.labels(text_color="white", text_font_size="11px", text_font_style="bold"),
+            },
+            zoom=False,
+        )
+        plot.set("stable", x=outline[0], y=outline[1])
+        plot.set("points", x=[], y=[], colour=[], marker=[])
+        plot.style("points", fill_color={"field": "colour"}, marker={"field": "marker"})
+        plot.label(*labels)
+        self._last: tuple[list[str], Floats] = [], np.empty((0, 2))
+        plot.on_resize(lambda: self._place(*self._last))
+        self.view = cards.card(state, title, plot, key=widgets.text(markup.key(markup.inline(key)), min_height=36))
+
+    def _place(self, letters: list[str], points: Floats) -> None:
+        self._last = letters, points
+        shown = np.clip(points, -np.add(self._least, 1), np.add(self._least, 1))
+        reach = 1.25 * np.maximum(np.ceil(np.abs(np.nan_to_num(shown)).max(axis=0, initial=0)), self._least)
+        # One scale on both axes, or the circle would not be round.
+        reach = (reach / self._plot.size).max() * np.array(self._plot.size)
+        self._plot.frame((-reach[0], reach[0], -reach[1], reach[1]))
+        colours = [
+            palette.EQUILIBRIUM_COLOURS[(ord(letter) - 65) % len(palette.EQUILIBRIUM_COLOURS)] for letter in letters
+        ]
+        markers = np.where((shown == points).all(axis=1), "circle", "square")
+        self._plot.set("points", x=shown[:, 0], y=shown[:, 1], colour=colours, marker=markers)
+        # Those that share a place, as far ones often do, share a label.
+        places: dict[tuple[float, ...], str] = {}
+        for letter, place in zip(letters, map(tuple, shown.round(2)), strict=True):
+            places[place] = places.get(place, "").removesuffix(letter) + letter
+        self._plot.set("letters", x=[x for x, _ in places], y=[y for _, y in places], text=list(places.values()))
+
+
+class UnitCircle(_Lettered):
+    def __init__(self, state: State) -> None:
+        turn = np.linspace(0, 2 * np.pi, 80)
+        key = "Stable if both are inside the unit circle. ■ lies farther out."
+        labels = "real part", "imaginary part"
+        super().__init__(state, "circle", "Multipliers", labels, np.array([np.cos(turn), np.sin(turn)]), key)
+
+    def draw(self, scene: Scene, equilibria: Mapping[str, Equilibrium]) -> None:
+        values = np.array([value for equilibrium in equilibria.values() for value in equilibrium.multipliers], complex)
+        self._place([letter for letter in equilibria for _ in range(2)], np.column_stack([values.real, values.imag]))
+
+
+class TraceDeterminant(_Lettered):
+    _least = 2.0, 1.0
+
+    def __init__(self, state: State) -> None:
+        key = "Stable inside. Edges: flip (left), fold (right), Neimark-Sacker."
+        triangle = np.array([[-2.0, 2, 0], [1, 1, -1]])
+        super().__init__(state, "triangle", "Trace and determinant", ("trace T", "determinant D"), triangle, key)
+
+    def draw(self, scene: Scene, equilibria: Mapping[str, Equilibrium]) -> None:
+        points = np.array([(equilibrium.trace, equilibrium.determinant) for equilibrium in equilibria.values()])
+        self._place(list(equilibria), points.reshape(-1, 2))

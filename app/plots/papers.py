@@ -1,0 +1,62 @@
+"""The Papers tab: each claim as printed, beside what is computed."""
+
+from functools import partial
+from html import escape
+from itertools import groupby
+
+from herbivory.app.jobs.results import shared
+from herbivory.app.page import cards, widgets
+from herbivory.app.plots import markup
+from herbivory.app.scene import links
+from herbivory.app.scene.scene import Scene
+from herbivory.app.scene.state import State
+from herbivory.models.errors import Cancelled
+from herbivory.models.papers import Claim, Finding, judge_claim, list_claims
+from herbivory.models.work import Wanted
+
+_BATCH = 5
+_MARKS = {"holds": "✓", "differs": "≠", "misprint": "✎"}
+_ABOUT = "Every value here is computed now, and each verdict follows from it. Click a claim to open its figure."
+
+
+class Papers:
+    def __init__(self, state: State) -> None:
+        self._table = widgets.text(_table([]), css_classes=["claims"])
+        self.cards = [cards.tile(cards.sheet("What the papers claim", self._table), 12, 2)]
+        stages = [partial(_judge, count + _BATCH) for count in range(0, len(list_claims()), _BATCH)]
+        state.derive(lambda scene: True, stages, self._show, tab="papers", sketch=False)
+
+    def _show(self, findings: list[Finding]) -> None:
+        self._table.text = _table(findings)
+
+
+def _judge(count: int, scene: Scene, wanted: Wanted) -> list[Finding]:
+    return [shared(_finding, claim, wanted=wanted, here=True) for claim in list_claims()[:count]]
+
+
+def _finding(claim: Claim, wanted: Wanted) -> Finding:
+    if not wanted():
+        raise Cancelled
+    return judge_claim(claim)
+
+
+def _table(findings: list[Finding]) -> str:
+    claims = list_claims()
+    found = dict(zip(claims, findings, strict=False))
+    progress = f" Computed so far: {len(found)} of {len(claims)}…" * (len(found) < len(claims))
+    html = markup.prose(_ABOUT + progress, "figures")
+    for source, group in groupby(claims, lambda claim: claim.source):
+        rows = [_row(claim, found.get(claim)) for claim in group]
+        html += markup.subheading(source) + markup.table(
+            ["claim", "printed, or implied by it", "computed", "verdict"], rows
+        )
+    return html
+
+
+def _row(claim: Claim, finding: Finding | None) -> list[str]:
+    opening = markup.link(claim.text, links.edit({"format": links.FORMAT, **claim.view}))
+    if finding is None:
+        return [opening, "", "", "…"]
+    sides = ("<br>".join(map(escape, side.split("; "))) for side in (finding.printed, finding.computed))
+    verdict = f'<b class="{finding.verdict}">{_MARKS[finding.verdict]}&nbsp;{finding.verdict}</b>'
+    return [opening + markup.prose(finding.note, "figures") * bool(finding.note), *sides, verdict]

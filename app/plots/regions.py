@@ -1,0 +1,75 @@
+"""Sort a map's cells into the kinds that it tells apart, each with a colour, a label and a sentence."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from herbivory.app.plots import palette
+from herbivory.models import REGIMES, Model
+from herbivory.models.declarations import Setting
+from herbivory.models.maps import zones_of_map
+from herbivory.models.regimes import losses, names_of, verdict
+
+BISTABLE = "other survivors possible"
+_UNSETTLED = 64
+_MOTIONS = {"steady": "steady", "cycle": "cycling", "loop": "cycling", "chaos": "chaotic"}
+
+
+@dataclass(frozen=True)
+class Region:
+    label: str
+    colour: str
+    sentence: str
+    bistable: bool
+
+
+@dataclass(frozen=True)
+class Regions:
+    kinds: list[Region]
+    codes: NDArray[np.uint16]
+    """For each cell, its index in `kinds`."""
+
+    @property
+    def legend(self) -> dict[str, str]:
+        return {region.label: region.colour for region in self.kinds}
+
+
+def find_regions(model: Model, dataset: xr.Dataset) -> Regions:
+    # In the legend's order: coexistence before loss, and `undecided` last.
+    rank = (dataset["regime"].values - 1) % len(REGIMES)
+    lost = np.where(rank > REGIMES.index("fluctuating") - 1, _UNSETTLED, dataset["lost"].values)
+    parts = lost, rank, dataset["period"].values, dataset["bistable"].values
+    shape = _UNSETTLED + 1, len(REGIMES), int(parts[2].max()) + 1, 2
+    keys, codes = np.unique(np.ravel_multi_index(parts, shape), return_inverse=True)
+    kinds = []
+    for gone, place, period, bistable in np.transpose(np.unravel_index(keys, shape)).tolist():
+        kinds.append(region(model, REGIMES[(place + 1) % len(REGIMES)], period, names_of(model, gone), bool(bistable)))
+    return Regions(kinds, codes.reshape(rank.shape).astype(np.uint16))
+
+
+def numbered_regions(setting: Setting, dataset: xr.Dataset) -> Regions:
+    kinds = [Region("none", palette.REGIME_COLOURS["undecided"], "Undecided, or driven by noise or seasons.", False)]
+    for number, zone in enumerate(setting.model.zones, 1):
+        colour = palette.ZONE_COLOURS[(number - 1) % len(palette.ZONE_COLOURS)]
+        kinds.append(Region(f"region: {number}", colour, f"Region {number}: {zone.meaning}.", False))
+    return Regions(kinds, zones_of_map(setting, dataset).astype(np.uint16))
+
+
+def region(model: Model, regime: str, period: int, lost: tuple[str, ...], bistable: bool) -> Region:
+    kept = [name for name in model.states if name not in lost]
+    if not kept:
+        label, colour = {1: f"{lost[0]} lost", 2: "both lost"}.get(len(lost), "all lost"), palette.ALL_LOST
+    elif lost:
+        motion, possible = _MOTIONS.get(regime, "noisy"), [*losses(model), lost]
+        label = f"{' and '.join(lost)} lost, {kept[0] if len(kept) == 1 else 'the rest'}: {motion}"
+        shades = palette.LOSS_COLOURS[possible.index(lost) % len(palette.LOSS_COLOURS)]
+        colour = shades[{"steady": 0, "cycling": 1}.get(motion, 2)]
+    elif regime == "cycle":
+        longest = max(palette.CYCLE_COLOURS)
+        label = f"cycle: {period}" if period < longest else f"cycle: {longest}+"
+        colour = palette.CYCLE_COLOURS[min(period, longest)]
+    else:
+        label, colour = regime, palette.REGIME_COLOURS[regime]
+    return Region(label, colour, verdict(model, regime, period, lost, bistable), bistable)

@@ -1,0 +1,1 @@
+"""What the page is asked to show: scenes, their links, lessons, and one visitor's state."""

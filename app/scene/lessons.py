@@ -1,0 +1,133 @@
+"""Read lesson files. docs/teaching.md describes the format."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+from herbivory.app.scene import links
+from herbivory.app.scene.scene import Scene
+from herbivory.models.declarations import read_toml
+from herbivory.models.errors import InputError, quoted, unknown
+
+FORMAT = 1
+_LARGEST = 200_000
+_LESSON = {"format": int, "title": str, "about": str, "steps": list}
+_STEP = {"set": dict, "ask": str, "choices": list, "answer": int, "show": dict, "explain": str, "expect": list}
+_KINDS = {int: "a whole number", str: "text in quotes", list: "a list", dict: "a table, such as { r = 2.5 }"}
+
+
+@dataclass(frozen=True)
+class Step:
+    ask: str
+    explain: str
+    set: Mapping[str, object] = field(default_factory=dict)
+    show: Mapping[str, object] = field(default_factory=dict)
+    choices: list[str] = field(default_factory=list)
+    answer: int = 0
+    expect: list[Mapping[str, Any]] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Lesson:
+    name: str
+    title: str
+    about: str
+    steps: list[Step]
+
+    def link(self, number: int, guess: int | None = None) -> str:
+        """To a step's question or, with a guess, to its answer. Both count from 1."""
+        step, place = self.steps[number - 1], f"{self.name}:{number}"
+        entries = {"format": links.FORMAT, **step.set}
+        if guess is None:
+            return links.edit({**entries, "lesson": place})
+        # Another model has other parameters.
+        if step.show.get("model", step.set.get("model")) != step.set.get("model"):
+            entries = {key: value for key, value in entries.items() if key in links.PAGE_KEYS}
+        return links.edit({**entries, **step.show, "lesson": f"{place}:{guess}"})
+
+
+@dataclass
+class Library:
+    lessons: dict[str, Lesson] = field(default_factory=dict)
+    problems: list[str] = field(default_factory=list)
+
+
+class _Mistake(InputError):
+    def __init__(self, message: str, key: str, step: int = 0) -> None:
+        super().__init__(message)
+        self.key, self.step = key, step
+
+
+def load_library(folder: Path | None = None) -> Library:
+    """The built-in lessons, then those in `folder`, which replace any of the same name."""
+    if folder is not None and not folder.is_dir():
+        raise InputError(f"--lessons must be a folder; got {quoted(folder)}.")
+    library = Library()
+    for home in filter(None, [Path(str(files("herbivory.assets"))) / "lessons", folder]):
+        for path in sorted(path for path in home.iterdir() if path.suffix.lower() == ".toml"):
+            try:
+                library.lessons[path.stem] = read_lesson(path)
+            except InputError as error:
+                library.problems.append(f"{path.name}, {error}")
+    return library
+
+
+def read_lesson(path: Path) -> Lesson:
+    try:
+        with path.open("rb") as file:
+            content = file.read(_LARGEST + 1)
+    except OSError as error:
+        raise InputError(f"line 1: cannot be read ({error.strerror}).") from None
+    if len(content) > _LARGEST:
+        raise InputError(f"line 1: a lesson may have at most {_LARGEST:,} bytes.")
+    text, declared = read_toml(content)
+    try:
+        return _build(path.stem, declared)
+    except _Mistake as mistake:
+        raise InputError(f"line {_line_of(text, mistake.key, mistake.step)}: {mistake}") from None
+
+
+def _build(name: str, declared: Mapping[str, Any]) -> Lesson:
+    if declared.get("format", FORMAT) != FORMAT:
+        raise _Mistake(f"format {quoted(declared['format'])} needs a newer Herbivory.", "format")
+    _check_table(declared, _LESSON, ("title", "steps"), 0)
+    lesson = Lesson(name, declared["title"], declared.get("about", ""), [])
+    for number, entry in enumerate(declared["steps"], 1):
+        _check_table(entry, _STEP, ("ask", "explain"), number)
+        step = Step(**entry)
+        if not all(isinstance(choice, str) for choice in step.choices):
+            raise _Mistake("each choice must be text in quotes.", "choices", number)
+        if "answer" in entry and not 1 <= step.answer <= len(step.choices):
+            raise _Mistake(f"answer must be the number of one of the {len(step.choices)} choices.", "answer", number)
+        lesson.steps.append(step)
+        for key, guess in ("set", None), ("show", 0):
+            try:
+                links.apply_edit(lesson.link(number, guess), Scene.opening())
+            except InputError as error:
+                raise _Mistake(str(error), key, number) from None
+    return lesson
+
+
+def _check_table(table: object, kinds: Mapping[str, type], needed: tuple[str, ...], step: int) -> None:
+    if not isinstance(table, dict):
+        raise _Mistake("each step must begin with [[steps]].", "steps")
+    for key, value in table.items():
+        if key not in kinds:
+            raise _Mistake(str(unknown("key", key, kinds)), key, step)
+        if not isinstance(value, kinds[key]):
+            raise _Mistake(f"{key} must be {_KINDS[kinds[key]]}.", key, step)
+    for key in needed:
+        if not table.get(key):
+            raise _Mistake(f"{f'step {step}' if step else 'the lesson'} needs `{key}`.", key, step)
+
+
+def _line_of(text: str, key: str, step: int) -> int:
+    """Where a step has the key, or else where the step begins. tomllib keeps no positions."""
+    lines = text.splitlines()
+    bounds = [0, *(n for n, line in enumerate(lines) if re.match(r"\s*\[\[\s*steps\s*\]\]", line)), len(lines)]
+    first, last = bounds[step : step + 2] if step + 2 <= len(bounds) else (0, len(lines))
+    pattern = rf"\s*(\[steps\.)?{re.escape(key)}\s*[=.\]]"
+    return 1 + next((n for n in range(first, last) if re.match(pattern, lines[n])), first)

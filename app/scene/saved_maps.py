@@ -1,0 +1,60 @@
+"""Open a map that was saved as NetCDF or Zarr, and read the part of it that is in view."""
+
+import threading
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from herbivory.app.scene.scene import Scene
+from herbivory.models.declarations import Axis, setting_of
+from herbivory.models.errors import InputError, quoted
+from herbivory.models.work import Wanted
+
+
+@dataclass(frozen=True, eq=False)
+class SavedMap:
+    dataset: xr.Dataset
+    scene: Scene
+    _reading: threading.Lock = field(default_factory=threading.Lock)
+
+    def covers(self, scene: Scene) -> bool:
+        """Whether the scene asks for a part of this map, and not for another one."""
+        whole = replace(scene, across=self.scene.across, up=self.scene.up)
+        inside = all(
+            ours.name == axis.name and ours.low <= axis.low and axis.high <= ours.high
+            for ours, axis in zip(self.scene.axes, scene.axes, strict=True)
+        )
+        return inside and scene.model is self.scene.model and whole.map_content == self.scene.map_content
+
+    def view(self, across: Axis, up: Axis, size: tuple[int, int], wanted: Wanted) -> xr.Dataset:
+        """The cell nearest to each pixel. Only those are read, so the store may be far larger than memory."""
+        wanted_cells = {}
+        for axis, count in zip((across, up), size, strict=True):
+            nearest = self.dataset.indexes[axis.name].get_indexer(axis.centres(count), method="nearest")
+            wanted_cells[axis.name] = np.unique(nearest, return_inverse=True)
+        (x, (columns, spread_x)), (y, (rows, spread_y)) = wanted_cells.items()
+        with self._reading:
+            # HDF5 takes a list of places along one axis only, so the other is read whole, a band at a time.
+            span = slice(columns[0], columns[-1] + 1)
+            bands = np.array_split(rows, 1 + rows.size * (span.stop - span.start) // 500_000)
+            parts = [self.dataset.isel({y: band, x: span}).load().isel({x: columns - span.start}) for band in bands]
+        return xr.concat(parts, y).isel({x: spread_x, y: spread_y})
+
+
+def open_map(path: Path) -> SavedMap:
+    engine = "zarr" if path.is_dir() else "h5netcdf"
+    if engine not in xr.backends.list_engines():
+        raise InputError('Reading a Zarr store needs an extra: pip install "herbivory[cluster]".')
+    try:
+        options = {"consolidated": False} if engine == "zarr" else {}
+        dataset = xr.open_dataset(path, engine=engine, cache=False, **options)  # type: ignore[arg-type]
+        up, across = ((str(name), *dataset[name].values[[0, -1]].tolist()) for name in dataset["regime"].dims)
+        setting = setting_of(dataset.attrs)
+    except InputError:
+        raise
+    except (OSError, KeyError, ValueError):
+        raise InputError(f"Cannot open {quoted(path)} as a map. Give a .nc or .zarr made by `herbivory map`.") from None
+    scene = replace(Scene.opening(setting.model), setting=setting)
+    return SavedMap(dataset, scene.with_axis("across", across).with_axis("up", up))

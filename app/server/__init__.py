@@ -1,0 +1,1 @@
+"""Hosting: sockets, the login and the seats."""
