@@ -36,11 +36,11 @@ def round_up(values: Floats) -> float:
     return float(decade * _ROUND[min(np.searchsorted(_ROUND, top / decade), _ROUND.size - 1)])
 
 
-def extent(values: Floats, scale: str) -> tuple[float, float]:
-    """Round ends that hold the finite values."""
+def extent(values: Floats, scale: str = "linear") -> tuple[float, float]:
+    """Round ends that hold the finite values, and on a linear scale, zero."""
     if scale == "linear":
-        top = round_up(values)
-        return -0.04 * top, top
+        top, bottom = round_up(values), -round_up(-values) * bool((values < -1e-30).any())
+        return min(bottom, -0.04 * top), top if (values > 1e-30).any() or not bottom else -0.04 * bottom
     finite = values[np.isfinite(values)]
     low, high = (max(float(finite.min()), -1e30), float(finite.max())) if finite.size else (-1.0, 0.0)
     bottom = -round_up(np.array([-low])) if low < -2 else float(np.floor(low - 0.01))

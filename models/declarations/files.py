@@ -52,11 +52,16 @@ def with_defaults(model: Model, values: Mapping[str, float], start: Sequence[flo
     return _declared(declared)
 
 
-def edited(model: Model, name: str, equations: Sequence[str], definitions: str) -> Model:
-    """`model` with other equations. Names that are new become parameters, and unused parameters go.
+def edited(
+    model: Model, name: str, equations: Sequence[str], definitions: str, symbols: Sequence[str] | None = None
+) -> Model:
+    """`model` with other equations, and perhaps other states. New names become parameters, and unused ones go.
 
     `definitions` has a line such as `F = r*x` for each.
     """
+    symbols = model.symbols if symbols is None else tuple(map(str.strip, symbols))
+    if len(set(symbols)) < len(symbols) or not all(symbols):
+        raise InputError("Each state needs a symbol of its own.")
     defined = {}
     for line in filter(str.strip, definitions.splitlines()):
         left, equals, right = line.partition("=")
@@ -65,28 +70,42 @@ def edited(model: Model, name: str, equations: Sequence[str], definitions: str) 
         defined[left.strip()] = right
     before = declaration_of(model)
     old = {spelled_out(key): key for key in before.get("parameters", {})}
-    taken = set(map(spelled_out, (*model.symbols, *defined)))
+    taken = set(map(spelled_out, (*symbols, *defined)))
     used = {
-        spelled_out(word): word
-        for text in [*defined.values(), *equations]
-        for word in new_names(text, model.symbols, old)
+        spelled_out(word): word for text in [*defined.values(), *equations] for word in new_names(text, symbols, old)
     }
     known = dict.fromkeys([*taken, *old, *used])
     parameters = {key: before["parameters"][key] for spelling, key in old.items() if spelling in used.keys() - taken}
     parameters |= {
         word: _NEW_VALUE
         for spelling, word in used.items()
-        if spelling not in taken | old.keys() and not lost_product(word, known, model.symbols)
+        if spelling not in taken | old.keys() and not lost_product(word, known, symbols)
     }
-    declared: dict[str, Any] = {
-        key: before[key]
-        for key in ("format", "signed", "states", "nouns", "start", "consumer", "outbreak")
-        if key in before
-    }
+    declared = _kept_of_states(model, symbols)
+    if symbols != model.symbols or any("[" in text for text in (definitions, *equations)):
+        declared["format"] = 2
     if set(model.axes) <= parameters.keys():
         declared["axes"] = list(model.axes)
-    formulas = {"definitions": defined, "equations": dict(zip(model.symbols, equations, strict=True))}
+    formulas = {"definitions": defined, "equations": dict(zip(symbols, equations, strict=True))}
     return _declared({**declared, **formulas, "name": name.strip() or "My model", "parameters": parameters})
+
+
+def _kept_of_states(model: Model, symbols: tuple[str, ...]) -> dict[str, Any]:
+    """A state keeps its name, its start and its role. With other states, the food chain is worked out afresh."""
+
+    def kept(key: str, new: Sequence[object]) -> list[object]:
+        old = dict(zip(model.symbols, getattr(model, key), strict=True))
+        return [old.get(symbol, usual) for symbol, usual in zip(symbols, new, strict=True)]
+
+    before = declaration_of(model)
+    declared = {key: before[key] for key in ("format", "signed") if key in before}
+    declared |= {key: kept(key, symbols) for key in ("states", "nouns")}
+    declared["start"] = kept("start", [_NEW_VALUE] * len(symbols))
+    if symbols == model.symbols:
+        declared["consumer"] = before["consumer"]
+    if before["outbreak"]["state"] in symbols:
+        declared["outbreak"] = before["outbreak"]
+    return declared
 
 
 def _declared(declared: Mapping[str, Any]) -> Model:

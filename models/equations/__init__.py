@@ -15,6 +15,7 @@ from herbivory.models.equations.names import (
     SMOOTH_FUNCTIONS,
     STATES,
     spelled_out,
+    symbol_of,
 )
 from herbivory.models.equations.tokens import longest_lags, lost_product, new_names
 
@@ -24,7 +25,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "LATER_FUNCTIONS", "LONGEST", "MAX_DIMENSION", "NAME", "SMOOTH_FUNCTIONS", "STATES", "Face", "Structure", "System",
-    "longest_lags", "lost_product", "new_names", "spelled_out", "structure_of", "system_of", "value_of",
+    "longest_lags", "lost_product", "new_names", "spelled_out", "structure_of", "symbol_of", "system_of", "value_of",
 ]  # fmt: skip
 
 Formulas = tuple[tuple[str, str], ...]

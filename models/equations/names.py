@@ -26,3 +26,15 @@ def spelled_out(name: str) -> str:
         return name
     spelled = "".join(map(letter, unicodedata.normalize("NFKC", name)))
     return "lambda" if spelled == "lam" else spelled
+
+
+def symbol_of(name: str) -> str:
+    """As the equations show it: λ for `lam`, and α₁ for `alpha1`."""
+    stem, index = re.fullmatch(r"(?s)(.*?)_?(\d*)", spelled_out(name)).groups()  # type: ignore[union-attr]
+    case = "CAPITAL" if stem[:1].isupper() else "SMALL"
+    try:
+        letter = unicodedata.lookup(f"GREEK {case} LETTER {stem.upper().replace('LAMBDA', 'LAMDA')}")
+    except KeyError:
+        return name
+    known = len(letter) == 1 and NAME.fullmatch(letter) and stem[1:].islower()
+    return letter + index.translate(str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")) if known else name

@@ -33,9 +33,11 @@ def window_fields(size: int) -> dict[str, slice]:
         # Log growth of each state (a ghost's, if absent), and the sum of its squares over the batches.
         growth=size,
         squares=size,
-        # Rises of the watched state from below one height to above another: how many, and when first and last.
+        # Rises of the watched state through its mean, each a turn about the attractor: how many, when first and last.
         rises=3,
-        upper=1,
+        centre=1,
+        # The same for its rises from below one height to above another.
+        outbreaks=3,
         # How near the orbit came to having all its states common at once.
         shallowest=1,
     )
@@ -144,17 +146,16 @@ class _Tally:
         self.rows = Rows(at.height_of(fields))
         self._of = {name: self.rows.part(place.start, place.stop - place.start) for name, place in fields.items()}
         self.tangents = _Tangents(cells)
-        self._lower, self._armed, self._weights, self._marks = Rows(1), Rows(1), Rows(1), Rows(cells.size)
+        self._levels, self._armed, self._weights, self._marks = Rows(2), Rows(2), Rows(1), Rows(cells.size)
 
     def open(self, centre: Lanes, lower: Lanes, upper: Lanes) -> None:
         self.rows.fill(0.0)
         self._of["lows"].fill(math.inf)
         self._of["highs"].fill(-math.inf)
         self._of["shallowest"][0] = -math.inf
-        # With noise the rises are outbreaks. Without, a rise through the mean is one turn about the attractor.
-        noisy = self._cells.noise > 0.0
-        self._lower[0], self._of["upper"][0] = where(noisy, lower, centre), where(noisy, upper, centre)
-        self._armed[0] = self._weights[0] = 0.0
+        self._of["centre"][0], self._weights[0] = centre, 0.0
+        self._levels.set([lower, upper])
+        self._armed.fill(0.0)
         self.tangents.open(self._of["across"])
         self._marks.set(self._progress([spread(0.0)] * self._size))
 
@@ -164,11 +165,13 @@ class _Tally:
         for name, extreme in ("lows", minimum), ("highs", maximum):
             rows = self._of[name].part(half * self._size, self._size)
             rows.set(map(extreme, rows, heights))
-        height, armed, (rises, first, last) = pick(watched, heights), self._armed[0], self._of["rises"]
-        # As 0 or 1, since processors without mask registers are slow to combine truth values.
-        risen = where(height > self._of["upper"][0], armed, 0.0)
-        self._armed[0] = where(height < self._lower[0], 1.0, armed - risen)
-        self._of["rises"].set([rises + risen, where(rises == 0.0, time, first), maximum(last, risen * time)])
+        height, centre = pick(watched, heights), self._of["centre"][0]
+        for n, (name, (lower, upper)) in enumerate({"rises": (centre, centre), "outbreaks": self._levels}.items()):
+            armed, (count, first, last) = self._armed[n], self._of[name]
+            # As 0 or 1, since processors without mask registers are slow to combine truth values.
+            risen = where(height > upper, armed, 0.0)
+            self._armed[n] = where(height < lower, 1.0, armed - risen)
+            self._of[name].set([count + risen, where(count == 0.0, time, first), maximum(last, risen * time)])
 
     def weigh(self, weight: Lanes, generations: Lanes) -> None:
         smooth, shallowest = self._of["smooth"], self._of["shallowest"]

@@ -8,7 +8,7 @@ from herbivory.models.arrays import Bools, Floats
 from herbivory.models.counts import FLAT, Rhythm, Series, logarithms, rhythm_of_logs
 from herbivory.models.declarations import Setting
 from herbivory.models.maps.region_maps import Grid, varied_over
-from herbivory.models.orbits import Cells, log10_densities, trace
+from herbivory.models.orbits import Cells, densities, log10_densities, trace
 from herbivory.models.regimes import DRAFT, survey
 from herbivory.models.work import Wanted, always, run_tiles
 
@@ -16,24 +16,25 @@ PERIOD_TOLERANCE = 0.1
 AMPLITUDE_FACTOR = 1.5
 _LENGTH = 256
 _TILE = 1024
+_MOST_TRIED = 60
 
 
 @dataclass(frozen=True)
 class Match:
     cells: Bools
     best: dict[str, float] | None
-    """The parameters of the nearest cell, if any matches."""
+    """The parameters of the nearest cell that also matches by `model_rhythm`, if there is one."""
 
 
-def settled_logs(setting: Setting, state: int, length: int, wanted: Wanted = always) -> Floats:
-    """log10 of one species on the attractor. NaN where there is none, or the species is lost."""
-    return _settled_logs(Cells.of(setting), state, length, wanted)[0, :]
+def settled_logs(setting: Setting, state: int, wanted: Wanted = always) -> Floats:
+    """log10 of one species on the attractor, or a signed state itself. NaN where there is none, or it is lost."""
+    return _settled_logs(Cells.of(setting), state, 2 * _LENGTH, wanted)[0, :]
 
 
 def _settled_logs(cells: Cells, state: int, length: int, wanted: Wanted) -> Floats:
     fates = survey(cells, DRAFT, wanted)
     ended = cells.in_state(np.where(fates.bounded & ~fates.lost[state], fates.state, np.nan))
-    return log10_densities(cells.model, trace(ended, 200, length))[state, ...]
+    return (densities if cells.model.signed else log10_densities)(cells.model, trace(ended, 200, length))[state, ...]
 
 
 def model_rhythm(logs: Floats) -> Rhythm | None:
@@ -66,10 +67,16 @@ def match(
             ]
         )
     near = (misses <= 1).all(axis=0) & (amplitude > FLAT)
-    best = int(np.where(near, (misses**2).sum(axis=0), np.inf).argmin())
-    # Without the digits that are far finer than a cell.
-    values = {name: round(float(row[best]), 4 - int(np.log10(np.ptp(row) or 1))) for name, row in varied.items()}
-    return Match(near.reshape(shape), values if near.any() else None)
+    # The search is rough, so a cell is the best only if the finer measure, which the page shows, agrees.
+    for cell in np.argsort(np.where(near, (misses**2).sum(axis=0), np.inf))[: min(near.sum(), _MOST_TRIED)]:
+        # Without the digits that are far finer than a cell.
+        values = {name: round(float(row[cell]), 4 - int(np.log10(np.ptp(row) or 1))) for name, row in varied.items()}
+        found = model_rhythm(settled_logs(setting.changed(**values), state, wanted))
+        if found and found.period and found.amplitude:
+            timely = abs(found.period * generation / target.period - 1) <= PERIOD_TOLERANCE
+            if timely and 1 / AMPLITUDE_FACTOR <= found.amplitude / target.amplitude <= AMPLITUDE_FACTOR:
+                return Match(near.reshape(shape), values)
+    return Match(near.reshape(shape), None)
 
 
 def aligned(series: Series, logs: Floats, generation: float = 1) -> tuple[Floats, Floats]:

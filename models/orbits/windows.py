@@ -155,12 +155,12 @@ class Window:
     def rises(self) -> Floats:
         return self._field("rises")[0, :]
 
-    @property
-    def rise_interval(self) -> Floats:
-        rises, first, last = self._field("rises")
-        return np.where(rises > 1, (last - first) / (rises - 1), np.nan)
+    def interval_of(self, events: str) -> Floats:
+        """The mean time between `rises` or `outbreaks`."""
+        count, first, last = self._field(events)
+        return np.where(count > 1, (last - first) / (count - 1), np.nan)
 
     @property
     def centre(self) -> Floats:
         """The height through which rises were counted."""
-        return self._field("upper")[0, :]
+        return self._field("centre")[0, :]

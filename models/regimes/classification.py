@@ -33,7 +33,7 @@ class Classification:
     lowest_log10: float | None
     """log10 of the least density that a survivor falls to."""
     outbreak_interval: float | None
-    """With noise, the mean number of generations between outbreaks."""
+    """The mean number of generations between outbreaks."""
     verdict: str
     """All this in one sentence, for people."""
 
@@ -50,7 +50,7 @@ def classify(
     """The fate of the orbit from `start`. With no start, the attractor that keeps the most states alive.
 
     The run is as long as the case needs, up to about 2.4 million generations. `generations` limits it instead:
-    half are discarded and half measured. With noise, `level` is the density that an outbreak must pass.
+    half are discarded and half measured. `level` is the density that an outbreak must pass.
     """
     setting = make_setting(model, parameters, start, seed, level)
     effort = THOROUGH if generations is None else Effort.exactly(generations)

@@ -4,7 +4,7 @@ import numpy as np
 
 from herbivory.models.arrays import Bools, Floats, Ints
 from herbivory.models.kernels import layout as at
-from herbivory.models.orbits import NEUTRAL, Cells, Lap, Window, best_returns
+from herbivory.models.orbits import NEUTRAL, Cells, Lap, Window, best_returns, densities, trace
 from herbivory.models.regimes.fates import Fates, Regime, largest_first
 
 LONGEST_PERIOD = 1024
@@ -71,7 +71,9 @@ def aperiodic_regimes(window: Window, near_return: Bools, chaos_is_credible: Boo
     chaos = (half > 4) & (whole - half > 4) & (whole > most) & (drift < 0.5) & (trend < 0.15) & chaos_is_credible
     quiet = np.where(recurs & loop, Regime.LOOP, np.where(recurs & chaos, Regime.CHAOS, Regime.UNDECIDED))
 
-    noisy = np.where((window.rises > 1) & ~lost[watched], Regime.OUTBREAKS, Regime.FLUCTUATING)
+    noisy = np.where(
+        np.isfinite(window.interval_of("outbreaks")) & ~lost[watched], Regime.OUTBREAKS, Regime.FLUCTUATING
+    )
     regimes = np.where(window.cells.values("noise") > 0, np.where(_stays(window), noisy, Regime.UNDECIDED), quiet)
     return np.where(window.fault == at.SOUND, regimes, Regime.UNDECIDED)
 
@@ -85,9 +87,32 @@ def window_fates(window: Window, regimes: Ints) -> Fates:
     fates.rates = np.where(window.across, exponents, np.nan)
     leading = np.where(window.across, exponents, -np.inf).argmax(axis=0)
     fates.error = np.where(window.across.any(axis=0), window.growth_error[leading, np.arange(leading.size)], np.nan)
-    fates.rotation = np.where(quiet & _turns(lost), 1 / window.rise_interval, np.nan)
-    fates.interval = np.where(regimes == Regime.OUTBREAKS, window.rise_interval, np.nan)
+    fates.rotation = np.where(quiet & _turns(lost), 1 / window.interval_of("rises"), np.nan)
+    counted = (quiet & ~lost[window.cells.model.outbreaker]) | (regimes == Regime.OUTBREAKS)
+    fates.interval = np.where(counted, window.interval_of("outbreaks"), np.nan)
     return fates
+
+
+def time_cycles(cells: Cells, fates: Fates) -> None:
+    """Fill in the interval of each cycle: its period, over the outbreaks in one lap."""
+    model, level = cells.model, cells.setting.level
+    swinging = (fates.period > 1) & ~fates.lost[model.outbreaker] & ~(fates.lowest > np.log10(level / 5))
+    lengths = np.where(swinging, 2 ** np.ceil(np.log2(fates.period)), 0).astype(int)
+    for length in np.unique(lengths[swinging]).tolist():
+        chosen = np.flatnonzero(lengths == length)
+        for part in np.array_split(chosen, 1 + chosen.size * length // 100_000):
+            states = trace(cells.take(part).in_state(fates.state[:, part]), 0, 2 * length)
+            series, period, times = (
+                densities(model, states)[model.outbreaker],
+                fates.period[part],
+                np.arange(2 * length),
+            )
+            high = series > level
+            low_last = np.maximum.accumulate((2 * times + 1) * (series < level / 5) + 2 * times * high, axis=1) % 2
+            # The first lap only says whether the second begins low.
+            second = times[1:] // period[:, np.newaxis] == 1
+            count = (high[:, 1:] & (low_last[:, :-1] == 1) & second).sum(axis=1)
+            fates.interval[part] = np.where(count, period / count, np.nan)
 
 
 def lowest_of(cells: Cells, lows: Floats, lost: Bools) -> Floats:

@@ -13,6 +13,7 @@ from herbivory.models.regimes.boundary import Boundary, Resident
 from herbivory.models.regimes.efforts import DRAFT, Effort
 from herbivory.models.regimes.fates import SURE, Fates, Regime
 from herbivory.models.regimes.follow import follow
+from herbivory.models.regimes.motions import time_cycles
 from herbivory.models.regimes.residents import find_boundary
 from herbivory.models.regimes.search import note_rivals, seek
 from herbivory.models.work import Wanted, always
@@ -83,6 +84,7 @@ def _survey(cells: Cells, usual: Effort, wanted: Wanted, searching: bool) -> Fat
                 fates = follow(part, effort, boundary, wanted)
             _compare(part, fates, boundary, searching)
             _add_invasion(part, fates, form, boundary)
+            time_cycles(part, fates)
             if chosen.size == len(cells):
                 return fates
             whole.put(chosen, fates)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from herbivory.models.arrays import Floats
+from herbivory.models.arrays import Bools, Floats
 from herbivory.models.declarations import ModelLike, Setting, make_setting
 from herbivory.models.errors import InputError
 from herbivory.models.orbits import NEUTRAL, Cells, Lap, densities
@@ -87,3 +87,15 @@ def states_of(cells: Cells) -> Floats:
 
 def multipliers_of(lap: Lap) -> list[tuple[complex, ...]]:
     return [tuple(sorted(row, key=lambda z: (-abs(z), -z.imag, -z.real))) for row in lap.multipliers.T.tolist()]
+
+
+def touches_an_attractor(setting: Setting, varied: Mapping[str, Floats], states: Floats, period: int) -> Bools:
+    """For points of bifurcation, with `states` as [point, state]: whether no multiplier lies outside the unit circle.
+
+    If one does, the orbit is unstable on both sides. Where a point does not fix the orbit, it is taken to matter.
+    """
+    if not len(states) or setting.values["forcing"] or (period > 1 and any(setting.model.lags)):
+        return np.ones(len(states), bool)
+    with np.errstate(all="ignore"):
+        lap = Lap.polished(Cells.of(setting.undriven(), varied).at(states.T), period, 0)
+        return np.asarray(~(np.abs(lap.multipliers) > 1.001).any(axis=0))
