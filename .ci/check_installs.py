@@ -24,7 +24,7 @@ def main(scratch: Path) -> None:
         # The dependencies are borrowed. A folder named this way does not bring its editable install along.
         (next(home.glob("lib/*/site-packages")) / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
         with serving(command=[home / "bin" / "herbivory"], cwd=scratch) as server:
-            for path, words in ("", b"Region map"), ("assets/page.css", b"--paper"):
+            for path, words in ("", b"Region map"), ("assets/scripts/connection.js", b"health"):
                 with urlopen(server.url + path, timeout=120) as response:
                     assert words in response.read(), f"{name}: /{path} is wrong"
         print(f"The {name} install serves the page.")

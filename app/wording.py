@@ -1,11 +1,14 @@
-"""Numbers, as people read them."""
+"""Numbers and names, as people read them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import TYPE_CHECKING
 
+from herbivory.models.equations import symbol_of
+
 if TYPE_CHECKING:
-    from herbivory.models import Classification, Curve
+    from herbivory.models import Bifurcation, Classification, Model
+    from herbivory.models.declarations import Parameter
 
 
 BIFURCATIONS = {
@@ -17,9 +20,26 @@ BIFURCATIONS = {
 }
 
 
-def curve_name(curve: "Curve") -> str:
-    invaded = curve.period > 1 and curve.kind == "transcritical" and curve.lost
-    return f"{curve.period}-cycle " * (curve.period > 1) + ("invasion" if invaded else BIFURCATIONS[curve.kind])
+def bifurcation_name(model: "Model", kind: str, period: int, lost: Collection[str]) -> str:
+    """With whose it is, since a model can have several of one kind."""
+    kept = [name for name in model.states if name not in lost]
+    name = "invasion" if period > 1 and kind == "transcritical" and lost else BIFURCATIONS[kind]
+    if not lost:
+        whose = "coexistence" * (len(kept) > 1 and not model.signed)
+    else:
+        whose = f"{kept[0]} alone" if len(kept) == 1 else f"no {' or '.join(lost)}" if kept else "extinction"
+    return f"{period}-cycle " * (period > 1) + name + f" ({whose})" * bool(whose)
+
+
+def name_of_point(model: "Model", point: "Bifurcation") -> str:
+    lost = [name for name, value in zip(model.states, point.state, strict=True) if not (value or model.signed)]
+    return bifurcation_name(model, point.kind, point.period, lost)
+
+
+def label(parameter: "Parameter") -> str:
+    """Words, and then the symbol as the equations show it."""
+    symbol = symbol_of(parameter.name)
+    return parameter.label if parameter.label == parameter.meaning else f"{parameter.meaning} {symbol}".strip()
 
 
 def numbers(values: Sequence[float], digits: int = 4) -> str:

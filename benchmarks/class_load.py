@@ -1,82 +1,137 @@
-"""A class of 30 on one server, and then 200 visits that come and go. All traffic stays on loopback."""
+"""Classes on one server, beside the first release; a class that follows its lecturer; and visits that come and go.
+
+Name the parts to run, such as `60 followers`. All traffic stays on loopback.
+"""
 
 import asyncio
 import random
 import sys
 import tempfile
 import time
+from collections.abc import Awaitable, Callable
+from functools import partial
 
 import numpy as np
 import psutil
+from release import release_environment
 from timing import describe_machine
+from wire import Client
 
-VISITORS, ZOOMERS, ARRIVAL, TOGETHER, VISITS = 30, 3, 30.0, 30.0, 200
+ZOOMERS, ARRIVAL, SETTLING, TOGETHER, VISITS, FOLLOWERS = 3, 0.4, 20.0, 25.0, 200, 100
 
 
-async def visitor(url: str, number: int, ends: float, steps: list[tuple[float, float]], loads: list[float]) -> object:
+class ReleaseClient(Client):
+    async def greet(self, address: str) -> None:
+        for plot, size in {"map": (432, 214), "phase": (432, 214), "diagram": (418, 110)}.items():
+            for side, pixels in zip(("inner_width", "inner_height"), size, strict=True):
+                self.set(f"{plot}.plot", side, pixels)
+
+    def zoom(self, *box: float) -> None:
+        self._event(
+            "rangesupdate", model={"id": self.ids["map.plot"]}, **dict(zip(("x0", "x1", "y0", "y1"), box, strict=True))
+        )
+
+
+def megabytes(process: psutil.Process) -> float:
+    return sum(one.memory_info().rss for one in (process, *process.children())) / 1e6
+
+
+def next_value(chance: random.Random, low: float, high: float, turn: int) -> float:
+    """The shared cache seldom has the answer, and the last digit makes each step a change."""
+    return round(round(chance.uniform(low, high - 0.001), 3) + 0.0001 * (1 + turn % 2), 4)
+
+
+def summary(waits: list[float]) -> str:
+    middle, slow = 1000 * np.quantile(waits, [0.5, 0.95])
+    return f"median {middle:.0f} ms, 95% within {slow:.0f} ms, of {len(waits)} steps"
+
+
+async def gather_class(kind: type[Client], url: str, count: int) -> tuple[list[Client], list[float]]:
+    clients, loads = [], []
+    for _ in range(count):
+        begun = time.perf_counter()
+        clients.append(await kind().open(url))
+        loads.append(time.perf_counter() - begun)
+        await asyncio.sleep(ARRIVAL - loads[-1])
+    await asyncio.sleep(SETTLING)
+    return clients, loads
+
+
+async def explore(client: Client, number: int, count: int, waits: list[float]) -> None:
     """A third of the class moves a, which also redraws the orbit diagram. The rest move r."""
-    from wire import Client
-
-    await asyncio.sleep(ARRIVAL * number / VISITORS)
-    chance, begun = random.Random(number), time.perf_counter()
-    client = await Client().open(url)
-    loads.append(time.perf_counter() - begun)
-    name, low, high = ("a", 0.5, 3) if number % 3 == 1 else ("r", 0.5, 4)
-    for turn in range(int(2 * (ARRIVAL + TOGETHER))):
-        if (begun := time.perf_counter()) > ends:
-            break
-        # The shared cache seldom has the answer, and the last digit makes each step a change.
-        value = round(round(chance.uniform(low, high - 0.001), 3) + 0.0001 * (1 + turn % 2), 4)
+    chance, (name, low, high) = random.Random(number), ("a", 0.5, 3) if number % 3 == 1 else ("r", 0.5, 4)
+    await asyncio.sleep(0.5 * chance.random())
+    ends, turn = time.perf_counter() + TOGETHER, 0
+    while (begun := time.perf_counter()) < ends:
+        value, turn = next_value(chance, low, high, turn), turn + 1
         answer = client.expect(f"&{name}={value:g}&")
-        client.set(f"slider.{name}", "value", value)
+        client.slide(name, value)
         await asyncio.wait([answer], timeout=20)
-        steps.append((begun - ends, time.perf_counter() - begun))
-        if number % (VISITORS // ZOOMERS) == 0 and turn % 4 == 0:
+        waits.append(time.perf_counter() - begun)
+        if number % -(-count // ZOOMERS) == 0 and turn % 4 == 0:
             left, bottom = chance.uniform(0.5, 3), chance.uniform(0.5, 2)
             client.zoom(left, left + 1, bottom, bottom + 1)
         await asyncio.sleep(begun + 0.5 - time.perf_counter())
-    return client
 
 
-async def measure(url: str, process: psutil.Process) -> None:
-    from wire import Client
-
-    def megabytes() -> float:
-        return sum(one.memory_info().rss for one in (process, *process.children())) / 1e6
-
-    first = await Client().open(url)
+async def independent(kind: type[Client], count: int, url: str, process: psutil.Process) -> str:
+    first = await kind().open(url)
     await asyncio.wait_for(first.expect("crisis"), 120)
     await asyncio.sleep(8)
-    alone, steps, loads = megabytes(), [], []
-    ends = time.perf_counter() + ARRIVAL + TOGETHER
-    clients = await asyncio.gather(*(visitor(url, n, ends, steps, loads) for n in range(VISITORS)))
-    when, waits = np.array(steps).T
-    for name, part in ("all steps", waits), ("once all have arrived", waits[when > -TOGETHER]):
-        middle, slow = 1000 * np.quantile(part, [0.5, 0.95])
-        print(f"{name}: {part.size}, median {middle:.0f} ms, 95% within {slow:.0f} ms")
-    print(f"unanswered: {(waits >= 20).sum()}; a page takes {np.median(loads):.2f} s, at worst {max(loads):.2f} s")
-    print(f"{(megabytes() - alone) / VISITORS:.1f} MB a visitor, with the worker process")
-    print(f"{np.median([client.received for client in clients]) / (waits.size / VISITORS) / 1e3:.0f} kB a step")
-    for client in first, *clients:
-        client.close()
-    for visit in range(1, 1 + VISITS * ("--class-only" not in sys.argv)):
-        client = await Client().open(f"{url}?r={1 + visit / 100}")
-        await asyncio.sleep(0.2)
-        client.close()
-        if visit % 50 == 0:
-            print(f"after {visit} visits: {megabytes():.0f} MB")
+    alone, waits = megabytes(process), []
+    clients, loads = await gather_class(kind, url, count)
+    await asyncio.gather(*(explore(client, n, count, waits) for n, client in enumerate(clients)))
+    each = (megabytes(process) - alone) / count
+    return f"{summary(waits)}; a page in {np.median(loads):.2f} s; {each:.1f} MB a visitor, with the workers"
 
 
-def main() -> None:
+async def following(url: str, process: psutil.Process) -> str:
+    """From the lecturer's slider until each follower has that step's plots."""
+    lecturer, chance, waits = await Client().open(url), random.Random(0), []
+    code = await lecturer.start_class()
+    students, _ = await gather_class(Client, f"{url}?class-code={code}", FOLLOWERS)
+    for turn in range(int(2 * TOGETHER)):
+        name, low, high = ("a", 0.5, 3) if turn // 8 % 3 == 1 else ("r", 0.5, 4)
+        value, begun = next_value(chance, low, high, turn), time.perf_counter()
+        answers = [student.expect(f'"{"xy"[name == "a"]}":[{value!r}]') for student in students]
+        for answer in answers:
+            answer.add_done_callback(lambda _, begun=begun: waits.append(time.perf_counter() - begun))
+        lecturer.slide(name, value)
+        await asyncio.wait_for(asyncio.gather(*answers), 20)
+        await asyncio.sleep(begun + 0.5 - time.perf_counter())
+    return summary(waits)
+
+
+async def visits(url: str, process: psutil.Process) -> str:
+    sizes = []
+    for visit in range(1, 1 + 2 * VISITS):
+        client = await Client().open(f"{url}?r={1 + visit % 50 / 25}")
+        await asyncio.sleep(0.1)
+        client.close()
+        sizes += [f"{megabytes(process):.0f} MB after {visit}"] * (visit % 100 == 0)
+    return ", ".join(sizes)
+
+
+def report(title: str, measure: Callable[[str, psutil.Process], Awaitable[str]], **options: object) -> None:
     from browser.driving import serving
 
-    describe_machine()
     with tempfile.TemporaryFile("w+") as log:
-        with serving(stderr=log) as server:
-            asyncio.run(measure(server.url, psutil.Process(server.pid)))
+        with serving("--max-visitors", "200", stderr=log, **options) as server:
+            print(f"{title}: {asyncio.run(measure(server.url, psutil.Process(server.pid)))}", flush=True)
         log.seek(0)
-        print(f"the server's errors: {log.read() or 'none'}")
+        print(log.read()[-3000:], end="")
+
+
+def main(parts: list[str]) -> None:
+    describe_machine()
+    with release_environment() as old:
+        for part in parts or ["30", "followers", "60", "100", "visits"]:
+            if part.isdecimal():
+                report(f"{part} visitors, now", partial(independent, Client, int(part)))
+                report(f"{part} visitors, release", partial(independent, ReleaseClient, int(part)), env=old)
+            else:
+                report(part, {"followers": following, "visits": visits}[part])
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:])

@@ -8,6 +8,9 @@ from itertools import count
 from tornado.httpclient import AsyncHTTPClient, HTTPRequest
 from tornado.websocket import websocket_connect
 
+SIZES = {"map": (609, 365), "phase": (302, 220), "diagram": (290, 181), "series": (627, 100)}
+"""As on a projector."""
+
 
 class Client:
     def __init__(self):
@@ -32,10 +35,25 @@ class Client:
         self._send("PULL-DOC-REQ", {})
         self.document = await asyncio.wait_for(reply, 120)
         json.loads(self.document, object_hook=self._note)
-        for plot, size in {"map": (432, 214), "phase": (432, 214), "diagram": (418, 110)}.items():
-            for side, pixels in zip(("inner_width", "inner_height"), size, strict=True):
-                self.set(f"{plot}.plot", side, pixels)
+        self._event("document_ready")
+        await self.greet(home)
         return self
+
+    async def greet(self, address):
+        drawn = self.expect('"embed"')
+        self.post("hello", address, str(id(self)), "")
+        await asyncio.wait_for(drawn, 120)
+        self.post("sizes", SIZES)
+
+    async def start_class(self):
+        """As a browser does where there is no proxy. Returns the code."""
+        offer = self.expect('"offer"')
+        self.post("offer")
+        code = re.search(r'"offer",\s*\[\["(\w+)"', await asyncio.wait_for(offer, 30))[1]
+        told = self.expect('"secret"')
+        self.post("begin", code)
+        self.secret = re.search(r'"secret",\s*"([^"]+)"', await asyncio.wait_for(told, 30))[1]
+        return code
 
     def close(self):
         self._socket.close()
@@ -45,24 +63,28 @@ class Client:
         self._waiting.append((words, asyncio.get_running_loop().create_future()))
         return self._waiting[-1][1]
 
-    def change_of(self, name):
-        return self.expect(f'"id":"{self.ids[name]}"')
+    def slide(self, name, value):
+        self.set(f"slider-{name}", "value", value)
 
     def set(self, name, attribute, value):
         self._patch({"kind": "ModelChanged", "model": {"id": self.ids[name]}, "attr": attribute, "new": value})
 
-    def go(self, query):
-        self.set("inbox", "tags", ["link", query, next(self._numbers)])
+    def post(self, *message):
+        self._event("data_event", model={"id": self.ids["Dashboard"]}, data=message)
 
-    def zoom(self, x0, x1, y0, y1):
-        values = {"model": {"id": self.ids["map.plot"]}, "x0": x0, "x1": x1, "y0": y0, "y1": y1}
-        event = {"type": "event", "name": "rangesupdate", "values": {"type": "map", "entries": list(values.items())}}
-        self._patch({"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": event})
+    def zoom(self, *box):
+        self.post("zoom", "map", box)
 
     def _note(self, value):
-        if isinstance(name := value.get("attributes", {}).get("name"), str):
-            self.ids[name] = value["id"]
+        attributes = value.get("attributes", {})
+        for name in attributes.get("name"), attributes.get("class_name"), *attributes.get("css_classes", ()):
+            if isinstance(name, str):
+                self.ids[name] = value["id"]
         return value
+
+    def _event(self, name, **values):
+        event = {"type": "event", "name": name, "values": {"type": "map", "entries": list(values.items())}}
+        self._patch({"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": event})
 
     def _patch(self, event):
         self._send("PATCH-DOC", {"events": [event]})
@@ -74,8 +96,8 @@ class Client:
     async def _read(self):
         while (message := await self._socket.read_message()) is not None:
             self.received += len(message)
-            if isinstance(message, str) and len(message) > 2:
-                message = message.replace('"id": "', '"id":"')
+            if self._waiting and len(message) > 2:
+                message = message if isinstance(message, str) else message[:20_000].decode("latin-1")
                 for words, future in self._waiting:
                     if words in message and not future.done():
                         future.set_result(message)

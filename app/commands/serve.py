@@ -5,6 +5,7 @@ import atexit
 import gc
 import os
 import re
+import secrets
 import signal
 import sys
 from pathlib import Path
@@ -74,10 +75,11 @@ def run(options: argparse.Namespace) -> None:
 
         share_cache()
         site = _site(options, on_loopback(sockets) and not origins.public)
-        from herbivory.app.server.server import Door, serve
+        from herbivory.app.server.door import Door
+        from herbivory.app.server.server import serve
 
-        door = Door(sockets, prefix, origins, passwords, options.cookie_secret)
-        serve(door, site, not (options.no_browser or _switch("no-browser")), say)
+        door = Door(site, sockets, prefix, origins, passwords, options.cookie_secret or secrets.token_urlsafe(32))
+        serve(door, not (options.no_browser or _switch("no-browser")), say)
     finally:
         gc.enable()
         for listener in sockets:

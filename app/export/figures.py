@@ -2,8 +2,8 @@
 
 import io
 import re
-import threading
 from collections.abc import Mapping
+from dataclasses import dataclass
 from html import unescape
 from typing import Any
 
@@ -12,15 +12,23 @@ from matplotlib.colors import ListedColormap, to_rgba_array
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from herbivory.app.plots.palette import NO_VALUE, THEMES
-from herbivory.app.plots.snapshots import Mark, Sheet, Snapshot
-from herbivory.app.wording import density
+from herbivory.app.plots.elements import Overlay
+from herbivory.app.plots.equations import typesetting
+from herbivory.app.plots.palette import NO_VALUE
+from herbivory.app.plots.plot import Column, Plot
 
 _POINTS = 0.75
 """To a pixel."""
-_MARKERS = {"circle": "o", "circle_x": "o", "circle_dot": "o", "square": "s", "diamond": "d", "inverted_triangle": "v"}
+_MARKERS = {
+    "circle": "o",
+    "circle_x": "o",
+    "circle_dot": "o",
+    "square": "s",
+    "triangle": "^",
+    "diamond": "d",
+    "inverted_triangle": "v",
+}
 _OVERLAYS = {"circle_x": "x", "circle_dot": "."}
 _SYMBOLS: dict[str, dict[str, Any]] = {
     "●": {"marker": "o"},
@@ -34,21 +42,37 @@ _SYMBOLS: dict[str, dict[str, Any]] = {
     "┃": {"linestyle": "-"},
     "╍": {"linestyle": "--"},
 }
-# Paper is white whatever the page's theme.
-_INKS = {THEMES["dark"].ink: THEMES["light"].ink, THEMES["dark"].paper: THEMES["light"].paper}
-_drawing = threading.Lock()
 
 
-def render(sheet: Sheet, kind: str, caption: str, description: str) -> bytes:
-    with _drawing:
+@dataclass(frozen=True)
+class Snapshot:
+    """What a plot shows at one moment, which another thread may draw."""
+
+    overlay: Overlay
+    parts: dict[str, Any]
+
+    @classmethod
+    def of(cls, plot: Plot) -> "Snapshot":
+        return cls(plot.overlay, dict(plot.parts))
+
+
+@dataclass(frozen=True)
+class Mark:
+    data: dict[str, Any]
+    style: dict[str, Any]
+
+
+def render(plots: list[Snapshot], kind: str, caption: str, description: str) -> bytes:
+    legends = "".join(value for plot in plots for part, value in plot.parts.items() if part.startswith("key"))
+    with typesetting:
         figure = Figure((6.5, 5.0), layout="constrained")
-        ratios = [3, 1][: len(sheet.plots)]
+        ratios = [3, 1][: len(plots)]
         for axes, plot in zip(
-            figure.subplots(len(ratios), height_ratios=ratios, squeeze=False)[:, 0], sheet.plots, strict=True
+            figure.subplots(len(ratios), height_ratios=ratios, squeeze=False)[:, 0], plots, strict=True
         ):
-            _draw(axes, plot, "".join(sheet.legends))
+            _draw(axes, plot, legends)
         figure.suptitle(caption, fontsize=6, color="#555555", wrap=True, parse_math=False)
-        if handles := _handles("".join(sheet.legends)):
+        if handles := _handles(legends):
             columns = 3 if max(len(handle.get_label()) for handle in handles) < 36 else 1 + (len(handles) > 5)
             legend = figure.legend(
                 handles=handles, loc="outside lower center", ncols=columns, frameon=False, fontsize=8
@@ -63,24 +87,24 @@ def render(sheet: Sheet, kind: str, caption: str, description: str) -> bytes:
 
 
 def _draw(axes: Any, plot: Snapshot, legend: str) -> None:
-    for order, mark in enumerate(plot.marks):
-        {"Image": _image, "Line": _line, "Patch": _area, "Scatter": _points, "Text": _text}[mark.kind](
-            axes, mark, order / 100
-        )
+    parts, painters = plot.parts, {"Image": _image, "Curve": _line, "Area": _area, "Points": _points, "Labels": _text}
+    for order, (key, element) in enumerate(plot.overlay.elements.items()):
+        if columns := parts[f"data:{key}"]:
+            data = {name: column.values if isinstance(column, Column) else column for name, column in columns.items()}
+            style = plot.overlay.rendered.styles[key] | parts.get(f"style:{key}", {}) | parts.get(f"colours:{key}", {})
+            style |= {name: data[value["field"]] for name, value in style.items() if isinstance(value, dict)}
+            painters[element.kind](axes, Mark(data, style), order / 100)
     if bar := re.search(r'data-bar="([^"]*)"', legend):
         axes.figure.colorbar(axes.images[0], ax=axes, label=unescape(bar[1]), extend="both")
-    axes.set(xlim=plot.box[:2], ylim=plot.box[2:], xlabel=plot.labels[0], ylabel=plot.labels[1])
-    axes.tick_params(labelbottom=bool(plot.labels[0]))
-    for axis, logarithmic in zip((axes.xaxis, axes.yaxis), plot.logarithmic, strict=True):
-        if logarithmic:
-            axis.set_major_locator(MaxNLocator(6, integer=True))
-            axis.set_major_formatter(
-                FuncFormatter(lambda log, _: f"$10^{{{log:g}}}$" if log % 1 == 0 else density(log))
-            )
+    for axis, marks, words in zip((axes.xaxis, axes.yaxis), parts["ticks"], parts["labels"], strict=True):
+        axis.set_ticks([place for place, _ in marks], [text if words else "" for _, text in marks])
+        axis.set_label_text(words, parse_math=False)
+    axes.set(xlim=parts["box"][:2], ylim=parts["box"][2:])
+    axes.text(0.5, 0.5, parts["note"], transform=axes.transAxes, ha="center", wrap=True, parse_math=False)
 
 
 def _ink(colour: Any) -> Any:
-    return [_ink(one) for one in colour] if isinstance(colour, list) else _INKS.get(colour, colour or "none")
+    return colour or "none"
 
 
 def _image(axes: Any, mark: Mark, order: float) -> None:
@@ -88,7 +112,7 @@ def _image(axes: Any, mark: Mark, order: float) -> None:
     colours = ListedColormap(to_rgba_array(mark.style["palette"])).with_extremes(bad=NO_VALUE)
     low, high = mark.style["low"], mark.style["high"]
     placed = {"extent": (left, left + width, bottom, bottom + height), "origin": "lower", "aspect": "auto"}
-    values = np.clip(np.asarray(mark.data["image"][0], float), low, high)
+    values = np.clip(np.asarray(mark.data["image"], float), low, high)
     axes.imshow(values, cmap=colours, vmin=low, vmax=high, interpolation="nearest", zorder=order, **placed)
 
 
@@ -109,7 +133,8 @@ def _area(axes: Any, mark: Mark, order: float) -> None:
 def _points(axes: Any, mark: Mark, order: float) -> None:
     style, (x, y) = mark.style, (np.asarray(mark.data[name], float) for name in "xy")
     markers = np.broadcast_to(style["marker"], x.shape)
-    fills = np.broadcast_to(to_rgba_array(_ink(style["fill_color"]), style["fill_alpha"]), (x.size, 4))
+    fills = np.broadcast_to(to_rgba_array(_ink(style["fill_color"])), (x.size, 4)).copy()
+    fills[:, 3] = style["fill_alpha"]
     look = {"s": (_POINTS * style["size"]) ** 2, "linewidths": _POINTS * style["line_width"], "zorder": order}
     edge = _ink(style["line_color"])
     for marker in np.unique(markers):
@@ -125,8 +150,11 @@ def _text(axes: Any, mark: Mark, order: float) -> None:
     style = mark.style
     box = style["background_fill_color"] and {"facecolor": "white", "alpha": 0.8, "edgecolor": "none", "pad": 1}
     look = {"ha": style["text_align"], "va": style["text_baseline"].replace("middle", "center"), "bbox": box}
-    for x, y, words in zip(mark.data["x"], mark.data["y"], mark.data["text"], strict=True):
-        axes.text(x, y, words, color=_ink(style["text_color"]), fontsize=8, clip_on=True, zorder=order, **look)
+    alphas = np.broadcast_to(style["text_alpha"], len(mark.data["x"]))
+    for x, y, words, alpha in zip(mark.data["x"], mark.data["y"], mark.data["text"], alphas, strict=True):
+        axes.text(
+            x, y, words, alpha=alpha, color=_ink(style["text_color"]), fontsize=8, clip_on=True, zorder=order, **look
+        )
 
 
 def _handles(legend: str) -> list[Any]:
@@ -134,7 +162,6 @@ def _handles(legend: str) -> list[Any]:
     handles: list[Any] = []
     for found in re.findall(r'data-entry="([^"]*)"', legend):
         symbol, colour, label = unescape(found).split("|", 2)
-        label = label.removesuffix(" (click to move)")
         look: Mapping[str, Any] = {"linestyle": "none", **_SYMBOLS.get(symbol[0], {})}
         if symbol in "■▨":
             handles.append(Patch(facecolor=colour, edgecolor="grey", hatch="////" * (symbol == "▨"), label=label))

@@ -100,7 +100,7 @@ def as_python(scene: Scene, start: Sequence[float]) -> str:
         "print(fate.verdict)",
         f"axes = plot(cells, layer={scene.choices['layer']!r})",
         *['plot(models.bifurcation_curves(model, x, y, parameters=setting["parameters"]), axes)'] * curves,
-        f"plot(run, log={scene.choices['scale'] == 'log'})",
+        f"plot(run, log={scene.scale == 'log'})",
         "plot(run, phase=True)",
         "plt.show()",
     ]

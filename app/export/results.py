@@ -8,7 +8,7 @@ from matplotlib.colors import to_rgb
 from matplotlib.patches import Patch
 
 from herbivory.app.plots import palette
-from herbivory.app.plots.regions import BISTABLE
+from herbivory.app.plots.regions import BISTABLE, regions_of
 from herbivory.app.scene.layers import LAYERS
 from herbivory.app.wording import BIFURCATIONS
 from herbivory.models import Attractor, Bifurcation, Curve, Equilibrium, InputError, Orbit, Outbreaks, Rhythm, Series
@@ -58,14 +58,15 @@ def _map(axes: Any, dataset: xr.Dataset, name: str) -> None:
     setting, (ys, xs) = setting_of(dataset.attrs), (dataset[key] for key in dataset["regime"].dims)
     axes.set(xlabel=xs.attrs["long_name"], ylabel=ys.attrs["long_name"])
     axes.set_title(setting.model.name, parse_math=False)
-    if layer.classes is None:
+    if layer.variable:
         values = layer.values(dataset)
         low, high = layer.scale(values)
         mesh = axes.pcolormesh(xs, ys, values.clip(low, high), cmap=layer.colours, vmin=low, vmax=high, rasterized=True)
-        axes.figure.colorbar(mesh, ax=axes, label=layer.title, extend="both")
+        if not np.isnan(values).all():
+            axes.figure.colorbar(mesh, ax=axes, label=layer.title, extend="both")
         axes.set_facecolor(palette.NO_VALUE)
         return
-    regions = layer.classes(setting, dataset)
+    regions = regions_of(name, setting, dataset)
     colours = (255 * np.array([to_rgb(region.colour) for region in regions.kinds])).astype(np.uint8)
     axes.pcolormesh(xs, ys, colours[regions.codes], shading="nearest", rasterized=True)
     handles = [Patch(facecolor=colour, edgecolor="grey", label=label) for label, colour in regions.legend.items()]

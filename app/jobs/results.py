@@ -23,11 +23,17 @@ class Results:
         self._lock = threading.Lock()
 
     def __call__(
-        self, compute: Callable[..., Result], *arguments: Hashable, wanted: Wanted, here: bool = False
+        self,
+        compute: Callable[..., Result],
+        *arguments: Hashable,
+        wanted: Wanted,
+        quick: bool = False,
+        here: bool = False,
     ) -> Result:
         """`compute(*arguments, wanted)`. If another thread is at it, wait; if that one gives up, take over.
 
-        Unless it must be done `here`, everything involved must be fit to send to another process.
+        Unless it must be done `here`, everything involved must be fit to send to another process. There, what is
+        `quick` never waits behind what is not.
         """
         key = compute, arguments
         while True:
@@ -42,7 +48,7 @@ class Results:
                 if not wanted():
                     raise Cancelled
         try:
-            result: Result = compute(*arguments, wanted) if here else worker.run(compute, arguments, wanted)
+            result: Result = compute(*arguments, wanted) if here else worker.run(compute, arguments, wanted, quick)
             self._keep(key, result)
             return result
         finally:

@@ -1,163 +1,168 @@
 """The side bar: the model, its equations, its sliders, the presets and the rest."""
 
+from dataclasses import replace
+from functools import cache
 from html import escape
 from typing import Any
 
-from bokeh import models
+import panel as pn
 
 from herbivory.app.page import widgets
 from herbivory.app.page.player import Player
+from herbivory.app.page.screen import Screen
 from herbivory.app.page.sliders import ParameterSlider
-from herbivory.app.plots import markup
-from herbivory.app.scene.scene import Scene, is_drawable
+from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
 from herbivory.app.wording import exact
 from herbivory.models import Model, list_models
 from herbivory.models.declarations import own_parameters
 
 _NO_PRESET = "choose one…"
+_PLAIN = "Compare with plain arithmetic"
 
 
 class Controls:
-    """`more` and `about` are one click away, and the rest are always in sight."""
-
-    def __init__(self, state: State) -> None:
-        self._state = state
-        self._sliders: dict[str, ParameterSlider] = {}
-        self._layout: object = None
-        self.equations = widgets.text(disable_math=False, css_classes=["equations"])
-        self.about = widgets.text()
-        self._first, self._rest = widgets.column(), widgets.column()
-        self.model = widgets.column(
-            self._families(), self._variants(), css_classes=["pair"], stylesheets=widgets.styles()
+    def __init__(self, screen: Screen) -> None:
+        self._state = state = screen.state
+        self._slider = cache(lambda name: ParameterSlider(state, name))
+        self._start = cache(self._start_box)
+        self._sliders = widgets.box(classes="sliders first")
+        self._more: Any = None
+        self._toggle = widgets.button(state, "▸ More settings", self._toggle_more, "quiet lesser")
+        self._about = widgets.text(classes="lesser")
+        pin = widgets.button(state, "", lambda: state.change(_pinned))
+        state.on_change_of(
+            lambda s: "Unpin" if s.pinned else "Pin", lambda word: pin.param.update({widgets.LABEL: word})
         )
-        self.sliders = self._first
-        extras = widgets.unless_presenting(state, widgets.column(self._presets(), self._arithmetic()))
-        self.playing = widgets.column(Player(state).view, extras)
-        self.more = widgets.column(self._rest, self._start(), self._run())
-        self._follow(state.scene)
-        state.on("scene", self._follow)
-
-    def _follow(self, scene: Scene) -> None:
-        model = scene.model
-        # The parameters that a visitor has just typed come last, and should be in sight.
-        first = list(dict.fromkeys([*model.axes, *own_parameters(model)[-3:] * bool(model.text), "noise"]))
-        if (layout := (model, first)) == self._layout:
-            return
-        self._layout = layout
-        self.equations.text = _equations(model)
-        self.about.text = f'<p>{escape(model.about)}</p><p class="figures">{escape(model.source)}</p>'
-        for name in model.parameters.keys() - self._sliders.keys():
-            self._sliders[name] = ParameterSlider(self._state, name)
-        rest = [name for name in model.parameters if name not in first]
-        for holder, names in (self._first, first), (self._rest, rest):
-            if holder.children != (views := [self._sliders[name].view for name in names]):
-                holder.children = views
-
-    def _families(self) -> Any:
-        listed = {model.name: model.id for model in list_models() if model.id == model.family and is_drawable(model)}
-        typed: list[Model] = []
-
-        def families(scene: Scene) -> dict[str, str]:
-            # The last one stays in the menu, so that a look at another model does not lose it.
-            typed[:] = [scene.model] if scene.model.text else typed
-            return listed | {f"Yours: {model.name}": model.id for model in typed}
-
-        def choose(scene: Scene, family: str) -> Scene:
-            if typed and family == typed[0].id:
-                return scene.with_model(typed[0])
-            alike = [m for m in list_models() if m.family == family and m.variant == scene.model.variant]
-            return scene.with_model(alike[0] if alike else family)
-
-        control = widgets.widget(models.Select, title="Model")
-        return widgets.bind(
-            self._state,
-            control,
-            lambda scene: scene.model.family,
-            choose,
-            options=lambda scene: widgets.options(families(scene)),
-        )
-
-    def _variants(self) -> Any:
-        def variants(scene: Scene) -> dict[str, str]:
-            return {
-                model.variant: model.id for model in (*list_models(), scene.model) if model.family == scene.model.family
-            }
-
-        return widgets.bind(
-            self._state,
-            widgets.widget(models.Select, title="The herbivore feeds"),
-            lambda scene: scene.model.id,
-            Scene.with_model,
-            options=lambda scene: widgets.options(variants(scene)),
-            visible=lambda scene: bool(scene.model.variant),
-        )
-
-    def _presets(self) -> Any:
-        def current(scene: Scene) -> str:
-            defaults = {name: parameter.default for name, parameter in scene.model.parameters.items()}
-            for preset in scene.model.presets:
-                if {**defaults, **preset.parameters} == scene.setting.values and preset.start == scene.setting.start:
-                    return preset.name
-            return _NO_PRESET
-
-        def choose(scene: Scene, name: str) -> Scene:
-            return next((scene.with_preset(preset) for preset in scene.model.presets if preset.name == name), scene)
-
-        return widgets.bind(
-            self._state,
-            widgets.widget(models.Select, title="Figures from the papers"),
-            current,
-            choose,
-            options=lambda scene: [_NO_PRESET, *(preset.name for preset in scene.model.presets)],
-            visible=lambda scene: bool(scene.model.presets),
-        )
-
-    def _arithmetic(self) -> Any:
-        return widgets.bind(
-            self._state,
-            widgets.widget(models.CheckboxGroup, labels=["Compare with plain arithmetic"]),
-            lambda scene: [0] * (scene.choices["arithmetic"] == "plain"),
+        plain = widgets.bind(
+            state,
+            widgets.tick(_PLAIN, ""),
+            lambda scene: [_PLAIN] * (scene.choices["arithmetic"] == "plain"),
             lambda scene, plain: scene.with_choice("arithmetic", "plain" if plain else "careful"),
         )
+        self.view = widgets.box(
+            _families(state),
+            _variants(state),
+            screen.text("equations", "formulas"),
+            self._sliders,
+            widgets.row(*Player(state).buttons.values(), pin, classes="buttons"),
+            _presets(state),
+            plain,
+            self._toggle,
+            self._about,
+            classes="side",
+            sheet="side",
+        )
+        state.on_change_of(lambda scene: (scene.model, _first(scene)), lambda _: self._lay_out())
 
-    def _start(self) -> Any:
-        def box(index: int) -> Any:
-            def write(scene: Scene, typed: str) -> Scene:
-                run = self._state.run
-                start: list[object] = list(
-                    scene.setting.start or (run.orbit.densities[0] if run else scene.model.start)
-                )
-                start[index] = typed
-                return scene.with_start(start if typed.strip() else None)
+    def _lay_out(self) -> None:
+        scene = self._state.scene
+        model, first = scene.model, _first(scene)
+        about = f'<p>{escape(model.about)}</p><p class="figures">{escape(model.source)}</p>'
+        widgets.write(self._about, f"<details><summary>About this model</summary>{about}</details>" * bool(model.about))
+        if self._sliders.objects != (parts := [part for name in first for part in self._slider(name).parts]):
+            self._sliders.objects = parts
+        if self._more is not None:
+            rest, starts, *_ = self._more
+            rest.objects = [part for name in model.parameters if name not in first for part in self._slider(name).parts]
+            starts.objects = [self._start(n) for n in range(len(model.states))]
 
-            return widgets.bind(
-                self._state,
-                widgets.widget(models.TextInput, placeholder="automatic"),
-                lambda scene: exact(scene.setting.start[index]) if scene.setting.start else "",
-                write,
-                title=lambda scene: f"starting {scene.model.states[index]}",
+    def _toggle_more(self) -> None:
+        """Built when it is first opened, since few visitors do."""
+        state = self._state
+        if self._more is None:
+            length, seed = (widgets.widget(pn.widgets.TextInput, label) for label in ("run length", "noise seed"))
+            self._more = widgets.box(
+                widgets.box(classes="sliders"),
+                widgets.row(classes="wrapping"),
+                widgets.button(state, "Choose the start for me", lambda: state.change(lambda s: s.with_start(None))),
+                widgets.row(
+                    widgets.bind(state, length, lambda scene: str(scene.generations), Scene.with_generations),
+                    widgets.bind(state, seed, lambda scene: str(scene.setting.seed), Scene.with_seed),
+                ),
+                classes="lesser",
             )
+            self._lay_out()
+            self.view.insert(len(self.view) - 1, self._more)
+        else:
+            self._more.visible = not self._more.visible
+        self._toggle.param.update({widgets.LABEL: f"{'▾' if self._more.visible else '▸'} More settings"})
 
-        automatic = widgets.button("Choose the start for me", lambda: self._state.change(lambda s: s.with_start(None)))
-        return widgets.column(widgets.row(box(0), box(1)), automatic)
+    def _start_box(self, index: int) -> Any:
+        def write(scene: Scene, typed: str) -> Scene:
+            run = self._state.run
+            drawn = run.orbit.densities[0] if run and run.scene.model is scene.model else scene.model.start
+            start: list[object] = list(scene.setting.start or drawn)
+            start[index] = typed
+            return scene.with_start(start if typed.strip() else None)
 
-    def _run(self) -> Any:
-        length, seed = (widgets.widget(models.TextInput, title=label) for label in ("run length", "noise seed"))
-        return widgets.row(
-            widgets.bind(self._state, length, lambda scene: str(scene.generations), Scene.with_generations),
-            widgets.bind(self._state, seed, lambda scene: str(scene.setting.seed), Scene.with_seed),
+        return widgets.bind(
+            self._state,
+            widgets.widget(pn.widgets.TextInput, placeholder="automatic"),
+            lambda scene: "".join(map(exact, (scene.setting.start or ())[index : index + 1])),
+            write,
+            **{widgets.LABEL: lambda scene: "starting " + "".join(scene.model.states[index : index + 1])},
         )
 
 
-def _equations(model: Model) -> str:
-    """For the MathJax that Bokeh bundles, which needs no fonts from elsewhere."""
-    edit = f'<p class="edit">{markup.link("Edit this model", "?tab=equations")}</p>'
-    spoken = [f"{state} prime = {text}" for state, text in zip(model.symbols, model.equations, strict=True)]
-    spoken += [f"{name} = {text}" for name, text in model.definitions.items()]
-    lines = (
-        f'<p role="img" aria-label="{escape(words)}" class="{"long" * (len(words) > 70)}">'
-        rf'<span aria-hidden="true">\({escape(line, quote=False)}\)</span></p>'
-        for words, line in zip(spoken, model.latex, strict=True)
+def _first(scene: Scene) -> list[str]:
+    """The sliders that are always in sight. The parameters that a visitor has just typed come last, and are."""
+    model = scene.model
+    typed = own_parameters(model)[-3:] * bool(model.text)
+    return list(dict.fromkeys([*model.axes, scene.across.name, scene.up.name, *typed, "noise"]))
+
+
+def _pinned(scene: Scene) -> Scene:
+    return replace(scene, pinned=None if scene.pinned else scene.setting)
+
+
+def _families(state: State) -> Any:
+    listed = {model.name: model.id for model in list_models() if model.id == model.family}
+    typed: list[Model] = []
+
+    def families(scene: Scene) -> dict[str, str]:
+        # The last one stays in the menu, so that a look at another model does not lose it.
+        typed[:] = [scene.model] if scene.model.text else typed
+        return listed | {f"Yours: {model.name}": model.id for model in typed}
+
+    def choose(scene: Scene, family: str) -> Scene:
+        if typed and family == typed[0].id:
+            return scene.with_model(typed[0])
+        alike = [m for m in list_models() if m.family == family and m.variant == scene.model.variant]
+        return scene.with_model(alike[0] if alike else family)
+
+    return widgets.menu(state, "Model", families, lambda scene: scene.model.family, choose, "model")
+
+
+def _variants(state: State) -> Any:
+    return widgets.menu(
+        state,
+        "The herbivore feeds",
+        lambda scene: {m.variant: m.id for m in (*list_models(), scene.model) if m.family == scene.model.family},
+        lambda scene: scene.model.id,
+        Scene.with_model,
+        "model",
+        visible=lambda scene: bool(scene.model.variant),
     )
-    return "".join(lines) + edit
+
+
+def _presets(state: State) -> Any:
+    def current(scene: Scene) -> str:
+        defaults = {name: parameter.default for name, parameter in scene.model.parameters.items()}
+        for preset in scene.model.presets:
+            if {**defaults, **preset.parameters} == scene.setting.values and preset.start == scene.setting.start:
+                return preset.name
+        return _NO_PRESET
+
+    def choose(scene: Scene, name: str) -> Scene:
+        return next((scene.with_preset(preset) for preset in scene.model.presets if preset.name == name), scene)
+
+    return widgets.menu(
+        state,
+        "Figures from the papers",
+        lambda scene: {name: name for name in (_NO_PRESET, *(preset.name for preset in scene.model.presets))},
+        current,
+        choose,
+        "",
+        visible=lambda scene: bool(scene.model.presets),
+    )

@@ -1,87 +1,131 @@
 """Assemble one visitor's page."""
 
-from functools import cache
-from importlib.resources import files
+from functools import cache, cached_property
 from typing import Any
 
-import bokeh
-import jinja2
 import panel as pn
-from bokeh.core.property.validation import validate
 
-from herbivory.app.jobs.worker import CROWD, worker
 from herbivory.app.page import widgets
+from herbivory.app.page.attendance import Attendance
+from herbivory.app.page.cards import Stage
+from herbivory.app.page.classes import AWAY_KEY, CODE_KEY, Classes
 from herbivory.app.page.controls import Controls
 from herbivory.app.page.export import Export
 from herbivory.app.page.lessons import LessonPanel
-from herbivory.app.page.screen import Bridge
-from herbivory.app.page.tab_holder import TabHolder
-from herbivory.app.plots.orbit_diagram import OrbitDiagram
-from herbivory.app.plots.phase_plane import PhasePlane
-from herbivory.app.plots.region_map import RegionMap
-from herbivory.app.plots.runs import Feeds
-from herbivory.app.plots.time_series import TimeSeries
-from herbivory.app.plots.verdict import Verdict
+from herbivory.app.page.screen import Screen
+from herbivory.app.page.sharing import open_share
+from herbivory.app.plots.views import board_of
 from herbivory.app.scene import links
 from herbivory.app.scene.hosting import Site
+from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
 from herbivory.app.scene.tabs import TABS
+from herbivory.models.counts import UPLOADED
+from herbivory.models.errors import InputError, quoted
+
+_usual_site = cache(Site)
 
 
-def page(site: Site) -> None:
-    document = pn.state.curdoc
-    # Tornado reads the names as Latin-1, which would garble a Greek parameter.
-    arguments = {
-        key.encode("latin-1", "replace").decode(errors="replace"): values[-1].decode(errors="replace")
-        for key, values in pn.state.session_args.items()
-    }
-    state = State(document, site, *links.from_query(arguments, site.permits, site.opening))
-    site.visitors[document.session_context.id] = state
-    if len(site.visitors) >= CROWD:
-        worker.start()
-
-    def forget(session: Any) -> None:
-        site.visitors.pop(session.id, None)
-        widgets.release(state.document)
-        state.close()
-
-    document.on_session_destroyed(forget)
-    # Frozen, or Bokeh would walk the whole document again for each region.
-    with validate(False), document.models.freeze():
-        for name, view in _regions(state).items():
-            view.name = name
-            document.add_root(view)
-    document.title, document.template = "Herbivory", _template()
-    document.template_variables.update(choices=state.scene.choices, tabs=TABS, bokeh_version=bokeh.__version__)
-    state.refresh()
+def dashboard(link: str = "") -> Any:
+    """The page as a Panel object, opened on a link or on its query. It fills its width, and is 720 pixels high."""
+    if not isinstance(link, str):
+        raise InputError(f'The link must be text, such as "r=2.45&a=0.98"; got {quoted(link)}.')
+    view = Page(_usual_site(), links.entries_of(link.rpartition("?")[2].partition("#")[0])).screen.view
+    view.param.update(sizing_mode="stretch_width", height=720)
+    return view
 
 
-def _regions(state: State) -> dict[str, Any]:
-    Feeds(state)
-    controls = Controls(state)
-    return {
-        "lesson": LessonPanel(state).view,
-        "model": controls.model,
-        "equations": controls.equations,
-        "sliders": controls.sliders,
-        "playing": controls.playing,
-        "more": controls.more,
-        "about": controls.about,
-        "theme": widgets.row(_theme_menu(state), Bridge(state).view),
-        "verdict": Verdict(state).view,
-        "map": RegionMap(state).view,
-        "phase": PhasePlane(state).view,
-        "diagram": OrbitDiagram(state).view,
-        "series": TimeSeries(state).view,
-        "tabs": TabHolder(state).view,
-        "export": Export(state).view,
-    }
+class Page:
+    """With `classes`, it is the whole page of our own server, and so keeps the address bar too."""
+
+    def __init__(self, site: Site, entries: dict[str, str], classes: Classes | None = None) -> None:
+        self._class = entries.get(CODE_KEY), AWAY_KEY in entries
+        self.state = state = State(site, *site.open(_of_scene(entries)))
+        state.hold = pn.io.hold
+        self.screen = screen = Screen(state, board_of(state))
+        self.attendance = Attendance(screen, classes or Classes())
+        self._hosted, self._greeted, self._link = classes is not None, False, ""
+        side = Controls(screen).view
+        side.objects = [self.attendance.bar, LessonPanel(state, self.attendance).view, *side]
+        tabs = widgets.bind(
+            state,
+            widgets.widget(pn.widgets.RadioButtonGroup, classes="tabs", options={t.title: n for n, t in TABS.items()}),
+            lambda scene: scene.choices["tab"],
+            lambda scene, name: scene.with_choice("tab", name),
+        )
+        brand = widgets.text(f"<h1>{widgets.asset('logo.svg')}Herbivory</h1>", "brand")
+        parts = brand, tabs, self._tools(), screen.text("verdict", "headline"), side, Stage(screen).view
+        screen.view.content = page = widgets.box(*parts, sheet="page")
+        state.on_change_of(_classes, lambda classes: page.param.update(css_classes=classes))
+        screen.handlers |= {"hello": self._greet, "go": self._go, "open": self._open}
+        self.attendance.on_change.append(self._tell_link)
+        state.on("scene", lambda _: self._tell_link())
+
+    def close(self) -> None:
+        self.attendance.leave()
+        self.state.close()
+
+    @cached_property
+    def _export(self) -> Export:
+        return Export(self.screen)
+
+    def _tools(self) -> Any:
+        def toggled(scene: Scene) -> Scene:
+            return scene.with_choice("view", "presenting" if scene.choices["view"] == "normal" else "normal")
+
+        state = self.state
+        present = widgets.button(state, "", lambda: state.change(toggled), "present")
+        words = {"normal": "Present", "presenting": "Stop presenting"}
+        state.on_change_of(lambda s: words[s.choices["view"]], lambda word: present.param.update({widgets.LABEL: word}))
+        return widgets.row(
+            *[widgets.button(state, "Class", self.attendance.open_dialog)] * self._hosted,
+            widgets.button(state, "Share", lambda: open_share(self.screen, self.attendance.address)),
+            widgets.button(state, "Export", lambda: self._export.open(), "lesser"),
+            present,
+            widgets.choice(state, "theme", "Colours", {"light": "light", "dark": "dark"}, "compact lesser"),
+            classes="tools",
+        )
+
+    def _greet(self, address: str, voter: str, secret: str) -> None:
+        """A browser has drawn the layout. Until then nothing is computed."""
+        state, attendance, (code, away) = self.state, self.attendance, self._class
+        self.screen.tell(welcome={"hosted": self._hosted, "largest": UPLOADED.size})
+        self.screen.show(self.screen.board, new_browser=True)
+        if self._hosted and not self._greeted:
+            attendance.address, attendance.voter = str(address)[:500], str(voter)[:50]
+            if code is not None:
+                attendance.join(code, str(secret), away)
+        self._greeted, self._link, state.drawing = True, "", not attendance.following
+        self._tell_link()
+        state.refresh()
+
+    def _tell_link(self) -> None:
+        if self._greeted and (link := links.to_query(self.state.scene) + self.attendance.query) != self._link:
+            self._link = link
+            self.screen.tell(link=link)
+
+    def _go(self, query: str) -> None:
+        """A link inside the page."""
+        site = self.state.site
+        edit = links.edit(site.library.completed(links.entries_of(query)))
+        self.state.change(lambda scene: links.apply_edit(edit, scene, site.permits))
+
+    def _open(self, query: str) -> None:
+        """Back or Forward."""
+        scene, problem = self.state.site.open(_of_scene(links.entries_of(query)))
+        self._link = ""
+        self.state.change(lambda _: scene)
+        self.state.act(lambda: self.state.param.update(problem=problem))
 
 
-@cache
-def _template() -> Any:
-    return jinja2.Template(files("herbivory.assets").joinpath("page.html").read_text("utf-8"))
+def _of_scene(entries: dict[str, str]) -> dict[str, str]:
+    return {key: value for key, value in entries.items() if key not in (CODE_KEY, AWAY_KEY)}
 
 
-def _theme_menu(state: State) -> Any:
-    return widgets.choice(state, "theme", "Colours", lambda _: {"light": "light", "dark": "dark"}, 72)
+def _classes(scene: Scene) -> list[str]:
+    return [
+        "page",
+        scene.choices["view"],
+        *["teaching"] * bool(scene.lesson),
+        *["focused"] * (scene.choices["focus"] != "none"),
+    ]

@@ -3,92 +3,136 @@
 import re
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
-from bokeh import events, models
+import panel as pn
 
 from herbivory.app.jobs.compiling import prepare
-from herbivory.app.page import cards, widgets
+from herbivory.app.page import widgets
+from herbivory.app.page.screen import Screen
+from herbivory.app.page.uploads import Upload, file_input
 from herbivory.app.plots import markup
 from herbivory.app.scene.links import TYPING_IS_OFF
 from herbivory.app.scene.scene import Scene
-from herbivory.app.scene.state import Download, State, Upload
 from herbivory.models import InputError, Model
 from herbivory.models.declarations import MAX_BYTES, edited, model_text, read_model, with_defaults
+from herbivory.models.equations import MAX_DIMENSION
 from herbivory.models.work import Wanted
 
-_HELP = "Use + - * / ^, exp, ln, sqrt, abs, min, max, sin and cos. Any new name becomes a parameter, with a slider."
+_HELP = (
+    "Use + - * / ^, exp, ln, sqrt, abs, min, max, sin and cos, and x[t-1] for a lag. "
+    "Any new name becomes a parameter, with a slider."
+)
 
 
 class Editor:
-    def __init__(self, state: State) -> None:
-        self._state = state
+    def __init__(self, screen: Screen) -> None:
+        self._screen, self._state = screen, (state := screen.state)
         self._model: Model | None = None
-        self._name = widgets.widget(models.TextInput, title="name", css_classes=["small"])
-        self._equations = [widgets.widget(models.TextInput, css_classes=["small", "formula"]) for _ in "xy"]
-        self._terms = widgets.widget(
-            models.TextAreaInput, title="terms, one on each line", css_classes=["small", "formula"], rows=2
-        )
+        self._rows = widgets.box(classes="tight")
+        self._name = widgets.widget(pn.widgets.TextInput, "name", "small")
+        self._terms = widgets.widget(pn.widgets.TextAreaInput, "terms, one on each line", "small formula wide", rows=2)
+        self._signed = widgets.tick("States may be negative", "small")
         self._message = widgets.text()
         self._models = state.background(self._adopt)
-        apply = widgets.button("Apply", self._apply, primary=True)
-        save = widgets.button("Save as a file", self._save)
-        for box in self._equations:
-            box.on_event(events.ValueSubmit, self._apply)
-        load = widgets.file_input("model", "Load a model file", MAX_BYTES)
-        boxes = *self._equations, widgets.row(self._terms, self._name, styles={"gap": "8px"})
-        sheet = cards.sheet("Edit this model", *boxes, widgets.row(apply, save), self._message, load)
-        self.cards = [cards.tile(sheet, 6)]
-        sheet.update(styles={**sheet.styles, "grid-area": "3 / 7 / span 1 / span 6"}, css_classes=["tile", "first"])
+        self._add = widgets.button(state, "Add a state", self._add_state)
+        apply, save = (
+            widgets.button(state, "Apply", self._apply, "primary"),
+            widgets.button(state, "Save as a file", self._save),
+        )
+        load = file_input(screen, "model", "Load a model file", self._load)
+        buttons = widgets.row(apply, self._add, save, classes="buttons")
+        self.parts = [
+            self._rows,
+            widgets.row(self._terms, self._name),
+            buttons,
+            self._message,
+            widgets.row(load, self._signed, classes="wrapping"),
+        ]
         self._follow(state.scene)
         state.on("scene", self._follow)
-        state.on("upload", self._load)
 
     def _follow(self, scene: Scene) -> None:
         if (model := scene.model) is self._model:
             return
-        self._model = model
-        self._name.value = model.name if model.text else f"{model.name}, edited"
-        for box, symbol, state, text in zip(self._equations, model.symbols, model.states, model.equations, strict=True):
-            box.update(title=f"next {symbol} ({state})", value=text, value_input=text)
-        terms = "\n".join(f"{name} = {text}" for name, text in model.definitions.items())
-        self._terms.update(value=terms, value_input=terms)
-        self._message.text = markup.prose(_HELP if self._state.site.typed_models else TYPING_IS_OFF, "figures")
+        self._model, self._signed.value = model, self._signed.options * model.signed
+        _fill(self._name, model.name if model.text else f"{model.name}, edited")
+        _fill(self._terms, "\n".join(f"{name} = {text}" for name, text in model.definitions.items()))
+        self._lay_out([self._row(*each) for each in zip(model.symbols, model.states, model.equations, strict=True)])
+        self._say(markup.prose(_HELP if self._state.site.typed_models else TYPING_IS_OFF, "figures"))
+
+    def _row(self, symbol: str, name: str, equation: str) -> Any:
+        left = _fill(widgets.widget(pn.widgets.TextInput, "symbol", "small formula narrow"), symbol)
+        right = _fill(widgets.widget(pn.widgets.TextInput, classes="small formula"), equation)
+
+        def title(*_: object) -> None:
+            typed = left.value_input.strip()
+            right.param.update({widgets.LABEL: f"next {typed}" + f" ({name})" * (typed == symbol != name)})
+
+        title()
+        left.param.watch(title, "value")
+        right.param.watch(lambda _: self._state.act(self._apply), "enter_pressed")
+        remove = widgets.button(
+            self._state, "Remove", lambda: self._lay_out([r for r in self._rows if r is not row]), "narrow small"
+        )
+        row = widgets.row(left, right, remove)
+        return row
+
+    def _lay_out(self, rows: list[Any]) -> None:
+        self._rows.objects, self._add.disabled = rows, len(rows) >= MAX_DIMENSION
+        for row in rows:
+            row[2].disabled = len(rows) == 1
+
+    def _add_state(self) -> None:
+        used = re.findall(
+            r"\w+", " ".join([self._terms.value_input, *(box.value_input for r in self._rows for box in r[:2])])
+        )
+        symbol = next(name for name in (*"zuvw", *(f"x{n}" for n in range(1, 2 + len(used)))) if name not in used)
+        self._lay_out([*self._rows, self._row(symbol, symbol, f"0.5*{symbol}")])
 
     def _apply(self) -> None:
-        setting, typed = self._state.scene.setting, [box.value_input for box in self._equations]
-        name, terms = self._name.value, self._terms.value_input
-        self._request(lambda: edited(with_defaults(setting.model, setting.values, None), name, typed, terms), True)
+        setting, name, terms = self._state.scene.setting, self._name.value_input, self._terms.value_input
+        symbols, equations = ([row[n].value_input for row in self._rows] for n in (0, 1))
+        typed = name, equations, terms, symbols, bool(self._signed.value)
+        self._request(lambda: edited(with_defaults(setting.model, setting.values, None), *typed), True)
 
     def _load(self, upload: Upload) -> None:
-        if upload.purpose == "model":
-            # A file that is too large is not sent, and is refused by its size alone.
-            self._request(partial(read_model, upload.content or b" " * min(upload.size, MAX_BYTES + 1)), False)
+        # A file that is too large is not sent, and is refused by its size alone.
+        self._request(partial(read_model, upload.content or b" " * min(upload.size, MAX_BYTES + 1)), False)
 
     def _request(self, make: Callable[[], Model], edit: bool) -> None:
         if not self._state.site.typed_models:
-            self._message.text = markup.problem(TYPING_IS_OFF)
+            self._say(markup.problem(TYPING_IS_OFF))
             return
-        self._message.text = markup.prose("Compiling your equations, which takes a few seconds…", "mark")
+        self._say(markup.prose("Compiling your equations, which takes a few seconds…", "mark"))
         self._models.request(partial(_compile, make, edit), trial=True)
 
     def _adopt(self, result: tuple[Model, bool] | str) -> None:
         if isinstance(result, str):
-            self._message.text = markup.problem(result)
+            self._say(markup.problem(result))
             return
         model, edit = result
         self._model = None
         self._state.change(lambda scene: scene.with_edited_model(model) if edit else scene.with_model(model))
 
+    def _say(self, html: str) -> None:
+        widgets.write(self._message, html)
+
     def _save(self) -> None:
         setting = self._state.scene.setting
         text = model_text(with_defaults(setting.model, setting.values, setting.start))
         name = re.sub(r"\W+", "-", setting.model.name.lower()).strip("-") or "model"
-        self._state.download = Download(f"{name}.toml", text.encode())
+        self._screen.tell(save=[f"{name}.toml", text.encode()])
+
+
+def _fill(box: Any, text: str) -> Any:
+    box.param.update(value=text, value_input=text)
+    return box
 
 
 def _compile(make: Callable[[], Model], edit: bool, wanted: Wanted) -> tuple[Model, bool] | str:
     try:
-        model = Scene.opening(make()).model
+        model = make()
         prepare(model)
     except InputError as error:
         return str(error)

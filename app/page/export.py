@@ -4,90 +4,98 @@ import re
 from collections.abc import Callable
 from functools import partial
 from html import escape
+from typing import Any
 
-from herbivory.app.export import numbers as exports
+import panel as pn
+
+from herbivory.app.export import numbers
 from herbivory.app.page import widgets
+from herbivory.app.page.cards import TITLES, plots_of
+from herbivory.app.page.screen import Screen
 from herbivory.app.plots import markup
-from herbivory.app.plots.snapshots import Sheet, snapshot
-from herbivory.app.scene.scene import Scene
-from herbivory.app.scene.state import Card, Download, State
+from herbivory.app.scene.tabs import PLOTS
 from herbivory.models import InputError
 from herbivory.models.work import Wanted
 
-_FORMATS = "png", "svg", "pdf"
+_NOT_YET = markup.problem("That is still being computed. Try again in a moment.")
 
 
 class Export:
-    def __init__(self, state: State) -> None:
-        self._state = state
-        self._menu, self._status = widgets.text(), widgets.text(min_height=22)
-        self.view = widgets.column(self._menu, self._status)
-        self._files = state.background(self._deliver)
-        self._tab = ""
-        state.on("scene", self._list)
-        state.on("export", self._export)
+    def __init__(self, screen: Screen) -> None:
+        self._screen, self._state = screen, screen.state
+        self._status = widgets.text()
+        self._code = widgets.widget(pn.widgets.TextAreaInput, "Python code", "formula", rows=9, max_length=10**6)
+        self._files = self._state.background(self._deliver)
 
-    def _list(self, scene: Scene) -> None:
-        if scene.choices["tab"] == self._tab:
-            return
-        self._tab = scene.choices["tab"]
+    def open(self) -> None:
+        # A follower's page has computed nothing of its own.
+        self._state.drawing = True
+        self._state.refresh()
         rows = [
-            [escape(card.title), " ".join(_button(kind.upper(), f"{number}.{kind}") for kind in _FORMATS)]
-            for number, card in enumerate(self._state.cards)
-            if self._tab in card.tabs.split()
+            self._row(TITLES[card], {kind.upper(): partial(self._figure, card, kind) for kind in ("png", "svg", "pdf")})
+            for card in self._state.scene.cards
+            if card in PLOTS
         ]
-        rows += [["The orbit", _button("CSV", "orbit")], ["The map's curves", _button("CSV", "curves")]]
-        rows += [["The map's cells", _button("NetCDF", "map")], ["This view", _button("Copy as Python", "python")]]
-        self._menu.text = markup.table([], rows)
+        rows += [self._row("The orbit", {"CSV": self._orbit}), self._row("The map's curves", {"CSV": self._curves})]
+        rows += [self._row("The map's cells", {"NetCDF": self._cells})] * ("map" in self._state.scene.cards)
+        rows.append(self._row("This view", {"Copy as Python": self._python}))
+        self._code.visible, self._status.value = False, ""
+        self._screen.open_dialog("Export", *rows, self._status, self._code)
 
-    def _export(self, request: list[str]) -> None:
-        state, scene, (what,) = self._state, self._state.shown, request
-        if state.run is None or (
-            what == "map" and not (state.cells and state.cells[0].map_content == scene.map_content)
-        ):
-            self._status.text = markup.problem("That is still being computed. Try again in a moment.")
-        elif what == "python":
-            state.download = Download(
-                "", exports.as_python(state.run.scene, state.run.orbit.densities[0].tolist()).encode()
-            )
-        elif what == "orbit":
-            self._make("orbit.csv", partial(exports.orbit_csv, state.run.scene.setting, state.run.orbit))
-        elif what == "curves":
-            self._make("curves.csv", partial(exports.curves_csv, scene))
-        elif what == "map":
-            self._make("map.nc", partial(exports.map_netcdf, *state.cells))
-        elif (match := re.fullmatch(r"(\d\d?)\.(png|svg|pdf)", what)) and int(match[1]) < len(state.cards):
-            self._figure(state.cards[int(match[1])], match[2])
+    def _row(self, title: str, actions: dict[str, Callable[[], None]]) -> Any:
+        def when_ready(action: Callable[[], None]) -> None:
+            if self._state.run is None or self._state.run.scene.setting != self._state.scene.setting:
+                self._status.value = _NOT_YET
+            else:
+                action()
 
-    def _figure(self, card: Card, kind: str) -> None:
-        sheet = Sheet([snapshot(plot.figure) for plot in card.plots], [key.text for key in card.keys])
-        setting, sharpen = self._state.shown.setting, card.sharper() if card.sharper else None
+        buttons = (
+            widgets.button(self._state, word, partial(when_ready, act), "fitted") for word, act in actions.items()
+        )
+        return widgets.row(widgets.text(escape(title)), *buttons, classes="export")
+
+    def _python(self) -> None:
+        run = self._state.run
+        self._code.param.update(value=numbers.as_python(run.scene, run.orbit.densities[0].tolist()), visible=True)
+        self._screen.tell(copy=[self._code.value, "code"])
+
+    def _orbit(self) -> None:
+        self._make("orbit.csv", partial(numbers.orbit_csv, self._state.run.scene.setting, self._state.run.orbit))
+
+    def _curves(self) -> None:
+        self._make("curves.csv", partial(numbers.curves_csv, self._state.shown))
+
+    def _cells(self) -> None:
+        if (cells := self._state.cells) and cells[0].map_content == self._state.shown.map_content:
+            self._make("map.nc", partial(numbers.map_netcdf, *cells))
+        else:
+            self._status.value = _NOT_YET
+
+    def _figure(self, card: str, kind: str) -> None:
+        from herbivory.app.export.figures import Snapshot, render
+
+        plots, setting = [self._screen.own.plots[name] for name in plots_of(card)], self._state.shown.setting
+        snapshots, sharpen = list(map(Snapshot.of, plots)), plots[0].sharper() if plots[0].sharper else None
 
         def draw(wanted: Wanted) -> bytes:
-            from herbivory.app.export.figures import render
+            snapshots[0].parts.update(sharpen(wanted) if sharpen else {})
+            return render(snapshots, kind, numbers.caption(setting), "; ".join(numbers.described(setting)))
 
-            words = exports.caption(setting), "; ".join(exports.described(setting))
-            return render(sharpen(sheet, wanted) if sharpen else sheet, kind, *words)
-
-        self._make(re.sub(r"\W+", "-", card.title.lower()) + f".{kind}", draw)
+        self._make(re.sub(r"\W+", "-", TITLES[card].lower()) + f".{kind}", draw)
 
     def _make(self, name: str, content: Callable[[Wanted], bytes]) -> None:
         name = f"{self._state.shown.model.id}-{name}"
 
-        def make(wanted: Wanted) -> Download | str:
+        def make(wanted: Wanted) -> tuple[str, bytes] | str:
             try:
-                return Download(name, content(wanted))
+                return name, content(wanted)
             except InputError as error:
                 return str(error)
 
-        self._status.text = markup.prose(f"Making {name}…", "figures")
+        widgets.write(self._status, markup.prose(f"Making {name}…", "figures"))
         self._files.request(make, sketch=False)
 
-    def _deliver(self, made: Download | str) -> None:
-        self._status.text = markup.problem(made) if isinstance(made, str) else ""
-        if isinstance(made, Download):
-            self._state.download = made
-
-
-def _button(words: str, what: str) -> str:
-    return f"""<button onclick="herbivory.post('export', '{what}')">{words}</button>"""
+    def _deliver(self, made: tuple[str, bytes] | str) -> None:
+        widgets.write(self._status, markup.problem(made) if isinstance(made, str) else "")
+        if not isinstance(made, str):
+            self._screen.tell(save=list(made))

@@ -4,9 +4,8 @@ import asyncio
 from functools import partial
 
 from herbivory.app.page import widgets
-from herbivory.app.patches import batched
-from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
+from herbivory.models.equations import symbol_of
 
 _FRAMES = 100
 
@@ -16,25 +15,26 @@ class Player:
         self._state = state
         self._playing = ""
         self._turn = 0
-        self._buttons = {mode: widgets.button("", partial(self._toggle, mode)) for mode in ("sweep", "generations")}
-        self.view = widgets.row(*self._buttons.values())
-        self._label(state.scene)
-        state.on("scene", self._label)
+        self.buttons = {
+            mode: widgets.button(state, "", partial(self._toggle, mode)) for mode in ("sweep", "generations")
+        }
+        state.on_change_of(lambda scene: scene.across.name, lambda _: self._label())
+        state.on("drawing", lambda drawing: None if drawing else self._play(""))
 
-    def _label(self, scene: Scene) -> None:
-        for mode, words in ("sweep", f"sweep {scene.across.name}"), ("generations", "generations"):
-            if self._buttons[mode].label != (label := "■ stop" if self._playing == mode else f"▶ {words}"):
-                self._buttons[mode].label = label
+    def _label(self) -> None:
+        for mode, words in (
+            ("sweep", f"sweep {symbol_of(self._state.scene.across.name)}"),
+            ("generations", "generations"),
+        ):
+            self.buttons[mode].param.update({widgets.LABEL: "■ stop" if self._playing == mode else f"▶ {words}"})
 
     def _toggle(self, mode: str) -> None:
         self._play("" if self._playing == mode else mode)
 
     def _play(self, mode: str) -> None:
         state, axis = self._state, self._state.scene.across
-        self._playing, self._turn = mode, self._turn + 1
-        with batched(state.document):
-            state.playhead = None
-            self._label(state.scene)
+        self._playing, self._turn, state.playhead = mode, self._turn + 1, None
+        self._label()
         if mode == "sweep":
             share = (state.scene.setting.values[axis.name] - axis.low) / (axis.high - axis.low)
             self._frame(self._turn, round(_FRAMES * share) if 0 <= share < 0.95 else 0)
@@ -53,8 +53,7 @@ class Player:
             value = axis.nearest(float(f"{axis.low + (axis.high - axis.low) * frame / _FRAMES:.12g}"))
             state.change(lambda scene: scene.with_values({axis.name: value}))
         else:
-            with batched(state.document):
-                state.playhead = frame
+            state.playhead = frame
         asyncio.get_running_loop().call_later(
             state.site.frame_time(), state.later, partial(self._frame, turn, frame + 1)
         )

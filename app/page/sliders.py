@@ -2,15 +2,16 @@
 
 import math
 from html import escape
-from typing import Any
 
-from bokeh import models
+import panel as pn
 
 from herbivory.app.page import widgets
+from herbivory.app.plots.glossary import explained
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
-from herbivory.app.wording import exact
-from herbivory.models.declarations import Parameter
+from herbivory.app.wording import exact, label
+from herbivory.models.declarations import DRIVERS, Parameter
+from herbivory.models.equations import symbol_of
 
 # The noise slider moves the exponent, and its lowest notch means none at all.
 _NO_NOISE, _MOST_NOISE, _NOISE_STEP = -8.25, 0.0, 0.25
@@ -23,39 +24,27 @@ class ParameterSlider:
         self._name = name
         self._logarithmic = name == "noise"
         self._last: Parameter = state.scene.model.parameters[name]
-        styled = {"stylesheets": widgets.styles(), "margin": 0}
-        slider = models.Slider(start=0, end=1, value=0, show_value=False, tooltips=False, **styled)
-        slider.update(name=f"slider.{name}", sizing_mode="stretch_width", margin=(0, 8), css_classes=[f"slider-{name}"])
-        widgets.bind(
+        labelled = {widgets.LABEL: lambda scene: label(self._parameter(scene))}
+        slider = widgets.bind(
             state,
-            slider,
+            widgets.widget(pn.widgets.FloatSlider, classes=f"slider slider-{name}", show_value=False, tooltips=False),
             self._position,
             lambda scene, position: scene.with_values({name: self._value(position)}),
             start=lambda scene: self._track(scene)[0],
             end=lambda scene: self._track(scene)[1],
             step=lambda scene: self._track(scene)[2],
-            title=lambda scene: self._parameter(scene).label,
+            **labelled,
         )
-        box = models.TextInput(width=86, height=26, css_classes=["compact", f"box-{name}"], **styled)
-        widgets.bind(
+        box = widgets.bind(
             state,
-            box,
+            widgets.widget(pn.widgets.TextInput, classes=f"compact typed box-{name}"),
             lambda scene: exact(self._current(scene)),
             lambda scene, typed: scene.with_values({name: typed}),
-            title=lambda scene: self._parameter(scene).label,
+            **labelled,
         )
-        top = widgets.row(self._caption(state), box)
-        self.view = widgets.column(top, slider, styles={"gap": "2px"})
-
-    def _caption(self, state: State) -> Any:
-        caption = widgets.text()
-
-        def show(parameter: Parameter) -> None:
-            symbol = "" if parameter.label == parameter.meaning else f"<i>{escape(parameter.name)}</i>"
-            caption.text = f'<span class="caption">{escape(parameter.meaning)} {symbol}</span>'
-
-        state.on_change_of(self._parameter, show)
-        return caption
+        caption = widgets.text(classes="caption")
+        state.on_change_of(self._parameter, lambda parameter: widgets.write(caption, _caption(parameter)))
+        self.parts = caption, box, slider
 
     def _parameter(self, scene: Scene) -> Parameter:
         """While the current model lacks it, the slider is out of sight, and keeps the last one."""
@@ -78,9 +67,16 @@ class ParameterSlider:
         value = self._current(scene)
         if self._logarithmic:
             value = max(round(math.log10(value) / _NOISE_STEP) * _NOISE_STEP, low + _NOISE_STEP) if value else low
-        return min(max(value, low), high)
+        return float(min(max(value, low), high))
 
     def _value(self, position: float) -> float:
         if self._logarithmic:
             return 0.0 if position < _NO_NOISE + _NOISE_STEP / 2 else float(f"{10**position:.2g}")
         return float(f"{position:.12g}")
+
+
+def _caption(parameter: Parameter) -> str:
+    if parameter in DRIVERS:
+        return explained(parameter.meaning)
+    symbol = f"<i>{escape(symbol_of(parameter.name))}</i>" * (parameter.label != parameter.meaning)
+    return f"{escape(parameter.meaning)} {symbol}"

@@ -6,14 +6,13 @@ from functools import partial
 from html import escape
 from typing import Any
 
-from bokeh import models
+import panel as pn
 
 from herbivory.app.page import widgets
+from herbivory.app.page.screen import Screen
 from herbivory.app.plots import markup
-from herbivory.app.scene.state import State, Upload
 from herbivory.models import InputError
 from herbivory.models.counts import (
-    UPLOADED,
     Counts,
     Series,
     Table,
@@ -33,6 +32,29 @@ _OPTIONS = {
 _MOST_COLUMNS, _MOST_VALUES, _PICKERS = 200, 2000, 3
 
 
+@dataclass(frozen=True, eq=False)
+class Upload:
+    name: str
+    size: int
+    content: bytes
+    """Empty if the browser found the file too large to send."""
+
+
+def file_input(screen: Screen, purpose: str, label: str, receive: Callable[[Upload], None]) -> Any:
+    chooser = widgets.widget(pn.widgets.FileInput, label, f"file file-{purpose}")
+
+    def chosen(event: Any) -> None:
+        if content := event.new:
+            upload = Upload(str(chooser.filename or "The file")[:200], len(content), content)
+            # The file is not kept in the document, and the same one, once mended, can be chosen again.
+            chooser.clear()
+            screen.state.act(partial(receive, upload))
+
+    chooser.param.watch(chosen, "value")
+    screen.handlers[f"file-{purpose}"] = lambda name, size: receive(Upload(str(name)[:200], int(size), b""))
+    return chooser
+
+
 @dataclass(frozen=True)
 class _Reading:
     upload: Upload
@@ -45,56 +67,62 @@ class _Reading:
 
 
 class Uploads:
-    def __init__(self, state: State, use: Callable[[Series], None]) -> None:
-        self._readings = state.background(self._show)
+    """While a file is on show but not yet in use, the `findings` on another series are hidden."""
+
+    def __init__(self, screen: Screen, findings: Any) -> None:
+        self._state, self._findings = screen.state, findings
+        self._readings = self._state.background(self._show)
         self._last: _Reading | None = None
         self._column, self._pickers = _menu("column"), [_menu("pick", visible=False) for _ in range(_PICKERS)]
-        self._options = {
-            name: _menu(name, options=widgets.options(words), value="") for name, words in _OPTIONS.items()
-        }
-        self._button = widgets.button("Use these counts", lambda: self._accept(use), primary=True)
-        self._preview = widgets.text(css_classes=["preview"])
+        self._options = {name: _menu(name, options=words, value="") for name, words in _OPTIONS.items()}
+        self._button = widgets.button(self._state, "Use these counts", self._accept, "primary")
+        self._preview = widgets.text(classes="preview")
         rows = widgets.row(self._column, *self._pickers), widgets.row(*self._options.values())
-        self._choices = widgets.column(*rows, self._button, visible=False)
-        chooser = widgets.file_input("counts", "Or your own (CSV, TSV, text or xlsx)", UPLOADED.size)
-        self.view = widgets.column(chooser, self._choices, self._preview)
+        self._choices = widgets.box(*rows, self._button, visible=False)
+        chooser = file_input(screen, "counts", "Or your own (CSV, TSV, text or xlsx)", self._receive)
+        self.view = widgets.box(chooser, self._choices, self._preview)
         for menu in self._column, *self._pickers, *self._options.values():
-            menu.on_change("value", self._choose)
-        state.on("upload", self._receive)
+            menu.param.watch(self._choose, "value")
+        self._state.on_change_of(lambda scene: scene.choices["series"], self._follow)
+
+    def _follow(self, series: str) -> None:
+        self._choices.visible &= series == "upload"
+        self._preview.value, self._findings.visible = "", True
 
     def _receive(self, upload: Upload) -> None:
-        if upload.purpose == "counts":
-            self._choices.visible, self._preview.text, self._last = False, markup.prose("Reading…", "figures"), None
-            for menu in self._options.values():
-                menu.value = ""
-            self._readings.request(partial(_read, _Reading(upload, ""), "", {}, dict.fromkeys(_OPTIONS, "")))
+        self._choices.visible, self._preview.value, self._last = False, markup.prose("Reading…", "figures"), None
+        for menu in self._options.values():
+            menu.value = ""
+        self._readings.request(partial(_read, _Reading(upload, ""), "", {}, dict.fromkeys(_OPTIONS, "")))
 
-    def _choose(self, attr: str, old: str, new: str) -> None:
+    def _choose(self, _: object) -> None:
         if self._last:
-            picks = {menu.title: menu.value for menu in self._pickers if menu.visible}
+            picks = {name: menu.value for name, menu in zip(self._last.menus, self._pickers, strict=False)}
             options = {name: menu.value for name, menu in self._options.items()}
             self._readings.request(partial(_read, self._last, self._column.value, picks, options))
 
     def _show(self, reading: _Reading) -> None:
         # While there is no last reading, a change of a menu asks for none.
         self._last = None
-        self._column.update(options=list(reading.columns), value=reading.chosen)
+        self._column.param.update(options=list(reading.columns), value=reading.chosen)
         for menu, (name, (value, values)) in zip(self._pickers, reading.menus.items(), strict=False):
-            menu.update(title=name, options=values[:_MOST_VALUES], value=value)
+            menu.param.update({widgets.LABEL: name, "options": values[:_MOST_VALUES], "value": value})
         for place, menu in enumerate(self._pickers):
             menu.visible = place < len(reading.menus)
         self._last = reading
         self._choices.visible, self._button.disabled = bool(reading.columns or reading.layout), reading.series is None
-        self._preview.text = _preview(reading.series) if reading.series else markup.problem(reading.problem)
+        self._findings.visible = not self._choices.visible
+        widgets.write(self._preview, _preview(reading.series) if reading.series else markup.problem(reading.problem))
 
-    def _accept(self, use: Callable[[Series], None]) -> None:
+    def _accept(self) -> None:
         if self._last and self._last.series:
-            self._preview.text, self._button.disabled = "", True
-            use(self._last.series)
+            self._preview.value, self._button.disabled, self._findings.visible = "", True, True
+            self._state.counts = self._last.series
+            self._state.change(lambda scene: scene.with_choice("series", "upload"))
 
 
 def _menu(title: str, **options: Any) -> Any:
-    return widgets.widget(models.Select, title=title, css_classes=["small"], **options)
+    return widgets.widget(pn.widgets.Select, title, "small", **options)
 
 
 def _read(last: _Reading, chosen: str, picks: dict[str, str], options: dict[str, str], wanted: Wanted) -> _Reading:

@@ -1,139 +1,135 @@
-"""Controls and containers, and their link to the scene.
-
-They are bare Bokeh models. Panel's wrappers would wait 50 ms before passing on a value, and would have Bokeh index the
-whole document again whenever a line of text changes.
-"""
+"""Panel's widgets and layouts in the page's styles, and their binding to the scene."""
 
 import math
 from collections.abc import Callable, Mapping
 from functools import cache
-from html import escape
 from importlib.resources import files
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import panel as pn
-from bokeh import models
 
 from herbivory.app.scene.scene import NUMBERS, Scene
 from herbivory.app.scene.state import State
 from herbivory.app.wording import exact
 from herbivory.models.declarations import LEVEL
 
-_sheets: WeakKeyDictionary[Any, Any] = WeakKeyDictionary()
+# Before Panel 1.9, a widget's name was its label.
+LABEL = "label" if "label" in pn.widgets.Select.param else "name"
+# Each pane carries its own copy of its style sheets, so it gets only those that its classes name.
+_TEXT_SHEETS = "headline", "frame", "formulas", "lesson", "roomy"
 
 
 @cache
-def _css() -> str:
-    return files("herbivory.assets").joinpath("widgets.css").read_text("utf-8")
+def asset(name: str) -> str:
+    return files("herbivory.assets").joinpath(name).read_text("utf-8")
 
 
-def styles() -> list[Any]:
-    """The one style sheet that all of a page's widgets share."""
-    if (document := pn.state.curdoc) not in _sheets:
-        _sheets[document] = models.InlineStyleSheet(css=_css())
-    return [_sheets[document]]
+def _styled(classes: str, *sheets: str) -> dict[str, Any]:
+    return {
+        "margin": 0,
+        "css_classes": classes.split(),
+        "stylesheets": [asset(f"styles/{name}.css") for name in sheets],
+    }
 
 
-def release(document: Any) -> None:
-    """The sheet refers to its document, so the weak key alone would never let go."""
-    _sheets.pop(document, None)
+def widget(kind: Any, label: str = "", classes: str = "", **options: Any) -> Any:
+    sheet = "slider" if kind is pn.widgets.FloatSlider else "control"
+    return kind(**{LABEL: label, "width": None, **_styled(classes, sheet), **options})
 
 
-def widget(kind: Any, **options: Any) -> Any:
-    return kind(**{"margin": 0, "sizing_mode": "stretch_width", "stylesheets": styles(), **options})
-
-
-def text(html: str = "", **options: Any) -> Any:
+def text(html: str = "", classes: str = "", **options: Any) -> Any:
     """Whatever a user can choose must be escaped on its way in."""
-    return widget(models.Div, **{"text": html, "disable_math": True, **options})
+    own = [name for name in classes.split() if name in _TEXT_SHEETS]
+    return pn.widgets.StaticText(value=literal(html), **_styled(classes, "text", *own), **options)
 
 
-def button(label: str, action: Callable[[], None], primary: bool = False) -> Any:
-    made = widget(models.Button, label=label, button_type="primary" if primary else "default")
-    made.on_click(action)
+def literal(html: str) -> str:
+    """Bokeh would read what lies between these as mathematics."""
+    return html.replace("$", "&#36;").replace("\\", "&#92;")
+
+
+def write(pane: Any, html: str) -> None:
+    pane.value = literal(html)
+
+
+def box(*children: Any, classes: str = "", sheet: str = "", **options: Any) -> Any:
+    """A column, unless its classes or its own style sheet lay it out otherwise."""
+    return pn.Column(*children, **_styled(classes, "box", *[sheet] * bool(sheet)), **options)
+
+
+def row(*children: Any, classes: str = "", **options: Any) -> Any:
+    return pn.Row(*children, **_styled(f"row {classes}", "box"), **options)
+
+
+def button(state: State, label: str, action: Callable[[], object], classes: str = "") -> Any:
+    made = widget(pn.widgets.Button, label, classes)
+    made.on_click(lambda _: state.act(action))
     return made
 
 
-def file_input(purpose: str, label: str, limit: int) -> Any:
-    """The file arrives as the state's `upload`. One over `limit` bytes is not sent."""
-    chooser = f"""<input type="file" onchange="herbivory.upload(this, '{purpose}', {limit})">"""
-    return text(f'<label class="file">{escape(label)} {chooser}</label>')
-
-
-def row(*children: Any, **options: Any) -> Any:
-    spacing = {"gap": "8px", "align-items": "end"}
-    return models.Row(*children, **{"sizing_mode": "stretch_width", "styles": spacing, **options})
-
-
-def column(*children: Any, **options: Any) -> Any:
-    return models.Column(*children, **{"sizing_mode": "stretch_width", "styles": {"gap": "8px"}, **options})
-
-
-def options(words: Mapping[str, str]) -> list[tuple[str, str]]:
-    """For a menu, from each entry's words and its value."""
-    return [(value, shown) for shown, value in words.items()]
+def tick(label: str, classes: str) -> Any:
+    """Its value is [label] or []. Bokeh's single checkbox is not tied to its words, for a screen reader."""
+    return widget(pn.widgets.CheckBoxGroup, classes=classes, options=[label])
 
 
 def bind(
-    state: State, control: Any, read: Callable[[Scene], Any], write: Callable[[Scene, Any], Scene], **described: Any
+    state: State,
+    control: Any,
+    read: Callable[[Scene], Any],
+    write: Callable[[Scene, Any], Scene],
+    **described: Callable[[Scene], Any],
 ) -> Any:
     """Make a control show `read(scene)` and edit through `write`.
 
-    `described` reads its other properties, which may depend only on the model.
+    `described` reads its other parameters, which may depend only on the model and on the upload.
     """
-    following, model = False, None
-    field = "active" if isinstance(control, models.CheckboxGroup) else "value"
-    showing = getattr(control, field)
+    following, subject = False, None
 
     def follow(scene: Scene) -> None:
-        nonlocal following, model, showing
-        wanted = {name: reader(scene) for name, reader in described.items()} if scene.model is not model else {}
-        model = scene.model
-        value = read(scene)
+        nonlocal following, subject
+        now = scene.model, state.counts
+        wanted = {name: reader(scene) for name, reader in described.items()} if now != subject else {}
+        subject, value = now, read(scene)
         # A slider's last digits are rounding. To correct them would pull it back in the middle of a drag.
-        rounded = isinstance(value, float) and isinstance(showing, float) and math.isclose(value, showing)
-        if (value != showing and not rounded) or wanted:
-            following, showing = True, value
+        rounded = isinstance(value, float) and math.isclose(value, control.value)
+        if (value != control.value and not rounded) or wanted:
+            following = True
             try:
-                control.update(**wanted, **{field: value})
+                control.param.update(**wanted, value=value)
             finally:
                 following = False
 
-    def edit(attr: str, old: Any, value: Any) -> None:
-        nonlocal showing
-        showing = value
+    def edit(event: Any) -> None:
         if not following:
-            state.change(lambda scene: write(scene, value))
+            state.change(lambda scene: write(scene, event.new))
 
     follow(state.scene)
     state.on("scene", follow)
-    control.on_change(field, edit)
+    control.param.watch(edit, "value")
     return control
 
 
-def menu(label: str, **options: Any) -> Any:
-    """A menu in a plot's heading. Its label is for screen readers only."""
-    return widget(models.Select, title=label, css_classes=["compact"], sizing_mode="fixed", height=26, **options)
+def menu(
+    state: State,
+    label: str,
+    words: Callable[[Scene], Mapping[str, str]],
+    read: Callable[[Scene], str],
+    write: Callable[[Scene, str], Scene],
+    classes: str = "compact",
+    **described: Callable[[Scene], Any],
+) -> Any:
+    """A compact one has its label for screen readers only."""
+    return bind(state, widget(pn.widgets.Select, label, classes), read, write, options=words, **described)
 
 
-def choice(state: State, name: str, label: str, words: Callable[[Scene], Mapping[str, str]], width: int) -> Any:
+def choice(state: State, name: str, label: str, words: Mapping[str, str], classes: str = "compact") -> Any:
     """A menu for one of the scene's choices."""
-    return bind(
-        state,
-        menu(label, width=width),
-        lambda scene: scene.choices[name],
-        lambda scene, word: scene.with_choice(name, word),
-        options=lambda scene: options(words(scene)),
-    )
+    return menu(state, label, lambda _: words, lambda s: s.choices[name], lambda s, w: s.with_choice(name, w), classes)
 
 
 def number(state: State, name: str) -> Any:
     """A box for one of the scene's numbers."""
-    box = widget(models.TextInput, title=NUMBERS.get(name, LEVEL).meaning, css_classes=["small"])
-    return bind(state, box, lambda scene: exact(scene.number(name)), lambda scene, text: scene.with_number(name, text))
-
-
-def unless_presenting(state: State, control: Any) -> Any:
-    state.on_change_of(lambda scene: scene.choices["view"], lambda view: control.update(visible=view == "normal"))
-    return control
+    field = widget(pn.widgets.TextInput, NUMBERS.get(name, LEVEL).meaning, "small")
+    return bind(
+        state, field, lambda scene: exact(scene.number(name)), lambda scene, text: scene.with_number(name, text)
+    )

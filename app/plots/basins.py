@@ -1,4 +1,4 @@
-"""The basins of attraction, as the background of a plot of the two densities."""
+"""The basins of attraction, as the background of a plane. With more states it is a slice through the start."""
 
 from dataclasses import dataclass
 from functools import partial
@@ -6,89 +6,106 @@ from typing import Any
 
 import numpy as np
 
-from herbivory.app.page import widgets
 from herbivory.app.plots import markup, palette, shading
-from herbivory.app.plots import plot as live
+from herbivory.app.plots.elements import image, points
+from herbivory.app.plots.planes import Plane
+from herbivory.app.plots.plot import Plot
 from herbivory.app.plots.regions import region
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
 from herbivory.models import Model
+from herbivory.models.arrays import Floats
 from herbivory.models.basins import SKETCH_ROUNDS, Attractor, Basins, Box, Search, find_basins, match_attractors
 from herbivory.models.declarations import Setting
 from herbivory.models.work import Wanted
 
+ELEMENTS = {"basins": image(), "attractors": points(size=4, marker="square", color=palette.INK, line_color=None)}
+_NO_STARTS = "No basins: a start has no past of its own, so this plane is not one of starts."
+
 
 @dataclass(frozen=True)
-class _Picture:
-    scene: Scene
+class _Question:
+    setting: Setting
+    plane: Plane
     box: Box
-    basins: Basins
-    image: Any
-    final: bool
-
-
-def elements() -> dict[str, Any]:
-    return {"basins": live.image(), "attractors": live.points(size=4, marker="square", line_color=None)}
+    size: shading.Size
+    rest: tuple[float, ...]
+    """The start of the states that are not on an axis."""
+    noisy: bool
 
 
 class BasinLayer:
-    def __init__(self, state: State, plot: live.LivePlot) -> None:
+    def __init__(self, state: State, plot: Plot) -> None:
         self._plot = plot
-        self.key = widgets.text()
         self._pictures = state.background(self._show)
-        self._asked: tuple[Setting, Box, shading.Size] | None = None
+        self._asked: _Question | None = None
         self._search: Search | None = None
         self._slots: dict[tuple[str, ...], dict[int, Attractor]] = {}
 
-    def follow(self, scene: Scene, frame: Box | None) -> None:
-        """Draw the part of `frame` that holds densities, or with None, nothing."""
-        box = (max(frame[0], 0), frame[1], max(frame[2], 0), frame[3]) if frame else (0, 0, 0, 0)
-        setting = scene.noiseless()
-        asked = (setting, box, self._plot.size) if min(box[1], box[3]) > 0 else None
-        if asked == self._asked:
-            return
-        if asked is None or self._asked is None or self._asked[0].model is not scene.model:
+    def follow(self, scene: Scene, frame: Box | None, start: Floats) -> None:
+        """Draw the part of `frame` that holds starts, or with None, nothing."""
+        asked, words = None, ""
+        if frame:
+            plane, floor = Plane.of(scene), -np.inf if scene.model.signed else 0
+            box = max(frame[0], floor), frame[1], max(frame[2], floor), frame[3]
+            rest = tuple(0.0 if n in plane.states else float(value) for n, value in enumerate(start))
+            if plane.lagged and scene.model.dimension > 1:
+                words = _NO_STARTS
+            elif min(box[1], box[3]) > floor:
+                asked = _Question(
+                    scene.noiseless(), plane, box, self._plot.size, rest, scene.setting.values["noise"] > 0
+                )
+                words = "Finding the attractors…"
+        if asked is None or self._asked is None or self._asked.plane != asked.plane:
             self._pictures.discard()
-            self._plot.set_image("basins", None, image=[])
-            self._plot.set("attractors", x=[], y=[])
-            self.key.text = markup.key("Finding the attractors…") if asked else ""
+            self._plot.clear(*ELEMENTS)
+            self._plot.put("key:basins", words and markup.key(words))
+        if asked and asked != self._asked:
+            self._pictures.request(*(partial(self._compute, asked, final) for final in (False, True)))
         self._asked = asked
-        if asked:
-            self._pictures.request(*(partial(self._compute, scene, *asked, final) for final in (False, True)))
 
-    def _compute(
-        self, scene: Scene, setting: Setting, box: Box, size: shading.Size, final: bool, wanted: Wanted
-    ) -> _Picture:
+    def _compute(self, asked: _Question, final: bool, wanted: Wanted) -> tuple[_Question, Basins, Any, bool]:
         # Kept through a zoom, so that an attractor once found keeps its label.
-        if self._search is None or self._search.setting != setting:
-            self._search = Search(setting)
-        shrink = max((np.prod(size) / (65536 if final else 4096)) ** 0.5, 1)
-        cells = int(size[0] / shrink), int(size[1] / shrink)
-        basins = find_basins(setting, box, cells, wanted, self._search, None if final else SKETCH_ROUNDS)
-        return _Picture(scene, box, basins, shading.resample(basins.labels, size).astype(np.uint8), final)
+        if self._search is None or self._search.setting != asked.setting:
+            self._search = Search(asked.setting)
+        shrink = max((np.prod(asked.size) / (65536 if final else 4096)) ** 0.5, 1)
+        ends, cells, shape = [[value, value] for value in asked.rest], [1] * len(asked.rest), [1, 1]
+        # On a cobweb, only the earlier generation is a start.
+        sides = [side for side, (_, lag) in enumerate(asked.plane.axes) if lag or not asked.plane.lagged]
+        for side in sides:
+            state = asked.plane.states[side]
+            ends[state] = list(asked.box[2 * side : 2 * side + 2])
+            cells[state] = shape[side] = max(int(asked.size[side] / shrink), 1)
+        rounds = None if final else SKETCH_ROUNDS
+        basins = find_basins(asked.setting, np.ravel(ends).tolist(), cells, wanted, self._search, rounds)
+        swapped = asked.plane.states[0] > asked.plane.states[1]
+        labels = basins.labels.reshape(shape).T if swapped else basins.labels.reshape(shape[::-1])
+        return asked, basins, shading.resample(labels, asked.size).astype(np.uint8), final
 
-    def _show(self, picture: _Picture) -> None:
-        found, model = picture.basins.attractors, picture.scene.model
-        colours = self._colours(model, found)
-        self._plot.colour("basins", [f"{colour}80" for colour in colours], -0.5, len(colours) - 0.5)
-        self._plot.set_image("basins", picture.box, image=picture.image)
-        points = np.vstack([np.empty((0, 2)), *(attractor.points[:400] for attractor in found)])
-        self._plot.set("attractors", x=points[:, 0], y=points[:, 1])
-        self._plot.style("attractors", fill_color=palette.THEMES[picture.scene.choices["theme"]].ink)
-        digits = 1 if picture.final else 0
-        names = [f"{_name(model, attractor)} {attractor.share:.{digits}%}" for attractor in found]
-        entries = markup.swatches(zip(names, (f"{colour}80" for colour in colours), strict=True))
-        noisy = picture.scene.setting.values["noise"] > 0
-        self.key.text = markup.key(
-            markup.inline("basins" + " without noise" * noisy + ":"), entries, markup.key_entry("▪", "", "attractor")
-        )
+    def _show(self, picture: tuple[_Question, Basins, Any, bool]) -> None:
+        asked, basins, labels, final = picture
+        found, model, plot = basins.attractors, asked.setting.model, self._plot
+        colours = [f"{colour}80" for colour in self._colours(model, found)]
+        plot.colour("basins", colours, -0.5, len(colours) - 0.5)
+        plot.set_image("basins", asked.box, image=labels)
+        if not asked.plane.lagged:
+            marks = np.vstack([np.empty((0, 2)), *(attractor.points[:400, asked.plane.states] for attractor in found)])
+            plot.set("attractors", x=marks[:, 0], y=marks[:, 1])
+        names = [f"{_name(model, attractor)} {attractor.share:.{int(final)}%}" for attractor in found]
+        title = "basins" + " without noise" * asked.noisy + " in the slice through the start" * (len(model.states) > 2)
+        entries = markup.inline(f"{title}:"), markup.swatches(zip(names, colours, strict=True))
+        plot.put("key:basins", markup.key(*entries))
 
     def _colours(self, model: Model, found: list[Attractor]) -> list[str]:
         colours = {id(other): palette.BASIN_FAULTS[other.regime] for other in found if not other.points.size}
         for lost in {attractor.lost for attractor in found}:
             alike = [attractor for attractor in found if attractor.lost == lost and attractor.points.size]
-            self._slots[lost] = match_attractors(self._slots.get(lost, {}), alike)
-            shades = palette.BASIN_COLOURS[len(lost) + (model.states[1 - model.consumer] in lost)]
+            before = {
+                n: old for n, old in self._slots.get(lost, {}).items() if old.points.shape[1] == len(model.states)
+            }
+            self._slots[lost] = match_attractors(before, alike)
+            kind = 3 if len(lost) == len(model.states) else 1 if lost == (model.states[model.consumer],) else 2
+            shades = palette.BASIN_COLOURS[kind if lost else 0]
             colours |= {id(attractor): shades[slot % len(shades)] for slot, attractor in self._slots[lost].items()}
         return [colours[id(attractor)] for attractor in found]
 

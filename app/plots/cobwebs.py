@@ -4,51 +4,60 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from herbivory.app.page import cards, widgets
 from herbivory.app.plots import markup, palette
-from herbivory.app.plots import plot as live
+from herbivory.app.plots.board import Board
+from herbivory.app.plots.elements import Overlay, curve
 from herbivory.app.scene.scene import Scene
-from herbivory.app.scene.state import State
 from herbivory.models.arrays import Floats
 from herbivory.models.basins import round_up
+from herbivory.models.declarations import is_planar
 from herbivory.models.stability import Equilibrium, NormalForm, alone, cobweb_orbit, normal_form
 
 _NOTHING = np.empty(0)
-_HYPERBOLIC = "No multiplier is on the unit circle. Go to a bifurcation above to see the map there."
+_HYPERBOLIC = "No multiplier is on the unit circle. Click a bifurcation in the list to see the map there."
+_ELEMENTS = {
+    "diagonal": curve(color=palette.TRANSIENT, line_width=1, line_dash="dashed"),
+    "web": curve(color=palette.ATTRACTOR, line_width=1),
+    "graph": curve(color=palette.RESOURCE, line_width=2.5),
+}
+_OVERLAYS = {name: Overlay(name, _ELEMENTS) for name in ("alone", "centre")}
 
 
 class _Cobweb:
-    def __init__(self, state: State, name: str, title: str) -> None:
-        elements = {
-            "diagonal": live.curve(color=palette.TRANSIENT, line_width=1, line_dash="dashed"),
-            "web": live.curve(color=palette.ATTRACTOR, line_width=1),
-            "graph": live.curve(color=palette.RESOURCE, line_width=2.5),
-        }
-        self._plot = live.LivePlot(name, elements, zoom=False)
-        self._key = widgets.text(min_height=36)
-        self.view = cards.card(state, title, self._plot, key=self._key)
+    def __init__(self, board: Board, name: str) -> None:
+        self._plot = board.plot(_OVERLAYS[name])
+
+    def _decline(self, reason: str) -> None:
+        self._plot.explain(reason)
+        self._plot.put("key", "")
 
     def _show(self, xs: Floats, ys: Floats, orbits: list[Floats], key: str) -> None:
-        low, high = (float(xs[0]), float(xs[-1])) if xs.size else (0.0, 1.0)
+        low, high = float(xs[0]), float(xs[-1])
+        self._plot.explain("")
         self._plot.frame((low, high, low, high))
         self._plot.set("diagonal", x=[low, high], y=[low, high])
         self._plot.set("graph", x=xs, y=np.clip(ys, 3 * low - 2 * high, 3 * high - 2 * low))
         corners = [np.append(np.repeat(np.clip(orbit, -3 * high, 3 * high), 2), [np.nan] * 2) for orbit in orbits]
         web = np.concatenate([_NOTHING, *corners])
         self._plot.set("web", x=web[:-1], y=web[1:])
-        self._key.text = markup.key(markup.inline(key))
+        self._plot.put("key", markup.key(key))
 
 
 class PlantAlone(_Cobweb):
-    def __init__(self, state: State) -> None:
-        super().__init__(state, "alone", "Without the consumer")
+    def __init__(self, board: Board) -> None:
+        super().__init__(board, "alone")
 
     def draw(self, scene: Scene, equilibria: Mapping[str, Equilibrium]) -> None:
         model, setting = scene.model, scene.setting
+        if model.signed or not is_planar(model):
+            self._plot.label("now", "next generation")
+            whose = "This model's own map is on the phase plane, under Explore."
+            self._decline(whose if model.dimension == 1 else "This needs a model of just a resource and its consumer.")
+            return
         resource = 1 - model.consumer
         self._plot.label(f"{model.states[resource]} now", "next generation")
         if setting.values["forcing"] > 0:
-            self._show(_NOTHING, _NOTHING, [], "Not drawn under seasonal forcing.")
+            self._decline("Not drawn under seasonal forcing.")
             return
         orbit = cobweb_orbit(setting, setting.start[resource] if setting.start else 0.4 * model.start[resource], 40)
         resting = [point.state[resource] for point in equilibria.values()]
@@ -57,8 +66,8 @@ class PlantAlone(_Cobweb):
 
 
 class CentreManifold(_Cobweb):
-    def __init__(self, state: State) -> None:
-        super().__init__(state, "centre", "Centre manifold")
+    def __init__(self, board: Board) -> None:
+        super().__init__(board, "centre")
         self._plot.style("graph", line_color=palette.MARKER)
         self._plot.label("distance w from the equilibrium", "next w")
 
@@ -68,7 +77,7 @@ class CentreManifold(_Cobweb):
         if form is None or not (form.quadratic or form.cubic):
             critical = any(abs(abs(m) - 1) < 1e-6 for point in equilibria.values() for m in point.multipliers)
             degenerate = "This point is degenerate: no map of one variable, to third order, decides it."
-            self._show(_NOTHING, _NOTHING, [], degenerate if critical else _HYPERBOLIC)
+            self._decline(degenerate if critical else _HYPERBOLIC)
             return
         reach = 0.4 / max(abs(form.quadratic), abs(form.cubic) ** 0.5)
         orbits = [np.array([0.7 * reach]), np.array([-0.15 * reach])][: 1 + form.one_sided]

@@ -1,10 +1,12 @@
-"""The slow results that visitors share. The worker process imports this module, so it draws on no view."""
+"""The slow results that visitors share. The workers import this module, so it draws on no view."""
 
+import threading
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
+from herbivory.app.jobs.compiling import prepare_all
 from herbivory.app.plots import shading
 from herbivory.models.arrays import Bools, Floats
 from herbivory.models.basins import Box, extent
@@ -12,13 +14,19 @@ from herbivory.models.declarations import Axis, Setting, middles
 from herbivory.models.errors import InputError
 from herbivory.models.maps import false_extinctions, orbit_diagram, varied_over
 from herbivory.models.orbits import run_orbit
-from herbivory.models.pests import SKIP, Outbreaks, Thresholds, ensemble, spectrum, thresholds
+from herbivory.models.pests import SKIP, Outbreaks, Thresholds, ensemble, spectrum, telling_level, thresholds
 from herbivory.models.regimes import Classification, Depth, classify_setting
 from herbivory.models.stability import Branch, cycle_branch
 from herbivory.models.work import Wanted
 
 NOISE_EXPONENTS = np.arange(-8, -0.9, 0.5)
 _MOST_POINTS = 500_000
+
+
+def warm_up() -> None:
+    """A worker's first job."""
+    prepare_all()
+    threading.Thread(target=shading.warm_up, daemon=True).start()
 
 
 @dataclass(frozen=True)
@@ -60,8 +68,10 @@ class Diagram:
     image: NDArray[np.uint8]
     others: NDArray[np.uint8]
     lyapunov: Floats
-    has_gaps: bool
-    """Whether some orbits leave the model's range, and so leave no points."""
+    gaps: float
+    """The share of the orbits that leave the model's range, and so leave no points."""
+    hidden: bool
+    """Whether a log scale cuts off a zero, or the deepest dips."""
 
 
 def diagram(
@@ -78,15 +88,17 @@ def diagram(
     found = orbit_diagram(setting, axis.name, axis.centres(size[0]), depth, min(count, _MOST_POINTS // size[0]), wanted)
     main, others = (visited.of(species, scale == "log") for visited in (found.main, found.others))
     framed = np.append(main, others)
-    # A dying species' logarithm falls for ever, and must not flatten the rest.
-    ends = extent(np.maximum(framed, -30) if scale == "log" else framed, scale)
+    finite = framed[np.isfinite(framed)]
+    # A few deep dips, or a species that is lost, must not flatten the rest.
+    ends = extent(np.maximum(finite, np.quantile(finite, 0.02)) if scale == "log" and finite.size else framed, scale)
     box = (axis.low, axis.high, *(zoom or ends))
     columns = middles(axis.low, axis.high, size[0])
     images = (
         shading.shade_points(np.repeat(places, heights.shape[1]), heights, box, size)
         for places, heights in ((columns, main), (columns[found.others.owners], others))
     )
-    return Diagram(axis, box, next(images), next(images), found.lyapunov, bool(np.isnan(main).all(axis=1).any()))
+    gaps, hidden = float(np.isnan(main).all(axis=1).mean()), scale == "log" and not zoom and (framed < ends[0]).any()
+    return Diagram(axis, box, next(images), next(images), found.lyapunov, gaps, bool(hidden))
 
 
 @dataclass(frozen=True)
@@ -96,6 +108,10 @@ class NoiseStudy:
     here: Outbreaks
     ladder: list[Outbreaks]
     """At each of NOISE_EXPONENTS."""
+    reach: tuple[float, float]
+    """The least and greatest density."""
+    better_level: float | None
+    """If there are no outbreaks, a level at which the swings would count."""
 
 
 def noise_study(
@@ -104,4 +120,8 @@ def noise_study(
     amplitudes = np.append(setting.values["noise"], 10**NOISE_EXPONENTS)
     here, *ladder = ensemble(setting, amplitudes, runs, generations, threshold, wanted)
     series = run_orbit(setting, SKIP + 8192).densities[SKIP:, setting.model.outbreaker]
-    return NoiseStudy(series[: shown + 1].copy(), spectrum(series), here, ladder)
+    reach, level = (
+        (float(series.min()), float(series.max())),
+        None if here.count else telling_level(series[:generations]),
+    )
+    return NoiseStudy(series[: shown + 1].copy(), spectrum(series), here, ladder, reach, level)

@@ -5,25 +5,41 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from herbivory.app.jobs.results import shared
-from herbivory.app.page import cards, widgets
 from herbivory.app.plots import basins, markup, palette
-from herbivory.app.plots import plot as live
+from herbivory.app.plots.board import Board
 from herbivory.app.plots.computations import least_doses
+from herbivory.app.plots.elements import Overlay, curve, points
+from herbivory.app.plots.planes import Plane, frame_of
 from herbivory.app.scene import links
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
 from herbivory.app.wording import density
-from herbivory.models import pests
+from herbivory.models import Orbit, pests
 from herbivory.models.arrays import Floats
 from herbivory.models.basins import extent, round_up, telling_start
 from herbivory.models.declarations import Setting
+from herbivory.models.equations import symbol_of
 from herbivory.models.orbits import run_orbit
 from herbivory.models.regimes import verdict
 from herbivory.models.work import Wanted
 
+CARDS = "treatment experiment trial timing"
 _AFTER = 100
 _TIMES = 16
 _EXAMPLE = {"format": links.FORMAT, "tab": "control", "model": "ricker", "r": 2.45, "a": 0.98}
+_HIDDEN = "This is hidden until you have made your prediction."
+_PLANE = Overlay(
+    "treatment",
+    {
+        **basins.ELEMENTS,
+        "untreated": points(size=6, color=palette.TRANSIENT),
+        "push": curve(color=palette.MARKER, line_width=2.5),
+        "treated": points(size=4, color=palette.CONSUMER),
+    },
+)
+_LINES = {"when": palette.MARKER, "untreated": palette.TRANSIENT, "treated": palette.CONSUMER}
+_SERIES = Overlay("trial", {name: curve(color=colour) for name, colour in _LINES.items()})
+_TIMING = Overlay("timing", {"doses": points(size=7, color=palette.CONSUMER)})
 
 
 @dataclass(frozen=True)
@@ -40,92 +56,76 @@ class _Scan:
     found: pests.Thresholds | None
 
 
-class ControlTab:
-    def __init__(self, state: State) -> None:
-        untreated, treated = {"color": palette.TRANSIENT}, {"color": palette.CONSUMER}
-        self._plane = plane = live.LivePlot(
-            "treatment",
-            {
-                **basins.elements(),
-                "untreated": live.points(size=6, **untreated),
-                "push": live.curve(color=palette.MARKER, line_width=2.5),
-                "treated": live.points(size=4, **treated),
-            },
-            zoom=False,
-        )
-        lines = {"untreated": live.curve(**untreated), "treated": live.curve(**treated)}
-        self._series = live.LivePlot("trial", {"when": live.curve(color=palette.MARKER), **lines}, zoom=False)
-        self._timing = live.LivePlot("timing", {"doses": live.points(size=7, **treated)}, zoom=False)
-        self._basins = basins.BasinLayer(state, plane)
-        self._outcome, self._least, self._timing_key = widgets.text(), widgets.text(), widgets.text(min_height=19)
-        key = markup.key(
-            markup.key_entry("●", palette.TRANSIENT, "untreated"),
-            markup.key_entry("●", palette.CONSUMER, "treated"),
-            markup.key_entry("┃", palette.MARKER, "the treatment"),
-        )
-        kind = widgets.choice(
-            state, "treatment", "Treatment", lambda _: {"spray": "spray", "fertilise": "fertilise"}, 110
-        )
-        self._boxes = {
-            name: widgets.number(state, name) for name in ("spray-share", "fertilise-by", "control-at", "spray-every")
-        }
-        sheet = cards.sheet("Experiment", kind, widgets.row(*self._boxes.values()), self._outcome, self._least)
-        self.cards = [
-            cards.tile(cards.card(state, "Over the basins", plane, key=[widgets.text(key), self._basins.key]), 6),
-            cards.tile(sheet, 4),
-            cards.tile(cards.card(state, "Treated and untreated", self._series, key=widgets.text(key)), 5),
-            cards.tile(cards.card(state, "Timing matters", self._timing, key=self._timing_key), 3),
-        ]
-        state.derive(lambda scene: (scene.setting, _treatment(scene), plane.size), [_trial], self._show, tab="control")
+class Control:
+    def __init__(self, state: State, board: Board) -> None:
+        self._state, self._board = state, board
+        self._plane, self._series, self._timing = map(board.plot, (_PLANE, _SERIES, _TIMING))
+        self._basins = basins.BasinLayer(state, self._plane)
+        runs = [markup.key_entry("●", _LINES[name], name) for name in ("untreated", "treated")]
+        for plot in self._plane, self._series:
+            plot.put("key", markup.key(*runs, markup.key_entry("┃", palette.MARKER, "the treatment")))
         state.derive(
-            lambda scene: (scene.setting, replace(_treatment(scene), dose=0, every=0)),
+            lambda scene: (scene.setting, _treatment(scene), scene.phase_axes, scene.lesson, self._plane.size),
+            [lambda scene, wanted: [_trial(each, wanted) for each in (scene, *state.compared)]],
+            self._show,
+            CARDS,
+            stale=lambda: board.write("outcome", markup.prose(_HIDDEN)) if state.shown.asking else None,
+        )
+        state.derive(
+            lambda scene: None if scene.asking else (scene.setting, replace(_treatment(scene), dose=0, every=0)),
             [_scan],
             self._show_scan,
+            CARDS,
             stale=self._searching,
-            tab="control",
             sketch=False,
         )
-        plane.on_resize(state.refresh)
+        self._plane.on_resize.append(state.refresh)
+        self._searching()
 
-    def _show(self, trial: _Trial) -> None:
-        scene, model, treatment = trial.scene, trial.scene.model, _treatment(trial.scene)
-        for name, box in self._boxes.items():
-            box.visible = name.startswith(("control", treatment.kind))
-        self._boxes["fertilise-by"].title = f"raise {pests.growth_parameter(model)} by"
-        both = np.vstack([trial.untreated, trial.treated])
-        right, top = round_up(1.2 * both[:, 0]), round_up(1.2 * both[:, 1])
-        box = (-0.03 * right, right, -0.04 * top, top)
-        self._plane.frame(box)
-        self._plane.label(*model.states)
+    def _show(self, trials: list[_Trial]) -> None:
+        trial, scene = trials[0], trials[0].scene
+        model, treatment, plane = scene.model, _treatment(scene), Plane.of(scene)
+        runs = [run for each in trials for run in (each.untreated, each.treated)]
+        self._plane.frame(box := frame_of(1.2 * np.vstack([plane.project(run) for run in runs])))
+        self._plane.label(*plane.labels)
         # After fertilising, it is the new basins that decide.
-        self._basins.follow(replace(scene, setting=pests.treated_setting(scene.setting, treatment)), box)
-        times = np.arange(len(trial.treated), dtype=float)
+        treated = replace(scene, setting=pests.treated_setting(scene.setting, treatment))
+        self._basins.follow(treated, box, np.nan_to_num(trial.treated[treatment.at]))
+        times, paths = np.arange(len(trial.treated), dtype=float), []
         for name, run in ("untreated", trial.untreated), ("treated", trial.treated):
-            since = treatment.at * (name == "treated")
-            self._plane.set(name, x=run[since:, 0], y=run[since:, 1])
+            paths.append(plane.project(run))
+            x, y = paths[-1][treatment.at * (name == "treated") :].T
+            self._plane.set(name, x=x, y=y)
             self._series.set(name, x=times, y=run[:, model.consumer])
-        self._plane.set_lines("push", [[trial.untreated[treatment.at], trial.treated[treatment.at]]])
-        heights = extent(both[:, model.consumer], "linear")
+        self._plane.set_lines("push", [[path[treatment.at] for path in paths]])
+        heights = extent(np.vstack(runs)[:, model.consumer])
         self._series.frame((max(treatment.at - 30, 0), times[-1], *heights))
         self._series.set("when", x=[treatment.at] * 2, y=heights)
         self._series.label("generation", model.states[model.consumer])
-        self._outcome.text = markup.prose(trial.outcome)
+        self._board.write("outcome", markup.prose(_HIDDEN if self._state.shown.asking else trial.outcome))
 
     def _searching(self) -> None:
-        self._least.text = markup.prose("Looking for the least that works…", "figures")
-        self._timing.set("doses", x=[], y=[])
+        scene = self._state.shown
+        treatment, words = _treatment(scene), _HIDDEN if scene.asking else "Looking for the least that works…"
+        self._board.write("least", markup.prose(words, "figures") * (not scene.asking))
+        self._timing.explain(words)
+        self._timing.put("key", "")
+        self._timing.frame((treatment.at - 0.5, treatment.at + _TIMES, 0, 1.02))
+        self._timing.label(
+            "generation of treatment", "least share killed" if treatment.kind == "spray" else "least rise"
+        )
 
     def _show_scan(self, scan: _Scan) -> None:
-        treatment, found = _treatment(scan.scene), scan.found
-        doses = found.doses if found else np.full(_TIMES, np.nan)
-        spraying = treatment.kind == "spray"
-        self._timing.set("doses", x=treatment.at + np.arange(_TIMES), y=doses)
-        self._timing.frame((treatment.at - 0.5, treatment.at + _TIMES, 0, 1.02 if spraying else round_up(doses)))
-        self._timing.label("generation of treatment", "least share killed" if spraying else "least rise")
+        treatment, plot = _treatment(scan.scene), self._timing
+        doses = scan.found.doses if scan.found else np.full(_TIMES, np.nan)
+        hopeless = bool(np.isnan(doses).all())
+        plot.set("doses", x=treatment.at + np.arange(_TIMES), y=doses)
+        plot.frame((*plot.box[:3], 1.02 if treatment.kind == "spray" else round_up(doses)))
+        plot.explain(f"No single treatment works, in any of these {_TIMES} generations." * hopeless)
         words = "Where there is no dot, nothing works." if np.isnan(doses).any() else "The least that clears it."
-        self._timing_key.text = markup.key(markup.inline(words))
-        example = markup.key(markup.link("See a case where it works", links.edit(_EXAMPLE)))
-        self._least.text = markup.prose(_least(scan), "mark") + example * bool(np.isnan(doses).all())
+        plot.put("key", markup.key(words) * (not hopeless))
+        example = f"<p>{markup.link('See a case where it works', links.edit(_EXAMPLE))}</p>"
+        self._board.write("least", markup.prose(_least(scan), "mark") + example * hopeless)
 
 
 def _treatment(scene: Scene) -> pests.Treatment:
@@ -144,8 +144,7 @@ def _trial(scene: Scene, wanted: Wanted) -> _Trial:
     treated = pests.treated_orbit(setting, treatment, treatment.at + _AFTER)
     untreated = run_orbit(setting, treatment.at + _AFTER)
     if treatment.every:
-        ends = untreated.log10[-_AFTER // 2 :], treated.log10[-_AFTER // 2 :]
-        plain, sprayed = (density(float(logs[:, model.consumer].max())) for logs in ends)
+        plain, sprayed = (_peak(scene, run) for run in (untreated, treated))
         pest = model.nouns[model.consumer]
         outcome = f"In the last {_AFTER // 2} generations, the {pest} peaks at {sprayed}, against {plain} untreated."
     else:
@@ -156,9 +155,14 @@ def _trial(scene: Scene, wanted: Wanted) -> _Trial:
     return _Trial(scene, untreated.densities, treated.densities, outcome)
 
 
+def _peak(scene: Scene, run: Orbit) -> str:
+    peak = float((run.densities if scene.model.signed else run.log10)[-_AFTER // 2 :, scene.model.consumer].max())
+    return "no finite value" if np.isnan(peak) else f"{peak:.3g}" if scene.model.signed else density(peak)
+
+
 def _scan(scene: Scene, wanted: Wanted) -> _Scan:
     treatment = _treatment(scene)
-    if scene.setting.driven:
+    if scene.setting.driven or scene.model.signed:
         return _Scan(scene, None)
     times = range(treatment.at, treatment.at + _TIMES)
     return _Scan(scene, shared(least_doses, _started(scene), treatment.kind, times, wanted=wanted))
@@ -166,7 +170,9 @@ def _scan(scene: Scene, wanted: Wanted) -> _Scan:
 
 def _least(scan: _Scan) -> str:
     model, treatment, found = scan.scene.model, _treatment(scan.scene), scan.found
-    pest, name = model.nouns[model.consumer], pests.growth_parameter(model)
+    pest, name = model.nouns[model.consumer], symbol_of(pests.growth_parameter(model))
+    if model.signed:
+        return "The states of this model are not densities, so none can be cleared."
     if found is None:
         return f"Nothing clears the {pest}, since noise or the seasons keep bringing it back."
     dose, spraying = found.doses[0], treatment.kind == "spray"
@@ -178,5 +184,6 @@ def _least(scan: _Scan) -> str:
     least = f"spray that clears the {pest} kills {min(np.ceil(1e4 * dose) / 100, 99.99):g}%"
     least = least if spraying else f"rise in {name} that clears the {pest} is {np.ceil(1e3 * dose) / 1e3:g}"
     mixed = f" Only {found.reliability[0]:.0%} of larger doses work too." * bool(found.reliability[0] < 0.99)
-    ruin = f" It kills the {model.nouns[1 - model.consumer]} as well." * bool(found.ruinous[0])
+    other = f"the {model.nouns[1 - model.consumer]}" if len(model.states) == 2 else "another species"
+    ruin = f" It kills {other} as well." * bool(found.ruinous[0])
     return f"The smallest {least}.{mixed}{ruin}"

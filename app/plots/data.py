@@ -6,13 +6,11 @@ from html import escape
 
 import numpy as np
 
-from herbivory.app.page import cards, widgets
-from herbivory.app.page.uploads import Uploads
 from herbivory.app.plots import markup, palette
-from herbivory.app.plots import plot as live
+from herbivory.app.plots.board import Board
+from herbivory.app.plots.elements import Overlay, curve, points
 from herbivory.app.plots.highlights import Highlight
-from herbivory.app.plots.scales import DensityAxis
-from herbivory.app.scene import field_series as bundled
+from herbivory.app.scene import field_series
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
 from herbivory.models import maps
@@ -20,13 +18,24 @@ from herbivory.models.arrays import Floats
 from herbivory.models.counts import Rhythm, Series, logarithms, rhythm
 from herbivory.models.work import Wanted
 
-_RUN = 512
+CARDS = "counts data lags"
 _GRID = 110, 66
 _MOST_POINTS = 3000
 _CAVEAT = (
     f"This matches two features, the period to {maps.PERIOD_TOLERANCE:.0%} and the amplitude to a factor of "
     f"{maps.AMPLITUDE_FACTOR:g}. It is not a statistical fit."
 )
+_GONE = "The counts that were uploaded here are not in the link. Upload them again, or choose a series."
+_COUNTS, _MODEL = curve(color=palette.ATTRACTOR), curve(color=palette.CONSUMER)
+_SERIES = Overlay(
+    "data",
+    {
+        "model": _MODEL,
+        "line": curve(color=palette.ATTRACTOR, line_width=1),
+        "counts": points(size=5, color=palette.ATTRACTOR),
+    },
+)
+_LAGS = Overlay("lags", {"zero": curve(color=palette.TRANSIENT, line_width=1), "model": _MODEL, "counts": _COUNTS})
 
 
 @dataclass(frozen=True)
@@ -38,96 +47,69 @@ class _Comparison:
     overlay: tuple[Floats, Floats]
 
 
-class DataTab:
-    def __init__(self, state: State) -> None:
-        self._state = state
-        self._own: Series | None = None
-        self._own_over = self._searched = object()
-        counts, model = {"color": palette.ATTRACTOR}, {"color": palette.CONSUMER}
-        elements = {
-            "model": live.curve(**model),
-            "line": live.curve(**counts, line_width=1),
-            "counts": live.points(size=5, **counts),
-        }
-        self._series = live.LivePlot("data", elements, zoom=False)
-        self._axis = DensityAxis(self._series.figure.yaxis[0])
-        zero = live.curve(color=palette.TRANSIENT, line_width=1)
-        self._lags = live.LivePlot(
-            "lags", {"zero": zero, "model": live.curve(**model), "counts": live.curve(**counts)}, zoom=False
-        )
-        self._keys = widgets.text(min_height=19), widgets.text(min_height=19)
-        self._table, self._answer, self._credit = widgets.text(), widgets.text(), widgets.text()
+class Data:
+    def __init__(self, state: State, board: Board) -> None:
+        self._state, self._board = state, board
+        self._series, self._lags = board.plot(_SERIES), board.plot(_LAGS)
         self._matches = state.background(self._show_match)
-        button = widgets.button("Where does the model behave like this?", self._search)
-        menu = widgets.choice(state, "series", "Field series", lambda _: {v: k for k, v in bundled.TITLES.items()}, 215)
-        species = widgets.choice(state, "compare", "The model's species", _species, 135)
-        length, self._taken = widgets.number(state, "data-generation"), widgets.text()
-        uploads = Uploads(state, self._use)
-        sheet = cards.sheet(
-            "Counts",
-            widgets.row(menu, species),
-            uploads.view,
-            self._table,
-            widgets.row(length, self._taken),
-            button,
-            self._answer,
-            self._credit,
-        )
-        self.cards = [
-            cards.tile(sheet, 6),
-            cards.tile(cards.card(state, "The counts, and the model", self._series, key=self._keys[0]), 8),
-            cards.tile(cards.card(state, "Autocorrelation", self._lags, key=self._keys[1]), 4),
-        ]
-        state.derive(self._content, [self._compare], self._show, tab="data")
-        state.on("scene", self._forget)
+        self._searched: object = None
+        self._drawn: Series | None = None
+        state.on("shown", self._forget)
+        state.derive(self._content, [self._compare], self._show, CARDS)
+        state.on("search", self._search, CARDS)
 
-    def _use(self, series: Series) -> None:
-        self._own, self._own_over = series, self._state.scene.choices["series"]
-        self._state.refresh()
+    def _current(self, scene: Scene) -> Series | None:
+        name = scene.choices["series"]
+        return self._state.counts if name == "upload" else field_series.bundled_series(name)
 
-    def _current(self, scene: Scene) -> Series:
-        return self._own or bundled.bundled_series(scene.choices["series"])
-
-    def _content(self, scene: Scene) -> tuple[object, ...]:
-        return scene.setting, self._own or scene.choices["series"], _state_index(scene), _generation(scene)
+    def _content(self, scene: Scene) -> tuple[object, ...] | None:
+        series = self._current(scene)
+        return (scene.setting, series, scene.compared_state, _generation(scene)) if series else None
 
     def _question(self, scene: Scene) -> object:
-        return scene.map_content, self._content(scene)[1:], scene.choices["tab"]
+        return scene.map_content, (self._content(scene) or ())[1:], scene.choices["tab"]
 
     def _forget(self, scene: Scene) -> None:
-        """Choosing from the menu drops an upload, and a match holds only for the question that was asked."""
-        if scene.choices["series"] != self._own_over:
-            self._own = None
-        if self._answer.text and self._question(scene) != self._searched:
+        """Nothing of one series may stand under another's name, and a match holds only for its own question."""
+        if (series := self._current(scene)) is not self._drawn or series is None:
+            self._drawn = None
+            for plot in self._series, self._lags:
+                plot.explain("Measuring…" if series else _GONE)
+                plot.put("key", "")
+            for name in "rhythms", "credit":
+                self._board.write(name, "")
+        if self._searched and self._question(scene) != self._searched:
+            self._searched = None
             self._matches.discard()
-            self._answer.text = ""
+            self._board.write("match", "")
             if scene.choices["tab"] == "data":
                 self._state.highlight = None
 
     def _compare(self, scene: Scene, wanted: Wanted) -> _Comparison:
         series = self._current(scene)
-        logs = maps.settled_logs(scene.setting, _state_index(scene), _RUN, wanted)
+        assert series
+        logs = maps.settled_logs(scene.setting, scene.compared_state, wanted)
         model = maps.model_rhythm(logs)
-        overlay = (
-            maps.aligned(series, logs, _generation(scene))
-            if model and series.times.size
-            else (np.empty(0), np.empty(0))
-        )
+        overlay = maps.aligned(series, logs, _generation(scene)) if model else (np.empty(0), np.empty(0))
         return _Comparison(scene, series, _rhythm_of(series), model, overlay)
 
     def _show(self, found: _Comparison) -> None:
         series, plot = found.series, self._series
+        if series is not self._current(self._state.shown):
+            return
+        self._drawn = series
+        for each in plot, self._lags:
+            each.explain("")
         times, logs = series.times[:_MOST_POINTS], logarithms(series.values)[:_MOST_POINTS]
         signed = bool((series.values < 0).any())
-        self._axis.use("linear" if signed or not series.values.any() else "log")
         generation, units = _generation(found.scene), f"{series.unit}s"
         taken = f"One generation is taken to be {generation:g} {series.unit if generation == 1 else units}."
-        self._taken.text = markup.prose(taken, "figures")
         self._lags.label(f"lag, in {units}", "correlation")
         plot.label(series.unit, "value, taken as a logarithm" if signed else "count")
         margin = 0.25 * np.ptp(logs) + 0.05
         step = float(np.median(np.diff(times))) if times.size > 1 else 1.0
-        plot.frame((times[0] - step / 2, times[-1] + step / 2, logs.min() - margin, logs.max() + margin))
+        box = times[0] - step / 2, times[-1] + step / 2, logs.min() - margin, logs.max() + margin
+        plot.frame(box, log_y=bool(series.values.any()) and not signed)
         plot.set("counts", x=times, y=logs)
         gaps = 1 + np.flatnonzero(np.diff(times) > 1.5 * step)
         plot.set_lines("line", np.split(np.column_stack([times, logs]), gaps))
@@ -141,52 +123,50 @@ class DataTab:
             self._lags.set(
                 name, x=unit * measured.lags if measured else [], y=measured.autocorrelation if measured else []
             )
-        noun = found.scene.model.nouns[_state_index(found.scene)]
+        noun = found.scene.model.nouns[found.scene.compared_state]
         counted = markup.key_entry("●", palette.ATTRACTOR, series.column[:60])
         notes = ["a zero is drawn at half the least count"] * bool((series.values == 0).any() and not signed)
         notes += [f"the first {_MOST_POINTS:,} are drawn"] * (series.times.size > _MOST_POINTS)
         overlay = markup.key_entry("━━", palette.CONSUMER, f"the model's {noun}, scaled and shifted to lie over them")
-        self._keys[0].text = markup.key(counted, overlay, *map(markup.inline, notes))
-        self._keys[1].text = markup.key(counted, markup.key_entry("━━", palette.CONSUMER, "the model"))
+        plot.put("key", markup.key(counted, overlay * bool(found.model), *notes))
+        self._lags.put("key", markup.key(counted, markup.key_entry("━━", palette.CONSUMER, "the model")))
         absent = f"The {noun} has no lasting rhythm to measure here."
-        rows = [["counts", *_cells(found.counts)], ["model", *(_cells(found.model) if found.model else [absent, ""])]]
-        self._table.text = markup.table(["", "dominant period", "amplitude"], rows)
-        own = "Your counts are not stored, and are not in the link."
-        words = own if series is self._own else bundled.credit(found.scene.choices["series"])
-        self._credit.text = f'<p class="figures">{escape(words)}</p>'
+        name, own = found.scene.choices["series"], series is self._state.counts
+        title = escape(f"Yours: {series.column[:30]}" if own else field_series.TITLES[name].partition(",")[0])
+        rows = [
+            [title, *_cells(found.counts)],
+            ["model", *(_cells(found.model) if found.model else [escape(absent), ""])],
+        ]
+        self._board.write(
+            "rhythms", markup.table(["", "dominant period", "amplitude"], rows) + markup.prose(taken, "figures")
+        )
+        words = "Your counts are not stored, and are not in the link." if own else field_series.credit(name)
+        self._board.write("credit", f'<p class="figures">{escape(words)}</p>')
 
-    def _search(self) -> None:
+    def _search(self, _: object) -> None:
         scene = self._state.shown
-        if scene is not None:
+        if series := self._current(scene):
             self._searched = self._question(scene)
-            self._answer.text = markup.prose("Searching the map…", "figures")
-            self._matches.request(partial(_match, scene, self._current(scene)), sketch=False)
+            self._board.write("match", markup.prose("Searching the map…", "figures"))
+            self._matches.request(partial(_match, scene, series), sketch=False)
 
     def _show_match(self, result: tuple[Scene, Rhythm, maps.Match]) -> None:
         scene, counts, found = result
         if counts.period is None:
             words = "These counts have no period, so there is nothing to match."
         elif found.best is None:
-            words = "Nothing on this map matches. Try another model, other axes, or some noise."
+            near = "A few cells come close, but none holds up under a finer measure. " * bool(found.cells.any())
+            words = f"Nothing on this map matches. {near}Try another model, other axes, or some noise."
         else:
             best = found.best
             words = f"{found.cells.mean():.1%} of this map matches, and the sliders are now at the best cell."
             self._state.highlight = Highlight(scene, found.cells, "period and amplitude like those of the counts")
             self._state.change(lambda scene: scene.with_values(best).with_start(None))
-        self._answer.text = markup.prose(words, "mark") + markup.prose(_CAVEAT)
-
-
-def _species(scene: Scene) -> dict[str, str]:
-    nouns, outbreaker = scene.model.nouns, scene.model.outbreaker
-    return {f"as the {nouns[outbreaker]}": "outbreaker", f"as the {nouns[1 - outbreaker]}": "other"}
+        self._board.write("match", markup.prose(words, "mark") + markup.prose(_CAVEAT))
 
 
 def _generation(scene: Scene) -> float:
     return scene.number("data-generation")
-
-
-def _state_index(scene: Scene) -> int:
-    return scene.model.outbreaker ^ (scene.choices["compare"] == "other")
 
 
 def _rhythm_of(series: Series) -> Rhythm:
@@ -204,5 +184,5 @@ def _match(scene: Scene, series: Series, wanted: Wanted) -> tuple[Scene, Rhythm,
     return (
         scene,
         counts,
-        maps.match(replace(scene.setting, start=None), grid, _state_index(scene), counts, wanted, _generation(scene)),
+        maps.match(replace(scene.setting, start=None), grid, scene.compared_state, counts, wanted, _generation(scene)),
     )

@@ -1,4 +1,4 @@
-"""Tooltips for technical terms. page.js shows them, for the mouse, the keyboard and touch."""
+"""Tooltips for technical terms. tips.js shows them, for the mouse, the keyboard and touch."""
 
 import re
 import tomllib

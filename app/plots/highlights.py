@@ -8,10 +8,10 @@ import contourpy
 import numpy as np
 
 from herbivory.app.jobs.results import shared
-from herbivory.app.page import widgets
 from herbivory.app.plots import markup, palette
-from herbivory.app.plots import plot as live
 from herbivory.app.plots.computations import collapsed_cells
+from herbivory.app.plots.elements import curve, image
+from herbivory.app.plots.plot import Plot
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
 from herbivory.models.arrays import Bools
@@ -31,41 +31,34 @@ class Highlight:
     label: str
 
 
-def elements() -> dict[str, Any]:
-    tints = {f"{name}-tint": live.image() for name in _COLOURS}
-    return tints | {name: live.curve(color=colour, line_width=2) for name, colour in _COLOURS.items()}
+ELEMENTS = {f"{name}-tint": image() for name in _COLOURS}
+ELEMENTS |= {name: curve(color=colour, line_width=2) for name, colour in _COLOURS.items()}
 
 
 class Highlights:
     """One shows the false extinctions of plain arithmetic. The other shows whatever the open tab has chosen."""
 
-    def __init__(self, state: State, plot: live.LivePlot) -> None:
+    def __init__(self, state: State, plot: Plot) -> None:
         self._plot = plot
-        self._keys = dict.fromkeys(_COLOURS, "")
-        self.key = widgets.text()
         # A coloured tint would pass for another regime. A veil hides what rounding loses, or what was not chosen.
         plot.colour("rounding-tint", [_CLEAR, _VEIL], 0, 1)
         plot.colour("chosen-tint", [_VEIL, _CLEAR], 0, 1)
         show = partial(self._show, "rounding")
-        state.derive(_content, [partial(_collapse, 70), partial(_collapse, 200)], show, stale=lambda: show(None))
+        state.derive(_content, [partial(_collapse, 70), partial(_collapse, 200)], show, "map", stale=lambda: show(None))
         state.on("highlight", partial(self._show, "chosen"))
+        self._show("chosen", state.highlight)
 
     def _show(self, name: str, highlight: Highlight | None) -> None:
-        if highlight is None and not self._keys[name]:
+        self._plot.put(f"key:{name}", markup.key_entry("▢", _COLOURS[name], highlight.label) if highlight else "")
+        if highlight is None or not highlight.cells.any():
+            self._plot.clear(name, f"{name}-tint")
             return
-        lines: list[Any] = []
-        if highlight is None:
-            self._plot.set_image(f"{name}-tint", None, image=[])
-        else:
-            scene, cells = highlight.scene, highlight.cells
-            self._plot.set_image(f"{name}-tint", scene.box if cells.any() else None, image=cells.astype(np.uint8))
-            xs, ys = (middles(a.low, a.high, n) for a, n in zip(scene.axes, cells.T.shape, strict=True))
-            outlines = contourpy.contour_generator(xs, ys, cells.astype(float), line_type="Separate").lines(0.5)
-            # Specks still show through the veil, but their outlines would bury them.
-            lines = [line for line in outlines if len(np.asarray(line)) > 24]
-        self._plot.set_lines(name, lines)
-        self._keys[name] = markup.key_entry("▢", _COLOURS[name], highlight.label) if highlight else ""
-        self.key.text = markup.key(*self._keys.values()) if any(self._keys.values()) else ""
+        scene, cells = highlight.scene, highlight.cells
+        self._plot.set_image(f"{name}-tint", scene.box, image=cells.astype(np.uint8))
+        xs, ys = (middles(a.low, a.high, n) for a, n in zip(scene.axes, cells.T.shape, strict=True))
+        outlines: Any = contourpy.contour_generator(xs, ys, cells.astype(float), line_type="Separate").lines(0.5)
+        # Specks still show through the veil, but their outlines would bury them.
+        self._plot.set_lines(name, [line for line in outlines if len(line) > 24])
 
 
 def _content(scene: Scene) -> object:

@@ -2,21 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
 from herbivory.app.jobs.results import shared
-from herbivory.app.page import widgets
 from herbivory.app.plots import markup, palette
-from herbivory.app.plots import plot as live
+from herbivory.app.plots.elements import curve, labels, points
+from herbivory.app.plots.plot import Plot
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
-from herbivory.app.wording import curve_name
+from herbivory.app.wording import BIFURCATIONS, bifurcation_name
 from herbivory.models import Curve, InputError
 from herbivory.models.arrays import Floats
 from herbivory.models.maps import find_edges
-from herbivory.models.stability import cycle_outline, face_curves, meetings, yearly_curves
+from herbivory.models.stability import cycle_outline, face_curves, meetings, touches_an_attractor, yearly_curves
 from herbivory.models.work import Wanted
 
 _DASHES = {
@@ -28,7 +27,19 @@ _DASHES = {
     "edge": [2, 2],
 }
 _EDGES = {"crisis": "crisis", "heteroclinic": "heteroclinic", "collapse": "edge of coexistence"}
-_LABEL = {"text_color": "#111", "text_font_size": "11px", "background_fill_color": "white"}
+_PLACE = "@name at (@x{%.8g}, @y{%.8g})"
+ELEMENTS = {
+    "faint": curve(color="black", line_width=1, alpha=0.3, line_dash=[4, 3]),
+    "outline": curve(color="white", line_width=3.2, alpha=0.8),
+    **{kind: curve(color="black", line_width=1.3, line_dash=dash) for kind, dash in _DASHES.items()},
+    "cycle-halo": curve(color="white", line_width=4.5),
+    "cycle": curve(color=palette.OUTLINE, line_width=2.2),
+    "along": points("@name", size=9, alpha=0),
+    "tongues": points(_PLACE, size=8, marker="triangle", color="black", line_color="white"),
+    "meetings": points(_PLACE, size=7, marker="square", color="black", line_color="white"),
+    "names": labels(text_color="#111111"),
+}
+LABEL = {"background_fill_color": "white", "background_fill_alpha": 0.8, "padding": 1, "border_radius": 2}
 
 
 @dataclass(frozen=True)
@@ -40,38 +51,23 @@ class _Drawing:
     tongues: Sequence[tuple[str, float, float]] = ()
 
 
-def elements() -> dict[str, Any]:
-    return {
-        "outline": live.curve(color="white", line_width=3.2, alpha=0.8),
-        **{kind: live.curve(color="black", line_width=1.3, line_dash=dash) for kind, dash in _DASHES.items()},
-        "cycle-halo": live.curve(color="white", line_width=4.5),
-        "cycle": live.curve(color=palette.OUTLINE, line_width=2.2),
-        "tongues": live.points(size=8, marker="triangle", color="black", line_color="white"),
-        "meetings": live.points(size=7, marker="square", color="black", line_color="white"),
-        "names": live.labels(),
-    }
-
-
 class MapCurves:
-    def __init__(self, state: State, plot: live.LivePlot) -> None:
+    def __init__(self, state: State, plot: Plot) -> None:
         self._state, self._plot = state, plot
-        plot.style("names", **_LABEL, background_fill_alpha=0.8, padding=1, border_radius=2)
-        for marks in "meetings", "tongues":
-            plot.hover(marks, "@name at (@x{%.8g}, @y{%.8g})", {"@x": "printf", "@y": "printf"})
-        self.note = widgets.text()
         self._local = self._cycle = _Drawing([], [], "")
-        self._show(self._local)
+        self._shown = self._local
         stages = [self._find_local, self._add_edges]
-        state.derive(_content, stages, self._show, stale=lambda: self._show(_Drawing([], [], "")), sketch=False)
+        state.derive(_content, stages, self._show, "map", stale=lambda: self._show(_Drawing([], [], "")), sketch=False)
         state.derive(
             lambda scene: scene.outlined and (scene.outlined, scene.axes),
             [_outline],
             self._show_cycle,
+            "map",
             stale=lambda: self._show_cycle(_Drawing([], [], "")),
             sketch=False,
         )
         # Whether a name fits depends on the plot's size.
-        plot.on_resize(lambda: self._show(self._shown))
+        plot.on_resize.append(lambda: self._show(self._shown))
 
     def _find_local(self, scene: Scene, wanted: Wanted) -> _Drawing:
         self._local = _local(scene, wanted)
@@ -85,29 +81,42 @@ class MapCurves:
         except InputError:
             return local
         lines = [("edge", _EDGES[edge.kind], edge.points) for edge in edges]
-        return replace(local, lines=local.lines + lines + [(c.kind, curve_name(c), c.points) for c in faces])
+        return replace(local, lines=local.lines + lines + _pieces(scene, faces))
 
     def _show_cycle(self, drawing: _Drawing) -> None:
         self._cycle = drawing
         for key in "cycle-halo", "cycle":
-            self._plot.set_lines(key, [points for _, _, points in drawing.lines])
+            self._plot.set_lines(key, [line for _, _, line in drawing.lines])
         self._show(self._shown)
 
     def _show(self, drawing: _Drawing) -> None:
         plot, self._shown = self._plot, drawing
-        for kind in "outline", *_DASHES:
-            plot.set_lines(kind, [points for style, _, points in drawing.lines if kind in (style, "outline")])
-        for key, marks in ("meetings", drawing.meetings), ("tongues", drawing.tongues):
+        for kind in "faint", *_DASHES:
+            plot.set_lines(kind, [line for style, _, line in drawing.lines if style == kind])
+        strong = [line for line in drawing.lines if line[0] != "faint"]
+        faint = [line for line in drawing.lines if line[1] not in {name for _, name, _ in strong}]
+        plot.set_lines("outline", [line for _, _, line in strong])
+        # A curve that has no room for its name gives it on a hover.
+        along = [(name, *at) for _, name, line in drawing.lines for at in _evenly(line).tolist()]
+        for key, marks in ("meetings", drawing.meetings), ("tongues", drawing.tongues), ("along", along):
             names, xs, ys = zip(*marks, strict=True) if marks else ((), (), ())
             plot.set(key, x=xs, y=ys, name=names)
         # An outline's names are enough for so small a plot.
-        edges = [(style, name.partition("-cycle ")[2] or name, points) for style, name, points in self._cycle.lines]
-        placed = _place_names(replace(drawing, lines=edges or drawing.lines), self._state.scene, plot.size)
-        plot.set("names", x=[at[0] for _, at in placed], y=[at[1] for _, at in placed], text=[n for n, _ in placed])
+        placed = _place_names(replace(drawing, lines=self._cycle.lines or strong + faint), self._state.shown, plot.size)
+        strengths = [0.6 if any(name == line[1] for line in faint) else 1.0 for name, _ in placed]
+        plot.set(
+            "names",
+            x=[at[0] for _, at in placed],
+            y=[at[1] for _, at in placed],
+            text=[n for n, _ in placed],
+            strength=strengths,
+        )
         notes = [markup.inline(note) for note in (drawing.note, self._cycle.note) if note]
         if names_of_edges := ", ".join(dict.fromkeys(name for _, name, _ in self._cycle.lines)):
             notes.insert(0, markup.key_entry("━", palette.OUTLINE, f"this cycle's edges: {names_of_edges}"))
-        self.note.text = markup.key(*notes) if notes else ""
+        if len(strong) < len(drawing.lines):
+            notes.insert(0, markup.key_entry("╍", palette.TRANSIENT, "faint: changes no attractor"))
+        plot.put("key:curves", markup.key(*notes))
 
 
 def _content(scene: Scene) -> object:
@@ -122,7 +131,7 @@ def _local(scene: Scene, wanted: Wanted) -> _Drawing:
     except InputError:
         return _Drawing([], [], "No curves: they do not apply along noise or seasons.")
     notes = ["The curves are those without noise."] * (scene.setting.values["noise"] > 0 and bool(curves))
-    lines, tongues = [(c.kind, curve_name(c), c.points) for c in curves], [tip for c in curves for tip in c.tongues]
+    lines, tongues = _pieces(scene, curves), [tip for c in curves for tip in c.tongues]
     return _Drawing(lines, meetings(curves, scene.across, scene.up), " ".join(notes + _unfinished(curves)), tongues)
 
 
@@ -132,35 +141,49 @@ def _outline(scene: Scene, wanted: Wanted) -> _Drawing:
     except InputError as error:
         return _Drawing([], [], str(error))
     note = " ".join(_unfinished(curves)) if curves else "No outline: there is no cycle here with an edge in view."
-    return _Drawing([("cycle", curve_name(curve), curve.points) for curve in curves], [], note)
+    return _Drawing([("cycle", BIFURCATIONS[edge.kind], edge.points) for edge in curves], [], note)
+
+
+def _pieces(scene: Scene, curves: Sequence[Curve]) -> list[tuple[str, str, Floats]]:
+    """Each curve is faint where what bifurcates is unstable on both sides."""
+    pieces = []
+    for whole in curves:
+        varied = {axis.name: values for axis, values in zip(scene.axes, whole.points.T, strict=True)}
+        matters = touches_an_attractor(scene.curve_plane, varied, whole.states, whole.period)
+        name = bifurcation_name(scene.model, whole.kind, whole.period, whole.lost)
+        for part in np.split(np.arange(matters.size), np.flatnonzero(np.diff(matters)) + 1):
+            pieces.append((whole.kind if matters[part[0]] else "faint", name, whole.points[part[0] : part[-1] + 2]))
+    return pieces
 
 
 def _unfinished(curves: list[Curve]) -> list[str]:
-    return [f"A {curve_name(curve)} curve could not be followed to its end." for curve in curves if not curve.complete][
-        :1
-    ]
+    return [f"A {BIFURCATIONS[c.kind]} curve could not be followed to its end." for c in curves if not c.complete][:1]
 
 
 def _place_names(drawing: _Drawing, scene: Scene, size: tuple[int, int]) -> list[tuple[str, Floats]]:
     """Each name goes where its curve is clearest of other curves, names and marks, or nowhere."""
     low = np.array([scene.across.low, scene.up.low])
     scale = np.array(size) / (np.array([scene.across.high, scene.up.high]) - low)
-    traced = [_evenly((points - low) * scale) for _, _, points in drawing.lines]
+    traced = [_evenly((line - low) * scale) for _, _, line in drawing.lines]
     marker = [scene.setting.values[axis.name] for axis in scene.axes]
     marks = (np.array([marker, *((x, y) for _, x, y in drawing.meetings)]) - low) * scale
     placed: list[tuple[str, Floats]] = []
-    for n, ((_, name, _), pixels) in enumerate(zip(drawing.lines, traced, strict=True)):
-        half = np.array([3.2 * len(name) + 3, 8])
+    grow = 1.25 if scene.choices["view"] == "presenting" else 1
+    for n, ((style, name, _), pixels) in enumerate(zip(drawing.lines, traced, strict=True)):
+        half = grow * np.array([2.8 * len(name) + 3, 8])
         room = np.minimum(pixels / half, (size - pixels) / half).min(axis=1).clip(max=3)
         room = np.minimum(room, (np.abs(pixels[:, np.newaxis] - marks) / (half + 9)).max(axis=2).min(axis=1))
         for other, at in placed:
             room = np.minimum(
-                room, (np.abs(pixels - (at - low) * scale) / np.add(half, (3.2 * len(other), 8))).max(axis=1)
+                room,
+                (np.abs(pixels - (at - low) * scale) / np.add(half, (2.8 * grow * len(other), 8 * grow))).max(axis=1),
             )
         others = np.vstack([np.full((1, 2), -1e3), *traced[:n], *traced[n + 1 :]])
         clear = (np.abs(pixels[:, np.newaxis] - others) / half).max(axis=2).min(axis=1).clip(max=3)
         best = int(np.where(room > 1, room + 3 * clear - 0.01 * np.abs(np.linspace(-1, 1, len(pixels))), 0).argmax())
-        if room[best] > 1 and np.ptp(pixels, axis=0).max() > 30:
+        # The name of a lesser curve must not cover another curve.
+        lesser = style == "faint" or (name[0].isdigit() and name.endswith("alone)"))
+        if room[best] > 1 and np.ptp(pixels, axis=0).max() > 30 and not (lesser and clear[best] < 0.6):
             placed.append((name, pixels[best] / scale + low))
     return placed
 

@@ -8,8 +8,8 @@ from matplotlib.colors import to_rgb
 from herbivory.app.plots.glossary import explained
 
 
-def heading(title: str, status: str = "") -> str:
-    return f'<h2>{explained(title)} <span class="busy">{escape(status)}</span></h2>'
+def heading(title: str) -> str:
+    return f"<h2>{explained(title)}</h2>"
 
 
 def inline(words: str) -> str:
@@ -31,7 +31,7 @@ def subheading(words: str) -> str:
 
 
 def link(words: str, query: str) -> str:
-    """A link that page.js follows without leaving the page."""
+    """A link that the page follows without leaving the page."""
     return f'<a href="{escape(query)}">{escape(words)}</a>'
 
 
@@ -77,7 +77,8 @@ def colour_bar(title: str, colours: Sequence[str], scale: tuple[float, float]) -
 
 
 def key(*entries: str) -> str:
-    return f'<div class="key">{"".join(entries)}</div>'
+    """Part of a plot's legend."""
+    return "".join(entry if entry[:1] in ("", "<") else inline(entry) for entry in entries)
 
 
 def _listed(symbol: str, colour: str, label: str) -> str:

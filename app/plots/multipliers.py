@@ -4,13 +4,20 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from herbivory.app.page import cards, widgets
 from herbivory.app.plots import markup, palette
-from herbivory.app.plots import plot as live
+from herbivory.app.plots.board import Board
+from herbivory.app.plots.elements import Overlay, area, labels, points
 from herbivory.app.scene.scene import Scene
-from herbivory.app.scene.state import State
 from herbivory.models.arrays import Floats
 from herbivory.models.stability import Equilibrium
+
+_ELEMENTS = {
+    "stable": area(color=palette.STABLE, alpha=0.25, line_color=palette.TRANSIENT, line_alpha=1),
+    "points": points(size=17, line_color=None),
+    "letters": labels(text_color="white", text_font_style="bold"),
+}
+_GLYPHS = {"points": {"fill_color": {"field": "colour"}, "marker": {"field": "marker"}}}
+_OVERLAYS = {name: Overlay(name, _ELEMENTS, glyphs=_GLYPHS) for name in ("circle", "triangle")}
 
 
 class _Lettered:
@@ -18,27 +25,17 @@ class _Lettered:
 
     _least = 1.0, 1.0
 
-    def __init__(self, state: State, name: str, title: str, labels: tuple[str, str], outline: Floats, key: str) -> None:
-        self._plot = plot = live.LivePlot(
-            name,
-            {
-                "stable": live.area(color=palette.STABLE, alpha=0.25, line_color=palette.TRANSIENT, line_alpha=1),
-                "points": live.points(size=17, line_color=None),
-                "letters": live.labels(text_color="white", text_font_size="11px", text_font_style="bold"),
-            },
-            zoom=False,
-        )
-        plot.set("stable", x=outline[0], y=outline[1])
-        plot.set("points", x=[], y=[], colour=[], marker=[])
-        plot.style("points", fill_color={"field": "colour"}, marker={"field": "marker"})
-        plot.label(*labels)
+    def __init__(self, board: Board, name: str, axes: tuple[str, str], outline: Floats, key: str) -> None:
+        self._plot, self._outline = board.plot(_OVERLAYS[name]), outline
+        self._plot.label(*axes)
+        self._plot.put("key", markup.key(key))
         self._last: tuple[list[str], Floats] = [], np.empty((0, 2))
-        plot.on_resize(lambda: self._place(*self._last))
-        self.view = cards.card(state, title, plot, key=widgets.text(markup.key(markup.inline(key)), min_height=36))
+        self._plot.on_resize.append(lambda: self._place(*self._last))
 
-    def _place(self, letters: list[str], points: Floats) -> None:
-        self._last = letters, points
-        shown = np.clip(points, -np.add(self._least, 1), np.add(self._least, 1))
+    def _place(self, letters: list[str], spots: Floats) -> None:
+        self._last = letters, spots
+        self._plot.set("stable", x=self._outline[0], y=self._outline[1])
+        shown = np.clip(spots, -np.add(self._least, 1), np.add(self._least, 1))
         reach = 1.25 * np.maximum(np.ceil(np.abs(np.nan_to_num(shown)).max(axis=0, initial=0)), self._least)
         # One scale on both axes, or the circle would not be round.
         reach = (reach / self._plot.size).max() * np.array(self._plot.size)
@@ -46,7 +43,7 @@ class _Lettered:
         colours = [
             palette.EQUILIBRIUM_COLOURS[(ord(letter) - 65) % len(palette.EQUILIBRIUM_COLOURS)] for letter in letters
         ]
-        markers = np.where((shown == points).all(axis=1), "circle", "square")
+        markers = np.where((shown == spots).all(axis=1), "circle", "square")
         self._plot.set("points", x=shown[:, 0], y=shown[:, 1], colour=colours, marker=markers)
         # Those that share a place, as far ones often do, share a label.
         places: dict[tuple[float, ...], str] = {}
@@ -56,25 +53,31 @@ class _Lettered:
 
 
 class UnitCircle(_Lettered):
-    def __init__(self, state: State) -> None:
+    def __init__(self, board: Board) -> None:
         turn = np.linspace(0, 2 * np.pi, 80)
-        key = "Stable if both are inside the unit circle. ■ lies farther out."
-        labels = "real part", "imaginary part"
-        super().__init__(state, "circle", "Multipliers", labels, np.array([np.cos(turn), np.sin(turn)]), key)
+        key = "Stable if all are inside the unit circle. ■ lies farther out."
+        axes = "real part", "imaginary part"
+        super().__init__(board, "circle", axes, np.array([np.cos(turn), np.sin(turn)]), key)
 
     def draw(self, scene: Scene, equilibria: Mapping[str, Equilibrium]) -> None:
         values = np.array([value for equilibrium in equilibria.values() for value in equilibrium.multipliers], complex)
-        self._place([letter for letter in equilibria for _ in range(2)], np.column_stack([values.real, values.imag]))
+        self._place(
+            [letter for letter in equilibria for _ in range(scene.model.dimension)],
+            np.column_stack([values.real, values.imag]),
+        )
 
 
 class TraceDeterminant(_Lettered):
     _least = 2.0, 1.0
 
-    def __init__(self, state: State) -> None:
+    def __init__(self, board: Board) -> None:
         key = "Stable inside. Edges: flip (left), fold (right), Neimark-Sacker."
         triangle = np.array([[-2.0, 2, 0], [1, 1, -1]])
-        super().__init__(state, "triangle", "Trace and determinant", ("trace T", "determinant D"), triangle, key)
+        super().__init__(board, "triangle", ("trace T", "determinant D"), triangle, key)
 
     def draw(self, scene: Scene, equilibria: Mapping[str, Equilibrium]) -> None:
-        points = np.array([(equilibrium.trace, equilibrium.determinant) for equilibrium in equilibria.values()])
-        self._place(list(equilibria), points.reshape(-1, 2))
+        flat = scene.model.dimension == 2
+        self._plot.explain("" if flat else "These two decide stability only in two dimensions. See the multipliers.")
+        equilibria = equilibria if flat else {}
+        spots = np.array([(equilibrium.trace, equilibrium.determinant) for equilibrium in equilibria.values()])
+        self._place(list(equilibria), spots.reshape(-1, 2))

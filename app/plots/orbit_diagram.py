@@ -1,194 +1,218 @@
 """The long-run densities of one species along the map's horizontal axis."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from herbivory.app.jobs.results import shared
-from herbivory.app.page import cards, widgets
 from herbivory.app.plots import markup, palette, shading
-from herbivory.app.plots import plot as live
+from herbivory.app.plots.board import Board
 from herbivory.app.plots.computations import Diagram, branch_of, diagram
-from herbivory.app.plots.scales import DensityAxis
-from herbivory.app.plots.snapshots import Sheet
+from herbivory.app.plots.elements import Overlay, curve, image, labels
+from herbivory.app.plots.plot import image_data
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
-from herbivory.app.wording import BIFURCATIONS
+from herbivory.app.wording import label, name_of_point
 from herbivory.models.arrays import Floats
 from herbivory.models.basins import Box, round_up
 from herbivory.models.errors import InputError
 from herbivory.models.regimes import Depth
-from herbivory.models.stability import Bifurcation, Branch, bifurcations_along
+from herbivory.models.stability import Branch, bifurcations_along, touches_an_attractor
 from herbivory.models.work import Wanted
 
 # The depth, and the generations kept, for the sketch and then the finished picture.
 _RUNS: tuple[tuple[Depth, int], ...] = ("draft", 100), ("standard", 800)
 _PAPER = 900, 400
+_ALIGNED = {"min_border_left": 60, "min_border_right": 30}
+DIAGRAM = Overlay(
+    "diagram",
+    {
+        "others": image(),
+        "points": image(),
+        "faint": curve(color=palette.TRANSIENT, line_width=1, line_dash="dotted", alpha=0.45),
+        "bifurcations": curve(color=palette.INK, line_width=1, line_dash="dotted"),
+        "cycle-stable": curve(color=palette.OUTLINE, line_width=2.2),
+        "cycle-unstable": curve(color=palette.OUTLINE, line_width=1, line_dash=[4, 3]),
+        "names": labels(text_color=palette.INK, text_align="center", text_baseline="top"),
+        "marker": curve(color=palette.MARKER, line_width=1.5),
+    },
+    zoom=True,
+    glyphs={
+        "names": {
+            "text_alpha": {"field": "strength"},
+            "background_fill_color": palette.PAPER,
+            "background_fill_alpha": 0.7,
+        }
+    },
+    figure=_ALIGNED,
+)
+STRIP = Overlay(
+    "lyapunov",
+    {"zero": curve(color=palette.TRANSIENT, line_width=1), "largest": curve(color=palette.ATTRACTOR, line_width=1.3)},
+    figure=_ALIGNED,
+)
+
+
+@dataclass(frozen=True)
+class _Mark:
+    at: float
+    name: str
+    matters: bool
 
 
 class OrbitDiagram:
-    def __init__(self, state: State) -> None:
-        self._state = state
-        self._plot = plot = live.LivePlot(
-            "diagram",
-            {
-                "others": live.image(),
-                "points": live.image(),
-                "bifurcations": live.curve(color=palette.TRANSIENT, line_width=1, line_dash="dotted"),
-                "cycle-stable": live.curve(color=palette.OUTLINE, line_width=2.2),
-                "cycle-unstable": live.curve(color=palette.OUTLINE, line_width=1, line_dash=[4, 3]),
-                "names": live.labels(text_font_size="11px", text_align="left", text_baseline="top"),
-                "marker": live.curve(color=palette.MARKER, line_width=1.5),
-            },
-        )
+    def __init__(self, state: State, board: Board) -> None:
+        self._state, self._plot, self._strip = state, (plot := board.plot(DIAGRAM)), board.plot(STRIP)
         plot.colour("others", shading.tints(palette.ATTRACTOR), 0, shading.SHADES)
-        plot.figure.xaxis.visible = False
-        zero, exponent = (
-            live.curve(color=palette.TRANSIENT, line_width=1),
-            live.curve(color=palette.ATTRACTOR, line_width=1.3),
-        )
-        self._strip = live.LivePlot("lyapunov", {"zero": zero, "largest": exponent}, zoom=False)
-        self._strip.lie_under(plot, 88)
-        self._axis = DensityAxis(plot.figure.yaxis[0])
-        self._key = widgets.text(min_height=19)
         self._pictures = state.background(self._show)
         self._asked: object = None
         self._plane: object = None
-        self._box: Box = (0, 1, 0, 1)
-        self._reach, self._size = 1.0, plot.size
-        self._bifurcations: list[Bifurcation] = []
-        species = widgets.choice(
-            state, "species", "Species", lambda scene: dict(zip(scene.model.states, "xy", strict=True)), 110
-        )
-        self.view = cards.card(
-            state,
-            "Orbit diagram",
-            plot,
-            species,
-            key=self._key,
-            under=self._strip,
-            sharper=self._sharper,
-            tabs="explore equations",
-        )
-        plot.on_zoom(lambda box: state.change(partial(_zoomed, box)))
-        plot.on_tap(lambda x, _: state.change(partial(_tapped, x)))
-        plot.on_resize(state.refresh)
-        state.on("shown", self._follow, tab="explore equations")
-        state.on("refused", lambda _: plot.frame(self._box, force=True))
+        self._marked: object = None
+        self._reach = 1.0
+        self._marks: list[_Mark] = []
+        self._entries: dict[str, str] = {}
+        plot.tapped, plot.zoomed, plot.sharper = _tapped, _zoomed, self._sharper
+        plot.on_resize.append(state.refresh)
+        state.on("shown", self._follow, "diagram")
+        state.on("refused", plot.restore)
         state.derive(
             lambda scene: (scene.without(scene.across.name), scene.across),
             [_bifurcations],
             self._mark,
+            "diagram",
             stale=lambda: self._mark([]),
-            tab="explore equations",
             sketch=False,
         )
         state.derive(
-            lambda scene: (
-                scene.outlined and (scene.outlined, scene.across, *map(scene.choices.get, ("species", "scale")))
-            ),
+            lambda scene: scene.outlined and (scene.outlined, *_view(scene)),
             [_branch_lines],
             self._show_branch,
+            "diagram",
             stale=lambda: self._show_branch(([], [])),
-            tab="explore equations",
             sketch=False,
         )
 
     def _show_branch(self, lines: tuple[list[Floats], list[Floats]]) -> None:
         for key, pieces in zip(("cycle-stable", "cycle-unstable"), lines, strict=True):
             self._plot.set_lines(key, pieces)
+        branch = markup.key_entry("━", palette.OUTLINE, "this cycle, dashed where unstable")
+        self._strip.put("key:cycle", branch * any(lines))
 
     def _follow(self, scene: Scene) -> None:
-        plot, choices = self._plot, scene.choices
-        if (plane := (scene.model, scene.across.name, choices["species"], choices["scale"])) != self._plane:
+        plot = self._plot
+        if (plane := (scene.model, scene.across.name, scene.species, scene.scale)) != self._plane:
             self._plane = plane
             self._pictures.discard()
             self._dress_for(scene)
-        asked = plane, scene.without(scene.across.name), scene.across, scene.zooms.get("diagram-y"), plot.size
+        compared = [other for other in self._state.compared if _view(other) == _view(scene)]
+        asked = plane, scene.without(scene.across.name), scene.across, scene.zooms.get("diagram-y"), plot.size, compared
         if asked != self._asked:
             self._asked = asked
-            self._pictures.request(*(partial(_compute, scene, plot.size, *run) for run in _RUNS))
-        self._frame((scene.across.low, scene.across.high, *scene.zooms.get("diagram-y", self._box[2:])))
+            self._pictures.request(*(partial(_framed, scene, compared, plot.size, *run) for run in _RUNS))
+        self._frame((scene.across.low, scene.across.high, *scene.zooms.get("diagram-y", plot.box[2:])))
 
     def _frame(self, box: Box) -> None:
-        scene, moved, self._box = self._state.shown, box != self._box, box
-        self._plot.frame(box)
+        scene = self._state.shown
+        self._plot.frame(box, log_y=scene.scale == "log")
         self._strip.frame((*box[:2], -self._reach, self._reach))
-        if moved or self._plot.size != self._size:
-            self._size = self._plot.size
+        if (marked := (box, self._plot.size)) != self._marked:
+            self._marked = marked
             self._strip.set("zero", x=box[:2], y=[0, 0])
-            self._mark(self._bifurcations)
+            self._mark(self._marks)
         self._plot.set("marker", x=[scene.setting.values[scene.across.name]] * 2, y=box[2:])
 
-    def _sharper(self) -> Callable[[Sheet, Wanted], Sheet]:
-        scene = self._state.shown.with_zoom("diagram-y", self._box[2:])
+    def _sharper(self) -> Callable[[Wanted], dict[str, Any]]:
+        scene = self._state.shown.with_zoom("diagram-y", self._plot.box[2:])
+        return lambda wanted: _images(_compute(scene, _PAPER, "standard", 800, wanted))
 
-        def sharpen(sheet: Sheet, wanted: Wanted) -> Sheet:
-            picture = _compute(scene, _PAPER, "standard", 800, wanted)
-            return sheet.with_image("points", picture.image).with_image("others", picture.others)
-
-        return sharpen
-
-    def _mark(self, found: list[Bifurcation]) -> None:
-        self._bifurcations, (bottom, top) = found, self._box[2:]
-        self._plot.set_lines("bifurcations", [[(point.at, bottom), (point.at, top)] for point in found])
-        # In three rows, so that neighbours' names do not meet.
-        heights = [top - (top - bottom) * (1 + 13 * (n % 3)) / self._plot.size[1] for n in range(len(found))]
-        names = [f" {BIFURCATIONS[point.kind]}" for point in found]
-        self._plot.set("names", x=[point.at for point in found], y=heights, text=names)
-        self._plot.style("names", text_color=palette.THEMES[self._state.scene.choices["theme"]].ink)
+    def _mark(self, marks: list[_Mark]) -> None:
+        self._marks, (left, right, bottom, top), (width, height) = marks, self._plot.box, self._plot.size
+        for key, matters in ("bifurcations", True), ("faint", False):
+            self._plot.set_lines(key, [[(m.at, bottom), (m.at, top)] for m in marks if m.matters == matters])
+        # A name takes the first of three rows that has room for it. Those that matter choose first.
+        taken: list[tuple[int, float, float, _Mark]] = []
+        grow = 1.25 if self._state.shown.choices["view"] == "presenting" else 1
+        for mark in sorted(marks, key=lambda mark: not mark.matters):
+            half = (2.8 * len(mark.name) + 3) * grow * (right - left) / width
+            middle = min(max(mark.at, left + half), right - half)
+            busy = {row for row, other, reach, _ in taken if abs(other - middle) < half + reach}
+            if free := {0, 1, 2} - busy:
+                taken.append((min(free), middle, half, mark))
+        self._plot.set(
+            "names",
+            x=[middle for _, middle, _, _ in taken],
+            y=[top - (top - bottom) * (1 + 13 * grow * row) / height for row, *_ in taken],
+            text=[mark.name for *_, mark in taken],
+            strength=[1.0 if mark.matters else 0.45 for *_, mark in taken],
+        )
 
     def _dress_for(self, scene: Scene) -> None:
-        model, state = scene.model, "xy".index(scene.choices["species"])
-        colour = palette.species_colours(model.consumer)[state]
-        for name in "points", "others":
-            self._plot.set_image(name, None, image=[])
-        self._strip.set("largest", x=[], y=[])
+        model, colour = scene.model, palette.species_colours(scene.model)[scene.species]
+        self._plot.clear("points", "others")
+        self._strip.clear("largest")
         self._plot.colour("points", shading.tints(colour), 0, shading.SHADES)
-        self._plot.label("", model.states[state])
-        self._strip.label(model.parameters[scene.across.name].label, "λ")
-        self._axis.use(scene.choices["scale"])
-        self._entries = (
-            markup.key_entry("●", colour, "in the long run"),
-            markup.key_entry("●", palette.ATTRACTOR, "other attractors"),
-            markup.inline("λ: Lyapunov exponent"),
-            markup.key_entry("┃", palette.MARKER, f"current {scene.across.name}"),
-        )
-        self._key.text = markup.key(*self._entries)
+        self._plot.label("", model.states[scene.species])
+        self._strip.label(label(model.parameters[scene.across.name]), "Lyap.")
+        self._entries = {
+            "main": markup.key_entry("●", colour, "long run"),
+            "others": markup.key_entry("●", palette.ATTRACTOR, "other attractors"),
+            "strip": markup.key_entry("━", palette.ATTRACTOR, "Lyapunov exponent"),
+        }
+        self._strip.put("key", markup.key(*self._entries.values()))
 
-    def _show(self, picture: Diagram) -> None:
-        self._plot.set_image("points", picture.box, image=picture.image)
-        self._plot.set_image("others", picture.box, image=picture.others)
-        if picture.has_gaps:
-            # It then stays, since a key that came and went would resize the plot and ask for it again.
-            self._key.text = markup.key(*self._entries, markup.inline("Unbounded and negative orbits are left out."))
-        self._reach = max(round_up(picture.lyapunov), 0.1) if (picture.lyapunov > 0.01).any() else 0.5
+    def _show(self, result: tuple[Diagram, float]) -> None:
+        picture, self._reach = result
+        for part, value in _images(picture).items():
+            self._plot.put(part, value)
+        # These then stay, since a key that came and went would resize the plot and ask for it again.
+        self._entries |= {"gaps": "Unbounded and negative orbits are left out."} if picture.gaps else {}
+        self._entries |= {"hidden": "Zero and the deepest dips are off the scale."} if picture.hidden else {}
+        self._strip.put("key", markup.key(*self._entries.values()))
+        empty, zoomed = not (picture.image.any() or picture.others.any()), "diagram-y" in self._state.shown.zooms
+        why = (
+            "the orbits grow without limit or leave the model's range" if picture.gaps > 0.5 else "this state dies out"
+        )
+        self._plot.put("note", f"There is no long run to draw: {why}." * (empty and not zoomed))
         heights = np.clip(picture.lyapunov, -2 * self._reach, 2 * self._reach)
         self._strip.set("largest", x=picture.axis.centres(heights.size), y=heights)
-        zoomed = "diagram-y" in self._state.shown.zooms
-        self._frame(self._box if zoomed else (*self._box[:2], *picture.box[2:]))
+        self._frame(self._plot.box if zoomed else (*self._plot.box[:2], *picture.box[2:]))
 
 
-def _zoomed(box: Box | None, scene: Scene) -> Scene:
+def _view(scene: Scene) -> tuple[object, ...]:
+    return scene.across, scene.species, scene.scale
+
+
+def _images(picture: Diagram) -> dict[str, Any]:
+    images = {"points": picture.image, "others": picture.others}
+    return {f"data:{name}": image_data(picture.box, image=pixels) for name, pixels in images.items()}
+
+
+def _zoomed(scene: Scene, box: Box | None) -> Scene:
     if box is None:
         return scene.with_axis("across", scene.across.name).with_zoom("diagram-y", None)
     return scene.with_view("across", *box[:2]).with_zoom("diagram-y", box[2:])
 
 
-def _tapped(value: float, scene: Scene) -> Scene:
+def _tapped(scene: Scene, value: float, height: float) -> Scene:
     return scene.with_values({scene.across.name: scene.across.nearest(value)})
 
 
-def _bifurcations(scene: Scene, wanted: Wanted) -> list[Bifurcation]:
+def _bifurcations(scene: Scene, wanted: Wanted) -> list[_Mark]:
+    name = scene.across.name
     try:
-        return (
+        found = (
             []
             if scene.setting.driven
-            else shared(bifurcations_along, scene.noiseless(scene.across.name), scene.across, wanted=wanted)
+            else shared(bifurcations_along, scene.noiseless(name), scene.across, wanted=wanted)
         )
     except InputError:
         return []
+    places, states = np.array([point.at for point in found]), np.array([point.state for point in found])
+    matters = touches_an_attractor(scene.setting, {name: places}, states, 1).tolist()
+    return [_Mark(p.at, name_of_point(scene.model, p), strong) for p, strong in zip(found, matters, strict=True)]
 
 
 def _branch_lines(scene: Scene, wanted: Wanted) -> tuple[list[Floats], list[Floats]]:
@@ -196,9 +220,7 @@ def _branch_lines(scene: Scene, wanted: Wanted) -> tuple[list[Floats], list[Floa
     branch: Branch | None = shared(branch_of, scene.outlined, scene.across, wanted=wanted)
     pieces: tuple[list[Floats], list[Floats]] = [], []
     if branch is not None:
-        heights = (branch.log10 if scene.choices["scale"] == "log" else branch.densities)[
-            "xy".index(scene.choices["species"])
-        ]
+        heights = (branch.log10 if scene.scale == "log" else branch.densities)[scene.species]
         unstable = ~(branch.stable[1:] & branch.stable[:-1])
         for steps in np.split(np.arange(unstable.size), np.flatnonzero(np.diff(unstable)) + 1) if unstable.size else ():
             part = slice(steps[0], steps[-1] + 2)
@@ -206,6 +228,18 @@ def _branch_lines(scene: Scene, wanted: Wanted) -> tuple[list[Floats], list[Floa
     return pieces
 
 
+def _framed(
+    scene: Scene, compared: list[Scene], size: shading.Size, depth: Depth, count: int, wanted: Wanted
+) -> tuple[Diagram, float]:
+    """With the reach of the strip under it. In a lesson, both hold the question and the answer."""
+    drafts = [_compute(other, (200, 8), *_RUNS[0], wanted) for other in compared]
+    if drafts and "diagram-y" not in scene.zooms:
+        scene = scene.with_zoom("diagram-y", (min(d.box[2] for d in drafts), max(d.box[3] for d in drafts)))
+    picture = _compute(scene, size, depth, count, wanted)
+    exponents = np.concatenate([each.lyapunov for each in drafts or [picture]])
+    return picture, max(round_up(exponents), 0.1) if (exponents > 0.01).any() else 0.5
+
+
 def _compute(scene: Scene, size: shading.Size, depth: Depth, count: int, wanted: Wanted) -> Diagram:
-    look = scene.choices["scale"], "xy".index(scene.choices["species"]), scene.zooms.get("diagram-y")
-    return shared(diagram, scene.without(scene.across.name), scene.across, *look, size, depth, count, wanted=wanted)
+    look = scene.across, scene.scale, scene.species, scene.zooms.get("diagram-y"), size, depth, count
+    return shared(diagram, scene.without(scene.across.name), *look, wanted=wanted, quick=depth == "draft")

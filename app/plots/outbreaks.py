@@ -1,17 +1,17 @@
-"""The Outbreaks tab: one noisy run, and an ensemble of them."""
+"""The Outbreaks tab: one run, and an ensemble of them."""
+
+from functools import partial
 
 import numpy as np
-from bokeh import models
 
 from herbivory.app.jobs.results import shared
-from herbivory.app.page import cards, widgets
 from herbivory.app.plots import markup, palette
-from herbivory.app.plots import plot as live
+from herbivory.app.plots.board import Board
 from herbivory.app.plots.computations import NOISE_EXPONENTS, NoiseStudy, noise_study
+from herbivory.app.plots.elements import Overlay, area, curve, points
 from herbivory.app.plots.highlights import Highlight
-from herbivory.app.plots.scales import DensityAxis
 from herbivory.app.scene import links
-from herbivory.app.scene.scene import Scene
+from herbivory.app.scene.scene import LEVEL_KEY, Scene
 from herbivory.app.scene.state import State
 from herbivory.models.arrays import Floats
 from herbivory.models.basins import extent, round_up
@@ -19,150 +19,154 @@ from herbivory.models.declarations import Setting
 from herbivory.models.pests import SKIP, onsets
 from herbivory.models.work import Wanted
 
+CARDS = "outbreaks intervals spectrum mean share"
 _SHOWN = 150
 _EXAMPLE = {"format": links.FORMAT, "tab": "outbreaks", "model": "beverton-holt", "r": 4.55, "a": 3.95, "noise": 0.01}
+_RUN = {
+    "level": curve(color=palette.TRANSIENT, line_width=1.2, line_dash="dashed"),
+    "floor": curve(color=palette.TRANSIENT, line_width=1.2, line_dash="dotted"),
+    "series": curve(color=palette.CONSUMER, line_width=2),
+    "onsets": points(marker="inverted_triangle", size=9, color=palette.ATTRACTOR),
+}
+_LADDER = {
+    "spread": curve(color=palette.TRANSIENT, line_width=3),
+    "mean": curve(color=palette.CONSUMER, line_width=2),
+    "now": points(size=9, color=palette.MARKER),
+}
+_OVERLAYS = {
+    Overlay("outbreaks", _RUN): ("generation", ""),
+    Overlay("intervals", {"bars": area(color=palette.CONSUMER, line_alpha=0)}): ("generations between", "share"),
+    Overlay("spectrum", {"power": curve(color=palette.CONSUMER)}): ("cycles per generation", "power"),
+    Overlay("mean", _LADDER): ("noise amplitude", "generations"),
+    Overlay("share", _LADDER): ("noise amplitude", "share"),
+}
 
 
-class OutbreaksTab:
-    def __init__(self, state: State) -> None:
-        self._state = state
-        guide = {"color": palette.TRANSIENT, "line_width": 1.2}
-        self._run = live.LivePlot(
-            "outbreaks",
-            {
-                "level": live.curve(**guide, line_dash="dashed"),
-                "floor": live.curve(**guide, line_dash="dotted"),
-                "series": live.curve(color=palette.CONSUMER, line_width=2),
-                "onsets": live.points(marker="inverted_triangle", size=9, color=palette.ATTRACTOR),
-            },
-            zoom=False,
-        )
-        self._histogram = live.LivePlot(
-            "intervals", {"bars": live.area(color=palette.CONSUMER, line_alpha=0)}, zoom=False
-        )
-        self._spectrum = live.LivePlot("spectrum", {"power": live.curve(color=palette.CONSUMER)}, zoom=False)
-        self._histogram.label("generations between", "share")
-        self._spectrum.label("cycles per generation", "power")
-        self._ladders = {name: _ladder(name, label) for name, label in (("mean", "generations"), ("share", "share"))}
-        self._keys = {name: widgets.text(min_height=19) for name in ("run", "histogram", "spectrum", "mean", "share")}
-        boxes = widgets.row(
-            *(widgets.number(state, name) for name in ("outbreak-level", "outbreak-threshold", "band-low", "band-high"))
-        )
-        sizes = widgets.row(widgets.number(state, "outbreak-runs"), widgets.number(state, "outbreak-generations"))
-        self.cards = [
-            cards.tile(cards.card(state, "Outbreaks in one run", self._run, key=[self._keys["run"], boxes]), 6),
-            cards.tile(cards.card(state, "Intervals", self._histogram, key=[self._keys["histogram"], sizes]), 3),
-            cards.tile(cards.card(state, "Spectrum", self._spectrum, key=self._keys["spectrum"]), 3),
-            cards.tile(cards.card(state, "Mean interval", self._ladders["mean"], key=self._keys["mean"]), 3),
-            cards.tile(cards.card(state, "Resident share", self._ladders["share"], key=self._keys["share"]), 3),
-        ]
-        state.derive(_content, [_study], self._show, tab="outbreaks")
+class Outbreaks:
+    def __init__(self, state: State, board: Board) -> None:
+        self._state, self._plots = state, {overlay.name: board.plot(overlay) for overlay in _OVERLAYS}
+        for plot, axes in zip(self._plots.values(), _OVERLAYS.values(), strict=True):
+            plot.label(*axes)
+        state.derive(lambda scene: (scene.setting, _sizes(scene), scene.lesson), [self._study], self._show, CARDS)
         self._band: object = None
         for name in "shown", "cells":
             state.on(name, self._mark_band)
 
+    def _study(self, scene: Scene, wanted: Wanted) -> tuple[Scene, list[NoiseStudy]]:
+        """The scene's, and then those that a lesson compares it with."""
+        study = partial(shared, noise_study, wanted=wanted, quick=True)
+        return scene, [study(each.setting, _SHOWN, *_sizes(scene)) for each in (scene, *self._state.compared)]
+
     def _mark_band(self, _: object) -> None:
-        state, scene = self._state, self._state.scene
+        state, scene = self._state, self._state.shown
         low, high = sorted([scene.numbers["band-low"], scene.numbers["band-high"]])
-        current = (
-            scene.choices["tab"] == "outbreaks" and state.cells and state.cells[0].map_content == scene.map_content
-        )
-        band = (id(state.cells), low, high) if current else None
-        if band == self._band:
+        here = scene.choices["tab"] == "outbreaks"
+        current = here and state.cells and state.cells[0].map_content == scene.map_content
+        if (band := (id(state.cells), low, high) if current else None) == self._band:
             return
         self._band = band
-        if not current:
-            if scene.choices["tab"] == "outbreaks":
-                state.highlight = None
-            return
-        interval = state.cells[1]["outbreak_interval"].values
-        inside = (interval >= low) & (interval <= high)
-        label = f"outbreaks every {low:g} to {high:g} generations"
-        missing = ": none here" if np.isfinite(interval).any() else ": none here (they need noise)"
-        state.highlight = Highlight(scene, inside, label + missing * (not inside.any()))
+        if current:
+            interval = state.cells[1]["outbreak_interval"].values
+            inside = (interval >= low) & (interval <= high)
+            words = f"outbreaks every {low:g} to {high:g} generations" + ": none here" * (not inside.any())
+            state.highlight = Highlight(scene, inside, words)
+        elif here:
+            state.highlight = None
 
-    def _show(self, result: tuple[Setting, NoiseStudy]) -> None:
-        setting, study = result
-        self._show_run(setting, study.series)
-        here = study.here
-        values, counts = np.unique(here.intervals, return_counts=True)
-        shares = counts / max(counts.sum(), 1)
-        self._histogram.set(
-            "bars", x=np.add.outer(values, [-0.42, -0.42, 0.42, 0.42]).ravel(), y=np.outer(shares, [0, 1, 1, 0]).ravel()
-        )
-        self._histogram.frame((0, round_up(values.astype(float) + 1), 0, round_up(shares)))
-        self._keys["histogram"].text = markup.key(markup.inline(here.verdict))
+    def _show(self, result: tuple[Scene, list[NoiseStudy]]) -> None:
+        scene, studies = result
+        study, setting, bars, spectrum = studies[0], scene.setting, self._plots["intervals"], self._plots["spectrum"]
+        now = self._state.scene
+        if study.better_level and not now.level_given and now.setting == setting and self._state.drawing:
+            self._state.change(lambda scene: scene.with_number(LEVEL_KEY, study.better_level))
+            return
+        self._show_run(setting, studies)
+        histograms = [_histogram(each) for each in studies]
+        values, shares = histograms[0]
+        edges = np.add.outer(values, [-0.42, -0.42, 0.42, 0.42])
+        bars.set("bars", x=edges.ravel(), y=np.outer(shares, [0, 1, 1, 0]).ravel())
+        values, shares = map(np.concatenate, zip(*histograms, strict=True))
+        bars.frame((0, round_up(values + 1), 0, min(round_up(shares), 1.02)))
+        bars.explain("" if study.here.intervals.size else _why_none(setting, study))
+        bars.put("key", markup.key(study.here.verdict) * bool(study.here.interval or study.here.failed_runs))
         frequencies, power = study.spectrum
-        self._spectrum.set("power", x=frequencies, y=power)
-        self._spectrum.frame((0, 0.5, 0, 1.05))
-        peak = (
-            f"The peak is at a period of {1 / frequencies[power.argmax()]:.1f}." if power.size else "No lasting swings."
+        spectrum.set("power", x=frequencies, y=power)
+        spectrum.frame((0, 0.5, 0, 1.05))
+        spectrum.explain("" if power.size else "There are no lasting swings.")
+        spectrum.put(
+            "key",
+            markup.key(f"The peak is at a period of {1 / frequencies[power.argmax()]:.1f}.") if power.size else "",
         )
-        self._keys["spectrum"].text = markup.key(markup.inline(peak))
         self._show_ladder(setting, study, "mean", "interval", "run_sd")
         self._show_ladder(setting, study, "share", "resident_share", "resident_share_sd")
+        self._plots["share"].frame((-8.3, -0.7, -0.04, 1.02), log_x=True)
+        top = max(map(_longest, studies))
+        self._plots["mean"].frame((-8.3, -0.7, -0.04 * top, top), log_x=True)
 
-    def _show_run(self, setting: Setting, series: Floats) -> None:
-        plot = self._run
+    def _show_run(self, setting: Setting, studies: list[NoiseStudy]) -> None:
+        plot, series = self._plots["outbreaks"], studies[0].series
         plot.label("generation", setting.model.states[setting.model.outbreaker])
-        bottom, top = extent(1.08 * np.append(series, setting.level), "linear")
+        bottom, top = extent(1.08 * np.concatenate([[setting.level], *(study.series for study in studies)]))
         plot.frame((SKIP, SKIP + _SHOWN, bottom, top))
         plot.set("series", x=SKIP + np.arange(series.size, dtype=float), y=series)
         for name, height in ("level", setting.level), ("floor", setting.level / 5):
             plot.set(name, x=[SKIP, SKIP + _SHOWN], y=[height, height])
         begun = onsets(series, setting.level)
         plot.set("onsets", x=SKIP + begun, y=np.full(begun.size, 0.97 * top))
-        example = markup.link("There is no noise. See a noisy example", links.edit(_EXAMPLE))
-        self._keys["run"].text = markup.key(
-            markup.key_entry("▼", palette.ATTRACTOR, "an outbreak: a rise from the dotted line to the dashed one"),
-            example * (setting.values["noise"] == 0),
+        plot.explain("" if np.isfinite(series).any() else f"The run has left the model's range by generation {SKIP}.")
+        better = studies[0].better_level
+        offers = (
+            [markup.link(f"Count the swings, at a level of {better:g}", links.edit({LEVEL_KEY: better}))]
+            if better
+            else []
         )
+        offers += [markup.link("There is no noise. See a noisy example", links.edit(_EXAMPLE))] * (
+            not setting.values["noise"]
+        )
+        onset = markup.key_entry("▼", palette.ATTRACTOR, "an outbreak: a rise from the dotted line to the dashed one")
+        plot.put("key", markup.key(onset, *offers[:1]))
 
     def _show_ladder(self, setting: Setting, study: NoiseStudy, name: str, mean: str, spread: str) -> None:
-        plot, noise, now = self._ladders[name], setting.values["noise"], getattr(study.here, mean)
+        plot, noise, now = self._plots[name], setting.values["noise"], getattr(study.here, mean)
         means, spreads = (np.array([getattr(step, field) for step in study.ladder], float) for field in (mean, spread))
-        spreads = np.nan_to_num(spreads)
+        bars = zip(NOISE_EXPONENTS, means, np.nan_to_num(spreads), strict=True)
         plot.set("mean", x=NOISE_EXPONENTS, y=means)
-        plot.set_lines(
-            "spread", [[(x, y - sd), (x, y + sd)] for x, y, sd in zip(NOISE_EXPONENTS, means, spreads, strict=True)]
-        )
+        plot.set_lines("spread", [[(x, y - sd), (x, y + sd)] for x, y, sd in bars])
         shown = noise > 0 and now is not None
         plot.set("now", x=[np.log10(noise or 1)] * shown, y=[now] * shown)
-        # At the edge of having none, outbreaks can be hundreds of generations apart.
-        usual = np.append(means[np.isfinite(means)], now or 0)
-        top = (
-            1.02
-            if name == "share"
-            else round_up(np.minimum(means + spreads, max(3 * np.median(usual), 1.2 * usual[-1])))
-        )
-        plot.frame((-8.3, -0.7, -0.04 * top, top))
+        if study.ladder[0].resident_share is None:
+            plot.explain("Every run leaves the model's range.")
+        elif not np.nan_to_num(means).any():
+            never = "there are no repeated outbreaks" if name == "mean" else "it never falls below the threshold"
+            plot.explain(f"With noise from 1e-8 to 0.1, {never}.")
+        else:
+            plot.explain("")
         words = "too few outbreaks here" if now is None else f"now {now:.2f}"
-        self._keys[name].text = markup.key(
-            markup.key_entry("●", palette.MARKER, words), markup.inline("bars: spread of runs")
-        )
+        key = markup.key(markup.key_entry("●", palette.MARKER, words) if shown else words, "bars: spread of runs")
+        plot.put("key", key * (not plot.parts["note"]))
 
 
-def _ladder(name: str, label: str) -> live.LivePlot:
-    elements = {
-        "spread": live.curve(color=palette.TRANSIENT, line_width=3),
-        "mean": live.curve(color=palette.CONSUMER, line_width=2),
-        "now": live.points(size=9, color=palette.MARKER),
-    }
-    plot = live.LivePlot(name, elements, zoom=False)
-    plot.label("noise amplitude", label)
-    DensityAxis(plot.figure.xaxis[0]).use("log")
-    plot.figure.xaxis[0].ticker = models.FixedTicker(ticks=[-8, -6, -4, -2])
-    return plot
+def _histogram(study: NoiseStudy) -> tuple[Floats, Floats]:
+    values, counts = np.unique(study.here.intervals, return_counts=True)
+    return values.astype(float), counts / max(counts.sum(), 1)
+
+
+def _longest(study: NoiseStudy) -> float:
+    """At the edge of having none, outbreaks can be hundreds of generations apart."""
+    tops = np.array([step.interval + (step.run_sd or 0) for step in study.ladder if step.interval])
+    usual = np.append(tops, study.here.interval or 0)
+    return round_up(np.minimum(usual, max(3 * float(np.median(usual)), 1.2 * usual[-1])))
+
+
+def _why_none(setting: Setting, study: NoiseStudy) -> str:
+    (low, high), noun = study.reach, setting.model.nouns[setting.model.outbreaker]
+    if not np.isfinite(high):
+        return "No intervals: the runs leave the model's range."
+    doing = f"stays at {high:.3g}" if f"{low:.3g}" == f"{high:.3g}" else f"stays between {low:.3g} and {high:.3g}"
+    rise = f"An outbreak is a rise from below {setting.level / 5:g} to above {setting.level:g}."
+    return f"No repeated outbreaks: the {noun} {doing}. {rise}"
 
 
 def _sizes(scene: Scene) -> tuple[int, int, float]:
     numbers = scene.numbers
     return int(numbers["outbreak-runs"]), int(numbers["outbreak-generations"]), numbers["outbreak-threshold"]
-
-
-def _content(scene: Scene) -> object:
-    return scene.setting, _sizes(scene)
-
-
-def _study(scene: Scene, wanted: Wanted) -> tuple[Setting, NoiseStudy]:
-    return scene.setting, shared(noise_study, scene.setting, _SHOWN, *_sizes(scene), wanted=wanted)

@@ -3,10 +3,11 @@
 The hues come from the Okabe-Ito and Tol schemes for colour-blind readers. Coexistence is vivid, and loss is drab.
 """
 
-from dataclasses import dataclass
+from herbivory.models import Model
 
 RESOURCE, CONSUMER = "#009e73", "#d55e00"
 ATTRACTOR, TRANSIENT, MARKER = "#3d7fd9", "#999999", "#e6007e"
+GHOST = "#9a62c9"
 
 REGIME_COLOURS = {
     "steady": "#a6d8f5",
@@ -48,20 +49,10 @@ BASIN_COLOURS = (
     ("#6b6b6b",),
 )
 BASIN_FAULTS = {"unbounded": "#a04a28", "negative": "#f7a8a0", "undecided": "#ffffff"}
+# The browser draws these two in the colours of its theme.
+INK, PAPER = "#1f2622", "#fffffe"
 
 
-@dataclass(frozen=True)
-class Theme:
-    """These match the variables in page.css."""
-
-    paper: str
-    ink: str
-    rule: str
-
-
-THEMES = {"light": Theme("#ffffff", "#1f2622", "#dfe3df"), "dark": Theme("#1c211e", "#e6ebe7", "#3a423d")}
-
-
-def species_colours(consumer: int) -> tuple[str, str]:
-    """For x and y."""
-    return (RESOURCE, CONSUMER) if consumer == 1 else (CONSUMER, RESOURCE)
+def species_colours(model: Model) -> list[str]:
+    others = iter((RESOURCE, "#cc79a7", "#e69f00", "#0072b2", "#56b4e9"))
+    return [CONSUMER if n == model.consumer else next(others) for n in range(len(model.states))]

@@ -5,8 +5,8 @@ from html import escape
 from itertools import groupby
 
 from herbivory.app.jobs.results import shared
-from herbivory.app.page import cards, widgets
 from herbivory.app.plots import markup
+from herbivory.app.plots.board import Board
 from herbivory.app.scene import links
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
@@ -20,14 +20,13 @@ _ABOUT = "Every value here is computed now, and each verdict follows from it. Cl
 
 
 class Papers:
-    def __init__(self, state: State) -> None:
-        self._table = widgets.text(_table([]), css_classes=["claims"])
-        self.cards = [cards.tile(cards.sheet("What the papers claim", self._table), 12, 2)]
-        stages = [partial(_judge, count + _BATCH) for count in range(0, len(list_claims()), _BATCH)]
-        state.derive(lambda scene: True, stages, self._show, tab="papers", sketch=False)
+    def __init__(self, state: State, board: Board) -> None:
+        def show(findings: list[Finding]) -> None:
+            board.write("claims", f'<div class="claims">{_table(findings)}</div>')
 
-    def _show(self, findings: list[Finding]) -> None:
-        self._table.text = _table(findings)
+        show([])
+        stages = [partial(_judge, count + _BATCH) for count in range(0, len(list_claims()), _BATCH)]
+        state.derive(lambda scene: True, stages, show, "papers", sketch=False)
 
 
 def _judge(count: int, scene: Scene, wanted: Wanted) -> list[Finding]:

@@ -1,93 +1,98 @@
-"""The two densities against each other: the orbit, the equilibria and the nullclines."""
+"""Two coordinates against each other: the orbit, the equilibria, and nullclines or a cobweb."""
 
-from functools import partial
+from dataclasses import replace
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
 
 from herbivory.app.jobs.results import shared
-from herbivory.app.page import cards, widgets
 from herbivory.app.plots import basins, markup, palette, shading
-from herbivory.app.plots import plot as live
+from herbivory.app.plots.board import Board
+from herbivory.app.plots.elements import Overlay, curve, image, points
+from herbivory.app.plots.planes import Plane, frame_of
 from herbivory.app.plots.runs import LONG_RUN, Run
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
+from herbivory.models import Equilibrium, Orbit
 from herbivory.models.arrays import Floats
-from herbivory.models.basins import Box, nullclines, round_up
+from herbivory.models.basins import Box, nullclines
+from herbivory.models.declarations import Setting, is_planar
+from herbivory.models.orbits import image as next_states
 from herbivory.models.stability import Manifold, find_equilibria, find_manifolds
 from herbivory.models.work import Wanted
 
 _MARKERS = {"stable": "circle", "saddle": "circle_x", "unstable": "circle", "neutral": "circle_dot"}
-_GUIDES = {"nullclines": "nullclines", "basins": "basins", "manifolds": "manifolds", "both of those": "both"}
-_NOWHERE = np.empty((0, 2))
+_WEB = 60
+PHASE = Overlay(
+    "phase",
+    {
+        **basins.ELEMENTS,
+        "stable": curve(line_width=2, color=palette.STABLE_MANIFOLD),
+        "unstable": curve(line_width=1.5, color=palette.UNSTABLE_MANIFOLD),
+        **{f"{axis}-nullcline": curve(line_width=1.5, line_dash="dashed") for axis in "xy"},
+        "web": curve(line_width=1, color=palette.TRANSIENT),
+        "graph": curve(line_width=2, color=palette.RESOURCE),
+        "ghost": points(size=6, fill_alpha=0, line_color=palette.GHOST, line_width=1.2, line_alpha=0.7),
+        "transient": points(size=3, color=palette.TRANSIENT, line_color=None, alpha=0.6),
+        "cloud": image(),
+        "attractor": points(size=4, color=palette.ATTRACTOR, line_color=None),
+        "equilibria": points(size=11, line_width=1.5, line_color=palette.INK, fill_color=palette.INK),
+        "start": points(size=11, marker="diamond", color=palette.MARKER, line_color=None),
+    },
+    zoom=True,
+    glyphs={"equilibria": {"marker": {"field": "marker"}, "fill_alpha": {"field": "filled"}}},
+)
 
 
 class PhasePlane:
-    def __init__(self, state: State) -> None:
-        self._state = state
-        self._plot = plot = live.LivePlot(
-            "phase",
-            {
-                **basins.elements(),
-                "stable": live.curve(line_width=2, color=palette.STABLE_MANIFOLD),
-                "unstable": live.curve(line_width=1.5, color=palette.UNSTABLE_MANIFOLD),
-                "x-nullcline": live.curve(line_width=1.5, line_dash="dashed"),
-                "y-nullcline": live.curve(line_width=1.5, line_dash="dashed"),
-                "transient": live.points(size=3, color=palette.TRANSIENT, line_color=None, alpha=0.6),
-                "cloud": live.image(),
-                "attractor": live.points(size=4, color=palette.ATTRACTOR, line_color=None),
-                "equilibria": live.points(size=11, line_width=1.5),
-                "start": live.points(size=11, marker="diamond", color=palette.MARKER, line_color=None),
-            },
-        )
-        plot.set("equilibria", x=[], y=[], marker=[], fill=[])
-        plot.style("equilibria", marker={"field": "marker"}, fill_color={"field": "fill"})
+    def __init__(self, state: State, board: Board) -> None:
+        self._state, self._plot = state, (plot := board.plot(PHASE))
         plot.colour("cloud", shading.tints(palette.ATTRACTOR), 0, shading.SHADES)
-        self._key = widgets.text(min_height=38)
         self._clouds = state.background(self._show_cloud)
-        self._dress: object = None
-        self._box: Box = (0, 1, 0, 1)
-        self._long = False
-        self._basins = basins.BasinLayer(state, plot)
         self._manifolds = state.background(self._show_manifolds)
+        self._basins = basins.BasinLayer(state, plot)
+        self._dress: object = None
         self._saddles: object = None
-        guides = widgets.choice(state, "phase", "Drawn on the phase plane", lambda _: _GUIDES, 120)
-        self.view = cards.card(state, "Phase plane", plot, guides, key=[self._key, self._basins.key], tabs="explore")
-        plot.on_resize(state.refresh)
-        plot.on_tap(self._tap)
-        plot.on_zoom(lambda box: state.change(partial(_zoomed, box)))
-        state.on("run", self._draw, tab="explore")
-        state.on("playhead", lambda _: self._draw(state.run) if state.run else None, tab="explore")
-        state.on("refused", lambda _: plot.frame(self._box, force=True))
+        plot.on_resize.append(state.refresh)
+        plot.tapped, plot.zoomed = self._tapped, _zoomed
+        state.on("run", self._draw, "phase")
+        state.on("playhead", lambda _: self._draw(state.run) if state.run else None, "phase")
+        state.on("refused", plot.restore)
 
-    def _tap(self, x: float, y: float) -> None:
-        self._state.change(lambda scene: scene.with_start((max(x, 0), max(y, 0))).with_choice("span", "beginning"))
+    def _tapped(self, scene: Scene, x: float, y: float) -> Scene:
+        run = self._state.run
+        start = run.orbit.densities[0].tolist() if run.scene.model is scene.model else list(scene.model.start)
+        return scene.with_start(Plane.of(scene).start_at(start, x, y)).with_choice("span", "beginning")
 
     def _draw(self, run: Run) -> None:
-        scene, plot, orbit = run.scene, self._plot, run.orbit.densities
-        self._dress_for(scene)
-        forced = scene.setting.values["forcing"] > 0
-        equilibria = [] if forced else find_equilibria(scene.setting)
-        states = np.array([equilibrium.state for equilibrium in equilibria]).reshape(-1, 2)
-        wild = bool(run.orbit.ended) or bool((np.nan_to_num(run.orbit.log10, neginf=0) < -1e4).any())
-        self._box = box = _frame(scene, np.concatenate([orbit, states]), wild)
+        scene, plot, plane = run.scene, self._plot, Plane.of(run.scene)
+        self._dress_for(scene, plane)
+        equilibria = _equilibria(scene.setting)
+        others = [point for other in self._state.compared for point in _equilibria(other.setting)]
+        resting = np.array([point.state for point in equilibria + others]).reshape(-1, len(scene.model.states))
+        resting = resting[:, plane.states]
+        whole = frame_of(np.concatenate([resting, *(plane.project(_tame(orbit)) for orbit in run.framed)]))
+        box = (*scene.zooms.get("phase-x", whole[:2]), *scene.zooms.get("phase-y", whole[2:]))
         plot.frame(box)
-        guides = scene.choices["phase"]
-        self._basins.follow(scene, box if guides in ("basins", "both") else None)
-        self._follow_saddles(scene, guides in ("manifolds", "both") and not forced)
-        lines = nullclines(scene.setting, box) if guides == "nullclines" and not forced else [_NOWHERE] * 2
-        for name, line in zip("xy", lines, strict=True):
-            plot.set(f"{name}-nullcline", x=line[:, 0], y=line[:, 1])
-        theme = palette.THEMES[scene.choices["theme"]]
-        kinds = [equilibrium.kind for equilibrium in equilibria]
-        fills = [theme.ink if kind == "stable" else theme.paper for kind in kinds]
-        plot.set("equilibria", x=states[:, 0], y=states[:, 1], marker=[_MARKERS[kind] for kind in kinds], fill=fills)
+        kinds, (x, y) = [point.kind for point in equilibria], resting[: len(equilibria)].T
+        filled = [int(kind == "stable") for kind in kinds]
+        plot.set("equilibria", x=x, y=y, marker=[_MARKERS[kind] for kind in kinds], filled=filled)
+        self._draw_guides(run, plane, box)
+        orbit = plane.project(run.orbit.densities)
         plot.set("start", x=orbit[:1, 0], y=orbit[:1, 1])
+        if run.ghost:
+            ghost = _one_per_pixel(plane.project(run.ghost.densities)[len(orbit) // 2 :][-LONG_RUN:], box, plot.size)
+            plot.set("ghost", x=ghost[:, 0], y=ghost[:, 1])
         # An orbit that leaves the model's range has no attractor.
         half = len(orbit) if run.orbit.ended else len(orbit) // 2
         if self._state.playhead is not None:
             orbit = orbit[: self._state.playhead + 1]
             half = len(orbit) - 1
+        if scene.model.dimension == 1:
+            steps = np.repeat(run.orbit.densities[: min(len(orbit), _WEB), 0].clip(3 * box[0], 3 * box[1]), 2)
+            x, y = (steps[:-1], steps[1:])[:: 1 if plane.axes[0][1] else -1]
+            plot.set("web", x=x, y=y)
         for name, part in ("transient", orbit[: min(half, LONG_RUN)]), ("attractor", orbit[half:][-LONG_RUN:]):
             visible = _one_per_pixel(part, box, plot.size)
             long = name == "attractor" and len(orbit) > LONG_RUN + 1 and len(visible) > 200
@@ -95,86 +100,105 @@ class PhasePlane:
         plot.style("attractor", size=8 if len(visible) < 70 else 4)
         if long:
             self._clouds.request(partial(_cloud, orbit[half:], box, plot.size))
-        elif self._long:
+        else:
             self._clouds.discard()
-            plot.set_image("cloud", None, image=[])
-        self._long = long
+            plot.clear("cloud")
 
-    def _follow_saddles(self, scene: Scene, shown: bool) -> None:
-        frame = max(self._box[1], scene.model.start[0]), max(self._box[3], scene.model.start[1])
-        saddles = (scene.model, scene.setting.own_values, frame) if shown else None
+    def _draw_guides(self, run: Run, plane: Plane, box: Box) -> None:
+        scene, plot, guides = run.scene, self._plot, run.scene.choices["phase"]
+        self._basins.follow(scene, box if guides in ("basins", "both") else None, run.orbit.densities[0])
+        steady = scene.setting.values["forcing"] == 0
+        flat, swapped = steady and is_planar(scene.model), plane.states[0] == 1
+        # The science takes the states in their own order.
+        own = (box[2], box[3], box[0], box[1]) if swapped else box
+        if flat and guides == "nullclines":
+            for name, line in zip("xy", nullclines(scene.setting, own), strict=True):
+                plot.set(f"{name}-nullcline", x=line[:, plane.states[0]], y=line[:, plane.states[1]])
+        elif steady and scene.model.dimension == 1:
+            earlier = int(not plane.axes[0][1])
+            low, high = box[2 * earlier : 2 * earlier + 2]
+            now = np.linspace(low if scene.model.signed else max(low, 0), high, 200)
+            x, y = (now, next_states(scene.setting, now[np.newaxis])[0].clip(-9e30, 9e30))[:: 1 - 2 * earlier]
+            plot.set("graph", x=x, y=y)
+            plot.set("x-nullcline", x=[low, high], y=[low, high])
+        frame = max(own[1], -own[0], abs(scene.model.start[0])), max(own[3], -own[2], abs(scene.model.start[-1]))
+        saddles = (plane, scene.setting.own_values, frame) if flat and guides in ("manifolds", "both") else None
         if saddles != self._saddles:
             self._saddles = saddles
-            if shown:
+            if saddles:
                 self._manifolds.request(partial(_manifolds, scene, frame))
-            else:
-                self._manifolds.discard()
-                self._show_manifolds([])
-
-    def _show_manifolds(self, found: list[Manifold]) -> None:
-        for name, stable in ("stable", True), ("unstable", False):
-            self._plot.set_lines(name, [manifold.points for manifold in found if manifold.stable == stable])
 
     def _show_cloud(self, cloud: tuple[Box, Any]) -> None:
         self._plot.set_image("cloud", cloud[0], image=cloud[1])
 
-    def _dress_for(self, scene: Scene) -> None:
-        model, values = scene.model, scene.setting.values
-        dress = model, scene.choices["theme"], scene.choices["phase"], values["noise"] > 0, values["forcing"] > 0
-        if dress == self._dress:
+    def _show_manifolds(self, found: tuple[Plane, list[Manifold]]) -> None:
+        for name, stable in ("stable", True), ("unstable", False):
+            self._plot.set_lines(name, [line.points[:, found[0].states] for line in found[1] if line.stable == stable])
+
+    def _dress_for(self, scene: Scene, plane: Plane) -> None:
+        model, values, guides, plot = scene.model, scene.setting.values, scene.choices["phase"], self._plot
+        if (dress := (plane, guides, values["noise"] > 0, values["forcing"] > 0, bool(scene.pinned))) == self._dress:
             return
-        self._dress = dress
-        self._plot.label(
-            *(
-                name if name == symbol else f"{name} {symbol}"
-                for name, symbol in zip(model.states, model.symbols, strict=True)
-            )
-        )
-        self._plot.style("equilibria", line_color=palette.THEMES[scene.choices["theme"]].ink)
+        self._dress, self._saddles = dress, None
+        self._manifolds.discard()
+        plot.clear(*(key for key in PHASE.elements if key not in basins.ELEMENTS))
+        plot.label(*plane.labels)
         entries = [
-            markup.key_entry("◆", palette.MARKER, "start (click to move)"),
+            markup.key_entry("◆", palette.MARKER, "start"),
             markup.key_entry("●", palette.TRANSIENT, "transient"),
             markup.key_entry("●", palette.ATTRACTOR, "attractor"),
+            *[markup.key_entry("○", palette.GHOST, "pinned")] * bool(scene.pinned),
         ]
-        caveat = " without noise" * (values["noise"] > 0)
-        guides = [markup.inline(f"equilibria{caveat}:")]
-        guides += [markup.key_entry(symbol, "", kind) for symbol, kind in zip("●⊗○", _MARKERS, strict=False)]
-        for symbol, name, colour in zip("xy", model.states, palette.species_colours(model.consumer), strict=True):
-            self._plot.style(f"{symbol}-nullcline", line_color=colour)
-            guides += [markup.key_entry("╍╍", colour, f"{name} nullcline")] * (scene.choices["phase"] == "nullclines")
-        if scene.choices["phase"] in ("manifolds", "both"):
-            guides.append(markup.key_entry("━", palette.STABLE_MANIFOLD, "stable manifold"))
-            guides.append(markup.key_entry("━", palette.UNSTABLE_MANIFOLD, "unstable manifold"))
-        none = ['<span class="entry">With seasons there are no equilibria, nullclines or manifolds.</span>']
-        self._key.text = markup.key(*entries, *(none if values["forcing"] > 0 else guides))
+        if values["forcing"] > 0:
+            plot.put("key", markup.key(*entries, markup.inline("With seasons there are no equilibria or guides.")))
+            return
+        entries += [markup.inline("without noise:")] * (values["noise"] > 0)
+        entries += [markup.key_entry(symbol, "", kind) for symbol, kind in zip("●⊗○", _MARKERS, strict=False)]
+        if model.dimension == 1:
+            plot.style("x-nullcline", line_color=palette.TRANSIENT)
+            entries.append(markup.key_entry("━", palette.RESOURCE, "the map, with its cobweb"))
+        elif not is_planar(model):
+            entries += [markup.inline("Manifolds are drawn only for two states.")] * (guides in ("manifolds", "both"))
+        elif guides == "nullclines":
+            for symbol, name, colour in zip("xy", model.states, palette.species_colours(model), strict=True):
+                plot.style(f"{symbol}-nullcline", line_color=colour)
+                entries.append(markup.key_entry("╍", colour, f"{name} nullcline"))
+        elif guides != "basins":
+            entries.append(markup.key_entry("━", palette.STABLE_MANIFOLD, "stable manifold"))
+            entries.append(markup.key_entry("━", palette.UNSTABLE_MANIFOLD, "unstable manifold"))
+        plot.put("key", markup.key(*entries))
 
 
-def _frame(scene: Scene, points: Floats, wild: bool) -> Box:
-    # One wild swing would squeeze all that came before it into a corner.
-    tame = (np.abs(points) < 50 * np.abs(points[0]).clip(min=1)).all(axis=1)
-    points = points[tame] if wild else points
-    right, top = round_up(points[:, 0]), round_up(points[:, 1])
-    return (*scene.zooms.get("phase-x", (-0.03 * right, right)), *scene.zooms.get("phase-y", (-0.04 * top, top)))
+def _equilibria(setting: Setting) -> list[Equilibrium]:
+    return [] if setting.values["forcing"] > 0 else _unforced(replace(setting, start=None))
 
 
-def _zoomed(box: Box | None, scene: Scene) -> Scene:
+_unforced = lru_cache(maxsize=256)(find_equilibria)
+
+
+def _tame(orbit: Orbit) -> Floats:
+    """One wild swing would squeeze all that came before it into a corner."""
+    states = orbit.densities
+    if orbit.ended or ((orbit.log10 < -1e4) & (orbit.log10 > -np.inf)).any():
+        states = states[(np.abs(states) < 50 * np.abs(states[0]).clip(min=1)).all(axis=1)]
+    return states
+
+
+def _zoomed(scene: Scene, box: Box | None) -> Scene:
     return scene.with_zoom("phase-x", box and box[:2]).with_zoom("phase-y", box and box[2:])
 
 
 def _one_per_pixel(points: Floats, box: Box, size: shading.Size) -> Floats:
     """A cycle visits the same few pixels a thousand times, and the browser would paint every visit."""
     (left, right, bottom, top), (x, y) = box, points.T
-    width, height = (right - left) / size[0], (top - bottom) / size[1]
     inside = points[(x >= left) & (x <= right) & (y >= bottom) & (y <= top)]
-    pixels = ((inside - (left, bottom)) / (1.5 * width, 1.5 * height)).astype(np.int32)
-    visible = inside[np.unique(pixels[:, 0] << 16 | pixels[:, 1], return_index=True)[1]]
-    # Digits far finer than a pixel would only stop the message from compressing.
-    grain = np.exp2(np.floor(np.log2([width / 4, height / 4])))
-    return np.asarray((visible / grain).round() * grain)
+    grain = 1.5 * (right - left) / size[0], 1.5 * (top - bottom) / size[1]
+    pixels = ((inside - (left, bottom)) / grain).astype(np.int32)
+    return np.asarray(inside[np.unique(pixels[:, 0] << 16 | pixels[:, 1], return_index=True)[1]])
 
 
-def _manifolds(scene: Scene, frame: tuple[float, float], wanted: Wanted) -> list[Manifold]:
-    return shared(find_manifolds, scene.noiseless(), frame, wanted=wanted)
+def _manifolds(scene: Scene, frame: tuple[float, float], wanted: Wanted) -> tuple[Plane, list[Manifold]]:
+    return Plane.of(scene), shared(find_manifolds, scene.noiseless(), frame, wanted=wanted, quick=True)
 
 
 def _cloud(points: Floats, box: Box, size: shading.Size, wanted: Wanted) -> tuple[Box, Any]:

@@ -7,19 +7,19 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-from bokeh import models
 
 from herbivory.app.jobs.results import shared
-from herbivory.app.page import cards, widgets
 from herbivory.app.plots import highlights, map_curves, markup, palette, shading
-from herbivory.app.plots import plot as live
-from herbivory.app.plots.regions import BISTABLE, find_regions
-from herbivory.app.plots.snapshots import Sheet
+from herbivory.app.plots.board import Board
+from herbivory.app.plots.elements import Overlay, image, labels, points
+from herbivory.app.plots.plot import image_data
+from herbivory.app.plots.regions import BISTABLE, regions_of
 from herbivory.app.scene.layers import LAYERS
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
-from herbivory.app.scene.tabs import TABS
+from herbivory.app.wording import label
 from herbivory.models.basins import Box
+from herbivory.models.equations import symbol_of
 from herbivory.models.maps import map_view
 from herbivory.models.regimes import Depth
 from herbivory.models.work import Wanted
@@ -27,6 +27,23 @@ from herbivory.models.work import Wanted
 _SKETCH = 64, 48
 _PAPER = 768, 480
 _HOVER = "<b>@code{sentence}</b><br>$x{across}, $y{up}@image{layer}"
+MAP = Overlay(
+    "map",
+    {
+        "cells": image(_HOVER, clipping_colors={"NaN": palette.NO_VALUE}),
+        **highlights.ELEMENTS,
+        **map_curves.ELEMENTS,
+        "numbers": labels(text_color="#111111", text_font_size="17px", text_font_style="bold"),
+        "ghost": points(size=12, color=palette.GHOST, fill_alpha=0.75, line_color="white", line_width=2),
+        "halo": points(size=13, fill_alpha=0, line_color="white", line_width=5),
+        "marker": points(size=13, fill_alpha=0, line_color="black", line_width=2),
+    },
+    zoom=True,
+    glyphs={
+        "names": map_curves.LABEL | {"text_alpha": {"field": "strength"}},
+        "numbers": map_curves.LABEL | {"padding": 3, "border_radius": 9},
+    },
+)
 
 
 @dataclass(frozen=True)
@@ -34,112 +51,53 @@ class _Picture:
     scene: Scene
     dataset: xr.Dataset
     final: bool
-    image: Any
-    codes: Any
-    colours: list[str]
-    scale: tuple[float, float]
-    sentences: list[str]
-    key: str
+    parts: dict[str, Any]
+    saved: bool = False
 
 
 class RegionMap:
-    def __init__(self, state: State) -> None:
-        self._state = state
-        self._plot = plot = live.LivePlot(
-            "map",
-            {
-                "cells": live.image(clipping_colors={"NaN": palette.NO_VALUE}),
-                **highlights.elements(),
-                **map_curves.elements(),
-                "halo": live.points(size=13, fill_alpha=0, line_color="white", line_width=5),
-                "marker": live.points(size=13, fill_alpha=0, line_color="black", line_width=2),
-            },
-        )
-        self._words = models.ColumnDataSource({"sentence": []}, name="map.words")
-        self._add_hover()
-        self._key = widgets.text(min_height=19)
-        self._title = widgets.text(markup.heading("Map"))
+    def __init__(self, state: State, board: Board) -> None:
+        self._state, self._plot = state, (plot := board.plot(MAP))
         self._pictures = state.background(self._show)
         self._picture: _Picture | None = None
         self._asked: Scene | None = None
         self._size = plot.size
-        layer = widgets.choice(state, "layer", "Colour by", _layers, 132)
-        curves = widgets.choice(
-            state, "curves", "Curves", lambda _: {"curves": "on", "outline": "cycle", "no curves": "off"}, 88
-        )
-        note = map_curves.MapCurves(state, plot).note
-        axes = self._axis("across", "Horizontal axis"), self._axis("up", "Vertical axis")
-        keys = [self._key, note, highlights.Highlights(state, plot).key]
-        extras = {
-            "heading": self._title,
-            "sharper": self._sharper,
-            "tabs": " ".join(TABS.keys() - {"papers", "lessons"}),
-        }
-        self.view = cards.card(state, "Map", plot, *axes, curves, layer, key=keys, **extras)
-        plot.on_tap(self._tap)
-        plot.on_zoom(lambda box: state.change(partial(_zoomed, box)))
-        plot.on_resize(state.refresh)
-        state.on("shown", self._follow)
-        state.on("refused", lambda _: plot.frame(state.scene.box, force=True))
-
-    def _axis(self, side: str, label: str) -> Any:
-        arrow = "↕" if side == "up" else "↔"
-        return widgets.bind(
-            self._state,
-            widgets.menu(label, width=84),
-            lambda scene: getattr(scene, side).name,
-            lambda scene, name: scene.with_axis(side, name),
-            options=lambda scene: [(name, f"{arrow} {name}") for name in scene.model.parameters],
-        )
-
-    def _add_hover(self) -> None:
-        def formatter(code: str) -> Any:
-            return models.CustomJSHover(args={"words": self._words}, code=code)
-
-        axis = formatter("return words.tags[+(format == 'up')] + ' = ' + +value.toPrecision(words.tags[3])")
-        formatters = {
-            "@code": formatter("return words.data.sentence[value]"),
-            "@image": formatter(
-                "return words.tags[2] && !isNaN(value) ? `; ${words.tags[2]}: ${+value.toPrecision(4)}` : ''"
-            ),
-            "$x": axis,
-            "$y": axis,
-        }
-        self._plot.hover("cells", _HOVER, formatters, point_policy="follow_mouse")
-
-    def _tap(self, x: float, y: float) -> None:
-        self._state.change(
-            lambda scene: scene.with_values(
-                {scene.across.name: scene.across.nearest(x), scene.up.name: scene.up.nearest(y)}
-            )
-        )
+        map_curves.MapCurves(state, plot)
+        highlights.Highlights(state, plot)
+        plot.tapped, plot.zoomed, plot.sharper = _tapped, _zoomed, self._sharper
+        plot.on_resize.append(state.refresh)
+        state.on("shown", self._follow, "map")
+        state.on("refused", plot.restore)
 
     def _follow(self, scene: Scene) -> None:
-        plot, before = self._plot, self._asked
+        plot, before, self._asked = self._plot, self._asked, scene
         plot.frame(scene.box)
-        for name in "halo", "marker":
-            plot.set(name, x=[scene.setting.values[scene.across.name]], y=[scene.setting.values[scene.up.name]])
-        self._asked = scene
+        for name, setting in ("halo", scene.setting), ("marker", scene.setting), ("ghost", scene.pinned):
+            x, y = ([setting.values[axis.name]] if setting else [] for axis in scene.axes)
+            plot.set(name, x=x, y=y)
+        plot.put("key:pinned", _pinned_key(scene))
         if before is None or _plane(before) != _plane(scene):
-            plot.label(*(scene.model.parameters[axis.name].label for axis in (scene.across, scene.up)))
-            plot.set_image("cells", None, image=[], code=[])
-            self._key.text = ""
+            plot.label(*(label(scene.model.parameters[axis.name]) for axis in scene.axes))
+            plot.clear("cells", "numbers")
+            plot.put("key", "")
             self._pictures.discard()
         resized, self._size = self._size != plot.size, plot.size
-        picture = self._picture
-        current = picture is not None and picture.scene.map_content == scene.map_content
+        picture = self._picture if self._picture and self._picture.scene.map_content == scene.map_content else None
+        if (
+            before
+            and before.map_content == scene.map_content
+            and _colouring(before) == _colouring(scene)
+            and not resized
+        ):
+            return
         first, *refine = self._stages(scene, plot.size)
-        if before is None or before.map_content != scene.map_content or (resized and not current):
-            self._title.text = markup.heading("Map", "refining…")
-            self._pictures.request(first, *refine)
-        elif before.choices["layer"] != scene.choices["layer"]:
-            if picture is not None and current:
-                recolour = partial(_draw, scene, picture.dataset, plot.size, False)
-                self._pictures.request(recolour, *refine[-2:])
-            else:
-                self._pictures.request(first, *refine)
-        elif resized:
-            self._pictures.request(*refine[-2:], sketch=False)
+        if picture and picture.final and not (resized or picture.saved):
+            self._pictures.request(partial(_draw, scene, picture.dataset, plot.size, True))
+            return
+        plot.put("status", "refining…")
+        if picture and not picture.saved:
+            first, refine = partial(_draw, scene, picture.dataset, plot.size, False), refine[-2:]
+        self._pictures.request(first, *refine)
 
     def _stages(self, scene: Scene, size: shading.Size) -> list[Callable[[Wanted], _Picture]]:
         saved = self._state.site.saved
@@ -156,44 +114,46 @@ class RegionMap:
         ]
         return [partial(_compute, scene, cells, depth, size, depth == "patient") for cells, depth in grids]
 
-    def _sharper(self) -> Callable[[Sheet, Wanted], Sheet]:
+    def _sharper(self) -> Callable[[Wanted], dict[str, Any]]:
         finest = self._stages(self._state.shown, _PAPER)[-1]
-
-        def sharpen(sheet: Sheet, wanted: Wanted) -> Sheet:
-            picture = finest(wanted)
-            colouring = {"palette": picture.colours, "low": picture.scale[0], "high": picture.scale[1]}
-            return replace(
-                sheet.with_image("cells", picture.image, **colouring), legends=[picture.key, *sheet.legends[1:]]
-            )
-
-        return sharpen
+        return lambda wanted: finest(wanted).parts
 
     def _show(self, picture: _Picture) -> None:
         self._picture, scene = picture, picture.scene
-        layer = LAYERS[scene.choices["layer"]]
-        digits = max(4 + int(np.log10(max(abs(a.high) / (a.high - a.low), 1))) for a in (scene.across, scene.up))
-        self._words.update(
-            data={"sentence": picture.sentences},
-            tags=[scene.across.name, scene.up.name, layer.title if layer.variable else "", digits],
-        )
-        self._plot.colour("cells", picture.colours, *picture.scale)
-        self._plot.set_image("cells", scene.box, image=picture.image, code=picture.codes)
-        self._key.text = markup.key(picture.key)
+        for part, value in picture.parts.items():
+            self._plot.put(part, value)
         self._state.cells = scene, picture.dataset
         done = picture.final and scene.map_content == self._state.shown.map_content
-        saved = self._state.site.saved and self._state.site.saved.covers(scene)
-        self._title.text = markup.heading("Saved map" if saved else "Map", "" if done else "refining…")
+        self._plot.put("status", "Saved map " * picture.saved + "refining…" * (not done))
 
 
-def _layers(scene: Scene) -> dict[str, str]:
-    return {layer.title: name for name, layer in LAYERS.items() if layer.applies(scene.model)}
+def _pinned_key(scene: Scene) -> str:
+    if not (pinned := scene.pinned):
+        return ""
+    # The map does not show these, so its colour under the ghost may not be the ghost's.
+    others = [name for name, value in pinned.values.items() if value != scene.setting.values[name]]
+    named = dict.fromkeys([scene.across.name, scene.up.name, *others])
+    values = ", ".join(f"{symbol_of(name)} = {pinned.values[name]:g}" for name in named)
+    return markup.key_entry("●", palette.GHOST, f"pinned at {values}")
+
+
+def _colouring(scene: Scene) -> object:
+    return scene.choices["layer"], _needs_intervals(scene)
+
+
+def _needs_intervals(scene: Scene) -> bool:
+    return scene.choices["layer"] == "interval" or scene.choices["tab"] == "outbreaks"
+
+
+def _tapped(scene: Scene, x: float, y: float) -> Scene:
+    return scene.with_values({scene.across.name: scene.across.nearest(x), scene.up.name: scene.up.nearest(y)})
 
 
 def _plane(scene: Scene) -> object:
     return scene.model, scene.across.name, scene.up.name
 
 
-def _zoomed(box: Box | None, scene: Scene) -> Scene:
+def _zoomed(scene: Scene, box: Box | None) -> Scene:
     if box is None:
         return scene.with_axis("across", scene.across.name).with_axis("up", scene.up.name)
     return scene.with_view("across", *box[:2]).with_view("up", *box[2:])
@@ -202,34 +162,64 @@ def _zoomed(box: Box | None, scene: Scene) -> Scene:
 def _compute(
     scene: Scene, cells: shading.Size, depth: Depth, size: shading.Size, final: bool, wanted: Wanted
 ) -> _Picture:
-    dataset = shared(map_view, scene.map_plane, scene.axes, cells, depth, wanted=wanted)
+    dataset = shared(map_view, scene.map_plane, scene.axes, cells, depth, wanted=wanted, quick=depth == "draft")
     return _draw(scene, dataset, size, final, wanted)
 
 
 def _read(
     read: Callable[..., xr.Dataset], scene: Scene, cells: shading.Size, size: shading.Size, wanted: Wanted
 ) -> _Picture:
-    return _draw(scene, read(cells, wanted=wanted), size, cells == size, wanted)
+    dataset, final = read(cells, wanted=wanted), cells == size
+    if _needs_intervals(scene) and not np.isfinite(dataset["outbreak_interval"].values).any():
+        # A map that the first release saved has them only where there is noise.
+        return _compute(scene, cells, "standard" if final else "draft", size, final, wanted)
+    return replace(_draw(scene, dataset, size, final, wanted), saved=True)
 
 
 def _draw(scene: Scene, dataset: xr.Dataset, size: shading.Size, final: bool, wanted: Wanted) -> _Picture:
-    layer = LAYERS[scene.choices["layer"]]
-    regions = layer.classes(scene.setting, dataset) if layer.classes else find_regions(scene.model, dataset)
+    layer, regions = LAYERS[scene.choices["layer"]], regions_of(scene.choices["layer"], scene.setting, dataset)
     count = len(regions.kinds)
     codes: Any = shading.resample(regions.codes, size).astype(np.uint8 if count <= 128 else np.uint16)
     if layer.variable:
         values = layer.values(dataset)
-        image: Any = shading.resample(np.where(np.abs(values) > 1e38, np.copysign(np.inf, values), values), size)
-        colours, scale = shading.ramp(layer.colours), layer.scale(values)
-        key = markup.colour_bar(layer.title, colours, scale)
-        key += markup.swatches([(layer.missing, palette.NO_VALUE)]) if np.isnan(values).any() else ""
+        pixels: Any = shading.resample(np.where(np.abs(values) > 1e38, np.copysign(np.inf, values), values), size)
+        colours, (low, high), missing = shading.ramp(layer.colours), layer.scale(values), np.isnan(values)
+        key = "" if missing.all() else markup.colour_bar(layer.title, colours, (low, high))
+        key += markup.swatches([(layer.missing, palette.NO_VALUE)]) if missing.any() else ""
     else:
         bistable = np.array([region.bistable for region in regions.kinds])
         stripes = np.subtract.outer(np.arange(size[1]), np.arange(size[0])) % 7 == 0
-        image = codes + (bistable[codes] & stripes).astype(codes.dtype) * count
-        colours = [region.colour for region in regions.kinds]
-        colours, scale = colours + [shading.darker(colour) for colour in colours], (-0.5, 2 * count - 0.5)
-        key = markup.swatches(regions.legend.items())
-        key += markup.hatched(BISTABLE) * bool(bistable.any())
-    sentences = [region.sentence for region in regions.kinds]
-    return _Picture(scene, dataset, final, image, codes, colours, scale, sentences, key)
+        pixels = codes + (bistable[codes] & stripes).astype(codes.dtype) * count
+        colours, low, high = [region.colour for region in regions.kinds], -0.5, 2 * count - 0.5
+        colours += [shading.darker(colour) for colour in colours]
+        key = markup.swatches(regions.legend.items()) + markup.hatched(BISTABLE) * bool(bistable.any())
+    words = {
+        "sentences": [region.sentence for region in regions.kinds],
+        "layer": layer.title if layer.variable else "",
+        "across": symbol_of(scene.across.name),
+        "up": symbol_of(scene.up.name),
+        "digits": max(4 + int(np.log10(max(abs(axis.high) / (axis.high - axis.low), 1))) for axis in scene.axes),
+    }
+    parts = {
+        "colours:cells": {"palette": colours, "low": low, "high": high},
+        "data:cells": image_data(scene.box, image=pixels, code=codes),
+        "data:numbers": _numbers(codes, scene.box) if scene.choices["layer"] == "regions" else None,
+        "words": words,
+        "key": key,
+    }
+    return _Picture(scene, dataset, final, parts)
+
+
+def _numbers(codes: Any, box: Box) -> dict[str, list[Any]]:
+    """Each region's number goes where it is farthest from any other region."""
+    from scipy.ndimage import distance_transform_edt
+
+    placed: dict[str, list[Any]] = {"x": [], "y": [], "text": []}
+    for code in np.setdiff1d(codes, [0]).tolist():
+        room = distance_transform_edt(np.pad(codes == code, 1))[1:-1, 1:-1]
+        up, across = (np.add(np.unravel_index(room.argmax(), room.shape), 0.5) / room.shape).tolist()
+        if room.max() > 2:
+            placed["x"].append(box[0] + across * (box[1] - box[0]))
+            placed["y"].append(box[2] + up * (box[3] - box[2]))
+            placed["text"].append(str(code))
+    return placed

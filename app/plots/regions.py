@@ -36,7 +36,14 @@ class Regions:
         return {region.label: region.colour for region in self.kinds}
 
 
-def find_regions(model: Model, dataset: xr.Dataset) -> Regions:
+def regions_of(layer: str, setting: Setting, dataset: xr.Dataset) -> Regions:
+    """A layer of values has the regions of the usual one, for their sentences."""
+    if layer == "regions":
+        return _numbered(setting, dataset)
+    return (_periods if layer == "period" else _regimes)(setting.model, dataset)
+
+
+def _regimes(model: Model, dataset: xr.Dataset) -> Regions:
     # In the legend's order: coexistence before loss, and `undecided` last.
     rank = (dataset["regime"].values - 1) % len(REGIMES)
     lost = np.where(rank > REGIMES.index("fluctuating") - 1, _UNSETTLED, dataset["lost"].values)
@@ -49,11 +56,35 @@ def find_regions(model: Model, dataset: xr.Dataset) -> Regions:
     return Regions(kinds, codes.reshape(rank.shape).astype(np.uint16))
 
 
-def numbered_regions(setting: Setting, dataset: xr.Dataset) -> Regions:
-    kinds = [Region("none", palette.REGIME_COLOURS["undecided"], "Undecided, or driven by noise or seasons.", False)]
+def _periods(model: Model, dataset: xr.Dataset) -> Regions:
+    """Whoever survives. A smooth scale would give 6 and 7 one colour."""
+    periods, codes = np.unique(dataset["period"].values, return_inverse=True)
+    kinds = [Region("no period", palette.NO_VALUE, "No period.", False)] * int(periods[0] == 0)
+    for period in periods[periods > 0].tolist():
+        label, colour = _cycle(period) if period > 1 else ("cycle: 1", palette.STABLE)
+        kinds.append(Region(label.replace("cycle", "period"), colour, f"The period is {period}.", False))
+    return Regions(kinds, codes.reshape(dataset["period"].shape).astype(np.uint16))
+
+
+def _cycle(period: int) -> tuple[str, str]:
+    longest = max(palette.CYCLE_COLOURS)
+    return f"cycle: {min(period, longest)}{'+' * (period >= longest)}", palette.CYCLE_COLOURS[min(period, longest)]
+
+
+def _numbered(setting: Setting, dataset: xr.Dataset) -> Regions:
+    kinds = [
+        Region(
+            "undecided or driven",
+            palette.REGIME_COLOURS["undecided"],
+            "Undecided, or driven by noise or seasons.",
+            False,
+        )
+    ]
     for number, zone in enumerate(setting.model.zones, 1):
         colour = palette.ZONE_COLOURS[(number - 1) % len(palette.ZONE_COLOURS)]
-        kinds.append(Region(f"region: {number}", colour, f"Region {number}: {zone.meaning}.", False))
+        kinds.append(
+            Region(f"{number}. {zone.meaning.replace(':', ',')}", colour, f"Region {number}: {zone.meaning}.", False)
+        )
     return Regions(kinds, zones_of_map(setting, dataset).astype(np.uint16))
 
 
@@ -67,9 +98,7 @@ def region(model: Model, regime: str, period: int, lost: tuple[str, ...], bistab
         shades = palette.LOSS_COLOURS[possible.index(lost) % len(palette.LOSS_COLOURS)]
         colour = shades[{"steady": 0, "cycling": 1}.get(motion, 2)]
     elif regime == "cycle":
-        longest = max(palette.CYCLE_COLOURS)
-        label = f"cycle: {period}" if period < longest else f"cycle: {longest}+"
-        colour = palette.CYCLE_COLOURS[min(period, longest)]
+        label, colour = _cycle(period)
     else:
         label, colour = regime, palette.REGIME_COLOURS[regime]
     return Region(label, colour, verdict(model, regime, period, lost, bistable), bistable)

@@ -1,7 +1,7 @@
 """Keep the state's orbit and verdict in step with its scene."""
 
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import lru_cache, partial
 
 from herbivory.app.jobs.results import shared
 from herbivory.app.plots.computations import Reading, reading
@@ -12,8 +12,8 @@ from herbivory.models.arrays import Floats
 from herbivory.models.basins import telling_start
 from herbivory.models.declarations import Setting
 from herbivory.models.orbits import plain_orbit, run_orbit
-from herbivory.models.regimes import Depth
-from herbivory.models.work import Wanted
+from herbivory.models.regimes import Depth, classify_setting
+from herbivory.models.work import Wanted, always
 
 LONG_RUN = 5000
 """Longer orbits are computed off the slider's path, and drawn by Datashader."""
@@ -25,9 +25,17 @@ class Run:
     orbit: Orbit
     plain: Floats | None
     """The same run in ordinary doubles, if it was asked for."""
+    ghost: Orbit | None
+    """The run of the pinned setting."""
+    compared: tuple[Orbit, ...]
+    """The runs of a lesson's question and answer, which are framed but not drawn."""
+
+    @property
+    def framed(self) -> list[Orbit]:
+        return [self.orbit, *filter(None, [self.ghost]), *self.compared]
 
 
-class Feeds:
+class Runs:
     def __init__(self, state: State) -> None:
         self._state = state
         self._long = state.background(self._publish)
@@ -41,15 +49,16 @@ class Feeds:
         if scene.setting != self._asked:
             self._asked, self._retry = scene.setting, None
             self._verdicts.request(*(partial(_reading, scene.setting, depth) for depth in ("draft", "thorough")))
-        key = scene.setting, scene.generations, scene.choices["arithmetic"], self._retry
+        compared = tuple(other.setting for other in self._state.compared)
+        key = scene.setting, scene.generations, scene.choices["arithmetic"], self._retry, scene.pinned, compared
         if key == self._orbit_key:
             if self._state.run is not None and self._state.run.scene.setting == scene.setting:
-                self._state.run = replace(self._state.run, scene=scene)
+                self._publish(self._state.run)
         elif scene.generations > LONG_RUN:
-            self._long.request(partial(_run, scene, self._retry))
+            self._long.request(partial(_run, scene, self._retry, compared))
         else:
             self._long.discard()
-            self._state.run = _run(scene, self._retry)
+            self._state.run = _run(scene, self._retry, compared)
         self._orbit_key = key
 
     def _publish(self, run: Run) -> None:
@@ -64,12 +73,22 @@ class Feeds:
             self._follow(self._state.shown)
 
 
-def _run(scene: Scene, retry: tuple[float, ...] | None, wanted: Wanted | None = None) -> Run:
-    start = scene.setting.start or retry or telling_start(scene.setting)
-    setting = replace(scene.setting, start=start)
+def _run(scene: Scene, retry: tuple[float, ...] | None, compared: tuple[Setting, ...], wanted: Wanted = always) -> Run:
+    setting = replace(scene.setting, start=scene.setting.start or retry or telling_start(scene.setting))
     plain = plain_orbit(setting, scene.generations) if scene.choices["arithmetic"] == "plain" else None
-    return Run(scene, run_orbit(setting, scene.generations), plain)
+    other = partial(_kept if scene.generations <= LONG_RUN else _orbit, generations=scene.generations)
+    ghost = other(scene.pinned) if scene.pinned else None
+    return Run(scene, run_orbit(setting, scene.generations), plain, ghost, tuple(map(other, compared)))
+
+
+def _orbit(setting: Setting, generations: int) -> Orbit:
+    """From the start that the page would come to for this setting."""
+    start = setting.start or classify_setting(setting, "draft", always)[1] or telling_start(setting)
+    return run_orbit(replace(setting, start=start), generations)
+
+
+_kept = lru_cache(maxsize=64)(_orbit)
 
 
 def _reading(setting: Setting, depth: Depth, wanted: Wanted) -> Reading:
-    return shared(reading, setting, depth, wanted=wanted)
+    return shared(reading, setting, depth, wanted=wanted, quick=depth == "draft")

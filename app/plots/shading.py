@@ -40,7 +40,7 @@ def _count(x: Floats, y: Floats, box: Box, size: Size) -> NDArray[Any]:
 
 def resample(cells: NDArray[Any], size: Size) -> NDArray[np.float32]:
     """The cell under each pixel. Values are never blended: half way between two regimes is not a third."""
-    if _warm and cells.shape[0] <= size[1] and cells.shape[1] <= size[0]:
+    if _warm and 1 < cells.shape[0] <= size[1] and 1 < cells.shape[1] <= size[0]:
         return _raster(cells, size)
     # The same picture, so that no map waits while Datashader compiles, as it would again to shrink one.
     down, along = (

@@ -5,16 +5,18 @@ from html import escape
 from string import ascii_uppercase
 
 from herbivory.app.jobs.results import shared
-from herbivory.app.page import cards, widgets
 from herbivory.app.plots import markup, palette
+from herbivory.app.plots.board import Board
 from herbivory.app.plots.cobwebs import CentreManifold, PlantAlone
 from herbivory.app.plots.computations import branch_of
 from herbivory.app.plots.multipliers import TraceDeterminant, UnitCircle
 from herbivory.app.scene import links
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
-from herbivory.app.wording import BIFURCATIONS, exact, multipliers, numbers
+from herbivory.app.wording import exact, multipliers, name_of_point, numbers
 from herbivory.models import Bifurcation, InputError
+from herbivory.models.declarations import is_planar
+from herbivory.models.equations import symbol_of
 from herbivory.models.stability import Equilibrium, bifurcations_along, find_equilibria, hypotheses
 from herbivory.models.work import Wanted
 
@@ -30,39 +32,38 @@ class _Analysis:
 
 
 class Stability:
-    def __init__(self, state: State) -> None:
-        self._table, self._cycle, self._law, self._points = (widgets.text() for _ in range(4))
-        self._plots = UnitCircle(state), TraceDeterminant(state), PlantAlone(state), CentreManifold(state)
-        self.cards = [
-            cards.tile(cards.sheet("Equilibria", self._table, self._cycle, self._points, self._law), 6),
-            *(cards.tile(plot.view, 3) for plot in self._plots),
-        ]
-        state.derive(lambda scene: (scene.setting, scene.choices["theme"]), [_analyse], self._show, tab="stability")
+    CARDS = "equilibria circle triangle alone centre"
+
+    def __init__(self, state: State, board: Board) -> None:
+        self._board, self._parts = board, dict.fromkeys(("table", "cycle", "points", "law"), "")
+        self._plots = UnitCircle(board), TraceDeterminant(board), PlantAlone(board), CentreManifold(board)
+        state.derive(lambda scene: scene.setting, [_analyse], self._show, self.CARDS)
         state.derive(
             lambda scene: (scene.without(scene.across.name, "noise"), scene.across),
             [_bifurcations],
-            self._list,
-            stale=lambda: self._list(markup.prose("Looking for bifurcations…", "figures")),
-            tab="stability",
+            lambda html: self._write(points=html),
+            "equilibria",
+            stale=lambda: self._write(points=markup.prose("Looking for bifurcations…", "figures")),
             sketch=False,
         )
         state.derive(
             lambda scene: (scene.setting, scene.across),
             [_cycle],
-            lambda html: self._cycle.update(text=html),
-            stale=lambda: self._cycle.update(text=""),
-            tab="stability",
+            lambda html: self._write(cycle=html),
+            "equilibria",
+            stale=lambda: self._write(cycle=""),
             sketch=False,
         )
 
-    def _list(self, html: str) -> None:
-        self._points.text = html
+    def _write(self, **parts: str) -> None:
+        self._parts |= parts
+        self._board.write("equilibria", "".join(self._parts.values()))
 
     def _show(self, analysis: _Analysis) -> None:
         values = analysis.scene.setting.values
         caveat = markup.prose("All of this is for the model without noise.", "figures") * (values["noise"] > 0)
-        self._table.text = markup.prose(_FORCED) if values["forcing"] > 0 else caveat + _table(analysis)
-        self._law.text = analysis.growth_law
+        table = markup.prose(_FORCED) if values["forcing"] > 0 else caveat + _table(analysis)
+        self._write(table=table, law=analysis.growth_law)
         for plot in self._plots:
             plot.draw(analysis.scene, analysis.equilibria)
 
@@ -71,7 +72,7 @@ def _analyse(scene: Scene, wanted: Wanted) -> _Analysis:
     if scene.setting.values["forcing"] > 0:
         return _Analysis(scene, {}, "")
     named = dict(zip(ascii_uppercase, find_equilibria(scene.setting), strict=False))
-    return _Analysis(scene, named, _growth_law(scene))
+    return _Analysis(scene, named, _growth_law(scene) if is_planar(scene.model) and not scene.model.signed else "")
 
 
 def _table(analysis: _Analysis) -> str:
@@ -83,9 +84,10 @@ def _table(analysis: _Analysis) -> str:
         jury = [f"{'✓' if value > 1e-9 else '✗'} {round(value, 6) + 0:.3g}" for value in equilibrium.jury or ()]
         words = numbers(equilibrium.state), equilibrium.kind, multipliers(equilibrium.multipliers)
         rows.append([markup.swatch(colour, letter), *map(markup.inline, words), *jury])
-    heads = ["", ", ".join(analysis.scene.model.states), "kind", "multipliers", *_JURY]
+    flat = analysis.scene.model.dimension == 2
+    heads = ["", ", ".join(analysis.scene.model.states), "kind", "multipliers", *_JURY * flat]
     note = "Jury conditions, in the trace T and determinant D: stable if all are above 0."
-    return markup.table(heads, rows) + markup.prose(note, "figures")
+    return markup.table(heads, rows) + markup.prose(note, "figures") * flat
 
 
 def _cycle(scene: Scene, wanted: Wanted) -> str:
@@ -95,17 +97,16 @@ def _cycle(scene: Scene, wanted: Wanted) -> str:
     heading = markup.subheading(f"The {branch.cycle.period}-generation cycle")
     outline = markup.link("Outline it on the map", links.edit({"curves": "cycle", "tab": "explore"}))
     words = f"<p>{markup.inline(f'Its multipliers are {multipliers(branch.cycle.multipliers, 4)}.')} {outline}</p>"
-    rows = [[_going_to(name, end), _kind(end)] for end in branch.ends]
+    rows = [[_going_to(name, end), _kind(scene, end)] for end in branch.ends]
     return heading + words + markup.table(["it ends at", "kind"], rows) * bool(rows)
 
 
 def _going_to(name: str, point: Bifurcation) -> str:
-    return markup.link(f"{name} = {point.at:.10g}", links.edit({name: exact(point.at)}))
+    return markup.link(f"{symbol_of(name)} = {point.at:.10g}", links.edit({name: exact(point.at)}))
 
 
-def _kind(point: Bifurcation) -> str:
-    whose = f" of a {point.period}-cycle" * (point.period > 1)
-    return markup.inline(f"{point.criticality or ''} {BIFURCATIONS[point.kind]}{whose}")
+def _kind(scene: Scene, point: Bifurcation) -> str:
+    return markup.inline(f"{point.criticality or ''} {name_of_point(scene.model, point)}")
 
 
 def _bifurcations(scene: Scene, wanted: Wanted) -> str:
@@ -114,9 +115,9 @@ def _bifurcations(scene: Scene, wanted: Wanted) -> str:
         found = shared(bifurcations_along, scene.noiseless(name), scene.across, wanted=wanted)
     except InputError as error:
         return "" if scene.setting.values["forcing"] > 0 else markup.prose(str(error), "figures")
-    rows = [[_going_to(name, point), _kind(point), escape(numbers(point.state))] for point in found]
+    rows = [[_going_to(name, point), _kind(scene, point), escape(numbers(point.state))] for point in found]
     listed = markup.table(["go to", "kind", "equilibrium"], rows) if rows else markup.prose("None in the map's range.")
-    return markup.subheading(f"Bifurcations along {name}") + listed
+    return markup.subheading(f"Bifurcations along {symbol_of(name)}") + listed
 
 
 def _growth_law(scene: Scene) -> str:

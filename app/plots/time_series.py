@@ -1,87 +1,112 @@
-"""Both densities, generation by generation."""
+"""Each state, generation by generation."""
 
 import numpy as np
 
-from herbivory.app.page import cards, widgets
 from herbivory.app.plots import markup, palette
-from herbivory.app.plots import plot as live
+from herbivory.app.plots.board import Board
+from herbivory.app.plots.elements import Overlay, curve
 from herbivory.app.plots.runs import Run
-from herbivory.app.plots.scales import DensityAxis
+from herbivory.app.scene.scene import STATE_WORDS
 from herbivory.app.scene.state import State
+from herbivory.models import Orbit
 from herbivory.models.arrays import Floats
-from herbivory.models.basins import extent
+from herbivory.models.basins import extent, round_up
 
-_SPAN = 100
+SPAN = 100
 _BUCKETS = 1000
-_SPANS = {f"last {_SPAN}": "end", f"first {_SPAN}": "beginning", "whole run": "whole"}
 _ENDINGS = {
     "negative": "The run stops where a density goes below zero.",
-    "unbounded": "The run stops where a density passes 1e100.",
+    "unbounded": "The run stops where a value passes 1e100.",
     "undefined": "The run stops where the equations have no value.",
 }
+SERIES = Overlay(
+    "series",
+    {
+        **{f"ghost-{word}": curve(line_width=1.5, alpha=0.4, line_dash=[2, 2]) for word in STATE_WORDS},
+        **{word: curve(line_width=2) for word in STATE_WORDS},
+        "plain": curve(line_width=1.5, line_dash="dashed", color=palette.MARKER),
+    },
+)
 
 
 class TimeSeries:
-    def __init__(self, state: State) -> None:
-        self._state = state
-        careful = {name: live.curve(line_width=2) for name in "xy"}
-        plain = {f"plain-{name}": live.curve(line_width=1.5, line_dash="dashed", color=palette.MARKER) for name in "xy"}
-        self._plot = plot = live.LivePlot("series", careful | plain, zoom=False)
-        self._axis = DensityAxis(plot.figure.yaxis[0])
-        self._key = widgets.text(min_height=19)
+    def __init__(self, state: State, board: Board) -> None:
+        self._state, self._plot = state, board.plot(SERIES)
         self._dress: object = None
-        span = widgets.choice(state, "span", "Generations shown", lambda _: _SPANS, 100)
-        scale = widgets.choice(state, "scale", "Scale", lambda _: {"linear scale": "linear", "log scale": "log"}, 110)
-        self.view = cards.card(state, "Time series", plot, span, scale, key=self._key, tabs="explore equations")
-        state.on("run", self._draw, tab="explore equations")
-        state.on("playhead", lambda _: self._draw(state.run) if state.run else None, tab="explore equations")
+        state.on("run", self._draw, "series")
+        state.on("playhead", lambda _: self._draw(state.run) if state.run else None, "series")
 
     def _draw(self, run: Run) -> None:
-        scale, span = run.scene.choices["scale"], run.scene.choices["span"]
-        values = run.orbit.log10 if scale == "log" else run.orbit.densities
-        last = int(np.isfinite(run.orbit.densities[:, 0]).sum()) - 1 if run.orbit.ended else len(values) - 1
-        first = max(last - _SPAN, 0) if span == "end" else 0
-        last = min(last, _SPAN) if span == "beginning" else last
-        values = values[first : last + 1]
-        bottom, top = extent(values, scale)
-        self._plot.frame((first, max(last, first + 1), bottom, top))
-        playhead = self._state.playhead
-        shown = slice(first, 1 + (last if playhead is None else min(last, playhead)))
-        with np.errstate(all="ignore"):
-            plain = np.empty((0, 2)) if run.plain is None else run.plain[shown]
-            # Zero is drawn on the floor of a log scale, since it is the very thing to see.
-            plain = np.maximum(np.log10(plain), bottom + 0.01 * (top - bottom)) if scale == "log" else plain
-        names = "x", "y", "plain-x", "plain-y"
-        for name, series in zip(names, [*values[: max(shown.stop - first, 0)].T, *plain.T], strict=True):
-            kept = _extremes(series)
+        scale, (first, last), playhead = run.scene.scale, _window(run), self._state.playhead
+        values = [(orbit.log10 if scale == "log" else orbit.densities)[first : last + 1] for orbit in run.framed]
+        bottom, top = extent(np.concatenate(values), scale)
+        self._plot.frame((first, max(last, first + 1), bottom, top), log_y=scale == "log")
+        count = last + 1 - first if playhead is None else max(min(last, playhead) + 1 - first, 0)
+
+        def line(series: Floats) -> tuple[Floats, Floats]:
+            kept = _extremes(series[:count])
             # The browser drops a line that runs too far off the plot.
-            heights = np.clip(series[kept], 2 * bottom - top, 2 * top - bottom)
-            self._plot.set(name, x=(first + kept).astype(float), y=np.where(np.isinf(series[kept]), np.nan, heights))
-        self._dress_for(run, _notes(run.orbit.log10[first : last + 1], scale))
+            heights = np.minimum(np.maximum(series[kept], 2 * bottom - top), 2 * top - bottom)
+            return (first + kept).astype(float), np.where(np.isinf(series[kept]), np.nan, heights)
+
+        self._dress_for(run, _notes(run.orbit.log10[first : last + 1], scale, run.scene.model.signed))
+        for prefix, table in zip(("", "ghost-")[: 1 + bool(run.ghost)], values, strict=False):
+            for word, series in zip(STATE_WORDS, table.T, strict=False):
+                times, heights = line(series)
+                self._plot.set(prefix + word, x=times, y=heights)
+        if run.plain is not None:
+            plain = run.plain[first : last + 1]
+            with np.errstate(all="ignore"):
+                # Zero is drawn on the floor of a log scale, since it is the very thing to see.
+                plain = np.maximum(np.log10(plain), bottom + 0.01 * (top - bottom)) if scale == "log" else plain
+            self._plot.set_lines("plain", [np.column_stack(line(series)) for series in plain.T])
 
     def _dress_for(self, run: Run, notes: list[str]) -> None:
-        model, scale = run.scene.model, run.scene.choices["scale"]
-        if (dress := (model, scale, run.orbit.ended, notes, rounding := _rounding(run))) == self._dress:
+        model, plot = run.scene.model, self._plot
+        if (dress := (model, run.orbit.ended, notes, rounding := _rounding(run), bool(run.ghost))) == self._dress:
             return
         self._dress = dress
-        self._plot.label("generation", "density")
-        self._axis.use(scale)
+        plot.clear()
+        plot.label("generation", "value" if model.signed else "density")
         entries = []
-        for n, colour in enumerate(palette.species_colours(model.consumer)):
-            self._plot.style("xy"[n], line_color=colour, line_width=2.5 if n == model.consumer else 1.5)
+        for n, colour in enumerate(palette.species_colours(model)):
+            plot.style(STATE_WORDS[n], line_color=colour, line_width=2.2 if n == model.consumer else 1.5)
+            plot.style(f"ghost-{STATE_WORDS[n]}", line_color=colour)
             entries.append(markup.key_entry("━━", colour, model.states[n] + notes[n]))
+        entries += [markup.key_entry("╍╍", palette.TRANSIENT, "pinned")] * bool(run.ghost)
         entries += [markup.key_entry("╍╍", palette.MARKER, rounding)] * bool(rounding)
-        self._key.text = markup.key(*entries, _ENDINGS.get(run.orbit.ended or "", ""))
+        plot.put("key", markup.key(*entries, _ENDINGS.get(run.orbit.ended or "", "")))
 
 
-def _notes(logs: Floats, scale: str) -> list[str]:
+def _window(run: Run) -> tuple[int, int]:
+    """The first and last generations to show. Left to itself, it shows a collapse and not the flat line after it."""
+    span, orbits = run.scene.choices["span"], run.compared or [run.orbit]
+    ends = [int(np.isfinite(o.densities[:, 0]).sum()) - 1 if o.ended else len(o.densities) - 1 for o in orbits]
+    last = max(ends)
+    if (
+        span == "auto"
+        and not run.scene.model.signed
+        and (falls := [t for t in map(_collapse, orbits) if t is not None])
+    ):
+        last = min(
+            last, max(SPAN, int(round_up(np.array([max(falls) + 20.0]))) if max(falls) < 3 * SPAN else max(falls) + 60)
+        )
+        return max(last - 4 * SPAN, 0), last
+    return {"beginning": (0, min(last, SPAN)), "whole": (0, last)}.get(span, (max(last - SPAN, 0), last))
+
+
+def _collapse(orbit: Orbit) -> int | None:
+    """The last generation in which a state that has since faded away could still be seen."""
+    peaks = orbit.log10.max(axis=0)
+    faded = orbit.log10[-SPAN:].max(axis=0) < peaks - 6
+    return int(np.nonzero(orbit.log10[:, faded] > peaks[faded] - 2)[0].max()) if faded.any() else None
+
+
+def _notes(logs: Floats, scale: str, signed: bool) -> list[str]:
     """For each species, what the scale hides."""
     if scale == "log":
-        return [
-            " (exactly zero, so off the log scale)" * zero
-            for zero in (bool(np.isneginf(column).any()) for column in logs.T)
-        ]
-    return [" (tiny, but not zero)" * tiny for tiny in (bool(((log < -6) & (log > -np.inf)).all()) for log in logs.T)]
+        return [" (exactly zero, so off the log scale)" * bool(np.isneginf(column).any()) for column in logs.T]
+    return [" (tiny, but not zero)" * bool(((log < -6) & (log > -np.inf)).all() and not signed) for log in logs.T]
 
 
 def _rounding(run: Run) -> str:

@@ -4,42 +4,45 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from herbivory.app.jobs.worker import CROWD, worker
-from herbivory.app.scene.lessons import Library
+from herbivory.app.scene import links
+from herbivory.app.scene.lessons import Library, load_library
 from herbivory.app.scene.saved_maps import SavedMap
-from herbivory.app.scene.scene import Scene
-
-
-@dataclass
-class Health:
-    failure: str = ""
-    """Why the opening model's kernels could not be loaded."""
+from herbivory.app.scene.scene import MAX_RUN, Scene
 
 
 @dataclass(frozen=True)
 class Site:
-    library: Library
-    opening: Scene
-    saved: SavedMap | None
-    typed_models: bool
-    max_visitors: int
-    max_run: int
+    """The defaults are those of a dashboard in a notebook, or in someone's own Panel app."""
+
+    library: Library = field(default_factory=load_library)
+    opening: Scene = field(default_factory=Scene.opening)
+    saved: SavedMap | None = None
+    typed_models: bool = True
+    max_visitors: int = 1
+    max_run: int = MAX_RUN
     visitors: dict[str, Any] = field(default_factory=dict)
     """The state of each open page, by its session."""
-    health: Health = field(default_factory=Health)
-
-    def has_room(self, reloading: str | None) -> bool:
-        """A visitor who is `reloading` a session keeps its seat."""
-        return len(self.visitors) < self.max_visitors * (2 if reloading in self.visitors else 1)
 
     def permits(self, text: str) -> bool:
         """Whether a visitor may bring the model that this declares."""
         return self.typed_models or text == self.opening.model.text
 
+    def open(self, entries: dict[str, str]) -> tuple[Scene, str]:
+        """The scene of a link, and a message on whatever was wrong with it."""
+        scene, problem = links.from_query(self.library.completed(entries), self.permits, self.opening)
+        if scene.generations > self.max_run:
+            limit = f"On this server the run length must be at most {self.max_run:,}."
+            return scene.with_generations(self.max_run), f"{problem} {limit}".strip()
+        return scene, problem
+
     def rest(self) -> float:
         """Seconds between the stages of background work. In a crowd, the sliders come first."""
-        rest = min(0.15 + 0.04 * len(self.visitors), 1.2)
-        return rest * 4 if worker.starting and len(self.visitors) > 2 * CROWD else rest
+        rest = min(0.15 + 0.04 * self._explorers(), 1.2)
+        return rest * 4 if worker.starting and rest > 0.15 + 0.04 * CROWD else rest
 
     def frame_time(self) -> float:
         """Seconds between the frames of an animation. Each costs as much as a slider step."""
-        return 0.1 + 0.025 * len(self.visitors)
+        return 0.1 + 0.02 * self._explorers() + 0.005 * len(self.visitors)
+
+    def _explorers(self) -> int:
+        return sum(state.drawing for state in self.visitors.values())

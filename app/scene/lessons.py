@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,8 @@ FORMAT = 1
 _LARGEST = 200_000
 _LESSON = {"format": int, "title": str, "about": str, "steps": list}
 _STEP = {"set": dict, "ask": str, "choices": list, "answer": int, "show": dict, "explain": str, "expect": list}
+_PLOT_OF = {"phase": "phase", "scale": "series", "span": "series", "layer": "map", "species": "diagram"}
+"""The plot that a step is about, if it sets this key. A phone shows that one first."""
 _KINDS = {int: "a whole number", str: "text in quotes", list: "a list", dict: "a table, such as { r = 2.5 }"}
 
 
@@ -40,7 +43,8 @@ class Lesson:
     def link(self, number: int, guess: int | None = None) -> str:
         """To a step's question or, with a guess, to its answer. Both count from 1."""
         step, place = self.steps[number - 1], f"{self.name}:{number}"
-        entries = {"format": links.FORMAT, **step.set}
+        hinted = [plot for key, plot in _PLOT_OF.items() if key in step.show or key in step.set]
+        entries = {"format": links.FORMAT, "first-plot": [*hinted, "series"][0], **step.set}
         if guess is None:
             return links.edit({**entries, "lesson": place})
         # Another model has other parameters.
@@ -53,6 +57,30 @@ class Lesson:
 class Library:
     lessons: dict[str, Lesson] = field(default_factory=dict)
     problems: list[str] = field(default_factory=list)
+
+    def at(self, scene: Scene) -> Lesson | None:
+        """The lesson, if it has the step that the scene is at."""
+        name, number, _ = scene.lesson_place or ("", 0, None)
+        lesson = self.lessons.get(name)
+        return lesson if lesson and number <= len(lesson.steps) else None
+
+    def scenes_of(self, scene: Scene) -> tuple[Scene, ...]:
+        """The question and the answer of the step that the scene is at."""
+        lesson, place = self.at(scene), scene.lesson_place
+        return tuple(_scene_of(lesson.link(place[1], guess)) for guess in (None, 0)) if lesson and place else ()
+
+    def completed(self, entries: dict[str, str]) -> dict[str, str]:
+        """A short link to a step gets the step's own scene. The address bar's links are whole already."""
+        if "lesson" not in entries or {"format", "seed", "generations"} <= entries.keys():
+            return entries
+        scene = links.from_query({"lesson": entries["lesson"]})[0]
+        lesson, place = self.at(scene), scene.lesson_place
+        return {**links.entries_of(lesson.link(*place[1:])), **entries} if lesson and place else entries
+
+
+@lru_cache(maxsize=128)
+def _scene_of(link: str) -> Scene:
+    return links.apply_edit(link, Scene.opening())
 
 
 class _Mistake(InputError):
@@ -105,7 +133,7 @@ def _build(name: str, declared: Mapping[str, Any]) -> Lesson:
         lesson.steps.append(step)
         for key, guess in ("set", None), ("show", 0):
             try:
-                links.apply_edit(lesson.link(number, guess), Scene.opening())
+                _scene_of(lesson.link(number, guess))
             except InputError as error:
                 raise _Mistake(str(error), key, number) from None
     return lesson

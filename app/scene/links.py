@@ -4,13 +4,14 @@ import base64
 import zlib
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from functools import lru_cache
 from urllib.parse import parse_qsl, urlencode
 
 from herbivory.app.scene.scene import CHOICES, LEVEL_KEY, NUMBERS, ZOOMS, Scene
 from herbivory.app.scene.tabs import TABS
 from herbivory.app.wording import exact
-from herbivory.models.declarations import MAX_BYTES, read_model
+from herbivory.models.declarations import MAX_BYTES, Setting, read_model
 from herbivory.models.errors import InputError, quoted
 
 FORMAT = 1
@@ -21,6 +22,8 @@ TYPING_IS_OFF = "Typed models are off on this server. Its host can turn them on 
 _PREFIX = "set-"
 # A parameter with one of these names takes the prefix. Keys that are added later must have a hyphen.
 _RESERVED = {*PAGE_KEYS, "model", "start", "lesson", "x", "y"}
+_UNLESS_USUAL = "focus", "first-plot"
+_TURNS = {"model": 0, MODEL_FILE: 0, "tab": 1, "phase-axes": 1}
 _MOST_PROBLEMS = 4
 
 Permits = Callable[[str], bool]
@@ -37,20 +40,32 @@ def to_query(scene: Scene) -> str:
         "format": FORMAT,
         **({MODEL_FILE: _pack(scene.model.text)} if scene.model.text else {"model": scene.model.id}),
         **{_PREFIX * (name in _RESERVED) + name: exact(value) for name, value in setting.values.items()},
-        "start": ",".join(map(exact, setting.start)) if setting.start else "auto",
+        "start": _start(setting),
         "seed": setting.seed,
         "generations": scene.generations,
         **{
             key: f"{axis.name}:{exact(axis.low)}:{exact(axis.high)}"
             for key, axis in (("x", scene.across), ("y", scene.up))
         },
-        **scene.choices,
+        **{k: word for k, word in scene.choices.items() if k not in _UNLESS_USUAL or word != CHOICES[k][0]},
         # Those of other tabs would only lengthen the link.
         **{key: exact(scene.number(key)) for key in (LEVEL_KEY, *NUMBERS) if _in_use(scene, key)},
         **({"lesson": scene.lesson} if scene.lesson else {}),
         **{name: ":".join(map(exact, ends)) for name, ends in scene.zooms.items()},
+        **({"phase-axes": ",".join(scene.plane)} if scene.plane else {}),
     }
+    if pinned := scene.pinned:
+        entries["pinned-at"] = ",".join(f"{name}:{exact(value)}" for name, value in pinned.values.items())
+        entries |= {"pinned-start": _start(pinned), "pinned-seed": pinned.seed}
     return "&".join(map(_encoded, entries.items()))
+
+
+def entries_of(query: str) -> dict[str, str]:
+    return dict(parse_qsl(query.removeprefix("?")))
+
+
+def _start(setting: Setting) -> str:
+    return ",".join(map(exact, setting.start)) if setting.start else "auto"
 
 
 @lru_cache(maxsize=512)
@@ -59,8 +74,9 @@ def _encoded(entry: tuple[str, object]) -> str:
 
 
 def _in_use(scene: Scene, key: str) -> bool:
-    usual = NUMBERS[key].default if key in NUMBERS else scene.model.outbreak_level
-    return scene.number(key) != usual or key.startswith(TABS[scene.choices["tab"]].numbers)
+    if key == LEVEL_KEY:
+        return scene.level_given or scene.setting.level != scene.model.outbreak_level
+    return scene.number(key) != NUMBERS[key].default or key.startswith(TABS[scene.choices["tab"]].numbers)
 
 
 def from_query(
@@ -68,7 +84,7 @@ def from_query(
 ) -> tuple[Scene, str]:
     """The scene, with defaults in place of whatever is wrong, and a message on that."""
     scene, problems = opening or Scene.opening(), []
-    for key in _model_first(entries):
+    for key in _in_turn(entries):
         try:
             scene = apply_entry(scene, key, entries[key], permits)
         except InputError as error:
@@ -87,10 +103,10 @@ def edit(entries: Mapping[str, object]) -> str:
 
 
 def apply_edit(query: str, scene: Scene, permits: Permits = _anything) -> Scene:
-    entries = dict(parse_qsl(query.removeprefix("?")))
+    entries = entries_of(query)
     if "format" in entries:
-        scene = Scene.opening().with_choice("theme", scene.choices["theme"]).with_choice("view", scene.choices["view"])
-    for key in _model_first(entries):
+        scene = Scene.opening().looking_like(scene)
+    for key in _in_turn(entries):
         scene = apply_entry(scene, key, entries[key], permits)
     return scene
 
@@ -115,6 +131,19 @@ def apply_entry(scene: Scene, key: str, text: str, permits: Permits) -> Scene:
             return scene.with_generations(text)
         case "lesson":
             return scene.with_lesson(text)
+        case "phase-axes":
+            across, _, up = text.partition(",")
+            return scene.with_phase_axis(0, across).with_phase_axis(1, up)
+        case "pinned-at" | "pinned-start" | "pinned-seed":
+            ghost, pairs = replace(scene, setting=scene.pinned or scene.setting), text.split(",")
+            if key == "pinned-at":
+                ghost = ghost.with_values({name: value for name, _, value in (pair.partition(":") for pair in pairs)})
+            else:
+                ghost = apply_entry(ghost, key.removeprefix("pinned-"), text, permits)
+            return replace(scene, pinned=ghost.setting)
+        case "focus" if key in scene.model.parameters and text not in CHOICES[key]:
+            # A parameter could have this name before it was a key.
+            return scene.with_values({key: text})
         case "x" | "y":
             given = text.replace("=", ":").split(":")
             return scene.with_axis("across" if key == "x" else "up", given if len(given) > 1 else text)
@@ -130,8 +159,9 @@ def apply_entry(scene: Scene, key: str, text: str, permits: Permits) -> Scene:
     return scene.with_values({key.removeprefix(_PREFIX): text})
 
 
-def _model_first(entries: Mapping[str, str]) -> list[str]:
-    return sorted(entries, key=lambda key: key not in ("model", MODEL_FILE))
+def _in_turn(entries: Mapping[str, str]) -> list[str]:
+    """A change of model, tab or phase axes undoes other keys, and a pin copies the setting."""
+    return sorted(entries, key=lambda key: _TURNS.get(key, 2 + key.startswith("pinned-")))
 
 
 @lru_cache(maxsize=64)

@@ -3,12 +3,12 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
-from herbivory.app.plots.palette import THEMES
 from herbivory.app.scene.field_series import TITLES
 from herbivory.app.scene.layers import LAYERS
-from herbivory.app.scene.tabs import TABS
+from herbivory.app.scene.tabs import PLOTS, TABS
 from herbivory.models import Model
 from herbivory.models.declarations import (
     DEFAULT,
@@ -26,7 +26,6 @@ from herbivory.models.declarations import (
     check_values,
     check_width,
     default_axis,
-    is_planar,
     make_axes,
     make_axis,
     make_setting,
@@ -35,6 +34,8 @@ from herbivory.models.errors import InputError, quoted, unknown
 
 MAX_RUN = 1_000_000
 LEVEL_KEY = "outbreak-level"
+STATE_WORDS = "x", "y", "3", "4", "5", "6"
+"""How a link names a model's states, in order."""
 _LESSON = re.compile(r"([^:]{1,200}):([1-9][0-9]{0,3})(?::([0-9]{1,3}))?")
 
 CHOICES: dict[str, tuple[str, ...]] = {
@@ -42,15 +43,21 @@ CHOICES: dict[str, tuple[str, ...]] = {
     "layer": tuple(LAYERS),
     "curves": ("on", "off", "cycle"),
     "phase": ("nullclines", "basins", "manifolds", "both"),
-    **VIEWS,
+    "scale": VIEWS["scale"],
+    "span": ("auto", *VIEWS["span"]),
+    "species": (*VIEWS["species"], *STATE_WORDS[2:]),
     "arithmetic": ("careful", "plain"),
     "treatment": ("spray", "fertilise"),
-    "series": tuple(TITLES),
-    "compare": ("outbreaker", "other"),
+    "series": (*TITLES, "upload"),
+    "compare": ("outbreaker", "other", *STATE_WORDS),
     "view": ("normal", "presenting"),
-    "theme": tuple(THEMES),
+    "theme": ("light", "dark"),
+    "focus": ("none", *PLOTS),
+    "first-plot": ("map", "phase", "diagram", "series"),
 }
 """The options that are one of a few words. The first is the default."""
+LOOKS = "theme", "view"
+"""The choices that belong to a screen, and not to what it shows."""
 NUMBERS = {
     number.name: number
     for number in (
@@ -71,13 +78,6 @@ ZOOMS = {"phase-x": "the phase plane", "phase-y": "the phase plane", "diagram-y"
 """The axes that are densities. They frame their data unless the visitor has zoomed."""
 
 
-_NOT_DRAWABLE = "The page draws models of two densities, with no lag. The commands and the Python API take any model."
-
-
-def is_drawable(model: Model) -> bool:
-    return is_planar(model) and not model.signed
-
-
 @dataclass(frozen=True)
 class Scene:
     setting: Setting
@@ -89,18 +89,55 @@ class Scene:
     lesson: str = ""
     """NAME:STEP, and then :GUESS once the answer is showing."""
     zooms: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    pinned: Setting | None = None
+    """A setting of the same model, drawn as a ghost."""
+    plane: tuple[str, ...] = ()
+    """The two axes of the phase plane, if they are not the usual ones."""
+    level_given: bool = field(default=False, compare=False)
+    """Until it is, the Outbreaks tab may choose a level that suits the swings."""
 
     @classmethod
     def opening(cls, model: str | Model = DEFAULT) -> "Scene":
         model = built_in(model) if isinstance(model, str) else model
-        if not is_drawable(model):
-            raise InputError(_NOT_DRAWABLE)
         scene = cls(make_setting(model), *make_axes(model, None, None))
         return replace(scene, choices={**scene.choices, **model.view})
 
     @property
     def model(self) -> Model:
         return self.setting.model
+
+    @cached_property
+    def cards(self) -> tuple[str, ...]:
+        """Those in view."""
+        return TABS[self.choices["tab"]].cards if self.choices["focus"] == "none" else (self.choices["focus"],)
+
+    @property
+    def species(self) -> int:
+        """The state in the orbit diagram."""
+        return min(STATE_WORDS.index(self.choices["species"]), len(self.model.states) - 1)
+
+    @property
+    def compared_state(self) -> int:
+        """The state that is set beside the field counts."""
+        word, count = self.choices["compare"], len(self.model.states)
+        if word in STATE_WORDS:
+            return min(STATE_WORDS.index(word), count - 1)
+        return self.model.outbreaker if word == "outbreaker" else int(self.model.outbreaker == 0) % count
+
+    @property
+    def scale(self) -> str:
+        return "linear" if self.model.signed else self.choices["scale"]
+
+    @property
+    def phase_axes(self) -> tuple[str, ...]:
+        """Two of `coordinates(model)`. A state with a lag is drawn over its own past."""
+        names = tuple(coordinates(self.model))
+        return self.plane or (names[:2] if len(self.model.states) > 1 else (names[-1], names[0]))
+
+    @property
+    def asking(self) -> bool:
+        """Whether a lesson's question is open, so that the page must not state the answer."""
+        return (place := self.lesson_place) is not None and place[2] is None
 
     @property
     def axes(self) -> tuple[Axis, Axis]:
@@ -139,7 +176,7 @@ class Scene:
 
     def with_number(self, name: str, value: object) -> "Scene":
         if name == LEVEL_KEY:
-            return self._set(level=LEVEL.check(value))
+            return replace(self._set(level=LEVEL.check(value)), level_given=True)
         return replace(self, numbers={**self.numbers, name: NUMBERS[name].check(value)})
 
     def with_lesson(self, place: str) -> "Scene":
@@ -150,16 +187,20 @@ class Scene:
     def with_model(self, model: str | Model) -> "Scene":
         """The other model's opening view, or the same view if only the variant differs."""
         model = built_in(model) if isinstance(model, str) else model
-        if model.family == self.model.family and is_drawable(model):
-            return self._set(model=model)._with_possible_layer()
+        if model.family == self.model.family:
+            pinned = self.pinned if model is self.model else None
+            return replace(self._set(model=model), pinned=pinned)._with_possible_layer()
         opening = Scene.opening(model)._set(seed=self.setting.seed)
         asked = {name: opening.choices[name] for name in (*self.model.view, *model.view)}
-        return replace(self._looking_at(opening), choices={**self.choices, **asked})._with_possible_layer()
+        asked |= {name: opening.choices[name] for name in ("species", "compare") if self.choices[name].isdigit()}
+        scene = replace(self._looking_at(opening), choices={**self.choices, **asked}, pinned=None, plane=())
+        return scene._with_possible_layer()
 
     def with_edited_model(self, model: Model) -> "Scene":
         """Keep as much of the view as still applies."""
         kept = {name: value for name, value in self.setting.values.items() if name in model.parameters}
-        scene = self.with_model(model).with_values(kept).with_start(self.setting.start)
+        scene = self.with_model(model).with_values(kept)
+        scene = scene.with_start(self.setting.start if model.symbols == self.model.symbols else None)
         return replace(scene, across=self.across, up=self.up) if {a.name for a in self.axes} <= kept.keys() else scene
 
     def with_values(self, values: Mapping[str, object]) -> "Scene":
@@ -175,7 +216,16 @@ class Scene:
         return replace(self, generations=as_whole("The run length", generations, 2, MAX_RUN))
 
     def with_preset(self, preset: Preset) -> "Scene":
-        return self._looking_at(Scene.opening(self.model).with_values(preset.parameters).with_start(preset.start))
+        opening = Scene.opening(self.model).with_values(preset.parameters).with_start(preset.start)
+        return self._looking_at(opening).with_choice("span", opening.choices["span"])
+
+    def with_phase_axis(self, side: int, name: str) -> "Scene":
+        """The other axis gives way if they clash."""
+        if name not in coordinates(self.model):
+            raise unknown("axis of the phase plane", name, coordinates(self.model))
+        own, other = self.phase_axes[side], self.phase_axes[1 - side]
+        plane = (name, own if other == name else other)[:: 1 - 2 * side]
+        return replace(self, plane=plane).with_zoom("phase-x", None).with_zoom("phase-y", None)
 
     def with_axis(self, side: str, given: str | Sequence[object]) -> "Scene":
         """Set `across` or `up` to a parameter or to (name, low, high). The other axis gives way if they clash."""
@@ -200,7 +250,14 @@ class Scene:
             raise unknown(name, word, CHOICES[name])
         if name == "layer" and not LAYERS[word].applies(self.model):
             raise InputError(f"The {self.model.name} model has no layer {word}.")
-        return replace(self, choices={**self.choices, name: word})
+        if word.isdigit() and int(word) > len(self.model.states):
+            raise InputError(f"The {self.model.name} model has no state {word}.")
+        unfocused = {"focus": "none"} if name == "tab" and word != self.choices["tab"] else {}
+        return replace(self, choices={**self.choices, name: word, **unfocused})
+
+    def looking_like(self, other: "Scene") -> "Scene":
+        """The same, in the colours and the size of another."""
+        return replace(self, choices={**self.choices, **{name: other.choices[name] for name in LOOKS}})
 
     def with_zoom(self, name: str, ends: Sequence[object] | None) -> "Scene":
         zooms = {key: value for key, value in self.zooms.items() if key != name}
@@ -221,10 +278,17 @@ class Scene:
         return replace(self.without("noise", *names), start=None, seed=0, level=self.model.outbreak_level)
 
     def _looking_at(self, other: "Scene") -> "Scene":
-        return replace(self, setting=other.setting, across=other.across, up=other.up, zooms={})
+        return replace(self, setting=other.setting, across=other.across, up=other.up, zooms={}, level_given=False)
 
     def _with_possible_layer(self) -> "Scene":
         return self if LAYERS[self.choices["layer"]].applies(self.model) else self.with_choice("layer", "regime")
 
     def _set(self, **changes: Any) -> "Scene":
         return replace(self, setting=replace(self.setting, **changes))
+
+
+def coordinates(model: Model) -> dict[str, tuple[int, int]]:
+    """What an axis of the phase plane can show: a state, and how many generations ago."""
+    lags = model.lags if model.dimension > 1 else (1,)
+    named = {symbol: (n, 0) for n, symbol in enumerate(model.symbols)}
+    return named | {f"{s}[t-{lag}]": (n, lag) for s, (n, _) in named.items() for lag in range(lags[n], 0, -1)}

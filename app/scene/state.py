@@ -1,8 +1,9 @@
-"""One visitor's state. Views watch it and change it, and never call each other."""
+"""One visitor's state. Controls change it, views watch it, and they never call each other."""
 
 import asyncio
+from collections import deque
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from contextlib import AbstractContextManager, nullcontext
 from functools import partial
 from typing import Any, TypeVar
 
@@ -10,8 +11,6 @@ import param
 
 from herbivory.app.jobs.background import TURNS, Background
 from herbivory.app.jobs.compiling import prepare
-from herbivory.app.patches import batched
-from herbivory.app.plots.snapshots import Sheet
 from herbivory.app.scene.hosting import Site
 from herbivory.app.scene.scene import Scene
 from herbivory.models import InputError, Model
@@ -19,34 +18,8 @@ from herbivory.models.regimes import is_compiled
 from herbivory.models.work import Wanted
 
 Result = TypeVar("Result")
-_MOST_EDITS = 200
-
-
-@dataclass(frozen=True, eq=False)
-class Upload:
-    purpose: str
-    name: str
-    size: int
-    content: bytes
-    """Empty if the browser found the file too large to send."""
-
-
-@dataclass(frozen=True, eq=False)
-class Download:
-    name: str
-    content: bytes
-
-
-@dataclass(frozen=True)
-class Card:
-    """A plot that can be exported."""
-
-    title: str
-    tabs: str
-    plots: list[Any]
-    keys: list[Any]
-    sharper: Callable[[], Callable[[Sheet, Wanted], Sheet]] | None
-    """Gives a function that redraws its pixels at a resolution fit for print."""
+Action = Callable[[], object]
+Edit = Callable[[Scene], Scene]
 
 
 class State(param.Parameterized):  # type: ignore[misc]
@@ -57,45 +30,60 @@ class State(param.Parameterized):  # type: ignore[misc]
     playhead = param.Parameter(doc="While stepping through the generations, the last one to show.")
     cells = param.Parameter(doc="The map's newest scene and dataset.")
     highlight = param.Parameter(doc="The part of the map that the open tab has picked out.")
-    upload = param.Parameter(doc="The newest file from the visitor.")
-    download = param.Parameter(doc="The newest file for the visitor.")
-    export = param.Parameter(doc="What the visitor last asked to export, in a list of its own.")
+    counts = param.Parameter(doc="The Series that the visitor has uploaded.")
+    search = param.Event(doc="The visitor asks where the model behaves like the counts.")
     refused = param.Event(doc="An edit was refused, so axes should return to the ranges in force.")
     problem = param.String(doc="What was wrong with the last input.")
     notice = param.String(doc="What the page is waiting for.")
+    drawing = param.Boolean(doc="False until a browser shows the page, and while that shows a lecturer's plots.")
 
-    def __init__(self, document: Any, site: Site, scene: Scene, problem: str = "") -> None:
+    def __init__(self, site: Site, scene: Scene, problem: str = "") -> None:
         super().__init__(scene=scene, problem=problem)
-        self.document, self.site = document, site
-        self.cards: list[Card] = []
-        self._actions: dict[str, list[tuple[Callable[[Any], None], list[str]]]] = {}
+        self.site = site
+        self.schedule: Callable[[Action], object] = lambda action: asyncio.get_running_loop().call_soon(action)
+        self.hold: Callable[[], AbstractContextManager[Any]] = nullcontext
+        """The page's own ways to do something soon, and to send many changes as one."""
+        self.after_each_step: list[Action] = []
+        self._watchers: dict[str, list[tuple[Callable[[Any], None], set[str]]]] = {}
         self._turns, self._closed = asyncio.Semaphore(TURNS), False
-        self._deliveries: list[Callable[[], None]] = []
+        self._actions: deque[Action] = deque()
+        self._acting = self._scheduled = False
         self._backgrounds: list[Background[Any]] = []
         self._compiler = self.background(self._compiled)
-        self._due = False
-        self._edits: list[Callable[[Scene], Scene]] = []
 
-    def change(self, edit: Callable[[Scene], Scene]) -> None:
-        """Apply an edit at the next chance. If it is refused, say why and keep the scene."""
-        self._edits[_MOST_EDITS:] = [edit]
-        self.refresh()
+    @property
+    def compared(self) -> tuple[Scene, ...]:
+        """The question and the answer of the lesson's step. Axes frame both, and so hold still between them."""
+        return tuple(scene for scene in self.site.library.scenes_of(self.shown) if scene.model is self.shown.model)
+
+    def change(self, edit: Edit) -> None:
+        """Apply an edit. If it is refused, say why and keep the scene."""
+        self.act(partial(self._apply, edit))
 
     def refresh(self) -> None:
-        """Redraw at the next chance. Changes that arrive before then are drawn as one."""
-        if not (self._due or self._closed):
-            self._due = True
-            self.document.add_next_tick_callback(self._draw)
+        self.act(self._draw)
 
-    def on(self, name: str, action: Callable[[Any], None], tab: str = "") -> None:
-        """Call `action` with each new value of a parameter; given the names of tabs, only while one is open."""
+    def act(self, action: Action) -> None:
+        """Do this now, and then whatever it asks for in turn, as one step of the page."""
+        self._actions.append(action)
+        self._step()
+
+    def later(self, action: Action) -> None:
+        """The same, for a caller that the page did not call."""
+        self._actions.append(action)
+        if not (self._scheduled or self._closed):
+            self._scheduled = True
+            self.schedule(self._step)
+
+    def on(self, name: str, action: Callable[[Any], None], cards: str = "") -> None:
+        """Call `action` with each new value of a parameter; given the names of cards, only while one is in view."""
         # One watcher serves them all, since param's bookkeeping for each costs more than most actions do.
-        if name not in self._actions:
-            self._actions[name] = []
+        if name not in self._watchers:
+            self._watchers[name] = []
             self.param.watch(self._tell, name)
-        self._actions[name].append((action, tab.split()))
+        self._watchers[name].append((action, set(cards.split())))
 
-    def on_change_of(self, read: Callable[[Scene], Result], action: Callable[[Result], None]) -> None:
+    def on_change_of(self, read: Callable[[Scene], Result], action: Callable[[Result], object]) -> None:
         """Call `action` now, and whenever this part of the scene changes."""
         action(last := read(self.scene))
 
@@ -111,9 +99,9 @@ class State(param.Parameterized):  # type: ignore[misc]
         content: Callable[[Scene], object],
         stages: Sequence[Callable[[Scene, Wanted], Result]],
         show: Callable[[Result], None],
+        cards: str,
         *,
-        stale: Callable[[], None] = lambda: None,
-        tab: str = "",
+        stale: Action = lambda: None,
         sketch: bool = True,
     ) -> None:
         """Run `stages` in the background whenever the scene's `content` changes, unless to None.
@@ -132,7 +120,7 @@ class State(param.Parameterized):  # type: ignore[misc]
                 if now is not None:
                     background.request(*(partial(stage, scene) for stage in stages), sketch=sketch)
 
-        self.on("shown", follow, tab)
+        self.on("shown", follow, cards)
 
     def background(self, show: Callable[[Result], None]) -> Background[Result]:
         def fail(message: str) -> None:
@@ -141,60 +129,68 @@ class State(param.Parameterized):  # type: ignore[misc]
         self._backgrounds.append(Background(self.later, show, fail, self._turns, self.site.rest))
         return self._backgrounds[-1]
 
-    def later(self, action: Callable[[], None]) -> None:
-        """Do this at the next chance, and send its changes with those of any others, as one message."""
-        if not (self._deliveries or self._closed):
-            self.document.add_next_tick_callback(self._deliver)
-        self._deliveries.append(action)
-
     def close(self) -> None:
         self._closed = True
         for background in self._backgrounds:
             background.close()
 
+    def _step(self) -> None:
+        self._scheduled = False
+        if self._acting or not self._actions:
+            return
+        self._acting = True
+        try:
+            with self.hold():
+                while self._actions:
+                    self._actions.popleft()()
+                for action in self.after_each_step:
+                    action()
+        finally:
+            self._acting = False
+
     def _tell(self, event: Any) -> None:
-        for action, tabs in list(self._actions[event.name]):
-            if not tabs or self.scene.choices["tab"] in tabs:
+        in_view = self.shown.cards if self.shown else ()
+        # A view that this very event brings in is told too.
+        for action, cards in self._watchers[event.name]:
+            if not cards or not cards.isdisjoint(in_view):
                 action(event.new)
 
-    def _deliver(self) -> None:
-        actions, self._deliveries = self._deliveries, []
-        with batched(self.document):
-            for action in actions:
-                action()
+    def _apply(self, edit: Edit) -> None:
+        scene, problem = self.scene, ""
+        try:
+            scene = edit(scene)
+        except InputError as error:
+            problem = str(error)
+        if scene.generations > self.site.max_run:
+            problem = f"On this server the run length must be at most {self.site.max_run:,}."
+            scene = scene.with_generations(min(self.scene.generations, self.site.max_run))
+        if problem != self.problem:
+            self.problem = problem
+        if scene.choices["tab"] != self.scene.choices["tab"]:
+            self.highlight = None
+        # Set even if unchanged, so that a control whose edit was refused returns to the value in force.
+        self.scene = scene
+        self._draw()
+        if problem:
+            self.refused = True
+
+    def _draw(self) -> None:
+        if not self.drawing:
+            return
+        model: Model = self.scene.model
+        if is_compiled(model):
+            if self.notice:
+                self.notice = ""
+            self.shown = self.scene
+        else:
+            self.notice = f"Compiling the {model.name} model…"
+            self._compiler.request(partial(_prepare, model), trial=bool(model.text))
 
     def _compiled(self, result: tuple[Model, str]) -> None:
         model, failure = result
         if failure and model is self.scene.model:
             self.param.update(scene=self.shown or Scene.opening(), problem=failure)
-        self.refresh()
-
-    def _draw(self) -> None:
-        self._due, edits, self._edits = False, self._edits, []
-        scene, problem = self.scene, "" if edits else self.problem
-        for edit in edits:
-            try:
-                scene = edit(scene)
-            except InputError as error:
-                problem = str(error)
-        if scene.generations > self.site.max_run:
-            problem = f"On this server the run length must be at most {self.site.max_run:,}."
-            scene = scene.with_generations(min(self.scene.generations, self.site.max_run))
-        model: Model = scene.model
-        with batched(self.document):
-            self.problem = problem
-            if scene.choices["tab"] != self.scene.choices["tab"]:
-                self.highlight = None
-            # Set even if unchanged, so that a control whose edit was refused returns to the value in force.
-            self.scene = scene
-            if is_compiled(model):
-                self.notice = ""
-                self.shown = scene
-            else:
-                self.notice = f"Compiling the {model.name} model…"
-                self._compiler.request(partial(_prepare, model), trial=bool(model.text))
-            if edits and problem:
-                self.refused = True
+        self._draw()
 
 
 def _prepare(model: Model, wanted: Wanted) -> tuple[Model, str]:

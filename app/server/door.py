@@ -1,132 +1,184 @@
-"""Who is let in, what they are told if not, and the small routes beside the page."""
+"""Who is let in, what they are told if not, and the small routes beside the page.
+
+A router in front of Bokeh's application hands these requests to our own handlers, and passes the rest on.
+"""
 
 import io
 import logging
+import socket
 import string
-from importlib.resources import files
+from collections import deque
+from dataclasses import dataclass, field
 from typing import Any
 from urllib.parse import quote, urlencode
 
 import jinja2
 import segno
 from bokeh.util.token import get_session_id
-from panel.auth import BasicLoginHandler
-from panel.io.server import DocHandler, WSHandler
-from tornado.web import RequestHandler
+from tornado import httputil, web
+from tornado.routing import Router
 
-from herbivory.app.framing import BatchingSocket
+from herbivory.app.page.classes import Classes
+from herbivory.app.page.sharing import LONGEST_IN_A_CODE
+from herbivory.app.page.widgets import asset
 from herbivory.app.scene.hosting import Site
 from herbivory.app.server.listening import Origins
 from herbivory.app.server.passwords import Passwords
 from herbivory.models.regimes import is_compiled
 
+SEAT = "herbivory-seat"
 log = logging.getLogger("herbivory")
-_LONGEST_LINK = 2900
-_SEAT = "herbivory-seat"
 
 
-def install(server: Any, site: Site, origins: Origins, passwords: Passwords | None, prefix: str) -> None:
-    """Put our handlers in place of Panel's. Its other ways of opening a session would pass the door, so they go."""
-    router = server._tornado.wildcard_router
-    server._tornado.settings.update(site=site, origins=origins, passwords=passwords, home=f"{prefix}/")
-    router.rules = [
-        rule for rule in router.rules if rule.target.__name__ not in ("AutoloadJsHandler", "MetadataHandler")
-    ]
-    for rule in router.rules:
-        rule.target = {DocHandler: _Page, WSHandler: _Socket, BasicLoginHandler: _Login}.get(rule.target, rule.target)
+@dataclass
+class Door:
+    """How visitors reach the server."""
+
+    site: Site
+    sockets: list[socket.socket]
+    prefix: str
+    origins: Origins
+    passwords: Passwords | None
+    cookie_secret: str
+    classes: Classes = field(default_factory=Classes)
+    departed: deque[str] = field(default_factory=lambda: deque(maxlen=500))
+    """The latest sessions to close."""
+    failure: str = ""
+    """Why the opening model's kernels could not be loaded."""
 
 
-def routes() -> list[tuple[str, type]]:
-    return [("/health", _Health), ("/qr.svg", _Code)]
+class Doorman(Router):
+    def __init__(self, door: Door, page: web.Application) -> None:
+        self._door, self._page = door, page
+        self._own = web.Application(cookie_secret=door.cookie_secret, door=door)
 
-
-class _Page(DocHandler):  # type: ignore[misc]
-    def prepare(self) -> Any:
-        # A link that named a session would let two visitors share one.
+    def find_handler(self, request: httputil.HTTPServerRequest, **kwargs: Any) -> httputil.HTTPMessageDelegate | None:
+        if chosen := self._own_handler(request):
+            return self._own.get_handler_delegate(request, *chosen)
+        # A request that named a session would let two visitors share one.
         for name in "bokeh-session-id", "bokeh-token":
-            self.request.arguments.pop(name, None)
-        if not self.request.path.endswith("/"):
-            # The page finds its login and its files beside itself.
-            return self.redirect(f"{self.settings['home']}?{self.request.query}".rstrip("?"))
-        # A browser asks for the page again before it lets go of the old one.
-        reloading = self.request.headers.get("Cache-Control") in ("max-age=0", "no-cache")
-        if self.settings["site"].has_room(self.get_cookie(_SEAT) if reloading else None):
-            return super().prepare()
+            request.arguments.pop(name, None)
+        request.headers.pop("Bokeh-Session-Id", None)
+        return self._page.find_handler(request)
+
+    def _own_handler(
+        self, request: httputil.HTTPServerRequest
+    ) -> tuple[type[web.RequestHandler], dict[str, Any]] | None:
+        door = self._door
+        path = request.path.removeprefix(door.prefix) if request.path.startswith(door.prefix) else "/nowhere"
+        routes = {"": _Slash, "/health": _Health} | ({"/login": _Login, "/logout": _Logout} if door.passwords else {})
+        if path in routes:
+            return routes[path], {}
+        if request.path == "/favicon.ico":
+            return None
+        if path not in ("/", "/ws", "/qr.svg") and not path.startswith(("/static/", "/assets/")):
+            return _refusal(404)
+        if door.passwords and not web.decode_signed_value(door.cookie_secret, "user", _cookie(request, "user")):
+            return (_ToLogin, {}) if path == "/" else _refusal(403)
+        if path == "/qr.svg":
+            return _Code, {}
+        if path == "/":
+            return _refusal(405) if request.method != "GET" else None if self._has_room(request) else (_Full, {})
+        if path == "/ws":
+            if refusal := door.origins.refusal(request.headers.get("Origin", f"//{request.host}"), request.host):
+                log.warning(refusal)
+            # Only the page opens sessions. After a restart the browser loads it again, from its address.
+            return _refusal(403) if refusal or _session_of(request) not in door.site.visitors else None
+        return None
+
+    def _has_room(self, request: httputil.HTTPServerRequest) -> bool:
+        """A visitor who reloads keeps the seat, though the browser may not yet have let go of the old page."""
+        site, seat = self._door.site, _cookie(request, SEAT)
+        reloading = request.headers.get("Cache-Control") in ("max-age=0", "no-cache")
+        seated = reloading and (seat in site.visitors or seat in self._door.departed)
+        return len(site.visitors) < site.max_visitors * (1 + seated)
+
+
+def _cookie(request: httputil.HTTPServerRequest, name: str) -> str | None:
+    return request.cookies[name].value if name in request.cookies else None
+
+
+def _session_of(request: httputil.HTTPServerRequest) -> str | None:
+    try:
+        return str(get_session_id(request.headers["Sec-WebSocket-Protocol"].split(",")[1].strip()))
+    except (LookupError, TypeError, ValueError):
+        return None
+
+
+def _refusal(status: int) -> tuple[type[web.RequestHandler], dict[str, Any]]:
+    return web.ErrorHandler, {"status_code": status}
+
+
+class _Handler(web.RequestHandler):
+    @property
+    def door(self) -> Door:
+        door: Door = self.settings["door"]
+        return door
+
+    def notice(self, **words: str) -> None:
+        self.write(jinja2.Template(asset("notice.html"), autoescape=True).render(words))
+
+    def home(self, query: str) -> None:
+        self.redirect(f"{self.door.prefix}/?{query}".rstrip("?"))
+
+
+class _Slash(_Handler):
+    def get(self) -> None:
+        """The page finds its login and its files beside itself."""
+        self.home(self.request.query)
+
+
+class _Full(_Handler):
+    def get(self) -> None:
         self.set_status(503)
         self.set_header("Retry-After", "20")
-        return self.finish(files("herbivory.assets").joinpath("full.html").read_bytes())
-
-    async def get_session(self) -> Any:
-        session = await super().get_session()
-        self.set_cookie(_SEAT, session.id, path=self.settings["home"], httponly=True, samesite="Lax")
-        return session
+        self.notice()
 
 
-class _Login(BasicLoginHandler):  # type: ignore[misc]
-    """The link that the visitor came by stays in the address, since a cookie cannot hold a long one."""
-
+class _ToLogin(_Handler):
     def get(self) -> None:
-        self._form("")
+        """The link that the visitor came by stays in the address, since a cookie cannot hold a long one."""
+        self.redirect(f"{self.door.prefix}/login?{urlencode({'next': self.request.uri})}")
+
+
+class _Login(_Handler):
+    def get(self, mistake: str = "") -> None:
+        self.notice(login=urlencode({"next": self.get_query_argument("next", "")}), mistake=mistake)
 
     def post(self) -> None:
-        name, home = self.get_argument("username", ""), self.settings["home"]
-        if not (name and self.settings["passwords"].admit(name, self.get_argument("password", ""))):
-            self._form("Invalid username or password!")
+        name, passwords = self.get_argument("username", ""), self.door.passwords
+        if not (name and passwords and passwords.admit(name, self.get_argument("password", ""))):
+            self.get("Invalid username or password!")
             return
-        self.set_current_user(name)
+        self.set_signed_cookie("user", name, expires_days=1, httponly=True, samesite="Lax")
         # Only the query is taken, so that no link can send a visitor elsewhere.
-        query = self.get_query_argument("next", "").partition("?")[2]
-        self.redirect(f"{home}?{quote(query, safe=string.punctuation)}".rstrip("?"))
-
-    def _form(self, mistake: str) -> None:
-        form = jinja2.Template(files("herbivory.assets").joinpath("login.html").read_text("utf-8"))
-        self.write(form.render(errormessage=mistake, query=urlencode({"next": self.get_query_argument("next", "")})))
+        self.home(quote(self.get_query_argument("next", "").partition("?")[2], safe=string.punctuation))
 
 
-class _Socket(BatchingSocket):
-    def check_origin(self, origin: str) -> bool:
-        if refusal := self.settings["origins"].refusal(origin, self.request.host):
-            log.warning(refusal)
-        return not refusal
-
-    async def _async_open(self, token: str) -> None:
-        # Only the page opens sessions. After a restart the browser loads it again, from its address.
-        if get_session_id(token) not in self.settings["site"].visitors:
-            self.close(4000, "This session has ended.")
-            return
-        self.set_nodelay(True)
-        await super()._async_open(token)
-
-    def on_close(self) -> None:
-        session = self.connection and self.connection.session
-        super().on_close()
-        if session and (state := self.settings["site"].visitors.pop(session.id, None)):
-            state.close()
-            session.request_expiration()
+class _Logout(_Handler):
+    def get(self) -> None:
+        self.clear_cookie("user")
+        self.home("")
 
 
-class _Health(RequestHandler):
+class _Health(_Handler):
     def get(self) -> None:
         """With `origin`, also whether a page at that address would be refused."""
-        origin = self.get_argument("origin", "")
-        self.set_header("Cache-Control", "no-store")
-        refusal = origin and self.settings["origins"].refusal(origin, self.request.host)
-        site = self.settings["site"]
+        door, origin = self.door, self.get_argument("origin", "")
         # A model that timed out on a busy machine may have compiled since, for a visitor.
-        ready = is_compiled(site.opening.model)
-        failure = "" if ready else site.health.failure
+        ready = is_compiled(door.site.opening.model)
+        failure = "" if ready else door.failure
+        self.set_header("Cache-Control", "no-store")
         self.set_status(503 if failure else 200)
         state = {"status": "failed" if failure else "ok", "ready": ready, "failure": failure}
-        self.write(state | {"visitors": len(site.visitors), "refusal": refusal})
+        refusal = origin and door.origins.refusal(origin, self.request.host)
+        self.write(state | {"visitors": len(door.site.visitors), "refusal": refusal, "replica": door.classes.replica})
 
 
-class _Code(RequestHandler):
+class _Code(_Handler):
     def get(self) -> None:
-        if self.settings["passwords"] and not self.get_signed_cookie("user"):
-            self.send_error(403)
-            return
         link, picture = self.get_argument("link"), io.BytesIO()
-        if len(link.encode()) > _LONGEST_LINK:
+        if len(link.encode()) > LONGEST_IN_A_CODE:
             self.send_error(414)
             return
         # With a fixed mask, since choosing the best would hold up every slider for a tenth of a second.

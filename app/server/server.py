@@ -1,33 +1,38 @@
-"""The Panel server."""
+"""The Panel server, put together from Bokeh's and Tornado's parts so that it can have a door."""
 
 import asyncio
 import gc
 import logging
-import secrets
 import signal
-import socket
 import sys
 import threading
 import time
 import webbrowser
 from collections.abc import Callable
-from dataclasses import dataclass
+from functools import cache
 from importlib.resources import files
 from typing import Any
 
+import jinja2
 import panel as pn
+from bokeh.models import CustomJS
+from bokeh.server.server import BaseServer
+from bokeh.server.tornado import BokehTornado
+from bokeh.settings import settings
+from panel.io.application import build_applications
+from tornado.httpserver import HTTPServer
+from tornado.ioloop import IOLoop, PeriodicCallback
 from tornado.iostream import StreamClosedError
+from tornado.web import StaticFileHandler
 from tornado.websocket import WebSocketClosedError
 
-from herbivory.app import shortcuts
 from herbivory.app.jobs.compiling import prepare
-from herbivory.app.jobs.worker import worker
-from herbivory.app.page.dashboard import page
-from herbivory.app.plots import shading
-from herbivory.app.scene.hosting import Site
-from herbivory.app.server import door as handlers
-from herbivory.app.server.listening import Origins, addresses
-from herbivory.app.server.passwords import Passwords
+from herbivory.app.jobs.worker import CROWD, worker
+from herbivory.app.page.dashboard import Page
+from herbivory.app.page.widgets import asset
+from herbivory.app.plots import computations, shading, views
+from herbivory.app.server.door import SEAT, Door, Doorman
+from herbivory.app.server.listening import addresses
 from herbivory.models import InputError
 from herbivory.models.kernels import is_warm
 
@@ -37,54 +42,44 @@ _PATIENCE = 80
 """Tenths of a second for which Datashader waits to compile, if no map has been shown."""
 
 
-@dataclass(frozen=True)
-class Door:
-    """How visitors reach the server."""
-
-    sockets: list[socket.socket]
-    prefix: str
-    origins: Origins
-    passwords: Passwords | None
-    cookie_secret: str | None
+class _Server(HTTPServer):
+    def handle_stream(self, stream: Any, address: Any) -> None:
+        # A message of Bokeh's is several writes, and each would wait for the last to be acknowledged.
+        stream.set_nodelay(True)
+        super().handle_stream(stream, address)
 
 
-def serve(door: Door, site: Site, browse: bool, say: Callable[[str], None]) -> None:
+def serve(door: Door, browse: bool, say: Callable[[str], None]) -> None:
     # What has been imported lives for good, and sweeping it would only stall the sliders.
     gc.freeze()
-    shortcuts.install()
     gc.set_threshold(20_000, 10, 10)
     gc.enable()
     # The event loop gives up the interpreter lock dozens of times in a step, and must not wait 5 ms for it each time.
     sys.setswitchinterval(0.0003)
+    # A setting with no value of its own is looked up in the environment and three files each time.
+    settings.perform_document_validation, settings.simple_ids, settings.pretty = False, True, False
     logging.getLogger("bokeh.server.views.ws").setLevel(logging.ERROR)
     # asyncio.run would cancel the messages in flight at the end, and Tornado would log each one as an error.
     asyncio.set_event_loop(loop := asyncio.new_event_loop())
-    loop.run_until_complete(_run(door, site, browse, say))
+    loop.run_until_complete(_run(door, browse, say))
 
 
-async def _run(door: Door, site: Site, browse: bool, say: Callable[[str], None]) -> None:
-    # Panel binds a socket of its own, on loopback. It is closed unused, and ours take its place.
-    server = pn.io.server.get_server(
-        {"/": lambda: page(site)},
-        address="127.0.0.1",
-        port=0,
+async def _run(door: Door, browse: bool, say: Callable[[str], None]) -> None:
+    application = BokehTornado(
+        build_applications({"/": lambda: _seat(door)}, location=False),
         prefix=door.prefix,
-        extra_patterns=handlers.routes(),
-        static_dirs={"assets": str(files("herbivory.assets"))},
-        title="Herbivory",
-        location=False,
-        start=False,
+        extra_patterns=[("/assets/(.*)", StaticFileHandler, {"path": str(files("herbivory.assets"))})],
+        extra_websocket_origins=["*"],  # The doorman has checked.
         include_headers=[],
-        websocket_max_message_size=_LARGEST_MESSAGE,
+        include_cookies=[],
+        websocket_max_message_size_bytes=_LARGEST_MESSAGE,
         unused_session_lifetime_milliseconds=60_000,
         check_unused_sessions_milliseconds=2_000,
-        http_server_kwargs={"max_body_size": 100_000},
-        **_authentication(door),
     )
-    handlers.install(server, site, door.origins, door.passwords, door.prefix)
-    server._http.stop()
-    server._http.add_sockets(door.sockets)
-    server.start()
+    listener = _Server(Doorman(door, application), max_body_size=100_000)
+    listener.add_sockets(door.sockets)
+    BaseServer(IOLoop.current(), application, listener).start()
+    PeriodicCallback(door.classes.expire, 60_000).start()
     loop, stopping = asyncio.get_running_loop(), asyncio.Event()
     loop.set_exception_handler(_report)
     for number in signal.SIGINT, signal.SIGTERM:
@@ -96,42 +91,62 @@ async def _run(door: Door, site: Site, browse: bool, say: Callable[[str], None])
     say(f"Herbivory is at {here}  (Ctrl+C stops it)")
     if others:
         say(f"Hand out {' or '.join(others)}")
-    threading.Thread(target=_warm_up, args=[site, say], daemon=True).start()
+    threading.Thread(target=_warm_up, args=[door, say], daemon=True).start()
     if browse:
         threading.Thread(target=webbrowser.open, args=[others[0] if others else here], daemon=True).start()
     await stopping.wait()
-    worker.stop()
-    for state in site.visitors.values():
+    for state in door.site.visitors.values():
         state.close()
+    worker.stop()
 
 
-def _authentication(door: Door) -> dict[str, Any]:
-    if not door.passwords:
-        return {}
-    return {
-        # This only turns the login on. Our own handler checks the passwords.
-        "basic_auth": secrets.token_urlsafe(32),
-        "cookie_secret": door.cookie_secret or secrets.token_urlsafe(32),
-        # Panel's own pages load fonts and pictures from other hosts.
-        "login_template": str(files("herbivory.assets") / "login.html"),
-        "logout_template": str(files("herbivory.assets") / "login.html"),
-        "root_path": f"{door.prefix}/",
+def _seat(door: Door) -> Any:
+    """Make the page of a new session."""
+    document, visitors = pn.state.curdoc, door.site.visitors
+    # Tornado reads the names as Latin-1, which would garble a Greek parameter.
+    entries = {
+        key.encode("latin-1", "replace").decode(errors="replace"): values[-1].decode(errors="replace")
+        for key, values in pn.state.session_args.items()
     }
+    page, session = Page(door.site, entries, door.classes), document.session_context.id
+    page.state.schedule, visitors[session] = document.add_next_tick_callback, page.state
+    if len(visitors) >= CROWD:
+        worker.start(computations.warm_up)
+
+    def leave(_: object) -> None:
+        if visitors.pop(session, None):
+            door.departed.append(session)
+            page.close()
+
+    document.on_event("connection_lost", leave)
+    document.on_session_destroyed(leave)
+    document.js_on_event("connection_lost", CustomJS(code="dispatchEvent(new Event('herbivory-lost'))"))
+    document.config.update(reconnect_session=False, notify_connection_status=False)
+    document.template = _template()
+    document.template_variables.update(seat=f"{SEAT}={session}", theme=page.state.scene.choices["theme"])
+    page.screen.view.sizing_mode = "stretch_both"
+    return page.screen.view
 
 
-def _warm_up(site: Site, say: Callable[[str], None]) -> None:
+@cache
+def _template() -> Any:
+    return jinja2.Template(asset("page.html"))
+
+
+def _warm_up(door: Door, say: Callable[[str], None]) -> None:
     """While the browser opens and loads its scripts."""
     say("Loading the kernels..." if is_warm() else "Compiling the kernels for this processor, on the first run only...")
     try:
-        prepare(site.opening.model)
+        prepare(door.site.opening.model)
     except Exception as error:
-        site.health.failure = str(error) if isinstance(error, InputError) else "The kernels could not be loaded."
-        logging.getLogger("herbivory").error(site.health.failure, exc_info=not isinstance(error, InputError))
+        door.failure = str(error) if isinstance(error, InputError) else "The kernels could not be loaded."
+        logging.getLogger("herbivory").error(door.failure, exc_info=not isinstance(error, InputError))
         return
+    views.render_first_screen()
     say("Ready.")
     # Compiling holds the interpreter lock, and would hold up the first visitor's pictures.
     for _ in range(_PATIENCE):
-        if not any(state.cells for state in list(site.visitors.values())):
+        if not any(state.cells for state in list(door.site.visitors.values())):
             time.sleep(0.1)
     shading.warm_up()
     # The compilers leave a great many objects, which every later sweep would visit.

@@ -53,7 +53,12 @@ def with_defaults(model: Model, values: Mapping[str, float], start: Sequence[flo
 
 
 def edited(
-    model: Model, name: str, equations: Sequence[str], definitions: str, symbols: Sequence[str] | None = None
+    model: Model,
+    name: str,
+    equations: Sequence[str],
+    definitions: str,
+    symbols: Sequence[str] | None = None,
+    signed: bool | None = None,
 ) -> Model:
     """`model` with other equations, and perhaps other states. New names become parameters, and unused ones go.
 
@@ -82,7 +87,8 @@ def edited(
         if spelling not in taken | old.keys() and not lost_product(word, known, symbols)
     }
     declared = _kept_of_states(model, symbols)
-    if symbols != model.symbols or any("[" in text for text in (definitions, *equations)):
+    declared["signed"] = model.signed if signed is None else signed
+    if declared["signed"] or symbols != model.symbols or any("[" in text for text in (definitions, *equations)):
         declared["format"] = 2
     if set(model.axes) <= parameters.keys():
         declared["axes"] = list(model.axes)
@@ -98,8 +104,7 @@ def _kept_of_states(model: Model, symbols: tuple[str, ...]) -> dict[str, Any]:
         return [old.get(symbol, usual) for symbol, usual in zip(symbols, new, strict=True)]
 
     before = declaration_of(model)
-    declared = {key: before[key] for key in ("format", "signed") if key in before}
-    declared |= {key: kept(key, symbols) for key in ("states", "nouns")}
+    declared: dict[str, Any] = {"format": model.format, **{key: kept(key, symbols) for key in ("states", "nouns")}}
     declared["start"] = kept("start", [_NEW_VALUE] * len(symbols))
     if symbols == model.symbols:
         declared["consumer"] = before["consumer"]

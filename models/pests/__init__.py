@@ -9,9 +9,18 @@ from herbivory.models.pests.control import (
     treated_orbit,
     treated_setting,
 )
-from herbivory.models.pests.ensembles import SKIP, THRESHOLD, Outbreaks, ensemble, onsets, outbreaks, spectrum
+from herbivory.models.pests.ensembles import (
+    SKIP,
+    THRESHOLD,
+    Outbreaks,
+    ensemble,
+    onsets,
+    outbreaks,
+    spectrum,
+    telling_level,
+)
 
 __all__ = [
     "SKIP", "THRESHOLD", "Outbreaks", "Thresholds", "Treatment", "ensemble", "growth_parameter", "onsets", "outbreaks",
-    "spectrum", "thresholds", "treated_fate", "treated_orbit", "treated_setting",
+    "spectrum", "telling_level", "thresholds", "treated_fate", "treated_orbit", "treated_setting",
 ]  # fmt: skip

@@ -113,6 +113,14 @@ def onsets(series: Floats, level: float) -> Ints:
     return np.asarray(extreme[1:][high[1:] & ~high[:-1]])
 
 
+def telling_level(series: Floats) -> float | None:
+    """A round level through which a series keeps breaking out, or None if it does not swing fivefold."""
+    top = float(series[series.size // 2 :].max())
+    levels = [float(f"{share * top:.1g}") for share in (0.5, 0.3, 0.7, 0.9) if top > 1e-12]
+    counts = [onsets(series[series.size // 2 :], level).size for level in levels]
+    return levels[int(np.argmax(counts))] if max(counts, default=0) > 2 else None
+
+
 def spectrum(series: Floats) -> tuple[Floats, Floats]:
     """Cycles per generation, and the power at each as a share of the greatest, by Welch's method."""
     from scipy.signal import welch

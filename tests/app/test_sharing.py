@@ -1,14 +1,16 @@
 """What lets many visitors share one server."""
 
 import asyncio
+import os
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from browser.driving import eventually, run_apart
+from browser.driving import eventually, process_of, run_apart
 
 from herbivory.app.jobs.background import TURNS, Background
+from herbivory.app.jobs.compiling import prepare_all
 from herbivory.app.jobs.results import Results
 from herbivory.app.jobs.worker import Worker
 from herbivory.app.server.listening import Origins
@@ -119,8 +121,9 @@ def test_origins(origin, host, allowed):
 
 def test_the_worker_gives_the_same_results_and_can_be_cancelled():
     worker, setting = Worker(), make_setting(read_model(model_text(get_model("ricker"))), {"a": 1.5})
-    worker.start()
-    eventually(lambda: worker._runner is not None, 180)
+    worker.start(prepare_all)
+    eventually(lambda: not worker.starting, 180)
+    assert worker.run(process_of, (), always) != os.getpid()
     arguments = setting, Axis("r", 2.2, 3)
     (point,) = worker.run(bifurcations_along, arguments, always)
     assert point.at == pytest.approx(2.424616542)

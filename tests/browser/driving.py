@@ -26,6 +26,11 @@ def eventually(condition, seconds=30):
         time.sleep(0.02)
 
 
+def process_of(wanted):
+    """A job that says where it ran."""
+    return os.getpid()
+
+
 def run_apart(coroutine):
     """Playwright keeps an event loop running in the main thread."""
     with ThreadPoolExecutor(1) as thread:
@@ -50,34 +55,44 @@ def serving(*arguments, command=(sys.executable, "-m", "herbivory.app", "serve")
 class Visit:
     def __init__(self, browser, url, width=1366, height=768, **options):
         self.page = browser.new_page(viewport={"width": width, "height": height}, **options)
-        self.page.set_default_timeout(45_000)
+        self.page.set_default_timeout(int(os.environ.get("PWT", 45_000)))
         self.complaints = []
         home = urlsplit(url).netloc
         self.page.on("console", lambda line: line.type == "error" and self.complaints.append(line.text))
         self.page.on("pageerror", lambda error: self.complaints.append(str(error)))
         self.page.on("request", lambda ask: urlsplit(ask.url).netloc in (home, "") or self.complaints.append(ask.url))
-        self.page.add_init_script("window.named = (name) => window.Bokeh?.documents[0]?.get_model_by_name(name)")
+        self.page.add_init_script(_NAMED)
         self.page.goto(url)
-        self.until("'ready' in document.documentElement.dataset")
+        self.ready()
+
+    def ready(self):
+        self.page.locator(".screen[data-theme]").first.wait_for()
 
     def until(self, condition):
-        self.page.wait_for_function(f"() => {condition}")
+        """Until a plot has been embedded, a condition on it is false."""
+        self.page.wait_for_function(f"() => {{ try {{ return {condition} }} catch {{ return false }} }}")
 
     def go(self, query):
         """Follow a link inside the page."""
-        self.page.evaluate("query => herbivory.send(query)", query)
+        self.page.locator(".screen").evaluate(
+            "(screen, detail) => screen.dispatchEvent(new CustomEvent('herbivory-go', {detail}))", query
+        )
 
-    def open(self, tab):
-        self.page.get_by_role("link", name=tab, exact=True).click()
+    def press(self, name):
+        """A tab, a button or a link."""
+        button, link = (self.page.get_by_role(role, name=name, exact=True) for role in ("button", "link"))
+        button.or_(link).locator("visible=true").click()
 
     def shows(self, words):
         self.page.get_by_text(words).locator("visible=true").first.wait_for()
 
     def data(self, source, column):
+        self.until(f"named('{source}')")
         return self.page.evaluate(f"Array.from(named('{source}').data['{column}'])")
 
     def digest(self, source):
         """A number that changes with the source's image, or None without one."""
+        self.until(f"named('{source}')")
         return self.page.evaluate(_DIGEST.format(source))
 
     @contextmanager
@@ -93,7 +108,7 @@ class Visit:
         self.page.get_by_text("longer").first.wait_for(state="hidden")
 
     def says(self, words):
-        self.page.locator("#verdict").get_by_text(words).wait_for()
+        self.page.locator(".headline").get_by_text(words).wait_for()
 
     def type(self, name, text):
         box = self.page.locator(f".box-{name} input")
@@ -106,7 +121,12 @@ class Visit:
     def handle(self, name):
         return self.page.locator(f".slider-{name} .noUi-handle")
 
+    def size(self, plot):
+        """Of the area that holds data."""
+        return self.page.evaluate(f"(plot => [plot.inner_width, plot.inner_height])(named('{plot}.plot'))")
+
     def pixel(self, plot, x, y):
+        self.until(f"named('{plot}.plot').inner_height > 20 && named('{plot}.plot').below[0].ticker.ticks.length")
         return self.page.evaluate(
             """([name, x, y]) => {
                 const view = Bokeh.index.find_one(named(name + ".plot"))
@@ -130,6 +150,7 @@ class Visit:
         return dict(parse_qsl(self.page.evaluate("location.search")[1:]))
 
 
+_NAMED = "window.named = (name) => window.Bokeh?.documents.map((each) => each.get_model_by_name(name)).find(Boolean)"
 _DIGEST = """(() => {{
     const data = named('{}').data, values = data.image ? data.image[0] : data.y
     return values ? values.reduce((sum, value, n) => sum + (isFinite(value) ? value * (1 + n % 7) : 0), 0) : null

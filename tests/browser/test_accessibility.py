@@ -4,7 +4,7 @@ from axe_playwright_python.sync_playwright import Axe
 TABS = {
     "explore": "undecided",
     "stability": "Bifurcations along",
-    "outbreaks": "spread of runs",
+    "outbreaks": "outbreak: a rise",
     "control": "After the treatment",
     "data": "The period is",
     "equations": "Any new name",
@@ -16,12 +16,13 @@ TABS = {
 def test_axe_finds_nothing_on_any_tab_in_either_theme(visit):
     tab, found = visit("lesson=3-bistability:1"), set()
     tab.page.get_by_text("More settings").click()
+    tab.press("No")
     for n, (name, words) in enumerate(TABS.items()):
         for theme in ("light", "dark") if n == 0 else (("light", "dark")[n % 2],):
             tab.go(f"tab={name}&theme={theme}")
             tab.link(f"theme={theme}")
             tab.shows(words)
-            assert tab.page.locator(".tile:visible h2", has_text="Equilibria").count() == (name == "stability")
+            assert tab.page.locator(".card:visible h2", has_text="Equilibria").count() == (name == "stability")
             for violation in Axe().run(tab.page).response["violations"]:
                 found |= {(name, theme, violation["id"], node["html"][:120]) for node in violation["nodes"][:2]}
     assert not found
@@ -29,8 +30,8 @@ def test_axe_finds_nothing_on_any_tab_in_either_theme(visit):
 
 def test_tabs_and_tooltips_work_by_keyboard(visit):
     tab = visit()
-    tab.page.get_by_role("link", name="Stability", exact=True).press("Enter")
+    tab.page.get_by_role("button", name="Stability", exact=True).press("Enter")
     tab.shows("Bifurcations along")
-    tab.page.get_by_role("link", name="Present", exact=True).focus()
+    tab.page.get_by_label("Colours").focus()
     tab.page.keyboard.press("Tab")
     tab.shows("repeat exactly after a fixed number")

@@ -10,30 +10,39 @@ def test_first_screen_fits_a_projector(visit):
     tab.settle()
     assert len(tab.data("phase.attractor", "x")) >= 9
     tab.until("named('diagram.points').data.image[0]?.some(Boolean)")
+    assert math.prod(tab.size("map")) > 0.2 * 1366 * 768
     assert tab.page.locator(".equations svg").count() == 3
     assert tab.page.evaluate("[document.documentElement.scrollWidth, document.documentElement.scrollHeight]") == [
         1366,
         768,
     ]
     tab.page.set_viewport_size({"width": 1000, "height": 600})
-    tab.until("named('map.plot').inner_width < 300")
+    tab.until("named('map.plot').inner_width > 640")
     tab.until("Math.abs(named('map.cells').data.image[0].shape[1] / named('map.plot').inner_width - 1) < 0.13")
 
 
-def test_page_stacks_on_a_phone(visit):
-    tab = visit(width=390, height=800, has_touch=True, is_mobile=True)
-    tab.says("9-generation cycle")
-    assert tab.page.evaluate("document.documentElement.scrollWidth") == 390
-    assert tab.pixel("map", 2, 2)[1] < tab.page.locator("#sliders").bounding_box()["y"]
-    tab.page.locator("#map").evaluate("map => map.scrollIntoView()")
-    assert 0 < tab.handle("r").bounding_box()["y"] < 800
+@pytest.mark.parametrize(("width", "height", "first"), [(390, 844, ["map", "series"]), (844, 390, ["map"])])
+def test_a_phone_has_the_plot_that_matters_beside_its_slider(visit, width, height, first):
+    tab = visit(width=width, height=height, has_touch=True, is_mobile=True)
+
+    def in_view(card):
+        plot, sliders = (tab.page.locator(part).first.bounding_box() for part in (f".card-{card} .area", ".sliders"))
+        bottom = sliders["y"] if width < height else height
+        return (
+            plot["y"] > 0 and plot["y"] + plot["height"] < bottom and 0 < tab.handle("r").bounding_box()["y"] < height
+        )
+
+    tab.settle()
+    assert tab.page.evaluate("document.documentElement.scrollWidth") == width
+    assert all(map(in_view, first))
     tab.page.touchscreen.tap(*tab.pixel("map", 1.5, 1.5))
     tab.says("steady densities")
-    tops = [tab.page.locator(f"#{name}").bounding_box()["y"] for name in ("map", "phase", "diagram", "series")]
-    assert tops == sorted(set(tops))
     tab.page.get_by_role("link", name="Edit this model").tap()
     tab.shows("Any new name")
-    tab.until("scrollY == 0")
+    tab.go("lesson=3-bistability:1")
+    tab.press("No")
+    tab.shows("steady 27.9%")
+    assert in_view("phase")
 
 
 def test_dragging_growth_leads_from_steady_to_extinction(visit):
@@ -77,6 +86,7 @@ def test_map_click_sets_sliders_and_hover_speaks(visit):
 def test_phase_click_sets_the_start(visit):
     tab = visit("r=2.45&a=0.98")
     tab.says("from other starts the herbivore dies out")
+    tab.settle()
     assert len(tab.data("phase.equilibria", "x")) == 4
     tab.click("phase", 0.2, 0.25)
     tab.says("The herbivore dies out, and the plant repeats a 2-generation cycle.")
@@ -90,7 +100,7 @@ def test_zoom_recomputes_map_and_diagram_and_reset_undoes_it(visit):
         tab.drag(tab.pixel("map", 2, 1.5), tab.pixel("map", 3, 2.5))
     tab.until("named('map.cells').data.dw[0] < 1.1 && named('diagram.points').data.dw[0] < 1.1")
     assert tab.data("map.cells", "x")[0] == pytest.approx(2, abs=0.03)
-    tab.page.locator("#map .bk-tool-icon-reset").click()
+    tab.page.locator(".card-map .bk-tool-icon-reset").click()
     tab.until("named('map.plot').x_range.end == 4 && named('map.cells').data.dw[0] == 3.5")
 
 
@@ -105,16 +115,17 @@ def test_zoom_to_zero_width_is_refused_and_undone(visit):
 
 
 def test_every_layer_draws_where_an_exponent_is_minus_infinity(visit):
-    tab = visit("r=1&a=0.5&x=r:0.5:1.5&y=a:0:2")
+    tab = visit("r=1&a=0.5&x=r:0.5:1.5&y=a:0:1.7")
     tab.says("-infinity")
     tab.settle()
-    for layer in "Lyapunov exponent", "Period", "Rotation number", "Invasion rate", "Lowest density (log10)":
+    for layer in "Lyapunov exponent", "Rotation number", "Invasion rate", "Lowest density (log10)":
         with tab.changing("map.cells"):
             tab.choose("Colour by", layer)
         low, high = tab.page.evaluate("(m => [m.low, m.high])(named('map.plot').renderers[0].glyph.color_mapper)")
         assert -math.inf < low < high < math.inf
     tab.choose("Colour by", "Outbreak interval")
-    tab.page.get_by_text("they need noise").wait_for()
+    tab.shows("no outbreaks")
+    assert not tab.page.locator(".swatch.bar").count()
 
 
 def test_pasted_link_gives_the_same_picture(visit):

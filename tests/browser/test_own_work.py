@@ -9,13 +9,13 @@ from browser.driving import Visit, serving
 
 TELLING_PRIORITY = """
 import os, runpy
-from herbivory.app.jobs import compiling as readiness
+from herbivory.app.jobs import compiling
 from herbivory.models import InputError
 
 def tell(model):
     raise InputError(f"Tried at priority {os.nice(0)}.")
 
-readiness.try_model = tell
+compiling.try_model = tell
 runpy.run_module("herbivory.app", run_name="__main__")
 """
 
@@ -34,8 +34,13 @@ def test_upload_preview_and_match(visit):
     upload(tab, "Or your own", "A title\nyear;<img src=x>\n" + rows.replace(".", ","))
     tab.shows("44 counts were read")
     tab.shows("<img src=x>")
-    assert len(tab.data("data.counts", "x")) == 38
+    assert not tab.page.get_by_text("The period is 9.3 years").is_visible()
     tab.page.get_by_role("button", name="Use these counts").click()
+    tab.shows("The period is 11.0")
+    assert tab.page.get_by_label("Field series").input_value() == "upload"
+    tab.choose("Field series", "Pine looper, Letzlingen")
+    tab.link("series=pine")
+    tab.page.go_back()
     tab.shows("The period is 11.0")
     tab.page.get_by_role("button", name="Where does the model").click()
     tab.shows("sliders are now at the best cell")

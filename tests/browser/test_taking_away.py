@@ -7,13 +7,14 @@ import pytest
 import xarray as xr
 from browser.driving import Visit, serving
 from matplotlib import pyplot
+from playwright.sync_api import expect
 
 from herbivory.app.cli import main
 
 
 def export(tab, row, kind):
     with tab.page.expect_download() as download:
-        tab.page.get_by_role("row", name=row).get_by_role("button", name=kind).click()
+        tab.page.locator(".export", has_text=row).first.get_by_role("button", name=kind).click()
     return download.value.path().read_bytes()
 
 
@@ -21,7 +22,7 @@ def test_figures_numbers_and_code(visit, monkeypatch):
     tab = visit("r=2.45&a=1.5&seed=7&x=r:1:2.5&y=a:0.8:1.6&theme=dark")
     tab.settle()
     tab.page.get_by_role("button", name="Export").click()
-    assert pyplot.imread(io.BytesIO(export(tab, "Map PNG", "PNG"))).shape[:2] == (1500, 1950)
+    assert pyplot.imread(io.BytesIO(export(tab, "Map", "PNG"))).shape[:2] == (1500, 1950)
     assert export(tab, "Orbit diagram", "PDF").startswith(b"%PDF")
     picture = export(tab, "Phase plane", "SVG").decode()
     assert all(words in picture for words in ("plant nullcline", "seed = 7", "herbivory_version"))
@@ -36,7 +37,7 @@ def test_figures_numbers_and_code(visit, monkeypatch):
     cells = xr.load_dataset(io.BytesIO(export(tab, "The map's cells", "NetCDF")), engine="h5netcdf")
     assert (cells.model, cells.seed, cells.regime.sel(r=1.5, a=1.5, method="nearest")) == ("ricker", 7, 1)
     tab.page.get_by_role("button", name="Copy as Python").click()
-    tab.shows("code")
+    tab.page.get_by_label("Python code").wait_for()
     names = {}
     monkeypatch.setattr(pyplot, "show", lambda: pyplot.close("all"))
     exec(tab.page.get_by_label("Python code").input_value(), names)
@@ -55,13 +56,13 @@ def test_every_other_plot_exports(visit):
         tab.go(f"tab={name}")
         tab.until(f"named('{source}')?.data.x.length")
         tab.page.get_by_role("button", name="Export").click()
-        buttons = tab.page.get_by_role("button", name="SVG").all()[1:]
-        assert len(buttons) == count
-        for button in buttons:
+        buttons = tab.page.get_by_role("button", name="SVG")
+        expect(buttons).to_have_count(1 + count)
+        for button in buttons.all()[1:]:
             with tab.page.expect_download() as download:
                 button.click()
             assert b"<svg" in download.value.path().read_bytes()
-        tab.page.keyboard.press("Escape")
+        tab.press("Close")
 
 
 def test_share_and_present(visit):
@@ -69,14 +70,18 @@ def test_share_and_present(visit):
     tab.page.get_by_role("button", name="Share").click()
     tab.shows("The link is copied")
     assert "r=2.45&" in tab.page.evaluate("navigator.clipboard.readText()")
-    tab.until("document.getElementById('share-code').naturalWidth")
+    tab.page.wait_for_function("code => code.naturalWidth", arg=tab.page.get_by_alt_text("QR code").element_handle())
     tab.page.keyboard.press("Escape")
-    width = "named('series.plot').renderers[1].glyph.line_width.value"
+    width = "named('series.plot').renderers[7].glyph.line_width.value"
     usual = tab.page.evaluate(width)
-    tab.open("Present")
+    tab.settle()
+    sizes = {name: tab.size(name) for name in ("map", "phase", "diagram", "series")}
+    tab.press("Present")
     tab.until(f"{width} > {1.5 * usual}")
-    assert not tab.page.get_by_label("Figures from the papers").is_visible()
-    tab.open("Stop presenting")
+    for name, (across, up) in sizes.items():
+        tab.until(f"named('{name}.plot').inner_width > {across} && named('{name}.plot').inner_height > {up}")
+    assert all(tab.page.get_by_label(menu).is_visible() for menu in ("Figures from the papers", "Colour by"))
+    tab.press("Stop presenting")
     tab.until(f"{width} == {usual}")
 
 

@@ -1,3 +1,6 @@
+import re
+
+
 def test_a_lesson_from_end_to_end(visit):
     tab = visit("tab=lessons")
 
@@ -5,7 +8,7 @@ def test_a_lesson_from_end_to_end(visit):
         tab.page.get_by_role("link", name=name, exact=True).locator("visible=true").click()
 
     click("Bistability and spraying")
-    tab.says("coexist at steady densities")
+    tab.says("Make your prediction")
     click("No")
     tab.shows("Right")
     tab.says("The herbivore dies out")
@@ -16,6 +19,8 @@ def test_a_lesson_from_end_to_end(visit):
     ):
         click("Next")
         tab.shows(f"{step} of 4")
+        tab.shows("hidden until you have made your prediction")
+        assert not tab.page.get_by_text(re.compile("After the treatment|clears the")).count()
         click(guess)
         tab.shows(reply)
         tab.shows(outcome)
@@ -35,8 +40,8 @@ def test_outbreaks_rounding_tooltips_and_play(visit):
     tab.shows("rounded to 0 in generation 28")
     tab.until("named('map.rounding').data.x.length && !named('map.chosen').data.x.length")
     tab.page.get_by_label("Compare with plain arithmetic").uncheck()
-    tab.until("!named('map.rounding').data.x.length && !named('series.plain-y').data.x.length")
-    tab.page.locator("#verdict abbr", has_text="chaos").hover()
+    tab.until("!named('map.rounding').data.x.length && !named('series.plain').data.x.length")
+    tab.page.locator(".headline abbr", has_text="chaos").hover()
     tab.shows("never repeats")
     tab.page.get_by_role("button", name="generations").click()
     tab.until("named('series.y').data.x.length > 2 && named('series.y').data.x.length < 90")
@@ -47,7 +52,7 @@ def test_outbreaks_rounding_tooltips_and_play(visit):
 def test_control_offers_a_case_that_works(visit):
     tab = visit("tab=control")
     tab.shows("No single spray")
-    tab.open("See a case where it works")
+    tab.press("See a case where it works")
     tab.shows("The smallest spray that clears the herbivore")
 
 

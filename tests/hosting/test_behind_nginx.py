@@ -102,14 +102,14 @@ def test_each_replica_serves_its_own_visitors_up_to_its_limit(site):
         assert (len(clients), set(refusals)) == (3, {(503, True)})
         for n, client in enumerate(clients):
             answer = client.expect(f"&r=1.{n + 1}&a=2.1&")
-            client.set("slider.r", "value", float(f"1.{n + 1}"))
+            client.slide("r", float(f"1.{n + 1}"))
             await asyncio.wait_for(answer, 90)
         # Others can reach this server, so its stricter defaults hold.
         answer = clients[0].expect("at most 100,000")
-        clients[0].go("generations=1000000")
+        clients[0].post("go", "generations=1000000")
         await asyncio.wait_for(answer, 30)
         answer = clients[0].expect("Typed models are off")
-        clients[0].go("tab=equations")
+        clients[0].post("go", "tab=equations")
         await asyncio.wait_for(answer, 30)
         for client in clients:
             client.close()

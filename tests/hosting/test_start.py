@@ -14,6 +14,7 @@ from browser.driving import eventually, serving
 
 from herbivory.app.cli import main
 from herbivory.app.commands import serve
+from herbivory.app.jobs.worker import CROWD
 from herbivory.app.server.passwords import Passwords
 from herbivory.models import work
 
@@ -40,7 +41,7 @@ def test_it_stops_while_its_worker_starts_and_without_the_loops_signals():
     unable += "asyncio.SelectorEventLoop.add_signal_handler = no\nc.main()"
     environment = os.environ | {"HERBIVORY_PORT": "tcp://10.0.0.1:80"}
     with serving(command=(sys.executable, "-c", unable, "serve"), stderr=subprocess.PIPE, env=environment) as server:
-        for _ in range(3):
+        for _ in range(CROWD):
             urlopen(server.url).close()
         server.send_signal(signal.SIGINT)
         said, errors = server.communicate(timeout=15)

@@ -1,0 +1,28 @@
+"""A link to hand out, with its QR code."""
+
+import re
+from html import escape
+from urllib.parse import urlencode
+
+from herbivory.app.page import widgets
+from herbivory.app.page.screen import Screen
+from herbivory.app.plots import markup
+from herbivory.app.scene import links
+
+LONGEST_IN_A_CODE = 2900
+_LOCAL = "It works on this computer only. For a class, start the server with --address 0.0.0.0."
+
+
+def handout(link: str) -> str:
+    fits, local = len(link.encode()) <= LONGEST_IN_A_CODE, re.match(r"\w+://(localhost|127\.|\[::1)", link)
+    code = f'<img class="code" alt="The link as a QR code" src="qr.svg?{escape(urlencode({"link": link}))}">'
+    return (code if fits else markup.prose("The link is too long for a QR code.")) + markup.prose(_LOCAL) * bool(local)
+
+
+def open_share(screen: Screen, address: str) -> None:
+    """A dashboard inside another page has no `address` of its own."""
+    link = f"{address}?{links.to_query(screen.state.scene)}"
+    about = handout(link) if address else markup.prose("Pass this to dashboard(), or add it to a server's address.")
+    field = f'<input aria-label="The link" readonly value="{escape(link)}">'
+    screen.open_dialog("Share this view", widgets.text(about + field, "roomy"))
+    screen.tell(copy=[link, "link"])

@@ -1,0 +1,119 @@
+"""HoloViews defines each plot, once for the whole process. Every visitor's browser embeds the same empty plot."""
+
+import json
+import threading
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import holoviews as hv
+import holoviews.plotting.bokeh
+import numpy as np
+from bokeh import models
+from bokeh.embed import json_item
+
+_STYLE = (
+    "line_color", "line_width", "line_dash", "line_alpha", "fill_color", "fill_alpha", "size", "marker", "text_color",
+    "text_alpha", "text_align", "text_baseline", "background_fill_color",
+)  # fmt: skip
+_TOOLTIP = '<div style="max-width:260px;color:#222">{}</div>'
+# What a hover says of a value depends on the picture, so the words travel with it, as the plot's tags.
+_WORDS = {
+    "@code": "return plot.tags[0].sentences[value]",
+    "@image": "const {layer} = plot.tags[0]\n"
+    "return layer && !isNaN(value) ? `; ${layer}: ${+value.toPrecision(4)}` : ''",
+    **dict.fromkeys(["$x", "$y"], "return plot.tags[0][format] + ' = ' + +value.toPrecision(plot.tags[0].digits)"),
+}
+_rendering = threading.Lock()
+
+
+@dataclass(frozen=True)
+class Element:
+    kind: str
+    """The name of a HoloViews element."""
+    options: Mapping[str, Any]
+    hover: str = ""
+
+    def make(self) -> Any:
+        if self.kind == "Image":
+            return hv.Image(np.zeros((2, 2))).opts(clim=(0, 1), cmap=["#ffffff"] * 2, backend="bokeh", **self.options)
+        empty = hv.Labels([], vdims="text") if self.kind == "Labels" else getattr(hv, self.kind)(np.empty((0, 2)))
+        return empty.opts(backend="bokeh", **self.options)
+
+
+def _maker(kind: str, **usual: Any) -> Callable[..., Element]:
+    return lambda hover="", **options: Element(kind, usual | options, hover)
+
+
+points, curve, area, image = map(_maker, ("Points", "Curve", "Area", "Image"))
+labels = _maker("Labels", text_font_size="11px")
+
+
+@dataclass(frozen=True)
+class Rendered:
+    item: str
+    """As JSON, for Bokeh's `embed_item`."""
+    styles: dict[str, dict[str, Any]]
+    """How HoloViews styled each element."""
+
+
+@dataclass(eq=False)
+class Overlay:
+    """Named elements, drawn in order."""
+
+    name: str
+    elements: Mapping[str, Element]
+    zoom: bool = False
+    glyphs: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    """What HoloViews has no option for."""
+    figure: Mapping[str, Any] = field(default_factory=dict)
+    _rendered: Rendered | None = None
+
+    @property
+    def rendered(self) -> Rendered:
+        if self._rendered is None:
+            with _rendering:
+                self._rendered = self._rendered or self._render()
+        return self._rendered
+
+    def _render(self) -> Rendered:
+        overlay = hv.Overlay([element.make().relabel(key) for key, element in self.elements.items()])
+        options = {"responsive": True, "show_legend": False, "default_tools": [], "xlim": (0, 1), "ylim": (0, 1)}
+        figure, styles = hv.render(overlay.opts(backend="bokeh", **options), backend="bokeh"), {}
+        # WebGL is far slower than a canvas where there is no GPU, and these plots are small.
+        figure.update(name=f"{self.name}.plot", tools=[], output_backend="canvas", center=[], title=None, margin=0)
+        figure.update(sizing_mode="stretch_both", toolbar_location=None, reset_policy="event_only")
+        figure.update(**{"min_border_left": 48, "min_border_right": 12, "min_border_top": 7, **self.figure})
+        for (key, element), renderer in zip(self.elements.items(), figure.renderers, strict=True):
+            renderer.update(selection_glyph=None, nonselection_glyph=None, muted_glyph=None)
+            glyph, source = renderer.glyph, renderer.data_source
+            glyph.update(tags=[], **self.glyphs.get(key, {}))
+            styles[key] = {name: _plain(getattr(glyph, name)) for name in _STYLE if name in glyph.properties()}
+            fields = [value["field"] for value in self.glyphs.get(key, {}).values() if isinstance(value, dict)]
+            source.update(name=f"{self.name}.{key}", data={column: [] for column in (*source.data, *fields)})
+            if element.hover:
+                figure.add_tools(_hover(figure, renderer, element.hover))
+        for axis in figure.axis:
+            axis.update(ticker=models.FixedTicker(ticks=[]), major_label_policy=models.NoOverlap(min_distance=4))
+            axis.update(axis_label_standoff=2, axis_label_text_font_style="normal", major_tick_in=0, major_tick_out=4)
+            axis.update(major_label_standoff=3)
+        if self.zoom:
+            wheel, box = models.WheelZoomTool(visible=False), models.BoxZoomTool()
+            figure.add_tools(models.ResetTool(), box, models.PanTool(), wheel, models.ZoomOutTool(factor=0.5))
+            figure.toolbar.update(active_scroll=wheel, active_drag=box, logo=None)
+            figure.toolbar_location = "right"
+        return Rendered(json.dumps(json_item(figure)), styles)
+
+
+def _hover(figure: Any, renderer: Any, tooltip: str) -> Any:
+    words = {key: models.CustomJSHover(args={"plot": figure}, code=code) for key, code in _WORDS.items()}
+    formatters = {"@x": "printf", "@y": "printf"} | {key: words[key] for key in words if key in tooltip}
+    options = {"renderers": [renderer], "visible": False, "point_policy": "follow_mouse"}
+    return models.HoverTool(tooltips=_TOOLTIP.format(tooltip), formatters=formatters, **options)
+
+
+def _plain(value: Any) -> Any:
+    """A property is a value, or a table that names a column."""
+    if isinstance(value, dict):
+        return value if "field" in value else value["value"]
+    return {"field": value.field} if hasattr(value, "field") else getattr(value, "value", value)

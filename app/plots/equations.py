@@ -1,0 +1,72 @@
+"""The model's equations, with noise and seasons when they are on.
+
+matplotlib sets them as outlines, so that a notebook with no network needs neither fonts nor MathJax.
+"""
+
+import threading
+from functools import lru_cache
+from html import escape
+
+from herbivory.app.plots import markup
+from herbivory.app.plots.board import Board
+from herbivory.app.plots.glossary import TERMS
+from herbivory.app.scene.scene import Scene
+from herbivory.app.scene.state import State
+from herbivory.models import Model
+from herbivory.models.work import Wanted
+
+typesetting = threading.Lock()
+"""matplotlib's reader of formulas is not safe in two threads."""
+_SEASONS = r"\mathrm{seasons} = \mathrm{forcing}\,\frac{1 + \sin(2 \pi t / \mathrm{season})}{2}"
+_EM = 100
+
+
+class Equations:
+    def __init__(self, state: State, board: Board) -> None:
+        state.derive(_content, [_write], lambda html: board.write("equations", html), "")
+        state.on_change_of(lambda scene: scene.model, lambda _: board.write("equations", ""))
+
+
+def _content(scene: Scene) -> tuple[Model, bool, bool]:
+    return scene.model, scene.setting.values["noise"] > 0, scene.setting.values["forcing"] > 0
+
+
+def _write(scene: Scene, wanted: Wanted) -> str:
+    model, noisy, forced = _content(scene)
+    spoken = [f"{state} prime = {text}" for state, text in zip(model.symbols, model.equations, strict=True)]
+    spoken += [f"{name} = {text}" for name, text in model.definitions.items()]
+    lines = []
+    for n, (words, latex) in enumerate(zip(spoken, model.latex, strict=True)):
+        seasons, noise = forced and n < len(model.states), noisy and n == model.consumer
+        latex += r" + \mathrm{seasons}" * seasons + r" + \mathrm{noise}\,|\mathcal{N}|" * noise
+        lines.append(_line(words + " + seasons" * seasons + " + noise" * noise, latex, "noise amplitude" * noise))
+    lines += [_line("seasons = forcing (1 + sin(2 pi t / season)) / 2", _SEASONS, "seasonal forcing")] if forced else []
+    edit = markup.link("Edit this model", "?tab=equations")
+    return f'<div class="equations">{"".join(lines)}</div><p class="edit">{edit}</p>'
+
+
+@lru_cache(maxsize=256)
+def _line(words: str, latex: str, term: str) -> str:
+    from matplotlib.font_manager import FontProperties
+    from matplotlib.path import Path
+    from matplotlib.textpath import TextPath
+
+    try:
+        with typesetting:
+            path = TextPath((0, 0), f"${latex}$", _EM, FontProperties(math_fontfamily="cm"))
+    except (ValueError, RecursionError):
+        return f"<p><code>{escape(words)}</code></p>"
+    points, letters = path.vertices * (1, -1), {Path.MOVETO: "M", Path.LINETO: "L", Path.CURVE3: "Q", Path.CURVE4: "C"}
+    steps = [
+        letters[code] + " ".join(f"{value:.1f}" for value in (part.reshape(-1, 2) * (1, -1)).ravel())
+        for part, code in path.iter_segments(simplify=False)
+        if code in letters
+    ]
+    drawn = points[path.codes != Path.CLOSEPOLY]
+    (left, top), (width, height) = drawn.min(axis=0) - 3, drawn.max(axis=0) - drawn.min(axis=0) + 6
+    tip = f' tabindex="0" data-tip="{escape(TERMS[term])}"' if term else ""
+    # It shrinks to fit, but only so far. After that it scrolls, to stay legible.
+    size = f"width:{width / _EM:.2f}em;min-width:{0.6 * width / _EM:.2f}em"
+    view = f"{left:.0f} {top:.0f} {width:.0f} {height:.0f}"
+    picture = f'<svg viewBox="{view}" style="{size}"><path d="{"".join(steps)}"/></svg>'
+    return f'<p role="img" aria-label="{escape(words)}"{tip}>{picture}</p>'

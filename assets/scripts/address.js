@@ -1,0 +1,58 @@
+// Keeps the link in the address bar, with one entry in the history for each gesture.
+export class Address {
+  constructor(post) {
+    Object.assign(this, {pending: null, fresh: false, wheeled: 0})
+    const options = {capture: true, passive: true}
+    for (const name of ["pointerdown", "input"]) addEventListener(name, () => this.gesture(), options)
+    addEventListener("keydown", (event) => event.repeat || this.gesture(), options)
+    addEventListener("wheel", ({timeStamp}) => {
+      if (timeStamp > this.wheeled + 1000) this.gesture()
+      this.wheeled = timeStamp
+    }, options)
+    addEventListener("popstate", () => {
+      Object.assign(this, {pending: null, fresh: false})
+      post("open", location.search)
+    })
+  }
+
+  gesture() {
+    this.write()
+    this.fresh = true
+  }
+
+  // What a lecturer does is no step of a follower's own.
+  follow(query, own) {
+    this.fresh &&= own
+    this.pending = `?${query}`
+    // Browsers limit how often the address may change.
+    clearTimeout(this.timer)
+    this.timer = setTimeout(() => this.write(), this.fresh ? 0 : 150)
+  }
+
+  write() {
+    if (this.pending && this.pending != location.search) {
+      history[this.fresh ? "pushState" : "replaceState"](null, "", this.pending)
+      this.fresh = false
+    }
+    this.pending = null
+  }
+}
+
+// Behind a proxy, a class code leads to one of the replicas.
+export async function leadsTo(replica, code) {
+  try {
+    return (await (await fetch(`health?class-code=${encodeURIComponent(code)}`)).json()).replica == replica
+  } catch {
+    return false
+  }
+}
+
+// What a reload must not lose, and no link may hold. It stays with this tab.
+export function remembered(name, value) {
+  try {
+    if (value) sessionStorage.setItem(`herbivory-${name}`, value)
+    return sessionStorage.getItem(`herbivory-${name}`) ?? ""
+  } catch {
+    return value ?? ""
+  }
+}

@@ -1,0 +1,167 @@
+// Embeds the plots that HoloViews has defined, and puts each message's parts into them. app/plots/plot.py names the parts.
+const ARRAYS = {float32: Float32Array, float64: Float64Array}
+const THEMED = {"#1f2622": "--ink", "#fffffe": "--paper"}
+const BOLDER = ["line_width", "size"]
+
+// An empty place in Panel's layout. It calls for its plot whenever it is drawn.
+if (!customElements.get("herbivory-plot")) {
+  customElements.define("herbivory-plot", class extends HTMLElement {
+    connectedCallback() {
+      this.dispatchEvent(new Event("herbivory-slot", {bubbles: true, composed: true}))
+    }
+  })
+}
+
+export function element(tag, properties, ...children) {
+  const made = Object.assign(document.createElement(tag), properties)
+  made.append(...children)
+  return made
+}
+
+class Figure {
+  constructor(name, post) {
+    Object.assign(this, {name, post, keys: {}, styles: new Map()})
+    this.host = element("div", {className: "canvas"})
+    this.note = element("p", {className: "note"})
+    this.status = element("p", {className: "status"})
+    this.legend = element("div", {className: "key"})
+    this.el = element("div", {className: "figure"}, element("div", {className: "area"}, this.host, this.note, this.status), this.legend)
+  }
+
+  async embed(item, resized) {
+    const [view] = await Bokeh.embed.embed_item(JSON.parse(item), this.host)
+    const plot = this.plot = view.model
+    this.renderers = Object.fromEntries(plot.renderers.map((each) => [each.data_source.name.split(".")[1], each]))
+    for (const {glyph} of plot.renderers) {
+      const names = ["line_color", "fill_color", "text_color", "background_fill_color", "text_font_size", ...BOLDER]
+      const given = names.filter((name) => glyph[name]?.value != null)
+      this.styles.set(glyph, Object.fromEntries(given.map((name) => [name, glyph[name].value])))
+    }
+    plot.on_change([plot.properties.inner_width, plot.properties.inner_height], resized)
+    resized()
+    if (!plot.toolbar.tools.length) return
+    plot.on_event("tap", ({x, y}) => this.post("tap", this.name, x, y))
+    plot.on_event("rangesupdate", ({x0, x1, y0, y1}) => this.post("zoom", this.name, [x0, x1, y0, y1]))
+    plot.on_event("reset", () => this.post("zoom", this.name, null))
+    // On a touch screen a drag should scroll the page, until the visitor picks a tool.
+    for (const tool of matchMedia("(pointer: coarse)").matches ? plot.toolbar.tools : []) {
+      if (["BoxZoomTool", "WheelZoomTool"].includes(tool.type)) tool.active = false
+    }
+  }
+
+  update(parts) {
+    const {plot} = this, axes = [plot.below[0], plot.left[0]]
+    for (const [part, value] of Object.entries(parts)) {
+      const [kind, key] = part.split(":"), renderer = this.renderers[key]
+      if (kind == "data") this.fill(renderer.data_source, value)
+      else if (kind == "colours") renderer.glyph.color_mapper.setv(value)
+      else if (kind == "style") this.restyle(renderer.glyph, value)
+      else if (kind == "words") plot.tags = [value]
+      else if (kind == "note" || kind == "status") this[kind].textContent = value
+      else if (kind == "labels") axes.forEach((axis, n) => axis.setv({axis_label: value[n], visible: value[n] != ""}))
+      else if (kind == "box") [plot.x_range, plot.y_range].forEach((range, n) => range.setv({start: value[2 * n], end: value[2 * n + 1]}))
+      else if (kind == "ticks") {
+        axes.forEach((axis, n) => {
+          axis.ticker.ticks = value[n].map(([place]) => place)
+          axis.major_label_overrides = new Map(value[n])
+        })
+      } else if (kind == "key") {
+        this.keys[part] = value
+        this.legend.innerHTML = Object.keys(this.keys).sort().map((name) => this.keys[name]).join("")
+      }
+    }
+  }
+
+  fill(source, columns) {
+    if (!columns) {
+      if (source.get_length()) source.clear()
+    } else if (!columns.image) {
+      source.data = columns
+    } else {
+      // BokehJS makes an array with a shape only from a patch.
+      const buffers = new Map(), entries = Object.entries(columns).map(([id, column]) => {
+        if (!column.shape) return [id, column]
+        buffers.set(id, column.buffer)
+        return [id, [{type: "ndarray", array: {type: "bytes", data: {id}}, shape: column.shape, dtype: column.dtype, order: "little"}]]
+      })
+      const event = {kind: "ModelChanged", model: source.ref(), attr: "data", new: {type: "map", entries}}
+      source.document.apply_json_patch({events: [event]}, buffers)
+    }
+  }
+
+  restyle(glyph, changes) {
+    const {colour, large} = this.look, style = Object.assign(this.styles.get(glyph), changes)
+    for (const [name, usual] of Object.entries(style)) {
+      let value = usual in THEMED ? colour(THEMED[usual]) : usual
+      if (large && BOLDER.includes(name)) value *= 1.6
+      if (large && name == "text_font_size") value = `${1.25 * parseFloat(usual)}px`
+      if (glyph[name].value != value) glyph[name] = {value}
+    }
+  }
+
+  dress(look) {
+    const {plot} = this, {colour, large} = this.look = look
+    const [paper, ink, rule] = ["--paper", "--ink", "--rule"].map(colour)
+    plot.setv({background_fill_color: paper, border_fill_color: paper, outline_line_color: rule})
+    for (const axis of [...plot.below, ...plot.left]) {
+      axis.setv({axis_line_color: rule, major_tick_line_color: ink, axis_label_text_color: ink, major_label_text_color: ink})
+      axis.setv({axis_label_text_font_size: large ? "15px" : "13px", major_label_text_font_size: large ? "14px" : "11px"})
+    }
+    for (const glyph of this.styles.keys()) this.restyle(glyph, {})
+  }
+}
+
+export class Figures {
+  constructor(root, post) {
+    Object.assign(this, {post, all: {}, slots: {}})
+    root.addEventListener("herbivory-slot", (event) => {
+      const [slot] = event.composedPath()
+      slot.replaceChildren(this.named(slot.getAttribute("name")).el)
+    })
+  }
+
+  named(name) {
+    return this.all[name] ??= new Figure(name, this.post)
+  }
+
+  get embedded() {
+    return Object.values(this.all).filter((figure) => figure.plot)
+  }
+
+  async embed(items) {
+    for (const [name, item] of Object.entries(items)) {
+      const figure = this.named(name)
+      if (figure.plot) continue
+      await figure.embed(item, () => this.report())
+      figure.dress(this.look)
+    }
+  }
+
+  dress(look) {
+    this.look = look
+    for (const figure of this.embedded) figure.dress(look)
+  }
+
+  report() {
+    clearTimeout(this.timer)
+    this.timer = setTimeout(() => {
+      const shown = this.embedded.filter(({host}) => host.offsetHeight)
+      const size = (plot) => [plot.properties.inner_width, plot.properties.inner_height].map((side) => side.is_unset ? 0 : side.get_value())
+      this.post("sizes", Object.fromEntries(shown.map(({name, plot}) => [name, size(plot)])))
+    }, 120)
+  }
+
+  async update(message) {
+    const start = 4 + new DataView(message).getUint32(0, true), images = []
+    const table = JSON.parse(new TextDecoder().decode(message.slice(4, start)), (_, value) => {
+      if (!value?.bytes) return value
+      const bytes = message.slice(start + value.bytes[0], start + value.bytes[1])
+      if (value.shape.length == 1) return new ARRAYS[value.dtype](bytes)
+      const inflated = new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate")))
+      images.push(inflated.arrayBuffer().then((buffer) => value.buffer = buffer))
+      return value
+    })
+    await Promise.all(images)
+    for (const [name, parts] of Object.entries(table)) this.all[name].update(parts)
+  }
+}

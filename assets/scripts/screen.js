@@ -1,0 +1,133 @@
+// The browser's end of app/page/screen.py.
+import {Address, leadsTo, remembered} from "./address.js"
+import {element, Figures} from "./figures.js"
+import {tooltip} from "./tips.js"
+
+const PLOT_KEYS = {1: "map", 2: "phase", 3: "diagram", 4: "series", Escape: "none"}
+
+export function render({model}) {
+  const post = (...message) => model.send_msg(message)
+  const [title, said] = [element("h2"), element("p", {role: "status"})]
+  const head = element("form", {method: "dialog"}, title, element("button", {}, "Close"))
+  const dialog = element("dialog", {}, head, model.get_child("dialog"), said)
+  const scroller = element("div", {className: "scroller"}, model.get_child("content"))
+  const root = element("div", {className: "screen", tabIndex: -1}, scroller, dialog)
+  root.append(tooltip(root))
+  const figures = new Figures(root, post)
+  let address, largest, scene = new URLSearchParams(), naming, queue = Promise.resolve()
+
+  const go = (query) => {
+    address?.gesture()
+    post("go", query)
+  }
+  const onKey = (event) => {
+    const plot = PLOT_KEYS[event.key], typing = event.composedPath()[0].matches("input, textarea, select")
+    if (!plot || typing || dialog.open || event.ctrlKey || event.metaKey || event.altKey) return
+    if (plot != "none" || scene.has("focus")) go(`focus=${scene.get("focus") == plot ? "none" : plot}`)
+  }
+  const receivers = {
+    welcome(server) {
+      largest = server.largest
+      if (server.hosted && !address) addEventListener("keydown", (event) => event.target == document.body && onKey(event))
+      if (server.hosted) address ??= new Address(post)
+    },
+    link(query) {
+      const before = scene, differs = (key) => before.get(key) != scene.get(key)
+      scene = new URLSearchParams(query)
+      const following = scene.has("class-code") && !scene.has("class-view") && !remembered("secret").startsWith(scene.get("class-code"))
+      address?.follow(query, !following)
+      if (differs("theme") || differs("view")) {
+        Object.assign(root.dataset, {theme: scene.get("theme"), view: scene.get("view")})
+        const colours = getComputedStyle(root)
+        figures.dress({colour: (name) => colours.getPropertyValue(name).trim(), large: scene.get("view") == "presenting"})
+      }
+      // On a phone, the link that led here may be far below what it opens.
+      if (["tab", "lesson", "focus"].some(differs)) for (const each of [scroller, ...within(root, ".stage")]) each.scrollTo(0, 0)
+      clearTimeout(naming)
+      naming = setTimeout(() => nameControls(root), 300)
+    },
+    embed: (items) => figures.embed(items),
+    async plots(messages) {
+      for (const message of messages) await figures.update(message)
+    },
+    dialog(words) {
+      dialog.ariaLabel = title.textContent = words
+      said.textContent = ""
+      words ? dialog.open || dialog.showModal() : dialog.close()
+    },
+    async copy([text, what]) {
+      said.textContent = await copied(text, dialog) ? `The ${what} is copied.` : `Copy the ${what} from the box.`
+    },
+    save([download, bytes]) {
+      const link = element("a", {href: URL.createObjectURL(new Blob([bytes])), download})
+      link.click()
+      setTimeout(() => URL.revokeObjectURL(link.href), 60000)
+    },
+    secret: (secret) => remembered("secret", secret),
+    async offer([codes, replica]) {
+      for (const code of codes) if (await leadsTo(replica, code)) return post("begin", code)
+      said.textContent = "The server cannot be reached just now. Try again."
+    },
+    async seek([code, replica]) {
+      await leadsTo(replica, code) ? post("join", code) : location.assign(`?class-code=${encodeURIComponent(code)}`)
+    },
+  }
+  model.on("msg:custom", (message) => {
+    const parts = message instanceof Map ? Object.fromEntries(message) : message
+    for (const [kind, receive] of Object.entries(receivers)) {
+      // In order, though some must wait for a plot or for an image to be unpacked.
+      if (kind in parts) queue = queue.then(() => receive(parts[kind])).catch(console.error)
+    }
+  })
+
+  root.addEventListener("click", (event) => {
+    const target = event.composedPath().map((node) => node.getAttribute?.("href")).find(Boolean)
+    if (!/^[?#]/.test(target) || (address && target[0] == "?" && (event.ctrlKey || event.metaKey || event.shiftKey))) return
+    event.preventDefault()
+    target[0] == "?" ? go(target) : post(...target.slice(1).split(":"))
+  })
+  root.addEventListener("keydown", onKey)
+  root.addEventListener("herbivory-go", (event) => go(event.detail))
+  // A file that is too large would close the websocket, so only its name and size are sent.
+  root.addEventListener("input", (event) => {
+    const [input, ...holders] = event.composedPath(), file = input.files?.[0]
+    if (!file || (file.size && file.size <= largest)) return
+    input.value = ""
+    post(holders.flatMap((node) => [...node.classList ?? []]).find((name) => name.startsWith("file-")), file.name, file.size)
+  }, true)
+
+  const voter = remembered("voter") || remembered("voter", crypto.getRandomValues(new Uint32Array(4)).join("-"))
+  post("hello", location.origin + location.pathname, voter, remembered("secret"))
+  return root
+}
+
+function* within(root, selector) {
+  for (const node of root.querySelectorAll("*")) {
+    if (node.matches(selector)) yield node
+    if (node.shadowRoot && node.className != "canvas") yield* within(node.shadowRoot, selector)
+  }
+}
+
+// Bokeh gives a slider's handle no name, and does not say which tab is open.
+function nameControls(root) {
+  for (const slider of within(root, ".slider")) {
+    slider.shadowRoot.querySelector("[role=slider]")?.setAttribute("aria-label", slider.shadowRoot.querySelector(".bk-slider-title").textContent)
+  }
+  for (const tabs of within(root, ".tabs")) {
+    for (const tab of tabs.shadowRoot.querySelectorAll("button")) tab.ariaCurrent = tab.matches(".bk-active")
+  }
+}
+
+async function copied(text, holder) {
+  try {
+    await navigator.clipboard.writeText(text)
+    return true
+  } catch {
+    // On plain http, as in a classroom, only the older way works. It copies what is selected.
+    const box = holder.appendChild(element("textarea", {value: text}))
+    box.select()
+    const done = document.execCommand("copy")
+    box.remove()
+    return done
+  }
+}
