@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import nullcontext
@@ -20,6 +21,8 @@ _REFINEMENTS = ThreadPoolExecutor(5, thread_name_prefix="herbivory-refine", init
 _TRIALS = ThreadPoolExecutor(5, thread_name_prefix="herbivory-trial")
 TURNS = 2
 """How many refinements one visitor may run at once, so that some threads are always left for the others."""
+_STILL = 0.7
+"""Seconds without a request, after which a visitor is taken to be looking and not dragging."""
 
 log = logging.getLogger("herbivory")
 
@@ -28,7 +31,7 @@ class Background(Generic[Result]):
     """Runs one request at a time, in stages of rising quality, and shows each stage's result on the page.
 
     The first stage always finishes, so that a picture keeps moving under a drag. A newer request cancels the rest.
-    `rest` gives the seconds between stages, which limits the rate of sketches and starts refinement only after a drag.
+    `rest` gives the seconds between sketches while requests keep coming. Refinement starts only once they have stopped.
     """
 
     def __init__(
@@ -44,7 +47,7 @@ class Background(Generic[Result]):
         self._task: asyncio.Task[None] | None = None
         self._sketching, self._trial = True, False
         self._closed = False
-        self._epoch = 0
+        self._epoch, self._asked = 0, 0.0
 
     def request(self, *stages: Callable[[Wanted], Result], sketch: bool = True, trial: bool = False) -> None:
         """Without `sketch`, even the first stage is slow, and can be cancelled.
@@ -52,6 +55,7 @@ class Background(Generic[Result]):
         A `trial` compiles a typed model, which takes seconds, so it leaves the threads for sketches free.
         """
         self._next, self._sketching, self._trial = stages, sketch, trial
+        self._asked = time.monotonic()
         if self._task is None or self._task.done():
             self._task = asyncio.get_running_loop().create_task(self._work())
 
@@ -74,7 +78,7 @@ class Background(Generic[Result]):
             stages, self._next = self._next, None
             sketch, trial, epoch = self._sketching, self._trial, self._epoch
             if stages and not sketch:
-                await asyncio.sleep(self._rest())
+                await self._pause()
             for stage in stages:
                 try:
                     async with nullcontext() if sketch else self._turns:
@@ -85,8 +89,15 @@ class Background(Generic[Result]):
                     self._deliver(partial(self._if_current, epoch, self._fail, _explain(error)))
                     break
                 self._deliver(partial(self._if_current, epoch, self._show, result))
-                await asyncio.sleep(self._rest() if sketch else 0)
+                await (self._pause() if sketch else asyncio.sleep(0))
                 sketch = False
+
+    async def _pause(self) -> None:
+        rest = self._rest()
+        latest = time.monotonic() + rest
+        await asyncio.sleep(min(rest, _STILL))
+        while (left := min(latest, self._asked + _STILL) - time.monotonic()) > 0:
+            await asyncio.sleep(left)
 
     async def _run(self, stage: Callable[[Wanted], Result], sketch: bool, trial: bool) -> Result:
         pool, wanted = (_SKETCHES, self._alive) if sketch else (_REFINEMENTS, self._wanted)

@@ -10,7 +10,7 @@ import os
 import signal
 import threading
 from collections.abc import Callable, Sequence
-from concurrent.futures import BrokenExecutor, CancelledError, Future, ProcessPoolExecutor, wait
+from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor, wait
 from typing import Any
 
 from herbivory.models.errors import Cancelled
@@ -58,13 +58,8 @@ class Worker:
             try:
                 job = pool.submit(_run, slot, compute, arguments)
                 while not wait([job], 0.1).done:
-                    if not wanted():
-                        self._flags[slot] = True
-                        if job.cancel():
-                            break
+                    self._flags[slot] |= not wanted()
                 return job.result()
-            except CancelledError:
-                raise Cancelled from None
             except BrokenExecutor:
                 if self._pools.pop(quick, None):
                     logging.getLogger("herbivory").warning("A worker has ended. The server does its work now.")
@@ -76,6 +71,8 @@ class Worker:
 
 
 def _run(slot: int, compute: Callable[..., Any], arguments: Sequence[Any]) -> Any:
+    if _cancelled[slot]:
+        raise Cancelled
     return compute(*arguments, lambda: not _cancelled[slot])
 
 

@@ -2,6 +2,7 @@
 
 import threading
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,14 +10,14 @@ from numpy.typing import NDArray
 from herbivory.app.jobs.compiling import prepare_all
 from herbivory.app.plots import shading
 from herbivory.models.arrays import Bools, Floats
-from herbivory.models.basins import Box, extent
+from herbivory.models.basins import Box, extent, nullclines
 from herbivory.models.declarations import Axis, Setting, middles
 from herbivory.models.errors import InputError
 from herbivory.models.maps import false_extinctions, orbit_diagram, varied_over
 from herbivory.models.orbits import run_orbit
 from herbivory.models.pests import SKIP, Outbreaks, Thresholds, ensemble, spectrum, telling_level, thresholds
 from herbivory.models.regimes import Classification, Depth, classify_setting
-from herbivory.models.stability import Branch, cycle_branch
+from herbivory.models.stability import Branch, Equilibrium, cycle_branch, find_equilibria
 from herbivory.models.work import Wanted
 
 NOISE_EXPONENTS = np.arange(-8, -0.9, 0.5)
@@ -43,6 +44,25 @@ class Reading:
 def reading(setting: Setting, depth: Depth, wanted: Wanted) -> Reading:
     result, retry = classify_setting(setting, depth, wanted)
     return Reading(setting, result, depth == "thorough", retry)
+
+
+@dataclass(frozen=True)
+class Guides:
+    """What the phase plane draws besides the orbit."""
+
+    setting: Setting
+    equilibria: list[Equilibrium]
+    nullclines: list[Floats]
+
+
+def guides(setting: Setting, box: Box | None, wanted: Wanted) -> Guides:
+    """With no box, no nullclines."""
+    return Guides(setting, equilibria_of(setting), nullclines(setting, box) if box else [])
+
+
+@lru_cache(maxsize=256)
+def equilibria_of(setting: Setting) -> list[Equilibrium]:
+    return [] if setting.values["forcing"] > 0 else find_equilibria(setting)
 
 
 def branch_of(setting: Setting, axis: Axis, wanted: Wanted) -> Branch | None:

@@ -1,7 +1,6 @@
 """Two coordinates against each other: the orbit, the equilibria, and nullclines or a cobweb."""
 
-from dataclasses import replace
-from functools import lru_cache, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,6 +8,7 @@ import numpy as np
 from herbivory.app.jobs.results import shared
 from herbivory.app.plots import basins, markup, palette, shading
 from herbivory.app.plots.board import Board
+from herbivory.app.plots.computations import Guides, equilibria_of, guides
 from herbivory.app.plots.elements import Overlay, curve, image, points
 from herbivory.app.plots.planes import Plane, frame_of
 from herbivory.app.plots.runs import LONG_RUN, Run
@@ -16,11 +16,11 @@ from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
 from herbivory.models import Equilibrium, Orbit
 from herbivory.models.arrays import Floats
-from herbivory.models.basins import Box, nullclines
-from herbivory.models.declarations import Setting, is_planar
+from herbivory.models.basins import Box
+from herbivory.models.declarations import is_planar
 from herbivory.models.orbits import image as next_states
-from herbivory.models.stability import Manifold, find_equilibria, find_manifolds
-from herbivory.models.work import Wanted
+from herbivory.models.stability import Manifold, find_manifolds
+from herbivory.models.work import Wanted, always
 
 _MARKERS = {"stable": "circle", "saddle": "circle_x", "unstable": "circle", "neutral": "circle_dot"}
 _WEB = 60
@@ -52,6 +52,9 @@ class PhasePlane:
         self._clouds = state.background(self._show_cloud)
         self._manifolds = state.background(self._show_manifolds)
         self._basins = basins.BasinLayer(state, plot)
+        self._guides = state.background(self._show_guides)
+        self._equilibria: list[Equilibrium] = []
+        self._guided: object = None
         self._dress: object = None
         self._saddles: object = None
         plot.on_resize.append(state.refresh)
@@ -68,17 +71,24 @@ class PhasePlane:
     def _draw(self, run: Run) -> None:
         scene, plot, plane = run.scene, self._plot, Plane.of(run.scene)
         self._dress_for(scene, plane)
-        equilibria = _equilibria(scene.setting)
-        others = [point for other in self._state.compared for point in _equilibria(other.setting)]
-        resting = np.array([point.state for point in equilibria + others]).reshape(-1, len(scene.model.states))
-        resting = resting[:, plane.states]
+        crowded, setting = self._state.site.crowded, scene.setting
+        known = [*(self._equilibria if crowded else equilibria_of(setting))]
+        known += [point for other in self._state.compared for point in equilibria_of(other.setting)]
+        resting = _places(known, plane)
         whole = frame_of(np.concatenate([resting, *(plane.project(_tame(orbit)) for orbit in run.framed)]))
         box = (*scene.zooms.get("phase-x", whole[:2]), *scene.zooms.get("phase-y", whole[2:]))
         plot.frame(box)
-        kinds, (x, y) = [point.kind for point in equilibria], resting[: len(equilibria)].T
-        filled = [int(kind == "stable") for kind in kinds]
-        plot.set("equilibria", x=x, y=y, marker=[_MARKERS[kind] for kind in kinds], filled=filled)
-        self._draw_guides(run, plane, box)
+        flat = is_planar(scene.model) and scene.choices["phase"] == "nullclines" and not setting.values["forcing"]
+        if (asked := (setting, plane.in_order(box) if flat else None)) != self._guided:
+            self._guided = asked
+            if crowded:
+                # They take twice as long as the orbit, so in a crowd they follow it, and are faint until they do.
+                self._fade(0.2)
+                self._guides.request(lambda wanted: shared(guides, *asked, wanted=wanted, quick=True))
+            else:
+                self._guides.discard()
+                self._show_guides(guides(*asked, always))
+        self._draw_extras(run, plane, box)
         orbit = plane.project(run.orbit.densities)
         plot.set("start", x=orbit[:1, 0], y=orbit[:1, 1])
         if run.ghost:
@@ -104,17 +114,12 @@ class PhasePlane:
             self._clouds.discard()
             plot.clear("cloud")
 
-    def _draw_guides(self, run: Run, plane: Plane, box: Box) -> None:
-        scene, plot, guides = run.scene, self._plot, run.scene.choices["phase"]
-        self._basins.follow(scene, box if guides in ("basins", "both") else None, run.orbit.densities[0])
+    def _draw_extras(self, run: Run, plane: Plane, box: Box) -> None:
+        scene, plot, drawn = run.scene, self._plot, run.scene.choices["phase"]
+        self._basins.follow(scene, box if drawn in ("basins", "both") else None, run.orbit.densities[0])
         steady = scene.setting.values["forcing"] == 0
-        flat, swapped = steady and is_planar(scene.model), plane.states[0] == 1
-        # The science takes the states in their own order.
-        own = (box[2], box[3], box[0], box[1]) if swapped else box
-        if flat and guides == "nullclines":
-            for name, line in zip("xy", nullclines(scene.setting, own), strict=True):
-                plot.set(f"{name}-nullcline", x=line[:, plane.states[0]], y=line[:, plane.states[1]])
-        elif steady and scene.model.dimension == 1:
+        flat, own = steady and is_planar(scene.model), plane.in_order(box)
+        if steady and scene.model.dimension == 1:
             earlier = int(not plane.axes[0][1])
             low, high = box[2 * earlier : 2 * earlier + 2]
             now = np.linspace(low if scene.model.signed else max(low, 0), high, 200)
@@ -122,11 +127,29 @@ class PhasePlane:
             plot.set("graph", x=x, y=y)
             plot.set("x-nullcline", x=[low, high], y=[low, high])
         frame = max(own[1], -own[0], abs(scene.model.start[0])), max(own[3], -own[2], abs(scene.model.start[-1]))
-        saddles = (plane, scene.setting.own_values, frame) if flat and guides in ("manifolds", "both") else None
+        saddles = (plane, scene.setting.own_values, frame) if flat and drawn in ("manifolds", "both") else None
         if saddles != self._saddles:
             self._saddles = saddles
             if saddles:
                 self._manifolds.request(partial(_manifolds, scene, frame))
+
+    def _show_guides(self, found: Guides) -> None:
+        run, before, self._equilibria = self._state.run, self._equilibria, found.equilibria
+        plane, kinds = Plane.of(run.scene), [point.kind for point in found.equilibria]
+        x, y = _places(found.equilibria, plane).T
+        filled = [int(kind == "stable") for kind in kinds]
+        self._plot.set("equilibria", x=x, y=y, marker=[_MARKERS[kind] for kind in kinds], filled=filled)
+        for name, line in zip("xy", found.nullclines, strict=False):
+            self._plot.set(f"{name}-nullcline", x=line[:, plane.states[0]], y=line[:, plane.states[1]])
+        if found.setting == run.scene.setting:
+            self._fade(1.0)
+            left, right, bottom, top = self._plot.box
+            if before != found.equilibria and not ((left <= x) & (x <= right) & (bottom <= y) & (y <= top)).all():
+                self._state.act(lambda: self._draw(self._state.run))
+
+    def _fade(self, strength: float) -> None:
+        for key in "equilibria", "x-nullcline", "y-nullcline":
+            self._plot.style(key, line_alpha=strength)
 
     def _show_cloud(self, cloud: tuple[Box, Any]) -> None:
         self._plot.set_image("cloud", cloud[0], image=cloud[1])
@@ -136,10 +159,11 @@ class PhasePlane:
             self._plot.set_lines(name, [line.points[:, found[0].states] for line in found[1] if line.stable == stable])
 
     def _dress_for(self, scene: Scene, plane: Plane) -> None:
-        model, values, guides, plot = scene.model, scene.setting.values, scene.choices["phase"], self._plot
-        if (dress := (plane, guides, values["noise"] > 0, values["forcing"] > 0, bool(scene.pinned))) == self._dress:
+        model, values, drawn, plot = scene.model, scene.setting.values, scene.choices["phase"], self._plot
+        if (dress := (plane, drawn, values["noise"] > 0, values["forcing"] > 0, bool(scene.pinned))) == self._dress:
             return
-        self._dress, self._saddles = dress, None
+        self._dress, self._saddles, self._guided, self._equilibria = dress, None, None, []
+        self._guides.discard()
         self._manifolds.discard()
         plot.clear(*(key for key in PHASE.elements if key not in basins.ELEMENTS))
         plot.label(*plane.labels)
@@ -158,22 +182,19 @@ class PhasePlane:
             plot.style("x-nullcline", line_color=palette.TRANSIENT)
             entries.append(markup.key_entry("━", palette.RESOURCE, "the map, with its cobweb"))
         elif not is_planar(model):
-            entries += [markup.inline("Manifolds are drawn only for two states.")] * (guides in ("manifolds", "both"))
-        elif guides == "nullclines":
+            entries += [markup.inline("Manifolds are drawn only for two states.")] * (drawn in ("manifolds", "both"))
+        elif drawn == "nullclines":
             for symbol, name, colour in zip("xy", model.states, palette.species_colours(model), strict=True):
                 plot.style(f"{symbol}-nullcline", line_color=colour)
                 entries.append(markup.key_entry("╍", colour, f"{name} nullcline"))
-        elif guides != "basins":
+        elif drawn != "basins":
             entries.append(markup.key_entry("━", palette.STABLE_MANIFOLD, "stable manifold"))
             entries.append(markup.key_entry("━", palette.UNSTABLE_MANIFOLD, "unstable manifold"))
         plot.put("key", markup.key(*entries))
 
 
-def _equilibria(setting: Setting) -> list[Equilibrium]:
-    return [] if setting.values["forcing"] > 0 else _unforced(replace(setting, start=None))
-
-
-_unforced = lru_cache(maxsize=256)(find_equilibria)
+def _places(equilibria: list[Equilibrium], plane: Plane) -> Floats:
+    return np.array([point.state for point in equilibria]).reshape(-1, len(plane.model.states))[:, plane.states]
 
 
 def _tame(orbit: Orbit) -> Floats:

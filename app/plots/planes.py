@@ -49,6 +49,10 @@ class Plane:
             return run[:, self.states]
         return np.column_stack([run[np.maximum(np.arange(len(run)) - lag, 0), state] for state, lag in self.axes])
 
+    def in_order(self, box: Box) -> Box:
+        """With the states in their own order, as the science takes them."""
+        return (box[2], box[3], box[0], box[1]) if self.states[0] > self.states[1] else box
+
     def start_at(self, start: list[float], x: float, y: float) -> list[float]:
         """The start under a click. Where both axes show one state, the horizontal one counts."""
         for state, value in list(zip(self.states, (x, y), strict=True))[::-1]:

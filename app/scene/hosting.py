@@ -23,6 +23,9 @@ class Site:
     visitors: dict[str, Any] = field(default_factory=dict)
     """The state of each open page, by its session."""
 
+    exploring: set[str] = field(default_factory=set)
+    """Those of them that draw their own plots."""
+
     def permits(self, text: str) -> bool:
         """Whether a visitor may bring the model that this declares."""
         return self.typed_models or text == self.opening.model.text
@@ -35,14 +38,15 @@ class Site:
             return scene.with_generations(self.max_run), f"{problem} {limit}".strip()
         return scene, problem
 
+    @property
+    def crowded(self) -> bool:
+        return len(self.exploring) > 2 * CROWD
+
     def rest(self) -> float:
-        """Seconds between the stages of background work. In a crowd, the sliders come first."""
-        rest = min(0.15 + 0.04 * self._explorers(), 1.2)
-        return rest * 4 if worker.starting and rest > 0.15 + 0.04 * CROWD else rest
+        """Seconds between the sketches of a visitor who keeps moving. In a crowd, the sliders come first."""
+        rest = min(0.15 + 0.07 * len(self.exploring), 5.0)
+        return rest * 4 if worker.starting and self.crowded else rest
 
     def frame_time(self) -> float:
         """Seconds between the frames of an animation. Each costs as much as a slider step."""
-        return 0.1 + 0.02 * self._explorers() + 0.005 * len(self.visitors)
-
-    def _explorers(self) -> int:
-        return sum(state.drawing for state in self.visitors.values())
+        return 0.1 + 0.02 * len(self.exploring) + 0.005 * len(self.visitors)

@@ -102,7 +102,7 @@ async def _run(door: Door, browse: bool, say: Callable[[str], None]) -> None:
 
 def _seat(door: Door) -> Any:
     """Make the page of a new session."""
-    document, visitors = pn.state.curdoc, door.site.visitors
+    document, visitors, exploring = pn.state.curdoc, door.site.visitors, door.site.exploring
     # Tornado reads the names as Latin-1, which would garble a Greek parameter.
     entries = {
         key.encode("latin-1", "replace").decode(errors="replace"): values[-1].decode(errors="replace")
@@ -113,9 +113,12 @@ def _seat(door: Door) -> Any:
     if len(visitors) >= CROWD:
         worker.start(computations.warm_up)
 
+    page.state.on("drawing", lambda own: (exploring.add if own else exploring.discard)(session))
+
     def leave(_: object) -> None:
         if visitors.pop(session, None):
             door.departed.append(session)
+            exploring.discard(session)
             page.close()
 
     document.on_event("connection_lost", leave)

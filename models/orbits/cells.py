@@ -5,7 +5,7 @@ scale. An absent state's is minus infinity.
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -226,5 +226,8 @@ def _row_names(model: Model) -> tuple[str, ...]:
 
 @lru_cache(maxsize=256)
 def _first_cell(setting: Setting) -> Floats:
+    if setting.start:
+        # The scales take most of the time, and owe nothing to the start.
+        return Cells(setting, _first_cell(replace(setting, start=None))).at(setting.start).rows
     rows = [0.0] * system(setting.model).layout.noise + [setting.values[name] for name in _row_names(setting.model)]
-    return Cells(setting, np.array(rows)[:, np.newaxis]).at(setting.start or setting.model.start).rescaled().rows
+    return Cells(setting, np.array(rows)[:, np.newaxis]).at(setting.model.start).rescaled().rows
