@@ -18,8 +18,9 @@ COPY models /src/models
 RUN pip install --quiet --no-cache-dir --no-deps /src && pip check
 
 # The cache is named after the builder's processor. A host with another ignores it, and compiles for itself.
+# A fresh volume mounted there takes its owner from the image.
 RUN python3 -c "from herbivory.app.jobs.compiling import prepare_all; prepare_all()" \
-    && chmod -R a+rX /opt/herbivory/cache
+    && chown -R 10001:10001 /opt/herbivory/cache && chmod -R a+rX /opt/herbivory/cache
 
 ENV TMPDIR=/dev/shm
 USER 10001:10001
