@@ -166,7 +166,8 @@ class _Tally:
             rows = self._of[name].part(half * self._size, self._size)
             rows.set(map(extreme, rows, heights))
         height, centre = pick(watched, heights), self._of["centre"][0]
-        for n, (name, lower, upper) in enumerate([("rises", centre, centre), ("outbreaks", *self._levels)]):
+        for n, name in enumerate(["rises", "outbreaks"]):
+            lower, upper = self._levels if n else (centre, centre)
             armed, (count, first, last) = self._armed[n], self._of[name]
             # As 0 or 1, since processors without mask registers are slow to combine truth values.
             risen = where(height > upper, armed, 0.0)

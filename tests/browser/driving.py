@@ -53,7 +53,7 @@ def serving(*arguments, command=(sys.executable, "-m", "herbivory.app", "serve")
 
 
 class Visit:
-    def __init__(self, browser, url, width=1366, height=768, **options):
+    def __init__(self, browser, url, width=1366, height=768, wait=True, **options):
         self.page = browser.new_page(viewport={"width": width, "height": height}, **options)
         self.page.set_default_timeout(int(os.environ.get("PWT", 45_000)))
         self.complaints = []
@@ -63,7 +63,8 @@ class Visit:
         self.page.on("request", lambda ask: urlsplit(ask.url).netloc in (home, "") or self.complaints.append(ask.url))
         self.page.add_init_script(_NAMED)
         self.page.goto(url)
-        self.ready()
+        if wait:
+            self.ready()
 
     def ready(self):
         self.page.locator(".screen[data-theme]").first.wait_for()

@@ -109,3 +109,22 @@ def test_a_long_file_of_months_gets_menus_and_a_generation(visit):
     tab.go("data-generation=0.25")
     tab.shows("One generation is taken to be 0.25 years.")
     assert tab.data("data.model", "x")[:2] == [2001, 2001.25]
+
+
+def test_states_can_be_added_and_removed(visit):
+    tab = visit("tab=equations&r=1.5&a=1.5")
+    tab.press("Add a state")
+    tab.page.get_by_label("next z").fill("0.5*z + y")
+    tab.press("Apply")
+    tab.until("named('series.3').data.y.length")
+    # At rest, z = z/2 + y.
+    assert tab.data("series.3", "y")[-1] == pytest.approx(2 * tab.data("series.y", "y")[-1])
+    for _ in range(2):
+        tab.page.get_by_role("button", name="Remove").last.click()
+        tab.page.wait_for_timeout(300)
+    tab.page.get_by_label("next x").fill("F")
+    tab.press("Apply")
+    tab.until("!named('series.y').data.y.length")
+    tab.press("Explore")
+    tab.shows("with its cobweb")
+    assert tab.data("series.x", "y")[-1] == pytest.approx(1)

@@ -1,0 +1,80 @@
+"""Room to see, and ways back."""
+
+import math
+
+PLOTS = "map", "phase", "diagram", "series"
+
+
+def test_present_enlarges_every_plot_and_keeps_the_menus(visit):
+    tab = visit()
+    tab.settle()
+    areas = {plot: math.prod(tab.size(plot)) for plot in PLOTS}
+    tab.press("Present")
+    for plot, area in areas.items():
+        tab.until(f"(plot => plot.inner_width * plot.inner_height)(named('{plot}.plot')) > {area}")
+    assert all(tab.page.get_by_label(menu).is_visible() for menu in ("Figures from the papers", "Colour by"))
+
+
+def test_a_plot_fills_the_stage_at_its_own_resolution_with_the_sliders_live(visit):
+    tab = visit()
+    tab.settle()
+    tab.press("Enlarge: Orbit diagram")
+    tab.link("focus=diagram")
+    tab.until("named('diagram.points').data.image[0].shape[1] > 800")
+    with tab.changing("diagram.points"):
+        tab.handle("a").press("ArrowRight")
+    tab.page.keyboard.press("1")
+    tab.until("named('map.cells').data.image[0].shape[1] > 800")
+    tab.page.keyboard.press("Escape")
+    tab.until("named('map.plot').inner_width < 700 && !location.search.includes('focus')")
+
+
+def test_back_and_forward_take_one_gesture_each(visit):
+    tab = visit("r=1&a=1.5")
+    tab.settle()
+    handle = tab.handle("r").bounding_box()
+    tab.drag((handle["x"] + 10, handle["y"] + 10), (handle["x"] + 240, handle["y"] + 10))
+    tab.link("r=4&")
+    tab.press("Stability")
+    tab.link("tab=stability")
+    tab.page.go_back()
+    tab.shows("Time series")
+    tab.says("The herbivore dies out")
+    tab.page.go_back()
+    tab.says("steady densities")
+    assert tab.link()["r"] == tab.page.locator(".box-r input").input_value() == "1"
+    tab.page.go_forward()
+    tab.says("The herbivore dies out")
+
+
+def test_a_pinned_setting_stays_as_a_ghost_and_travels_in_the_link(visit):
+    tab = visit()
+    tab.says("9-generation cycle")
+    pinned = tab.data("series.y", "y")
+    tab.press("Pin")
+    tab.type("r", "1.5")
+    tab.link("r=1.5&")
+    for page in tab, visit(tab.page.url.partition("?")[2]):
+        page.until("named('series.ghost-y').data.y.length && named('map.marker').data.x[0] == 1.5")
+        assert page.data("series.ghost-y", "y") == pinned != page.data("series.y", "y")
+        assert (page.data("map.ghost", "x"), len(page.data("phase.ghost", "x")) >= 9) == ([2.7], True)
+    tab.press("Unpin")
+    tab.until("!named('phase.ghost').data.x.length && !named('series.ghost-y').data.x.length")
+
+
+def test_a_start_is_announced_and_can_be_dropped(visit):
+    tab = visit("r=2.45&a=0.98&start=0.2,0.25")
+    tab.says("The herbivore dies out")
+    tab.until("named('series.y').data.x[0] == 0")
+    tab.press("Drop it")
+    tab.says("coexist")
+
+
+def test_dark_keeps_the_orbit_diagrams_labels(visit):
+    tab = visit("a=0.95")
+    tab.until("named('diagram.names').data.text.includes('fold (coexistence)')")
+    ink = "named('diagram.plot').renderers.find(r => r.data_source.name == 'diagram.names').glyph.text_color.value"
+    light = tab.page.evaluate(ink)
+    tab.choose("Colours", "dark")
+    tab.until(f"{ink} != {light!r}")
+    assert "fold (coexistence)" in tab.data("diagram.names", "text")
