@@ -3,7 +3,6 @@
 import holoviews as hv
 import numpy as np
 import panel as pn
-from bokeh.models import CustomJS
 
 from herbivory.app.plots.shading import shade_points
 from herbivory.models import orbit, region_map
@@ -49,7 +48,6 @@ def page() -> pn.Row:
         live(series),
     ]
     panes = [pn.pane.HoloViews(plot.opts(width=520, height=320), linked_axes=False) for plot in plots]
-    pn.state.curdoc.js_on_event("document_ready", CustomJS(code="document.documentElement.dataset.ready = ''"))
     return pn.Row(slider, pn.GridBox(*panes, ncols=2))
 
 

@@ -47,7 +47,8 @@ def main() -> None:
     plain_page = sys.executable, str(Path(__file__).with_name("plain_page.py"))
     with sync_playwright() as playwright, serving() as ours, serving(command=plain_page) as plain:
         browser = playwright.chromium.launch(executable_path=find_browser(), args=QUIET)
-        tab, other = Visit(browser, ours.url + "?r=2.2"), Visit(browser, plain.url)
+        tab, other = Visit(browser, ours.url + "?r=2.2"), Visit(browser, plain.url, wait=False)
+        other.until("named('series.y').data.y.length")
         sides = {
             "plain DynamicMap, r": (other, plain.pid, "r"),
             **{f"Herbivory, {n}": (tab, ours.pid, n) for n in "ra"},

@@ -22,7 +22,7 @@ def main() -> None:
         for name, (side, variables) in product(RUNS, {"now": os.environ, "release": old}.items()):
             begun = time.perf_counter()
             with serving(env={**variables, "HERBIVORY_CACHE": cache}) as server:
-                tab = Visit(browser, server.url)
+                tab = Visit(browser, server.url, wait=False)
                 tab.until("named('map.cells').data.image.length && named('series.y').data.y.length")
                 waited = time.perf_counter() - begun
                 tab.settle()

@@ -52,8 +52,7 @@ class Class:
         return place[:2] if place else None
 
     def lead(self, lecturer: Member, board: Board) -> None:
-        if self.relay in self.board.viewers:
-            self.board.viewers.remove(self.relay)
+        self.board.viewers.remove(self.relay)
         former, self.lecturer, self.board = self.lecturer, lecturer, board
         board.viewers.append(self.relay)
         for member in filter(None, [former, *self.students]):
@@ -101,6 +100,7 @@ class Classes:
         if len(self._open) >= MOST_CLASSES or code in self._open:
             raise InputError(f"This server holds its limit of {MOST_CLASSES} classes. Try again when one has ended.")
         self._open[code] = Class(code, scene, board, code + secrets.token_urlsafe())
+        board.viewers.append(self._open[code].relay)
         return self._open[code]
 
     def find(self, code: str) -> Class:

@@ -45,7 +45,7 @@ class Controls:
             _variants(state),
             screen.text("equations", "formulas"),
             self._sliders,
-            widgets.row(*Player(state).buttons.values(), pin, classes="buttons"),
+            widgets.row(*Player(state).buttons.values(), pin, classes="buttons player"),
             _presets(state),
             plain,
             self._toggle,

@@ -108,9 +108,11 @@ def diagram(
     found = orbit_diagram(setting, axis.name, axis.centres(size[0]), depth, min(count, _MOST_POINTS // size[0]), wanted)
     main, others = (visited.of(species, scale == "log") for visited in (found.main, found.others))
     framed = np.append(main, others)
-    finite = framed[np.isfinite(framed)]
+    # A run that spends the whole window in one deep trough says nothing of the long run.
+    rising = np.concatenate([rows[(rows > -300).any(axis=1)].ravel() for rows in (main, others)])
+    finite = rising[np.isfinite(rising)]
     # A few deep dips, or a species that is lost, must not flatten the rest.
-    ends = extent(np.maximum(finite, np.quantile(finite, 0.02)) if scale == "log" and finite.size else framed, scale)
+    ends = extent(np.maximum(finite, np.quantile(finite, 0.02)) if scale == "log" and finite.size else rising, scale)
     box = (axis.low, axis.high, *(zoom or ends))
     columns = middles(axis.low, axis.high, size[0])
     images = (

@@ -36,8 +36,8 @@ DIAGRAM = Overlay(
         "bifurcations": curve(color=palette.INK, line_width=1, line_dash="dotted"),
         "cycle-stable": curve(color=palette.OUTLINE, line_width=2.2),
         "cycle-unstable": curve(color=palette.OUTLINE, line_width=1, line_dash=[4, 3]),
-        "names": labels(text_color=palette.INK, text_align="center", text_baseline="top"),
         "marker": curve(color=palette.MARKER, line_width=1.5),
+        "names": labels(text_color=palette.INK, text_align="center", text_baseline="top"),
     },
     zoom=True,
     glyphs={
@@ -132,14 +132,14 @@ class OrbitDiagram:
         self._marks, (left, right, bottom, top), (width, height) = marks, self._plot.box, self._plot.size
         for key, matters in ("bifurcations", True), ("faint", False):
             self._plot.set_lines(key, [[(m.at, bottom), (m.at, top)] for m in marks if m.matters == matters])
-        # A name takes the first of three rows that has room for it. Those that matter choose first.
+        # A name takes the first of four rows that has room for it. Those that matter choose first.
         taken: list[tuple[int, float, float, _Mark]] = []
         grow = 1.25 if self._state.shown.choices["view"] == "presenting" else 1
         for mark in sorted(marks, key=lambda mark: not mark.matters):
             half = (2.8 * len(mark.name) + 3) * grow * (right - left) / width
             middle = min(max(mark.at, left + half), right - half)
             busy = {row for row, other, reach, _ in taken if abs(other - middle) < half + reach}
-            if free := {0, 1, 2} - busy:
+            if free := {0, 1, 2, 3} - busy:
                 taken.append((min(free), middle, half, mark))
         self._plot.set(
             "names",

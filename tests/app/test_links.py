@@ -4,6 +4,7 @@ import pytest
 
 from herbivory.app.scene.links import from_query, to_query
 from herbivory.app.scene.scene import Scene
+from herbivory.models import read_model
 
 FORMAT_1 = (
     "format=1&model=holling-early&r=3.25&a=0.7&b=2.5&noise=1e-05&forcing=0&season=4&start=1.5,0.25&seed=7"
@@ -60,3 +61,19 @@ def test_a_model_opens_on_its_own_view_and_leaves_it_behind():
     scene = Scene.opening().with_choice("theme", "dark").with_model("nicholson-bailey")
     assert (scene.choices["scale"], scene.choices["theme"]) == ("log", "dark")
     assert scene.with_model("ricker").choices["scale"] == "linear"
+
+
+def test_a_pin_a_focus_and_the_phase_axes_survive():
+    query = "model=lpa&cpa=0.5&pinned-at=cpa:0.1&pinned-start=1,2,3&focus=phase&phase-axes=A,L&species=3"
+    scene, problem = read(query)
+    assert (problem, scene.pinned.values["cpa"], scene.pinned.start) == ("", 0.1, (1, 2, 3))
+    assert (scene.cards, scene.phase_axes, scene.species) == (("phase",), ("A", "L"), 2)
+    assert read(to_query(scene)) == (scene, "")
+
+
+def test_a_parameter_may_still_be_called_focus():
+    model = read_model('format = 1\nname = "A"\n[equations]\nx = "focus*x"\ny = "a*y"\n[parameters]\nfocus = 1\na = 1')
+    packed = dict(parse_qsl(to_query(Scene.opening(model))))["model-file"]
+    scene, problem = read(f"model-file={packed}&focus=0.25")
+    assert (problem, scene.setting.values["focus"]) == ("", 0.25)
+    assert read(to_query(scene.with_choice("focus", "map")))[0].setting == scene.setting

@@ -64,12 +64,22 @@ def test_under_panel_serve_alone_and_in_a_layout(browser, tmp_path):
 
 def test_in_jupyterlab_with_no_network(browser, tmp_path):
     pytest.importorskip("jupyterlab")
-    source = "import panel as pn\npn.extension(inline=True)\nfrom herbivory.app import dashboard\ndashboard('r=1.5&a=1.5')"
+    source = (
+        "import panel as pn\npn.extension(inline=True)\nfrom herbivory.app import dashboard\ndashboard('r=1.5&a=1.5')"
+    )
     cell = {"cell_type": "code", "source": source, "metadata": {}, "outputs": [], "execution_count": None}
     kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
-    (tmp_path / "a.ipynb").write_text(json.dumps({"cells": [cell], "metadata": kernel, "nbformat": 4, "nbformat_minor": 4}))
+    (tmp_path / "a.ipynb").write_text(
+        json.dumps({"cells": [cell], "metadata": kernel, "nbformat": 4, "nbformat_minor": 4})
+    )
     folders = {f"JUPYTER{name}_DIR": str(tmp_path / name) for name in ("_CONFIG", "_DATA", "LAB_WORKSPACES")}
-    options = "--allow-root", "--no-browser", "--IdentityProvider.token=t", "--expose-app-in-browser", "--LabApp.news_url="
+    options = (
+        "--allow-root",
+        "--no-browser",
+        "--IdentityProvider.token=t",
+        "--expose-app-in-browser",
+        "--LabApp.news_url=",
+    )
     with hosting("jupyterlab", *options, cwd=tmp_path, env=os.environ | folders) as home:
         tab = Visit(browser, f"{home}/lab/tree/a.ipynb?token=t", 1700, 1200, wait=False)
         tab.shows("| Idle")

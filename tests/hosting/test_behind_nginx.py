@@ -15,7 +15,7 @@ from pathlib import Path
 from types import SimpleNamespace
 from urllib.error import HTTPError
 from urllib.parse import urlsplit
-from urllib.request import HTTPCookieProcessor, build_opener, urlopen
+from urllib.request import HTTPCookieProcessor, Request, build_opener, urlopen
 
 import pytest
 from browser.driving import eventually, run_apart, serving
@@ -121,3 +121,15 @@ def test_each_replica_serves_its_own_visitors_up_to_its_limit(site):
     assert "--allow-origin" in json.load(urlopen(site.url + "health?origin=https://stranger.example"))["refusal"]
     with pytest.raises(HTTPError, match="404"):
         urlopen(site.url + "autoload.js")
+
+
+def test_a_class_code_leads_to_its_replica_whatever_the_cookie(site):
+    def replica(query, cookie):
+        with urlopen(Request(f"{site.url}health?{query}", headers={"Cookie": f"herbivory={cookie}"})) as answer:
+            return json.load(answer)["replica"], answer.headers["Set-Cookie"].split(";")[0]
+
+    assert len({replica("class-code=", cookie)[0] for cookie in range(40)}) == 2
+    ((home, cookie),) = {replica("r=2&class-code=BCDFGH", cookie) for cookie in range(40)}
+    assert replica("", cookie.partition("=")[2])[0] == home
+    with urlopen(f"{site.url}?class-code=BCDFGH") as answer:
+        assert "/login?" in answer.url

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from herbivory.models import get_model, outbreaks
+from herbivory.models import classify, get_model, outbreaks, region_map
 from herbivory.models.declarations.setting import make_setting
 from herbivory.models.maps import false_extinctions
 from herbivory.models.orbits import plain_orbit
@@ -104,3 +104,17 @@ def test_a_trough_must_fall_below_a_fifth_of_the_level(level, count):
     """The plant alone alternates between about 0.313 and 1.687."""
     model = replace(get_model("ricker"), outbreaker=0)
     assert outbreaks(model, 1, 100, parameters={"r": 2.45}, start=(0.5, 0), level=level).count == count
+
+
+@pytest.mark.parametrize(("r", "a", "within"), [(2.4, 2.8, 0.06), (1.5, 3, 0.02), (2, 2.79, 1e-4)])
+def test_the_interval_is_measured_without_noise(r, a, within):
+    x, y, armed, times = 0.3, 0.4, False, []
+    for t in range(100_000):
+        grown = x * math.exp(r * (1 - x))
+        x, y = grown * math.exp(-a * y), -grown * math.expm1(-a * y)
+        times += [t] * (armed and y > 0.5 and t > 20_000)
+        armed = y < 0.1 or (armed and y <= 0.5)
+    plain = (times[-1] - times[0]) / (len(times) - 1)
+    cell = region_map("ricker", ("r", r, r + 1), ("a", a, a + 1), size=2).isel(r=0, a=0)
+    found = classify("ricker", parameters={"r": r, "a": a}).outbreak_interval, float(cell.outbreak_interval)
+    assert found == pytest.approx((plain, plain), rel=within)

@@ -1,0 +1,46 @@
+"""Each tab of an unusual model opens on something to see, or says why not."""
+
+import asyncio
+import os
+
+import pytest
+from browser.driving import run_apart
+from own_models import model
+
+from herbivory.app.plots.views import board_of
+from herbivory.app.scene.hosting import Site
+from herbivory.app.scene.scene import Scene
+from herbivory.app.scene.state import State
+from herbivory.app.scene.tabs import TABS
+
+NAMES = os.environ.get("MODELS", "tent henon ricker-delayed lpa nicholson-bailey").split()
+FURNITURE = {"marker", "halo", "zero", "start", "circle", "triangle", "level"}
+
+
+async def opened(scene):
+    """For each tab, the plots in view."""
+    state = State(Site(), scene)
+    board, seen = board_of(state), {}
+    board.sizes.update(dict.fromkeys(["map", "phase", "diagram", "treatment"], (40, 24)))
+    state.drawing = True
+    for tab in TABS:
+        state.change(lambda scene, tab=tab: scene.with_choice("tab", tab))
+        await asyncio.sleep(0.01)
+        while others := asyncio.all_tasks() - {asyncio.current_task()}:
+            await asyncio.wait(others)
+            await asyncio.sleep(0.01)
+        assert state.problem == "", tab
+        seen |= {card: dict(board.plots[card].parts) for card in state.scene.cards if card in board.plots}
+    return seen
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_no_plot_is_blank_without_a_word(name):
+    plots = run_apart(opened(Scene.opening(model(name))))
+    drawn = {
+        card: {part[5:] for part, data in parts.items() if part.startswith("data:") and data} - FURNITURE
+        for card, parts in plots.items()
+    }
+    assert len(plots) > 15
+    assert [card for card, parts in plots.items() if not (drawn[card] or parts["note"])] == []
+    assert ("without limit" in plots["diagram"]["note"]) == (name == "nicholson-bailey")
