@@ -24,7 +24,31 @@ TURNS = 2
 _STILL = 0.7
 """Seconds without a request, after which a visitor is taken to be looking and not dragging."""
 
+_BUSY = 0.6
+"""The share of the event loop's time above which refinements wait."""
+
 log = logging.getLogger("herbivory")
+
+
+class _Load:
+    """How busy the event loop has lately been. Only its own thread may ask."""
+
+    def __init__(self) -> None:
+        self._since, self._spent, self._share = 0.0, 0.0, 0.0
+
+    async def eased(self, patience: float) -> None:
+        """Other work slows the loop even on another core, where the two share a cache or a processor."""
+        latest = time.monotonic() + patience
+        while (now := time.monotonic()) < latest:
+            if now > self._since + 0.5:
+                self._share = (time.thread_time() - self._spent) / (now - self._since)
+                self._since, self._spent = now, time.thread_time()
+            if self._share < _BUSY:
+                return
+            await asyncio.sleep(0.2)
+
+
+_load = _Load()
 
 
 class Background(Generic[Result]):
@@ -81,6 +105,7 @@ class Background(Generic[Result]):
                 await self._pause()
             for stage in stages:
                 try:
+                    await _load.eased(0 if sketch else self._rest())
                     async with nullcontext() if sketch else self._turns:
                         result = await self._run(stage, sketch, trial)
                 except Cancelled:
@@ -96,7 +121,8 @@ class Background(Generic[Result]):
         rest = self._rest()
         latest = time.monotonic() + rest
         await asyncio.sleep(min(rest, _STILL))
-        while (left := min(latest, self._asked + _STILL) - time.monotonic()) > 0:
+        # In a crowd the steps of a drag come further apart.
+        while (left := min(latest, self._asked + _STILL + rest / 16) - time.monotonic()) > 0:
             await asyncio.sleep(left)
 
     async def _run(self, stage: Callable[[Wanted], Result], sketch: bool, trial: bool) -> Result:

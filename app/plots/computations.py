@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from herbivory.app.jobs.compiling import prepare_all
 from herbivory.app.plots import shading
 from herbivory.models.arrays import Bools, Floats
-from herbivory.models.basins import Box, extent, nullclines
+from herbivory.models.basins import Box, extent, nullclines, telling_start
 from herbivory.models.declarations import Axis, Setting, middles
 from herbivory.models.errors import InputError
 from herbivory.models.maps import false_extinctions, orbit_diagram, varied_over
@@ -37,13 +37,13 @@ class Reading:
     setting: Setting
     result: Classification
     final: bool
-    retry: tuple[float, ...] | None
-    """The start that found coexistence, if the first did not."""
+    start: tuple[float, ...]
+    """One that leads there."""
 
 
 def reading(setting: Setting, depth: Depth, wanted: Wanted) -> Reading:
     result, retry = classify_setting(setting, depth, wanted)
-    return Reading(setting, result, depth == "thorough", retry)
+    return Reading(setting, result, depth == "thorough", setting.start or retry or telling_start(setting))
 
 
 @dataclass(frozen=True)

@@ -41,25 +41,32 @@ class Runs:
         self._long = state.background(self._publish)
         self._verdicts = state.background(self._read)
         self._asked: Setting | None = None
-        self._retry: tuple[float, ...] | None = None
+        self._start: tuple[float, ...] | None = None
         self._orbit_key: object = None
         state.on("shown", self._follow)
 
     def _follow(self, scene: Scene) -> None:
         if scene.setting != self._asked:
-            self._asked, self._retry = scene.setting, None
+            self._asked, self._start = scene.setting, self._first_start(scene.setting)
             self._verdicts.request(*(partial(_reading, scene.setting, depth) for depth in ("draft", "thorough")))
         compared = tuple(other.setting for other in self._state.compared)
-        key = scene.setting, scene.generations, scene.choices["arithmetic"], self._retry, scene.pinned, compared
+        key = scene.setting, scene.generations, scene.choices["arithmetic"], self._start, scene.pinned, compared
         if key == self._orbit_key:
             if self._state.run is not None and self._state.run.scene.setting == scene.setting:
                 self._publish(self._state.run)
         elif scene.generations > LONG_RUN:
-            self._long.request(partial(_run, scene, self._retry, compared))
+            self._long.request(partial(_run, scene, self._start, compared))
         else:
             self._long.discard()
-            self._state.run = _run(scene, self._retry, compared)
+            self._state.run = _run(scene, self._start, compared)
         self._orbit_key = key
+
+    def _first_start(self, setting: Setting) -> tuple[float, ...]:
+        """To choose one takes ten times as long as the orbit. In a crowd the last serves until the verdict comes."""
+        before = self._asked
+        if self._state.site.crowded and self._start and before and before.model is setting.model and not before.start:
+            return setting.start or self._start
+        return setting.start or telling_start(setting)
 
     def _publish(self, run: Run) -> None:
         # The visitor may have changed the view, though not the setting, while it ran.
@@ -68,13 +75,13 @@ class Runs:
 
     def _read(self, found: Reading) -> None:
         self._state.reading = found
-        if found.retry and found.setting == self._asked:
-            self._retry = found.retry
+        if found.setting == self._asked and found.start != self._start:
+            self._start = found.start
             self._follow(self._state.shown)
 
 
-def _run(scene: Scene, retry: tuple[float, ...] | None, compared: tuple[Setting, ...], wanted: Wanted = always) -> Run:
-    setting = replace(scene.setting, start=scene.setting.start or retry or telling_start(scene.setting))
+def _run(scene: Scene, start: tuple[float, ...] | None, compared: tuple[Setting, ...], wanted: Wanted = always) -> Run:
+    setting = replace(scene.setting, start=start)
     plain = plain_orbit(setting, scene.generations) if scene.choices["arithmetic"] == "plain" else None
     other = partial(_kept if scene.generations <= LONG_RUN else _orbit, generations=scene.generations)
     ghost = other(scene.pinned) if scene.pinned else None

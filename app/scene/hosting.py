@@ -44,7 +44,7 @@ class Site:
 
     def rest(self) -> float:
         """Seconds between the sketches of a visitor who keeps moving. In a crowd, the sliders come first."""
-        rest = min(0.15 + 0.07 * len(self.exploring), 5.0)
+        rest = min(0.15 + 0.05 * (count := len(self.exploring)) + 0.002 * count**2, 12.0)
         return rest * 4 if worker.starting and self.crowded else rest
 
     def frame_time(self) -> float:

@@ -33,6 +33,13 @@ class Cells:
         return one.repeated(np.size(next(iter(varied.values())))).with_values(varied).rescaled() if varied else one
 
     @classmethod
+    def unscaled(cls, setting: Setting) -> "Cells":
+        """One cell at the setting's start, fit only to be traced. The scales take longer than an orbit does."""
+        model = setting.model
+        rows = [0.0] * system(model).layout.noise + [setting.values[name] for name in _row_names(model)]
+        return cls(setting, np.array(rows)[:, np.newaxis]).at(setting.start or model.start)
+
+    @classmethod
     def joined(cls, parts: Sequence["Cells"]) -> "Cells":
         return cls(parts[0].setting, np.ascontiguousarray(np.hstack([part.rows for part in parts])))
 
@@ -229,5 +236,4 @@ def _first_cell(setting: Setting) -> Floats:
     if setting.start:
         # The scales take most of the time, and owe nothing to the start.
         return Cells(setting, _first_cell(replace(setting, start=None))).at(setting.start).rows
-    rows = [0.0] * system(setting.model).layout.noise + [setting.values[name] for name in _row_names(setting.model)]
-    return Cells(setting, np.array(rows)[:, np.newaxis]).at(setting.model.start).rescaled().rows
+    return Cells.unscaled(setting).rescaled().rows

@@ -40,7 +40,7 @@ def orbit(
 
 
 def run_orbit(setting: Setting, generations: int) -> Orbit:
-    cells = Cells.of(setting)
+    cells = Cells.unscaled(setting)
     states, faults = kernels.trace(cells.stepper, cells.rows, 0, generations + 1, cells.draws(0, generations + 1))
     return orbit_through(setting, states[:, 0], _ENDINGS.get(faults[0]))
 
