@@ -1,6 +1,7 @@
 """The Panel server, put together from Bokeh's and Tornado's parts so that it can have a door."""
 
 import asyncio
+import contextvars
 import gc
 import logging
 import signal
@@ -109,7 +110,9 @@ def _seat(door: Door) -> Any:
         for key, values in pn.state.session_args.items()
     }
     page, session = Page(door.site, entries, door.classes), document.session_context.id
-    page.state.schedule, visitors[session] = document.add_next_tick_callback, page.state
+    visitors[session] = page.state
+    # In a context of its own: Panel would take the caller's document, which may be a lecturer's, for the current one.
+    page.state.schedule = lambda action: contextvars.Context().run(document.add_next_tick_callback, action)
     if len(visitors) >= CROWD:
         worker.start(computations.warm_up)
 

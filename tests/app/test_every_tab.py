@@ -1,7 +1,6 @@
 """Each tab of an unusual model opens on something to see, or says why not."""
 
 import asyncio
-import os
 
 import pytest
 from browser.driving import run_apart
@@ -13,7 +12,7 @@ from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
 from herbivory.app.scene.tabs import TABS
 
-NAMES = os.environ.get("MODELS", "tent henon ricker-delayed lpa nicholson-bailey").split()
+NAMES = "tent", "henon", "ricker-delayed", "lpa", "nicholson-bailey"
 FURNITURE = {"marker", "halo", "zero", "start", "circle", "triangle", "level"}
 
 

@@ -55,7 +55,7 @@ def serving(*arguments, command=(sys.executable, "-m", "herbivory.app", "serve")
 class Visit:
     def __init__(self, browser, url, width=1366, height=768, wait=True, **options):
         self.page = browser.new_page(viewport={"width": width, "height": height}, **options)
-        self.page.set_default_timeout(int(os.environ.get("PWT", 45_000)))
+        self.page.set_default_timeout(45_000)
         self.complaints = []
         home = urlsplit(url).netloc
         self.page.on("console", lambda line: line.type == "error" and self.complaints.append(line.text))
