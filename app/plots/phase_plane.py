@@ -212,10 +212,13 @@ def _zoomed(scene: Scene, box: Box | None) -> Scene:
 def _one_per_pixel(points: Floats, box: Box, size: shading.Size) -> Floats:
     """A cycle visits the same few pixels a thousand times, and the browser would paint every visit."""
     (left, right, bottom, top), (x, y) = box, points.T
-    inside = points[(x >= left) & (x <= right) & (y >= bottom) & (y <= top)]
-    grain = 1.5 * (right - left) / size[0], 1.5 * (top - bottom) / size[1]
-    pixels = ((inside - (left, bottom)) / grain).astype(np.int32)
-    return np.asarray(inside[np.unique(pixels[:, 0] << 16 | pixels[:, 1], return_index=True)[1]])
+    inside = np.flatnonzero((x >= left) & (x <= right) & (y >= bottom) & (y <= top))
+    columns, rows = int(size[0] / 1.5), int(size[1] / 1.5)
+    pixels = ((x[inside] - left) / (right - left) * columns).astype(int) * (rows + 1)
+    pixels += ((y[inside] - bottom) / (top - bottom) * rows).astype(int)
+    visitor = np.empty((columns + 1) * (rows + 1), np.int32)
+    visitor[pixels] = inside
+    return points.take(inside[visitor[pixels] == inside], axis=0)
 
 
 def _manifolds(scene: Scene, frame: tuple[float, float], wanted: Wanted) -> tuple[Plane, list[Manifold]]:
