@@ -93,7 +93,7 @@ async def following(url: str, process: psutil.Process) -> str:
     for turn in range(int(2 * TOGETHER)):
         name, low, high = ("a", 0.5, 3) if turn // 8 % 3 == 1 else ("r", 0.5, 4)
         value, begun = next_value(chance, low, high, turn), time.perf_counter()
-        answers = [student.expect(f'"{"xy"[name == "a"]}":[{value!r}]') for student in students]
+        answers = [student.expect(rf'"{"xy"[name == "a"]}\":[{value!r}]') for student in students]
         for answer in answers:
             answer.add_done_callback(lambda _, begun=begun: waits.append(time.perf_counter() - begun))
         lecturer.slide(name, value)

@@ -31,6 +31,8 @@ class Attendance:
         self.bar = widgets.text(classes="lesson class-bar", visible=False)
         self._offered: list[str] = []
         self._mirrored: Scene | None = None
+        self._relayed: Scene | None = None
+        self._undrawn: list[Update] = []
         self._due = False
         self._message, self._reply = "", widgets.text()
         self._state.on("scene", self._follow_scene)
@@ -75,11 +77,13 @@ class Attendance:
             joined.notify(students=joined.lecturer is None)
 
     def mirror(self, update: Update) -> None:
-        if self.following:
-            if update.overlays:
-                self._state.later(lambda: self._screen.draw(update) if self.following else None)
-            if update.texts:
-                self.notify()
+        if self.following and self.joined:
+            self._undrawn.append(update)
+            # What the lecturer does goes out at once. What is computed afterwards must not hold up the next step.
+            if self.joined.scene is not self._relayed:
+                self._relayed = self.joined.scene
+                self._state.later(self._draw)
+            self.notify()
 
     def notify(self) -> None:
         if not self._due and self.joined:
@@ -140,6 +144,7 @@ class Attendance:
     def _return(self) -> None:
         if self.joined and not self.leading:
             self.following, self._state.drawing = True, False
+            self._undrawn.clear()
             self._screen.show(self.joined.board)
             self._catch_up()
 
@@ -158,12 +163,19 @@ class Attendance:
             self._break_away()
         elif joined and self.following:
             if self._screen.board is not joined.board:
+                self._undrawn.clear()
                 self._screen.show(joined.board)
+            self._draw()
             self._screen.write_texts()
             if joined.scene is not self._mirrored or self._strays(self._state.scene):
                 self._mirrored = mirrored = joined.scene
                 self._state.scene = mirrored.looking_like(self._state.scene)
         self._describe()
+
+    def _draw(self) -> None:
+        updates, self._undrawn = self._undrawn, []
+        for update in updates * self.following:
+            self._screen.draw(update)
 
     def _strays(self, scene: Scene) -> bool:
         return self._mirrored is None or scene != self._mirrored.looking_like(scene)

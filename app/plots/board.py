@@ -1,21 +1,19 @@
 """All that one visitor's views have drawn and written. Any number of pages can show it, as a class does."""
 
 import json
-import struct
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any
 
 from herbivory.app.plots.elements import Overlay
-from herbivory.app.plots.plot import Column, Plot, Size
+from herbivory.app.plots.plot import Plot, Size
 
 
 @dataclass(frozen=True)
 class Update:
     overlays: list[Overlay]
     """Those of the plots that have changed."""
-    message: bytes
-    """The length of a JSON table of their parts, the table, and then the arrays to which it points."""
+    message: str
+    """Their changed parts, as JSON. Bytes would cost Bokeh two more writes for each page."""
     texts: Mapping[str, str]
 
 
@@ -50,13 +48,6 @@ class Board:
 
 
 def _packed(changed: Mapping[Plot, Iterable[str]], texts: Mapping[str, str]) -> Update:
-    arrays = bytearray()
-
-    def pointer(column: Column) -> dict[str, Any]:
-        start = len(arrays)
-        arrays.extend(column.content)
-        return {"bytes": [start, len(arrays)], "dtype": column.values.dtype.name, "shape": column.values.shape}
-
     table = {plot.overlay.name: {part: plot.parts[part] for part in parts} for plot, parts in changed.items()}
-    head = json.dumps(table, default=pointer, separators=(",", ":")).encode()
-    return Update([plot.overlay for plot in changed], struct.pack("<I", len(head)) + head + arrays, texts)
+    message = json.dumps(table, default=lambda column: column.packed, separators=(",", ":"))
+    return Update([plot.overlay for plot in changed], message, texts)

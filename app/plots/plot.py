@@ -1,6 +1,7 @@
 """What one visitor's plot holds: plain data for the named elements of an overlay. No Bokeh model is made for it."""
 
 import zlib
+from base64 import b64encode
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -24,12 +25,13 @@ class Column:
     values: NDArray[Any]
 
     @cached_property
-    def content(self) -> bytes:
+    def packed(self) -> dict[str, Any]:
         """An image shrinks tenfold."""
-        return self.values.tobytes() if self.values.ndim == 1 else zlib.compress(self.values.tobytes(), 1)
+        content = self.values.tobytes() if self.values.ndim == 1 else zlib.compress(self.values.tobytes(), 1)
+        return {"base64": b64encode(content).decode(), "dtype": self.values.dtype.name, "shape": self.values.shape}
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Column) and self.values.ndim == 1 and self.content == other.content
+        return isinstance(other, Column) and self.values.ndim == 1 and self.packed == other.packed
 
 
 class Plot:

@@ -152,11 +152,11 @@ export class Figures {
   }
 
   async update(message) {
-    const start = 4 + new DataView(message).getUint32(0, true), images = []
-    const table = JSON.parse(new TextDecoder().decode(message.slice(4, start)), (_, value) => {
-      if (!value?.bytes) return value
-      const bytes = message.slice(start + value.bytes[0], start + value.bytes[1])
-      if (value.shape.length == 1) return new ARRAYS[value.dtype](bytes)
+    const images = [], table = JSON.parse(message, (_, value) => {
+      if (!value?.base64) return value
+      const text = atob(value.base64), bytes = new Uint8Array(text.length)
+      for (let n = 0; n < text.length; n++) bytes[n] = text.charCodeAt(n)
+      if (value.shape.length == 1) return new ARRAYS[value.dtype](bytes.buffer)
       const inflated = new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate")))
       images.push(inflated.arrayBuffer().then((buffer) => value.buffer = buffer))
       return value
