@@ -15,6 +15,7 @@ SIZES = {"map": (609, 365), "phase": (302, 220), "diagram": (290, 181), "series"
 class Client:
     def __init__(self):
         self.ids, self.received, self._waiting, self._numbers = {}, 0, [], count()
+        self._eager = False
 
     async def open(self, url, origin=None, cookie=""):
         http = AsyncHTTPClient(force_instance=True)
@@ -65,6 +66,8 @@ class Client:
 
     def slide(self, name, value):
         self.set(f"slider-{name}", "value", value)
+        if self._eager:
+            self.post("hurry")
 
     def set(self, name, attribute, value):
         self._patch({"kind": "ModelChanged", "model": {"id": self.ids[name]}, "attr": attribute, "new": value})
@@ -96,8 +99,9 @@ class Client:
     async def _read(self):
         while (message := await self._socket.read_message()) is not None:
             self.received += len(message)
-            if self._waiting and len(message) > 2:
-                message = message if isinstance(message, str) else message[:20_000].decode("latin-1")
+            if isinstance(message, str) and len(message) > 2:
+                if told := re.search(r'"eager",\s*(\w+)', message):
+                    self._eager = told[1] == "true"
                 for words, future in self._waiting:
                     if words in message and not future.done():
                         future.set_result(message)

@@ -102,7 +102,7 @@ class Page:
     def _tell_link(self) -> None:
         if self._greeted and (link := links.to_query(self.state.scene) + self.attendance.query) != self._link:
             self._link = link
-            self.screen.tell(link=link)
+            self.screen.tell(link=link, eager=self._hosted and not self.state.site.crowded)
 
     def _go(self, query: str) -> None:
         """A link inside the page."""

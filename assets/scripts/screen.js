@@ -5,7 +5,7 @@ import {tooltip} from "./tips.js"
 
 const PLOT_KEYS = {1: "map", 2: "phase", 3: "diagram", 4: "series", Escape: "none"}
 
-export function render({model}) {
+export function render({model, view}) {
   const post = (...message) => model.send_msg(message)
   const [title, said] = [element("h2"), element("p", {role: "status"})]
   const head = element("form", {method: "dialog"}, title, element("button", {}, "Close"))
@@ -14,7 +14,7 @@ export function render({model}) {
   const root = element("div", {className: "screen", tabIndex: -1}, scroller, dialog)
   root.append(tooltip(root))
   const figures = new Figures(root, post)
-  let address, largest, scene = new URLSearchParams(), naming, queue = Promise.resolve()
+  let address, largest, scene = new URLSearchParams(), naming, eager, hurried = 0, queue = Promise.resolve()
 
   const go = (query) => {
     address?.gesture()
@@ -46,6 +46,7 @@ export function render({model}) {
       clearTimeout(naming)
       naming = setTimeout(() => nameControls(root), 300)
     },
+    eager: (wanted) => eager = wanted,
     embed: (items) => figures.embed(items),
     async plots(messages) {
       for (const message of messages) await figures.update(message)
@@ -78,6 +79,13 @@ export function render({model}) {
       // In order, though some must wait for a plot or for an image to be unpacked.
       if (kind in parts) queue = queue.then(() => receive(parts[kind])).catch(console.error)
     }
+  })
+
+  // Panel holds a widget's change for 50 ms, unless a message follows it. In a crowd the message costs more than it saves.
+  view.model.document?.on_change(({attr, sync}) => {
+    if (!eager || !sync || attr != "value" || performance.now() < hurried + 50) return
+    hurried = performance.now()
+    post("hurry")
   })
 
   root.addEventListener("click", (event) => {
