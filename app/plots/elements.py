@@ -67,6 +67,8 @@ class Overlay:
     glyphs: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     """What HoloViews has no option for."""
     figure: Mapping[str, Any] = field(default_factory=dict)
+    moving: tuple[str, ...] = ()
+    """Those that follow a slider over a still picture. They get a canvas of their own, so the rest is not repainted."""
     _rendered: Rendered | None = None
 
     @property
@@ -86,6 +88,7 @@ class Overlay:
         figure.update(**{"min_border_left": 48, "min_border_right": 12, "min_border_top": 7, **self.figure})
         for (key, element), renderer in zip(self.elements.items(), figure.renderers, strict=True):
             renderer.update(selection_glyph=None, nonselection_glyph=None, muted_glyph=None)
+            renderer.level = "overlay" if key in self.moving else renderer.level
             glyph, source = renderer.glyph, renderer.data_source
             glyph.update(tags=[], **self.glyphs.get(key, {}))
             styles[key] = {name: _plain(getattr(glyph, name)) for name in _STYLE if name in glyph.properties()}

@@ -40,6 +40,7 @@ DIAGRAM = Overlay(
         "names": labels(text_color=palette.INK, text_align="center", text_baseline="top"),
     },
     zoom=True,
+    moving=("marker",),
     glyphs={
         "names": {
             "text_alpha": {"field": "strength"},

@@ -39,6 +39,7 @@ MAP = Overlay(
         "marker": points(size=13, fill_alpha=0, line_color="black", line_width=2),
     },
     zoom=True,
+    moving=("halo", "marker"),
     glyphs={
         "names": map_curves.LABEL | {"text_alpha": {"field": "strength"}},
         "numbers": map_curves.LABEL | {"padding": 3, "border_radius": 9},
