@@ -218,7 +218,7 @@ def _one_per_pixel(points: Floats, box: Box, size: shading.Size) -> Floats:
     pixels += ((y[inside] - bottom) / (top - bottom) * rows).astype(int)
     visitor = np.empty((columns + 1) * (rows + 1), np.int32)
     visitor[pixels] = inside
-    return points.take(inside[visitor[pixels] == inside], axis=0)
+    return np.asarray(points.take(inside[visitor[pixels] == inside], axis=0))
 
 
 def _manifolds(scene: Scene, frame: tuple[float, float], wanted: Wanted) -> tuple[Plane, list[Manifold]]:
