@@ -8,9 +8,11 @@ import logging
 import multiprocessing
 import os
 import signal
+import sys
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor, wait
+from contextlib import contextmanager
 from typing import Any
 
 from herbivory.models.errors import Cancelled
@@ -39,7 +41,8 @@ class Worker:
         self._flags = context.RawArray("b", _SLOTS)
         for quick in True, False:
             pool = ProcessPoolExecutor(1, context, _begin, (self._flags, warm_up))
-            self._pools[quick] = pool, pool.submit(os.getpid)
+            with _deaf():
+                self._pools[quick] = pool, pool.submit(os.getpid)
 
     def stop(self) -> None:
         """At once, and even while they start."""
@@ -68,6 +71,19 @@ class Worker:
             finally:
                 self._free.append(slot)
         return compute(*arguments, wanted)
+
+
+@contextmanager
+def _deaf() -> Iterator[None]:
+    """Ctrl+C reaches the workers too, and they cannot ignore it until they have imported us. They inherit a mask."""
+    if sys.platform == "win32":
+        yield
+    else:
+        before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+        try:
+            yield
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _run(slot: int, compute: Callable[..., Any], arguments: Sequence[Any]) -> Any:

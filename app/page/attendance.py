@@ -33,6 +33,7 @@ class Attendance:
         self._mirrored: Scene | None = None
         self._relayed: Scene | None = None
         self._undrawn: list[Update] = []
+        self._borrowed: object = None
         self._due = False
         self._message, self._reply = "", widgets.text()
         self._state.on("scene", self._follow_scene)
@@ -50,15 +51,20 @@ class Attendance:
         away = not (self.following or self.leading)
         return f"&{CODE_KEY}={self.joined.code}" + f"&{AWAY_KEY}=own" * away if self.joined else ""
 
-    def join(self, code: str, secret: str = "", away: bool = False) -> None:
+    def join(self, code: str, secret: str, away: bool) -> None:
+        """As a link asks."""
         try:
-            found = self._classes.find(as_code(code))
+            self._join(self._classes.find(as_code(code)), secret, away)
         except InputError as error:
-            self._refuse(error)
-            return
+            self._message = markup.problem(str(error))
+            self._describe()
+
+    def _join(self, found: Class, secret: str, away: bool = False) -> None:
         self.leave()
         self.joined, self._message = found, ""
         if hmac.compare_digest(secret.encode(), found.secret.encode()):
+            if self._borrow_counts(found):
+                self._state.change(lambda scene: scene)
             found.lead(self, self._screen.own)
             found.steer(self._state.scene)
         else:
@@ -95,8 +101,8 @@ class Attendance:
         state, joined, self._reply.value = self._state, self.joined, ""
         if joined is None:
             code = widgets.widget(pn.widgets.TextInput, "Class code", max_length=20)
-            join = widgets.button(state, "Join", lambda: self._join_typed(code.value_input, True), "fitted")
-            code.param.watch(lambda _: state.act(lambda: self._join_typed(code.value_input, True)), "enter_pressed")
+            join = widgets.button(state, "Join", lambda: self._seek(code.value_input), "fitted")
+            code.param.watch(lambda _: state.act(lambda: self._seek(code.value_input)), "enter_pressed")
             start = widgets.button(state, "Start a class", self._offer, "primary")
             parts = [widgets.row(code, join), self._reply, widgets.text(markup.prose(_ABOUT), "roomy"), start]
         else:
@@ -115,24 +121,23 @@ class Attendance:
             try:
                 begun = self._classes.begin(code, self._state.scene, self._screen.own)
             except InputError as error:
-                self._refuse(error)
+                widgets.write(self._reply, markup.problem(str(error)))
                 return
             self._screen.tell(secret=begun.secret)
-            self.join(code, begun.secret)
+            self._join(begun, begun.secret)
             self.open_dialog()
 
-    def _join_typed(self, code: str, may_be_elsewhere: bool = False) -> None:
-        if may_be_elsewhere:
-            self._screen.tell(seek=[as_code(code), self._classes.replica])
-            return
-        self.join(str(code))
-        if self.joined:
-            self._screen.tell(dialog="")
+    def _seek(self, code: str) -> None:
+        """The class may be on another replica, which only the browser can find out."""
+        self._screen.tell(seek=[as_code(code), self._classes.replica])
 
-    def _refuse(self, error: InputError) -> None:
-        self._message = markup.problem(str(error))
-        widgets.write(self._reply, self._message)
-        self._describe()
+    def _join_typed(self, code: str, secret: str) -> None:
+        try:
+            self._join(self._classes.find(as_code(str(code))), str(secret))
+        except InputError as error:
+            widgets.write(self._reply, markup.problem(str(error)))
+        else:
+            self._screen.tell(dialog="")
 
     def _quit(self) -> None:
         if self.joined and self.leading:
@@ -169,8 +174,19 @@ class Attendance:
             self._screen.write_texts()
             if joined.scene is not self._mirrored or self._strays(self._state.scene):
                 self._mirrored = mirrored = joined.scene
+                if mirrored.choices["series"] == "upload":
+                    self._borrow_counts(joined)
+                if self._state.problem:
+                    self._state.problem = ""
                 self._state.scene = mirrored.looking_like(self._state.scene)
         self._describe()
+
+    def _borrow_counts(self, joined: Class) -> bool:
+        """The lecturer's upload is in no link. It never takes the place of the visitor's own."""
+        theirs, ours = joined.board.state.counts, self._state.counts
+        if borrowing := theirs is not None and (ours is None or ours is self._borrowed):
+            self._state.counts = self._borrowed = theirs
+        return borrowing
 
     def _draw(self) -> None:
         updates, self._undrawn = self._undrawn, []
@@ -190,6 +206,9 @@ class Attendance:
             # An answer given on one's own is a prediction too.
             if not self.following and (place := scene.lesson_place) and place[2] and self.joined.scene.asking:
                 self._count(place[:2], place[2])
+        elif self._message:
+            self._message = ""
+            self._describe()
 
     def _follow_drawing(self, drawing: bool) -> None:
         if drawing and self.following:

@@ -64,13 +64,14 @@ class Class:
 
     def steer(self, scene: Scene) -> None:
         self.scene = scene
-        if self.question and not scene.asking:
+        # A question that no one has voted on may be a rehearsal, and can be asked again.
+        if self.question and self.question in self.votes and not scene.asking:
             self.answered.add(self.question)
         self.notify()
 
     def vote(self, voter: str, question: Question, choice: int) -> None:
         """Once for each page, and only before the answer has been shown."""
-        if question == self.question and question not in self.answered:
+        if question == self.question and self.scene.asking and question not in self.answered:
             votes = self.votes.setdefault(question, {})
             if len(votes) < _MOST_VOTES:
                 votes.setdefault(voter, choice)
@@ -105,6 +106,8 @@ class Classes:
 
     def find(self, code: str) -> Class:
         self.expire()
+        if not code:
+            raise InputError("Type the code that your lecturer shows.")
         if code not in self._open:
             raise InputError(
                 f"No class has the code {quoted(code)}. Check it with your lecturer: the class may have ended."
@@ -126,4 +129,4 @@ class Classes:
 
 
 def as_code(typed: str) -> str:
-    return "".join(letter for letter in typed.upper() if letter.isalnum())[:20]
+    return "".join(letter for letter in typed.upper() if letter.isascii() and letter.isalnum())[:20]

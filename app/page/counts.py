@@ -13,7 +13,7 @@ def counts_sheet(screen: Screen) -> list[Any]:
     state = screen.state
 
     def series(scene: Scene) -> dict[str, str]:
-        own = f"Yours: {state.counts.column[:40]}" if state.counts else "Your own, once uploaded"
+        own = f"Uploaded: {state.counts.column[:40]}" if state.counts else "Your own, once uploaded"
         return {title: name for name, title in TITLES.items()} | {own: "upload"}
 
     def search() -> None:
@@ -36,7 +36,7 @@ def counts_sheet(screen: Screen) -> list[Any]:
     button = widgets.button(state, "Where does the model behave like this?", search, "wide")
     findings = widgets.box(
         screen.text("rhythms"),
-        widgets.row(widgets.number(state, "data-generation"), button),
+        widgets.row(widgets.number(state, "data-generation"), button, classes="wrapping"),
         screen.text("match"),
         screen.text("credit"),
     )

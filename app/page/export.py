@@ -13,6 +13,7 @@ from herbivory.app.page import widgets
 from herbivory.app.page.cards import TITLES, plots_of
 from herbivory.app.page.screen import Screen
 from herbivory.app.plots import markup
+from herbivory.app.scene.state import State
 from herbivory.app.scene.tabs import PLOTS
 from herbivory.models import InputError
 from herbivory.models.work import Wanted
@@ -27,24 +28,26 @@ class Export:
         self._code = widgets.widget(pn.widgets.TextAreaInput, "Python code", "formula", rows=9, max_length=10**6)
         self._files = self._state.background(self._deliver)
 
+    @property
+    def _source(self) -> State:
+        """A follower's plots come from the lecturer's results."""
+        return self._screen.board.state
+
     def open(self) -> None:
-        # A follower's page has computed nothing of its own.
-        self._state.drawing = True
-        self._state.refresh()
         rows = [
             self._row(TITLES[card], {kind.upper(): partial(self._figure, card, kind) for kind in ("png", "svg", "pdf")})
-            for card in self._state.scene.cards
+            for card in self._source.scene.cards
             if card in PLOTS
         ]
         rows += [self._row("The orbit", {"CSV": self._orbit}), self._row("The map's curves", {"CSV": self._curves})]
-        rows += [self._row("The map's cells", {"NetCDF": self._cells})] * ("map" in self._state.scene.cards)
+        rows += [self._row("The map's cells", {"NetCDF": self._cells})] * ("map" in self._source.scene.cards)
         rows.append(self._row("This view", {"Copy as Python": self._python}))
         self._code.visible, self._status.value = False, ""
         self._screen.open_dialog("Export", *rows, self._status, self._code)
 
     def _row(self, title: str, actions: dict[str, Callable[[], None]]) -> Any:
         def when_ready(action: Callable[[], None]) -> None:
-            if self._state.run is None or self._state.run.scene.setting != self._state.scene.setting:
+            if self._source.run is None or self._source.run.scene.setting != self._source.scene.setting:
                 self._status.value = _NOT_YET
             else:
                 action()
@@ -55,18 +58,18 @@ class Export:
         return widgets.row(widgets.text(escape(title)), *buttons, classes="export")
 
     def _python(self) -> None:
-        run = self._state.run
+        run = self._source.run
         self._code.param.update(value=numbers.as_python(run.scene, run.orbit.densities[0].tolist()), visible=True)
         self._screen.tell(copy=[self._code.value, "code"])
 
     def _orbit(self) -> None:
-        self._make("orbit.csv", partial(numbers.orbit_csv, self._state.run.scene.setting, self._state.run.orbit))
+        self._make("orbit.csv", partial(numbers.orbit_csv, self._source.run.scene.setting, self._source.run.orbit))
 
     def _curves(self) -> None:
-        self._make("curves.csv", partial(numbers.curves_csv, self._state.shown))
+        self._make("curves.csv", partial(numbers.curves_csv, self._source.shown))
 
     def _cells(self) -> None:
-        if (cells := self._state.cells) and cells[0].map_content == self._state.shown.map_content:
+        if (cells := self._source.cells) and cells[0].map_content == self._source.shown.map_content:
             self._make("map.nc", partial(numbers.map_netcdf, *cells))
         else:
             self._status.value = _NOT_YET
@@ -74,7 +77,7 @@ class Export:
     def _figure(self, card: str, kind: str) -> None:
         from herbivory.app.export.figures import Snapshot, render
 
-        plots, setting = [self._screen.own.plots[name] for name in plots_of(card)], self._state.shown.setting
+        plots, setting = [self._screen.board.plots[name] for name in plots_of(card)], self._source.shown.setting
         snapshots, sharpen = list(map(Snapshot.of, plots)), plots[0].sharper() if plots[0].sharper else None
 
         def draw(wanted: Wanted) -> bytes:
@@ -84,7 +87,7 @@ class Export:
         self._make(re.sub(r"\W+", "-", TITLES[card].lower()) + f".{kind}", draw)
 
     def _make(self, name: str, content: Callable[[Wanted], bytes]) -> None:
-        name = f"{self._state.shown.model.id}-{name}"
+        name = f"{self._source.shown.model.id}-{name}"
 
         def make(wanted: Wanted) -> tuple[str, bytes] | str:
             try:

@@ -53,10 +53,9 @@ class LessonPanel:
                 return html + _buttons([(words, lesson.link(number, n)) for n, words in choices]) + poll
             if vote:
                 return html + markup.prose(f"You predict: “{step.choices[vote - 1]}”.", "mark") + poll
-            closed = joined and (lesson.name, number) in joined.answered
-            return (
-                html + _buttons([(words, f"#vote:{n}") for n, words in enumerate(step.choices, 1) if not closed]) + poll
-            )
+            if joined and (lesson.name, number) in joined.answered:
+                return html + markup.prose("The answer has been shown, so the vote is closed.", "mark") + poll
+            return html + _buttons([(words, f"#vote:{n}") for n, words in enumerate(step.choices, 1)]) + poll
         html += _mark(step, vote if following else guess) + markup.prose(step.explain) + poll
         finish = "Finish", links.edit({"lesson": "none", "tab": "lessons", "first-plot": "map"})
         onward = finish if number == len(lesson.steps) else ("Next", lesson.link(number + 1))

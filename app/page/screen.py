@@ -9,6 +9,7 @@ from typing import Any
 import panel as pn
 
 from herbivory.app.page import widgets
+from herbivory.app.plots import markup
 from herbivory.app.plots.board import Board, Update
 from herbivory.app.scene.state import State
 
@@ -40,11 +41,12 @@ class Screen:
         self._embedded: set[str] = set()
         self.view.on_msg(lambda event: state.act(lambda: self._receive(event.data)))
         board.viewers.append(self._show_own)
+        state.on("problem", lambda _: self._write("verdict"))
         state.after_each_step.append(self._send)
 
     def text(self, name: str, classes: str = "") -> Any:
         """A pane for words that a view writes on the board."""
-        self.panes[name] = widgets.text(self.board.texts.get(name, ""), classes)
+        self.panes[name] = widgets.text(self._html(name), classes)
         return self.panes[name]
 
     def tell(self, **message: object) -> None:
@@ -70,18 +72,23 @@ class Screen:
             self._outbox.setdefault("plots", []).append(update.message)
 
     def write_texts(self) -> None:
-        for name, pane in self.panes.items():
-            self._write(pane, self.board.texts.get(name, ""))
+        for name in self.panes:
+            self._write(name)
 
-    def _write(self, pane: Any, html: str) -> None:
-        if pane.value != (html := widgets.literal(html)):
-            pane.value = html
+    def _html(self, name: str) -> str:
+        """A visitor's mistake is not on the board, which a whole class may see."""
+        problem = name == "verdict" and self.state.problem
+        return self.board.texts.get(name, "") + (markup.problem(problem) if problem else "")
+
+    def _write(self, name: str) -> None:
+        if self.panes[name].value != (html := widgets.literal(self._html(name))):
+            self.panes[name].value = html
 
     def _show_own(self, update: Update) -> None:
         if self.board is self.own:
             self.draw(update)
             for name in update.texts.keys() & self.panes.keys():
-                self._write(self.panes[name], update.texts[name])
+                self._write(name)
 
     def _send(self) -> None:
         if self._outbox:

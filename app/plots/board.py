@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from herbivory.app.plots.elements import Overlay
 from herbivory.app.plots.plot import Plot, Size
+from herbivory.app.scene.state import State
 
 
 @dataclass(frozen=True)
@@ -18,7 +19,8 @@ class Update:
 
 
 class Board:
-    def __init__(self) -> None:
+    def __init__(self, state: State) -> None:
+        self.state = state
         self.plots: dict[str, Plot] = {}
         self.texts: dict[str, str] = {}
         self.sizes: dict[str, Size] = {}

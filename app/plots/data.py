@@ -132,7 +132,7 @@ class Data:
         self._lags.put("key", markup.key(counted, markup.key_entry("━━", palette.CONSUMER, "the model")))
         absent = f"The {noun} has no lasting rhythm to measure here."
         name, own = found.scene.choices["series"], series is self._state.counts
-        title = escape(f"Yours: {series.column[:30]}" if own else field_series.TITLES[name].partition(",")[0])
+        title = escape(f"Uploaded: {series.column[:30]}" if own else field_series.TITLES[name].partition(",")[0])
         rows = [
             [title, *_cells(found.counts)],
             ["model", *(_cells(found.model) if found.model else [escape(absent), ""])],
@@ -140,7 +140,7 @@ class Data:
         self._board.write(
             "rhythms", markup.table(["", "dominant period", "amplitude"], rows) + markup.prose(taken, "figures")
         )
-        words = "Your counts are not stored, and are not in the link." if own else field_series.credit(name)
+        words = "Uploaded counts are not stored, and are not in the link." if own else field_series.credit(name)
         self._board.write("credit", f'<p class="figures">{escape(words)}</p>')
 
     def _search(self, _: object) -> None:

@@ -81,7 +81,7 @@ def _table(analysis: _Analysis) -> str:
     rows = []
     for n, (letter, equilibrium) in enumerate(analysis.equilibria.items()):
         colour = palette.EQUILIBRIUM_COLOURS[n % len(palette.EQUILIBRIUM_COLOURS)]
-        jury = [f"{'✓' if value > 1e-9 else '✗'} {round(value, 6) + 0:.3g}" for value in equilibrium.jury or ()]
+        jury = [f"{'✓' if value > 1e-9 else '✗'}&nbsp;{round(value, 6) + 0:.3g}" for value in equilibrium.jury or ()]
         words = numbers(equilibrium.state), equilibrium.kind, multipliers(equilibrium.multipliers)
         rows.append([markup.swatch(colour, letter), *map(markup.inline, words), *jury])
     flat = analysis.scene.model.dimension == 2

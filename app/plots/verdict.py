@@ -1,4 +1,4 @@
-"""What happens, in one sentence, and any message for the visitor."""
+"""What happens, in one sentence."""
 
 from herbivory.app.plots import markup
 from herbivory.app.plots.board import Board
@@ -11,7 +11,7 @@ from herbivory.app.wording import figures, numbers
 class Verdict:
     def __init__(self, state: State, board: Board) -> None:
         self._state, self._board = state, board
-        for name in "reading", "problem", "notice", "shown":
+        for name in "reading", "notice", "shown":
             state.on(name, self._draw)
         self._draw()
 
@@ -20,7 +20,7 @@ class Verdict:
         if state.notice or reading is None or reading.setting.model is not scene.model:
             sentence = state.notice or "Working it out…"
         elif scene.asking and state.site.library.at(scene):
-            sentence, reading = "Make your prediction. The verdict is hidden until you do.", None
+            sentence, reading = "What do you predict? The verdict comes with the answer.", None
         elif reading.result.regime == "undecided" and not reading.final:
             sentence = "A close case: running it for longer…"
         else:
@@ -36,7 +36,6 @@ class Verdict:
             start = f'<span class="start">{words} {drop}</span>'
         classes = " long" * (len(sentence) > 90) + " stale" * bool(reading and reading.setting != scene.setting)
         below = f'<p class="details">{start}<span class="figures">{" · ".join(details)}</span></p>'
-        below = markup.problem(state.problem) if state.problem else below
         self._board.write(
             "verdict", f'<div role="status"><p class="verdict{classes}">{explained(sentence)}</p>{below}</div>'
         )

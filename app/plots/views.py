@@ -26,7 +26,7 @@ VIEWS: dict[str, Callable[[State, Board], object]] = {
 
 
 def board_of(state: State) -> Board:
-    board, unbuilt = Board(), dict(VIEWS)
+    board, unbuilt = Board(state), dict(VIEWS)
 
     def build(scene: Scene) -> None:
         for cards in [cards for cards in unbuilt if not set(cards.split()).isdisjoint(scene.cards)]:

@@ -5,12 +5,13 @@ A router in front of Bokeh's application hands these requests to our own handler
 
 import io
 import logging
+import math
 import socket
 import string
-from collections import deque
+import time
 from dataclasses import dataclass, field
 from typing import Any
-from urllib.parse import quote, urlencode
+from urllib.parse import parse_qsl, quote, urlencode
 
 import jinja2
 import segno
@@ -18,7 +19,7 @@ from bokeh.util.token import get_session_id
 from tornado import httputil, web
 from tornado.routing import Router
 
-from herbivory.app.page.classes import Classes
+from herbivory.app.page.classes import CODE_KEY, Classes, as_code
 from herbivory.app.page.sharing import LONGEST_IN_A_CODE
 from herbivory.app.page.widgets import asset
 from herbivory.app.scene.hosting import Site
@@ -27,6 +28,8 @@ from herbivory.app.server.passwords import Passwords
 from herbivory.models.regimes import is_compiled
 
 SEAT = "herbivory-seat"
+_RELOAD = 5.0
+"""Seconds."""
 log = logging.getLogger("herbivory")
 
 
@@ -41,10 +44,17 @@ class Door:
     passwords: Passwords | None
     cookie_secret: str
     classes: Classes = field(default_factory=Classes)
-    departed: deque[str] = field(default_factory=lambda: deque(maxlen=500))
-    """The latest sessions to close."""
+    _departed: dict[str, float] = field(default_factory=dict)
     failure: str = ""
     """Why the opening model's kernels could not be loaded."""
+
+    def note_departure(self, session: str) -> None:
+        self._departed = {name: self._departed[name] for name in filter(self.has_seat, self._departed)}
+        self._departed[session] = time.monotonic()
+
+    def has_seat(self, session: str) -> bool:
+        """A reload may close the old page before it asks for the new one, or after."""
+        return session in self.site.visitors or time.monotonic() - self._departed.get(session, -math.inf) < _RELOAD
 
 
 class Doorman(Router):
@@ -77,6 +87,8 @@ class Doorman(Router):
             return (_ToLogin, {}) if path == "/" else _refusal(403)
         if path == "/qr.svg":
             return _Code, {}
+        if path == "/" and (code := _class_code(request)) != as_code(code):
+            return _Tidy, {}
         if path == "/":
             return _refusal(405) if request.method != "GET" else None if self._has_room(request) else (_Full, {})
         if path == "/ws":
@@ -87,15 +99,19 @@ class Doorman(Router):
         return None
 
     def _has_room(self, request: httputil.HTTPServerRequest) -> bool:
-        """A visitor who reloads keeps the seat, though the browser may not yet have let go of the old page."""
+        """A visitor who reloads keeps the seat."""
         site, seat = self._door.site, _cookie(request, SEAT)
         reloading = request.headers.get("Cache-Control") in ("max-age=0", "no-cache")
-        seated = reloading and (seat in site.visitors or seat in self._door.departed)
+        seated = reloading and self._door.has_seat(seat or "")
         return len(site.visitors) < site.max_visitors * (1 + seated)
 
 
 def _cookie(request: httputil.HTTPServerRequest, name: str) -> str | None:
     return request.cookies[name].value if name in request.cookies else None
+
+
+def _class_code(request: httputil.HTTPServerRequest) -> str:
+    return request.query_arguments.get(CODE_KEY, [b""])[-1].decode(errors="replace")
 
 
 def _session_of(request: httputil.HTTPServerRequest) -> str | None:
@@ -126,6 +142,13 @@ class _Slash(_Handler):
     def get(self) -> None:
         """The page finds its login and its files beside itself."""
         self.home(self.request.query)
+
+
+class _Tidy(_Handler):
+    def get(self) -> None:
+        """A proxy picks the replica by the very letters of a class code."""
+        entries = dict(parse_qsl(self.request.query)) | {CODE_KEY: as_code(_class_code(self.request))}
+        self.home(urlencode(entries))
 
 
 class _Full(_Handler):

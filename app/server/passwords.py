@@ -36,7 +36,7 @@ def _read(file: Path) -> dict[str, str]:
     except ValueError as error:
         place = f" near line {error.lineno}" if isinstance(error, json.JSONDecodeError) else ""
         raise InputError(
-            f"The password file {quoted(file)} has a mistake{place}, such as a comma too many. {example}"
+            f"The password file {quoted(file)} has a mistake{place}, such as a stray comma or no quotes. {example}"
         ) from None
     if not (isinstance(names, dict) and names and all(isinstance(word, str) and word for word in names.values())):
         raise InputError(f"The password file {quoted(file)} must give a password for each name. {example}")

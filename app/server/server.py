@@ -120,7 +120,7 @@ def _seat(door: Door) -> Any:
 
     def leave(_: object) -> None:
         if visitors.pop(session, None):
-            door.departed.append(session)
+            door.note_departure(session)
             exploring.discard(session)
             page.close()
 

@@ -29,7 +29,11 @@ class Figure {
   }
 
   async embed(item, resized) {
+    // Bokeh embeds only in the document, and the plot's card may be out of it.
+    const area = this.host.parentNode, waiting = document.body.appendChild(element("div", {hidden: true}, this.host))
     const [view] = await Bokeh.embed.embed_item(JSON.parse(item), this.host)
+    area.prepend(this.host)
+    waiting.remove()
     const plot = this.plot = view.model
     this.renderers = Object.fromEntries(plot.renderers.map((each) => [each.data_source.name.split(".")[1], each]))
     for (const {glyph} of plot.renderers) {

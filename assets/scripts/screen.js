@@ -34,8 +34,7 @@ export function render({model, view}) {
     link(query) {
       const before = scene, differs = (key) => before.get(key) != scene.get(key)
       scene = new URLSearchParams(query)
-      const following = scene.has("class-code") && !scene.has("class-view") && !remembered("secret").startsWith(scene.get("class-code"))
-      address?.follow(query, !following)
+      address?.follow(query, !(follows(before) && follows(scene)))
       if (differs("theme") || differs("view")) {
         Object.assign(root.dataset, {theme: scene.get("theme"), view: scene.get("view")})
         const colours = getComputedStyle(root)
@@ -70,7 +69,8 @@ export function render({model, view}) {
       said.textContent = "The server cannot be reached just now. Try again."
     },
     async seek([code, replica]) {
-      await leadsTo(replica, code) ? post("join", code) : location.assign(`?class-code=${encodeURIComponent(code)}`)
+      if (!code || await leadsTo(replica, code)) post("join", code, remembered("secret"))
+      else location.assign(`?${scene}&class-code=${encodeURIComponent(code)}`)
     },
   }
   model.on("msg:custom", (message) => {
@@ -107,6 +107,10 @@ export function render({model, view}) {
   const voter = remembered("voter") || remembered("voter", crypto.getRandomValues(new Uint32Array(4)).join("-"))
   post("hello", location.origin + location.pathname, voter, remembered("secret"))
   return root
+}
+
+function follows(link) {
+  return link.has("class-code") && !link.has("class-view") && !remembered("secret").startsWith(link.get("class-code"))
 }
 
 function* within(root, selector) {

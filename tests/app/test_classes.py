@@ -5,7 +5,9 @@ import pytest
 from herbivory.app.page import classes as module
 from herbivory.app.page.classes import Classes
 from herbivory.app.plots.board import Board
+from herbivory.app.scene.hosting import Site
 from herbivory.app.scene.scene import Scene
+from herbivory.app.scene.state import State
 from herbivory.models import InputError
 
 ASKING = Scene.opening().with_lesson("3-bistability:1")
@@ -14,9 +16,9 @@ ASKING = Scene.opening().with_lesson("3-bistability:1")
 def test_classes_are_limited_and_expire(monkeypatch):
     classes, now = Classes(), time.monotonic()
     codes = classes.unused_codes()
-    begun = [classes.begin(code, ASKING, Board()) for code in codes[:20]]
+    begun = [classes.begin(code, ASKING, Board(State(Site(), ASKING))) for code in codes[:20]]
     with pytest.raises(InputError, match="limit of 20 classes"):
-        classes.begin(codes[20], ASKING, Board())
+        classes.begin(codes[20], ASKING, Board(State(Site(), ASKING)))
 
     class Lecturer:
         def notify(self):
@@ -33,7 +35,11 @@ def test_classes_are_limited_and_expire(monkeypatch):
 
 
 def test_a_vote_counts_once_and_only_while_its_question_is_open():
-    held, question = Classes().begin("BCDFGH", ASKING, Board()), ("3-bistability", 1)
+    held, question = Classes().begin("BCDFGH", ASKING, Board(State(Site(), ASKING))), ("3-bistability", 1)
+    # A rehearsal closes nothing.
+    held.steer(ASKING.with_lesson("3-bistability:1:2"))
+    held.vote("early", question, 2)
+    held.steer(ASKING)
     for voter, asked, choice in ("a", question, 1), ("a", question, 2), ("b", question, 2), ("c", ("other", 1), 2):
         held.vote(voter, asked, choice)
     held.steer(ASKING.with_lesson("3-bistability:1:2"))

@@ -13,6 +13,10 @@ def start_class(lecturer):
 def test_students_follow_break_away_and_return(visit, server):
     lecturer = visit("r=1.5&a=1.5")
     code = start_class(lecturer)
+    # The student is then sent plots whose cards are not on the page.
+    lecturer.press("Stability")
+    lecturer.shows("Bifurcations along")
+    lecturer.press("Explore")
     student = visit(width=390, height=844)
     student.press("Class")
     for typed, reply in ("WRONG1", "No class has the code 'WRONG1'"), (f" {code.lower()}", "Following the lecturer"):
@@ -26,6 +30,11 @@ def test_students_follow_break_away_and_return(visit, server):
     assert student.data("series.y", "y") == lecturer.data("series.y", "y")
 
     student.link("r=2.45")
+    lecturer.type("r", "abc")
+    lecturer.says("r must be a number")
+    student.type("r", "xyz")
+    student.says("got 'xyz'")
+    assert not student.page.get_by_text("got 'abc'").count()
     student.type("a", "0.5")
     student.says("The herbivore dies out")
     student.page.reload()
@@ -34,6 +43,11 @@ def test_students_follow_break_away_and_return(visit, server):
     assert lecturer.link("r=1.2&")["a"] == "1.5"
     student.press("Return to the lecturer")
     student.link("r=1.2&a=1.5&")
+    student.page.go_back()
+    student.says("The herbivore dies out")
+    student.press("Return to the lecturer")
+    lecturer.press("Stability")
+    student.until("named('circle.plot').inner_width > 50")
 
     secret = lecturer.page.evaluate("sessionStorage['herbivory-secret']")
     assert secret not in lecturer.page.url + student.page.url + urlopen(student.page.url).read().decode()
@@ -53,7 +67,7 @@ def test_students_follow_break_away_and_return(visit, server):
 def test_each_page_votes_once_and_the_lecturer_shows_the_bars(visit):
     lecturer = visit("lesson=3-bistability:1")
     code = start_class(lecturer)
-    first, second = (visit(f"class-code={code}") for _ in range(2))
+    first, second = (visit(f"class-code={typed}") for typed in (code, code.lower()))
     first.press("No")
     first.shows("You predict: “No”")
     first.page.reload()

@@ -37,7 +37,7 @@ def test_upload_preview_and_match(visit):
     assert not tab.page.get_by_text("The period is 9.3 years").is_visible()
     tab.page.get_by_role("button", name="Use these counts").click()
     tab.shows("The period is 11.0")
-    assert tab.page.get_by_label("Field series").input_value() == "Yours: <img src=x>"
+    assert tab.page.get_by_label("Field series").input_value() == "Uploaded: <img src=x>"
     tab.choose("Field series", "Pine looper, Letzlingen")
     tab.link("series=pine")
     tab.page.go_back()

@@ -8,7 +8,7 @@ def test_a_lesson_from_end_to_end(visit):
         tab.page.get_by_role("link", name=name, exact=True).locator("visible=true").click()
 
     click("Bistability and spraying")
-    tab.says("Make your prediction")
+    tab.says("What do you predict?")
     click("No")
     tab.shows("Right")
     tab.says("The herbivore dies out")

@@ -6,6 +6,7 @@ import os
 import signal
 import subprocess
 import sys
+import time
 from urllib.error import HTTPError
 from urllib.request import urlopen
 
@@ -40,10 +41,13 @@ def test_it_stops_while_its_worker_starts_and_without_the_loops_signals():
     unable = "import asyncio, herbivory.app.cli as c\ndef no(*_): raise NotImplementedError\n"
     unable += "asyncio.SelectorEventLoop.add_signal_handler = no\nc.main()"
     environment = os.environ | {"HERBIVORY_PORT": "tcp://10.0.0.1:80"}
-    with serving(command=(sys.executable, "-c", unable, "serve"), stderr=subprocess.PIPE, env=environment) as server:
+    options = {"stderr": subprocess.PIPE, "env": environment, "start_new_session": True}
+    with serving(command=(sys.executable, "-c", unable, "serve"), **options) as server:
         for _ in range(CROWD):
             urlopen(server.url).close()
-        server.send_signal(signal.SIGINT)
+        # Ctrl+C goes to the whole group, here while the workers import.
+        time.sleep(0.5)
+        os.killpg(server.pid, signal.SIGINT)
         said, errors = server.communicate(timeout=15)
     assert (server.returncode, said.endswith("Stopped.\n"), "Traceback" in errors) == (0, True, False)
 
