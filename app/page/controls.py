@@ -53,11 +53,19 @@ class Controls:
             classes="side",
             sheet="side",
         )
-        state.on_change_of(lambda scene: (scene.model, _first(scene)), lambda _: self._lay_out())
+        state.on_change_of(lambda scene: (scene.model, self._first(scene)), lambda _: self._lay_out())
+
+    def _first(self, scene: Scene) -> list[str]:
+        """The sliders in sight: the map's, those that a lesson's step moves, and the last few that a visitor typed."""
+        model = scene.model
+        steps = [each.setting.values for each in self._state.site.library.scenes_of(scene) if each.model is model]
+        moved = [name for name in model.parameters if len({values[name] for values in steps}) > 1]
+        typed = own_parameters(model)[-3:] * bool(model.text)
+        return list(dict.fromkeys([*model.axes, scene.across.name, scene.up.name, *moved, *typed, "noise"]))
 
     def _lay_out(self) -> None:
         scene = self._state.scene
-        model, first = scene.model, _first(scene)
+        model, first = scene.model, self._first(scene)
         about = f'<p>{escape(model.about)}</p><p class="figures">{escape(model.source)}</p>'
         widgets.write(self._about, f"<details><summary>About this model</summary>{about}</details>" * bool(model.about))
         if self._sliders.objects != (parts := [part for name in first for part in self._slider(name).parts]):
@@ -103,13 +111,6 @@ class Controls:
             write,
             **{widgets.LABEL: lambda scene: "starting " + "".join(scene.model.states[index : index + 1])},
         )
-
-
-def _first(scene: Scene) -> list[str]:
-    """The sliders that are always in sight. The parameters that a visitor has just typed come last, and are."""
-    model = scene.model
-    typed = own_parameters(model)[-3:] * bool(model.text)
-    return list(dict.fromkeys([*model.axes, scene.across.name, scene.up.name, *typed, "noise"]))
 
 
 def _pinned(scene: Scene) -> Scene:

@@ -93,7 +93,8 @@ class BasinLayer:
             plot.set("attractors", x=marks[:, 0], y=marks[:, 1])
         names = [f"{_name(model, attractor)} {attractor.share:.{int(final)}%}" for attractor in found]
         title = "basins" + " without noise" * asked.noisy + " in the slice through the start" * (len(model.states) > 2)
-        entries = markup.inline(f"{title}:"), markup.swatches(zip(names, colours, strict=True))
+        entries = [markup.inline(f"{title}:"), markup.swatches(zip(names, colours, strict=True))]
+        entries += [markup.key_entry("▪", "", "their attractors")] * (not asked.plane.lagged)
         plot.put("key:basins", markup.key(*entries))
 
     def _colours(self, model: Model, found: list[Attractor]) -> list[str]:

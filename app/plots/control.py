@@ -27,7 +27,6 @@ CARDS = "treatment experiment trial timing"
 _AFTER = 100
 _TIMES = 16
 _EXAMPLE = {"format": links.FORMAT, "tab": "control", "model": "ricker", "r": 2.45, "a": 0.98}
-_HIDDEN = "This is hidden until you have made your prediction."
 _PLANE = Overlay(
     "treatment",
     {
@@ -69,10 +68,12 @@ class Control:
             [lambda scene, wanted: [_trial(each, wanted) for each in (scene, *state.compared)]],
             self._show,
             CARDS,
-            stale=lambda: board.write("outcome", markup.prose(_HIDDEN)) if state.shown.asking else None,
+            stale=lambda: board.write("outcome", markup.prose(markup.WITHHELD)) if state.shown.asking else None,
         )
         state.derive(
-            lambda scene: None if scene.asking else (scene.setting, replace(_treatment(scene), dose=0, every=0)),
+            lambda scene: (
+                None if self._withheld(scene) else (scene.setting, replace(_treatment(scene), dose=0, every=0))
+            ),
             [_scan],
             self._show_scan,
             CARDS,
@@ -82,6 +83,11 @@ class Control:
         self._plane.on_resize.append(state.refresh)
         self._searching()
 
+    def _withheld(self, scene: Scene) -> bool:
+        """The least dose answers every question on this setting, the lesson's next one too."""
+        coming = self._state.site.library.next_question(scene)
+        return scene.asking or bool(coming and coming.choices["tab"] == "control" and coming.setting == scene.setting)
+
     def _show(self, trials: list[_Trial]) -> None:
         trial, scene = trials[0], trials[0].scene
         model, treatment, plane = scene.model, _treatment(scene), Plane.of(scene)
@@ -90,7 +96,7 @@ class Control:
         self._plane.label(*plane.labels)
         # After fertilising, it is the new basins that decide.
         treated = replace(scene, setting=pests.treated_setting(scene.setting, treatment))
-        self._basins.follow(treated, box, np.nan_to_num(trial.treated[treatment.at]))
+        self._basins.follow(treated, None if scene.asking else box, np.nan_to_num(trial.treated[treatment.at]))
         times, paths = np.arange(len(trial.treated), dtype=float), []
         for name, run in ("untreated", trial.untreated), ("treated", trial.treated):
             paths.append(plane.project(run))
@@ -102,12 +108,15 @@ class Control:
         self._series.frame((max(treatment.at - 30, 0), times[-1], *heights))
         self._series.set("when", x=[treatment.at] * 2, y=heights)
         self._series.label("generation", model.states[model.consumer])
-        self._board.write("outcome", markup.prose(_HIDDEN if self._state.shown.asking else trial.outcome))
+        self._board.write("outcome", markup.prose(markup.WITHHELD if self._state.shown.asking else trial.outcome))
 
     def _searching(self) -> None:
         scene = self._state.shown
-        treatment, words = _treatment(scene), _HIDDEN if scene.asking else "Looking for the least that works…"
-        self._board.write("least", markup.prose(words, "figures") * (not scene.asking))
+        treatment, words = (
+            _treatment(scene),
+            markup.WITHHELD if self._withheld(scene) else "Looking for the least that works…",
+        )
+        self._board.write("least", markup.prose(words, "figures") * (words != markup.WITHHELD))
         self._timing.explain(words)
         self._timing.put("key", "")
         self._timing.frame((treatment.at - 0.5, treatment.at + _TIMES, 0, 1.02))
@@ -136,7 +145,8 @@ def _treatment(scene: Scene) -> pests.Treatment:
 
 
 def _started(scene: Scene) -> Setting:
-    return replace(scene.setting, start=scene.setting.start or telling_start(scene.setting))
+    setting = scene.setting
+    return setting if setting.start else pests.established(replace(setting, start=telling_start(setting)))
 
 
 def _trial(scene: Scene, wanted: Wanted) -> _Trial:

@@ -16,6 +16,7 @@ from herbivory.app.scene.state import State
 from herbivory.models import maps
 from herbivory.models.arrays import Floats
 from herbivory.models.counts import Rhythm, Series, logarithms, rhythm
+from herbivory.models.equations import symbol_of
 from herbivory.models.work import Wanted
 
 CARDS = "counts data lags"
@@ -159,7 +160,8 @@ class Data:
             words = f"Nothing on this map matches. {near}Try another model, other axes, or some noise."
         else:
             best = found.best
-            words = f"{found.cells.mean():.1%} of this map matches, and the sliders are now at the best cell."
+            place = ", ".join(f"{symbol_of(name)} = {value:g}" for name, value in best.items())
+            words = f"{found.cells.mean():.1%} of this map matches. The best cell is at {place}."
             self._state.highlight = Highlight(scene, found.cells, "period and amplitude like those of the counts")
             self._state.change(lambda scene: scene.with_values(best).with_start(None))
         self._board.write("match", markup.prose(words, "mark") + markup.prose(_CAVEAT))

@@ -9,7 +9,8 @@ from importlib.resources import files
 _DECLARED = tomllib.loads(files("herbivory.assets").joinpath("glossary.toml").read_text("utf-8"))
 TERMS = {term.lower(): meaning for term, meaning in _DECLARED.items()}
 _TERM = re.compile(
-    rf"\b({'|'.join(map(re.escape, sorted(TERMS, key=len, reverse=True)))})s?\b", re.IGNORECASE | re.ASCII
+    rf"\b(?!(?<=\d-)fold)({'|'.join(map(re.escape, sorted(TERMS, key=len, reverse=True)))})s?\b",
+    re.IGNORECASE | re.ASCII,
 )
 
 

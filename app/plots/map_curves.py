@@ -67,7 +67,10 @@ class MapCurves:
             sketch=False,
         )
         # Whether a name fits depends on the plot's size.
-        plot.on_resize.append(lambda: self._show(self._shown))
+        plot.on_resize.append(self.place_names)
+
+    def place_names(self) -> None:
+        self._show(self._shown)
 
     def _find_local(self, scene: Scene, wanted: Wanted) -> _Drawing:
         self._local = _local(scene, wanted)
@@ -80,7 +83,9 @@ class MapCurves:
             faces = shared(face_curves, scene.curve_plane, *scene.axes, wanted=wanted)
         except InputError:
             return local
-        lines = [("edge", _EDGES[edge.kind], edge.points) for edge in edges]
+        lone = scene.model.signed or len(scene.model.states) == 1
+        names = _EDGES | {"collapse": "edge of the attractor"} if lone else _EDGES
+        lines = [("edge", names[edge.kind], edge.points) for edge in edges]
         return replace(local, lines=local.lines + lines + _pieces(scene, faces))
 
     def _show_cycle(self, drawing: _Drawing) -> None:
@@ -102,7 +107,10 @@ class MapCurves:
             names, xs, ys = zip(*marks, strict=True) if marks else ((), (), ())
             plot.set(key, x=xs, y=ys, name=names)
         # An outline's names are enough for so small a plot.
-        placed = _place_names(replace(drawing, lines=self._cycle.lines or strong + faint), self._state.shown, plot.size)
+        numbers = plot.parts["data:numbers"] or {"x": [], "y": [], "text": []}
+        taken = [*drawing.meetings, *zip(numbers["text"], numbers["x"], numbers["y"], strict=True)]
+        named = replace(drawing, lines=self._cycle.lines or strong + faint, meetings=taken)
+        placed = _place_names(named, self._state.shown, plot.size)
         strengths = [0.6 if any(name == line[1] for line in faint) else 1.0 for name, _ in placed]
         plot.set(
             "names",

@@ -7,6 +7,8 @@ from matplotlib.colors import to_rgb
 
 from herbivory.app.plots.glossary import explained
 
+WITHHELD = "This is hidden, since it would answer the lesson's question."
+
 
 def heading(title: str) -> str:
     return f"<h2>{explained(title)}</h2>"

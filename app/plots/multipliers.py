@@ -61,6 +61,7 @@ class UnitCircle(_Lettered):
 
     def draw(self, scene: Scene, equilibria: Mapping[str, Equilibrium]) -> None:
         values = np.array([value for equilibrium in equilibria.values() for value in equilibrium.multipliers], complex)
+        self._plot.explain(_why_none(scene, equilibria))
         self._place(
             [letter for letter in equilibria for _ in range(scene.model.dimension)],
             np.column_stack([values.real, values.imag]),
@@ -77,7 +78,14 @@ class TraceDeterminant(_Lettered):
 
     def draw(self, scene: Scene, equilibria: Mapping[str, Equilibrium]) -> None:
         flat = scene.model.dimension == 2
-        self._plot.explain("" if flat else "These two decide stability only in two dimensions. See the multipliers.")
+        only = "These two decide stability only in two dimensions. See the multipliers."
+        self._plot.explain(_why_none(scene, equilibria) if flat else only)
         equilibria = equilibria if flat else {}
         spots = np.array([(equilibrium.trace, equilibrium.determinant) for equilibrium in equilibria.values()])
         self._place(list(equilibria), spots.reshape(-1, 2))
+
+
+def _why_none(scene: Scene, equilibria: Mapping[str, Equilibrium]) -> str:
+    if scene.setting.values["forcing"]:
+        return "With seasons there are no equilibria."
+    return "" if equilibria else "No isolated equilibrium was found."

@@ -40,7 +40,7 @@ DIAGRAM = Overlay(
         "names": labels(text_color=palette.INK, text_align="center", text_baseline="top"),
     },
     zoom=True,
-    moving=("marker",),
+    moving=("marker", "names"),
     glyphs={
         "names": {
             "text_alpha": {"field": "strength"},
@@ -80,7 +80,7 @@ class OrbitDiagram:
         state.on("shown", self._follow, "diagram")
         state.on("refused", plot.restore)
         state.derive(
-            lambda scene: (scene.without(scene.across.name), scene.across),
+            lambda scene: (scene.without(scene.across.name), scene.across, scene.species),
             [_bifurcations],
             self._mark,
             "diagram",
@@ -138,7 +138,8 @@ class OrbitDiagram:
         grow = 1.25 if self._state.shown.choices["view"] == "presenting" else 1
         for mark in sorted(marks, key=lambda mark: not mark.matters):
             half = (2.8 * len(mark.name) + 3) * grow * (right - left) / width
-            middle = min(max(mark.at, left + half), right - half)
+            # It begins or ends at its line, so that names in a stack can be told apart.
+            middle = mark.at + half if mark.at + 2 * half < right else max(mark.at - half, left + half)
             busy = {row for row, other, reach, _ in taken if abs(other - middle) < half + reach}
             if free := {0, 1, 2, 3} - busy:
                 taken.append((min(free), middle, half, mark))
@@ -213,7 +214,9 @@ def _bifurcations(scene: Scene, wanted: Wanted) -> list[_Mark]:
         return []
     places, states = np.array([point.at for point in found]), np.array([point.state for point in found])
     matters = touches_an_attractor(scene.setting, {name: places}, states, 1).tolist()
-    return [_Mark(p.at, name_of_point(scene.model, p), strong) for p, strong in zip(found, matters, strict=True)]
+    # Where the drawn species is absent, only an invasion can show.
+    seen = [scene.model.signed or p.state[scene.species] > 0 or p.kind == "transcritical" for p in found]
+    return [_Mark(p.at, name_of_point(scene.model, p), a and b) for p, a, b in zip(found, matters, seen, strict=True)]
 
 
 def _branch_lines(scene: Scene, wanted: Wanted) -> tuple[list[Floats], list[Floats]]:

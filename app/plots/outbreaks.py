@@ -31,6 +31,7 @@ _RUN = {
 _LADDER = {
     "spread": curve(color=palette.TRANSIENT, line_width=3),
     "mean": curve(color=palette.CONSUMER, line_width=2),
+    "steps": points(size=3, color=palette.CONSUMER),
     "now": points(size=9, color=palette.MARKER),
 }
 _OVERLAYS = {
@@ -97,8 +98,8 @@ class Outbreaks:
             "key",
             markup.key(f"The peak is at a period of {1 / frequencies[power.argmax()]:.1f}.") if power.size else "",
         )
-        self._show_ladder(setting, study, "mean", "interval", "run_sd")
-        self._show_ladder(setting, study, "share", "resident_share", "resident_share_sd")
+        self._show_ladder(scene, study, "mean", "interval", "run_sd")
+        self._show_ladder(scene, study, "share", "resident_share", "resident_share_sd")
         self._plots["share"].frame((-8.3, -0.7, -0.04, 1.02), log_x=True)
         top = max(map(_longest, studies))
         self._plots["mean"].frame((-8.3, -0.7, -0.04 * top, top), log_x=True)
@@ -124,17 +125,22 @@ class Outbreaks:
             not setting.values["noise"]
         )
         onset = markup.key_entry("▼", palette.ATTRACTOR, "an outbreak: a rise from the dotted line to the dashed one")
-        plot.put("key", markup.key(onset, *offers[:1]))
+        usual = setting.model.outbreak_level
+        changed = [f"The level here is {setting.level:g}, not the usual {usual:g}."] * (setting.level != usual)
+        plot.put("key", markup.key(onset, *changed, *offers[:1]))
 
-    def _show_ladder(self, setting: Setting, study: NoiseStudy, name: str, mean: str, spread: str) -> None:
-        plot, noise, now = self._plots[name], setting.values["noise"], getattr(study.here, mean)
+    def _show_ladder(self, scene: Scene, study: NoiseStudy, name: str, mean: str, spread: str) -> None:
+        plot, noise, now = self._plots[name], scene.setting.values["noise"], getattr(study.here, mean)
         means, spreads = (np.array([getattr(step, field) for step in study.ladder], float) for field in (mean, spread))
         bars = zip(NOISE_EXPONENTS, means, np.nan_to_num(spreads), strict=True)
-        plot.set("mean", x=NOISE_EXPONENTS, y=means)
+        for key in "mean", "steps":
+            plot.set(key, x=NOISE_EXPONENTS, y=means)
         plot.set_lines("spread", [[(x, y - sd), (x, y + sd)] for x, y, sd in bars])
         shown = noise > 0 and now is not None
         plot.set("now", x=[np.log10(noise or 1)] * shown, y=[now] * shown)
-        if study.ladder[0].resident_share is None:
+        if scene.asking:
+            plot.explain(markup.WITHHELD)
+        elif study.ladder[0].resident_share is None:
             plot.explain("Every run leaves the model's range.")
         elif not np.nan_to_num(means).any():
             never = "there are no repeated outbreaks" if name == "mean" else "it never falls below the threshold"

@@ -63,7 +63,7 @@ class RegionMap:
         self._picture: _Picture | None = None
         self._asked: Scene | None = None
         self._size = plot.size
-        map_curves.MapCurves(state, plot)
+        self._curves = map_curves.MapCurves(state, plot)
         highlights.Highlights(state, plot)
         plot.tapped, plot.zoomed, plot.sharper = _tapped, _zoomed, self._sharper
         plot.on_resize.append(state.refresh)
@@ -123,6 +123,8 @@ class RegionMap:
         self._picture, scene = picture, picture.scene
         for part, value in picture.parts.items():
             self._plot.put(part, value)
+        if "data:numbers" in self._plot.changed:
+            self._curves.place_names()
         self._state.cells = scene, picture.dataset
         done = picture.final and scene.map_content == self._state.shown.map_content
         self._plot.put("status", "Saved map " * picture.saved + "refining…" * (not done))
@@ -139,7 +141,7 @@ def _pinned_key(scene: Scene) -> str:
 
 
 def _colouring(scene: Scene) -> object:
-    return scene.choices["layer"], _needs_intervals(scene)
+    return scene.choices["layer"], _needs_intervals(scene), scene.asking and scene.choices["layer"] == "regions"
 
 
 def _needs_intervals(scene: Scene) -> bool:
@@ -186,14 +188,19 @@ def _draw(scene: Scene, dataset: xr.Dataset, size: shading.Size, final: bool, wa
         pixels: Any = shading.resample(np.where(np.abs(values) > 1e38, np.copysign(np.inf, values), values), size)
         colours, (low, high), missing = shading.ramp(layer.colours), layer.scale(values), np.isnan(values)
         key = "" if missing.all() else markup.colour_bar(layer.title, colours, (low, high))
-        key += markup.swatches([(layer.missing, palette.NO_VALUE)]) if missing.any() else ""
+        absent = layer.missing.format(level=scene.setting.level)
+        key += markup.swatches([(absent, palette.NO_VALUE)]) if missing.any() else ""
     else:
         bistable = np.array([region.bistable for region in regions.kinds])
         stripes = np.subtract.outer(np.arange(size[1]), np.arange(size[0])) % 7 == 0
         pixels = codes + (bistable[codes] & stripes).astype(codes.dtype) * count
         colours, low, high = [region.colour for region in regions.kinds], -0.5, 2 * count - 0.5
         colours += [shading.darker(colour) for colour in colours]
-        key = markup.swatches(regions.legend.items()) + markup.hatched(BISTABLE) * bool(bistable.any())
+        legend = regions.legend
+        if scene.asking and scene.choices["layer"] == "regions":
+            # Their meanings are the lesson's answers.
+            legend = {name.partition(". ")[0]: colour for name, colour in legend.items()}
+        key = markup.swatches(legend.items()) + markup.hatched(BISTABLE) * bool(bistable.any())
     words = {
         "sentences": [region.sentence for region in regions.kinds],
         "layer": layer.title if layer.variable else "",

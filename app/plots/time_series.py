@@ -9,7 +9,7 @@ from herbivory.app.plots.runs import Run
 from herbivory.app.scene.scene import STATE_WORDS
 from herbivory.app.scene.state import State
 from herbivory.models import Orbit
-from herbivory.models.arrays import Floats
+from herbivory.models.arrays import Bools, Floats
 from herbivory.models.basins import extent, round_up
 
 SPAN = 100
@@ -39,7 +39,7 @@ class TimeSeries:
     def _draw(self, run: Run) -> None:
         scale, (first, last), playhead = run.scene.scale, _window(run), self._state.playhead
         values = [(orbit.log10 if scale == "log" else orbit.densities)[first : last + 1] for orbit in run.framed]
-        bottom, top = extent(np.concatenate(values), scale)
+        bottom, top = extent(_to_frame(run, values, scale), scale)
         self._plot.frame((first, max(last, first + 1), bottom, top), log_y=scale == "log")
         count = last + 1 - first if playhead is None else max(min(last, playhead) + 1 - first, 0)
 
@@ -95,10 +95,21 @@ def _window(run: Run) -> tuple[int, int]:
     return {"beginning": (0, min(last, SPAN)), "whole": (0, last)}.get(span, (max(last - SPAN, 0), last))
 
 
+def _to_frame(run: Run, values: list[Floats], scale: str) -> Floats:
+    """In a lesson, a state that dies out in the question may leave the plot, or its plunge would flatten the answer."""
+    if scale == "log" and run.compared:
+        lasting = [table[:, ~_faded(orbit)].ravel() for orbit, table in zip(run.framed, values, strict=True)]
+        return np.concatenate([*lasting, *(table[0] for table in values), values[-1].ravel()])
+    return np.concatenate(values)
+
+
+def _faded(orbit: Orbit) -> Bools:
+    return np.asarray(orbit.log10[-SPAN:].max(axis=0) < orbit.log10.max(axis=0) - 6)
+
+
 def _collapse(orbit: Orbit) -> int | None:
     """The last generation in which a state that has since faded away could still be seen."""
-    peaks = orbit.log10.max(axis=0)
-    faded = orbit.log10[-SPAN:].max(axis=0) < peaks - 6
+    peaks, faded = orbit.log10.max(axis=0), _faded(orbit)
     return int(np.nonzero(orbit.log10[:, faded] > peaks[faded] - 2)[0].max()) if faded.any() else None
 
 

@@ -25,6 +25,8 @@ class Verdict:
             sentence = "A close case: running it for longer…"
         else:
             sentence = reading.result.verdict
+            if scene.choices["tab"] == "control":
+                sentence = f"Untreated, {sentence[0].lower()}{sentence[1:]}"
             details = [explained(f"{name} {value}") for name, value in figures(reading.result).items()]
             details += ["checking with a longer run…"] * (not reading.final)
             if reading.result.regime == "cycle" and scene.choices["curves"] != "cycle":

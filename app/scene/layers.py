@@ -44,6 +44,6 @@ LAYERS = {
     "rotation": Layer("Rotation number", "rotation_number", missing="no coexistence, noise, or undecided"),
     "invasion": Layer("Invasion rate", "invasion_rate", "PuOr_r", diverging=True),
     "lowest": Layer("Lowest density (log10)", "lowest_log10", "magma", missing="no survivor, or undecided"),
-    "interval": Layer("Outbreak interval", "outbreak_interval", missing="no outbreaks"),
+    "interval": Layer("Outbreak interval", "outbreak_interval", missing="no outbreaks that pass {level:g}"),
     "regions": Layer("Numbered regions", applies=lambda model: bool(model.zones)),
 }

@@ -17,7 +17,7 @@ FORMAT = 1
 _LARGEST = 200_000
 _LESSON = {"format": int, "title": str, "about": str, "steps": list}
 _STEP = {"set": dict, "ask": str, "choices": list, "answer": int, "show": dict, "explain": str, "expect": list}
-_PLOT_OF = {"phase": "phase", "scale": "series", "span": "series", "layer": "map", "species": "diagram"}
+_PLOT_OF = {"phase": "phase", "curves": "map", "scale": "series", "span": "series", "layer": "map"}
 """The plot that a step is about, if it sets this key. A phone shows that one first."""
 _KINDS = {int: "a whole number", str: "text in quotes", list: "a list", dict: "a table, such as { r = 2.5 }"}
 
@@ -68,6 +68,10 @@ class Library:
         """The question and the answer of the step that the scene is at."""
         lesson, place = self.at(scene), scene.lesson_place
         return tuple(_scene_of(lesson.link(place[1], guess)) for guess in (None, 0)) if lesson and place else ()
+
+    def next_question(self, scene: Scene) -> Scene | None:
+        lesson, place = self.at(scene), scene.lesson_place
+        return _scene_of(lesson.link(place[1] + 1)) if lesson and place and place[1] < len(lesson.steps) else None
 
     def completed(self, entries: dict[str, str]) -> dict[str, str]:
         """A short link to a step gets the step's own scene. The address bar's links are whole already."""

@@ -30,8 +30,8 @@ def latex_lines(
 def _latex_name(name: str) -> str:
     stem, _, index = spelled_out(name).partition("_")
     if len(stem) > 1 and not re.fullmatch(r"\\?[A-Za-z]\w*_\{\d+\}|\\[A-Za-z]+", sympy.latex(sympy.Symbol(stem))):
-        # A word in italics would read as a product.
-        stem = rf"\mathrm{{{stem}}}"
+        # A word in italics would read as a product, and one with no space would run into its neighbour.
+        stem = rf"{{\,\mathrm{{{stem}}}\,}}"
     else:
         stem = sympy.latex(sympy.Symbol(stem))
     return f"{{{stem}}}_{{{index.replace('_', ',')}}}" if index else stem

@@ -3,6 +3,7 @@
 from herbivory.models.pests.control import (
     Thresholds,
     Treatment,
+    established,
     growth_parameter,
     thresholds,
     treated_fate,
@@ -21,6 +22,7 @@ from herbivory.models.pests.ensembles import (
 )
 
 __all__ = [
-    "SKIP", "THRESHOLD", "Outbreaks", "Thresholds", "Treatment", "ensemble", "growth_parameter", "onsets", "outbreaks",
-    "spectrum", "telling_level", "thresholds", "treated_fate", "treated_orbit", "treated_setting",
+    "SKIP", "THRESHOLD", "Outbreaks", "Thresholds", "Treatment", "ensemble", "established", "growth_parameter",
+    "onsets", "outbreaks", "spectrum", "telling_level", "thresholds", "treated_fate", "treated_orbit",
+    "treated_setting",
 ]  # fmt: skip

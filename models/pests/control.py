@@ -1,18 +1,19 @@
 """Pest control as an experiment: spray the consumer, or fertilise its food."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from herbivory.models.arrays import Floats, Ints
 from herbivory.models.declarations import Model, Setting, structure
-from herbivory.models.orbits import Cells, Orbit, orbit_through, trace
+from herbivory.models.orbits import Cells, Orbit, orbit_through, run_orbit, trace
 from herbivory.models.regimes import STANDARD, Classification, Fates, classification_of, from_starts
 from herbivory.models.work import Wanted, always
 
 _SPRAYS = np.append(np.linspace(0, 0.99, 100), 1 - np.geomspace(3e-3, 1e-9, 14))
 _RISES = 64
 _FINER = 16
+_SETTLING = 1000
 
 
 @dataclass(frozen=True)
@@ -100,3 +101,17 @@ def _dosed(kind: str, cells: Cells, doses: Floats) -> Cells:
         return cells.thinned(cells.model.consumer, doses)
     name = growth_parameter(cells.model)
     return cells.with_values({name: cells.setting.values[name] + doses}).rescaled()
+
+
+def established(setting: Setting) -> Setting:
+    """The same, started on its attractor, so that a treatment gets neither credit nor blame for a transient.
+
+    Where a state has died out by then, or the run has ended, the start stays.
+    """
+    run = run_orbit(setting, _SETTLING)
+    if run.ended or setting.driven:
+        return setting
+    # A generation with no state in a trough, so that each can be written as a double.
+    best = int(run.log10[-100:].min(axis=1).argmax()) - 100
+    lasting = setting.model.signed or (run.log10[best] > run.log10[0] - 4).all()
+    return replace(setting, start=tuple(run.densities[best].tolist())) if lasting else setting

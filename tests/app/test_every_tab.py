@@ -16,13 +16,13 @@ NAMES = "tent", "henon", "ricker-delayed", "lpa", "nicholson-bailey"
 FURNITURE = {"marker", "halo", "zero", "start", "circle", "triangle", "level"}
 
 
-async def opened(scene):
+async def opened(scene, tabs=TABS):
     """For each tab, the plots in view."""
     state = State(Site(), scene)
     board, seen = board_of(state), {}
     board.sizes.update(dict.fromkeys(["map", "phase", "diagram", "treatment"], (40, 24)))
     state.drawing = True
-    for tab in TABS:
+    for tab in tabs:
         state.change(lambda scene, tab=tab: scene.with_choice("tab", tab))
         await asyncio.sleep(0.01)
         while others := asyncio.all_tasks() - {asyncio.current_task()}:
@@ -43,3 +43,13 @@ def test_no_plot_is_blank_without_a_word(name):
     assert len(plots) > 15
     assert [card for card, parts in plots.items() if not (drawn[card] or parts["note"])] == []
     assert ("without limit" in plots["diagram"]["note"]) == (name == "nicholson-bailey")
+
+
+def test_a_flip_of_the_plant_alone_is_faint_on_the_herbivores_diagram():
+    """With a = 0.5 the plant lives alone up to r = 2.5, and flips at r = 2."""
+    scene = Scene.opening(model("ricker")).with_values({"a": 0.5}).with_axis("across", ("r", 1.5, 2.3))
+    strengths = {}
+    for species in "xy":
+        names = run_apart(opened(scene.with_choice("species", species), ["explore"]))["diagram"]["data:names"]
+        strengths[species] = dict(zip(names["text"], names["strength"], strict=True))["flip (plant alone)"]
+    assert strengths["y"] < strengths["x"] == 1

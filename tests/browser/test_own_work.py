@@ -43,7 +43,7 @@ def test_upload_preview_and_match(visit):
     tab.page.go_back()
     tab.shows("The period is 11.0")
     tab.page.get_by_role("button", name="Where does the model").click()
-    tab.shows("sliders are now at the best cell")
+    tab.shows("The best cell is at r =")
     tab.shows("not a statistical fit")
     tab.until("named('map.chosen-tint').data.image.length && named('map.marker').data.x[0] != 3")
     tab.go("x=r:0.5:1")

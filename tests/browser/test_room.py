@@ -1,19 +1,5 @@
 """Room to see, and ways back."""
 
-import math
-
-PLOTS = "map", "phase", "diagram", "series"
-
-
-def test_present_enlarges_every_plot_and_keeps_the_menus(visit):
-    tab = visit()
-    tab.settle()
-    areas = {plot: math.prod(tab.size(plot)) for plot in PLOTS}
-    tab.press("Present")
-    for plot, area in areas.items():
-        tab.until(f"(plot => plot.inner_width * plot.inner_height)(named('{plot}.plot')) > {area}")
-    assert all(tab.page.get_by_label(menu).is_visible() for menu in ("Figures from the papers", "Colour by"))
-
 
 def test_a_plot_fills_the_stage_at_its_own_resolution_with_the_sliders_live(visit):
     tab = visit()

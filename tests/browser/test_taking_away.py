@@ -74,7 +74,6 @@ def test_share_and_present(visit):
     tab.page.keyboard.press("Escape")
     width = "named('series.plot').renderers[7].glyph.line_width.value"
     usual = tab.page.evaluate(width)
-    tab.settle()
     sizes = {name: tab.size(name) for name in ("map", "phase", "diagram", "series")}
     tab.press("Present")
     tab.until(f"{width} > {1.5 * usual}")

@@ -19,7 +19,7 @@ def test_a_lesson_from_end_to_end(visit):
     ):
         click("Next")
         tab.shows(f"{step} of 4")
-        tab.shows("hidden until you have made your prediction")
+        tab.shows("it would answer the lesson's question")
         assert not tab.page.get_by_text(re.compile("After the treatment|clears the")).count()
         click(guess)
         tab.shows(reply)

@@ -10,7 +10,7 @@ from herbivory.models import classify, get_model, outbreaks, region_map
 from herbivory.models.declarations.setting import make_setting
 from herbivory.models.maps import false_extinctions
 from herbivory.models.orbits import plain_orbit
-from herbivory.models.pests.control import Treatment, thresholds, treated_orbit
+from herbivory.models.pests.control import Treatment, established, thresholds, treated_orbit
 from herbivory.models.pests.ensembles import onsets, spectrum
 
 DEEP = {"r": 4.55, "a": 3.95}
@@ -86,6 +86,14 @@ def test_no_spray_clears_a_herbivore_that_can_invade():
 def test_the_smallest_rise_from_near_the_crisis_just_passes_it():
     setting = make_setting("ricker", {"r": 3.6, "a": 0.95}, (0.25, 2.9))
     assert 3.6 + thresholds(setting, "fertilise", np.arange(100, 108)).doses.max() == pytest.approx(3.8425, abs=0.004)
+
+
+def test_an_experiment_starts_on_the_attractor_unless_the_herbivore_is_gone_by_then():
+    x, y = established(make_setting("ricker", {"r": 1, "a": 1.5}, (0.1, 2))).start
+    grown = x * math.exp(1 - x)
+    assert (grown * math.exp(-1.5 * y), -grown * math.expm1(-1.5 * y)) == pytest.approx((x, y))
+    assert y > 0.1
+    assert established(make_setting("ricker", {"r": 1, "a": 0.9}, (0.1, 2))).start == (0.1, 2)
 
 
 def test_plain_doubles_round_the_herbivore_to_zero():
