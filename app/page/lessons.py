@@ -42,9 +42,8 @@ class LessonPanel:
     def _step(self, lesson: Lesson, number: int, guess: int | None) -> str:
         step, joined, following = lesson.steps[number - 1], self._attendance.joined, self._attendance.following
         vote = joined.votes.get((lesson.name, number), {}).get(self._attendance.voter) if joined else None
-        html = (
-            f'<p class="mark">{escape(lesson.title)} <span class="figures">{number} of {len(lesson.steps)}</span></p>'
-        )
+        place = f"{number}&nbsp;of&nbsp;{len(lesson.steps)}"
+        html = f'<p class="mark">{escape(lesson.title)} <span class="figures">{place}</span></p>'
         poll = self._poll(lesson, number)
         if guess is None:
             html += markup.prose(step.ask)

@@ -1,4 +1,7 @@
+import pytest
 from axe_playwright_python.sync_playwright import Axe
+
+pytestmark = pytest.mark.slow
 
 # Each tab, with words that show once it is drawn.
 TABS = {

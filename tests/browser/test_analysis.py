@@ -1,5 +1,7 @@
 import pytest
 
+pytestmark = pytest.mark.slow
+
 
 def test_curves_basins_and_manifolds(visit):
     tab = visit("r=2.45&a=0.98&phase=basins&phase-x=0:2&phase-y=0:2")

@@ -1,5 +1,9 @@
 from urllib.request import urlopen
 
+import pytest
+
+pytestmark = pytest.mark.slow
+
 
 def start_class(lecturer):
     lecturer.press("Class")

@@ -10,6 +10,8 @@ from contextlib import contextmanager, suppress
 import pytest
 from browser.driving import Visit, eventually
 
+pytestmark = pytest.mark.slow
+
 SCRIPT = """
 import panel as pn
 from herbivory.app import dashboard

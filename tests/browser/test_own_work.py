@@ -7,6 +7,8 @@ from urllib.parse import urlencode
 import pytest
 from browser.driving import Visit, serving
 
+pytestmark = pytest.mark.slow
+
 TELLING_PRIORITY = """
 import os, runpy
 from herbivory.app.jobs import compiling

@@ -11,6 +11,8 @@ from playwright.sync_api import expect
 
 from herbivory.app.cli import main
 
+pytestmark = pytest.mark.slow
+
 
 def export(tab, row, kind):
     with tab.page.expect_download() as download:

@@ -23,6 +23,7 @@ def expected():
     return region_map("ricker", **NOISY)
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_same_map_though_a_worker_is_killed(expected, tmp_path):
     alone = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "scheduler_kwargs": {"dashboard": False}}
     with Client(n_workers=2, threads_per_worker=1, set_as_default=False, **alone) as client:
