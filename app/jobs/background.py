@@ -30,6 +30,13 @@ _BUSY = 0.6
 log = logging.getLogger("herbivory")
 
 
+def on_the_loop() -> bool:
+    try:
+        return bool(asyncio.get_running_loop())
+    except RuntimeError:
+        return False
+
+
 class _Load:
     """How busy the event loop has lately been. Only its own thread may ask."""
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import panel as pn
 
-from herbivory.app.page import widgets
+from herbivory.app.page import scheduling, widgets
 from herbivory.app.page.attendance import Attendance
 from herbivory.app.page.cards import Stage
 from herbivory.app.page.classes import AWAY_KEY, CODE_KEY, Classes
@@ -41,7 +41,7 @@ class Page:
     def __init__(self, site: Site, entries: dict[str, str], classes: Classes | None = None) -> None:
         self._class = entries.get(CODE_KEY), AWAY_KEY in entries
         self.state = state = State(site, *site.open(_of_scene(entries)))
-        state.hold = pn.io.hold
+        state.hold, state.schedule = pn.io.hold, scheduling.in_any_host
         self.screen = screen = Screen(state, board_of(state))
         self.attendance = Attendance(screen, classes or Classes())
         self._hosted, self._greeted, self._link = classes is not None, False, ""

@@ -99,7 +99,8 @@ class Uploads:
         if self._last:
             picks = {name: menu.value for name, menu in zip(self._last.menus, self._pickers, strict=False)}
             options = {name: menu.value for name, menu in self._options.items()}
-            self._readings.request(partial(_read, self._last, self._column.value, picks, options))
+            read = partial(_read, self._last, self._column.value, picks, options)
+            self._state.act(partial(self._readings.request, read))
 
     def _show(self, reading: _Reading) -> None:
         # While there is no last reading, a change of a menu asks for none.

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 import param
 
-from herbivory.app.jobs.background import TURNS, Background
+from herbivory.app.jobs.background import TURNS, Background, on_the_loop
 from herbivory.app.jobs.compiling import prepare
 from herbivory.app.scene.hosting import Site
 from herbivory.app.scene.scene import Scene
@@ -64,9 +64,15 @@ class State(param.Parameterized):  # type: ignore[misc]
         self.act(self._draw)
 
     def act(self, action: Action) -> None:
-        """Do this now, and then whatever it asks for in turn, as one step of the page."""
-        self._actions.append(action)
-        self._step()
+        """Do this now, and then whatever it asks for in turn, as one step of the page.
+
+        Steps run on the event loop alone, so that the pages of a class can share their state without locks.
+        """
+        if on_the_loop():
+            self._actions.append(action)
+            self._step()
+        else:
+            self.later(action)
 
     def later(self, action: Action) -> None:
         """The same, for a caller that the page did not call."""

@@ -23,12 +23,13 @@ from herbivory.app.page.classes import CODE_KEY, Classes, as_code
 from herbivory.app.page.sharing import LONGEST_IN_A_CODE
 from herbivory.app.page.widgets import asset
 from herbivory.app.scene.hosting import Site
+from herbivory.app.scene.state import State
 from herbivory.app.server.listening import Origins
 from herbivory.app.server.passwords import Passwords
 from herbivory.models.regimes import is_compiled
 
 SEAT = "herbivory-seat"
-_RELOAD = 5.0
+_RELOAD, _ARRIVAL = 5.0, 30.0
 """Seconds."""
 log = logging.getLogger("herbivory")
 
@@ -45,14 +46,27 @@ class Door:
     cookie_secret: str
     classes: Classes = field(default_factory=Classes)
     _departed: dict[str, float] = field(default_factory=dict)
+    _admitted: list[float] = field(default_factory=list)
     failure: str = ""
     """Why the opening model's kernels could not be loaded."""
 
+    def admit(self, reloading: str) -> bool:
+        """A visitor who reloads keeps the seat. One whose page is still being made has a seat already."""
+        now, site = time.monotonic(), self.site
+        self._admitted = [since for since in self._admitted if now - since < _ARRIVAL]
+        if room := len(site.visitors) + len(self._admitted) < site.max_visitors * (1 + self._has_seat(reloading)):
+            self._admitted.append(now)
+        return room
+
+    def note_arrival(self, session: str, state: State) -> None:
+        self.site.visitors[session] = state
+        del self._admitted[:1]
+
     def note_departure(self, session: str) -> None:
-        self._departed = {name: self._departed[name] for name in filter(self.has_seat, self._departed)}
+        self._departed = {name: self._departed[name] for name in filter(self._has_seat, self._departed)}
         self._departed[session] = time.monotonic()
 
-    def has_seat(self, session: str) -> bool:
+    def _has_seat(self, session: str) -> bool:
         """A reload may close the old page before it asks for the new one, or after."""
         return session in self.site.visitors or time.monotonic() - self._departed.get(session, -math.inf) < _RELOAD
 
@@ -99,11 +113,8 @@ class Doorman(Router):
         return None
 
     def _has_room(self, request: httputil.HTTPServerRequest) -> bool:
-        """A visitor who reloads keeps the seat."""
-        site, seat = self._door.site, _cookie(request, SEAT)
         reloading = request.headers.get("Cache-Control") in ("max-age=0", "no-cache")
-        seated = reloading and self._door.has_seat(seat or "")
-        return len(site.visitors) < site.max_visitors * (1 + seated)
+        return self._door.admit((_cookie(request, SEAT) or "") * reloading)
 
 
 def _cookie(request: httputil.HTTPServerRequest, name: str) -> str | None:

@@ -1,7 +1,6 @@
 """The Panel server, put together from Bokeh's and Tornado's parts so that it can have a door."""
 
 import asyncio
-import contextvars
 import gc
 import logging
 import signal
@@ -10,7 +9,7 @@ import threading
 import time
 import webbrowser
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from importlib.resources import files
 from typing import Any
 
@@ -30,6 +29,7 @@ from tornado.websocket import WebSocketClosedError
 from herbivory.app.jobs.compiling import prepare
 from herbivory.app.jobs.worker import CROWD, worker
 from herbivory.app.page.dashboard import Page
+from herbivory.app.page.scheduling import in_document
 from herbivory.app.page.widgets import asset
 from herbivory.app.plots import computations, shading, views
 from herbivory.app.server.door import SEAT, Door, Doorman
@@ -66,8 +66,9 @@ def serve(door: Door, browse: bool, say: Callable[[str], None]) -> None:
 
 
 async def _run(door: Door, browse: bool, say: Callable[[str], None]) -> None:
+    loop, stopping = asyncio.get_running_loop(), asyncio.Event()
     application = BokehTornado(
-        build_applications({"/": lambda: _seat(door)}, location=False),
+        build_applications({"/": lambda: _seat(door, loop)}, location=False),
         prefix=door.prefix,
         extra_patterns=[("/assets/(.*)", StaticFileHandler, {"path": str(files("herbivory.assets"))})],
         extra_websocket_origins=["*"],  # The doorman has checked.
@@ -81,7 +82,6 @@ async def _run(door: Door, browse: bool, say: Callable[[str], None]) -> None:
     listener.add_sockets(door.sockets)
     BaseServer(IOLoop.current(), application, listener).start()
     PeriodicCallback(door.classes.expire, 60_000).start()
-    loop, stopping = asyncio.get_running_loop(), asyncio.Event()
     loop.set_exception_handler(_report)
     for number in signal.SIGINT, signal.SIGTERM:
         try:
@@ -101,8 +101,8 @@ async def _run(door: Door, browse: bool, say: Callable[[str], None]) -> None:
     worker.stop()
 
 
-def _seat(door: Door) -> Any:
-    """Make the page of a new session."""
+def _seat(door: Door, loop: asyncio.AbstractEventLoop) -> Any:
+    """Make the page of a new session. This may be on a thread, so what the pages share is left to the loop."""
     document, visitors, exploring = pn.state.curdoc, door.site.visitors, door.site.exploring
     # Tornado reads the names as Latin-1, which would garble a Greek parameter.
     entries = {
@@ -110,22 +110,23 @@ def _seat(door: Door) -> Any:
         for key, values in pn.state.session_args.items()
     }
     page, session = Page(door.site, entries, door.classes), document.session_context.id
-    visitors[session] = page.state
-    # In a context of its own: Panel would take the caller's document, which may be a lecturer's, for the current one.
-    page.state.schedule = lambda action: contextvars.Context().run(document.add_next_tick_callback, action)
-    if len(visitors) >= CROWD:
-        worker.start(computations.warm_up)
-
+    page.state.schedule = partial(in_document, document)
     page.state.on("drawing", lambda own: (exploring.add if own else exploring.discard)(session))
 
-    def leave(_: object) -> None:
+    def arrive() -> None:
+        door.note_arrival(session, page.state)
+        if len(visitors) >= CROWD:
+            worker.start(computations.warm_up)
+
+    def leave() -> None:
         if visitors.pop(session, None):
             door.note_departure(session)
             exploring.discard(session)
             page.close()
 
-    document.on_event("connection_lost", leave)
-    document.on_session_destroyed(leave)
+    loop.call_soon_threadsafe(arrive)
+    document.on_event("connection_lost", lambda _: loop.call_soon_threadsafe(leave))
+    document.on_session_destroyed(lambda _: loop.call_soon_threadsafe(leave))
     document.js_on_event("connection_lost", CustomJS(code="dispatchEvent(new Event('herbivory-lost'))"))
     document.config.update(reconnect_session=False, notify_connection_status=False)
     document.template = _template()

@@ -19,9 +19,11 @@ def test_a_visitor_who_reloads_keeps_the_seat(browser):
         tab.page.close()
 
 
-def test_a_seat_is_not_kept_for_long(monkeypatch):
-    door, now = Door(Site(), [], "", None, None, ""), time.monotonic()
+def test_seats_are_held_for_a_while_for_those_who_are_coming_or_reloading(monkeypatch):
+    door, now = Door(Site(max_visitors=2), [], "", None, None, ""), time.monotonic()
+    assert [door.admit("") for _ in range(3)] == [True, True, False]
     door.note_departure("gone")
-    assert (door.has_seat("gone"), door.has_seat("stranger")) == (True, False)
+    assert (door.admit("stranger"), door.admit("gone")) == (False, True)
+    door.note_arrival("seated", None)
     monkeypatch.setattr(time, "monotonic", lambda: now + 60)
-    assert not door.has_seat("gone")
+    assert (door.admit(""), door.admit("gone")) == (True, False)
