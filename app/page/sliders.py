@@ -78,5 +78,5 @@ class ParameterSlider:
 def _caption(parameter: Parameter) -> str:
     if parameter in DRIVERS:
         return explained(parameter.meaning)
-    symbol = f"<i>{escape(symbol_of(parameter.name))}</i>" * (parameter.label != parameter.meaning)
-    return f"{escape(parameter.meaning)} {symbol}"
+    symbol = f"&nbsp;<i>{escape(symbol_of(parameter.name))}</i>" * (parameter.label != parameter.meaning)
+    return f"{escape(parameter.meaning)}{symbol}"

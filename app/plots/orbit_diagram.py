@@ -236,11 +236,12 @@ def _framed(
     scene: Scene, compared: list[Scene], size: shading.Size, depth: Depth, count: int, wanted: Wanted
 ) -> tuple[Diagram, float]:
     """With the reach of the strip under it. In a lesson, both hold the question and the answer."""
-    drafts = [_compute(other, (200, 8), *_RUNS[0], wanted) for other in compared]
-    if drafts and "diagram-y" not in scene.zooms:
-        scene = scene.with_zoom("diagram-y", (min(d.box[2] for d in drafts), max(d.box[3] for d in drafts)))
+    # A draft would leave the other attractors out of the frame.
+    frames = [_compute(other, (120, 8), "standard", 100, wanted) for other in compared]
+    if frames and "diagram-y" not in scene.zooms:
+        scene = scene.with_zoom("diagram-y", (min(d.box[2] for d in frames), max(d.box[3] for d in frames)))
     picture = _compute(scene, size, depth, count, wanted)
-    exponents = np.concatenate([each.lyapunov for each in drafts or [picture]])
+    exponents = np.concatenate([each.lyapunov for each in frames or [picture]])
     return picture, max(round_up(exponents), 0.1) if (exponents > 0.01).any() else 0.5
 
 

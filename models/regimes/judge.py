@@ -11,7 +11,7 @@ import numpy as np
 from herbivory.models.arrays import Bools, Floats, Ints
 from herbivory.models.declarations import structure
 from herbivory.models.kernels import layout as at
-from herbivory.models.orbits import NEUTRAL, Cells, Lap, Window
+from herbivory.models.orbits import NEUTRAL, Cells, Lap, Window, best_returns
 from herbivory.models.regimes.boundary import Boundary, part_of
 from herbivory.models.regimes.efforts import Effort
 from herbivory.models.regimes.fates import SURE, Fates, Regime, largest_first
@@ -31,6 +31,7 @@ _SHORT = 64
 _DIP = np.log(1e-6)
 _CHEAP_ROUNDING = 3e-6
 _STRETCH = 224.0
+_ALL = slice(None)
 
 
 class Judge:
@@ -128,7 +129,13 @@ class Judge:
         trial = Window.observe(
             on_face, self.time, 0 if self.noisy[chosen].all() else 64, self.window.length, self.effort.cheap
         )
-        fates = window_fates(trial, self._regimes(trial, chosen))
+        regimes = self._regimes(trial, chosen)
+        # No cycle need have been sought on this face, and a slow approach to a neutral one passes for a loop.
+        if (loops := np.flatnonzero(regimes == Regime.LOOP)).size:
+            looping = trial.take(loops)
+            returns = best_returns(looping.cells, _SHORT)
+            regimes[loops[_nearly_returns(looping, looping.cells, *returns)]] = Regime.UNDECIDED
+        fates = window_fates(trial, regimes)
         invariant = trial.cells.absent.sum(axis=0) >= on_face.absent.sum(axis=0)
         invariant |= bool(structure(self.cells.model).rotating) & trial.across.any(axis=0)
         stays = self._stays_away(chosen, fates, fates.error**2 * trial.length, trial.across & ~self.absent[:, chosen])
@@ -164,13 +171,8 @@ class Judge:
         """Seek a short cycle, and a long one only where that fails although nearby orbits converge."""
         window, centre = self.window, self.window.centre[chosen]
         found, lap, (period, gap) = find_cycles(cells, _SHORT, centre)
-        # An orbit that has not had time to cross the gaps of a short near-cycle may yet turn out to be that cycle.
-        width = np.where(cells.absent, 0, (window.high - window.low)[:, chosen]).max(axis=0)
-        short = period <= max(window.length / 32, 8)
-        self.near_return[chosen] |= short & (gap * window.length < 4 * np.minimum(width, 3))
-        # A neutral cycle never closes in the cheap tier, whose rounding could pass for a loop.
+        self.near_return[chosen] |= _nearly_returns(window, cells, period, gap, chosen)
         self.stalled[chosen] |= gap < _CHEAP_ROUNDING
-        self.near_return[chosen] |= (gap < _CHEAP_ROUNDING) & short
         converging[found] = False
         if window.length > _SHORT and (again := np.flatnonzero(converging)).size:
             more, longer, _ = find_cycles(cells.take(again), min(LONGEST_PERIOD, window.length), centre[again])
@@ -224,3 +226,11 @@ class Judge:
     def _record(self, chosen: Ints, fates: Fates, proved: Bools) -> None:
         self.fates.put(chosen[proved], fates.take(proved))
         self.open[chosen[proved]] = False
+
+
+def _nearly_returns(window: Window, cells: Cells, period: Floats, gap: Floats, chosen: Ints | slice = _ALL) -> Bools:
+    """An orbit that has not had time to cross the gaps of a short near-cycle may yet turn out to be that cycle."""
+    width = np.where(cells.absent, 0, (window.high - window.low)[:, chosen]).max(axis=0)
+    # A neutral cycle never closes in the cheap tier, whose rounding could pass for a loop.
+    close = (gap * window.length < 4 * np.minimum(width, 3)) | (gap < _CHEAP_ROUNDING)
+    return np.asarray(close & (period <= max(window.length / 32, 8)))

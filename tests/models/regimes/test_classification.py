@@ -69,6 +69,14 @@ def test_slow_convergence_is_not_mistaken_for_motion(generations):
     assert fate("beverton-holt", 2.58, 2, (0.4, 0.4), generations).regime in {"steady", "undecided"}
 
 
+@pytest.mark.parametrize(
+    ("model", "a", "start"), [("ricker", 0.98, (0.2, 0.25)), ("ricker", 0.9, None), ("ricker-early", 0.995, None)]
+)
+def test_the_slow_approach_at_a_flip_is_no_loop(model, a, start):
+    """At r = 2 the plant alone tends to 1, with a wobble that shrinks as one over the root of time."""
+    assert fate(model, 2, a, start).regime in {"steady", "undecided"}
+
+
 def test_exponents_are_those_of_the_densities():
     assert fate("ricker", 1.5, 0.8).lyapunov == pytest.approx((math.log(0.8), math.log(0.5)))
     assert fate("ricker", 1, 0.5).lyapunov == pytest.approx((math.log(0.5), -math.inf))
