@@ -17,7 +17,7 @@ from release import release_environment
 from timing import describe_machine
 from wire import Client
 
-ZOOMERS, ARRIVAL, SETTLING, TOGETHER, VISITS, FOLLOWERS = 3, 0.4, 20.0, 25.0, 200, 100
+ZOOMERS, ARRIVAL, SETTLING, TOGETHER, VISITS, FOLLOWERS = 3, 0.4, 20.0, 25.0, 1000, 100
 
 
 class ReleaseClient(Client):
@@ -103,13 +103,14 @@ async def following(url: str, process: psutil.Process) -> str:
 
 
 async def visits(url: str, process: psutil.Process) -> str:
+    """Closed pages are swept up now and then, so it is the peaks that must stay level."""
     sizes = []
-    for visit in range(1, 1 + 2 * VISITS):
+    for visit in range(VISITS):
         client = await Client().open(f"{url}?r={1 + visit % 50 / 25}")
         await asyncio.sleep(0.1)
         client.close()
-        sizes += [f"{megabytes(process):.0f} MB after {visit}"] * (visit % 100 == 0)
-    return ", ".join(sizes)
+        sizes.append(megabytes(process))
+    return f"the most MB in each quarter of {VISITS}: {np.reshape(sizes, (4, -1)).max(axis=1).round()}"
 
 
 def report(title: str, measure: Callable[[str, psutil.Process], Awaitable[str]], **options: object) -> None:
