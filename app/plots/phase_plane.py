@@ -8,7 +8,7 @@ import numpy as np
 from herbivory.app.jobs.results import shared
 from herbivory.app.plots import basins, markup, palette, shading
 from herbivory.app.plots.board import Board
-from herbivory.app.plots.computations import Guides, equilibria_of, guides
+from herbivory.app.plots.computations import Guides, Reading, equilibria_of, guides
 from herbivory.app.plots.elements import Overlay, curve, image, points
 from herbivory.app.plots.planes import Plane, frame_of
 from herbivory.app.plots.runs import LONG_RUN, Run
@@ -57,16 +57,22 @@ class PhasePlane:
         self._guided: object = None
         self._dress: object = None
         self._saddles: object = None
+        self._escaping = False
         plot.on_resize.append(state.refresh)
         plot.tapped, plot.zoomed = self._tapped, _zoomed
         state.on("run", self._draw, "phase")
         state.on("playhead", lambda _: self._draw(state.run) if state.run else None, "phase")
+        state.on("reading", self._follow_reading, "phase")
         state.on("refused", plot.restore)
 
     def _tapped(self, scene: Scene, x: float, y: float) -> Scene:
         run = self._state.run
         start = run.orbit.densities[0].tolist() if run.scene.model is scene.model else list(scene.model.start)
         return scene.with_start(Plane.of(scene).start_at(start, x, y)).with_choice("span", "beginning")
+
+    def _follow_reading(self, reading: Reading) -> None:
+        if (run := self._state.run) and _escapes(run, reading) != self._escaping:
+            self._draw(run)
 
     def _draw(self, run: Run) -> None:
         scene, plot, plane = run.scene, self._plot, Plane.of(run.scene)
@@ -94,8 +100,8 @@ class PhasePlane:
         if run.ghost:
             ghost = _one_per_pixel(plane.project(run.ghost.densities)[len(orbit) // 2 :][-LONG_RUN:], box, plot.size)
             plot.set("ghost", x=ghost[:, 0], y=ghost[:, 1])
-        # An orbit that leaves the model's range has no attractor.
-        half = len(orbit) if run.orbit.ended else len(orbit) // 2
+        self._escaping = _escapes(run, self._state.reading)
+        half = len(orbit) if self._escaping else len(orbit) // 2
         if self._state.playhead is not None:
             orbit = orbit[: self._state.playhead + 1]
             half = len(orbit) - 1
@@ -191,6 +197,12 @@ class PhasePlane:
             entries.append(markup.key_entry("━", palette.STABLE_MANIFOLD, "stable manifold"))
             entries.append(markup.key_entry("━", palette.UNSTABLE_MANIFOLD, "unstable manifold"))
         plot.put("key", markup.key(*entries))
+
+
+def _escapes(run: Run, reading: Reading | None) -> bool:
+    """An orbit that leaves the model's range has no attractor, even if it does so only after the run."""
+    regime = reading.result.regime if reading and reading.setting == run.scene.setting else None
+    return bool(run.orbit.ended) or regime in ("unbounded", "negative")
 
 
 def _places(equilibria: list[Equilibrium], plane: Plane) -> Floats:

@@ -53,3 +53,11 @@ def test_a_flip_of_the_plant_alone_is_faint_on_the_herbivores_diagram():
         names = run_apart(opened(scene.with_choice("species", species), ["explore"]))["diagram"]["data:names"]
         strengths[species] = dict(zip(names["text"], names["strength"], strict=True))["flip (plant alone)"]
     assert strengths["y"] < strengths["x"] == 1
+
+
+@pytest.mark.parametrize(("name", "bounded"), [("nicholson-bailey", False), ("ricker", True)])
+def test_swings_that_grow_for_ever_are_not_drawn_as_an_attractor(name, bounded):
+    scene = Scene.opening(model(name)).with_generations(100)
+    phase = run_apart(opened(scene, ["explore"]))["phase"]
+    assert phase["data:transient"]
+    assert bool(phase["data:attractor"]) == bounded

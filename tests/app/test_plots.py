@@ -1,12 +1,18 @@
+import io
+
+import numpy as np
+import pandas as pd
 import pytest
+import reference
 from matplotlib import pyplot
 
 from herbivory import models
 from herbivory.app import plot
-from herbivory.app.export.numbers import as_python
+from herbivory.app.export.numbers import as_python, curves_csv
 from herbivory.app.scene.field_series import bundled_series
 from herbivory.app.scene.scene import Scene
 from herbivory.models.declarations.files import edited
+from herbivory.models.work import always
 
 RESULTS = {
     "map": lambda: models.region_map("ricker", size=12),
@@ -42,3 +48,13 @@ def test_copied_python_keeps_a_name_as_text():
     names = {}
     exec(as_python(scene.with_choice("layer", "lyapunov"), (0.3, 0.4)), names)
     assert (names["model"], names["fate"].period, names["run"].densities[0].tolist()) == (model, 9, [0.3, 0.4])
+
+
+def test_exported_curves_hold_the_outlined_cycle():
+    scene = Scene.opening().with_values({"r": 2.2, "a": 2.1}).with_choice("curves", "cycle")
+    table = pd.read_csv(io.BytesIO(curves_csv(scene, always)), comment="#")
+    outline = table[table.kind.str.startswith("6-cycle")]
+    assert "6-cycle fold" in set(outline.kind)
+    for row in outline.itertuples():
+        lap = np.array(reference.iterate("ricker", (row.plant, row.herbivore), {"r": row.r, "a": row.a, "K": 1}, 6))
+        assert lap[6] == pytest.approx(lap[0], rel=1e-6)
