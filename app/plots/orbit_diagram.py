@@ -70,6 +70,7 @@ class OrbitDiagram:
         plot.colour("others", shading.tints(palette.ATTRACTOR), 0, shading.SHADES)
         self._pictures = state.background(self._show)
         self._asked: object = None
+        self._size, self._drawn = plot.size, False
         self._plane: object = None
         self._marked: object = None
         self._reach = 1.0
@@ -109,10 +110,14 @@ class OrbitDiagram:
             self._pictures.discard()
             self._dress_for(scene)
         compared = [other for other in self._state.compared if _view(other) == _view(scene)]
-        asked = plane, scene.without(scene.across.name), scene.across, scene.zooms.get("diagram-y"), plot.size, compared
-        if asked != self._asked:
-            self._asked = asked
-            self._pictures.request(*(partial(_framed, scene, compared, plot.size, *run) for run in _RUNS))
+        asked = plane, scene.without(scene.across.name), scene.across, scene.zooms.get("diagram-y"), compared
+        if (asked, plot.size) != (self._asked, self._size):
+            self._drawn &= asked == self._asked
+            self._asked, self._size = asked, plot.size
+            # A resize gets no new draft, whose ticks might resize the plot again, and so on for ever.
+            runs = _RUNS[1:] if self._drawn else _RUNS
+            stages = (partial(_framed, scene, compared, plot.size, *run) for run in runs)
+            self._pictures.request(*stages, sketch=not self._drawn)
         self._frame((scene.across.low, scene.across.high, *scene.zooms.get("diagram-y", plot.box[2:])))
 
     def _frame(self, box: Box) -> None:
@@ -166,7 +171,7 @@ class OrbitDiagram:
         self._strip.put("key", markup.key(*self._entries.values()))
 
     def _show(self, result: tuple[Diagram, float]) -> None:
-        picture, self._reach = result
+        (picture, self._reach), self._drawn = result, True
         for part, value in _images(picture).items():
             self._plot.put(part, value)
         # These then stay, since a key that came and went would resize the plot and ask for it again.

@@ -16,6 +16,13 @@ NAMES = "tent", "henon", "ricker-delayed", "lpa", "nicholson-bailey"
 FURNITURE = {"marker", "halo", "zero", "start", "circle", "triangle", "level"}
 
 
+async def settled():
+    await asyncio.sleep(0.01)
+    while others := asyncio.all_tasks() - {asyncio.current_task()}:
+        await asyncio.wait(others)
+        await asyncio.sleep(0.01)
+
+
 async def opened(scene, tabs=TABS):
     """For each tab, the plots in view."""
     state = State(Site(), scene)
@@ -24,10 +31,7 @@ async def opened(scene, tabs=TABS):
     state.drawing = True
     for tab in tabs:
         state.change(lambda scene, tab=tab: scene.with_choice("tab", tab))
-        await asyncio.sleep(0.01)
-        while others := asyncio.all_tasks() - {asyncio.current_task()}:
-            await asyncio.wait(others)
-            await asyncio.sleep(0.01)
+        await settled()
         assert state.problem == "", tab
         seen |= {card: dict(board.plots[card].parts) for card in state.scene.cards if card in board.plots}
     return seen
@@ -61,3 +65,22 @@ def test_swings_that_grow_for_ever_are_not_drawn_as_an_attractor(name, bounded):
     phase = run_apart(opened(scene, ["explore"]))["phase"]
     assert phase["data:transient"]
     assert bool(phase["data:attractor"]) == bounded
+
+
+def test_a_resize_does_not_bring_the_diagrams_draft_back():
+    """At this width Nicholson-Bailey's draft has ticks long enough to resize the plot again."""
+
+    async def notes():
+        state = State(Site(), Scene.opening(model("nicholson-bailey")).with_choice("focus", "diagram"))
+        board, seen = board_of(state), []
+        state.drawing = True
+        state.refresh()
+        await settled()
+        plot, board.sizes["diagram"] = board.plots["diagram"], (290, 150)
+        state.after_each_step.append(lambda: seen.append(plot.parts["note"]))
+        state.act(plot.measure)
+        await settled()
+        assert plot.size == (290, 150)
+        return seen
+
+    assert {"without limit" in note for note in run_apart(notes())} == {True}
