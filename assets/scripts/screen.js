@@ -20,6 +20,10 @@ export function render({model, view}) {
     address?.gesture()
     post("go", query)
   }
+  const nameSoon = () => {
+    clearTimeout(naming)
+    naming = setTimeout(() => nameControls(root), 300)
+  }
   const onKey = (event) => {
     const plot = PLOT_KEYS[event.key], typing = event.composedPath()[0].matches("input, textarea, select")
     if (!plot || typing || dialog.open || event.ctrlKey || event.metaKey || event.altKey) return
@@ -42,8 +46,7 @@ export function render({model, view}) {
       }
       // On a phone, the link that led here may be far below what it opens.
       if (["tab", "lesson", "focus"].some(differs)) for (const each of [scroller, ...within(root, ".stage")]) each.scrollTo(0, 0)
-      clearTimeout(naming)
-      naming = setTimeout(() => nameControls(root), 300)
+      nameSoon()
     },
     eager: (wanted) => eager = wanted,
     embed: (items) => figures.embed(items),
@@ -81,6 +84,8 @@ export function render({model, view}) {
     }
   })
 
+  // Sliders can appear while the link stays, as under More settings.
+  view.model.document?.on_change(({attr}) => attr == "children" && nameSoon())
   // Panel holds a widget's change for 50 ms, unless a message follows it. In a crowd the message costs more than it saves.
   view.model.document?.on_change(({attr, sync}) => {
     if (!eager || !sync || attr != "value" || performance.now() < hurried + 50) return

@@ -19,6 +19,7 @@ TABS = {
 def test_axe_finds_nothing_on_any_tab_in_either_theme(visit):
     tab, found = visit("lesson=3-bistability:1"), set()
     tab.page.get_by_text("More settings").click()
+    tab.page.get_by_role("slider", name="carrying capacity").wait_for()
     tab.press("No")
     for n, (name, words) in enumerate(TABS.items()):
         for theme in ("light", "dark") if n == 0 else (("light", "dark")[n % 2],):
