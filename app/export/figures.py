@@ -1,20 +1,17 @@
 """Draw any plot of the page again with matplotlib, as a figure for a paper."""
 
 import io
-import re
-from collections.abc import Mapping
 from dataclasses import dataclass
-from html import unescape
 from typing import Any
 
 import numpy as np
 from matplotlib.colors import ListedColormap, to_rgba_array
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
 
+from herbivory.app.export.legends import draw_legend
 from herbivory.app.plots.elements import Overlay
 from herbivory.app.plots.equations import typesetting
+from herbivory.app.plots.legend import Entry
 from herbivory.app.plots.palette import NO_VALUE
 from herbivory.app.plots.plot import Column, Plot
 
@@ -30,18 +27,6 @@ _MARKERS = {
     "inverted_triangle": "v",
 }
 _OVERLAYS = {"circle_x": "x", "circle_dot": "."}
-_SYMBOLS: dict[str, dict[str, Any]] = {
-    "●": {"marker": "o"},
-    "◆": {"marker": "d"},
-    "▼": {"marker": "v"},
-    "▪": {"marker": "s", "markersize": 3},
-    "○": {"marker": "o", "fillstyle": "none"},
-    "▢": {"marker": "s", "fillstyle": "none"},
-    "⊗": {"marker": r"$\otimes$", "markersize": 9, "markeredgewidth": 0.1},
-    "━": {"linestyle": "-"},
-    "┃": {"linestyle": "-"},
-    "╍": {"linestyle": "--"},
-}
 
 
 @dataclass(frozen=True)
@@ -55,6 +40,12 @@ class Snapshot:
     def of(cls, plot: Plot) -> "Snapshot":
         return cls(plot.overlay, dict(plot.parts))
 
+    @property
+    def legend(self) -> list[Entry]:
+        """The entries of all the legend's sections, in the page's order."""
+        sections = sorted(part for part in self.parts if part.startswith("legend"))
+        return [entry for section in sections for entry in self.parts[section]]
+
 
 @dataclass(frozen=True)
 class Mark:
@@ -63,22 +54,15 @@ class Mark:
 
 
 def render(plots: list[Snapshot], kind: str, caption: str, description: str) -> bytes:
-    legends = "".join(value for plot in plots for part, value in plot.parts.items() if part.startswith("key"))
     with typesetting:
         figure = Figure((6.5, 5.0), layout="constrained")
         ratios = [3, 1][: len(plots)]
         for axes, plot in zip(
             figure.subplots(len(ratios), height_ratios=ratios, squeeze=False)[:, 0], plots, strict=True
         ):
-            _draw(axes, plot, legends)
+            _draw(axes, plot)
         figure.suptitle(caption, fontsize=6, color="#555555", wrap=True, parse_math=False)
-        if handles := _handles(legends):
-            columns = 3 if max(len(handle.get_label()) for handle in handles) < 36 else 1 + (len(handles) > 5)
-            legend = figure.legend(
-                handles=handles, loc="outside lower center", ncols=columns, frameon=False, fontsize=8
-            )
-            for text in legend.get_texts():
-                text.set_parse_math(False)
+        draw_legend(figure, [entry for plot in plots for entry in plot.legend])
         saved = io.BytesIO()
         figure.savefig(
             saved, format=kind, dpi=300, metadata={"Subject" if kind == "pdf" else "Description": description}
@@ -86,7 +70,7 @@ def render(plots: list[Snapshot], kind: str, caption: str, description: str) -> 
     return saved.getvalue()
 
 
-def _draw(axes: Any, plot: Snapshot, legend: str) -> None:
+def _draw(axes: Any, plot: Snapshot) -> None:
     parts, painters = plot.parts, {"Image": _image, "Curve": _line, "Area": _area, "Points": _points, "Labels": _text}
     for order, (key, element) in enumerate(plot.overlay.elements.items()):
         if columns := parts[f"data:{key}"]:
@@ -94,8 +78,6 @@ def _draw(axes: Any, plot: Snapshot, legend: str) -> None:
             style = plot.overlay.rendered.styles[key] | parts.get(f"style:{key}", {}) | parts.get(f"colours:{key}", {})
             style |= {name: data[value["field"]] for name, value in style.items() if isinstance(value, dict)}
             painters[element.kind](axes, Mark(data, style), order / 100)
-    if bar := re.search(r'data-bar="([^"]*)"', legend):
-        axes.figure.colorbar(axes.images[0], ax=axes, label=unescape(bar[1]), extend="both")
     for axis, marks, words in zip((axes.xaxis, axes.yaxis), parts["ticks"], parts["labels"], strict=True):
         axis.set_ticks([place for place, _ in marks], [text if words else "" for _, text in marks])
         axis.set_label_text(words, parse_math=False)
@@ -155,16 +137,3 @@ def _text(axes: Any, mark: Mark, order: float) -> None:
         axes.text(
             x, y, words, alpha=alpha, color=_ink(style["text_color"]), fontsize=8, clip_on=True, zorder=order, **look
         )
-
-
-def _handles(legend: str) -> list[Any]:
-    """The page's legend marks each entry with its symbol, colour and label."""
-    handles: list[Any] = []
-    for found in re.findall(r'data-entry="([^"]*)"', legend):
-        symbol, colour, label = unescape(found).split("|", 2)
-        look: Mapping[str, Any] = {"linestyle": "none", **_SYMBOLS.get(symbol[0], {})}
-        if symbol in "■▨":
-            handles.append(Patch(facecolor=colour, edgecolor="grey", hatch="////" * (symbol == "▨"), label=label))
-        else:
-            handles.append(Line2D([], [], color=colour or "black", label=label, **look))
-    return handles

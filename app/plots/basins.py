@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from herbivory.app.plots import markup, palette, shading
+from herbivory.app.plots import legend, palette, shading
 from herbivory.app.plots.elements import image, points
 from herbivory.app.plots.planes import Plane
 from herbivory.app.plots.plot import Plot
@@ -59,7 +59,8 @@ class BasinLayer:
         if asked is None or self._asked is None or self._asked.plane != asked.plane:
             self._pictures.discard()
             self._plot.clear(*ELEMENTS)
-            self._plot.put("key:basins", words and markup.key(words))
+            notes = [legend.Note(words)] if words else []
+            self._plot.set_legend(*notes, section="basins")
         if asked and asked != self._asked:
             self._pictures.request(*(partial(self._compute, asked, final) for final in (False, True)))
         self._asked = asked
@@ -92,10 +93,14 @@ class BasinLayer:
             marks = np.vstack([np.empty((0, 2)), *(attractor.points[:400, asked.plane.states] for attractor in found)])
             plot.set("attractors", x=marks[:, 0], y=marks[:, 1])
         names = [f"{_name(model, attractor)} {attractor.share:.{int(final)}%}" for attractor in found]
-        title = "basins" + " without noise" * asked.noisy + " in the slice through the start" * (len(model.states) > 2)
-        entries = [markup.inline(f"{title}:"), markup.swatches(zip(names, colours, strict=True))]
-        entries += [markup.key_entry("▪", "", "their attractors")] * (not asked.plane.lagged)
-        plot.put("key:basins", markup.key(*entries))
+        title = "basins without noise" if asked.noisy else "basins"
+        if len(model.states) > 2:
+            title += " in the slice through the start"
+        entries: list[legend.Entry] = [legend.Note(f"{title}:")]
+        entries += [legend.Swatch(colour, name) for colour, name in zip(colours, names, strict=True)]
+        if not asked.plane.lagged:
+            entries.append(legend.Symbol("small square", palette.INK, "their attractors"))
+        plot.set_legend(*entries, section="basins")
 
     def _colours(self, model: Model, found: list[Attractor]) -> list[str]:
         colours = {id(other): palette.BASIN_FAULTS[other.regime] for other in found if not other.points.size}

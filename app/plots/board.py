@@ -4,8 +4,10 @@ import json
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
+from herbivory.app.plots import markup
 from herbivory.app.plots.elements import Overlay
-from herbivory.app.plots.plot import Plot, Size
+from herbivory.app.plots.legend import Entry
+from herbivory.app.plots.plot import Column, Plot, Size
 from herbivory.app.scene.state import State
 
 
@@ -51,5 +53,9 @@ class Board:
 
 def _packed(changed: Mapping[Plot, Iterable[str]], texts: Mapping[str, str]) -> Update:
     table = {plot.overlay.name: {part: plot.parts[part] for part in parts} for plot, parts in changed.items()}
-    message = json.dumps(table, default=lambda column: column.packed, separators=(",", ":"))
+    message = json.dumps(table, default=_for_the_browser, separators=(",", ":"))
     return Update([plot.overlay for plot in changed], message, texts)
+
+
+def _for_the_browser(value: Column | Entry) -> object:
+    return value.packed if isinstance(value, Column) else markup.legend_entry(value)

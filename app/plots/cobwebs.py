@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from herbivory.app.plots import markup, palette
+from herbivory.app.plots import legend, palette
 from herbivory.app.plots.board import Board
 from herbivory.app.plots.elements import Overlay, curve
 from herbivory.app.scene.scene import Scene
@@ -29,9 +29,9 @@ class _Cobweb:
 
     def _decline(self, reason: str) -> None:
         self._plot.explain(reason)
-        self._plot.put("key", "")
+        self._plot.set_legend()
 
-    def _show(self, xs: Floats, ys: Floats, orbits: list[Floats], key: str) -> None:
+    def _show(self, xs: Floats, ys: Floats, orbits: list[Floats], note: str) -> None:
         low, high = float(xs[0]), float(xs[-1])
         self._plot.explain("")
         self._plot.frame((low, high, low, high))
@@ -40,7 +40,7 @@ class _Cobweb:
         corners = [np.append(np.repeat(np.clip(orbit, -3 * high, 3 * high), 2), [np.nan] * 2) for orbit in orbits]
         web = np.concatenate([_NOTHING, *corners])
         self._plot.set("web", x=web[:-1], y=web[1:])
-        self._plot.put("key", markup.key(key))
+        self._plot.set_legend(legend.Note(note))
 
 
 class PlantAlone(_Cobweb):

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from herbivory.app.jobs.results import shared
-from herbivory.app.plots import basins, markup, palette
+from herbivory.app.plots import basins, legend, markup, palette
 from herbivory.app.plots.board import Board
 from herbivory.app.plots.computations import least_doses
 from herbivory.app.plots.elements import Overlay, curve, points
@@ -60,9 +60,9 @@ class Control:
         self._state, self._board = state, board
         self._plane, self._series, self._timing = map(board.plot, (_PLANE, _SERIES, _TIMING))
         self._basins = basins.BasinLayer(state, self._plane)
-        runs = [markup.key_entry("●", _LINES[name], name) for name in ("untreated", "treated")]
+        runs = [legend.Symbol("dot", _LINES[name], name) for name in ("untreated", "treated")]
         for plot in self._plane, self._series:
-            plot.put("key", markup.key(*runs, markup.key_entry("┃", palette.MARKER, "the treatment")))
+            plot.set_legend(*runs, legend.Symbol("upright line", palette.MARKER, "the treatment"))
         state.derive(
             lambda scene: (scene.setting, _treatment(scene), scene.phase_axes, scene.lesson, self._plane.size),
             [lambda scene, wanted: [_trial(each, wanted) for each in (scene, *state.compared)]],
@@ -118,7 +118,7 @@ class Control:
         )
         self._board.write("least", markup.prose(words, "figures") * (words != markup.WITHHELD))
         self._timing.explain(words)
-        self._timing.put("key", "")
+        self._timing.set_legend()
         self._timing.frame((treatment.at - 0.5, treatment.at + _TIMES, 0, 1.02))
         self._timing.label(
             "generation of treatment", "least share killed" if treatment.kind == "spray" else "least rise"
@@ -132,7 +132,10 @@ class Control:
         plot.frame((*plot.box[:3], 1.02 if treatment.kind == "spray" else round_up(doses)))
         plot.explain(f"No single treatment works, in any of these {_TIMES} generations." * hopeless)
         words = "Where there is no dot, nothing works." if np.isnan(doses).any() else "The least that clears it."
-        plot.put("key", markup.key(words) * (not hopeless))
+        if hopeless:
+            plot.set_legend()
+        else:
+            plot.set_legend(legend.Note(words))
         example = f"<p>{markup.link('See a case where it works', links.edit(_EXAMPLE))}</p>"
         self._board.write("least", markup.prose(_least(scan), "mark") + example * hopeless)
 

@@ -6,7 +6,7 @@ from html import escape
 
 import numpy as np
 
-from herbivory.app.plots import markup, palette
+from herbivory.app.plots import legend, markup, palette
 from herbivory.app.plots.board import Board
 from herbivory.app.plots.elements import Overlay, curve, points
 from herbivory.app.plots.highlights import Highlight
@@ -76,7 +76,7 @@ class Data:
             self._drawn = None
             for plot in self._series, self._lags:
                 plot.explain("Measuring…" if series else _GONE)
-                plot.put("key", "")
+                plot.set_legend()
             for name in "rhythms", "credit":
                 self._board.write(name, "")
         if self._searched and self._question(scene) != self._searched:
@@ -125,12 +125,17 @@ class Data:
                 name, x=unit * measured.lags if measured else [], y=measured.autocorrelation if measured else []
             )
         noun = found.scene.model.nouns[found.scene.compared_state]
-        counted = markup.key_entry("●", palette.ATTRACTOR, series.column[:60])
-        notes = ["a zero is drawn at half the least count"] * bool((series.values == 0).any() and not signed)
-        notes += [f"the first {_MOST_POINTS:,} are drawn"] * (series.times.size > _MOST_POINTS)
-        overlay = markup.key_entry("━━", palette.CONSUMER, f"the model's {noun}, scaled and shifted to lie over them")
-        plot.put("key", markup.key(counted, overlay * bool(found.model), *notes))
-        self._lags.put("key", markup.key(counted, markup.key_entry("━━", palette.CONSUMER, "the model")))
+        counted = legend.Symbol("dot", palette.ATTRACTOR, series.column[:60])
+        entries: list[legend.Entry] = [counted]
+        if found.model:
+            words = f"the model's {noun}, scaled and shifted to lie over them"
+            entries.append(legend.Symbol("line", palette.CONSUMER, words))
+        if (series.values == 0).any() and not signed:
+            entries.append(legend.Note("a zero is drawn at half the least count"))
+        if series.times.size > _MOST_POINTS:
+            entries.append(legend.Note(f"the first {_MOST_POINTS:,} are drawn"))
+        plot.set_legend(*entries)
+        self._lags.set_legend(counted, legend.Symbol("line", palette.CONSUMER, "the model"))
         absent = f"The {noun} has no lasting rhythm to measure here."
         name, own = found.scene.choices["series"], series is self._state.counts
         title = escape(f"Uploaded: {series.column[:30]}" if own else field_series.TITLES[name].partition(",")[0])

@@ -8,7 +8,7 @@ import contourpy
 import numpy as np
 
 from herbivory.app.jobs.results import shared
-from herbivory.app.plots import markup, palette
+from herbivory.app.plots import legend, palette
 from herbivory.app.plots.computations import collapsed_cells
 from herbivory.app.plots.elements import curve, image
 from herbivory.app.plots.plot import Plot
@@ -49,7 +49,8 @@ class Highlights:
         self._show("chosen", state.highlight)
 
     def _show(self, name: str, highlight: Highlight | None) -> None:
-        self._plot.put(f"key:{name}", markup.key_entry("▢", _COLOURS[name], highlight.label) if highlight else "")
+        entries = [legend.Symbol("outline", _COLOURS[name], highlight.label)] if highlight else []
+        self._plot.set_legend(*entries, section=name)
         if highlight is None or not highlight.cells.any():
             self._plot.clear(name, f"{name}-tint")
             return

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from herbivory.app.jobs.results import shared
-from herbivory.app.plots import markup, palette
+from herbivory.app.plots import legend, palette
 from herbivory.app.plots.elements import curve, labels, points
 from herbivory.app.plots.plot import Plot
 from herbivory.app.scene.scene import Scene
@@ -119,12 +119,13 @@ class MapCurves:
             text=[n for n, _ in placed],
             strength=strengths,
         )
-        notes = [markup.inline(note) for note in (drawing.note, self._cycle.note) if note]
-        if names_of_edges := ", ".join(dict.fromkeys(name for _, name, _ in self._cycle.lines)):
-            notes.insert(0, markup.key_entry("━", palette.OUTLINE, f"this cycle's edges: {names_of_edges}"))
+        entries: list[legend.Entry] = []
         if len(strong) < len(drawing.lines):
-            notes.insert(0, markup.key_entry("╍", palette.TRANSIENT, "faint: changes no attractor"))
-        plot.put("key:curves", markup.key(*notes))
+            entries.append(legend.Symbol("dashes", palette.TRANSIENT, "faint: changes no attractor"))
+        if names_of_edges := ", ".join(dict.fromkeys(name for _, name, _ in self._cycle.lines)):
+            entries.append(legend.Symbol("line", palette.OUTLINE, f"this cycle's edges: {names_of_edges}"))
+        entries += [legend.Note(note) for note in (drawing.note, self._cycle.note) if note]
+        plot.set_legend(*entries, section="curves")
 
 
 def _content(scene: Scene) -> object:

@@ -5,9 +5,22 @@ from html import escape
 
 from matplotlib.colors import to_rgb
 
+from herbivory.app.plots import legend, palette
 from herbivory.app.plots.glossary import explained
 
 WITHHELD = "This is hidden, since it would answer the lesson's question."
+_CHARACTERS: dict[legend.Shape, str] = {
+    "dot": "●",
+    "ring": "○",
+    "crossed ring": "⊗",
+    "diamond": "◆",
+    "triangle": "▼",
+    "small square": "▪",
+    "outline": "▢",
+    "line": "━",
+    "dashes": "╍",
+    "upright line": "┃",
+}
 
 
 def heading(title: str) -> str:
@@ -44,45 +57,32 @@ def table(heads: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     return f"<table>{f'<tr>{top}</tr>' * bool(top)}{body}</table>"
 
 
-def key_entry(symbol: str, colour: str, label: str) -> str:
-    """With no colour, the symbol takes that of the text."""
-    mark = f'<span aria-hidden="true" style="color:{colour or "inherit"}">{symbol}</span>'
-    return f"<span {_listed(symbol, colour, label)}>{mark} {explained(label)}</span>"
-
-
 def swatch(colour: str, label: str = "") -> str:
     red, green, blue = to_rgb(colour[:7])
     ink = "#000" if 0.2126 * red**2.2 + 0.7152 * green**2.2 + 0.0722 * blue**2.2 > 0.18 else "#fff"
     return f'<span class="swatch" style="background:{colour};color:{ink}">{escape(label)}</span>'
 
 
-def swatches(legend: Iterable[tuple[str, str]]) -> str:
-    """Pairs of label and colour. Labels of the form `group: member` share one entry."""
-    entries: dict[object, str] = {}
-    for label, colour in legend:
-        group, colon, member = label.rpartition(": ")
-        patch = f"<span {_listed('■', colour, label)}>{swatch(colour, member * bool(colon))}</span>"
-        if colon:
-            entries[group] = entries.get(group, f"{explained(group)} ") + patch
-        else:
-            entries[label, colour] = f"{patch} {explained(label)}"
-    return "".join(f"<span>{entry}</span>" for entry in entries.values())
-
-
-def hatched(label: str) -> str:
-    return f'<span {_listed("▨", "none", label)}><span class="swatch hatched"></span> {explained(label)}</span>'
-
-
-def colour_bar(title: str, colours: Sequence[str], scale: tuple[float, float]) -> str:
-    bar = f'<span class="swatch bar" style="background:linear-gradient(to right,{",".join(colours[::3])})"></span>'
-    return f'<span data-bar="{escape(title)}">{explained(title)}: ≤ {scale[0]:g} {bar} ≥ {scale[1]:g}</span>'
-
-
-def key(*entries: str) -> str:
-    """Part of a plot's legend."""
-    return "".join(entry if entry[:1] in ("", "<") else inline(entry) for entry in entries)
-
-
-def _listed(symbol: str, colour: str, label: str) -> str:
-    """An exported figure makes its legend from these."""
-    return f'data-entry="{symbol}|{colour}|{escape(label)}"'
+def legend_entry(entry: legend.Entry) -> str:
+    """Write one entry of a plot's legend."""
+    match entry:
+        case legend.Symbol(shape, colour, label):
+            # Ink is the colour of the text, which follows the theme.
+            ink = "inherit" if colour == palette.INK else colour
+            mark = f'<span aria-hidden="true" style="color:{ink}">{_CHARACTERS[shape]}</span>'
+            return f"<span>{mark} {explained(label)}</span>"
+        case legend.Swatch(colour, label):
+            return f"<span>{swatch(colour)} {explained(label)}</span>"
+        case legend.SwatchGroup(title, members):
+            patches = "".join(swatch(member.colour, member.label) for member in members)
+            return f"<span>{explained(title)} {patches}</span>"
+        case legend.Hatching(label):
+            return f'<span><span class="swatch hatched"></span> {explained(label)}</span>'
+        case legend.ColourBar(title, colours, low, high):
+            gradient = f"linear-gradient(to right,{','.join(colours)})"
+            bar = f'<span class="swatch bar" style="background:{gradient}"></span>'
+            return f"<span>{explained(title)}: ≤ {low:g} {bar} ≥ {high:g}</span>"
+        case legend.Note(words):
+            return inline(words)
+        case legend.Link(words, query):
+            return link(words, query)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from herbivory.app.plots import markup, palette
+from herbivory.app.plots import legend, palette
 from herbivory.app.plots.board import Board
 from herbivory.app.plots.elements import Overlay, area, labels, points
 from herbivory.app.scene.scene import Scene
@@ -25,10 +25,10 @@ class _Lettered:
 
     _least = 1.0, 1.0
 
-    def __init__(self, board: Board, name: str, axes: tuple[str, str], outline: Floats, key: str) -> None:
+    def __init__(self, board: Board, name: str, axes: tuple[str, str], outline: Floats, note: str) -> None:
         self._plot, self._outline = board.plot(_OVERLAYS[name]), outline
         self._plot.label(*axes)
-        self._plot.put("key", markup.key(key))
+        self._plot.set_legend(legend.Note(note))
         self._last: tuple[list[str], Floats] = [], np.empty((0, 2))
         self._plot.on_resize.append(lambda: self._place(*self._last))
 
@@ -55,9 +55,9 @@ class _Lettered:
 class UnitCircle(_Lettered):
     def __init__(self, board: Board) -> None:
         turn = np.linspace(0, 2 * np.pi, 80)
-        key = "Stable if all are inside the unit circle. ■ lies farther out."
+        note = "Stable if all are inside the unit circle. ■ lies farther out."
         axes = "real part", "imaginary part"
-        super().__init__(board, "circle", axes, np.array([np.cos(turn), np.sin(turn)]), key)
+        super().__init__(board, "circle", axes, np.array([np.cos(turn), np.sin(turn)]), note)
 
     def draw(self, scene: Scene, equilibria: Mapping[str, Equilibrium]) -> None:
         values = np.array([value for equilibrium in equilibria.values() for value in equilibrium.multipliers], complex)
@@ -72,9 +72,9 @@ class TraceDeterminant(_Lettered):
     _least = 2.0, 1.0
 
     def __init__(self, board: Board) -> None:
-        key = "Stable inside. Edges: flip (left), fold (right), Neimark-Sacker."
+        note = "Stable inside. Edges: flip (left), fold (right), Neimark-Sacker."
         triangle = np.array([[-2.0, 2, 0], [1, 1, -1]])
-        super().__init__(board, "triangle", ("trace T", "determinant D"), triangle, key)
+        super().__init__(board, "triangle", ("trace T", "determinant D"), triangle, note)
 
     def draw(self, scene: Scene, equilibria: Mapping[str, Equilibrium]) -> None:
         flat = scene.model.dimension == 2

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from herbivory.app.jobs.results import shared
-from herbivory.app.plots import markup, palette, shading
+from herbivory.app.plots import legend, palette, shading
 from herbivory.app.plots.board import Board
 from herbivory.app.plots.computations import Diagram, branch_of, diagram
 from herbivory.app.plots.elements import Overlay, curve, image, labels
@@ -75,7 +75,7 @@ class OrbitDiagram:
         self._marked: object = None
         self._reach = 1.0
         self._marks: list[_Mark] = []
-        self._entries: dict[str, str] = {}
+        self._entries: dict[str, legend.Entry] = {}
         plot.tapped, plot.zoomed, plot.sharper = _tapped, _zoomed, self._sharper
         plot.on_resize.append(state.refresh)
         state.on("shown", self._follow, "diagram")
@@ -100,8 +100,8 @@ class OrbitDiagram:
     def _show_branch(self, lines: tuple[list[Floats], list[Floats]]) -> None:
         for key, pieces in zip(("cycle-stable", "cycle-unstable"), lines, strict=True):
             self._plot.set_lines(key, pieces)
-        branch = markup.key_entry("━", palette.OUTLINE, "this cycle, dashed where unstable")
-        self._strip.put("key:cycle", branch * any(lines))
+        entries = [legend.Symbol("line", palette.OUTLINE, "this cycle, dashed where unstable")] if any(lines) else []
+        self._strip.set_legend(*entries, section="cycle")
 
     def _follow(self, scene: Scene) -> None:
         plot = self._plot
@@ -164,20 +164,22 @@ class OrbitDiagram:
         self._plot.label("", model.states[scene.species])
         self._strip.label(label(model.parameters[scene.across.name]), "Lyap.")
         self._entries = {
-            "main": markup.key_entry("●", colour, "long run"),
-            "others": markup.key_entry("●", palette.ATTRACTOR, "other attractors"),
-            "strip": markup.key_entry("━", palette.ATTRACTOR, "Lyapunov exponent"),
+            "main": legend.Symbol("dot", colour, "long run"),
+            "others": legend.Symbol("dot", palette.ATTRACTOR, "other attractors"),
+            "strip": legend.Symbol("line", palette.ATTRACTOR, "Lyapunov exponent"),
         }
-        self._strip.put("key", markup.key(*self._entries.values()))
+        self._strip.set_legend(*self._entries.values())
 
     def _show(self, result: tuple[Diagram, float]) -> None:
         (picture, self._reach), self._drawn = result, True
         for part, value in _images(picture).items():
             self._plot.put(part, value)
         # These then stay, since a key that came and went would resize the plot and ask for it again.
-        self._entries |= {"gaps": "Unbounded and negative orbits are left out."} if picture.gaps else {}
-        self._entries |= {"hidden": "Zero and the deepest dips are off the scale."} if picture.hidden else {}
-        self._strip.put("key", markup.key(*self._entries.values()))
+        if picture.gaps:
+            self._entries["gaps"] = legend.Note("Unbounded and negative orbits are left out.")
+        if picture.hidden:
+            self._entries["hidden"] = legend.Note("Zero and the deepest dips are off the scale.")
+        self._strip.set_legend(*self._entries.values())
         empty, zoomed = not (picture.image.any() or picture.others.any()), "diagram-y" in self._state.shown.zooms
         why = (
             "the orbits grow without limit or leave the model's range" if picture.gaps > 0.5 else "this state dies out"

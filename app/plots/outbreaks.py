@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from herbivory.app.jobs.results import shared
-from herbivory.app.plots import markup, palette
+from herbivory.app.plots import legend, markup, palette
 from herbivory.app.plots.board import Board
 from herbivory.app.plots.computations import NOISE_EXPONENTS, NoiseStudy, noise_study
 from herbivory.app.plots.elements import Overlay, area, curve, points
@@ -89,15 +89,18 @@ class Outbreaks:
         values, shares = map(np.concatenate, zip(*histograms, strict=True))
         bars.frame((0, round_up(values + 1), 0, min(round_up(shares), 1.02)))
         bars.explain("" if study.here.intervals.size else _why_none(setting, study))
-        bars.put("key", markup.key(study.here.verdict) * bool(study.here.interval or study.here.failed_runs))
+        if study.here.interval or study.here.failed_runs:
+            bars.set_legend(legend.Note(study.here.verdict))
+        else:
+            bars.set_legend()
         frequencies, power = study.spectrum
         spectrum.set("power", x=frequencies, y=power)
         spectrum.frame((0, 0.5, 0, 1.05))
         spectrum.explain("" if power.size else "There are no lasting swings.")
-        spectrum.put(
-            "key",
-            markup.key(f"The peak is at a period of {1 / frequencies[power.argmax()]:.1f}.") if power.size else "",
-        )
+        if power.size:
+            spectrum.set_legend(legend.Note(f"The peak is at a period of {1 / frequencies[power.argmax()]:.1f}."))
+        else:
+            spectrum.set_legend()
         self._show_ladder(scene, study, "mean", "interval", "run_sd")
         self._show_ladder(scene, study, "share", "resident_share", "resident_share_sd")
         self._plots["share"].frame((-8.3, -0.7, -0.04, 1.02), log_x=True)
@@ -115,19 +118,17 @@ class Outbreaks:
         begun = onsets(series, setting.level)
         plot.set("onsets", x=SKIP + begun, y=np.full(begun.size, 0.97 * top))
         plot.explain("" if np.isfinite(series).any() else f"The run has left the model's range by generation {SKIP}.")
-        better = studies[0].better_level
-        offers = (
-            [markup.link(f"Count the swings, at a level of {better:g}", links.edit({LEVEL_KEY: better}))]
-            if better
-            else []
-        )
-        offers += [markup.link("There is no noise. See a noisy example", links.edit(_EXAMPLE))] * (
-            not setting.values["noise"]
-        )
-        onset = markup.key_entry("▼", palette.ATTRACTOR, "an outbreak: a rise from the dotted line to the dashed one")
+        entries: list[legend.Entry] = [
+            legend.Symbol("triangle", palette.ATTRACTOR, "an outbreak: a rise from the dotted line to the dashed one")
+        ]
         usual = setting.model.outbreak_level
-        changed = [f"The level here is {setting.level:g}, not the usual {usual:g}."] * (setting.level != usual)
-        plot.put("key", markup.key(onset, *changed, *offers[:1]))
+        if setting.level != usual:
+            entries.append(legend.Note(f"The level here is {setting.level:g}, not the usual {usual:g}."))
+        if better := studies[0].better_level:
+            entries.append(legend.Link(f"Count the swings, at a level of {better:g}", links.edit({LEVEL_KEY: better})))
+        elif not setting.values["noise"]:
+            entries.append(legend.Link("There is no noise. See a noisy example", links.edit(_EXAMPLE)))
+        plot.set_legend(*entries)
 
     def _show_ladder(self, scene: Scene, study: NoiseStudy, name: str, mean: str, spread: str) -> None:
         plot, noise, now = self._plots[name], scene.setting.values["noise"], getattr(study.here, mean)
@@ -148,8 +149,11 @@ class Outbreaks:
         else:
             plot.explain("")
         words = "too few outbreaks here" if now is None else f"now {now:.2f}"
-        key = markup.key(markup.key_entry("●", palette.MARKER, words) if shown else words, "bars: spread of runs")
-        plot.put("key", key * (not plot.parts["note"]))
+        if plot.parts["note"]:
+            plot.set_legend()
+        else:
+            here = legend.Symbol("dot", palette.MARKER, words) if shown else legend.Note(words)
+            plot.set_legend(here, legend.Note("bars: spread of runs"))
 
 
 def _histogram(study: NoiseStudy) -> tuple[Floats, Floats]:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from herbivory.app.jobs.results import shared
-from herbivory.app.plots import basins, markup, palette, shading
+from herbivory.app.plots import basins, legend, palette, shading
 from herbivory.app.plots.board import Board
 from herbivory.app.plots.computations import Guides, Reading, equilibria_of, guides
 from herbivory.app.plots.elements import Overlay, curve, image, points
@@ -173,30 +173,37 @@ class PhasePlane:
         self._manifolds.discard()
         plot.clear(*(key for key in PHASE.elements if key not in basins.ELEMENTS))
         plot.label(*plane.labels)
-        entries = [
-            markup.key_entry("◆", palette.MARKER, "start"),
-            markup.key_entry("●", palette.TRANSIENT, "transient"),
-            markup.key_entry("●", palette.ATTRACTOR, "attractor"),
-            *[markup.key_entry("○", palette.GHOST, "pinned")] * bool(scene.pinned),
+        entries: list[legend.Entry] = [
+            legend.Symbol("diamond", palette.MARKER, "start"),
+            legend.Symbol("dot", palette.TRANSIENT, "transient"),
+            legend.Symbol("dot", palette.ATTRACTOR, "attractor"),
         ]
+        if scene.pinned:
+            entries.append(legend.Symbol("ring", palette.GHOST, "pinned"))
         if values["forcing"] > 0:
-            plot.put("key", markup.key(*entries, markup.inline("With seasons there are no equilibria or guides.")))
+            plot.set_legend(*entries, legend.Note("With seasons there are no equilibria or guides."))
             return
-        entries += [markup.inline("without noise:")] * (values["noise"] > 0)
-        entries += [markup.key_entry(symbol, "", kind) for symbol, kind in zip("●⊗○", _MARKERS, strict=False)]
+        if values["noise"] > 0:
+            entries.append(legend.Note("without noise:"))
+        entries += [
+            legend.Symbol("dot", palette.INK, "stable"),
+            legend.Symbol("crossed ring", palette.INK, "saddle"),
+            legend.Symbol("ring", palette.INK, "unstable"),
+        ]
         if model.dimension == 1:
             plot.style("x-nullcline", line_color=palette.TRANSIENT)
-            entries.append(markup.key_entry("━", palette.RESOURCE, "the map, with its cobweb"))
+            entries.append(legend.Symbol("line", palette.RESOURCE, "the map, with its cobweb"))
         elif not is_planar(model):
-            entries += [markup.inline("Manifolds are drawn only for two states.")] * (drawn in ("manifolds", "both"))
+            if drawn in ("manifolds", "both"):
+                entries.append(legend.Note("Manifolds are drawn only for two states."))
         elif drawn == "nullclines":
             for symbol, name, colour in zip("xy", model.states, palette.species_colours(model), strict=True):
                 plot.style(f"{symbol}-nullcline", line_color=colour)
-                entries.append(markup.key_entry("╍", colour, f"{name} nullcline"))
+                entries.append(legend.Symbol("dashes", colour, f"{name} nullcline"))
         elif drawn != "basins":
-            entries.append(markup.key_entry("━", palette.STABLE_MANIFOLD, "stable manifold"))
-            entries.append(markup.key_entry("━", palette.UNSTABLE_MANIFOLD, "unstable manifold"))
-        plot.put("key", markup.key(*entries))
+            entries.append(legend.Symbol("line", palette.STABLE_MANIFOLD, "stable manifold"))
+            entries.append(legend.Symbol("line", palette.UNSTABLE_MANIFOLD, "unstable manifold"))
+        plot.set_legend(*entries)
 
 
 def _escapes(run: Run, reading: Reading | None) -> bool:

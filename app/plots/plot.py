@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from herbivory.app.plots.elements import Overlay
+from herbivory.app.plots.legend import Entry
 from herbivory.app.plots.ticks import ticks
 from herbivory.app.scene.scene import Scene
 from herbivory.models.basins import Box
@@ -37,7 +38,7 @@ class Column:
 class Plot:
     def __init__(self, overlay: Overlay, measured: dict[str, Size]) -> None:
         self.overlay, self._measured = overlay, measured
-        self.parts: dict[str, Any] = dict.fromkeys(("key", "note", "status"), "")
+        self.parts: dict[str, Any] = {"legend": (), "note": "", "status": ""}
         """All that the browser needs, by name. assets/scripts/figures.js reads each kind."""
         self.parts |= {f"data:{key}": None for key in overlay.elements}
         self.changed = set(self.parts)
@@ -106,6 +107,10 @@ class Plot:
 
     def label(self, x: str, y: str) -> None:
         self.put("labels", (x, y))
+
+    def set_legend(self, *entries: Entry, section: str = "") -> None:
+        """Replace the legend's entries. A layer of the plot keeps its own in a named section, after the plot's."""
+        self.put(f"legend:{section}" if section else "legend", entries)
 
     def explain(self, note: str) -> None:
         """Say, in place of the plot, why there is nothing to draw; or with no words, show the plot."""

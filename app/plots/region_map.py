@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from herbivory.app.jobs.results import shared
-from herbivory.app.plots import highlights, map_curves, markup, palette, shading
+from herbivory.app.plots import highlights, legend, map_curves, palette, shading
 from herbivory.app.plots.board import Board
 from herbivory.app.plots.elements import Overlay, image, labels, points
 from herbivory.app.plots.plot import image_data
@@ -76,11 +76,11 @@ class RegionMap:
         for name, setting in ("halo", scene.setting), ("marker", scene.setting), ("ghost", scene.pinned):
             x, y = ([setting.values[axis.name]] if setting else [] for axis in scene.axes)
             plot.set(name, x=x, y=y)
-        plot.put("key:pinned", _pinned_key(scene))
+        plot.set_legend(*_pinned_legend(scene), section="pinned")
         if before is None or _plane(before) != _plane(scene):
             plot.label(*(label(scene.model.parameters[axis.name]) for axis in scene.axes))
             plot.clear("cells", "numbers")
-            plot.put("key", "")
+            plot.set_legend()
             self._pictures.discard()
         resized, self._size = self._size != plot.size, plot.size
         picture = self._picture if self._picture and self._picture.scene.map_content == scene.map_content else None
@@ -130,14 +130,14 @@ class RegionMap:
         self._plot.put("status", "Saved map " * picture.saved + "refining…" * (not done))
 
 
-def _pinned_key(scene: Scene) -> str:
+def _pinned_legend(scene: Scene) -> list[legend.Entry]:
     if not (pinned := scene.pinned):
-        return ""
+        return []
     # The map does not show these, so its colour under the ghost may not be the ghost's.
     others = [name for name, value in pinned.values.items() if value != scene.setting.values[name]]
     named = dict.fromkeys([scene.across.name, scene.up.name, *others])
     values = ", ".join(f"{symbol_of(name)} = {pinned.values[name]:g}" for name in named)
-    return markup.key_entry("●", palette.GHOST, f"pinned at {values}")
+    return [legend.Symbol("dot", palette.GHOST, f"pinned at {values}")]
 
 
 def _colouring(scene: Scene) -> object:
@@ -183,24 +183,28 @@ def _draw(scene: Scene, dataset: xr.Dataset, size: shading.Size, final: bool, wa
     layer, regions = LAYERS[scene.choices["layer"]], regions_of(scene.choices["layer"], scene.setting, dataset)
     count = len(regions.kinds)
     codes: Any = shading.resample(regions.codes, size).astype(np.uint8 if count <= 128 else np.uint16)
+    entries: list[legend.Entry] = []
     if layer.variable:
         values = layer.values(dataset)
         pixels: Any = shading.resample(np.where(np.abs(values) > 1e38, np.copysign(np.inf, values), values), size)
         colours, (low, high), missing = shading.ramp(layer.colours), layer.scale(values), np.isnan(values)
-        key = "" if missing.all() else markup.colour_bar(layer.title, colours, (low, high))
-        absent = layer.missing.format(level=scene.setting.level)
-        key += markup.swatches([(absent, palette.NO_VALUE)]) if missing.any() else ""
+        if not missing.all():
+            entries.append(legend.ColourBar(layer.title, tuple(colours), low, high))
+        if missing.any():
+            entries.append(legend.Swatch(palette.NO_VALUE, layer.missing.format(level=scene.setting.level)))
     else:
         bistable = np.array([region.bistable for region in regions.kinds])
         stripes = np.subtract.outer(np.arange(size[1]), np.arange(size[0])) % 7 == 0
         pixels = codes + (bistable[codes] & stripes).astype(codes.dtype) * count
         colours, low, high = [region.colour for region in regions.kinds], -0.5, 2 * count - 0.5
         colours += [shading.darker(colour) for colour in colours]
-        legend = regions.legend
+        named = regions.legend
         if scene.asking and scene.choices["layer"] == "regions":
             # Their meanings are the lesson's answers.
-            legend = {name.partition(". ")[0]: colour for name, colour in legend.items()}
-        key = markup.swatches(legend.items()) + markup.hatched(BISTABLE) * bool(bistable.any())
+            named = {name.partition(". ")[0]: colour for name, colour in named.items()}
+        entries += legend.swatches(named.items())
+        if bistable.any():
+            entries.append(legend.Hatching(BISTABLE))
     words = {
         "sentences": [region.sentence for region in regions.kinds],
         "layer": layer.title if layer.variable else "",
@@ -213,7 +217,7 @@ def _draw(scene: Scene, dataset: xr.Dataset, size: shading.Size, final: bool, wa
         "data:cells": image_data(scene.box, image=pixels, code=codes),
         "data:numbers": _numbers(codes, scene.box) if scene.choices["layer"] == "regions" else None,
         "words": words,
-        "key": key,
+        "legend": tuple(entries),
     }
     return _Picture(scene, dataset, final, parts)
 

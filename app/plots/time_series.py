@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from herbivory.app.plots import markup, palette
+from herbivory.app.plots import legend, palette
 from herbivory.app.plots.board import Board
 from herbivory.app.plots.elements import Overlay, curve
 from herbivory.app.plots.runs import Run
@@ -68,14 +68,18 @@ class TimeSeries:
         self._dress = dress
         plot.clear()
         plot.label("generation", "value" if model.signed else "density")
-        entries = []
+        entries: list[legend.Entry] = []
         for n, colour in enumerate(palette.species_colours(model)):
             plot.style(STATE_WORDS[n], line_color=colour, line_width=2.2 if n == model.consumer else 1.5)
             plot.style(f"ghost-{STATE_WORDS[n]}", line_color=colour)
-            entries.append(markup.key_entry("━━", colour, model.states[n] + notes[n]))
-        entries += [markup.key_entry("╍╍", palette.TRANSIENT, "pinned")] * bool(run.ghost)
-        entries += [markup.key_entry("╍╍", palette.MARKER, rounding)] * bool(rounding)
-        plot.put("key", markup.key(*entries, _ENDINGS.get(run.orbit.ended or "", "")))
+            entries.append(legend.Symbol("line", colour, model.states[n] + notes[n]))
+        if run.ghost:
+            entries.append(legend.Symbol("dashes", palette.TRANSIENT, "pinned"))
+        if rounding:
+            entries.append(legend.Symbol("dashes", palette.MARKER, rounding))
+        if run.orbit.ended:
+            entries.append(legend.Note(_ENDINGS[run.orbit.ended]))
+        plot.set_legend(*entries)
 
 
 def _window(run: Run) -> tuple[int, int]:

@@ -20,7 +20,7 @@ export function element(tag, properties, ...children) {
 
 class Figure {
   constructor(name, post) {
-    Object.assign(this, {name, post, keys: {}, styles: new Map()})
+    Object.assign(this, {name, post, sections: {}, styles: new Map()})
     this.host = element("div", {className: "canvas"})
     this.note = element("p", {className: "note"})
     this.status = element("p", {className: "status"})
@@ -69,9 +69,9 @@ class Figure {
           axis.ticker.ticks = value[n].map(([place]) => place)
           axis.major_label_overrides = new Map(value[n])
         })
-      } else if (kind == "key") {
-        this.keys[part] = value
-        this.legend.innerHTML = Object.keys(this.keys).sort().map((name) => this.keys[name]).join("")
+      } else if (kind == "legend") {
+        this.sections[part] = value
+        this.legend.innerHTML = Object.keys(this.sections).sort().flatMap((name) => this.sections[name]).join("")
       }
     }
   }
