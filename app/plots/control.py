@@ -24,7 +24,7 @@ from herbivory.models.regimes import verdict
 from herbivory.models.work import Wanted
 
 CARDS = "treatment experiment trial timing"
-_AFTER = 100
+GENERATIONS_AFTER = 100
 _TIMES = 16
 _EXAMPLE = {"format": links.FORMAT, "tab": "control", "model": "ricker", "r": 2.45, "a": 0.98}
 _PLANE = Overlay(
@@ -60,11 +60,8 @@ class Control:
         self._state, self._board = state, board
         self._plane, self._series, self._timing = map(board.plot, (_PLANE, _SERIES, _TIMING))
         self._basins = basins.BasinLayer(state, self._plane)
-        runs = [legend.Symbol("dot", _LINES[name], name) for name in ("untreated", "treated")]
-        for plot in self._plane, self._series:
-            plot.set_legend(*runs, legend.Symbol("upright line", palette.MARKER, "the treatment"))
         state.derive(
-            lambda scene: (scene.setting, _treatment(scene), scene.phase_axes, scene.lesson, self._plane.size),
+            lambda scene: (scene.setting, treatment_of(scene), scene.phase_axes, scene.lesson, self._plane.size),
             [lambda scene, wanted: [_trial(each, wanted) for each in (scene, *state.compared)]],
             self._show,
             CARDS,
@@ -72,7 +69,7 @@ class Control:
         )
         state.derive(
             lambda scene: (
-                None if self._withheld(scene) else (scene.setting, replace(_treatment(scene), dose=0, every=0))
+                None if self._withheld(scene) else (scene.setting, replace(treatment_of(scene), dose=0, every=0))
             ),
             [_scan],
             self._show_scan,
@@ -90,10 +87,11 @@ class Control:
 
     def _show(self, trials: list[_Trial]) -> None:
         trial, scene = trials[0], trials[0].scene
-        model, treatment, plane = scene.model, _treatment(scene), Plane.of(scene)
+        model, treatment, plane = scene.model, treatment_of(scene), Plane.of(scene)
         runs = [run for each in trials for run in (each.untreated, each.treated)]
         self._plane.frame(box := frame_of(1.2 * np.vstack([plane.project(run) for run in runs])))
         self._plane.label(*plane.labels)
+        self._colour_as(palette.species_colours(model)[model.consumer])
         # After fertilising, it is the new basins that decide.
         treated = replace(scene, setting=pests.treated_setting(scene.setting, treatment))
         self._basins.follow(treated, None if scene.asking else box, np.nan_to_num(trial.treated[treatment.at]))
@@ -110,10 +108,22 @@ class Control:
         self._series.label("generation", model.states[model.consumer])
         self._board.write("outcome", markup.prose(markup.WITHHELD if self._state.shown.asking else trial.outcome))
 
+    def _colour_as(self, pest: str) -> None:
+        """Draw what is treated in the pest's own colour."""
+        self._plane.style("treated", fill_color=pest, line_color=pest)
+        self._timing.style("doses", fill_color=pest, line_color=pest)
+        self._series.style("treated", line_color=pest)
+        for plot in self._plane, self._series:
+            plot.set_legend(
+                legend.Symbol("dot", palette.TRANSIENT, "untreated"),
+                legend.Symbol("dot", pest, "treated"),
+                legend.Symbol("upright line", palette.MARKER, "the treatment"),
+            )
+
     def _searching(self) -> None:
         scene = self._state.shown
         treatment, words = (
-            _treatment(scene),
+            treatment_of(scene),
             markup.WITHHELD if self._withheld(scene) else "Looking for the least that works…",
         )
         self._board.write("least", markup.prose(words, "figures") * (words != markup.WITHHELD))
@@ -125,7 +135,7 @@ class Control:
         )
 
     def _show_scan(self, scan: _Scan) -> None:
-        treatment, plot = _treatment(scan.scene), self._timing
+        treatment, plot = treatment_of(scan.scene), self._timing
         doses = scan.found.doses if scan.found else np.full(_TIMES, np.nan)
         hopeless = bool(np.isnan(doses).all())
         plot.set("doses", x=treatment.at + np.arange(_TIMES), y=doses)
@@ -140,26 +150,29 @@ class Control:
         self._board.write("least", markup.prose(_least(scan), "mark") + example * hopeless)
 
 
-def _treatment(scene: Scene) -> pests.Treatment:
+def treatment_of(scene: Scene) -> pests.Treatment:
+    """Return the treatment that the scene asks for."""
     kind, numbers = scene.choices["treatment"], scene.numbers
     if kind == "spray":
         return pests.Treatment(kind, numbers["spray-share"], int(numbers["control-at"]), int(numbers["spray-every"]))
     return pests.Treatment(kind, numbers["fertilise-by"], int(numbers["control-at"]))
 
 
-def _started(scene: Scene) -> Setting:
+def started(scene: Scene) -> Setting:
+    """Return the setting with the start of both runs: the one that was set, or else a point of the attractor."""
     setting = scene.setting
     return setting if setting.start else pests.established(replace(setting, start=telling_start(setting)))
 
 
 def _trial(scene: Scene, wanted: Wanted) -> _Trial:
-    setting, treatment, model = _started(scene), _treatment(scene), scene.model
-    treated = pests.treated_orbit(setting, treatment, treatment.at + _AFTER)
-    untreated = run_orbit(setting, treatment.at + _AFTER)
+    setting, treatment, model = started(scene), treatment_of(scene), scene.model
+    treated = pests.treated_orbit(setting, treatment, treatment.at + GENERATIONS_AFTER)
+    untreated = run_orbit(setting, treatment.at + GENERATIONS_AFTER)
     if treatment.every:
         plain, sprayed = (_peak(scene, run) for run in (untreated, treated))
         pest = model.nouns[model.consumer]
-        outcome = f"In the last {_AFTER // 2} generations, the {pest} peaks at {sprayed}, against {plain} untreated."
+        when = f"In the last {GENERATIONS_AFTER // 2} generations"
+        outcome = f"{when}, the {pest} peaks at {sprayed}, against {plain} untreated."
     else:
         fate = pests.treated_fate(setting, treatment, wanted)
         outcome = "After the treatment: " + verdict(
@@ -169,20 +182,22 @@ def _trial(scene: Scene, wanted: Wanted) -> _Trial:
 
 
 def _peak(scene: Scene, run: Orbit) -> str:
-    peak = float((run.densities if scene.model.signed else run.log10)[-_AFTER // 2 :, scene.model.consumer].max())
+    peak = float(
+        (run.densities if scene.model.signed else run.log10)[-GENERATIONS_AFTER // 2 :, scene.model.consumer].max()
+    )
     return "no finite value" if np.isnan(peak) else f"{peak:.3g}" if scene.model.signed else density(peak)
 
 
 def _scan(scene: Scene, wanted: Wanted) -> _Scan:
-    treatment = _treatment(scene)
+    treatment = treatment_of(scene)
     if scene.setting.driven or scene.model.signed:
         return _Scan(scene, None)
     times = range(treatment.at, treatment.at + _TIMES)
-    return _Scan(scene, shared(least_doses, _started(scene), treatment.kind, times, wanted=wanted))
+    return _Scan(scene, shared(least_doses, started(scene), treatment.kind, times, wanted=wanted))
 
 
 def _least(scan: _Scan) -> str:
-    model, treatment, found = scan.scene.model, _treatment(scan.scene), scan.found
+    model, treatment, found = scan.scene.model, treatment_of(scan.scene), scan.found
     pest, name = model.nouns[model.consumer], symbol_of(pests.growth_parameter(model))
     if model.signed:
         return "The states of this model are not densities, so none can be cleared."

@@ -125,17 +125,20 @@ class Data:
                 name, x=unit * measured.lags if measured else [], y=measured.autocorrelation if measured else []
             )
         noun = found.scene.model.nouns[found.scene.compared_state]
+        colour = palette.species_colours(found.scene.model)[found.scene.compared_state]
+        for each in plot, self._lags:
+            each.style("model", line_color=colour)
         counted = legend.Symbol("dot", palette.ATTRACTOR, series.column[:60])
         entries: list[legend.Entry] = [counted]
         if found.model:
             words = f"the model's {noun}, scaled and shifted to lie over them"
-            entries.append(legend.Symbol("line", palette.CONSUMER, words))
+            entries.append(legend.Symbol("line", colour, words))
         if (series.values == 0).any() and not signed:
             entries.append(legend.Note("a zero is drawn at half the least count"))
         if series.times.size > _MOST_POINTS:
             entries.append(legend.Note(f"the first {_MOST_POINTS:,} are drawn"))
         plot.set_legend(*entries)
-        self._lags.set_legend(counted, legend.Symbol("line", palette.CONSUMER, "the model"))
+        self._lags.set_legend(counted, legend.Symbol("line", colour, "the model"))
         absent = f"The {noun} has no lasting rhythm to measure here."
         name, own = found.scene.choices["series"], series is self._state.counts
         title = escape(f"Uploaded: {series.column[:30]}" if own else field_series.TITLES[name].partition(",")[0])

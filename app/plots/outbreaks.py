@@ -20,7 +20,7 @@ from herbivory.models.pests import SKIP, onsets
 from herbivory.models.work import Wanted
 
 CARDS = "outbreaks intervals spectrum mean share"
-_SHOWN = 150
+GENERATIONS_SHOWN = 150
 _EXAMPLE = {"format": links.FORMAT, "tab": "outbreaks", "model": "beverton-holt", "r": 4.55, "a": 3.95, "noise": 0.01}
 _RUN = {
     "level": curve(color=palette.TRANSIENT, line_width=1.2, line_dash="dashed"),
@@ -48,7 +48,7 @@ class Outbreaks:
         self._state, self._plots = state, {overlay.name: board.plot(overlay) for overlay in _OVERLAYS}
         for plot, axes in zip(self._plots.values(), _OVERLAYS.values(), strict=True):
             plot.label(*axes)
-        state.derive(lambda scene: (scene.setting, _sizes(scene), scene.lesson), [self._study], self._show, CARDS)
+        state.derive(lambda scene: (scene.setting, ensemble_of(scene), scene.lesson), [self._study], self._show, CARDS)
         self._band: object = None
         for name in "shown", "cells":
             state.on(name, self._mark_band)
@@ -56,7 +56,9 @@ class Outbreaks:
     def _study(self, scene: Scene, wanted: Wanted) -> tuple[Scene, list[NoiseStudy]]:
         """The scene's, and then those that a lesson compares it with."""
         study = partial(shared, noise_study, wanted=wanted, quick=True)
-        return scene, [study(each.setting, _SHOWN, *_sizes(scene)) for each in (scene, *self._state.compared)]
+        return scene, [
+            study(each.setting, GENERATIONS_SHOWN, *ensemble_of(scene)) for each in (scene, *self._state.compared)
+        ]
 
     def _mark_band(self, _: object) -> None:
         state, scene = self._state, self._state.shown
@@ -110,11 +112,12 @@ class Outbreaks:
     def _show_run(self, setting: Setting, studies: list[NoiseStudy]) -> None:
         plot, series = self._plots["outbreaks"], studies[0].series
         plot.label("generation", setting.model.states[setting.model.outbreaker])
+        plot.style("series", line_color=palette.species_colours(setting.model)[setting.model.outbreaker])
         bottom, top = extent(1.08 * np.concatenate([[setting.level], *(study.series for study in studies)]))
-        plot.frame((SKIP, SKIP + _SHOWN, bottom, top))
+        plot.frame((SKIP, SKIP + GENERATIONS_SHOWN, bottom, top))
         plot.set("series", x=SKIP + np.arange(series.size, dtype=float), y=series)
         for name, height in ("level", setting.level), ("floor", setting.level / 5):
-            plot.set(name, x=[SKIP, SKIP + _SHOWN], y=[height, height])
+            plot.set(name, x=[SKIP, SKIP + GENERATIONS_SHOWN], y=[height, height])
         begun = onsets(series, setting.level)
         plot.set("onsets", x=SKIP + begun, y=np.full(begun.size, 0.97 * top))
         plot.explain("" if np.isfinite(series).any() else f"The run has left the model's range by generation {SKIP}.")
@@ -177,6 +180,7 @@ def _why_none(setting: Setting, study: NoiseStudy) -> str:
     return f"No repeated outbreaks: the {noun} {doing}. {rise}"
 
 
-def _sizes(scene: Scene) -> tuple[int, int, float]:
+def ensemble_of(scene: Scene) -> tuple[int, int, float]:
+    """Return the number of runs, their length, and the threshold below which the pest is resident."""
     numbers = scene.numbers
     return int(numbers["outbreak-runs"]), int(numbers["outbreak-generations"]), numbers["outbreak-threshold"]

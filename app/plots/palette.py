@@ -5,7 +5,7 @@ The hues come from the Okabe-Ito and Tol schemes for colour-blind readers. Coexi
 
 from herbivory.models import Model
 
-RESOURCE, CONSUMER = "#009e73", "#d55e00"
+RESOURCE, CONSUMER, ENEMY = "#009e73", "#d55e00", "#cc79a7"
 ATTRACTOR, TRANSIENT, MARKER = "#3d7fd9", "#999999", "#e6007e"
 GHOST = "#9a62c9"
 
@@ -51,8 +51,33 @@ BASIN_COLOURS = (
 BASIN_FAULTS = {"unbounded": "#a04a28", "negative": "#f7a8a0", "undecided": "#ffffff"}
 # The browser draws these two in the colours of its theme.
 INK, PAPER = "#1f2622", "#fffffe"
+# A species keeps its colour from model to model, though it eats in one and is eaten in another.
+_SPECIES_COLOURS = {
+    "plant": RESOURCE,
+    "needle quality": RESOURCE,
+    "herbivore": CONSUMER,
+    "moth": CONSUMER,
+    "parasitoid": ENEMY,
+}
+_SPARE_COLOURS = RESOURCE, ENEMY, "#e69f00", "#0072b2", "#56b4e9", CONSUMER
 
 
 def species_colours(model: Model) -> list[str]:
-    others = iter((RESOURCE, "#cc79a7", "#e69f00", "#0072b2", "#56b4e9"))
-    return [CONSUMER if n == model.consumer else next(others) for n in range(len(model.states))]
+    """Return a different colour for each of the model's states.
+
+    A species that is known by name has its own. Otherwise the consumer is orange, and the rest take what is left.
+
+    Examples
+    --------
+    >>> from herbivory.models import get_model
+    >>> species_colours(get_model("budmoth-parasitoid")) == [CONSUMER, ENEMY]
+    True
+    """
+    wishes = [(state, _SPECIES_COLOURS.get(noun.lower())) for state, noun in enumerate(model.nouns)]
+    wishes.append((model.consumer, CONSUMER))
+    wishes += [(state, colour) for state in range(len(model.states)) for colour in _SPARE_COLOURS]
+    colours: dict[int, str] = {}
+    for state, colour in wishes:
+        if colour and state not in colours and colour not in colours.values():
+            colours[state] = colour
+    return [colours[state] for state in range(len(model.states))]

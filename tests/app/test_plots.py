@@ -9,6 +9,7 @@ from matplotlib import pyplot
 from herbivory import models
 from herbivory.app import plot
 from herbivory.app.export.numbers import as_python, curves_csv
+from herbivory.app.plots.palette import species_colours
 from herbivory.app.scene.field_series import bundled_series
 from herbivory.app.scene.scene import Scene
 from herbivory.models.declarations.files import edited
@@ -39,6 +40,16 @@ def test_each_result_plots(result):
     axes = plot(result())
     axes.figure.canvas.draw()
     assert axes.has_data()
+
+
+def test_a_species_has_one_colour_in_every_model_and_shares_it_with_no_other_there():
+    seen = {}
+    for model in models.list_models():
+        colours = species_colours(model)
+        assert len(set(colours)) == len(model.states)
+        for noun, colour in zip(model.nouns, colours, strict=True):
+            assert seen.setdefault(noun, colour) == colour, (model.id, noun)
+    assert {"moth", "parasitoid", "needle quality"} <= seen.keys()
 
 
 def test_copied_python_keeps_a_name_as_text():
