@@ -75,7 +75,7 @@ def run(options: argparse.Namespace) -> None:
 
         share_cache()
         site = _site(options, on_loopback(sockets) and not origins.public)
-        from herbivory.app.server.door import Door
+        from herbivory.app.server.routing import Door
         from herbivory.app.server.server import serve
 
         door = Door(site, sockets, prefix, origins, passwords, options.cookie_secret or secrets.token_urlsafe(32))

@@ -6,9 +6,9 @@ from typing import Any
 import panel as pn
 
 from herbivory.app.page import scheduling, widgets
-from herbivory.app.page.attendance import Attendance
 from herbivory.app.page.cards import Stage
-from herbivory.app.page.classes import AWAY_KEY, CODE_KEY, Classes
+from herbivory.app.page.classroom.classes import AWAY_KEY, CODE_KEY, Classes
+from herbivory.app.page.classroom.session import Attendance
 from herbivory.app.page.controls import Controls
 from herbivory.app.page.export import Export
 from herbivory.app.page.lessons import LessonPanel

@@ -3,7 +3,7 @@
 from html import escape
 
 from herbivory.app.page import widgets
-from herbivory.app.page.attendance import Attendance
+from herbivory.app.page.classroom.session import Attendance
 from herbivory.app.plots import markup
 from herbivory.app.scene import links
 from herbivory.app.scene.lessons import Lesson, Library, Step

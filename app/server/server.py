@@ -32,8 +32,8 @@ from herbivory.app.page.dashboard import Page
 from herbivory.app.page.scheduling import in_document
 from herbivory.app.page.widgets import asset
 from herbivory.app.plots import computations, shading, views
-from herbivory.app.server.door import SEAT, Door, Doorman
 from herbivory.app.server.listening import addresses
+from herbivory.app.server.routing import SEAT, Door, Doorman
 from herbivory.models import InputError
 from herbivory.models.kernels import is_warm
 

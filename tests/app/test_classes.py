@@ -2,8 +2,8 @@ import time
 
 import pytest
 
-from herbivory.app.page import classes as module
-from herbivory.app.page.classes import Classes
+from herbivory.app.page.classroom import classes as module
+from herbivory.app.page.classroom.classes import Classes
 from herbivory.app.plots.board import Board
 from herbivory.app.scene.hosting import Site
 from herbivory.app.scene.scene import Scene

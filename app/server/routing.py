@@ -19,7 +19,7 @@ from bokeh.util.token import get_session_id
 from tornado import httputil, web
 from tornado.routing import Router
 
-from herbivory.app.page.classes import CODE_KEY, Classes, as_code
+from herbivory.app.page.classroom.classes import CODE_KEY, Classes, as_code
 from herbivory.app.page.sharing import LONGEST_IN_A_CODE
 from herbivory.app.page.widgets import asset
 from herbivory.app.scene.hosting import Site

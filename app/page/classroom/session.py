@@ -10,7 +10,7 @@ from typing import Any
 import panel as pn
 
 from herbivory.app.page import widgets
-from herbivory.app.page.classes import AWAY_KEY, CODE_KEY, Class, Classes, as_code
+from herbivory.app.page.classroom.classes import AWAY_KEY, CODE_KEY, Class, Classes, as_code
 from herbivory.app.page.screen import Screen
 from herbivory.app.page.sharing import handout
 from herbivory.app.plots import markup

@@ -6,7 +6,7 @@ import pytest
 from browser.driving import Visit, serving
 
 from herbivory.app.scene.hosting import Site
-from herbivory.app.server.door import Door
+from herbivory.app.server.routing import Door
 
 
 def test_a_visitor_who_reloads_keeps_the_seat(browser):

@@ -1,0 +1,1 @@
+"""A class that follows its lecturer, and votes on the questions of a lesson."""
