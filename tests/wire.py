@@ -10,6 +10,7 @@ from tornado.websocket import websocket_connect
 
 SIZES = {"map": (609, 365), "phase": (302, 220), "diagram": (290, 181), "series": (627, 100)}
 """As on a projector."""
+LECTURERS_PASSWORD = "larch needles"
 
 
 class Client:
@@ -46,11 +47,12 @@ class Client:
         await asyncio.wait_for(drawn, 120)
         self.post("sizes", SIZES)
 
-    async def start_class(self):
-        """As a browser does where there is no proxy. Returns the code."""
+    async def start_class(self, leads_here=lambda code: True):
+        """Start a class as a browser does, with the first code that `leads_here`, and return that code."""
         offer = self.expect('"offer"')
-        self.post("offer")
-        code = re.search(r'"offer",\s*\[\["(\w+)"', await asyncio.wait_for(offer, 30))[1]
+        self.post("offer", LECTURERS_PASSWORD)
+        codes = re.search(r'"offer",\s*\[(\[.*?\])', await asyncio.wait_for(offer, 30))[1]
+        code = next(filter(leads_here, json.loads(codes)))
         told = self.expect('"secret"')
         self.post("begin", code)
         self.secret = re.search(r'"secret",\s*"([^"]+)"', await asyncio.wait_for(told, 30))[1]

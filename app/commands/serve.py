@@ -75,11 +75,13 @@ def run(options: argparse.Namespace) -> None:
 
         share_cache()
         site = _site(options, on_loopback(sockets) and not origins.public)
-        from herbivory.app.server.routing import Door
+        from herbivory.app.server.deployment import Deployment
+        from herbivory.app.server.logins import Logins
         from herbivory.app.server.server import serve
 
-        door = Door(site, sockets, prefix, origins, passwords, options.cookie_secret or secrets.token_urlsafe(32))
-        serve(door, not (options.no_browser or _switch("no-browser")), say)
+        logins = Logins(options.cookie_secret or secrets.token_urlsafe(32))
+        deployment = Deployment(site, sockets, prefix, origins, passwords, logins)
+        serve(deployment, not (options.no_browser or _switch("no-browser")), say)
     finally:
         gc.enable()
         for listener in sockets:

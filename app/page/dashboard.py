@@ -8,10 +8,11 @@ import panel as pn
 from herbivory.app.page import scheduling, widgets
 from herbivory.app.page.cards import Stage
 from herbivory.app.page.classroom.classes import AWAY_KEY, CODE_KEY, Classes
-from herbivory.app.page.classroom.session import Attendance
+from herbivory.app.page.classroom.panels import ClassDialog, ClassStatus
+from herbivory.app.page.classroom.session import ClassroomSession
 from herbivory.app.page.controls import Controls
 from herbivory.app.page.export import Export
-from herbivory.app.page.lessons import LessonPanel
+from herbivory.app.page.lessons import LessonPanel, keep_enlarged_plot
 from herbivory.app.page.screen import Screen
 from herbivory.app.page.sharing import open_share
 from herbivory.app.plots.views import board_of
@@ -24,6 +25,9 @@ from herbivory.models.counts import UPLOADED
 from herbivory.models.errors import InputError, quoted
 
 _usual_site = cache(Site)
+_LONGEST_ADDRESS = 500
+_LONGEST_STUDENT_ID = 50
+"""Characters. Both come from the browser, and are kept in memory."""
 
 
 def dashboard(link: str = "") -> Any:
@@ -39,14 +43,19 @@ class Page:
     """With `classes`, it is the whole page of our own server, and so keeps the address bar too."""
 
     def __init__(self, site: Site, entries: dict[str, str], classes: Classes | None = None) -> None:
-        self._class = entries.get(CODE_KEY), AWAY_KEY in entries
+        self._class_code = entries.get(CODE_KEY)
+        self._broken_away = AWAY_KEY in entries
+        self._hosted = classes is not None
+        self._greeted = False
+        self._link = ""
         self.state = state = State(site, *site.open(_of_scene(entries)))
         state.hold, state.schedule = pn.io.hold, scheduling.in_any_host
         self.screen = screen = Screen(state, board_of(state))
-        self.attendance = Attendance(screen, classes or Classes())
-        self._hosted, self._greeted, self._link = classes is not None, False, ""
+        classes = classes or Classes()
+        self.classroom = ClassroomSession(screen, classes)
+        self._class_dialog = ClassDialog(screen, self.classroom, classes)
         side = Controls(screen).view
-        side.objects = [self.attendance.bar, LessonPanel(state, self.attendance).view, *side]
+        side.objects = [ClassStatus(self.classroom).view, LessonPanel(screen, self.classroom).view, *side]
         tabs = widgets.bind(
             state,
             widgets.widget(pn.widgets.RadioButtonGroup, classes="tabs", options={t.title: n for n, t in TABS.items()}),
@@ -56,13 +65,13 @@ class Page:
         brand = widgets.text(f"<h1>{widgets.asset('logo.svg')}Herbivory</h1>", "brand")
         parts = brand, tabs, self._tools(), screen.text("verdict", "headline"), side, Stage(screen).view
         screen.view.content = page = widgets.box(*parts, sheet="page")
-        state.on_change_of(_classes, lambda classes: page.param.update(css_classes=classes))
+        state.on_change_of(_css_classes, lambda names: page.param.update(css_classes=names))
         screen.handlers |= {"hello": self._greet, "go": self._go, "open": self._open}
-        self.attendance.on_change.append(self._tell_link)
+        self.classroom.on_change.append(self._tell_link)
         state.on("scene", lambda _: self._tell_link())
 
     def close(self) -> None:
-        self.attendance.leave()
+        self.classroom.leave()
         self.state.close()
 
     @cached_property
@@ -77,38 +86,48 @@ class Page:
         present = widgets.button(state, "", lambda: state.change(toggled), "present")
         words = {"normal": "Present", "presenting": "Stop presenting"}
         state.on_change_of(lambda s: words[s.choices["view"]], lambda word: present.param.update({widgets.LABEL: word}))
-        return widgets.row(
-            *[widgets.button(state, "Class", self.attendance.open_dialog)] * self._hosted,
-            widgets.button(state, "Share", lambda: open_share(self.screen, self.attendance.address)),
+        tools = [
+            widgets.button(state, "Share", lambda: open_share(self.screen, self._class_dialog.address)),
             widgets.button(state, "Export", lambda: self._export.open(), "lesser"),
             present,
-            widgets.choice(state, "theme", "Colours", {"light": "light", "dark": "dark"}, "compact lesser"),
-            classes="tools",
-        )
+            widgets.choice(state, "theme", "Colours", {"light": "light", "dark": "dark"}, "compact"),
+        ]
+        if self._hosted:
+            tools.insert(0, widgets.button(state, "Class", self._class_dialog.open))
+        return widgets.row(*tools, classes="tools")
 
-    def _greet(self, address: str, voter: str, secret: str) -> None:
-        """A browser has drawn the layout. Until then nothing is computed."""
-        state, attendance, (code, away) = self.state, self.attendance, self._class
+    def _greet(self, address: str, student_id: str, secret: str) -> None:
+        """Start the page, once a browser has drawn its layout. Until then nothing is computed."""
         self.screen.tell(welcome={"hosted": self._hosted, "largest": UPLOADED.size})
         self.screen.show(self.screen.board, new_browser=True)
         if self._hosted and not self._greeted:
-            attendance.address, attendance.voter = str(address)[:500], str(voter)[:50]
-            if code is not None:
-                attendance.join(code, str(secret), away)
-        self._greeted, self._link, state.drawing = True, "", not attendance.following
+            self._class_dialog.address = str(address)[:_LONGEST_ADDRESS]
+            self.classroom.student_id = str(student_id)[:_LONGEST_STUDENT_ID]
+            if self._class_code is not None:
+                self.classroom.join_by_link(self._class_code, str(secret), self._broken_away)
+        self._greeted = True
+        self._link = ""
+        self.state.drawing = not self.classroom.following
         self._tell_link()
-        state.refresh()
+        self.state.refresh()
 
     def _tell_link(self) -> None:
-        if self._greeted and (link := links.to_query(self.state.scene) + self.attendance.query) != self._link:
+        if self._greeted and (link := links.to_query(self.state.scene) + self.classroom.query) != self._link:
             self._link = link
             self.screen.tell(link=link, eager=self._hosted and not self.state.site.crowded)
 
     def _go(self, query: str) -> None:
-        """A link inside the page."""
+        """Follow a link inside the page."""
         site = self.state.site
-        edit = links.edit(site.library.completed(links.entries_of(query)))
-        self.state.change(lambda scene: links.apply_edit(edit, scene, site.permits))
+        entries = site.library.completed(links.entries_of(query))
+
+        def follow(scene: Scene) -> Scene:
+            edited = links.apply_edit(links.edit(entries), scene, site.permits)
+            if "lesson" in entries and "focus" not in entries:
+                return keep_enlarged_plot(scene, edited)
+            return edited
+
+        self.state.change(follow)
 
     def _open(self, query: str) -> None:
         """Back or Forward."""
@@ -122,10 +141,10 @@ def _of_scene(entries: dict[str, str]) -> dict[str, str]:
     return {key: value for key, value in entries.items() if key not in (CODE_KEY, AWAY_KEY)}
 
 
-def _classes(scene: Scene) -> list[str]:
-    return [
-        "page",
-        scene.choices["view"],
-        *["teaching"] * bool(scene.lesson),
-        *["focused"] * (scene.choices["focus"] != "none"),
-    ]
+def _css_classes(scene: Scene) -> list[str]:
+    names = ["page", scene.choices["view"]]
+    if scene.lesson:
+        names.append("teaching")
+    if scene.choices["focus"] != "none":
+        names.append("focused")
+    return names

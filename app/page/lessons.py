@@ -3,84 +3,177 @@
 from html import escape
 
 from herbivory.app.page import widgets
-from herbivory.app.page.classroom.session import Attendance
+from herbivory.app.page.classroom.classes import question_at
+from herbivory.app.page.classroom.follower import NO_GUESS
+from herbivory.app.page.classroom.register import Question
+from herbivory.app.page.classroom.session import ClassroomSession
+from herbivory.app.page.screen import Screen
 from herbivory.app.plots import markup
 from herbivory.app.scene import links
 from herbivory.app.scene.lessons import Lesson, Library, Step
-from herbivory.app.scene.state import State
+from herbivory.app.scene.scene import Scene
 
 
 def shelf(library: Library) -> str:
-    entries = [
-        f"<h3>{markup.link(lesson.title, lesson.link(1))}</h3>{markup.prose(lesson.about)}"
-        + markup.prose(f"{len(lesson.steps)} steps", "figures")
-        for lesson in library.lessons.values()
-    ]
+    """Return the list of lessons as HTML, with the reasons why any were not loaded."""
+    entries = ""
+    for lesson in library.lessons.values():
+        title = f"<h3>{markup.link(lesson.title, lesson.link(1))}</h3>"
+        length = markup.prose(_counted(len(lesson.steps), "step"), "figures")
+        entries += f"<div>{title}{markup.prose(lesson.about)}{length}</div>"
     html = markup.prose("Each step sets the sliders, asks you to predict, and then shows what happens.")
-    html += f'<div class="shelf">{"".join(f"<div>{entry}</div>" for entry in entries)}</div>'
-    return html + "".join(markup.prose(f"Not loaded: {problem}", "problem") for problem in library.problems)
+    html += f'<div class="shelf">{entries}</div>'
+    for problem in library.problems:
+        html += markup.prose(f"Not loaded: {problem}", "problem")
+    return html
+
+
+def keep_enlarged_plot(before: Scene, after: Scene) -> Scene:
+    """Return `after` with the enlarged plot of `before`, if both are in a lesson and its tab still has that plot."""
+    enlarged = before.choices["focus"]
+    if before.lesson and after.lesson and enlarged in after.cards:
+        return after.with_choice("focus", enlarged)
+    return after
 
 
 class LessonPanel:
-    def __init__(self, state: State, attendance: Attendance) -> None:
-        self._state, self._attendance = state, attendance
+    """A step's question or its answer and, in a class, the vote on it."""
+
+    def __init__(self, screen: Screen, session: ClassroomSession) -> None:
+        self._screen = screen
+        self._state = screen.state
+        self._session = session
         self.view = widgets.text(classes="lesson", visible=False)
-        state.on_change_of(lambda scene: scene.lesson, lambda _: self._draw())
-        attendance.on_change.append(self._draw)
+        self._state.on_change_of(lambda scene: scene.lesson, lambda _: self._draw())
+        session.on_change.append(self._draw)
+        screen.handlers |= {"vote": self._vote, "bars": self._toggle_bars, "vote-again": self._vote_again}
+
+    def _vote(self, lesson_name: str, step: str, choice: str) -> None:
+        """Count a click on a choice. It names its question, since the lecturer may have moved on meanwhile."""
+        joined = self._session.joined
+        lesson = self._state.site.library.at(self._state.scene)
+        question = question_at(self._state.scene)
+        if joined is None or lesson is None or question is None:
+            return
+        if (lesson_name, step) != (question.lesson, str(question.step)):
+            return
+        choices = lesson.steps[question.step - 1].choices
+        if choice not in [str(number) for number in range(1, len(choices) + 1)]:
+            return
+        joined.vote(self._session, question, int(choice))
+        self._draw()
+
+    def _toggle_bars(self) -> None:
+        if self._session.joined is not None and self._session.leading:
+            self._session.joined.toggle_bars()
+
+    def _vote_again(self) -> None:
+        joined = self._session.joined
+        scene = self._state.scene
+        lesson = self._state.site.library.at(scene)
+        question = question_at(scene)
+        if joined is None or lesson is None or question is None or not self._session.leading:
+            return
+        joined.reset_vote(question)
+        if not scene.asking:
+            self._screen.handlers["go"](lesson.link(question.step))
 
     def _draw(self) -> None:
-        scene, html = self._state.scene, ""
-        if place := scene.lesson_place:
-            lesson = self._state.site.library.at(scene)
-            missing = markup.prose("This server does not have the lesson that the link asks for.", "problem")
-            html = f'<div role="status">{self._step(lesson, *place[1:]) if lesson else missing}</div>'
-            leave = markup.link("Leave the lesson", links.edit({"lesson": "none", "first-plot": "map"}))
-            html += f'<p class="leave">{leave}</p>' * (not self._attendance.following)
-        if widgets.literal(html) != self.view.value:
-            self.view.param.update(value=widgets.literal(html), visible=bool(html))
+        html = widgets.literal(self._html(self._state.scene))
+        if html != self.view.value:
+            self.view.param.update(value=html, visible=bool(html))
 
-    def _step(self, lesson: Lesson, number: int, guess: int | None) -> str:
-        step, joined, following = lesson.steps[number - 1], self._attendance.joined, self._attendance.following
-        vote = joined.votes.get((lesson.name, number), {}).get(self._attendance.voter) if joined else None
-        place = f"{number}&nbsp;of&nbsp;{len(lesson.steps)}"
-        html = f'<p class="mark">{escape(lesson.title)} <span class="figures">{place}</span></p>'
-        poll = self._poll(lesson, number)
-        if guess is None:
-            html += markup.prose(step.ask)
-            if not following:
-                choices = list(enumerate(step.choices, 1)) or [(0, "Show me")]
-                return html + _buttons([(words, lesson.link(number, n)) for n, words in choices]) + poll
-            if vote:
-                return html + markup.prose(f"You predict: “{step.choices[vote - 1]}”.", "mark") + poll
-            if joined and (lesson.name, number) in joined.answered:
-                return html + markup.prose("The answer has been shown, so the vote is closed.", "mark") + poll
-            return html + _buttons([(words, f"#vote:{n}") for n, words in enumerate(step.choices, 1)]) + poll
-        html += _mark(step, vote if following else guess) + markup.prose(step.explain) + poll
-        finish = "Finish", links.edit({"lesson": "none", "tab": "lessons", "first-plot": "map"})
-        onward = finish if number == len(lesson.steps) else ("Next", lesson.link(number + 1))
-        return html + _buttons([onward, ("Back", lesson.link(number))]) * (not following)
-
-    def _poll(self, lesson: Lesson, number: int) -> str:
-        joined, question, choices = self._attendance.joined, (lesson.name, number), lesson.steps[number - 1].choices
-        if not (joined and choices):
+    def _html(self, scene: Scene) -> str:
+        if scene.lesson_place is None:
             return ""
-        tally, shown = joined.tally(question), joined.showing == question
-        total = max(tally.total(), 1)
-        bars = "".join(
-            f'<p class="bar" style="--share:{tally[n] / total:.0%}">{escape(words)} <b>{tally[n]}</b></p>'
-            for n, words in enumerate(choices, 1)
-        )
-        toggle = markup.link("Hide them" if shown else "Show them", "#reveal")
-        count = f"<p>{tally.total()} prediction{'s' * (tally.total() != 1)}. {toggle}</p>"
-        return bars * shown + count * self._attendance.leading
+        name, number, guess = scene.lesson_place
+        lesson = self._state.site.library.at(scene)
+        if lesson is None:
+            html = markup.prose("This server does not have the lesson that the link asks for.", "problem")
+        else:
+            html = self._step(lesson, Question(name, number), guess)
+        html = f'<div role="status">{html}</div>'
+        if not self._session.following:
+            leave = markup.link("Leave the lesson", links.edit({"lesson": "none", "first-plot": "map"}))
+            html += f'<p class="leave">{leave}</p>'
+        return html
+
+    def _step(self, lesson: Lesson, question: Question, guess: int | None) -> str:
+        step = lesson.steps[question.step - 1]
+        place = f"{question.step}&nbsp;of&nbsp;{len(lesson.steps)}"
+        html = f'<p class="mark">{escape(lesson.title)} <span class="figures">{place}</span></p>'
+        if guess is None:
+            html += markup.prose(step.ask) + self._choices(lesson, question)
+        else:
+            html += _marking(step, self._session.vote_on(question) or guess) + markup.prose(step.explain)
+            if not self._session.following:
+                html += _next_and_back(lesson, question.step)
+        # The poll comes last, so that showing its bars moves no button.
+        return html + self._poll(step, question)
+
+    def _choices(self, lesson: Lesson, question: Question) -> str:
+        """Return the ways to answer an open question: by a vote in a class, and otherwise by a link to the answer."""
+        session = self._session
+        numbered = list(enumerate(lesson.steps[question.step - 1].choices, 1))
+        vote = session.vote_on(question)
+        if vote is not None:
+            html = markup.prose(f"You predict: “{dict(numbered)[vote]}”.", "mark")
+            if not session.following:
+                html += _buttons([("Show me", lesson.link(question.step, vote))])
+            return html
+        if not numbered:
+            return "" if session.following else _buttons([("Show me", lesson.link(question.step, NO_GUESS))])
+        if session.joined is not None and not session.leading and session.joined.register.is_open(question):
+            return _buttons([(words, f"#vote:{question.lesson}:{question.step}:{n}") for n, words in numbered])
+        if session.following:
+            return markup.prose("The answer has been shown, so the vote is closed.", "mark")
+        return _buttons([(words, lesson.link(question.step, n)) for n, words in numbered])
+
+    def _poll(self, step: Step, question: Question) -> str:
+        """Return the bars, if the lecturer shows them, and the lecturer's controls for the vote."""
+        joined = self._session.joined
+        if joined is None or not step.choices:
+            return ""
+        tally = joined.register.tally(question)
+        shown = joined.bars_shown == question
+        html = ""
+        if self._session.leading:
+            actions = markup.link("Hide them" if shown else "Show them", "#bars")
+            if tally:
+                actions += " · " + markup.link("Vote again", "#vote-again")
+            html += f'<p class="poll">{_counted(tally.total(), "prediction")}. {actions}</p>'
+        if shown:
+            for number, words in enumerate(step.choices, 1):
+                share = tally[number] / max(tally.total(), 1)
+                html += f'<p class="bar" style="--share:{share:.0%}">{escape(words)} <b>{tally[number]}</b></p>'
+        return html
 
 
-def _mark(step: Step, guess: int | None) -> str:
+def _marking(step: Step, guess: int) -> str:
+    """Return the right answer, and whether it was the guess."""
     if not step.answer:
         return ""
-    opening = "The answer" if guess is None else "Right" if guess == step.answer else "In fact"
+    if guess == NO_GUESS:
+        opening = "The answer"
+    elif guess == step.answer:
+        opening = "Right"
+    else:
+        opening = "In fact"
     return markup.prose(f"{opening}: “{step.choices[step.answer - 1]}”.", "mark")
 
 
+def _next_and_back(lesson: Lesson, number: int) -> str:
+    if number < len(lesson.steps):
+        onward = "Next", lesson.link(number + 1)
+    else:
+        onward = "Finish", links.edit({"lesson": "none", "tab": "lessons", "first-plot": "map"})
+    return _buttons([onward, ("Back", lesson.link(number))])
+
+
 def _buttons(targets: list[tuple[str, str]]) -> str:
-    return f'<div class="buttons">{"".join(markup.link(*target) for target in targets)}</div>'
+    anchors = "".join(markup.link(words, target) for words, target in targets)
+    return f'<div class="buttons">{anchors}</div>'
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"1 {noun}" if count == 1 else f"{count} {noun}s"

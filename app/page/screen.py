@@ -13,7 +13,7 @@ from herbivory.app.plots import markup
 from herbivory.app.plots.board import Board, Update
 from herbivory.app.scene.state import State
 
-_SCRIPTS = "figures", "tips", "address", "screen"
+_SCRIPTS = "figures", "tips", "address", "identity", "screen"
 
 
 class Dashboard(pn.custom.JSComponent):  # type: ignore[misc]

@@ -1,1 +1,1 @@
-"""Hosting: sockets, the login and the seats."""
+"""Hosting: sockets, routing, login and session slots."""

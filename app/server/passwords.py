@@ -15,8 +15,13 @@ class Passwords:
         self._file = Path(given) if os.path.exists(given) or given.lower().endswith(".json") else None
         self._names = _read(self._file) if self._file else {}
 
+    @property
+    def has_names(self) -> bool:
+        """Whether each visitor has a name and a password, as opposed to one password for all."""
+        return self._file is not None
+
     def admit(self, name: str, password: str) -> bool:
-        """The file is read again, so that the host can add a name without a restart."""
+        """Return whether a password is right. The file is read again, so that a new name needs no restart."""
         if self._file:
             try:
                 self._names = _read(self._file)

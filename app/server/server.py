@@ -1,4 +1,4 @@
-"""The Panel server, put together from Bokeh's and Tornado's parts so that it can have a door."""
+"""The Panel server, put together from Bokeh's and Tornado's parts so that our own router can stand in front."""
 
 import asyncio
 import gc
@@ -32,8 +32,10 @@ from herbivory.app.page.dashboard import Page
 from herbivory.app.page.scheduling import in_document
 from herbivory.app.page.widgets import asset
 from herbivory.app.plots import computations, shading, views
+from herbivory.app.server.deployment import Deployment
 from herbivory.app.server.listening import addresses
-from herbivory.app.server.routing import SEAT, Door, Doorman
+from herbivory.app.server.routing import FrontRouter
+from herbivory.app.server.slots import SESSION_COOKIE
 from herbivory.models import InputError
 from herbivory.models.kernels import is_warm
 
@@ -50,7 +52,7 @@ class _Server(HTTPServer):
         super().handle_stream(stream, address)
 
 
-def serve(door: Door, browse: bool, say: Callable[[str], None]) -> None:
+def serve(deployment: Deployment, browse: bool, say: Callable[[str], None]) -> None:
     # What has been imported lives for good, and sweeping it would only stall the sliders.
     gc.freeze()
     gc.set_threshold(20_000, 10, 10)
@@ -62,65 +64,67 @@ def serve(door: Door, browse: bool, say: Callable[[str], None]) -> None:
     logging.getLogger("bokeh.server.views.ws").setLevel(logging.ERROR)
     # asyncio.run would cancel the messages in flight at the end, and Tornado would log each one as an error.
     asyncio.set_event_loop(loop := asyncio.new_event_loop())
-    loop.run_until_complete(_run(door, browse, say))
+    loop.run_until_complete(_run(deployment, browse, say))
 
 
-async def _run(door: Door, browse: bool, say: Callable[[str], None]) -> None:
+async def _run(deployment: Deployment, browse: bool, say: Callable[[str], None]) -> None:
     loop, stopping = asyncio.get_running_loop(), asyncio.Event()
     application = BokehTornado(
-        build_applications({"/": lambda: _seat(door, loop)}, location=False),
-        prefix=door.prefix,
+        build_applications({"/": lambda: _open_session(deployment, loop)}, location=False),
+        prefix=deployment.prefix,
         extra_patterns=[("/assets/(.*)", StaticFileHandler, {"path": str(files("herbivory.assets"))})],
-        extra_websocket_origins=["*"],  # The doorman has checked.
+        extra_websocket_origins=["*"],  # The router has checked.
         include_headers=[],
         include_cookies=[],
         websocket_max_message_size_bytes=_LARGEST_MESSAGE,
         unused_session_lifetime_milliseconds=60_000,
         check_unused_sessions_milliseconds=2_000,
     )
-    listener = _Server(Doorman(door, application), max_body_size=100_000)
-    listener.add_sockets(door.sockets)
+    listener = _Server(FrontRouter(deployment, application), max_body_size=100_000)
+    listener.add_sockets(deployment.sockets)
     BaseServer(IOLoop.current(), application, listener).start()
-    PeriodicCallback(door.classes.expire, 60_000).start()
+    PeriodicCallback(deployment.classes.expire, 60_000).start()
     loop.set_exception_handler(_report)
     for number in signal.SIGINT, signal.SIGTERM:
         try:
             loop.add_signal_handler(number, stopping.set)
         except NotImplementedError:  # As on Windows.
             signal.signal(number, lambda *_: loop.call_soon_threadsafe(stopping.set))
-    here, *others = (f"http://{address}{door.prefix}/" for address in addresses(door.sockets))
+    here, *others = (f"http://{address}{deployment.prefix}/" for address in addresses(deployment.sockets))
     say(f"Herbivory is at {here}  (Ctrl+C stops it)")
     if others:
         say(f"Hand out {' or '.join(others)}")
-    threading.Thread(target=_warm_up, args=[door, say], daemon=True).start()
+    threading.Thread(target=_warm_up, args=[deployment, say], daemon=True).start()
     if browse:
         threading.Thread(target=webbrowser.open, args=[others[0] if others else here], daemon=True).start()
     await stopping.wait()
-    for state in door.site.visitors.values():
+    for state in deployment.site.visitors.values():
         state.close()
     worker.stop()
 
 
-def _seat(door: Door, loop: asyncio.AbstractEventLoop) -> Any:
+def _open_session(deployment: Deployment, loop: asyncio.AbstractEventLoop) -> Any:
     """Make the page of a new session. This may be on a thread, so what the pages share is left to the loop."""
-    document, visitors, exploring = pn.state.curdoc, door.site.visitors, door.site.exploring
+    document = pn.state.curdoc
+    visitors = deployment.site.visitors
+    exploring = deployment.site.exploring
     # Tornado reads the names as Latin-1, which would garble a Greek parameter.
     entries = {
         key.encode("latin-1", "replace").decode(errors="replace"): values[-1].decode(errors="replace")
         for key, values in pn.state.session_args.items()
     }
-    page, session = Page(door.site, entries, door.classes), document.session_context.id
+    page, session = Page(deployment.site, entries, deployment.classes), document.session_context.id
     page.state.schedule = partial(in_document, document)
     page.state.on("drawing", lambda own: (exploring.add if own else exploring.discard)(session))
 
     def arrive() -> None:
-        door.note_arrival(session, page.state)
+        deployment.slots.note_arrival(session, page.state)
         if len(visitors) >= CROWD:
             worker.start(computations.warm_up)
 
     def leave() -> None:
         if visitors.pop(session, None):
-            door.note_departure(session)
+            deployment.slots.note_departure(session)
             exploring.discard(session)
             page.close()
 
@@ -130,7 +134,8 @@ def _seat(door: Door, loop: asyncio.AbstractEventLoop) -> Any:
     document.js_on_event("connection_lost", CustomJS(code="dispatchEvent(new Event('herbivory-lost'))"))
     document.config.update(reconnect_session=False, notify_connection_status=False)
     document.template = _template()
-    document.template_variables.update(seat=f"{SEAT}={session}", theme=page.state.scene.choices["theme"])
+    document.template_variables["slot_cookie"] = f"{SESSION_COOKIE}={session}"
+    document.template_variables["theme"] = page.state.scene.choices["theme"]
     page.screen.view.sizing_mode = "stretch_both"
     return page.screen.view
 
@@ -140,20 +145,20 @@ def _template() -> Any:
     return jinja2.Template(asset("page.html"))
 
 
-def _warm_up(door: Door, say: Callable[[str], None]) -> None:
+def _warm_up(deployment: Deployment, say: Callable[[str], None]) -> None:
     """While the browser opens and loads its scripts."""
     say("Loading the kernels..." if is_warm() else "Compiling the kernels for this processor, on the first run only...")
     try:
-        prepare(door.site.opening.model)
+        prepare(deployment.site.opening.model)
     except Exception as error:
-        door.failure = str(error) if isinstance(error, InputError) else "The kernels could not be loaded."
-        logging.getLogger("herbivory").error(door.failure, exc_info=not isinstance(error, InputError))
+        deployment.failure = str(error) if isinstance(error, InputError) else "The kernels could not be loaded."
+        logging.getLogger("herbivory").error(deployment.failure, exc_info=not isinstance(error, InputError))
         return
     views.render_first_screen()
     say("Ready.")
     # Compiling holds the interpreter lock, and would hold up the first visitor's pictures.
     for _ in range(_PATIENCE):
-        if not any(state.cells for state in list(door.site.visitors.values())):
+        if not any(state.cells for state in list(deployment.site.visitors.values())):
             time.sleep(0.1)
     shading.warm_up()
     # The compilers leave a great many objects, which every later sweep would visit.

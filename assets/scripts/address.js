@@ -46,13 +46,3 @@ export async function leadsTo(replica, code) {
     return false
   }
 }
-
-// What a reload must not lose, and no link may hold. It stays with this tab.
-export function remembered(name, value) {
-  try {
-    if (value) sessionStorage.setItem(`herbivory-${name}`, value)
-    return sessionStorage.getItem(`herbivory-${name}`) ?? ""
-  } catch {
-    return value ?? ""
-  }
-}

@@ -26,7 +26,7 @@ addEventListener("herbivory-lost", () => {
   if (!leaving) tell("The connection to the server is lost. This page will come back as it was, as soon as it can.")
   setTimeout(recover, leaving ? PATIENCE : 1000)
 }, {once: true})
-document.cookie = `${document.body.dataset.seat}; SameSite=Lax`
+document.cookie = `${document.body.dataset.slotCookie}; SameSite=Lax`
 
 // Bokeh tells no one when its first connection fails.
 health().then(({refusal}) => refusal && tell(refusal), () => {})

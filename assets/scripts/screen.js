@@ -1,6 +1,7 @@
 // The browser's end of app/page/screen.py.
-import {Address, leadsTo, remembered} from "./address.js"
+import {Address, leadsTo} from "./address.js"
 import {element, Figures} from "./figures.js"
+import {becomeLecturer, lecturerSecret, studentId, watchForClosing} from "./identity.js"
 import {tooltip} from "./tips.js"
 
 const PLOT_KEYS = {1: "map", 2: "phase", 3: "diagram", 4: "series", Escape: "none"}
@@ -66,14 +67,20 @@ export function render({model, view}) {
       link.click()
       setTimeout(() => URL.revokeObjectURL(link.href), 60000)
     },
-    secret: (secret) => remembered("secret", secret),
+    lecturer: (tokens) => becomeLecturer(tokens instanceof Map ? Object.fromEntries(tokens) : tokens),
     async offer([codes, replica]) {
       for (const code of codes) if (await leadsTo(replica, code)) return post("begin", code)
       said.textContent = "The server cannot be reached just now. Try again."
     },
     async seek([code, replica]) {
-      if (!code || await leadsTo(replica, code)) post("join", code, remembered("secret"))
-      else location.assign(`?${scene}&class-code=${encodeURIComponent(code)}`)
+      if (!code || await leadsTo(replica, code)) {
+        post("join", code, lecturerSecret())
+        return
+      }
+      const link = new URLSearchParams(scene)
+      link.set("class-code", code)
+      link.delete("class-view")
+      location.assign(`?${link}`)
     },
   }
   model.on("msg:custom", (message) => {
@@ -100,6 +107,11 @@ export function render({model, view}) {
     target[0] == "?" ? go(target) : post(...target.slice(1).split(":"))
   })
   root.addEventListener("keydown", onKey)
+  // Bokeh's password box does not report Enter.
+  dialog.addEventListener("keydown", (event) => {
+    const [input] = event.composedPath()
+    if (event.key == "Enter" && input.type == "password") post("offer", input.value)
+  })
   root.addEventListener("herbivory-go", (event) => go(event.detail))
   // A file that is too large would close the websocket, so only its name and size are sent.
   root.addEventListener("input", (event) => {
@@ -109,13 +121,13 @@ export function render({model, view}) {
     post(holders.flatMap((node) => [...node.classList ?? []]).find((name) => name.startsWith("file-")), file.name, file.size)
   }, true)
 
-  const voter = remembered("voter") || remembered("voter", crypto.getRandomValues(new Uint32Array(4)).join("-"))
-  post("hello", location.origin + location.pathname, voter, remembered("secret"))
+  watchForClosing()
+  post("hello", location.origin + location.pathname, studentId(), lecturerSecret())
   return root
 }
 
 function follows(link) {
-  return link.has("class-code") && !link.has("class-view") && !remembered("secret").startsWith(link.get("class-code"))
+  return link.has("class-code") && !link.has("class-view") && !lecturerSecret().startsWith(link.get("class-code"))
 }
 
 function* within(root, selector) {

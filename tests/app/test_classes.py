@@ -2,47 +2,156 @@ import time
 
 import pytest
 
-from herbivory.app.page.classroom import classes as module
 from herbivory.app.page.classroom.classes import Classes
+from herbivory.app.page.classroom.register import Question
+from herbivory.app.page.lessons import shelf
 from herbivory.app.plots.board import Board
 from herbivory.app.scene.hosting import Site
+from herbivory.app.scene.lessons import load_library
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
+from herbivory.app.server.slots import SessionSlots
 from herbivory.models import InputError
 
 ASKING = Scene.opening().with_lesson("3-bistability:1")
+ANSWERED = ASKING.with_lesson("3-bistability:1:2")
+PASSWORD = "larch needles"
+SITE = Site()
 
 
-def test_classes_are_limited_and_expire(monkeypatch):
-    classes, now = Classes(), time.monotonic()
+class Member:
+    def __init__(self, student_id=""):
+        self.student_id = student_id
+        self.told = False
+
+    def notify(self):
+        self.told = True
+
+
+def begin(classes, code="BCDFGH", password=PASSWORD):
+    return classes.begin(code, password, ASKING, Board(State(SITE, ASKING)))
+
+
+@pytest.fixture
+def wait(monkeypatch):
+    """Moves the clock on by some seconds."""
+
+    def move_on(seconds):
+        later = time.monotonic() + seconds
+        monkeypatch.setattr(time, "monotonic", lambda: later)
+
+    return move_on
+
+
+def test_classes_are_limited_and_expire(wait):
+    classes = Classes()
     codes = classes.unused_codes()
-    begun = [classes.begin(code, ASKING, Board(State(Site(), ASKING))) for code in codes[:20]]
+    begun = [begin(classes, code) for code in codes[:20]]
     with pytest.raises(InputError, match="limit of 20 classes"):
-        classes.begin(codes[20], ASKING, Board(State(Site(), ASKING)))
-
-    class Lecturer:
-        def notify(self):
-            self.told = True
-
-    begun[0].lecturer = lecturer = Lecturer()
-    monkeypatch.setattr(module.time, "monotonic", lambda: now + 31 * 60)
+        begin(classes, codes[20])
+    begun[0].lecturer = lecturer = Member()
+    wait(31 * 60)
     assert classes.find(codes[0]) is begun[0]
     with pytest.raises(InputError, match="may have ended"):
         classes.find(codes[1])
-    monkeypatch.setattr(module.time, "monotonic", lambda: now + 12.1 * 3600)
+    wait(12 * 3600)
     classes.expire()
     assert (begun[0].ended, lecturer.told) == (True, True)
 
 
-def test_a_vote_counts_once_and_only_while_its_question_is_open():
-    held, question = Classes().begin("BCDFGH", ASKING, Board(State(Site(), ASKING))), ("3-bistability", 1)
+def test_the_lecturers_scene_opens_and_closes_the_vote():
+    held, question = begin(Classes()), Question("3-bistability", 1)
+    early, ada, ben, elsewhere, late = students = [Member(name) for name in "vwxyz"]
+    for student in students:
+        held.join(student)
     # A rehearsal closes nothing.
-    held.steer(ASKING.with_lesson("3-bistability:1:2"))
-    held.vote("early", question, 2)
+    held.steer(ANSWERED)
+    held.vote(early, question, 2)
     held.steer(ASKING)
-    for voter, asked, choice in ("a", question, 1), ("a", question, 2), ("b", question, 2), ("c", ("other", 1), 2):
-        held.vote(voter, asked, choice)
-    held.steer(ASKING.with_lesson("3-bistability:1:2"))
+    held.vote(ada, question, 1)
+    held.vote(ada, question, 2)
+    held.vote(ben, question, 2)
+    held.steer(Scene.opening())
+    held.vote(elsewhere, question, 2)
+    held.steer(ANSWERED)
     held.steer(ASKING)
-    held.vote("late", question, 2)
-    assert (held.tally(question), list(held.votes)) == ({1: 1, 2: 1}, [question])
+    held.vote(late, question, 2)
+    assert held.register.tally(question) == {1: 1, 2: 1}
+
+
+def test_only_the_password_takes_a_class_back_and_the_old_tab_loses_it():
+    with pytest.raises(InputError, match="at least 6 characters"):
+        begin(Classes(), password="moth")
+    held, lecturer = begin(Classes()), Member()
+    held.lead(lecturer, held.board)
+    old = held.credentials.tokens
+    for guess in "", held.code, old["secret"], old["slot"], PASSWORD.upper(), "é\ud800":
+        with pytest.raises(InputError, match="not the password"):
+            held.take_back(guess)
+    assert held.lecturer is lecturer
+    assert not held.credentials.is_secret(old["slot"])
+    held.take_back(PASSWORD)
+    assert (held.lecturer, lecturer.told) == (None, True)
+    assert not held.credentials.is_secret(old["secret"])
+    assert not held.credentials.is_slot_token(old["slot"])
+
+
+def test_the_password_cannot_be_searched_for(wait):
+    held = begin(Classes())
+    for guess in range(10):
+        with pytest.raises(InputError, match="not the password"):
+            held.take_back(str(guess))
+    with pytest.raises(InputError, match="Wait a minute"):
+        held.take_back(PASSWORD)
+    wait(61)
+    held.take_back(PASSWORD)
+
+
+def test_slots_are_held_for_a_while_for_those_who_are_coming_or_reloading(wait):
+    slots = SessionSlots(Site(max_visitors=2), Classes())
+    assert [slots.admit() for _ in range(3)] == [True, True, False]
+    slots.note_departure("gone")
+    assert not slots.admit(reloading=True, session="stranger")
+    assert not slots.admit(reloading=False, session="gone")
+    assert slots.admit(reloading=True, session="gone")
+    slots.note_arrival("present", None)
+    wait(60)
+    assert slots.admit()
+    assert not slots.admit(reloading=True, session="gone")
+
+
+@pytest.mark.parametrize("absence", [25, 29 * 60])
+def test_a_lecturers_slot_is_held_while_the_class_lasts(absence, wait):
+    classes = Classes()
+    slots = SessionSlots(Site(max_visitors=2), classes)
+    held, lecturer = begin(classes), Member()
+    token = held.credentials.slot_token
+    held.lead(lecturer, held.board)
+    slots.note_arrival("student", None)
+    held.leave(lecturer)
+    wait(absence)
+    assert not slots.admit()
+    assert not slots.admit(slot_token="a guess")
+    assert slots.admit(slot_token=token)
+    slots.note_arrival("lecturer", None)
+    held.lead(lecturer, held.board)
+    # The token brings in no further tabs.
+    assert not slots.admit(slot_token=token)
+
+
+def test_a_lecturers_slot_is_freed_when_the_class_ends():
+    classes = Classes()
+    slots = SessionSlots(Site(max_visitors=1), classes)
+    held = begin(classes)
+    assert not slots.admit()
+    classes.end(held)
+    assert slots.admit()
+
+
+def test_the_shelf_counts_steps_in_english(tmp_path):
+    step = '[[steps]]\nask = "Why?"\nexplain = "Because."\n'
+    (tmp_path / "short.toml").write_text('title = "Short"\n' + step)
+    (tmp_path / "long.toml").write_text('title = "Long"\n' + step * 11)
+    html = shelf(load_library(tmp_path))
+    assert ">1 step<" in html
+    assert ">11 steps<" in html

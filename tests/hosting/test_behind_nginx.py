@@ -14,13 +14,13 @@ from http.cookiejar import CookieJar
 from pathlib import Path
 from types import SimpleNamespace
 from urllib.error import HTTPError
-from urllib.parse import urlsplit
-from urllib.request import HTTPCookieProcessor, Request, build_opener, urlopen
+from urllib.parse import urlencode, urlsplit
+from urllib.request import HTTPCookieProcessor, HTTPRedirectHandler, Request, build_opener, urlopen
 
 import pytest
 from browser.driving import eventually, run_apart, serving
-from tornado.httpclient import HTTPClientError
-from wire import Client
+from tornado.httpclient import AsyncHTTPClient, HTTPClientError
+from wire import LECTURERS_PASSWORD, Client
 
 MANUAL = Path(__file__).parents[2] / "docs" / "hosting.md"
 
@@ -52,6 +52,11 @@ def site(tmp_path_factory):
         yield SimpleNamespace(url=f"http://127.0.0.1:{port}/herbivory/", replicas=[replica.url for replica in replicas])
 
 
+class NoRedirects(HTTPRedirectHandler):
+    def redirect_request(self, *_):
+        return None
+
+
 def log_in(site):
     """The page that follows the login, and the cookies."""
     jar = CookieJar()
@@ -74,10 +79,10 @@ def test_the_password_guards_the_page_and_keeps_the_link(site):
             action = html.unescape(re.search(r'action="(.*?)"', form.read().decode())[1])
     with opener.open(site.url + action, b"username=a&password=wasp") as form:
         again = form.read().decode()
-    assert ("Invalid username or password" in again, html.escape(action) in again) == (True, True)
+    assert ("The password is wrong" in again, html.escape(action) in again) == (True, True)
     with pytest.raises(HTTPError, match="403"):
         opener.open(site.url + "qr.svg?link=a")
-    # Not followed, since that would take a seat.
+    # Not followed, since that would take a session slot.
     connection = HTTPConnection(urlsplit(site.url).netloc)
     form = {"Content-Type": "application/x-www-form-urlencoded"}
     connection.request("POST", "/herbivory/" + action, "username=a&password=moth", form)
@@ -133,3 +138,25 @@ def test_a_class_code_leads_to_its_replica_whatever_the_cookie(site):
     assert replica("", cookie.partition("=")[2])[0] == home
     with urlopen(f"{site.url}?class-code=BCDFGH") as answer:
         assert "/login?" in answer.url
+
+
+def test_a_lecturer_takes_a_class_back_from_any_replica(site):
+    with pytest.raises(HTTPError, match="302") as redirect:
+        build_opener(NoRedirects).open(site.url + "login", b"password=moth")
+    login = redirect.value.headers["Set-Cookie"].split(";")[0]
+
+    async def take_back():
+        # The browser picks a code that the proxy sends to its replica, and so does this client.
+        lecturer = await Client().open(site.replicas[1], cookie=login)
+        replica = json.load(urlopen(site.replicas[1] + "health"))["replica"]
+        code = await lecturer.start_class(
+            lambda code: json.load(urlopen(f"{site.url}health?class-code={code}"))["replica"] == replica
+        )
+        form = urlencode({"code": code.lower(), "password": LECTURERS_PASSWORD})
+        for route in range(8):
+            headers = {"Cookie": f"{login}; herbivory={route}"}
+            answer = await AsyncHTTPClient().fetch(site.url + "lecturer", method="POST", body=form, headers=headers)
+            assert f'"secret": "{code}' in answer.body.decode()
+        lecturer.close()
+
+    run_apart(take_back())

@@ -1,0 +1,96 @@
+"""Show the lecturer's plots and controls on a student's page, which then computes nothing."""
+
+from herbivory.app.page.classroom.classes import Class
+from herbivory.app.page.screen import Screen
+from herbivory.app.plots.board import Update
+from herbivory.app.scene.scene import Scene
+
+NO_GUESS = 0
+"""In a scene that shows a lesson's answer, the guess of someone who made none."""
+
+
+class Follower:
+    """Copies a class's view onto one page, between `start` and `stop`."""
+
+    def __init__(self, screen: Screen) -> None:
+        self._screen = screen
+        self._state = screen.state
+        self.active = False
+        self._copied: Scene | None = None
+        """The scene that the page was last given."""
+        self._source: Scene | None = None
+        """The lecturer's scene, from which that was made."""
+        self._relayed: Scene | None = None
+        """The lecturer's scene, when plots last came."""
+        self._undrawn: list[Update] = []
+        self._borrowed_counts: object = None
+
+    def start(self, joined: Class) -> None:
+        self.active = True
+        self._source = None
+        self._state.drawing = False
+        self._show_plots_of(joined)
+
+    def stop(self) -> None:
+        """Let the page draw its own plots again."""
+        if self.active:
+            self.active = False
+            self._state.drawing = True
+            self._screen.show(self._screen.own)
+            self._state.refresh()
+
+    def receive(self, update: Update, scene: Scene) -> None:
+        """Queue a change to the plots, which the lecturer's page made while it was at `scene`."""
+        self._undrawn.append(update)
+        # What the lecturer does goes out at once. What is computed afterwards must not hold up the next step.
+        if scene is not self._relayed:
+            self._relayed = scene
+            self._state.later(self._draw)
+
+    def catch_up(self, joined: Class, vote: int | None) -> None:
+        """Bring the plots, words and controls up to date. `vote` is this student's, on the class's question."""
+        if self._screen.board is not joined.board:
+            self._show_plots_of(joined)
+        self._draw()
+        self._screen.write_texts()
+        if joined.scene is self._source and not self.has_strayed(self._state.scene):
+            return
+        self._source = joined.scene
+        self._copied = _with_own_guess(joined.scene, vote)
+        if self._copied.choices["series"] == "upload":
+            self.borrow_counts(joined)
+        if self._state.problem:
+            self._state.problem = ""
+        self._state.scene = self._copied.looking_like(self._state.scene)
+
+    def has_strayed(self, scene: Scene) -> bool:
+        """Return whether a scene differs from the copied one, other than in its colours and size."""
+        return self._copied is None or scene != self._copied.looking_like(scene)
+
+    def borrow_counts(self, joined: Class) -> bool:
+        """Take the lecturer's upload, which is in no link, unless the visitor has one. Return whether it was taken."""
+        theirs = joined.board.state.counts
+        ours = self._state.counts
+        if theirs is None or (ours is not None and ours is not self._borrowed_counts):
+            return False
+        self._borrowed_counts = theirs
+        self._state.counts = theirs
+        return True
+
+    def _show_plots_of(self, joined: Class) -> None:
+        self._undrawn.clear()
+        self._screen.show(joined.board)
+
+    def _draw(self) -> None:
+        updates, self._undrawn = self._undrawn, []
+        if self.active:
+            for update in updates:
+                self._screen.draw(update)
+
+
+def _with_own_guess(scene: Scene, vote: int | None) -> Scene:
+    """Replace the lecturer's guess by the student's, since the scene stays with a student who breaks away."""
+    if scene.lesson_place is None or scene.asking:
+        return scene
+    lesson, step, _ = scene.lesson_place
+    return scene.with_lesson(f"{lesson}:{step}:{vote or NO_GUESS}")
