@@ -78,7 +78,8 @@ class ClassDialog:
             parts = [self._invitation(joined), widgets.button(self._state, "End the class", self._quit)]
         else:
             leave = widgets.button(self._state, "Leave the class", self._quit)
-            parts = [*self._joining(), self._invitation(joined), leave, self._taking_back()]
+            parts = [_subheading("To join another class"), *self._joining()]
+            parts += [_subheading("Your class"), self._invitation(joined), leave, self._taking_back()]
         self._screen.open_dialog("Class", *parts)
 
     def _joining(self) -> list[Any]:
@@ -91,12 +92,14 @@ class ClassDialog:
         return [widgets.row(code, widgets.button(self._state, "Join", seek, "fitted")), self._join_reply]
 
     def _starting(self) -> list[Any]:
-        about = widgets.text(markup.subheading("To lead a class") + markup.prose(_ABOUT_LEADING), "roomy")
+        about = widgets.text(markup.prose(_ABOUT_LEADING))
         password = widgets.widget(pn.widgets.PasswordInput, "Lecturer's password")
+        # The screen may be projected, so the box has no button that shows what is typed.
+        password.stylesheets = [*password.stylesheets, ".bk-toggle { display: none; }"]
         start = widgets.button(
             self._state, "Start a class", lambda: self._offer(password.value_input), "primary fitted"
         )
-        return [about, widgets.row(password, start), self._start_reply]
+        return [_subheading("To lead a class"), about, widgets.row(password, start), self._start_reply]
 
     def _taking_back(self) -> Any:
         return widgets.text(f"<p>{_take_back_link('Take back a class that you started', self._session.joined)}</p>")
@@ -138,6 +141,10 @@ class ClassDialog:
     def _quit(self) -> None:
         self._session.quit()
         self._screen.tell(dialog="")
+
+
+def _subheading(words: str) -> Any:
+    return widgets.text(markup.subheading(words))
 
 
 def _take_back_link(words: str, joined: Class | None) -> str:
