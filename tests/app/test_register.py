@@ -50,11 +50,13 @@ class Lecture(RuleBasedStateMachine):
         self.register = Register()
         self.log = []
 
-    @initialize(early=st.lists(pages, min_size=2, unique=True))
-    def begin(self, early):
+    @initialize(early=st.lists(pages, min_size=2, unique=True), voting=st.booleans())
+    def begin(self, early, voting):
         for page in early:
             self.join(page)
         self.ask(QUESTIONS[0])
+        if voting:
+            self.click(early[0], QUESTIONS[0], 1)
 
     @rule(page=pages)
     def join(self, page):
@@ -89,6 +91,15 @@ class Lecture(RuleBasedStateMachine):
         after, _ = ballots(self.log, question)
         assert counted == (after != before)
 
+    # The next two rules stay with the question on the screen, as a real class mostly does.
+    @rule(moves=st.lists(st.sampled_from(["reveal", "ask", "reset"]), min_size=1, max_size=4))
+    def dwell_on_what_is_shown(self, moves):
+        _, question = on_screen(self.log)
+        if question is not None:
+            for move in moves:
+                getattr(self, move)(question)
+                self.agrees_with_the_log()
+
     @rule(page=pages, choice=st.integers(1, 3))
     def click_on_what_is_shown(self, page, choice):
         _, question = on_screen(self.log)
@@ -108,7 +119,7 @@ class Lecture(RuleBasedStateMachine):
 
 
 TestLecture = Lecture.TestCase
-TestLecture.settings = settings(max_examples=60, stateful_step_count=30, deadline=None)
+TestLecture.settings = settings(max_examples=100, stateful_step_count=30, deadline=None)
 
 
 def test_the_votes_on_a_question_are_bounded():
