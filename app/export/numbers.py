@@ -1,73 +1,156 @@
-"""The numbers behind the page, as files and as Python."""
+"""The numbers behind each tab, as files."""
 
 import csv
 import io
 import tempfile
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from herbivory.app.export.map_files import write_netcdf
+from herbivory.app.export.subjects import Subject, credit_facts, described, tab_facts
 from herbivory.app.jobs.results import shared
+from herbivory.app.plots import control, markup, outbreaks
+from herbivory.app.plots.computations import NOISE_EXPONENTS, noise_study
 from herbivory.app.scene.scene import Scene
-from herbivory.app.wording import exact, in_full
-from herbivory.models import Orbit
-from herbivory.models.declarations import Setting, installed_version, own_parameters, provenance
-from herbivory.models.maps import find_edges
+from herbivory.app.wording import in_full
+from herbivory.models import InputError, Orbit, equilibria, maps, pests
+from herbivory.models.orbits import run_orbit
 from herbivory.models.stability import cycle_outline, face_curves, yearly_curves
 from herbivory.models.work import Wanted
 
-
-def described(setting: Setting, varied: Sequence[str] = ()) -> list[str]:
-    """One line for each fact. They hold names, numbers and formulas, and none of a user's free text."""
-    model, facts = setting.model, provenance(setting, varied)
-    facts.pop("model_file", None)
-    facts |= {"start": " ".join(map(exact, setting.start))} if setting.start else {}
-    facts |= {
-        **{f"{symbol}'": text for symbol, text in zip(model.symbols, model.equations, strict=True)},
-        **{f"term {k}": v for k, v in model.definitions.items()},
-    }
-    return [f"{key.removeprefix('parameter_')} = {value}" for key, value in facts.items()]
+_ENSEMBLE_COLUMNS = "interval", "interval_sd", "run_sd", "resident_share", "resident_share_sd", "count", "failed_runs"
 
 
-def caption(setting: Setting) -> str:
-    values = ", ".join(f"{name} = {exact(value)}" for name, value in setting.values.items())
-    return f"{setting.model.name}: {values}; seed {setting.seed}. Herbivory {installed_version()}"
+@dataclass(frozen=True)
+class Table:
+    """A CSV file that a tab offers."""
+
+    title: str
+    name: str
+    write: Callable[[Subject, Wanted], bytes]
 
 
-def orbit_csv(setting: Setting, orbit: Orbit, wanted: Wanted) -> bytes:
-    started = replace(setting, start=tuple(orbit.densities[0].tolist()))
-    rows = (
-        (t, *map(in_full, plain.tolist(), logs.tolist()))
-        for t, (plain, logs) in enumerate(zip(orbit.densities, orbit.log10, strict=True))
-    )
-    return _csv(described(started), ["generation", *orbit.states], rows)
+def tables_of(scene: Scene) -> list[Table]:
+    """Return the tables of what the open tab shows.
+
+    Examples
+    --------
+    >>> [table.name for table in tables_of(Scene.opening().with_choice("tab", "control"))]
+    ['treatment', 'curves']
+    """
+    match scene.choices["tab"]:
+        case "stability":
+            own = [Table("The equilibria", "equilibria", _equilibria_csv)]
+        case "outbreaks":
+            own = [Table("The run", "outbreaks", _outbreaks_csv), Table("The ensemble", "ensemble", _ensemble_csv)]
+        case "control":
+            own = [Table("The two runs", "treatment", _treatment_csv)]
+        case "data":
+            own = [Table("The counts and the model", "counts", _counts_csv)]
+        case _:
+            own = [Table("The orbit", "orbit", _orbit_csv)]
+    return [*own, Table("The map's curves", "curves", lambda subject, wanted: curves_csv(subject.scene, wanted))]
 
 
 def curves_csv(scene: Scene, wanted: Wanted) -> bytes:
+    """Return the points of the map's curves, with the states there."""
     setting, names = replace(scene.setting.changed(noise=0.0), start=None), [axis.name for axis in scene.axes]
     curves, edges = list(shared(yearly_curves, scene.curve_plane, *scene.axes, wanted=wanted)), []
     if not scene.curve_plane.driven:
         curves += shared(face_curves, scene.curve_plane, *scene.axes, wanted=wanted)
-        edges = shared(find_edges, scene.curve_plane, *scene.axes, wanted=wanted)
-    curves += shared(cycle_outline, scene.outlined, *scene.axes, wanted=wanted) if scene.outlined else []
-    rows = [
-        (n, f"{c.period}-cycle " * (c.period > 1) + c.kind, *p.tolist(), *s.tolist())
-        for n, c in enumerate(curves, 1)
-        for p, s in zip(c.points, c.states, strict=True)
-    ]
+        edges = shared(maps.find_edges, scene.curve_plane, *scene.axes, wanted=wanted)
+    if scene.outlined:
+        curves += shared(cycle_outline, scene.outlined, *scene.axes, wanted=wanted)
+    rows = []
+    for number, curve in enumerate(curves, 1):
+        kind = f"{curve.period}-cycle {curve.kind}" if curve.period > 1 else curve.kind
+        rows += [(number, kind, *values) for values in np.hstack([curve.points, curve.states]).tolist()]
+    no_states = [""] * len(setting.model.states)
     for number, edge in enumerate(edges, len(curves) + 1):
-        rows += [(number, edge.kind, *point, *[""] * len(setting.model.states)) for point in edge.points.tolist()]
+        rows += [(number, edge.kind, *point, *no_states) for point in edge.points.tolist()]
     return _csv(described(setting, names), ["curve", "kind", *names, *setting.model.states], rows)
 
 
 def map_netcdf(scene: Scene, dataset: xr.Dataset, wanted: Wanted) -> bytes:
+    """Return the map's cells."""
     with tempfile.TemporaryDirectory() as folder:
         write_netcdf(scene.model, dataset, path := Path(folder) / "map.nc")
         return path.read_bytes()
+
+
+def _orbit_csv(subject: Subject, wanted: Wanted) -> bytes:
+    rows = ((time, *states) for time, states in enumerate(_in_full(subject.orbit)))
+    return _csv(described(subject.run_setting), ["generation", *subject.orbit.states], rows)
+
+
+def _equilibria_csv(subject: Subject, wanted: Wanted) -> bytes:
+    model, setting = subject.scene.model, replace(subject.scene.setting.changed(noise=0.0), start=None)
+    heads = [*model.states, "kind"]
+    heads += [f"multiplier_{n + 1}_{part}" for n in range(model.dimension) for part in ("real", "imaginary")]
+    rows = []
+    for point in equilibria(model, parameters=setting.values):
+        parts = [part for multiplier in point.multipliers for part in (multiplier.real, multiplier.imag)]
+        rows.append([*point.state, point.kind, *parts])
+    return _csv(described(setting), heads, rows)
+
+
+def _outbreaks_csv(subject: Subject, wanted: Wanted) -> bytes:
+    setting = subject.scene.setting
+    orbit = run_orbit(setting, pests.SKIP + outbreaks.GENERATIONS_SHOWN)
+    onsets = pests.SKIP + pests.onsets(orbit.densities[pests.SKIP :, setting.model.outbreaker], setting.level)
+    rows = [(time, *states, time in onsets) for time, states in enumerate(_in_full(orbit)) if time >= pests.SKIP]
+    return _csv(described(setting), ["generation", *orbit.states, "outbreak_begins"], rows)
+
+
+def _ensemble_csv(subject: Subject, wanted: Wanted) -> bytes:
+    """The first row is at the scene's own noise, and the others are those of the plots against noise."""
+    scene = subject.scene
+    if scene.asking:
+        raise InputError(markup.WITHHELD)
+    sizes = outbreaks.GENERATIONS_SHOWN, *outbreaks.ensemble_of(scene)
+    study = shared(noise_study, scene.setting, *sizes, wanted=wanted, quick=True)
+    amplitudes = [scene.setting.values["noise"], *(10**NOISE_EXPONENTS).tolist()]
+    rows = [
+        [noise, *(getattr(found, column) for column in _ENSEMBLE_COLUMNS)]
+        for noise, found in zip(amplitudes, [study.here, *study.ladder], strict=True)
+    ]
+    return _csv(described(scene.setting) + tab_facts(scene), ["noise", *_ENSEMBLE_COLUMNS], rows)
+
+
+def _treatment_csv(subject: Subject, wanted: Wanted) -> bytes:
+    setting, treatment = control.started(subject.scene), control.treatment_of(subject.scene)
+    generations = treatment.at + control.GENERATIONS_AFTER
+    untreated, treated = run_orbit(setting, generations), pests.treated_orbit(setting, treatment, generations)
+    heads = ["generation", *(f"{state}_{run}" for run in ("untreated", "treated") for state in setting.model.states)]
+    pairs = zip(_in_full(untreated), _in_full(treated), strict=True)
+    rows = ((time, *left_alone, *dosed) for time, (left_alone, dosed) in enumerate(pairs))
+    return _csv(described(setting) + tab_facts(subject.scene), heads, rows)
+
+
+def _counts_csv(subject: Subject, wanted: Wanted) -> bytes:
+    """One row for each point, since the model's generations need not fall on the times of the counts."""
+    scene, counts = subject.scene, subject.counts
+    rows = [("counts", *point) for point in zip(counts.times.tolist(), counts.values.tolist(), strict=True)]
+    logs = maps.settled_logs(scene.setting, scene.compared_state, wanted)
+    if maps.model_rhythm(logs):
+        times, heights = maps.aligned(counts, logs, scene.number("data-generation"))
+        # Counts with negative values are taken to be logarithms already.
+        values = heights if (counts.values < 0).any() else 10**heights
+        rows += [("model", *point) for point in zip(times.tolist(), values.tolist(), strict=True)]
+    comments = described(scene.setting) + tab_facts(scene) + credit_facts(scene)
+    comments.append("model's values = scaled and shifted to lie over the counts")
+    return _csv(comments, ["series", counts.unit, "value"], rows)
+
+
+def _in_full(orbit: Orbit) -> Iterable[list[str]]:
+    """The states of each generation, with the digits of those that a double would round to zero."""
+    for plain, logs in zip(orbit.densities, orbit.log10, strict=True):
+        yield list(map(in_full, plain.tolist(), logs.tolist()))
 
 
 def _csv(comments: list[str], heads: list[str], rows: Iterable[Sequence[Any]]) -> bytes:
@@ -77,31 +160,3 @@ def _csv(comments: list[str], heads: list[str], rows: Iterable[Sequence[Any]]) -
     writer.writerow(heads)
     writer.writerows(rows)
     return text.getvalue().encode()
-
-
-def as_python(scene: Scene, start: Sequence[float]) -> str:
-    """Every value goes through repr, so that a user's text stays a string."""
-    setting, model = scene.setting, scene.model
-    x, y = ((axis.name, axis.low, axis.high) for axis in scene.axes)
-    level = f", level={setting.level!r}" * (setting.level != model.outbreak_level)
-    values: Mapping[str, float] = dict(setting.values)
-    curves = scene.choices["curves"] == "on" and {x[0], y[0]} <= set(own_parameters(model)) and not values["forcing"]
-    lines = [
-        "import matplotlib.pyplot as plt",
-        "from herbivory import models",
-        "from herbivory.app import plot",
-        "",
-        f"model = models.read_model({model.text!r})" if model.text else f"model = {model.id!r}",
-        f"setting = dict(parameters={values!r}, seed={setting.seed})",
-        f"x, y = {x!r}, {y!r}",
-        f"fate = models.classify(model, start={setting.start!r}{level}, **setting)",
-        f"run = models.orbit(model, {scene.generations}, start={tuple(start)!r}, **setting)",
-        f"cells = models.region_map(model, x, y, 256{level}, **setting)",
-        "print(fate.verdict)",
-        f"axes = plot(cells, layer={scene.choices['layer']!r})",
-        *['plot(models.bifurcation_curves(model, x, y, parameters=setting["parameters"]), axes)'] * curves,
-        f"plot(run, log={scene.scale == 'log'})",
-        "plot(run, phase=True)",
-        "plt.show()",
-    ]
-    return "\n".join(lines) + "\n"

@@ -14,15 +14,24 @@ from herbivory.app.wording import BIFURCATIONS
 from herbivory.models import Attractor, Bifurcation, Curve, Equilibrium, InputError, Orbit, Outbreaks, Rhythm, Series
 from herbivory.models.declarations import setting_of
 from herbivory.models.errors import unknown
+from herbivory.models.maps import Edge
 
 _DASHES = {"fold": "-", "transcritical": (0, (1, 1)), "pitchfork": (0, (1, 3)), "flip": "--", "neimark-sacker": "-."}
 
 
-def plot(result: Any, axes: Any = None, *, layer: str = "regime", log: bool = False, phase: bool = False) -> Any:
+def plot(
+    result: Any,
+    axes: Any = None,
+    *,
+    layer: str = "regime",
+    log: bool = False,
+    phase: bool = False,
+    colour: str = "black",
+) -> Any:
     """Draw a result of `herbivory.models` on matplotlib `axes`, or on new ones, and return them.
 
     A map takes a `layer`. An orbit is a time series, on a `log` scale if asked, or else the `phase` plane
-    of its first two states.
+    of its first two states. Curves are drawn in `colour`.
     """
     if axes is None:
         from matplotlib import pyplot
@@ -44,7 +53,7 @@ def plot(result: Any, axes: Any = None, *, layer: str = "regime", log: bool = Fa
             axes.plot(result.lags, result.autocorrelation, "o-", color=palette.ATTRACTOR)
             axes.set(xlabel="lag", ylabel="autocorrelation")
         case list():
-            _several(axes, result)
+            _several(axes, result, colour)
         case _:
             raise InputError(f"A {type(result).__name__} cannot be plotted.")
     return axes
@@ -99,12 +108,16 @@ def _phase(axes: Any, orbit: Orbit, log: bool) -> None:
     axes.legend(loc="upper right")
 
 
-def _several(axes: Any, results: list[Any]) -> None:
+def _several(axes: Any, results: list[Any], colour: str) -> None:
     for result in results:
         match result:
             case Curve():
-                axes.plot(*result.points.T, color="black", linewidth=1, linestyle=_DASHES[result.kind])
-                _name(axes, BIFURCATIONS[result.kind], result.points[len(result.points) * 2 // 3])
+                axes.plot(*result.points.T, color=colour, linewidth=1, linestyle=_DASHES[result.kind])
+                cycle = f"{result.period}-cycle " if result.period > 1 else ""
+                _name_curve(axes, cycle + BIFURCATIONS[result.kind], result.points)
+            case Edge():
+                axes.plot(*result.points.T, color=colour, linewidth=1, linestyle=":")
+                _name_curve(axes, result.kind, result.points)
             case Equilibrium():
                 axes.plot(*_in_plane(result.state), "ko", fillstyle="full" if result.stable else "none")
                 _name(axes, result.kind, _in_plane(result.state))
@@ -121,6 +134,12 @@ def _several(axes: Any, results: list[Any]) -> None:
 def _in_plane(states: Any) -> Any:
     """The first two states. One alone is drawn against itself."""
     return states[0], states[min(1, len(states) - 1)]
+
+
+def _name_curve(axes: Any, words: str, points: Any) -> None:
+    """Name a curve, unless one of its name is named already: a cycle's outline can have dozens of pieces."""
+    if all(text.get_text() != words for text in axes.texts):
+        _name(axes, words, points[len(points) * 2 // 3])
 
 
 def _name(axes: Any, words: str, place: Any) -> None:

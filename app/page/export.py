@@ -8,7 +8,8 @@ from typing import Any
 
 import panel as pn
 
-from herbivory.app.export import numbers
+from herbivory.app.export import numbers, scripts
+from herbivory.app.export.subjects import Subject, figure_words
 from herbivory.app.page import widgets
 from herbivory.app.page.cards import TITLES, plots_of
 from herbivory.app.page.screen import Screen
@@ -33,14 +34,21 @@ class Export:
         """A follower's plots come from the lecturer's results."""
         return self._screen.board.state
 
+    @property
+    def _subject(self) -> Subject:
+        source = self._source
+        return Subject(source.shown, source.run.orbit, source.counts)
+
     def open(self) -> None:
         rows = [
             self._row(TITLES[card], {kind.upper(): partial(self._figure, card, kind) for kind in ("png", "svg", "pdf")})
             for card in self._source.scene.cards
             if card in PLOTS
         ]
-        rows += [self._row("The orbit", {"CSV": self._orbit}), self._row("The map's curves", {"CSV": self._curves})]
-        rows += [self._row("The map's cells", {"NetCDF": self._cells})] * ("map" in self._source.scene.cards)
+        for table in numbers.tables_of(self._source.scene):
+            rows.append(self._row(table.title, {"CSV": partial(self._table, table)}))
+        if "map" in self._source.scene.cards:
+            rows.append(self._row("The map's cells", {"NetCDF": self._cells}))
         rows.append(self._row("This view", {"Copy as Python": self._python}))
         self._code.visible, self._status.value = False, ""
         self._screen.open_dialog("Export", *rows, self._status, self._code)
@@ -58,15 +66,16 @@ class Export:
         return widgets.row(widgets.text(escape(title)), *buttons, classes="export")
 
     def _python(self) -> None:
-        run = self._source.run
-        self._code.param.update(value=numbers.as_python(run.scene, run.orbit.densities[0].tolist()), visible=True)
+        try:
+            script = scripts.as_python(self._subject)
+        except InputError as error:
+            widgets.write(self._status, markup.problem(str(error)))
+            return
+        self._code.param.update(value=script, visible=True)
         self._screen.tell(copy=[self._code.value, "code"])
 
-    def _orbit(self) -> None:
-        self._make("orbit.csv", partial(numbers.orbit_csv, self._source.run.scene.setting, self._source.run.orbit))
-
-    def _curves(self) -> None:
-        self._make("curves.csv", partial(numbers.curves_csv, self._source.shown))
+    def _table(self, table: numbers.Table) -> None:
+        self._make(f"{table.name}.csv", partial(table.write, self._subject))
 
     def _cells(self) -> None:
         if (cells := self._source.cells) and cells[0].map_content == self._source.shown.map_content:
@@ -77,12 +86,12 @@ class Export:
     def _figure(self, card: str, kind: str) -> None:
         from herbivory.app.export.figures import Snapshot, render
 
-        plots, setting = [self._screen.board.plots[name] for name in plots_of(card)], self._source.shown.setting
+        plots, subject = [self._screen.board.plots[name] for name in plots_of(card)], self._subject
         snapshots, sharpen = list(map(Snapshot.of, plots)), plots[0].sharper() if plots[0].sharper else None
 
         def draw(wanted: Wanted) -> bytes:
             snapshots[0].parts.update(sharpen(wanted) if sharpen else {})
-            return render(snapshots, kind, numbers.caption(setting), "; ".join(numbers.described(setting)))
+            return render(snapshots, kind, *figure_words(subject, card))
 
         self._make(re.sub(r"\W+", "-", TITLES[card].lower()) + f".{kind}", draw)
 

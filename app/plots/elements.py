@@ -12,10 +12,11 @@ import numpy as np
 from bokeh import models
 from bokeh.embed import json_item
 
-_STYLE = (
-    "line_color", "line_width", "line_dash", "line_alpha", "fill_color", "fill_alpha", "size", "marker", "text_color",
-    "text_alpha", "text_align", "text_baseline", "background_fill_color",
-)  # fmt: skip
+_NOT_STYLE = {
+    "x", "y", "dw", "dh", "image", "text", "name", "tags", "js_event_callbacks", "js_property_callbacks",
+    "subscribed_events", "syncable",
+}  # fmt: skip
+"""The properties of a glyph that hold its data, or serve Bokeh itself."""
 _TOOLTIP = '<div style="max-width:260px;color:#222">{}</div>'
 # What a hover says of a value depends on the picture, so the words travel with it, as the plot's tags.
 _WORDS = {
@@ -54,7 +55,9 @@ class Rendered:
     item: str
     """As JSON, for Bokeh's `embed_item`."""
     styles: dict[str, dict[str, Any]]
-    """How HoloViews styled each element."""
+    """Every property of each element's glyph that bears on its looks."""
+    customised: dict[str, set[str]]
+    """Those that are not at Bokeh's defaults. An export must honour them all."""
 
 
 @dataclass(eq=False)
@@ -69,6 +72,8 @@ class Overlay:
     figure: Mapping[str, Any] = field(default_factory=dict)
     moving: tuple[str, ...] = ()
     """Those that follow a slider over a still picture. They get a canvas of their own, so the rest is not repainted."""
+    equal_scales: bool = False
+    """Whether a unit must be as long across as it is up. Whatever shows the plot then widens one side of its box."""
     _rendered: Rendered | None = None
 
     @property
@@ -81,7 +86,8 @@ class Overlay:
     def _render(self) -> Rendered:
         overlay = hv.Overlay([element.make().relabel(key) for key, element in self.elements.items()])
         options = {"responsive": True, "show_legend": False, "default_tools": [], "xlim": (0, 1), "ylim": (0, 1)}
-        figure, styles = hv.render(overlay.opts(backend="bokeh", **options), backend="bokeh"), {}
+        figure = hv.render(overlay.opts(backend="bokeh", **options), backend="bokeh")
+        styles, customised = {}, {}
         # WebGL is far slower than a canvas where there is no GPU, and these plots are small.
         figure.update(name=f"{self.name}.plot", tools=[], output_backend="canvas", center=[], title=None, margin=0)
         figure.update(sizing_mode="stretch_both", toolbar_location=None, reset_policy="event_only")
@@ -91,7 +97,8 @@ class Overlay:
             renderer.level = "overlay" if key in self.moving else renderer.level
             glyph, source = renderer.glyph, renderer.data_source
             glyph.update(tags=[], **self.glyphs.get(key, {}))
-            styles[key] = {name: _plain(getattr(glyph, name)) for name in _STYLE if name in glyph.properties()}
+            styles[key], defaults = _style_of(glyph), _style_of(type(glyph)())
+            customised[key] = {name for name, value in styles[key].items() if value != defaults[name]}
             fields = [value["field"] for value in self.glyphs.get(key, {}).values() if isinstance(value, dict)]
             source.update(name=f"{self.name}.{key}", data={column: [] for column in (*source.data, *fields)})
             if element.hover:
@@ -105,7 +112,7 @@ class Overlay:
             figure.add_tools(models.ResetTool(), box, models.PanTool(), wheel, models.ZoomOutTool(factor=0.5))
             figure.toolbar.update(active_scroll=wheel, active_drag=box, logo=None)
             figure.toolbar_location = "right"
-        return Rendered(json.dumps(json_item(figure)), styles)
+        return Rendered(json.dumps(json_item(figure)), styles, customised)
 
 
 def _hover(figure: Any, renderer: Any, tooltip: str) -> Any:
@@ -115,8 +122,15 @@ def _hover(figure: Any, renderer: Any, tooltip: str) -> Any:
     return models.HoverTool(tooltips=_TOOLTIP.format(tooltip), formatters=formatters, **options)
 
 
+def _style_of(glyph: Any) -> dict[str, Any]:
+    style = {name: _plain(value) for name, value in glyph.properties_with_values().items() if name not in _NOT_STYLE}
+    if mapper := style.pop("color_mapper", None):
+        style |= {name: getattr(mapper, name) for name in ("nan_color", "low_color", "high_color")}
+    return style
+
+
 def _plain(value: Any) -> Any:
     """A property is a value, or a table that names a column."""
     if isinstance(value, dict):
-        return value if "field" in value else value["value"]
+        return value.get("value", value)
     return {"field": value.field} if hasattr(value, "field") else getattr(value, "value", value)

@@ -7,6 +7,7 @@ import numpy as np
 
 from herbivory.app.jobs.results import shared
 from herbivory.app.plots import legend, palette
+from herbivory.app.plots.curve_names import evenly, name_curves
 from herbivory.app.plots.elements import curve, labels, points
 from herbivory.app.plots.plot import Plot
 from herbivory.app.scene.scene import Scene
@@ -66,11 +67,6 @@ class MapCurves:
             stale=lambda: self._show_cycle(_Drawing([], [], "")),
             sketch=False,
         )
-        # Whether a name fits depends on the plot's size.
-        plot.on_resize.append(self.place_names)
-
-    def place_names(self) -> None:
-        self._show(self._shown)
 
     def _find_local(self, scene: Scene, wanted: Wanted) -> _Drawing:
         self._local = _local(scene, wanted)
@@ -102,23 +98,14 @@ class MapCurves:
         faint = [line for line in drawing.lines if line[1] not in {name for _, name, _ in strong}]
         plot.set_lines("outline", [line for _, _, line in strong])
         # A curve that has no room for its name gives it on a hover.
-        along = [(name, *at) for _, name, line in drawing.lines for at in _evenly(line).tolist()]
+        along = [(name, *at) for _, name, line in drawing.lines for at in evenly(line).tolist()]
         for key, marks in ("meetings", drawing.meetings), ("tongues", drawing.tongues), ("along", along):
             names, xs, ys = zip(*marks, strict=True) if marks else ((), (), ())
             plot.set(key, x=xs, y=ys, name=names)
         # An outline's names are enough for so small a plot.
-        numbers = plot.parts["data:numbers"] or {"x": [], "y": [], "text": []}
-        taken = [*drawing.meetings, *zip(numbers["text"], numbers["x"], numbers["y"], strict=True)]
-        named = replace(drawing, lines=self._cycle.lines or strong + faint, meetings=taken)
-        placed = _place_names(named, self._state.shown, plot.size)
-        strengths = [0.6 if any(name == line[1] for line in faint) else 1.0 for name, _ in placed]
-        plot.set(
-            "names",
-            x=[at[0] for _, at in placed],
-            y=[at[1] for _, at in placed],
-            text=[n for n, _ in placed],
-            strength=strengths,
-        )
+        named = self._cycle.lines or strong + faint
+        avoiding = "marker", "meetings", "numbers"
+        plot.set_labels("names", name_curves(named, self._state.shown.box), avoiding)
         entries: list[legend.Entry] = []
         if len(strong) < len(drawing.lines):
             entries.append(legend.Symbol("dashes", palette.TRANSIENT, "faint: changes no attractor"))
@@ -167,36 +154,3 @@ def _pieces(scene: Scene, curves: Sequence[Curve]) -> list[tuple[str, str, Float
 
 def _unfinished(curves: list[Curve]) -> list[str]:
     return [f"A {BIFURCATIONS[c.kind]} curve could not be followed to its end." for c in curves if not c.complete][:1]
-
-
-def _place_names(drawing: _Drawing, scene: Scene, size: tuple[int, int]) -> list[tuple[str, Floats]]:
-    """Each name goes where its curve is clearest of other curves, names and marks, or nowhere."""
-    low = np.array([scene.across.low, scene.up.low])
-    scale = np.array(size) / (np.array([scene.across.high, scene.up.high]) - low)
-    traced = [_evenly((line - low) * scale) for _, _, line in drawing.lines]
-    marker = [scene.setting.values[axis.name] for axis in scene.axes]
-    marks = (np.array([marker, *((x, y) for _, x, y in drawing.meetings)]) - low) * scale
-    placed: list[tuple[str, Floats]] = []
-    grow = 1.25 if scene.choices["view"] == "presenting" else 1
-    for n, ((style, name, _), pixels) in enumerate(zip(drawing.lines, traced, strict=True)):
-        half = grow * np.array([2.8 * len(name) + 3, 8])
-        room = np.minimum(pixels / half, (size - pixels) / half).min(axis=1).clip(max=3)
-        room = np.minimum(room, (np.abs(pixels[:, np.newaxis] - marks) / (half + 9)).max(axis=2).min(axis=1))
-        for other, at in placed:
-            room = np.minimum(
-                room,
-                (np.abs(pixels - (at - low) * scale) / np.add(half, (2.8 * grow * len(other), 8 * grow))).max(axis=1),
-            )
-        others = np.vstack([np.full((1, 2), -1e3), *traced[:n], *traced[n + 1 :]])
-        clear = (np.abs(pixels[:, np.newaxis] - others) / half).max(axis=2).min(axis=1).clip(max=3)
-        best = int(np.where(room > 1, room + 3 * clear - 0.01 * np.abs(np.linspace(-1, 1, len(pixels))), 0).argmax())
-        # The name of a lesser curve must not cover another curve.
-        lesser = style == "faint" or (name[0].isdigit() and name.endswith("alone)"))
-        if room[best] > 1 and np.ptp(pixels, axis=0).max() > 30 and not (lesser and clear[best] < 0.6):
-            placed.append((name, pixels[best] / scale + low))
-    return placed
-
-
-def _evenly(pixels: Floats) -> Floats:
-    length = np.append(0, np.cumsum(np.linalg.norm(np.diff(pixels, axis=0), axis=1)))
-    return np.column_stack([np.interp(np.linspace(0, length[-1], 50), length, column) for column in pixels.T])

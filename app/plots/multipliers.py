@@ -17,7 +17,7 @@ _ELEMENTS = {
     "letters": labels(text_color="white", text_font_style="bold"),
 }
 _GLYPHS = {"points": {"fill_color": {"field": "colour"}, "marker": {"field": "marker"}}}
-_OVERLAYS = {name: Overlay(name, _ELEMENTS, glyphs=_GLYPHS) for name in ("circle", "triangle")}
+_OVERLAYS = {name: Overlay(name, _ELEMENTS, glyphs=_GLYPHS, equal_scales=True) for name in ("circle", "triangle")}
 
 
 class _Lettered:
@@ -29,16 +29,11 @@ class _Lettered:
         self._plot, self._outline = board.plot(_OVERLAYS[name]), outline
         self._plot.label(*axes)
         self._plot.set_legend(legend.Note(note))
-        self._last: tuple[list[str], Floats] = [], np.empty((0, 2))
-        self._plot.on_resize.append(lambda: self._place(*self._last))
 
     def _place(self, letters: list[str], spots: Floats) -> None:
-        self._last = letters, spots
         self._plot.set("stable", x=self._outline[0], y=self._outline[1])
         shown = np.clip(spots, -np.add(self._least, 1), np.add(self._least, 1))
         reach = 1.25 * np.maximum(np.ceil(np.abs(np.nan_to_num(shown)).max(axis=0, initial=0)), self._least)
-        # One scale on both axes, or the circle would not be round.
-        reach = (reach / self._plot.size).max() * np.array(self._plot.size)
         self._plot.frame((-reach[0], reach[0], -reach[1], reach[1]))
         colours = [
             palette.EQUILIBRIUM_COLOURS[(ord(letter) - 65) % len(palette.EQUILIBRIUM_COLOURS)] for letter in letters

@@ -12,6 +12,7 @@ from herbivory.app.plots import legend, palette, shading
 from herbivory.app.plots.board import Board
 from herbivory.app.plots.computations import Diagram, branch_of, diagram
 from herbivory.app.plots.elements import Overlay, curve, image, labels
+from herbivory.app.plots.labels import GLYPH, Label, Place
 from herbivory.app.plots.plot import image_data
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
@@ -26,28 +27,27 @@ from herbivory.models.work import Wanted
 # The depth, and the generations kept, for the sketch and then the finished picture.
 _RUNS: tuple[tuple[Depth, int], ...] = ("draft", 100), ("standard", 800)
 _PAPER = 900, 400
+_NAME_ROWS = 4
+"""More rows of names would hide the diagram."""
+_FAINT = 0.45
 _ALIGNED = {"min_border_left": 60, "min_border_right": 30}
 DIAGRAM = Overlay(
     "diagram",
     {
         "others": image(),
         "points": image(),
-        "faint": curve(color=palette.TRANSIENT, line_width=1, line_dash="dotted", alpha=0.45),
+        "faint": curve(color=palette.TRANSIENT, line_width=1, line_dash="dotted", alpha=_FAINT),
         "bifurcations": curve(color=palette.INK, line_width=1, line_dash="dotted"),
         "cycle-stable": curve(color=palette.OUTLINE, line_width=2.2),
         "cycle-unstable": curve(color=palette.OUTLINE, line_width=1, line_dash=[4, 3]),
         "marker": curve(color=palette.MARKER, line_width=1.5),
-        "names": labels(text_color=palette.INK, text_align="center", text_baseline="top"),
+        "names": labels(
+            text_color=palette.INK,
+        ),
     },
     zoom=True,
     moving=("marker", "names"),
-    glyphs={
-        "names": {
-            "text_alpha": {"field": "strength"},
-            "background_fill_color": palette.PAPER,
-            "background_fill_alpha": 0.7,
-        }
-    },
+    glyphs={"names": GLYPH | {"background_fill_color": palette.PAPER, "background_fill_alpha": 0.7}},
     figure=_ALIGNED,
 )
 STRIP = Overlay(
@@ -124,8 +124,8 @@ class OrbitDiagram:
         scene = self._state.shown
         self._plot.frame(box, log_y=scene.scale == "log")
         self._strip.frame((*box[:2], -self._reach, self._reach))
-        if (marked := (box, self._plot.size)) != self._marked:
-            self._marked = marked
+        if box != self._marked:
+            self._marked = box
             self._strip.set("zero", x=box[:2], y=[0, 0])
             self._mark(self._marks)
         self._plot.set("marker", x=[scene.setting.values[scene.across.name]] * 2, y=box[2:])
@@ -135,26 +135,13 @@ class OrbitDiagram:
         return lambda wanted: _images(_compute(scene, _PAPER, "standard", 800, wanted))
 
     def _mark(self, marks: list[_Mark]) -> None:
-        self._marks, (left, right, bottom, top), (width, height) = marks, self._plot.box, self._plot.size
+        self._marks = marks
+        bottom, top = self._plot.box[2:]
         for key, matters in ("bifurcations", True), ("faint", False):
             self._plot.set_lines(key, [[(m.at, bottom), (m.at, top)] for m in marks if m.matters == matters])
-        # A name takes the first of four rows that has room for it. Those that matter choose first.
-        taken: list[tuple[int, float, float, _Mark]] = []
-        grow = 1.25 if self._state.shown.choices["view"] == "presenting" else 1
-        for mark in sorted(marks, key=lambda mark: not mark.matters):
-            half = (2.8 * len(mark.name) + 3) * grow * (right - left) / width
-            # It begins or ends at its line, so that names in a stack can be told apart.
-            middle = mark.at + half if mark.at + 2 * half < right else max(mark.at - half, left + half)
-            busy = {row for row, other, reach, _ in taken if abs(other - middle) < half + reach}
-            if free := {0, 1, 2, 3} - busy:
-                taken.append((min(free), middle, half, mark))
-        self._plot.set(
-            "names",
-            x=[middle for _, middle, _, _ in taken],
-            y=[top - (top - bottom) * (1 + 13 * grow * row) / height for row, *_ in taken],
-            text=[mark.name for *_, mark in taken],
-            strength=[1.0 if mark.matters else 0.45 for *_, mark in taken],
-        )
+        # Those that matter choose first.
+        ranked = sorted(marks, key=lambda mark: not mark.matters)
+        self._plot.set_labels("names", [_label(mark, top) for mark in ranked])
 
     def _dress_for(self, scene: Scene) -> None:
         model, colour = scene.model, palette.species_colours(scene.model)[scene.species]
@@ -188,6 +175,14 @@ class OrbitDiagram:
         heights = np.clip(picture.lyapunov, -2 * self._reach, 2 * self._reach)
         self._strip.set("largest", x=picture.axis.centres(heights.size), y=heights)
         self._frame(self._plot.box if zoomed else (*self._plot.box[:2], *picture.box[2:]))
+
+
+def _label(mark: _Mark, top: float) -> Label:
+    """A name begins or ends at its line, so that names in a stack can be told apart."""
+    places = [Place(mark.at, top, side, row + 0.5) for row in range(_NAME_ROWS) for side in (0.5, -0.5)]
+    # On a narrow screen there may be room on neither side, and then it lies across its line.
+    places += [Place(mark.at, top, side, row + 0.5) for row in range(_NAME_ROWS) for side in (0.25, -0.25, 0.0)]
+    return Label(mark.name, 1.0 if mark.matters else _FAINT, tuple(places))
 
 
 def _view(scene: Scene) -> tuple[object, ...]:

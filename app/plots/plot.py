@@ -11,14 +11,17 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from herbivory.app.plots.elements import Overlay
+from herbivory.app.plots.labels import Label
 from herbivory.app.plots.legend import Entry
-from herbivory.app.plots.ticks import ticks
+from herbivory.app.plots.ticks import tick_choices
 from herbivory.app.scene.scene import Scene
 from herbivory.models.basins import Box
 
 Size = tuple[int, int]
 _MOST_PIXELS = 900_000
 _SHORT = 16
+_MOST_WIDENING = 6
+"""A plot with equal scales has ticks for so many times its box, which covers the longest and lowest of cards."""
 
 
 @dataclass(eq=False)
@@ -41,11 +44,14 @@ class Plot:
         self.parts: dict[str, Any] = {"legend": (), "note": "", "status": ""}
         """All that the browser needs, by name. assets/scripts/figures.js reads each kind."""
         self.parts |= {f"data:{key}": None for key in overlay.elements}
+        self.parts["equal-scales"] = overlay.equal_scales
         self.changed = set(self.parts)
         self.box: Box = (0, 1, 0, 1)
-        self._logs = False, False
         self.size: Size = 440, 240
-        """The plotting area in pixels, roughly. It is a guess until the browser has said."""
+        """The plotting area in pixels, roughly. It is a guess until the browser has said.
+
+        It sets the resolution of images, and nothing else: a follower's screen and an export have sizes of their own.
+        """
         self.on_resize: list[Callable[[], None]] = []
         self.tapped: Callable[[Scene, float, float], Scene] | None = None
         self.zoomed: Callable[[Scene, Box | None], Scene] | None = None
@@ -79,9 +85,15 @@ class Plot:
         joined = np.vstack([np.empty((0, 2)), *(part for line in lines for part in (line, [[np.nan] * 2]))])
         self.set(key, x=joined[:, 0], y=joined[:, 1])
 
+    def set_labels(self, key: str, labels: Iterable[Label], avoiding: tuple[str, ...] = ()) -> None:
+        """Offer an element's labels, most important first. They will keep clear of the elements in `avoiding`."""
+        self.put(f"places:{key}", {"labels": list(labels), "avoiding": avoiding})
+
     def clear(self, *keys: str) -> None:
         for key in keys or self.overlay.elements:
             self.put(f"data:{key}", None)
+            if f"places:{key}" in self.parts:
+                self.set_labels(key, [])
 
     def set_image(self, key: str, box: Box, **images: NDArray[Any]) -> None:
         """Replace an element's image, and any others that its hover reads."""
@@ -96,10 +108,9 @@ class Plot:
     def frame(self, box: Box, log_x: bool = False, log_y: bool = False) -> None:
         """Set the axes' ranges. A zoom in progress is left alone while they stay the same."""
         left, right, bottom, top = self.box = (float(box[0]), float(box[1]), float(box[2]), float(box[3]))
-        self._logs = log_x, log_y
         self.put("box", self.box)
-        across, up = min(max(self.size[0] // 60, 4), 11), min(max(self.size[1] // 30, 3), 9)
-        self.put("ticks", [ticks(left, right, across, log_x), ticks(bottom, top, up, log_y)])
+        widening = _MOST_WIDENING if self.overlay.equal_scales else 1
+        self.put("ticks", [tick_choices(left, right, log_x, widening), tick_choices(bottom, top, log_y, widening)])
 
     def restore(self, _: object = None) -> None:
         """Undo a zoom that was refused."""
@@ -125,7 +136,6 @@ class Plot:
         # A legend that gains a line must not start the picture afresh, since the new one might take the line away.
         if self._guessing or np.abs(size / self.size - 1).max() > 0.12:
             self.size, self._guessing = (int(size[0]), int(size[1])), False
-            self.frame(self.box, *self._logs)
             for action in self.on_resize:
                 action()
 

@@ -9,9 +9,10 @@ import numpy as np
 import xarray as xr
 
 from herbivory.app.jobs.results import shared
-from herbivory.app.plots import highlights, legend, map_curves, palette, shading
+from herbivory.app.plots import highlights, legend, map_curves, markup, palette, shading
 from herbivory.app.plots.board import Board
 from herbivory.app.plots.elements import Overlay, image, labels, points
+from herbivory.app.plots.labels import GLYPH
 from herbivory.app.plots.plot import image_data
 from herbivory.app.plots.regions import BISTABLE, regions_of
 from herbivory.app.scene.layers import LAYERS
@@ -41,7 +42,7 @@ MAP = Overlay(
     zoom=True,
     moving=("halo", "marker"),
     glyphs={
-        "names": map_curves.LABEL | {"text_alpha": {"field": "strength"}},
+        "names": map_curves.LABEL | GLYPH,
         "numbers": map_curves.LABEL | {"padding": 3, "border_radius": 9},
     },
 )
@@ -53,6 +54,8 @@ class _Picture:
     dataset: xr.Dataset
     final: bool
     parts: dict[str, Any]
+    words: dict[str, Any]
+    """What a hover says."""
     saved: bool = False
 
 
@@ -63,7 +66,7 @@ class RegionMap:
         self._picture: _Picture | None = None
         self._asked: Scene | None = None
         self._size = plot.size
-        self._curves = map_curves.MapCurves(state, plot)
+        map_curves.MapCurves(state, plot)
         highlights.Highlights(state, plot)
         plot.tapped, plot.zoomed, plot.sharper = _tapped, _zoomed, self._sharper
         plot.on_resize.append(state.refresh)
@@ -77,6 +80,8 @@ class RegionMap:
             x, y = ([setting.values[axis.name]] if setting else [] for axis in scene.axes)
             plot.set(name, x=x, y=y)
         plot.set_legend(*_pinned_legend(scene), section="pinned")
+        if before and before.asking != scene.asking:
+            self._word_hover()
         if before is None or _plane(before) != _plane(scene):
             plot.label(*(label(scene.model.parameters[axis.name]) for axis in scene.axes))
             plot.clear("cells", "numbers")
@@ -123,11 +128,19 @@ class RegionMap:
         self._picture, scene = picture, picture.scene
         for part, value in picture.parts.items():
             self._plot.put(part, value)
-        if "data:numbers" in self._plot.changed:
-            self._curves.place_names()
+        self._word_hover()
         self._state.cells = scene, picture.dataset
         done = picture.final and scene.map_content == self._state.shown.map_content
         self._plot.put("status", "Saved map " * picture.saved + "refining…" * (not done))
+
+    def _word_hover(self) -> None:
+        """Say what happens under the pointer, unless that would answer a lesson's open question."""
+        if self._picture is None:
+            return
+        words = self._picture.words
+        if self._state.shown.asking:
+            words = words | {"sentences": [markup.WITHHELD] * len(words["sentences"]), "layer": ""}
+        self._plot.put("words", words)
 
 
 def _pinned_legend(scene: Scene) -> list[legend.Entry]:
@@ -216,10 +229,9 @@ def _draw(scene: Scene, dataset: xr.Dataset, size: shading.Size, final: bool, wa
         "colours:cells": {"palette": colours, "low": low, "high": high},
         "data:cells": image_data(scene.box, image=pixels, code=codes),
         "data:numbers": _numbers(codes, scene.box) if scene.choices["layer"] == "regions" else None,
-        "words": words,
         "legend": tuple(entries),
     }
-    return _Picture(scene, dataset, final, parts)
+    return _Picture(scene, dataset, final, parts, words)
 
 
 def _numbers(codes: Any, box: Box) -> dict[str, list[Any]]:

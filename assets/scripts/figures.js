@@ -20,7 +20,7 @@ export function element(tag, properties, ...children) {
 
 class Figure {
   constructor(name, post) {
-    Object.assign(this, {name, post, sections: {}, styles: new Map()})
+    Object.assign(this, {name, post, sections: {}, places: {}, styles: new Map()})
     this.host = element("div", {className: "canvas"})
     this.note = element("p", {className: "note"})
     this.status = element("p", {className: "status"})
@@ -41,7 +41,11 @@ class Figure {
       const given = names.filter((name) => glyph[name]?.value != null)
       this.styles.set(glyph, Object.fromEntries(given.map((name) => [name, glyph[name].value])))
     }
-    plot.on_change([plot.properties.inner_width, plot.properties.inner_height], resized)
+    plot.on_change([plot.properties.inner_width, plot.properties.inner_height], () => {
+      // Bokeh is in the middle of its layout, which new ticks would disturb.
+      queueMicrotask(() => this.refit())
+      resized()
+    })
     resized()
     if (!plot.toolbar.tools.length) return
     plot.on_event("tap", ({x, y}) => this.post("tap", this.name, x, y))
@@ -53,27 +57,81 @@ class Figure {
     }
   }
 
+  // The plotting area in pixels, or zeros until it has been laid out.
+  get size() {
+    const {inner_width, inner_height} = this.plot.properties
+    return [inner_width, inner_height].map((side) => side.is_unset ? 0 : side.get_value())
+  }
+
+  get axes() {
+    return [this.plot.below[0], this.plot.left[0]]
+  }
+
+  // The ranges to show: the server's box, widened if the scales must be equal.
+  get ranges() {
+    return this.equalScales && this.size.every(Boolean) ? withEqualScales(this.box, this.size) : this.box
+  }
+
   update(parts) {
-    const {plot} = this, axes = [plot.below[0], plot.left[0]]
     for (const [part, value] of Object.entries(parts)) {
       const [kind, key] = part.split(":"), renderer = this.renderers[key]
       if (kind == "data") this.fill(renderer.data_source, value)
       else if (kind == "colours") renderer.glyph.color_mapper.setv(value)
       else if (kind == "style") this.restyle(renderer.glyph, value)
-      else if (kind == "words") plot.tags = [value]
+      else if (kind == "words") this.plot.tags = [value]
       else if (kind == "note" || kind == "status") this[kind].textContent = value
-      else if (kind == "labels") axes.forEach((axis, n) => axis.setv({axis_label: value[n], visible: value[n] != ""}))
-      else if (kind == "box") [plot.x_range, plot.y_range].forEach((range, n) => range.setv({start: value[2 * n], end: value[2 * n + 1]}))
-      else if (kind == "ticks") {
-        axes.forEach((axis, n) => {
-          axis.ticker.ticks = value[n].map(([place]) => place)
-          axis.major_label_overrides = new Map(value[n])
-        })
-      } else if (kind == "legend") {
+      else if (kind == "labels") this.axes.forEach((axis, n) => axis.setv({axis_label: value[n], visible: value[n] != ""}))
+      else if (kind == "box" || kind == "ticks") this[kind] = value
+      else if (kind == "equal-scales") this.equalScales = value
+      else if (kind == "places") this.places[key] = value
+      else if (kind == "legend") {
         this.sections[part] = value
         this.legend.innerHTML = Object.keys(this.sections).sort().flatMap((name) => this.sections[name]).join("")
       }
     }
+    if ("box" in parts) this.setRanges()
+    if ("box" in parts || "ticks" in parts) this.setTicks()
+    for (const [key, {avoiding}] of Object.entries(this.places)) {
+      // Labels do not flee from what follows a slider, since that would repaint the whole picture at each step.
+      const still = avoiding.filter((other) => this.renderers[other].level != "overlay")
+      const causes = ["box", `places:${key}`, `data:${key}`, ...still.map((other) => `data:${other}`)]
+      if (causes.some((part) => part in parts)) this.setLabels(key)
+    }
+  }
+
+  // Chooses again all that depends on the size of the plot or of its type.
+  refit() {
+    if (!this.box) return
+    if (this.equalScales) this.setRanges()
+    this.setTicks()
+    for (const key of Object.keys(this.places)) this.setLabels(key)
+  }
+
+  setRanges() {
+    const [left, right, bottom, top] = this.ranges
+    this.plot.x_range.setv({start: left, end: right})
+    this.plot.y_range.setv({start: bottom, end: top})
+  }
+
+  setTicks() {
+    const {ranges, size} = this
+    this.axes.forEach((axis, n) => {
+      const ends = ranges.slice(2 * n, 2 * n + 2), fontSize = parseFloat(axis.major_label_text_font_size)
+      const ticks = fittingTicks(this.ticks[n], ends, size[n], ["across", "up"][n], fontSize)
+      axis.ticker.ticks = ticks.map(([place]) => place)
+      axis.major_label_overrides = new Map(ticks)
+    })
+  }
+
+  setLabels(key) {
+    const {labels, avoiding} = this.places[key], {glyph, data_source} = this.renderers[key]
+    const [left, right, bottom, top] = this.ranges, [width, height] = this.size
+    const toPixels = (x, y) => [width * (x - left) / (right - left), height * (top - y) / (top - bottom)]
+    const marks = avoiding.flatMap((other) => {
+      const {x, y} = this.renderers[other].data_source.data
+      return Array.from(x, (across, n) => [across, y[n]])
+    })
+    data_source.data = placeLabels(labels, marks, [width, height], toPixels, parseFloat(glyph.text_font_size.value))
   }
 
   fill(source, columns) {
@@ -112,6 +170,7 @@ class Figure {
       axis.setv({axis_label_text_font_size: large ? "15px" : "13px", major_label_text_font_size: large ? "14px" : "11px"})
     }
     for (const glyph of this.styles.keys()) this.restyle(glyph, {})
+    this.refit()
   }
 }
 
@@ -150,8 +209,7 @@ export class Figures {
     clearTimeout(this.timer)
     this.timer = setTimeout(() => {
       const shown = this.embedded.filter(({host}) => host.offsetHeight)
-      const size = (plot) => [plot.properties.inner_width, plot.properties.inner_height].map((side) => side.is_unset ? 0 : side.get_value())
-      this.post("sizes", Object.fromEntries(shown.map(({name, plot}) => [name, size(plot)])))
+      this.post("sizes", Object.fromEntries(shown.map(({name, size}) => [name, size])))
     }, 120)
   }
 
@@ -168,4 +226,75 @@ export class Figures {
     await Promise.all(images)
     for (const [name, parts] of Object.entries(table)) this.all[name].update(parts)
   }
+}
+
+// The rest picks the labels' places and the ticks that fit this screen. app/plots/labels.py and ticks.py give the
+// reasons for the numbers, and do the same for an export.
+const LABEL_MARGIN = [4, 2]
+const MARK_RADIUS = 9
+const TICK_SPACING = {across: 60, up: 30}
+const FEWEST_ALLOWED = {across: 4, up: 3}
+const MOST_ALLOWED = {across: 11, up: 9}
+const TICK_LABEL_GAP = 8
+
+const ruler = document.createElement("canvas").getContext("2d")
+
+function widthOf(words, fontSize) {
+  ruler.font = `${fontSize}px helvetica`
+  return ruler.measureText(words).width
+}
+
+// Gives each label the first of its places that is inside the plot, and clear of marks and of earlier labels.
+function placeLabels(labels, marks, size, toPixels, fontSize) {
+  const taken = marks.map((mark) => around(...toPixels(...mark), 2 * MARK_RADIUS, 2 * MARK_RADIUS))
+  const columns = {x: [], y: [], right: [], down: [], text: [], strength: []}
+  for (const [text, strength, places] of labels) {
+    const width = widthOf(text, fontSize) + LABEL_MARGIN[0]
+    const height = fontSize + LABEL_MARGIN[1]
+    for (const [x, y, widths, heights, widest] of places) {
+      const [across, below] = toPixels(x, y)
+      const right = widths * width, down = heights * height
+      const room = around(across + right, below + down, width, height)
+      if (width > widest * size[0] || !inside(room, size)) continue
+      if (taken.some((other) => overlap(room, other))) continue
+      taken.push(room)
+      for (const [name, value] of Object.entries({x, y, right, down, text, strength})) columns[name].push(value)
+      break
+    }
+  }
+  return columns
+}
+
+// Returns the finest of the choices whose labels have room on an axis of this length, or else the coarsest.
+function fittingTicks(choices, [low, high], length, direction, fontSize) {
+  const most = Math.min(Math.max(Math.floor(length / TICK_SPACING[direction]), FEWEST_ALLOWED[direction]), MOST_ALLOWED[direction])
+  const slack = 1e-9 * (high - low)
+  const inView = choices.map((ticks) => ticks.filter(([place]) => low - slack <= place && place <= high + slack))
+  const fits = (ticks) => {
+    const extents = ticks.map(([, words]) => direction == "across" ? widthOf(words, fontSize) + TICK_LABEL_GAP : fontSize)
+    const needed = (ticks.length - 1) * Math.max(0, ...extents)
+    return ticks.length <= most && needed <= length
+  }
+  return inView.findLast(fits) ?? inView[0]
+}
+
+// Widens one side of a box about its centre, so that a unit is as long across as it is up.
+function withEqualScales([left, right, bottom, top], [width, height]) {
+  const perPixel = Math.max((right - left) / width, (top - bottom) / height)
+  const x = (left + right) / 2, y = (bottom + top) / 2
+  const across = perPixel * width / 2, up = perPixel * height / 2
+  return [x - across, x + across, y - up, y + up]
+}
+
+function around(x, y, width, height) {
+  const across = (width - 1) / 2, up = (height - 1) / 2
+  return {left: x - across, right: x + across, top: y - up, bottom: y + up}
+}
+
+function inside(room, [width, height]) {
+  return room.left >= 0 && room.right <= width && room.top >= 0 && room.bottom <= height
+}
+
+function overlap(one, other) {
+  return one.left < other.right && other.left < one.right && one.top < other.bottom && other.top < one.bottom
 }

@@ -6,6 +6,7 @@ import pytest
 from browser.driving import run_apart
 from own_models import model
 
+from herbivory.app.export.figures import Snapshot, compose
 from herbivory.app.plots.views import board_of
 from herbivory.app.scene.hosting import Site
 from herbivory.app.scene.scene import Scene
@@ -23,7 +24,7 @@ async def settled():
         await asyncio.sleep(0.01)
 
 
-async def opened(scene, tabs=TABS):
+async def opened(scene, tabs=TABS, take=lambda plot: dict(plot.parts)):
     """For each tab, the plots in view."""
     state = State(Site(), scene)
     board, seen = board_of(state), {}
@@ -33,7 +34,7 @@ async def opened(scene, tabs=TABS):
         state.change(lambda scene, tab=tab: scene.with_choice("tab", tab))
         await settled()
         assert state.problem == "", tab
-        seen |= {card: dict(board.plots[card].parts) for card in state.scene.cards if card in board.plots}
+        seen |= {card: take(board.plots[card]) for card in state.scene.cards if card in board.plots}
     return seen
 
 
@@ -49,13 +50,43 @@ def test_no_plot_is_blank_without_a_word(name):
     assert ("without limit" in plots["diagram"]["note"]) == (name == "nicholson-bailey")
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("name", NAMES)
+def test_every_plot_exports_with_nothing_cut_off(name):
+    for card, snapshot in run_apart(opened(Scene.opening(model(name)), take=Snapshot.of)).items():
+        figure = compose([snapshot], "a caption")
+        drawn, sheet = figure.get_tightbbox(), figure.bbox_inches
+        assert sheet.contains(*drawn.min), card
+        assert sheet.contains(*drawn.max), card
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("layer", ["regions", "lyapunov"])
+def test_a_hover_over_the_map_says_what_happens_only_once_the_question_is_answered(layer):
+    async def sentences():
+        scene = Scene.opening().with_choice("layer", layer).with_choice("focus", "map")
+        state = State(Site(), scene)
+        board, said = board_of(state), []
+        board.sizes["map"], state.drawing = (40, 24), True
+        for place in "none", "seven-regions:1", "seven-regions:1:2":
+            state.change(lambda scene, place=place: scene.with_lesson(place))
+            await settled()
+            said.append(" ".join(board.plots["map"].parts["words"]["sentences"]))
+        return said
+
+    before, asking, answered = run_apart(sentences())
+    assert "plant" in before
+    assert not any(word in asking for word in ("plant", "herbivore", "equilibrium"))
+    assert answered == before
+
+
 def test_a_flip_of_the_plant_alone_is_faint_on_the_herbivores_diagram():
     """With a = 0.5 the plant lives alone up to r = 2.5, and flips at r = 2."""
     scene = Scene.opening(model("ricker")).with_values({"a": 0.5}).with_axis("across", ("r", 1.5, 2.3))
     strengths = {}
     for species in "xy":
-        names = run_apart(opened(scene.with_choice("species", species), ["explore"]))["diagram"]["data:names"]
-        strengths[species] = dict(zip(names["text"], names["strength"], strict=True))["flip (plant alone)"]
+        names = run_apart(opened(scene.with_choice("species", species), ["explore"]))["diagram"]["places:names"]
+        strengths[species] = {label.text: label.strength for label in names["labels"]}["flip (plant alone)"]
     assert strengths["y"] < strengths["x"] == 1
 
 

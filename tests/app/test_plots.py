@@ -8,7 +8,9 @@ from matplotlib import pyplot
 
 from herbivory import models
 from herbivory.app import plot
-from herbivory.app.export.numbers import as_python, curves_csv
+from herbivory.app.export.numbers import curves_csv
+from herbivory.app.export.scripts import as_python
+from herbivory.app.export.subjects import Subject
 from herbivory.app.plots.palette import species_colours
 from herbivory.app.scene.field_series import bundled_series
 from herbivory.app.scene.scene import Scene
@@ -57,7 +59,8 @@ def test_copied_python_keeps_a_name_as_text():
     model = edited(ricker, "'''); raise SystemExit #\\", ricker.equations, "F = " + ricker.definitions["F"])
     scene = Scene.opening(model).with_axis("across", ("r", 1, 1.5)).with_axis("up", ("a", 1.1, 1.5))
     names = {}
-    exec(as_python(scene.with_choice("layer", "lyapunov"), (0.3, 0.4)), names)
+    subject = Subject(scene.with_choice("layer", "lyapunov"), models.orbit(model, start=(0.3, 0.4)))
+    exec(as_python(subject), names)
     assert (names["model"], names["fate"].period, names["run"].densities[0].tolist()) == (model, 9, [0.3, 0.4])
 
 

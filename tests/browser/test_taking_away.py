@@ -24,7 +24,7 @@ def test_figures_numbers_and_code(visit, monkeypatch):
     tab = visit("r=2.45&a=1.5&seed=7&x=r:1:2.5&y=a:0.8:1.6&theme=dark")
     tab.settle()
     tab.page.get_by_role("button", name="Export").click()
-    assert pyplot.imread(io.BytesIO(export(tab, "Map", "PNG"))).shape[:2] == (1500, 1950)
+    assert pyplot.imread(io.BytesIO(export(tab, "Map", "PNG"))).shape[1] == 6.5 * 300
     assert export(tab, "Orbit diagram", "PDF").startswith(b"%PDF")
     picture = export(tab, "Phase plane", "SVG").decode()
     assert all(words in picture for words in ("plant nullcline", "seed = 7", "herbivory_version"))

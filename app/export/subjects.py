@@ -1,0 +1,142 @@
+"""What the open tab shows, and the facts that a file must record for a reader to make it again."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from herbivory.app.plots import control, outbreaks
+from herbivory.app.scene import field_series
+from herbivory.app.scene.scene import Scene
+from herbivory.app.wording import exact
+from herbivory.models import InputError, Orbit, Series
+from herbivory.models.declarations import Setting, installed_version, provenance
+from herbivory.models.pests import SKIP, growth_parameter
+
+_RUN_CARDS = "phase", "series"
+"""Those that draw the page's one run."""
+_PINNED_CARDS = "map", *_RUN_CARDS
+
+
+@dataclass(frozen=True)
+class Subject:
+    """What an export is of."""
+
+    scene: Scene
+    orbit: Orbit
+    """The run of the phase plane and the time series."""
+    uploaded: Series | None = None
+
+    @property
+    def tab(self) -> str:
+        return self.scene.choices["tab"]
+
+    @property
+    def run_setting(self) -> Setting:
+        """The setting, with the start that the orbit had, whether the visitor or the page chose it."""
+        return replace(self.scene.setting, start=tuple(self.orbit.densities[0].tolist()))
+
+    @property
+    def counts(self) -> Series:
+        """The field series of the Data tab."""
+        name = self.scene.choices["series"]
+        if name != "upload":
+            return field_series.bundled_series(name)
+        if self.uploaded is None:
+            raise InputError("The uploaded counts are not here. Upload them again, or choose a series.")
+        return self.uploaded
+
+
+def described(setting: Setting, varied: Sequence[str] = ()) -> list[str]:
+    """Return one line for each fact of a setting. They hold names, numbers and formulas, and no user's free text."""
+    model, facts = setting.model, provenance(setting, varied)
+    facts.pop("model_file", None)
+    if setting.start:
+        facts["start"] = " ".join(map(exact, setting.start))
+    facts |= {f"{symbol}'": text for symbol, text in zip(model.symbols, model.equations, strict=True)}
+    facts |= {f"term {name}": text for name, text in model.definitions.items()}
+    return [f"{key.removeprefix('parameter_')} = {value}" for key, value in facts.items()]
+
+
+def tab_facts(scene: Scene) -> list[str]:
+    """Return the open tab's own options, as lines like those of `described`.
+
+    Examples
+    --------
+    >>> tab_facts(Scene.opening().with_choice("tab", "control"))
+    ['treatment = spray', 'share of the herbivore killed = 0.7', 'generation of treatment = 20']
+    """
+    match scene.choices["tab"]:
+        case "control":
+            return _treatment_facts(scene)
+        case "outbreaks":
+            runs, generations, threshold = outbreaks.ensemble_of(scene)
+            return [
+                f"runs = {runs}",
+                f"generations of each = {generations}, after {SKIP} that are discarded",
+                f"resident below = {exact(threshold)}",
+            ]
+        case "data":
+            name = scene.choices["series"]
+            return [
+                f"counts = {'uploaded' if name == 'upload' else field_series.TITLES[name]}",
+                f"compared with = {scene.model.states[scene.compared_state]}",
+                f"length of a generation = {exact(scene.number('data-generation'))}",
+            ]
+    return []
+
+
+def figure_words(subject: Subject, card: str) -> tuple[str, str]:
+    """Return the caption of a card's figure, and the fuller description for the file's metadata."""
+    scene, setting = subject.scene, _setting_of(subject, card)
+    facts = [] if card == "map" else tab_facts(scene)
+    if card in _RUN_CARDS:
+        facts.append(f"generations = {scene.generations}")
+    if scene.pinned and card in _PINNED_CARDS:
+        facts.append(f"pinned at {_values(scene.pinned)}")
+
+    clauses = [_values(setting), f"seed {setting.seed}"]
+    if scene.setting.start and setting.start:
+        clauses.append(f"start ({', '.join(map(exact, setting.start))})")
+    if subject.tab == "outbreaks" or (card == "map" and scene.choices["layer"] == "interval"):
+        clauses.append(f"outbreak level {exact(setting.level)}")
+    caption = f"{setting.model.name}: {'; '.join(clauses + facts)}. Herbivory {installed_version()}"
+    if subject.tab == "data" and card != "map":
+        facts += credit_facts(scene)
+    return caption, "; ".join(described(setting) + facts)
+
+
+def credit_facts(scene: Scene) -> list[str]:
+    """Return a line that credits the field series, unless it is an upload."""
+    name = scene.choices["series"]
+    return [] if name == "upload" else [f"source = {field_series.credit(name)}"]
+
+
+def _setting_of(subject: Subject, card: str) -> Setting:
+    """The scene's setting, with the start that this card's picture comes from."""
+    if card == "map":
+        # It looks for coexistence whatever the start.
+        return replace(subject.scene.setting, start=None)
+    if card in _RUN_CARDS:
+        return subject.run_setting
+    if subject.tab == "control":
+        return control.started(subject.scene)
+    return subject.scene.setting
+
+
+def _values(setting: Setting) -> str:
+    return ", ".join(f"{name} = {exact(value)}" for name, value in setting.values.items())
+
+
+def _treatment_facts(scene: Scene) -> list[str]:
+    treatment, model = control.treatment_of(scene), scene.model
+    if treatment.kind == "spray":
+        dose = f"share of the {model.states[model.consumer]} killed"
+    else:
+        dose = f"rise in {growth_parameter(model)}"
+    facts = [
+        f"treatment = {treatment.kind}",
+        f"{dose} = {exact(treatment.dose)}",
+        f"generation of treatment = {treatment.at}",
+    ]
+    if treatment.every:
+        facts.append(f"repeated every = {treatment.every}")
+    return facts
