@@ -68,7 +68,7 @@ def test_a_hover_over_the_map_says_what_happens_only_once_the_question_is_answer
         state = State(Site(), scene)
         board, said = board_of(state), []
         board.sizes["map"], state.drawing = (40, 24), True
-        for place in "none", "seven-regions:1", "seven-regions:1:2":
+        for place in "none", "2-seven-regions:1", "2-seven-regions:1:2":
             state.change(lambda scene, place=place: scene.with_lesson(place))
             await settled()
             said.append(" ".join(board.plots["map"].parts["words"]["sentences"]))
@@ -78,6 +78,15 @@ def test_a_hover_over_the_map_says_what_happens_only_once_the_question_is_answer
     assert "plant" in before
     assert not any(word in asking for word in ("plant", "herbivore", "equilibrium"))
     assert answered == before
+
+
+@pytest.mark.slow
+def test_the_exported_diagram_names_a_flip_against_its_line():
+    """With a = 0.5 the plant lives alone, and flips at r = 2."""
+    scene = Scene.opening(model("ricker")).with_values({"a": 0.5}).with_axis("across", ("r", 1.5, 2.3))
+    axes = compose([run_apart(opened(scene, ["explore"], Snapshot.of))["diagram"]], "").axes[0]
+    (name,) = (text.get_window_extent() for text in axes.texts if text.get_text() == "flip (plant alone)")
+    assert 0 <= name.x0 - axes.transData.transform((2, 0))[0] < 5
 
 
 def test_a_flip_of_the_plant_alone_is_faint_on_the_herbivores_diagram():
