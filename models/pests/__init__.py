@@ -1,15 +1,14 @@
 """Outbreaks, and what spraying or fertilising does about them."""
 
 from herbivory.models.pests.control import (
-    Thresholds,
     Treatment,
     established,
     growth_parameter,
-    thresholds,
     treated_fate,
     treated_orbit,
     treated_setting,
 )
+from herbivory.models.pests.doses import Thresholds, thresholds
 from herbivory.models.pests.ensembles import (
     SKIP,
     THRESHOLD,

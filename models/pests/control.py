@@ -5,15 +5,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from herbivory.models.arrays import Floats, Ints
-from herbivory.models.declarations import Model, Setting, structure
+from herbivory.models.declarations import Model, Setting
+from herbivory.models.errors import InputError
 from herbivory.models.orbits import Cells, Orbit, orbit_through, run_orbit, trace
-from herbivory.models.regimes import STANDARD, Classification, Fates, classification_of, from_starts
+from herbivory.models.regimes import EFFORTS, Classification, Effort, Fates, classification_of, from_starts
 from herbivory.models.work import Wanted, always
 
-_SPRAYS = np.append(np.linspace(0, 0.99, 100), 1 - np.geomspace(3e-3, 1e-9, 14))
-_RISES = 64
-_FINER = 16
 _SETTLING = 1000
+"""Generations that bring a start to its attractor before the experiment."""
+IN_DOUBLES = replace(EFFORTS["patient"], precarious=1 << 16)
+"""The runs that decide a treatment. Where basins are finely mixed, single precision would follow another orbit than the
+one that is drawn. Just past a crisis, chaos lasts for tens of thousands of generations before the consumer is lost."""
 
 
 @dataclass(frozen=True)
@@ -26,28 +28,20 @@ class Treatment:
     """Generations between sprays, or 0 for a single one."""
 
 
-@dataclass(frozen=True)
-class Thresholds:
-    """For each generation tried, the smallest dose that clears the consumer: NaN if none does."""
-
-    doses: Floats
-    reliability: Floats
-    """The share of the larger doses that clear it too. Basins can be finely mixed."""
-    ruinous: Floats
-    """1 where that dose also costs the life of a species that does not need the consumer."""
-    largest: float
-    """The largest dose tried."""
-
-
 def growth_parameter(model: Model) -> str:
     return model.axes[0]
 
 
 def treated_setting(setting: Setting, treatment: Treatment) -> Setting:
-    """The parameters in force afterwards."""
-    name = growth_parameter(setting.model)
-    raised = setting.values[name] + treatment.dose * (treatment.kind == "fertilise")
-    return setting.changed(**{name: setting.model.parameters[name].check(raised)})
+    """Return the setting that is in force after the treatment."""
+    if treatment.kind == "spray":
+        return setting
+    parameter = setting.model.parameters[growth_parameter(setting.model)]
+    raised = setting.values[parameter.name] + treatment.dose
+    try:
+        return setting.changed(**{parameter.name: parameter.check(raised)})
+    except InputError as error:
+        raise InputError(f"A rise of {treatment.dose:g} cannot be applied: {error}") from None
 
 
 def treated_orbit(setting: Setting, treatment: Treatment, generations: int) -> Orbit:
@@ -65,35 +59,16 @@ def treated_orbit(setting: Setting, treatment: Treatment, generations: int) -> O
 
 def treated_fate(setting: Setting, treatment: Treatment, wanted: Wanted = always) -> Classification:
     """What a single treatment leads to."""
-    fates = _outcomes(setting, treatment.kind, np.array([treatment.at]), np.array([[treatment.dose]]), wanted)
+    fates = outcomes(setting, treatment.kind, np.array([treatment.at]), np.array([treatment.dose]), IN_DOUBLES, wanted)
     return classification_of(setting.model, fates, 0)
 
 
-def thresholds(setting: Setting, kind: str, times: Ints, wanted: Wanted = always) -> Thresholds:
-    """Scan the doses at each of `times`, then scan again below the first that works."""
-    parameter, consumer = setting.model.parameters[growth_parameter(setting.model)], setting.model.consumer
-    low, high = parameter.slider
-    value = setting.values[parameter.name]
-    room = min(max(high - value, 0) + (high - low) / 4, parameter.maximum - value)
-    coarse = _SPRAYS if kind == "spray" else np.linspace(0, room, _RISES)
-    cleared = _outcomes(setting, kind, times, np.tile(coarse, (times.size, 1)), wanted).lost[consumer]
-    cleared = cleared.reshape(times.size, -1)
-    first = cleared.argmax(axis=1)
-    fine = np.linspace(coarse[np.maximum(first - 1, 0)], coarse[first], _FINER + 1)[1:].T
-    lost = _outcomes(setting, kind, times, fine, wanted).lost.reshape(-1, *fine.shape)
-    rows, best = np.arange(times.size), lost[consumer].argmax(axis=1)
-    found = np.where(cleared.any(axis=1), 1, np.nan)
-    reliability = cleared.sum(axis=1) / (coarse.size - first)
-    face = structure(setting.model).face_without(consumer)
-    ruinous = lost[~face.absent if face else np.arange(len(lost)) != consumer][:, rows, best].any(axis=0)
-    return Thresholds(found * fine[rows, best], found * reliability, found * ruinous, coarse[-1])
-
-
-def _outcomes(setting: Setting, kind: str, times: Ints, doses: Floats, wanted: Wanted) -> Fates:
-    """`doses` has a row for each time."""
-    one = Cells.of(setting)
-    states = np.repeat(trace(one, 0, int(times.max()) + 1)[:, 0, times], doses.shape[1], axis=1)
-    return from_starts(_dosed(kind, one.repeated(doses.size).in_state(states), doses.ravel()), STANDARD, wanted)
+def outcomes(setting: Setting, kind: str, times: Ints, doses: Floats, effort: Effort, wanted: Wanted) -> Fates:
+    """Classify the orbits that follow single treatments, one for each pair of a time and a dose."""
+    untreated = Cells.of(setting)
+    states = trace(untreated, 0, int(times.max()) + 1)[:, 0, times]
+    treated = _dosed(kind, untreated.repeated(doses.size).in_state(states), doses)
+    return from_starts(treated, effort, wanted)
 
 
 def _dosed(kind: str, cells: Cells, doses: Floats) -> Cells:

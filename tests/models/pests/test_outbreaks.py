@@ -10,7 +10,7 @@ from herbivory.models import classify, get_model, outbreaks, region_map
 from herbivory.models.declarations.setting import make_setting
 from herbivory.models.maps import false_extinctions
 from herbivory.models.orbits import plain_orbit
-from herbivory.models.pests.control import Treatment, established, thresholds, treated_orbit
+from herbivory.models.pests import Treatment, established, thresholds, treated_orbit
 from herbivory.models.pests.ensembles import onsets, spectrum
 
 DEEP = {"r": 4.55, "a": 3.95}
