@@ -63,6 +63,10 @@ def check_width(name: str, low: float, high: float) -> None:
 def make_axes(model: Model, x: Sequence[object] | None, y: Sequence[object] | None) -> tuple[Axis, Axis]:
     """Check two axes. One that is not given is a usual one of the model."""
     given = [None if axis is None else make_axis(model, axis) for axis in (x, y)]
+    for side, opening in enumerate((model.opening.x, model.opening.y)):
+        other = given[1 - side]
+        if opening and given[side] is None and not (other and other.name == opening[0]):
+            given[side] = make_axis(model, opening)
     taken = {axis.name for axis in given if axis}
     across = given[0] or default_axis(model, next(name for name in model.axes if name not in taken))
     up = given[1] or default_axis(model, next(name for name in reversed(model.axes) if name != across.name))

@@ -2,13 +2,14 @@
 
 import hashlib
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 import tomli_w
 
-from herbivory.models.declarations.model import Model, system
+from herbivory.models.declarations.model import DRIVERS, Model, Opening, system
 from herbivory.models.declarations.reading import build_model, declaration_of
 from herbivory.models.declarations.toml_text import read_toml
 from herbivory.models.equations import lost_product, new_names, spelled_out
@@ -43,13 +44,24 @@ def model_text(model: Model) -> str:
 
 
 def with_defaults(model: Model, values: Mapping[str, float], start: Sequence[float] | None) -> Model:
-    """The same model, opening at these values."""
+    """Return the same model with these defaults. Its presets keep their meaning."""
     declared = declaration_of(model)
     if start and all(start):
         declared["start"] = list(start)
     for name, entry in declared.get("parameters", {}).items():
         entry["default"] = values[name]
+    opening = declared.setdefault("opening", {})
+    opening |= {driver.name: values[driver.name] for driver in DRIVERS}
+    former = {name: parameter.default for name, parameter in model.parameters.items()}
+    changed = {name: default for name, default in former.items() if values[name] != default}
+    for preset in declared.get("presets", []):
+        preset["set"] = changed | preset["set"]
     return _declared(declared)
+
+
+def with_opening(model: Model, opening: Opening, level: float) -> Model:
+    """Return the same model, opening on these axes and this start, and with this outbreak level."""
+    return _declared(declaration_of(replace(model, opening=opening, outbreak_level=level)))
 
 
 def edited(

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 LARGEST = 1e12
 """The size that no parameter or starting density may pass."""
+MAX_SEED = 2**32 - 1
 
 
 def as_number(name: str, value: object) -> float:
@@ -87,6 +88,18 @@ class Preset:
 
 
 @dataclass(frozen=True)
+class Opening:
+    """Where a model opens, if its file says so. Its noise and seasons are the defaults of those parameters."""
+
+    x: tuple[str, float, float] | None = None
+    """The map's horizontal parameter, and the two ends of its range."""
+    y: tuple[str, float, float] | None = None
+    start: tuple[float, ...] | None = None
+    """The start that the page has set."""
+    seed: int | None = None
+
+
+@dataclass(frozen=True)
 class Zone:
     """A numbered region of the map, and the facts that define it."""
 
@@ -125,6 +138,7 @@ class Model:
     """How many generations back the equations look at each state."""
     signed: bool = field(default=False, repr=False)
     format: int = field(default=1, repr=False)
+    opening: Opening = field(default=Opening(), repr=False)
 
     @property
     def dimension(self) -> int:

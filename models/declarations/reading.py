@@ -6,14 +6,18 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from herbivory.models.declarations.axes import make_axes, make_axis
 from herbivory.models.declarations.model import (
     DRIVERS,
     LARGEST,
+    MAX_SEED,
     Model,
+    Opening,
     Parameter,
     Preset,
     Zone,
     as_number,
+    as_whole,
     own_parameters,
     structure,
 )
@@ -35,7 +39,7 @@ MAX_DEFINITIONS = 8
 FACTS = "interior", "stable", "coexisting", "steady_alone", "invades"
 _KEYS = (
     "format", "name", "about", "source", "states", "nouns", "start", "axes", "consumer", "outbreak", "definitions",
-    "equations", "parameters", "presets", "regions", "view", "signed",
+    "equations", "parameters", "presets", "regions", "view", "signed", "opening",
 )  # fmt: skip
 VIEWS = {"scale": ("linear", "log"), "span": ("end", "beginning", "whole"), "species": ("y", "x")}
 """How a model may ask to be plotted at first. The first of each is usual."""
@@ -90,7 +94,31 @@ def build_model(model_id: str, family: str, declared: Mapping[str, Any], text: s
         signed=signed,
         format=version,
     )
-    return _with_roles(model, declared)
+    return _with_opening(_with_roles(model, declared), declared.get("opening", {}))
+
+
+def _with_opening(model: Model, entry: Any) -> Model:
+    """Read [opening]: the noise, seasons, axes, start and seed with which the model opens."""
+    entry = _table("[opening]", entry, (*(driver.name for driver in DRIVERS), "x", "y", "start", "seed"))
+    parameters = dict(model.parameters)
+    for driver in DRIVERS:
+        if driver.name in entry:
+            parameters[driver.name] = replace(driver, default=driver.check(_number(driver.name, entry[driver.name])))
+
+    def axis(key: str) -> tuple[str, float, float] | None:
+        if key not in entry:
+            return None
+        if not isinstance(entry[key], list) or len(entry[key]) != 3:
+            raise InputError(f'[opening] needs {key} as a name and two ends, such as {key} = ["r", 0.5, 4].')
+        checked = make_axis(model, entry[key])
+        return checked.name, checked.low, checked.high
+
+    start = _start(entry["start"], model.symbols, model.signed) if "start" in entry else None
+    seed = as_whole("seed", entry["seed"], 0, MAX_SEED) if "seed" in entry else None
+    opening = Opening(axis("x"), axis("y"), start, seed)
+    if opening.x and opening.y:
+        make_axes(model, opening.x, opening.y)
+    return replace(model, parameters=parameters, opening=opening)
 
 
 def _with_roles(model: Model, declared: Mapping[str, Any]) -> Model:
@@ -142,8 +170,20 @@ def declaration_of(model: Model) -> dict[str, Any]:
             for preset in model.presets
         ],
         "regions": [{"meaning": zone.meaning, "when": dict(zone.facts)} for zone in model.zones],
+        "opening": _opening_of(model),
     }
     return {key: value for key, value in declared.items() if value}
+
+
+def _opening_of(model: Model) -> dict[str, Any]:
+    table: dict[str, Any] = {}
+    for driver in DRIVERS:
+        if model.parameters[driver.name].default != driver.default:
+            table[driver.name] = model.parameters[driver.name].default
+    for key, value in vars(model.opening).items():
+        if value is not None:
+            table[key] = list(value) if isinstance(value, tuple) else value
+    return table
 
 
 def _check_names(

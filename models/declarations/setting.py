@@ -4,11 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from herbivory.models.declarations.catalogue import ModelLike, get_model
-from herbivory.models.declarations.model import LARGEST, Model, Parameter, as_number, as_whole, own_parameters
+from herbivory.models.declarations.model import LARGEST, MAX_SEED, Model, Parameter, as_number, as_whole, own_parameters
 from herbivory.models.errors import InputError, quoted
 
 MAX_GENERATIONS = 10_000_000
-MAX_SEED = 2**32 - 1
 LEVEL = Parameter("level", "outbreak level", 0.5, (0, 1), 0, above_minimum=True)
 
 

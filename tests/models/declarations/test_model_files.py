@@ -6,7 +6,7 @@ import xarray as xr
 from herbivory.app.scene import links
 from herbivory.app.scene.scene import Scene
 from herbivory.models import InputError, bifurcations, classify, get_model, list_models, orbit, region_map
-from herbivory.models.declarations import edited, model_text, own_parameters, read_model, system
+from herbivory.models.declarations import edited, model_text, own_parameters, read_model, system, with_defaults
 from herbivory.models.equations import SMOOTH_FUNCTIONS
 from herbivory.models.kernels import EXACT
 from herbivory.models.regimes import try_model
@@ -164,3 +164,38 @@ def test_a_parameter_cannot_take_the_name_of_a_function_or_of_a_map_column():
     for name in (*SMOOTH_FUNCTIONS, *region_map("ricker", size=2).data_vars):
         with pytest.raises(InputError, match=f"{name} is the name of a"):
             read_model(f"{REFUGE}{name} = 1")
+
+
+def test_a_file_opens_with_its_noise_and_axes_in_scripts_too():
+    model = read_model(REFUGE + '[opening]\nnoise = 0.01\nx = ["q", 0, 0.5]\ny = ["noise", 0, 0.1]\n')
+    plain = read_model(REFUGE)
+    assert (orbit(model, 5).densities == orbit(plain, 5, parameters={"noise": 0.01}).densities).all()
+    cells = region_map(model, size=2)
+    assert (cells.q.values.tolist(), cells.noise.values.tolist()) == ([0, 0.5], [0, 0.1])
+    assert region_map(model, x=("noise", 0, 1), size=2).regime.dims == ("a", "noise")
+    assert Scene.opening(model).noiseless().values["noise"] == 0
+    assert read_model(model_text(model)) is model
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("noise = -1", "noise must be at least 0"),
+        ('x = "r"', "a name and two ends"),
+        ('x = ["s", 0, 1]', "Unknown parameter 's'"),
+        ('x = ["r", 0, 1]\ny = ["r", 0, 2]', "must be different"),
+        ("start = [1]", "one entry for each state"),
+        ("r = 2", "Unknown key 'r'"),
+    ],
+)
+def test_a_wrong_opening_is_refused(line, words):
+    with pytest.raises(InputError, match=words):
+        read_model(f"{REFUGE}[opening]\n{line}\n")
+
+
+def test_presets_keep_their_meaning_under_other_defaults():
+    ricker = get_model("ricker")
+    moved = with_defaults(ricker, {"r": 1, "a": 1, "K": 3, "noise": 0.1, "forcing": 0, "season": 4}, None)
+    for ours, theirs in zip(ricker.presets, moved.presets, strict=True):
+        before, after = Scene.opening(ricker).with_preset(ours), Scene.opening(moved).with_preset(theirs)
+        assert before.setting.values == after.setting.values
