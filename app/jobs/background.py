@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import nullcontext
 from functools import partial
-from typing import Any, Generic, TypeVar
+from typing import Generic, TypeVar
 
 from herbivory.models.errors import Cancelled, InputError
 from herbivory.models.work import Wanted, give_way
@@ -79,6 +79,11 @@ class Background(Generic[Result]):
         self._sketching, self._trial = True, False
         self._closed = False
         self._epoch, self._asked = 0, 0.0
+        self._requests = 0
+        self.behind = False
+        """Whether the page has yet to show anything for the newest request."""
+        self.failure = ""
+        """Why the newest request failed, if it did."""
 
     def request(self, *stages: Callable[[Wanted], Result], sketch: bool = True, trial: bool = False) -> None:
         """Without `sketch`, even the first stage is slow, and can be cancelled.
@@ -87,6 +92,8 @@ class Background(Generic[Result]):
         """
         self._next, self._sketching, self._trial = stages, sketch, trial
         self._asked = time.monotonic()
+        self._requests += 1
+        self.behind, self.failure = True, ""
         if self._task is None or self._task.done():
             self._task = asyncio.get_running_loop().create_task(self._work())
 
@@ -94,6 +101,7 @@ class Background(Generic[Result]):
         """Show nothing more of what has been requested so far."""
         self._next = ()
         self._epoch += 1
+        self.behind, self.failure = False, ""
 
     def close(self) -> None:
         self._closed = True
@@ -107,7 +115,7 @@ class Background(Generic[Result]):
     async def _work(self) -> None:
         while self._next is not None and not self._closed:
             stages, self._next = self._next, None
-            sketch, trial, epoch = self._sketching, self._trial, self._epoch
+            sketch, trial, epoch, request = self._sketching, self._trial, self._epoch, self._requests
             if stages and not sketch:
                 await self._pause()
             for stage in stages:
@@ -118,9 +126,9 @@ class Background(Generic[Result]):
                 except Cancelled:
                     break
                 except Exception as error:
-                    self._deliver(partial(self._if_current, epoch, self._fail, _explain(error)))
+                    self._deliver(partial(self._report, epoch, request, _explain(error)))
                     break
-                self._deliver(partial(self._if_current, epoch, self._show, result))
+                self._deliver(partial(self._present, epoch, request, result))
                 await (self._pause() if sketch else asyncio.sleep(0))
                 sketch = False
 
@@ -145,9 +153,17 @@ class Background(Generic[Result]):
             raise Cancelled
         return await asyncio.get_running_loop().run_in_executor(_TRIALS if trial else pool, run)
 
-    def _if_current(self, epoch: int, action: Callable[[Any], None], value: object) -> None:
+    def _present(self, epoch: int, request: int, result: Result) -> None:
         if epoch == self._epoch and not self._closed:
-            action(value)
+            if request == self._requests:
+                self.behind = False
+            self._show(result)
+
+    def _report(self, epoch: int, request: int, failure: str) -> None:
+        # The failure of an earlier request says nothing of the setting that is now in force.
+        if epoch == self._epoch and request == self._requests and not self._closed:
+            self.failure = failure
+            self._fail(failure)
 
 
 def _explain(error: Exception) -> str:

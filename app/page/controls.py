@@ -1,7 +1,7 @@
 """The side bar: the model, its equations, its sliders, the presets and the rest."""
 
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from html import escape
 from typing import Any
 
@@ -13,18 +13,21 @@ from herbivory.app.page.screen import Screen
 from herbivory.app.page.sliders import ParameterSlider
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
+from herbivory.app.scene.tabs import ARITHMETIC
 from herbivory.app.wording import exact
 from herbivory.models import Model, list_models
 from herbivory.models.declarations import own_parameters
 
 _NO_PRESET = "choose one…"
-_PLAIN = "Compare with plain arithmetic"
+_PLAIN = ARITHMETIC.label
 
 
 class Controls:
     def __init__(self, screen: Screen) -> None:
         self._state = state = screen.state
-        self._slider = cache(lambda name: ParameterSlider(state, name))
+        # A widget cannot move between boxes, so a parameter has one slider for each place in which it can stand.
+        self._first_slider = cache(partial(ParameterSlider, state))
+        self._further_slider = cache(partial(ParameterSlider, state))
         self._start = cache(self._start_box)
         self._sliders = widgets.box(classes="sliders first")
         self._more: Any = None
@@ -68,25 +71,25 @@ class Controls:
         model, first = scene.model, self._first(scene)
         about = f'<p>{escape(model.about)}</p><p class="figures">{escape(model.source)}</p>'
         widgets.write(self._about, f"<details><summary>About this model</summary>{about}</details>" * bool(model.about))
-        if self._sliders.objects != (parts := [part for name in first for part in self._slider(name).parts]):
+        if self._sliders.objects != (parts := [part for name in first for part in self._first_slider(name).parts]):
             self._sliders.objects = parts
         if self._more is not None:
             rest, starts, *_ = self._more
-            rest.objects = [part for name in model.parameters if name not in first for part in self._slider(name).parts]
+            further = [name for name in model.parameters if name not in first]
+            rest.objects = [part for name in further for part in self._further_slider(name).parts]
             starts.objects = [self._start(n) for n in range(len(model.states))]
 
     def _toggle_more(self) -> None:
         """Built when it is first opened, since few visitors do."""
         state = self._state
         if self._more is None:
-            length, seed = (widgets.widget(pn.widgets.TextInput, label) for label in ("run length", "noise seed"))
             self._more = widgets.box(
                 widgets.box(classes="sliders"),
                 widgets.row(classes="wrapping"),
                 widgets.button(state, "Choose the start for me", lambda: state.change(lambda s: s.with_start(None))),
                 widgets.row(
-                    widgets.bind(state, length, lambda scene: str(scene.generations), Scene.with_generations),
-                    widgets.bind(state, seed, lambda scene: str(scene.setting.seed), Scene.with_seed),
+                    widgets.text_box(state, "run length", lambda scene: str(scene.generations), Scene.with_generations),
+                    widgets.text_box(state, "noise seed", lambda scene: str(scene.setting.seed), Scene.with_seed),
                 ),
                 classes="lesser",
             )

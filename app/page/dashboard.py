@@ -20,7 +20,7 @@ from herbivory.app.scene import links
 from herbivory.app.scene.hosting import Site
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
-from herbivory.app.scene.tabs import TABS
+from herbivory.app.scene.tabs import TABS, THEME
 from herbivory.models.counts import UPLOADED
 from herbivory.models.errors import InputError, quoted
 
@@ -90,7 +90,7 @@ class Page:
             widgets.button(state, "Share", lambda: open_share(self.screen, self._class_dialog.address)),
             widgets.button(state, "Export", lambda: self._export.open(), "lesser"),
             present,
-            widgets.choice(state, "theme", "Colours", {"light": "light", "dark": "dark"}, "compact"),
+            widgets.option_menu(state, THEME, "compact"),
         ]
         if self._hosted:
             tools.insert(0, widgets.button(state, "Class", self._class_dialog.open))
@@ -129,12 +129,12 @@ class Page:
 
         self.state.change(follow)
 
-    def _open(self, query: str) -> None:
+    def _open(self, query: str, count: int = 0) -> None:
         """Back or Forward."""
         scene, problem = self.state.site.open(_of_scene(links.entries_of(query)))
         self._link = ""
-        self.state.change(lambda _: scene)
-        self.state.act(lambda: self.state.param.update(problem=problem))
+        self.screen.tell(navigated=count)
+        self.state.navigate(scene, problem)
 
 
 def _of_scene(entries: dict[str, str]) -> dict[str, str]:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -15,7 +16,15 @@ from herbivory.app.plots import markup
 from herbivory.app.scene.links import TYPING_IS_OFF
 from herbivory.app.scene.scene import Scene
 from herbivory.models import InputError, Model
-from herbivory.models.declarations import MAX_BYTES, edited, model_text, read_model, with_defaults
+from herbivory.models.declarations import (
+    MAX_BYTES,
+    Opening,
+    edited,
+    model_text,
+    read_model,
+    with_defaults,
+    with_opening,
+)
 from herbivory.models.equations import MAX_DIMENSION
 from herbivory.models.work import Wanted
 
@@ -23,6 +32,25 @@ _HELP = (
     "Use + - * / ^, exp, ln, sqrt, abs, min, max, sin and cos, and x[t-1] for a lag. "
     "Any new name becomes a parameter, with a slider."
 )
+
+
+@dataclass(frozen=True)
+class _Typed:
+    """What the editor's boxes hold."""
+
+    name: str
+    equations: list[str]
+    terms: str
+    symbols: list[str]
+    signed: bool
+
+
+Adoption = Callable[[Model], None]
+"""What to do with a model once it is compiled."""
+
+
+def editor_sheet(screen: Screen) -> list[Any]:
+    return Editor(screen).parts
 
 
 class Editor:
@@ -59,6 +87,7 @@ class Editor:
         _fill(self._name, model.name if model.text else f"{model.name}, edited")
         _fill(self._terms, "\n".join(f"{name} = {text}" for name, text in model.definitions.items()))
         self._lay_out([self._row(*each) for each in zip(model.symbols, model.states, model.equations, strict=True)])
+        self._applied = self._typed()
         self._say(markup.prose(_HELP if self._state.site.typed_models else TYPING_IS_OFF, "figures"))
 
     def _row(self, symbol: str, name: str, equation: str) -> Any:
@@ -90,50 +119,87 @@ class Editor:
         symbol = next(name for name in (*"zuvw", *(f"x{n}" for n in range(1, 2 + len(used)))) if name not in used)
         self._lay_out([*self._rows, self._row(symbol, symbol, f"0.5*{symbol}")])
 
-    def _apply(self) -> None:
-        setting, name, terms = self._state.scene.setting, self._name.value_input, self._terms.value_input
-        symbols, equations = ([row[n].value_input for row in self._rows] for n in (0, 1))
-        typed = name, equations, terms, symbols, bool(self._signed.value)
-        self._request(lambda: edited(with_defaults(setting.model, setting.values, None), *typed), True)
+    def _typed(self) -> _Typed:
+        return _Typed(
+            name=self._name.value_input,
+            equations=[row[1].value_input for row in self._rows],
+            terms=self._terms.value_input,
+            symbols=[row[0].value_input for row in self._rows],
+            signed=bool(self._signed.value),
+        )
+
+    def _apply(self, then_save: bool = False) -> None:
+        setting, typed = self._state.scene.setting, self._typed()
+
+        def make() -> Model:
+            current = with_defaults(setting.model, setting.values, None)
+            return edited(current, typed.name, typed.equations, typed.terms, typed.symbols, typed.signed)
+
+        def adopt(model: Model) -> None:
+            self._state.change(lambda scene: scene.with_edited_model(model))
+            if then_save:
+                self._state.act(self._download)
+
+        self._request(make, adopt, "Nothing was saved. " if then_save else "")
 
     def _load(self, upload: Upload) -> None:
         # A file that is too large is not sent, and is refused by its size alone.
-        self._request(partial(read_model, upload.content or b" " * min(upload.size, MAX_BYTES + 1)), False)
+        make = partial(read_model, upload.content or b" " * min(upload.size, MAX_BYTES + 1))
+        self._request(make, lambda model: self._state.change(lambda scene: scene.with_opening_of(model)))
 
-    def _request(self, make: Callable[[], Model], edit: bool) -> None:
+    def _request(self, make: Callable[[], Model], adopt: Adoption, consequence: str = "") -> None:
+        """Make and compile a model in the background. If that fails, the message begins with `consequence`."""
         if not self._state.site.typed_models:
-            self._say(markup.problem(TYPING_IS_OFF))
+            self._say(markup.problem(consequence + TYPING_IS_OFF))
             return
-        self._say(markup.prose("Compiling your equations, which takes a few seconds…", "mark"))
-        self._models.request(partial(_compile, make, edit), trial=True)
 
-    def _adopt(self, result: tuple[Model, bool] | str) -> None:
+        def work(wanted: Wanted) -> tuple[Model, Adoption] | str:
+            try:
+                model = make()
+                prepare(model)
+            except InputError as error:
+                return f"{consequence}{error}"
+            return model, adopt
+
+        self._say(markup.prose("Compiling your equations, which takes a few seconds…", "mark"))
+        self._models.request(work, trial=True)
+
+    def _adopt(self, result: tuple[Model, Adoption] | str) -> None:
         if isinstance(result, str):
             self._say(markup.problem(result))
             return
-        model, edit = result
+        model, adopt = result
+        # The boxes are then filled afresh, even if the model is the same one.
         self._model = None
-        self._state.change(lambda scene: scene.with_edited_model(model) if edit else scene.with_model(model))
+        adopt(model)
 
     def _say(self, html: str) -> None:
         widgets.write(self._message, html)
 
     def _save(self) -> None:
-        setting = self._state.scene.setting
-        text = model_text(with_defaults(setting.model, setting.values, setting.start))
-        name = re.sub(r"\W+", "-", setting.model.name.lower()).strip("-") or "model"
-        self._screen.tell(save=[f"{name}.toml", text.encode()])
+        """Save what the boxes hold, applying it first if it is not yet in force."""
+        if self._typed() == self._applied:
+            self._download()
+        else:
+            self._apply(then_save=True)
+
+    def _download(self) -> None:
+        scene = self._state.scene
+        name = re.sub(r"\W+", "-", scene.model.name.lower()).strip("-") or "model"
+        try:
+            self._screen.tell(save=[f"{name}.toml", file_of(scene).encode()])
+        except InputError as error:
+            self._say(markup.problem(f"Nothing was saved. {error}"))
+
+
+def file_of(scene: Scene) -> str:
+    """Write the text of a model file that opens on the scene's values, axes, start, seed and outbreak level."""
+    setting = scene.setting
+    x, y = ((axis.name, axis.low, axis.high) for axis in scene.axes)
+    model = with_defaults(setting.model, setting.values, setting.start)
+    return model_text(with_opening(model, Opening(x, y, setting.start, setting.seed), setting.level))
 
 
 def _fill(box: Any, text: str) -> Any:
     box.param.update(value=text, value_input=text)
     return box
-
-
-def _compile(make: Callable[[], Model], edit: bool, wanted: Wanted) -> tuple[Model, bool] | str:
-    try:
-        model = make()
-        prepare(model)
-    except InputError as error:
-        return str(error)
-    return model, edit

@@ -13,7 +13,7 @@ from herbivory.app.plots import markup
 from herbivory.app.plots.board import Board, Update
 from herbivory.app.scene.state import State
 
-_SCRIPTS = "figures", "tips", "address", "identity", "screen"
+_SCRIPTS = "figures", "tips", "marks", "address", "identity", "screen"
 
 
 class Dashboard(pn.custom.JSComponent):  # type: ignore[misc]
@@ -34,19 +34,29 @@ class Screen:
     def __init__(self, state: State, board: Board) -> None:
         self.state, self.own, self.board = state, board, board
         self.view = Dashboard(dialog=widgets.box(), margin=0)
-        self.handlers: dict[str, Callable[..., object]] = {"sizes": self._resize, "tap": self._tap, "zoom": self._zoom}
+        self.handlers: dict[str, Callable[..., object]] = {
+            "sizes": self._resize,
+            "tap": self._tap,
+            "zoom": self._zoom,
+            "emptied": self._put_layout_back,
+        }
         """By the kind of message from the browser."""
         self.panes: dict[str, Any] = {}
         self._outbox: dict[str, Any] = {}
         self._embedded: set[str] = set()
+        self._shown_before = False
+        self._taken_down: dict[str, list[Any]] = {}
+        self._refused: Any = None
+        self._outdated: dict[str, str] = {}
         self.view.on_msg(lambda event: state.act(lambda: self._receive(event.data)))
         board.viewers.append(self._show_own)
-        state.on("problem", lambda _: self._write("verdict"))
+        state.on("problem", self._show_problem)
+        state.on("culprit", self._show_problem)
         state.after_each_step.append(self._send)
 
     def text(self, name: str, classes: str = "") -> Any:
         """A pane for words that a view writes on the board."""
-        self.panes[name] = widgets.text(self._html(name), classes)
+        self.panes[name] = widgets.text(self._html(name), f"result {classes}")
         return self.panes[name]
 
     def tell(self, **message: object) -> None:
@@ -60,6 +70,10 @@ class Screen:
     def show(self, board: Board, new_browser: bool = False) -> None:
         if new_browser:
             self._embedded.clear()
+            self._outdated = {}
+            if self._shown_before:
+                self._take_layout_down()
+            self._shown_before = True
         self.board = board
         self.draw(board.everything())
         self.write_texts()
@@ -75,10 +89,43 @@ class Screen:
         for name in self.panes:
             self._write(name)
 
+    def _take_layout_down(self) -> None:
+        """A notebook that is reloaded shows the layout as it was first saved, and is told only of later changes.
+
+        A child that leaves its box loses its Bokeh models, and gets new ones with its current values when it returns.
+        It returns only once the browser has answered, since a notebook echoes each change, and a late echo of the
+        empty box would detach the new models.
+        """
+        page = self.view.content
+        self._taken_down = self._taken_down or {"objects": list(page.objects), "css_classes": list(page.css_classes)}
+        self.view.dialog.objects = []
+        page.param.update(objects=[], css_classes=[])
+        self.tell(emptied=True)
+
+    def _put_layout_back(self) -> None:
+        layout, self._taken_down = self._taken_down, {}
+        self.view.content.param.update(layout)
+
+    def _show_problem(self, _: object) -> None:
+        """Put the problem beside the box that caused it, or under the headline if no box did."""
+        state = self.state
+        culprit = state.culprit if state.problem else None
+        if self._refused is not None and self._refused is not culprit:
+            widgets.set_class(self._refused, "refused", False)
+        if culprit is not None:
+            widgets.set_class(culprit, "refused", True)
+            self.tell(refusal=state.problem)
+        elif self._refused is not None:
+            self.tell(refusal="")
+        self._refused = culprit
+        self._write("verdict")
+
     def _html(self, name: str) -> str:
         """A visitor's mistake is not on the board, which a whole class may see."""
-        problem = name == "verdict" and self.state.problem
-        return self.board.texts.get(name, "") + (markup.problem(problem) if problem else "")
+        html = self.board.texts.get(name, "")
+        if name == "verdict" and self.state.problem and self.state.culprit is None:
+            html += markup.problem(self.state.problem)
+        return html
 
     def _write(self, name: str) -> None:
         if self.panes[name].value != (html := widgets.literal(self._html(name))):
@@ -91,6 +138,9 @@ class Screen:
                 self._write(name)
 
     def _send(self) -> None:
+        if (outdated := self.board.state.outdated) != self._outdated:
+            self._outdated = outdated
+            self.tell(outdated=list(outdated.items()))
         if self._outbox:
             message, self._outbox = self._outbox, {}
             self.view.send(message)

@@ -1,6 +1,7 @@
 """A slider with a box for typing, for one parameter."""
 
 import math
+from dataclasses import replace
 from html import escape
 
 import panel as pn
@@ -39,12 +40,17 @@ class ParameterSlider:
             state,
             widgets.widget(pn.widgets.TextInput, classes=f"compact typed box-{name}"),
             lambda scene: exact(self._current(scene)),
-            lambda scene, typed: scene.with_values({name: typed}),
+            self._with_typed,
             **labelled,
         )
         caption = widgets.text(classes="caption")
         state.on_change_of(self._parameter, lambda parameter: widgets.write(caption, _caption(parameter)))
         self.parts = caption, box, slider
+
+    def _with_typed(self, scene: Scene, typed: str) -> Scene:
+        parameter = self._parameter(scene)
+        as_labelled = replace(parameter, name=f"The {label(parameter)}" if parameter.meaning else label(parameter))
+        return scene.with_values({self._name: as_labelled.check(typed)})
 
     def _parameter(self, scene: Scene) -> Parameter:
         """While the current model lacks it, the slider is out of sight, and keeps the last one."""
@@ -76,7 +82,7 @@ class ParameterSlider:
 
 
 def _caption(parameter: Parameter) -> str:
-    if parameter in DRIVERS:
+    if any(parameter.name == driver.name for driver in DRIVERS):
         return explained(parameter.meaning)
     symbol = f"&nbsp;<i>{escape(symbol_of(parameter.name))}</i>" * (parameter.label != parameter.meaning)
     return f"{escape(parameter.meaning)}{symbol}"

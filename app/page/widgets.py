@@ -8,10 +8,10 @@ from typing import Any
 
 import panel as pn
 
-from herbivory.app.scene.scene import NUMBERS, Scene
+from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
+from herbivory.app.scene.tabs import Choice, Number
 from herbivory.app.wording import exact
-from herbivory.models.declarations import LEVEL
 
 # Before Panel 1.9, a widget's name was its label.
 LABEL = "label" if "label" in pn.widgets.Select.param else "name"
@@ -52,8 +52,19 @@ def write(pane: Any, html: str) -> None:
     pane.value = literal(html)
 
 
+def set_class(component: Any, name: str, wanted: bool) -> None:
+    """Add a CSS class to a widget or a layout, or remove it."""
+    if wanted and name not in component.css_classes:
+        component.css_classes = [*component.css_classes, name]
+    elif not wanted and name in component.css_classes:
+        component.css_classes = [other for other in component.css_classes if other != name]
+
+
 def box(*children: Any, classes: str = "", sheet: str = "", **options: Any) -> Any:
-    """A column, unless its classes or its own style sheet lay it out otherwise."""
+    """Make a column, unless its classes or its own style sheet lay it out otherwise.
+
+    A child must never move to another box: Panel would unlink it from the browser as it leaves the first.
+    """
     return pn.Column(*children, **_styled(classes, "box", *[sheet] * bool(sheet)), **options)
 
 
@@ -101,7 +112,8 @@ def bind(
 
     def edit(event: Any) -> None:
         if not following:
-            state.change(lambda scene: write(scene, event.new))
+            typed = isinstance(control, pn.widgets.TextInput)
+            state.change(lambda scene: write(scene, event.new), control if typed else None)
 
     follow(state.scene)
     state.on("scene", follow)
@@ -122,14 +134,42 @@ def menu(
     return bind(state, widget(pn.widgets.Select, label, classes), read, write, options=words, **described)
 
 
-def choice(state: State, name: str, label: str, words: Mapping[str, str], classes: str = "compact") -> Any:
-    """A menu for one of the scene's choices."""
-    return menu(state, label, lambda _: words, lambda s: s.choices[name], lambda s, w: s.with_choice(name, w), classes)
+def option_menu(
+    state: State,
+    option: Choice,
+    classes: str = "compact",
+    words: Callable[[Scene], Mapping[str, str]] | None = None,
+    read: Callable[[Scene], str] | None = None,
+    **described: Callable[[Scene], Any],
+) -> Any:
+    """Make the menu of a choice. `words` and `read` replace its words and its value where those depend on the model."""
 
+    def titles(scene: Scene) -> dict[str, str]:
+        return {title: word for word, title in (words(scene) if words else option.words).items()}
 
-def number(state: State, name: str) -> Any:
-    """A box for one of the scene's numbers."""
-    field = widget(pn.widgets.TextInput, NUMBERS.get(name, LEVEL).meaning, "small")
-    return bind(
-        state, field, lambda scene: exact(scene.number(name)), lambda scene, text: scene.with_number(name, text)
+    return menu(
+        state,
+        option.label,
+        titles,
+        read or (lambda scene: scene.choices[option.key]),
+        lambda scene, word: scene.with_choice(option.key, word),
+        classes,
+        **described,
     )
+
+
+def text_box(
+    state: State, label: str, read: Callable[[Scene], str], write: Callable[[Scene, str], Scene], classes: str = ""
+) -> Any:
+    """Make a box that shows `read(scene)`, and passes what is typed to `write`."""
+    return bind(state, widget(pn.widgets.TextInput, label, classes), read, write)
+
+
+def number(state: State, option: Number) -> Any:
+    """Make the box of a number. Its errors call it by its label."""
+
+    def write(scene: Scene, typed: str) -> Scene:
+        return scene.with_number(option.key, typed, f"“{getattr(made, LABEL)}”")
+
+    made = text_box(state, option.label, lambda scene: exact(scene.numbers[option.key]), write, "small")
+    return made

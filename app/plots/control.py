@@ -1,6 +1,7 @@
 """The Control tab: a treated run beside an untreated one, and the least treatment that works."""
 
 from dataclasses import dataclass, replace
+from decimal import Decimal
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from herbivory.app.plots.planes import Plane, frame_of
 from herbivory.app.scene import links
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
-from herbivory.app.wording import density
+from herbivory.app.wording import density, exact
 from herbivory.models import Orbit, pests
 from herbivory.models.arrays import Floats
 from herbivory.models.basins import extent, round_up, telling_start
@@ -209,8 +210,11 @@ def _least(scan: _Scan) -> str:
         return f"No {tried} clears the {pest} in generation {treatment.at}."
     if dose == 0:
         return f"The {pest} dies out with no treatment."
-    least = f"spray that clears the {pest} kills {min(np.ceil(1e4 * dose) / 100, 99.99):g}%"
-    least = least if spraying else f"rise in {name} that clears the {pest} is {np.ceil(1e3 * dose) / 1e3:g}"
+    # The dose was rounded before it was tested, so it is given in full.
+    if spraying:
+        least = f"spray that clears the {pest} kills {(100 * Decimal(exact(dose))).normalize():f}%"
+    else:
+        least = f"rise in {name} that clears the {pest} is {exact(dose)}"
     mixed = f" Only {found.reliability[0]:.0%} of larger doses work too." * bool(found.reliability[0] < 0.99)
     other = f"the {model.nouns[1 - model.consumer]}" if len(model.states) == 2 else "another species"
     ruin = f" It kills {other} as well." * bool(found.ruinous[0])

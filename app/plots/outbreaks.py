@@ -1,5 +1,6 @@
 """The Outbreaks tab: one run, and an ensemble of them."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -53,12 +54,19 @@ class Outbreaks:
         for name in "shown", "cells":
             state.on(name, self._mark_band)
 
-    def _study(self, scene: Scene, wanted: Wanted) -> tuple[Scene, list[NoiseStudy]]:
-        """The scene's, and then those that a lesson compares it with."""
+    def _study(self, scene: Scene, wanted: Wanted) -> tuple[Scene, Setting, list[NoiseStudy]]:
+        """Return the scene, the setting that was studied, its study, and those that a lesson compares it with.
+
+        A level that is chosen here holds for this result alone. The scene keeps its own.
+        """
         study = partial(shared, noise_study, wanted=wanted, quick=True)
-        return scene, [
-            study(each.setting, GENERATIONS_SHOWN, *ensemble_of(scene)) for each in (scene, *self._state.compared)
-        ]
+        sizes = GENERATIONS_SHOWN, *ensemble_of(scene)
+        setting = scene.setting
+        own = study(setting, *sizes)
+        if own.better_level and not scene.level_given:
+            setting = replace(setting, level=own.better_level)
+            own = study(setting, *sizes)
+        return scene, setting, [own, *(study(other.setting, *sizes) for other in self._state.compared)]
 
     def _mark_band(self, _: object) -> None:
         state, scene = self._state, self._state.shown
@@ -71,18 +79,17 @@ class Outbreaks:
         if current:
             interval = state.cells[1]["outbreak_interval"].values
             inside = (interval >= low) & (interval <= high)
-            words = f"outbreaks every {low:g} to {high:g} generations" + ": none here" * (not inside.any())
+            words = f"outbreaks past {scene.setting.level:g} every {low:g} to {high:g} generations"
+            if not inside.any():
+                words += ": none here"
             state.highlight = Highlight(scene, inside, words)
         elif here:
             state.highlight = None
 
-    def _show(self, result: tuple[Scene, list[NoiseStudy]]) -> None:
-        scene, studies = result
-        study, setting, bars, spectrum = studies[0], scene.setting, self._plots["intervals"], self._plots["spectrum"]
-        now = self._state.scene
-        if study.better_level and not now.level_given and now.setting == setting and self._state.drawing:
-            self._state.change(lambda scene: scene.with_number(LEVEL_KEY, study.better_level))
-            return
+    def _show(self, result: tuple[Scene, Setting, list[NoiseStudy]]) -> None:
+        scene, setting, studies = result
+        study, bars, spectrum = studies[0], self._plots["intervals"], self._plots["spectrum"]
+        self._state.outbreak_level = None if setting.level == scene.setting.level else setting.level
         self._show_run(setting, studies)
         histograms = [_histogram(each) for each in studies]
         values, shares = histograms[0]
@@ -125,10 +132,17 @@ class Outbreaks:
             legend.Symbol("triangle", palette.ATTRACTOR, "an outbreak: a rise from the dotted line to the dashed one")
         ]
         usual = setting.model.outbreak_level
-        if setting.level != usual:
-            entries.append(legend.Note(f"The level here is {setting.level:g}, not the usual {usual:g}."))
-        if better := studies[0].better_level:
+        if self._state.outbreak_level:
+            entries.append(
+                legend.Note(f"No swing crosses the usual level of {usual:g}: these plots use {setting.level:g}.")
+            )
+            entries.append(
+                legend.Link("Use it for the map and the headline too", links.edit({LEVEL_KEY: setting.level}))
+            )
+        elif better := studies[0].better_level:
             entries.append(legend.Link(f"Count the swings, at a level of {better:g}", links.edit({LEVEL_KEY: better})))
+        elif setting.level != usual:
+            entries.append(legend.Note(f"The level here is {setting.level:g}, not the usual {usual:g}."))
         elif not setting.values["noise"]:
             entries.append(legend.Link("There is no noise. See a noisy example", links.edit(_EXAMPLE)))
         plot.set_legend(*entries)

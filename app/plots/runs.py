@@ -38,7 +38,7 @@ class Run:
 class Runs:
     def __init__(self, state: State) -> None:
         self._state = state
-        self._long = state.background(self._publish)
+        self._long = state.background(self._publish, "phase series")
         self._verdicts = state.background(self._read)
         self._asked: Setting | None = None
         self._start: tuple[float, ...] | None = None

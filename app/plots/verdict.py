@@ -1,43 +1,75 @@
 """What happens, in one sentence."""
 
+from html import escape
+
 from herbivory.app.plots import markup
 from herbivory.app.plots.board import Board
+from herbivory.app.plots.computations import Reading
 from herbivory.app.plots.glossary import explained
 from herbivory.app.scene import links
+from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
 from herbivory.app.wording import figures, numbers
 
+_LONG_SENTENCE = 90
+"""Above this many characters the headline is set smaller, so that it keeps to one line on a projector."""
+
 
 class Verdict:
+    """The headline, and under it a line of links and measurements."""
+
     def __init__(self, state: State, board: Board) -> None:
         self._state, self._board = state, board
-        for name in "reading", "notice", "shown":
+        for name in "reading", "notice", "shown", "remark":
             state.on(name, self._draw)
         self._draw()
 
     def _draw(self, _: object = None) -> None:
-        state, reading, scene, details = self._state, self._state.reading, self._state.scene, []
+        state, reading, scene = self._state, self._state.reading, self._state.scene
+        classes, offers, details = ["verdict"], [], []
         if state.notice or reading is None or reading.setting.model is not scene.model:
             sentence = state.notice or "Working it out…"
         elif scene.asking and state.site.library.at(scene):
-            sentence, reading = "What do you predict? The verdict comes with the answer.", None
+            sentence = "What do you predict? The verdict comes with the answer."
         elif reading.result.regime == "undecided" and not reading.final:
             sentence = "A close case: running it for longer…"
         else:
-            sentence = reading.result.verdict
-            if scene.choices["tab"] == "control":
-                sentence = f"Untreated, {sentence[0].lower()}{sentence[1:]}"
-            details = [explained(f"{name} {value}") for name, value in figures(reading.result).items()]
-            details += ["checking with a longer run…"] * (not reading.final)
-            if reading.result.regime == "cycle" and scene.choices["curves"] != "cycle":
-                details.append(markup.link("outline this cycle", links.edit({"curves": "cycle"})))
-        start = ""
+            sentence, offers, details = _sentence(scene, reading), _offers(scene, reading), _details(reading)
+            if reading.setting != scene.setting:
+                classes.append("stale")
+        if len(sentence) > _LONG_SENTENCE:
+            classes.append("long")
         if scene.setting.start:
             drop = markup.link("Drop it", links.edit({"start": "auto"}))
             words = f"Start set to {numbers(scene.setting.start)}; the map ignores it."
-            start = f'<span class="start">{words} {drop}</span>'
-        classes = " long" * (len(sentence) > 90) + " stale" * bool(reading and reading.setting != scene.setting)
-        below = f'<p class="details">{start}<span class="figures">{" · ".join(details)}</span></p>'
-        self._board.write(
-            "verdict", f'<div role="status"><p class="verdict{classes}">{explained(sentence)}</p>{below}</div>'
-        )
+            offers.insert(0, f'<span class="start">{words} {drop}</span>')
+        if state.remark:
+            offers.insert(0, f'<span class="start">{escape(state.remark)}</span>')
+        # The measurements come last, since they are what is cut off where the line is too short.
+        below = f'<p class="details">{"".join(offers)}<span class="figures">{" · ".join(details)}</span></p>'
+        above = f'<p class="{" ".join(classes)}">{explained(sentence)}</p>'
+        self._board.write("verdict", f'<div role="status">{above}{below}</div>')
+
+
+def _sentence(scene: Scene, reading: Reading) -> str:
+    sentence = reading.result.verdict
+    if scene.choices["tab"] != "control":
+        return sentence
+    # A sentence that begins with a state's symbol keeps its case.
+    if sentence.startswith(("The ", "A ", "Undecided")):
+        sentence = sentence[0].lower() + sentence[1:]
+    return f"Untreated, {sentence}"
+
+
+def _offers(scene: Scene, reading: Reading) -> list[str]:
+    """Return the links that follow from the verdict."""
+    if reading.result.regime == "cycle" and scene.choices["curves"] != "cycle":
+        return [markup.link("outline this cycle", links.edit({"curves": "cycle"}))]
+    return []
+
+
+def _details(reading: Reading) -> list[str]:
+    details = [explained(f"{name} {value}") for name, value in figures(reading.result).items()]
+    if not reading.final:
+        details.append("checking with a longer run…")
+    return details

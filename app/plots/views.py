@@ -1,36 +1,28 @@
 """Builds each view when one of its cards first comes into sight."""
 
-from collections.abc import Callable
+from pkgutil import resolve_name
 
-from herbivory.app.plots import control, data, orbit_diagram, outbreaks, papers, phase_plane, region_map, time_series
+from herbivory.app.plots import orbit_diagram, phase_plane, region_map, time_series
 from herbivory.app.plots.board import Board
 from herbivory.app.plots.equations import Equations
 from herbivory.app.plots.runs import Runs
-from herbivory.app.plots.stability import Stability
 from herbivory.app.plots.verdict import Verdict
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
+from herbivory.app.scene.tabs import CARDS
 
-VIEWS: dict[str, Callable[[State, Board], object]] = {
-    "map": region_map.RegionMap,
-    "phase": phase_plane.PhasePlane,
-    "diagram": orbit_diagram.OrbitDiagram,
-    "series": time_series.TimeSeries,
-    Stability.CARDS: Stability,
-    outbreaks.CARDS: outbreaks.Outbreaks,
-    control.CARDS: control.Control,
-    data.CARDS: data.Data,
-    "papers": papers.Papers,
-}
-"""By the names of the cards that each fills."""
+# Imported now, so that no visitor's first look at a tab stalls the event loop.
+_VIEWS = {card.view: resolve_name(card.view) for card in CARDS.values() if card.view}
 
 
 def board_of(state: State) -> Board:
-    board, unbuilt = Board(state), dict(VIEWS)
+    """Make the board on which this visitor's views draw."""
+    board, unbuilt = Board(state), dict(_VIEWS)
 
     def build(scene: Scene) -> None:
-        for cards in [cards for cards in unbuilt if not set(cards.split()).isdisjoint(scene.cards)]:
-            unbuilt.pop(cards)(state, board)
+        for name in scene.cards:
+            if view := unbuilt.pop(CARDS[name].view, None):
+                view(state, board)
 
     state.on("shown", build)
     Runs(state)
@@ -41,6 +33,6 @@ def board_of(state: State) -> Board:
 
 
 def render_first_screen() -> None:
-    """So that the first visitor need not wait for HoloViews."""
+    """Render the plots of the opening tab, so that the first visitor need not wait for HoloViews."""
     for overlay in region_map.MAP, phase_plane.PHASE, orbit_diagram.DIAGRAM, orbit_diagram.STRIP, time_series.SERIES:
         _ = overlay.rendered

@@ -9,14 +9,19 @@ from pathlib import Path
 from typing import Any
 
 from herbivory.app.scene import links
-from herbivory.app.scene.scene import Scene
+from herbivory.app.scene.scene import ZOOMS, Scene
+from herbivory.app.scene.tabs import PLOTS
 from herbivory.models.declarations import read_toml
 from herbivory.models.errors import InputError, quoted, unknown
 
 FORMAT = 1
 _LARGEST = 200_000
 _LESSON = {"format": int, "title": str, "about": str, "steps": list}
-_STEP = {"set": dict, "ask": str, "choices": list, "answer": int, "show": dict, "explain": str, "expect": list}
+_STEP = {
+    "set": dict, "ask": str, "choices": list, "answer": int, "show": dict, "explain": str, "expect": list, "hide": list,
+}  # fmt: skip
+_WITH_COLONS = "x", "y", *ZOOMS
+"""The keys whose parts a link joins with colons. Those of any other list are joined with commas."""
 _PLOT_OF = {"phase": "phase", "curves": "map", "scale": "series", "span": "series", "layer": "map"}
 """The plot that a step is about, if it sets this key. A phone shows that one first."""
 _KINDS = {int: "a whole number", str: "text in quotes", list: "a list", dict: "a table, such as { r = 2.5 }"}
@@ -31,6 +36,8 @@ class Step:
     choices: list[str] = field(default_factory=list)
     answer: int = 0
     expect: list[Mapping[str, Any]] = field(default_factory=list)
+    hide: list[str] | None = None
+    """The plots to cover while the question is open. With None, they are those that hold the answer."""
 
 
 @dataclass(frozen=True)
@@ -69,6 +76,16 @@ class Library:
         lesson, place = self.at(scene), scene.lesson_place
         return tuple(_scene_of(lesson.link(place[1], guess)) for guess in (None, 0)) if lesson and place else ()
 
+    def hidden_plots(self, scene: Scene) -> tuple[str, ...]:
+        """Return the plots to cover, since they would give away the answer to the scene's open question."""
+        lesson, place = self.at(scene), scene.lesson_place
+        if not (lesson and place and scene.asking):
+            return ()
+        step = lesson.steps[place[1] - 1]
+        if step.hide is not None:
+            return tuple(step.hide)
+        return _holding_the_answer(step, *self.scenes_of(scene))
+
     def next_question(self, scene: Scene) -> Scene | None:
         lesson, place = self.at(scene), scene.lesson_place
         return _scene_of(lesson.link(place[1] + 1)) if lesson and place and place[1] < len(lesson.steps) else None
@@ -80,6 +97,21 @@ class Library:
         scene = links.from_query({"lesson": entries["lesson"]})[0]
         lesson, place = self.at(scene), scene.lesson_place
         return {**links.entries_of(lesson.link(*place[1:])), **entries} if lesson and place else entries
+
+
+def _holding_the_answer(step: Step, question: Scene, answer: Scene) -> tuple[str, ...]:
+    """The orbit diagram and the map show every setting along their axes, and so may show the answer's."""
+    before, after = question.setting, answer.setting
+    if after.model is not before.model:
+        return ()
+    moved = {name for name in before.values if before.values[name] != after.values[name]}
+    hidden = []
+    if moved == {question.across.name}:
+        hidden.append("diagram")
+    # A step that chooses the map's layer or curves asks about the map itself.
+    if moved and moved <= {question.across.name, question.up.name} and step.set.keys().isdisjoint(["layer", "curves"]):
+        hidden.append("map")
+    return tuple(hidden)
 
 
 @lru_cache(maxsize=128)
@@ -129,7 +161,11 @@ def _build(name: str, declared: Mapping[str, Any]) -> Lesson:
     lesson = Lesson(name, declared["title"], declared.get("about", ""), [])
     for number, entry in enumerate(declared["steps"], 1):
         _check_table(entry, _STEP, ("ask", "explain"), number)
-        step = Step(**entry)
+        entries = {key: _as_link_entries(entry.get(key, {})) for key in ("set", "show")}
+        step = Step(**entry | entries)
+        for plot in step.hide or ():
+            if not isinstance(plot, str) or plot not in PLOTS:
+                raise _Mistake(str(unknown("plot", plot, PLOTS)), "hide", number)
         if not all(isinstance(choice, str) for choice in step.choices):
             raise _Mistake("each choice must be text in quotes.", "choices", number)
         if "answer" in entry and not 1 <= step.answer <= len(step.choices):
@@ -141,6 +177,17 @@ def _build(name: str, declared: Mapping[str, Any]) -> Lesson:
             except InputError as error:
                 raise _Mistake(str(error), key, number) from None
     return lesson
+
+
+def _as_link_entries(table: Mapping[str, object]) -> dict[str, object]:
+    """Write lists and tables as a link does: [0.5, 0.5] as 0.5,0.5, and { r = 2 } as r:2."""
+    entries = dict(table)
+    for key, value in table.items():
+        if isinstance(value, list):
+            entries[key] = (":" if key in _WITH_COLONS else ",").join(map(str, value))
+        elif isinstance(value, dict):
+            entries[key] = ",".join(f"{name}:{number}" for name, number in value.items())
+    return entries
 
 
 def _check_table(table: object, kinds: Mapping[str, type], needed: tuple[str, ...], step: int) -> None:

@@ -8,10 +8,10 @@ from dataclasses import replace
 from functools import lru_cache
 from urllib.parse import parse_qsl, urlencode
 
-from herbivory.app.scene.scene import CHOICES, LEVEL_KEY, NUMBERS, ZOOMS, Scene
-from herbivory.app.scene.tabs import TABS
+from herbivory.app.scene.scene import LEVEL_KEY, ZOOMS, Scene
+from herbivory.app.scene.tabs import CHOICES, NUMBERS, TABS
 from herbivory.app.wording import exact
-from herbivory.models.declarations import MAX_BYTES, Setting, read_model
+from herbivory.models.declarations import MAX_BYTES, Setting, built_in, read_model
 from herbivory.models.errors import InputError, quoted
 
 FORMAT = 1
@@ -22,7 +22,6 @@ TYPING_IS_OFF = "Typed models are off on this server. Its host can turn them on 
 _PREFIX = "set-"
 # A parameter with one of these names takes the prefix. Keys that are added later must have a hyphen.
 _RESERVED = {*PAGE_KEYS, "model", "start", "lesson", "x", "y"}
-_UNLESS_USUAL = "focus", "first-plot"
 _TURNS = {"model": 0, MODEL_FILE: 0, "tab": 1, "phase-axes": 1}
 _MOST_PROBLEMS = 4
 
@@ -47,9 +46,9 @@ def to_query(scene: Scene) -> str:
             key: f"{axis.name}:{exact(axis.low)}:{exact(axis.high)}"
             for key, axis in (("x", scene.across), ("y", scene.up))
         },
-        **{k: word for k, word in scene.choices.items() if k not in _UNLESS_USUAL or word != CHOICES[k][0]},
-        # Those of other tabs would only lengthen the link.
-        **{key: exact(scene.number(key)) for key in (LEVEL_KEY, *NUMBERS) if _in_use(scene, key)},
+        **{key: word for key, word in scene.choices.items() if _choice_is_in_link(key, word)},
+        **({LEVEL_KEY: exact(setting.level)} if scene.level_given else {}),
+        **{key: exact(value) for key, value in scene.numbers.items() if _number_is_in_link(scene, key)},
         **({"lesson": scene.lesson} if scene.lesson else {}),
         **{name: ":".join(map(exact, ends)) for name, ends in scene.zooms.items()},
         **({"phase-axes": ",".join(scene.plane)} if scene.plane else {}),
@@ -57,6 +56,8 @@ def to_query(scene: Scene) -> str:
     if pinned := scene.pinned:
         entries["pinned-at"] = ",".join(f"{name}:{exact(value)}" for name, value in pinned.values.items())
         entries |= {"pinned-start": _start(pinned), "pinned-seed": pinned.seed}
+        if pinned.model is not scene.model:
+            entries["pinned-model"] = pinned.model.id
     return "&".join(map(_encoded, entries.items()))
 
 
@@ -73,10 +74,13 @@ def _encoded(entry: tuple[str, object]) -> str:
     return urlencode([entry], safe=":,")
 
 
-def _in_use(scene: Scene, key: str) -> bool:
-    if key == LEVEL_KEY:
-        return scene.level_given or scene.setting.level != scene.model.outbreak_level
-    return scene.number(key) != NUMBERS[key].default or key.startswith(TABS[scene.choices["tab"]].numbers)
+def _choice_is_in_link(key: str, word: str) -> bool:
+    return CHOICES[key].always_in_link or word != CHOICES[key].default
+
+
+def _number_is_in_link(scene: Scene, key: str) -> bool:
+    """The defaults of other tabs would only lengthen the link."""
+    return scene.numbers[key] != NUMBERS[key].default or NUMBERS[key] in TABS[scene.choices["tab"]].options
 
 
 def from_query(
@@ -141,7 +145,13 @@ def apply_entry(scene: Scene, key: str, text: str, permits: Permits) -> Scene:
             else:
                 ghost = apply_entry(ghost, key.removeprefix("pinned-"), text, permits)
             return replace(scene, pinned=ghost.setting)
-        case "focus" if key in scene.model.parameters and text not in CHOICES[key]:
+        case "pinned-model":
+            if (variant := built_in(text)).family != scene.model.family:
+                raise InputError(f"A pin must be of a variant of the {scene.model.name} model; got {quoted(text)}.")
+            return replace(scene, pinned=replace(scene.pinned or scene.setting, model=variant))
+        case "outbreak-level":
+            return scene.with_level(None if text == "auto" else text)
+        case "focus" if key in scene.model.parameters and text not in CHOICES[key].words:
             # A parameter could have this name before it was a key.
             return scene.with_values({key: text})
         case "x" | "y":
@@ -149,7 +159,7 @@ def apply_entry(scene: Scene, key: str, text: str, permits: Permits) -> Scene:
             return scene.with_axis("across" if key == "x" else "up", given if len(given) > 1 else text)
     if key in CHOICES:
         return scene.with_choice(key, text)
-    if key in NUMBERS or key == LEVEL_KEY:
+    if key in NUMBERS:
         return scene.with_number(key, text)
     if key in ZOOMS:
         return scene.with_zoom(key, text.split(":"))

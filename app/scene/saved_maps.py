@@ -56,5 +56,6 @@ def open_map(path: Path) -> SavedMap:
         raise
     except (OSError, KeyError, ValueError):
         raise InputError(f"Cannot open {quoted(path)} as a map. Give a .nc or .zarr made by `herbivory map`.") from None
-    scene = replace(Scene.opening(setting.model), setting=setting)
+    level_given = setting.level != setting.model.outbreak_level
+    scene = replace(Scene.opening(setting.model), setting=setting, level_given=level_given)
     return SavedMap(dataset, scene.with_axis("across", across).with_axis("up", up))

@@ -6,17 +6,15 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from herbivory.app.scene.field_series import TITLES
 from herbivory.app.scene.layers import LAYERS
-from herbivory.app.scene.tabs import PLOTS, TABS
+from herbivory.app.scene.tabs import CHOICES, NUMBERS, TABS
+from herbivory.app.scene.tabs.explore import STATE_WORDS as STATE_WORDS
 from herbivory.models import Model
 from herbivory.models.declarations import (
     DEFAULT,
     LEVEL,
     MAX_SEED,
-    VIEWS,
     Axis,
-    Parameter,
     Preset,
     Setting,
     as_number,
@@ -34,46 +32,10 @@ from herbivory.models.errors import InputError, quoted, unknown
 
 MAX_RUN = 1_000_000
 LEVEL_KEY = "outbreak-level"
-STATE_WORDS = "x", "y", "3", "4", "5", "6"
-"""How a link names a model's states, in order."""
 _LESSON = re.compile(r"([^:]{1,200}):([1-9][0-9]{0,3})(?::([0-9]{1,3}))?")
 
-CHOICES: dict[str, tuple[str, ...]] = {
-    "tab": tuple(TABS),
-    "layer": tuple(LAYERS),
-    "curves": ("on", "off", "cycle"),
-    "phase": ("nullclines", "basins", "manifolds", "both"),
-    "scale": VIEWS["scale"],
-    "span": ("auto", *VIEWS["span"]),
-    "species": (*VIEWS["species"], *STATE_WORDS[2:]),
-    "arithmetic": ("careful", "plain"),
-    "treatment": ("spray", "fertilise"),
-    "series": (*TITLES, "upload"),
-    "compare": ("outbreaker", "other", *STATE_WORDS),
-    "view": ("normal", "presenting"),
-    "theme": ("light", "dark"),
-    "focus": ("none", *PLOTS),
-    "first-plot": ("map", "phase", "diagram", "series"),
-}
-"""The options that are one of a few words. The first is the default."""
 LOOKS = "theme", "view"
 """The choices that belong to a screen, and not to what it shows."""
-NUMBERS = {
-    number.name: number
-    for number in (
-        Parameter("outbreak-threshold", "resident below", 0.01, (0, 1), 0, above_minimum=True),
-        Parameter("outbreak-runs", "runs", 50, (0, 1), 1, 200, whole=True),
-        Parameter("outbreak-generations", "of length", 1000, (0, 1), 10, 5000, whole=True),
-        Parameter("band-low", "map band from", 8, (0, 1), 1, 10_000),
-        Parameter("band-high", "to", 12, (0, 1), 1, 10_000),
-        Parameter("data-generation", "length of a generation", 1, (0, 1), 1e-4, 10_000),
-        Parameter("control-at", "in generation", 20, (0, 1), 0, 1000, whole=True),
-        Parameter("spray-share", "share killed", 0.7, (0, 1), 0, 1),
-        Parameter("spray-every", "repeat every", 0, (0, 1), 0, 100, whole=True),
-        Parameter("fertilise-by", "rise", 0.5, (0, 1), 0, 1000),
-    )
-}
-"""The options that are numbers. Their names have a hyphen, so that no parameter of a model can clash with one."""
 ZOOMS = {"phase-x": "the phase plane", "phase-y": "the phase plane", "diagram-y": "the orbit diagram"}
 """The axes that are densities. They frame their data unless the visitor has zoomed."""
 
@@ -84,22 +46,24 @@ class Scene:
     across: Axis
     up: Axis
     generations: int = 2000
-    choices: Mapping[str, str] = field(default_factory=lambda: {name: words[0] for name, words in CHOICES.items()})
+    choices: Mapping[str, str] = field(default_factory=lambda: {key: CHOICES[key].default for key in CHOICES})
     numbers: Mapping[str, float] = field(default_factory=lambda: {n: NUMBERS[n].default for n in NUMBERS})
     lesson: str = ""
     """NAME:STEP, and then :GUESS once the answer is showing."""
     zooms: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     pinned: Setting | None = None
-    """A setting of the same model, drawn as a ghost."""
+    """A setting of the same model, or of another of its variants, which is drawn for comparison."""
     plane: tuple[str, ...] = ()
     """The two axes of the phase plane, if they are not the usual ones."""
-    level_given: bool = field(default=False, compare=False)
-    """Until it is, the Outbreaks tab may choose a level that suits the swings."""
+    level_given: bool = False
+    """Whether the visitor set the outbreak level. If not, the Outbreaks tab may count at one that suits the swings."""
 
     @classmethod
     def opening(cls, model: str | Model = DEFAULT) -> "Scene":
+        """Return the scene with which a model opens."""
         model = built_in(model) if isinstance(model, str) else model
-        scene = cls(make_setting(model), *make_axes(model, None, None))
+        setting = make_setting(model, start=model.opening.start, seed=model.opening.seed or 0)
+        scene = cls(setting, *make_axes(model, None, None))
         return replace(scene, choices={**scene.choices, **model.view})
 
     @property
@@ -108,8 +72,10 @@ class Scene:
 
     @cached_property
     def cards(self) -> tuple[str, ...]:
-        """Those in view."""
-        return TABS[self.choices["tab"]].cards if self.choices["focus"] == "none" else (self.choices["focus"],)
+        """The names of the cards that are in view."""
+        if self.choices["focus"] != "none":
+            return (self.choices["focus"],)
+        return tuple(card.name for card in TABS[self.choices["tab"]].cards)
 
     @property
     def species(self) -> int:
@@ -172,12 +138,17 @@ class Scene:
         return match and (match[1], int(match[2]), None if match[3] is None else int(match[3]))
 
     def number(self, name: str) -> float:
-        return self.setting.level if name == LEVEL_KEY else self.numbers[name]
+        return self.numbers[name]
 
-    def with_number(self, name: str, value: object) -> "Scene":
-        if name == LEVEL_KEY:
-            return replace(self._set(level=LEVEL.check(value)), level_given=True)
-        return replace(self, numbers={**self.numbers, name: NUMBERS[name].check(value)})
+    def with_number(self, name: str, value: object, label: str = "") -> "Scene":
+        """Set one of the tabs' numbers. An error calls it by `label`, if that is given."""
+        return replace(self, numbers={**self.numbers, name: NUMBERS[name].check(value, label)})
+
+    def with_level(self, level: object, label: str = LEVEL_KEY) -> "Scene":
+        """Set the outbreak level, or with None return to the model's own."""
+        if level is None:
+            return replace(self._set(level=self.model.outbreak_level), level_given=False)
+        return replace(self._set(level=replace(LEVEL, name=label).check(level)), level_given=True)
 
     def with_lesson(self, place: str) -> "Scene":
         if place != "none" and not _LESSON.fullmatch(place):
@@ -185,21 +156,35 @@ class Scene:
         return replace(self, lesson="" if place == "none" else place)
 
     def with_model(self, model: str | Model) -> "Scene":
-        """The other model's opening view, or the same view if only the variant differs."""
+        """Go to another model's opening view, or keep the view and the pin if only the variant differs.
+
+        A lesson's question is about the model that it set, so the lesson ends.
+        """
         model = built_in(model) if isinstance(model, str) else model
+        if model is self.model:
+            return self
         if model.family == self.model.family:
-            pinned = self.pinned if model is self.model else None
-            return replace(self._set(model=model), pinned=pinned)._with_possible_layer()
-        opening = Scene.opening(model)._set(seed=self.setting.seed)
+            return replace(self._set(model=model), lesson="")._with_possible_layer()
+        return self.with_opening_of(model)
+
+    def with_opening_of(self, model: Model) -> "Scene":
+        """Go to a model's opening values and axes, even if it is the current one. The tab and the looks stay."""
+        opening = Scene.opening(model)
+        if model.opening.seed is None:
+            opening = opening._set(seed=self.setting.seed)
         asked = {name: opening.choices[name] for name in (*self.model.view, *model.view)}
         asked |= {name: opening.choices[name] for name in ("species", "compare") if self.choices[name].isdigit()}
-        scene = replace(self._looking_at(opening), choices={**self.choices, **asked}, pinned=None, plane=())
+        scene = replace(self._looking_at(opening), choices={**self.choices, **asked}, plane=(), lesson="")
+        if model is not self.model:
+            scene = replace(scene, pinned=None)
         return scene._with_possible_layer()
 
     def with_edited_model(self, model: Model) -> "Scene":
         """Keep as much of the view as still applies."""
         kept = {name: value for name, value in self.setting.values.items() if name in model.parameters}
         scene = self.with_model(model).with_values(kept)
+        if self.level_given:
+            scene = scene.with_level(self.setting.level)
         scene = scene.with_start(self.setting.start if model.symbols == self.model.symbols else None)
         return replace(scene, across=self.across, up=self.up) if {a.name for a in self.axes} <= kept.keys() else scene
 
@@ -210,7 +195,7 @@ class Scene:
         return self._set(start=None if start is None else check_start(self.model, start))
 
     def with_seed(self, seed: object) -> "Scene":
-        return self._set(seed=as_whole("seed", seed, 0, MAX_SEED))
+        return self._set(seed=as_whole("The noise seed", seed, 0, MAX_SEED))
 
     def with_generations(self, generations: object) -> "Scene":
         return replace(self, generations=as_whole("The run length", generations, 2, MAX_RUN))
@@ -246,8 +231,7 @@ class Scene:
         return self.with_axis(side, (name, *(map(round, ends) if parameter.whole else ends)))
 
     def with_choice(self, name: str, word: str) -> "Scene":
-        if word not in CHOICES[name]:
-            raise unknown(name, word, CHOICES[name])
+        CHOICES[name].check(word)
         if name == "layer" and not LAYERS[word].applies(self.model):
             raise InputError(f"The {self.model.name} model has no layer {word}.")
         if word.isdigit() and int(word) > len(self.model.states):
@@ -275,7 +259,7 @@ class Scene:
 
     def noiseless(self, *names: str) -> Setting:
         """`without` these, for an analysis that has no noise and no start."""
-        return replace(self.without("noise", *names), start=None, seed=0, level=self.model.outbreak_level)
+        return replace(self.without(*names).changed(noise=0.0), start=None, seed=0, level=self.model.outbreak_level)
 
     def _looking_at(self, other: "Scene") -> "Scene":
         return replace(self, setting=other.setting, across=other.across, up=other.up, zooms={}, level_given=False)

@@ -13,6 +13,7 @@ from herbivory.app.jobs.background import TURNS, Background, on_the_loop
 from herbivory.app.jobs.compiling import prepare
 from herbivory.app.scene.hosting import Site
 from herbivory.app.scene.scene import Scene
+from herbivory.app.scene.tabs import CARDS
 from herbivory.models import InputError, Model
 from herbivory.models.regimes import is_compiled
 from herbivory.models.work import Wanted
@@ -33,7 +34,11 @@ class State(param.Parameterized):  # type: ignore[misc]
     counts = param.Parameter(doc="The Series that the visitor has uploaded.")
     search = param.Event(doc="The visitor asks where the model behaves like the counts.")
     refused = param.Event(doc="An edit was refused, so axes should return to the ranges in force.")
+    outbreak_level = param.Parameter(doc="The level that the Outbreaks tab has chosen for itself, or else None.")
+    navigated = param.Event(doc="The visitor went Back or Forward.")
     problem = param.String(doc="What was wrong with the last input.")
+    culprit = param.Parameter(doc="The box in which that input was typed, or None if it came from elsewhere.")
+    remark = param.String(doc="A side effect of the last edit, which the visitor might not expect.")
     notice = param.String(doc="What the page is waiting for.")
     drawing = param.Boolean(doc="False until a browser shows the page, and while that shows a lecturer's plots.")
 
@@ -48,7 +53,9 @@ class State(param.Parameterized):  # type: ignore[misc]
         self._turns, self._closed = asyncio.Semaphore(TURNS), False
         self._actions: deque[Action] = deque()
         self._acting = self._scheduled = False
-        self._backgrounds: list[Background[Any]] = []
+        self._backgrounds: dict[Background[Any], set[str]] = {}
+        """Each with the names of the cards on which its results stay until new ones come."""
+        self._last_box: object = None
         self._compiler = self.background(self._compiled)
 
     @property
@@ -56,9 +63,31 @@ class State(param.Parameterized):  # type: ignore[misc]
         """The question and the answer of the lesson's step. Axes frame both, and so hold still between them."""
         return tuple(scene for scene in self.site.library.scenes_of(self.shown) if scene.model is self.shown.model)
 
-    def change(self, edit: Edit) -> None:
-        """Apply an edit. If it is refused, say why and keep the scene."""
-        self.act(partial(self._apply, edit))
+    @property
+    def outdated(self) -> dict[str, str]:
+        """The cards in view that show an earlier setting, each marked as `updating` or `failed`."""
+        marks = {}
+        for name in self.scene.cards:
+            waiting = [work for work, cards in self._backgrounds.items() if work.behind and name in cards]
+            if any(work.failure for work in waiting):
+                marks[name] = "failed"
+            elif waiting or (self.notice and self.shown and CARDS[name].view):
+                marks[name] = "updating"
+        return marks
+
+    def change(self, edit: Edit, box: object = None) -> None:
+        """Apply an edit. If it is refused, keep the scene and say why, beside the `box` in which it was typed."""
+        self.act(partial(self._apply, edit, box))
+
+    def navigate(self, scene: Scene, problem: str) -> None:
+        """Go to an entry of the browser's history, and say what was wrong with its link."""
+
+        def go() -> None:
+            self.navigated = True
+            self._apply(lambda _: scene, None)
+            self.param.update(problem=problem or self._failure_in_view(), culprit=None, remark="")
+
+        self.act(go)
 
     def refresh(self) -> None:
         self.act(self._draw)
@@ -114,7 +143,7 @@ class State(param.Parameterized):  # type: ignore[misc]
 
         `stale` is called first, to take down what no longer holds.
         """
-        background, asked = self.background(show), None
+        background, asked = self.background(show, cards), None
 
         def follow(scene: Scene) -> None:
             nonlocal asked
@@ -128,12 +157,15 @@ class State(param.Parameterized):  # type: ignore[misc]
 
         self.on("shown", follow, cards)
 
-    def background(self, show: Callable[[Result], None]) -> Background[Result]:
-        def fail(message: str) -> None:
-            self.param.update(problem=message, notice="")
+    def background(self, show: Callable[[Result], None], cards: str = "") -> Background[Result]:
+        """Make a queue for slow work. The `cards` are marked as out of date while they wait for it."""
 
-        self._backgrounds.append(Background(self.later, show, fail, self._turns, self.site.rest))
-        return self._backgrounds[-1]
+        def fail(message: str) -> None:
+            self.param.update(problem=message, culprit=self._last_box, notice="")
+
+        background = Background(self.later, show, fail, self._turns, self.site.rest)
+        self._backgrounds[background] = set(cards.split())
+        return background
 
     def close(self) -> None:
         self._closed = True
@@ -161,42 +193,64 @@ class State(param.Parameterized):  # type: ignore[misc]
             if not cards or not cards.isdisjoint(in_view):
                 action(event.new)
 
-    def _apply(self, edit: Edit) -> None:
-        scene, problem = self.scene, ""
+    def _apply(self, edit: Edit, box: object) -> None:
+        before = scene = self.scene
+        refusal, self._last_box = "", box
         try:
             scene = edit(scene)
         except InputError as error:
-            problem = str(error)
+            refusal = str(error)
         if scene.generations > self.site.max_run:
-            problem = f"On this server the run length must be at most {self.site.max_run:,}."
-            scene = scene.with_generations(min(self.scene.generations, self.site.max_run))
-        if problem != self.problem:
-            self.problem = problem
-        if scene.choices["tab"] != self.scene.choices["tab"]:
+            refusal = f"On this server the run length must be at most {self.site.max_run:,}."
+            scene = scene.with_generations(min(before.generations, self.site.max_run))
+        if scene.choices["tab"] != before.choices["tab"]:
             self.highlight = None
+        if (remark := _side_effects(before, scene)) != self.remark:
+            self.remark = remark
         # Set even if unchanged, so that a control whose edit was refused returns to the value in force.
         self.scene = scene
         self._draw()
-        if problem:
-            self.refused = True
+        if refusal:
+            self.param.update(problem=refusal, culprit=box, refused=True)
+        elif (failure := self._failure_in_view()) != self.problem or self.culprit is not None:
+            self.param.update(problem=failure, culprit=None)
+
+    def _failure_in_view(self) -> str:
+        """A computation that failed stays explained for as long as its cards are out of date."""
+        for background, cards in self._backgrounds.items():
+            if background.failure and not cards.isdisjoint(self.scene.cards):
+                return background.failure
+        return ""
 
     def _draw(self) -> None:
         if not self.drawing:
             return
-        model: Model = self.scene.model
-        if is_compiled(model):
-            if self.notice:
-                self.notice = ""
-            self.shown = self.scene
-        else:
-            self.notice = f"Compiling the {model.name} model…"
-            self._compiler.request(partial(_prepare, model), trial=bool(model.text))
+        for setting in self.scene.setting, self.scene.pinned:
+            if setting and not is_compiled(setting.model):
+                self.notice = f"Compiling the {setting.model.name} model…"
+                self._compiler.request(partial(_prepare, setting.model), trial=bool(setting.model.text))
+                return
+        if self.notice:
+            self.notice = ""
+        self.shown = self.scene
 
     def _compiled(self, result: tuple[Model, str]) -> None:
         model, failure = result
         if failure and model is self.scene.model:
-            self.param.update(scene=self.shown or Scene.opening(), problem=failure)
+            self.param.update(scene=self.shown or Scene.opening(), problem=failure, culprit=None)
         self._draw()
+
+
+def _side_effects(before: Scene, after: Scene) -> str:
+    """Say what a change of model has taken away."""
+    if after.model is before.model:
+        return ""
+    remarks = []
+    if before.pinned and not after.pinned:
+        remarks.append("The pin was dropped, since it belongs to another model.")
+    if before.lesson and not after.lesson:
+        remarks.append("You have left the lesson. Back returns to it.")
+    return " ".join(remarks)
 
 
 def _prepare(model: Model, wanted: Wanted) -> tuple[Model, str]:

@@ -1,7 +1,7 @@
 // Keeps the link in the address bar, with one entry in the history for each gesture.
 export class Address {
   constructor(post) {
-    Object.assign(this, {pending: null, fresh: false, wheeled: 0})
+    Object.assign(this, {pending: null, fresh: false, wheeled: 0, navigations: 0, answered: 0})
     const options = {capture: true, passive: true}
     for (const name of ["pointerdown", "input"]) addEventListener(name, () => this.gesture(), options)
     addEventListener("keydown", (event) => event.repeat || this.gesture(), options)
@@ -11,7 +11,7 @@ export class Address {
     }, options)
     addEventListener("popstate", () => {
       Object.assign(this, {pending: null, fresh: false})
-      post("open", location.search)
+      post("open", location.search, ++this.navigations)
     })
   }
 
@@ -20,8 +20,15 @@ export class Address {
     this.fresh = true
   }
 
+  // The server has opened that many entries of the history.
+  resume(count) {
+    this.answered = count
+  }
+
   // What a lecturer does is no step of a follower's own.
   follow(query, own) {
+    // A link that was sent before the server knew of Back would overwrite the entry that Back went to.
+    if (this.answered < this.navigations) return
     this.fresh &&= own
     this.pending = `?${query}`
     // Browsers limit how often the address may change.

@@ -2,6 +2,7 @@
 import {Address, leadsTo} from "./address.js"
 import {element, Figures} from "./figures.js"
 import {becomeLecturer, lecturerSecret, studentId, watchForClosing} from "./identity.js"
+import {OutdatedCards, Refusal} from "./marks.js"
 import {tooltip} from "./tips.js"
 
 const PLOT_KEYS = {1: "map", 2: "phase", 3: "diagram", 4: "series", Escape: "none"}
@@ -13,7 +14,9 @@ export function render({model, view}) {
   const dialog = element("dialog", {}, head, model.get_child("dialog"), said)
   const scroller = element("div", {className: "scroller"}, model.get_child("content"))
   const root = element("div", {className: "screen", tabIndex: -1}, scroller, dialog)
-  root.append(tooltip(root))
+  const find = (selector) => within(root, selector)
+  const outdated = new OutdatedCards(find), refusal = new Refusal(root, find)
+  root.append(tooltip(root), refusal.el)
   const figures = new Figures(root, post)
   let address, largest, scene = new URLSearchParams(), naming, eager, hurried = 0, queue = Promise.resolve()
 
@@ -36,6 +39,7 @@ export function render({model, view}) {
       if (server.hosted && !address) addEventListener("keydown", (event) => event.target == document.body && onKey(event))
       if (server.hosted) address ??= new Address(post)
     },
+    navigated: (count) => address?.resume(count),
     link(query) {
       const before = scene, differs = (key) => before.get(key) != scene.get(key)
       scene = new URLSearchParams(query)
@@ -54,6 +58,9 @@ export function render({model, view}) {
     async plots(messages) {
       for (const message of messages) await figures.update(message)
     },
+    emptied: () => post("emptied"),
+    outdated: (reasons) => outdated.update(Object.fromEntries(reasons)),
+    refusal: (words) => refusal.show(words),
     dialog(words) {
       dialog.ariaLabel = title.textContent = words
       said.textContent = ""

@@ -59,3 +59,37 @@ def test_tooltips_leave_text_as_text():
     html = explained("<b>Loops</b>, a loop, and a loophole")
     assert html.count("<abbr") == 1
     assert html.startswith("&lt;b&gt;<abbr")
+
+
+def test_lists_and_tables_mean_what_they_do_in_a_link(tmp_path):
+    natural = 'start = [0.5, 0.25], x = ["a", 1, 2], phase-x = [0, 3], pinned-at = { r = 2, a = 1.5 }'
+    (tmp_path / "mine.toml").write_text(GOOD.replace("r = 1.5", natural))
+    library = load_library(tmp_path)
+    assert library.problems == []
+    scene = links.apply_edit(library.lessons["mine"].link(1), Scene.opening())
+    assert (scene.setting.start, scene.across.name, scene.across.high) == ((0.5, 0.25), "a", 2)
+    assert (scene.zooms["phase-x"], scene.pinned.values["a"]) == ((0, 3), 1.5)
+
+
+@pytest.mark.parametrize(
+    ("place", "hidden"),
+    [
+        ("6-budmoth:1", {"map", "diagram"}),
+        ("6-budmoth:3", {"map", "diagram"}),
+        ("6-budmoth:3:2", set()),
+        ("6-budmoth:4", set()),
+        ("2-seven-regions:1", set()),
+        ("2-seven-regions:2", {"diagram"}),
+        ("3-bistability:1", set()),
+    ],
+)
+def test_plots_that_hold_the_answer_are_hidden_until_it_is_given(place, hidden):
+    assert set(load_library().hidden_plots(Scene.opening().with_lesson(place))) == hidden
+
+
+def test_a_step_may_say_what_to_hide(tmp_path):
+    (tmp_path / "mine.toml").write_text(GOOD + 'show = { r = 2 }\nhide = ["phase"]\n')
+    (tmp_path / "wrong.toml").write_text(GOOD + 'hide = ["mapp"]\n')
+    library = load_library(tmp_path)
+    assert library.hidden_plots(Scene.opening().with_lesson("mine:1")) == ("phase",)
+    assert library.problems[0].startswith("wrong.toml, line 8: Unknown plot 'mapp'")

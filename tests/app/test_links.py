@@ -77,3 +77,10 @@ def test_a_parameter_may_still_be_called_focus():
     scene, problem = read(f"model-file={packed}&focus=0.25")
     assert (problem, scene.setting.values["focus"]) == ("", 0.25)
     assert read(to_query(scene.with_choice("focus", "map")))[0].setting == scene.setting
+
+
+def test_a_pin_of_the_other_variant_survives():
+    scene, problem = read("model=ricker-early&pinned-at=r:2&pinned-model=ricker")
+    assert (problem, scene.pinned.model.id, scene.pinned.values["r"]) == ("", "ricker", 2)
+    assert read(to_query(scene)) == (scene, "")
+    assert "must be of a variant" in read("pinned-model=lpa")[1]

@@ -31,9 +31,9 @@ def test_students_follow_break_away_and_return(visit, server):
 
     student.link("r=2.45")
     lecturer.type("r", "abc")
-    lecturer.says("r must be a number")
+    lecturer.shows("r must be a number")
     student.type("r", "xyz")
-    student.says("got 'xyz'")
+    student.shows("got 'xyz'")
     assert not student.page.get_by_text("got 'abc'").count()
     student.type("a", "0.5")
     student.says("The herbivore dies out")

@@ -9,6 +9,7 @@ from contextlib import contextmanager, suppress
 
 import pytest
 from browser.driving import Visit, eventually
+from playwright.sync_api import expect
 
 pytestmark = pytest.mark.slow
 
@@ -51,17 +52,19 @@ def explore(tab):
     tab.press("Stability")
     tab.until("named('circle.plot').inner_width > 50")
     assert (tab.complaints, tab.page.url) == ([], address)
-    tab.page.close()
 
 
 def test_under_panel_serve_alone_and_in_a_layout(browser, tmp_path):
     (tmp_path / "alone.py").write_text(SCRIPT + 'dashboard("r=1.5&a=1.5").servable()')
     (tmp_path / "course.py").write_text(SCRIPT + LAYOUT)
     with hosting("panel", "serve", "alone.py", "course.py", "--address", "127.0.0.1", cwd=tmp_path) as home:
-        explore(Visit(browser, f"{home}/alone"))
+        alone = Visit(browser, f"{home}/alone")
+        explore(alone)
+        alone.page.close()
         course = Visit(browser, f"{home}/course", height=900)
         course.shows("My course")
         explore(course)
+        course.page.close()
 
 
 def test_in_jupyterlab_with_no_network(browser, tmp_path):
@@ -89,3 +92,18 @@ def test_in_jupyterlab_with_no_network(browser, tmp_path):
         tab.ready()
         tab.page.locator(".screen").scroll_into_view_if_needed()
         explore(tab)
+
+        # The notebook's file holds the page as it first was, and the kernel holds it as it is now.
+        tab.type("a", "2.8")
+        tab.until("named('map.marker').data.y[0] == 2.8")
+        tab.page.evaluate("jupyterapp.commands.execute('docmanager:save').then(() => {})")
+        eventually(lambda: "holoviews_exec" in (tmp_path / "a.ipynb").read_text())
+        tab.page.reload()
+        tab.ready()
+        expect(tab.page.locator(".box-a input")).to_have_value("2.8", timeout=30_000)
+        expect(tab.page.locator(".equations svg")).to_have_count(3)
+        tab.shows("Bifurcations along")
+        tab.until("named('map.marker').data.y[0] == 2.8 && named('circle.plot').inner_width > 50")
+        tab.type("a", "0.5")
+        tab.says("The herbivore dies out")
+        tab.page.close()

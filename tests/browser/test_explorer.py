@@ -151,7 +151,7 @@ def test_bad_link_is_explained_and_the_page_works(visit):
     tab.says("steady densities")
     assert tab.link("r=1.2&")
     tab.type("r", "1e9")
-    tab.says("r must be at most 50")
+    tab.shows("The plant growth rate r must be at most 50")
     tab.page.wait_for_function("box => box.value == '1.2'", arg=tab.page.locator(".box-r input").element_handle())
 
 

@@ -1,0 +1,125 @@
+"""The controls of those cards whose menus depend on the model, or on each other."""
+
+from typing import Any
+
+from herbivory.app.page import widgets
+from herbivory.app.page.lessons import shelf
+from herbivory.app.page.screen import Screen
+from herbivory.app.scene.layers import LAYERS
+from herbivory.app.scene.scene import Scene, coordinates
+from herbivory.app.scene.tabs import control, explore, outbreaks
+from herbivory.app.wording import exact
+from herbivory.models.declarations import is_planar
+from herbivory.models.equations import symbol_of
+from herbivory.models.pests import growth_parameter
+
+
+def map_menus(screen: Screen) -> list[Any]:
+    state = screen.state
+
+    def axis(side: str, label: str, arrow: str) -> Any:
+        return widgets.menu(
+            state,
+            label,
+            lambda scene: {f"{arrow} {symbol_of(name)}": name for name in scene.model.parameters},
+            lambda scene: getattr(scene, side).name,
+            lambda scene, name: scene.with_axis(side, name),
+            "compact short",
+        )
+
+    def layers(scene: Scene) -> dict[str, str]:
+        return {name: layer.title for name, layer in LAYERS.items() if layer.applies(scene.model)}
+
+    return [
+        axis("across", "Horizontal axis", "↔"),
+        axis("up", "Vertical axis", "↕"),
+        widgets.option_menu(state, explore.CURVES),
+        widgets.option_menu(state, explore.LAYER, words=layers),
+    ]
+
+
+def phase_menus(screen: Screen) -> list[Any]:
+    state = screen.state
+
+    def axis(side: int, label: str, arrow: str) -> Any:
+        return widgets.menu(
+            state,
+            label,
+            lambda scene: {f"{arrow} {symbol_of(name)}": name for name in coordinates(scene.model)},
+            lambda scene: scene.phase_axes[side],
+            lambda scene, name: scene.with_phase_axis(side, name),
+            "compact short",
+            visible=lambda scene: scene.model.dimension > 2,
+        )
+
+    def guides(scene: Scene) -> dict[str, str]:
+        words = dict(explore.GUIDES.words)
+        if not is_planar(scene.model):
+            words["nullclines"] = "orbit"
+        return words
+
+    return [
+        axis(0, "Across the phase plane", "↔"),
+        axis(1, "Up the phase plane", "↕"),
+        widgets.option_menu(state, explore.GUIDES, words=guides),
+    ]
+
+
+def diagram_menus(screen: Screen) -> list[Any]:
+    species = widgets.option_menu(
+        screen.state,
+        explore.SPECIES,
+        words=lambda scene: dict(zip(explore.STATE_WORDS, scene.model.states, strict=False)),
+        read=lambda scene: explore.STATE_WORDS[scene.species],
+    )
+    return [species]
+
+
+def series_menus(screen: Screen) -> list[Any]:
+    scale = widgets.option_menu(screen.state, explore.SCALE, visible=lambda scene: not scene.model.signed)
+    return [widgets.option_menu(screen.state, explore.SPAN), scale]
+
+
+def outbreak_boxes(screen: Screen) -> list[Any]:
+    state = screen.state
+    level = widgets.text_box(
+        state,
+        "outbreak level",
+        lambda scene: exact(scene.setting.level) if scene.level_given else "",
+        lambda scene, typed: scene.with_level(typed.strip() or None, "The outbreak level"),
+        "small",
+    )
+
+    def show_automatic_level(_: object) -> None:
+        level.placeholder = f"automatic: {state.outbreak_level or state.scene.model.outbreak_level:g}"
+
+    state.on("outbreak_level", show_automatic_level)
+    state.on_change_of(lambda scene: scene.model, show_automatic_level)
+    others = (
+        widgets.number(state, option) for option in (outbreaks.THRESHOLD, outbreaks.BAND_LOW, outbreaks.BAND_HIGH)
+    )
+    return [widgets.row(level, *others, classes="under")]
+
+
+def experiment_controls(screen: Screen) -> list[Any]:
+    state = screen.state
+    share, rise, at, every = (
+        widgets.number(state, option) for option in (control.SHARE_KILLED, control.RISE, control.AT, control.EVERY)
+    )
+
+    def fit_the_treatment(_: object) -> None:
+        spraying = state.scene.choices[control.KIND.key] == "spray"
+        share.visible = every.visible = spraying
+        name = symbol_of(growth_parameter(state.scene.model))
+        rise.param.update({widgets.LABEL: f"raise {name} by", "visible": not spraying})
+
+    state.on_change_of(lambda scene: (scene.model, scene.choices[control.KIND.key]), fit_the_treatment)
+    return [widgets.option_menu(state, control.KIND), widgets.row(share, rise, at, every)]
+
+
+def claims_sheet(screen: Screen) -> list[Any]:
+    return [screen.text("claims", "roomy")]
+
+
+def lessons_sheet(screen: Screen) -> list[Any]:
+    return [widgets.text(shelf(screen.state.site.library), "roomy")]

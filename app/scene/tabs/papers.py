@@ -1,0 +1,13 @@
+"""The Papers tab."""
+
+from herbivory.app.scene.tabs.declaration import Card, Tab
+
+CLAIMS = Card(
+    "papers",
+    "What the papers claim",
+    view="herbivory.app.plots.papers:Papers",
+    controls="herbivory.app.page.menus:claims_sheet",
+    is_plot=False,
+)
+
+TAB = Tab("papers", "Papers", grid=((CLAIMS,),))
