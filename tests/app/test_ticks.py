@@ -1,6 +1,6 @@
 import pytest
 
-from herbivory.app.plots.ticks import ticks
+from herbivory.app.plots.ticks import fitting_ticks, tick_choices, ticks
 
 
 @pytest.mark.parametrize(
@@ -14,3 +14,13 @@ from herbivory.app.plots.ticks import ticks
 )
 def test_ticks_fall_on_round_values(low, high, log, labels):
     assert [label for _, label in ticks(low, high, 5, log)] == labels
+
+
+def test_an_axis_gets_the_finest_ticks_whose_labels_have_room():
+    choices = tick_choices(0, 100, False)
+
+    def count(length, label_width):
+        return len(fitting_ticks(choices, (0, 100), length, "across", lambda label: label_width))
+
+    assert [count(length, 20) for length in (250, 400, 900)] == [3, 6, 11]
+    assert count(900, 120) == 6
