@@ -3,7 +3,7 @@
 import string
 from urllib.parse import quote, urlencode
 
-from herbivory.app.page.classroom.classes import CODE_KEY, as_code
+from herbivory.app.page.classroom.classes import CODE_KEY, Class, as_code
 from herbivory.app.scene import links
 from herbivory.app.server.handlers import Handler, class_code_in
 from herbivory.app.server.logins import LOGIN_COOKIE, LOGIN_DAYS
@@ -59,7 +59,11 @@ class Logout(Handler):
 
 
 class TakeBackClass(Handler):
-    """Gives a class back to whoever has its password. It needs no session slot, and so works on a full server."""
+    """Gives a class back to its lecturer, or ends it. It needs no session slot, and so works on a full server.
+
+    The form holds the class's `code`, and either its `password` or the `key` of the browser that started it. Its
+    `action` is "take-back" unless it says "end", or "check" to ask only whether the class is still open.
+    """
 
     def get(self) -> None:
         self.write_notice("lecturer", code=as_code(class_code_in(self.request)))
@@ -73,11 +77,31 @@ class TakeBackClass(Handler):
             # A proxy finds the class's replica by the query. With this status the browser posts the form again.
             self.redirect(f"{self.deployment.prefix}/lecturer?{CODE_KEY}={code}", status=307)
             return
+        action = self.get_body_argument("action", "take-back")
         try:
-            found = self.deployment.classes.find(code)
-            found.take_back(self.get_body_argument("password", "", strip=False))
+            found = self._lecturers_class(code)
         except InputError as error:
-            self.write_notice("lecturer", code=code, mistake=str(error))
+            if action == "check":
+                self.write({"open": False})
+            else:
+                self.write_notice("lecturer", code=code, mistake=str(error))
             return
-        link = f"./?{links.to_query(found.scene)}&{CODE_KEY}={code}"
-        self.write_notice("taken-back", tokens=found.credentials.tokens, link=link)
+        link = f"./?{links.to_query(found.scene)}"
+        if action == "check":
+            self.write({"open": True})
+        elif action == "end":
+            self.deployment.classes.end(found)
+            self.write_notice("ended", code=code, link=link)
+        else:
+            found.take_back()
+            self.write_notice("taken-back", tokens=found.credentials.tokens, link=f"{link}&{CODE_KEY}={code}")
+
+    def _lecturers_class(self, code: str) -> Class:
+        """Return the class, or raise an InputError unless the form proves that it comes from its lecturer."""
+        found = self.deployment.classes.find(code)
+        key = self.get_body_argument("key", "")
+        if key:
+            found.credentials.check_browser_key(key)
+        else:
+            found.credentials.check_password(self.get_body_argument("password", "", strip=False))
+        return found

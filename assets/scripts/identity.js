@@ -13,8 +13,10 @@ export function studentId() {
   return id
 }
 
-// The right to steer stays with this tab. The cookie only gets the lecturer into a full server.
-export function becomeLecturer({secret, slot}) {
+// The right to steer stays with this tab. The cookie only gets the lecturer into a full server. Only a class without
+// a password has a key, by which any tab can take it back.
+export function becomeLecturer({code, secret, slot, key}) {
+  if (key) writeKeys({...readKeys(), [code]: key})
   writeStored("sessionStorage", "secret", secret)
   noteOpen()
   document.cookie = `herbivory-lecturer-slot=${slot}; Max-Age=${SLOT_COOKIE_LIFE}; SameSite=Lax`
@@ -22,6 +24,53 @@ export function becomeLecturer({secret, slot}) {
 
 export function lecturerSecret() {
   return readStored("sessionStorage", "secret")
+}
+
+// Returns the codes of the open classes to which this browser holds a key, and forgets the keys of the others.
+export async function ownClasses() {
+  const codes = []
+  for (const code of Object.keys(readKeys())) {
+    try {
+      const body = new URLSearchParams(lecturersFields(code, "check"))
+      const answer = await fetch(`lecturer?class-code=${code}`, {method: "POST", body})
+      const {open} = await answer.json()
+      if (open) codes.push(code)
+      else forgetKey(code)
+    } catch {
+      // The server is out of reach or wants a login, so the class may well be open. Its key is kept.
+    }
+  }
+  return codes
+}
+
+// Leaves the page, to "take-back" or to "end" one of this browser's own classes.
+export function actAsLecturer(code, action) {
+  const form = document.createElement("form")
+  form.method = "post"
+  form.action = `lecturer?class-code=${code}`
+  for (const [name, value] of Object.entries(lecturersFields(code, action))) {
+    form.append(Object.assign(document.createElement("input"), {type: "hidden", name, value}))
+  }
+  document.body.append(form)
+  form.submit()
+}
+
+function lecturersFields(code, action) {
+  return {code, action, key: readKeys()[code] ?? ""}
+}
+
+function readKeys() {
+  return Object.fromEntries(new URLSearchParams(readStored("localStorage", "class-keys")))
+}
+
+function writeKeys(keys) {
+  writeStored("localStorage", "class-keys", new URLSearchParams(keys))
+}
+
+function forgetKey(code) {
+  const keys = readKeys()
+  delete keys[code]
+  writeKeys(keys)
 }
 
 // Forgets the lecturer's secret if this page was opened long after the tab's last one closed.

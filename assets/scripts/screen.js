@@ -1,7 +1,7 @@
 // The browser's end of app/page/screen.py.
 import {Address, leadsTo} from "./address.js"
 import {element, Figures} from "./figures.js"
-import {becomeLecturer, lecturerSecret, studentId, watchForClosing} from "./identity.js"
+import {actAsLecturer, becomeLecturer, lecturerSecret, ownClasses, studentId, watchForClosing} from "./identity.js"
 import {OutdatedCards, Refusal} from "./marks.js"
 import {tooltip} from "./tips.js"
 
@@ -33,11 +33,16 @@ export function render({model, view}) {
     if (!plot || typing || dialog.open || event.ctrlKey || event.metaKey || event.altKey) return
     if (plot != "none" || scene.has("focus")) go(`focus=${scene.get("focus") == plot ? "none" : plot}`)
   }
+  // No message waits for this, since it asks the server over HTTP.
+  const reportOwnClasses = () => {
+    ownClasses().then((codes) => post("own-classes", ...codes))
+  }
   const receivers = {
     welcome(server) {
       largest = server.largest
       if (server.hosted && !address) addEventListener("keydown", (event) => event.target == document.body && onKey(event))
       if (server.hosted) address ??= new Address(post)
+      if (server.hosted) reportOwnClasses()
     },
     navigated: (count) => address?.resume(count),
     link(query) {
@@ -75,6 +80,7 @@ export function render({model, view}) {
       setTimeout(() => URL.revokeObjectURL(link.href), 60000)
     },
     lecturer: (tokens) => becomeLecturer(tokens instanceof Map ? Object.fromEntries(tokens) : tokens),
+    recall: reportOwnClasses,
     async offer([codes, replica]) {
       for (const code of codes) if (await leadsTo(replica, code)) return post("begin", code)
       said.textContent = "The server cannot be reached just now. Try again."
@@ -111,7 +117,11 @@ export function render({model, view}) {
     const target = event.composedPath().map((node) => node.getAttribute?.("href")).find(Boolean)
     if (!/^[?#]/.test(target) || (address && target[0] == "?" && (event.ctrlKey || event.metaKey || event.shiftKey))) return
     event.preventDefault()
-    target[0] == "?" ? go(target) : post(...target.slice(1).split(":"))
+    const [kind, ...details] = target.slice(1).split(":")
+    if (target[0] == "?") go(target)
+    else if (kind == "take-back") actAsLecturer(details[0], "take-back")
+    else if (kind == "end-class") actAsLecturer(details[0], "end")
+    else post(kind, ...details)
   })
   root.addEventListener("keydown", onKey)
   // Bokeh's password box does not report Enter.

@@ -87,10 +87,11 @@ def test_only_the_password_takes_a_class_back_and_the_old_tab_loses_it():
     old = held.credentials.tokens
     for guess in "", held.code, old["secret"], old["slot"], PASSWORD.upper(), "é\ud800":
         with pytest.raises(InputError, match="not the password"):
-            held.take_back(guess)
+            held.credentials.check_password(guess)
     assert held.lecturer is lecturer
     assert not held.credentials.is_secret(old["slot"])
-    held.take_back(PASSWORD)
+    held.credentials.check_password(PASSWORD)
+    held.take_back()
     assert (held.lecturer, lecturer.told) == (None, True)
     assert not held.credentials.is_secret(old["secret"])
     assert not held.credentials.is_slot_token(old["slot"])
@@ -100,11 +101,33 @@ def test_the_password_cannot_be_searched_for(wait):
     held = begin(Classes())
     for guess in range(10):
         with pytest.raises(InputError, match="not the password"):
-            held.take_back(str(guess))
+            held.credentials.check_password(str(guess))
     with pytest.raises(InputError, match="Wait a minute"):
-        held.take_back(PASSWORD)
+        held.credentials.check_password(PASSWORD)
     wait(61)
-    held.take_back(PASSWORD)
+    held.credentials.check_password(PASSWORD)
+
+
+def test_a_class_without_a_password_accepts_only_its_browsers_key():
+    held = begin(Classes(), password=None)
+    tokens = held.credentials.tokens
+    for guess in "", "None", tokens["key"]:
+        with pytest.raises(InputError, match="has no password"):
+            held.credentials.check_password(guess)
+    for guess in "", held.code, tokens["secret"], tokens["slot"]:
+        with pytest.raises(InputError, match="does not hold the key"):
+            held.credentials.check_browser_key(guess)
+    held.take_back()
+    held.credentials.check_browser_key(tokens["key"])
+
+
+def test_a_class_with_a_password_has_no_browser_key():
+    with pytest.raises(InputError, match="at least 6 characters"):
+        begin(Classes(), password="")
+    credentials = begin(Classes()).credentials
+    assert "key" not in credentials.tokens
+    with pytest.raises(InputError, match="does not hold the key"):
+        credentials.check_browser_key("")
 
 
 def test_slots_are_held_for_a_while_for_those_who_are_coming_or_reloading(wait):

@@ -14,15 +14,21 @@ window.WebSocket = class extends WebSocket {
 }"""
 
 
-def start_class(lecturer):
+def start_class(lecturer, password=None):
     """Start a class on a page, and return its code."""
     lecturer.press("Class")
-    lecturer.page.get_by_label("Lecturer's password").fill(LECTURERS_PASSWORD)
+    if password is not None:
+        choose_password(lecturer, password)
     lecturer.press("Start a class")
     code = lecturer.page.locator(".class-code").inner_text()
     lecturer.page.locator("dialog img").wait_for()
     lecturer.press("Close")
     return code
+
+
+def choose_password(lecturer, password):
+    lecturer.page.get_by_label("Use a password").check()
+    lecturer.page.get_by_label("Lecturer's password").fill(password)
 
 
 def type_code(student, code):

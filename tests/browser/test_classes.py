@@ -1,7 +1,7 @@
 from urllib.request import urlopen
 
 import pytest
-from browser.classroom import Computer, start_class, take_back, type_code
+from browser.classroom import Computer, choose_password, start_class, take_back, type_code
 from wire import LECTURERS_PASSWORD
 
 pytestmark = pytest.mark.slow
@@ -209,10 +209,11 @@ def test_only_the_lecturer_takes_a_class_back_on_a_shared_computer(visit, browse
     with Computer(browser) as lectern:
         lecturer = lectern.open(f"{server.url}?{QUESTION}")
         lecturer.press("Class")
+        choose_password(lecturer, "")
         lecturer.press("Start a class")
         lecturer.shows("at least 6 characters")
-        lecturer.press("Close")
-        code = start_class(lecturer)
+        lecturer.page.reload()
+        code = start_class(lecturer, LECTURERS_PASSWORD)
         student = visit(f"class-code={code}")
         student.press(WRONG)
         lecturer.shows("1 prediction.")
@@ -220,7 +221,7 @@ def test_only_the_lecturer_takes_a_class_back_on_a_shared_computer(visit, browse
         secret = lecturer.page.evaluate("sessionStorage['herbivory-secret']")
         lecturer.page.close()
         student.shows("who is away just now")
-        for private in secret, LECTURERS_PASSWORD:
+        for private in secret, LECTURERS_PASSWORD, "class-keys":
             assert private not in str(lectern.context.storage_state())
 
         # Whoever comes to the computer next is one more student, until the password is given.
@@ -240,11 +241,76 @@ def test_only_the_lecturer_takes_a_class_back_on_a_shared_computer(visit, browse
         student.shows("The class has ended")
 
 
+def test_a_lecturers_own_browser_takes_a_class_back_with_one_click(visit, browser, server):
+    with Computer(browser) as laptop:
+        lecturer = laptop.open(f"{server.url}?{QUESTION}")
+        code = start_class(lecturer)
+        student = visit(f"class-code={code}")
+        student.press(WRONG)
+
+        # To open a student's view takes nothing over, even once the lecturer's tab has closed.
+        second = laptop.open(lecturer.page.url)
+        second.shows(f"You started class {code}")
+        lecturer.shows(f"Class {code} · 2 joined")
+        lecturer.page.close()
+        second.page.reload()
+        second.shows("who is away just now")
+        student.shows("who is away just now")
+        for offer in "Take the class back", "I am the lecturer":
+            assert not student.page.get_by_text(offer).count()
+        second.press("Take the class back")
+        second.shows(f"Class {code} · 1 joined")
+        second.shows("1 prediction.")
+
+        # From the plain address, the class keeps its own view.
+        third = laptop.open(server.url)
+        third.press("Class")
+        third.press("Take the class back")
+        third.shows("1 prediction.")
+        second.shows("now led from another page")
+        third.press(RIGHT)
+        student.shows("In fact")
+        assert second.complaints + third.complaints == []
+
+
+@pytest.mark.parametrize("by_link", [True, False])
+def test_a_lecturers_own_browser_ends_a_class_with_one_click(visit, browser, server, by_link):
+    with Computer(browser) as laptop:
+        lecturer = laptop.open(server.url)
+        code = start_class(lecturer)
+        student = visit(f"class-code={code}")
+        lecturer.page.close()
+        if by_link:
+            tab = laptop.open(f"{server.url}?class-code={code}")
+        else:
+            tab = laptop.open(server.url)
+            tab.press("Class")
+        tab.press("End the class")
+        tab.shows(f"Class {code} has ended")
+        student.shows("The class has ended")
+        tab.press("Go on exploring")
+        tab.ready()
+        tab.until("localStorage['herbivory-class-keys'] === ''")
+
+
+@pytest.mark.parametrize("password", [None, LECTURERS_PASSWORD])
+def test_the_lecturers_form_accepts_nothing_empty(visit, server, password):
+    lecturer = visit()
+    code = start_class(lecturer, password)
+    for fields in "", "&password=", "&key=", "&password=&key=", "&password=None", "&key=None":
+        for action in "take-back", "end":
+            form = f"code={code}&action={action}{fields}"
+            with urlopen(f"{server.url}lecturer?class-code={code}", form.encode()) as answer:
+                assert '<p role="alert">' in answer.read().decode()
+    visit(f"class-code={code}")
+    lecturer.shows(f"Class {code} · 1 joined")
+
+
 def test_a_lecturers_tab_that_is_reopened_later_cannot_steer(visit):
     """A browser gives a reopened tab its storage back, as it does a tab that goes Back."""
     tab = visit()
     tab.press("Class")
-    tab.page.get_by_label("Lecturer's password").fill(LECTURERS_PASSWORD)
+    choose_password(tab, LECTURERS_PASSWORD)
     tab.page.keyboard.press("Enter")
     tab.shows("0 joined")
     tab.link("class-code=")

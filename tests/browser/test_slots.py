@@ -5,6 +5,7 @@ from urllib.request import urlopen
 import pytest
 from browser.classroom import Computer, start_class, take_back
 from browser.driving import Visit, eventually, serving
+from wire import LECTURERS_PASSWORD
 
 
 def visitors(server):
@@ -25,7 +26,7 @@ def test_a_visitor_who_reloads_keeps_the_slot(browser):
 def test_a_lecturer_gets_back_into_a_full_server(browser):
     with serving("--max-visitors", "2") as server, Computer(browser) as laptop, Computer(browser) as spare:
         lecturer = laptop.open(server.url)
-        code = start_class(lecturer)
+        code = start_class(lecturer, LECTURERS_PASSWORD)
         student = Visit(browser, f"{server.url}?class-code={code}")
         lecturer.shows("1 joined")
 
@@ -49,4 +50,26 @@ def test_a_lecturer_gets_back_into_a_full_server(browser):
         take_back(moved, code)
         moved.shows(f"Class {code} · 1 joined")
         lecturer.shows("now led from another page")
+        student.page.close()
+
+
+@pytest.mark.slow
+def test_a_lecturer_without_a_password_gets_back_into_a_full_server(browser):
+    with serving("--max-visitors", "2") as server, Computer(browser) as laptop:
+        first = laptop.open(server.url)
+        code = start_class(first)
+        student = Visit(browser, f"{server.url}?class-code={code}")
+        first.page.close()
+        student.shows("who is away just now")
+        second = laptop.open(server.url)
+        second.press("Class")
+        second.press("Take the class back")
+        second.shows(f"Class {code} · 1 joined")
+
+        # While the lecturer's slot is in use, the notice makes the offer.
+        third = laptop.open(server.url, wait=False)
+        third.shows("every seat is taken")
+        third.press("Take the class back")
+        third.shows(f"Class {code} · 1 joined")
+        second.shows("now led from another page")
         student.page.close()

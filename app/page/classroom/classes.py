@@ -75,9 +75,8 @@ class Class:
         self.board = board
         board.viewers.append(self.relay)
 
-    def take_back(self, password: str) -> None:
-        """Check the lecturer's password, and take the class from whichever browser led it. Its tokens are renewed."""
-        self.credentials.check_password(password)
+    def take_back(self) -> None:
+        """Take the class from whichever tab led it, and renew its tokens. The caller checks the credentials first."""
         self.credentials.renew()
         self._lose_lecturer()
 
@@ -165,7 +164,7 @@ class Classes:
         codes = [_random_code() for _ in range(_CODES_OFFERED)]
         return [code for code in codes if code not in self._open]
 
-    def begin(self, code: str, password: str, scene: Scene, board: Board) -> Class:
+    def begin(self, code: str, password: str | None, scene: Scene, board: Board) -> Class:
         check_new_password(password)
         self.expire()
         if len(self._open) >= MOST_CLASSES or code in self._open:

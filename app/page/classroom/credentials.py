@@ -14,7 +14,7 @@ _MINUTE = 60.0
 
 
 class Credentials:
-    """The lecturer's password, and the two tokens that the lecturer's browser holds in its place.
+    """The lecturer's password, if there is one, and the tokens that the lecturer's browser holds.
 
     Nothing here appears in a link or on the screen, since both may be projected.
 
@@ -25,21 +25,32 @@ class Credentials:
         on a shared computer. It begins with the class's code.
     slot_token
         Gives only the lecturer's session slot on a full server, and so may be kept in a cookie.
+    browser_key
+        Takes back a class that has no password, and is kept by the browser for all its tabs. A class with a password
+        has none, since its browser may be shared.
     """
 
-    def __init__(self, code: str, password: str) -> None:
+    def __init__(self, code: str, password: str | None) -> None:
         self._code = code
         self._password = password
+        self.browser_key = secrets.token_urlsafe() if password is None else None
         self._wrong_guesses: list[float] = []
         self.renew()
 
     @property
+    def has_password(self) -> bool:
+        return self._password is not None
+
+    @property
     def tokens(self) -> dict[str, str]:
         """What the lecturer's browser is told."""
-        return {"secret": self.secret, "slot": self.slot_token}
+        tokens = {"code": self._code, "secret": self.secret, "slot": self.slot_token}
+        if self.browser_key is not None:
+            tokens["key"] = self.browser_key
+        return tokens
 
     def renew(self) -> None:
-        """Replace both tokens, so that the browser which held them has no rights left."""
+        """Replace the secret and the slot token, so that the tab which held them can no longer steer."""
         self.secret = self._code + secrets.token_urlsafe()
         self.slot_token = secrets.token_urlsafe()
 
@@ -49,8 +60,15 @@ class Credentials:
     def is_slot_token(self, given: str) -> bool:
         return _same(given, self.slot_token)
 
+    def check_browser_key(self, given: str) -> None:
+        """Raise an InputError unless this is the key of the browser that started the class."""
+        if self.browser_key is None or not _same(given, self.browser_key):
+            raise InputError("This browser does not hold the key to that class.")
+
     def check_password(self, given: str) -> None:
         """Raise an InputError unless this is the lecturer's password."""
+        if self._password is None:
+            raise InputError("This class has no password, so only the browser that started it can take it back.")
         now = time.monotonic()
         self._wrong_guesses = [moment for moment in self._wrong_guesses if now - moment < _MINUTE]
         if len(self._wrong_guesses) >= MOST_GUESSES:
@@ -60,9 +78,9 @@ class Credentials:
             raise InputError("That is not the password that this class was started with.")
 
 
-def check_new_password(password: str) -> None:
-    """Raise an InputError if a password is too short to protect a class."""
-    if len(password) < SHORTEST_PASSWORD:
+def check_new_password(password: str | None) -> None:
+    """Raise an InputError if a password is too short to protect a class. None means that no password is wanted."""
+    if password is not None and len(password) < SHORTEST_PASSWORD:
         raise InputError(f"Choose a lecturer's password of at least {SHORTEST_PASSWORD} characters.")
 
 

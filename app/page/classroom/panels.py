@@ -14,9 +14,10 @@ from herbivory.app.page.sharing import handout
 from herbivory.app.plots import markup
 from herbivory.models import InputError
 
-_ABOUT_LEADING = (
-    "Those who join see your view as it changes, and their predictions in a lesson are counted without names. "
-    "Choose a password that they do not know. With it you can take the class back if this tab is closed."
+_ABOUT_LEADING = "Those who join see your view as it changes, and their predictions are counted without names."
+_WHICH_TO_CHOOSE = (
+    "On your own computer you need no password: if you close the tab, this browser can take the class back. "
+    "Use one on a shared computer, or if you may move to another."
 )
 
 
@@ -42,10 +43,16 @@ class ClassStatus:
         if self._session.leading:
             return f'<a href="#class">Class <b>{joined.code}</b></a> · {joined.register.headcount} joined'
         if not self._session.following:
-            return 'On your own. <a class="button" href="#follow">Return to the lecturer</a>'
-        if joined.lecturer is None:
-            return f"Following the lecturer, who is away just now. {_take_back_link('I am the lecturer', joined)}"
-        return "Following the lecturer"
+            html = 'On your own. <a class="button" href="#follow">Return to the lecturer</a>'
+        elif joined.lecturer is None:
+            html = "Following the lecturer, who is away just now."
+        else:
+            html = "Following the lecturer"
+        if joined.code in self._session.own_classes:
+            html += _offer_to_take_back(joined.code)
+        elif joined.lecturer is None and joined.credentials.has_password:
+            html += " " + _take_back_link("I am the lecturer", joined)
+        return html
 
 
 class ClassDialog:
@@ -61,12 +68,14 @@ class ClassDialog:
         self._session = session
         self._classes = classes
         self._offered_codes: list[str] = []
-        self._password = ""
+        self._password: str | None = None
+        self._own_classes = widgets.text(classes="lesson", visible=False)
         self._join_reply = widgets.text()
         self._start_reply = widgets.text()
         self.address = ""
         """Of the page, as the browser reached it."""
         screen.handlers |= {"class": self.open, "join": self._join, "offer": self._offer, "begin": self._begin}
+        session.on_change.append(self._draw_own_classes)
 
     def open(self) -> None:
         self._join_reply.value = ""
@@ -80,7 +89,16 @@ class ClassDialog:
             leave = widgets.button(self._state, "Leave the class", self._quit)
             parts = [_subheading("To join another class"), *self._joining()]
             parts += [_subheading("Your class"), self._invitation(joined), leave, self._taking_back()]
-        self._screen.open_dialog("Class", *parts)
+        self._screen.open_dialog("Class", self._own_classes, *parts)
+        # Another tab may have started or ended a class since this one was loaded.
+        self._screen.tell(recall=True)
+
+    def _draw_own_classes(self) -> None:
+        html = ""
+        if not self._session.leading:
+            html = "".join(_offer_to_take_back(code) for code in self._session.own_classes)
+        if html != self._own_classes.value:
+            self._own_classes.param.update(value=html, visible=bool(html))
 
     def _joining(self) -> list[Any]:
         code = widgets.widget(pn.widgets.TextInput, "Class code", max_length=LONGEST_TYPED_CODE)
@@ -92,17 +110,26 @@ class ClassDialog:
         return [widgets.row(code, widgets.button(self._state, "Join", seek, "fitted")), self._join_reply]
 
     def _starting(self) -> list[Any]:
-        about = widgets.text(markup.prose(_ABOUT_LEADING))
-        password = widgets.widget(pn.widgets.PasswordInput, "Lecturer's password")
+        about = widgets.text(markup.prose(_ABOUT_LEADING) + markup.prose(_WHICH_TO_CHOOSE))
+        # Without this tick, a browser could fill in the box unasked with the server's password, which students know.
+        use_password = widgets.tick("Use a password", "use-password")
+        password = widgets.widget(pn.widgets.PasswordInput, "Lecturer's password", visible=False)
         # The screen may be projected, so the box has no button that shows what is typed.
         password.stylesheets = [*password.stylesheets, ".bk-toggle { display: none; }"]
-        start = widgets.button(
-            self._state, "Start a class", lambda: self._offer(password.value_input), "primary fitted"
-        )
-        return [_subheading("To lead a class"), about, widgets.row(password, start), self._start_reply]
+
+        def show_password_box() -> None:
+            password.visible = bool(use_password.value)
+            self._start_reply.value = ""
+
+        def start() -> None:
+            self._offer(password.value_input if use_password.value else None)
+
+        use_password.param.watch(lambda _: self._state.act(show_password_box), "value")
+        button = widgets.button(self._state, "Start a class", start, "primary")
+        return [_subheading("To lead a class"), about, use_password, password, self._start_reply, button]
 
     def _taking_back(self) -> Any:
-        return widgets.text(f"<p>{_take_back_link('Take back a class that you started', self._session.joined)}</p>")
+        return widgets.text(f"<p>{_take_back_link('Take back a class with its password', self._session.joined)}</p>")
 
     def _invitation(self, joined: Class) -> Any:
         html = f'<p class="class-code">{joined.code}</p>'
@@ -110,8 +137,8 @@ class ClassDialog:
         html += handout(f"{self.address}?{CODE_KEY}={joined.code}")
         return widgets.text(html, "roomy")
 
-    def _offer(self, password: str) -> None:
-        self._password = str(password)
+    def _offer(self, password: str | None = None) -> None:
+        self._password = None if password is None else str(password)
         try:
             check_new_password(self._password)
         except InputError as error:
@@ -145,6 +172,13 @@ class ClassDialog:
 
 def _subheading(words: str) -> Any:
     return widgets.text(markup.subheading(words))
+
+
+def _offer_to_take_back(code: str) -> str:
+    """Return two buttons that the browser handles itself, since it holds the key and the class may be elsewhere."""
+    take_back = markup.link("Take the class back", f"#take-back:{code}")
+    end = markup.link("End the class", f"#end-class:{code}")
+    return f'<p>You started class <b>{code}</b> in this browser.</p><div class="buttons">{take_back}{end}</div>'
 
 
 def _take_back_link(words: str, joined: Class | None) -> str:

@@ -4,7 +4,7 @@ import asyncio
 import random
 from collections.abc import Callable
 
-from herbivory.app.page.classroom.classes import AWAY_KEY, CODE_KEY, Class, Classes, as_code, question_at
+from herbivory.app.page.classroom.classes import AWAY_KEY, CODE_KEY, MOST_CLASSES, Class, Classes, as_code, question_at
 from herbivory.app.page.classroom.follower import Follower
 from herbivory.app.page.classroom.register import Question
 from herbivory.app.page.screen import Screen
@@ -28,6 +28,8 @@ class ClassroomSession:
         The class, if the page is in one.
     student_id
         The browser's anonymous id, which all its tabs share.
+    own_classes
+        The codes of the open classes that the browser says it can take back. They decide only what the page offers.
     notice
         HTML that says why the page is no longer in a class.
     on_change
@@ -42,11 +44,12 @@ class ClassroomSession:
         self._catch_up_due = False
         self.joined: Class | None = None
         self.student_id = ""
+        self.own_classes: list[str] = []
         self.notice = ""
         self.on_change: list[Callable[[], None]] = []
         self._state.on("scene", self._on_scene)
         self._state.on("drawing", self._on_drawing)
-        screen.handlers["follow"] = self.follow
+        screen.handlers |= {"follow": self.follow, "own-classes": self._note_own_classes}
 
     @property
     def leading(self) -> bool:
@@ -66,7 +69,7 @@ class ClassroomSession:
             query += f"&{AWAY_KEY}=own"
         return query
 
-    def begin(self, code: str, password: str) -> None:
+    def begin(self, code: str, password: str | None) -> None:
         """Start a class and lead it, or raise an InputError."""
         begun = self._classes.begin(code, password, self._state.scene, self._screen.own)
         self._screen.tell(lecturer=begun.credentials.tokens)
@@ -104,6 +107,7 @@ class ClassroomSession:
         """Leave the class and explore alone. If the lecturer quits, the class ends."""
         if self.joined is not None and self.leading:
             self._classes.end(self.joined)
+            self.own_classes = [code for code in self.own_classes if code != self.joined.code]
         self.leave()
         self._break_away()
 
@@ -135,6 +139,10 @@ class ClassroomSession:
             spread = _SPREAD_PER_STUDENT * len(self.joined.students)
             delay = spread * (_HEAD_START + random.random())
         asyncio.get_running_loop().call_later(delay, self._state.later, self._catch_up)
+
+    def _note_own_classes(self, *codes: str) -> None:
+        self.own_classes = [as_code(str(code)) for code in codes[:MOST_CLASSES]]
+        self._announce()
 
     def _lead(self, joined: Class) -> None:
         self._follower.stop()
