@@ -16,8 +16,8 @@ from herbivory.models import InputError
 
 _ABOUT_LEADING = "Those who join see your view as it changes, and their predictions are counted without names."
 _WHICH_TO_CHOOSE = (
-    "On your own computer you need no password: if you close the tab, this browser can take the class back. "
-    "Use one on a shared computer, or if you may move to another."
+    "On your own computer, just start: if you close the tab, this browser can take the class back. "
+    "On a shared computer, or if you may move to another, use a password."
 )
 
 
@@ -82,7 +82,7 @@ class ClassDialog:
         self._start_reply.value = ""
         joined = self._session.joined
         if joined is None:
-            parts = [*self._joining(), *self._starting(), self._taking_back()]
+            parts = [_subheading("To join a class"), *self._joining(), *self._starting(), self._taking_back()]
         elif self._session.leading:
             parts = [self._invitation(joined), widgets.button(self._state, "End the class", self._quit)]
         else:
@@ -107,7 +107,9 @@ class ClassDialog:
             self._screen.tell(seek=[as_code(code.value_input), self._classes.replica])
 
         code.param.watch(lambda _: self._state.act(seek), "enter_pressed")
-        return [widgets.row(code, widgets.button(self._state, "Join", seek, "fitted")), self._join_reply]
+        # Join stands out, or a student who has typed a code would tap Start a class.
+        join = widgets.button(self._state, "Join", seek, "primary fitted")
+        return [widgets.row(code, join), self._join_reply]
 
     def _starting(self) -> list[Any]:
         about = widgets.text(markup.prose(_ABOUT_LEADING) + markup.prose(_WHICH_TO_CHOOSE))
@@ -125,7 +127,7 @@ class ClassDialog:
             self._offer(password.value_input if use_password.value else None)
 
         use_password.param.watch(lambda _: self._state.act(show_password_box), "value")
-        button = widgets.button(self._state, "Start a class", start, "primary")
+        button = widgets.button(self._state, "Start a class", start)
         return [_subheading("To lead a class"), about, use_password, password, self._start_reply, button]
 
     def _taking_back(self) -> Any:
