@@ -12,9 +12,9 @@ from herbivory.models.errors import InputError
 if TYPE_CHECKING:
     from herbivory.models.basins import Attractor, attractors
     from herbivory.models.counts import Rhythm, Series, read_series, rhythm
-    from herbivory.models.maps import region_map
+    from herbivory.models.maps import cycle_outline, map_curves, region_map
     from herbivory.models.orbits import Orbit, orbit
-    from herbivory.models.pests import Outbreaks, outbreaks
+    from herbivory.models.pests import Outbreaks, outbreaks, treated_orbit
     from herbivory.models.regimes import REGIMES, Classification, classify
     from herbivory.models.stability import (
         Bifurcation,
@@ -45,25 +45,28 @@ __all__ = [
     "bifurcation_curves",
     "bifurcations",
     "classify",
+    "cycle_outline",
     "cycles",
     "equilibria",
     "get_model",
     "list_models",
+    "map_curves",
     "orbit",
     "outbreaks",
     "read_model",
     "read_series",
     "region_map",
     "rhythm",
+    "treated_orbit",
 ]
 
 # Imported on first use, since numba and xarray take seconds to load.
 _HOMES = {
     "basins": ("Attractor", "attractors"),
     "counts": ("Rhythm", "Series", "read_series", "rhythm"),
-    "maps": ("region_map",),
+    "maps": ("cycle_outline", "map_curves", "region_map"),
     "orbits": ("Orbit", "orbit"),
-    "pests": ("Outbreaks", "outbreaks"),
+    "pests": ("Outbreaks", "outbreaks", "treated_orbit"),
     "regimes": ("REGIMES", "Classification", "classify"),
     "stability": (
         "Bifurcation",

@@ -1,6 +1,7 @@
 """Write a Python script that computes and draws what the open tab shows.
 
-Every value goes through `repr`, so that a user's text stays a string.
+Every value goes through `repr`, so that a user's text stays a string. A script uses the public API alone, so that it
+keeps working in later releases.
 """
 
 from collections.abc import Callable
@@ -46,9 +47,6 @@ def as_python(subject: Subject) -> str:
     if subject.tab == "data":
         lines.append("import numpy")
     lines += ["from herbivory import models", "from herbivory.app import plot"]
-    folders = [name for name in _FOLDERS if any(f"{name}." in line for line in body[1:])]
-    if folders:
-        lines.append(f"from herbivory.models import {', '.join(folders)}")
     return "\n".join([*lines, "", *body]) + "\n"
 
 
@@ -56,24 +54,14 @@ def _curves(scene: Scene) -> list[str]:
     """The lines that draw the curves and the outline, where the page draws them."""
     if scene.choices["curves"] == "off":
         return []
-    lines = [
-        f"plane = declarations.make_setting(model, {dict(scene.curve_plane.values)!r})",
-        "across, up = declarations.make_axes(plane.model, x, y)",
-        "for find in stability.yearly_curves, stability.face_curves, maps.find_edges:",
-        "    try:",
-        "        plot(find(plane, across, up), axes)",
-        "    except models.InputError as error:",
-        '        print("Some curves are left out.", error)',
-        "        break",
-    ]
+    drawings = {"curves are": "models.map_curves(model, x, y, parameters=parameters), axes"}
     if scene.outlined:
-        lines += [
-            'noiseless = declarations.make_setting(model, parameters | {"noise": 0}, start)',
-            "try:",
-            f"    plot(stability.cycle_outline(noiseless, across, up), axes, colour={palette.OUTLINE!r})",
-            "except models.InputError as error:",
-            '    print("The outline is left out.", error)',
-        ]
+        outline = "models.cycle_outline(model, x, y, parameters=parameters, start=start)"
+        drawings["outline is"] = f"{outline}, axes, colour={palette.OUTLINE!r}"
+    lines = []
+    for name, arguments in drawings.items():
+        lines += ["try:", f"    plot({arguments})"]
+        lines += ["except models.InputError as error:", f'    print("The {name} left out.", error)']
     return lines
 
 
@@ -105,7 +93,7 @@ def _stability(subject: Subject) -> list[str]:
 
 def _outbreaks(subject: Subject) -> list[str]:
     runs, generations, threshold = outbreaks.ensemble_of(subject.scene)
-    options = f"start=start, level=level, threshold={threshold!r}, **setting"
+    options = f"start=start, level={subject.tab_setting.level!r}, threshold={threshold!r}, **setting"
     return [
         f"ensemble = models.outbreaks(model, {runs}, {generations}, {options})",
         "print(ensemble.verdict)",
@@ -117,21 +105,21 @@ def _outbreaks(subject: Subject) -> list[str]:
 
 def _control(subject: Subject) -> list[str]:
     treatment = control.treatment_of(subject.scene)
+    timing = f"at={treatment.at}, every={treatment.every}"
     generations = treatment.at + control.GENERATIONS_AFTER
     return [
-        f"treatment = pests.{treatment!r}",
-        f"begun = declarations.make_setting(model, start={control.started(subject.scene).start!r}, **setting)",
-        f"untreated = models.orbit(model, {generations}, start=begun.start, **setting)",
-        f"treated = pests.treated_orbit(begun, treatment, {generations})",
+        f"begun = {control.started(subject.scene).start!r}",
+        f"treatment = dict(treatment={treatment.kind!r}, dose={treatment.dose!r}, {timing})",
+        f"untreated = models.orbit(model, {generations}, start=begun, **setting)",
+        f"treated = models.treated_orbit(model, {generations}, start=begun, **treatment, **setting)",
         'plot(untreated).set_title("untreated")',
         'plot(treated).set_title("treated")',
     ]
 
 
 def _data(subject: Subject) -> list[str]:
-    scene, counts = subject.scene, subject.counts
+    counts = subject.counts
     logarithmic = bool(counts.values.any() and (counts.values >= 0).all())
-    heights = "10**heights" if logarithmic else "heights"
     return [
         f"times = numpy.array({counts.times.tolist()!r})",
         f"values = numpy.array({counts.values.tolist()!r})",
@@ -139,17 +127,12 @@ def _data(subject: Subject) -> list[str]:
         "rhythm = models.rhythm(times, values, counts.unit)",
         "print(rhythm.verdict)",
         "plot(rhythm)",
-        f"axes = plot(counts, log={logarithmic})",
-        f"logs = maps.settled_logs(declarations.make_setting(model, start=start, **setting), {scene.compared_state})",
-        "if model_rhythm := maps.model_rhythm(logs):",
-        "    print(model_rhythm.verdict)",
-        f"    model_times, heights = maps.aligned(counts, logs, {scene.number('data-generation')!r})",
-        f"    axes.plot(model_times, {heights}, color={palette.species_colours(scene.model)[scene.compared_state]!r})",
+        f"plot(counts, log={logarithmic})",
+        "",
+        *_orbit(subject),
     ]
 
 
-_FOLDERS = "declarations", "maps", "pests", "stability"
-"""Those of `herbivory.models` that a script may need."""
 _OWN_RESULTS: dict[str, Callable[[Subject], list[str]]] = {
     "stability": _stability,
     "outbreaks": _outbreaks,

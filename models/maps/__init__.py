@@ -1,5 +1,6 @@
 """Sweeps over parameters: region maps, what is drawn on them, and orbit diagrams."""
 
+from herbivory.models.maps.curves import cycle_outline, map_curves
 from herbivory.models.maps.edges import Edge, edge_along, find_edges
 from herbivory.models.maps.matching import (
     AMPLITUDE_FACTOR,
@@ -17,7 +18,25 @@ from herbivory.models.maps.views import map_view
 from herbivory.models.maps.zones import zones_of_map
 
 __all__ = [
-    "AMPLITUDE_FACTOR", "COLLAPSE_GENERATIONS", "PERIOD_TOLERANCE", "Edge", "Grid", "Match", "aligned", "edge_along",
-    "false_extinctions", "find_edges", "map_view", "match", "model_rhythm", "orbit_diagram", "region_map",
-    "settled_logs", "sweep", "varied_over", "zones_of_map",
+    "AMPLITUDE_FACTOR",
+    "COLLAPSE_GENERATIONS",
+    "PERIOD_TOLERANCE",
+    "Edge",
+    "Grid",
+    "Match",
+    "aligned",
+    "cycle_outline",
+    "edge_along",
+    "false_extinctions",
+    "find_edges",
+    "map_curves",
+    "map_view",
+    "match",
+    "model_rhythm",
+    "orbit_diagram",
+    "region_map",
+    "settled_logs",
+    "sweep",
+    "varied_over",
+    "zones_of_map",
 ]  # fmt: skip

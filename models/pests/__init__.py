@@ -4,6 +4,7 @@ from herbivory.models.pests.control import (
     Treatment,
     established,
     growth_parameter,
+    run_treated,
     treated_fate,
     treated_orbit,
     treated_setting,
@@ -21,7 +22,21 @@ from herbivory.models.pests.ensembles import (
 )
 
 __all__ = [
-    "SKIP", "THRESHOLD", "Outbreaks", "Thresholds", "Treatment", "ensemble", "established", "growth_parameter",
-    "onsets", "outbreaks", "spectrum", "telling_level", "thresholds", "treated_fate", "treated_orbit",
+    "SKIP",
+    "THRESHOLD",
+    "Outbreaks",
+    "Thresholds",
+    "Treatment",
+    "ensemble",
+    "established",
+    "growth_parameter",
+    "onsets",
+    "outbreaks",
+    "run_treated",
+    "spectrum",
+    "telling_level",
+    "thresholds",
+    "treated_fate",
+    "treated_orbit",
     "treated_setting",
 ]  # fmt: skip

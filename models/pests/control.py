@@ -1,16 +1,21 @@
 """Pest control as an experiment: spray the consumer, or fertilise its food."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from herbivory.models.arrays import Floats, Ints
-from herbivory.models.declarations import Model, Setting
-from herbivory.models.errors import InputError
+from herbivory.models.declarations import MAX_GENERATIONS, Model, ModelLike, Parameter, Setting, as_whole, make_setting
+from herbivory.models.errors import InputError, unknown
 from herbivory.models.orbits import Cells, Orbit, orbit_through, run_orbit, trace
 from herbivory.models.regimes import EFFORTS, Classification, Effort, Fates, classification_of, from_starts
 from herbivory.models.work import Wanted, always
 
+_DOSES = {
+    "spray": Parameter("The dose of a spray", "", 0, (0, 1), 0, 1),
+    "fertilise": Parameter("The dose of fertiliser", "", 0, (0, 1), 0),
+}
 _SETTLING = 1000
 """Generations that bring a start to its attractor before the experiment."""
 IN_DOUBLES = replace(EFFORTS["patient"], precarious=1 << 16)
@@ -44,7 +49,51 @@ def treated_setting(setting: Setting, treatment: Treatment) -> Setting:
         raise InputError(f"A rise of {treatment.dose:g} cannot be applied: {error}") from None
 
 
-def treated_orbit(setting: Setting, treatment: Treatment, generations: int) -> Orbit:
+def treated_orbit(
+    model: ModelLike,
+    generations: int = 200,
+    *,
+    treatment: str,
+    dose: float,
+    at: int,
+    every: int = 0,
+    parameters: Mapping[str, float] | None = None,
+    start: Sequence[float] | None = None,
+    seed: int = 0,
+) -> Orbit:
+    """Run a model as `orbit` does, with a pest treatment on the way.
+
+    Parameters
+    ----------
+    model, generations, parameters, start, seed
+        As for `orbit`.
+    treatment
+        "spray" removes a share of the consumer. "fertilise" raises the model's first parameter for good.
+    dose
+        The share that is removed, or the rise.
+    at
+        The generation of the treatment. That row of the result holds what a spray left.
+    every
+        The generations between sprays, or 0 for a single one.
+
+    Returns
+    -------
+    Orbit
+
+    Examples
+    --------
+    >>> treated_orbit("ricker", 5, treatment="spray", dose=0.75, at=0, start=(1, 2)).densities[0].tolist()
+    [1.0, 0.5]
+    """
+    if treatment not in _DOSES:
+        raise unknown("treatment", treatment, _DOSES)
+    generations = as_whole("generations", generations, 0, MAX_GENERATIONS)
+    at, every = as_whole("at", at, 0, generations), as_whole("every", every, 0, MAX_GENERATIONS)
+    checked = Treatment(treatment, _DOSES[treatment].check(dose), at, every)
+    return run_treated(make_setting(model, parameters, start, seed), checked, generations)
+
+
+def run_treated(setting: Setting, treatment: Treatment, generations: int) -> Orbit:
     """A generation with a spray holds what the spray left."""
     treated_setting(setting, treatment)
     once = treatment.kind == "fertilise" or not treatment.every

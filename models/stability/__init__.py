@@ -17,15 +17,39 @@ from herbivory.models.stability.growth_laws import Hypotheses, alone, cobweb_orb
 from herbivory.models.stability.guesses import check_continuable
 from herbivory.models.stability.manifolds import Manifold, find_manifolds
 from herbivory.models.stability.normal_forms import ON_CIRCLE, NormalForm, normal_form
-from herbivory.models.stability.outlines import Branch, cycle_branch, cycle_outline
+from herbivory.models.stability.outlines import Branch, cycle_branch, outline_of
 from herbivory.models.stability.periodic_orbits import Cycle, cycles
 from herbivory.models.stability.periodic_points import periodic_points
 from herbivory.models.stability.steady_states import Equilibrium, equilibria, find_equilibria, touches_an_attractor
 
 __all__ = [
-    "ON_CIRCLE", "Bifurcation", "Branch", "Curve", "Cycle", "Equilibrium", "Hypotheses", "Manifold", "NormalForm",
-    "alone", "bifurcation_curves", "bifurcations", "bifurcations_along", "check_continuable", "cobweb_orbit",
-    "cycle_branch", "cycle_outline", "cycles", "equilibria", "face_curves", "find_curves", "find_equilibria",
-    "find_manifolds", "hypotheses", "meetings", "normal_form", "periodic_points", "touches_an_attractor",
+    "ON_CIRCLE",
+    "Bifurcation",
+    "Branch",
+    "Curve",
+    "Cycle",
+    "Equilibrium",
+    "Hypotheses",
+    "Manifold",
+    "NormalForm",
+    "alone",
+    "bifurcation_curves",
+    "bifurcations",
+    "bifurcations_along",
+    "check_continuable",
+    "cobweb_orbit",
+    "cycle_branch",
+    "cycles",
+    "equilibria",
+    "face_curves",
+    "find_curves",
+    "find_equilibria",
+    "find_manifolds",
+    "hypotheses",
+    "meetings",
+    "normal_form",
+    "outline_of",
+    "periodic_points",
+    "touches_an_attractor",
     "yearly_curves",
 ]  # fmt: skip

@@ -71,7 +71,7 @@ def cycle_branch(setting: Setting, axis: Axis, wanted: Wanted = always) -> Branc
         return Branch(cycles_of(lap)[0], points[-1], *heights, _stable(laps), tuple(ends))
 
 
-def cycle_outline(setting: Setting, across: Axis, up: Axis, wanted: Wanted = always) -> list[Curve]:
+def outline_of(setting: Setting, across: Axis, up: Axis, wanted: Wanted = always) -> list[Curve]:
     """The edges of the region in which the cycle is stable: those that lines through it meet, and their neighbours."""
     if (lap := attracting_cycle(setting, wanted)) is None or not _inside(setting, (across, up)):
         return []

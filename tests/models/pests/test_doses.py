@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from herbivory.models import InputError, treated_orbit
 from herbivory.models.basins import telling_start
 from herbivory.models.declarations import make_setting
 from herbivory.models.pests import Treatment, established, thresholds, treated_fate
@@ -46,3 +47,18 @@ def test_a_least_dose_is_round_and_clears_the_herbivore(kind, r, a, decimals):
         treatment = Treatment(kind, typed, at)
         assert treated_fate(setting, treatment).lost == ("herbivore",)
         assert log_herbivore_by_hand(setting, treatment, 100_000) < -100
+
+
+def test_a_treated_orbit_follows_the_equations():
+    setting = make_setting("ricker", {"r": 2, "a": 1.5}, (0.5, 0.4))
+    run = treated_orbit("ricker", 9, treatment="fertilise", dose=0.3, at=4, parameters=setting.values, start=(0.5, 0.4))
+    assert math.log(run.densities[9, 1]) == pytest.approx(
+        log_herbivore_by_hand(setting, Treatment("fertilise", 0.3, 4), 9)
+    )
+    for wrong, words in (
+        ({"dose": 2}, "at most 1"),
+        ({"treatment": "burn"}, "Unknown treatment"),
+        ({"at": 10}, "0 to 9"),
+    ):
+        with pytest.raises(InputError, match=words):
+            treated_orbit("ricker", 9, **{"treatment": "spray", "dose": 0.5, "at": 1, **wrong})

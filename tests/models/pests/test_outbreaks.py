@@ -10,7 +10,7 @@ from herbivory.models import classify, get_model, outbreaks, region_map
 from herbivory.models.declarations.setting import make_setting
 from herbivory.models.maps import false_extinctions
 from herbivory.models.orbits import plain_orbit
-from herbivory.models.pests import Treatment, established, thresholds, treated_orbit
+from herbivory.models.pests import Treatment, established, run_treated, thresholds
 from herbivory.models.pests.ensembles import onsets, spectrum
 
 DEEP = {"r": 4.55, "a": 3.95}
@@ -69,7 +69,7 @@ def by_hand(kind, dose, at, every=0, generations=1500, r=2.45, a=0.98, start=(0.
     "treatment", [("spray", 0.4, 0, 0), ("spray", 0.3, 5, 4), ("spray", 1, 30, 0), ("fertilise", 0.3, 7, 0)]
 )
 def test_treated_orbit(treatment):
-    assert pytest.approx(by_hand(*treatment, 30)) == treated_orbit(BISTABLE, Treatment(*treatment), 30).densities
+    assert pytest.approx(by_hand(*treatment, 30)) == run_treated(BISTABLE, Treatment(*treatment), 30).densities
 
 
 def test_the_smallest_spray_is_the_edge_of_the_basin_and_depends_on_timing():

@@ -13,7 +13,7 @@ from herbivory.app.cli import main
 from herbivory.models import InputError, bifurcation_curves, bifurcations, classify, cycles, equilibria, region_map
 from herbivory.models.declarations import make_axes, make_setting
 from herbivory.models.errors import Cancelled
-from herbivory.models.stability import cycle_branch, cycle_outline, face_curves
+from herbivory.models.stability import cycle_branch, face_curves, outline_of
 
 AXES = make_axes(model("ricker"), None, None)
 
@@ -113,7 +113,7 @@ def test_tongues_and_the_plants_own_curves():
 
 
 def test_the_outline_parts_the_maps_own_cells():
-    curves = cycle_outline(make_setting("ricker", {"r": 2.2, "a": 2.1}), *AXES)
+    curves = outline_of(make_setting("ricker", {"r": 2.2, "a": 2.1}), *AXES)
     assert all(curve.complete for curve in curves)
     pieces = [curve.points for curve in curves]
     ring = pieces.pop()
@@ -143,7 +143,7 @@ def test_the_branch_ends_at_the_next_bifurcations():
 def test_an_outline_can_be_cancelled():
     asked = iter(range(12))
     with pytest.raises(Cancelled):
-        cycle_outline(make_setting("ricker", {"r": 2.2, "a": 2.1}), *AXES, lambda: next(asked, None) is not None)
+        outline_of(make_setting("ricker", {"r": 2.2, "a": 2.1}), *AXES, lambda: next(asked, None) is not None)
 
 
 @pytest.mark.parametrize("period", [0, 2.5, 257, "nine"])

@@ -1,0 +1,76 @@
+"""The curves that the dashboard draws on a map, for scripts."""
+
+from collections.abc import Mapping, Sequence
+
+from herbivory.models.declarations import ModelLike, make_axes, make_setting
+from herbivory.models.maps.edges import Edge, find_edges
+from herbivory.models.stability import Curve, face_curves, outline_of, yearly_curves
+
+Range = tuple[str, float, float]
+
+
+def map_curves(
+    model: ModelLike, x: Range | None = None, y: Range | None = None, *, parameters: Mapping[str, float] | None = None
+) -> list[Curve | Edge]:
+    """Find all the curves that the dashboard draws on a map. Noise is left out.
+
+    These are the bifurcations of the equilibria, or under seasons of the yearly cycles. Without seasons they also
+    include those of the 2-cycles and 4-cycles that some species have alone, and the edges of coexistence.
+
+    Parameters
+    ----------
+    model
+        An id, the path of a model file, or a Model.
+    x, y
+        Each is a parameter's name and the two ends of its range. By default they are the model's usual axes.
+    parameters
+        The values of the other parameters, where they differ from the defaults.
+
+    Returns
+    -------
+    list
+        Each curve has a `kind`, and `points` with one row of the two parameters for each point. `plot` draws the list.
+
+    Examples
+    --------
+    >>> [curve.kind for curve in map_curves("ricker", ("r", 1, 1.9), ("a", 0.5, 1.2))][0]
+    'transcritical'
+    """
+    setting = make_setting(model, parameters).changed(noise=0.0)
+    axes = make_axes(setting.model, x, y)
+    curves: list[Curve | Edge] = [*yearly_curves(setting, *axes)]
+    if not setting.driven:
+        curves += [*face_curves(setting, *axes), *find_edges(setting, *axes)]
+    return curves
+
+
+def cycle_outline(
+    model: ModelLike,
+    x: Range | None = None,
+    y: Range | None = None,
+    *,
+    parameters: Mapping[str, float] | None = None,
+    start: Sequence[float] | None = None,
+) -> list[Curve]:
+    """Find the edges of the region of a map in which the cycle at one setting stays stable. Noise is left out.
+
+    Parameters
+    ----------
+    model, x, y
+        As for `map_curves`.
+    parameters, start
+        The setting, as for `classify`. It must lie within the two ranges.
+
+    Returns
+    -------
+    list of Curve
+        The bifurcation curves that bound the region. The list is empty if the attractor is no cycle.
+
+    Examples
+    --------
+    >>> edges = cycle_outline("ricker", ("r", 2, 2.4), ("a", 2, 2.2), parameters={"r": 2.15, "a": 2.1})
+    >>> {edge.period for edge in edges}
+    {6}
+    """
+    setting = make_setting(model, parameters, start).changed(noise=0.0)
+    return outline_of(setting, *make_axes(setting.model, x, y))
