@@ -20,7 +20,7 @@ from herbivory.app.scene.scene import Scene
 from herbivory.app.wording import in_full
 from herbivory.models import InputError, Orbit, equilibria, maps, pests
 from herbivory.models.orbits import run_orbit
-from herbivory.models.stability import cycle_outline, face_curves, yearly_curves
+from herbivory.models.stability import face_curves, outline_of, yearly_curves
 from herbivory.models.work import Wanted
 
 _ENSEMBLE_COLUMNS = "interval", "interval_sd", "run_sd", "resident_share", "resident_share_sd", "count", "failed_runs"
@@ -65,7 +65,7 @@ def curves_csv(scene: Scene, wanted: Wanted) -> bytes:
         curves += shared(face_curves, scene.curve_plane, *scene.axes, wanted=wanted)
         edges = shared(maps.find_edges, scene.curve_plane, *scene.axes, wanted=wanted)
     if scene.outlined:
-        curves += shared(cycle_outline, scene.outlined, *scene.axes, wanted=wanted)
+        curves += shared(outline_of, scene.outlined, *scene.axes, wanted=wanted)
     rows = []
     for number, curve in enumerate(curves, 1):
         kind = f"{curve.period}-cycle {curve.kind}" if curve.period > 1 else curve.kind
@@ -100,7 +100,7 @@ def _equilibria_csv(subject: Subject, wanted: Wanted) -> bytes:
 
 
 def _outbreaks_csv(subject: Subject, wanted: Wanted) -> bytes:
-    setting = subject.scene.setting
+    setting = subject.tab_setting
     orbit = run_orbit(setting, pests.SKIP + outbreaks.GENERATIONS_SHOWN)
     onsets = pests.SKIP + pests.onsets(orbit.densities[pests.SKIP :, setting.model.outbreaker], setting.level)
     rows = [(time, *states, time in onsets) for time, states in enumerate(_in_full(orbit)) if time >= pests.SKIP]
@@ -109,23 +109,23 @@ def _outbreaks_csv(subject: Subject, wanted: Wanted) -> bytes:
 
 def _ensemble_csv(subject: Subject, wanted: Wanted) -> bytes:
     """The first row is at the scene's own noise, and the others are those of the plots against noise."""
-    scene = subject.scene
+    scene, setting = subject.scene, subject.tab_setting
     if scene.asking:
         raise InputError(markup.WITHHELD)
     sizes = outbreaks.GENERATIONS_SHOWN, *outbreaks.ensemble_of(scene)
-    study = shared(noise_study, scene.setting, *sizes, wanted=wanted, quick=True)
-    amplitudes = [scene.setting.values["noise"], *(10**NOISE_EXPONENTS).tolist()]
+    study = shared(noise_study, setting, *sizes, wanted=wanted, quick=True)
+    amplitudes = [setting.values["noise"], *(10**NOISE_EXPONENTS).tolist()]
     rows = [
         [noise, *(getattr(found, column) for column in _ENSEMBLE_COLUMNS)]
         for noise, found in zip(amplitudes, [study.here, *study.ladder], strict=True)
     ]
-    return _csv(described(scene.setting) + tab_facts(scene), ["noise", *_ENSEMBLE_COLUMNS], rows)
+    return _csv(described(setting) + tab_facts(scene), ["noise", *_ENSEMBLE_COLUMNS], rows)
 
 
 def _treatment_csv(subject: Subject, wanted: Wanted) -> bytes:
     setting, treatment = control.started(subject.scene), control.treatment_of(subject.scene)
     generations = treatment.at + control.GENERATIONS_AFTER
-    untreated, treated = run_orbit(setting, generations), pests.treated_orbit(setting, treatment, generations)
+    untreated, treated = run_orbit(setting, generations), pests.run_treated(setting, treatment, generations)
     heads = ["generation", *(f"{state}_{run}" for run in ("untreated", "treated") for state in setting.model.states)]
     pairs = zip(_in_full(untreated), _in_full(treated), strict=True)
     rows = ((time, *left_alone, *dosed) for time, (left_alone, dosed) in enumerate(pairs))

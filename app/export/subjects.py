@@ -24,6 +24,15 @@ class Subject:
     orbit: Orbit
     """The run of the phase plane and the time series."""
     uploaded: Series | None = None
+    chosen_level: float | None = None
+    """The outbreak level that the Outbreaks tab has chosen for its own plots."""
+
+    @property
+    def tab_setting(self) -> Setting:
+        """The setting of the open tab's own plots."""
+        if self.tab == "outbreaks" and self.chosen_level:
+            return replace(self.scene.setting, level=self.chosen_level)
+        return self.scene.setting
 
     @property
     def tab(self) -> str:
@@ -92,6 +101,8 @@ def figure_words(subject: Subject, card: str) -> tuple[str, str]:
         facts.append(f"generations = {scene.generations}")
     if scene.pinned and card in _PINNED_CARDS:
         facts.append(f"pinned at {_values(scene.pinned)}")
+        if scene.pinned.model is not scene.model:
+            facts.append(f"pinned model = {scene.pinned.model.id}")
 
     clauses = [_values(setting), f"seed {setting.seed}"]
     if scene.setting.start and setting.start:
@@ -119,7 +130,7 @@ def _setting_of(subject: Subject, card: str) -> Setting:
         return subject.run_setting
     if subject.tab == "control":
         return control.started(subject.scene)
-    return subject.scene.setting
+    return subject.tab_setting
 
 
 def _values(setting: Setting) -> str:

@@ -9,12 +9,6 @@ from herbivory.app.plots import markup
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.tabs import CARDS, TABS, Card, Choice, Number, Tab, explore
 
-TITLES = {name: card.title for name, card in CARDS.items()}
-
-
-def plots_of(card: str) -> tuple[str, ...]:
-    return CARDS[card].plots
-
 
 class Stage:
     """Lays out the cards that are in view. A card is built when it is first wanted."""
@@ -24,6 +18,14 @@ class Stage:
         self._built: dict[Card, Any] = {}
         self.view = widgets.box(classes="stage", sheet="stage")
         screen.state.on_change_of(self._arrangement, self._lay_out)
+        screen.state.on_change_of(lambda scene: (scene.cards, scene.choices["layer"]), self._make_room_for_key)
+
+    def _make_room_for_key(self, _: object) -> None:
+        """Each numbered region has a sentence in the key, which on a phone would squeeze the map."""
+        if explore.MAP in self._built:
+            widgets.set_class(
+                self._built[explore.MAP], "long-key", self._screen.state.scene.choices["layer"] == "regions"
+            )
 
     def _arrangement(self, scene: Scene) -> tuple[tuple[str, ...], str, tuple[str, ...]]:
         return scene.cards, scene.choices["first-plot"], self._screen.state.site.library.hidden_plots(scene)

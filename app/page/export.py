@@ -11,11 +11,10 @@ import panel as pn
 from herbivory.app.export import numbers, scripts
 from herbivory.app.export.subjects import Subject, figure_words
 from herbivory.app.page import widgets
-from herbivory.app.page.cards import TITLES, plots_of
 from herbivory.app.page.screen import Screen
 from herbivory.app.plots import markup
 from herbivory.app.scene.state import State
-from herbivory.app.scene.tabs import PLOTS
+from herbivory.app.scene.tabs import CARDS, PLOTS
 from herbivory.models import InputError
 from herbivory.models.work import Wanted
 
@@ -37,11 +36,11 @@ class Export:
     @property
     def _subject(self) -> Subject:
         source = self._source
-        return Subject(source.shown, source.run.orbit, source.counts)
+        return Subject(source.shown, source.run.orbit, source.counts, source.outbreak_level)
 
     def open(self) -> None:
         rows = [
-            self._row(TITLES[card], {kind.upper(): partial(self._figure, card, kind) for kind in ("png", "svg", "pdf")})
+            self._row(PLOTS[card], {kind.upper(): partial(self._figure, card, kind) for kind in ("png", "svg", "pdf")})
             for card in self._source.scene.cards
             if card in PLOTS
         ]
@@ -86,14 +85,14 @@ class Export:
     def _figure(self, card: str, kind: str) -> None:
         from herbivory.app.export.figures import Snapshot, render
 
-        plots, subject = [self._screen.board.plots[name] for name in plots_of(card)], self._subject
+        plots, subject = [self._screen.board.plots[name] for name in CARDS[card].plots], self._subject
         snapshots, sharpen = list(map(Snapshot.of, plots)), plots[0].sharper() if plots[0].sharper else None
 
         def draw(wanted: Wanted) -> bytes:
             snapshots[0].parts.update(sharpen(wanted) if sharpen else {})
             return render(snapshots, kind, *figure_words(subject, card))
 
-        self._make(re.sub(r"\W+", "-", TITLES[card].lower()) + f".{kind}", draw)
+        self._make(re.sub(r"\W+", "-", PLOTS[card].lower()) + f".{kind}", draw)
 
     def _make(self, name: str, content: Callable[[Wanted], bytes]) -> None:
         name = f"{self._source.shown.model.id}-{name}"

@@ -13,7 +13,7 @@ from herbivory.app.plots import markup
 from herbivory.app.plots.board import Board, Update
 from herbivory.app.scene.state import State
 
-_SCRIPTS = "figures", "tips", "marks", "address", "identity", "screen"
+_SCRIPTS = "fitting", "figures", "tips", "marks", "address", "identity", "screen"
 
 
 class Dashboard(pn.custom.JSComponent):  # type: ignore[misc]
@@ -138,7 +138,7 @@ class Screen:
                 self._write(name)
 
     def _send(self) -> None:
-        if (outdated := self.board.state.outdated) != self._outdated:
+        if (outdated := self.board.outdated) != self._outdated:
             self._outdated = outdated
             self.tell(outdated=list(outdated.items()))
         if self._outbox:

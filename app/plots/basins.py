@@ -13,6 +13,7 @@ from herbivory.app.plots.plot import Plot
 from herbivory.app.plots.regions import region
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
+from herbivory.app.scene.tabs import Card
 from herbivory.models import Model
 from herbivory.models.arrays import Floats
 from herbivory.models.basins import SKETCH_ROUNDS, Attractor, Basins, Box, Search, find_basins, match_attractors
@@ -35,9 +36,9 @@ class _Question:
 
 
 class BasinLayer:
-    def __init__(self, state: State, plot: Plot) -> None:
+    def __init__(self, state: State, plot: Plot, card: Card) -> None:
         self._plot = plot
-        self._pictures = state.background(self._show)
+        self._pictures = state.background(self._show, [card])
         self._asked: _Question | None = None
         self._search: Search | None = None
         self._slots: dict[tuple[str, ...], dict[int, Attractor]] = {}

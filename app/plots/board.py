@@ -27,6 +27,8 @@ class Board:
         self.texts: dict[str, str] = {}
         self.sizes: dict[str, Size] = {}
         self.viewers: list[Callable[[Update], None]] = []
+        self.outdated: dict[str, str] = {}
+        """The cards that show an earlier setting, as the viewers were last told."""
         self._written: dict[str, str] = {}
 
     def plot(self, overlay: Overlay) -> Plot:
@@ -40,7 +42,9 @@ class Board:
     def publish(self) -> None:
         """Tell the viewers what has changed. It is packed once, however many they are."""
         changed = {plot: plot.changed for plot in self.plots.values() if plot.changed}
-        if changed or self._written:
+        outdated = self.state.outdated
+        if changed or self._written or outdated != self.outdated:
+            self.outdated = outdated
             update, self._written = _packed(changed, self._written), {}
             for plot in changed:
                 plot.changed = set()

@@ -14,6 +14,7 @@ from herbivory.app.plots.planes import Plane, frame_of
 from herbivory.app.scene import links
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
+from herbivory.app.scene.tabs import control
 from herbivory.app.wording import density, exact
 from herbivory.models import Orbit, pests
 from herbivory.models.arrays import Floats
@@ -24,7 +25,6 @@ from herbivory.models.orbits import run_orbit
 from herbivory.models.regimes import verdict
 from herbivory.models.work import Wanted
 
-CARDS = "treatment experiment trial timing"
 GENERATIONS_AFTER = 100
 _TIMES = 16
 _EXAMPLE = {"format": links.FORMAT, "tab": "control", "model": "ricker", "r": 2.45, "a": 0.98}
@@ -60,26 +60,30 @@ class Control:
     def __init__(self, state: State, board: Board) -> None:
         self._state, self._board = state, board
         self._plane, self._series, self._timing = map(board.plot, (_PLANE, _SERIES, _TIMING))
-        self._basins = basins.BasinLayer(state, self._plane)
+        self._basins = basins.BasinLayer(state, self._plane, control.BASINS)
         state.derive(
             lambda scene: (scene.setting, treatment_of(scene), scene.phase_axes, scene.lesson, self._plane.size),
             [lambda scene, wanted: [_trial(each, wanted) for each in (scene, *state.compared)]],
             self._show,
-            CARDS,
-            stale=lambda: board.write("outcome", markup.prose(markup.WITHHELD)) if state.shown.asking else None,
+            (control.BASINS, control.EXPERIMENT, control.TRIAL),
         )
+        state.on("shown", self._withhold_outcome, [control.EXPERIMENT])
         state.derive(
             lambda scene: (
                 None if self._withheld(scene) else (scene.setting, replace(treatment_of(scene), dose=0, every=0))
             ),
             [_scan],
             self._show_scan,
-            CARDS,
+            (control.EXPERIMENT, control.TIMING),
             stale=self._searching,
             sketch=False,
         )
         self._plane.on_resize.append(state.refresh)
         self._searching()
+
+    def _withhold_outcome(self, scene: Scene) -> None:
+        if scene.asking:
+            self._board.write("outcome", markup.prose(markup.WITHHELD))
 
     def _withheld(self, scene: Scene) -> bool:
         """The least dose answers every question on this setting, the lesson's next one too."""
@@ -167,7 +171,7 @@ def started(scene: Scene) -> Setting:
 
 def _trial(scene: Scene, wanted: Wanted) -> _Trial:
     setting, treatment, model = started(scene), treatment_of(scene), scene.model
-    treated = pests.treated_orbit(setting, treatment, treatment.at + GENERATIONS_AFTER)
+    treated = pests.run_treated(setting, treatment, treatment.at + GENERATIONS_AFTER)
     untreated = run_orbit(setting, treatment.at + GENERATIONS_AFTER)
     if treatment.every:
         plain, sprayed = (_peak(scene, run) for run in (untreated, treated))

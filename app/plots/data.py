@@ -13,13 +13,13 @@ from herbivory.app.plots.highlights import Highlight
 from herbivory.app.scene import field_series
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
+from herbivory.app.scene.tabs import cards_drawn_by
 from herbivory.models import maps
 from herbivory.models.arrays import Floats
 from herbivory.models.counts import Rhythm, Series, logarithms, rhythm
 from herbivory.models.equations import symbol_of
 from herbivory.models.work import Wanted
 
-CARDS = "counts data lags"
 _GRID = 110, 66
 _MOST_POINTS = 3000
 _CAVEAT = (
@@ -56,8 +56,8 @@ class Data:
         self._searched: object = None
         self._drawn: Series | None = None
         state.on("shown", self._forget)
-        state.derive(self._content, [self._compare], self._show, CARDS)
-        state.on("search", self._search, CARDS)
+        state.derive(self._content, [self._compare], self._show, cards_drawn_by(self))
+        state.on("search", self._search, cards_drawn_by(self))
 
     def _current(self, scene: Scene) -> Series | None:
         name = scene.choices["series"]

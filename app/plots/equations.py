@@ -23,7 +23,7 @@ _EM = 100
 
 class Equations:
     def __init__(self, state: State, board: Board) -> None:
-        state.derive(_content, [_write], lambda html: board.write("equations", html), "")
+        state.derive(_content, [_write], lambda html: board.write("equations", html), cards=())
         state.on_change_of(lambda scene: scene.model, lambda _: board.write("equations", ""))
 
 

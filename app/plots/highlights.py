@@ -14,6 +14,7 @@ from herbivory.app.plots.elements import curve, image
 from herbivory.app.plots.plot import Plot
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
+from herbivory.app.scene.tabs import explore
 from herbivory.models.arrays import Bools
 from herbivory.models.declarations import middles
 from herbivory.models.maps import COLLAPSE_GENERATIONS
@@ -44,7 +45,9 @@ class Highlights:
         plot.colour("rounding-tint", [_CLEAR, _VEIL], 0, 1)
         plot.colour("chosen-tint", [_VEIL, _CLEAR], 0, 1)
         show = partial(self._show, "rounding")
-        state.derive(_content, [partial(_collapse, 70), partial(_collapse, 200)], show, "map", stale=lambda: show(None))
+        state.derive(
+            _content, [partial(_collapse, 70), partial(_collapse, 200)], show, [explore.MAP], stale=lambda: show(None)
+        )
         state.on("highlight", partial(self._show, "chosen"))
         self._show("chosen", state.highlight)
 

@@ -12,11 +12,12 @@ from herbivory.app.plots.elements import curve, labels, points
 from herbivory.app.plots.plot import Plot
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
+from herbivory.app.scene.tabs import explore
 from herbivory.app.wording import BIFURCATIONS, bifurcation_name
 from herbivory.models import Curve, InputError
 from herbivory.models.arrays import Floats
 from herbivory.models.maps import find_edges
-from herbivory.models.stability import cycle_outline, face_curves, meetings, touches_an_attractor, yearly_curves
+from herbivory.models.stability import face_curves, meetings, outline_of, touches_an_attractor, yearly_curves
 from herbivory.models.work import Wanted
 
 _DASHES = {
@@ -58,12 +59,14 @@ class MapCurves:
         self._local = self._cycle = _Drawing([], [], "")
         self._shown = self._local
         stages = [self._find_local, self._add_edges]
-        state.derive(_content, stages, self._show, "map", stale=lambda: self._show(_Drawing([], [], "")), sketch=False)
+        state.derive(
+            _content, stages, self._show, [explore.MAP], stale=lambda: self._show(_Drawing([], [], "")), sketch=False
+        )
         state.derive(
             lambda scene: scene.outlined and (scene.outlined, scene.axes),
             [_outline],
             self._show_cycle,
-            "map",
+            [explore.MAP],
             stale=lambda: self._show_cycle(_Drawing([], [], "")),
             sketch=False,
         )
@@ -133,7 +136,7 @@ def _local(scene: Scene, wanted: Wanted) -> _Drawing:
 
 def _outline(scene: Scene, wanted: Wanted) -> _Drawing:
     try:
-        curves = shared(cycle_outline, scene.outlined, *scene.axes, wanted=wanted)
+        curves = shared(outline_of, scene.outlined, *scene.axes, wanted=wanted)
     except InputError as error:
         return _Drawing([], [], str(error))
     note = " ".join(_unfinished(curves)) if curves else "No outline: there is no cycle here with an edge in view."

@@ -16,6 +16,7 @@ from herbivory.app.plots.labels import GLYPH, Label, Place
 from herbivory.app.plots.plot import image_data
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
+from herbivory.app.scene.tabs import explore
 from herbivory.app.wording import label, name_of_point
 from herbivory.models.arrays import Floats
 from herbivory.models.basins import Box, round_up
@@ -68,7 +69,7 @@ class OrbitDiagram:
     def __init__(self, state: State, board: Board) -> None:
         self._state, self._plot, self._strip = state, (plot := board.plot(DIAGRAM)), board.plot(STRIP)
         plot.colour("others", shading.tints(palette.ATTRACTOR), 0, shading.SHADES)
-        self._pictures = state.background(self._show)
+        self._pictures = state.background(self._show, [explore.DIAGRAM])
         self._asked: object = None
         self._size, self._drawn = plot.size, False
         self._plane: object = None
@@ -78,13 +79,13 @@ class OrbitDiagram:
         self._entries: dict[str, legend.Entry] = {}
         plot.tapped, plot.zoomed, plot.sharper = _tapped, _zoomed, self._sharper
         plot.on_resize.append(state.refresh)
-        state.on("shown", self._follow, "diagram")
+        state.on("shown", self._follow, [explore.DIAGRAM])
         state.on("refused", plot.restore)
         state.derive(
             lambda scene: (scene.without(scene.across.name), scene.across, scene.species),
             [_bifurcations],
             self._mark,
-            "diagram",
+            [explore.DIAGRAM],
             stale=lambda: self._mark([]),
             sketch=False,
         )
@@ -92,7 +93,7 @@ class OrbitDiagram:
             lambda scene: scene.outlined and (scene.outlined, *_view(scene)),
             [_branch_lines],
             self._show_branch,
-            "diagram",
+            [explore.DIAGRAM],
             stale=lambda: self._show_branch(([], [])),
             sketch=False,
         )

@@ -14,13 +14,13 @@ from herbivory.app.plots.highlights import Highlight
 from herbivory.app.scene import links
 from herbivory.app.scene.scene import LEVEL_KEY, Scene
 from herbivory.app.scene.state import State
+from herbivory.app.scene.tabs import cards_drawn_by
 from herbivory.models.arrays import Floats
 from herbivory.models.basins import extent, round_up
 from herbivory.models.declarations import Setting
 from herbivory.models.pests import SKIP, onsets
 from herbivory.models.work import Wanted
 
-CARDS = "outbreaks intervals spectrum mean share"
 GENERATIONS_SHOWN = 150
 _EXAMPLE = {"format": links.FORMAT, "tab": "outbreaks", "model": "beverton-holt", "r": 4.55, "a": 3.95, "noise": 0.01}
 _RUN = {
@@ -49,7 +49,12 @@ class Outbreaks:
         self._state, self._plots = state, {overlay.name: board.plot(overlay) for overlay in _OVERLAYS}
         for plot, axes in zip(self._plots.values(), _OVERLAYS.values(), strict=True):
             plot.label(*axes)
-        state.derive(lambda scene: (scene.setting, ensemble_of(scene), scene.lesson), [self._study], self._show, CARDS)
+        state.derive(
+            lambda scene: (scene.setting, ensemble_of(scene), scene.lesson),
+            [self._study],
+            self._show,
+            cards_drawn_by(self),
+        )
         self._band: object = None
         for name in "shown", "cells":
             state.on(name, self._mark_band)

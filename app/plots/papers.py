@@ -10,6 +10,7 @@ from herbivory.app.plots.board import Board
 from herbivory.app.scene import links
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
+from herbivory.app.scene.tabs import cards_drawn_by
 from herbivory.models.errors import Cancelled
 from herbivory.models.papers import Claim, Finding, judge_claim, list_claims
 from herbivory.models.work import Wanted
@@ -26,7 +27,7 @@ class Papers:
 
         show([])
         stages = [partial(_judge, count + _BATCH) for count in range(0, len(list_claims()), _BATCH)]
-        state.derive(lambda scene: True, stages, show, "papers", sketch=False)
+        state.derive(lambda scene: True, stages, show, cards_drawn_by(self), stale=partial(show, []), sketch=False)
 
 
 def _judge(count: int, scene: Scene, wanted: Wanted) -> list[Finding]:

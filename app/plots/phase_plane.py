@@ -14,6 +14,7 @@ from herbivory.app.plots.planes import Plane, frame_of
 from herbivory.app.plots.runs import LONG_RUN, Run
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
+from herbivory.app.scene.tabs import explore
 from herbivory.models import Equilibrium, Orbit
 from herbivory.models.arrays import Floats
 from herbivory.models.basins import Box
@@ -49,9 +50,9 @@ class PhasePlane:
     def __init__(self, state: State, board: Board) -> None:
         self._state, self._plot = state, (plot := board.plot(PHASE))
         plot.colour("cloud", shading.tints(palette.ATTRACTOR), 0, shading.SHADES)
-        self._clouds = state.background(self._show_cloud)
-        self._manifolds = state.background(self._show_manifolds)
-        self._basins = basins.BasinLayer(state, plot)
+        self._clouds = state.background(self._show_cloud, [explore.PHASE])
+        self._manifolds = state.background(self._show_manifolds, [explore.PHASE])
+        self._basins = basins.BasinLayer(state, plot, explore.PHASE)
         self._guides = state.background(self._show_guides)
         self._equilibria: list[Equilibrium] = []
         self._guided: object = None
@@ -60,9 +61,9 @@ class PhasePlane:
         self._escaping = False
         plot.on_resize.append(state.refresh)
         plot.tapped, plot.zoomed = self._tapped, _zoomed
-        state.on("run", self._draw, "phase")
-        state.on("playhead", lambda _: self._draw(state.run) if state.run else None, "phase")
-        state.on("reading", self._follow_reading, "phase")
+        state.on("run", self._draw, [explore.PHASE])
+        state.on("playhead", lambda _: self._draw(state.run) if state.run else None, [explore.PHASE])
+        state.on("reading", self._follow_reading, [explore.PHASE])
         state.on("refused", plot.restore)
 
     def _tapped(self, scene: Scene, x: float, y: float) -> Scene:

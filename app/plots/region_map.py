@@ -18,6 +18,7 @@ from herbivory.app.plots.regions import BISTABLE, regions_of
 from herbivory.app.scene.layers import LAYERS
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
+from herbivory.app.scene.tabs import explore
 from herbivory.app.wording import label
 from herbivory.models.basins import Box
 from herbivory.models.equations import symbol_of
@@ -62,7 +63,7 @@ class _Picture:
 class RegionMap:
     def __init__(self, state: State, board: Board) -> None:
         self._state, self._plot = state, (plot := board.plot(MAP))
-        self._pictures = state.background(self._show)
+        self._pictures = state.background(self._show, [explore.MAP])
         self._picture: _Picture | None = None
         self._asked: Scene | None = None
         self._size = plot.size
@@ -70,7 +71,7 @@ class RegionMap:
         highlights.Highlights(state, plot)
         plot.tapped, plot.zoomed, plot.sharper = _tapped, _zoomed, self._sharper
         plot.on_resize.append(state.refresh)
-        state.on("shown", self._follow, "map")
+        state.on("shown", self._follow, [explore.MAP])
         state.on("refused", plot.restore)
 
     def _follow(self, scene: Scene) -> None:
@@ -150,7 +151,9 @@ def _pinned_legend(scene: Scene) -> list[legend.Entry]:
     others = [name for name, value in pinned.values.items() if value != scene.setting.values[name]]
     named = dict.fromkeys([scene.across.name, scene.up.name, *others])
     values = ", ".join(f"{symbol_of(name)} = {pinned.values[name]:g}" for name in named)
-    return [legend.Symbol("dot", palette.GHOST, f"pinned at {values}")]
+    if pinned.model is scene.model:
+        return [legend.Symbol("dot", palette.GHOST, f"pinned at {values}")]
+    return [legend.Symbol("dot", palette.GHOST, f"pinned with feeding {pinned.model.variant}, at {values}")]
 
 
 def _colouring(scene: Scene) -> object:

@@ -7,6 +7,7 @@ from herbivory.app.jobs.results import shared
 from herbivory.app.plots.computations import Reading, reading
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
+from herbivory.app.scene.tabs import explore
 from herbivory.models import Orbit
 from herbivory.models.arrays import Floats
 from herbivory.models.basins import telling_start
@@ -38,7 +39,7 @@ class Run:
 class Runs:
     def __init__(self, state: State) -> None:
         self._state = state
-        self._long = state.background(self._publish, "phase series")
+        self._long = state.background(self._publish, (explore.PHASE, explore.SERIES))
         self._verdicts = state.background(self._read)
         self._asked: Setting | None = None
         self._start: tuple[float, ...] | None = None

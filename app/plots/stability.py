@@ -13,6 +13,7 @@ from herbivory.app.plots.multipliers import TraceDeterminant, UnitCircle
 from herbivory.app.scene import links
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
+from herbivory.app.scene.tabs import cards_drawn_by, stability
 from herbivory.app.wording import exact, multipliers, name_of_point, numbers
 from herbivory.models import Bifurcation, InputError
 from herbivory.models.declarations import is_planar
@@ -32,17 +33,15 @@ class _Analysis:
 
 
 class Stability:
-    CARDS = "equilibria circle triangle alone centre"
-
     def __init__(self, state: State, board: Board) -> None:
         self._board, self._parts = board, dict.fromkeys(("table", "cycle", "points", "law"), "")
         self._plots = UnitCircle(board), TraceDeterminant(board), PlantAlone(board), CentreManifold(board)
-        state.derive(lambda scene: scene.setting, [_analyse], self._show, self.CARDS)
+        state.derive(lambda scene: scene.setting, [_analyse], self._show, cards_drawn_by(self))
         state.derive(
-            lambda scene: (scene.without(scene.across.name, "noise"), scene.across),
+            lambda scene: (scene.without(scene.across.name).changed(noise=0.0), scene.across),
             [_bifurcations],
             lambda html: self._write(points=html),
-            "equilibria",
+            [stability.EQUILIBRIA],
             stale=lambda: self._write(points=markup.prose("Looking for bifurcations…", "figures")),
             sketch=False,
         )
@@ -50,7 +49,7 @@ class Stability:
             lambda scene: (scene.setting, scene.across),
             [_cycle],
             lambda html: self._write(cycle=html),
-            "equilibria",
+            [stability.EQUILIBRIA],
             stale=lambda: self._write(cycle=""),
             sketch=False,
         )

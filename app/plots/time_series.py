@@ -6,8 +6,9 @@ from herbivory.app.plots import legend, palette
 from herbivory.app.plots.board import Board
 from herbivory.app.plots.elements import Overlay, curve
 from herbivory.app.plots.runs import Run
-from herbivory.app.scene.scene import STATE_WORDS
 from herbivory.app.scene.state import State
+from herbivory.app.scene.tabs import explore
+from herbivory.app.scene.tabs.explore import STATE_WORDS
 from herbivory.models import Orbit
 from herbivory.models.arrays import Bools, Floats
 from herbivory.models.basins import extent, round_up
@@ -33,8 +34,8 @@ class TimeSeries:
     def __init__(self, state: State, board: Board) -> None:
         self._state, self._plot = state, board.plot(SERIES)
         self._dress: object = None
-        state.on("run", self._draw, "series")
-        state.on("playhead", lambda _: self._draw(state.run) if state.run else None, "series")
+        state.on("run", self._draw, [explore.SERIES])
+        state.on("playhead", lambda _: self._draw(state.run) if state.run else None, [explore.SERIES])
 
     def _draw(self, run: Run) -> None:
         scale, (first, last), playhead = run.scene.scale, _window(run), self._state.playhead
@@ -100,10 +101,17 @@ def _window(run: Run) -> tuple[int, int]:
 
 
 def _to_frame(run: Run, values: list[Floats], scale: str) -> Floats:
-    """In a lesson, a state that dies out in the question may leave the plot, or its plunge would flatten the answer."""
+    """Return the values that the axis must hold.
+
+    In a lesson, the plunge of a state that dies out is framed only as the answer. In the question's run it would
+    flatten the answer, and while the question is open, room for it would give the answer away.
+    """
     if scale == "log" and run.compared:
-        lasting = [table[:, ~_faded(orbit)].ravel() for orbit, table in zip(run.framed, values, strict=True)]
-        return np.concatenate([*lasting, *(table[0] for table in values), values[-1].ravel()])
+        framed = [table[:, ~_faded(orbit)].ravel() for orbit, table in zip(run.framed, values, strict=True)]
+        framed += [table[0] for table in values]
+        if not run.scene.asking:
+            framed.append(values[-1].ravel())
+        return np.concatenate(framed)
     return np.concatenate(values)
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from herbivory.app.scene.layers import LAYERS
 from herbivory.app.scene.tabs import CHOICES, NUMBERS, TABS
-from herbivory.app.scene.tabs.explore import STATE_WORDS as STATE_WORDS
+from herbivory.app.scene.tabs.explore import STATE_WORDS
 from herbivory.models import Model
 from herbivory.models.declarations import (
     DEFAULT,

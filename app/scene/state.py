@@ -2,7 +2,7 @@
 
 import asyncio
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from functools import partial
 from typing import Any, TypeVar
@@ -13,7 +13,7 @@ from herbivory.app.jobs.background import TURNS, Background, on_the_loop
 from herbivory.app.jobs.compiling import prepare
 from herbivory.app.scene.hosting import Site
 from herbivory.app.scene.scene import Scene
-from herbivory.app.scene.tabs import CARDS
+from herbivory.app.scene.tabs import CARDS, Card
 from herbivory.models import InputError, Model
 from herbivory.models.regimes import is_compiled
 from herbivory.models.work import Wanted
@@ -110,13 +110,13 @@ class State(param.Parameterized):  # type: ignore[misc]
             self._scheduled = True
             self.schedule(self._step)
 
-    def on(self, name: str, action: Callable[[Any], None], cards: str = "") -> None:
-        """Call `action` with each new value of a parameter; given the names of cards, only while one is in view."""
+    def on(self, name: str, action: Callable[[Any], None], cards: Collection[Card] = ()) -> None:
+        """Call `action` with each new value of a parameter; given cards, only while one is in view."""
         # One watcher serves them all, since param's bookkeeping for each costs more than most actions do.
         if name not in self._watchers:
             self._watchers[name] = []
             self.param.watch(self._tell, name)
-        self._watchers[name].append((action, set(cards.split())))
+        self._watchers[name].append((action, {card.name for card in cards}))
 
     def on_change_of(self, read: Callable[[Scene], Result], action: Callable[[Result], object]) -> None:
         """Call `action` now, and whenever this part of the scene changes."""
@@ -134,22 +134,24 @@ class State(param.Parameterized):  # type: ignore[misc]
         content: Callable[[Scene], object],
         stages: Sequence[Callable[[Scene, Wanted], Result]],
         show: Callable[[Result], None],
-        cards: str,
+        cards: Collection[Card],
         *,
-        stale: Action = lambda: None,
+        stale: Action | None = None,
         sketch: bool = True,
     ) -> None:
         """Run `stages` in the background whenever the scene's `content` changes, unless to None.
 
-        `stale` is called first, to take down what no longer holds.
+        `stale` is called first, to take down what no longer holds. Without it the earlier result stays up, and the
+        cards are marked as out of date until the new one comes.
         """
-        background, asked = self.background(show, cards), None
+        background, asked = self.background(show, () if stale else cards), None
 
         def follow(scene: Scene) -> None:
             nonlocal asked
             if (now := content(scene)) != asked:
                 asked = now
-                stale()
+                if stale:
+                    stale()
                 if now is None or not sketch:
                     background.discard()
                 if now is not None:
@@ -157,14 +159,14 @@ class State(param.Parameterized):  # type: ignore[misc]
 
         self.on("shown", follow, cards)
 
-    def background(self, show: Callable[[Result], None], cards: str = "") -> Background[Result]:
+    def background(self, show: Callable[[Result], None], cards: Collection[Card] = ()) -> Background[Result]:
         """Make a queue for slow work. The `cards` are marked as out of date while they wait for it."""
 
         def fail(message: str) -> None:
             self.param.update(problem=message, culprit=self._last_box, notice="")
 
         background = Background(self.later, show, fail, self._turns, self.site.rest)
-        self._backgrounds[background] = set(cards.split())
+        self._backgrounds[background] = {card.name for card in cards}
         return background
 
     def close(self) -> None:

@@ -124,3 +124,27 @@ def test_a_resize_does_not_bring_the_diagrams_draft_back():
         return seen
 
     assert {"without limit" in note for note in run_apart(notes())} == {True}
+
+
+def test_a_questions_axis_leaves_no_room_for_the_loss_that_it_asks_about():
+    def lowest(place):
+        return run_apart(opened(Site().open({"lesson": place})[0], ["explore"]))["series"]["box"][2]
+
+    assert lowest("6-budmoth:3:2") < -20 < lowest("6-budmoth:3")
+
+
+def test_cards_are_out_of_date_from_an_edit_until_its_results_are_shown():
+    async def marks():
+        state = State(Site(), Scene.opening().with_values({"r": 1, "a": 0.5}).with_axis("across", ("r", 0.5, 1.5)))
+        board = board_of(state)
+        board.sizes.update(dict.fromkeys(["map", "diagram"], (40, 24)))
+        state.drawing = True
+        seen = []
+        for values in {}, {"r": 1.1}, {"a": 0.6}, {"K": 1.1}:
+            state.change(lambda scene, values=values: scene.with_values(values))
+            seen.append(set(board.outdated))
+            await settled()
+            assert board.outdated == {}
+        return seen[1:]
+
+    assert run_apart(marks()) == [set(), {"diagram"}, {"map", "diagram"}]

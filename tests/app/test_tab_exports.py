@@ -1,6 +1,8 @@
 """On every tab, the tables, the captions and the script describe what that tab shows."""
 
+import ast
 import io
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -15,6 +17,7 @@ from herbivory.app.export.scripts import as_python
 from herbivory.app.export.subjects import Subject, figure_words
 from herbivory.app.plots import palette
 from herbivory.app.scene.scene import Scene
+from herbivory.app.scene.tabs import TABS
 from herbivory.models.work import always
 
 RICKER = Scene.opening("ricker").with_values({"r": 2.45, "a": 0.98})
@@ -23,7 +26,7 @@ OUTBREAKS = (
     Scene.opening("beverton-holt")
     .with_values({"r": 4.55, "a": 3.95, "noise": 0.01})
     .with_choice("tab", "outbreaks")
-    .with_number("outbreak-level", 0.7)
+    .with_level(0.7)
     .with_number("outbreak-runs", 4)
 )
 DATA = Scene.opening().with_choice("tab", "data").with_choice("series", "gypsy-moth")
@@ -145,5 +148,24 @@ def test_each_tabs_script_gives_the_numbers_of_its_table(run_script):
     counts = models.Series("'''\n$\\", np.arange(30.0), np.tile([1.0, 30, 900], 10), (), "year")
     for scene in DATA, DATA.with_choice("series", "upload"):
         names, rows = run(scene, counts), table(scene, "counts", counts)[0]
-        assert np.append(names["values"], 10 ** names["heights"]) == pytest.approx(rows.value.values)
+        assert names["values"] == pytest.approx(rows.value.values[: counts.values.size])
     assert names["counts"].column == counts.column
+
+
+@pytest.mark.parametrize("tab", TABS)
+def test_a_script_uses_the_public_api_alone(tab):
+    tree = ast.parse(as_python(subject(Scene.opening().with_choice("tab", tab).with_choice("curves", "cycle"), None)))
+    imported = {
+        (node.module, name.name) for node in tree.body if isinstance(node, ast.ImportFrom) for name in node.names
+    }
+    assert imported == {("herbivory", "models"), ("herbivory.app", "plot")}
+    attributes = (node for node in ast.walk(tree) if isinstance(node, ast.Attribute))
+    assert {node.attr for node in attributes if getattr(node.value, "id", "") == "models"} <= set(models.__all__)
+
+
+def test_exports_of_outbreaks_use_the_level_that_the_tab_chose():
+    scene = Scene.opening("beverton-holt").with_values({"r": 1.9, "a": 4.2}).with_choice("tab", "outbreaks")
+    chosen = replace(subject(scene, None), chosen_level=0.3)
+    assert "outbreak level 0.3" in figure_words(chosen, "intervals")[0]
+    assert "outbreak level 0.5" in figure_words(chosen, "map")[0]
+    assert "level=0.3, threshold" in as_python(chosen)
