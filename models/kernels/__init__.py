@@ -5,12 +5,12 @@ from herbivory.models.kernels.cache import is_warm, share_cache
 from herbivory.models.kernels.flow import Rows, Whole, when
 from herbivory.models.kernels.jit import Stepper, step_address
 from herbivory.models.kernels.lanes import Lanes, spread, where
-from herbivory.models.kernels.laps import CLOSED, find_returns, lap_fields, polish
 from herbivory.models.kernels.newton import CENTRE, SINK, find_centres
 from herbivory.models.kernels.noise import SILENCE, half_normal
 from herbivory.models.kernels.orbits import trace
 from herbivory.models.kernels.outbreaks import FAULTY, ONSET, RESIDENT, mark
-from herbivory.models.kernels.tiers import CHEAP, EXACT, Tier
+from herbivory.models.kernels.periodic import CLOSED, find_returns, lap_fields, polish
+from herbivory.models.kernels.precisions import CHEAP, EXACT, Tier
 from herbivory.models.kernels.windows import BATCHES, observe, window_fields
 
 __all__ = [

@@ -13,7 +13,7 @@ import llvmlite.binding as llvm
 import numba
 import platformdirs
 
-from herbivory.models.kernels.tiers import processor_features
+from herbivory.models.kernels.precisions import processor_features
 
 MOST_STEPS = 200
 """Models' steps kept in the folder. The oldest go first."""

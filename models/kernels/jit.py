@@ -21,7 +21,7 @@ from herbivory.models.kernels.cache import cache_folder, forget, save_source
 from herbivory.models.kernels.flow import Rows, Table, Whole
 from herbivory.models.kernels.lanes import writing
 from herbivory.models.kernels.layout import Layout
-from herbivory.models.kernels.tiers import Tier
+from herbivory.models.kernels.precisions import Tier
 
 _TABLE = numba.float64[:, ::1]
 _KERNEL = numba.void(_TABLE, _TABLE, _TABLE, _TABLE, numba.int64[::1])

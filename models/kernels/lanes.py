@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 from llvmlite import ir
 from numba.core import cgutils
 
-from herbivory.models.kernels.tiers import Tier
+from herbivory.models.kernels.precisions import Tier
 
 Value: TypeAlias = "Lanes | float"
 _builders: list[tuple[Any, Tier]] = []

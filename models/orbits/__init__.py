@@ -1,7 +1,7 @@
 """Run models: single orbits, windows of statistics, and laps of cycles."""
 
 from herbivory.models.orbits.cells import LN2, LN10, Cells, densities, indices, log10_densities
-from herbivory.models.orbits.laps import NEUTRAL, Lap, best_returns, blocks_of, centres_of
+from herbivory.models.orbits.periodic import NEUTRAL, Lap, best_returns, blocks_of, centres_of
 from herbivory.models.orbits.plain import plain_orbit, rounds_to_zero
 from herbivory.models.orbits.runs import (
     Orbit,

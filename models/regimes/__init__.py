@@ -1,5 +1,7 @@
 """What happens in the long run, and the evidence for it."""
 
+from herbivory.models.regimes.budgets import DRAFT, EFFORTS, STANDARD, THOROUGH, Depth, Effort
+from herbivory.models.regimes.cells import from_starts, search, survey, without_consumer
 from herbivory.models.regimes.classification import (
     Classification,
     classification_of,
@@ -8,10 +10,8 @@ from herbivory.models.regimes.classification import (
     losses,
     names_of,
 )
-from herbivory.models.regimes.efforts import DRAFT, EFFORTS, STANDARD, THOROUGH, Depth, Effort
-from herbivory.models.regimes.fates import REGIMES, Fates, Regime
+from herbivory.models.regimes.results import REGIMES, Fates, Regime
 from herbivory.models.regimes.starts import find_centres, first_starts, nudge, own_start, scattered
-from herbivory.models.regimes.survey import from_starts, search, survey, without_consumer
 from herbivory.models.regimes.trial import compile_model, is_compiled, try_model
 from herbivory.models.regimes.verdicts import verdict
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from herbivory.models.arrays import Bools, Floats, Ints
 from herbivory.models.orbits import Cells, indices
-from herbivory.models.regimes.fates import Fates, largest_first
+from herbivory.models.regimes.results import Fates, largest_first
 
 if TYPE_CHECKING:
     from herbivory.models.equations import Face

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 from herbivory.models.declarations import Model, ModelLike, Setting, make_setting, structure
 from herbivory.models.orbits import Cells
-from herbivory.models.regimes.efforts import EFFORTS, THOROUGH, Depth, Effort
-from herbivory.models.regimes.fates import REGIMES, Fates
-from herbivory.models.regimes.survey import survey
+from herbivory.models.regimes.budgets import EFFORTS, THOROUGH, Depth, Effort
+from herbivory.models.regimes.cells import survey
+from herbivory.models.regimes.results import REGIMES, Fates
 from herbivory.models.regimes.verdicts import verdict
 from herbivory.models.work import Wanted
 

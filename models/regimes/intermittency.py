@@ -10,8 +10,8 @@ import numpy as np
 from herbivory.models.arrays import Bools, Floats, Ints
 from herbivory.models.orbits import Window
 from herbivory.models.regimes.boundary import Resident
-from herbivory.models.regimes.fates import Fates, Regime
 from herbivory.models.regimes.motions import RARE, window_fates
+from herbivory.models.regimes.results import Fates, Regime
 
 _RUNS, _LENGTH = (8, 64), 16384
 _SURE = 3.0

@@ -13,8 +13,7 @@ from herbivory.models.declarations import structure
 from herbivory.models.kernels import layout as at
 from herbivory.models.orbits import NEUTRAL, Cells, Lap, Window, best_returns
 from herbivory.models.regimes.boundary import Boundary, part_of
-from herbivory.models.regimes.efforts import Effort
-from herbivory.models.regimes.fates import SURE, Fates, Regime, largest_first
+from herbivory.models.regimes.budgets import Effort
 from herbivory.models.regimes.intermittency import intermittent_fates
 from herbivory.models.regimes.motions import (
     LONGEST_PERIOD,
@@ -25,6 +24,7 @@ from herbivory.models.regimes.motions import (
     lowest_of,
     window_fates,
 )
+from herbivory.models.regimes.results import SURE, Fates, Regime, largest_first
 
 _FAULTS = {at.WENT_NEGATIVE: Regime.NEGATIVE, at.OVERFLOWED: Regime.UNBOUNDED}
 _SHORT = 64

@@ -5,7 +5,7 @@ import numpy as np
 from herbivory.models.arrays import Bools, Floats, Ints
 from herbivory.models.kernels import layout as at
 from herbivory.models.orbits import NEUTRAL, Cells, Lap, Window, best_returns, densities, trace
-from herbivory.models.regimes.fates import Fates, Regime, largest_first
+from herbivory.models.regimes.results import Fates, Regime, largest_first
 
 LONGEST_PERIOD = 1024
 RARE = np.log(1e-4)

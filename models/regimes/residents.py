@@ -9,9 +9,9 @@ from herbivory.models.arrays import Floats, Ints
 from herbivory.models.declarations import ordinary, own_parameters
 from herbivory.models.orbits import Cells, Lap
 from herbivory.models.regimes.boundary import Boundary, Resident
-from herbivory.models.regimes.efforts import Effort
-from herbivory.models.regimes.fates import SURE, Fates
-from herbivory.models.regimes.follow import follow
+from herbivory.models.regimes.budgets import Effort
+from herbivory.models.regimes.results import SURE, Fates
+from herbivory.models.regimes.rounds import follow
 from herbivory.models.regimes.search import seek
 from herbivory.models.work import Wanted
 

@@ -5,10 +5,10 @@ import numpy as np
 from herbivory.models.arrays import Bools, Floats
 from herbivory.models.orbits import Cells, densities
 from herbivory.models.regimes.boundary import Boundary, part_of
-from herbivory.models.regimes.efforts import Effort
-from herbivory.models.regimes.fates import Fates, Regime
-from herbivory.models.regimes.follow import follow
+from herbivory.models.regimes.budgets import Effort
 from herbivory.models.regimes.motions import cycle_fates
+from herbivory.models.regimes.results import Fates, Regime
+from herbivory.models.regimes.rounds import follow
 from herbivory.models.regimes.starts import Centres, find_centres, moved_to, own_start, scattered
 from herbivory.models.work import Wanted
 

@@ -10,11 +10,11 @@ from herbivory.models.arrays import Ints
 from herbivory.models.declarations import own_parameters, structure, system
 from herbivory.models.orbits import Cells
 from herbivory.models.regimes.boundary import Boundary, Resident
-from herbivory.models.regimes.efforts import DRAFT, Effort
-from herbivory.models.regimes.fates import SURE, Fates, Regime
-from herbivory.models.regimes.follow import follow
+from herbivory.models.regimes.budgets import DRAFT, Effort
 from herbivory.models.regimes.motions import time_cycles
 from herbivory.models.regimes.residents import find_boundary
+from herbivory.models.regimes.results import SURE, Fates, Regime
+from herbivory.models.regimes.rounds import follow
 from herbivory.models.regimes.search import note_rivals, seek
 from herbivory.models.work import Wanted, always
 

@@ -4,9 +4,9 @@ import numpy as np
 
 from herbivory.models.orbits import Cells, Window
 from herbivory.models.regimes.boundary import Boundary, part_of
-from herbivory.models.regimes.efforts import Effort
-from herbivory.models.regimes.fates import Fates, Regime
+from herbivory.models.regimes.budgets import Effort
 from herbivory.models.regimes.judge import Judge
+from herbivory.models.regimes.results import Fates, Regime
 from herbivory.models.regimes.swings import Swings
 from herbivory.models.work import Wanted, go_on
 
