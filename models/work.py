@@ -8,6 +8,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import TypeVar
@@ -16,29 +17,32 @@ from herbivory.models.errors import Cancelled, InputError, quoted
 
 Tile = TypeVar("Tile")
 Result = TypeVar("Result")
-Wanted = Callable[[], bool]
-"""Asked between pieces of work. Once it is false, the work ends in Cancelled."""
 _GROUPS, _OWN_GROUPS = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
 
 
-def always() -> bool:
-    return True
+@dataclass(frozen=True)
+class CancellationToken:
+    """Tells a computation, between its pieces of work, whether its result is still needed."""
+
+    is_cancelled: Callable[[], bool]
+
+    def raise_if_cancelled(self) -> None:
+        if self.is_cancelled():
+            raise Cancelled
 
 
-def go_on(wanted: Wanted) -> None:
-    if not wanted():
-        raise Cancelled
+NEVER_CANCELLED = CancellationToken(lambda: False)
 
 
 def thread_count() -> int:
     """HERBIVORY_THREADS, or else the number of cores that this process may use."""
-    wanted = os.environ.get("HERBIVORY_THREADS")
-    if not wanted:
+    given = os.environ.get("HERBIVORY_THREADS")
+    if not given:
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
         return min([cores, *map(math.ceil, _quotas(_GROUPS, _OWN_GROUPS))])
-    if not (wanted.isdecimal() and len(wanted) < 5 and int(wanted) > 0):
+    if not (given.isdecimal() and len(given) < 5 and int(given) > 0):
         raise InputError(f"HERBIVORY_THREADS must be a whole number from 1 to 9999; got {quoted(wanted)}.")
-    return int(wanted)
+    return int(given)
 
 
 @cache

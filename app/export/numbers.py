@@ -21,7 +21,7 @@ from herbivory.app.wording import in_full
 from herbivory.models import InputError, Orbit, equilibria, maps, pests
 from herbivory.models.orbits import run_orbit
 from herbivory.models.stability import face_curves, outline_of, yearly_curves
-from herbivory.models.work import Wanted
+from herbivory.models.work import CancellationToken
 
 _ENSEMBLE_COLUMNS = "interval", "interval_sd", "run_sd", "resident_share", "resident_share_sd", "count", "failed_runs"
 
@@ -32,7 +32,7 @@ class Table:
 
     title: str
     name: str
-    write: Callable[[Subject, Wanted], bytes]
+    write: Callable[[Subject, CancellationToken], bytes]
 
 
 def tables_of(scene: Scene) -> list[Table]:
@@ -54,18 +54,21 @@ def tables_of(scene: Scene) -> list[Table]:
             own = [Table("The counts and the model", "counts", _counts_csv)]
         case _:
             own = [Table("The orbit", "orbit", _orbit_csv)]
-    return [*own, Table("The map's curves", "curves", lambda subject, wanted: curves_csv(subject.scene, wanted))]
+    return [
+        *own,
+        Table("The map's curves", "curves", lambda subject, cancellation: curves_csv(subject.scene, cancellation)),
+    ]
 
 
-def curves_csv(scene: Scene, wanted: Wanted) -> bytes:
+def curves_csv(scene: Scene, cancellation: CancellationToken) -> bytes:
     """Return the points of the map's curves, with the states there."""
     setting, names = replace(scene.setting.changed(noise=0.0), start=None), [axis.name for axis in scene.axes]
-    curves, edges = list(shared(yearly_curves, scene.curve_plane, *scene.axes, wanted=wanted)), []
+    curves, edges = list(shared(yearly_curves, scene.curve_plane, *scene.axes, cancellation=cancellation)), []
     if not scene.curve_plane.driven:
-        curves += shared(face_curves, scene.curve_plane, *scene.axes, wanted=wanted)
-        edges = shared(maps.find_edges, scene.curve_plane, *scene.axes, wanted=wanted)
+        curves += shared(face_curves, scene.curve_plane, *scene.axes, cancellation=cancellation)
+        edges = shared(maps.find_edges, scene.curve_plane, *scene.axes, cancellation=cancellation)
     if scene.outlined:
-        curves += shared(outline_of, scene.outlined, *scene.axes, wanted=wanted)
+        curves += shared(outline_of, scene.outlined, *scene.axes, cancellation=cancellation)
     rows = []
     for number, curve in enumerate(curves, 1):
         kind = f"{curve.period}-cycle {curve.kind}" if curve.period > 1 else curve.kind
@@ -76,19 +79,19 @@ def curves_csv(scene: Scene, wanted: Wanted) -> bytes:
     return _csv(described(setting, names), ["curve", "kind", *names, *setting.model.states], rows)
 
 
-def map_netcdf(scene: Scene, dataset: xr.Dataset, wanted: Wanted) -> bytes:
+def map_netcdf(scene: Scene, dataset: xr.Dataset, cancellation: CancellationToken) -> bytes:
     """Return the map's cells."""
     with tempfile.TemporaryDirectory() as folder:
         write_netcdf(scene.model, dataset, path := Path(folder) / "map.nc")
         return path.read_bytes()
 
 
-def _orbit_csv(subject: Subject, wanted: Wanted) -> bytes:
+def _orbit_csv(subject: Subject, cancellation: CancellationToken) -> bytes:
     rows = ((time, *states) for time, states in enumerate(_in_full(subject.orbit)))
     return _csv(described(subject.run_setting), ["generation", *subject.orbit.states], rows)
 
 
-def _equilibria_csv(subject: Subject, wanted: Wanted) -> bytes:
+def _equilibria_csv(subject: Subject, cancellation: CancellationToken) -> bytes:
     model, setting = subject.scene.model, replace(subject.scene.setting.changed(noise=0.0), start=None)
     heads = [*model.states, "kind"]
     heads += [f"multiplier_{n + 1}_{part}" for n in range(model.dimension) for part in ("real", "imaginary")]
@@ -99,7 +102,7 @@ def _equilibria_csv(subject: Subject, wanted: Wanted) -> bytes:
     return _csv(described(setting), heads, rows)
 
 
-def _outbreaks_csv(subject: Subject, wanted: Wanted) -> bytes:
+def _outbreaks_csv(subject: Subject, cancellation: CancellationToken) -> bytes:
     setting = subject.tab_setting
     orbit = run_orbit(setting, pests.SKIP + outbreaks.GENERATIONS_SHOWN)
     onsets = pests.SKIP + pests.onsets(orbit.densities[pests.SKIP :, setting.model.outbreaker], setting.level)
@@ -107,13 +110,13 @@ def _outbreaks_csv(subject: Subject, wanted: Wanted) -> bytes:
     return _csv(described(setting), ["generation", *orbit.states, "outbreak_begins"], rows)
 
 
-def _ensemble_csv(subject: Subject, wanted: Wanted) -> bytes:
+def _ensemble_csv(subject: Subject, cancellation: CancellationToken) -> bytes:
     """The first row is at the scene's own noise, and the others are those of the plots against noise."""
     scene, setting = subject.scene, subject.tab_setting
     if scene.asking:
         raise InputError(markup.WITHHELD)
     sizes = outbreaks.GENERATIONS_SHOWN, *outbreaks.ensemble_of(scene)
-    study = shared(noise_study, setting, *sizes, wanted=wanted, quick=True)
+    study = shared(noise_study, setting, *sizes, cancellation=cancellation, quick=True)
     amplitudes = [setting.values["noise"], *(10**NOISE_EXPONENTS).tolist()]
     rows = [
         [noise, *(getattr(found, column) for column in _ENSEMBLE_COLUMNS)]
@@ -122,7 +125,7 @@ def _ensemble_csv(subject: Subject, wanted: Wanted) -> bytes:
     return _csv(described(setting) + tab_facts(scene), ["noise", *_ENSEMBLE_COLUMNS], rows)
 
 
-def _treatment_csv(subject: Subject, wanted: Wanted) -> bytes:
+def _treatment_csv(subject: Subject, cancellation: CancellationToken) -> bytes:
     setting, treatment = control.started(subject.scene), control.treatment_of(subject.scene)
     generations = treatment.at + control.GENERATIONS_AFTER
     untreated, treated = run_orbit(setting, generations), pests.run_treated(setting, treatment, generations)
@@ -132,11 +135,11 @@ def _treatment_csv(subject: Subject, wanted: Wanted) -> bytes:
     return _csv(described(setting) + tab_facts(subject.scene), heads, rows)
 
 
-def _counts_csv(subject: Subject, wanted: Wanted) -> bytes:
+def _counts_csv(subject: Subject, cancellation: CancellationToken) -> bytes:
     """One row for each point, since the model's generations need not fall on the times of the counts."""
     scene, counts = subject.scene, subject.counts
     rows = [("counts", *point) for point in zip(counts.times.tolist(), counts.values.tolist(), strict=True)]
-    logs = maps.settled_logs(scene.setting, scene.compared_state, wanted)
+    logs = maps.settled_logs(scene.setting, scene.compared_state, cancellation)
     if maps.model_rhythm(logs):
         times, heights = maps.aligned(counts, logs, scene.number("data-generation"))
         # Counts with negative values are taken to be logarithms already.

@@ -10,7 +10,7 @@ from functools import partial
 from typing import Generic, TypeVar
 
 from herbivory.models.errors import Cancelled, InputError
-from herbivory.models.work import Wanted, give_way
+from herbivory.models.work import CancellationToken, give_way
 
 Result = TypeVar("Result")
 
@@ -74,7 +74,7 @@ class Background(Generic[Result]):
         rest: Callable[[], float],
     ) -> None:
         self._deliver, self._show, self._fail, self._turns, self._rest = deliver, show, fail, turns, rest
-        self._next: Sequence[Callable[[Wanted], Result]] | None = None
+        self._next: Sequence[Callable[[CancellationToken], Result]] | None = None
         self._task: asyncio.Task[None] | None = None
         self._sketching, self._trial = True, False
         self._closed = False
@@ -85,7 +85,7 @@ class Background(Generic[Result]):
         self.failure = ""
         """Why the newest request failed, if it did."""
 
-    def request(self, *stages: Callable[[Wanted], Result], sketch: bool = True, trial: bool = False) -> None:
+    def request(self, *stages: Callable[[CancellationToken], Result], sketch: bool = True, trial: bool = False) -> None:
         """Without `sketch`, even the first stage is slow, and can be cancelled.
 
         A `trial` compiles a typed model, which takes seconds, so it leaves the threads for sketches free.
@@ -106,11 +106,11 @@ class Background(Generic[Result]):
     def close(self) -> None:
         self._closed = True
 
-    def _wanted(self) -> bool:
-        return self._next is None and not self._closed
+    def _is_superseded(self) -> bool:
+        return self._next is not None or self._closed
 
-    def _alive(self) -> bool:
-        return not self._closed
+    def _is_closed(self) -> bool:
+        return self._closed
 
     async def _work(self) -> None:
         while self._next is not None and not self._closed:
@@ -140,17 +140,16 @@ class Background(Generic[Result]):
         while (left := min(latest, self._asked + _STILL + rest / 16) - time.monotonic()) > 0:
             await asyncio.sleep(left)
 
-    async def _run(self, stage: Callable[[Wanted], Result], sketch: bool, trial: bool) -> Result:
-        pool, wanted = (_SKETCHES, self._alive) if sketch else (_REFINEMENTS, self._wanted)
+    async def _run(self, stage: Callable[[CancellationToken], Result], sketch: bool, trial: bool) -> Result:
+        pool = _SKETCHES if sketch else _REFINEMENTS
+        cancellation = CancellationToken(self._is_closed if sketch else self._is_superseded)
 
         def run() -> Result:
             # It may have waited long for a thread.
-            if not wanted():
-                raise Cancelled
-            return stage(wanted)
+            cancellation.raise_if_cancelled()
+            return stage(cancellation)
 
-        if not wanted():
-            raise Cancelled
+        cancellation.raise_if_cancelled()
         return await asyncio.get_running_loop().run_in_executor(_TRIALS if trial else pool, run)
 
     def _present(self, epoch: int, request: int, result: Result) -> None:

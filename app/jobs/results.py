@@ -7,8 +7,7 @@ from collections.abc import Callable, Hashable
 from typing import Any, TypeVar, cast
 
 from herbivory.app.jobs.worker import worker
-from herbivory.models.errors import Cancelled
-from herbivory.models.work import Wanted
+from herbivory.models.work import CancellationToken
 
 Result = TypeVar("Result")
 
@@ -26,7 +25,7 @@ class Results:
         self,
         compute: Callable[..., Result],
         *arguments: Hashable,
-        wanted: Wanted,
+        cancellation: CancellationToken,
         quick: bool = False,
         here: bool = False,
     ) -> Result:
@@ -45,10 +44,11 @@ class Results:
                     self._running[key] = threading.Event()
                     break
             while not running.wait(0.1):
-                if not wanted():
-                    raise Cancelled
+                cancellation.raise_if_cancelled()
         try:
-            result: Result = compute(*arguments, wanted) if here else worker.run(compute, arguments, wanted, quick)
+            result: Result = (
+                compute(*arguments, cancellation) if here else worker.run(compute, arguments, cancellation, quick)
+            )
             self._keep(key, result)
             return result
         finally:

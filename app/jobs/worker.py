@@ -16,7 +16,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from herbivory.models.errors import Cancelled
-from herbivory.models.work import Wanted, give_way
+from herbivory.models.work import CancellationToken, give_way
 
 CROWD = 6
 """The number of visitors at which they start. Each takes some 400 MB, which a few visitors do not need."""
@@ -52,7 +52,13 @@ class Worker:
         for pool, _ in pools.values():
             pool.shutdown()
 
-    def run(self, compute: Callable[..., Any], arguments: Sequence[Any], wanted: Wanted, quick: bool = False) -> Any:
+    def run(
+        self,
+        compute: Callable[..., Any],
+        arguments: Sequence[Any],
+        cancellation: CancellationToken,
+        quick: bool = False,
+    ) -> Any:
         """`compute(*arguments, wanted)`: there if the process is ready, and otherwise here."""
         pool, ready = self._pools.get(quick, (None, None))
         if pool and ready and ready.done():
@@ -61,7 +67,7 @@ class Worker:
             try:
                 job = pool.submit(_run, slot, compute, arguments)
                 while not wait([job], 0.1).done:
-                    self._flags[slot] |= not wanted()
+                    self._flags[slot] |= cancellation.is_cancelled()
                 return job.result()
             except BrokenExecutor:
                 if self._pools.pop(quick, None):
@@ -70,7 +76,7 @@ class Worker:
                     raise Cancelled from None
             finally:
                 self._free.append(slot)
-        return compute(*arguments, wanted)
+        return compute(*arguments, cancellation)
 
 
 @contextmanager
@@ -89,7 +95,7 @@ def _deaf() -> Iterator[None]:
 def _run(slot: int, compute: Callable[..., Any], arguments: Sequence[Any]) -> Any:
     if _cancelled[slot]:
         raise Cancelled
-    return compute(*arguments, lambda: not _cancelled[slot])
+    return compute(*arguments, CancellationToken(lambda: bool(_cancelled[slot])))
 
 
 def _begin(flags: Any, warm_up: Callable[[], None]) -> None:

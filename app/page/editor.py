@@ -26,7 +26,7 @@ from herbivory.models.declarations import (
     with_opening,
 )
 from herbivory.models.equations import MAX_DIMENSION
-from herbivory.models.work import Wanted
+from herbivory.models.work import CancellationToken
 
 _HELP = (
     "Use + - * / ^, exp, ln, sqrt, abs, min, max, sin and cos, and x[t-1] for a lag. "
@@ -153,7 +153,7 @@ class Editor:
             self._say(markup.problem(consequence + TYPING_IS_OFF))
             return
 
-        def work(wanted: Wanted) -> tuple[Model, Adoption] | str:
+        def work(cancellation: CancellationToken) -> tuple[Model, Adoption] | str:
             try:
                 model = make()
                 prepare(model)

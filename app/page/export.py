@@ -16,7 +16,7 @@ from herbivory.app.plots import markup
 from herbivory.app.scene.state import State
 from herbivory.app.scene.tabs import CARDS, PLOTS
 from herbivory.models import InputError
-from herbivory.models.work import Wanted
+from herbivory.models.work import CancellationToken
 
 _NOT_YET = markup.problem("That is still being computed. Try again in a moment.")
 
@@ -88,18 +88,18 @@ class Export:
         plots, subject = [self._screen.board.plots[name] for name in CARDS[card].plots], self._subject
         snapshots, sharpen = list(map(Snapshot.of, plots)), plots[0].sharper() if plots[0].sharper else None
 
-        def draw(wanted: Wanted) -> bytes:
-            snapshots[0].parts.update(sharpen(wanted) if sharpen else {})
+        def draw(cancellation: CancellationToken) -> bytes:
+            snapshots[0].parts.update(sharpen(cancellation) if sharpen else {})
             return render(snapshots, kind, *figure_words(subject, card))
 
         self._make(re.sub(r"\W+", "-", PLOTS[card].lower()) + f".{kind}", draw)
 
-    def _make(self, name: str, content: Callable[[Wanted], bytes]) -> None:
+    def _make(self, name: str, content: Callable[[CancellationToken], bytes]) -> None:
         name = f"{self._source.shown.model.id}-{name}"
 
-        def make(wanted: Wanted) -> tuple[str, bytes] | str:
+        def make(cancellation: CancellationToken) -> tuple[str, bytes] | str:
             try:
-                return name, content(wanted)
+                return name, content(cancellation)
             except InputError as error:
                 return str(error)
 

@@ -22,7 +22,7 @@ from herbivory.models.counts import (
     runs_across,
     series_of,
 )
-from herbivory.models.work import Wanted
+from herbivory.models.work import CancellationToken
 
 _OPTIONS = {
     "decimal mark": {"decide for me": "", "point": ".", "comma": ","},
@@ -126,7 +126,9 @@ def _menu(title: str, **options: Any) -> Any:
     return widgets.widget(pn.widgets.Select, title, "small", **options)
 
 
-def _read(last: _Reading, chosen: str, picks: dict[str, str], options: dict[str, str], wanted: Wanted) -> _Reading:
+def _read(
+    last: _Reading, chosen: str, picks: dict[str, str], options: dict[str, str], cancellation: CancellationToken
+) -> _Reading:
     upload, layout = last.upload, options["layout"]
     try:
         columns = last.columns if last.columns and layout == last.layout else _open(upload, layout)

@@ -18,7 +18,7 @@ from herbivory.models import Model
 from herbivory.models.arrays import Floats
 from herbivory.models.basins import SKETCH_ROUNDS, Attractor, Basins, Box, Search, find_basins, match_attractors
 from herbivory.models.declarations import Setting
-from herbivory.models.work import Wanted
+from herbivory.models.work import CancellationToken
 
 ELEMENTS = {"basins": image(), "attractors": points(size=4, marker="square", color=palette.INK, line_color=None)}
 _NO_STARTS = "No basins: a start has no past of its own, so this plane is not one of starts."
@@ -66,7 +66,9 @@ class BasinLayer:
             self._pictures.request(*(partial(self._compute, asked, final) for final in (False, True)))
         self._asked = asked
 
-    def _compute(self, asked: _Question, final: bool, wanted: Wanted) -> tuple[_Question, Basins, Any, bool]:
+    def _compute(
+        self, asked: _Question, final: bool, cancellation: CancellationToken
+    ) -> tuple[_Question, Basins, Any, bool]:
         # Kept through a zoom, so that an attractor once found keeps its label.
         if self._search is None or self._search.setting != asked.setting:
             self._search = Search(asked.setting)
@@ -79,7 +81,7 @@ class BasinLayer:
             ends[state] = list(asked.box[2 * side : 2 * side + 2])
             cells[state] = shape[side] = max(int(asked.size[side] / shrink), 1)
         rounds = None if final else SKETCH_ROUNDS
-        basins = find_basins(asked.setting, np.ravel(ends).tolist(), cells, wanted, self._search, rounds)
+        basins = find_basins(asked.setting, np.ravel(ends).tolist(), cells, cancellation, self._search, rounds)
         swapped = asked.plane.states[0] > asked.plane.states[1]
         labels = basins.labels.reshape(shape).T if swapped else basins.labels.reshape(shape[::-1])
         return asked, basins, shading.resample(labels, asked.size).astype(np.uint8), final

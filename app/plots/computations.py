@@ -18,7 +18,7 @@ from herbivory.models.orbits import run_orbit
 from herbivory.models.pests import SKIP, Outbreaks, Thresholds, ensemble, spectrum, telling_level, thresholds
 from herbivory.models.regimes import Classification, Depth, classify_setting
 from herbivory.models.stability import Branch, Equilibrium, cycle_branch, find_equilibria
-from herbivory.models.work import Wanted
+from herbivory.models.work import CancellationToken
 
 NOISE_EXPONENTS = np.arange(-8, -0.9, 0.5)
 _MOST_POINTS = 500_000
@@ -41,8 +41,8 @@ class Reading:
     """One that leads there."""
 
 
-def reading(setting: Setting, depth: Depth, wanted: Wanted) -> Reading:
-    result, retry = classify_setting(setting, depth, wanted)
+def reading(setting: Setting, depth: Depth, cancellation: CancellationToken) -> Reading:
+    result, retry = classify_setting(setting, depth, cancellation)
     return Reading(setting, result, depth == "thorough", setting.start or retry or telling_start(setting))
 
 
@@ -55,7 +55,7 @@ class Guides:
     nullclines: list[Floats]
 
 
-def guides(setting: Setting, box: Box | None, wanted: Wanted) -> Guides:
+def guides(setting: Setting, box: Box | None, cancellation: CancellationToken) -> Guides:
     """With no box, no nullclines."""
     return Guides(setting, equilibria_of(setting), nullclines(setting, box) if box else [])
 
@@ -65,20 +65,22 @@ def equilibria_of(setting: Setting) -> list[Equilibrium]:
     return [] if setting.values["forcing"] > 0 else find_equilibria(setting)
 
 
-def branch_of(setting: Setting, axis: Axis, wanted: Wanted) -> Branch | None:
+def branch_of(setting: Setting, axis: Axis, cancellation: CancellationToken) -> Branch | None:
     try:
-        return cycle_branch(setting, axis, wanted)
+        return cycle_branch(setting, axis, cancellation)
     except InputError:
         return None
 
 
-def collapsed_cells(setting: Setting, axes: tuple[Axis, Axis], cells: shading.Size, wanted: Wanted) -> Bools:
+def collapsed_cells(
+    setting: Setting, axes: tuple[Axis, Axis], cells: shading.Size, cancellation: CancellationToken
+) -> Bools:
     grid = {axis.name: axis.centres(count) for axis, count in zip(axes, cells, strict=True)}
-    return false_extinctions(setting, varied_over(grid), wanted).reshape(cells[::-1])
+    return false_extinctions(setting, varied_over(grid), cancellation).reshape(cells[::-1])
 
 
-def least_doses(setting: Setting, kind: str, times: range, wanted: Wanted) -> Thresholds:
-    return thresholds(setting, kind, np.array(times), wanted)
+def least_doses(setting: Setting, kind: str, times: range, cancellation: CancellationToken) -> Thresholds:
+    return thresholds(setting, kind, np.array(times), cancellation)
 
 
 @dataclass(frozen=True)
@@ -103,9 +105,11 @@ def diagram(
     size: shading.Size,
     depth: Depth,
     count: int,
-    wanted: Wanted,
+    cancellation: CancellationToken,
 ) -> Diagram:
-    found = orbit_diagram(setting, axis.name, axis.centres(size[0]), depth, min(count, _MOST_POINTS // size[0]), wanted)
+    found = orbit_diagram(
+        setting, axis.name, axis.centres(size[0]), depth, min(count, _MOST_POINTS // size[0]), cancellation
+    )
     main, others = (visited.of(species, scale == "log") for visited in (found.main, found.others))
     framed = np.append(main, others)
     # A run that spends the whole window in one deep trough says nothing of the long run.
@@ -137,10 +141,10 @@ class NoiseStudy:
 
 
 def noise_study(
-    setting: Setting, shown: int, runs: int, generations: int, threshold: float, wanted: Wanted
+    setting: Setting, shown: int, runs: int, generations: int, threshold: float, cancellation: CancellationToken
 ) -> NoiseStudy:
     amplitudes = np.append(setting.values["noise"], 10**NOISE_EXPONENTS)
-    here, *ladder = ensemble(setting, amplitudes, runs, generations, threshold, wanted)
+    here, *ladder = ensemble(setting, amplitudes, runs, generations, threshold, cancellation)
     series = run_orbit(setting, SKIP + 8192).densities[SKIP:, setting.model.outbreaker]
     reach, level = (
         (float(series.min()), float(series.max())),

@@ -23,7 +23,7 @@ from herbivory.models.declarations import Setting
 from herbivory.models.equations import symbol_of
 from herbivory.models.orbits import run_orbit
 from herbivory.models.regimes import verdict
-from herbivory.models.work import Wanted
+from herbivory.models.work import CancellationToken
 
 GENERATIONS_AFTER = 100
 _TIMES = 16
@@ -63,7 +63,7 @@ class Control:
         self._basins = basins.BasinLayer(state, self._plane, control.BASINS)
         state.derive(
             lambda scene: (scene.setting, treatment_of(scene), scene.phase_axes, scene.lesson, self._plane.size),
-            [lambda scene, wanted: [_trial(each, wanted) for each in (scene, *state.compared)]],
+            [lambda scene, cancellation: [_trial(each, cancellation) for each in (scene, *state.compared)]],
             self._show,
             (control.BASINS, control.EXPERIMENT, control.TRIAL),
         )
@@ -169,7 +169,7 @@ def started(scene: Scene) -> Setting:
     return setting if setting.start else pests.established(replace(setting, start=telling_start(setting)))
 
 
-def _trial(scene: Scene, wanted: Wanted) -> _Trial:
+def _trial(scene: Scene, cancellation: CancellationToken) -> _Trial:
     setting, treatment, model = started(scene), treatment_of(scene), scene.model
     treated = pests.run_treated(setting, treatment, treatment.at + GENERATIONS_AFTER)
     untreated = run_orbit(setting, treatment.at + GENERATIONS_AFTER)
@@ -179,7 +179,7 @@ def _trial(scene: Scene, wanted: Wanted) -> _Trial:
         when = f"In the last {GENERATIONS_AFTER // 2} generations"
         outcome = f"{when}, the {pest} peaks at {sprayed}, against {plain} untreated."
     else:
-        fate = pests.treated_fate(setting, treatment, wanted)
+        fate = pests.treated_fate(setting, treatment, cancellation)
         outcome = "After the treatment: " + verdict(
             model, fate.regime, fate.period, fate.lost, False, fate.outbreak_interval
         )
@@ -193,12 +193,12 @@ def _peak(scene: Scene, run: Orbit) -> str:
     return "no finite value" if np.isnan(peak) else f"{peak:.3g}" if scene.model.signed else density(peak)
 
 
-def _scan(scene: Scene, wanted: Wanted) -> _Scan:
+def _scan(scene: Scene, cancellation: CancellationToken) -> _Scan:
     treatment = treatment_of(scene)
     if scene.setting.driven or scene.model.signed:
         return _Scan(scene, None)
     times = range(treatment.at, treatment.at + _TIMES)
-    return _Scan(scene, shared(least_doses, started(scene), treatment.kind, times, wanted=wanted))
+    return _Scan(scene, shared(least_doses, started(scene), treatment.kind, times, cancellation=cancellation))
 
 
 def _least(scan: _Scan) -> str:

@@ -18,7 +18,7 @@ from herbivory.models import maps
 from herbivory.models.arrays import Floats
 from herbivory.models.counts import Rhythm, Series, logarithms, rhythm
 from herbivory.models.equations import symbol_of
-from herbivory.models.work import Wanted
+from herbivory.models.work import CancellationToken
 
 _GRID = 110, 66
 _MOST_POINTS = 3000
@@ -86,10 +86,10 @@ class Data:
             if scene.choices["tab"] == "data":
                 self._state.highlight = None
 
-    def _compare(self, scene: Scene, wanted: Wanted) -> _Comparison:
+    def _compare(self, scene: Scene, cancellation: CancellationToken) -> _Comparison:
         series = self._current(scene)
         assert series
-        logs = maps.settled_logs(scene.setting, scene.compared_state, wanted)
+        logs = maps.settled_logs(scene.setting, scene.compared_state, cancellation)
         model = maps.model_rhythm(logs)
         overlay = maps.aligned(series, logs, _generation(scene)) if model else (np.empty(0), np.empty(0))
         return _Comparison(scene, series, _rhythm_of(series), model, overlay)
@@ -188,11 +188,13 @@ def _cells(measured: Rhythm) -> list[str]:
     return [escape(measured.verdict), amplitude]
 
 
-def _match(scene: Scene, series: Series, wanted: Wanted) -> tuple[Scene, Rhythm, maps.Match]:
+def _match(scene: Scene, series: Series, cancellation: CancellationToken) -> tuple[Scene, Rhythm, maps.Match]:
     grid = {axis.name: axis.centres(count) for axis, count in zip(scene.axes, _GRID, strict=True)}
     counts = _rhythm_of(series)
     return (
         scene,
         counts,
-        maps.match(replace(scene.setting, start=None), grid, scene.compared_state, counts, wanted, _generation(scene)),
+        maps.match(
+            replace(scene.setting, start=None), grid, scene.compared_state, counts, cancellation, _generation(scene)
+        ),
     )

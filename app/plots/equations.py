@@ -13,7 +13,7 @@ from herbivory.app.plots.glossary import TERMS
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
 from herbivory.models import Model
-from herbivory.models.work import Wanted
+from herbivory.models.work import CancellationToken
 
 typesetting = threading.Lock()
 """matplotlib's reader of formulas is not safe in two threads."""
@@ -31,7 +31,7 @@ def _content(scene: Scene) -> tuple[Model, bool, bool]:
     return scene.model, scene.setting.values["noise"] > 0, scene.setting.values["forcing"] > 0
 
 
-def _write(scene: Scene, wanted: Wanted) -> str:
+def _write(scene: Scene, cancellation: CancellationToken) -> str:
     model, noisy, forced = _content(scene)
     spoken = [f"{state} prime = {text}" for state, text in zip(model.symbols, model.equations, strict=True)]
     spoken += [f"{name} = {text}" for name, text in model.definitions.items()]

@@ -18,7 +18,7 @@ from herbivory.app.scene.tabs import explore
 from herbivory.models.arrays import Bools
 from herbivory.models.declarations import middles
 from herbivory.models.maps import COLLAPSE_GENERATIONS
-from herbivory.models.work import Wanted
+from herbivory.models.work import CancellationToken
 
 _COLOURS = {"rounding": palette.ROUNDING, "chosen": palette.CHOSEN}
 _CLEAR, _VEIL = "#ffffff00", "#ffffffa0"
@@ -69,8 +69,8 @@ def _content(scene: Scene) -> object:
     return scene.map_content if scene.choices["arithmetic"] == "plain" else None
 
 
-def _collapse(side: int, scene: Scene, wanted: Wanted) -> Highlight:
-    false = shared(collapsed_cells, scene.map_plane, scene.axes, (side, side * 3 // 5), wanted=wanted)
+def _collapse(side: int, scene: Scene, cancellation: CancellationToken) -> Highlight:
+    false = shared(collapsed_cells, scene.map_plane, scene.axes, (side, side * 3 // 5), cancellation=cancellation)
     label = "collapse curve: inside it, plain doubles invent an extinction"
     nothing = f"in {COLLAPSE_GENERATIONS} generations, plain doubles invent no extinction here"
     return Highlight(scene, false, label if false.any() else nothing)

@@ -18,7 +18,7 @@ from herbivory.models import Curve, InputError
 from herbivory.models.arrays import Floats
 from herbivory.models.maps import find_edges
 from herbivory.models.stability import face_curves, meetings, outline_of, touches_an_attractor, yearly_curves
-from herbivory.models.work import Wanted
+from herbivory.models.work import CancellationToken
 
 _DASHES = {
     "fold": [],
@@ -71,15 +71,15 @@ class MapCurves:
             sketch=False,
         )
 
-    def _find_local(self, scene: Scene, wanted: Wanted) -> _Drawing:
-        self._local = _local(scene, wanted)
+    def _find_local(self, scene: Scene, cancellation: CancellationToken) -> _Drawing:
+        self._local = _local(scene, cancellation)
         return self._local
 
-    def _add_edges(self, scene: Scene, wanted: Wanted) -> _Drawing:
+    def _add_edges(self, scene: Scene, cancellation: CancellationToken) -> _Drawing:
         local = self._local
         try:
-            edges = shared(find_edges, scene.curve_plane, *scene.axes, wanted=wanted)
-            faces = shared(face_curves, scene.curve_plane, *scene.axes, wanted=wanted)
+            edges = shared(find_edges, scene.curve_plane, *scene.axes, cancellation=cancellation)
+            faces = shared(face_curves, scene.curve_plane, *scene.axes, cancellation=cancellation)
         except InputError:
             return local
         lone = scene.model.signed or len(scene.model.states) == 1
@@ -124,9 +124,9 @@ def _content(scene: Scene) -> object:
     return scene.curve_plane, scene.axes, scene.setting.values["noise"] > 0
 
 
-def _local(scene: Scene, wanted: Wanted) -> _Drawing:
+def _local(scene: Scene, cancellation: CancellationToken) -> _Drawing:
     try:
-        curves = shared(yearly_curves, scene.curve_plane, *scene.axes, wanted=wanted)
+        curves = shared(yearly_curves, scene.curve_plane, *scene.axes, cancellation=cancellation)
     except InputError:
         return _Drawing([], [], "No curves: they do not apply along noise or seasons.")
     notes = ["The curves are those without noise."] * (scene.setting.values["noise"] > 0 and bool(curves))
@@ -134,9 +134,9 @@ def _local(scene: Scene, wanted: Wanted) -> _Drawing:
     return _Drawing(lines, meetings(curves, scene.across, scene.up), " ".join(notes + _unfinished(curves)), tongues)
 
 
-def _outline(scene: Scene, wanted: Wanted) -> _Drawing:
+def _outline(scene: Scene, cancellation: CancellationToken) -> _Drawing:
     try:
-        curves = shared(outline_of, scene.outlined, *scene.axes, wanted=wanted)
+        curves = shared(outline_of, scene.outlined, *scene.axes, cancellation=cancellation)
     except InputError as error:
         return _Drawing([], [], str(error))
     note = " ".join(_unfinished(curves)) if curves else "No outline: there is no cycle here with an edge in view."

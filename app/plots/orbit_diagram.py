@@ -23,7 +23,7 @@ from herbivory.models.basins import Box, round_up
 from herbivory.models.errors import InputError
 from herbivory.models.regimes import Depth
 from herbivory.models.stability import Branch, bifurcations_along, touches_an_attractor
-from herbivory.models.work import Wanted
+from herbivory.models.work import CancellationToken
 
 # The depth, and the generations kept, for the sketch and then the finished picture.
 _RUNS: tuple[tuple[Depth, int], ...] = ("draft", 100), ("standard", 800)
@@ -131,9 +131,9 @@ class OrbitDiagram:
             self._mark(self._marks)
         self._plot.set("marker", x=[scene.setting.values[scene.across.name]] * 2, y=box[2:])
 
-    def _sharper(self) -> Callable[[Wanted], dict[str, Any]]:
+    def _sharper(self) -> Callable[[CancellationToken], dict[str, Any]]:
         scene = self._state.shown.with_zoom("diagram-y", self._plot.box[2:])
-        return lambda wanted: _images(_compute(scene, _PAPER, "standard", 800, wanted))
+        return lambda cancellation: _images(_compute(scene, _PAPER, "standard", 800, cancellation))
 
     def _mark(self, marks: list[_Mark]) -> None:
         self._marks = marks
@@ -205,13 +205,13 @@ def _tapped(scene: Scene, value: float, height: float) -> Scene:
     return scene.with_values({scene.across.name: scene.across.nearest(value)})
 
 
-def _bifurcations(scene: Scene, wanted: Wanted) -> list[_Mark]:
+def _bifurcations(scene: Scene, cancellation: CancellationToken) -> list[_Mark]:
     name = scene.across.name
     try:
         found = (
             []
             if scene.setting.driven
-            else shared(bifurcations_along, scene.noiseless(name), scene.across, wanted=wanted)
+            else shared(bifurcations_along, scene.noiseless(name), scene.across, cancellation=cancellation)
         )
     except InputError:
         return []
@@ -222,9 +222,9 @@ def _bifurcations(scene: Scene, wanted: Wanted) -> list[_Mark]:
     return [_Mark(p.at, name_of_point(scene.model, p), a and b) for p, a, b in zip(found, matters, seen, strict=True)]
 
 
-def _branch_lines(scene: Scene, wanted: Wanted) -> tuple[list[Floats], list[Floats]]:
+def _branch_lines(scene: Scene, cancellation: CancellationToken) -> tuple[list[Floats], list[Floats]]:
     """The stable pieces, and the unstable ones."""
-    branch: Branch | None = shared(branch_of, scene.outlined, scene.across, wanted=wanted)
+    branch: Branch | None = shared(branch_of, scene.outlined, scene.across, cancellation=cancellation)
     pieces: tuple[list[Floats], list[Floats]] = [], []
     if branch is not None:
         heights = (branch.log10 if scene.scale == "log" else branch.densities)[scene.species]
@@ -236,18 +236,18 @@ def _branch_lines(scene: Scene, wanted: Wanted) -> tuple[list[Floats], list[Floa
 
 
 def _framed(
-    scene: Scene, compared: list[Scene], size: shading.Size, depth: Depth, count: int, wanted: Wanted
+    scene: Scene, compared: list[Scene], size: shading.Size, depth: Depth, count: int, cancellation: CancellationToken
 ) -> tuple[Diagram, float]:
     """With the reach of the strip under it. In a lesson, both hold the question and the answer."""
     # A draft would leave the other attractors out of the frame.
-    frames = [_compute(other, (120, 8), "standard", 100, wanted) for other in compared]
+    frames = [_compute(other, (120, 8), "standard", 100, cancellation) for other in compared]
     if frames and "diagram-y" not in scene.zooms:
         scene = scene.with_zoom("diagram-y", (min(d.box[2] for d in frames), max(d.box[3] for d in frames)))
-    picture = _compute(scene, size, depth, count, wanted)
+    picture = _compute(scene, size, depth, count, cancellation)
     exponents = np.concatenate([each.lyapunov for each in frames or [picture]])
     return picture, max(round_up(exponents), 0.1) if (exponents > 0.01).any() else 0.5
 
 
-def _compute(scene: Scene, size: shading.Size, depth: Depth, count: int, wanted: Wanted) -> Diagram:
+def _compute(scene: Scene, size: shading.Size, depth: Depth, count: int, cancellation: CancellationToken) -> Diagram:
     look = scene.across, scene.scale, scene.species, scene.zooms.get("diagram-y"), size, depth, count
-    return shared(diagram, scene.without(scene.across.name), *look, wanted=wanted, quick=depth == "draft")
+    return shared(diagram, scene.without(scene.across.name), *look, cancellation=cancellation, quick=depth == "draft")

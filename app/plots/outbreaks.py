@@ -19,7 +19,7 @@ from herbivory.models.arrays import Floats
 from herbivory.models.basins import extent, round_up
 from herbivory.models.declarations import Setting
 from herbivory.models.pests import SKIP, onsets
-from herbivory.models.work import Wanted
+from herbivory.models.work import CancellationToken
 
 GENERATIONS_SHOWN = 150
 _EXAMPLE = {"format": links.FORMAT, "tab": "outbreaks", "model": "beverton-holt", "r": 4.55, "a": 3.95, "noise": 0.01}
@@ -59,12 +59,12 @@ class Outbreaks:
         for name in "shown", "cells":
             state.on(name, self._mark_band)
 
-    def _study(self, scene: Scene, wanted: Wanted) -> tuple[Scene, Setting, list[NoiseStudy]]:
+    def _study(self, scene: Scene, cancellation: CancellationToken) -> tuple[Scene, Setting, list[NoiseStudy]]:
         """Return the scene, the setting that was studied, its study, and those that a lesson compares it with.
 
         A level that is chosen here holds for this result alone. The scene keeps its own.
         """
-        study = partial(shared, noise_study, wanted=wanted, quick=True)
+        study = partial(shared, noise_study, cancellation=cancellation, quick=True)
         sizes = GENERATIONS_SHOWN, *ensemble_of(scene)
         setting = scene.setting
         own = study(setting, *sizes)

@@ -11,9 +11,8 @@ from herbivory.app.scene import links
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
 from herbivory.app.scene.tabs import cards_drawn_by
-from herbivory.models.errors import Cancelled
 from herbivory.models.papers import Claim, Finding, judge_claim, list_claims
-from herbivory.models.work import Wanted
+from herbivory.models.work import CancellationToken
 
 _BATCH = 5
 _MARKS = {"holds": "✓", "differs": "≠", "misprint": "✎"}
@@ -30,13 +29,12 @@ class Papers:
         state.derive(lambda scene: True, stages, show, cards_drawn_by(self), stale=partial(show, []), sketch=False)
 
 
-def _judge(count: int, scene: Scene, wanted: Wanted) -> list[Finding]:
-    return [shared(_finding, claim, wanted=wanted, here=True) for claim in list_claims()[:count]]
+def _judge(count: int, scene: Scene, cancellation: CancellationToken) -> list[Finding]:
+    return [shared(_finding, claim, cancellation=cancellation, here=True) for claim in list_claims()[:count]]
 
 
-def _finding(claim: Claim, wanted: Wanted) -> Finding:
-    if not wanted():
-        raise Cancelled
+def _finding(claim: Claim, cancellation: CancellationToken) -> Finding:
+    cancellation.raise_if_cancelled()
     return judge_claim(claim)
 
 

@@ -21,7 +21,7 @@ from herbivory.models.basins import Box
 from herbivory.models.declarations import is_planar
 from herbivory.models.orbits import image as next_states
 from herbivory.models.stability import Manifold, find_manifolds
-from herbivory.models.work import Wanted, always
+from herbivory.models.work import NEVER_CANCELLED, CancellationToken
 
 _MARKERS = {"stable": "circle", "saddle": "circle_x", "unstable": "circle", "neutral": "circle_dot"}
 _WEB = 60
@@ -91,10 +91,10 @@ class PhasePlane:
             if crowded:
                 # They take twice as long as the orbit, so in a crowd they follow it, and are faint until they do.
                 self._fade(0.2)
-                self._guides.request(lambda wanted: shared(guides, *asked, wanted=wanted, quick=True))
+                self._guides.request(lambda cancellation: shared(guides, *asked, cancellation=cancellation, quick=True))
             else:
                 self._guides.discard()
-                self._show_guides(guides(*asked, always))
+                self._show_guides(guides(*asked, NEVER_CANCELLED))
         self._draw_extras(run, plane, box)
         orbit = plane.project(run.orbit.densities)
         plot.set("start", x=orbit[:1, 0], y=orbit[:1, 1])
@@ -241,9 +241,11 @@ def _one_per_pixel(points: Floats, box: Box, size: shading.Size) -> Floats:
     return np.asarray(points.take(inside[visitor[pixels] == inside], axis=0))
 
 
-def _manifolds(scene: Scene, frame: tuple[float, float], wanted: Wanted) -> tuple[Plane, list[Manifold]]:
-    return Plane.of(scene), shared(find_manifolds, scene.noiseless(), frame, wanted=wanted, quick=True)
+def _manifolds(
+    scene: Scene, frame: tuple[float, float], cancellation: CancellationToken
+) -> tuple[Plane, list[Manifold]]:
+    return Plane.of(scene), shared(find_manifolds, scene.noiseless(), frame, cancellation=cancellation, quick=True)
 
 
-def _cloud(points: Floats, box: Box, size: shading.Size, wanted: Wanted) -> tuple[Box, Any]:
+def _cloud(points: Floats, box: Box, size: shading.Size, cancellation: CancellationToken) -> tuple[Box, Any]:
     return box, shading.shade_points(points[:, 0], points[:, 1], box, size)

@@ -24,7 +24,7 @@ from herbivory.models.basins import Box
 from herbivory.models.equations import symbol_of
 from herbivory.models.maps import map_view
 from herbivory.models.regimes import Depth
-from herbivory.models.work import Wanted
+from herbivory.models.work import CancellationToken
 
 _SKETCH = 64, 48
 _PAPER = 768, 480
@@ -106,7 +106,7 @@ class RegionMap:
             first, refine = partial(_draw, scene, picture.dataset, plot.size, False), refine[-2:]
         self._pictures.request(first, *refine)
 
-    def _stages(self, scene: Scene, size: shading.Size) -> list[Callable[[Wanted], _Picture]]:
+    def _stages(self, scene: Scene, size: shading.Size) -> list[Callable[[CancellationToken], _Picture]]:
         saved = self._state.site.saved
         if saved and saved.covers(scene):
             read = partial(shared, saved.view, *scene.axes, here=True)
@@ -121,9 +121,9 @@ class RegionMap:
         ]
         return [partial(_compute, scene, cells, depth, size, depth == "patient") for cells, depth in grids]
 
-    def _sharper(self) -> Callable[[Wanted], dict[str, Any]]:
+    def _sharper(self) -> Callable[[CancellationToken], dict[str, Any]]:
         finest = self._stages(self._state.shown, _PAPER)[-1]
-        return lambda wanted: finest(wanted).parts
+        return lambda cancellation: finest(cancellation).parts
 
     def _show(self, picture: _Picture) -> None:
         self._picture, scene = picture, picture.scene
@@ -179,23 +179,31 @@ def _zoomed(scene: Scene, box: Box | None) -> Scene:
 
 
 def _compute(
-    scene: Scene, cells: shading.Size, depth: Depth, size: shading.Size, final: bool, wanted: Wanted
+    scene: Scene, cells: shading.Size, depth: Depth, size: shading.Size, final: bool, cancellation: CancellationToken
 ) -> _Picture:
-    dataset = shared(map_view, scene.map_plane, scene.axes, cells, depth, wanted=wanted, quick=depth == "draft")
-    return _draw(scene, dataset, size, final, wanted)
+    dataset = shared(
+        map_view, scene.map_plane, scene.axes, cells, depth, cancellation=cancellation, quick=depth == "draft"
+    )
+    return _draw(scene, dataset, size, final, cancellation)
 
 
 def _read(
-    read: Callable[..., xr.Dataset], scene: Scene, cells: shading.Size, size: shading.Size, wanted: Wanted
+    read: Callable[..., xr.Dataset],
+    scene: Scene,
+    cells: shading.Size,
+    size: shading.Size,
+    cancellation: CancellationToken,
 ) -> _Picture:
-    dataset, final = read(cells, wanted=wanted), cells == size
+    dataset, final = read(cells, cancellation=cancellation), cells == size
     if _needs_intervals(scene) and not np.isfinite(dataset["outbreak_interval"].values).any():
         # A map that the first release saved has them only where there is noise.
-        return _compute(scene, cells, "standard" if final else "draft", size, final, wanted)
-    return replace(_draw(scene, dataset, size, final, wanted), saved=True)
+        return _compute(scene, cells, "standard" if final else "draft", size, final, cancellation)
+    return replace(_draw(scene, dataset, size, final, cancellation), saved=True)
 
 
-def _draw(scene: Scene, dataset: xr.Dataset, size: shading.Size, final: bool, wanted: Wanted) -> _Picture:
+def _draw(
+    scene: Scene, dataset: xr.Dataset, size: shading.Size, final: bool, cancellation: CancellationToken
+) -> _Picture:
     layer, regions = LAYERS[scene.choices["layer"]], regions_of(scene.choices["layer"], scene.setting, dataset)
     count = len(regions.kinds)
     codes: Any = shading.resample(regions.codes, size).astype(np.uint8 if count <= 128 else np.uint16)

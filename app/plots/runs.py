@@ -14,7 +14,7 @@ from herbivory.models.basins import telling_start
 from herbivory.models.declarations import Setting
 from herbivory.models.orbits import plain_orbit, run_orbit
 from herbivory.models.regimes import Depth, classify_setting
-from herbivory.models.work import Wanted, always
+from herbivory.models.work import NEVER_CANCELLED, CancellationToken
 
 LONG_RUN = 5000
 """Longer orbits are computed off the slider's path, and drawn by Datashader."""
@@ -81,7 +81,12 @@ class Runs:
             self._follow(self._state.shown)
 
 
-def _run(scene: Scene, start: tuple[float, ...] | None, compared: tuple[Setting, ...], wanted: Wanted = always) -> Run:
+def _run(
+    scene: Scene,
+    start: tuple[float, ...] | None,
+    compared: tuple[Setting, ...],
+    cancellation: CancellationToken = NEVER_CANCELLED,
+) -> Run:
     setting = replace(scene.setting, start=start)
     plain = plain_orbit(setting, scene.generations) if scene.choices["arithmetic"] == "plain" else None
     other = partial(_kept if scene.generations <= LONG_RUN else _orbit, generations=scene.generations)
@@ -91,12 +96,12 @@ def _run(scene: Scene, start: tuple[float, ...] | None, compared: tuple[Setting,
 
 def _orbit(setting: Setting, generations: int) -> Orbit:
     """From the start that the page would come to for this setting."""
-    start = setting.start or classify_setting(setting, "draft", always)[1] or telling_start(setting)
+    start = setting.start or classify_setting(setting, "draft", NEVER_CANCELLED)[1] or telling_start(setting)
     return run_orbit(replace(setting, start=start), generations)
 
 
 _kept = lru_cache(maxsize=64)(_orbit)
 
 
-def _reading(setting: Setting, depth: Depth, wanted: Wanted) -> Reading:
-    return shared(reading, setting, depth, wanted=wanted, quick=depth == "draft")
+def _reading(setting: Setting, depth: Depth, cancellation: CancellationToken) -> Reading:
+    return shared(reading, setting, depth, cancellation=cancellation, quick=depth == "draft")

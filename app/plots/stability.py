@@ -19,7 +19,7 @@ from herbivory.models import Bifurcation, InputError
 from herbivory.models.declarations import is_planar
 from herbivory.models.equations import symbol_of
 from herbivory.models.stability import Equilibrium, bifurcations_along, find_equilibria, hypotheses
-from herbivory.models.work import Wanted
+from herbivory.models.work import CancellationToken
 
 _FORCED = "With seasonal forcing there are no equilibria. Set it to 0, under More settings, to study them."
 _JURY = "1−T+D", "1+T+D", "1−D"
@@ -67,7 +67,7 @@ class Stability:
             plot.draw(analysis.scene, analysis.equilibria)
 
 
-def _analyse(scene: Scene, wanted: Wanted) -> _Analysis:
+def _analyse(scene: Scene, cancellation: CancellationToken) -> _Analysis:
     if scene.setting.values["forcing"] > 0:
         return _Analysis(scene, {}, "")
     named = dict(zip(ascii_uppercase, find_equilibria(scene.setting), strict=False))
@@ -89,8 +89,11 @@ def _table(analysis: _Analysis) -> str:
     return markup.table(heads, rows) + markup.prose(note, "figures") * flat
 
 
-def _cycle(scene: Scene, wanted: Wanted) -> str:
-    name, branch = scene.across.name, shared(branch_of, scene.setting.changed(noise=0.0), scene.across, wanted=wanted)
+def _cycle(scene: Scene, cancellation: CancellationToken) -> str:
+    name, branch = (
+        scene.across.name,
+        shared(branch_of, scene.setting.changed(noise=0.0), scene.across, cancellation=cancellation),
+    )
     if branch is None:
         return ""
     heading = markup.subheading(f"The {branch.cycle.period}-generation cycle")
@@ -108,10 +111,10 @@ def _kind(scene: Scene, point: Bifurcation) -> str:
     return markup.inline(f"{point.criticality or ''} {name_of_point(scene.model, point)}")
 
 
-def _bifurcations(scene: Scene, wanted: Wanted) -> str:
+def _bifurcations(scene: Scene, cancellation: CancellationToken) -> str:
     name = scene.across.name
     try:
-        found = shared(bifurcations_along, scene.noiseless(name), scene.across, wanted=wanted)
+        found = shared(bifurcations_along, scene.noiseless(name), scene.across, cancellation=cancellation)
     except InputError as error:
         return "" if scene.setting.values["forcing"] > 0 else markup.prose(str(error), "figures")
     rows = [[_going_to(name, point), _kind(scene, point), escape(numbers(point.state))] for point in found]

@@ -10,7 +10,7 @@ import xarray as xr
 from herbivory.app.scene.scene import Scene
 from herbivory.models.declarations import Axis, setting_of
 from herbivory.models.errors import InputError, quoted
-from herbivory.models.work import Wanted
+from herbivory.models.work import CancellationToken
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +28,7 @@ class SavedMap:
         )
         return inside and scene.model is self.scene.model and whole.map_content == self.scene.map_content
 
-    def view(self, across: Axis, up: Axis, size: tuple[int, int], wanted: Wanted) -> xr.Dataset:
+    def view(self, across: Axis, up: Axis, size: tuple[int, int], cancellation: CancellationToken) -> xr.Dataset:
         """The cell nearest to each pixel. Only those are read, so the store may be far larger than memory."""
         wanted_cells = {}
         for axis, count in zip((across, up), size, strict=True):

@@ -16,7 +16,7 @@ from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.tabs import CARDS, Card
 from herbivory.models import InputError, Model
 from herbivory.models.regimes import is_compiled
-from herbivory.models.work import Wanted
+from herbivory.models.work import CancellationToken
 
 Result = TypeVar("Result")
 Action = Callable[[], object]
@@ -132,7 +132,7 @@ class State(param.Parameterized):  # type: ignore[misc]
     def derive(
         self,
         content: Callable[[Scene], object],
-        stages: Sequence[Callable[[Scene, Wanted], Result]],
+        stages: Sequence[Callable[[Scene, CancellationToken], Result]],
         show: Callable[[Result], None],
         cards: Collection[Card],
         *,
@@ -255,7 +255,7 @@ def _side_effects(before: Scene, after: Scene) -> str:
     return " ".join(remarks)
 
 
-def _prepare(model: Model, wanted: Wanted) -> tuple[Model, str]:
+def _prepare(model: Model, cancellation: CancellationToken) -> tuple[Model, str]:
     try:
         prepare(model)
     except InputError as error:

@@ -15,7 +15,7 @@ from herbivory.models.kernels import layout as at
 from herbivory.models.orbits import Cells, advanced, advanced_cheaply, densities, is_coarse
 from herbivory.models.regimes import STANDARD, Regime, from_starts, nudge, verdict
 from herbivory.models.stability import find_equilibria
-from herbivory.models.work import Wanted, always, go_on, run_tiles
+from herbivory.models.work import NEVER_CANCELLED, CancellationToken, run_tiles
 
 MAX_SIDE = 2048
 _USUAL_STARTS = 256**2
@@ -94,7 +94,7 @@ def find_basins(
     setting: Setting,
     box: Sequence[float],
     size: Sequence[int],
-    wanted: Wanted = always,
+    cancellation: CancellationToken = NEVER_CANCELLED,
     search: Search | None = None,
     rounds: int | None = None,
 ) -> Basins:
@@ -111,7 +111,7 @@ def find_basins(
     for number, length in enumerate(_ROUNDS[: 2 if search.families else rounds]):
         if not pending.size:
             break
-        go_on(wanted)
+        cancellation.raise_if_cancelled()
         if number in _EXPLORE_AFTER:
             search.explore(cells.take(np.arange(0, pending.size, -(-pending.size // 32))))
         generations = -(-length // search.stride) * search.stride
@@ -121,7 +121,7 @@ def find_basins(
         labels[pending[done]] = now[done]
         pending, before, cells = pending[~done], now[~done], Cells.joined(moved).take(~done)
     if pending.size and (search.families or (search.unbounded and rounds is None)):
-        labels[pending] = np.concatenate(list(run_tiles(partial(_judge, search, wanted), _tiles(cells))))
+        labels[pending] = np.concatenate(list(run_tiles(partial(_judge, search, cancellation), _tiles(cells))))
     return _collect(search, labels.reshape(size[::-1]))
 
 
@@ -138,9 +138,9 @@ def _advance(search: Search, generations: int, coarse: bool, cells: Cells) -> tu
     return cells, found
 
 
-def _judge(search: Search, wanted: Wanted, cells: Cells) -> NDArray[np.int8]:
+def _judge(search: Search, cancellation: CancellationToken, cells: Cells) -> NDArray[np.int8]:
     """No neighbourhood tells a member of a family, or a swing that deepens for ever. Each such orbit is followed."""
-    fates = from_starts(cells, STANDARD, wanted)
+    fates = from_starts(cells, STANDARD, cancellation)
     found = np.where(fates.bounded, search.caught(cells.in_state(fates.state).coordinates), _UNDECIDED)
     found = np.maximum(found, search.family_of(fates))
     found[fates.regime == Regime.UNBOUNDED], found[fates.regime == Regime.NEGATIVE] = _UNBOUNDED, _NEGATIVE

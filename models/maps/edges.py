@@ -10,7 +10,7 @@ from herbivory.models.declarations import Axis, Setting
 from herbivory.models.orbits import Cells
 from herbivory.models.regimes import STANDARD, Effort, Fates, Regime, first_starts, search
 from herbivory.models.stability import check_continuable, find_equilibria
-from herbivory.models.work import Wanted, always, run_tiles
+from herbivory.models.work import NEVER_CANCELLED, CancellationToken, run_tiles
 
 _SIDE = 49
 _HALVINGS = 5
@@ -24,7 +24,9 @@ class Edge:
     points: Floats
 
 
-def find_edges(setting: Setting, across: Axis, up: Axis, wanted: Wanted = always) -> list[Edge]:
+def find_edges(
+    setting: Setting, across: Axis, up: Axis, cancellation: CancellationToken = NEVER_CANCELLED
+) -> list[Edge]:
     """Outline the cells of a coarse grid in which all the states persist, then bisect across the outline."""
     check_continuable(setting, (across, up))
     setting, names = setting.undriven(), (across.name, up.name)
@@ -38,7 +40,7 @@ def find_edges(setting: Setting, across: Axis, up: Axis, wanted: Wanted = always
     regime, inside, rival = (np.zeros((_SIDE, _SIDE), kind) for kind in (int, bool, bool))
     possible = np.flatnonzero(first_starts(cells)[1].found)
     tiles = [possible[0::2], possible[1::2]]
-    surveyed = run_tiles(lambda tile: search(cells.take(tile), effort, wanted), tiles)
+    surveyed = run_tiles(lambda tile: search(cells.take(tile), effort, cancellation), tiles)
     for tile, fates in zip(tiles, surveyed, strict=True):
         regime.flat[tile], inside.flat[tile] = fates.regime, fates.coexisting
         rival.flat[tile] = fates.bistable | (fates.regime >= Regime.UNBOUNDED)
@@ -54,7 +56,7 @@ def find_edges(setting: Setting, across: Axis, up: Axis, wanted: Wanted = always
     good, bad = grid[:, kept[0], kept[1]], grid[:, lost[0], lost[1]]
     for _ in range(_HALVINGS):
         middle = (good + bad) / 2
-        fails = _fails(search(cells_at(middle), effort, wanted))
+        fails = _fails(search(cells_at(middle), effort, cancellation))
         good, bad = np.where(fails, good, middle), np.where(fails, middle, bad)
     edges = []
     for part in np.split(np.arange(first.size), np.cumsum([len(line) for line in lines])[:-1]):

@@ -10,7 +10,7 @@ from herbivory.models.declarations import Setting
 from herbivory.models.maps.region_maps import Grid, varied_over
 from herbivory.models.orbits import Cells, densities, log10_densities, trace
 from herbivory.models.regimes import DRAFT, survey
-from herbivory.models.work import Wanted, always, run_tiles
+from herbivory.models.work import NEVER_CANCELLED, CancellationToken, run_tiles
 
 PERIOD_TOLERANCE = 0.1
 AMPLITUDE_FACTOR = 1.5
@@ -26,13 +26,13 @@ class Match:
     """The parameters of the nearest cell that also matches by `model_rhythm`, if there is one."""
 
 
-def settled_logs(setting: Setting, state: int, wanted: Wanted = always) -> Floats:
+def settled_logs(setting: Setting, state: int, cancellation: CancellationToken = NEVER_CANCELLED) -> Floats:
     """log10 of one species on the attractor, or a signed state itself. NaN where there is none, or it is lost."""
-    return _settled_logs(Cells.of(setting), state, 2 * _LENGTH, wanted)[0, :]
+    return _settled_logs(Cells.of(setting), state, 2 * _LENGTH, cancellation)[0, :]
 
 
-def _settled_logs(cells: Cells, state: int, length: int, wanted: Wanted) -> Floats:
-    fates = survey(cells, DRAFT, wanted)
+def _settled_logs(cells: Cells, state: int, length: int, cancellation: CancellationToken) -> Floats:
+    fates = survey(cells, DRAFT, cancellation)
     ended = cells.in_state(np.where(fates.bounded & ~fates.lost[state], fates.state, np.nan))
     return (densities if cells.model.signed else log10_densities)(cells.model, trace(ended, 200, length))[state, ...]
 
@@ -42,7 +42,12 @@ def model_rhythm(logs: Floats) -> Rhythm | None:
 
 
 def match(
-    setting: Setting, grid: Grid, state: int, target: Rhythm, wanted: Wanted = always, generation: float = 1
+    setting: Setting,
+    grid: Grid,
+    state: int,
+    target: Rhythm,
+    cancellation: CancellationToken = NEVER_CANCELLED,
+    generation: float = 1,
 ) -> Match:
     """One `generation` is so many units of the time of the counts."""
     shape = [values.size for values in grid.values()][::-1]
@@ -52,7 +57,7 @@ def match(
     cells = Cells.of(setting, varied)
 
     def features(first: int) -> Floats:
-        logs = _settled_logs(cells.take(np.arange(first, min(first + _TILE, len(cells)))), state, _LENGTH, wanted)
+        logs = _settled_logs(cells.take(np.arange(first, min(first + _TILE, len(cells)))), state, _LENGTH, cancellation)
         with np.errstate(all="ignore"):
             swings = np.nan_to_num(logs - logs.mean(axis=1, keepdims=True), posinf=0, neginf=0).clip(-1e30, 1e30)
             peaks = np.abs(np.fft.rfft(swings, 8 * _LENGTH)).argmax(axis=1)
@@ -71,7 +76,7 @@ def match(
     for cell in np.argsort(np.where(near, (misses**2).sum(axis=0), np.inf))[: min(near.sum(), _MOST_TRIED)]:
         # Without the digits that are far finer than a cell.
         values = {name: round(float(row[cell]), 4 - int(np.log10(np.ptp(row) or 1))) for name, row in varied.items()}
-        found = model_rhythm(settled_logs(setting.changed(**values), state, wanted))
+        found = model_rhythm(settled_logs(setting.changed(**values), state, cancellation))
         if found and found.period and found.amplitude:
             timely = abs(found.period * generation / target.period - 1) <= PERIOD_TOLERANCE
             if timely and 1 / AMPLITUDE_FACTOR <= found.amplitude / target.amplitude <= AMPLITUDE_FACTOR:

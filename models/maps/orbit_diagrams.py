@@ -11,7 +11,7 @@ from herbivory.models.arrays import Floats, Ints
 from herbivory.models.declarations import Model, Setting
 from herbivory.models.orbits import Cells, densities, log10_densities, trace
 from herbivory.models.regimes import EFFORTS, Depth, Fates, Regime, from_starts, nudge, own_start, survey
-from herbivory.models.work import Wanted, always
+from herbivory.models.work import NEVER_CANCELLED, CancellationToken
 
 # Multiples of the model's start, for the other states and for the consumer, from which other attractors are sought.
 _OTHER_STARTS = (1.0, 1.0), (0.93, 1e-9), (0.02, 0.02), (2.3, 0.3), (0.4, 2.1)
@@ -40,11 +40,16 @@ class OrbitDiagram:
 
 
 def orbit_diagram(
-    setting: Setting, name: str, values: Floats, depth: Depth, count: int, wanted: Wanted = always
+    setting: Setting,
+    name: str,
+    values: Floats,
+    depth: Depth,
+    count: int,
+    cancellation: CancellationToken = NEVER_CANCELLED,
 ) -> OrbitDiagram:
     """A draft looks for no other attractors."""
     model, cells, effort = setting.model, Cells.of(setting, {name: values}), EFFORTS[depth].along(values)
-    fates = survey(cells, effort, wanted)
+    fates = survey(cells, effort, cancellation)
     main = Visited(model, _visited(cells, fates, count), np.arange(values.size))
     decided = np.flatnonzero((fates.regime != Regime.UNDECIDED) & ~fates.neutral & (depth != "draft"))
     if not decided.size:
@@ -54,7 +59,7 @@ def orbit_diagram(
     multiples = np.repeat(_OTHER_STARTS, decided.size, axis=0).T[(np.arange(model.dimension) == model.consumer) * 1]
     own = own_start(trials, None) + 1e-3 * nudge(trials)
     trials = trials.at_coordinates(own * multiples if model.signed else own + np.log(multiples))
-    outcomes = from_starts(trials, effort, wanted)
+    outcomes = from_starts(trials, effort, cancellation)
     same_states = (outcomes.lost == ours.lost).all(axis=0)
     alike = (outcomes.period == ours.period) & same_states & ours.bounded
     chosen = np.flatnonzero(outcomes.attracting & (~alike | (ours.period > 0)))

@@ -23,7 +23,7 @@ from herbivory.models.declarations import (
 from herbivory.models.errors import InputError
 from herbivory.models.orbits import Cells
 from herbivory.models.regimes import REGIMES, STANDARD, Effort, Fates, Regime, survey
-from herbivory.models.work import Wanted, always, run_tiles, thread_count
+from herbivory.models.work import NEVER_CANCELLED, CancellationToken, run_tiles, thread_count
 
 MAX_CELLS = 4096 * 4096
 MAX_STORED_CELLS = 65536 * 65536
@@ -111,7 +111,7 @@ def sweep(
     setting: Setting,
     grid: Grid,
     effort: Effort,
-    wanted: Wanted = always,
+    cancellation: CancellationToken = NEVER_CANCELLED,
     progress: Progress | None = None,
     known: Sequence[tuple[xr.Dataset, bool]] = (),
 ) -> xr.Dataset:
@@ -122,7 +122,9 @@ def sweep(
 
     def work(tile: Ints) -> Fates:
         rows, columns = np.divmod(tile, across.size)
-        return survey(Cells.of(setting, dict(zip(grid, (across[columns], up[rows]), strict=True))), effort, wanted)
+        return survey(
+            Cells.of(setting, dict(zip(grid, (across[columns], up[rows]), strict=True))), effort, cancellation
+        )
 
     tiles, done = _combs(missing, _TILE // max(setting.model.dimension - 1, 1)), 0
     for tile, fates in zip(tiles, run_tiles(work, tiles), strict=True):

@@ -11,7 +11,7 @@ from herbivory.models.arrays import Floats
 from herbivory.models.declarations import Axis, Setting
 from herbivory.models.maps.region_maps import sweep
 from herbivory.models.regimes import EFFORTS, Depth
-from herbivory.models.work import Wanted, always
+from herbivory.models.work import NEVER_CANCELLED, CancellationToken
 
 # Irrational, so that no row of cells falls on a round value, where a model is often exactly neutral.
 _UNIT = math.pi / 4
@@ -30,20 +30,24 @@ def lattice(axis: Axis, count: int) -> Floats:
 
 
 def map_view(
-    setting: Setting, axes: tuple[Axis, Axis], counts: tuple[int, int], depth: Depth, wanted: Wanted = always
+    setting: Setting,
+    axes: tuple[Axis, Axis],
+    counts: tuple[int, int],
+    depth: Depth,
+    cancellation: CancellationToken = NEVER_CANCELLED,
 ) -> xr.Dataset:
     """A draft is quick to make, and has just the cells asked for. A patient map settles what a standard one left."""
     if depth == "draft":
         grid = {axis.name: axis.centres(count) for axis, count in zip(axes, counts, strict=True)}
-        return sweep(setting, grid, EFFORTS[depth].along(*grid.values()), wanted)
+        return sweep(setting, grid, EFFORTS[depth].along(*grid.values()), cancellation)
     grid = {axis.name: lattice(axis, count) for axis, count in zip(axes, counts, strict=True)}
     effort = EFFORTS[depth].along(*grid.values())
     key = setting, tuple(grid), effort
     with _lock:
         known = [(dataset, True) for other, dataset in _recent if other == key]
     if depth != "standard":
-        known.insert(0, (map_view(setting, axes, counts, "standard", wanted), False))
-    dataset = sweep(setting, grid, effort, wanted, known=known)
+        known.insert(0, (map_view(setting, axes, counts, "standard", cancellation), False))
+    dataset = sweep(setting, grid, effort, cancellation, known=known)
     with _lock:
         _recent.append((key, dataset))
         while sum(kept["regime"].size for _, kept in _recent) > _MOST_KEPT:

@@ -7,7 +7,7 @@ import numpy as np
 from herbivory.models.arrays import Bools, Floats
 from herbivory.models.declarations import Setting, system
 from herbivory.models.orbits.cells import Cells, densities
-from herbivory.models.work import Wanted, go_on
+from herbivory.models.work import CancellationToken
 
 
 def plain_orbit(setting: Setting, generations: int) -> Floats:
@@ -31,13 +31,13 @@ def plain_orbit(setting: Setting, generations: int) -> Floats:
     return np.vstack([rows, np.full((generations + 1 - len(rows), count), math.nan)])
 
 
-def rounds_to_zero(cells: Cells, generations: int, wanted: Wanted) -> Bools:
+def rounds_to_zero(cells: Cells, generations: int, cancellation: CancellationToken) -> Bools:
     """The cells in which a state is exactly zero after so many generations, without noise or seasons."""
     equations = system(cells.model)
     state = densities(cells.model, cells.state)[list(equations.owners)]
     with np.errstate(all="ignore"):
         for t in range(generations):
             if t % 50 == 0:
-                go_on(wanted)
+                cancellation.raise_if_cancelled()
             state = np.array(np.broadcast_arrays(*equations.plain["numpy"](*state, *cells.own_values)))
     return np.asarray((state == 0).any(axis=0))

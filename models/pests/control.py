@@ -10,7 +10,7 @@ from herbivory.models.declarations import MAX_GENERATIONS, Model, ModelLike, Par
 from herbivory.models.errors import InputError, unknown
 from herbivory.models.orbits import Cells, Orbit, orbit_through, run_orbit, trace
 from herbivory.models.regimes import EFFORTS, Classification, Effort, Fates, classification_of, from_starts
-from herbivory.models.work import Wanted, always
+from herbivory.models.work import NEVER_CANCELLED, CancellationToken
 
 _DOSES = {
     "spray": Parameter("The dose of a spray", "", 0, (0, 1), 0, 1),
@@ -106,18 +106,24 @@ def run_treated(setting: Setting, treatment: Treatment, generations: int) -> Orb
     return orbit_through(setting, np.hstack(parts))
 
 
-def treated_fate(setting: Setting, treatment: Treatment, wanted: Wanted = always) -> Classification:
+def treated_fate(
+    setting: Setting, treatment: Treatment, cancellation: CancellationToken = NEVER_CANCELLED
+) -> Classification:
     """What a single treatment leads to."""
-    fates = outcomes(setting, treatment.kind, np.array([treatment.at]), np.array([treatment.dose]), IN_DOUBLES, wanted)
+    fates = outcomes(
+        setting, treatment.kind, np.array([treatment.at]), np.array([treatment.dose]), IN_DOUBLES, cancellation
+    )
     return classification_of(setting.model, fates, 0)
 
 
-def outcomes(setting: Setting, kind: str, times: Ints, doses: Floats, effort: Effort, wanted: Wanted) -> Fates:
+def outcomes(
+    setting: Setting, kind: str, times: Ints, doses: Floats, effort: Effort, cancellation: CancellationToken
+) -> Fates:
     """Classify the orbits that follow single treatments, one for each pair of a time and a dose."""
     untreated = Cells.of(setting)
     states = trace(untreated, 0, int(times.max()) + 1)[:, 0, times]
     treated = _dosed(kind, untreated.repeated(doses.size).in_state(states), doses)
-    return from_starts(treated, effort, wanted)
+    return from_starts(treated, effort, cancellation)
 
 
 def _dosed(kind: str, cells: Cells, doses: Floats) -> Cells:

@@ -11,7 +11,7 @@ from herbivory.models.arrays import Bools, Floats, Ints
 from herbivory.models.declarations import Setting, structure
 from herbivory.models.pests.control import IN_DOUBLES, growth_parameter, outcomes
 from herbivory.models.regimes import STANDARD
-from herbivory.models.work import Wanted, always
+from herbivory.models.work import NEVER_CANCELLED, CancellationToken
 
 _SPRAYS = np.append(np.linspace(0, 0.99, 100), 1 - np.geomspace(3e-3, 1e-9, 14))
 """The shares that the first scan tries: each whole percentage, and then ever fewer survivors."""
@@ -38,7 +38,9 @@ class Thresholds:
     """The largest dose tried."""
 
 
-def thresholds(setting: Setting, kind: str, times: Ints, wanted: Wanted = always) -> Thresholds:
+def thresholds(
+    setting: Setting, kind: str, times: Ints, cancellation: CancellationToken = NEVER_CANCELLED
+) -> Thresholds:
     """Find the least dose at each of `times`: scan the doses, scan again below the first that works, and confirm.
 
     Every dose is rounded before it is tried. Where basins are finely mixed, one that was rounded afterwards could fail.
@@ -46,7 +48,7 @@ def thresholds(setting: Setting, kind: str, times: Ints, wanted: Wanted = always
     coarse, rounded = _doses_to_try(setting, kind)
 
     def clears(doses: Floats) -> Bools:
-        found = outcomes(setting, kind, np.repeat(times, doses.shape[1]), doses.ravel(), STANDARD, wanted)
+        found = outcomes(setting, kind, np.repeat(times, doses.shape[1]), doses.ravel(), STANDARD, cancellation)
         return np.asarray(found.lost[setting.model.consumer].reshape(doses.shape))
 
     coarse_works = clears(np.tile(coarse, (times.size, 1)))
@@ -55,7 +57,7 @@ def thresholds(setting: Setting, kind: str, times: Ints, wanted: Wanted = always
     fine = np.vectorize(rounded)(between)
     fine_works = clears(fine)
     candidates = [np.union1d(fine[row, fine_works[row]], coarse[coarse_works[row]]) for row in range(times.size)]
-    doses, ruinous = _least_confirmed(setting, kind, times, candidates, wanted)
+    doses, ruinous = _least_confirmed(setting, kind, times, candidates, cancellation)
 
     reliability = np.full(times.size, np.nan)
     for row in np.flatnonzero(np.isfinite(doses)):
@@ -89,7 +91,7 @@ def _rounded_share(share: float) -> float:
 
 
 def _least_confirmed(
-    setting: Setting, kind: str, times: Ints, candidates: list[Floats], wanted: Wanted
+    setting: Setting, kind: str, times: Ints, candidates: list[Floats], cancellation: CancellationToken
 ) -> tuple[Floats, Floats]:
     """Return, for each time, the least of its candidates that works in double precision, and whether it is ruinous."""
     consumer = setting.model.consumer
@@ -104,7 +106,9 @@ def _least_confirmed(
         # A spray is varied in proportion to its survivors too, so that it never removes more than all.
         scales = doses * (1 - doses) if kind == "spray" else doses
         tried = doses[:, np.newaxis] + np.outer(scales, _NEIGHBOURS)
-        found = outcomes(setting, kind, np.repeat(times[rows], _NEIGHBOURS.size), tried.ravel(), IN_DOUBLES, wanted)
+        found = outcomes(
+            setting, kind, np.repeat(times[rows], _NEIGHBOURS.size), tried.ravel(), IN_DOUBLES, cancellation
+        )
         lost = found.lost.reshape(-1, *tried.shape)
         for place, (row, dose) in enumerate(batch):
             if np.isnan(least[row]) and lost[consumer, place].all():

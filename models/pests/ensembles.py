@@ -11,7 +11,7 @@ from herbivory.models.declarations import ModelLike, Parameter, Setting, as_whol
 from herbivory.models.errors import InputError
 from herbivory.models.kernels import FAULTY, ONSET, RESIDENT, mark
 from herbivory.models.orbits import Cells
-from herbivory.models.work import Wanted, always, go_on, run_tiles
+from herbivory.models.work import NEVER_CANCELLED, CancellationToken, run_tiles
 
 SKIP = 200
 """Generations discarded before each run."""
@@ -66,7 +66,12 @@ def outbreaks(
 
 
 def ensemble(
-    setting: Setting, amplitudes: Floats, runs: int, generations: int, threshold: float, wanted: Wanted = always
+    setting: Setting,
+    amplitudes: Floats,
+    runs: int,
+    generations: int,
+    threshold: float,
+    cancellation: CancellationToken = NEVER_CANCELLED,
 ) -> list[Outbreaks]:
     """One result for each of up to 16 noise amplitudes. Each run has its own draws, which the amplitudes share."""
     watched, cells = setting.model.outbreaker, Cells.of(setting, {"noise": amplitudes})
@@ -75,7 +80,7 @@ def ensemble(
 
     def work(tile: Ints) -> None:
         for run in tile.tolist():
-            go_on(wanted)
+            cancellation.raise_if_cancelled()
             draws = cells.draws(0, SKIP + generations, run)
             flags[run] = mark(cells.stepper, cells.rows, draws, SKIP, generations, watched, heights)
 

@@ -16,25 +16,25 @@ from herbivory.models.regimes.residents import find_boundary
 from herbivory.models.regimes.results import SURE, Fates, Regime
 from herbivory.models.regimes.rounds import follow
 from herbivory.models.regimes.search import note_rivals, seek
-from herbivory.models.work import Wanted, always
+from herbivory.models.work import NEVER_CANCELLED, CancellationToken
 
 if TYPE_CHECKING:
     from herbivory.models.equations import Structure
 
 
-def survey(cells: Cells, effort: Effort, wanted: Wanted = always) -> Fates:
+def survey(cells: Cells, effort: Effort, cancellation: CancellationToken = NEVER_CANCELLED) -> Fates:
     """The fate of the setting's start in each cell. With no start, the attractor that keeps the most states."""
-    return _survey(cells, effort, wanted, searching=cells.setting.start is None)
+    return _survey(cells, effort, cancellation, searching=cells.setting.start is None)
 
 
-def search(cells: Cells, effort: Effort, wanted: Wanted = always) -> Fates:
+def search(cells: Cells, effort: Effort, cancellation: CancellationToken = NEVER_CANCELLED) -> Fates:
     """In each cell, the attractor that keeps the most states."""
-    return _survey(cells, effort, wanted, searching=True)
+    return _survey(cells, effort, cancellation, searching=True)
 
 
-def from_starts(cells: Cells, effort: Effort, wanted: Wanted = always) -> Fates:
+def from_starts(cells: Cells, effort: Effort, cancellation: CancellationToken = NEVER_CANCELLED) -> Fates:
     """The fate of the state that each cell holds."""
-    return _survey(cells, effort, wanted, searching=False)
+    return _survey(cells, effort, cancellation, searching=False)
 
 
 def without_consumer(cells: Cells, effort: Effort) -> Fates:
@@ -43,7 +43,7 @@ def without_consumer(cells: Cells, effort: Effort) -> Fates:
     with np.errstate(all="ignore"):
         for chosen, form in alike_in_structure(cells):
             part = cells.take(chosen)
-            if resident := _consumer_free(part, form, find_boundary(part, form, effort, always)):
+            if resident := _consumer_free(part, form, find_boundary(part, form, effort, NEVER_CANCELLED)):
                 fates.put(chosen, resident.fates)
                 fates.invasion_rate[chosen] = resident.rates[resident.face.absent].max(axis=0)
     return fates
@@ -64,7 +64,7 @@ def alike_in_structure(cells: Cells) -> Iterator[tuple[Ints, "Structure"]]:
         pending = pending[~alike]
 
 
-def _survey(cells: Cells, usual: Effort, wanted: Wanted, searching: bool) -> Fates:
+def _survey(cells: Cells, usual: Effort, cancellation: CancellationToken, searching: bool) -> Fates:
     whole = Fates.undecided(cells.model.dimension, len(cells))
     with np.errstate(all="ignore"):
         for chosen, form in alike_in_structure(cells):
@@ -75,13 +75,13 @@ def _survey(cells: Cells, usual: Effort, wanted: Wanted, searching: bool) -> Fat
             boundary = (
                 []
                 if forced
-                else find_boundary(part, form, DRAFT if effort.aperiodic < DRAFT.aperiodic else effort, wanted)
+                else find_boundary(part, form, DRAFT if effort.aperiodic < DRAFT.aperiodic else effort, cancellation)
             )
             if searching:
                 inside = part.at_coordinates(np.ones((cells.model.dimension, 1)))
-                fates = seek(inside, effort, form.conserved, boundary, wanted)
+                fates = seek(inside, effort, form.conserved, boundary, cancellation)
             else:
-                fates = follow(part, effort, boundary, wanted)
+                fates = follow(part, effort, boundary, cancellation)
             _compare(part, fates, boundary, searching)
             _add_invasion(part, fates, form, boundary)
             time_cycles(part, fates)

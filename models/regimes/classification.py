@@ -10,7 +10,7 @@ from herbivory.models.regimes.budgets import EFFORTS, THOROUGH, Depth, Effort
 from herbivory.models.regimes.cells import survey
 from herbivory.models.regimes.results import REGIMES, Fates
 from herbivory.models.regimes.verdicts import verdict
-from herbivory.models.work import Wanted
+from herbivory.models.work import CancellationToken
 
 
 @dataclass(frozen=True)
@@ -57,9 +57,11 @@ def classify(
     return classification_of(setting.model, survey(Cells.of(setting), effort), 0)
 
 
-def classify_setting(setting: Setting, depth: Depth, wanted: Wanted) -> tuple[Classification, tuple[float, ...] | None]:
+def classify_setting(
+    setting: Setting, depth: Depth, cancellation: CancellationToken
+) -> tuple[Classification, tuple[float, ...] | None]:
     """Also the start that led to this fate, if the first that was tried did not."""
-    fates = survey(Cells.of(setting), EFFORTS[depth], wanted)
+    fates = survey(Cells.of(setting), EFFORTS[depth], cancellation)
     retry = tuple(fates.retry[: len(setting.model.states), 0].tolist())
     return classification_of(setting.model, fates, 0), None if math.isnan(retry[0]) else retry
 

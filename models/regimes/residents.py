@@ -13,7 +13,7 @@ from herbivory.models.regimes.budgets import Effort
 from herbivory.models.regimes.results import SURE, Fates
 from herbivory.models.regimes.rounds import follow
 from herbivory.models.regimes.search import seek
-from herbivory.models.work import Wanted
+from herbivory.models.work import CancellationToken
 
 if TYPE_CHECKING:
     from herbivory.models.equations import Face, Structure
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 _recent: dict[object, Fates] = {}
 
 
-def find_boundary(cells: Cells, form: "Structure", effort: Effort, wanted: Wanted) -> Boundary:
+def find_boundary(cells: Cells, form: "Structure", effort: Effort, cancellation: CancellationToken) -> Boundary:
     """Without noise or seasons."""
     if not form.faces:
         return []
@@ -29,19 +29,19 @@ def find_boundary(cells: Cells, form: "Structure", effort: Effort, wanted: Wante
     runs, places, shifts = zip(*(_shared(cells, face) for face in form.faces), strict=True)
     shared, firsts = Cells.joined(runs), np.cumsum([0, *map(len, runs)])
     effort = replace(effort, starts=min(effort.starts, 3))
-    fates = _sought(shared, effort, form, wanted)
+    fates = _sought(shared, effort, form, cancellation)
     boundary = [
         Resident(face, shared, fates, owners + first, shift)
         for face, owners, first, shift in zip(form.faces, places, firsts, shifts, strict=False)
     ]
-    return _measured_again(shared, boundary, effort, wanted) if effort.precarious > effort.aperiodic else boundary
+    return _measured_again(shared, boundary, effort, cancellation) if effort.precarious > effort.aperiodic else boundary
 
 
-def _sought(shared: Cells, effort: Effort, form: "Structure", wanted: Wanted) -> Fates:
+def _sought(shared: Cells, effort: Effort, form: "Structure", cancellation: CancellationToken) -> Fates:
     """The faces of one setting are asked for again and again, as by a search for attractors."""
     key = shared.model, shared.rows.tobytes() if len(shared) < 64 else None, effort
     if (fates := _recent.get(key)) is None:
-        fates = seek(shared, effort, form.conserved, [], wanted)
+        fates = seek(shared, effort, form.conserved, [], cancellation)
         if len(_recent) > 64:
             _recent.clear()
         if key[1] is not None:
@@ -49,7 +49,7 @@ def _sought(shared: Cells, effort: Effort, form: "Structure", wanted: Wanted) ->
     return fates
 
 
-def _measured_again(shared: Cells, boundary: Boundary, effort: Effort, wanted: Wanted) -> Boundary:
+def _measured_again(shared: Cells, boundary: Boundary, effort: Effort, cancellation: CancellationToken) -> Boundary:
     """Disorder gets a longer window where the absent states may fail to invade, and on a line, where runs are few."""
     fates, doubts = boundary[0].shared, []
     for resident in boundary:
@@ -59,7 +59,9 @@ def _measured_again(shared: Cells, boundary: Boundary, effort: Effort, wanted: W
     if not again.size:
         return boundary
     rounds = tuple((length // 8, length) for _, length in effort.rounds if length >= effort.precarious)
-    longer = follow(shared.take(again).in_state(fates.state[:, again]), replace(effort, rounds=rounds), [], wanted)
+    longer = follow(
+        shared.take(again).in_state(fates.state[:, again]), replace(effort, rounds=rounds), [], cancellation
+    )
     runs = Cells.joined([shared, shared.take(again)])
     both, places = Fates.joined([fates, longer]), np.zeros(len(shared), int)
     places[again] = len(shared) + np.arange(again.size)

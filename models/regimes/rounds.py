@@ -8,10 +8,10 @@ from herbivory.models.regimes.budgets import Effort
 from herbivory.models.regimes.judge import Judge
 from herbivory.models.regimes.results import Fates, Regime
 from herbivory.models.regimes.swings import Swings
-from herbivory.models.work import Wanted, go_on
+from herbivory.models.work import CancellationToken
 
 
-def follow(cells: Cells, effort: Effort, boundary: Boundary, wanted: Wanted) -> Fates:
+def follow(cells: Cells, effort: Effort, boundary: Boundary, cancellation: CancellationToken) -> Fates:
     """The fate of the orbit from each cell."""
     dimension = cells.model.dimension
     fates, swings = Fates.undecided(dimension, len(cells)), Swings(dimension, len(cells))
@@ -20,7 +20,7 @@ def follow(cells: Cells, effort: Effort, boundary: Boundary, wanted: Wanted) -> 
     for number, (transient, length) in enumerate(effort.rounds, 1):
         if not pending.size:
             break
-        go_on(wanted)
+        cancellation.raise_if_cancelled()
         window = Window.observe(cells, time, transient, length, cheap)
         time, last = time + transient + length, number == len(effort.rounds)
         judge = Judge(window, time, effort, last, part_of(boundary, pending))

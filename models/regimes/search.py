@@ -10,19 +10,21 @@ from herbivory.models.regimes.motions import cycle_fates
 from herbivory.models.regimes.results import Fates, Regime
 from herbivory.models.regimes.rounds import follow
 from herbivory.models.regimes.starts import Centres, find_centres, moved_to, own_start, scattered
-from herbivory.models.work import Wanted
+from herbivory.models.work import CancellationToken
 
 _GUESSES_TO_A_START = 4
 
 
-def seek(cells: Cells, effort: Effort, conserved: Floats | None, boundary: Boundary, wanted: Wanted) -> Fates:
+def seek(
+    cells: Cells, effort: Effort, conserved: Floats | None, boundary: Boundary, cancellation: CancellationToken
+) -> Fates:
     """A stable equilibrium needs no run. Otherwise start beside an unstable one, and if a state is lost, elsewhere."""
     fates, own = Fates.undecided(cells.model.dimension, len(cells)), own_start(cells, conserved)
     centres = find_centres(cells) if conserved is None else Centres.none(cells)
     known = _record_stable(fates, centres, cells)
     rest = np.flatnonzero(~known)
     started = moved_to(cells.take(rest), centres.beside(cells, own).take(rest, axis=1))
-    fates.put(rest, follow(started, effort, part_of(boundary, rest), wanted))
+    fates.put(rest, follow(started, effort, part_of(boundary, rest), cancellation))
     if effort.starts == 1 or conserved is not None:
         return fates
 
@@ -44,7 +46,7 @@ def seek(cells: Cells, effort: Effort, conserved: Floats | None, boundary: Bound
         coordinates[:, 0] = np.where(centres.found[failed], own[:, failed], coordinates[:, 0])
         owners = np.tile(failed, count)
         trials = moved_to(cells.take(owners), coordinates.reshape(len(own), -1))
-        outcomes = follow(trials, effort, part_of(boundary, owners), wanted)
+        outcomes = follow(trials, effort, part_of(boundary, owners), cancellation)
         outcomes.retry[: len(cells.model.states)] = densities(cells.model, trials.state)
         for part in np.split(np.arange(owners.size), count):
             ours, theirs = fates.take(failed), outcomes.take(part)

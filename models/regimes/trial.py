@@ -12,7 +12,7 @@ from herbivory.models.declarations import Model, make_setting, read_model, syste
 from herbivory.models.errors import InputError
 from herbivory.models.orbits import orbit
 from herbivory.models.regimes.classification import classify_setting
-from herbivory.models.work import always
+from herbivory.models.work import NEVER_CANCELLED
 
 TIME_LIMIT = 30.0
 _one_at_a_time = threading.Lock()
@@ -41,7 +41,7 @@ def is_compiled(model: Model) -> bool:
 def compile_model(model: Model) -> None:
     """Do now what the first picture would do."""
     orbit(model, 1)
-    classify_setting(make_setting(model), "draft", always)
+    classify_setting(make_setting(model), "draft", NEVER_CANCELLED)
     _ready.add(system(model))
 
 

@@ -21,7 +21,7 @@ from herbivory.models.stability.periodic_orbits import check_period
 from herbivory.models.stability.periodic_points import mean_coordinates
 from herbivory.models.stability.problems import Problem
 from herbivory.models.stability.steady_states import states_of
-from herbivory.models.work import Wanted, always, go_on
+from herbivory.models.work import NEVER_CANCELLED, CancellationToken
 
 _SAMPLES = 161
 
@@ -56,15 +56,17 @@ def bifurcations(
     return bifurcations_along(setting, axis, period=check_period(period))
 
 
-def bifurcations_along(setting: Setting, axis: Axis, wanted: Wanted = always, period: int = 1) -> list[Bifurcation]:
+def bifurcations_along(
+    setting: Setting, axis: Axis, cancellation: CancellationToken = NEVER_CANCELLED, period: int = 1
+) -> list[Bifurcation]:
     check_continuable(setting, [axis], period)
     # In a wide range, the low end would otherwise fall between two samples.
     near_low = np.geomspace(1e-7, 0.2, _SAMPLES if period == 1 else 24)
     values = np.concatenate([axis.grid(_SAMPLES), axis.low + (axis.high - axis.low) * near_low])
     found: list[tuple[Bifurcation, Floats]] = []
     with np.errstate(all="ignore"):
-        for problem, guesses, _ in guesses_at(setting, [axis], period, values[np.newaxis], None, wanted):
-            go_on(wanted)
+        for problem, guesses, _ in guesses_at(setting, [axis], period, values[np.newaxis], None, cancellation):
+            cancellation.raise_if_cancelled()
             points = _distinct(problem, problem.solve(guesses, reach=4 / _SAMPLES, tries=45))
             for point in problem.genuine(points).T:
                 new, place = describe(problem, point), mean_coordinates(problem.cells(point[:, None]), period)[:, 0]

@@ -14,7 +14,7 @@ from herbivory.models.stability.conditions import BRANCH, FOLD
 from herbivory.models.stability.periodic_points import is_least, year_of
 from herbivory.models.stability.polylines import nearest_on
 from herbivory.models.stability.problems import FAR, Extra, Problem
-from herbivory.models.work import Wanted, go_on
+from herbivory.models.work import CancellationToken
 
 # Lengths are in shares of the axes, and a change of 1 in a coordinate counts this much.
 _STATE_WEIGHT = 0.03
@@ -59,7 +59,11 @@ def across(problem: Problem, points: Floats) -> Extra:
 
 
 def lines_through(
-    problem: Problem, seeds: Floats, wanted: Wanted, held: Floats | None = None, allowed: Allowed | None = None
+    problem: Problem,
+    seeds: Floats,
+    cancellation: CancellationToken,
+    held: Floats | None = None,
+    allowed: Allowed | None = None,
 ) -> Iterator[Line]:
     """The lines on which the seeds lie, each once. In a plane, a branch keeps at right angles to `held`."""
     places, weight = problem.places(seeds), weights(problem)
@@ -68,7 +72,7 @@ def lines_through(
     while pending.size:
         # Those nearest the scale are the best conditioned, and come first.
         batch = pending[:: -(-pending.size // _AT_ONCE)]
-        lines = _both_ways(problem, seeds[:, batch], wanted, None if held is None else held[:, batch], allowed)
+        lines = _both_ways(problem, seeds[:, batch], cancellation, None if held is None else held[:, batch], allowed)
         for seed, line in zip(batch, lines, strict=True):
             if seed in pending:
                 alike = pending[kinds[pending] == kinds[seed]]
@@ -105,11 +109,11 @@ def lie_on(problem: Problem, line: Floats, places: Floats, held: Floats | None =
 
 
 def _both_ways(
-    problem: Problem, seeds: Floats, wanted: Wanted, held: Floats | None, allowed: Allowed | None
+    problem: Problem, seeds: Floats, cancellation: CancellationToken, held: Floats | None, allowed: Allowed | None
 ) -> list[Line]:
     tangents, count = _tangents(problem, seeds, held), seeds.shape[1]
     twice = None if held is None else np.tile(held, 2)
-    halves = _Fronts(problem, np.tile(seeds, 2), np.hstack([tangents, -tangents]), twice, allowed).run(wanted)
+    halves = _Fronts(problem, np.tile(seeds, 2), np.hstack([tangents, -tangents]), twice, allowed).run(cancellation)
     lines = []
     for n, (ahead, behind) in enumerate(zip(halves[:count], halves[count:], strict=True)):
         joined = Line(behind.points[:0:-1] + ahead.points, behind.passes + ahead.passes, behind.ends + ahead.ends)
@@ -133,14 +137,14 @@ class _Fronts:
         self.landmarks, lap = problem.condition.landmarks, problem.laps(starts)
         self.tests, self.halves, self.limits = self._tests(lap), self._halves(lap), 1.5 * FAR + _remoteness(lap)
 
-    def run(self, wanted: Wanted) -> list[Line]:
+    def run(self, cancellation: CancellationToken) -> list[Line]:
         shortest = 1e-5 if self.problem.period == 1 else 1e-8
         for _ in range(_MOST_STEPS):
             self._stop(np.flatnonzero(self.barred & (self.steps < 1e-4)), "barred")
             self._stop(np.flatnonzero(self.steps < shortest), "")
             if not self.going.any():
                 break
-            go_on(wanted)
+            cancellation.raise_if_cancelled()
             self._advance(np.flatnonzero(self.going))
         self._stop(np.flatnonzero(self.going), "stalled")
         return self.lines

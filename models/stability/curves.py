@@ -17,7 +17,7 @@ from herbivory.models.stability.periodic_orbits import check_period
 from herbivory.models.stability.periodic_points import year_of
 from herbivory.models.stability.problems import Extra, Problem
 from herbivory.models.stability.steady_states import states_of
-from herbivory.models.work import Wanted, always, go_on
+from herbivory.models.work import NEVER_CANCELLED, CancellationToken
 
 # Curves are sought where they cross these lines, in each direction.
 _LINES = np.array([0, 0.13, 0.31, 0.52, 0.77, 1])
@@ -62,38 +62,48 @@ def bifurcation_curves(
     return find_curves(setting, *make_axes(setting.model, x, y), period=check_period(period))
 
 
-def find_curves(setting: Setting, across: Axis, up: Axis, wanted: Wanted = always, period: int = 1) -> list[Curve]:
+def find_curves(
+    setting: Setting, across: Axis, up: Axis, cancellation: CancellationToken = NEVER_CANCELLED, period: int = 1
+) -> list[Curve]:
     check_continuable(setting, (across, up), period)
-    return _curves(setting, (across, up), period, wanted, settled_faces=False)
+    return _curves(setting, (across, up), period, cancellation, settled_faces=False)
 
 
-def yearly_curves(setting: Setting, across: Axis, up: Axis, wanted: Wanted = always) -> list[Curve]:
+def yearly_curves(
+    setting: Setting, across: Axis, up: Axis, cancellation: CancellationToken = NEVER_CANCELLED
+) -> list[Curve]:
     """Those of the equilibria, or under seasons of the cycles that take one year."""
-    return find_curves(setting, across, up, wanted, year_of(Cells.of(setting)))
+    return find_curves(setting, across, up, cancellation, year_of(Cells.of(setting)))
 
 
-def face_curves(setting: Setting, across: Axis, up: Axis, wanted: Wanted = always) -> list[Curve]:
+def face_curves(
+    setting: Setting, across: Axis, up: Axis, cancellation: CancellationToken = NEVER_CANCELLED
+) -> list[Curve]:
     """Where the 2-cycles and 4-cycles that attract on the faces double, or are invaded."""
     check_continuable(setting, (across, up))
-    return [curve for period in (2, 4) for curve in _curves(setting, (across, up), period, wanted, settled_faces=True)]
+    return [
+        curve for period in (2, 4) for curve in _curves(setting, (across, up), period, cancellation, settled_faces=True)
+    ]
 
 
-def _curves(setting: Setting, axes: tuple[Axis, Axis], period: int, wanted: Wanted, settled_faces: bool) -> list[Curve]:
+def _curves(
+    setting: Setting, axes: tuple[Axis, Axis], period: int, cancellation: CancellationToken, settled_faces: bool
+) -> list[Curve]:
     along, fixed = (grid.ravel() for grid in np.meshgrid(_SAMPLES if period == 1 else _CYCLE_SAMPLES, _LINES))
     shares, held = np.hstack([[along, fixed], [fixed, along]]), np.repeat([1, 0], along.size)
     values = np.array([axis.low + row * (axis.high - axis.low) for axis, row in zip(axes, shares, strict=True)])
     allowed: continuation.Allowed | None = (lambda lap: lap.along < 1e-3) if settled_faces else None
     curves = []
     with np.errstate(all="ignore"):
-        for problem, guesses, normals in guesses_at(setting, axes, period, values, held, wanted, settled_faces):
-            go_on(wanted)
+        for problem, guesses, normals in guesses_at(setting, axes, period, values, held, cancellation, settled_faces):
+            cancellation.raise_if_cancelled()
             if settled_faces and problem.condition.kind not in (FLIP, TRANSCRITICAL):
                 continue
             seeds = problem.solve(guesses, continuation.plane(guesses, normals), reach=0.15, tries=14)
             firsts = np.unique((seeds.T * continuation.weights(problem)).round(6), axis=0, return_index=True)[1]
             seeds = problem.genuine(seeds[:, firsts], partial(continuation.across, problem))
             seeds = seeds if allowed is None else seeds[:, allowed(problem.laps(seeds))]
-            for line in continuation.lines_through(problem, seeds, wanted, allowed=allowed):
+            for line in continuation.lines_through(problem, seeds, cancellation, allowed=allowed):
                 if np.ptp(problem.shares(np.array(line.points).T), axis=1).max() > 1e-6:
                     curves.append(curve_of(problem, line))
     return curves

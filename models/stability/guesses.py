@@ -15,7 +15,7 @@ from herbivory.models.stability.continuation import lines_through, weights
 from herbivory.models.stability.periodic_points import periodic_points
 from herbivory.models.stability.problems import Problem
 from herbivory.models.stability.steady_states import check_unforced
-from herbivory.models.work import Wanted, go_on
+from herbivory.models.work import CancellationToken
 
 _MOST_CYCLES = 1200
 
@@ -48,7 +48,7 @@ def guesses_at(
     period: int,
     values: Floats,
     held: Ints | None,
-    wanted: Wanted,
+    cancellation: CancellationToken,
     settled_faces: bool = False,
 ) -> Iterator[tuple[Problem, Floats, Floats | None]]:
     """Each problem, with guesses from the columns of `values`. In a plane, each keeps the parameter `held` as it is.
@@ -57,7 +57,7 @@ def guesses_at(
     With `settled_faces`, only what lies on a face and attracts along it is wanted.
     """
     cells = Cells.of(setting.changed(noise=0.0), {a.name: row for a, row in zip(axes, values, strict=True)})
-    lap, owners = periodic_points(cells, period, wanted, only_faces=settled_faces)
+    lap, owners = periodic_points(cells, period, cancellation, only_faces=settled_faces)
     if settled_faces:
         lap, owners = lap.take(lap.along < 0), owners[lap.along < 0]
     elif period > 1:
@@ -74,18 +74,18 @@ def guesses_at(
             for condition in conditions(branch.condition.absent, branch.condition.blocks):
                 yield branch.under(condition), points, normals
         else:
-            yield from _passes(branch, points, normals, wanted)
+            yield from _passes(branch, points, normals, cancellation)
 
 
 def _passes(
-    branch: Problem, points: Floats, held: Floats | None, wanted: Wanted
+    branch: Problem, points: Floats, held: Floats | None, cancellation: CancellationToken
 ) -> Iterator[tuple[Problem, Floats, Floats | None]]:
     found = defaultdict(list)
-    for line in lines_through(branch, points, wanted, held):
+    for line in lines_through(branch, points, cancellation, held):
         for mark, point in line.passes:
             found[mark].append((point, line.held))
     for mark, passes in found.items():
-        go_on(wanted)
+        cancellation.raise_if_cancelled()
         condition, (places, normals) = branch.condition.watched[mark], zip(*passes, strict=True)
         for each in [condition, *[replace(condition, kind=CROSSING)] * (condition.kind == FOLD)]:
             yield branch.under(each), np.array(places).T, None if held is None else np.array(normals).T

@@ -10,7 +10,7 @@ from herbivory.models.orbits import Cells, densities, trace
 from herbivory.models.stability.expansions import Expansion
 from herbivory.models.stability.polylines import distances_to
 from herbivory.models.stability.steady_states import find_equilibria
-from herbivory.models.work import Wanted, always, go_on
+from herbivory.models.work import NEVER_CANCELLED, CancellationToken
 
 # Lengths are in shares of the frame.
 _FIRST = 1e-5
@@ -30,7 +30,9 @@ class Manifold:
     points: Floats
 
 
-def find_manifolds(setting: Setting, frame: tuple[float, float], wanted: Wanted = always) -> list[Manifold]:
+def find_manifolds(
+    setting: Setting, frame: tuple[float, float], cancellation: CancellationToken = NEVER_CANCELLED
+) -> list[Manifold]:
     """The first stretch of each branch. `frame` is the width and height of the part of the plane that matters."""
     check_planar(setting.model, "Manifolds")
     setting, size, found = setting.undriven(), np.array(frame), []
@@ -45,7 +47,7 @@ def find_manifolds(setting: Setting, frame: tuple[float, float], wanted: Wanted 
                 if abs(value) > 1:
                     lines = [_unstable(setting, centre, sign * direction * size, value, size) for sign in (1, -1)]
                 else:
-                    lines = _stable(setting, centre / size, direction, size, wanted)
+                    lines = _stable(setting, centre / size, direction, size, cancellation)
             found += [Manifold(saddle.state, bool(abs(value) < 1), line) for line in lines if len(line) > 2]
     return found
 
@@ -73,7 +75,9 @@ def _unstable(setting: Setting, centre: Floats, direction: Floats, multiplier: f
     return np.vstack([centre, points[1:][kept]])
 
 
-def _stable(setting: Setting, centre: Floats, direction: Floats, size: Floats, wanted: Wanted) -> list[Floats]:
+def _stable(
+    setting: Setting, centre: Floats, direction: Floats, size: Floats, cancellation: CancellationToken
+) -> list[Floats]:
     """The search-circle method, which needs no inverse.
 
     A branch grows by the point, a short step ahead, whose image lies on what has been found so far.
@@ -83,7 +87,7 @@ def _stable(setting: Setting, centre: Floats, direction: Floats, size: Floats, w
     # A manifold along an axis is that axis, and the search could not look to both sides of it.
     along_axis = ((centre == 0) & (np.abs(direction) < 1e-12)).any()
     for _ in range(_MOST_STEPS):
-        go_on(wanted)
+        cancellation.raise_if_cancelled()
         for side, branch in enumerate(branches):
             if steps[side] < _SHORTEST_STEP or along_axis:
                 continue

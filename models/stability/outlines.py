@@ -17,7 +17,7 @@ from herbivory.models.stability.guesses import base_of, branch_problems, check_c
 from herbivory.models.stability.periodic_orbits import MAX_PERIOD, Cycle, cycles_of
 from herbivory.models.stability.periodic_points import at_shallowest, year_of
 from herbivory.models.stability.problems import Problem
-from herbivory.models.work import Wanted, always
+from herbivory.models.work import NEVER_CANCELLED, CancellationToken
 
 _NEAR = 0.01
 """How far an edge may be from where a line was barred, in shares of the axes."""
@@ -39,27 +39,27 @@ class Branch:
     """The next bifurcation in each direction, if it is in the range."""
 
 
-def attracting_cycle(setting: Setting, wanted: Wanted = always) -> Lap | None:
+def attracting_cycle(setting: Setting, cancellation: CancellationToken = NEVER_CANCELLED) -> Lap | None:
     """Without noise. None unless the attractor is a cycle that can be continued."""
     cell = Cells.of(setting.changed(noise=0.0))
-    fates = survey(cell, STANDARD, wanted)
+    fates = survey(cell, STANDARD, cancellation)
     if not (1 < fates.period[0] <= MAX_PERIOD and fates.attracting[0] and not fates.neutral[0]):
         return None
     period = int(fates.period[0])
     return Lap.polished(at_shallowest(cell.in_state(fates.state), period), period, 3)
 
 
-def cycle_branch(setting: Setting, axis: Axis, wanted: Wanted = always) -> Branch | None:
-    if (lap := attracting_cycle(setting, wanted)) is None or not _inside(setting, [axis]):
+def cycle_branch(setting: Setting, axis: Axis, cancellation: CancellationToken = NEVER_CANCELLED) -> Branch | None:
+    if (lap := attracting_cycle(setting, cancellation)) is None or not _inside(setting, [axis]):
         return None
     check_continuable(setting, [axis], int(lap.period[0]))
     with np.errstate(all="ignore"):
         problem, _ = next(branch_problems(base_of(setting, [axis]), lap, [axis]))
         start = problem.points(lap.cells)
-        line = next(continuation.lines_through(problem, start, wanted), None)
+        line = next(continuation.lines_through(problem, start, cancellation), None)
         points = start if line is None else np.array(line.points).T
         ends, seen = [], list[Floats]()
-        for stable in continuation.lines_through(problem, start, wanted, allowed=_stable):
+        for stable in continuation.lines_through(problem, start, cancellation, allowed=_stable):
             seen = stable.points
             for _, end in stable.ends:
                 nearest = min(_edges_near(problem, end[:, np.newaxis]), key=lambda found: found[2], default=None)
@@ -71,22 +71,24 @@ def cycle_branch(setting: Setting, axis: Axis, wanted: Wanted = always) -> Branc
         return Branch(cycles_of(lap)[0], points[-1], *heights, _stable(laps), tuple(ends))
 
 
-def outline_of(setting: Setting, across: Axis, up: Axis, wanted: Wanted = always) -> list[Curve]:
+def outline_of(
+    setting: Setting, across: Axis, up: Axis, cancellation: CancellationToken = NEVER_CANCELLED
+) -> list[Curve]:
     """The edges of the region in which the cycle is stable: those that lines through it meet, and their neighbours."""
-    if (lap := attracting_cycle(setting, wanted)) is None or not _inside(setting, (across, up)):
+    if (lap := attracting_cycle(setting, cancellation)) is None or not _inside(setting, (across, up)):
         return []
     check_continuable(setting, (across, up), int(lap.period[0]))
     curves, traced = [], list[tuple[Problem, Floats]]()
     with np.errstate(all="ignore"):
         branch, _ = next(branch_problems(base_of(setting, (across, up)), lap, (across, up)))
-        corners = _probe(branch, branch.points(lap.cells), wanted)
+        corners = _probe(branch, branch.points(lap.cells), cancellation)
         for _ in range(_MOST_CORNERS):
             found, corners = list(_edges_near(branch, corners)), corners[:, :0]
             for problem, seeds, _ in found:
                 for other, known in traced:
                     if (other.period, other.condition) == (problem.period, problem.condition) and seeds.size:
                         seeds = seeds[:, ~continuation.lie_on(problem, known, problem.places(seeds))]
-                for line in continuation.lines_through(problem, seeds, wanted, allowed=_marginal):
+                for line in continuation.lines_through(problem, seeds, cancellation, allowed=_marginal):
                     points = np.array(line.points).T
                     if np.ptp(problem.shares(points), axis=1).max() > 2e-4:
                         traced.append((problem, points))
@@ -121,12 +123,12 @@ def _marginal(lap: Lap) -> Bools:
     return np.asarray(lap.logs.max(axis=0) < 1e-3)
 
 
-def _probe(branch: Problem, start: Floats, wanted: Wanted) -> Floats:
+def _probe(branch: Problem, start: Floats, cancellation: CancellationToken) -> Floats:
     """Where stability ends, on lines along each axis through the start, and on lines that cross those."""
     normals = np.diag(continuation.weights(branch))[:, -2:]
     seeds, held, ends = np.tile(start, 2), normals, [start[:, :0]]
     for _ in range(2):
-        lines = list(continuation.lines_through(branch, seeds, wanted, held, _stable))
+        lines = list(continuation.lines_through(branch, seeds, cancellation, held, _stable))
         ends += [end[:, np.newaxis] for line in lines for reason, end in line.ends if reason != "edge"]
         further = []
         for line in lines:

@@ -8,7 +8,7 @@ from herbivory.models.arrays import Bools, Floats, Ints
 from herbivory.models.declarations import structure
 from herbivory.models.orbits import Cells, Lap, advanced, trace
 from herbivory.models.regimes import scattered
-from herbivory.models.work import Wanted, always, go_on
+from herbivory.models.work import NEVER_CANCELLED, CancellationToken
 
 _LADDER = np.sinh(np.linspace(-3.6, 3.6, 37))
 """Coordinates eight decades to either side of the scale, and closest together near it."""
@@ -19,7 +19,9 @@ _ALONE, _AMONG_MANY = (512, 16), (12, 5)
 _WORK = 100_000
 
 
-def periodic_points(cells: Cells, period: int, wanted: Wanted = always, only_faces: bool = False) -> tuple[Lap, Ints]:
+def periodic_points(
+    cells: Cells, period: int, cancellation: CancellationToken = NEVER_CANCELLED, only_faces: bool = False
+) -> tuple[Lap, Ints]:
     """One point of each isolated orbit of this least period, for all the cells, and the cell to which each belongs."""
     with np.errstate(all="ignore"):
         trials, owners = _guesses(cells, period, only_faces)
@@ -27,7 +29,7 @@ def periodic_points(cells: Cells, period: int, wanted: Wanted = always, only_fac
             return distinct(Lap.polished(trials, 1, 60 if len(cells) == 1 else 24), owners)
         parts = []
         for chosen in np.array_split(np.arange(owners.size), 1 + owners.size * period // _WORK):
-            go_on(wanted)
+            cancellation.raise_if_cancelled()
             parts.append(Lap.polished(trials.take(chosen), period, 30 if len(cells) == 1 else 16, reach=200))
         lap, owners = distinct(Lap.joined(parts), owners)
         least = is_least(lap.cells, period)

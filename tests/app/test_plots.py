@@ -15,7 +15,7 @@ from herbivory.app.plots.palette import species_colours
 from herbivory.app.scene.field_series import bundled_series
 from herbivory.app.scene.scene import Scene
 from herbivory.models.declarations.files import edited
-from herbivory.models.work import always
+from herbivory.models.work import NEVER_CANCELLED
 
 RESULTS = {
     "map": lambda: models.region_map("ricker", size=12),
@@ -66,7 +66,7 @@ def test_copied_python_keeps_a_name_as_text():
 
 def test_exported_curves_hold_the_outlined_cycle():
     scene = Scene.opening().with_values({"r": 2.2, "a": 2.1}).with_choice("curves", "cycle")
-    table = pd.read_csv(io.BytesIO(curves_csv(scene, always)), comment="#")
+    table = pd.read_csv(io.BytesIO(curves_csv(scene, NEVER_CANCELLED)), comment="#")
     outline = table[table.kind.str.startswith("6-cycle")]
     assert "6-cycle fold" in set(outline.kind)
     for row in outline.itertuples():

@@ -22,7 +22,7 @@ from herbivory.models.errors import Cancelled
 from herbivory.models.maps.region_maps import sweep
 from herbivory.models.regimes import STANDARD
 from herbivory.models.stability.bifurcation_points import bifurcations_along
-from herbivory.models.work import always
+from herbivory.models.work import NEVER_CANCELLED, CancellationToken
 
 
 def background(shown, turns=None):
@@ -33,13 +33,13 @@ def background(shown, turns=None):
 def test_equal_requests_are_computed_once_even_at_the_same_time():
     results, calls, release = Results(10**6), [], threading.Event()
 
-    def compute(n, wanted):
+    def compute(n, cancellation):
         calls.append(n)
         release.wait(10)
         return n * n
 
     with ThreadPoolExecutor(4) as pool:
-        answers = [pool.submit(results, compute, n, wanted=always) for n in (3, 3, 3, 4)]
+        answers = [pool.submit(results, compute, n, cancellation=NEVER_CANCELLED) for n in (3, 3, 3, 4)]
         eventually(lambda: 4 in calls)
         release.set()
     assert ([answer.result() for answer in answers], sorted(calls)) == ([9, 9, 9, 16], [3, 4])
@@ -48,16 +48,16 @@ def test_equal_requests_are_computed_once_even_at_the_same_time():
 def test_the_cache_drops_the_least_recently_used_and_keeps_no_failure():
     results, calls = Results(2_500_000), []
 
-    def compute(n, wanted):
+    def compute(n, cancellation):
         calls.append(n)
-        if not wanted():
+        if cancellation.is_cancelled():
             raise Cancelled
         return np.zeros(10**6, np.uint8)
 
     with pytest.raises(Cancelled):
-        results(compute, 1, wanted=lambda: False)
+        results(compute, 1, cancellation=CancellationToken(lambda: True))
     for n in 1, 2, 1, 3, 1, 2:
-        results(compute, n, wanted=always)
+        results(compute, n, cancellation=NEVER_CANCELLED)
     assert calls == [1, 1, 2, 3, 2]
     assert results.size <= results.limit
 
@@ -65,9 +65,9 @@ def test_the_cache_drops_the_least_recently_used_and_keeps_no_failure():
 def test_heavy_work_starves_no_one_and_ends_with_its_tab():
     running, shown = [], []
 
-    def endless(wanted):
+    def endless(cancellation):
         running.append(1)
-        eventually(lambda: not wanted())
+        eventually(lambda: cancellation.is_cancelled())
         running.pop()
         raise Cancelled
 
@@ -77,7 +77,7 @@ def test_heavy_work_starves_no_one_and_ends_with_its_tab():
         for job in greedy:
             job.request(endless, sketch=False)
         await asyncio.to_thread(eventually, lambda: len(running) == TURNS)
-        background(shown).request(lambda wanted: "sketch", lambda wanted: "refined")
+        background(shown).request(lambda cancellation: "sketch", lambda cancellation: "refined")
         await asyncio.to_thread(eventually, lambda: shown == ["sketch", "refined"])
         assert len(running) == TURNS
         for job in greedy:
@@ -92,8 +92,8 @@ def test_a_class_that_compiles_typed_models_holds_up_no_picture():
 
     async def scene():
         for _ in range(30):
-            background(shown).request(lambda wanted: release.wait(), trial=True)
-        background(shown).request(lambda wanted: "sketch", lambda wanted: "refined")
+            background(shown).request(lambda cancellation: release.wait(), trial=True)
+        background(shown).request(lambda cancellation: "sketch", lambda cancellation: "refined")
         try:
             await asyncio.to_thread(eventually, lambda: shown == ["sketch", "refined"])
         finally:
@@ -123,12 +123,14 @@ def test_the_worker_gives_the_same_results_and_can_be_cancelled():
     worker, setting = Worker(), make_setting(read_model(model_text(get_model("ricker"))), {"a": 1.5})
     worker.start(prepare_all)
     eventually(lambda: not worker.starting, 180)
-    assert worker.run(process_of, (), always) != os.getpid()
+    assert worker.run(process_of, (), NEVER_CANCELLED) != os.getpid()
     arguments = setting, Axis("r", 2.2, 3)
-    (point,) = worker.run(bifurcations_along, arguments, always)
+    (point,) = worker.run(bifurcations_along, arguments, NEVER_CANCELLED)
     assert point.at == pytest.approx(2.424616542)
     with pytest.raises(Cancelled):
         worker.run(
-            sweep, (setting, {"r": np.linspace(2, 4, 2000), "a": np.linspace(1, 3, 2000)}, STANDARD), lambda: False
+            sweep,
+            (setting, {"r": np.linspace(2, 4, 2000), "a": np.linspace(1, 3, 2000)}, STANDARD),
+            CancellationToken(lambda: True),
         )
     worker.stop()

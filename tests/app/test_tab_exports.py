@@ -18,7 +18,7 @@ from herbivory.app.export.subjects import Subject, figure_words
 from herbivory.app.plots import palette
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.tabs import TABS
-from herbivory.models.work import always
+from herbivory.models.work import NEVER_CANCELLED
 
 RICKER = Scene.opening("ricker").with_values({"r": 2.45, "a": 0.98})
 CONTROL = RICKER.with_choice("tab", "control").with_number("spray-share", 0.6).with_number("control-at", 7)
@@ -38,7 +38,7 @@ def subject(scene, uploaded=None):
 
 def table(scene, name, uploaded=None):
     (offered,) = (table for table in tables_of(scene) if table.name == name)
-    content = offered.write(subject(scene, uploaded), always)
+    content = offered.write(subject(scene, uploaded), NEVER_CANCELLED)
     return pd.read_csv(io.BytesIO(content), comment="#"), content.decode()
 
 

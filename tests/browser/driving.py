@@ -26,7 +26,7 @@ def eventually(condition, seconds=30):
         time.sleep(0.02)
 
 
-def process_of(wanted):
+def process_of(cancellation):
     """A job that says where it ran."""
     return os.getpid()
 

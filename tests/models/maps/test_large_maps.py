@@ -13,7 +13,7 @@ from herbivory.app.cli import main
 from herbivory.app.scene.saved_maps import open_map
 from herbivory.models import InputError, region_map
 from herbivory.models.declarations.axes import Axis
-from herbivory.models.work import always
+from herbivory.models.work import NEVER_CANCELLED
 
 NOISY = {"x": ("r", 1, 4), "y": ("noise", 0, 0.01), "size": (1100, 260), "generations": 200, "seed": 5}
 
@@ -55,7 +55,7 @@ def test_an_interrupted_sweep_resumes_and_other_settings_are_refused(expected, t
     found = region_map("ricker", **NOISY, store=store, progress=lambda done, total: reports.append(done / total))
     assert (reports[0] > 0.5, reports[-1], found.complete) == (True, 1, 1)
     xr.testing.assert_equal(found, expected)
-    seen = open_map(store).view(Axis("r", 2, 3), Axis("noise", 0, 0.005), (50, 400), always)
+    seen = open_map(store).view(Axis("r", 2, 3), Axis("noise", 0, 0.005), (50, 400), NEVER_CANCELLED)
     xr.testing.assert_equal(seen.lyapunov, expected.lyapunov.sel(r=seen.r, noise=seen.noise))
     assert seen.r.values == pytest.approx(Axis("r", 2, 3).centres(50), abs=0.0014)
 
