@@ -20,7 +20,7 @@ from herbivory.app.scene.scene import Scene
 from herbivory.app.wording import in_full
 from herbivory.models import InputError, Orbit, equilibria, maps, pests
 from herbivory.models.orbits import run_orbit
-from herbivory.models.stability import face_curves, outline_of, yearly_curves
+from herbivory.models.stability import boundary_curves, outline_of, yearly_curves
 from herbivory.models.work import CancellationToken
 
 _ENSEMBLE_COLUMNS = "interval", "interval_sd", "run_sd", "resident_share", "resident_share_sd", "count", "failed_runs"
@@ -65,7 +65,7 @@ def curves_csv(scene: Scene, cancellation: CancellationToken) -> bytes:
     setting, names = replace(scene.setting.changed(noise=0.0), start=None), [axis.name for axis in scene.axes]
     curves, edges = list(shared(yearly_curves, scene.curve_plane, *scene.axes, cancellation=cancellation)), []
     if not scene.curve_plane.driven:
-        curves += shared(face_curves, scene.curve_plane, *scene.axes, cancellation=cancellation)
+        curves += shared(boundary_curves, scene.curve_plane, *scene.axes, cancellation=cancellation)
         edges = shared(maps.find_edges, scene.curve_plane, *scene.axes, cancellation=cancellation)
     if scene.outlined:
         curves += shared(outline_of, scene.outlined, *scene.axes, cancellation=cancellation)

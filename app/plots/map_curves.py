@@ -17,7 +17,7 @@ from herbivory.app.wording import BIFURCATIONS, bifurcation_name
 from herbivory.models import Curve, InputError
 from herbivory.models.arrays import Floats
 from herbivory.models.maps import find_edges
-from herbivory.models.stability import face_curves, meetings, outline_of, touches_an_attractor, yearly_curves
+from herbivory.models.stability import boundary_curves, meetings, outline_of, touches_an_attractor, yearly_curves
 from herbivory.models.work import CancellationToken
 
 _DASHES = {
@@ -79,13 +79,13 @@ class MapCurves:
         local = self._local
         try:
             edges = shared(find_edges, scene.curve_plane, *scene.axes, cancellation=cancellation)
-            faces = shared(face_curves, scene.curve_plane, *scene.axes, cancellation=cancellation)
+            subspaces = shared(boundary_curves, scene.curve_plane, *scene.axes, cancellation=cancellation)
         except InputError:
             return local
         lone = scene.model.signed or len(scene.model.states) == 1
         names = _EDGES | {"collapse": "edge of the attractor"} if lone else _EDGES
         lines = [("edge", names[edge.kind], edge.points) for edge in edges]
-        return replace(local, lines=local.lines + lines + _pieces(scene, faces))
+        return replace(local, lines=local.lines + lines + _pieces(scene, subspaces))
 
     def _show_cycle(self, drawing: _Drawing) -> None:
         self._cycle = drawing

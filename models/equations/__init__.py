@@ -20,11 +20,11 @@ from herbivory.models.equations.names import (
 from herbivory.models.equations.tokens import longest_lags, lost_product, new_names
 
 if TYPE_CHECKING:
-    from herbivory.models.equations.structure import Face, Structure
+    from herbivory.models.equations.structure import BoundarySubspace, Structure
     from herbivory.models.equations.system import System
 
 __all__ = [
-    "LATER_FUNCTIONS", "LONGEST", "MAX_DIMENSION", "NAME", "SMOOTH_FUNCTIONS", "STATES", "Face", "Structure", "System",
+    "LATER_FUNCTIONS", "LONGEST", "MAX_DIMENSION", "NAME", "SMOOTH_FUNCTIONS", "STATES", "BoundarySubspace", "Structure", "System",
     "longest_lags", "lost_product", "new_names", "spelled_out", "structure_of", "symbol_of", "system_of", "value_of",
 ]  # fmt: skip
 

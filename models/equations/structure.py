@@ -1,7 +1,7 @@
 """What the form of the equations says about the states: which can be absent, which go together, and who eats whom.
 
 The equations are tried at a few unremarkable points. That needs no algebra, so it works as well for a formula that is
-0/0 on a face.
+0/0 in a boundary subspace.
 """
 
 from dataclasses import dataclass
@@ -13,17 +13,17 @@ import numpy as np
 from herbivory.models.arrays import Bools, Floats, Ints
 from herbivory.models.equations.system import System
 
-_GHOST = 1e-60
+_RARE_INVADER = 1e-60
 _PROBES = 9
 
 
 @dataclass(frozen=True, eq=False)
-class Face:
+class BoundarySubspace:
     """States that stay absent once absent, while the others go on."""
 
     absent: Bools
     idle: tuple[int, ...]
-    """The parameters that change nothing on the face, and at most multiply the growth of `invader` by a constant."""
+    """The parameters that change nothing in the boundary subspace, and at most multiply the growth of `invader` by a constant."""
     invader: int | None
     """The one absent dimension that grows in proportion to itself, if there is just one."""
 
@@ -43,28 +43,29 @@ class Structure:
     def _absent_next(self) -> Bools:
         """For each pattern of absent dimensions, those that are absent a generation later."""
         nearly, more_nearly = (
-            np.abs(self._system.image(self._near(self._patterns, ghost), self._values)) for ghost in (1e-30, _GHOST)
+            np.abs(self._system.image(self._near(self._patterns, rarity), self._values))
+            for rarity in (1e-30, _RARE_INVADER)
         )
         return np.asarray(((more_nearly == 0) | (more_nearly < 0.5 * nearly)).all(axis=2).T)
 
-    def _near(self, patterns: Bools, ghost: float) -> Floats:
+    def _near(self, patterns: Bools, rarity: float) -> Floats:
         """Points as [dimension, pattern, probe]."""
-        return self._probes[:, np.newaxis] * np.where(patterns.T, ghost, 1.0)[..., np.newaxis]
+        return self._probes[:, np.newaxis] * np.where(patterns.T, rarity, 1.0)[..., np.newaxis]
 
     @cached_property
-    def faces(self) -> list[Face]:
+    def subspaces(self) -> list[BoundarySubspace]:
         """Those with most states present come first, and then by rank."""
         if self._system.signed:
             return []
         kept = self._patterns[(self._absent_next == self._patterns).all(axis=1) & self._patterns.any(axis=1)]
-        return [self._face(absent) for absent in sorted(kept, key=lambda a: (a.sum(), sorted(self.ranks[~a])))]
+        return [self._subspace(absent) for absent in sorted(kept, key=lambda a: (a.sum(), sorted(self.ranks[~a])))]
 
-    def _face(self, absent: Bools) -> Face:
-        points = self._near(absent[np.newaxis], _GHOST)
+    def _subspace(self, absent: Bools) -> BoundarySubspace:
+        points = self._near(absent[np.newaxis], _RARE_INVADER)
         changes = 1 - 0.01 * np.eye(self._values.size)
         usual = self._system.image(points, self._values)
         varied = self._system.image(points, (self._values * changes).T[..., np.newaxis])
-        linear = absent & (np.abs(usual[:, 0]) > _GHOST**1.2 * self.scale[:, np.newaxis]).any(axis=1)
+        linear = absent & (np.abs(usual[:, 0]) > _RARE_INVADER**1.2 * self.scale[:, np.newaxis]).any(axis=1)
         with np.errstate(all="ignore"):
             ratios = varied / usual
         invader = int(linear.argmax()) if linear.sum() == 1 else None
@@ -72,7 +73,7 @@ class Structure:
             ratios[invader] /= ratios[invader, :, :1]
         # Beyond a kink, a parameter may matter where no probe went.
         idle = (np.abs(ratios[~absent | linear] - 1) < 1e-12).all(axis=(0, 2)) & (not self._system.kinked)
-        return Face(absent, tuple(np.flatnonzero(idle).tolist()), invader)
+        return BoundarySubspace(absent, tuple(np.flatnonzero(idle).tolist()), invader)
 
     @cached_property
     def rotating(self) -> list[Bools]:
@@ -94,9 +95,9 @@ class Structure:
         directions, spreads, _ = np.linalg.svd(changes / sizes[:, np.newaxis])
         return directions[:, -1] / (sizes * self.scale) if spreads[-1] < 1e-11 else None
 
-    def face_without(self, dimension: int) -> Face | None:
-        """The largest face from which this dimension, and so whatever needs it, is absent."""
-        return next((face for face in self.faces if face.absent[dimension]), None)
+    def subspace_without(self, dimension: int) -> BoundarySubspace | None:
+        """The largest boundary subspace from which this dimension, and so whatever needs it, is absent."""
+        return next((subspace for subspace in self.subspaces if subspace.absent[dimension]), None)
 
     @cached_property
     def ranks(self) -> Ints:
@@ -109,7 +110,7 @@ class Structure:
     @cached_property
     def species(self) -> Ints:
         """For each dimension, the first of those that live and die with it, as life stages and lags do."""
-        absences = np.array([face.absent for face in self.faces]).reshape(-1, self._size).T
+        absences = np.array([subspace.absent for subspace in self.subspaces]).reshape(-1, self._size).T
         together = (absences[:, np.newaxis] == absences).all(axis=2) & absences.any(axis=1)
         return np.asarray((together | np.eye(self._size, dtype=bool)).argmax(axis=1)[list(self._system.owners)])
 

@@ -90,7 +90,7 @@ class System:
         return Balances(self._careful, self._dimensions, self._parameters)
 
     def scales(self, parameters: Floats, start: Sequence[float], absent: Bools | None = None) -> Floats:
-        """The usual size of each dimension, as [dimension, cell], perhaps on a face."""
+        """The usual size of each dimension, as [dimension, cell], perhaps in a boundary subspace."""
         fallback = np.log([abs(start[owner]) or max(map(abs, start)) or 1.0 for owner in self.owners])
         sizes = np.exp(self._balances.fit(parameters, fallback, absent))[list(self.owners)]
         for dimension, whole in self.wholes.items():

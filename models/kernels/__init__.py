@@ -9,13 +9,41 @@ from herbivory.models.kernels.newton import CENTRE, SINK, find_centres
 from herbivory.models.kernels.noise import SILENCE, half_normal
 from herbivory.models.kernels.orbits import trace
 from herbivory.models.kernels.outbreaks import FAULTY, ONSET, RESIDENT, mark
-from herbivory.models.kernels.periodic import CLOSED, find_returns, lap_fields, polish
+from herbivory.models.kernels.periodic import CLOSED, find_returns, periodic_orbit_fields, polish
 from herbivory.models.kernels.precisions import CHEAP, EXACT, Tier
 from herbivory.models.kernels.windows import BATCHES, observe, window_fields
 
 __all__ = [
-    "BATCHES", "CENTRE", "CHEAP", "CLOSED", "EXACT", "FAULTY", "ONSET", "RESIDENT", "SILENCE", "SINK", "Lanes", "Rows",
-    "Stepper", "Tier", "Whole", "find_centres", "find_returns", "half_normal", "is_warm", "lap_fields", "layout",
-    "mark", "observe", "polish", "share_cache", "spread", "step_address", "trace", "when", "where", "wide",
+    "BATCHES",
+    "CENTRE",
+    "CHEAP",
+    "CLOSED",
+    "EXACT",
+    "FAULTY",
+    "ONSET",
+    "RESIDENT",
+    "SILENCE",
+    "SINK",
+    "Lanes",
+    "Rows",
+    "Stepper",
+    "Tier",
+    "Whole",
+    "find_centres",
+    "find_returns",
+    "half_normal",
+    "is_warm",
+    "layout",
+    "mark",
+    "observe",
+    "periodic_orbit_fields",
+    "polish",
+    "share_cache",
+    "spread",
+    "step_address",
+    "trace",
+    "when",
+    "where",
+    "wide",
     "window_fields",
 ]  # fmt: skip

@@ -20,8 +20,8 @@ from herbivory.models.kernels.matrices import total
 LN2 = math.log(2)
 # What the cheap tier may be trusted with, in powers of two: scales, peaks above the scale, and dips.
 _SCALES, _PEAK, _DIP = (-24.0, 40.0), 20.0, -(2.0**20)
-# Beside a ghost: dips, and growth in one generation.
-_HAUNTED_DIP, _LIFT = -(2.0**12), 2.0**9
+# Beside a rare invader: dips, and growth in one generation.
+_BOUNDARY_DIP, _LIFT = -(2.0**12), 2.0**9
 
 Pairs = Sequence[tuple[Lanes, Lanes]]
 
@@ -36,11 +36,11 @@ def pick(index: Lanes, values: Sequence[Lanes]) -> Lanes:
 
 
 class Generation:
-    """A block of cells, and the way to advance it. Unless it is `haunted`, no density may be exactly zero."""
+    """A block of cells, and the way to advance it. Unless it is `on_boundary`, no density may be exactly zero."""
 
-    def __init__(self, given: Call, haunted: bool) -> None:
+    def __init__(self, given: Call, on_boundary: bool) -> None:
         self._call, self.layout = given, given.layout
-        self.size, self.haunted = self.layout.dimension, haunted and not self.layout.signed
+        self.size, self.on_boundary = self.layout.dimension, on_boundary and not self.layout.signed
         self._block = Rows(self.layout.rows)
         self.state = self._block.part(0, self.layout.scales)
         self._scales = self._block.part(self.layout.scales, self.size)
@@ -69,8 +69,8 @@ class Generation:
 
     def advance(self, task: int, time: Whole | None = None) -> None:
         """Step once. Noise is added only where a `time` says which draw."""
-        if self.haunted:
-            (self._step_on_face if tier().cheap else self._step_with_ghosts)(task)
+        if self.on_boundary:
+            (self._step_on_boundary if tier().cheap else self._step_with_invaders)(task)
         else:
             call(self._call.step, self._block, task)
         if time is not None:
@@ -84,7 +84,7 @@ class Generation:
             self._force(task)
         state, (peak, deficit) = pairs(self.state), self._troubles
         if tier().cheap:
-            if not (self.layout.signed or self.haunted):
+            if not (self.layout.signed or self.on_boundary):
                 self._troubles[1] = reduce(minimum, (m for m, _ in state), deficit)
             self._troubles[0] = reduce(
                 maximum, (k for n, (_, k) in enumerate(state) if n not in self.layout.odds), peak
@@ -149,7 +149,7 @@ class Generation:
 
     @property
     def lift(self) -> Lanes:
-        return self._lift[0] if self.haunted else spread(0.0)
+        return self._lift[0] if self.on_boundary else spread(0.0)
 
     @property
     def heights(self) -> list[Lanes]:
@@ -213,40 +213,43 @@ class Generation:
     def _put(self, state: int, value: wide.Wide, only: Mask | None = None) -> None:
         self.state.part(2 * state, 2).set(value, only)
 
-    def _step_with_ghosts(self, task: int) -> None:
+    def _step_with_invaders(self, task: int) -> None:
         before = pairs(self.state)
         absent = [m == 0.0 for m, _ in before]
-        haunted = reduce(or_, absent)
-        # A ghost must lie far below any real density, however deep that is.
+        on_boundary = reduce(or_, absent)
+        # A rare invader must lie far below any real density, however deep that is.
         deepest = minimum(reduce(minimum, (where(m == 0.0, 0.0, k) for m, k in before)), 0.0)
-        ghost = tier().ghost + 1024 * maximum(deepest, 1e-4 * tier().floor)
-        with when(any_of(haunted)):
+        invader_exponent = tier().invader_exponent + 1024 * maximum(deepest, 1e-4 * tier().floor)
+        with when(any_of(on_boundary)):
             for state, (m, k) in enumerate(self._units):
-                self._put(state, (m, ghost + k), absent[state])
+                self._put(state, (m, invader_exponent + k), absent[state])
         call(self._call.step, self._block, task)
         after = pairs(self.state)
         self._lift[0] = 0.0
-        with when(any_of(reduce(or_, (m == 0.0 for m, _ in after), haunted))):
-            # What descends from a ghost alone is still nothing.
-            gone = [(m == 0.0) | (haunted & (k < 0.01 * ghost)) for m, k in after]
+        with when(any_of(reduce(or_, (m == 0.0 for m, _ in after), on_boundary))):
+            # What descends from a rare invader alone is still nothing.
+            gone = [(m == 0.0) | (on_boundary & (k < 0.01 * invader_exponent)) for m, k in after]
             for state in range(self.size):
                 self._put(state, (spread(0.0), tier().zero), gone[state])
             if task == at.DIFFERENTIATE:
-                growths = [(m / unit[0], k - ghost - unit[1]) for (m, k), unit in zip(after, self._units, strict=True)]
+                growths = [
+                    (m / unit[0], k - invader_exponent - unit[1])
+                    for (m, k), unit in zip(after, self._units, strict=True)
+                ]
                 self._part_slopes(absent, gone, growths)
 
-    def _step_on_face(self, task: int) -> None:
+    def _step_on_boundary(self, task: int) -> None:
         """The same in the cheap tier, where no state may come or go. So it needs no branches."""
-        ghost, absent = tier().ghost, self._absent
+        invader_exponent, absent = tier().invader_exponent, self._absent
         absent.set(where(m == 0.0, 1.0, 0.0) for m, _ in pairs(self.state))
         for n, ((m, k), (unit, power)) in enumerate(zip(pairs(self.state), self._units, strict=True)):
-            self._put(n, (m + absent[n] * unit, where(m == 0.0, ghost + power, k)))
+            self._put(n, (m + absent[n] * unit, where(m == 0.0, invader_exponent + power, k)))
         call(self._call.step, self._block, task)
         growths = []
         for n, ((m, k), (unit, power)) in enumerate(zip(pairs(self.state), self._units, strict=True)):
-            margin = where(absent[n] > 0.0, 0.5 * ghost - k, k - _HAUNTED_DIP)
+            margin = where(absent[n] > 0.0, 0.5 * invader_exponent - k, k - _BOUNDARY_DIP)
             self._troubles[1] = minimum(minimum(self._troubles[1], m), margin)
-            growths.append((m / unit, where(absent[n] > 0.0, k - (ghost + power), tier().zero)))
+            growths.append((m / unit, where(absent[n] > 0.0, k - (invader_exponent + power), tier().zero)))
             self._put(n, (m - m * absent[n], where(absent[n] > 0.0, tier().zero, k)))
         if task == at.DIFFERENTIATE:
             top = reduce(maximum, (k for _, k in growths))
@@ -255,20 +258,20 @@ class Generation:
             for row, lost, (m, k) in zip(self._slopes, absent, growths, strict=True):
                 factor = where(k < tier().no_growth, 0.0, wide.narrow(m, k - lift))
                 row.set(
-                    slope * where(ghostly > 0.0, where(abs(slope) < tier().no_slope, 0.0, factor), 1.0 - lost)
-                    for slope, ghostly in zip(row, absent, strict=True)
+                    slope * where(invading > 0.0, where(abs(slope) < tier().no_slope, 0.0, factor), 1.0 - lost)
+                    for slope, invading in zip(row, absent, strict=True)
                 )
 
     def _part_slopes(self, absent: list[Mask], gone: list[Mask], growths: Pairs) -> None:
-        """A face's Jacobian is block triangular. Keep its two diagonal blocks, which have all the multipliers."""
+        """A boundary subspace's Jacobian is block triangular. Keep its two diagonal blocks, which have all the multipliers."""
         exponents = [where(lost, k, tier().zero) for lost, (_, k) in zip(gone, growths, strict=True)]
         top = reduce(maximum, exponents)
         self._lift[0] = lift = where(top < tier().no_growth, 0.0, top)
         for row, lost, (m, _), k in zip(self._slopes, gone, growths, exponents, strict=True):
             factor = wide.narrow(m, k - lift)
-            for column, (slope, ghostly) in enumerate(zip(row, absent, strict=True)):
-                counts = ghostly & (k >= tier().no_growth) & ~(abs(slope) < tier().no_slope)
-                row[column] = where(counts, slope * factor, where(lost | ghostly, 0.0, slope))
+            for column, (slope, invading) in enumerate(zip(row, absent, strict=True)):
+                counts = invading & (k >= tier().no_growth) & ~(abs(slope) < tier().no_slope)
+                row[column] = where(counts, slope * factor, where(lost | invading, 0.0, slope))
 
     def _supply(self, state: int, extra: Lanes, task: int) -> None:
         m, k = pairs(self.state)[state]

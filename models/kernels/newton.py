@@ -21,7 +21,7 @@ _SQUARINGS = 26
 
 
 def present_part(cells: Generation, start: Pairs, matrix: matrices.Matrix) -> list[list[Lanes]]:
-    if not cells.haunted:
+    if not cells.on_boundary:
         return [list(row) for row in matrix]
     return [[where(m == 0.0, 0.0, entry) for entry in row] for (m, _), row in zip(start, matrix, strict=True)]
 
@@ -45,8 +45,8 @@ def find_centres(stepper: Stepper, cells: Floats, guesses: Floats, enough: int, 
     `guesses` are coordinates, as [dimension, guess]. With `own_first`, the state of each cell is tried before them.
     """
     out = np.empty((stepper.layout.scales + 1, cells.shape[1]))
-    haunted = stepper.layout.kinked or not cells[: stepper.layout.phase : 2].all()
-    run(_find_centres, stepper, cells, out, enough, -own_first, draws=guesses.T.flatten(), variant=(haunted,))
+    on_boundary = stepper.layout.kinked or not cells[: stepper.layout.phase : 2].all()
+    run(_find_centres, stepper, cells, out, enough, -own_first, draws=guesses.T.flatten(), variant=(on_boundary,))
     return out
 
 
@@ -54,8 +54,8 @@ def _from_identity(matrix: matrices.Matrix) -> list[list[Lanes]]:
     return [[float(i == j) - entry for j, entry in enumerate(row)] for i, row in enumerate(matrix)]
 
 
-def _find_centres(call: Call, haunted: bool) -> None:
-    cells, (enough, first_guess), size = Generation(call, haunted), call.counts, call.layout.dimension
+def _find_centres(call: Call, on_boundary: bool) -> None:
+    cells, (enough, first_guess), size = Generation(call, on_boundary), call.counts, call.layout.dimension
     best, own, point, progress = Rows(2 * size + 2), Rows(2 * size + 1), Rows(2 * size + 1), Rows(3)
     kind = best.count - 1
     with cells.blocks() as first:
@@ -82,7 +82,7 @@ def _find_centres(call: Call, haunted: bool) -> None:
                     centre = (matrices.determinant(_from_identity(slopes)) > 0.0) & (cells.fault == at.SOUND)
                     found = where(arrived & centre, where(_contracts(slopes), SINK, CENTRE), NONE)
                     best.set([*point, found], found > best[kind])
-                # Toward a face or toward infinity, the steps grow and grow.
+                # Toward a boundary subspace or toward infinity, the steps grow and grow.
                 strikes = where((length > before) & (length > 3.0), strikes + 1.0, 0.0)
                 progress.set([length, strikes, where(arrived | (strikes > 2.0) | ~(length < math.inf), 1.0, done)])
         call.out.write(best, first)

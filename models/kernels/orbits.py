@@ -24,7 +24,7 @@ def trace(stepper: Stepper, cells: Floats, skip: int, count: int, draws: Floats 
 
 
 def _trace(call: Call) -> None:
-    cells, (skip, count), fault = Generation(call, haunted=True), call.counts, Rows(1)
+    cells, (skip, count), fault = Generation(call, on_boundary=True), call.counts, Rows(1)
     with cells.blocks() as first:
         fault[0] = at.SOUND
         with steps(0, skip + count) as time:

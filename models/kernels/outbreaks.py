@@ -23,7 +23,7 @@ def mark(
 
 
 def _mark(call: Call) -> None:
-    cells, (skip, watched) = Generation(call, haunted=True), call.counts
+    cells, (skip, watched) = Generation(call, on_boundary=True), call.counts
     levels, armed = Rows(3), Rows(1)
     with cells.blocks() as first:
         call.given.read(levels, first)

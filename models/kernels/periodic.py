@@ -15,13 +15,13 @@ from herbivory.models.kernels.lanes import Lanes, Mask, maximum, minimum, where
 from herbivory.models.kernels.newton import newton_step
 
 CLOSED = 1e-10
-"""The gap, in coordinates, below which a lap has closed."""
+"""The gap, in coordinates, below which a periodic orbit has closed."""
 _SAME_POINT = 1e-7
 
 
 @cache
-def lap_fields(size: int) -> dict[str, slice]:
-    """The rows that describe one lap."""
+def periodic_orbit_fields(size: int) -> dict[str, slice]:
+    """The rows that describe one period."""
     return at.places(
         state=2 * size + 1,
         moved=1,
@@ -50,18 +50,18 @@ def find_returns(stepper: Stepper, cells: Floats, longest: int) -> Floats:
 
 
 def polish(stepper: Stepper, cells: Floats, given: Floats, tries: int) -> Floats:
-    """Take up to `tries` Newton steps from each cell's state, and describe the lap from where they end.
+    """Take up to `tries` Newton steps from each cell's state, and describe the periodic orbit from where they end.
 
     `given` holds the period, the gap that is small enough, a dimension, the height through which its rises count,
     and the distance after which to give up.
     """
-    out = np.empty((at.height_of(lap_fields(stepper.layout.dimension)), cells.shape[1]))
+    out = np.empty((at.height_of(periodic_orbit_fields(stepper.layout.dimension)), cells.shape[1]))
     run(_polish, stepper, cells, out, tries, given=given)
     return out
 
 
 def _find_returns(call: Call) -> None:
-    cells, (longest,), best = Generation(call, haunted=True), call.counts, Rows(2)
+    cells, (longest,), best = Generation(call, on_boundary=True), call.counts, Rows(2)
     with cells.blocks() as first:
         start, phase = pairs(cells.state), cells.state[cells.layout.phase]
         best.set([0.0, math.inf])
@@ -69,17 +69,17 @@ def _find_returns(call: Call) -> None:
             go_on_if((time < longest) & any_of(best[1] > CLOSED))
             cells.advance(at.MOVE)
             gap = cells.distance_from(start)
-            # A longer lap must be clearly better, or every multiple of the period would compete.
+            # A longer period must be clearly better, or every multiple of the period would compete.
             better = (cells.state[cells.layout.phase] == phase) & (best[1] > CLOSED) & (gap < 0.5 * best[1])
             best.set([(time + 1).lanes, gap], better)
         call.out.write(best, first)
 
 
-class _Lap:
-    """Rows are gathered while the lap runs, and kept for each lane at the end of its own period."""
+class _PeriodicOrbit:
+    """Rows are gathered while the periodic orbit runs, and kept for each lane at the end of its own period."""
 
     def __init__(self, cells: Generation) -> None:
-        self._cells, size, fields = cells, cells.size, lap_fields(cells.size)
+        self._cells, size, fields = cells, cells.size, periodic_orbit_fields(cells.size)
         self._running, self.rows = Rows(at.height_of(fields)), Rows(at.height_of(fields))
         self._now, self.kept = (
             {name: rows.part(place.start, place.stop - place.start) for name, place in fields.items()}
@@ -145,25 +145,25 @@ class _Lap:
 
 
 def _polish(call: Call) -> None:
-    cells, (tries,) = Generation(call, haunted=True), call.counts
-    lap, given, going = _Lap(cells), Rows(5), Rows(2)
+    cells, (tries,) = Generation(call, on_boundary=True), call.counts
+    periodic_orbit, given, going = _PeriodicOrbit(cells), Rows(5), Rows(2)
     with cells.blocks() as first:
         call.given.read(given, first)
         period, enough, watched, centre, reach = given
-        lap.rows.fill(0.0)
-        lap.kept["state"].set(cells.state)
-        lap.kept["gap"][0] = math.inf
+        periodic_orbit.rows.fill(0.0)
+        periodic_orbit.kept["state"].set(cells.state)
+        periodic_orbit.kept["gap"][0] = math.inf
         going.set([period, 1.0])
         with rounds() as (number, go_on_if):
-            lap.run(going[0], watched, centre)
+            periodic_orbit.run(going[0], watched, centre)
             # A small gap is no sign of the end: at a double root it is the square of the error.
-            chosen = (going[0] > 0.0) & (lap.kept["gap"][0] > enough) & (going[1] > 1e-8)
-            chosen &= matrices.total(map(abs, lap.kept["changes"])) < math.inf
-            chosen &= lap.kept["moved"][0] < reach
+            chosen = (going[0] > 0.0) & (periodic_orbit.kept["gap"][0] > enough) & (going[1] > 1e-8)
+            chosen &= matrices.total(map(abs, periodic_orbit.kept["changes"])) < math.inf
+            chosen &= periodic_orbit.kept["moved"][0] < reach
             go_on_if((number < tries) & any_of(chosen))
-            going.set([where(chosen, period, 0.0), lap.correct(chosen)])
+            going.set([where(chosen, period, 0.0), periodic_orbit.correct(chosen)])
         with steps(0, 2) as part:
             # The highs follow the lows.
-            rows = lap.kept["lows"].part(part * cells.size, cells.size)
+            rows = periodic_orbit.kept["lows"].part(part * cells.size, cells.size)
             rows.set(cells.coordinate(n, height) for n, height in enumerate(rows))
-        call.out.write(lap.rows, first)
+        call.out.write(periodic_orbit.rows, first)

@@ -31,12 +31,12 @@ class Tier:
     vast: float
     floor: float
     zero: float
-    ghost: float
+    invader_exponent: float
     """The exponent at which an absent state is stepped, too rare to matter, to learn how it would grow."""
     no_growth: float
-    """A growth factor below this is a power of a ghost, and so nothing."""
+    """A growth factor below this is a power of a rare invader, and so nothing."""
     no_slope: float
-    """A slope that is proportional to a ghost comes out as 2**faint times a coefficient, and is less than this."""
+    """A slope that is proportional to a rare invader comes out as 2**faint times a coefficient, and is less than this."""
 
     @property
     def width(self) -> int:

@@ -28,9 +28,9 @@ def window_fields(size: int) -> dict[str, slice]:
         stretch=3 * size,
         # The same per generation under a smooth weight, which converges fast on a loop.
         smooth=size,
-        # 1 where a tangent began along an absent state, and so points across a face.
+        # 1 where a tangent began along an absent state, and so points across a boundary subspace.
         across=size,
-        # Log growth of each state (a ghost's, if absent), and the sum of its squares over the batches.
+        # Log growth of each state (a rare invader's, if absent), and the sum of its squares over the batches.
         growth=size,
         squares=size,
         # Rises of the watched state through its mean, each a turn about the attractor: how many, when first and last.
@@ -44,27 +44,27 @@ def window_fields(size: int) -> dict[str, slice]:
 
 
 def observe(
-    stepper: Stepper, cells: Floats, given: Floats, draws: Floats, transient: int, length: int, haunted: bool
+    stepper: Stepper, cells: Floats, given: Floats, draws: Floats, transient: int, length: int, on_boundary: bool
 ) -> Floats:
     """Advance `cells` in place by `transient + length` generations, and return the statistics of the last `length`.
 
     `given` holds the watched dimension, and the lower and upper heights of an outbreak.
     """
     out = np.empty((at.height_of(window_fields(stepper.layout.dimension)), cells.shape[1]))
-    run(_observe, stepper, cells, out, transient, length, given=given, draws=draws, variant=(haunted,))
+    run(_observe, stepper, cells, out, transient, length, given=given, draws=draws, variant=(on_boundary,))
     return out
 
 
 class _Tangents:
     """Gram-Schmidt loses an exponent that is far below the others, so the last comes from the determinant.
 
-    On a face the determinant may vanish for a reason across it. There each dimension has a tangent, along its own axis.
+    In a boundary subspace the determinant may vanish for a reason across it. There each dimension has a tangent, along its own axis.
     """
 
     def __init__(self, cells: Generation) -> None:
         self._cells, size = cells, cells.size
-        self._vectors = [Rows(size) for _ in range(size if cells.haunted else size - 1)]
-        self._volume = [Rows(1)] * (not cells.haunted)
+        self._vectors = [Rows(size) for _ in range(size if cells.on_boundary else size - 1)]
+        self._volume = [Rows(1)] * (not cells.on_boundary)
         self._exponents, self._sizes = Rows(size), Rows(size)
         self._lift = Rows(1)
         # No slope is below the tier's `faint` unless it is zero, so four exact steps cannot underflow.
@@ -74,11 +74,11 @@ class _Tangents:
     def open(self, across: Rows) -> None:
         cells = self._cells
         self._across = across
-        across.set(where(cells.state[2 * n] == 0.0, float(cells.haunted), 0.0) for n in range(cells.size))
+        across.set(where(cells.state[2 * n] == 0.0, float(cells.on_boundary), 0.0) for n in range(cells.size))
         for n, vector in enumerate(self._vectors):
             # Off every axis and diagonal, since a tangent that starts along one can stay there.
             askew = [math.sin(1.0 + (n + 1.3) * (row + 0.7) ** 2) for row in range(cells.size)]
-            vector.set(float(row == n) if cells.haunted else askew[row] for row in range(cells.size))
+            vector.set(float(row == n) if cells.on_boundary else askew[row] for row in range(cells.size))
         for volume in self._volume:
             volume[0] = 1.0
         self._lift[0] = 0.0
@@ -92,7 +92,7 @@ class _Tangents:
             vector.set(matrices.apply(jacobian, vector))
         for volume in self._volume:
             volume[0] *= matrices.determinant(jacobian)
-        if self._cells.haunted:
+        if self._cells.on_boundary:
             self._lift[0] += self._cells.lift
 
     def rescale(self) -> list[Lanes]:
@@ -112,7 +112,7 @@ class _Tangents:
             if tier().cheap:
                 self._guard(n, size, exponent, rows)
             earlier.append((vector, 1.0 / (matrices.dot(vector, vector) + (1e-30 if tier().cheap else 1e-300))))
-            exponent += self._lift[0] * self._across[n] if self._cells.haunted else 0.0
+            exponent += self._lift[0] * self._across[n] if self._cells.on_boundary else 0.0
             grown.append(exponent + size - self._sizes[n])
             rows.set(vector)
             self._sizes[n], self._exponents[n] = size, self._exponents[n] + exponent
@@ -120,11 +120,11 @@ class _Tangents:
         return grown
 
     def _guard(self, n: int, size: Lanes, exponent: Lanes, before: Rows) -> None:
-        """A sharp squeeze takes more digits than the cheap tier has. Across a face, there may be no growth at all."""
+        """A sharp squeeze takes more digits than the cheap tier has. Across a boundary subspace, there may be no growth at all."""
         margin = exponent + 40.0
         if 0 < n < len(self._vectors):
             margin = minimum(margin, exponent - exponent_of(matrices.total(map(abs, before))) + 18.0)
-        self._cells.require(where(size == 0.0, self._across[n], margin) if self._cells.haunted else margin)
+        self._cells.require(where(size == 0.0, self._across[n], margin) if self._cells.on_boundary else margin)
 
     def each(self, values: list[Lanes]) -> list[Lanes]:
         """From what was measured, with the volume last, to the same for each tangent."""
@@ -205,8 +205,8 @@ class _Tally:
         return [where(across[n] > 0.0, logs[n], wide.log(state[2 * n], state[2 * n + 1])) for n in range(self._size)]
 
 
-def _observe(call: Call, haunted: bool) -> None:
-    cells, (transient, length) = Generation(call, haunted), call.counts
+def _observe(call: Call, on_boundary: bool) -> None:
+    cells, (transient, length) = Generation(call, on_boundary), call.counts
     tally, given, centre = _Tally(cells), Rows(3), Rows(1)
     stride = tally.tangents.stride
     with cells.blocks() as first:
@@ -224,7 +224,7 @@ def _observe(call: Call, haunted: bool) -> None:
             with when(time >= transient - averaged):
                 height = pick(watched, cells.heights)
                 # A state that is zero at times is below any level then, but must not swamp the mean.
-                centre[0] += where(height < tier().floor, -1e6, height) if cells.haunted else height
+                centre[0] += where(height < tier().floor, -1e6, height) if cells.on_boundary else height
         tally.open(centre[0] / maximum(averaged.lanes, 1.0), lower, upper)
         with steps(0, (length >= 1) * BATCHES) as batch, when(cells.alive):
             end = (batch + 1) * length // BATCHES

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from herbivory.models.declarations import ModelLike, make_axes, make_setting
 from herbivory.models.maps.edges import Edge, find_edges
-from herbivory.models.stability import Curve, face_curves, outline_of, yearly_curves
+from herbivory.models.stability import Curve, boundary_curves, outline_of, yearly_curves
 
 Range = tuple[str, float, float]
 
@@ -40,7 +40,7 @@ def map_curves(
     axes = make_axes(setting.model, x, y)
     curves: list[Curve | Edge] = [*yearly_curves(setting, *axes)]
     if not setting.driven:
-        curves += [*face_curves(setting, *axes), *find_edges(setting, *axes)]
+        curves += [*boundary_curves(setting, *axes), *find_edges(setting, *axes)]
     return curves
 
 

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 
 from herbivory.models.arrays import Bools
 from herbivory.models.declarations import Setting, structure
-from herbivory.models.orbits import Cells, Lap
+from herbivory.models.orbits import Cells, PeriodicOrbit
 from herbivory.models.regimes import STANDARD, Regime, first_starts, own_start, without_consumer
 
 
@@ -21,11 +21,11 @@ def zones_of_map(setting: Setting, dataset: xr.Dataset) -> NDArray[np.int8]:
 
 def _number(cells: Cells, decided: Bools, coexisting: Bools) -> NDArray[np.int8]:
     model, centres, resident = cells.model, first_starts(cells)[1], without_consumer(cells, STANDARD)
-    found, stable, face = centres.found, centres.stable, structure(model).face_without(model.consumer)
+    found, stable, subspace = centres.found, centres.stable, structure(model).subspace_without(model.consumer)
     invasion = np.full(len(cells), np.nan)
-    if face is not None:
-        alone = Lap.polished(cells.at_coordinates(own_start(cells, None)).without(face.absent), 1, 30)
-        invasion = np.where(alone.closed, alone.logs[face.absent].max(axis=0), np.nan)
+    if subspace is not None:
+        alone = PeriodicOrbit.polished(cells.at_coordinates(own_start(cells, None)).without(subspace.absent), 1, 30)
+        invasion = np.where(alone.closed, alone.logs[subspace.absent].max(axis=0), np.nan)
     known = resident.regime != Regime.UNDECIDED
     # For each fact: where it is true, and where it is false.
     facts = {

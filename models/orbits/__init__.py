@@ -1,7 +1,7 @@
-"""Run models: single orbits, windows of statistics, and laps of cycles."""
+"""Run models: single orbits, windows of statistics, and periodic orbits of cycles."""
 
 from herbivory.models.orbits.cells import LN2, LN10, Cells, densities, indices, log10_densities
-from herbivory.models.orbits.periodic import NEUTRAL, Lap, best_returns, blocks_of, centres_of
+from herbivory.models.orbits.periodic import NEUTRAL, PeriodicOrbit, best_returns, blocks_of, centres_of
 from herbivory.models.orbits.plain import plain_orbit, rounds_to_zero
 from herbivory.models.orbits.runs import (
     Orbit,
@@ -16,7 +16,27 @@ from herbivory.models.orbits.runs import (
 from herbivory.models.orbits.windows import Window, is_coarse
 
 __all__ = [
-    "LN2", "LN10", "NEUTRAL", "Cells", "Lap", "Orbit", "Window", "advanced", "advanced_cheaply", "best_returns",
-    "blocks_of", "centres_of", "densities", "image", "indices", "is_coarse", "log10_densities", "orbit",
-    "orbit_through", "plain_orbit", "rounds_to_zero", "run_orbit", "trace",
+    "LN2",
+    "LN10",
+    "NEUTRAL",
+    "Cells",
+    "Orbit",
+    "PeriodicOrbit",
+    "Window",
+    "advanced",
+    "advanced_cheaply",
+    "best_returns",
+    "blocks_of",
+    "centres_of",
+    "densities",
+    "image",
+    "indices",
+    "is_coarse",
+    "log10_densities",
+    "orbit",
+    "orbit_through",
+    "plain_orbit",
+    "rounds_to_zero",
+    "run_orbit",
+    "trace",
 ]  # fmt: skip

@@ -90,7 +90,7 @@ class Cells:
         return self.with_values({"noise": 0, "forcing": 0})
 
     def rescaled(self, absent: Bools | None = None) -> "Cells":
-        """With the scales that suit each cell's parameters, or that suit them on a face."""
+        """With the scales that suit each cell's parameters, or that suit them in a boundary subspace."""
         scaled, layout = Cells(self.setting, self.rows.copy()), self.layout
         sizes = np.log2(system(self.model).scales(self.own_values, self.model.start, absent))
         sizes[list(layout.odds)] = 0

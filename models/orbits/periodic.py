@@ -1,4 +1,4 @@
-"""Equilibria and cycles: one lap of each, and its multipliers."""
+"""Equilibria and cycles: one period of each, and its multipliers."""
 
 from dataclasses import dataclass
 from functools import cache, cached_property
@@ -31,7 +31,7 @@ def centres_of(cells: Cells, guesses: Floats, only_stable: bool) -> tuple[Cells,
 
 
 @dataclass(frozen=True, eq=False)
-class Lap:
+class PeriodicOrbit:
     """`period` generations from the state in which the `cells` stand."""
 
     cells: Cells
@@ -47,7 +47,7 @@ class Lap:
         enough: float = 5e-16,
         centre: ArrayLike = 0.0,
         reach: float = np.inf,
-    ) -> "Lap":
+    ) -> "PeriodicOrbit":
         """After up to `tries` steps of Newton's method, which stops at a gap small `enough`, or out of `reach`."""
         given = np.empty((5, len(cells)))
         given[0], given[1], given[2], given[3], given[4] = period, enough, watched_in(cells), centre, reach
@@ -55,19 +55,19 @@ class Lap:
         return cls(cells.in_state(rows[: cells.layout.scales]), given[0], rows)
 
     @classmethod
-    def joined(cls, parts: list["Lap"]) -> "Lap":
+    def joined(cls, parts: list["PeriodicOrbit"]) -> "PeriodicOrbit":
         cells = Cells.joined([part.cells for part in parts])
         return cls(cells, np.hstack([part.period for part in parts]), np.hstack([part.rows for part in parts]))
 
-    def take(self, chosen: Ints | Bools) -> "Lap":
+    def take(self, chosen: Ints | Bools) -> "PeriodicOrbit":
         kept = indices(chosen)
-        taken = Lap(self.cells.take(kept), self.period[kept], self.rows.take(kept, axis=1))
+        taken = PeriodicOrbit(self.cells.take(kept), self.period[kept], self.rows.take(kept, axis=1))
         if "_spectrum" in self.__dict__:
             taken.__dict__["_spectrum"] = tuple(part.take(kept, axis=1) for part in self._spectrum)
         return taken
 
     def _field(self, name: str) -> Floats:
-        return self.rows[kernels.lap_fields(self.cells.model.dimension)[name]]
+        return self.rows[kernels.periodic_orbit_fields(self.cells.model.dimension)[name]]
 
     @property
     def gap(self) -> Floats:
@@ -75,7 +75,7 @@ class Lap:
 
     @property
     def changes(self) -> Floats:
-        """Of the coordinates, over the lap."""
+        """Of the coordinates, over the periodic orbit."""
         return self._field("changes")
 
     @property
@@ -98,7 +98,7 @@ class Lap:
 
     @property
     def lows(self) -> Floats:
-        """The least coordinates on the lap."""
+        """The least coordinates on the periodic orbit."""
         return self._field("lows")
 
     @property
@@ -177,7 +177,7 @@ class Lap:
 
     @cached_property
     def along(self) -> Floats:
-        """The log of the largest multiplier along the face on which the lap lies."""
+        """The log of the largest multiplier along the boundary subspace on which the periodic orbit lies."""
         return np.asarray(np.where(self.cells.absent, -np.inf, self.logs).max(axis=0))
 
     @property

@@ -45,19 +45,19 @@ class Window:
     @classmethod
     def observe(cls, cells: Cells, time: int, transient: int, length: int, cheaply: bool | Bools = False) -> "Window":
         """`cheaply`, the exact tier runs only the cells that the cheap one cannot be trusted with."""
-        model, haunted = cells.model, np.asarray(cells.absent.any(axis=0))
+        model, on_boundary = cells.model, np.asarray(cells.absent.any(axis=0))
         # At a kink a density can become exactly zero.
-        haunted |= cells.layout.kinked and not model.signed
-        cheap = np.broadcast_to(cheaply, haunted.shape)
-        kinds = haunted + np.int8(2) * cheap
+        on_boundary |= cells.layout.kinked and not model.signed
+        cheap = np.broadcast_to(cheaply, on_boundary.shape)
+        kinds = on_boundary + np.int8(2) * cheap
         moved, again = cells.in_state(cells.state), [kinds == kind for kind in range(4)]
         if not kinds.size or (kinds == kinds[0]).all():
             given, level = np.empty((3, len(cells))), cells.setting.level
             given[0] = watched_in(cells)
             given[1], given[2] = (cells.height_of(density, model.outbreaker) for density in (level / 5, level))
             stepper, draws = cells.stepper_in(CHEAP if cheap.any() else EXACT), cells.draws(time, transient + length)
-            rows = kernels.observe(stepper, moved.rows, given, draws, transient, length, bool(haunted.any()))
-            if cheap.any() and haunted.any():
+            rows = kernels.observe(stepper, moved.rows, given, draws, transient, length, bool(on_boundary.any()))
+            if cheap.any() and on_boundary.any():
                 moved = moved.without(cells.absent)
             cheap, again = np.zeros_like(cheap), [rows[0] == at.DOUBTFUL]
         else:
@@ -121,7 +121,7 @@ class Window:
 
     @cached_property
     def growth(self) -> Floats:
-        """The mean log growth of each dimension, or of its ghost."""
+        """The mean log growth of each dimension, or of its rare invader."""
         return unbounded_rates(self._field("growth") / self.length)
 
     @cached_property
@@ -133,7 +133,7 @@ class Window:
 
     @cached_property
     def across(self) -> Bools:
-        """Which tangents point across a face."""
+        """Which tangents point across a boundary subspace."""
         return self._field("across") > 0
 
     @cached_property
@@ -148,7 +148,7 @@ class Window:
 
     @cached_property
     def stretch(self) -> Floats:
-        """The greatest log growth along the face: by the middle of the window, by three quarters and by the end."""
+        """The greatest log growth along the boundary subspace: by the middle of the window, by three quarters and by the end."""
         return np.asarray(np.where(self.across, -np.inf, self._field("stretch", 3)).max(axis=1))
 
     @property

@@ -162,9 +162,9 @@ def greatest_on_map(setting: Setting, name: str, x: Range, y: Range) -> float:
 
 def _interior(setting: Setting, x: Range, y: Range) -> tuple[np.ndarray, Floats]:
     """On a 40 by 40 grid: the cell of each interior equilibrium, and its Jacobian's determinant."""
-    lap, owners = periodic_points(Cells.of(setting, varied_over(_grid(x, y, 40))), 1)
-    inside = ~lap.cells.absent.any(axis=0)
-    return owners[inside], lap.multipliers.prod(axis=0).real[inside]
+    periodic_orbit, owners = periodic_points(Cells.of(setting, varied_over(_grid(x, y, 40))), 1)
+    inside = ~periodic_orbit.cells.absent.any(axis=0)
+    return owners[inside], periodic_orbit.multipliers.prod(axis=0).real[inside]
 
 
 @_measure

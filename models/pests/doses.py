@@ -120,6 +120,6 @@ def _least_confirmed(
 def _independent_of_consumer(setting: Setting) -> Bools:
     """Mark the dimensions that can live without the consumer."""
     model = setting.model
-    if face := structure(model).face_without(model.consumer):
-        return np.asarray(~face.absent)
+    if subspace := structure(model).subspace_without(model.consumer):
+        return np.asarray(~subspace.absent)
     return np.asarray(np.arange(model.dimension) != model.consumer)

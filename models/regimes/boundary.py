@@ -1,4 +1,4 @@
-"""What is known of the faces, where some states are absent, for each of a set of cells."""
+"""What is known of the boundary subspaces, where some states are absent, for each of a set of cells."""
 
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -10,25 +10,25 @@ from herbivory.models.orbits import Cells, indices
 from herbivory.models.regimes.results import Fates, largest_first
 
 if TYPE_CHECKING:
-    from herbivory.models.equations import Face
+    from herbivory.models.equations import BoundarySubspace
 
 
 @dataclass(frozen=True)
 class Resident:
-    """What the states that are present on one face do without the others. Many cells may share one run."""
+    """What the states that are present in one boundary subspace do without the others. Many cells may share one run."""
 
-    face: "Face"
+    subspace: "BoundarySubspace"
     runs: Cells
     shared: Fates
     """The fate of each of the `runs`."""
     owners: Ints
     """For each cell, its place in `shared`."""
     shifts: Floats
-    """For each cell, how much faster the face's invader grows than in the run that it shares."""
+    """For each cell, how much faster the boundary subspace's invader grows than in the run that it shares."""
 
     def take(self, chosen: Ints | Bools) -> "Resident":
         kept = indices(chosen)
-        return Resident(self.face, self.runs, self.shared, self.owners[kept], self.shifts[kept])
+        return Resident(self.subspace, self.runs, self.shared, self.owners[kept], self.shifts[kept])
 
     def get(self, name: str) -> np.ndarray:
         """A field or property of the fates that the shifts do not change."""
@@ -37,8 +37,8 @@ class Resident:
     @property
     def rates(self) -> Floats:
         rates = self.get("rates")
-        if self.face.invader is not None:
-            rates[self.face.invader] += self.shifts
+        if self.subspace.invader is not None:
+            rates[self.subspace.invader] += self.shifts
         return rates
 
     @property
@@ -48,8 +48,8 @@ class Resident:
     @property
     def fates(self) -> Fates:
         fates = self.shared.take(self.owners)
-        if self.face.invader is not None:
-            place = (fates.lyapunov == fates.rates[self.face.invader]).argmax(axis=0)
+        if self.subspace.invader is not None:
+            place = (fates.lyapunov == fates.rates[self.subspace.invader]).argmax(axis=0)
             fates.lyapunov[place, np.arange(place.size)] += self.shifts
             fates.lyapunov, fates.rates = largest_first(fates.lyapunov), self.rates
         return fates

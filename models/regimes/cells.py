@@ -45,12 +45,12 @@ def without_consumer(cells: Cells, effort: Effort) -> Fates:
             part = cells.take(chosen)
             if resident := _consumer_free(part, form, find_boundary(part, form, effort, NEVER_CANCELLED)):
                 fates.put(chosen, resident.fates)
-                fates.invasion_rate[chosen] = resident.rates[resident.face.absent].max(axis=0)
+                fates.invasion_rate[chosen] = resident.rates[resident.subspace.absent].max(axis=0)
     return fates
 
 
 def alike_in_structure(cells: Cells) -> Iterator[tuple[Ints, "Structure"]]:
-    """A term that vanishes, as immigration does at zero, can make a face. Forced cells are kept apart too."""
+    """A term that vanishes, as immigration does at zero, can make a boundary subspace. Forced cells are kept apart too."""
     values, names = cells.own_values, own_parameters(cells.model)
     special = (values == 0) | ((values == 1) & np.array(system(cells.model).complemented, bool)[:, np.newaxis])
     marks = np.vstack([np.where(special, values + 1, 0), cells.values("forcing") > 0])
@@ -70,7 +70,7 @@ def _survey(cells: Cells, usual: Effort, cancellation: CancellationToken, search
         for chosen, form in alike_in_structure(cells):
             # The cheap tier's rounding would change a conserved total.
             part, effort = cells.take(chosen), replace(usual, cheap=usual.cheap and form.conserved is None)
-            # Seasons bring every state back, so then there are no faces.
+            # Seasons bring every state back, so then there are no boundary subspaces.
             forced = part.values("forcing")[0] > 0
             boundary = (
                 []
@@ -92,20 +92,22 @@ def _survey(cells: Cells, usual: Effort, cancellation: CancellationToken, search
 
 
 def _compare(cells: Cells, fates: Fates, boundary: Boundary, searching: bool) -> None:
-    """An attractor on a face may keep more states than the search did. If not, it is a rival."""
+    """An attractor in a boundary subspace may keep more states than the search did. If not, it is a rival."""
     states, quiet = len(cells.model.states), ~cells.driven
-    chosen_on_face = np.zeros(len(cells), bool)
+    chosen_on_boundary = np.zeros(len(cells), bool)
     for resident in boundary:
         stable = (resident.get("period") == 0) | ~(resident.get("lyapunov")[0] > 1e-7) | (resident.shifts != 0)
         chosen = np.flatnonzero(quiet & (resident.across < -1e-9) & stable)
         ours, theirs = fates.take(chosen), resident.take(chosen).fates
         if searching:
             kept, offered = (np.where(f.attracting, (~f.lost[:states]).sum(axis=0), -1) for f in (ours, theirs))
-            # Among equals the order of the faces decides, since that owes nothing to the start.
-            tied = (offered == kept) & (theirs.lost != ours.lost).any(axis=0) & ~chosen_on_face[chosen] & ~ours.neutral
+            # Among equals the order of the boundary subspaces decides, since that owes nothing to the start.
+            tied = (
+                (offered == kept) & (theirs.lost != ours.lost).any(axis=0) & ~chosen_on_boundary[chosen] & ~ours.neutral
+            )
             sure = theirs.attracting & (theirs.across + SURE * theirs.error < 0) & (ours.regime != Regime.UNDECIDED)
             better = sure & ((offered > kept) | tied)
-            chosen_on_face[chosen] |= sure & (offered >= kept)
+            chosen_on_boundary[chosen] |= sure & (offered >= kept)
             theirs.rival = np.where(theirs.lost_bits(states) == ours.rival, -1, ours.rival).astype(np.int8)
             fates.put(chosen[better], theirs.take(better))
             note_rivals(fates, chosen, ours, states)
@@ -113,14 +115,14 @@ def _compare(cells: Cells, fates: Fates, boundary: Boundary, searching: bool) ->
 
 
 def _consumer_free(cells: Cells, form: "Structure", boundary: Boundary) -> Resident | None:
-    face = form.face_without(cells.model.consumer)
-    return next((resident for resident in boundary if resident.face is face), None)
+    subspace = form.subspace_without(cells.model.consumer)
+    return next((resident for resident in boundary if resident.subspace is subspace), None)
 
 
 def _add_invasion(cells: Cells, fates: Fates, form: "Structure", boundary: Boundary) -> None:
     if resident := _consumer_free(cells, form, boundary):
-        absent = resident.face.absent
+        absent = resident.subspace.absent
         ours, theirs = (rates[absent].max(axis=0) for rates in (fates.rates, resident.rates))
-        # An orbit that is on that face has measured the rate beside the very attractor that it reached.
-        on_face = (absent == fates.lost.T).all(axis=1) | (np.isnan(theirs) & fates.lost[absent].all(axis=0))
-        fates.invasion_rate[:] = np.where(on_face, ours, theirs)
+        # An orbit that is in that boundary subspace has measured the rate beside the very attractor that it reached.
+        on_boundary = (absent == fates.lost.T).all(axis=1) | (np.isnan(theirs) & fates.lost[absent].all(axis=0))
+        fates.invasion_rate[:] = np.where(on_boundary, ours, theirs)

@@ -87,8 +87,10 @@ def classification_of(model: Model, fates: Fates, cell: int) -> Classification:
 def losses(model: Model) -> list[tuple[str, ...]]:
     """The sets of states that can be lost together, the consumer's first."""
     form = structure(model)
-    faces = sorted(form.faces, key=lambda face: face is not form.face_without(model.consumer))
-    return [tuple(name for name, gone in zip(model.states, face.absent, strict=False) if gone) for face in faces]
+    subspaces = sorted(form.subspaces, key=lambda subspace: subspace is not form.subspace_without(model.consumer))
+    return [
+        tuple(name for name, gone in zip(model.states, subspace.absent, strict=False) if gone) for subspace in subspaces
+    ]
 
 
 def names_of(model: Model, bits: int) -> tuple[str, ...]:

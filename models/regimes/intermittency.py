@@ -1,6 +1,6 @@
-"""Beside chaos on a face, the logarithm of a rare state wanders so widely that no single run shows its trend.
+"""Beside chaos in a boundary subspace, the logarithm of a rare state wanders so widely that no single run shows its trend.
 
-Whether it persists is then decided by its mean growth on the face, which many runs there measure together.
+Whether it persists is then decided by its mean growth in the boundary subspace, which many runs there measure together.
 """
 
 from dataclasses import replace
@@ -18,8 +18,8 @@ _SURE = 3.0
 
 
 def intermittent_fates(window: Window, resident: Resident, undecided: Bools) -> list[tuple[Ints, Fates]]:
-    """The cells that this face accounts for, with their fates."""
-    absent, present = resident.face.absent, ~window.cells.absent
+    """The cells that this boundary subspace accounts for, with their fates."""
+    absent, present = resident.subspace.absent, ~window.cells.absent
     comers = absent[:, np.newaxis] & present
     near = ((window.low < 2 * RARE) | ~comers).all(axis=0) & (window.high[~absent] > RARE).all(axis=0)
     chosen = np.flatnonzero(

@@ -1,6 +1,6 @@
 """Decide what one window of each orbit proves. What it does not prove stays undecided.
 
-A state that seems to be dying out is taken away, and what remains is judged on that face. The state is lost if the
+A state that seems to be dying out is taken away, and what remains is judged in that boundary subspace. The state is lost if the
 others settle there, and it would then shrink.
 """
 
@@ -11,7 +11,7 @@ import numpy as np
 from herbivory.models.arrays import Bools, Floats, Ints
 from herbivory.models.declarations import structure
 from herbivory.models.kernels import layout as at
-from herbivory.models.orbits import NEUTRAL, Cells, Lap, Window, best_returns
+from herbivory.models.orbits import NEUTRAL, Cells, PeriodicOrbit, Window, best_returns
 from herbivory.models.regimes.boundary import Boundary, part_of
 from herbivory.models.regimes.budgets import Effort
 from herbivory.models.regimes.intermittency import intermittent_fates
@@ -91,24 +91,26 @@ class Judge:
         chosen = np.flatnonzero(self.open & self._fading.any(axis=0) & ~self.noisy & self._may_repeat(3, self._fading))
         if not chosen.size:
             return
-        on_face = self.cells.take(chosen).without(self._fading[:, chosen])
-        found, lap = self._cycles_of(chosen, on_face, window.stretch[2, chosen] < 1)
-        chosen, fates = chosen[found], cycle_fates(lap)
+        on_boundary = self.cells.take(chosen).without(self._fading[:, chosen])
+        found, periodic_orbit = self._cycles_of(chosen, on_boundary, window.stretch[2, chosen] < 1)
+        chosen, fates = chosen[found], cycle_fates(periodic_orbit)
         fading = self._fading[:, chosen]
         rate = np.where(fading, fates.rates, -np.inf).max(axis=0)
         # They must already fall as that rate predicts, or the rate says nothing about them.
         fall = np.fmin(window.growth, 2 * (window.lows[1] - window.lows[0]) / window.length)[:, chosen]
         falls = ~fading | (fall < 0.5 * np.maximum(rate, -1)) | (window.low[:, chosen] < -1e15)
         # Where there is a line of equilibria, what is left of them still decides the place on it.
-        settled = (lap.along < -NEUTRAL) | ((lap.along <= NEUTRAL) & (self._depths[chosen] > 20))
+        settled = (periodic_orbit.along < -NEUTRAL) | ((periodic_orbit.along <= NEUTRAL) & (self._depths[chosen] > 20))
         self._record(chosen, fates, (rate < -1e-9) & falls.all(axis=0) & settled)
 
     def _lost_to_residents(self) -> None:
-        """The orbit has reached chaos on a face, which a longer run has already measured."""
+        """The orbit has reached chaos in a boundary subspace, which a longer run has already measured."""
         window, gone = self.window, self._fading | self.absent
         for resident in self.boundary:
-            on_face = self.open & ~self.noisy & (resident.face.absent == gone.T).all(axis=1) & (window.stretch[2] > 8)
-            chosen = np.flatnonzero(on_face & (resident.get("regime") == Regime.CHAOS))
+            on_boundary = (
+                self.open & ~self.noisy & (resident.subspace.absent == gone.T).all(axis=1) & (window.stretch[2] > 8)
+            )
+            chosen = np.flatnonzero(on_boundary & (resident.get("regime") == Regime.CHAOS))
             if chosen.size:
                 fates, lost = resident.take(chosen).fates, gone[:, chosen]
                 on_it = lowest_of(self.cells.take(chosen), window.low[:, chosen], lost) > fates.lowest - 0.05
@@ -120,23 +122,23 @@ class Judge:
         gone = self._fading | self.absent
         eligible = self.open & self._fading.any(axis=0) & ~gone.all(axis=0)
         for resident in self.boundary if not self.last else ():
-            # Where the face has a cycle, disorder is most likely a transient on the way to it.
-            eligible &= ~((resident.face.absent == gone.T).all(axis=1) & (resident.get("period") > 0) & ~self.noisy)
+            # Where the boundary subspace has a cycle, disorder is most likely a transient on the way to it.
+            eligible &= ~((resident.subspace.absent == gone.T).all(axis=1) & (resident.get("period") > 0) & ~self.noisy)
         chosen = np.flatnonzero(eligible)
         if not chosen.size:
             return
-        on_face = self.cells.take(chosen).without(self._fading[:, chosen])
+        on_boundary = self.cells.take(chosen).without(self._fading[:, chosen])
         trial = Window.observe(
-            on_face, self.time, 0 if self.noisy[chosen].all() else 64, self.window.length, self.effort.cheap
+            on_boundary, self.time, 0 if self.noisy[chosen].all() else 64, self.window.length, self.effort.cheap
         )
         regimes = self._regimes(trial, chosen)
-        # No cycle need have been sought on this face, and a slow approach to a neutral one passes for a loop.
+        # No cycle need have been sought in this boundary subspace, and a slow approach to a neutral one passes for a loop.
         if (loops := np.flatnonzero(regimes == Regime.LOOP)).size:
             looping = trial.take(loops)
             returns = best_returns(looping.cells, _SHORT)
             regimes[loops[_nearly_returns(looping, looping.cells, *returns)]] = Regime.UNDECIDED
         fates = window_fates(trial, regimes)
-        invariant = trial.cells.absent.sum(axis=0) >= on_face.absent.sum(axis=0)
+        invariant = trial.cells.absent.sum(axis=0) >= on_boundary.absent.sum(axis=0)
         invariant |= bool(structure(self.cells.model).rotating) & trial.across.any(axis=0)
         stays = self._stays_away(chosen, fates, fates.error**2 * trial.length, trial.across & ~self.absent[:, chosen])
         self._record(chosen, fates, fates.bounded & invariant & stays)
@@ -159,25 +161,25 @@ class Judge:
         )
         chosen = np.flatnonzero(eligible)
         if chosen.size:
-            found, lap = self._cycles_of(chosen, self.cells.take(chosen), (stretch < -1)[chosen])
-            self._record(chosen[found], cycle_fates(lap), np.ones(found.size, bool))
+            found, periodic_orbit = self._cycles_of(chosen, self.cells.take(chosen), (stretch < -1)[chosen])
+            self._record(chosen[found], cycle_fates(periodic_orbit), np.ones(found.size, bool))
 
     def _may_repeat(self, limit: float, ignored: Bools | None, stretch: Floats | None = None) -> Bools:
         """Neighbours part by less than `limit`, or else the window's two halves span the very same range."""
         same = self.window.drift < 1e-6 if ignored is None else (self.window.drift < 1e-6) | ignored
         return np.asarray(((self.window.stretch[2] if stretch is None else stretch) < limit) | same.all(axis=0))
 
-    def _cycles_of(self, chosen: Ints, cells: Cells, converging: Bools) -> tuple[Ints, Lap]:
+    def _cycles_of(self, chosen: Ints, cells: Cells, converging: Bools) -> tuple[Ints, PeriodicOrbit]:
         """Seek a short cycle, and a long one only where that fails although nearby orbits converge."""
         window, centre = self.window, self.window.centre[chosen]
-        found, lap, (period, gap) = find_cycles(cells, _SHORT, centre)
+        found, periodic_orbit, (period, gap) = find_cycles(cells, _SHORT, centre)
         self.near_return[chosen] |= _nearly_returns(window, cells, period, gap, chosen)
         self.stalled[chosen] |= gap < _CHEAP_ROUNDING
         converging[found] = False
         if window.length > _SHORT and (again := np.flatnonzero(converging)).size:
             more, longer, _ = find_cycles(cells.take(again), min(LONGEST_PERIOD, window.length), centre[again])
-            return np.append(found, again[more]), Lap.joined([lap, longer])
-        return found, lap
+            return np.append(found, again[more]), PeriodicOrbit.joined([periodic_orbit, longer])
+        return found, periodic_orbit
 
     def _disorder(self) -> None:
         chosen = np.flatnonzero(self.open & ~self.sunk.any(axis=0))
@@ -197,7 +199,7 @@ class Judge:
         # Weak chaos is slow to find a narrow periodic window, so it is watched for longer.
         credible: Bools = (window.stretch[2] > _STRETCH) | (window.length >= self.effort.precarious)
         for resident in boundary:
-            absent, rate, error = resident.face.absent, resident.across, resident.get("error")
+            absent, rate, error = resident.subspace.absent, resident.across, resident.get("error")
             safe = (rate > SURE * error) | lost[absent].all(axis=0) | lost[~absent].any(axis=0)
             dips = (window.low[absent] < _DIP).all(axis=0) & resident.get("bounded")
             # An orbit that dips so low would by now have been caught, if the loss pulls hard enough.
@@ -211,13 +213,13 @@ class Judge:
         """While some states are rare the others grow without limit, so each swing outdoes the last."""
         window = self.window
         for resident in self.boundary:
-            absent = resident.face.absent
+            absent = resident.subspace.absent
             rare = self.rare[absent].all(axis=0) & (long_enough | (window.high[absent] < -1000).all(axis=0))
             climbing = ((window.growth > 0) | self.sunk)[~absent].any(axis=0)
             chosen = np.flatnonzero(self.open & (resident.get("regime") == Regime.UNBOUNDED) & rare & climbing)
             if chosen.size:
                 # What grows as a root of itself is back in a few generations from any depth, and may bound the swings.
-                springs = Lap.polished(self.cells.take(chosen).without(absent), 1, 0).logs[absent] == np.inf
+                springs = PeriodicOrbit.polished(self.cells.take(chosen).without(absent), 1, 0).logs[absent] == np.inf
                 self.settle(chosen[~springs.any(axis=0)], Regime.UNBOUNDED)
 
     def settle(self, chosen: Ints | Bools, regime: Regime) -> None:

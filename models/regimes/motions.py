@@ -4,7 +4,7 @@ import numpy as np
 
 from herbivory.models.arrays import Bools, Floats, Ints
 from herbivory.models.kernels import layout as at
-from herbivory.models.orbits import NEUTRAL, Cells, Lap, Window, best_returns, densities, trace
+from herbivory.models.orbits import NEUTRAL, Cells, PeriodicOrbit, Window, best_returns, densities, trace
 from herbivory.models.regimes.results import Fates, Regime, largest_first
 
 LONGEST_PERIOD = 1024
@@ -15,38 +15,55 @@ REPEATS = 2e-13
 _WORTH_POLISHING, _REACH = 0.03, 0.05
 
 
-def find_cycles(cells: Cells, longest: int, centre: Floats) -> tuple[Ints, Lap, Floats]:
-    """The orbits that have reached a cycle, and its lap. Also the period and the gap of every orbit's best return."""
+def find_cycles(cells: Cells, longest: int, centre: Floats) -> tuple[Ints, PeriodicOrbit, Floats]:
+    """The orbits that have reached a cycle, and its periodic orbit. Also the period and the gap of every orbit's best return."""
     returns = best_returns(cells, longest)
     near = np.flatnonzero(returns[1] < _WORTH_POLISHING)
-    # A block takes as long as its longest lap.
+    # A block takes as long as its longest period.
     near = near[np.argsort(returns[0, near], kind="stable")]
-    lap = Lap.polished(cells.take(near), returns[0, near], 6, REPEATS, centre[near], _REACH)
-    close = lap.closed & (lap.moved < _REACH)
-    near, lap = near[close], lap.take(close)
-    radius = np.exp(lap.along)
+    periodic_orbit = PeriodicOrbit.polished(cells.take(near), returns[0, near], 6, REPEATS, centre[near], _REACH)
+    close = periodic_orbit.closed & (periodic_orbit.moved < _REACH)
+    near, periodic_orbit = near[close], periodic_orbit.take(close)
+    radius = np.exp(periodic_orbit.along)
     # The orbit must be so near that nonlinear terms cannot carry it off.
-    found = (radius < 1 - NEUTRAL) & (lap.gap < 1e-6 * (1 - radius))
-    if (far := np.flatnonzero(found & (lap.moved > 1e-5))).size:
-        theirs = np.exp(Lap.polished(cells.take(near[far]), lap.period[far], 0).along)
+    found = (radius < 1 - NEUTRAL) & (periodic_orbit.gap < 1e-6 * (1 - radius))
+    if (far := np.flatnonzero(found & (periodic_orbit.moved > 1e-5))).size:
+        theirs = np.exp(PeriodicOrbit.polished(cells.take(near[far]), periodic_orbit.period[far], 0).along)
         found[far] = np.abs(theirs - radius[far]) < 0.5 * (1 - radius[far])
     # Beside a fixed point that is just about to flip, every other point returns to within rounding.
-    wobble = (lap.period > 1) & (np.where(lap.lost, 0, lap.highs - lap.lows).max(axis=0) < 1e-4)
-    found |= (lap.moved == 0) & ~wobble
-    near, lap = near[found], lap.take(found)
-    if (shorter := lap.least_period < lap.period).any():
-        least = Lap.polished(lap.cells.take(shorter), lap.least_period[shorter], 1, REPEATS, centre[near[shorter]])
-        # A dying oscillation polishes to the fixed point, whose multiplier near -1 the longer lap did not show.
-        near, lap = np.append(near[~shorter], near[shorter]), Lap.joined([lap.take(~shorter), least])
-    return near, lap, returns
+    wobble = (periodic_orbit.period > 1) & (
+        np.where(periodic_orbit.lost, 0, periodic_orbit.highs - periodic_orbit.lows).max(axis=0) < 1e-4
+    )
+    found |= (periodic_orbit.moved == 0) & ~wobble
+    near, periodic_orbit = near[found], periodic_orbit.take(found)
+    if (shorter := periodic_orbit.least_period < periodic_orbit.period).any():
+        least = PeriodicOrbit.polished(
+            periodic_orbit.cells.take(shorter), periodic_orbit.least_period[shorter], 1, REPEATS, centre[near[shorter]]
+        )
+        # A dying oscillation polishes to the fixed point, whose multiplier near -1 the longer period did not show.
+        near, periodic_orbit = (
+            np.append(near[~shorter], near[shorter]),
+            PeriodicOrbit.joined([periodic_orbit.take(~shorter), least]),
+        )
+    return near, periodic_orbit, returns
 
 
-def cycle_fates(lap: Lap) -> Fates:
-    cells, exponents = lap.cells, lap.exponents
-    fates = _fates(cells, np.where(lap.period == 1, Regime.STEADY, Regime.CYCLE), exponents, lap.lows, lap.lost)
-    fates.period[:], fates.error[:] = lap.period, 0
+def cycle_fates(periodic_orbit: PeriodicOrbit) -> Fates:
+    cells, exponents = periodic_orbit.cells, periodic_orbit.exponents
+    fates = _fates(
+        cells,
+        np.where(periodic_orbit.period == 1, Regime.STEADY, Regime.CYCLE),
+        exponents,
+        periodic_orbit.lows,
+        periodic_orbit.lost,
+    )
+    fates.period[:], fates.error[:] = periodic_orbit.period, 0
     fates.rates = np.where(cells.absent, exponents, np.nan)
-    fates.rotation = np.where(_turns(lap.lost), np.where(lap.period == 1, lap.turn, lap.rises / lap.period), np.nan)
+    fates.rotation = np.where(
+        _turns(periodic_orbit.lost),
+        np.where(periodic_orbit.period == 1, periodic_orbit.turn, periodic_orbit.rises / periodic_orbit.period),
+        np.nan,
+    )
     return fates
 
 
@@ -94,7 +111,7 @@ def window_fates(window: Window, regimes: Ints) -> Fates:
 
 
 def time_cycles(cells: Cells, fates: Fates) -> None:
-    """Fill in the interval of each cycle: its period, over the outbreaks in one lap."""
+    """Fill in the interval of each cycle: its period, over the outbreaks in one period."""
     model, level = cells.model, cells.setting.level
     swinging = (fates.period > 1) & ~fates.lost[model.outbreaker] & ~(fates.lowest > np.log10(level / 5))
     lengths = np.where(swinging, 2 ** np.ceil(np.log2(fates.period)), 0).astype(int)
@@ -109,7 +126,7 @@ def time_cycles(cells: Cells, fates: Fates) -> None:
             )
             high = series > level
             low_last = np.maximum.accumulate((2 * times + 1) * (series < level / 5) + 2 * times * high, axis=1) % 2
-            # The first lap only says whether the second begins low.
+            # The first period only says whether the second begins low.
             second = times[1:] // period[:, np.newaxis] == 1
             count = (high[:, 1:] & (low_last[:, :-1] == 1) & second).sum(axis=1)
             fates.interval[part] = np.where(count, period / count, np.nan)

@@ -1,4 +1,4 @@
-"""What the other states do on each face, and how the absent ones would grow beside them."""
+"""What the other states do in each boundary subspace, and how the absent ones would grow beside them."""
 
 from dataclasses import replace
 from typing import TYPE_CHECKING
@@ -7,7 +7,7 @@ import numpy as np
 
 from herbivory.models.arrays import Floats, Ints
 from herbivory.models.declarations import ordinary, own_parameters
-from herbivory.models.orbits import Cells, Lap
+from herbivory.models.orbits import Cells, PeriodicOrbit
 from herbivory.models.regimes.boundary import Boundary, Resident
 from herbivory.models.regimes.budgets import Effort
 from herbivory.models.regimes.results import SURE, Fates
@@ -16,29 +16,29 @@ from herbivory.models.regimes.search import seek
 from herbivory.models.work import CancellationToken
 
 if TYPE_CHECKING:
-    from herbivory.models.equations import Face, Structure
+    from herbivory.models.equations import BoundarySubspace, Structure
 
 _recent: dict[object, Fates] = {}
 
 
 def find_boundary(cells: Cells, form: "Structure", effort: Effort, cancellation: CancellationToken) -> Boundary:
     """Without noise or seasons."""
-    if not form.faces:
+    if not form.subspaces:
         return []
     cells = cells.with_values({"noise": 0, "forcing": 0, "season": 1})
-    runs, places, shifts = zip(*(_shared(cells, face) for face in form.faces), strict=True)
+    runs, places, shifts = zip(*(_shared(cells, subspace) for subspace in form.subspaces), strict=True)
     shared, firsts = Cells.joined(runs), np.cumsum([0, *map(len, runs)])
     effort = replace(effort, starts=min(effort.starts, 3))
     fates = _sought(shared, effort, form, cancellation)
     boundary = [
-        Resident(face, shared, fates, owners + first, shift)
-        for face, owners, first, shift in zip(form.faces, places, firsts, shifts, strict=False)
+        Resident(subspace, shared, fates, owners + first, shift)
+        for subspace, owners, first, shift in zip(form.subspaces, places, firsts, shifts, strict=False)
     ]
     return _measured_again(shared, boundary, effort, cancellation) if effort.precarious > effort.aperiodic else boundary
 
 
 def _sought(shared: Cells, effort: Effort, form: "Structure", cancellation: CancellationToken) -> Fates:
-    """The faces of one setting are asked for again and again, as by a search for attractors."""
+    """The boundary subspaces of one setting are asked for again and again, as by a search for attractors."""
     key = shared.model, shared.rows.tobytes() if len(shared) < 64 else None, effort
     if (fates := _recent.get(key)) is None:
         fates = seek(shared, effort, form.conserved, [], cancellation)
@@ -53,7 +53,7 @@ def _measured_again(shared: Cells, boundary: Boundary, effort: Effort, cancellat
     """Disorder gets a longer window where the absent states may fail to invade, and on a line, where runs are few."""
     fates, doubts = boundary[0].shared, []
     for resident in boundary:
-        invaded = (resident.across > 2 * SURE * resident.get("error")) & ((~resident.face.absent).sum() > 1)
+        invaded = (resident.across > 2 * SURE * resident.get("error")) & ((~resident.subspace.absent).sum() > 1)
         doubts.append(resident.get("bounded") & (resident.get("period") == 0) & ~invaded)
     again = np.unique(np.concatenate([each.owners[doubt] for each, doubt in zip(boundary, doubts, strict=True)]))
     if not again.size:
@@ -71,19 +71,19 @@ def _measured_again(shared: Cells, boundary: Boundary, effort: Effort, cancellat
     ]
 
 
-def _shared(cells: Cells, face: "Face") -> tuple[Cells, Ints, Floats]:
+def _shared(cells: Cells, subspace: "BoundarySubspace") -> tuple[Cells, Ints, Floats]:
     """A parameter that only scales an invader's growth, as an attack rate does, needs no run for each of its values."""
     names = own_parameters(cells.model)
-    standing_in = cells.with_values({names[n]: ordinary(cells.model, names[n]) for n in face.idle})
+    standing_in = cells.with_values({names[n]: ordinary(cells.model, names[n]) for n in subspace.idle})
     varying = np.flatnonzero(np.ptp(standing_in.own_values, axis=1))
     key = standing_in.own_values[varying].sum(axis=0) if varying.size < 2 else np.arange(len(cells))
     _, first, owners = np.unique(key, return_index=True, return_inverse=True)
-    shared = standing_in.take(first).rescaled().rescaled(face.absent)
-    shared = shared.at_coordinates(np.where(face.absent, -np.inf, -0.7)[:, np.newaxis])
+    shared = standing_in.take(first).rescaled().rescaled(subspace.absent)
+    shared = shared.at_coordinates(np.where(subspace.absent, -np.inf, -0.7)[:, np.newaxis])
     shared.state[-1] = 0
-    if face.invader is None or not face.idle:
+    if subspace.invader is None or not subspace.idle:
         return shared, owners, np.zeros(len(cells))
     ours = shared.take(owners)
     ours.own_values[:] = cells.own_values
-    growth, usual = (Lap.polished(part, 1, 0).growth_of(face.invader) for part in (ours, shared))
+    growth, usual = (PeriodicOrbit.polished(part, 1, 0).growth_of(subspace.invader) for part in (ours, shared))
     return shared, owners, np.nan_to_num(growth - usual[owners], neginf=-np.inf)

@@ -41,7 +41,7 @@ class Fates:
     lyapunov: Floats
     """Largest first."""
     rates: Floats
-    """The exponents across the face. Absent dimensions that feed each other share theirs, in no set order."""
+    """The exponents across the boundary subspace. Absent dimensions that feed each other share theirs, in no set order."""
     error: Floats
     """The standard error of the greatest of those: zero over a cycle."""
     rotation: Floats
@@ -96,12 +96,12 @@ class Fates:
 
     @property
     def across(self) -> Floats:
-        """The largest exponent across the face."""
+        """The largest exponent across the boundary subspace."""
         return np.asarray(np.fmax.reduce(self.rates, axis=0))
 
     @property
     def attracting(self) -> Bools:
-        """An orbit on a face or on a diagonal can settle on what repels its neighbours."""
+        """An orbit in a boundary subspace or on a diagonal can settle on what repels its neighbours."""
         repels = (self.across >= -1e-9) | ((self.period > 0) & (self.lyapunov[0] > NEUTRAL))
         return np.asarray(self.bounded & ~repels)
 

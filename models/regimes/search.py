@@ -78,6 +78,6 @@ def _survivors(fates: Fates, cells: Cells) -> np.ndarray:
 
 def _record_stable(fates: Fates, centres: Centres, cells: Cells) -> Bools:
     quiet = ~cells.driven
-    for chosen, lap in centres.laps:
-        fates.put(chosen[quiet[chosen]], cycle_fates(lap.take(quiet[chosen])))
+    for chosen, periodic_orbit in centres.periodic_orbits:
+        fates.put(chosen[quiet[chosen]], cycle_fates(periodic_orbit.take(quiet[chosen])))
     return centres.stable & quiet

@@ -6,7 +6,7 @@ import numpy as np
 
 from herbivory.models.arrays import Bools, Floats, Ints
 from herbivory.models.declarations import structure
-from herbivory.models.orbits import NEUTRAL, Cells, Lap, centres_of
+from herbivory.models.orbits import NEUTRAL, Cells, PeriodicOrbit, centres_of
 from herbivory.models.regimes.motions import REPEATS
 
 # Steps that are irrational in each direction, so that no point lies on a diagonal of symmetry.
@@ -52,7 +52,7 @@ class Centres:
     found: Bools
     stable: Bools
     coordinates: Floats
-    laps: list[tuple[Ints, Lap]]
+    periodic_orbits: list[tuple[Ints, PeriodicOrbit]]
     """The stable ones, with their cells."""
 
     @classmethod
@@ -66,10 +66,10 @@ class Centres:
         cells, found, stable = centres_of(cells.take(chosen).undriven(), guesses, only_stable)
         new = np.flatnonzero(stable | (found & ~self.found[chosen]))
         self.found[chosen[new]], self.coordinates[:, chosen[new]] = True, cells.take(new).coordinates
-        chosen, lap = chosen[stable], Lap.polished(cells.take(stable), 1, 1, REPEATS)
-        sure = lap.closed & (lap.along < -NEUTRAL)
+        chosen, periodic_orbit = chosen[stable], PeriodicOrbit.polished(cells.take(stable), 1, 1, REPEATS)
+        sure = periodic_orbit.closed & (periodic_orbit.along < -NEUTRAL)
         self.stable[chosen[sure]] = True
-        self.laps.append((chosen[sure], lap.take(sure)))
+        self.periodic_orbits.append((chosen[sure], periodic_orbit.take(sure)))
 
     def beside(self, cells: Cells, otherwise: Floats) -> Floats:
         # A stable equilibrium's basin may be tiny, and an unstable one should be left soon.

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from herbivory.models.arrays import Bools, Floats, Ints
-from herbivory.models.orbits import Lap
+from herbivory.models.orbits import PeriodicOrbit
 from herbivory.models.stability.conditions import BRANCH, FOLD
 from herbivory.models.stability.periodic_points import is_least, year_of
 from herbivory.models.stability.polylines import nearest_on
@@ -24,10 +24,10 @@ _SHARPEST = np.cos(0.12), np.cos(0.2)
 _MOST_STEPS = 1500
 _AT_ONCE = 192
 _BESIDE = 5e-3
-# The log of a multiplier beyond which one lap no longer pins a cycle down.
+# The log of a multiplier beyond which one period no longer pins a cycle down.
 _WILDEST = 16.0
 
-Allowed = Callable[[Lap], Bools]
+Allowed = Callable[[PeriodicOrbit], Bools]
 """Where a line may go."""
 
 
@@ -37,7 +37,7 @@ class Line:
     passes: list[tuple[int, Floats]] = field(default_factory=list)
     """Roughly where the test of each landmark changes sign, with the landmark's place in the condition's list."""
     ends: list[tuple[str, Floats]] = field(default_factory=list)
-    """Why it stops at each end: `edge`, `closed`, `landmark`, `barred`, `kink`, `face`, `tip` or `stalled`."""
+    """Why it stops at each end: `edge`, `closed`, `landmark`, `barred`, `kink`, `subspace`, `tip` or `stalled`."""
     held: Floats | None = None
 
 
@@ -134,8 +134,12 @@ class _Fronts:
         self.going, self.barred = np.ones(len(self.lines), bool), np.zeros(len(self.lines), bool)
         self.departures = np.zeros_like(starts)
         self.homes, self.places = self._places(starts), self._places(starts)
-        self.landmarks, lap = problem.condition.landmarks, problem.laps(starts)
-        self.tests, self.halves, self.limits = self._tests(lap), self._halves(lap), 1.5 * FAR + _remoteness(lap)
+        self.landmarks, periodic_orbit = problem.condition.landmarks, problem.periodic_orbits(starts)
+        self.tests, self.halves, self.limits = (
+            self._tests(periodic_orbit),
+            self._halves(periodic_orbit),
+            1.5 * FAR + _remoteness(periodic_orbit),
+        )
 
     def run(self, cancellation: CancellationToken) -> list[Line]:
         shortest = 1e-5 if self.problem.period == 1 else 1e-8
@@ -165,17 +169,17 @@ class _Fronts:
             )
             self._stop(fronts[outside & np.isnan(reached).any(axis=0)], "edge")
             good &= self.going[fronts]
-        lap = problem.laps(np.where(good, reached, points))
-        tests, before = self._tests(lap), self.tests[:, fronts]
+        periodic_orbit = problem.periodic_orbits(np.where(good, reached, points))
+        tests, before = self._tests(periodic_orbit), self.tests[:, fronts]
         # One that holds all along the line, as symmetry can make it, is no landmark.
         passed = ((before * tests < 0) | (tests == 0)) & (np.abs(before - tests) > 1e-10)
         good &= ~(passed & (np.abs(np.arcsinh(tests) - np.arcsinh(before)) > 1)).any(axis=0) | (problem.period == 1)
         turned = _tangents(problem, np.where(good, reached, points), self._held(fronts))
         turned *= np.copysign(1, (turned * chords).sum(axis=0))
         # Past the point where a cycle halves its period, the line would only run back along itself.
-        halves = self._halves(lap)
+        halves = self._halves(periodic_orbit)
         barred = (halves * self.halves[:, fronts]).sum(axis=0) < 1e-13
-        barred = good & (barred if self.allowed is None else barred | ~self.allowed(lap))
+        barred = good & (barred if self.allowed is None else barred | ~self.allowed(periodic_orbit))
         self.barred[fronts[barred]], good = True, good & ~barred
         self.halves[:, fronts[good]] = halves[:, good]
         longer = np.where(self.barred[fronts], 1.0, 1.6)
@@ -187,8 +191,8 @@ class _Fronts:
             self._extend(fronts[n], reached[:, n], before[:, n] / (before[:, n] - tests[:, n]), passed[:, n])
         self._stop(fronts[closing], "closed")
         self._stop(fronts[good & outside], "edge")
-        self._stop(fronts[good & (_remoteness(lap) > self.limits[fronts])], "face")
-        self._stop(fronts[good & (lap.along > _WILDEST) & (problem.period > 1)], "stalled")
+        self._stop(fronts[good & (_remoteness(periodic_orbit) > self.limits[fronts])], "face")
+        self._stop(fronts[good & (periodic_orbit.along > _WILDEST) & (problem.period > 1)], "stalled")
         self.tangents[:, fronts[good]], self.tests[:, fronts[good]] = turned[:, good], tests[:, good]
 
     def _extend(self, front: int, reached: Floats, shares: Floats, passed: Bools) -> None:
@@ -226,15 +230,19 @@ class _Fronts:
     def _held(self, fronts: Ints) -> Floats | None:
         return None if self.held is None else self.held[:, fronts]
 
-    def _halves(self, lap: Lap) -> Floats:
-        """How the coordinates change in half a lap."""
+    def _halves(self, periodic_orbit: PeriodicOrbit) -> Floats:
+        """How the coordinates change in half a periodic orbit."""
         if self.problem.period % (2 * year_of(self.problem.base)):
-            return np.ones((1, len(lap.cells)))
-        return np.nan_to_num(Lap.polished(lap.cells, self.problem.period // 2, 0).changes, posinf=1, neginf=1)
+            return np.ones((1, len(periodic_orbit.cells)))
+        return np.nan_to_num(
+            PeriodicOrbit.polished(periodic_orbit.cells, self.problem.period // 2, 0).changes, posinf=1, neginf=1
+        )
 
-    def _tests(self, lap: Lap) -> Floats:
-        monodromy = lap.monodromy
-        return np.array([landmark.test(monodromy) for landmark in self.landmarks]).reshape(-1, len(lap.cells))
+    def _tests(self, periodic_orbit: PeriodicOrbit) -> Floats:
+        monodromy = periodic_orbit.monodromy
+        return np.array([landmark.test(monodromy) for landmark in self.landmarks]).reshape(
+            -1, len(periodic_orbit.cells)
+        )
 
 
 def _run_out(problem: Problem, line: Line) -> tuple[str, Floats]:
@@ -246,22 +254,22 @@ def _run_out(problem: Problem, line: Line) -> tuple[str, Floats]:
         return "edge", last
     if not is_least(problem.cells(last[:, np.newaxis]), problem.period, 0.1)[0]:
         return "tip", last
-    if _remoteness(problem.laps(last[:, np.newaxis]))[0] < FAR:
+    if _remoteness(problem.periodic_orbits(last[:, np.newaxis]))[0] < FAR:
         return "stalled", last
     row = int(last[: problem.free].argmin())
     earlier = next((point for point in reversed(line.points) if point[row] > last[row] + 1), None)
     if problem.condition.kind != FOLD or problem.base.model.signed or last[row] > -FAR or earlier is None:
         return "face", last
-    # Near a face the parameters are linear in the vanishing density, so the end can be extrapolated.
+    # Near a boundary subspace the parameters are linear in the vanishing density, so the end can be extrapolated.
     end = last + (last - earlier) / np.expm1(earlier[row] - last[row])
     end[row] = -np.inf
     return "face", end
 
 
-def _remoteness(lap: Lap) -> Floats:
+def _remoteness(periodic_orbit: PeriodicOrbit) -> Floats:
     """By how many factors of e some state misses the scale, even at its peak."""
-    farthest = np.where(lap.lost, 0.0, np.abs(lap.highs)).max(axis=0)
-    return np.asarray(2 * np.log1p(farthest) if lap.cells.model.signed else farthest)
+    farthest = np.where(periodic_orbit.lost, 0.0, np.abs(periodic_orbit.highs)).max(axis=0)
+    return np.asarray(2 * np.log1p(farthest) if periodic_orbit.cells.model.signed else farthest)
 
 
 def _tangents(problem: Problem, points: Floats, held: Floats | None) -> Floats:

@@ -66,7 +66,7 @@ def find_curves(
     setting: Setting, across: Axis, up: Axis, cancellation: CancellationToken = NEVER_CANCELLED, period: int = 1
 ) -> list[Curve]:
     check_continuable(setting, (across, up), period)
-    return _curves(setting, (across, up), period, cancellation, settled_faces=False)
+    return _curves(setting, (across, up), period, cancellation, boundary_attractors=False)
 
 
 def yearly_curves(
@@ -76,33 +76,39 @@ def yearly_curves(
     return find_curves(setting, across, up, cancellation, year_of(Cells.of(setting)))
 
 
-def face_curves(
+def boundary_curves(
     setting: Setting, across: Axis, up: Axis, cancellation: CancellationToken = NEVER_CANCELLED
 ) -> list[Curve]:
-    """Where the 2-cycles and 4-cycles that attract on the faces double, or are invaded."""
+    """Where the 2-cycles and 4-cycles that attract on the boundary subspaces double, or are invaded."""
     check_continuable(setting, (across, up))
     return [
-        curve for period in (2, 4) for curve in _curves(setting, (across, up), period, cancellation, settled_faces=True)
+        curve
+        for period in (2, 4)
+        for curve in _curves(setting, (across, up), period, cancellation, boundary_attractors=True)
     ]
 
 
 def _curves(
-    setting: Setting, axes: tuple[Axis, Axis], period: int, cancellation: CancellationToken, settled_faces: bool
+    setting: Setting, axes: tuple[Axis, Axis], period: int, cancellation: CancellationToken, boundary_attractors: bool
 ) -> list[Curve]:
     along, fixed = (grid.ravel() for grid in np.meshgrid(_SAMPLES if period == 1 else _CYCLE_SAMPLES, _LINES))
     shares, held = np.hstack([[along, fixed], [fixed, along]]), np.repeat([1, 0], along.size)
     values = np.array([axis.low + row * (axis.high - axis.low) for axis, row in zip(axes, shares, strict=True)])
-    allowed: continuation.Allowed | None = (lambda lap: lap.along < 1e-3) if settled_faces else None
+    allowed: continuation.Allowed | None = (
+        (lambda periodic_orbit: periodic_orbit.along < 1e-3) if boundary_attractors else None
+    )
     curves = []
     with np.errstate(all="ignore"):
-        for problem, guesses, normals in guesses_at(setting, axes, period, values, held, cancellation, settled_faces):
+        for problem, guesses, normals in guesses_at(
+            setting, axes, period, values, held, cancellation, boundary_attractors
+        ):
             cancellation.raise_if_cancelled()
-            if settled_faces and problem.condition.kind not in (FLIP, TRANSCRITICAL):
+            if boundary_attractors and problem.condition.kind not in (FLIP, TRANSCRITICAL):
                 continue
             seeds = problem.solve(guesses, continuation.plane(guesses, normals), reach=0.15, tries=14)
             firsts = np.unique((seeds.T * continuation.weights(problem)).round(6), axis=0, return_index=True)[1]
             seeds = problem.genuine(seeds[:, firsts], partial(continuation.across, problem))
-            seeds = seeds if allowed is None else seeds[:, allowed(problem.laps(seeds))]
+            seeds = seeds if allowed is None else seeds[:, allowed(problem.periodic_orbits(seeds))]
             for line in continuation.lines_through(problem, seeds, cancellation, allowed=allowed):
                 if np.ptp(problem.shares(np.array(line.points).T), axis=1).max() > 1e-6:
                     curves.append(curve_of(problem, line))
@@ -124,7 +130,9 @@ def curve_of(problem: Problem, line: continuation.Line) -> Curve:
     for mark, guess in line.passes:
         landmark = problem.condition.landmarks[mark]
         found = problem.solve(guess[:, np.newaxis], _holds(landmark), reach=2 * continuation.LONGEST)
-        real = landmark.spiral is not None and not abs(pair_sum(landmark.spiral, problem.lap(found)[1])[0]) < 2
+        real = (
+            landmark.spiral is not None and not abs(pair_sum(landmark.spiral, problem.periodic_orbit(found)[1])[0]) < 2
+        )
         if not (np.isnan(found).any() or real):
             marks.append((landmark.name, found[:, 0]))
             points[(points == guess).all(axis=1)] = found[:, 0]
@@ -132,7 +140,7 @@ def curve_of(problem: Problem, line: continuation.Line) -> Curve:
     marks += [("fold-transcritical", end) for _, end in line.ends if np.isinf(end).any()]
     special = {(name, *problem.shares(at).round(9)): (name, float(at[-2]), float(at[-1])) for name, at in marks}
     middle, model = points[len(points) // 2], problem.base.model
-    lost = problem.laps(middle[:, np.newaxis]).lost[:, 0]
+    lost = problem.periodic_orbits(middle[:, np.newaxis]).lost[:, 0]
     return Curve(
         kind=kind_at(problem, middle),
         points=points[:, -2:],

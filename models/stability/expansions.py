@@ -1,4 +1,4 @@
-"""The derivatives of a lap, up to the third, by differences in so many digits that they are exact for our ends."""
+"""The derivatives of a periodic orbit, up to the third, by differences in so many digits that they are exact for our ends."""
 
 from functools import cached_property
 from typing import Any
@@ -47,7 +47,7 @@ class Expansion:
         """The first three derivatives along one direction."""
         h = self._mp.mpf(_STEP)
         try:
-            images = [self._lap(direction, n * h) for n in (-2, -1, 0, 1, 2)]
+            images = [self._periodic_orbit(direction, n * h) for n in (-2, -1, 0, 1, 2)]
             rows = [
                 [
                     complex(d / unit)
@@ -62,7 +62,7 @@ class Expansion:
         limits = (1e8 * self._period**6 * (1 + np.abs(found[0]).max())) ** np.arange(1, 4).clip(max=1.2)
         return np.where(np.abs(found) < limits[:, np.newaxis], found, np.nan)
 
-    def _lap(self, direction: Any, distance: Any) -> list[Any]:
+    def _periodic_orbit(self, direction: Any, distance: Any) -> list[Any]:
         mp = self._mp
         moves = [mp.mpc(d) if d.imag else mp.mpf(d.real) for d in np.asarray(direction, complex).tolist()]
         state = [x + distance * move * unit for x, move, unit in zip(self._point, moves, self._units, strict=True)]

@@ -6,7 +6,7 @@ import numpy as np
 
 from herbivory.models.arrays import Floats
 from herbivory.models.declarations import Setting, check_planar, system
-from herbivory.models.orbits import Cells, Lap, advanced, image
+from herbivory.models.orbits import Cells, PeriodicOrbit, advanced, image
 from herbivory.models.stability.steady_states import find_equilibria
 
 _LADDER = np.concatenate([np.geomspace(1e-60, 1e-9, 18), np.geomspace(1e-8, 1e8, 321), np.geomspace(1e9, 1e60, 52)])
@@ -56,16 +56,16 @@ def hypotheses(setting: Setting) -> Hypotheses:
     consumer, resource, one = setting.model.consumer, 1 - setting.model.consumer, Cells.of(setting.undriven())
     ladder = np.outer(np.eye(2)[resource], _LADDER * np.exp2(one.scales[resource]))
     cells = one.repeated(_LADDER.size).at(ladder)
-    # Negligible and not absent, since a ghost would not be far enough below the deepest of these falls.
+    # Negligible and not absent, since a rare invader would not be far enough below the deepest of these falls.
     cells = cells.at_coordinates(np.where(cells.absent, -1e6, cells.coordinates))
-    lap = Lap.polished(cells, 1, 0)
+    periodic_orbit = PeriodicOrbit.polished(cells, 1, 0)
     positive = bool((advanced(cells, 1)[0].state[2 * resource] > 0).all())
     # d log F / d log x: above 0 where F rises, and below 1 where F(x)/x falls.
-    slope = lap.monodromy[resource, resource]
-    levels_off, grows = slope[-1] < max(_FLAT, 0.9 * slope[-31]), lap.changes[resource, 0] > _FLAT
+    slope = periodic_orbit.monodromy[resource, resource]
+    levels_off, grows = slope[-1] < max(_FLAT, 0.9 * slope[-31]), periodic_orbit.changes[resource, 0] > _FLAT
     states = [e.state for e in find_equilibria(setting) if e.state[resource] > 0 and not e.state[consumer]]
     residents = one.repeated(len(states)).at(np.transpose(states))
-    invasion = Lap.polished(residents, 1, 0).monodromy[consumer, consumer]
+    invasion = PeriodicOrbit.polished(residents, 1, 0).monodromy[consumer, consumer]
     return Hypotheses(
         h1=positive and bool((slope > -_FLAT).all() and levels_off),
         h2=positive and bool((slope < 1 + _FLAT).all() and slope[-1] < 1 - _FLAT),

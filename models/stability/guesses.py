@@ -9,7 +9,7 @@ import numpy as np
 from herbivory.models.arrays import Floats, Ints
 from herbivory.models.declarations import Axis, Setting, own_parameters
 from herbivory.models.errors import InputError
-from herbivory.models.orbits import Cells, Lap, blocks_of
+from herbivory.models.orbits import Cells, PeriodicOrbit, blocks_of
 from herbivory.models.stability.conditions import BRANCH, CROSSING, FOLD, Condition, conditions
 from herbivory.models.stability.continuation import lines_through, weights
 from herbivory.models.stability.periodic_points import periodic_points
@@ -33,13 +33,16 @@ def base_of(setting: Setting, axes: Sequence[Axis]) -> Cells:
     return Cells.of(setting.changed(noise=0.0, **{axis.name: 0.47 * axis.low + 0.53 * axis.high for axis in axes}))
 
 
-def branch_problems(base: Cells, lap: Lap, axes: Sequence[Axis]) -> Iterator[tuple[Problem, Ints]]:
-    """For each face on which some of these laps lie, the problem of their branches, and which laps they are."""
-    absent, links = lap.cells.absent, lap.monodromy != 0
+def branch_problems(base: Cells, periodic_orbit: PeriodicOrbit, axes: Sequence[Axis]) -> Iterator[tuple[Problem, Ints]]:
+    """For each boundary subspace on which some of these periodic orbits lie, the problem of their branches, and which periodic orbits they are."""
+    absent, links = periodic_orbit.cells.absent, periodic_orbit.monodromy != 0
     for pattern in np.unique(absent, axis=1).T:
         chosen = np.flatnonzero((pattern == absent.T).all(axis=1))
         blocks = tuple(map(tuple, blocks_of(links[..., chosen].any(axis=2) & (pattern[:, np.newaxis] == pattern))))
-        yield Problem(base, int(lap.period[0]), Condition(BRANCH, tuple(pattern.tolist()), (), blocks), axes), chosen
+        yield (
+            Problem(base, int(periodic_orbit.period[0]), Condition(BRANCH, tuple(pattern.tolist()), (), blocks), axes),
+            chosen,
+        )
 
 
 def guesses_at(
@@ -49,28 +52,28 @@ def guesses_at(
     values: Floats,
     held: Ints | None,
     cancellation: CancellationToken,
-    settled_faces: bool = False,
+    boundary_attractors: bool = False,
 ) -> Iterator[tuple[Problem, Floats, Floats | None]]:
     """Each problem, with guesses from the columns of `values`. In a plane, each keeps the parameter `held` as it is.
 
     Equilibria are guesses themselves. A cycle changes too quickly for that, so its branch is followed first.
-    With `settled_faces`, only what lies on a face and attracts along it is wanted.
+    With `boundary_attractors`, only what lies in a boundary subspace and attracts along it is wanted.
     """
     cells = Cells.of(setting.changed(noise=0.0), {a.name: row for a, row in zip(axes, values, strict=True)})
-    lap, owners = periodic_points(cells, period, cancellation, only_faces=settled_faces)
-    if settled_faces:
-        lap, owners = lap.take(lap.along < 0), owners[lap.along < 0]
+    periodic_orbit, owners = periodic_points(cells, period, cancellation, only_boundary=boundary_attractors)
+    if boundary_attractors:
+        periodic_orbit, owners = periodic_orbit.take(periodic_orbit.along < 0), owners[periodic_orbit.along < 0]
     elif period > 1:
         # Chaos holds long cycles without number. Those nearest to being stable matter most.
-        kept = np.argsort(lap.along, kind="stable")[:_MOST_CYCLES]
-        lap, owners = lap.take(kept), owners[kept]
-    for branch, chosen in branch_problems(base_of(setting, axes), lap, axes):
-        points = branch.points(lap.cells.take(chosen))
+        kept = np.argsort(periodic_orbit.along, kind="stable")[:_MOST_CYCLES]
+        periodic_orbit, owners = periodic_orbit.take(kept), owners[kept]
+    for branch, chosen in branch_problems(base_of(setting, axes), periodic_orbit, axes):
+        points = branch.points(periodic_orbit.cells.take(chosen))
         normals = None if held is None else np.diag(weights(branch))[:, branch.free + held[owners[chosen]]]
-        if settled_faces:
+        if boundary_attractors:
             # These are stable in narrow stripes, which few lines cross. So each guess may move along either axis.
             points, normals = np.tile(points, 2), np.diag(weights(branch))[:, -2:].repeat(chosen.size, axis=1)
-        if period == 1 or settled_faces:
+        if period == 1 or boundary_attractors:
             for condition in conditions(branch.condition.absent, branch.condition.blocks):
                 yield branch.under(condition), points, normals
         else:

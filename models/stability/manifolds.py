@@ -62,11 +62,11 @@ def _unstable(setting: Setting, centre: Floats, direction: Floats, multiplier: f
         return np.empty((0, 2))
     stride = 2 if multiplier < 0 else 1
     growth = stride * np.log(abs(multiplier))
-    laps = int(min(-np.log(_FIRST) / growth + 150, 20_000))
-    count = int(np.clip(80_000 // laps, 1, 512))
+    periodic_orbits = int(min(-np.log(_FIRST) / growth + 150, 20_000))
+    count = int(np.clip(80_000 // periodic_orbits, 1, 512))
     offsets = _FIRST * np.exp(growth * (np.arange(count) / count - 1))
     cells = Cells.of(setting).repeated(count).at(centre[:, np.newaxis] + np.outer(direction, offsets))
-    points = densities(setting.model, trace(cells, 0, laps * stride))[:, :, ::stride].T.reshape(-1, 2)
+    points = densities(setting.model, trace(cells, 0, periodic_orbits * stride))[:, :, ::stride].T.reshape(-1, 2)
     # Far outside the frame, only the way back in matters.
     gaps = np.linalg.norm(np.diff(np.clip(points / size, -1.5, 1.5), axis=0), axis=1)
     length = np.cumsum(gaps)

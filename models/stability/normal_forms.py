@@ -68,7 +68,7 @@ def normal_form_of(cell: Cells, period: int) -> NormalForm | None:
     if spiral:
         form = _spiral(expansion, value, direction)
     else:
-        # A rare species is the natural measure of distance from a face.
+        # A rare species is the natural measure of distance from a boundary subspace.
         moves = np.abs(direction) * (np.arange(direction.size) < len(cell.model.states))
         rare = np.flatnonzero(cell.absent[:, 0] & (moves > 1e-9))
         coordinate = int(rare[-1] if rare.size else (moves * (moves > 1e-3 * moves.max()) * expansion.units).argmax())

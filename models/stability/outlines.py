@@ -7,7 +7,7 @@ import numpy as np
 
 from herbivory.models.arrays import Bools, Floats
 from herbivory.models.declarations import Axis, Setting
-from herbivory.models.orbits import Cells, Lap, densities, log10_densities, trace
+from herbivory.models.orbits import Cells, PeriodicOrbit, densities, log10_densities, trace
 from herbivory.models.regimes import STANDARD, survey
 from herbivory.models.stability import continuation
 from herbivory.models.stability.bifurcation_points import Bifurcation, describe
@@ -39,23 +39,23 @@ class Branch:
     """The next bifurcation in each direction, if it is in the range."""
 
 
-def attracting_cycle(setting: Setting, cancellation: CancellationToken = NEVER_CANCELLED) -> Lap | None:
+def attracting_cycle(setting: Setting, cancellation: CancellationToken = NEVER_CANCELLED) -> PeriodicOrbit | None:
     """Without noise. None unless the attractor is a cycle that can be continued."""
     cell = Cells.of(setting.changed(noise=0.0))
     fates = survey(cell, STANDARD, cancellation)
     if not (1 < fates.period[0] <= MAX_PERIOD and fates.attracting[0] and not fates.neutral[0]):
         return None
     period = int(fates.period[0])
-    return Lap.polished(at_shallowest(cell.in_state(fates.state), period), period, 3)
+    return PeriodicOrbit.polished(at_shallowest(cell.in_state(fates.state), period), period, 3)
 
 
 def cycle_branch(setting: Setting, axis: Axis, cancellation: CancellationToken = NEVER_CANCELLED) -> Branch | None:
-    if (lap := attracting_cycle(setting, cancellation)) is None or not _inside(setting, [axis]):
+    if (periodic_orbit := attracting_cycle(setting, cancellation)) is None or not _inside(setting, [axis]):
         return None
-    check_continuable(setting, [axis], int(lap.period[0]))
+    check_continuable(setting, [axis], int(periodic_orbit.period[0]))
     with np.errstate(all="ignore"):
-        problem, _ = next(branch_problems(base_of(setting, [axis]), lap, [axis]))
-        start = problem.points(lap.cells)
+        problem, _ = next(branch_problems(base_of(setting, [axis]), periodic_orbit, [axis]))
+        start = problem.points(periodic_orbit.cells)
         line = next(continuation.lines_through(problem, start, cancellation), None)
         points = start if line is None else np.array(line.points).T
         ends, seen = [], list[Floats]()
@@ -65,23 +65,23 @@ def cycle_branch(setting: Setting, axis: Axis, cancellation: CancellationToken =
                 nearest = min(_edges_near(problem, end[:, np.newaxis]), key=lambda found: found[2], default=None)
                 ends += [describe(nearest[0], nearest[1][:, 0])] if nearest else []
         points = _merged(problem, points, np.array(seen).T) if seen else points
-        laps, model = problem.laps(points), setting.model
-        states, ends = trace(laps.cells, 0, problem.period), sorted(ends, key=lambda end: end.at)
+        periodic_orbits, model = problem.periodic_orbits(points), setting.model
+        states, ends = trace(periodic_orbits.cells, 0, problem.period), sorted(ends, key=lambda end: end.at)
         heights = densities(model, states), log10_densities(model, states)
-        return Branch(cycles_of(lap)[0], points[-1], *heights, _stable(laps), tuple(ends))
+        return Branch(cycles_of(periodic_orbit)[0], points[-1], *heights, _stable(periodic_orbits), tuple(ends))
 
 
 def outline_of(
     setting: Setting, across: Axis, up: Axis, cancellation: CancellationToken = NEVER_CANCELLED
 ) -> list[Curve]:
     """The edges of the region in which the cycle is stable: those that lines through it meet, and their neighbours."""
-    if (lap := attracting_cycle(setting, cancellation)) is None or not _inside(setting, (across, up)):
+    if (periodic_orbit := attracting_cycle(setting, cancellation)) is None or not _inside(setting, (across, up)):
         return []
-    check_continuable(setting, (across, up), int(lap.period[0]))
+    check_continuable(setting, (across, up), int(periodic_orbit.period[0]))
     curves, traced = [], list[tuple[Problem, Floats]]()
     with np.errstate(all="ignore"):
-        branch, _ = next(branch_problems(base_of(setting, (across, up)), lap, (across, up)))
-        corners = _probe(branch, branch.points(lap.cells), cancellation)
+        branch, _ = next(branch_problems(base_of(setting, (across, up)), periodic_orbit, (across, up)))
+        corners = _probe(branch, branch.points(periodic_orbit.cells), cancellation)
         for _ in range(_MOST_CORNERS):
             found, corners = list(_edges_near(branch, corners)), corners[:, :0]
             for problem, seeds, _ in found:
@@ -114,13 +114,13 @@ def _inside(setting: Setting, axes: Sequence[Axis]) -> bool:
     return all(axis.low <= setting.values[axis.name] <= axis.high for axis in axes)
 
 
-def _stable(lap: Lap) -> Bools:
-    return np.asarray(lap.logs.max(axis=0) < 0)
+def _stable(periodic_orbit: PeriodicOrbit) -> Bools:
+    return np.asarray(periodic_orbit.logs.max(axis=0) < 0)
 
 
-def _marginal(lap: Lap) -> Bools:
+def _marginal(periodic_orbit: PeriodicOrbit) -> Bools:
     """Two multipliers that meet on the circle are known to few digits."""
-    return np.asarray(lap.logs.max(axis=0) < 1e-3)
+    return np.asarray(periodic_orbit.logs.max(axis=0) < 1e-3)
 
 
 def _probe(branch: Problem, start: Floats, cancellation: CancellationToken) -> Floats:
@@ -150,26 +150,30 @@ def _edges_near(branch: Problem, points: Floats) -> Iterator[tuple[Problem, Floa
     """
     if not points.size:
         return
-    lap = branch.laps(points)
+    periodic_orbit = branch.periodic_orbits(points)
     own = conditions(branch.condition.absent, branch.condition.blocks)
     trials = [(branch.under(condition), points) for condition in own]
     if branch.period % (2 * year_of(branch.base)) == 0:
         halves = (Problem(branch.base, branch.period // 2, c, branch.axes) for c in own if c.kind == FLIP)
         trials += [(half, points) for half in halves]
-    fading = (lap.highs < _VANISHING) & ~lap.lost & (not lap.cells.model.signed)
+    fading = (periodic_orbit.highs < _VANISHING) & ~periodic_orbit.lost & (not periodic_orbit.cells.model.signed)
     if fading.any():
-        beside = lap.cells.without(fading).take(np.flatnonzero(fading.any(axis=0)))
-        for face, chosen in branch_problems(branch.base, Lap.polished(beside, branch.period, 0), branch.axes):
-            invasions = (c for c in conditions(face.condition.absent, face.condition.blocks) if c.kind == TRANSCRITICAL)
-            trials += [(face.under(condition), face.points(beside.take(chosen))) for condition in invasions]
+        beside = periodic_orbit.cells.without(fading).take(np.flatnonzero(fading.any(axis=0)))
+        for subspace, chosen in branch_problems(
+            branch.base, PeriodicOrbit.polished(beside, branch.period, 0), branch.axes
+        ):
+            invasions = (
+                c for c in conditions(subspace.condition.absent, subspace.condition.blocks) if c.kind == TRANSCRITICAL
+            )
+            trials += [(subspace.under(condition), subspace.points(beside.take(chosen))) for condition in invasions]
     for problem, guesses in trials:
         planar = len(problem.axes) > 1
         normal = (lambda at, problem=problem: continuation.across(problem, at)) if planar else None
         # Only a condition that nearly holds is worth Newton's method.
-        guesses = guesses[:, np.abs(problem.condition.test(problem.laps(guesses).monodromy)) < 0.7]
+        guesses = guesses[:, np.abs(problem.condition.test(problem.periodic_orbits(guesses).monodromy)) < 0.7]
         if guesses.size:
             solved = problem.solve(guesses, normal and normal(guesses), reach=_NEAR, tries=10)
             gaps = np.abs(problem.shares(solved) - problem.shares(guesses)).max(axis=0)
             solved = problem.genuine(solved[:, gaps < _NEAR], normal)
-            if (solved := solved[:, _marginal(problem.laps(solved))]).size:
+            if (solved := solved[:, _marginal(problem.periodic_orbits(solved))]).size:
                 yield problem, solved, float(np.nanmin(gaps))

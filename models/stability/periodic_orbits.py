@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from herbivory.models.declarations import ModelLike, Setting, as_whole, make_setting
-from herbivory.models.orbits import Cells, Lap, densities, trace
+from herbivory.models.orbits import Cells, PeriodicOrbit, densities, trace
 from herbivory.models.stability.periodic_points import periodic_points
 from herbivory.models.stability.steady_states import kind_of, multipliers_of
 
@@ -21,7 +21,7 @@ class Cycle:
     points: tuple[tuple[float, ...], ...]
     """In the order in which they are visited. Under seasons, the first is at the start of a year."""
     multipliers: tuple[complex, ...]
-    """Of one whole lap: one for each dimension, largest first."""
+    """Of one whole period: one for each dimension, largest first."""
 
     @property
     def kind(self) -> str:
@@ -50,11 +50,12 @@ def find_cycles(setting: Setting, period: int) -> list[Cycle]:
     return sorted(found, key=lambda cycle: (abs(cycle.multipliers[0]), cycle.points))
 
 
-def cycles_of(lap: Lap) -> list[Cycle]:
-    if not len(lap.cells):
+def cycles_of(periodic_orbit: PeriodicOrbit) -> list[Cycle]:
+    if not len(periodic_orbit.cells):
         return []
-    period = int(lap.period[0])
-    points = np.moveaxis(densities(lap.cells.model, trace(lap.cells, 0, period)), 0, -1).tolist()
+    period = int(periodic_orbit.period[0])
+    points = np.moveaxis(densities(periodic_orbit.cells.model, trace(periodic_orbit.cells, 0, period)), 0, -1).tolist()
     return [
-        Cycle(period, tuple(map(tuple, own)), values) for own, values in zip(points, multipliers_of(lap), strict=True)
+        Cycle(period, tuple(map(tuple, own)), values)
+        for own, values in zip(points, multipliers_of(periodic_orbit), strict=True)
     ]

@@ -1,4 +1,4 @@
-"""Search for the points that come back after some generations, on every face and over many decades."""
+"""Search for the points that come back after some generations, in every boundary subspace and over many decades."""
 
 from itertools import product
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from herbivory.models.arrays import Bools, Floats, Ints
 from herbivory.models.declarations import structure
-from herbivory.models.orbits import Cells, Lap, advanced, trace
+from herbivory.models.orbits import Cells, PeriodicOrbit, advanced, trace
 from herbivory.models.regimes import scattered
 from herbivory.models.work import NEVER_CANCELLED, CancellationToken
 
@@ -20,22 +20,22 @@ _WORK = 100_000
 
 
 def periodic_points(
-    cells: Cells, period: int, cancellation: CancellationToken = NEVER_CANCELLED, only_faces: bool = False
-) -> tuple[Lap, Ints]:
+    cells: Cells, period: int, cancellation: CancellationToken = NEVER_CANCELLED, only_boundary: bool = False
+) -> tuple[PeriodicOrbit, Ints]:
     """One point of each isolated orbit of this least period, for all the cells, and the cell to which each belongs."""
     with np.errstate(all="ignore"):
-        trials, owners = _guesses(cells, period, only_faces)
+        trials, owners = _guesses(cells, period, only_boundary)
         if period == 1:
-            return distinct(Lap.polished(trials, 1, 60 if len(cells) == 1 else 24), owners)
+            return distinct(PeriodicOrbit.polished(trials, 1, 60 if len(cells) == 1 else 24), owners)
         parts = []
         for chosen in np.array_split(np.arange(owners.size), 1 + owners.size * period // _WORK):
             cancellation.raise_if_cancelled()
-            parts.append(Lap.polished(trials.take(chosen), period, 30 if len(cells) == 1 else 16, reach=200))
-        lap, owners = distinct(Lap.joined(parts), owners)
-        least = is_least(lap.cells, period)
-        # In the scales of the whole model, since a cycle may pass through several faces.
-        found = at_shallowest(cells.take(owners[least]).in_state(lap.cells.state[:, least]), period)
-        return distinct(Lap.polished(found, period, 4), owners[least])
+            parts.append(PeriodicOrbit.polished(trials.take(chosen), period, 30 if len(cells) == 1 else 16, reach=200))
+        periodic_orbit, owners = distinct(PeriodicOrbit.joined(parts), owners)
+        least = is_least(periodic_orbit.cells, period)
+        # In the scales of the whole model, since a cycle may pass through several boundary subspaces.
+        found = at_shallowest(cells.take(owners[least]).in_state(periodic_orbit.cells.state[:, least]), period)
+        return distinct(PeriodicOrbit.polished(found, period, 4), owners[least])
 
 
 def year_of(cells: Cells) -> int:
@@ -45,7 +45,7 @@ def year_of(cells: Cells) -> int:
 
 
 def is_least(cells: Cells, period: int, apart: float = 3e-5) -> Bools:
-    """Whether no shorter lap closes as well."""
+    """Whether no shorter periodic orbit closes as well."""
     least = np.ones(len(cells), bool)
     if shorter := [part for part in range(year_of(cells), period, year_of(cells)) if period % part == 0]:
         visited = np.nan_to_num(cells.coordinates_of(trace(cells, 0, period)), neginf=-1e300)
@@ -55,7 +55,7 @@ def is_least(cells: Cells, period: int, apart: float = 3e-5) -> Bools:
 
 
 def mean_coordinates(cells: Cells, period: int) -> Floats:
-    """Over the points of a lap at which each dimension is present."""
+    """Over the points of a periodic orbit at which each dimension is present."""
     visited = cells.coordinates_of(trace(cells, 0, period))
     present = visited > -np.inf
     means = np.where(present, visited, 0).sum(axis=2) / present.sum(axis=2).clip(min=1)
@@ -73,26 +73,28 @@ def at_shallowest(cells: Cells, period: int) -> Cells:
     return cells.in_state(states[:, np.arange(len(cells)), best])
 
 
-def distinct(lap: Lap, owners: Ints) -> tuple[Lap, Ints]:
+def distinct(periodic_orbit: PeriodicOrbit, owners: Ints) -> tuple[PeriodicOrbit, Ints]:
     """Those of Newton's results that are true and isolated, each once."""
-    near = np.flatnonzero(lap.sound & (lap.gap < 1e-6))
-    points = np.nan_to_num(lap.cells.take(near).coordinates, neginf=-1e300)
+    near = np.flatnonzero(periodic_orbit.sound & (periodic_orbit.gap < 1e-6))
+    points = np.nan_to_num(periodic_orbit.cells.take(near).coordinates, neginf=-1e300)
     # Most are the same to the last digits, and are dropped before the costlier tests.
     keys = np.vstack([np.rint(points * 1e7), owners[near]])
-    order = np.lexsort([lap.gap[near], *keys])
+    order = np.lexsort([periodic_orbit.gap[near], *keys])
     firsts = order[(np.diff(keys[:, order], axis=1, prepend=np.nan) != 0).any(axis=0)]
-    lap, owners, points = lap.take(near[firsts]), owners[near[firsts]], points[:, firsts]
+    periodic_orbit, owners, points = periodic_orbit.take(near[firsts]), owners[near[firsts]], points[:, firsts]
 
-    present = ~lap.cells.absent
-    matrices = np.nan_to_num(np.where(present[:, np.newaxis] & present, lap.monodromy, 0.0)).transpose(2, 0, 1)
+    present = ~periodic_orbit.cells.absent
+    matrices = np.nan_to_num(np.where(present[:, np.newaxis] & present, periodic_orbit.monodromy, 0.0)).transpose(
+        2, 0, 1
+    )
     spreads = np.linalg.svd(matrices - np.eye(len(points)), compute_uv=False)
-    rounding = _ROUNDING * (1 + spreads[:, 0]) * lap.period
+    rounding = _ROUNDING * (1 + spreads[:, 0]) * periodic_orbit.period
     # Newton's method also comes to rest on a line of equilibria, and where growth only tends to balance.
-    errors = (lap.gap + _ROUNDING) / spreads[:, -1]
+    errors = (periodic_orbit.gap + _ROUNDING) / spreads[:, -1]
     true = (
-        (lap.gap < np.where(lap.period > 1, np.maximum(1e-9, 200 * rounding), 200 * rounding))
+        (periodic_orbit.gap < np.where(periodic_orbit.period > 1, np.maximum(1e-9, 200 * rounding), 200 * rounding))
         & (errors < 1e-3)
-        & (lap.cells.model.signed | (points.max(axis=0, initial=0) < _FARTHEST))
+        & (periodic_orbit.cells.model.signed | (points.max(axis=0, initial=0) < _FARTHEST))
     )
 
     pending, kept = np.flatnonzero(true), np.zeros(owners.size, bool)
@@ -103,17 +105,17 @@ def distinct(lap: Lap, owners: Ints) -> tuple[Lap, Ints]:
         kept[best] = True
         gaps = np.abs(points[:, pending] - points[:, best]).max(axis=0)
         pending = pending[gaps > 1e-6 + 10 * errors[pending]]
-    return lap.take(kept), owners[kept]
+    return periodic_orbit.take(kept), owners[kept]
 
 
-def _guesses(cells: Cells, period: int, only_faces: bool) -> tuple[Cells, Ints]:
+def _guesses(cells: Cells, period: int, only_boundary: bool) -> tuple[Cells, Ints]:
     """Guesses of one kind share a block, since a block takes as long as its slowest lane."""
     parts, owners = [cells.take(np.arange(0))], [np.arange(0)]
     for absent, chosen in _patterns(cells, period) if period % year_of(cells) == 0 else ():
-        if (absent.all() and period > 1) or (only_faces and not absent.any()):
+        if (absent.all() and period > 1) or (only_boundary and not absent.any()):
             continue
         points = _spread(cells, absent)
-        # What is left on a face has a scale of its own.
+        # What is left in a boundary subspace has a scale of its own.
         theirs = cells.take(chosen).rescaled(absent) if absent.any() and not absent.all() else cells.take(chosen)
         if period == 1:
             parts.append(theirs.repeated(points.shape[1]).at_coordinates(points.repeat(chosen.size, axis=1)))
@@ -143,7 +145,7 @@ def _near_returns(cells: Cells, absent: Bools, period: int, orbits: int, stretch
 
 
 def _patterns(cells: Cells, period: int) -> list[tuple[Bools, Ints]]:
-    """The sets of dimensions that are absent again after a lap, each with the cells in which they are."""
+    """The sets of dimensions that are absent again after a periodic orbit, each with the cells in which they are."""
     size = cells.model.dimension
     patterns = np.array(list(product((False, True), repeat=size)))[: 1 if cells.model.signed else None]
     probes = np.where(patterns.T, -np.inf, scattered(cells, 1) - 3).repeat(len(cells), axis=1)

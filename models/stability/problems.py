@@ -10,7 +10,7 @@ import numpy as np
 
 from herbivory.models.arrays import Bools, Floats, Ints
 from herbivory.models.declarations import Axis
-from herbivory.models.orbits import Cells, Lap
+from herbivory.models.orbits import Cells, PeriodicOrbit
 from herbivory.models.stability.conditions import (
     BRANCH,
     CROSSING,
@@ -26,11 +26,11 @@ from herbivory.models.stability.periodic_points import is_least, mean_coordinate
 Extra = Callable[[Floats, Floats, Ints], list[Floats]]
 """Further equations, from the points, the monodromy matrix at each, and their places in the batch."""
 FAR = 9.0
-"""The coordinate past which a density has as good as run into a face, or off to infinity."""
+"""The coordinate past which a density has as good as run into a boundary subspace, or off to infinity."""
 
 
 class Problem:
-    """One condition on laps of one period, with one or two parameters free. `base` is a cell that gives the scales."""
+    """One condition on periodic orbits of one period, with one or two parameters free. `base` is a cell that gives the scales."""
 
     def __init__(self, base: Cells, period: int, condition: Condition, axes: Sequence[Axis]) -> None:
         self.base, self.period, self.condition, self.axes = base, period, condition, axes
@@ -45,8 +45,8 @@ class Problem:
     def under(self, condition: Condition) -> "Problem":
         return Problem(self.base, self.period, condition, self.axes)
 
-    def laps(self, points: Floats) -> Lap:
-        return Lap.polished(self.cells(points), self.period, 0)
+    def periodic_orbits(self, points: Floats) -> PeriodicOrbit:
+        return PeriodicOrbit.polished(self.cells(points), self.period, 0)
 
     def places(self, points: Floats) -> Floats:
         """The same for each point of one cycle: the mean coordinates, and the parameters."""
@@ -71,11 +71,13 @@ class Problem:
         """The parameters, from 0 at the low end of each axis to 1 at the high end."""
         return np.asarray(((points[self.free :].T - self.lows) / self.widths).T)
 
-    def lap(self, points: Floats) -> tuple[Floats, Floats]:
-        """The changes of the coordinates over a lap, and its monodromy matrix. `points` may have further axes."""
-        lap, shape = self.laps(points.reshape(len(points), -1)), points.shape[1:]
-        monodromy = lap.monodromy
-        return lap.changes[self._rows].reshape(self.free, *shape), monodromy.reshape(monodromy.shape[:2] + shape)
+    def periodic_orbit(self, points: Floats) -> tuple[Floats, Floats]:
+        """The changes of the coordinates over a periodic orbit, and its monodromy matrix. `points` may have further axes."""
+        periodic_orbit, shape = self.periodic_orbits(points.reshape(len(points), -1)), points.shape[1:]
+        monodromy = periodic_orbit.monodromy
+        return periodic_orbit.changes[self._rows].reshape(self.free, *shape), monodromy.reshape(
+            monodromy.shape[:2] + shape
+        )
 
     def derivatives(
         self, points: Floats, extra: Extra | None = None, places: Ints | None = None
@@ -85,7 +87,7 @@ class Problem:
         The unknowns are in units of their `sizes`.
         """
         stencil, size = self._around(points, self._step), len(points)
-        changes, monodromy = self.lap(stencil)
+        changes, monodromy = self.periodic_orbit(stencil)
         rows = [*changes] if self.condition.kind == BRANCH else [*changes, self.condition.test(monodromy)]
         if self.condition.kind == CROSSING:
             rows += self._unfoldings(stencil, monodromy, self.sizes(points))
@@ -125,13 +127,16 @@ class Problem:
         points = points[:, (np.abs(self.shares(points) - 0.5) <= 0.5 + 1e-11).all(axis=0)]
         if not points.size:
             return points
-        condition, lap = self.condition, self.laps(points)
-        monodromy, true = lap.monodromy, lap.sound & is_least(lap.cells, self.period) & ~self.at_kink(points, 2e-5)
+        condition, periodic_orbit = self.condition, self.periodic_orbits(points)
+        monodromy, true = (
+            periodic_orbit.monodromy,
+            periodic_orbit.sound & is_least(periodic_orbit.cells, self.period) & ~self.at_kink(points, 2e-5),
+        )
         # Beside a huge multiplier, a test is all rounding.
-        true &= np.abs(lap.logs).min(axis=0) < 1e-3
+        true &= np.abs(periodic_orbit.logs).min(axis=0) < 1e-3
         if condition.kind == NEIMARK_SACKER:
             true &= np.abs(pair_sum(condition.block, monodromy)) < 2
-        # Toward a face or toward infinity, or where a total is conserved, a condition can hold by rounding alone.
+        # Toward a boundary subspace or toward infinity, or where a total is conserved, a condition can hold by rounding alone.
         spreads = np.linalg.svd(np.nan_to_num(self.derivatives(points)[1]), compute_uv=False)
         ordinary = (np.abs(points[: self.free]) < FAR).all(axis=0)
         true &= (spreads[:, self.free] > 2e-10) | (ordinary & condition.is_repeated(monodromy))
@@ -139,7 +144,7 @@ class Problem:
             # Where rare states grow by their ratios, as in 0/0, their multipliers depend on the direction of approach.
             askew = self.cells(points)
             askew.scales[list(condition.block)] += np.arange(len(condition.block))[:, np.newaxis]
-            true &= np.abs(condition.test(Lap.polished(askew, self.period, 0).monodromy)) < 1e-6
+            true &= np.abs(condition.test(PeriodicOrbit.polished(askew, self.period, 0).monodromy)) < 1e-6
         if condition.kind == FOLD:
             crossing = self.under(replace(condition, kind=CROSSING))
             gaps = np.abs(
@@ -152,7 +157,7 @@ class Problem:
         """Whether the slopes jump so near each point."""
         if not self.base.layout.kinked:
             return np.zeros(points.shape[1], bool)
-        size, monodromy = len(points), self.lap(self._around(points, within / self.period))[1]
+        size, monodromy = len(points), self.periodic_orbit(self._around(points, within / self.period))[1]
         bends = monodromy[:, :, 1 : size + 1] + monodromy[:, :, size + 1 :] - 2 * monodromy[:, :, :1]
         return np.asarray(
             ~(np.abs(bends).max(axis=(0, 1, 2)) < 10 * within * (1 + np.abs(monodromy).max(axis=(0, 1, 2))))
@@ -176,7 +181,9 @@ class Problem:
         for row in range(self.free, len(stencil)):
             shift = np.zeros_like(stencil)
             shift[row] = self._step * sizes[row]
-            bordered[:-1, -1] = (self.lap(stencil + shift)[0] - self.lap(stencil - shift)[0]) / (2 * self._step)
+            bordered[:-1, -1] = (self.periodic_orbit(stencil + shift)[0] - self.periodic_orbit(stencil - shift)[0]) / (
+                2 * self._step
+            )
             rows.append(determinant(bordered))
         return rows
 

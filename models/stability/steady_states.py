@@ -1,4 +1,4 @@
-"""Equilibria, on the faces and inside, and their stability."""
+"""Equilibria, on the boundary subspaces and inside, and their stability."""
 
 import math
 from collections.abc import Mapping
@@ -9,7 +9,7 @@ import numpy as np
 from herbivory.models.arrays import Bools, Floats
 from herbivory.models.declarations import ModelLike, Setting, make_setting
 from herbivory.models.errors import InputError
-from herbivory.models.orbits import NEUTRAL, Cells, Lap, densities
+from herbivory.models.orbits import NEUTRAL, Cells, PeriodicOrbit, densities
 from herbivory.models.stability.periodic_points import periodic_points
 
 
@@ -72,9 +72,9 @@ def check_unforced(setting: Setting) -> None:
 
 def find_equilibria(setting: Setting) -> list[Equilibrium]:
     """Without noise or seasons."""
-    lap = periodic_points(Cells.of(setting.undriven()), 1)[0]
-    states, multipliers = states_of(lap.cells), multipliers_of(lap)
-    present = ~lap.cells.absent[: len(states)]
+    periodic_orbit = periodic_points(Cells.of(setting.undriven()), 1)[0]
+    states, multipliers = states_of(periodic_orbit.cells), multipliers_of(periodic_orbit)
+    present = ~periodic_orbit.cells.absent[: len(states)]
     order = np.lexsort([*states[::-1], *present, present.sum(axis=0)])
     return [Equilibrium(tuple(states[:, n].tolist()), multipliers[n]) for n in order]
 
@@ -85,8 +85,10 @@ def states_of(cells: Cells) -> Floats:
     return np.where(np.abs(cells.coordinates[: len(states)]) < 1e-14, 0.0, states) if cells.model.signed else states
 
 
-def multipliers_of(lap: Lap) -> list[tuple[complex, ...]]:
-    return [tuple(sorted(row, key=lambda z: (-abs(z), -z.imag, -z.real))) for row in lap.multipliers.T.tolist()]
+def multipliers_of(periodic_orbit: PeriodicOrbit) -> list[tuple[complex, ...]]:
+    return [
+        tuple(sorted(row, key=lambda z: (-abs(z), -z.imag, -z.real))) for row in periodic_orbit.multipliers.T.tolist()
+    ]
 
 
 def touches_an_attractor(setting: Setting, varied: Mapping[str, Floats], states: Floats, period: int) -> Bools:
@@ -97,5 +99,5 @@ def touches_an_attractor(setting: Setting, varied: Mapping[str, Floats], states:
     if not len(states) or setting.values["forcing"] or (period > 1 and any(setting.model.lags)):
         return np.ones(len(states), bool)
     with np.errstate(all="ignore"):
-        lap = Lap.polished(Cells.of(setting.undriven(), varied).at(states.T), period, 0)
-        return np.asarray(~(np.abs(lap.multipliers) > 1.001).any(axis=0))
+        periodic_orbit = PeriodicOrbit.polished(Cells.of(setting.undriven(), varied).at(states.T), period, 0)
+        return np.asarray(~(np.abs(periodic_orbit.multipliers) > 1.001).any(axis=0))

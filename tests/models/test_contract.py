@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from herbivory.models import bifurcation_curves, classify, equilibria, list_models, orbit, region_map
 from herbivory.models.declarations import make_setting, own_parameters
-from herbivory.models.orbits import Cells, Lap
+from herbivory.models.orbits import Cells, PeriodicOrbit
 from herbivory.models.stability.expansions import Expansion
 
 pytestmark = pytest.mark.parametrize("model", list_models(), ids=lambda model: model.id)
@@ -78,7 +78,7 @@ def test_slopes_match_finite_differences(model, data):
         np.where(np.isin(model.symbols, "S"), x * (1 - x), x)
         for x in (np.array(reference.with_lags(model.id, state)), image)
     ]
-    assert Lap.polished(cell, 1, 0).monodromy[..., 0] == pytest.approx(
+    assert PeriodicOrbit.polished(cell, 1, 0).monodromy[..., 0] == pytest.approx(
         expected * units[0] / units[1][:, None], 1e-8, 1e-10
     )
 

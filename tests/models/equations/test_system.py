@@ -7,7 +7,7 @@ from mpmath import exp, log, mpf, sqrt
 
 from herbivory.models import get_model, read_model
 from herbivory.models.declarations import make_setting
-from herbivory.models.orbits import Cells, Lap, advanced
+from herbivory.models.orbits import Cells, PeriodicOrbit, advanced
 
 CASES = {
     "x - x*exp(-a*y)": lambda x, y, a: x - x * exp(-a * y),
@@ -28,7 +28,7 @@ def test_value_and_slope_keep_their_digits_when_y_is_rare(text):
     states = [(0.8, 1.7), (1.3001, 1e-9), (3.0, 1e-290), (1e-200, 1e-250)]
     model = read_model(f'[equations]\nx = "x"\ny = "{text}"\n[parameters]\na = 1.3')
     cells = Cells.of(make_setting(model)).repeated(len(states)).at(np.transpose(states))
-    images, slopes = advanced(cells, 1)[0].state[2:4].T, Lap.polished(cells, 1, 0).monodromy[1].T
+    images, slopes = advanced(cells, 1)[0].state[2:4].T, PeriodicOrbit.polished(cells, 1, 0).monodromy[1].T
     with mpmath.workdps(1200):
         for (mantissa, exponent), found, (x, y) in zip(images, slopes, states, strict=True):
             x, y, a, nudge = mpf(x), mpf(y), mpf(1.3), 1 + mpf(10) ** -40
