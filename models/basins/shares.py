@@ -12,7 +12,7 @@ from herbivory.models.basins.search import Search
 from herbivory.models.declarations import ModelLike, Setting, as_whole, check_start, check_width, make_setting, middles
 from herbivory.models.errors import InputError, quoted
 from herbivory.models.kernels import layout as at
-from herbivory.models.orbits import Cells, advanced, advanced_cheaply, densities, is_coarse
+from herbivory.models.orbits import Cells, advanced, advanced_in_single, densities, is_coarse
 from herbivory.models.regimes import STANDARD, Regime, from_starts, nudge, verdict
 from herbivory.models.stability import find_equilibria
 from herbivory.models.work import NEVER_CANCELLED, CancellationToken, run_tiles
@@ -130,7 +130,7 @@ def _tiles(cells: Cells) -> list[Cells]:
 
 
 def _advance(search: Search, generations: int, coarse: bool, cells: Cells) -> tuple[Cells, NDArray[np.int8]]:
-    cells, faults = (advanced_cheaply if coarse else advanced)(cells, generations)
+    cells, faults = (advanced_in_single if coarse else advanced)(cells, generations)
     points = cells.coordinates
     found = search.caught(points)
     found[(faults == at.OVERFLOWED) | search.swinging(points)] = _UNBOUNDED

@@ -17,7 +17,7 @@ from herbivory.models.equations.scales import Balances
 from herbivory.models.equations.tokens import longest_lags
 from herbivory.models.equations.translation import write_step
 from herbivory.models.errors import InputError
-from herbivory.models.kernels import Tier, step_address
+from herbivory.models.kernels import Precision, step_address
 from herbivory.models.kernels import layout as at
 
 
@@ -51,7 +51,7 @@ class System:
             names |= {name: read[name]} if name in definitions else {}
         shifts = [self._dimensions[n if lag == 1 else place - 1] for place, (n, lag) in enumerate(past, len(states))]
         self._equations = [*(read[state] for state in states), *shifts]
-        self._steps: dict[Tier, int] = {}
+        self._steps: dict[Precision, int] = {}
         self.kinked = any(equation.has(Choose) for equation in self._equations)
 
     @cached_property
@@ -110,9 +110,9 @@ class System:
     def layout(self) -> at.Layout:
         return at.Layout(self.dimension, self.signed, self.kinked, tuple(self.wholes))
 
-    def step(self, tier: Tier) -> int:
+    def step(self, precision: Precision) -> int:
         """The address of the compiled step. The first use in a process compiles or loads it."""
-        if tier not in self._steps:
+        if precision not in self._steps:
             given = self.layout, self._held[0], self._dimensions, self._parameters, list(self._held[1].values())
-            self._steps[tier] = step_address(repr(given), tier, self.layout.rows, partial(write_step, *given))
-        return self._steps[tier]
+            self._steps[precision] = step_address(repr(given), precision, self.layout.rows, partial(write_step, *given))
+        return self._steps[precision]

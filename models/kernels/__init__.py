@@ -10,24 +10,24 @@ from herbivory.models.kernels.noise import SILENCE, half_normal
 from herbivory.models.kernels.orbits import trace
 from herbivory.models.kernels.outbreaks import FAULTY, ONSET, RESIDENT, mark
 from herbivory.models.kernels.periodic import CLOSED, find_returns, periodic_orbit_fields, polish
-from herbivory.models.kernels.precisions import CHEAP, EXACT, Tier
+from herbivory.models.kernels.precisions import DOUBLE, SINGLE, Precision
 from herbivory.models.kernels.windows import BATCHES, observe, window_fields
 
 __all__ = [
     "BATCHES",
     "CENTRE",
-    "CHEAP",
     "CLOSED",
-    "EXACT",
+    "DOUBLE",
     "FAULTY",
     "ONSET",
     "RESIDENT",
     "SILENCE",
+    "SINGLE",
     "SINK",
     "Lanes",
+    "Precision",
     "Rows",
     "Stepper",
-    "Tier",
     "Whole",
     "find_centres",
     "find_returns",

@@ -13,9 +13,9 @@ from herbivory.models.kernels.lanes import (
     Value,
     broadcast,
     builder,
+    precision,
     scalar_type,
     spread,
-    tier,
     vector_type,
     where,
 )
@@ -55,7 +55,7 @@ class Whole:
 
 
 def any_of(mask: Mask) -> Whole:
-    bits = builder().bitcast(mask.code, ir.IntType(tier().width))
+    bits = builder().bitcast(mask.code, ir.IntType(precision().width))
     return Whole(builder().zext(builder().icmp_unsigned("!=", bits, bits.type(0)), _WHOLE))
 
 
@@ -143,16 +143,16 @@ class Table:
 
     def read(self, rows: Rows, first: Whole) -> None:
         """Fill `rows` from the columns that begin at `first`. Spare lanes repeat the last cell."""
-        whole = self.width - first >= tier().width
+        whole = self.width - first >= precision().width
         with steps(0, self.height) as row:
             with when(whole):
                 rows[row] = Lanes(_resized(builder().load(self._vector(row, first), align=8), "fptrunc", vector_type()))
-            with when(whole < 1), steps(0, tier().width) as lane:
+            with when(whole < 1), steps(0, precision().width) as lane:
                 value = builder().load(self._address(row, (first + lane).at_most(self.width - 1)))
                 builder().store(_resized(value, "fptrunc", scalar_type()), _lane(rows, row, lane))
 
     def write(self, rows: Rows, first: Whole, top: Count = 0) -> None:
-        whole = self.width - first >= tier().width
+        whole = self.width - first >= precision().width
         with steps(0, rows.count) as row:
             with when(whole):
                 values = _resized(rows[row].code, "fpext", vector_type(_DOUBLE))

@@ -14,11 +14,11 @@ from herbivory.models.kernels import layout as at
 from herbivory.models.kernels import wide
 from herbivory.models.kernels.flow import Rows, Whole, any_of, call, steps, when
 from herbivory.models.kernels.jit import Call
-from herbivory.models.kernels.lanes import Lanes, Mask, floor, maximum, minimum, spread, tier, where
+from herbivory.models.kernels.lanes import Lanes, Mask, floor, maximum, minimum, precision, spread, where
 from herbivory.models.kernels.matrices import total
 
 LN2 = math.log(2)
-# What the cheap tier may be trusted with, in powers of two: scales, peaks above the scale, and dips.
+# What single precision may be trusted with, in powers of two: scales, peaks above the scale, and dips.
 _SCALES, _PEAK, _DIP = (-24.0, 40.0), 20.0, -(2.0**20)
 # Beside a rare invader: dips, and growth in one generation.
 _BOUNDARY_DIP, _LIFT = -(2.0**12), 2.0**9
@@ -50,7 +50,7 @@ class Generation:
     @contextmanager
     def blocks(self) -> Iterator[Whole]:
         """Loop over the cells, a block at a time, and give the column of each block's first."""
-        with steps(0, self._call.cells.width, tier().width) as first:
+        with steps(0, self._call.cells.width, precision().width) as first:
             self._call.cells.read(self._block, first)
             call(self._call.step, self._block, at.PREPARE)
             self.forgive()
@@ -61,16 +61,16 @@ class Generation:
 
     def forgive(self) -> None:
         """Forget any fault so far."""
-        self._troubles.set([-math.inf, 1.0] if tier().cheap else [0.0, 0.0])
+        self._troubles.set([-math.inf, 1.0] if precision().single else [0.0, 0.0])
 
     def require(self, margin: Lanes) -> None:
-        """Hand on from the cheap tier the cells in which this is not 1 or more."""
+        """Hand on from single precision the cells in which this is not 1 or more."""
         self._troubles[1] = minimum(self._troubles[1], margin)
 
     def advance(self, task: int, time: Whole | None = None) -> None:
         """Step once. Noise is added only where a `time` says which draw."""
         if self.on_boundary:
-            (self._step_on_boundary if tier().cheap else self._step_with_invaders)(task)
+            (self._step_on_boundary if precision().single else self._step_with_invaders)(task)
         else:
             call(self._call.step, self._block, task)
         if time is not None:
@@ -83,7 +83,7 @@ class Generation:
         with when(self._forced):
             self._force(task)
         state, (peak, deficit) = pairs(self.state), self._troubles
-        if tier().cheap:
+        if precision().single:
             if not (self.layout.signed or self.on_boundary):
                 self._troubles[1] = reduce(minimum, (m for m, _ in state), deficit)
             self._troubles[0] = reduce(
@@ -100,12 +100,12 @@ class Generation:
         """Refill the last bits, which a straight piece of slope 2 would shift out until nothing was left."""
         if self.layout.kinked:
             for state in range(self.size):
-                self.state[2 * state] *= 1 - 3 * 2.0 ** -tier().fraction
+                self.state[2 * state] *= 1 - 3 * 2.0 ** -precision().fraction
 
     def dither(self, time: Whole) -> None:
-        """There are so few cheap numbers that chaos on a line would soon repeat itself."""
-        if tier().cheap:
-            factor = 1.0 + (((time * time * 40503 // 4096) & 2) - 1).lanes * 2.0 ** -tier().fraction
+        """There are so few single-precision numbers that chaos on a line would soon repeat itself."""
+        if precision().single:
+            factor = 1.0 + (((time * time * 40503 // 4096) & 2) - 1).lanes * 2.0 ** -precision().fraction
             for state in range(self.size):
                 self.state[2 * state] *= factor
 
@@ -113,7 +113,7 @@ class Generation:
     def fault(self) -> Lanes:
         """The first thing that went wrong in each lane, or SOUND."""
         (peak, deficit), mantissas = self._troubles, total(m for m, _ in pairs(self.state))
-        if tier().cheap:
+        if precision().single:
             return where(self._trusted & (mantissas == mantissas), at.SOUND, at.DOUBTFUL)
         status = where(peak >= at.CEILING, at.OVERFLOWED, where(mantissas == mantissas, at.SOUND, at.UNDEFINED))
         return where(deficit > 0.0, at.WENT_NEGATIVE, status)
@@ -122,7 +122,7 @@ class Generation:
     def alive(self) -> Whole:
         """Whether any lane is still without a fault that nothing can undo."""
         peak, lowest = self._troubles
-        if tier().cheap:
+        if precision().single:
             return any_of((peak < reduce(maximum, self._scales) + _PEAK) & (lowest > 0.5))
         return any_of((peak < at.CEILING) & ~(lowest > 0.0))
 
@@ -161,7 +161,7 @@ class Generation:
             return height / wide.narrow(*self._units[state])
         whole = floor(height)
         logarithm = wide.log(height - whole + 1.0, whole) - self._scales[state] * LN2
-        return where(height < tier().floor, -math.inf, where(height == math.inf, math.inf, logarithm))
+        return where(height < precision().floor, -math.inf, where(height == math.inf, math.inf, logarithm))
 
     @property
     def depth(self) -> Lanes:
@@ -219,7 +219,7 @@ class Generation:
         on_boundary = reduce(or_, absent)
         # A rare invader must lie far below any real density, however deep that is.
         deepest = minimum(reduce(minimum, (where(m == 0.0, 0.0, k) for m, k in before)), 0.0)
-        invader_exponent = tier().invader_exponent + 1024 * maximum(deepest, 1e-4 * tier().floor)
+        invader_exponent = precision().invader_exponent + 1024 * maximum(deepest, 1e-4 * precision().floor)
         with when(any_of(on_boundary)):
             for state, (m, k) in enumerate(self._units):
                 self._put(state, (m, invader_exponent + k), absent[state])
@@ -230,7 +230,7 @@ class Generation:
             # What descends from a rare invader alone is still nothing.
             gone = [(m == 0.0) | (on_boundary & (k < 0.01 * invader_exponent)) for m, k in after]
             for state in range(self.size):
-                self._put(state, (spread(0.0), tier().zero), gone[state])
+                self._put(state, (spread(0.0), precision().zero), gone[state])
             if task == at.DIFFERENTIATE:
                 growths = [
                     (m / unit[0], k - invader_exponent - unit[1])
@@ -239,8 +239,8 @@ class Generation:
                 self._part_slopes(absent, gone, growths)
 
     def _step_on_boundary(self, task: int) -> None:
-        """The same in the cheap tier, where no state may come or go. So it needs no branches."""
-        invader_exponent, absent = tier().invader_exponent, self._absent
+        """The same in single precision, where no state may come or go. So it needs no branches."""
+        invader_exponent, absent = precision().invader_exponent, self._absent
         absent.set(where(m == 0.0, 1.0, 0.0) for m, _ in pairs(self.state))
         for n, ((m, k), (unit, power)) in enumerate(zip(pairs(self.state), self._units, strict=True)):
             self._put(n, (m + absent[n] * unit, where(m == 0.0, invader_exponent + power, k)))
@@ -249,28 +249,28 @@ class Generation:
         for n, ((m, k), (unit, power)) in enumerate(zip(pairs(self.state), self._units, strict=True)):
             margin = where(absent[n] > 0.0, 0.5 * invader_exponent - k, k - _BOUNDARY_DIP)
             self._troubles[1] = minimum(minimum(self._troubles[1], m), margin)
-            growths.append((m / unit, where(absent[n] > 0.0, k - (invader_exponent + power), tier().zero)))
-            self._put(n, (m - m * absent[n], where(absent[n] > 0.0, tier().zero, k)))
+            growths.append((m / unit, where(absent[n] > 0.0, k - (invader_exponent + power), precision().zero)))
+            self._put(n, (m - m * absent[n], where(absent[n] > 0.0, precision().zero, k)))
         if task == at.DIFFERENTIATE:
             top = reduce(maximum, (k for _, k in growths))
-            self._lift[0] = lift = where(top < tier().no_growth, 0.0, top)
+            self._lift[0] = lift = where(top < precision().no_growth, 0.0, top)
             self._troubles[1] = minimum(self._troubles[1], _LIFT - abs(lift))
             for row, lost, (m, k) in zip(self._slopes, absent, growths, strict=True):
-                factor = where(k < tier().no_growth, 0.0, wide.narrow(m, k - lift))
+                factor = where(k < precision().no_growth, 0.0, wide.narrow(m, k - lift))
                 row.set(
-                    slope * where(invading > 0.0, where(abs(slope) < tier().no_slope, 0.0, factor), 1.0 - lost)
+                    slope * where(invading > 0.0, where(abs(slope) < precision().no_slope, 0.0, factor), 1.0 - lost)
                     for slope, invading in zip(row, absent, strict=True)
                 )
 
     def _part_slopes(self, absent: list[Mask], gone: list[Mask], growths: Pairs) -> None:
         """A boundary subspace's Jacobian is block triangular. Keep its two diagonal blocks, which have all the multipliers."""
-        exponents = [where(lost, k, tier().zero) for lost, (_, k) in zip(gone, growths, strict=True)]
+        exponents = [where(lost, k, precision().zero) for lost, (_, k) in zip(gone, growths, strict=True)]
         top = reduce(maximum, exponents)
-        self._lift[0] = lift = where(top < tier().no_growth, 0.0, top)
+        self._lift[0] = lift = where(top < precision().no_growth, 0.0, top)
         for row, lost, (m, _), k in zip(self._slopes, gone, growths, exponents, strict=True):
             factor = wide.narrow(m, k - lift)
             for column, (slope, invading) in enumerate(zip(row, absent, strict=True)):
-                counts = invading & (k >= tier().no_growth) & ~(abs(slope) < tier().no_slope)
+                counts = invading & (k >= precision().no_growth) & ~(abs(slope) < precision().no_slope)
                 row[column] = where(counts, slope * factor, where(lost | invading, 0.0, slope))
 
     def _supply(self, state: int, extra: Lanes, task: int) -> None:

@@ -21,7 +21,7 @@ from herbivory.models.kernels.cache import cache_folder, forget, save_source
 from herbivory.models.kernels.flow import Rows, Table, Whole
 from herbivory.models.kernels.lanes import writing
 from herbivory.models.kernels.layout import Layout
-from herbivory.models.kernels.precisions import Tier
+from herbivory.models.kernels.precisions import Precision
 
 _TABLE = numba.float64[:, ::1]
 _KERNEL = numba.void(_TABLE, _TABLE, _TABLE, _TABLE, numba.int64[::1])
@@ -36,7 +36,7 @@ class Stepper:
     """A model, as the kernels run it."""
 
     layout: Layout
-    tier: Tier
+    precision: Precision
     step: int
     """The address of its compiled step. Kernels call that through a pointer, and so need not be compiled for it."""
     consumer: int
@@ -72,7 +72,7 @@ def run(
     variant: tuple[object, ...] = (),
 ) -> None:
     """Call `body(call, *variant)` as a numba kernel, which releases the interpreter lock."""
-    key = body, stepper.layout, stepper.tier, variant
+    key = body, stepper.layout, stepper.precision, variant
     if key not in _compiled:
         write = partial(_write_kernel, body, stepper.layout, variant, len(counts))
         _compile(
@@ -81,22 +81,22 @@ def run(
             repr(key[1:]),
             "cells, given, out, draws, wholes",
             _KERNEL,
-            stepper.tier,
+            stepper.precision,
             write,
         )
     wholes = np.array([stepper.step, stepper.consumer, stepper.states, *counts], np.int64)
     _compiled[key](cells, given, out, draws.reshape(-1, 1), wholes)
 
 
-def step_address(identity: str, tier: Tier, rows: int, body: Callable[[Rows, Whole], None]) -> int:
+def step_address(identity: str, precision: Precision, rows: int, body: Callable[[Rows, Whole], None]) -> int:
     """Compile `body(block, task)`. Steps with the same `identity` must be the same."""
 
     def write(context: Any, builder: Any, signature: Any, values: Any) -> None:
         body(Rows(rows, values[0]), Whole(values[1]))
 
-    if (identity, tier) not in _compiled:
-        _compile((identity, tier), "step", identity + repr(tier), "block, task", _STEP, tier, write)
-    return int(_compiled[identity, tier].address)
+    if (identity, precision) not in _compiled:
+        _compile((identity, precision), "step", identity + repr(precision), "block, task", _STEP, precision, write)
+    return int(_compiled[identity, precision].address)
 
 
 def _write_kernel(
@@ -111,10 +111,10 @@ def _write_kernel(
 
 
 def _compile(
-    key: tuple[object, ...], kind: str, identity: str, names: str, signature: Any, tier: Tier, write: Any
+    key: tuple[object, ...], kind: str, identity: str, names: str, signature: Any, precision: Precision, write: Any
 ) -> None:
     def generate(context: Any, builder: Any, *site: Any) -> Any:
-        with writing(builder, tier):
+        with writing(builder, precision):
             write(context, builder, *site)
         return context.get_dummy_value()
 

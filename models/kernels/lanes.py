@@ -12,14 +12,14 @@ from typing import Any, TypeAlias
 from llvmlite import ir
 from numba.core import cgutils
 
-from herbivory.models.kernels.precisions import Tier
+from herbivory.models.kernels.precisions import Precision
 
 Value: TypeAlias = "Lanes | float"
-_builders: list[tuple[Any, Tier]] = []
+_builders: list[tuple[Any, Precision]] = []
 
 
 @contextmanager
-def writing(to: Any, precision: Tier) -> Iterator[None]:
+def writing(to: Any, precision: Precision) -> Iterator[None]:
     """Send instructions to this builder. numba compiles one function at a time, so one list serves all threads."""
     # Otherwise spilled registers straddle cache lines, which can halve the speed.
     to.function.attributes.alignstack = 64
@@ -35,16 +35,16 @@ def builder() -> Any:
     return _builders[-1][0]
 
 
-def tier() -> Tier:
+def precision() -> Precision:
     return _builders[-1][1]
 
 
 def scalar_type() -> Any:
-    return ir.FloatType() if tier().cheap else ir.DoubleType()
+    return ir.FloatType() if precision().single else ir.DoubleType()
 
 
 def vector_type(element: Any = None) -> Any:
-    return ir.VectorType(element or scalar_type(), tier().width)
+    return ir.VectorType(element or scalar_type(), precision().width)
 
 
 class Mask:
@@ -166,7 +166,7 @@ def floor(value: Lanes) -> Lanes:
 
 
 def _integers(value: int) -> Any:
-    return ir.Constant(vector_type(ir.IntType(tier().bits)), [value] * tier().width)
+    return ir.Constant(vector_type(ir.IntType(precision().bits)), [value] * precision().width)
 
 
 def _bits(value: Lanes) -> Any:
@@ -178,23 +178,23 @@ def _from_bits(code: Any) -> Lanes:
 
 
 def _bias() -> int:
-    return (1 << (tier().bits - tier().fraction - 2)) - 1
+    return (1 << (precision().bits - precision().fraction - 2)) - 1
 
 
 def _exponent_field(value: Lanes) -> Any:
-    return builder().and_(_bits(value), _integers((2 * _bias() + 1) << tier().fraction))
+    return builder().and_(_bits(value), _integers((2 * _bias() + 1) << precision().fraction))
 
 
 def two_to(power: Lanes) -> Lanes:
     """2**power, for a whole power that a plain number can hold."""
-    biased = _bits(power + (2.0 ** tier().fraction + _bias()))
-    return _from_bits(builder().shl(biased, _integers(tier().fraction)))
+    biased = _bits(power + (2.0 ** precision().fraction + _bias()))
+    return _from_bits(builder().shl(biased, _integers(precision().fraction)))
 
 
 def exponent_of(value: Lanes) -> Lanes:
     """The whole part of log2 of a number's size."""
-    field, big = builder().lshr(_exponent_field(value), _integers(tier().fraction)), 2.0 ** tier().fraction
-    if tier().cheap:
+    field, big = builder().lshr(_exponent_field(value), _integers(precision().fraction)), 2.0 ** precision().fraction
+    if precision().single:
         return Lanes(builder().sitofp(field, vector_type())) - _bias()
     # Few processors can convert whole numbers of 64 bits.
     return _from_bits(builder().or_(field, _bits(spread(big)))) - (big + _bias())
@@ -202,4 +202,4 @@ def exponent_of(value: Lanes) -> Lanes:
 
 def unit_scale(value: Lanes) -> Lanes:
     """The power of two that brings a number's size between 1 and 2."""
-    return _from_bits(builder().sub(_integers(2 * _bias() << tier().fraction), _exponent_field(value)))
+    return _from_bits(builder().sub(_integers(2 * _bias() << precision().fraction), _exponent_field(value)))

@@ -18,7 +18,7 @@ CEILING = 332.0
 """log2 of the density, about 1e100, past which an orbit counts as unbounded."""
 
 SOUND, WENT_NEGATIVE, OVERFLOWED, UNDEFINED, DOUBTFUL = range(5)
-"""How a run ended. The cheap tier reports no fault but the last, which hands the cell on."""
+"""How a run ended. Single precision reports no fault but the last, which hands the cell on."""
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,7 @@ class Layout:
 
     @cached_property
     def extreme(self) -> int:
-        """How many parameters and constants are too large or too small for the cheap tier."""
+        """How many parameters and constants are too large or too small for single precision."""
         return self.wholes + len(self.odds)
 
     @cached_property

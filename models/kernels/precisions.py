@@ -20,7 +20,7 @@ _BITS_TO_A_VALUE = 4 * (512 if "+avx512f" in (numba.config.CPU_FEATURES or proce
 
 
 @dataclass(frozen=True)
-class Tier:
+class Precision:
     """Both keep a separate exponent, so neither underflows. Exponents here are powers of two."""
 
     bits: int
@@ -43,10 +43,10 @@ class Tier:
         return _BITS_TO_A_VALUE // self.bits
 
     @property
-    def cheap(self) -> bool:
+    def single(self) -> bool:
         return self.bits == 32
 
 
-EXACT = Tier(64, 52, -250.0, 1000.0, at.FLOOR, at.ZERO, -(2.0**40), -1e9, 1e-35)
-CHEAP = Tier(32, 23, -56.0, 128.0, -1e30, -1e33, -(2.0**22), -(2.0**20), 1e-9)
+DOUBLE = Precision(64, 52, -250.0, 1000.0, at.FLOOR, at.ZERO, -(2.0**40), -1e9, 1e-35)
+SINGLE = Precision(32, 23, -56.0, 128.0, -1e30, -1e33, -(2.0**22), -(2.0**20), 1e-9)
 """Twice as many cells to a register, and shorter series. A guard tells where it may not be trusted."""

@@ -12,9 +12,9 @@ from herbivory.models.kernels.lanes import (
     exponent_of,
     maximum,
     minimum,
+    precision,
     rint,
     spread,
-    tier,
     two_to,
     unit_scale,
     where,
@@ -36,7 +36,7 @@ _ATANH = (
     0.07309671726756307, 0.07665743617932867, 0.09091448091741543, 0.11111105518908294, 0.14285714313285103,
     0.19999999999949095, 0.3333333333333335,
 )  # fmt: skip
-# The same for the cheap tier.
+# The same for single precision.
 _SHORT_EXPREL = 0.00836317763, 0.0418756764, 0.16666577, 0.499993719, 1.0
 _SHORT_ATANH = 0.147910708, 0.199943661, 0.333333426
 # π in three parts, likewise, and the series of sin(t)/t in t**2.
@@ -52,13 +52,13 @@ def _polynomial(coefficients: Sequence[float], t: Lanes) -> Lanes:
 
 
 def narrow(m: Lanes, k: Value) -> Lanes:
-    """The plain number, for use beside others of ordinary size. It stops at the tier's `faint`."""
-    return m * two_to(minimum(maximum(k, tier().faint), tier().vast)) if isinstance(k, Lanes) else m * 2.0**k
+    """The plain number, for use beside others of ordinary size. It stops at the precision's `faint`."""
+    return m * two_to(minimum(maximum(k, precision().faint), precision().vast)) if isinstance(k, Lanes) else m * 2.0**k
 
 
 def narrow_state(m: Lanes, k: Value) -> Lanes:
-    """In the cheap tier, the guard has an eye on large states."""
-    return m * two_to(maximum(k, tier().faint)) if tier().cheap else narrow(m, k)
+    """In single precision, the guard has an eye on large states."""
+    return m * two_to(maximum(k, precision().faint)) if precision().single else narrow(m, k)
 
 
 def split(value: Lanes) -> tuple[Lanes, Lanes]:
@@ -68,12 +68,12 @@ def split(value: Lanes) -> tuple[Lanes, Lanes]:
 
 def normalise(m: Lanes, k: Value) -> tuple[Lanes, Lanes]:
     m, shift = split(m)
-    return m, where(m == 0.0, tier().zero, maximum(k + shift, tier().floor))
+    return m, where(m == 0.0, precision().zero, maximum(k + shift, precision().floor))
 
 
 def normalise_density(m: Lanes, k: Value) -> tuple[Lanes, Lanes]:
-    """In the cheap tier, the guard has an eye on zeros and on the deepest dips."""
-    if not tier().cheap:
+    """In single precision, the guard has an eye on zeros and on the deepest dips."""
+    if not precision().single:
         return normalise(m, k)
     m, shift = split(m)
     return m, k + shift
@@ -86,19 +86,19 @@ def height(m: Lanes, k: Value) -> Lanes:
 
 def add(m: Lanes, k: Value, other_m: Lanes, other_k: Value) -> Wide:
     # A zero's exponent means nothing, and must not swamp the other term.
-    k, other_k = where(m == 0.0, tier().zero, k), where(other_m == 0.0, tier().zero, other_k)
+    k, other_k = where(m == 0.0, precision().zero, k), where(other_m == 0.0, precision().zero, other_k)
     top = maximum(k, other_k)
     return _lowered(m, k - top) + _lowered(other_m, other_k - top), top
 
 
 def _lowered(m: Lanes, k: Lanes) -> Lanes:
-    return m * two_to(maximum(k, 2 * tier().faint))
+    return m * two_to(maximum(k, 2 * precision().faint))
 
 
 def _reduce(z: Lanes) -> tuple[Lanes, Lanes, Lanes]:
     """k, t and q with e**z = (1 + t*q) * 2**k."""
     k = rint(z * (1 / _LN2))
-    if tier().cheap:
+    if precision().single:
         t = z - k * _LN2
         return k, t, _polynomial(_SHORT_EXPREL, t)
     # Past 2**52 the remainder is rounding error of any size.
@@ -113,8 +113,8 @@ def exp(z: Lanes) -> Wide:
 
 def _cap(k: Lanes) -> tuple[Lanes, Lanes]:
     """2**k as a wide number that keeps in its mantissa as much as 1 can still be taken from."""
-    kept = minimum(k, tier().fraction + 12.0)
-    return two_to(maximum(kept, tier().faint)), k - kept
+    kept = minimum(k, precision().fraction + 12.0)
+    return two_to(maximum(kept, precision().faint)), k - kept
 
 
 def expm1(z: Lanes, z_m: Lanes, z_k: Value) -> Wide:
@@ -138,7 +138,7 @@ def exprel_slope(z: Lanes) -> Wide:
     ratio_m, ratio_k = exprel(z)
     far = (narrow(m, k - ratio_k) - ratio_m) / z
     series = 1 / 2 + z * (1 / 3 + z * (1 / 8 + z * (1 / 30 + z * (1 / 144 + z * (1 / 840)))))
-    return where(abs(z) < (0.2 if tier().cheap else 0.01), series, far), ratio_k
+    return where(abs(z) < (0.2 if precision().single else 0.01), series, far), ratio_k
 
 
 def expm1_elasticity(z: Lanes) -> Lanes:
@@ -152,7 +152,7 @@ def _log1p_ratio(z: Lanes) -> Lanes:
     """log(1 + z)/z for 1 + z between sqrt(1/2) and sqrt(2)."""
     inverse = 1.0 / (2.0 + z)
     square = (z * inverse) * (z * inverse)
-    return 2.0 * inverse * (_polynomial(_SHORT_ATANH if tier().cheap else _ATANH, square) * square + 1.0)
+    return 2.0 * inverse * (_polynomial(_SHORT_ATANH if precision().single else _ATANH, square) * square + 1.0)
 
 
 def log(m: Lanes, k: Value) -> Lanes:

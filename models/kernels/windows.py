@@ -11,7 +11,7 @@ from herbivory.models.kernels import matrices, wide
 from herbivory.models.kernels.flow import Rows, Whole, steps, when
 from herbivory.models.kernels.generation import LN2, Generation, pick
 from herbivory.models.kernels.jit import Call, Stepper, run
-from herbivory.models.kernels.lanes import Lanes, exponent_of, maximum, minimum, spread, tier, where
+from herbivory.models.kernels.lanes import Lanes, exponent_of, maximum, minimum, precision, spread, where
 
 BATCHES = 8
 
@@ -67,9 +67,9 @@ class _Tangents:
         self._volume = [Rows(1)] * (not cells.on_boundary)
         self._exponents, self._sizes = Rows(size), Rows(size)
         self._lift = Rows(1)
-        # No slope is below the tier's `faint` unless it is zero, so four exact steps cannot underflow.
-        # In the cheap tier, the guard sees to the digits that are lost between two rounds of Gram-Schmidt.
-        self.stride = 4 if len(self._vectors) < 2 or tier().cheap else 1
+        # No slope is below the precision's `faint` unless it is zero, so four steps in doubles cannot underflow.
+        # In single precision, the guard sees to the digits that are lost between two rounds of Gram-Schmidt.
+        self.stride = 4 if len(self._vectors) < 2 or precision().single else 1
 
     def open(self, across: Rows) -> None:
         cells = self._cells
@@ -109,9 +109,9 @@ class _Tangents:
                 flat = matrices.total(map(abs, vector)) < 1e-13 * matrices.total(map(abs, rows))
                 vector = [where(flat, 0.0, entry) for entry in vector]
             vector, size, exponent = matrices.rescaled(vector)
-            if tier().cheap:
+            if precision().single:
                 self._guard(n, size, exponent, rows)
-            earlier.append((vector, 1.0 / (matrices.dot(vector, vector) + (1e-30 if tier().cheap else 1e-300))))
+            earlier.append((vector, 1.0 / (matrices.dot(vector, vector) + (1e-30 if precision().single else 1e-300))))
             exponent += self._lift[0] * self._across[n] if self._cells.on_boundary else 0.0
             grown.append(exponent + size - self._sizes[n])
             rows.set(vector)
@@ -120,7 +120,7 @@ class _Tangents:
         return grown
 
     def _guard(self, n: int, size: Lanes, exponent: Lanes, before: Rows) -> None:
-        """A sharp squeeze takes more digits than the cheap tier has. Across a boundary subspace, there may be no growth at all."""
+        """A sharp squeeze takes more digits than single precision has. Across a boundary subspace, there may be no growth at all."""
         margin = exponent + 40.0
         if 0 < n < len(self._vectors):
             margin = minimum(margin, exponent - exponent_of(matrices.total(map(abs, before))) + 18.0)
@@ -131,8 +131,8 @@ class _Tangents:
         if not self._volume or len(values) == 1:
             return values
         *others, volume = values
-        collapsed = (volume < tier().floor) | (others[-1] < tier().floor)
-        return [*others, where(collapsed, tier().zero, volume - matrices.total(others))]
+        collapsed = (volume < precision().floor) | (others[-1] < precision().floor)
+        return [*others, where(collapsed, precision().zero, volume - matrices.total(others))]
 
     @property
     def logs(self) -> list[Lanes]:
@@ -196,7 +196,7 @@ class _Tally:
             # The highs follow the lows.
             rows = self._of["lows"].part(part * self._size, self._size)
             rows.set(self._cells.coordinate(n, height) for n, height in enumerate(rows))
-        if tier().cheap:
+        if precision().single:
             self._cells.require(where((matrices.total(smooth) < math.inf) | (self._weights[0] == 0.0), 1.0, 0.0))
         self._of["fault"][0] = self._cells.fault
 
@@ -224,7 +224,7 @@ def _observe(call: Call, on_boundary: bool) -> None:
             with when(time >= transient - averaged):
                 height = pick(watched, cells.heights)
                 # A state that is zero at times is below any level then, but must not swamp the mean.
-                centre[0] += where(height < tier().floor, -1e6, height) if cells.on_boundary else height
+                centre[0] += where(height < precision().floor, -1e6, height) if cells.on_boundary else height
         tally.open(centre[0] / maximum(averaged.lanes, 1.0), lower, upper)
         with steps(0, (length >= 1) * BATCHES) as batch, when(cells.alive):
             end = (batch + 1) * length // BATCHES

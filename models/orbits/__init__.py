@@ -6,7 +6,7 @@ from herbivory.models.orbits.plain import plain_orbit, rounds_to_zero
 from herbivory.models.orbits.runs import (
     Orbit,
     advanced,
-    advanced_cheaply,
+    advanced_in_single,
     image,
     orbit,
     orbit_through,
@@ -24,7 +24,7 @@ __all__ = [
     "PeriodicOrbit",
     "Window",
     "advanced",
-    "advanced_cheaply",
+    "advanced_in_single",
     "best_returns",
     "blocks_of",
     "centres_of",

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from herbivory.models.arrays import Bools, Floats, Ints
 from herbivory.models.declarations import DRIVERS, Model, Setting, own_parameters, system
-from herbivory.models.kernels import EXACT, SILENCE, Stepper, Tier, half_normal
+from herbivory.models.kernels import DOUBLE, SILENCE, Precision, Stepper, half_normal
 from herbivory.models.kernels import layout as at
 
 LN2, LN10 = np.log(2), np.log(10)
@@ -53,10 +53,12 @@ class Cells:
 
     @property
     def stepper(self) -> Stepper:
-        return self.stepper_in(EXACT)
+        return self.stepper_in(DOUBLE)
 
-    def stepper_in(self, tier: Tier) -> Stepper:
-        return Stepper(self.layout, tier, system(self.model).step(tier), self.model.consumer, len(self.model.states))
+    def stepper_in(self, precision: Precision) -> Stepper:
+        return Stepper(
+            self.layout, precision, system(self.model).step(precision), self.model.consumer, len(self.model.states)
+        )
 
     def __len__(self) -> int:
         return int(self.rows.shape[1])

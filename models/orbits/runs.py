@@ -62,9 +62,9 @@ def advanced(cells: Cells, generations: int) -> tuple[Cells, Floats]:
     return cells.in_state(states[..., 0]), faults
 
 
-def advanced_cheaply(cells: Cells, generations: int) -> tuple[Cells, Floats]:
-    """The same in the cheap tier, for cells without noise. What it cannot be trusted with is run again."""
-    window = Window.observe(cells, 0, generations, 0, cheaply=True)
+def advanced_in_single(cells: Cells, generations: int) -> tuple[Cells, Floats]:
+    """The same in single precision, for cells without noise. What it cannot be trusted with is run again."""
+    window = Window.observe(cells, 0, generations, 0, in_single=True)
     return window.cells, window.fault
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from herbivory.models import kernels
 from herbivory.models.arrays import Bools, Floats, Ints
 from herbivory.models.declarations import structure
-from herbivory.models.kernels import CHEAP, EXACT
+from herbivory.models.kernels import DOUBLE, SINGLE
 from herbivory.models.kernels import layout as at
 from herbivory.models.orbits.cells import Cells, indices
 
@@ -23,7 +23,7 @@ def watched_in(cells: Cells) -> Floats:
 
 
 def is_coarse(values: Floats) -> bool:
-    """Whether the cheap tier, which rounds parameters and starts to seven digits, can tell these neighbours apart."""
+    """Whether single precision, which rounds parameters and starts to seven digits, can tell these neighbours apart."""
     steps = np.diff(np.unique(values))
     return bool(steps.min(initial=np.inf) > 2e-6 * np.abs(values).max())
 
@@ -43,27 +43,27 @@ class Window:
     length: int
 
     @classmethod
-    def observe(cls, cells: Cells, time: int, transient: int, length: int, cheaply: bool | Bools = False) -> "Window":
-        """`cheaply`, the exact tier runs only the cells that the cheap one cannot be trusted with."""
+    def observe(cls, cells: Cells, time: int, transient: int, length: int, in_single: bool | Bools = False) -> "Window":
+        """`in_single`, double precision runs only the cells that single precision cannot be trusted with."""
         model, on_boundary = cells.model, np.asarray(cells.absent.any(axis=0))
         # At a kink a density can become exactly zero.
         on_boundary |= cells.layout.kinked and not model.signed
-        cheap = np.broadcast_to(cheaply, on_boundary.shape)
-        kinds = on_boundary + np.int8(2) * cheap
+        single = np.broadcast_to(in_single, on_boundary.shape)
+        kinds = on_boundary + np.int8(2) * single
         moved, again = cells.in_state(cells.state), [kinds == kind for kind in range(4)]
         if not kinds.size or (kinds == kinds[0]).all():
             given, level = np.empty((3, len(cells))), cells.setting.level
             given[0] = watched_in(cells)
             given[1], given[2] = (cells.height_of(density, model.outbreaker) for density in (level / 5, level))
-            stepper, draws = cells.stepper_in(CHEAP if cheap.any() else EXACT), cells.draws(time, transient + length)
+            stepper, draws = cells.stepper_in(SINGLE if single.any() else DOUBLE), cells.draws(time, transient + length)
             rows = kernels.observe(stepper, moved.rows, given, draws, transient, length, bool(on_boundary.any()))
-            if cheap.any() and on_boundary.any():
+            if single.any() and on_boundary.any():
                 moved = moved.without(cells.absent)
-            cheap, again = np.zeros_like(cheap), [rows[0] == at.DOUBTFUL]
+            single, again = np.zeros_like(single), [rows[0] == at.DOUBTFUL]
         else:
             rows = np.empty((at.height_of(kernels.window_fields(model.dimension)), len(cells)))
         for chosen in filter(np.size, map(indices, again)):
-            part = cls.observe(cells.take(chosen), time, transient, length, cheap[chosen])
+            part = cls.observe(cells.take(chosen), time, transient, length, single[chosen])
             rows[:, chosen], moved.state[:, chosen] = part.rows, part.cells.state
         return cls(moved, rows, length)
 

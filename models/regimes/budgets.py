@@ -12,8 +12,8 @@ Depth = Literal["draft", "standard", "patient", "thorough"]
 
 # These catch only cycles and losses, which need a long transient more than a long window.
 _EARLY = (96, 32), (384, 128)
-# The cheap tier's sums and counts lose their digits in a longer window.
-_LONGEST_CHEAP = 1 << 16
+# Single precision's sums and counts lose their digits in a longer window.
+_LONGEST_SINGLE = 1 << 16
 
 
 @dataclass(frozen=True)
@@ -28,12 +28,12 @@ class Effort:
     starts: int
     """How many starts to try in search of the attractor that keeps most states."""
     fixed: bool = False
-    cheap: bool = True
-    """Whether windows are tried in the cheap tier first. Cycles are always polished in the exact one."""
+    single: bool = True
+    """Whether windows are tried in single precision first. Cycles are always polished in double precision."""
 
     def along(self, *grids: Floats) -> "Effort":
-        """For cells at these values. A deep zoom needs the exact tier."""
-        return replace(self, cheap=self.cheap and all(map(is_coarse, grids)))
+        """For cells at these values. A deep zoom needs double precision."""
+        return replace(self, single=self.single and all(map(is_coarse, grids)))
 
     @classmethod
     def exactly(cls, generations: int) -> "Effort":
@@ -42,7 +42,7 @@ class Effort:
         # Part of the transient is watched too, so that a cycle or a loss can end the run.
         early = [_EARLY[n] for n in range(len(_EARLY)) if sum(map(sum, _EARLY[: n + 1])) + 256 <= discarded]
         rounds, least = (*early, (discarded - sum(map(sum, early)), window)), max(window, 64)
-        return cls(rounds, least, least, 1, fixed=True, cheap=window <= _LONGEST_CHEAP)
+        return cls(rounds, least, least, 1, fixed=True, single=window <= _LONGEST_SINGLE)
 
 
 def _rounds(*lengths: int) -> tuple[tuple[int, int], ...]:
@@ -51,6 +51,6 @@ def _rounds(*lengths: int) -> tuple[tuple[int, int], ...]:
 
 DRAFT = Effort(_rounds(1024), 1024, 1024, 1)
 STANDARD = Effort(_rounds(1024, 4096, 16384), 1024, 4096, 3)
-THOROUGH = Effort(_rounds(1024, 4096, 16384, 1 << 17, 1 << 20), 1 << 17, 1 << 20, 16, cheap=False)
-PATIENT = Effort(_rounds(1024, 4096, 16384, 1 << 16, 1 << 18), 1024, 4096, 3, cheap=False)
+THOROUGH = Effort(_rounds(1024, 4096, 16384, 1 << 17, 1 << 20), 1 << 17, 1 << 20, 16, single=False)
+PATIENT = Effort(_rounds(1024, 4096, 16384, 1 << 16, 1 << 18), 1024, 4096, 3, single=False)
 EFFORTS: dict[Depth, Effort] = {"draft": DRAFT, "standard": STANDARD, "patient": PATIENT, "thorough": THOROUGH}

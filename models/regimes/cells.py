@@ -68,8 +68,8 @@ def _survey(cells: Cells, usual: Effort, cancellation: CancellationToken, search
     whole = Fates.undecided(cells.model.dimension, len(cells))
     with np.errstate(all="ignore"):
         for chosen, form in alike_in_structure(cells):
-            # The cheap tier's rounding would change a conserved total.
-            part, effort = cells.take(chosen), replace(usual, cheap=usual.cheap and form.conserved is None)
+            # Single precision's rounding would change a conserved total.
+            part, effort = cells.take(chosen), replace(usual, single=usual.single and form.conserved is None)
             # Seasons bring every state back, so then there are no boundary subspaces.
             forced = part.values("forcing")[0] > 0
             boundary = (

@@ -58,7 +58,7 @@ def _sharpened(resident: Resident, comers: Bools) -> Resident:
 def _mean_growth(resident: Resident, owners: Ints, runs: int) -> tuple[Floats, Floats]:
     cells = resident.runs.take(owners).in_state(resident.shared.state[:, owners]).repeated(runs)
     cells = cells.at_coordinates(cells.coordinates - 1e-5 * np.arange(runs).repeat(owners.size))
-    window = Window.observe(cells, 0, 256, _LENGTH, cheaply=True)
+    window = Window.observe(cells, 0, 256, _LENGTH, in_single=True)
     rates, errors = (each.reshape(len(each), runs, -1) for each in (window.exponents, window.growth_error))
     # Summed in a fixed order, whatever the number of owners.
     return rates.cumsum(axis=1)[:, -1] / runs, np.sqrt((errors**2).cumsum(axis=1)[:, -1]) / runs

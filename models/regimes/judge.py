@@ -129,7 +129,7 @@ class Judge:
             return
         on_boundary = self.cells.take(chosen).without(self._fading[:, chosen])
         trial = Window.observe(
-            on_boundary, self.time, 0 if self.noisy[chosen].all() else 64, self.window.length, self.effort.cheap
+            on_boundary, self.time, 0 if self.noisy[chosen].all() else 64, self.window.length, self.effort.single
         )
         regimes = self._regimes(trial, chosen)
         # No cycle need have been sought in this boundary subspace, and a slow approach to a neutral one passes for a loop.
@@ -233,6 +233,6 @@ class Judge:
 def _nearly_returns(window: Window, cells: Cells, period: Floats, gap: Floats, chosen: Ints | slice = _ALL) -> Bools:
     """An orbit that has not had time to cross the gaps of a short near-cycle may yet turn out to be that cycle."""
     width = np.where(cells.absent, 0, (window.high - window.low)[:, chosen]).max(axis=0)
-    # A neutral cycle never closes in the cheap tier, whose rounding could pass for a loop.
+    # A neutral cycle never closes in single precision, whose rounding could pass for a loop.
     close = (gap * window.length < 4 * np.minimum(width, 3)) | (gap < _CHEAP_ROUNDING)
     return np.asarray(close & (period <= max(window.length / 32, 8)))

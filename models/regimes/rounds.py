@@ -16,12 +16,12 @@ def follow(cells: Cells, effort: Effort, boundary: Boundary, cancellation: Cance
     dimension = cells.model.dimension
     fates, swings = Fates.undecided(dimension, len(cells)), Swings(dimension, len(cells))
     pending, time = np.arange(len(cells)), 0
-    cheap = np.full(len(cells), effort.cheap)
+    single = np.full(len(cells), effort.single)
     for number, (transient, length) in enumerate(effort.rounds, 1):
         if not pending.size:
             break
         cancellation.raise_if_cancelled()
-        window = Window.observe(cells, time, transient, length, cheap)
+        window = Window.observe(cells, time, transient, length, single)
         time, last = time + transient + length, number == len(effort.rounds)
         judge = Judge(window, time, effort, last, part_of(boundary, pending))
         judge.decide()
@@ -29,6 +29,6 @@ def follow(cells: Cells, effort: Effort, boundary: Boundary, cancellation: Cance
         going = judge.open & (not last)
         fates.put(pending[~going], judge.fates.take(~going))
         pending, cells = pending[going], window.cells.take(going)
-        cheap = (cheap & ~judge.stalled)[going]
+        single = (single & ~judge.stalled)[going]
         swings.keep(going)
     return fates

@@ -8,7 +8,7 @@ from herbivory.app.scene.scene import Scene
 from herbivory.models import InputError, bifurcations, classify, get_model, list_models, orbit, region_map
 from herbivory.models.declarations import edited, model_text, own_parameters, read_model, system, with_defaults
 from herbivory.models.equations import SMOOTH_FUNCTIONS
-from herbivory.models.kernels import EXACT
+from herbivory.models.kernels import DOUBLE
 from herbivory.models.regimes import try_model
 
 REFUGE = """format = 1
@@ -41,7 +41,7 @@ def test_a_saved_copy_of_any_model_is_the_same_model():
             model.zones,
             model.consumer,
         )
-        assert system(copy).step(EXACT) == system(model).step(EXACT)
+        assert system(copy).step(DOUBLE) == system(model).step(DOUBLE)
 
 
 def test_typed_another_way_ricker_gives_the_same_regimes():

@@ -1,4 +1,4 @@
-"""The cheap tier gives the exact tier's answers, or hands the cell on."""
+"""Single precision gives double precision's answers, or hands the cell on."""
 
 import math
 
@@ -15,8 +15,8 @@ from herbivory.models.orbits import Cells, Window, densities, log10_densities
 from herbivory.models.regimes import STANDARD, Effort
 
 
-def after(setting, generations, cheaply):
-    return Window.observe(Cells.of(setting), 0, generations, 0, cheaply).cells.state
+def after(setting, generations, in_single):
+    return Window.observe(Cells.of(setting), 0, generations, 0, in_single).cells.state
 
 
 @pytest.mark.parametrize("name", [each.id for each in list_models()])
