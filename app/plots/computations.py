@@ -16,7 +16,7 @@ from herbivory.models.errors import InputError
 from herbivory.models.maps import false_extinctions, orbit_diagram, varied_over
 from herbivory.models.orbits import run_orbit
 from herbivory.models.pests import SKIP, Outbreaks, Thresholds, ensemble, spectrum, telling_level, thresholds
-from herbivory.models.regimes import Classification, Depth, classify_setting
+from herbivory.models.regimes import BudgetName, Classification, classify_setting
 from herbivory.models.stability import Branch, Equilibrium, cycle_branch, find_equilibria
 from herbivory.models.work import CancellationToken
 
@@ -41,9 +41,9 @@ class Reading:
     """One that leads there."""
 
 
-def reading(setting: Setting, depth: Depth, cancellation: CancellationToken) -> Reading:
-    result, retry = classify_setting(setting, depth, cancellation)
-    return Reading(setting, result, depth == "thorough", setting.start or retry or telling_start(setting))
+def reading(setting: Setting, budget_name: BudgetName, cancellation: CancellationToken) -> Reading:
+    result, retry = classify_setting(setting, budget_name, cancellation)
+    return Reading(setting, result, budget_name == "thorough", setting.start or retry or telling_start(setting))
 
 
 @dataclass(frozen=True)
@@ -103,12 +103,12 @@ def diagram(
     species: int,
     zoom: tuple[float, float] | None,
     size: shading.Size,
-    depth: Depth,
+    budget_name: BudgetName,
     count: int,
     cancellation: CancellationToken,
 ) -> Diagram:
     found = orbit_diagram(
-        setting, axis.name, axis.centres(size[0]), depth, min(count, _MOST_POINTS // size[0]), cancellation
+        setting, axis.name, axis.centres(size[0]), budget_name, min(count, _MOST_POINTS // size[0]), cancellation
     )
     main, others = (visited.of(species, scale == "log") for visited in (found.main, found.others))
     framed = np.append(main, others)

@@ -179,7 +179,7 @@ def _trial(scene: Scene, cancellation: CancellationToken) -> _Trial:
         when = f"In the last {GENERATIONS_AFTER // 2} generations"
         outcome = f"{when}, the {pest} peaks at {sprayed}, against {plain} untreated."
     else:
-        fate = pests.treated_fate(setting, treatment, cancellation)
+        fate = pests.classify_treated(setting, treatment, cancellation)
         outcome = "After the treatment: " + verdict(
             model, fate.regime, fate.period, fate.lost, False, fate.outbreak_interval
         )

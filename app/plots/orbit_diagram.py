@@ -21,12 +21,12 @@ from herbivory.app.wording import label, name_of_point
 from herbivory.models.arrays import Floats
 from herbivory.models.basins import Box, round_up
 from herbivory.models.errors import InputError
-from herbivory.models.regimes import Depth
+from herbivory.models.regimes import BudgetName
 from herbivory.models.stability import Branch, bifurcations_along, touches_an_attractor
 from herbivory.models.work import CancellationToken
 
 # The depth, and the generations kept, for the sketch and then the finished picture.
-_RUNS: tuple[tuple[Depth, int], ...] = ("draft", 100), ("standard", 800)
+_RUNS: tuple[tuple[BudgetName, int], ...] = ("draft", 100), ("standard", 800)
 _PAPER = 900, 400
 _NAME_ROWS = 4
 """More rows of names would hide the diagram."""
@@ -236,18 +236,27 @@ def _branch_lines(scene: Scene, cancellation: CancellationToken) -> tuple[list[F
 
 
 def _framed(
-    scene: Scene, compared: list[Scene], size: shading.Size, depth: Depth, count: int, cancellation: CancellationToken
+    scene: Scene,
+    compared: list[Scene],
+    size: shading.Size,
+    budget_name: BudgetName,
+    count: int,
+    cancellation: CancellationToken,
 ) -> tuple[Diagram, float]:
     """With the reach of the strip under it. In a lesson, both hold the question and the answer."""
     # A draft would leave the other attractors out of the frame.
     frames = [_compute(other, (120, 8), "standard", 100, cancellation) for other in compared]
     if frames and "diagram-y" not in scene.zooms:
         scene = scene.with_zoom("diagram-y", (min(d.box[2] for d in frames), max(d.box[3] for d in frames)))
-    picture = _compute(scene, size, depth, count, cancellation)
+    picture = _compute(scene, size, budget_name, count, cancellation)
     exponents = np.concatenate([each.lyapunov for each in frames or [picture]])
     return picture, max(round_up(exponents), 0.1) if (exponents > 0.01).any() else 0.5
 
 
-def _compute(scene: Scene, size: shading.Size, depth: Depth, count: int, cancellation: CancellationToken) -> Diagram:
-    look = scene.across, scene.scale, scene.species, scene.zooms.get("diagram-y"), size, depth, count
-    return shared(diagram, scene.without(scene.across.name), *look, cancellation=cancellation, quick=depth == "draft")
+def _compute(
+    scene: Scene, size: shading.Size, budget_name: BudgetName, count: int, cancellation: CancellationToken
+) -> Diagram:
+    look = scene.across, scene.scale, scene.species, scene.zooms.get("diagram-y"), size, budget_name, count
+    return shared(
+        diagram, scene.without(scene.across.name), *look, cancellation=cancellation, quick=budget_name == "draft"
+    )

@@ -23,7 +23,7 @@ from herbivory.app.wording import label
 from herbivory.models.basins import Box
 from herbivory.models.equations import symbol_of
 from herbivory.models.maps import map_view
-from herbivory.models.regimes import Depth
+from herbivory.models.regimes import BudgetName
 from herbivory.models.work import CancellationToken
 
 _SKETCH = 64, 48
@@ -113,13 +113,15 @@ class RegionMap:
             return [partial(_read, read, scene, cells, size) for cells in ((_SKETCH[0] // 2, _SKETCH[1] // 2), size)]
         # In steps of 16 cells, so that screens of nearly the same size share their maps.
         whole = max(size[0] // 16 * 16, 64), max(size[1] // 16 * 16, 64)
-        grids: list[tuple[shading.Size, Depth]] = [
+        grids: list[tuple[shading.Size, BudgetName]] = [
             (_SKETCH, "draft"),
             ((whole[0] // 2, whole[1] // 2), "standard"),
             (whole, "standard"),
             (whole, "patient"),
         ]
-        return [partial(_compute, scene, cells, depth, size, depth == "patient") for cells, depth in grids]
+        return [
+            partial(_compute, scene, cells, budget_name, size, budget_name == "patient") for cells, budget_name in grids
+        ]
 
     def _sharper(self) -> Callable[[CancellationToken], dict[str, Any]]:
         finest = self._stages(self._state.shown, _PAPER)[-1]
@@ -179,10 +181,21 @@ def _zoomed(scene: Scene, box: Box | None) -> Scene:
 
 
 def _compute(
-    scene: Scene, cells: shading.Size, depth: Depth, size: shading.Size, final: bool, cancellation: CancellationToken
+    scene: Scene,
+    cells: shading.Size,
+    budget_name: BudgetName,
+    size: shading.Size,
+    final: bool,
+    cancellation: CancellationToken,
 ) -> _Picture:
     dataset = shared(
-        map_view, scene.map_plane, scene.axes, cells, depth, cancellation=cancellation, quick=depth == "draft"
+        map_view,
+        scene.map_plane,
+        scene.axes,
+        cells,
+        budget_name,
+        cancellation=cancellation,
+        quick=budget_name == "draft",
     )
     return _draw(scene, dataset, size, final, cancellation)
 

@@ -13,7 +13,7 @@ from herbivory.models.arrays import Floats
 from herbivory.models.basins import telling_start
 from herbivory.models.declarations import Setting
 from herbivory.models.orbits import plain_orbit, run_orbit
-from herbivory.models.regimes import Depth, classify_setting
+from herbivory.models.regimes import BudgetName, classify_setting
 from herbivory.models.work import NEVER_CANCELLED, CancellationToken
 
 LONG_RUN = 5000
@@ -49,7 +49,9 @@ class Runs:
     def _follow(self, scene: Scene) -> None:
         if scene.setting != self._asked:
             self._asked, self._start = scene.setting, self._first_start(scene.setting)
-            self._verdicts.request(*(partial(_reading, scene.setting, depth) for depth in ("draft", "thorough")))
+            self._verdicts.request(
+                *(partial(_reading, scene.setting, budget_name) for budget_name in ("draft", "thorough"))
+            )
         compared = tuple(other.setting for other in self._state.compared)
         key = scene.setting, scene.generations, scene.choices["arithmetic"], self._start, scene.pinned, compared
         if key == self._orbit_key:
@@ -103,5 +105,5 @@ def _orbit(setting: Setting, generations: int) -> Orbit:
 _kept = lru_cache(maxsize=64)(_orbit)
 
 
-def _reading(setting: Setting, depth: Depth, cancellation: CancellationToken) -> Reading:
-    return shared(reading, setting, depth, cancellation=cancellation, quick=depth == "draft")
+def _reading(setting: Setting, budget_name: BudgetName, cancellation: CancellationToken) -> Reading:
+    return shared(reading, setting, budget_name, cancellation=cancellation, quick=budget_name == "draft")

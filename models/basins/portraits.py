@@ -49,11 +49,11 @@ def extent(values: Floats, scale: str = "linear") -> tuple[float, float]:
 
 def telling_start(setting: Setting) -> tuple[float, ...]:
     """A start that leads where the search for coexistence first looks, from far enough away to show the approach."""
-    cell, centres = first_starts(Cells.of(setting))
-    if centres.stable[0] and not setting.driven:
-        trials = cell.repeated(_OFFSETS.size).at_coordinates(centres.coordinates + _OFFSETS * nudge(cell))
+    cell, equilibria = first_starts(Cells.of(setting))
+    if equilibria.stable[0] and not setting.driven:
+        trials = cell.repeated(_OFFSETS.size).at_coordinates(equilibria.coordinates + _OFFSETS * nudge(cell))
         trials = trials.at(densities(setting.model, trials.state))
-        gaps = np.abs(advanced(trials, 600)[0].coordinates - centres.coordinates).max(axis=0)
+        gaps = np.abs(advanced(trials, 600)[0].coordinates - equilibria.coordinates).max(axis=0)
         cell = trials.take(gaps < 0.1 * _OFFSETS) if (gaps < 0.1 * _OFFSETS).any() else cell
     return tuple(densities(setting.model, cell.state)[:, 0].tolist())
 

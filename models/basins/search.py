@@ -9,21 +9,21 @@ from herbivory.models.declarations import Setting
 from herbivory.models.orbits import LN10, Cells, trace
 from herbivory.models.regimes import (
     STANDARD,
-    Effort,
-    Fates,
+    Budget,
+    Classifications,
     Regime,
     classification_of,
+    find_main_attractors,
     from_starts,
     nudge,
     scattered,
-    search,
 )
 from herbivory.models.stability import periodic_points
 
 _CLOUD = 8192
 _RADII = LN10 * np.array([0.04, 0.012, 0.004, 4e-4, 4e-5])
 _CLOUD_RADIUS = LN10 * 0.01
-_CONFIRMATION = Effort(((16384, 4096),), 4096, 4096, 1)
+_CONFIRMATION = Budget(((16384, 4096),), 4096, 4096, 1)
 _MOST = 12
 _DEEP = -100.0
 
@@ -49,7 +49,7 @@ class Search:
         ]
         spread = scattered(cell, 16 * len(places)) * np.resize([1.0, 2.0, 2.0, 4.0], 16 * len(places))
         starts = np.hstack([*beside, spread if setting.model.signed else spread - 0.7])
-        self._consider(search(cell, STANDARD))
+        self._consider(find_main_attractors(cell, STANDARD))
         self.explore(cell.repeated(starts.shape[1]).at_coordinates(starts))
 
     def explore(self, cells: Cells) -> None:
@@ -72,48 +72,48 @@ class Search:
         hopeless = self.unbounded and not self.traps and not self.cell.model.signed
         return np.asarray((points.min(axis=0) < _DEEP) & hopeless)
 
-    def family_of(self, fates: Fates) -> NDArray[np.int8]:
-        """For each fate, the index of the trap that stands for its family, or -1."""
-        found, keys = np.full(fates.regime.size, -1, np.int8), self._keys(fates)
+    def family_of(self, results: Classifications) -> NDArray[np.int8]:
+        """For each classification, the index of the trap that stands for its family, or -1."""
+        found, keys = np.full(results.regime.size, -1, np.int8), self._keys(results)
         for key, index in self.families.items():
-            found[(keys == key).all(axis=1) & _in_family(fates)] = index
+            found[(keys == key).all(axis=1) & _in_family(results)] = index
         return found
 
-    def _keys(self, fates: Fates) -> NDArray[np.int32]:
-        return np.column_stack([fates.regime, fates.period, fates.lost_bits(len(self.cell.model.states))])
+    def _keys(self, results: Classifications) -> NDArray[np.int32]:
+        return np.column_stack([results.regime, results.period, results.lost_bits(len(self.cell.model.states))])
 
-    def _consider(self, fates: Fates) -> None:
-        self.unbounded |= bool((fates.regime == Regime.UNBOUNDED).any())
-        fates = fates.take(fates.attracting)
-        tails, keys, belongs = self._tails(fates, 32), self._keys(fates).tolist(), _in_family(fates)
-        for n in range(fates.regime.size):
+    def _consider(self, results: Classifications) -> None:
+        self.unbounded |= bool((results.regime == Regime.UNBOUNDED).any())
+        results = results.take(results.attracting)
+        tails, keys, belongs = self._tails(results, 32), self._keys(results).tolist(), _in_family(results)
+        for n in range(results.regime.size):
             tail, key = self._cells(tails[:, n]), tuple(keys[n])
             if belongs[n] and key not in self.families:
                 self.families[key] = len(self.traps)
                 members = self._cells(
-                    tails[:, belongs & (self._keys(fates) == key).all(axis=1)].reshape(len(tails), -1)
+                    tails[:, belongs & (self._keys(results) == key).all(axis=1)].reshape(len(tails), -1)
                 )
-                self.traps.append(Trap(classification_of(self.cell.model, fates, n), members, 0.0))
+                self.traps.append(Trap(classification_of(self.cell.model, results, n), members, 0.0))
             known = self.traps + self._transients
-            if not belongs[n] and len(known) < _MOST and not any(_is(trap, fates, n, tail) for trap in known):
-                self._add(fates.take(np.array([n])))
+            if not belongs[n] and len(known) < _MOST and not any(_is(trap, results, n, tail) for trap in known):
+                self._add(results.take(np.array([n])))
 
     def _cells(self, states: Floats) -> Cells:
         return self.cell.repeated(states.shape[1]).in_state(states)
 
-    def _tails(self, fates: Fates, count: int) -> Floats:
+    def _tails(self, results: Classifications, count: int) -> Floats:
         """The states at the start of the next `count` years, as [row, cell, year]."""
-        states = trace(self._cells(fates.state), 0, (count + 1) * self.stride)
-        firsts = (-np.nan_to_num(fates.state[-1]).astype(int) % self.stride)[:, np.newaxis]
+        states = trace(self._cells(results.state), 0, (count + 1) * self.stride)
+        firsts = (-np.nan_to_num(results.state[-1]).astype(int) % self.stride)[:, np.newaxis]
         return np.take_along_axis(states, (firsts + self.stride * np.arange(count))[np.newaxis], axis=2)
 
-    def _add(self, fate: Fates) -> None:
-        period = int(fate.period[0])
+    def _add(self, result: Classifications) -> None:
+        period = int(result.period[0])
         years = max(period // self.stride, 1) if period else _CLOUD * min(self.stride, 8) // self.stride
-        cloud = self._cells(self._tails(fate, years)[:, 0])
+        cloud = self._cells(self._tails(result, years)[:, 0])
         if np.isnan(cloud.coordinates).any():
             return
-        trap = Trap(classification_of(self.cell.model, fate, 0), cloud, self._rebound(fate, years))
+        trap = Trap(classification_of(self.cell.model, result, 0), cloud, self._rebound(result, years))
         if period:
             around = from_starts(Cells.joined([trap.ring(radius) for radius in _RADII]), STANDARD)
             tails = self._tails(around, 1)
@@ -123,7 +123,7 @@ class Search:
             # If any of many orbits on it leaves, it was only a long transient.
             later = from_starts(cloud.take(np.arange(0, years, years // 32)), _CONFIRMATION)
             trap.radius = max(_CLOUD_RADIUS, trap.spacing)
-            left = ~later.bounded | (later.period > 0) | (fate.lost != later.lost).any(axis=0)
+            left = ~later.bounded | (later.period > 0) | (result.lost != later.lost).any(axis=0)
             if (left & (later.regime > 0)).any():
                 self._transients.append(trap)
                 return
@@ -133,26 +133,26 @@ class Search:
                     one.radius = float(np.clip(one.distances(two.cloud, 3).min() / 3, _RADII[-1], one.radius))
         self.traps.append(trap)
 
-    def _rebound(self, fate: Fates, years: int) -> float:
-        cell = self._cells(fate.state)
+    def _rebound(self, result: Classifications, years: int) -> float:
+        cell = self._cells(result.state)
         rare = cell.at_coordinates(np.where(cell.absent, -1400, cell.coordinates))
-        dying = np.maximum(rare.coordinates_of(trace(rare, 0, years + 1))[fate.lost[:, 0], 0], -1e12)
+        dying = np.maximum(rare.coordinates_of(trace(rare, 0, years + 1))[result.lost[:, 0], 0], -1e12)
         return float(np.nan_to_num(dying - np.minimum.accumulate(dying, axis=1)).max(initial=0))
 
 
-def _in_family(fates: Fates) -> Bools:
+def _in_family(results: Classifications) -> Bools:
     """Each start has a point, a cycle or a loop of its own, as where a total is conserved."""
-    second = np.abs(fates.lyapunov[min(1, len(fates.lyapunov) - 1)])
-    return np.asarray(fates.neutral | ((fates.regime == Regime.LOOP) & (second < 1e-4)))
+    second = np.abs(results.lyapunov[min(1, len(results.lyapunov) - 1)])
+    return np.asarray(results.neutral | ((results.regime == Regime.LOOP) & (second < 1e-4)))
 
 
-def _is(trap: Trap, fates: Fates, cell: int, tail: Cells) -> bool:
+def _is(trap: Trap, results: Classifications, cell: int, tail: Cells) -> bool:
     """Whether the orbit of a cell, which ends in `tail`, has reached this attractor."""
     if (
-        not fates.bounded[cell]
-        or (trap.fate.period or 0) != fates.period[cell]
-        or any(trap.lost != fates.lost[:, cell])
+        not results.bounded[cell]
+        or (trap.result.period or 0) != results.period[cell]
+        or any(trap.lost != results.lost[:, cell])
     ):
         return False
-    near = 1e-4 if trap.fate.period else max(_CLOUD_RADIUS, trap.spacing)
+    near = 1e-4 if trap.result.period else max(_CLOUD_RADIUS, trap.spacing)
     return bool((trap.distances(tail.coordinates, near) <= near).mean() > 0.4)

@@ -140,10 +140,10 @@ def _advance(search: Search, generations: int, coarse: bool, cells: Cells) -> tu
 
 def _judge(search: Search, cancellation: CancellationToken, cells: Cells) -> NDArray[np.int8]:
     """No neighbourhood tells a member of a family, or a swing that deepens for ever. Each such orbit is followed."""
-    fates = from_starts(cells, STANDARD, cancellation)
-    found = np.where(fates.bounded, search.caught(cells.in_state(fates.state).coordinates), _UNDECIDED)
-    found = np.maximum(found, search.family_of(fates))
-    found[fates.regime == Regime.UNBOUNDED], found[fates.regime == Regime.NEGATIVE] = _UNBOUNDED, _NEGATIVE
+    results = from_starts(cells, STANDARD, cancellation)
+    found = np.where(results.bounded, search.caught(cells.in_state(results.state).coordinates), _UNDECIDED)
+    found = np.maximum(found, search.family_of(results))
+    found[results.regime == Regime.UNBOUNDED], found[results.regime == Regime.NEGATIVE] = _UNBOUNDED, _NEGATIVE
     return np.asarray(found, np.int8)
 
 
@@ -154,7 +154,10 @@ def _collect(search: Search, labels: NDArray[np.int8]) -> Basins:
         chosen = labels == code
         if code >= 0:
             trap = search.traps[code]
-            kind, points = (trap.fate.regime, trap.fate.period, trap.fate.lost), densities(model, trap.cells.state).T
+            kind, points = (
+                (trap.result.regime, trap.result.period, trap.result.lost),
+                densities(model, trap.cells.state).T,
+            )
         elif chosen.any():
             kind, points = (_OTHERS[code], None, ()), np.empty((0, len(model.states)))
         else:

@@ -15,8 +15,8 @@ _ABSENT = -1e6
 class Trap:
     """`cells` stand on the attractor. Points are columns of coordinates."""
 
-    def __init__(self, fate: Classification, cells: Cells, rebound: float) -> None:
-        self.fate, self.cells, self.cloud, self.radius = fate, cells, cells.coordinates, 0.0
+    def __init__(self, result: Classification, cells: Cells, rebound: float) -> None:
+        self.result, self.cells, self.cloud, self.radius = result, cells, cells.coordinates, 0.0
         self.rebound = rebound
         """The most that a lost state was seen to climb back."""
         absent = self.cloud == -np.inf

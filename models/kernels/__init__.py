@@ -5,7 +5,7 @@ from herbivory.models.kernels.cache import is_warm, share_cache
 from herbivory.models.kernels.flow import Rows, Whole, when
 from herbivory.models.kernels.jit import Stepper, step_address
 from herbivory.models.kernels.lanes import Lanes, spread, where
-from herbivory.models.kernels.newton import CENTRE, SINK, find_centres
+from herbivory.models.kernels.newton import NON_SADDLE, SINK, find_starting_equilibria
 from herbivory.models.kernels.noise import SILENCE, half_normal
 from herbivory.models.kernels.orbits import trace
 from herbivory.models.kernels.outbreaks import FAULTY, ONSET, RESIDENT, mark
@@ -15,10 +15,10 @@ from herbivory.models.kernels.windows import BATCHES, observe, window_fields
 
 __all__ = [
     "BATCHES",
-    "CENTRE",
     "CLOSED",
     "DOUBLE",
     "FAULTY",
+    "NON_SADDLE",
     "ONSET",
     "RESIDENT",
     "SILENCE",
@@ -29,8 +29,8 @@ __all__ = [
     "Rows",
     "Stepper",
     "Whole",
-    "find_centres",
     "find_returns",
+    "find_starting_equilibria",
     "half_normal",
     "is_warm",
     "layout",

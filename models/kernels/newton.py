@@ -14,7 +14,7 @@ from herbivory.models.kernels.generation import Generation, Pairs, pairs
 from herbivory.models.kernels.jit import Call, Stepper, run
 from herbivory.models.kernels.lanes import Lanes, Mask, maximum, where
 
-NONE, CENTRE, SINK = range(3)
+NONE, NON_SADDLE, SINK = range(3)
 """What was found: nothing, an equilibrium with det(I - J) > 0, or a stable one."""
 _TRIES = 20
 _SQUARINGS = 26
@@ -39,14 +39,23 @@ def newton_step(
     return cells.shifted(start, [shift * damping for shift in shifts]), length
 
 
-def find_centres(stepper: Stepper, cells: Floats, guesses: Floats, enough: int, own_first: bool) -> Floats:
+def find_starting_equilibria(stepper: Stepper, cells: Floats, guesses: Floats, enough: int, own_first: bool) -> Floats:
     """The best equilibrium of each cell, as the rows of a state and then its kind. The search stops at `enough`.
 
     `guesses` are coordinates, as [dimension, guess]. With `own_first`, the state of each cell is tried before them.
     """
     out = np.empty((stepper.layout.scales + 1, cells.shape[1]))
     on_boundary = stepper.layout.kinked or not cells[: stepper.layout.phase : 2].all()
-    run(_find_centres, stepper, cells, out, enough, -own_first, draws=guesses.T.flatten(), variant=(on_boundary,))
+    run(
+        _find_starting_equilibria,
+        stepper,
+        cells,
+        out,
+        enough,
+        -own_first,
+        draws=guesses.T.flatten(),
+        variant=(on_boundary,),
+    )
     return out
 
 
@@ -54,7 +63,7 @@ def _from_identity(matrix: matrices.Matrix) -> list[list[Lanes]]:
     return [[float(i == j) - entry for j, entry in enumerate(row)] for i, row in enumerate(matrix)]
 
 
-def _find_centres(call: Call, on_boundary: bool) -> None:
+def _find_starting_equilibria(call: Call, on_boundary: bool) -> None:
     cells, (enough, first_guess), size = Generation(call, on_boundary), call.counts, call.layout.dimension
     best, own, point, progress = Rows(2 * size + 2), Rows(2 * size + 1), Rows(2 * size + 1), Rows(3)
     kind = best.count - 1
@@ -79,8 +88,8 @@ def _find_centres(call: Call, on_boundary: bool) -> None:
                 point.part(0, 2 * size).set(moved, done == 0.0)
                 arrived = (done == 0.0) & (length < 1e-7)
                 with when(any_of(arrived)):
-                    centre = (matrices.determinant(_from_identity(slopes)) > 0.0) & (cells.fault == at.SOUND)
-                    found = where(arrived & centre, where(_contracts(slopes), SINK, CENTRE), NONE)
+                    non_saddle = (matrices.determinant(_from_identity(slopes)) > 0.0) & (cells.fault == at.SOUND)
+                    found = where(arrived & non_saddle, where(_contracts(slopes), SINK, NON_SADDLE), NONE)
                     best.set([*point, found], found > best[kind])
                 # Toward a boundary subspace or toward infinity, the steps grow and grow.
                 strikes = where((length > before) & (length > 3.0), strikes + 1.0, 0.0)

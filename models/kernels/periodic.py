@@ -89,7 +89,7 @@ class _PeriodicOrbit:
         self._columns = [self._now["monodromy"].part(n * size, size) for n in range(size)]
         self._before = Rows(1)
 
-    def run(self, period: Lanes, watched: Lanes, centre: Lanes) -> None:
+    def run(self, period: Lanes, watched: Lanes, midline: Lanes) -> None:
         cells, now = self._cells, self._now
         cells.state.set(self.kept["state"])
         cells.forgive()
@@ -106,7 +106,7 @@ class _PeriodicOrbit:
             now["lows"].set(map(minimum, now["lows"], heights))
             now["highs"].set(map(maximum, now["highs"], heights))
             height = pick(watched, heights)
-            now["rises"][0] += where((self._before[0] <= centre) & (height > centre), 1.0, 0.0)
+            now["rises"][0] += where((self._before[0] <= midline) & (height > midline), 1.0, 0.0)
             self._before[0], now["gap"][0] = height, cells.distance_from(start)
             back = (now["gap"][0] < _SAME_POINT) & (cells.state[cells.layout.phase] == phase)
             now["least_period"].set([elapsed], back & (now["least_period"][0] == 0.0))
@@ -149,13 +149,13 @@ def _polish(call: Call) -> None:
     periodic_orbit, given, going = _PeriodicOrbit(cells), Rows(5), Rows(2)
     with cells.blocks() as first:
         call.given.read(given, first)
-        period, enough, watched, centre, reach = given
+        period, enough, watched, midline, reach = given
         periodic_orbit.rows.fill(0.0)
         periodic_orbit.kept["state"].set(cells.state)
         periodic_orbit.kept["gap"][0] = math.inf
         going.set([period, 1.0])
         with rounds() as (number, go_on_if):
-            periodic_orbit.run(going[0], watched, centre)
+            periodic_orbit.run(going[0], watched, midline)
             # A small gap is no sign of the end: at a double root it is the square of the error.
             chosen = (going[0] > 0.0) & (periodic_orbit.kept["gap"][0] > enough) & (going[1] > 1e-8)
             chosen &= matrices.total(map(abs, periodic_orbit.kept["changes"])) < math.inf

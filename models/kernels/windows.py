@@ -35,7 +35,7 @@ def window_fields(size: int) -> dict[str, slice]:
         squares=size,
         # Rises of the watched state through its mean, each a turn about the attractor: how many, when first and last.
         rises=3,
-        centre=1,
+        midline=1,
         # The same for its rises from below one height to above another.
         outbreaks=3,
         # How near the orbit came to having all its states common at once.
@@ -148,12 +148,12 @@ class _Tally:
         self.tangents = _Tangents(cells)
         self._levels, self._armed, self._weights, self._marks = Rows(2), Rows(2), Rows(1), Rows(cells.size)
 
-    def open(self, centre: Lanes, lower: Lanes, upper: Lanes) -> None:
+    def open(self, midline: Lanes, lower: Lanes, upper: Lanes) -> None:
         self.rows.fill(0.0)
         self._of["lows"].fill(math.inf)
         self._of["highs"].fill(-math.inf)
         self._of["shallowest"][0] = -math.inf
-        self._of["centre"][0], self._weights[0] = centre, 0.0
+        self._of["midline"][0], self._weights[0] = midline, 0.0
         self._levels.set([lower, upper])
         self._armed.fill(0.0)
         self.tangents.open(self._of["across"])
@@ -165,9 +165,9 @@ class _Tally:
         for name, extreme in ("lows", minimum), ("highs", maximum):
             rows = self._of[name].part(half * self._size, self._size)
             rows.set(map(extreme, rows, heights))
-        height, centre = pick(watched, heights), self._of["centre"][0]
+        height, midline = pick(watched, heights), self._of["midline"][0]
         for n, name in enumerate(["rises", "outbreaks"]):
-            lower, upper = self._levels if n else (centre, centre)
+            lower, upper = self._levels if n else (midline, midline)
             armed, (count, first, last) = self._armed[n], self._of[name]
             # As 0 or 1, since processors without mask registers are slow to combine truth values.
             risen = where(height > upper, armed, 0.0)
@@ -207,12 +207,12 @@ class _Tally:
 
 def _observe(call: Call, on_boundary: bool) -> None:
     cells, (transient, length) = Generation(call, on_boundary), call.counts
-    tally, given, centre = _Tally(cells), Rows(3), Rows(1)
+    tally, given, midline = _Tally(cells), Rows(3), Rows(1)
     stride = tally.tangents.stride
     with cells.blocks() as first:
         call.given.read(given, first)
         watched, lower, upper = given
-        centre[0] = 0.0
+        midline[0] = 0.0
         averaged = (transient // 2).at_most(256)
         with (
             steps(0, transient, 128) as begun,
@@ -224,8 +224,8 @@ def _observe(call: Call, on_boundary: bool) -> None:
             with when(time >= transient - averaged):
                 height = pick(watched, cells.heights)
                 # A state that is zero at times is below any level then, but must not swamp the mean.
-                centre[0] += where(height < precision().floor, -1e6, height) if cells.on_boundary else height
-        tally.open(centre[0] / maximum(averaged.lanes, 1.0), lower, upper)
+                midline[0] += where(height < precision().floor, -1e6, height) if cells.on_boundary else height
+        tally.open(midline[0] / maximum(averaged.lanes, 1.0), lower, upper)
         with steps(0, (length >= 1) * BATCHES) as batch, when(cells.alive):
             end = (batch + 1) * length // BATCHES
             with steps(batch * length // BATCHES, end, stride) as begun:

@@ -13,7 +13,7 @@ import xarray as xr
 from herbivory.models.declarations import Setting, installed_version, provenance, setting_of
 from herbivory.models.errors import InputError, quoted
 from herbivory.models.maps.region_maps import Grid, Patch, part_of, sweep
-from herbivory.models.regimes import Effort
+from herbivory.models.regimes import Budget
 from herbivory.models.work import thread_count
 
 EXTRA = 'needs an extra: pip install "herbivory[cluster]".'
@@ -22,17 +22,17 @@ _PATIENCE, _QUIET, _IDLE = 15, 3, 30
 
 
 def computed(
-    scheduler: Any, setting: Setting, grid: Grid, effort: Effort, blocks: Iterable[Patch], stored: bool
+    scheduler: Any, setting: Setting, grid: Grid, budget: Budget, blocks: Iterable[Patch], stored: bool
 ) -> Generator[tuple[Patch, xr.Dataset], None, None]:
     """With no `scheduler`, on this machine."""
     if scheduler is None:
-        yield from ((block, sweep(setting, part_of(grid, block), effort)) for block in blocks)
+        yield from ((block, sweep(setting, part_of(grid, block), budget)) for block in blocks)
         return
     again = "Run the same command again" + (" to resume." if stored else ". With a .zarr store it would resume.")
     with _client(scheduler) as client:
         try:
             # A client of the caller's own may be that of a cluster which grows on demand.
-            yield from _on_cluster(client, setting, grid, effort, blocks, again, isinstance(scheduler, str))
+            yield from _on_cluster(client, setting, grid, budget, blocks, again, isinstance(scheduler, str))
         except Exception as error:
             if not (isinstance(error, OSError | CancelledError) or client.status != "running"):
                 raise
@@ -65,7 +65,7 @@ def _client(scheduler: Any) -> Iterator[Any]:
 
 
 def _on_cluster(
-    client: Any, setting: Setting, grid: Grid, effort: Effort, blocks: Iterable[Patch], again: str, gives_up: bool
+    client: Any, setting: Setting, grid: Grid, budget: Budget, blocks: Iterable[Patch], again: str, gives_up: bool
 ) -> Iterator[tuple[Patch, xr.Dataset]]:
     from distributed import KilledWorker
 
@@ -77,7 +77,7 @@ def _on_cluster(
         threads = sum(client.nthreads().values())
         # Only a few blocks are out at a time, so that memory does not grow with the grid.
         for block in islice(waiting, max(2 * threads + 1 - len(running), 0)):
-            running[client.submit(_work, recorded, part_of(grid, block), effort, pure=False, retries=2)] = block
+            running[client.submit(_work, recorded, part_of(grid, block), budget, pure=False, retries=2)] = block
         if not running:
             return
         if threads:
@@ -98,9 +98,9 @@ def _on_cluster(
             future.release()
 
 
-def _work(recorded: dict[str, Any], grid: Grid, effort: Effort) -> xr.Dataset:
+def _work(recorded: dict[str, Any], grid: Grid, budget: Budget) -> xr.Dataset:
     if recorded["herbivory_version"] != installed_version():
         raise InputError(
             f"A worker has Herbivory {installed_version()}. Install {recorded['herbivory_version']} there."
         )
-    return sweep(setting_of(recorded), grid, effort)
+    return sweep(setting_of(recorded), grid, budget)

@@ -8,7 +8,7 @@ import numpy as np
 from herbivory.models.arrays import Bools, Floats
 from herbivory.models.declarations import Axis, Setting
 from herbivory.models.orbits import Cells
-from herbivory.models.regimes import STANDARD, Effort, Fates, Regime, first_starts, search
+from herbivory.models.regimes import STANDARD, Budget, Classifications, Regime, find_main_attractors, first_starts
 from herbivory.models.stability import check_continuable, find_equilibria
 from herbivory.models.work import NEVER_CANCELLED, CancellationToken, run_tiles
 
@@ -36,14 +36,14 @@ def find_edges(
         return Cells.of(setting, dict(zip(names, values, strict=True)))
 
     cells = cells_at(grid.reshape(2, -1))
-    effort = STANDARD.along(*(axis.grid(_SIDE << _HALVINGS) for axis in (across, up)))
+    budget = STANDARD.along(*(axis.grid(_SIDE << _HALVINGS) for axis in (across, up)))
     regime, inside, rival = (np.zeros((_SIDE, _SIDE), kind) for kind in (int, bool, bool))
     possible = np.flatnonzero(first_starts(cells)[1].found)
     tiles = [possible[0::2], possible[1::2]]
-    surveyed = run_tiles(lambda tile: search(cells.take(tile), effort, cancellation), tiles)
-    for tile, fates in zip(tiles, surveyed, strict=True):
-        regime.flat[tile], inside.flat[tile] = fates.regime, fates.coexisting
-        rival.flat[tile] = fates.bistable | (fates.regime >= Regime.UNBOUNDED)
+    surveyed = run_tiles(lambda tile: find_main_attractors(cells.take(tile), budget, cancellation), tiles)
+    for tile, results in zip(tiles, surveyed, strict=True):
+        regime.flat[tile], inside.flat[tile] = results.regime, results.coexisting
+        rival.flat[tile] = results.bistable | (results.regime >= Regime.UNBOUNDED)
     known = np.ma.masked_where(regime == Regime.UNDECIDED, inside.astype(float))
     outlines = contourpy.contour_generator(z=known, corner_mask=False, line_type="Separate").lines(0.5)
     lines = [np.asarray(line) for line in outlines if len(np.asarray(line)) >= _FEWEST_POINTS]
@@ -56,7 +56,7 @@ def find_edges(
     good, bad = grid[:, kept[0], kept[1]], grid[:, lost[0], lost[1]]
     for _ in range(_HALVINGS):
         middle = (good + bad) / 2
-        fails = _fails(search(cells_at(middle), effort, cancellation))
+        fails = _fails(find_main_attractors(cells_at(middle), budget, cancellation))
         good, bad = np.where(fails, good, middle), np.where(fails, middle, bad)
     edges = []
     for part in np.split(np.arange(first.size), np.cumsum([len(line) for line in lines])[:-1]):
@@ -68,18 +68,18 @@ def find_edges(
     return edges
 
 
-def edge_along(setting: Setting, name: str, inside: float, outside: float, effort: Effort, rounds: int = 2) -> float:
+def edge_along(setting: Setting, name: str, inside: float, outside: float, budget: Budget, rounds: int = 2) -> float:
     """Where coexistence first fails on the way from `inside` to `outside`. Each round narrows it 31-fold."""
     for _ in range(rounds):
         values = np.linspace(inside, outside, 32)
-        fails = _fails(search(Cells.of(setting, {name: values}), effort.along(values)))
+        fails = _fails(find_main_attractors(Cells.of(setting, {name: values}), budget.along(values)))
         first = max(int(fails.argmax()), 1) if fails.any() else 31
         inside, outside = values[first - 1], values[first]
     return float(inside + outside) / 2
 
 
-def _fails(fates: Fates) -> Bools:
-    return np.asarray(~fates.coexisting & (fates.regime != Regime.UNDECIDED))
+def _fails(results: Classifications) -> Bools:
+    return np.asarray(~results.coexisting & (results.regime != Regime.UNDECIDED))
 
 
 def _kind(setting: Setting, regime: int) -> str:

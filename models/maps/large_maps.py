@@ -13,22 +13,22 @@ from herbivory.models.declarations import Setting
 from herbivory.models.errors import InputError
 from herbivory.models.maps.clusters import EXTRA, computed
 from herbivory.models.maps.region_maps import Grid, Patch, Progress, blank_map, patches
-from herbivory.models.regimes import Effort
+from herbivory.models.regimes import Budget
 
 BLOCK = 256
 """Cells along each side of a task, and of a chunk."""
 
 
 def sweep_in_blocks(
-    setting: Setting, grid: Grid, effort: Effort, scheduler: Any, store: Path | None, progress: Progress | None
+    setting: Setting, grid: Grid, budget: Budget, scheduler: Any, store: Path | None, progress: Progress | None
 ) -> xr.Dataset:
     """With a store, the result is read from it lazily."""
-    whole = blank_map(setting, grid, effort, writable=store is None)
+    whole = blank_map(setting, grid, budget, writable=store is None)
     kept = _Memory(whole) if store is None else _Store(store, whole)
     blocks = [block for block in patches(grid, BLOCK, BLOCK) if not kept.has(block)]
     total = whole["regime"].size
     done = total - sum((rows.stop - rows.start) * (columns.stop - columns.start) for rows, columns in blocks)
-    with closing(computed(scheduler if blocks else None, setting, grid, effort, blocks, store is not None)) as results:
+    with closing(computed(scheduler if blocks else None, setting, grid, budget, blocks, store is not None)) as results:
         for block, cells in results:
             kept.put(block, cells)
             done += cells["regime"].size

@@ -9,7 +9,7 @@ from herbivory.models.counts import FLAT, Rhythm, Series, logarithms, rhythm_of_
 from herbivory.models.declarations import Setting
 from herbivory.models.maps.region_maps import Grid, varied_over
 from herbivory.models.orbits import Cells, densities, log10_densities, trace
-from herbivory.models.regimes import DRAFT, survey
+from herbivory.models.regimes import DRAFT, classify_cells
 from herbivory.models.work import NEVER_CANCELLED, CancellationToken, run_tiles
 
 PERIOD_TOLERANCE = 0.1
@@ -32,8 +32,8 @@ def settled_logs(setting: Setting, state: int, cancellation: CancellationToken =
 
 
 def _settled_logs(cells: Cells, state: int, length: int, cancellation: CancellationToken) -> Floats:
-    fates = survey(cells, DRAFT, cancellation)
-    ended = cells.in_state(np.where(fates.bounded & ~fates.lost[state], fates.state, np.nan))
+    results = classify_cells(cells, DRAFT, cancellation)
+    ended = cells.in_state(np.where(results.bounded & ~results.lost[state], results.state, np.nan))
     return (densities if cells.model.signed else log10_densities)(cells.model, trace(ended, 200, length))[state, ...]
 
 

@@ -10,7 +10,16 @@ import numpy as np
 from herbivory.models.arrays import Floats, Ints
 from herbivory.models.declarations import Model, Setting
 from herbivory.models.orbits import Cells, densities, log10_densities, trace
-from herbivory.models.regimes import EFFORTS, Depth, Fates, Regime, from_starts, nudge, own_start, survey
+from herbivory.models.regimes import (
+    BUDGETS,
+    BudgetName,
+    Classifications,
+    Regime,
+    classify_cells,
+    from_starts,
+    nudge,
+    own_start,
+)
 from herbivory.models.work import NEVER_CANCELLED, CancellationToken
 
 # Multiples of the model's start, for the other states and for the consumer, from which other attractors are sought.
@@ -43,23 +52,23 @@ def orbit_diagram(
     setting: Setting,
     name: str,
     values: Floats,
-    depth: Depth,
+    budget_name: BudgetName,
     count: int,
     cancellation: CancellationToken = NEVER_CANCELLED,
 ) -> OrbitDiagram:
     """A draft looks for no other attractors."""
-    model, cells, effort = setting.model, Cells.of(setting, {name: values}), EFFORTS[depth].along(values)
-    fates = survey(cells, effort, cancellation)
-    main = Visited(model, _visited(cells, fates, count), np.arange(values.size))
-    decided = np.flatnonzero((fates.regime != Regime.UNDECIDED) & ~fates.neutral & (depth != "draft"))
+    model, cells, budget = setting.model, Cells.of(setting, {name: values}), BUDGETS[budget_name].along(values)
+    results = classify_cells(cells, budget, cancellation)
+    main = Visited(model, _visited(cells, results, count), np.arange(values.size))
+    decided = np.flatnonzero((results.regime != Regime.UNDECIDED) & ~results.neutral & (budget_name != "draft"))
     if not decided.size:
-        return OrbitDiagram(main, fates.lyapunov[0], Visited(model, main.states[:, :0], decided))
+        return OrbitDiagram(main, results.lyapunov[0], Visited(model, main.states[:, :0], decided))
     owners = np.tile(decided, len(_OTHER_STARTS))
-    trials, ours = cells.take(owners), fates.take(owners)
+    trials, ours = cells.take(owners), results.take(owners)
     multiples = np.repeat(_OTHER_STARTS, decided.size, axis=0).T[(np.arange(model.dimension) == model.consumer) * 1]
     own = own_start(trials, None) + 1e-3 * nudge(trials)
     trials = trials.at_coordinates(own * multiples if model.signed else own + np.log(multiples))
-    outcomes = from_starts(trials, effort, cancellation)
+    outcomes = from_starts(trials, budget, cancellation)
     same_states = (outcomes.lost == ours.lost).all(axis=0)
     alike = (outcomes.period == ours.period) & same_states & ours.bounded
     chosen = np.flatnonzero(outcomes.attracting & (~alike | (ours.period > 0)))
@@ -71,9 +80,9 @@ def orbit_diagram(
     # Disorder beside a cycle of the same species is as often a transient on the way to it, unless it lies apart.
     around = (outcomes.period[chosen] == 0) & same_states[chosen] & ~((lower < 0) | (higher < 0)).any(axis=0)
     kept = ~(again | (around & ours.bounded[chosen]))
-    return OrbitDiagram(main, fates.lyapunov[0], Visited(model, others[:, kept], owners[chosen[kept]]))
+    return OrbitDiagram(main, results.lyapunov[0], Visited(model, others[:, kept], owners[chosen[kept]]))
 
 
-def _visited(cells: Cells, fates: Fates, count: int) -> Floats:
+def _visited(cells: Cells, results: Classifications, count: int) -> Floats:
     # The noise starts again from its first generation, which the orbit must forget.
-    return trace(cells.in_state(np.where(fates.regime >= Regime.UNBOUNDED, np.nan, fates.state)), 200, count)
+    return trace(cells.in_state(np.where(results.regime >= Regime.UNBOUNDED, np.nan, results.state)), 200, count)

@@ -1,4 +1,4 @@
-"""The fate of every cell in a plane of two parameters."""
+"""The classification of every cell in a plane of two parameters."""
 
 import os
 from collections.abc import Callable, Mapping, Sequence
@@ -22,7 +22,7 @@ from herbivory.models.declarations import (
 )
 from herbivory.models.errors import InputError
 from herbivory.models.orbits import Cells
-from herbivory.models.regimes import REGIMES, STANDARD, Effort, Fates, Regime, survey
+from herbivory.models.regimes import REGIMES, STANDARD, Budget, Classifications, Regime, classify_cells
 from herbivory.models.work import NEVER_CANCELLED, CancellationToken, run_tiles, thread_count
 
 MAX_CELLS = 4096 * 4096
@@ -38,22 +38,22 @@ Progress = Callable[[int, int], None]
 """Told how many cells are done, and how many there are."""
 
 
-def _variables(model: Model, fates: Fates) -> dict[str, tuple[str, NDArray[Any]]]:
+def _variables(model: Model, results: Classifications) -> dict[str, tuple[str, NDArray[Any]]]:
     names = EXPONENT_COLUMNS[: model.dimension]
     exponents = {
         name: (f"{name.partition('_')[2] or 'largest'} Lyapunov exponent", values)
-        for name, values in zip(names, fates.lyapunov, strict=True)
+        for name, values in zip(names, results.lyapunov, strict=True)
     }
     return {
-        "regime": ("how the survivors move", fates.regime),
-        "period": ("least period, or 0", fates.period),
-        "lost": ("states that die out", fates.lost_bits(len(model.states))),
+        "regime": ("how the survivors move", results.regime),
+        "period": ("least period, or 0", results.period),
+        "lost": ("states that die out", results.lost_bits(len(model.states))),
         **exponents,
-        "rotation_number": ("turns per generation", fates.rotation),
-        "invasion_rate": ("mean log growth of a rare consumer", fates.invasion_rate),
-        "bistable": ("another attractor has other survivors", fates.bistable),
-        "lowest_log10": ("log10 of the least density of a survivor", fates.lowest),
-        "outbreak_interval": ("generations between outbreaks", fates.interval),
+        "rotation_number": ("turns per generation", results.rotation),
+        "invasion_rate": ("mean log growth of a rare consumer", results.invasion_rate),
+        "bistable": ("another attractor has other survivors", results.bistable),
+        "lowest_log10": ("log10 of the least density of a survivor", results.lowest),
+        "outbreak_interval": ("generations between outbreaks", results.interval),
     }
 
 
@@ -83,14 +83,14 @@ def region_map(
     setting = make_setting(model, parameters, start, seed, level)
     across, up = make_axes(setting.model, x, y)
     columns, rows = check_size(size, MAX_CELLS if store is None else MAX_STORED_CELLS)
-    effort = STANDARD if generations is None else Effort.exactly(generations)
+    budget = STANDARD if generations is None else Budget.exactly(generations)
     grid = {across.name: across.grid(columns), up.name: up.grid(rows)}
-    effort = effort.along(*grid.values())
+    budget = budget.along(*grid.values())
     if scheduler is None and store is None:
-        return sweep(setting, grid, effort, progress=progress)
+        return sweep(setting, grid, budget, progress=progress)
     from herbivory.models.maps.large_maps import sweep_in_blocks
 
-    return sweep_in_blocks(setting, grid, effort, scheduler, None if store is None else Path(store), progress)
+    return sweep_in_blocks(setting, grid, budget, scheduler, None if store is None else Path(store), progress)
 
 
 def check_size(size: int | Sequence[int], most: int) -> tuple[int, int]:
@@ -110,25 +110,25 @@ def check_size(size: int | Sequence[int], most: int) -> tuple[int, int]:
 def sweep(
     setting: Setting,
     grid: Grid,
-    effort: Effort,
+    budget: Budget,
     cancellation: CancellationToken = NEVER_CANCELLED,
     progress: Progress | None = None,
     known: Sequence[tuple[xr.Dataset, bool]] = (),
 ) -> xr.Dataset:
     """Cells of the `known` maps are copied. With each comes whether its undecided cells are to be copied too."""
-    dataset = blank_map(setting, grid, effort)
+    dataset = blank_map(setting, grid, budget)
     arrays = {str(name): dataset[name].values for name in dataset.data_vars}
     missing, (across, up) = ~_copied(arrays, grid, known), grid.values()
 
-    def work(tile: Ints) -> Fates:
+    def work(tile: Ints) -> Classifications:
         rows, columns = np.divmod(tile, across.size)
-        return survey(
-            Cells.of(setting, dict(zip(grid, (across[columns], up[rows]), strict=True))), effort, cancellation
+        return classify_cells(
+            Cells.of(setting, dict(zip(grid, (across[columns], up[rows]), strict=True))), budget, cancellation
         )
 
     tiles, done = _combs(missing, _TILE // max(setting.model.dimension - 1, 1)), 0
-    for tile, fates in zip(tiles, run_tiles(work, tiles), strict=True):
-        for name, (_, values) in _variables(setting.model, fates).items():
+    for tile, results in zip(tiles, run_tiles(work, tiles), strict=True):
+        for name, (_, values) in _variables(setting.model, results).items():
             arrays[name].ravel()[tile] = values
         done += tile.size
         if progress:
@@ -162,10 +162,10 @@ def _combs(missing: Bools, most: int) -> list[Ints]:
     return [tile for tile in tiles if tile.size]
 
 
-def blank_map(setting: Setting, grid: Grid, effort: Effort, writable: bool = True) -> xr.Dataset:
+def blank_map(setting: Setting, grid: Grid, budget: Budget, writable: bool = True) -> xr.Dataset:
     """Every cell undecided. Unless it is `writable`, it takes no memory."""
     dimensions, shape = tuple(grid)[::-1], [values.size for values in grid.values()][::-1]
-    blanks = _variables(setting.model, Fates.undecided(setting.model.dimension, 1))
+    blanks = _variables(setting.model, Classifications.undecided(setting.model.dimension, 1))
     dataset = xr.Dataset(
         {
             name: (
@@ -176,7 +176,7 @@ def blank_map(setting: Setting, grid: Grid, effort: Effort, writable: bool = Tru
             for name, (words, blank) in blanks.items()
         },
         {name: (name, values, {"long_name": setting.model.parameter(name).label}) for name, values in grid.items()},
-        provenance(setting, grid) | ({"generations": sum(effort.rounds[0])} if effort.fixed else {}),
+        provenance(setting, grid) | ({"generations": sum(budget.rounds[0])} if budget.fixed else {}),
     )
     codes = np.arange(len(REGIMES), dtype=np.int8)
     dataset["regime"].attrs |= {"flag_values": codes, "flag_meanings": " ".join(REGIMES)}

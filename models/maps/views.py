@@ -10,7 +10,7 @@ import xarray as xr
 from herbivory.models.arrays import Floats
 from herbivory.models.declarations import Axis, Setting
 from herbivory.models.maps.region_maps import sweep
-from herbivory.models.regimes import EFFORTS, Depth
+from herbivory.models.regimes import BUDGETS, BudgetName
 from herbivory.models.work import NEVER_CANCELLED, CancellationToken
 
 # Irrational, so that no row of cells falls on a round value, where a model is often exactly neutral.
@@ -33,21 +33,21 @@ def map_view(
     setting: Setting,
     axes: tuple[Axis, Axis],
     counts: tuple[int, int],
-    depth: Depth,
+    budget_name: BudgetName,
     cancellation: CancellationToken = NEVER_CANCELLED,
 ) -> xr.Dataset:
     """A draft is quick to make, and has just the cells asked for. A patient map settles what a standard one left."""
-    if depth == "draft":
+    if budget_name == "draft":
         grid = {axis.name: axis.centres(count) for axis, count in zip(axes, counts, strict=True)}
-        return sweep(setting, grid, EFFORTS[depth].along(*grid.values()), cancellation)
+        return sweep(setting, grid, BUDGETS[budget_name].along(*grid.values()), cancellation)
     grid = {axis.name: lattice(axis, count) for axis, count in zip(axes, counts, strict=True)}
-    effort = EFFORTS[depth].along(*grid.values())
-    key = setting, tuple(grid), effort
+    budget = BUDGETS[budget_name].along(*grid.values())
+    key = setting, tuple(grid), budget
     with _lock:
         known = [(dataset, True) for other, dataset in _recent if other == key]
-    if depth != "standard":
+    if budget_name != "standard":
         known.insert(0, (map_view(setting, axes, counts, "standard", cancellation), False))
-    dataset = sweep(setting, grid, effort, cancellation, known=known)
+    dataset = sweep(setting, grid, budget, cancellation, known=known)
     with _lock:
         _recent.append((key, dataset))
         while sum(kept["regime"].size for _, kept in _recent) > _MOST_KEPT:

@@ -20,8 +20,8 @@ def zones_of_map(setting: Setting, dataset: xr.Dataset) -> NDArray[np.int8]:
 
 
 def _number(cells: Cells, decided: Bools, coexisting: Bools) -> NDArray[np.int8]:
-    model, centres, resident = cells.model, first_starts(cells)[1], without_consumer(cells, STANDARD)
-    found, stable, subspace = centres.found, centres.stable, structure(model).subspace_without(model.consumer)
+    model, equilibria, resident = cells.model, first_starts(cells)[1], without_consumer(cells, STANDARD)
+    found, stable, subspace = equilibria.found, equilibria.stable, structure(model).subspace_without(model.consumer)
     invasion = np.full(len(cells), np.nan)
     if subspace is not None:
         alone = PeriodicOrbit.polished(cells.at_coordinates(own_start(cells, None)).without(subspace.absent), 1, 30)

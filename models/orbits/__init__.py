@@ -1,7 +1,7 @@
 """Run models: single orbits, windows of statistics, and periodic orbits of cycles."""
 
 from herbivory.models.orbits.cells import LN2, LN10, Cells, densities, indices, log10_densities
-from herbivory.models.orbits.periodic import NEUTRAL, PeriodicOrbit, best_returns, blocks_of, centres_of
+from herbivory.models.orbits.periodic import NEUTRAL, PeriodicOrbit, best_returns, blocks_of, equilibria_from
 from herbivory.models.orbits.plain import plain_orbit, rounds_to_zero
 from herbivory.models.orbits.runs import (
     Orbit,
@@ -27,8 +27,8 @@ __all__ = [
     "advanced_in_single",
     "best_returns",
     "blocks_of",
-    "centres_of",
     "densities",
+    "equilibria_from",
     "image",
     "indices",
     "is_coarse",

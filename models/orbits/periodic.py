@@ -23,11 +23,11 @@ def best_returns(cells: Cells, longest: int) -> Floats:
     return kernels.find_returns(cells.stepper, cells.rows, longest)
 
 
-def centres_of(cells: Cells, guesses: Floats, only_stable: bool) -> tuple[Cells, Bools, Bools]:
+def equilibria_from(cells: Cells, guesses: Floats, only_stable: bool) -> tuple[Cells, Bools, Bools]:
     """The cells at an equilibrium that is no saddle, whether each has one, and whether that is stable."""
-    enough = kernels.SINK if only_stable else kernels.CENTRE
-    rows = kernels.find_centres(cells.stepper, cells.rows, guesses, enough, own_first=not only_stable)
-    return cells.in_state(rows[:-1]), rows[-1] >= kernels.CENTRE, rows[-1] == kernels.SINK
+    enough = kernels.SINK if only_stable else kernels.NON_SADDLE
+    rows = kernels.find_starting_equilibria(cells.stepper, cells.rows, guesses, enough, own_first=not only_stable)
+    return cells.in_state(rows[:-1]), rows[-1] >= kernels.NON_SADDLE, rows[-1] == kernels.SINK
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,12 +45,12 @@ class PeriodicOrbit:
         period: ArrayLike,
         tries: int,
         enough: float = 5e-16,
-        centre: ArrayLike = 0.0,
+        midline: ArrayLike = 0.0,
         reach: float = np.inf,
     ) -> "PeriodicOrbit":
         """After up to `tries` steps of Newton's method, which stops at a gap small `enough`, or out of `reach`."""
         given = np.empty((5, len(cells)))
-        given[0], given[1], given[2], given[3], given[4] = period, enough, watched_in(cells), centre, reach
+        given[0], given[1], given[2], given[3], given[4] = period, enough, watched_in(cells), midline, reach
         rows = kernels.polish(cells.stepper, cells.rows, given, tries)
         return cls(cells.in_state(rows[: cells.layout.scales]), given[0], rows)
 

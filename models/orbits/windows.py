@@ -161,6 +161,6 @@ class Window:
         return np.where(count > 1, (last - first) / (count - 1), np.nan)
 
     @property
-    def centre(self) -> Floats:
+    def midline(self) -> Floats:
         """The height through which rises were counted."""
-        return self._field("centre")[0, :]
+        return self._field("midline")[0, :]

@@ -11,8 +11,15 @@ from herbivory.models.basins import find_basins
 from herbivory.models.declarations import Setting, make_axes, make_axis, system
 from herbivory.models.maps import edge_along, sweep, varied_over, zones_of_map
 from herbivory.models.orbits import Cells, plain_orbit
-from herbivory.models.pests import THRESHOLD, Outbreaks, Treatment, ensemble, thresholds, treated_fate
-from herbivory.models.regimes import STANDARD, THOROUGH, Classification, classification_of, survey, without_consumer
+from herbivory.models.pests import THRESHOLD, Outbreaks, Treatment, classify_treated, ensemble, thresholds
+from herbivory.models.regimes import (
+    STANDARD,
+    THOROUGH,
+    Classification,
+    classification_of,
+    classify_cells,
+    without_consumer,
+)
 from herbivory.models.stability import (
     Bifurcation,
     bifurcations_along,
@@ -34,7 +41,7 @@ def _measure(function: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def _classified(setting: Setting) -> Classification:
-    return classification_of(setting.model, survey(Cells.of(setting), _LONG), 0)
+    return classification_of(setting.model, classify_cells(Cells.of(setting), _LONG), 0)
 
 
 def _motion(result: Classification) -> str:
@@ -127,8 +134,8 @@ def centre_manifold(setting: Setting, state: tuple[float, float]) -> str:
 @_measure
 def edge(setting: Setting, vary: Range, long: bool = False) -> float:
     """Where coexistence ends."""
-    effort = replace(THOROUGH, starts=1) if long else STANDARD
-    return edge_along(setting, vary[0], vary[1], vary[2], effort, 1 if long else 2)
+    budget = replace(THOROUGH, starts=1) if long else STANDARD
+    return edge_along(setting, vary[0], vary[1], vary[2], budget, 1 if long else 2)
 
 
 @_measure
@@ -217,4 +224,4 @@ def smallest_dose(setting: Setting, kind: str, at: int) -> float | str:
 
 @_measure
 def clears(setting: Setting, kind: str, dose: float, at: int) -> bool:
-    return setting.model.states[setting.model.consumer] in treated_fate(setting, Treatment(kind, dose, at)).lost
+    return setting.model.states[setting.model.consumer] in classify_treated(setting, Treatment(kind, dose, at)).lost

@@ -2,10 +2,10 @@
 
 from herbivory.models.pests.control import (
     Treatment,
+    classify_treated,
     established,
     growth_parameter,
     run_treated,
-    treated_fate,
     treated_orbit,
     treated_setting,
 )
@@ -27,6 +27,7 @@ __all__ = [
     "Outbreaks",
     "Thresholds",
     "Treatment",
+    "classify_treated",
     "ensemble",
     "established",
     "growth_parameter",
@@ -36,7 +37,6 @@ __all__ = [
     "spectrum",
     "telling_level",
     "thresholds",
-    "treated_fate",
     "treated_orbit",
     "treated_setting",
 ]  # fmt: skip

@@ -9,7 +9,7 @@ from herbivory.models.arrays import Floats, Ints
 from herbivory.models.declarations import MAX_GENERATIONS, Model, ModelLike, Parameter, Setting, as_whole, make_setting
 from herbivory.models.errors import InputError, unknown
 from herbivory.models.orbits import Cells, Orbit, orbit_through, run_orbit, trace
-from herbivory.models.regimes import EFFORTS, Classification, Effort, Fates, classification_of, from_starts
+from herbivory.models.regimes import BUDGETS, Budget, Classification, Classifications, classification_of, from_starts
 from herbivory.models.work import NEVER_CANCELLED, CancellationToken
 
 _DOSES = {
@@ -18,7 +18,7 @@ _DOSES = {
 }
 _SETTLING = 1000
 """Generations that bring a start to its attractor before the experiment."""
-IN_DOUBLES = replace(EFFORTS["patient"], precarious=1 << 16)
+IN_DOUBLES = replace(BUDGETS["patient"], precarious=1 << 16)
 """The runs that decide a treatment. Where basins are finely mixed, single precision would follow another orbit than the
 one that is drawn. Just past a crisis, chaos lasts for tens of thousands of generations before the consumer is lost."""
 
@@ -106,24 +106,24 @@ def run_treated(setting: Setting, treatment: Treatment, generations: int) -> Orb
     return orbit_through(setting, np.hstack(parts))
 
 
-def treated_fate(
+def classify_treated(
     setting: Setting, treatment: Treatment, cancellation: CancellationToken = NEVER_CANCELLED
 ) -> Classification:
     """What a single treatment leads to."""
-    fates = outcomes(
+    results = outcomes(
         setting, treatment.kind, np.array([treatment.at]), np.array([treatment.dose]), IN_DOUBLES, cancellation
     )
-    return classification_of(setting.model, fates, 0)
+    return classification_of(setting.model, results, 0)
 
 
 def outcomes(
-    setting: Setting, kind: str, times: Ints, doses: Floats, effort: Effort, cancellation: CancellationToken
-) -> Fates:
+    setting: Setting, kind: str, times: Ints, doses: Floats, budget: Budget, cancellation: CancellationToken
+) -> Classifications:
     """Classify the orbits that follow single treatments, one for each pair of a time and a dose."""
     untreated = Cells.of(setting)
     states = trace(untreated, 0, int(times.max()) + 1)[:, 0, times]
     treated = _dosed(kind, untreated.repeated(doses.size).in_state(states), doses)
-    return from_starts(treated, effort, cancellation)
+    return from_starts(treated, budget, cancellation)
 
 
 def _dosed(kind: str, cells: Cells, doses: Floats) -> Cells:

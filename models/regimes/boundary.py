@@ -7,7 +7,7 @@ import numpy as np
 
 from herbivory.models.arrays import Bools, Floats, Ints
 from herbivory.models.orbits import Cells, indices
-from herbivory.models.regimes.results import Fates, largest_first
+from herbivory.models.regimes.results import Classifications, largest_first
 
 if TYPE_CHECKING:
     from herbivory.models.equations import BoundarySubspace
@@ -19,8 +19,8 @@ class Resident:
 
     subspace: "BoundarySubspace"
     runs: Cells
-    shared: Fates
-    """The fate of each of the `runs`."""
+    shared: Classifications
+    """The classification of each of the `runs`."""
     owners: Ints
     """For each cell, its place in `shared`."""
     shifts: Floats
@@ -31,7 +31,7 @@ class Resident:
         return Resident(self.subspace, self.runs, self.shared, self.owners[kept], self.shifts[kept])
 
     def get(self, name: str) -> np.ndarray:
-        """A field or property of the fates that the shifts do not change."""
+        """A field or property of the classifications that the shifts do not change."""
         return np.asarray(getattr(self.shared, name).take(self.owners, axis=-1))
 
     @property
@@ -46,13 +46,13 @@ class Resident:
         return np.asarray(np.fmax.reduce(self.rates, axis=0))
 
     @property
-    def fates(self) -> Fates:
-        fates = self.shared.take(self.owners)
+    def results(self) -> Classifications:
+        results = self.shared.take(self.owners)
         if self.subspace.invader is not None:
-            place = (fates.lyapunov == fates.rates[self.subspace.invader]).argmax(axis=0)
-            fates.lyapunov[place, np.arange(place.size)] += self.shifts
-            fates.lyapunov, fates.rates = largest_first(fates.lyapunov), self.rates
-        return fates
+            place = (results.lyapunov == results.rates[self.subspace.invader]).argmax(axis=0)
+            results.lyapunov[place, np.arange(place.size)] += self.shifts
+            results.lyapunov, results.rates = largest_first(results.lyapunov), self.rates
+        return results
 
 
 Boundary = list[Resident]

@@ -7,7 +7,7 @@ from herbivory.models.arrays import Floats
 from herbivory.models.declarations import MAX_GENERATIONS, as_whole
 from herbivory.models.orbits import is_coarse
 
-Depth = Literal["draft", "standard", "patient", "thorough"]
+BudgetName = Literal["draft", "standard", "patient", "thorough"]
 """How hard to look: for a first sketch, for a map, for the cells that it left undecided, or for a single setting."""
 
 # These catch only cycles and losses, which need a long transient more than a long window.
@@ -17,7 +17,7 @@ _LONGEST_SINGLE = 1 << 16
 
 
 @dataclass(frozen=True)
-class Effort:
+class Budget:
     """Each round discards a transient, then measures a window."""
 
     rounds: tuple[tuple[int, int], ...]
@@ -31,12 +31,12 @@ class Effort:
     single: bool = True
     """Whether windows are tried in single precision first. Cycles are always polished in double precision."""
 
-    def along(self, *grids: Floats) -> "Effort":
+    def along(self, *grids: Floats) -> "Budget":
         """For cells at these values. A deep zoom needs double precision."""
         return replace(self, single=self.single and all(map(is_coarse, grids)))
 
     @classmethod
-    def exactly(cls, generations: int) -> "Effort":
+    def exactly(cls, generations: int) -> "Budget":
         generations = as_whole("generations", generations, 2, MAX_GENERATIONS)
         discarded, window = generations // 2, generations - generations // 2
         # Part of the transient is watched too, so that a cycle or a loss can end the run.
@@ -49,8 +49,8 @@ def _rounds(*lengths: int) -> tuple[tuple[int, int], ...]:
     return *_EARLY, *((length + 2048 * (length == 4096), length) for length in lengths)
 
 
-DRAFT = Effort(_rounds(1024), 1024, 1024, 1)
-STANDARD = Effort(_rounds(1024, 4096, 16384), 1024, 4096, 3)
-THOROUGH = Effort(_rounds(1024, 4096, 16384, 1 << 17, 1 << 20), 1 << 17, 1 << 20, 16, single=False)
-PATIENT = Effort(_rounds(1024, 4096, 16384, 1 << 16, 1 << 18), 1024, 4096, 3, single=False)
-EFFORTS: dict[Depth, Effort] = {"draft": DRAFT, "standard": STANDARD, "patient": PATIENT, "thorough": THOROUGH}
+DRAFT = Budget(_rounds(1024), 1024, 1024, 1)
+STANDARD = Budget(_rounds(1024, 4096, 16384), 1024, 4096, 3)
+THOROUGH = Budget(_rounds(1024, 4096, 16384, 1 << 17, 1 << 20), 1 << 17, 1 << 20, 16, single=False)
+PATIENT = Budget(_rounds(1024, 4096, 16384, 1 << 16, 1 << 18), 1024, 4096, 3, single=False)
+BUDGETS: dict[BudgetName, Budget] = {"draft": DRAFT, "standard": STANDARD, "patient": PATIENT, "thorough": THOROUGH}

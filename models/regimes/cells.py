@@ -1,4 +1,4 @@
-"""What a map says of a set of cells: the fate of each, whether another attracts too, and who can invade."""
+"""What a map says of a set of cells: the classification of each, whether another attracts too, and who can invade."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -10,43 +10,45 @@ from herbivory.models.arrays import Ints
 from herbivory.models.declarations import own_parameters, structure, system
 from herbivory.models.orbits import Cells
 from herbivory.models.regimes.boundary import Boundary, Resident
-from herbivory.models.regimes.budgets import DRAFT, Effort
+from herbivory.models.regimes.budgets import DRAFT, Budget
 from herbivory.models.regimes.motions import time_cycles
 from herbivory.models.regimes.residents import find_boundary
-from herbivory.models.regimes.results import SURE, Fates, Regime
-from herbivory.models.regimes.rounds import follow
-from herbivory.models.regimes.search import note_rivals, seek
+from herbivory.models.regimes.results import SURE, Classifications, Regime
+from herbivory.models.regimes.rounds import classify_orbits
+from herbivory.models.regimes.search import note_rivals, search_from_starts
 from herbivory.models.work import NEVER_CANCELLED, CancellationToken
 
 if TYPE_CHECKING:
     from herbivory.models.equations import Structure
 
 
-def survey(cells: Cells, effort: Effort, cancellation: CancellationToken = NEVER_CANCELLED) -> Fates:
-    """The fate of the setting's start in each cell. With no start, the attractor that keeps the most states."""
-    return _survey(cells, effort, cancellation, searching=cells.setting.start is None)
+def classify_cells(cells: Cells, budget: Budget, cancellation: CancellationToken = NEVER_CANCELLED) -> Classifications:
+    """The classification of the setting's start in each cell. With no start, the attractor that keeps the most states."""
+    return _classify(cells, budget, cancellation, searching=cells.setting.start is None)
 
 
-def search(cells: Cells, effort: Effort, cancellation: CancellationToken = NEVER_CANCELLED) -> Fates:
+def find_main_attractors(
+    cells: Cells, budget: Budget, cancellation: CancellationToken = NEVER_CANCELLED
+) -> Classifications:
     """In each cell, the attractor that keeps the most states."""
-    return _survey(cells, effort, cancellation, searching=True)
+    return _classify(cells, budget, cancellation, searching=True)
 
 
-def from_starts(cells: Cells, effort: Effort, cancellation: CancellationToken = NEVER_CANCELLED) -> Fates:
-    """The fate of the state that each cell holds."""
-    return _survey(cells, effort, cancellation, searching=False)
+def from_starts(cells: Cells, budget: Budget, cancellation: CancellationToken = NEVER_CANCELLED) -> Classifications:
+    """The classification of the state that each cell holds."""
+    return _classify(cells, budget, cancellation, searching=False)
 
 
-def without_consumer(cells: Cells, effort: Effort) -> Fates:
+def without_consumer(cells: Cells, budget: Budget) -> Classifications:
     """What the other states do in each cell, and the consumer's invasion rate."""
-    fates = Fates.undecided(cells.model.dimension, len(cells))
+    results = Classifications.undecided(cells.model.dimension, len(cells))
     with np.errstate(all="ignore"):
         for chosen, form in alike_in_structure(cells):
             part = cells.take(chosen)
-            if resident := _consumer_free(part, form, find_boundary(part, form, effort, NEVER_CANCELLED)):
-                fates.put(chosen, resident.fates)
-                fates.invasion_rate[chosen] = resident.rates[resident.subspace.absent].max(axis=0)
-    return fates
+            if resident := _consumer_free(part, form, find_boundary(part, form, budget, NEVER_CANCELLED)):
+                results.put(chosen, resident.results)
+                results.invasion_rate[chosen] = resident.rates[resident.subspace.absent].max(axis=0)
+    return results
 
 
 def alike_in_structure(cells: Cells) -> Iterator[tuple[Ints, "Structure"]]:
@@ -64,41 +66,41 @@ def alike_in_structure(cells: Cells) -> Iterator[tuple[Ints, "Structure"]]:
         pending = pending[~alike]
 
 
-def _survey(cells: Cells, usual: Effort, cancellation: CancellationToken, searching: bool) -> Fates:
-    whole = Fates.undecided(cells.model.dimension, len(cells))
+def _classify(cells: Cells, usual: Budget, cancellation: CancellationToken, searching: bool) -> Classifications:
+    whole = Classifications.undecided(cells.model.dimension, len(cells))
     with np.errstate(all="ignore"):
         for chosen, form in alike_in_structure(cells):
             # Single precision's rounding would change a conserved total.
-            part, effort = cells.take(chosen), replace(usual, single=usual.single and form.conserved is None)
+            part, budget = cells.take(chosen), replace(usual, single=usual.single and form.conserved is None)
             # Seasons bring every state back, so then there are no boundary subspaces.
             forced = part.values("forcing")[0] > 0
             boundary = (
                 []
                 if forced
-                else find_boundary(part, form, DRAFT if effort.aperiodic < DRAFT.aperiodic else effort, cancellation)
+                else find_boundary(part, form, DRAFT if budget.aperiodic < DRAFT.aperiodic else budget, cancellation)
             )
             if searching:
                 inside = part.at_coordinates(np.ones((cells.model.dimension, 1)))
-                fates = seek(inside, effort, form.conserved, boundary, cancellation)
+                results = search_from_starts(inside, budget, form.conserved, boundary, cancellation)
             else:
-                fates = follow(part, effort, boundary, cancellation)
-            _compare(part, fates, boundary, searching)
-            _add_invasion(part, fates, form, boundary)
-            time_cycles(part, fates)
+                results = classify_orbits(part, budget, boundary, cancellation)
+            _compare(part, results, boundary, searching)
+            _add_invasion(part, results, form, boundary)
+            time_cycles(part, results)
             if chosen.size == len(cells):
-                return fates
-            whole.put(chosen, fates)
+                return results
+            whole.put(chosen, results)
     return whole
 
 
-def _compare(cells: Cells, fates: Fates, boundary: Boundary, searching: bool) -> None:
+def _compare(cells: Cells, results: Classifications, boundary: Boundary, searching: bool) -> None:
     """An attractor in a boundary subspace may keep more states than the search did. If not, it is a rival."""
     states, quiet = len(cells.model.states), ~cells.driven
     chosen_on_boundary = np.zeros(len(cells), bool)
     for resident in boundary:
         stable = (resident.get("period") == 0) | ~(resident.get("lyapunov")[0] > 1e-7) | (resident.shifts != 0)
         chosen = np.flatnonzero(quiet & (resident.across < -1e-9) & stable)
-        ours, theirs = fates.take(chosen), resident.take(chosen).fates
+        ours, theirs = results.take(chosen), resident.take(chosen).results
         if searching:
             kept, offered = (np.where(f.attracting, (~f.lost[:states]).sum(axis=0), -1) for f in (ours, theirs))
             # Among equals the order of the boundary subspaces decides, since that owes nothing to the start.
@@ -109,9 +111,9 @@ def _compare(cells: Cells, fates: Fates, boundary: Boundary, searching: bool) ->
             better = sure & ((offered > kept) | tied)
             chosen_on_boundary[chosen] |= sure & (offered >= kept)
             theirs.rival = np.where(theirs.lost_bits(states) == ours.rival, -1, ours.rival).astype(np.int8)
-            fates.put(chosen[better], theirs.take(better))
-            note_rivals(fates, chosen, ours, states)
-        note_rivals(fates, chosen, theirs, states)
+            results.put(chosen[better], theirs.take(better))
+            note_rivals(results, chosen, ours, states)
+        note_rivals(results, chosen, theirs, states)
 
 
 def _consumer_free(cells: Cells, form: "Structure", boundary: Boundary) -> Resident | None:
@@ -119,10 +121,10 @@ def _consumer_free(cells: Cells, form: "Structure", boundary: Boundary) -> Resid
     return next((resident for resident in boundary if resident.subspace is subspace), None)
 
 
-def _add_invasion(cells: Cells, fates: Fates, form: "Structure", boundary: Boundary) -> None:
+def _add_invasion(cells: Cells, results: Classifications, form: "Structure", boundary: Boundary) -> None:
     if resident := _consumer_free(cells, form, boundary):
         absent = resident.subspace.absent
-        ours, theirs = (rates[absent].max(axis=0) for rates in (fates.rates, resident.rates))
+        ours, theirs = (rates[absent].max(axis=0) for rates in (results.rates, resident.rates))
         # An orbit that is in that boundary subspace has measured the rate beside the very attractor that it reached.
-        on_boundary = (absent == fates.lost.T).all(axis=1) | (np.isnan(theirs) & fates.lost[absent].all(axis=0))
-        fates.invasion_rate[:] = np.where(on_boundary, ours, theirs)
+        on_boundary = (absent == results.lost.T).all(axis=1) | (np.isnan(theirs) & results.lost[absent].all(axis=0))
+        results.invasion_rate[:] = np.where(on_boundary, ours, theirs)

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 from herbivory.models.declarations import Model, ModelLike, Setting, make_setting, structure
 from herbivory.models.orbits import Cells
-from herbivory.models.regimes.budgets import EFFORTS, THOROUGH, Depth, Effort
-from herbivory.models.regimes.cells import survey
-from herbivory.models.regimes.results import REGIMES, Fates
+from herbivory.models.regimes.budgets import BUDGETS, THOROUGH, Budget, BudgetName
+from herbivory.models.regimes.cells import classify_cells
+from herbivory.models.regimes.results import REGIMES, Classifications
 from herbivory.models.regimes.verdicts import verdict
 from herbivory.models.work import CancellationToken
 
@@ -47,38 +47,38 @@ def classify(
     generations: int | None = None,
     level: float | None = None,
 ) -> Classification:
-    """The fate of the orbit from `start`. With no start, the attractor that keeps the most states alive.
+    """The classification of the orbit from `start`. With no start, the attractor that keeps the most states alive.
 
     The run is as long as the case needs, up to about 2.4 million generations. `generations` limits it instead:
     half are discarded and half measured. `level` is the density that an outbreak must pass.
     """
     setting = make_setting(model, parameters, start, seed, level)
-    effort = THOROUGH if generations is None else Effort.exactly(generations)
-    return classification_of(setting.model, survey(Cells.of(setting), effort), 0)
+    budget = THOROUGH if generations is None else Budget.exactly(generations)
+    return classification_of(setting.model, classify_cells(Cells.of(setting), budget), 0)
 
 
 def classify_setting(
-    setting: Setting, depth: Depth, cancellation: CancellationToken
+    setting: Setting, budget_name: BudgetName, cancellation: CancellationToken
 ) -> tuple[Classification, tuple[float, ...] | None]:
-    """Also the start that led to this fate, if the first that was tried did not."""
-    fates = survey(Cells.of(setting), EFFORTS[depth], cancellation)
-    retry = tuple(fates.retry[: len(setting.model.states), 0].tolist())
-    return classification_of(setting.model, fates, 0), None if math.isnan(retry[0]) else retry
+    """Also the start that led to this classification, if the first that was tried did not."""
+    results = classify_cells(Cells.of(setting), BUDGETS[budget_name], cancellation)
+    retry = tuple(results.retry[: len(setting.model.states), 0].tolist())
+    return classification_of(setting.model, results, 0), None if math.isnan(retry[0]) else retry
 
 
-def classification_of(model: Model, fates: Fates, cell: int) -> Classification:
-    regime, period = REGIMES[fates.regime[cell]], int(fates.period[cell]) or None
-    lost, rival = (names_of(model, bits[cell]) for bits in (fates.lost_bits(len(model.states)), fates.rival))
-    bistable, interval = bool(fates.bistable[cell]), _known(fates.interval[cell])
+def classification_of(model: Model, results: Classifications, cell: int) -> Classification:
+    regime, period = REGIMES[results.regime[cell]], int(results.period[cell]) or None
+    lost, rival = (names_of(model, bits[cell]) for bits in (results.lost_bits(len(model.states)), results.rival))
+    bistable, interval = bool(results.bistable[cell]), _known(results.interval[cell])
     return Classification(
         regime=regime,
         period=period,
         lost=lost,
-        lyapunov=tuple(map(_known, fates.lyapunov[:, cell])),
-        invasion_rate=_known(fates.invasion_rate[cell]),
-        rotation_number=_known(fates.rotation[cell]),
+        lyapunov=tuple(map(_known, results.lyapunov[:, cell])),
+        invasion_rate=_known(results.invasion_rate[cell]),
+        rotation_number=_known(results.rotation[cell]),
         bistable=bistable,
-        lowest_log10=_known(fates.lowest[cell]),
+        lowest_log10=_known(results.lowest[cell]),
         outbreak_interval=interval,
         verdict=verdict(model, regime, period, lost, bistable, interval, rival),
     )

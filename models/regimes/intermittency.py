@@ -11,14 +11,14 @@ from herbivory.models.arrays import Bools, Floats, Ints
 from herbivory.models.orbits import Window
 from herbivory.models.regimes.boundary import Resident
 from herbivory.models.regimes.motions import RARE, window_fates
-from herbivory.models.regimes.results import Fates, Regime
+from herbivory.models.regimes.results import Classifications, Regime
 
 _RUNS, _LENGTH = (8, 64), 16384
 _SURE = 3.0
 
 
-def intermittent_fates(window: Window, resident: Resident, undecided: Bools) -> list[tuple[Ints, Fates]]:
-    """The cells that this boundary subspace accounts for, with their fates."""
+def intermittent_fates(window: Window, resident: Resident, undecided: Bools) -> list[tuple[Ints, Classifications]]:
+    """The cells that this boundary subspace accounts for, with their classifications."""
     absent, present = resident.subspace.absent, ~window.cells.absent
     comers = absent[:, np.newaxis] & present
     near = ((window.low < 2 * RARE) | ~comers).all(axis=0) & (window.high[~absent] > RARE).all(axis=0)
@@ -34,11 +34,11 @@ def intermittent_fates(window: Window, resident: Resident, undecided: Bools) -> 
     # It must have stayed away for long enough to feel that rate. A brief dip after a crash does not.
     lost = (np.fmax.reduce(rates) < -errors) & ((window.highs < RARE) | ~comers).all(axis=1).any(axis=0)
     chaos = window_fates(window.take(persists), np.full(persists.sum(), Regime.CHAOS))
-    return [(chosen[persists], chaos), (chosen[lost], resident.take(lost).fates)]
+    return [(chosen[persists], chaos), (chosen[lost], resident.take(lost).results)]
 
 
 def _sharpened(resident: Resident, comers: Bools) -> Resident:
-    """With ever more runs where the sign of the growth is in doubt. Each cell gets a copy of its run's fate."""
+    """With ever more runs where the sign of the growth is in doubt. Each cell gets a copy of its run's classification."""
     owners, places = resident.owners, np.arange(resident.owners.size)
     ours = replace(resident, shared=resident.shared.take(owners), owners=places)
     for runs in _RUNS:
@@ -47,11 +47,11 @@ def _sharpened(resident: Resident, comers: Bools) -> Resident:
         if unsure.size:
             distinct, back = np.unique(owners[unsure], return_inverse=True)
             rates, errors = _mean_growth(resident, distinct, runs)
-            fates, leader = ours.shared, np.nanargmax(ours.shared.rates[:, unsure], axis=0)
+            results, leader = ours.shared, np.nanargmax(ours.shared.rates[:, unsure], axis=0)
             # The list of exponents holds the leading rate too.
-            old, new = fates.rates[leader, unsure], rates[leader, back]
-            fates.lyapunov[:, unsure] = np.where(fates.lyapunov[:, unsure] == old, new, fates.lyapunov[:, unsure])
-            fates.rates[leader, unsure], fates.error[unsure] = new, errors[leader, back]
+            old, new = results.rates[leader, unsure], rates[leader, back]
+            results.lyapunov[:, unsure] = np.where(results.lyapunov[:, unsure] == old, new, results.lyapunov[:, unsure])
+            results.rates[leader, unsure], results.error[unsure] = new, errors[leader, back]
     return ours
 
 

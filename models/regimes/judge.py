@@ -13,7 +13,7 @@ from herbivory.models.declarations import structure
 from herbivory.models.kernels import layout as at
 from herbivory.models.orbits import NEUTRAL, Cells, PeriodicOrbit, Window, best_returns
 from herbivory.models.regimes.boundary import Boundary, part_of
-from herbivory.models.regimes.budgets import Effort
+from herbivory.models.regimes.budgets import Budget
 from herbivory.models.regimes.intermittency import intermittent_fates
 from herbivory.models.regimes.motions import (
     LONGEST_PERIOD,
@@ -24,7 +24,7 @@ from herbivory.models.regimes.motions import (
     lowest_of,
     window_fates,
 )
-from herbivory.models.regimes.results import SURE, Fates, Regime, largest_first
+from herbivory.models.regimes.results import SURE, Classifications, Regime, largest_first
 
 _FAULTS = {at.WENT_NEGATIVE: Regime.NEGATIVE, at.OVERFLOWED: Regime.UNBOUNDED}
 _SHORT = 64
@@ -37,14 +37,14 @@ _ALL = slice(None)
 class Judge:
     """`window` ends at generation `time`. Each rule fills in cells that are still open."""
 
-    def __init__(self, window: Window, time: int, effort: Effort, last: bool, boundary: Boundary) -> None:
-        self.window, self.time, self.effort, self.last, self.boundary = window, time, effort, last, boundary
+    def __init__(self, window: Window, time: int, budget: Budget, last: bool, boundary: Boundary) -> None:
+        self.window, self.time, self.budget, self.last, self.boundary = window, time, budget, last, boundary
         self.cells = cells = window.cells
-        self.fates = Fates.undecided(cells.model.dimension, len(cells))
-        self.fates.state[:] = cells.state
+        self.results = Classifications.undecided(cells.model.dimension, len(cells))
+        self.results.state[:] = cells.state
         self.open: Bools = window.fault == at.SOUND
         for fault, regime in _FAULTS.items():
-            self.fates.regime[window.fault == fault] = regime
+            self.results.regime[window.fault == fault] = regime
         self.noisy: Bools = cells.values("noise") > 0
         self.absent = cells.absent
         self.rare: Bools = (window.high < RARE) & (cells.values("forcing") == 0) & (not cells.model.signed)
@@ -54,7 +54,7 @@ class Judge:
         self.near_return, self.stalled = np.zeros((2, len(cells)), bool)
 
     def decide(self) -> None:
-        long_enough = self.window.length >= self.effort.aperiodic
+        long_enough = self.window.length >= self.budget.aperiodic
         self._lost_over_cycle()
         self._lost_to_residents()
         self._cycles(even_neutral=self.last or long_enough)
@@ -62,13 +62,13 @@ class Judge:
             self._lost_over_disorder()
             self._disorder()
         self._runaway(long_enough)
-        for resident in self.boundary if self.last and self.window.length > self.effort.aperiodic else ():
-            for cells, fates in intermittent_fates(self.window, resident, self.open):
-                self._record(cells, fates, np.ones(cells.size, bool))
+        for resident in self.boundary if self.last and self.window.length > self.budget.aperiodic else ():
+            for cells, results in intermittent_fates(self.window, resident, self.open):
+                self._record(cells, results, np.ones(cells.size, bool))
         if self.last:
             # An undecided orbit still has finite-time exponents, and they say how near the case is.
             chosen = self.open & ~(self.rare & ~self.absent).any(axis=0)
-            self.fates.lyapunov[:, chosen] = largest_first(self.window.exponents[:, chosen])
+            self.results.lyapunov[:, chosen] = largest_first(self.window.exponents[:, chosen])
 
     @cached_property
     def _fading(self) -> Bools:
@@ -93,15 +93,15 @@ class Judge:
             return
         on_boundary = self.cells.take(chosen).without(self._fading[:, chosen])
         found, periodic_orbit = self._cycles_of(chosen, on_boundary, window.stretch[2, chosen] < 1)
-        chosen, fates = chosen[found], cycle_fates(periodic_orbit)
+        chosen, results = chosen[found], cycle_fates(periodic_orbit)
         fading = self._fading[:, chosen]
-        rate = np.where(fading, fates.rates, -np.inf).max(axis=0)
+        rate = np.where(fading, results.rates, -np.inf).max(axis=0)
         # They must already fall as that rate predicts, or the rate says nothing about them.
         fall = np.fmin(window.growth, 2 * (window.lows[1] - window.lows[0]) / window.length)[:, chosen]
         falls = ~fading | (fall < 0.5 * np.maximum(rate, -1)) | (window.low[:, chosen] < -1e15)
         # Where there is a line of equilibria, what is left of them still decides the place on it.
         settled = (periodic_orbit.along < -NEUTRAL) | ((periodic_orbit.along <= NEUTRAL) & (self._depths[chosen] > 20))
-        self._record(chosen, fates, (rate < -1e-9) & falls.all(axis=0) & settled)
+        self._record(chosen, results, (rate < -1e-9) & falls.all(axis=0) & settled)
 
     def _lost_to_residents(self) -> None:
         """The orbit has reached chaos in a boundary subspace, which a longer run has already measured."""
@@ -112,11 +112,11 @@ class Judge:
             )
             chosen = np.flatnonzero(on_boundary & (resident.get("regime") == Regime.CHAOS))
             if chosen.size:
-                fates, lost = resident.take(chosen).fates, gone[:, chosen]
-                on_it = lowest_of(self.cells.take(chosen), window.low[:, chosen], lost) > fates.lowest - 0.05
+                results, lost = resident.take(chosen).results, gone[:, chosen]
+                on_it = lowest_of(self.cells.take(chosen), window.low[:, chosen], lost) > results.lowest - 0.05
                 errors = np.where(self._fading, window.growth_error, 0)[:, chosen].max(axis=0)
-                stays = self._stays_away(chosen, fates, 4 * errors**2 * window.length)
-                self._record(chosen, fates, (fates.lost == lost).all(axis=0) & on_it & stays)
+                stays = self._stays_away(chosen, results, 4 * errors**2 * window.length)
+                self._record(chosen, results, (results.lost == lost).all(axis=0) & on_it & stays)
 
     def _lost_over_disorder(self) -> None:
         gone = self._fading | self.absent
@@ -129,7 +129,7 @@ class Judge:
             return
         on_boundary = self.cells.take(chosen).without(self._fading[:, chosen])
         trial = Window.observe(
-            on_boundary, self.time, 0 if self.noisy[chosen].all() else 64, self.window.length, self.effort.single
+            on_boundary, self.time, 0 if self.noisy[chosen].all() else 64, self.window.length, self.budget.single
         )
         regimes = self._regimes(trial, chosen)
         # No cycle need have been sought in this boundary subspace, and a slow approach to a neutral one passes for a loop.
@@ -137,17 +137,21 @@ class Judge:
             looping = trial.take(loops)
             returns = best_returns(looping.cells, _SHORT)
             regimes[loops[_nearly_returns(looping, looping.cells, *returns)]] = Regime.UNDECIDED
-        fates = window_fates(trial, regimes)
+        results = window_fates(trial, regimes)
         invariant = trial.cells.absent.sum(axis=0) >= on_boundary.absent.sum(axis=0)
         invariant |= bool(structure(self.cells.model).rotating) & trial.across.any(axis=0)
-        stays = self._stays_away(chosen, fates, fates.error**2 * trial.length, trial.across & ~self.absent[:, chosen])
-        self._record(chosen, fates, fates.bounded & invariant & stays)
+        stays = self._stays_away(
+            chosen, results, results.error**2 * trial.length, trial.across & ~self.absent[:, chosen]
+        )
+        self._record(chosen, results, results.bounded & invariant & stays)
 
-    def _stays_away(self, chosen: Ints, fates: Fates, variance: Floats, fading: Bools | None = None) -> Bools:
+    def _stays_away(
+        self, chosen: Ints, results: Classifications, variance: Floats, fading: Bools | None = None
+    ) -> Bools:
         """A fading state's logarithm is a random walk, which climbs back with chance exp(2*rate*depth/variance)."""
-        rate = np.where(self._fading[:, chosen] if fading is None else fading, fates.rates, -np.inf).max(axis=0)
+        rate = np.where(self._fading[:, chosen] if fading is None else fading, results.rates, -np.inf).max(axis=0)
         deep_enough = -2 * rate * self._depths[chosen] > 12 * variance
-        return np.asarray(((rate + SURE * fates.error < 0) & deep_enough) | (self._depths[chosen] > 1e15))
+        return np.asarray(((rate + SURE * results.error < 0) & deep_enough) | (self._depths[chosen] > 1e15))
 
     def _cycles(self, even_neutral: bool) -> None:
         """An orbit that does not yet draw its neighbours in is mostly on a loop, so it can wait."""
@@ -171,13 +175,13 @@ class Judge:
 
     def _cycles_of(self, chosen: Ints, cells: Cells, converging: Bools) -> tuple[Ints, PeriodicOrbit]:
         """Seek a short cycle, and a long one only where that fails although nearby orbits converge."""
-        window, centre = self.window, self.window.centre[chosen]
-        found, periodic_orbit, (period, gap) = find_cycles(cells, _SHORT, centre)
+        window, midline = self.window, self.window.midline[chosen]
+        found, periodic_orbit, (period, gap) = find_cycles(cells, _SHORT, midline)
         self.near_return[chosen] |= _nearly_returns(window, cells, period, gap, chosen)
         self.stalled[chosen] |= gap < _CHEAP_ROUNDING
         converging[found] = False
         if window.length > _SHORT and (again := np.flatnonzero(converging)).size:
-            more, longer, _ = find_cycles(cells.take(again), min(LONGEST_PERIOD, window.length), centre[again])
+            more, longer, _ = find_cycles(cells.take(again), min(LONGEST_PERIOD, window.length), midline[again])
             return np.append(found, again[more]), PeriodicOrbit.joined([periodic_orbit, longer])
         return found, periodic_orbit
 
@@ -190,14 +194,14 @@ class Judge:
     def _regimes(self, window: Window, chosen: Ints) -> Ints:
         credible = self._chaos_is_credible(window, part_of(self.boundary, chosen))
         # A long cycle or weak chaos passes for a loop in a short window, unless its tangent must stay very level.
-        level = 0.5 if window.length >= self.effort.precarious else 0.125
+        level = 0.5 if window.length >= self.budget.precarious else 0.125
         return aperiodic_regimes(window, self.near_return[chosen], credible, level)
 
     def _chaos_is_credible(self, window: Window, boundary: Boundary) -> Bools:
         """Chaos can be a long way of reaching a cycle or, where a rare state may fail to recover, of dying out."""
         lost = window.high == -np.inf
         # Weak chaos is slow to find a narrow periodic window, so it is watched for longer.
-        credible: Bools = (window.stretch[2] > _STRETCH) | (window.length >= self.effort.precarious)
+        credible: Bools = (window.stretch[2] > _STRETCH) | (window.length >= self.budget.precarious)
         for resident in boundary:
             absent, rate, error = resident.subspace.absent, resident.across, resident.get("error")
             safe = (rate > SURE * error) | lost[absent].all(axis=0) | lost[~absent].any(axis=0)
@@ -206,7 +210,7 @@ class Judge:
             survived = (
                 self.last & (-(rate + SURE * error) * window.length > 100) & (window.high[absent] > RARE).any(axis=0)
             )
-            credible &= safe | np.where(dips, survived, window.length >= self.effort.precarious)
+            credible &= safe | np.where(dips, survived, window.length >= self.budget.precarious)
         return credible
 
     def _runaway(self, long_enough: bool) -> None:
@@ -223,10 +227,10 @@ class Judge:
                 self.settle(chosen[~springs.any(axis=0)], Regime.UNBOUNDED)
 
     def settle(self, chosen: Ints | Bools, regime: Regime) -> None:
-        self.fates.regime[chosen], self.fates.lyapunov[:, chosen], self.open[chosen] = regime, np.nan, False
+        self.results.regime[chosen], self.results.lyapunov[:, chosen], self.open[chosen] = regime, np.nan, False
 
-    def _record(self, chosen: Ints, fates: Fates, proved: Bools) -> None:
-        self.fates.put(chosen[proved], fates.take(proved))
+    def _record(self, chosen: Ints, results: Classifications, proved: Bools) -> None:
+        self.results.put(chosen[proved], results.take(proved))
         self.open[chosen[proved]] = False
 
 

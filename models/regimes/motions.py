@@ -5,7 +5,7 @@ import numpy as np
 from herbivory.models.arrays import Bools, Floats, Ints
 from herbivory.models.kernels import layout as at
 from herbivory.models.orbits import NEUTRAL, Cells, PeriodicOrbit, Window, best_returns, densities, trace
-from herbivory.models.regimes.results import Fates, Regime, largest_first
+from herbivory.models.regimes.results import Classifications, Regime, largest_first
 
 LONGEST_PERIOD = 1024
 RARE = np.log(1e-4)
@@ -15,13 +15,13 @@ REPEATS = 2e-13
 _WORTH_POLISHING, _REACH = 0.03, 0.05
 
 
-def find_cycles(cells: Cells, longest: int, centre: Floats) -> tuple[Ints, PeriodicOrbit, Floats]:
+def find_cycles(cells: Cells, longest: int, midline: Floats) -> tuple[Ints, PeriodicOrbit, Floats]:
     """The orbits that have reached a cycle, and its periodic orbit. Also the period and the gap of every orbit's best return."""
     returns = best_returns(cells, longest)
     near = np.flatnonzero(returns[1] < _WORTH_POLISHING)
     # A block takes as long as its longest period.
     near = near[np.argsort(returns[0, near], kind="stable")]
-    periodic_orbit = PeriodicOrbit.polished(cells.take(near), returns[0, near], 6, REPEATS, centre[near], _REACH)
+    periodic_orbit = PeriodicOrbit.polished(cells.take(near), returns[0, near], 6, REPEATS, midline[near], _REACH)
     close = periodic_orbit.closed & (periodic_orbit.moved < _REACH)
     near, periodic_orbit = near[close], periodic_orbit.take(close)
     radius = np.exp(periodic_orbit.along)
@@ -38,7 +38,7 @@ def find_cycles(cells: Cells, longest: int, centre: Floats) -> tuple[Ints, Perio
     near, periodic_orbit = near[found], periodic_orbit.take(found)
     if (shorter := periodic_orbit.least_period < periodic_orbit.period).any():
         least = PeriodicOrbit.polished(
-            periodic_orbit.cells.take(shorter), periodic_orbit.least_period[shorter], 1, REPEATS, centre[near[shorter]]
+            periodic_orbit.cells.take(shorter), periodic_orbit.least_period[shorter], 1, REPEATS, midline[near[shorter]]
         )
         # A dying oscillation polishes to the fixed point, whose multiplier near -1 the longer period did not show.
         near, periodic_orbit = (
@@ -48,23 +48,23 @@ def find_cycles(cells: Cells, longest: int, centre: Floats) -> tuple[Ints, Perio
     return near, periodic_orbit, returns
 
 
-def cycle_fates(periodic_orbit: PeriodicOrbit) -> Fates:
+def cycle_fates(periodic_orbit: PeriodicOrbit) -> Classifications:
     cells, exponents = periodic_orbit.cells, periodic_orbit.exponents
-    fates = _fates(
+    results = _fates(
         cells,
         np.where(periodic_orbit.period == 1, Regime.STEADY, Regime.CYCLE),
         exponents,
         periodic_orbit.lows,
         periodic_orbit.lost,
     )
-    fates.period[:], fates.error[:] = periodic_orbit.period, 0
-    fates.rates = np.where(cells.absent, exponents, np.nan)
-    fates.rotation = np.where(
+    results.period[:], results.error[:] = periodic_orbit.period, 0
+    results.rates = np.where(cells.absent, exponents, np.nan)
+    results.rotation = np.where(
         _turns(periodic_orbit.lost),
         np.where(periodic_orbit.period == 1, periodic_orbit.turn, periodic_orbit.rises / periodic_orbit.period),
         np.nan,
     )
-    return fates
+    return results
 
 
 def aperiodic_regimes(window: Window, near_return: Bools, chaos_is_credible: Bools, level: float) -> Ints:
@@ -95,33 +95,33 @@ def aperiodic_regimes(window: Window, near_return: Bools, chaos_is_credible: Boo
     return np.where(window.fault == at.SOUND, regimes, Regime.UNDECIDED)
 
 
-def window_fates(window: Window, regimes: Ints) -> Fates:
+def window_fates(window: Window, regimes: Ints) -> Classifications:
     lost, quiet = window.high == -np.inf, (regimes == Regime.LOOP) | (regimes == Regime.CHAOS)
     # The smooth mean is the noisier in chaos, but it lacks the small term that the window's two ends leave.
     alike = np.abs(window.smooth_exponents - window.exponents) * window.length < 2
     exponents = np.where((regimes == Regime.LOOP) | alike, window.smooth_exponents, window.exponents)
-    fates = _fates(window.cells, regimes, exponents, window.low, lost)
-    fates.rates = np.where(window.across, exponents, np.nan)
+    results = _fates(window.cells, regimes, exponents, window.low, lost)
+    results.rates = np.where(window.across, exponents, np.nan)
     leading = np.where(window.across, exponents, -np.inf).argmax(axis=0)
-    fates.error = np.where(window.across.any(axis=0), window.growth_error[leading, np.arange(leading.size)], np.nan)
-    fates.rotation = np.where(quiet & _turns(lost), 1 / window.interval_of("rises"), np.nan)
+    results.error = np.where(window.across.any(axis=0), window.growth_error[leading, np.arange(leading.size)], np.nan)
+    results.rotation = np.where(quiet & _turns(lost), 1 / window.interval_of("rises"), np.nan)
     counted = (quiet & ~lost[window.cells.model.outbreaker]) | (regimes == Regime.OUTBREAKS)
-    fates.interval = np.where(counted, window.interval_of("outbreaks"), np.nan)
-    return fates
+    results.interval = np.where(counted, window.interval_of("outbreaks"), np.nan)
+    return results
 
 
-def time_cycles(cells: Cells, fates: Fates) -> None:
+def time_cycles(cells: Cells, results: Classifications) -> None:
     """Fill in the interval of each cycle: its period, over the outbreaks in one period."""
     model, level = cells.model, cells.setting.level
-    swinging = (fates.period > 1) & ~fates.lost[model.outbreaker] & ~(fates.lowest > np.log10(level / 5))
-    lengths = np.where(swinging, 2 ** np.ceil(np.log2(fates.period)), 0).astype(int)
+    swinging = (results.period > 1) & ~results.lost[model.outbreaker] & ~(results.lowest > np.log10(level / 5))
+    lengths = np.where(swinging, 2 ** np.ceil(np.log2(results.period)), 0).astype(int)
     for length in np.unique(lengths[swinging]).tolist():
         chosen = np.flatnonzero(lengths == length)
         for part in np.array_split(chosen, 1 + chosen.size * length // 100_000):
-            states = trace(cells.take(part).in_state(fates.state[:, part]), 0, 2 * length)
+            states = trace(cells.take(part).in_state(results.state[:, part]), 0, 2 * length)
             series, period, times = (
                 densities(model, states)[model.outbreaker],
-                fates.period[part],
+                results.period[part],
                 np.arange(2 * length),
             )
             high = series > level
@@ -129,7 +129,7 @@ def time_cycles(cells: Cells, fates: Fates) -> None:
             # The first period only says whether the second begins low.
             second = times[1:] // period[:, np.newaxis] == 1
             count = (high[:, 1:] & (low_last[:, :-1] == 1) & second).sum(axis=1)
-            fates.interval[part] = np.where(count, period / count, np.nan)
+            results.interval[part] = np.where(count, period / count, np.nan)
 
 
 def lowest_of(cells: Cells, lows: Floats, lost: Bools) -> Floats:
@@ -139,11 +139,11 @@ def lowest_of(cells: Cells, lows: Floats, lost: Bools) -> Floats:
     return np.where(cells.model.signed, np.nan, lowest)
 
 
-def _fates(cells: Cells, regimes: Ints, exponents: Floats, lows: Floats, lost: Bools) -> Fates:
-    fates = Fates.undecided(len(exponents), len(cells))
-    fates.regime[:], fates.lost, fates.lyapunov = regimes, lost, largest_first(exponents)
-    fates.state, fates.lowest = cells.state.copy(), lowest_of(cells, lows, lost)
-    return fates
+def _fates(cells: Cells, regimes: Ints, exponents: Floats, lows: Floats, lost: Bools) -> Classifications:
+    results = Classifications.undecided(len(exponents), len(cells))
+    results.regime[:], results.lost, results.lyapunov = regimes, lost, largest_first(exponents)
+    results.state, results.lowest = cells.state.copy(), lowest_of(cells, lows, lost)
+    return results
 
 
 def _turns(lost: Bools) -> Bools:

@@ -9,61 +9,61 @@ from herbivory.models.arrays import Floats, Ints
 from herbivory.models.declarations import ordinary, own_parameters
 from herbivory.models.orbits import Cells, PeriodicOrbit
 from herbivory.models.regimes.boundary import Boundary, Resident
-from herbivory.models.regimes.budgets import Effort
-from herbivory.models.regimes.results import SURE, Fates
-from herbivory.models.regimes.rounds import follow
-from herbivory.models.regimes.search import seek
+from herbivory.models.regimes.budgets import Budget
+from herbivory.models.regimes.results import SURE, Classifications
+from herbivory.models.regimes.rounds import classify_orbits
+from herbivory.models.regimes.search import search_from_starts
 from herbivory.models.work import CancellationToken
 
 if TYPE_CHECKING:
     from herbivory.models.equations import BoundarySubspace, Structure
 
-_recent: dict[object, Fates] = {}
+_recent: dict[object, Classifications] = {}
 
 
-def find_boundary(cells: Cells, form: "Structure", effort: Effort, cancellation: CancellationToken) -> Boundary:
+def find_boundary(cells: Cells, form: "Structure", budget: Budget, cancellation: CancellationToken) -> Boundary:
     """Without noise or seasons."""
     if not form.subspaces:
         return []
     cells = cells.with_values({"noise": 0, "forcing": 0, "season": 1})
     runs, places, shifts = zip(*(_shared(cells, subspace) for subspace in form.subspaces), strict=True)
     shared, firsts = Cells.joined(runs), np.cumsum([0, *map(len, runs)])
-    effort = replace(effort, starts=min(effort.starts, 3))
-    fates = _sought(shared, effort, form, cancellation)
+    budget = replace(budget, starts=min(budget.starts, 3))
+    results = _sought(shared, budget, form, cancellation)
     boundary = [
-        Resident(subspace, shared, fates, owners + first, shift)
+        Resident(subspace, shared, results, owners + first, shift)
         for subspace, owners, first, shift in zip(form.subspaces, places, firsts, shifts, strict=False)
     ]
-    return _measured_again(shared, boundary, effort, cancellation) if effort.precarious > effort.aperiodic else boundary
+    return _measured_again(shared, boundary, budget, cancellation) if budget.precarious > budget.aperiodic else boundary
 
 
-def _sought(shared: Cells, effort: Effort, form: "Structure", cancellation: CancellationToken) -> Fates:
+def _sought(shared: Cells, budget: Budget, form: "Structure", cancellation: CancellationToken) -> Classifications:
     """The boundary subspaces of one setting are asked for again and again, as by a search for attractors."""
-    key = shared.model, shared.rows.tobytes() if len(shared) < 64 else None, effort
-    if (fates := _recent.get(key)) is None:
-        fates = seek(shared, effort, form.conserved, [], cancellation)
+    key = shared.model, shared.rows.tobytes() if len(shared) < 64 else None, budget
+    if (results := _recent.get(key)) is None:
+        results = search_from_starts(shared, budget, form.conserved, [], cancellation)
         if len(_recent) > 64:
             _recent.clear()
         if key[1] is not None:
-            _recent[key] = fates
-    return fates
+            _recent[key] = results
+    return results
 
 
-def _measured_again(shared: Cells, boundary: Boundary, effort: Effort, cancellation: CancellationToken) -> Boundary:
+def _measured_again(shared: Cells, boundary: Boundary, budget: Budget, cancellation: CancellationToken) -> Boundary:
     """Disorder gets a longer window where the absent states may fail to invade, and on a line, where runs are few."""
-    fates, doubts = boundary[0].shared, []
+    results, doubts = boundary[0].shared, []
     for resident in boundary:
         invaded = (resident.across > 2 * SURE * resident.get("error")) & ((~resident.subspace.absent).sum() > 1)
         doubts.append(resident.get("bounded") & (resident.get("period") == 0) & ~invaded)
     again = np.unique(np.concatenate([each.owners[doubt] for each, doubt in zip(boundary, doubts, strict=True)]))
     if not again.size:
         return boundary
-    rounds = tuple((length // 8, length) for _, length in effort.rounds if length >= effort.precarious)
-    longer = follow(
-        shared.take(again).in_state(fates.state[:, again]), replace(effort, rounds=rounds), [], cancellation
+    rounds = tuple((length // 8, length) for _, length in budget.rounds if length >= budget.precarious)
+    longer = classify_orbits(
+        shared.take(again).in_state(results.state[:, again]), replace(budget, rounds=rounds), [], cancellation
     )
     runs = Cells.joined([shared, shared.take(again)])
-    both, places = Fates.joined([fates, longer]), np.zeros(len(shared), int)
+    both, places = Classifications.joined([results, longer]), np.zeros(len(shared), int)
     places[again] = len(shared) + np.arange(again.size)
     return [
         replace(resident, runs=runs, shared=both, owners=np.where(doubt, places[resident.owners], resident.owners))

@@ -1,4 +1,4 @@
-"""The regimes, and what is known about the fate of each orbit."""
+"""The regimes, and what is known about the classification of each orbit."""
 
 from dataclasses import dataclass
 from enum import IntEnum
@@ -31,7 +31,7 @@ SURE = 4.0
 
 
 @dataclass
-class Fates:
+class Classifications:
     """The last axis of each array runs over the cells. What does not apply is NaN, or 0 for a period."""
 
     regime: NDArray[np.int8]

@@ -6,7 +6,7 @@ import numpy as np
 
 from herbivory.models.arrays import Bools, Floats, Ints
 from herbivory.models.declarations import structure
-from herbivory.models.orbits import NEUTRAL, Cells, PeriodicOrbit, centres_of
+from herbivory.models.orbits import NEUTRAL, Cells, PeriodicOrbit, equilibria_from
 from herbivory.models.regimes.motions import REPEATS
 
 # Steps that are irrational in each direction, so that no point lies on a diagonal of symmetry.
@@ -46,7 +46,7 @@ def own_start(cells: Cells, conserved: Floats | None) -> Floats:
 
 
 @dataclass
-class Centres:
+class StartingEquilibria:
     """For each cell, an equilibrium with all the cell's states that is no saddle, as attractors form about those."""
 
     found: Bools
@@ -56,14 +56,14 @@ class Centres:
     """The stable ones, with their cells."""
 
     @classmethod
-    def none(cls, cells: Cells) -> "Centres":
+    def none(cls, cells: Cells) -> "StartingEquilibria":
         nothing = np.zeros(len(cells), bool)
         return cls(nothing, nothing.copy(), np.full((cells.model.dimension, len(cells)), np.nan), [])
 
-    def seek(self, cells: Cells, guesses: Floats, among: Bools, only_stable: bool = False) -> None:
+    def solve_from(self, cells: Cells, guesses: Floats, among: Bools, only_stable: bool = False) -> None:
         """Newton's method from each guess in turn. Unless only a stable one will do, each cell's state is the first."""
         chosen = np.flatnonzero(among)
-        cells, found, stable = centres_of(cells.take(chosen).undriven(), guesses, only_stable)
+        cells, found, stable = equilibria_from(cells.take(chosen).undriven(), guesses, only_stable)
         new = np.flatnonzero(stable | (found & ~self.found[chosen]))
         self.found[chosen[new]], self.coordinates[:, chosen[new]] = True, cells.take(new).coordinates
         chosen, periodic_orbit = chosen[stable], PeriodicOrbit.polished(cells.take(stable), 1, 1, REPEATS)
@@ -76,16 +76,16 @@ class Centres:
         return np.where(self.found, self.coordinates + np.where(self.stable, 1e-6, 1e-2) * nudge(cells), otherwise)
 
 
-def find_centres(cells: Cells) -> Centres:
-    centres, turned = Centres.none(cells), nudge(cells)
+def find_starting_equilibria(cells: Cells) -> StartingEquilibria:
+    equilibria, turned = StartingEquilibria.none(cells), nudge(cells)
     guesses = np.hstack([0.01 * turned, -1.4 * turned, 2 + 0.01 * turned, 1.2 * turned - 1.2, -2.3 + 0 * turned])
-    centres.seek(moved_to(cells, own_start(cells, None)), guesses, np.ones(len(cells), bool))
-    return centres
+    equilibria.solve_from(moved_to(cells, own_start(cells, None)), guesses, np.ones(len(cells), bool))
+    return equilibria
 
 
-def first_starts(cells: Cells) -> tuple[Cells, Centres]:
+def first_starts(cells: Cells) -> tuple[Cells, StartingEquilibria]:
     """The cells, each where the search for attractors first looks."""
     cells, conserved = cells.at_coordinates(np.ones((cells.model.dimension, 1))), structure(cells.model).conserved
     with np.errstate(all="ignore"):
-        centres = find_centres(cells) if conserved is None else Centres.none(cells)
-        return cells.at_coordinates(centres.beside(cells, own_start(cells, conserved))), centres
+        equilibria = find_starting_equilibria(cells) if conserved is None else StartingEquilibria.none(cells)
+        return cells.at_coordinates(equilibria.beside(cells, own_start(cells, conserved))), equilibria

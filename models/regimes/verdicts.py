@@ -1,4 +1,4 @@
-"""A fate, in words."""
+"""A classification, in words."""
 
 from collections.abc import Collection, Sequence
 

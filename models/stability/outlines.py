@@ -8,7 +8,7 @@ import numpy as np
 from herbivory.models.arrays import Bools, Floats
 from herbivory.models.declarations import Axis, Setting
 from herbivory.models.orbits import Cells, PeriodicOrbit, densities, log10_densities, trace
-from herbivory.models.regimes import STANDARD, survey
+from herbivory.models.regimes import STANDARD, classify_cells
 from herbivory.models.stability import continuation
 from herbivory.models.stability.bifurcation_points import Bifurcation, describe
 from herbivory.models.stability.conditions import FLIP, TRANSCRITICAL, conditions
@@ -42,11 +42,11 @@ class Branch:
 def attracting_cycle(setting: Setting, cancellation: CancellationToken = NEVER_CANCELLED) -> PeriodicOrbit | None:
     """Without noise. None unless the attractor is a cycle that can be continued."""
     cell = Cells.of(setting.changed(noise=0.0))
-    fates = survey(cell, STANDARD, cancellation)
-    if not (1 < fates.period[0] <= MAX_PERIOD and fates.attracting[0] and not fates.neutral[0]):
+    results = classify_cells(cell, STANDARD, cancellation)
+    if not (1 < results.period[0] <= MAX_PERIOD and results.attracting[0] and not results.neutral[0]):
         return None
-    period = int(fates.period[0])
-    return PeriodicOrbit.polished(at_shallowest(cell.in_state(fates.state), period), period, 3)
+    period = int(results.period[0])
+    return PeriodicOrbit.polished(at_shallowest(cell.in_state(results.state), period), period, 3)
 
 
 def cycle_branch(setting: Setting, axis: Axis, cancellation: CancellationToken = NEVER_CANCELLED) -> Branch | None:

@@ -8,12 +8,12 @@ EQUILIBRIA = Card("equilibria", "Equilibria", _VIEW, texts=("equilibria",), is_p
 CIRCLE = Card("circle", "Multipliers", _VIEW)
 TRIANGLE = Card("triangle", "Trace and determinant", _VIEW)
 ALONE = Card("alone", "Without the consumer", _VIEW)
-CENTRE = Card("centre", "Centre manifold", _VIEW)
+NON_SADDLE = Card("centre", "Centre manifold", _VIEW)
 
 TAB = Tab(
     "stability",
     "Stability",
-    grid=((MAP, MAP, EQUILIBRIA, EQUILIBRIA), (CIRCLE, TRIANGLE, ALONE, CENTRE)),
+    grid=((MAP, MAP, EQUILIBRIA, EQUILIBRIA), (CIRCLE, TRIANGLE, ALONE, NON_SADDLE)),
     heights=(3, 2),
     widths=(1, 1, 1, 1),
 )

@@ -12,7 +12,7 @@ from herbivory.models import REGIMES, get_model, list_models, read_model, region
 from herbivory.models.declarations import Axis, make_setting
 from herbivory.models.maps import map_view, region_maps, sweep
 from herbivory.models.orbits import Cells, Window, densities, log10_densities
-from herbivory.models.regimes import STANDARD, Effort
+from herbivory.models.regimes import STANDARD, Budget
 
 
 def after(setting, generations, in_single):
@@ -53,7 +53,7 @@ def test_chaos_on_a_line_does_not_fall_into_a_false_cycle():
     """At r = 4 the logistic map's exponent is ln 2, and just below it is nearly so."""
     line = read_model('format = 2\n[equations]\nx = "r*x*(1 - x)"\n[parameters]\nr = 3.9')
     cells = sweep(
-        make_setting(line), {"r": np.linspace(3.99999, 3.999999, 64), "season": np.ones(1)}, Effort.exactly(100_000)
+        make_setting(line), {"r": np.linspace(3.99999, 3.999999, 64), "season": np.ones(1)}, Budget.exactly(100_000)
     )
     assert (cells.regime == REGIMES.index("chaos")).all()
     assert cells.lyapunov.values == pytest.approx(math.log(2), abs=0.01)
@@ -84,8 +84,10 @@ def test_a_cell_depends_on_nothing_but_itself(name, axes, monkeypatch):
 
 
 def test_a_pan_computes_only_new_cells_and_patience_only_undecided_ones(monkeypatch):
-    counts, survey = [], region_maps.survey
-    monkeypatch.setattr(region_maps, "survey", lambda cells, *rest: counts.append(len(cells)) or survey(cells, *rest))
+    counts, classify_cells = [], region_maps.classify_cells
+    monkeypatch.setattr(
+        region_maps, "survey", lambda cells, *rest: counts.append(len(cells)) or classify_cells(cells, *rest)
+    )
     setting, up = make_setting("ricker", seed=77), Axis("a", 1, 3)
 
     def cost(low, depth):

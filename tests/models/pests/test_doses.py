@@ -9,7 +9,7 @@ import pytest
 from herbivory.models import InputError, treated_orbit
 from herbivory.models.basins import telling_start
 from herbivory.models.declarations import make_setting
-from herbivory.models.pests import Treatment, established, thresholds, treated_fate
+from herbivory.models.pests import Treatment, classify_treated, established, thresholds
 
 TIMES = np.arange(20, 28)
 
@@ -45,7 +45,7 @@ def test_a_least_dose_is_round_and_clears_the_herbivore(kind, r, a, decimals):
         typed = float(f"{dose:.{decimals}f}")
         assert typed == dose
         treatment = Treatment(kind, typed, at)
-        assert treated_fate(setting, treatment).lost == ("herbivore",)
+        assert classify_treated(setting, treatment).lost == ("herbivore",)
         assert log_herbivore_by_hand(setting, treatment, 100_000) < -100
 
 
