@@ -41,7 +41,7 @@ def thread_count() -> int:
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
         return min([cores, *map(math.ceil, _quotas(_GROUPS, _OWN_GROUPS))])
     if not (given.isdecimal() and len(given) < 5 and int(given) > 0):
-        raise InputError(f"HERBIVORY_THREADS must be a whole number from 1 to 9999; got {quoted(wanted)}.")
+        raise InputError(f"HERBIVORY_THREADS must be a whole number from 1 to 9999; got {quoted(given)}.")
     return int(given)
 
 

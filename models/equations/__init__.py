@@ -24,7 +24,8 @@ if TYPE_CHECKING:
     from herbivory.models.equations.system import System
 
 __all__ = [
-    "LATER_FUNCTIONS", "LONGEST", "MAX_DIMENSION", "NAME", "SMOOTH_FUNCTIONS", "STATES", "BoundarySubspace", "Structure", "System",
+    "LATER_FUNCTIONS", "LONGEST", "MAX_DIMENSION", "NAME", "SMOOTH_FUNCTIONS", "STATES", "BoundarySubspace",
+    "Structure", "System",
     "longest_lags", "lost_product", "new_names", "spelled_out", "structure_of", "symbol_of", "system_of", "value_of",
 ]  # fmt: skip
 

@@ -23,7 +23,7 @@ class BoundarySubspace:
 
     absent: Bools
     idle: tuple[int, ...]
-    """The parameters that change nothing in the boundary subspace, and at most multiply the growth of `invader` by a constant."""
+    """The parameters that change nothing in it, and at most multiply the growth of `invader` by a constant."""
     invader: int | None
     """The one absent dimension that grows in proportion to itself, if there is just one."""
 

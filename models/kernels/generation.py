@@ -263,7 +263,7 @@ class Generation:
                 )
 
     def _part_slopes(self, absent: list[Mask], gone: list[Mask], growths: Pairs) -> None:
-        """A boundary subspace's Jacobian is block triangular. Keep its two diagonal blocks, which have all the multipliers."""
+        """Keep the two diagonal blocks of the Jacobian. On the boundary it is block triangular, so they suffice."""
         exponents = [where(lost, k, precision().zero) for lost, (_, k) in zip(gone, growths, strict=True)]
         top = reduce(maximum, exponents)
         self._lift[0] = lift = where(top < precision().no_growth, 0.0, top)

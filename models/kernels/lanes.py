@@ -130,7 +130,9 @@ def _is(value: Value, number: float) -> bool:
 
 def _function(name: str, *arguments: Lanes) -> Lanes:
     shape = ir.FunctionType(vector_type(), [vector_type()] * len(arguments))
-    function = cgutils.get_or_insert_function(builder().module, shape, f"llvm.{name}.v{tier().width}f{tier().bits}")
+    function = cgutils.get_or_insert_function(
+        builder().module, shape, f"llvm.{name}.v{precision().width}f{precision().bits}"
+    )
     return Lanes(builder().call(function, [argument.code for argument in arguments]))
 
 

@@ -36,7 +36,7 @@ class Precision:
     no_growth: float
     """A growth factor below this is a power of a rare invader, and so nothing."""
     no_slope: float
-    """A slope that is proportional to a rare invader comes out as 2**faint times a coefficient, and is less than this."""
+    """A slope that is proportional to a rare invader comes out as a multiple of 2**faint, and is less than this."""
 
     @property
     def width(self) -> int:

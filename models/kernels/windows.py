@@ -58,7 +58,8 @@ def observe(
 class _Tangents:
     """Gram-Schmidt loses an exponent that is far below the others, so the last comes from the determinant.
 
-    In a boundary subspace the determinant may vanish for a reason across it. There each dimension has a tangent, along its own axis.
+    In a boundary subspace the determinant may vanish for a reason across it. There each dimension has a tangent, along
+    its own axis.
     """
 
     def __init__(self, cells: Generation) -> None:
@@ -120,7 +121,7 @@ class _Tangents:
         return grown
 
     def _guard(self, n: int, size: Lanes, exponent: Lanes, before: Rows) -> None:
-        """A sharp squeeze takes more digits than single precision has. Across a boundary subspace, there may be no growth at all."""
+        """A sharp squeeze takes more digits than single precision has. An invader may have no growth at all."""
         margin = exponent + 40.0
         if 0 < n < len(self._vectors):
             margin = minimum(margin, exponent - exponent_of(matrices.total(map(abs, before))) + 18.0)

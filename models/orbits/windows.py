@@ -148,7 +148,7 @@ class Window:
 
     @cached_property
     def stretch(self) -> Floats:
-        """The greatest log growth along the boundary subspace: by the middle of the window, by three quarters and by the end."""
+        """The greatest log growth within the subspace: by half of the window, by three quarters and by the end."""
         return np.asarray(np.where(self.across, -np.inf, self._field("stretch", 3)).max(axis=1))
 
     @property

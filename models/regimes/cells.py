@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 
 def classify_cells(cells: Cells, budget: Budget, cancellation: CancellationToken = NEVER_CANCELLED) -> Classifications:
-    """The classification of the setting's start in each cell. With no start, the attractor that keeps the most states."""
+    """Classify the setting's start in each cell, or with no start, the attractor that keeps the most states."""
     return _classify(cells, budget, cancellation, searching=cells.setting.start is None)
 
 
@@ -52,7 +52,7 @@ def without_consumer(cells: Cells, budget: Budget) -> Classifications:
 
 
 def alike_in_structure(cells: Cells) -> Iterator[tuple[Ints, "Structure"]]:
-    """A term that vanishes, as immigration does at zero, can make a boundary subspace. Forced cells are kept apart too."""
+    """Group the cells by their boundary subspaces, which change where a term vanishes or seasons are on."""
     values, names = cells.own_values, own_parameters(cells.model)
     special = (values == 0) | ((values == 1) & np.array(system(cells.model).complemented, bool)[:, np.newaxis])
     marks = np.vstack([np.where(special, values + 1, 0), cells.values("forcing") > 0])

@@ -1,4 +1,4 @@
-"""Beside chaos in a boundary subspace, the logarithm of a rare state wanders so widely that no single run shows its trend.
+"""Beside chaos on the boundary, the logarithm of a rare state wanders too widely for one run to show its trend.
 
 Whether it persists is then decided by its mean growth in the boundary subspace, which many runs there measure together.
 """
@@ -38,7 +38,7 @@ def intermittent_fates(window: Window, resident: Resident, undecided: Bools) -> 
 
 
 def _sharpened(resident: Resident, comers: Bools) -> Resident:
-    """With ever more runs where the sign of the growth is in doubt. Each cell gets a copy of its run's classification."""
+    """With ever more runs where the sign of the growth is in doubt. Each cell gets a copy of its run's result."""
     owners, places = resident.owners, np.arange(resident.owners.size)
     ours = replace(resident, shared=resident.shared.take(owners), owners=places)
     for runs in _RUNS:

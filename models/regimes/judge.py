@@ -1,6 +1,6 @@
 """Decide what one window of each orbit proves. What it does not prove stays undecided.
 
-A state that seems to be dying out is taken away, and what remains is judged in that boundary subspace. The state is lost if the
+A state that seems to be dying out is taken away, and what remains is judged alone. The state is lost if the
 others settle there, and it would then shrink.
 """
 
@@ -132,7 +132,7 @@ class Judge:
             on_boundary, self.time, 0 if self.noisy[chosen].all() else 64, self.window.length, self.budget.single
         )
         regimes = self._regimes(trial, chosen)
-        # No cycle need have been sought in this boundary subspace, and a slow approach to a neutral one passes for a loop.
+        # No cycle need have been sought in this subspace, and a slow approach to a neutral one passes for a loop.
         if (loops := np.flatnonzero(regimes == Regime.LOOP)).size:
             looping = trial.take(loops)
             returns = best_returns(looping.cells, _SHORT)

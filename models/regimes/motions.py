@@ -16,7 +16,7 @@ _WORTH_POLISHING, _REACH = 0.03, 0.05
 
 
 def find_cycles(cells: Cells, longest: int, midline: Floats) -> tuple[Ints, PeriodicOrbit, Floats]:
-    """The orbits that have reached a cycle, and its periodic orbit. Also the period and the gap of every orbit's best return."""
+    """The orbits that have reached a cycle, and that cycle. Also the period and gap of every best return."""
     returns = best_returns(cells, longest)
     near = np.flatnonzero(returns[1] < _WORTH_POLISHING)
     # A block takes as long as its longest period.

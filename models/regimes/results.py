@@ -41,7 +41,7 @@ class Classifications:
     lyapunov: Floats
     """Largest first."""
     rates: Floats
-    """The exponents across the boundary subspace. Absent dimensions that feed each other share theirs, in no set order."""
+    """The growth rates of the absent dimensions. Those that feed each other share theirs, in no set order."""
     error: Floats
     """The standard error of the greatest of those: zero over a cycle."""
     rotation: Floats

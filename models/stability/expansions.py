@@ -1,4 +1,4 @@
-"""The derivatives of a periodic orbit, up to the third, by differences in so many digits that they are exact for our ends."""
+"""The derivatives of the map over one period, up to the third, by finite differences in ample digits."""
 
 from functools import cached_property
 from typing import Any

@@ -34,7 +34,7 @@ def base_of(setting: Setting, axes: Sequence[Axis]) -> Cells:
 
 
 def branch_problems(base: Cells, periodic_orbit: PeriodicOrbit, axes: Sequence[Axis]) -> Iterator[tuple[Problem, Ints]]:
-    """For each boundary subspace on which some of these periodic orbits lie, the problem of their branches, and which periodic orbits they are."""
+    """For each subspace that holds some of these periodic orbits, the problem of their branches, and their places."""
     absent, links = periodic_orbit.cells.absent, periodic_orbit.monodromy != 0
     for pattern in np.unique(absent, axis=1).T:
         chosen = np.flatnonzero((pattern == absent.T).all(axis=1))

@@ -30,7 +30,7 @@ FAR = 9.0
 
 
 class Problem:
-    """One condition on periodic orbits of one period, with one or two parameters free. `base` is a cell that gives the scales."""
+    """One condition on cycles of one period, with one or two parameters free. `base` is a cell with the scales."""
 
     def __init__(self, base: Cells, period: int, condition: Condition, axes: Sequence[Axis]) -> None:
         self.base, self.period, self.condition, self.axes = base, period, condition, axes
@@ -72,7 +72,7 @@ class Problem:
         return np.asarray(((points[self.free :].T - self.lows) / self.widths).T)
 
     def periodic_orbit(self, points: Floats) -> tuple[Floats, Floats]:
-        """The changes of the coordinates over a periodic orbit, and its monodromy matrix. `points` may have further axes."""
+        """The changes of the coordinates over one period, and the monodromy matrix. `points` may have further axes."""
         periodic_orbit, shape = self.periodic_orbits(points.reshape(len(points), -1)), points.shape[1:]
         monodromy = periodic_orbit.monodromy
         return periodic_orbit.changes[self._rows].reshape(self.free, *shape), monodromy.reshape(
@@ -136,7 +136,7 @@ class Problem:
         true &= np.abs(periodic_orbit.logs).min(axis=0) < 1e-3
         if condition.kind == NEIMARK_SACKER:
             true &= np.abs(pair_sum(condition.block, monodromy)) < 2
-        # Toward a boundary subspace or toward infinity, or where a total is conserved, a condition can hold by rounding alone.
+        # Toward the boundary or infinity, or where a total is conserved, a condition can hold by rounding alone.
         spreads = np.linalg.svd(np.nan_to_num(self.derivatives(points)[1]), compute_uv=False)
         ordinary = (np.abs(points[: self.free]) < FAR).all(axis=0)
         true &= (spreads[:, self.free] > 2e-10) | (ordinary & condition.is_repeated(monodromy))

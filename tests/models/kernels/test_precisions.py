@@ -60,7 +60,7 @@ def test_chaos_on_a_line_does_not_fall_into_a_false_cycle():
 
 
 def test_a_deep_zoom_is_sharper_than_the_cheap_tier():
-    """The logistic map's 3-cycle is born at 1 + sqrt(8). Before that, orbits linger by its rare invader, and then leave."""
+    """The logistic map's 3-cycle is born at 1 + sqrt(8). Before that, orbits linger by its ghost, and then leave."""
     line, born = read_model('format = 2\n[equations]\nx = "r*x*(1 - x)"\n[parameters]\nr = 3.9'), 1 + math.sqrt(8)
     cells = region_map(line, ("r", born - 1e-7, born + 1e-7), ("season", 1, 2), (20, 2), generations=120_000)
     assert ((cells.period == 3) == (cells.r > born)).all()
