@@ -1,13 +1,15 @@
 """Have numba compile a body that is written on lanes, or load it from the cache."""
 
 import hashlib
+import inspect
 import sys
 import types
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import partial
-from typing import Any
+from functools import partial, wraps
+from pathlib import Path
+from typing import Any, ParamSpec
 
 import llvmlite.binding as llvm
 import numba
@@ -28,6 +30,7 @@ _KERNEL = numba.void(_TABLE, _TABLE, _TABLE, _TABLE, numba.int64[::1])
 _STEP = numba.void(numba.types.CPointer(numba.float64), numba.int64)
 NOTHING = np.zeros((1, 1))
 
+Arguments = ParamSpec("Arguments")
 _compiled: dict[tuple[object, ...], Any] = {}
 
 
@@ -118,15 +121,55 @@ def _compile(
             write(context, builder, *site)
         return context.get_dummy_value()
 
+    def link(module: types.ModuleType) -> None:
+        module.__dict__.update(lowering=(signature, generate), body=intrinsic(module.typed))
+
     # Only names made here reach the source, never a model's own text.
     source = f"def typed(context, {names}):\n    return lowering\n\n\ndef run({names}):\n    body({names})\n"
+    _load(key, kind, identity, source, signature, link)
+
+
+def compiled(function: Callable[Arguments, None]) -> Callable[Arguments, None]:
+    """Compile ordinary Python on its first call, as `numba.njit(nogil=True)` would, but into our own cache.
+
+    Every call must pass the same types, with arrays in C order. numba would not notice a change in a function that this
+    one calls, so the cached code is named after all the source in the function's folder.
+    """
+    key = (function,)
+
+    def link(module: types.ModuleType) -> None:
+        module.__dict__.update(body=numba.njit(function, error_model="numpy"))
+
+    @wraps(function)
+    def call(*arguments: Arguments.args, **_: Arguments.kwargs) -> None:
+        if key not in _compiled:
+            sources = sorted(Path(inspect.getfile(function)).parent.glob("*.py"))
+            identity = "".join(path.read_text("utf-8") for path in sources)
+            names = ", ".join(inspect.signature(function).parameters)
+            signature = numba.void(*map(numba.typeof, arguments))
+            source = f"def run({names}):\n    body({names})\n"
+            _load(key, function.__name__.strip("_"), identity, source, signature, link)
+        _compiled[key](*arguments)
+
+    return call
+
+
+def _load(
+    key: tuple[object, ...],
+    kind: str,
+    identity: str,
+    source: str,
+    signature: Any,
+    link: Callable[[types.ModuleType], None],
+) -> None:
+    """Compile the function `run` of a small module, or load it from the cache. `link` gives the module its `body`."""
     module = types.ModuleType(f"herbivory_{kind}_{hashlib.sha256(identity.encode()).hexdigest()[:20]}")
     with _compiling():
         if key in _compiled:
             return
         path = save_source(module.__name__, source)
         exec(compile(source, path or "<kernel>", "exec"), module.__dict__)
-        module.__dict__.update(lowering=(signature, generate), body=intrinsic(module.typed))
+        link(module)
         # numba's cache finds a function's globals by importing its module.
         sys.modules[module.__name__] = module
         decorator = numba.cfunc if signature is _STEP else partial(numba.njit, nogil=True, no_cfunc_wrapper=True)

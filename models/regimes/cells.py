@@ -11,7 +11,7 @@ from herbivory.models.declarations import own_parameters, structure, system
 from herbivory.models.orbits import Cells
 from herbivory.models.regimes.boundary import Boundary, Resident
 from herbivory.models.regimes.budgets import DRAFT, Budget
-from herbivory.models.regimes.motions import time_cycles
+from herbivory.models.regimes.intervals import time_cycles
 from herbivory.models.regimes.residents import find_boundary
 from herbivory.models.regimes.results import SURE, Classifications, Regime
 from herbivory.models.regimes.rounds import classify_orbits

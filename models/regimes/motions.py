@@ -4,7 +4,7 @@ import numpy as np
 
 from herbivory.models.arrays import Bools, Floats, Ints
 from herbivory.models.kernels import layout as at
-from herbivory.models.orbits import NEUTRAL, Cells, PeriodicOrbit, Window, best_returns, densities, trace
+from herbivory.models.orbits import NEUTRAL, Cells, PeriodicOrbit, Window, best_returns
 from herbivory.models.regimes.results import Classifications, Regime, largest_first
 
 LONGEST_PERIOD = 1024
@@ -108,28 +108,6 @@ def window_fates(window: Window, regimes: Ints) -> Classifications:
     counted = (quiet & ~lost[window.cells.model.outbreaker]) | (regimes == Regime.OUTBREAKS)
     results.interval = np.where(counted, window.interval_of("outbreaks"), np.nan)
     return results
-
-
-def time_cycles(cells: Cells, results: Classifications) -> None:
-    """Fill in the interval of each cycle: its period, over the outbreaks in one period."""
-    model, level = cells.model, cells.setting.level
-    swinging = (results.period > 1) & ~results.lost[model.outbreaker] & ~(results.lowest > np.log10(level / 5))
-    lengths = np.where(swinging, 2 ** np.ceil(np.log2(results.period)), 0).astype(int)
-    for length in np.unique(lengths[swinging]).tolist():
-        chosen = np.flatnonzero(lengths == length)
-        for part in np.array_split(chosen, 1 + chosen.size * length // 100_000):
-            states = trace(cells.take(part).in_state(results.state[:, part]), 0, 2 * length)
-            series, period, times = (
-                densities(model, states)[model.outbreaker],
-                results.period[part],
-                np.arange(2 * length),
-            )
-            high = series > level
-            low_last = np.maximum.accumulate((2 * times + 1) * (series < level / 5) + 2 * times * high, axis=1) % 2
-            # The first period only says whether the second begins low.
-            second = times[1:] // period[:, np.newaxis] == 1
-            count = (high[:, 1:] & (low_last[:, :-1] == 1) & second).sum(axis=1)
-            results.interval[part] = np.where(count, period / count, np.nan)
 
 
 def lowest_of(cells: Cells, lows: Floats, lost: Bools) -> Floats:
