@@ -1,5 +1,6 @@
 """What happens in the long run, and the evidence for it."""
 
+from herbivory.models.regimes.abundances import Abundances, abundances
 from herbivory.models.regimes.budgets import BUDGETS, DRAFT, STANDARD, THOROUGH, Budget, BudgetName
 from herbivory.models.regimes.cells import classify_cells, find_main_attractors, from_starts, without_consumer
 from herbivory.models.regimes.classification import (
@@ -21,11 +22,13 @@ __all__ = [
     "REGIMES",
     "STANDARD",
     "THOROUGH",
+    "Abundances",
     "Budget",
     "BudgetName",
     "Classification",
     "Classifications",
     "Regime",
+    "abundances",
     "classification_of",
     "classify",
     "classify_cells",
