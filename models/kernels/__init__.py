@@ -3,7 +3,7 @@
 from herbivory.models.kernels import layout, wide
 from herbivory.models.kernels.cache import is_warm, share_cache
 from herbivory.models.kernels.flow import Rows, Whole, when
-from herbivory.models.kernels.jit import Stepper, compiled, step_address
+from herbivory.models.kernels.jit import Stepper, compiled, jitable, step_address
 from herbivory.models.kernels.lanes import Lanes, spread, where
 from herbivory.models.kernels.newton import NON_SADDLE, SINK, find_starting_equilibria
 from herbivory.models.kernels.noise import SILENCE, half_normal
@@ -34,6 +34,7 @@ __all__ = [
     "find_starting_equilibria",
     "half_normal",
     "is_warm",
+    "jitable",
     "layout",
     "mark",
     "observe",

@@ -9,13 +9,13 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial, wraps
 from pathlib import Path
-from typing import Any, ParamSpec
+from typing import Any, ParamSpec, TypeVar
 
 import llvmlite.binding as llvm
 import numba
 import numpy as np
 from numba.core.compiler_lock import global_compiler_lock
-from numba.extending import intrinsic
+from numba.extending import intrinsic, register_jitable
 
 from herbivory.models.arrays import Floats
 from herbivory.models.errors import InputError
@@ -31,6 +31,7 @@ _STEP = numba.void(numba.types.CPointer(numba.float64), numba.int64)
 NOTHING = np.zeros((1, 1))
 
 Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
 _compiled: dict[tuple[object, ...], Any] = {}
 
 
@@ -152,6 +153,12 @@ def compiled(function: Callable[Arguments, None]) -> Callable[Arguments, None]:
         _compiled[key](*arguments)
 
     return call
+
+
+def jitable(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """Let a `compiled` function call this one. From Python it stays an ordinary one, which a debugger can enter."""
+    register_jitable(error_model="numpy", forceinline=True)(function)
+    return function
 
 
 def _load(

@@ -81,6 +81,15 @@ class Cells:
     def driven(self) -> Bools:
         return np.logical_or(self.values("noise") > 0, self.values("forcing") > 0)
 
+    @property
+    def replenished(self) -> Bools:
+        """The dimensions that noise or seasons add to, as [dimension, cell]. They cannot die out."""
+        replenished = np.zeros((self.model.dimension, len(self)), bool)
+        if not self.model.signed:
+            replenished[:] = self.values("forcing") > 0
+            replenished[self.model.consumer] |= self.values("noise") > 0
+        return replenished
+
     def with_values(self, values: Mapping[str, ArrayLike]) -> "Cells":
         """The scales stay as they were."""
         changed = Cells(self.setting, self.rows.copy())

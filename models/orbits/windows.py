@@ -72,7 +72,7 @@ class Window:
 
     def _field(self, name: str, *leading: int) -> Floats:
         rows = self.rows[kernels.window_fields(self.cells.model.dimension)[name]]
-        return rows.reshape(*leading, len(rows) // leading[0], -1) if leading else rows
+        return rows.reshape(*leading, len(rows) // leading[0], rows.shape[1]) if leading else rows
 
     @property
     def fault(self) -> Floats:
@@ -100,26 +100,6 @@ class Window:
         return self._field("shallowest")[0, :]
 
     @cached_property
-    def _moves(self) -> tuple[Floats, Floats]:
-        """How far the two ends of each range moved between the halves, as shares of its whole width."""
-        # A state that is zero at times has only its upper end to judge by.
-        zero = self.low == -np.inf
-        width = np.where(zero, 1.0, self.high - self.low) + 1e-9
-        upper = np.where(self.high == -np.inf, 0.0, self.highs[1] - self.highs[0]) / width
-        return np.where(zero, upper, (self.lows[1] - self.lows[0]) / width), upper
-
-    @cached_property
-    def drift(self) -> Floats:
-        """The greater of those moves."""
-        return np.maximum(np.abs(self._moves[0]), np.abs(self._moves[1]))
-
-    @property
-    def trend(self) -> Floats:
-        """As much of them as both ends share."""
-        lower, upper = self._moves
-        return np.where(lower * upper > 0, np.minimum(np.abs(lower), np.abs(upper)), 0.0)
-
-    @cached_property
     def growth(self) -> Floats:
         """The mean log growth of each dimension, or of its rare invader."""
         return unbounded_rates(self._field("growth") / self.length)
@@ -139,21 +119,21 @@ class Window:
     @cached_property
     def exponents(self) -> Floats:
         """Of each tangent. They are the Lyapunov exponents, unless a state is dying out but is not yet absent."""
-        return unbounded_rates(self._field("stretch", 3)[2] / self.length)
+        return unbounded_rates(self.stretches[2] / self.length)
 
     @cached_property
     def smooth_exponents(self) -> Floats:
         """The same under a smooth weight, which converges much faster on a loop or a cycle."""
         return np.where(np.isinf(self.exponents), self.exponents, self._field("smooth"))
 
-    @cached_property
-    def stretch(self) -> Floats:
-        """The greatest log growth within the subspace: by half of the window, by three quarters and by the end."""
-        return np.asarray(np.where(self.across, -np.inf, self._field("stretch", 3)).max(axis=1))
-
     @property
-    def rises(self) -> Floats:
-        return self._field("rises")[0, :]
+    def stretches(self) -> Floats:
+        """The log growth of each tangent: by half of the window, by three quarters and by the end."""
+        return self._field("stretch", 3)
+
+    def count_of(self, events: str) -> Floats:
+        """The number of `rises` or of `outbreaks`."""
+        return self._field(events)[0, :]
 
     def interval_of(self, events: str) -> Floats:
         """The mean time between `rises` or `outbreaks`."""

@@ -11,6 +11,7 @@ from herbivory.models.regimes.classification import (
     losses,
     names_of,
 )
+from herbivory.models.regimes.decisions import REASONS, Decision
 from herbivory.models.regimes.results import REGIMES, Classifications, Regime
 from herbivory.models.regimes.starts import find_starting_equilibria, first_starts, nudge, own_start, scattered
 from herbivory.models.regimes.trial import compile_model, is_compiled, try_model
@@ -19,6 +20,7 @@ from herbivory.models.regimes.verdicts import verdict
 __all__ = [
     "BUDGETS",
     "DRAFT",
+    "REASONS",
     "REGIMES",
     "STANDARD",
     "THOROUGH",
@@ -27,6 +29,7 @@ __all__ = [
     "BudgetName",
     "Classification",
     "Classifications",
+    "Decision",
     "Regime",
     "abundances",
     "classification_of",

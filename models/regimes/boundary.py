@@ -54,6 +54,10 @@ class Resident:
             results.lyapunov, results.rates = largest_first(results.lyapunov), self.rates
         return results
 
+    def results_of(self, cells: Ints, places: Ints) -> Classifications:
+        """Return the attractor of the subspace, for those of the `cells` that stand at these `places`."""
+        return self.take(cells[places]).results
+
 
 Boundary = list[Resident]
 

@@ -6,6 +6,7 @@ from typing import Literal
 from herbivory.models.arrays import Floats
 from herbivory.models.declarations import MAX_GENERATIONS, as_whole
 from herbivory.models.orbits import is_coarse
+from herbivory.models.regimes.criteria import CRITERIA, Criteria
 
 BudgetName = Literal["draft", "standard", "patient", "thorough"]
 """How hard to look: for a first sketch, for a map, for the cells that it left undecided, or for a single setting."""
@@ -30,6 +31,7 @@ class Budget:
     fixed: bool = False
     single: bool = True
     """Whether windows are tried in single precision first. Cycles are always polished in double precision."""
+    criteria: Criteria = CRITERIA
 
     def along(self, *grids: Floats) -> "Budget":
         """For cells at these values. A deep zoom needs double precision."""

@@ -11,9 +11,10 @@ from herbivory.models.declarations import own_parameters, structure, system
 from herbivory.models.orbits import Cells
 from herbivory.models.regimes.boundary import Boundary, Resident
 from herbivory.models.regimes.budgets import DRAFT, Budget
+from herbivory.models.regimes.criteria import CRITERIA
 from herbivory.models.regimes.intervals import time_cycles
 from herbivory.models.regimes.residents import find_boundary
-from herbivory.models.regimes.results import SURE, Classifications, Regime
+from herbivory.models.regimes.results import Classifications, Regime
 from herbivory.models.regimes.rounds import classify_orbits
 from herbivory.models.regimes.search import note_rivals, search_from_starts
 from herbivory.models.work import NEVER_CANCELLED, CancellationToken
@@ -98,8 +99,10 @@ def _compare(cells: Cells, results: Classifications, boundary: Boundary, searchi
     states, quiet = len(cells.model.states), ~cells.driven
     chosen_on_boundary = np.zeros(len(cells), bool)
     for resident in boundary:
-        stable = (resident.get("period") == 0) | ~(resident.get("lyapunov")[0] > 1e-7) | (resident.shifts != 0)
-        chosen = np.flatnonzero(quiet & (resident.across < -1e-9) & stable)
+        stable = (
+            (resident.get("period") == 0) | ~(resident.get("lyapunov")[0] > CRITERIA.neutral) | (resident.shifts != 0)
+        )
+        chosen = np.flatnonzero(quiet & (resident.across < -CRITERIA.zero_rate) & stable)
         ours, theirs = results.take(chosen), resident.take(chosen).results
         if searching:
             kept, offered = (np.where(f.attracting, (~f.lost[:states]).sum(axis=0), -1) for f in (ours, theirs))
@@ -107,7 +110,11 @@ def _compare(cells: Cells, results: Classifications, boundary: Boundary, searchi
             tied = (
                 (offered == kept) & (theirs.lost != ours.lost).any(axis=0) & ~chosen_on_boundary[chosen] & ~ours.neutral
             )
-            sure = theirs.attracting & (theirs.across + SURE * theirs.error < 0) & (ours.regime != Regime.UNDECIDED)
+            sure = (
+                theirs.attracting
+                & (theirs.across + CRITERIA.standard_errors * theirs.error < 0)
+                & (ours.regime != Regime.UNDECIDED)
+            )
             better = sure & ((offered > kept) | tied)
             chosen_on_boundary[chosen] |= sure & (offered >= kept)
             theirs.rival = np.where(theirs.lost_bits(states) == ours.rival, -1, ours.rival).astype(np.int8)

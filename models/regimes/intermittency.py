@@ -1,64 +1,88 @@
-"""Beside chaos on the boundary, the logarithm of a rare state wanders too widely for one run to show its trend.
+"""Beside chaos in a boundary subspace, the logarithm of a rare state wanders too widely for one run to show its trend.
 
-Whether it persists is then decided by its mean growth in the boundary subspace, which many runs there measure together.
+Its invasion rate is then measured from many runs in that subspace together.
 """
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from herbivory.models.arrays import Bools, Floats, Ints
 from herbivory.models.orbits import Window
 from herbivory.models.regimes.boundary import Resident
-from herbivory.models.regimes.motions import RARE, window_fates
+from herbivory.models.regimes.criteria import Criteria
 from herbivory.models.regimes.results import Classifications, Regime
 
-_RUNS, _LENGTH = (8, 64), 16384
-_SURE = 3.0
+_ENSEMBLES = 8, 64
+"""How many runs are made, in turn, while the sign of the rate is in doubt. Each step cuts the error to a third."""
+_SPACING = 1e-5
+"""Between the coordinates at which the runs start. Single precision can tell them apart, and chaos soon parts them."""
+_TRANSIENT, _LENGTH = 256, 16384
+"""Generations in which the runs part, and then those that are measured: as many as in a map's longest window."""
 
 
-def intermittent_fates(window: Window, resident: Resident, undecided: Bools) -> list[tuple[Ints, Classifications]]:
-    """The cells that this boundary subspace accounts for, with their classifications."""
-    absent, present = resident.subspace.absent, ~window.cells.absent
-    comers = absent[:, np.newaxis] & present
-    near = ((window.low < 2 * RARE) | ~comers).all(axis=0) & (window.high[~absent] > RARE).all(axis=0)
-    chosen = np.flatnonzero(
-        undecided & near & comers.any(axis=0) & ~window.cells.driven & (resident.get("regime") == Regime.CHAOS)
+@dataclass(frozen=True)
+class Invasion:
+    """The fields of `statistics.InvasionEnsemble`, for the `cells` whose orbits come near the subspace."""
+
+    cells: Ints
+    least_rate: Floats
+    greatest_rate: Floats
+    error: Floats
+    stayed_rare: Bools
+    results: Classifications
+    """The subspace's attractor, with the rates that were measured here."""
+
+
+def measure_invasion(window: Window, resident: Resident, criteria: Criteria) -> Invasion:
+    """Measure the growth of the states that a subspace lacks, if it is chaotic and the orbit comes near it."""
+    absent = resident.subspace.absent
+    invaders = absent[:, np.newaxis] & ~window.cells.absent
+    invaders_dipped = ((window.low < criteria.intermittent_dip) | ~invaders).all(axis=0)
+    others_were_common = (window.high[~absent] > criteria.rare).all(axis=0)
+    is_chaotic = resident.get("regime") == Regime.CHAOS
+    chosen = np.flatnonzero(invaders.any(axis=0) & invaders_dipped & others_were_common & is_chaotic)
+
+    invaders = invaders[:, chosen]
+    resident = _sharpened(resident.take(chosen), invaders, criteria)
+    rates = np.where(invaders, resident.rates, np.nan)
+    rare_in_each_half = ((window.highs[..., chosen] < criteria.rare) | ~invaders).all(axis=1)
+    return Invasion(
+        cells=chosen,
+        least_rate=np.fmin.reduce(rates),
+        greatest_rate=np.fmax.reduce(rates),
+        error=resident.get("error"),
+        stayed_rare=np.asarray(rare_in_each_half.any(axis=0)),
+        results=resident.results,
     )
-    if not chosen.size:
-        return []
-    window, comers = window.take(chosen), comers[:, chosen]
-    resident = _sharpened(resident.take(chosen), comers)
-    rates, errors = np.where(comers, resident.rates, np.nan), _SURE * resident.get("error")
-    persists = (np.fmin.reduce(rates) > errors) & (window.stretch[2] > 16)
-    # It must have stayed away for long enough to feel that rate. A brief dip after a crash does not.
-    lost = (np.fmax.reduce(rates) < -errors) & ((window.highs < RARE) | ~comers).all(axis=1).any(axis=0)
-    chaos = window_fates(window.take(persists), np.full(persists.sum(), Regime.CHAOS))
-    return [(chosen[persists], chaos), (chosen[lost], resident.take(lost).results)]
 
 
-def _sharpened(resident: Resident, comers: Bools) -> Resident:
-    """With ever more runs where the sign of the growth is in doubt. Each cell gets a copy of its run's result."""
-    owners, places = resident.owners, np.arange(resident.owners.size)
-    ours = replace(resident, shared=resident.shared.take(owners), owners=places)
-    for runs in _RUNS:
-        growth = np.fmax.reduce(np.where(comers, ours.rates, np.nan))
-        unsure = np.flatnonzero(np.abs(growth) <= _SURE * ours.shared.error)
-        if unsure.size:
-            distinct, back = np.unique(owners[unsure], return_inverse=True)
-            rates, errors = _mean_growth(resident, distinct, runs)
-            results, leader = ours.shared, np.nanargmax(ours.shared.rates[:, unsure], axis=0)
-            # The list of exponents holds the leading rate too.
-            old, new = results.rates[leader, unsure], rates[leader, back]
-            results.lyapunov[:, unsure] = np.where(results.lyapunov[:, unsure] == old, new, results.lyapunov[:, unsure])
-            results.rates[leader, unsure], results.error[unsure] = new, errors[leader, back]
-    return ours
+def _sharpened(resident: Resident, invaders: Bools, criteria: Criteria) -> Resident:
+    """Measure the leading rate again, with ever more runs, where its sign is in doubt."""
+    owners = resident.owners
+    results = resident.shared.take(owners)
+    own = replace(resident, shared=results, owners=np.arange(owners.size))
+    for runs in _ENSEMBLES:
+        growth = np.fmax.reduce(np.where(invaders, own.rates, np.nan))
+        unsure = np.flatnonzero(np.abs(growth) <= criteria.ensemble_standard_errors * results.error)
+        if not unsure.size:
+            break
+        distinct, places = np.unique(owners[unsure], return_inverse=True)
+        rates, errors = _mean_growth(resident, distinct, runs)
+        leader = np.nanargmax(results.rates[:, unsure], axis=0)
+        old, new = results.rates[leader, unsure], rates[leader, places]
+        # The list of exponents holds the leading rate too.
+        results.lyapunov[:, unsure] = np.where(results.lyapunov[:, unsure] == old, new, results.lyapunov[:, unsure])
+        results.rates[leader, unsure] = new
+        results.error[unsure] = errors[leader, places]
+    return own
 
 
 def _mean_growth(resident: Resident, owners: Ints, runs: int) -> tuple[Floats, Floats]:
+    """Return each dimension's exponent and its standard error, over `runs` runs of each of the `owners`."""
     cells = resident.runs.take(owners).in_state(resident.shared.state[:, owners]).repeated(runs)
-    cells = cells.at_coordinates(cells.coordinates - 1e-5 * np.arange(runs).repeat(owners.size))
-    window = Window.observe(cells, 0, 256, _LENGTH, in_single=True)
+    cells = cells.at_coordinates(cells.coordinates - _SPACING * np.arange(runs).repeat(owners.size))
+    window = Window.observe(cells, 0, _TRANSIENT, _LENGTH, in_single=True)
     rates, errors = (each.reshape(len(each), runs, -1) for each in (window.exponents, window.growth_error))
     # Summed in a fixed order, whatever the number of owners.
     return rates.cumsum(axis=1)[:, -1] / runs, np.sqrt((errors**2).cumsum(axis=1)[:, -1]) / runs

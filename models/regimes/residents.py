@@ -10,7 +10,7 @@ from herbivory.models.declarations import ordinary, own_parameters
 from herbivory.models.orbits import Cells, PeriodicOrbit
 from herbivory.models.regimes.boundary import Boundary, Resident
 from herbivory.models.regimes.budgets import Budget
-from herbivory.models.regimes.results import SURE, Classifications
+from herbivory.models.regimes.results import Classifications
 from herbivory.models.regimes.rounds import classify_orbits
 from herbivory.models.regimes.search import search_from_starts
 from herbivory.models.work import CancellationToken
@@ -53,7 +53,9 @@ def _measured_again(shared: Cells, boundary: Boundary, budget: Budget, cancellat
     """Disorder gets a longer window where the absent states may fail to invade, and on a line, where runs are few."""
     results, doubts = boundary[0].shared, []
     for resident in boundary:
-        invaded = (resident.across > 2 * SURE * resident.get("error")) & ((~resident.subspace.absent).sum() > 1)
+        invaded = (resident.across > budget.criteria.clear_invasion_errors * resident.get("error")) & (
+            (~resident.subspace.absent).sum() > 1
+        )
         doubts.append(resident.get("bounded") & (resident.get("period") == 0) & ~invaded)
     again = np.unique(np.concatenate([each.owners[doubt] for each, doubt in zip(boundary, doubts, strict=True)]))
     if not again.size:

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from herbivory.models.arrays import Bools, Floats, Ints
-from herbivory.models.orbits import NEUTRAL, indices
+from herbivory.models.orbits import indices
+from herbivory.models.regimes.criteria import CRITERIA
 
 
 class Regime(IntEnum):
@@ -26,8 +27,6 @@ class Regime(IntEnum):
 
 
 REGIMES = tuple(regime.name.lower() for regime in Regime)
-SURE = 4.0
-"""How many standard errors make the sign of a mean certain."""
 
 
 @dataclass
@@ -35,6 +34,8 @@ class Classifications:
     """The last axis of each array runs over the cells. What does not apply is NaN, or 0 for a period."""
 
     regime: NDArray[np.int8]
+    decision: NDArray[np.int8]
+    """The rule that settled the cell, or the reason why none did, as a `Decision`."""
     period: NDArray[np.int32]
     lost: Bools
     """For each dimension."""
@@ -63,6 +64,7 @@ class Classifications:
 
         return cls(
             regime=np.zeros(count, np.int8),
+            decision=np.zeros(count, np.int8),
             period=np.zeros(count, np.int32),
             lost=np.zeros((dimension, count), bool),
             lyapunov=unknown(dimension),
@@ -102,13 +104,13 @@ class Classifications:
     @property
     def attracting(self) -> Bools:
         """An orbit in a boundary subspace or on a diagonal can settle on what repels its neighbours."""
-        repels = (self.across >= -1e-9) | ((self.period > 0) & (self.lyapunov[0] > NEUTRAL))
+        repels = (self.across >= -CRITERIA.zero_rate) | ((self.period > 0) & (self.lyapunov[0] > CRITERIA.neutral))
         return np.asarray(self.bounded & ~repels)
 
     @property
     def neutral(self) -> Bools:
         """Whether it is one of a continuous family, as where a total is conserved."""
-        return np.asarray((self.period > 0) & (np.abs(self.lyapunov[0]) * self.period <= NEUTRAL))
+        return np.asarray((self.period > 0) & (np.abs(self.lyapunov[0]) * self.period <= CRITERIA.neutral))
 
     def lost_bits(self, states: int) -> NDArray[np.int8]:
         return np.asarray((1 << np.arange(states, dtype=np.int8)) @ self.lost[:states], np.int8)

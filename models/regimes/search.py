@@ -6,7 +6,8 @@ from herbivory.models.arrays import Bools, Floats
 from herbivory.models.orbits import Cells, densities
 from herbivory.models.regimes.boundary import Boundary, part_of
 from herbivory.models.regimes.budgets import Budget
-from herbivory.models.regimes.motions import cycle_fates
+from herbivory.models.regimes.decisions import Decision
+from herbivory.models.regimes.descriptions import describe_cycles
 from herbivory.models.regimes.results import Classifications, Regime
 from herbivory.models.regimes.rounds import classify_orbits
 from herbivory.models.regimes.starts import StartingEquilibria, find_starting_equilibria, moved_to, own_start, scattered
@@ -81,5 +82,6 @@ def _survivors(results: Classifications, cells: Cells) -> np.ndarray:
 def _record_stable(results: Classifications, equilibria: StartingEquilibria, cells: Cells) -> Bools:
     quiet = ~cells.driven
     for chosen, periodic_orbit in equilibria.periodic_orbits:
-        results.put(chosen[quiet[chosen]], cycle_fates(periodic_orbit.take(quiet[chosen])))
+        results.put(chosen[quiet[chosen]], describe_cycles(periodic_orbit.take(quiet[chosen])))
+        results.decision[chosen[quiet[chosen]]] = Decision.STABLE_EQUILIBRIUM
     return equilibria.stable & quiet

@@ -7,7 +7,7 @@ import numpy as np
 from herbivory.models.arrays import Bools, Floats, Ints
 from herbivory.models.declarations import structure
 from herbivory.models.orbits import NEUTRAL, Cells, PeriodicOrbit, equilibria_from
-from herbivory.models.regimes.motions import REPEATS
+from herbivory.models.regimes.criteria import CRITERIA
 
 # Steps that are irrational in each direction, so that no point lies on a diagonal of symmetry.
 _STEPS = np.sqrt([2, 3, 5, 7, 11, 13])
@@ -66,7 +66,10 @@ class StartingEquilibria:
         cells, found, stable = equilibria_from(cells.take(chosen).undriven(), guesses, only_stable)
         new = np.flatnonzero(stable | (found & ~self.found[chosen]))
         self.found[chosen[new]], self.coordinates[:, chosen[new]] = True, cells.take(new).coordinates
-        chosen, periodic_orbit = chosen[stable], PeriodicOrbit.polished(cells.take(stable), 1, 1, REPEATS)
+        chosen, periodic_orbit = (
+            chosen[stable],
+            PeriodicOrbit.polished(cells.take(stable), 1, 1, CRITERIA.newton_tolerance),
+        )
         sure = periodic_orbit.closed & (periodic_orbit.along < -NEUTRAL)
         self.stable[chosen[sure]] = True
         self.periodic_orbits.append((chosen[sure], periodic_orbit.take(sure)))

@@ -1,0 +1,56 @@
+"""Describe a settled orbit, from the cycle or the window that settled it: its exponents, losses and rhythm."""
+
+import numpy as np
+
+from herbivory.models.arrays import Bools, Floats, Ints
+from herbivory.models.orbits import Cells, PeriodicOrbit, Window
+from herbivory.models.regimes.criteria import Criteria
+from herbivory.models.regimes.results import Classifications, Regime, largest_first
+
+
+def describe_cycles(cycles: PeriodicOrbit) -> Classifications:
+    """Describe equilibria and cycles, each of which is given with its least period."""
+    cells, exponents, lost, steady = cycles.cells, cycles.exponents, cycles.lost, cycles.period == 1
+    results = _described(cells, np.where(steady, Regime.STEADY, Regime.CYCLE), exponents, cycles.lows, lost)
+    results.period[:] = cycles.period
+    results.error[:] = 0
+    results.rates[:] = np.where(cells.absent, exponents, np.nan)
+    rotation = np.where(steady, cycles.turn, cycles.rises / cycles.period)
+    results.rotation[:] = np.where(_can_rotate(lost), rotation, np.nan)
+    return results
+
+
+def describe_windows(window: Window, regimes: Ints, criteria: Criteria) -> Classifications:
+    """Describe loops, chaos and noisy motion."""
+    lost = window.high == -np.inf
+    # The smooth mean is the noisier in chaos, but it lacks the small term that the window's two ends leave.
+    alike = np.abs(window.smooth_exponents - window.exponents) * window.length < criteria.end_effect
+    exponents = np.where((regimes == Regime.LOOP) | alike, window.smooth_exponents, window.exponents)
+    results = _described(window.cells, regimes, exponents, window.low, lost)
+    results.rates[:] = np.where(window.across, exponents, np.nan)
+    leading = np.where(window.across, exponents, -np.inf).argmax(axis=0)
+    leading_error = window.growth_error[leading, np.arange(leading.size)]
+    results.error[:] = np.where(window.across.any(axis=0), leading_error, np.nan)
+
+    noiseless = (regimes == Regime.LOOP) | (regimes == Regime.CHAOS)
+    results.rotation[:] = np.where(noiseless & _can_rotate(lost), 1 / window.interval_of("rises"), np.nan)
+    has_outbreaks = (noiseless & ~lost[window.cells.model.outbreaker]) | (regimes == Regime.OUTBREAKS)
+    results.interval[:] = np.where(has_outbreaks, window.interval_of("outbreaks"), np.nan)
+    return results
+
+
+def _described(cells: Cells, regimes: Ints, exponents: Floats, lows: Floats, lost: Bools) -> Classifications:
+    results = Classifications.undecided(len(exponents), len(cells))
+    results.regime[:] = regimes
+    results.lost[:] = lost
+    results.lyapunov[:] = largest_first(exponents)
+    results.state[:] = cells.state
+    if not cells.model.signed:
+        survivors_lows = np.where(lost[: len(cells.model.states)], np.nan, cells.log10_at(lows))
+        results.lowest[:] = np.fmin.reduce(survivors_lows, axis=0)
+    return results
+
+
+def _can_rotate(lost: Bools) -> Bools:
+    """One survivor of several moves on a line, where there is nothing to turn about."""
+    return np.asarray((~lost).sum(axis=0) >= min(len(lost), 2))
