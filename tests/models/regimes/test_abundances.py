@@ -54,11 +54,11 @@ def test_the_mean_under_rickers_law_is_the_carrying_capacity(model, parameters, 
 
 
 def test_a_share_is_measured_as_a_share():
-    setting = make_setting("budmoth-tritrophic", {"lam": 3})
+    setting = make_setting("budmoth-tritrophic", {"lam": 2, "delta": 0})
     orbit = reference.iterate("budmoth-tritrophic", setting.model.start, setting.values, 4000)
-    regime, found = measured("budmoth-tritrophic", {"lam": 3})
-    assert regime == "loop"
-    assert_like(found, orbit[1000:], 0.01)
+    regime, found = measured("budmoth-tritrophic", {"lam": 2, "delta": 0})
+    assert regime == "cycle"
+    assert_like(found, orbit[-17:], 1e-6)
 
 
 def test_signed_states_keep_their_sign():
