@@ -14,9 +14,10 @@ from herbivory.models.regimes.budgets import Budget
 from herbivory.models.regimes.decisions import Decision
 from herbivory.models.regimes.descriptions import describe_cycles, describe_windows
 from herbivory.models.regimes.intermittency import measure_invasion
+from herbivory.models.regimes.measurements import BoundaryArrays, WindowArrays
 from herbivory.models.regimes.results import Classifications, Regime
 from herbivory.models.regimes.statistics import Records
-from herbivory.models.regimes.summaries import Measured, Subspaces, summarise_cells
+from herbivory.models.regimes.summaries import summarise
 
 _MOTION_ON_BOUNDARY = {
     Decision.LOST_BESIDE_LOOP: Regime.LOOP,
@@ -46,7 +47,7 @@ class Round:
     statistics: Records
     budget: Budget
     boundary: Boundary
-    subspaces: Subspaces
+    subspaces: BoundaryArrays
     places: Ints
     """Each cell's place in `boundary` and `subspaces`."""
     evidence: list[Evidence] = field(default_factory=list)
@@ -139,7 +140,7 @@ class Round:
         transient = 0 if self.statistics["noisy"][chosen].all() else criteria.boundary_transient
         window = Window.observe(cells, self.time, transient, self.window.length, self.budget.single)
         summaries = np.zeros(chosen.size, self.statistics.dtype)
-        summarise_cells(summaries, Measured.of(window), self.subspaces, self.places[chosen], criteria.record)
+        summarise(summaries, WindowArrays.of(window), self.subspaces, self.places[chosen], criteria)
 
         run = self.statistics["boundary_run"]
         run["measured"][chosen] = True

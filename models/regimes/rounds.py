@@ -13,11 +13,12 @@ from herbivory.models.orbits import Cells, Window
 from herbivory.models.regimes.boundary import Boundary
 from herbivory.models.regimes.budgets import Budget
 from herbivory.models.regimes.decisions import FIRST_REQUEST, FIRST_RULE, Decision
+from herbivory.models.regimes.measurements import BoundaryArrays, WindowArrays
 from herbivory.models.regimes.requests import Evidence, Round
 from herbivory.models.regimes.results import Classifications, Regime, largest_first
 from herbivory.models.regimes.rules import decide
 from herbivory.models.regimes.statistics import CellStatistics, Records, record_type
-from herbivory.models.regimes.summaries import Measured, Subspaces, summarise_cells
+from herbivory.models.regimes.summaries import summarise
 from herbivory.models.work import CancellationToken
 
 _FROM_THE_WINDOW = {
@@ -41,7 +42,7 @@ def classify_orbits(
 ) -> Classifications:
     """Classify the orbit from the state that each cell holds."""
     results = Classifications.undecided(cells.model.dimension, len(cells))
-    subspaces = Subspaces.of(boundary, cells.model.dimension, len(cells))
+    subspaces = BoundaryArrays.of(boundary, cells.model.dimension, len(cells))
     pending, time = np.arange(len(cells)), 0
     single = np.full(len(cells), budget.single)
     shallowest, had_a_turn = np.zeros(len(cells)), np.zeros(len(cells), np.int32)
@@ -59,7 +60,7 @@ def classify_orbits(
         statistics["precarious_length"] = budget.precarious
         statistics["previous_shallowest"] = shallowest
         statistics["had_a_turn"] = had_a_turn
-        summarise_cells(statistics, Measured.of(window), subspaces, pending, budget.criteria.record)
+        summarise(statistics, WindowArrays.of(window), subspaces, pending, budget.criteria)
 
         this_round = Round(window, time, statistics, budget, boundary, subspaces, pending)
         decisions = _decide_fully(this_round)
