@@ -44,27 +44,48 @@ class Window:
 
     @classmethod
     def observe(cls, cells: Cells, time: int, transient: int, length: int, in_single: bool | Bools = False) -> "Window":
-        """`in_single`, double precision runs only the cells that single precision cannot be trusted with."""
-        model, on_boundary = cells.model, np.asarray(cells.absent.any(axis=0))
-        # At a kink a density can become exactly zero.
-        on_boundary |= cells.layout.kinked and not model.signed
-        single = np.broadcast_to(in_single, on_boundary.shape)
-        kinds = on_boundary + np.int8(2) * single
-        moved, again = cells.in_state(cells.state), [kinds == kind for kind in range(4)]
-        if not kinds.size or (kinds == kinds[0]).all():
-            given, level = np.empty((3, len(cells))), cells.setting.level
-            given[0] = watched_in(cells)
-            given[1], given[2] = (cells.height_of(density, model.outbreaker) for density in (level / 5, level))
-            stepper, draws = cells.stepper_in(SINGLE if single.any() else DOUBLE), cells.draws(time, transient + length)
-            rows = kernels.observe(stepper, moved.rows, given, draws, transient, length, bool(on_boundary.any()))
-            if single.any() and on_boundary.any():
-                moved = moved.without(cells.absent)
-            single, again = np.zeros_like(single), [rows[0] == at.DOUBTFUL]
+        """Discard `transient` generations, and measure the next `length`. The noise goes on from generation `time`.
+
+        The cells marked `in_single` try single precision first, and are run again in doubles if it cannot be trusted.
+        """
+        # At a kink a density can become exactly zero at any time.
+        on_boundary = np.asarray(cells.absent.any(axis=0)) | (cells.layout.kinked and not cells.model.signed)
+        return cls._observe(cells, (time, transient, length), np.broadcast_to(in_single, len(cells)), on_boundary)
+
+    @classmethod
+    def _observe(cls, cells: Cells, times: tuple[int, int, int], single: Bools, on_boundary: Bools) -> "Window":
+        """Run each group of cells that needs the same kernel."""
+        groups = [single & on_boundary, single & ~on_boundary, ~single & on_boundary, ~single & ~on_boundary]
+        if any(group.all() for group in groups):
+            window = cls._run_kernel(cells, times, bool(single.any()), bool(on_boundary.any()))
+            if single.any():
+                groups, single = [window.fault == at.DOUBTFUL], np.zeros_like(single)
+            elif not on_boundary.any():
+                # A state that passes through zero, as a clock does, has no logarithm there.
+                groups, on_boundary = [(window.low == -np.inf).any(axis=0)], ~on_boundary
+            else:
+                groups = []
         else:
-            rows = np.empty((at.height_of(kernels.window_fields(model.dimension)), len(cells)))
-        for chosen in filter(np.size, map(indices, again)):
-            part = cls.observe(cells.take(chosen), time, transient, length, single[chosen])
-            rows[:, chosen], moved.state[:, chosen] = part.rows, part.cells.state
+            height = at.height_of(kernels.window_fields(cells.model.dimension))
+            window = cls(cells.in_state(cells.state), np.empty((height, len(cells))), times[2])
+        for group in groups:
+            if (chosen := np.flatnonzero(group)).size:
+                part = cls._observe(cells.take(chosen), times, single[chosen], on_boundary[chosen])
+                window.rows[:, chosen], window.cells.state[:, chosen] = part.rows, part.cells.state
+        # Made afresh, since properties that were read above may be cached.
+        return cls(Cells(cells.setting, window.cells.rows), window.rows, window.length)
+
+    @classmethod
+    def _run_kernel(cls, cells: Cells, times: tuple[int, int, int], single: bool, on_boundary: bool) -> "Window":
+        time, transient, length = times
+        moved, given = Cells(cells.setting, cells.rows.copy()), np.empty((3, len(cells)))
+        given[0] = watched_in(cells)
+        given[1] = cells.height_of(cells.setting.level / 5, cells.model.outbreaker)
+        given[2] = cells.height_of(cells.setting.level, cells.model.outbreaker)
+        stepper, draws = cells.stepper_in(SINGLE if single else DOUBLE), cells.draws(time, transient + length)
+        rows = kernels.observe(stepper, moved.rows, given, draws, transient, length, on_boundary)
+        if single and on_boundary:
+            moved = moved.without(cells.absent)
         return cls(moved, rows, length)
 
     def take(self, chosen: Ints | Bools) -> "Window":

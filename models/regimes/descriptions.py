@@ -3,6 +3,7 @@
 import numpy as np
 
 from herbivory.models.arrays import Bools, Floats, Ints
+from herbivory.models.declarations import structure
 from herbivory.models.orbits import Cells, PeriodicOrbit, Window
 from herbivory.models.regimes.criteria import Criteria
 from herbivory.models.regimes.results import Classifications, Regime, largest_first
@@ -45,10 +46,22 @@ def _described(cells: Cells, regimes: Ints, exponents: Floats, lows: Floats, los
     results.lost[:] = lost
     results.lyapunov[:] = largest_first(exponents)
     results.state[:] = cells.state
+    _forget_collapsed_exponents(results, cells, (lows == -np.inf) & ~lost)
     if not cells.model.signed:
         survivors_lows = np.where(lost[: len(cells.model.states)], np.nan, cells.log10_at(lows))
         results.lowest[:] = np.fmin.reduce(survivors_lows, axis=0)
     return results
+
+
+def _forget_collapsed_exponents(results: Classifications, cells: Cells, passes_zero: Bools) -> None:
+    """Mark one exponent as unknown for each state that passes through zero smoothly, as a clock does.
+
+    Tangents are followed in logarithms, where such a state's tangent collapses although the true one does not. At a
+    kink the collapse is real, and in a synchronous cycle the absent cohort has a tangent of its own.
+    """
+    if passes_zero.any() and not (cells.layout.kinked or structure(cells.model).rotating):
+        places_from_last = np.arange(len(passes_zero), 0, -1)[:, np.newaxis]
+        results.lyapunov[places_from_last <= passes_zero.sum(axis=0)] = np.nan
 
 
 def _can_rotate(lost: Bools) -> Bools:

@@ -353,7 +353,9 @@ def heteroclinic_cycle(cell: CellStatistics, criteria: Criteria) -> Decision:
         return Decision.NO_RULE
     was_deep = cell.previous_shallowest < criteria.heteroclinic_depth
     is_deeper = cell.shallowest < criteria.min_deepening * cell.previous_shallowest
-    turns_will_come = cell.boundary_repels and cell.length >= criteria.min_heteroclinic_window
+    # If all the states are rare at once, that is a crash, and says nothing of turns to come.
+    one_dominates = cell.highest >= criteria.heteroclinic_depth
+    turns_will_come = one_dominates and cell.boundary_repels and cell.length >= criteria.min_heteroclinic_window
     if not (was_deep and is_deeper and (cell.all_had_a_turn or turns_will_come)):
         return Decision.NO_RULE
     if not cell.takeover_measured:

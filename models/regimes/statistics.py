@@ -161,6 +161,8 @@ class CellStatistics:
     shallowest: float
     """The coordinate of the rarest state, in the generation in which that was highest."""
     previous_shallowest: float
+    highest: float
+    """The coordinate of the commonest state when the window ended."""
     had_a_turn: int
     """The dimensions that have been common since all last were at once, one bit for each."""
     all_had_a_turn: bool

@@ -241,7 +241,9 @@ def _follow_turns(
         cell.had_a_turn = 0
         return
     cell.all_had_a_turn = True
+    cell.highest = -math.inf
     for state in states:
+        cell.highest = max(cell.highest, state.coordinate)
         if state.high > criteria.rare:
             cell.had_a_turn |= state.bit
         elif not (state.always_absent or cell.had_a_turn & state.bit):
