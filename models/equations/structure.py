@@ -15,6 +15,14 @@ from herbivory.models.equations.system import System
 
 _RARE_INVADER = 1e-60
 _PROBES = 9
+_LONGEST_CLOCK = 24
+"""The most generations after which a clock that is not linear is seen to be neutral. Two years of months fit."""
+_NEGLIGIBLE_WEIGHT = 1e-9
+"""A state with a smaller part than this in a conserved total is there only by rounding."""
+_STEP = 1e-6
+"""The step of a finite difference, as a share of the scale. It leaves about ten digits."""
+_NEUTRAL_MULTIPLIER = 1e-6
+"""How near to 1 a multiplier from those differences must be. A state that forgets its start more slowly is a clock."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,6 +102,49 @@ class Structure:
         sizes = np.abs(changes).max(axis=1) + 1e-300
         directions, spreads, _ = np.linalg.svd(changes / sizes[:, np.newaxis])
         return directions[:, -1] / (sizes * self.scale) if spreads[-1] < 1e-11 else None
+
+    @cached_property
+    def clocks(self) -> Bools:
+        """The dimensions that run by themselves and never forget their start, as `s = 1 - s` does.
+
+        No other state acts on them, and their largest multiplier is 1 in size wherever they start. Each start then
+        has an orbit of its own, so theirs is part of the model's definition and is not to be searched over.
+        """
+        jacobians = self._jacobians(self._probes)
+        acts_on = (jacobians != 0).any(axis=0) | np.eye(self._size, dtype=bool)
+        # Row i holds every dimension that acts on i, directly or through others.
+        upstream = np.linalg.matrix_power(acts_on, self._size)
+        neutral = np.array([self._is_neutral(block) for block in upstream & upstream.T])
+        return np.array([neutral[sources].all() for sources in upstream])
+
+    @property
+    def conserves_beyond_clocks(self) -> bool:
+        """Whether a total is conserved that holds more than clocks."""
+        if self.conserved is None:
+            return False
+        parts = np.abs(self.conserved) * self.scale
+        return bool((parts[~self.clocks] > _NEGLIGIBLE_WEIGHT * parts.max()).any())
+
+    def _is_neutral(self, block: Bools) -> bool:
+        """Whether, after some generations, every multiplier of these dimensions is 1 in size at every probe."""
+        points, product = self._probes.copy(), np.eye(block.sum())
+        for _ in range(_LONGEST_CLOCK):
+            with np.errstate(all="ignore"):
+                product = self._jacobians(points)[:, block][:, :, block] @ product
+                points[block] = self._system.image(points, self._values)[block]
+            if not np.isfinite(product).all():
+                return False
+            if (np.abs(np.abs(np.linalg.eigvals(product)) - 1) < _NEUTRAL_MULTIPLIER).all():
+                return True
+        return False
+
+    def _jacobians(self, points: Floats) -> Floats:
+        """By central differences, in units of the scales, as [point, row, column]."""
+        steps = np.diag(_STEP * self.scale)[..., np.newaxis]
+        with np.errstate(all="ignore"):
+            above = self._system.image(points[:, np.newaxis] + steps, self._values)
+            below = self._system.image(points[:, np.newaxis] - steps, self._values)
+            return np.asarray((above - below).transpose(2, 0, 1) / (2 * _STEP * self.scale[:, np.newaxis]))
 
     def subspace_without(self, dimension: int) -> BoundarySubspace | None:
         """The largest boundary subspace from which this dimension, and so whatever needs it, is absent."""

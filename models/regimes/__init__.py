@@ -11,6 +11,7 @@ from herbivory.models.regimes.classification import (
     losses,
     names_of,
 )
+from herbivory.models.regimes.coexistence import count_attractors
 from herbivory.models.regimes.decisions import REASONS, Decision
 from herbivory.models.regimes.results import REGIMES, Classifications, Regime
 from herbivory.models.regimes.starts import find_starting_equilibria, first_starts, nudge, own_start, scattered
@@ -37,6 +38,7 @@ __all__ = [
     "classify_cells",
     "classify_setting",
     "compile_model",
+    "count_attractors",
     "find_main_attractors",
     "find_starting_equilibria",
     "first_starts",
