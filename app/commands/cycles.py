@@ -7,6 +7,7 @@ from herbivory.app.commands.options import Commands, add_command, add_json, add_
 from herbivory.app.commands.output import announce_compiling, print_json, print_table, warn
 from herbivory.app.wording import multipliers, numbers
 from herbivory.models.declarations import make_setting
+from herbivory.models.stability import NO_JACOBIAN
 
 
 def register(commands: Commands) -> None:
@@ -24,7 +25,10 @@ def run(options: argparse.Namespace) -> None:
         keys = "period", "points", "multipliers", "stable", "kind"
         print_json([{key: getattr(cycle, key) for key in keys} for cycle in found])
     else:
-        rows = [(numbers(cycle.points[0], 10), cycle.kind, multipliers(cycle.multipliers, 6)) for cycle in found]
+        rows = [
+            (numbers(cycle.points[0], 10), cycle.kind, multipliers(cycle.multipliers, 6) or NO_JACOBIAN)
+            for cycle in found
+        ]
         print_table((f"a point ({', '.join(model.states)})", "kind", "multipliers"), rows, "No such cycle was found.")
     if not found and values["forcing"] > 0:
         warn(f"under seasons, every period is a multiple of the season ({values['season']:g}).")

@@ -6,6 +6,7 @@ from herbivory import models
 from herbivory.app.commands.options import Commands, add_command, add_json, add_setting, read_noiseless
 from herbivory.app.commands.output import announce_compiling, print_json, print_table
 from herbivory.app.wording import multipliers, numbers
+from herbivory.models.stability import NO_JACOBIAN
 
 
 def register(commands: Commands) -> None:
@@ -22,5 +23,5 @@ def run(options: argparse.Namespace) -> None:
         keys = "state", "multipliers", "stable", "kind", "trace", "determinant", "jury"
         print_json([{key: getattr(point, key) for key in keys} for point in found])
         return
-    rows = [(numbers(point.state, 10), point.kind, multipliers(point.multipliers, 6)) for point in found]
+    rows = [(numbers(point.state, 10), point.kind, multipliers(point.multipliers, 6) or NO_JACOBIAN) for point in found]
     print_table((", ".join(model.states), "kind", "multipliers"), rows, "No isolated equilibrium was found.")

@@ -98,7 +98,9 @@ def _equilibria_csv(subject: Subject, cancellation: CancellationToken) -> bytes:
     rows = []
     for point in equilibria(model, parameters=setting.values):
         parts = [part for multiplier in point.multipliers for part in (multiplier.real, multiplier.imag)]
-        rows.append([*point.state, point.kind, *parts])
+        row = [*point.state, point.kind, *parts]
+        # A singular point has no multipliers.
+        rows.append(row + [""] * (len(heads) - len(row)))
     return _csv(described(setting), heads, rows)
 
 

@@ -72,7 +72,9 @@ class CentreManifold(_Cobweb):
         self._plot.label("distance w from the equilibrium", "next w")
 
     def draw(self, scene: Scene, equilibria: Mapping[str, Equilibrium]) -> None:
-        forms = {name: normal_form(scene.setting, point.state) for name, point in equilibria.items()}
+        forms = {
+            name: normal_form(scene.setting, point.state) for name, point in equilibria.items() if point.multipliers
+        }
         letter, form = next(((name, form) for name, form in forms.items() if form), ("", None))
         if form is None or not (form.quadratic or form.cubic):
             critical = any(abs(abs(m) - 1) < 1e-6 for point in equilibria.values() for m in point.multipliers)

@@ -58,7 +58,7 @@ class UnitCircle(_Lettered):
         values = np.array([value for equilibrium in equilibria.values() for value in equilibrium.multipliers], complex)
         self._plot.explain(_why_none(scene, equilibria))
         self._place(
-            [letter for letter in equilibria for _ in range(scene.model.dimension)],
+            [letter for letter, equilibrium in equilibria.items() for _ in equilibrium.multipliers],
             np.column_stack([values.real, values.imag]),
         )
 
@@ -75,7 +75,7 @@ class TraceDeterminant(_Lettered):
         flat = scene.model.dimension == 2
         only = "These two decide stability only in two dimensions. See the multipliers."
         self._plot.explain(_why_none(scene, equilibria) if flat else only)
-        equilibria = equilibria if flat else {}
+        equilibria = {letter: point for letter, point in equilibria.items() if flat and point.multipliers}
         spots = np.array([(equilibrium.trace, equilibrium.determinant) for equilibrium in equilibria.values()])
         self._place(list(equilibria), spots.reshape(-1, 2))
 
@@ -83,4 +83,8 @@ class TraceDeterminant(_Lettered):
 def _why_none(scene: Scene, equilibria: Mapping[str, Equilibrium]) -> str:
     if scene.setting.values["forcing"]:
         return "With seasons there are no equilibria."
-    return "" if equilibria else "No isolated equilibrium was found."
+    if not equilibria:
+        return "No isolated equilibrium was found."
+    if not any(equilibrium.multipliers for equilibrium in equilibria.values()):
+        return "The map has no Jacobian at any equilibrium."
+    return ""

@@ -23,7 +23,13 @@ from herbivory.models.orbits import image as next_states
 from herbivory.models.stability import Manifold, find_manifolds
 from herbivory.models.work import NEVER_CANCELLED, CancellationToken
 
-_MARKERS = {"stable": "circle", "saddle": "circle_x", "unstable": "circle", "neutral": "circle_dot"}
+_MARKERS = {
+    "stable": "circle",
+    "saddle": "circle_x",
+    "unstable": "circle",
+    "neutral": "circle_dot",
+    "singular": "square",
+}
 _WEB = 60
 PHASE = Overlay(
     "phase",
@@ -58,6 +64,7 @@ class PhasePlane:
         self._guided: object = None
         self._dress: object = None
         self._saddles: object = None
+        self._legend: list[legend.Entry] = []
         self._escaping = False
         plot.on_resize.append(state.refresh)
         plot.tapped, plot.zoomed = self._tapped, _zoomed
@@ -146,6 +153,8 @@ class PhasePlane:
         x, y = _places(found.equilibria, plane).T
         filled = [int(kind == "stable") for kind in kinds]
         self._plot.set("equilibria", x=x, y=y, marker=[_MARKERS[kind] for kind in kinds], filled=filled)
+        if any(point.kind == "singular" for point in [*before, *found.equilibria]):
+            self._set_legend(self._legend)
         for name, line in zip("xy", found.nullclines, strict=False):
             self._plot.set(f"{name}-nullcline", x=line[:, plane.states[0]], y=line[:, plane.states[1]])
         if found.setting == run.scene.setting:
@@ -182,7 +191,7 @@ class PhasePlane:
         if scene.pinned:
             entries.append(legend.Symbol("ring", palette.GHOST, "pinned"))
         if values["forcing"] > 0:
-            plot.set_legend(*entries, legend.Note("With seasons there are no equilibria or guides."))
+            self._set_legend([*entries, legend.Note("With seasons there are no equilibria or guides.")])
             return
         if values["noise"] > 0:
             entries.append(legend.Note("without noise:"))
@@ -204,7 +213,14 @@ class PhasePlane:
         elif drawn != "basins":
             entries.append(legend.Symbol("line", palette.STABLE_MANIFOLD, "stable manifold"))
             entries.append(legend.Symbol("line", palette.UNSTABLE_MANIFOLD, "unstable manifold"))
-        plot.set_legend(*entries)
+        self._set_legend(entries)
+
+    def _set_legend(self, entries: list[legend.Entry]) -> None:
+        """Show these entries, and the symbol of a singular point if one is drawn."""
+        self._legend = entries
+        if any(point.kind == "singular" for point in self._equilibria):
+            entries = [*entries, legend.Symbol("outline", palette.INK, "singular (no Jacobian)")]
+        self._plot.set_legend(*entries)
 
 
 def _escapes(run: Run, reading: Reading | None) -> bool:

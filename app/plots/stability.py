@@ -18,11 +18,14 @@ from herbivory.app.wording import exact, multipliers, name_of_point, numbers
 from herbivory.models import Bifurcation, InputError
 from herbivory.models.declarations import is_planar
 from herbivory.models.equations import symbol_of
-from herbivory.models.stability import Equilibrium, bifurcations_along, find_equilibria, hypotheses
+from herbivory.models.stability import NO_JACOBIAN, Equilibrium, bifurcations_along, find_equilibria, hypotheses
 from herbivory.models.work import CancellationToken
 
 _FORCED = "With seasonal forcing there are no equilibria. Set it to 0, under More settings, to study them."
 _JURY = "1−T+D", "1+T+D", "1−D"
+_JURY_HOLDS = 1e-9
+"""A Jury condition must exceed this to hold, since at a bifurcation it is zero but for rounding."""
+_SINGULAR = "At a singular point, such as 0/0 or a kink, the map has no Jacobian. To test it, start a run beside it."
 
 
 @dataclass(frozen=True)
@@ -77,16 +80,27 @@ def _analyse(scene: Scene, cancellation: CancellationToken) -> _Analysis:
 def _table(analysis: _Analysis) -> str:
     if not analysis.equilibria:
         return markup.prose("No isolated equilibrium was found.")
+    model = analysis.scene.model
+    heads = ["", ", ".join(model.states), "kind", "multipliers"]
+    notes = []
+    if model.dimension == 2:
+        heads += _JURY
+        notes.append("Jury conditions, in the trace T and determinant D: stable if all are above 0.")
+    if any(equilibrium.kind == "singular" for equilibrium in analysis.equilibria.values()):
+        notes.append(_SINGULAR)
     rows = []
     for n, (letter, equilibrium) in enumerate(analysis.equilibria.items()):
         colour = palette.EQUILIBRIUM_COLOURS[n % len(palette.EQUILIBRIUM_COLOURS)]
-        jury = [f"{'✓' if value > 1e-9 else '✗'}&nbsp;{round(value, 6) + 0:.3g}" for value in equilibrium.jury or ()]
-        words = numbers(equilibrium.state), equilibrium.kind, multipliers(equilibrium.multipliers)
-        rows.append([markup.swatch(colour, letter), *map(markup.inline, words), *jury])
-    flat = analysis.scene.model.dimension == 2
-    heads = ["", ", ".join(analysis.scene.model.states), "kind", "multipliers", *_JURY * flat]
-    note = "Jury conditions, in the trace T and determinant D: stable if all are above 0."
-    return markup.table(heads, rows) + markup.prose(note, "figures") * flat
+        words = numbers(equilibrium.state), equilibrium.kind, multipliers(equilibrium.multipliers) or "none"
+        row = [markup.swatch(colour, letter), *map(markup.inline, words), *map(_jury_cell, equilibrium.jury or ())]
+        rows.append(row + [""] * (len(heads) - len(row)))
+    return markup.table(heads, rows) + "".join(markup.prose(note, "figures") for note in notes)
+
+
+def _jury_cell(value: float) -> str:
+    mark = "✓" if value > _JURY_HOLDS else "✗"
+    # Adding zero turns -0 into 0.
+    return f"{mark}&nbsp;{round(value, 6) + 0:.3g}"
 
 
 def _cycle(scene: Scene, cancellation: CancellationToken) -> str:
@@ -98,7 +112,8 @@ def _cycle(scene: Scene, cancellation: CancellationToken) -> str:
         return ""
     heading = markup.subheading(f"The {branch.cycle.period}-generation cycle")
     outline = markup.link("Outline it on the map", links.edit({"curves": "cycle", "tab": "explore"}))
-    words = f"<p>{markup.inline(f'Its multipliers are {multipliers(branch.cycle.multipliers, 4)}.')} {outline}</p>"
+    listed = multipliers(branch.cycle.multipliers, 4) or NO_JACOBIAN
+    words = f"<p>{markup.inline(f'Its multipliers are {listed}.')} {outline}</p>"
     rows = [[_going_to(name, end), _kind(scene, end)] for end in branch.ends]
     return heading + words + markup.table(["it ends at", "kind"], rows) * bool(rows)
 

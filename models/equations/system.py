@@ -1,7 +1,8 @@
 """A model's equations, and everything that is derived from their text."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, partial
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,9 @@ from herbivory.models.equations.translation import write_step
 from herbivory.models.errors import InputError
 from herbivory.models.kernels import Precision, step_address
 from herbivory.models.kernels import layout as at
+
+_MAX_SWITCHES = 4
+"""Each switch doubles the number of smooth pieces. With more than these, a map is not taken apart."""
 
 
 class System:
@@ -70,6 +74,24 @@ class System:
     def image(self, points: Any, parameters: Any) -> Floats:
         """One step in doubles, from arrays whose first axes are the dimensions and the parameters."""
         return stacked(self._image, *points, *parameters)
+
+    @cached_property
+    def pieces(self) -> list[Callable[[Floats, Floats], Floats]]:
+        """The maps that result when each `abs`, `min` and `max` is held to one side. Each is called as `image` is."""
+        sides: dict[Any, Any] = {}
+
+        def held(switch: Any, above: Any, below: Any) -> Any:
+            return Choose(sides.setdefault(switch, sympy.Symbol(f"side{len(sides)}")), above, below)
+
+        equations = [equation.replace(Choose, held) for equation in self._careful]
+        if not 0 < len(sides) <= _MAX_SWITCHES:
+            return [self.image]
+        function = evaluator(equations, (*self._symbols, *sides.values()), "numpy")
+
+        def image(signs: tuple[int, ...], points: Floats, parameters: Floats) -> Floats:
+            return stacked(function, *points, *parameters, *signs)
+
+        return [partial(image, signs) for signs in product((1, -1), repeat=len(sides))]
 
     @cached_property
     def _image(self) -> Evaluator:

@@ -20,9 +20,16 @@ from herbivory.models.stability.normal_forms import ON_CIRCLE, NormalForm, norma
 from herbivory.models.stability.outlines import Branch, cycle_branch, outline_of
 from herbivory.models.stability.periodic_orbits import Cycle, cycles
 from herbivory.models.stability.periodic_points import periodic_points
-from herbivory.models.stability.steady_states import Equilibrium, equilibria, find_equilibria, touches_an_attractor
+from herbivory.models.stability.steady_states import (
+    NO_JACOBIAN,
+    Equilibrium,
+    equilibria,
+    find_equilibria,
+    touches_an_attractor,
+)
 
 __all__ = [
+    "NO_JACOBIAN",
     "ON_CIRCLE",
     "Bifurcation",
     "Branch",

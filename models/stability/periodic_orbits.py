@@ -1,5 +1,6 @@
 """Cycles, stable or not."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -21,16 +22,17 @@ class Cycle:
     points: tuple[tuple[float, ...], ...]
     """In the order in which they are visited. Under seasons, the first is at the start of a year."""
     multipliers: tuple[complex, ...]
-    """Of one whole period: one for each dimension, largest first."""
+    """Of one whole period: one for each dimension, largest first. Empty if there is no Jacobian."""
 
     @property
     def kind(self) -> str:
-        """`stable`, `saddle`, `unstable` or `neutral`, as for an equilibrium."""
+        """`stable`, `saddle`, `unstable`, `neutral` or `singular`, as for an equilibrium."""
         return kind_of(self.multipliers)
 
     @property
-    def stable(self) -> bool:
-        return self.kind == "stable"
+    def stable(self) -> bool | None:
+        """Whether every multiplier is inside the unit circle. None for a singular cycle."""
+        return self.kind == "stable" if self.multipliers else None
 
 
 def cycles(model: ModelLike, period: int, *, parameters: Mapping[str, float] | None = None) -> list[Cycle]:
@@ -47,7 +49,7 @@ def check_period(period: object) -> int:
 
 def find_cycles(setting: Setting, period: int) -> list[Cycle]:
     found = cycles_of(periodic_points(Cells.of(setting.changed(noise=0.0)), period)[0])
-    return sorted(found, key=lambda cycle: (abs(cycle.multipliers[0]), cycle.points))
+    return sorted(found, key=lambda cycle: (max(map(abs, cycle.multipliers), default=math.inf), cycle.points))
 
 
 def cycles_of(periodic_orbit: PeriodicOrbit) -> list[Cycle]:

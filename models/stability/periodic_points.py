@@ -8,6 +8,7 @@ from herbivory.models.arrays import Bools, Floats, Ints
 from herbivory.models.declarations import structure
 from herbivory.models.orbits import Cells, PeriodicOrbit, advanced, trace
 from herbivory.models.regimes import scattered
+from herbivory.models.stability.smooth_pieces import roots_of_pieces
 from herbivory.models.work import NEVER_CANCELLED, CancellationToken
 
 _LADDER = np.sinh(np.linspace(-3.6, 3.6, 37))
@@ -26,6 +27,10 @@ def periodic_points(
     with np.errstate(all="ignore"):
         trials, owners = _guesses(cells, period, only_boundary)
         if period == 1:
+            if cells.layout.kinked:
+                roots, sources = roots_of_pieces(trials)
+                trials = Cells.joined([trials, roots])
+                owners = np.concatenate([owners, owners[sources]])
             return distinct(PeriodicOrbit.polished(trials, 1, 60 if len(cells) == 1 else 24), owners)
         parts = []
         for chosen in np.array_split(np.arange(owners.size), 1 + owners.size * period // _WORK):

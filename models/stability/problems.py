@@ -22,11 +22,22 @@ from herbivory.models.stability.conditions import (
     pair_sum,
 )
 from herbivory.models.stability.periodic_points import is_least, mean_coordinates
+from herbivory.models.stability.smoothness import monodromies_from_other_directions
 
 Extra = Callable[[Floats, Floats, Ints], list[Floats]]
 """Further equations, from the points, the monodromy matrix at each, and their places in the batch."""
 FAR = 9.0
 """The coordinate past which a density has as good as run into a boundary subspace, or off to infinity."""
+_NEAR_CIRCLE = 1e-3
+"""At a bifurcation, the logarithm of some multiplier's size must be less than this."""
+_TEST_HOLDS = 1e-6
+"""A test function below this is zero. Newton's method leaves it near 1e-10."""
+_KINK_DISTANCE = 2e-5
+"""A solution this near a kink is an artefact, since the differences in `derivatives` reach half as far."""
+_FULL_RANK = 2e-10
+"""A singular value of the differenced equations must exceed this, to be more than their rounding."""
+_SAME_STATE, _SAME_PARAMETER = 1e-3, 1e-6
+"""A fold this near a crossing of branches is that crossing. A fold fixes its state to only half the digits."""
 
 
 class Problem:
@@ -128,29 +139,27 @@ class Problem:
         if not points.size:
             return points
         condition, periodic_orbit = self.condition, self.periodic_orbits(points)
-        monodromy, true = (
-            periodic_orbit.monodromy,
-            periodic_orbit.sound & is_least(periodic_orbit.cells, self.period) & ~self.at_kink(points, 2e-5),
-        )
+        monodromy = periodic_orbit.monodromy
+        true = periodic_orbit.sound & is_least(periodic_orbit.cells, self.period)
+        true &= ~self.at_kink(points, _KINK_DISTANCE)
         # Beside a huge multiplier, a test is all rounding.
-        true &= np.abs(periodic_orbit.logs).min(axis=0) < 1e-3
+        true &= np.abs(periodic_orbit.logs).min(axis=0) < _NEAR_CIRCLE
         if condition.kind == NEIMARK_SACKER:
             true &= np.abs(pair_sum(condition.block, monodromy)) < 2
         # Toward the boundary or infinity, or where a total is conserved, a condition can hold by rounding alone.
         spreads = np.linalg.svd(np.nan_to_num(self.derivatives(points)[1]), compute_uv=False)
         ordinary = (np.abs(points[: self.free]) < FAR).all(axis=0)
-        true &= (spreads[:, self.free] > 2e-10) | (ordinary & condition.is_repeated(monodromy))
+        true &= (spreads[:, self.free] > _FULL_RANK) | (ordinary & condition.is_repeated(monodromy))
         if condition.absent[condition.block[0]]:
             # Where rare states grow by their ratios, as in 0/0, their multipliers depend on the direction of approach.
-            askew = self.cells(points)
-            askew.scales[list(condition.block)] += np.arange(len(condition.block))[:, np.newaxis]
-            true &= np.abs(condition.test(PeriodicOrbit.polished(askew, self.period, 0).monodromy)) < 1e-6
+            for other in monodromies_from_other_directions(periodic_orbit):
+                true &= np.abs(condition.test(other)) < _TEST_HOLDS
         if condition.kind == FOLD:
             crossing = self.under(replace(condition, kind=CROSSING))
             gaps = np.abs(
                 crossing.solve(points, extra and extra(points), tries=40 if self.period == 1 else 12) - points
             ) / self.sizes(points)
-            true &= ~((gaps < 1e-3).all(axis=0) & (gaps[self.free :] < 1e-6).all(axis=0))
+            true &= ~((gaps < _SAME_STATE).all(axis=0) & (gaps[self.free :] < _SAME_PARAMETER).all(axis=0))
         return points[:, true]
 
     def at_kink(self, points: Floats, within: float) -> Bools:

@@ -11,6 +11,10 @@ from herbivory.models.declarations import ModelLike, Setting, make_setting
 from herbivory.models.errors import InputError
 from herbivory.models.orbits import NEUTRAL, Cells, PeriodicOrbit, densities
 from herbivory.models.stability.periodic_points import periodic_points
+from herbivory.models.stability.smoothness import has_jacobian
+
+NO_JACOBIAN = "none: the map has no Jacobian here"
+"""What to show in place of the multipliers of a singular point."""
 
 
 @dataclass(frozen=True)
@@ -19,30 +23,36 @@ class Equilibrium:
 
     state: tuple[float, ...]
     multipliers: tuple[complex, ...]
-    """The eigenvalues of the Jacobian, one for each dimension, largest first."""
+    """The eigenvalues of the Jacobian, one for each dimension, largest first. Empty if there is no Jacobian."""
 
     @property
     def kind(self) -> str:
-        """`stable`, `saddle`, `unstable`, or `neutral` where a multiplier lies on the unit circle and none outside."""
+        """`stable`, `saddle`, `unstable`, or `neutral` where a multiplier lies on the unit circle and none outside.
+
+        It is `singular` where the map has no Jacobian, as at 0/0 or on a kink. Such a point may attract or repel.
+        """
         return kind_of(self.multipliers)
 
     @property
-    def stable(self) -> bool:
-        return self.kind == "stable"
+    def stable(self) -> bool | None:
+        """Whether every multiplier is inside the unit circle. None at a singular point."""
+        return self.kind == "stable" if self.multipliers else None
 
     @property
     def trace(self) -> float:
-        return sum(self.multipliers).real
+        """Of the Jacobian. NaN at a singular point."""
+        return sum(self.multipliers).real if self.multipliers else math.nan
 
     @property
     def determinant(self) -> float:
-        return math.prod(self.multipliers).real
+        """Of the Jacobian. NaN at a singular point."""
+        return math.prod(self.multipliers).real if self.multipliers else math.nan
 
     @property
     def jury(self) -> tuple[float, float, float] | None:
         """1 - trace + det, 1 + trace + det and 1 - det. It is stable exactly when all three are positive.
 
-        That holds only in a plane, so for other models this is None.
+        That holds only in a plane, so for other models, and at a singular point, this is None.
         """
         if len(self.multipliers) != 2:
             return None
@@ -50,6 +60,9 @@ class Equilibrium:
 
 
 def kind_of(multipliers: tuple[complex, ...]) -> str:
+    """Name the stability of a point that has these multipliers, largest first."""
+    if not multipliers:
+        return "singular"
     largest, smallest = abs(multipliers[0]), abs(multipliers[-1])
     if not largest <= 1 + NEUTRAL:
         return "saddle" if smallest < 1 - NEUTRAL else "unstable"
@@ -71,7 +84,7 @@ def check_unforced(setting: Setting) -> None:
 
 
 def find_equilibria(setting: Setting) -> list[Equilibrium]:
-    """Without noise or seasons."""
+    """Return the equilibria of the setting's model, with its noise and seasons left out."""
     periodic_orbit = periodic_points(Cells.of(setting.undriven()), 1)[0]
     states, multipliers = states_of(periodic_orbit.cells), multipliers_of(periodic_orbit)
     present = ~periodic_orbit.cells.absent[: len(states)]
@@ -86,9 +99,14 @@ def states_of(cells: Cells) -> Floats:
 
 
 def multipliers_of(periodic_orbit: PeriodicOrbit) -> list[tuple[complex, ...]]:
-    return [
-        tuple(sorted(row, key=lambda z: (-abs(z), -z.imag, -z.real))) for row in periodic_orbit.multipliers.T.tolist()
-    ]
+    """Return the multipliers of each orbit, largest first. An orbit at which the map has no Jacobian has none."""
+    if not len(periodic_orbit.cells):
+        return []
+    found: list[tuple[complex, ...]] = []
+    for values, smooth in zip(periodic_orbit.multipliers.T.tolist(), has_jacobian(periodic_orbit), strict=True):
+        ordered = sorted(values, key=lambda z: (-abs(z), -z.imag, -z.real))
+        found.append(tuple(ordered) if smooth else ())
+    return found
 
 
 def touches_an_attractor(setting: Setting, varied: Mapping[str, Floats], states: Floats, period: int) -> Bools:
