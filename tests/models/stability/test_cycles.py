@@ -13,7 +13,7 @@ from herbivory.app.cli import main
 from herbivory.models import InputError, bifurcation_curves, bifurcations, classify, cycles, equilibria, region_map
 from herbivory.models.declarations import make_axes, make_setting
 from herbivory.models.errors import Cancelled
-from herbivory.models.stability import cycle_branch, face_curves, outline_of
+from herbivory.models.stability import boundary_curves, cycle_branch, outline_of
 
 AXES = make_axes(model("ricker"), None, None)
 
@@ -102,7 +102,7 @@ def test_tongues_and_the_plants_own_curves():
         "1/6 tongue": pytest.approx([1.85292793371, 1.85292793371], abs=1e-9),
         "1/7 tongue": pytest.approx([1.29964912362, 2.20784772465], abs=1e-9),
     }
-    curves = {(curve.period, curve.kind): curve for curve in face_curves(make_setting("ricker"), *AXES)}
+    curves = {(curve.period, curve.kind): curve for curve in boundary_curves(make_setting("ricker"), *AXES)}
     assert curves[4, "flip"].points[:, 0] == pytest.approx(2.65635326516)
     for period in 2, 4:
         invasion = curves[period, "transcritical"]
