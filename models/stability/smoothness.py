@@ -22,6 +22,8 @@ def has_jacobian(orbits: PeriodicOrbit) -> Bools:
     with np.errstate(all="ignore"):
         usual = orbits.monodromy
         smooth = ~np.isnan(usual).any(axis=(0, 1))
+        # Beside an infinite slope, as of a root at zero, the kernels cannot resolve those of the other absent states.
+        smooth &= ~(np.isinf(orbits.multipliers).any(axis=0) & (orbits.cells.absent.sum(axis=0) > 1))
         for other in monodromies_from_other_directions(orbits):
             smooth &= np.isclose(other, usual, rtol=_SAME_SLOPE, atol=_SAME_SLOPE).all(axis=(0, 1))
         if orbits.cells.layout.kinked:

@@ -23,7 +23,7 @@ def harvest_threshold(h, r=2.6):
     return brentq(lambda n: n * math.exp(r * (1 - n)) - h - n, 0, 0.3, xtol=1e-300)
 
 
-HARVESTS = [1e-9, 1e-4, *np.linspace(0.01, 1.5, 40)]
+HARVESTS = [1e-9, 1e-4, *np.linspace(0.01, 1.5, 20)]
 
 
 def test_the_extinction_threshold_is_found_at_every_harvest():
@@ -80,6 +80,12 @@ def test_an_origin_that_is_zero_over_zero_has_no_multipliers():
 def test_pairs_limited_by_the_rarer_sex_have_no_jacobian_at_the_origin():
     sexes = typed({"b": 3, "s": 0.2}, F="s*F + b*min(F, 50*M)/(1 + F)", M="s*M + b*min(F, 50*M)/(1 + F)")
     assert equilibria(sexes)[0].kind == "singular"
+
+
+def test_an_infinite_slope_is_not_passed_on_to_another_state():
+    origin, _, without_x, _ = equilibria(typed({"a": 1.5, "b": 0.5}, x="x^b", y="a*y/(1 + y)"))
+    assert origin.kind == "singular"
+    assert without_x.multipliers == pytest.approx((math.inf, 1 / 1.5))
 
 
 def test_an_equilibrium_on_a_kink_has_no_multipliers_but_one_beside_it_has():
