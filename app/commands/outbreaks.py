@@ -11,6 +11,7 @@ def register(commands: Commands) -> None:
     parser = add_command(commands, "outbreaks", "measure the time between outbreaks, over many noisy runs", run)
     add_setting(parser)
     add_level(parser)
+    parser.add_argument("--state", metavar="NAME", help="the state to watch (usually the consumer)")
     parser.add_argument("--runs", default=50, metavar="N", help="default 50")
     parser.add_argument("--generations", default=1000, metavar="N", help="measured in each run (default 1000)")
     parser.add_argument("--threshold", default=0.01, metavar="D", help="of the resident share (default 0.01)")
@@ -20,14 +21,18 @@ def register(commands: Commands) -> None:
 def run(options: argparse.Namespace) -> None:
     model = models.get_model(options.model)
     announce_compiling()
-    limits = {"level": options.level, "threshold": options.threshold}
-    found = models.outbreaks(model, options.runs, options.generations, **limits, **read_setting(options))
+    criteria = {"level": options.level, "threshold": options.threshold, "state": options.state}
+    found = models.outbreaks(model, options.runs, options.generations, **criteria, **read_setting(options))
     if options.json:
         print_json({name: value for name, value in vars(found).items() if name != "intervals"})
         if found.interval is None or found.failed_runs:
-            warn(found.verdict)
+            warn(f"{found.verdict} {found.definition}")
         return
     print(found.verdict)
+    print(found.definition)
     if found.resident_share is not None:
-        name = model.nouns[model.outbreaker]
+        name = model.nouns[model.states.index(found.state)]
         print(f"The {name} is below {options.threshold} for {found.resident_share:.1%} of the time.")
+    others = [name for name in model.states if name != found.state]
+    if others and options.state is None:
+        print(f"To watch {' or '.join(others)} instead, use --state.")

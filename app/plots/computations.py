@@ -15,13 +15,15 @@ from herbivory.models.declarations import Axis, Setting, middles
 from herbivory.models.errors import InputError
 from herbivory.models.maps import false_extinctions, orbit_diagram, varied_over
 from herbivory.models.orbits import run_orbit
-from herbivory.models.pests import SKIP, Outbreaks, Thresholds, ensemble, spectrum, telling_level, thresholds
+from herbivory.models.pests import SKIP, Outbreaks, Thresholds, ensemble, spectrum, suitable_level, thresholds
 from herbivory.models.regimes import BudgetName, Classification, classify_setting
 from herbivory.models.stability import Branch, Equilibrium, cycle_branch, find_equilibria
 from herbivory.models.work import CancellationToken
 
 NOISE_EXPONENTS = np.arange(-8, -0.9, 0.5)
 _MOST_POINTS = 500_000
+_SPECTRUM_GENERATIONS = 8192
+"""Enough for Welch's method to average about 30 segments."""
 
 
 def warm_up() -> None:
@@ -145,9 +147,7 @@ def noise_study(
 ) -> NoiseStudy:
     amplitudes = np.append(setting.values["noise"], 10**NOISE_EXPONENTS)
     here, *ladder = ensemble(setting, amplitudes, runs, generations, threshold, cancellation)
-    series = run_orbit(setting, SKIP + 8192).densities[SKIP:, setting.model.outbreaker]
-    reach, level = (
-        (float(series.min()), float(series.max())),
-        None if here.count else telling_level(series[:generations]),
-    )
+    series = run_orbit(setting, SKIP + _SPECTRUM_GENERATIONS).densities[SKIP:, setting.model.outbreaker]
+    reach = float(series.min()), float(series.max())
+    level = None if here.count else suitable_level(setting, generations)
     return NoiseStudy(series[: shown + 1].copy(), spectrum(series), here, ladder, reach, level)

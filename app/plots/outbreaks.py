@@ -18,6 +18,7 @@ from herbivory.app.scene.tabs import cards_drawn_by
 from herbivory.models.arrays import Floats
 from herbivory.models.basins import extent, round_up
 from herbivory.models.declarations import Setting
+from herbivory.models.orbits import trough_level
 from herbivory.models.pests import SKIP, onsets
 from herbivory.models.work import CancellationToken
 
@@ -128,7 +129,7 @@ class Outbreaks:
         bottom, top = extent(1.08 * np.concatenate([[setting.level], *(study.series for study in studies)]))
         plot.frame((SKIP, SKIP + GENERATIONS_SHOWN, bottom, top))
         plot.set("series", x=SKIP + np.arange(series.size, dtype=float), y=series)
-        for name, height in ("level", setting.level), ("floor", setting.level / 5):
+        for name, height in ("level", setting.level), ("floor", trough_level(setting.level)):
             plot.set(name, x=[SKIP, SKIP + GENERATIONS_SHOWN], y=[height, height])
         begun = onsets(series, setting.level)
         plot.set("onsets", x=SKIP + begun, y=np.full(begun.size, 0.97 * top))
@@ -195,7 +196,7 @@ def _why_none(setting: Setting, study: NoiseStudy) -> str:
     if not np.isfinite(high):
         return "No intervals: the runs leave the model's range."
     doing = f"stays at {high:.3g}" if f"{low:.3g}" == f"{high:.3g}" else f"stays between {low:.3g} and {high:.3g}"
-    rise = f"An outbreak is a rise from below {setting.level / 5:g} to above {setting.level:g}."
+    rise = f"An outbreak is a rise from below {trough_level(setting.level):g} to above {setting.level:g}."
     return f"No repeated outbreaks: the {noun} {doing}. {rise}"
 
 

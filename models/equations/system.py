@@ -15,6 +15,7 @@ from herbivory.models.equations.functions import Choose
 from herbivory.models.equations.latex import latex_lines
 from herbivory.models.equations.reader import read_expression
 from herbivory.models.equations.scales import Balances
+from herbivory.models.equations.seasons import seasonal_supply
 from herbivory.models.equations.tokens import longest_lags
 from herbivory.models.equations.translation import write_step
 from herbivory.models.errors import InputError
@@ -30,6 +31,8 @@ class System:
 
     arithmetic = PRECISE
     """The mpmath context of `precise`."""
+    seasonal_supply = staticmethod(seasonal_supply)
+    """What the seasons add after each step. It is offered here because this package loads mpmath only on first use."""
 
     def __init__(
         self, equations: Mapping[str, str], definitions: Mapping[str, str], parameters: Sequence[str], signed: bool

@@ -1,6 +1,7 @@
 """Run models: single orbits, windows of statistics, and periodic orbits of cycles."""
 
 from herbivory.models.orbits.cells import LN2, LN10, Cells, densities, indices, log10_densities
+from herbivory.models.orbits.onsets import outbreak_begins, trough_level
 from herbivory.models.orbits.periodic import NEUTRAL, PeriodicOrbit, best_returns, blocks_of, equilibria_from
 from herbivory.models.orbits.plain import plain_orbit, rounds_to_zero
 from herbivory.models.orbits.runs import (
@@ -35,8 +36,10 @@ __all__ = [
     "log10_densities",
     "orbit",
     "orbit_through",
+    "outbreak_begins",
     "plain_orbit",
     "rounds_to_zero",
     "run_orbit",
     "trace",
+    "trough_level",
 ]  # fmt: skip

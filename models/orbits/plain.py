@@ -9,35 +9,42 @@ from herbivory.models.declarations import Setting, system
 from herbivory.models.orbits.cells import Cells, densities
 from herbivory.models.work import CancellationToken
 
+_UNBOUNDED = 1e100
+"""The size at which an orbit ends, as it does in the kernels."""
+_GENERATIONS_BETWEEN_CHECKS = 50
+"""How often a map's cells check for cancellation."""
+
 
 def plain_orbit(setting: Setting, generations: int) -> Floats:
-    """A row for each generation. NaN follows a density that is negative or past 1e100."""
+    """Return the orbit in ordinary doubles, as [generation, state]. NaN follows a negative or unbounded density."""
     model, values, own = setting.model, setting.values, setting.own_values
-    step, count = system(model).plain["math"], len(model.states)
+    equations, count = system(model), len(model.states)
+    step = equations.plain["math"]
     noise = (values["noise"] * np.resize(Cells.of(setting).draws(0, generations), generations)).tolist()
-    turns = np.arange(generations) % values["season"] / values["season"]
-    season = (values["forcing"] * (1 + np.sin(2 * np.pi * turns)) / 2).tolist()
-    state = [(setting.start or model.start)[owner] for owner in system(model).owners]
+    supply = [float(extra) for extra in equations.seasonal_supply(values["forcing"], int(values["season"]))]
+    state = [(setting.start or model.start)[owner] for owner in equations.owners]
     rows = [state[:count]]
     for t in range(generations):
         try:
-            state = [float(value) + season[t] * (n < count) for n, value in enumerate(step(*state, *own))]
+            state = [float(value) for value in step(*state, *own)]
         except (ArithmeticError, ValueError, TypeError):
             break
+        for n in range(count):
+            state[n] += supply[t % len(supply)]
         state[model.consumer] += noise[t]
         rows.append(state[:count])
-        if not ((model.signed or min(state) >= 0) and max(map(abs, state)) < 1e100):
+        if not ((model.signed or min(state) >= 0) and max(map(abs, state)) < _UNBOUNDED):
             break
     return np.vstack([rows, np.full((generations + 1 - len(rows), count), math.nan)])
 
 
 def rounds_to_zero(cells: Cells, generations: int, cancellation: CancellationToken) -> Bools:
-    """The cells in which a state is exactly zero after so many generations, without noise or seasons."""
+    """Mark the cells in which a state is exactly zero after so many generations, without noise or seasons."""
     equations = system(cells.model)
     state = densities(cells.model, cells.state)[list(equations.owners)]
     with np.errstate(all="ignore"):
         for t in range(generations):
-            if t % 50 == 0:
+            if t % _GENERATIONS_BETWEEN_CHECKS == 0:
                 cancellation.raise_if_cancelled()
             state = np.array(np.broadcast_arrays(*equations.plain["numpy"](*state, *cells.own_values)))
     return np.asarray((state == 0).any(axis=0))

@@ -18,7 +18,7 @@ from herbivory.models.pests.ensembles import (
     onsets,
     outbreaks,
     spectrum,
-    telling_level,
+    suitable_level,
 )
 
 __all__ = [
@@ -35,7 +35,7 @@ __all__ = [
     "outbreaks",
     "run_treated",
     "spectrum",
-    "telling_level",
+    "suitable_level",
     "thresholds",
     "treated_orbit",
     "treated_setting",

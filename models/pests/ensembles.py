@@ -1,21 +1,25 @@
 """How often outbreaks come, over an ensemble of noisy runs."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from herbivory.models.arrays import Floats, Ints
-from herbivory.models.declarations import ModelLike, Parameter, Setting, as_whole, make_setting
-from herbivory.models.errors import InputError
+from herbivory.models.declarations import Model, ModelLike, Parameter, Setting, as_whole, make_setting
+from herbivory.models.errors import InputError, unknown
 from herbivory.models.kernels import FAULTY, ONSET, RESIDENT, mark
-from herbivory.models.orbits import Cells
+from herbivory.models.orbits import Cells, outbreak_begins, run_orbit, trough_level
+from herbivory.models.pests.levels import level_from_swings
 from herbivory.models.work import NEVER_CANCELLED, CancellationToken, run_tiles
 
 SKIP = 200
 """Generations discarded before each run."""
 MAX_STEPS = 50_000_000
+"""The most runs times generations. Each takes a byte or more of memory."""
+_LONGEST_SAMPLE = 8192
+"""The most generations from which a level is chosen: ample for three outbreaks."""
 THRESHOLD = Parameter("threshold", "resident threshold", 0.01, (0, 1), 0, above_minimum=True)
 
 
@@ -36,6 +40,21 @@ class Outbreaks:
     failed_runs: int
     """Runs that went negative or unbounded, and were left out."""
     intervals: Ints = field(repr=False)
+    state: str
+    """The name of the state that was watched."""
+    level: float
+    """The density that an outbreak had to pass."""
+    level_chosen: bool = False
+    """Whether that level was chosen to suit the swings, in place of the model's own."""
+
+    @property
+    def definition(self) -> str:
+        """In words, what was counted as an outbreak."""
+        rise = f"from below {trough_level(self.level):g} to above {self.level:g}"
+        words = f"An outbreak is a rise of {self.state} {rise}."
+        if self.level_chosen:
+            words += " That level was chosen to suit the swings."
+        return words
 
     @property
     def verdict(self) -> str:
@@ -56,13 +75,73 @@ def outbreaks(
     seed: int = 0,
     level: float | None = None,
     threshold: float = THRESHOLD.default,
+    state: str | None = None,
 ) -> Outbreaks:
-    """An outbreak is a rise from below a fifth of `level` to above it. Each run first discards 200 generations."""
+    """Measure the time between outbreaks, over an ensemble of runs that differ in their noise.
+
+    An outbreak is a rise from below a fifth of `level` to above it.
+
+    Parameters
+    ----------
+    model, parameters, start, seed
+        As for `orbit`.
+    runs
+        The number of runs.
+    generations
+        The generations that are measured in each run, after 200 are discarded.
+    level
+        The density that an outbreak must pass. By default it is the model's own. If the swings never cross that, or
+        if it belongs to another state, a level that they do cross is chosen.
+    threshold
+        The density below which the state counts as resident.
+    state
+        The name or symbol of the state to watch. By default it is the model's choice, which is usually the consumer.
+
+    Returns
+    -------
+    Outbreaks
+        The intervals and their statistics, with the `state` and the `level` that were used.
+
+    Examples
+    --------
+    >>> found = outbreaks("ricker", 2, parameters={"r": 2.7, "a": 2.1}, start=(0.43, 0.89), level=1.8)
+    >>> found.state, found.interval
+    ('herbivore', 9.0)
+    """
     setting = make_setting(model, parameters, start, seed, level)
     runs, generations = as_whole("runs", runs, 1, 100_000), as_whole("generations", generations, 2, 10_000_000)
     if runs * generations > MAX_STEPS:
         raise InputError(f"runs times generations must be at most {MAX_STEPS:,}; got {runs * generations:,}.")
-    return ensemble(setting, np.array([setting.values["noise"]]), runs, generations, THRESHOLD.check(threshold))[0]
+    threshold = THRESHOLD.check(threshold)
+    usual_state = setting.model.outbreaker
+    if state is not None:
+        setting = replace(setting, model=replace(setting.model, outbreaker=_index_of(setting.model, state)))
+
+    def measure(at_level: float) -> Outbreaks:
+        amplitudes = np.array([setting.values["noise"]])
+        return ensemble(replace(setting, level=at_level), amplitudes, runs, generations, threshold)[0]
+
+    found = measure(setting.level)
+    level_suits = found.count > 0 and setting.model.outbreaker == usual_state
+    if level is not None or level_suits:
+        return found
+    chosen = suitable_level(setting, generations)
+    if chosen is None:
+        return found
+    return replace(measure(chosen), level_chosen=True)
+
+
+def _index_of(model: Model, state: str) -> int:
+    for names in model.states, model.symbols:
+        if state in names:
+            return names.index(state)
+    raise unknown("state", state, model.states)
+
+
+def suitable_level(setting: Setting, generations: int) -> float | None:
+    """Return a level that the watched state keeps breaking through in a run of this length, or else None."""
+    run = run_orbit(setting, SKIP + min(generations, _LONGEST_SAMPLE))
+    return level_from_swings(run.densities[SKIP:-1, setting.model.outbreaker])
 
 
 def ensemble(
@@ -75,7 +154,8 @@ def ensemble(
 ) -> list[Outbreaks]:
     """One result for each of up to 16 noise amplitudes. Each run has its own draws, which the amplitudes share."""
     watched, cells = setting.model.outbreaker, Cells.of(setting, {"noise": amplitudes})
-    heights = np.array([cells.height_of(density, watched) for density in (setting.level / 5, setting.level, threshold)])
+    levels = trough_level(setting.level), setting.level, threshold
+    heights = np.array([cells.height_of(density, watched) for density in levels])
     flags = np.empty((runs, generations, amplitudes.size), np.uint8)
 
     def work(tile: Ints) -> None:
@@ -85,10 +165,11 @@ def ensemble(
             flags[run] = mark(cells.stepper, cells.rows, draws, SKIP, generations, watched, heights)
 
     list(run_tiles(work, np.array_split(np.arange(runs), 4)))
-    return [_summarise(np.ascontiguousarray(flags[..., n])) for n in range(amplitudes.size)]
+    return [_summarise(setting, np.ascontiguousarray(flags[..., n])) for n in range(amplitudes.size)]
 
 
-def _summarise(flags: NDArray[np.uint8]) -> Outbreaks:
+def _summarise(setting: Setting, flags: NDArray[np.uint8]) -> Outbreaks:
+    """Summarise the flags of `mark`, which are given as [run, generation]."""
     sound = flags[flags[:, -1] != FAULTY]
     run, time = np.nonzero(sound & ONSET)
     intervals, owners = np.diff(time)[np.diff(run) == 0], run[1:][np.diff(run) == 0]
@@ -104,6 +185,8 @@ def _summarise(flags: NDArray[np.uint8]) -> Outbreaks:
         count=time.size,
         failed_runs=len(flags) - len(sound),
         intervals=intervals,
+        state=setting.model.states[setting.model.outbreaker],
+        level=setting.level,
     )
 
 
@@ -112,18 +195,8 @@ def _sd(values: Floats | Ints) -> float | None:
 
 
 def onsets(series: Floats, level: float) -> Ints:
-    """The generations at which one series rises through `level`, having been below a fifth of it."""
-    extreme = np.flatnonzero((series > level) | (series < level / 5))
-    high = series[extreme] > level
-    return np.asarray(extreme[1:][high[1:] & ~high[:-1]])
-
-
-def telling_level(series: Floats) -> float | None:
-    """A round level through which a series keeps breaking out, or None if it does not swing fivefold."""
-    top = float(series[series.size // 2 :].max())
-    levels = [float(f"{share * top:.1g}") for share in (0.5, 0.3, 0.7, 0.9) if top > 1e-12]
-    counts = [onsets(series[series.size // 2 :], level).size for level in levels]
-    return levels[int(np.argmax(counts))] if max(counts, default=0) > 2 else None
+    """Return the generations at which outbreaks begin in one series."""
+    return np.flatnonzero(outbreak_begins(series, level))
 
 
 def spectrum(series: Floats) -> tuple[Floats, Floats]:

@@ -10,6 +10,7 @@ from herbivory.models.declarations import system
 from herbivory.models.orbits import Cells
 
 _STEP = 1e-24
+"""Of the differences. A third derivative then loses 72 of the 120 digits, and is truncated at the 48th."""
 
 
 class Expansion:
@@ -22,7 +23,7 @@ class Expansion:
         self._system, self._period, self._states = system(cell.model), period, len(cell.model.states)
         self._mp = mp = self._system.arithmetic
         self._values = [mp.mpf(value) for value in cell.own_values[:, 0]]
-        self._forcing, self._season = float(cell.values("forcing")[0]), int(cell.values("season")[0])
+        self._supply = self._system.seasonal_supply(float(cell.values("forcing")[0]), int(cell.values("season")[0]))
         self._point = [mp.ldexp(m, int(k)) if m else mp.zero for m, k in cell.state[:-1, 0].reshape(-1, 2).tolist()]
         sizes = [mp.mpf(2) ** scale for scale in cell.scales[:, 0].tolist()]
         self._units = sizes if cell.model.signed else [x or size for x, size in zip(self._point, sizes, strict=True)]
@@ -47,7 +48,7 @@ class Expansion:
         """The first three derivatives along one direction."""
         h = self._mp.mpf(_STEP)
         try:
-            images = [self._periodic_orbit(direction, n * h) for n in (-2, -1, 0, 1, 2)]
+            images = [self._image(direction, n * h) for n in (-2, -1, 0, 1, 2)]
             rows = [
                 [
                     complex(d / unit)
@@ -62,11 +63,13 @@ class Expansion:
         limits = (1e8 * self._period**6 * (1 + np.abs(found[0]).max())) ** np.arange(1, 4).clip(max=1.2)
         return np.where(np.abs(found) < limits[:, np.newaxis], found, np.nan)
 
-    def _periodic_orbit(self, direction: Any, distance: Any) -> list[Any]:
+    def _image(self, direction: Any, distance: Any) -> list[Any]:
+        """Return where the point goes in one period, after a move of `distance` along `direction`."""
         mp = self._mp
         moves = [mp.mpc(d) if d.imag else mp.mpf(d.real) for d in np.asarray(direction, complex).tolist()]
         state = [x + distance * move * unit for x, move, unit in zip(self._point, moves, self._units, strict=True)]
         for time in range(self._period):
-            extra = self._forcing and self._forcing * (1 + mp.sinpi(mp.mpf(2 * time) / self._season)) / 2
-            state = [x + extra * (n < self._states) for n, x in enumerate(self._system.precise(*state, *self._values))]
+            state = list(self._system.precise(*state, *self._values))
+            for n in range(self._states):
+                state[n] += self._supply[time % len(self._supply)]
         return [mp.convert(x) for x in state]
