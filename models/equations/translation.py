@@ -13,6 +13,9 @@ from herbivory.models.errors import InputError
 from herbivory.models.kernels import Lanes, Rows, Whole, spread, when, where, wide
 from herbivory.models.kernels import layout as at
 
+_EXTREME = 1e14
+"""A constant beyond this, or below its inverse, needs double precision: a product of a few would overflow."""
+
 
 def write_step(
     layout: at.Layout,
@@ -23,15 +26,16 @@ def write_step(
     block: Rows,
     task: Whole,
 ) -> None:
+    """Write the instructions for each `task` of a step: to prepare the constants, to move, or to differentiate too."""
     given = {name: layout.parameters + n for n, name in enumerate(parameters)}
     constants: dict[Expression, int] = {}
     slope = sympy.diff if layout.signed else _elasticity
     normalise = wide.normalise if layout.signed else wide.normalise_density
-    for wanted in at.MOVE, at.DIFFERENTIATE:
-        with when(task.equals(wanted)):
+    for kind in at.MOVE, at.DIFFERENTIATE:
+        with when(task.equals(kind)):
             writer = _Writer(block, states, given, constants, layout.constants)
             image = [part for equation in equations for part in normalise(*writer.widened(equation))]
-            if wanted == at.DIFFERENTIATE:
+            if kind == at.DIFFERENTIATE:
                 slopes = [writer.plain(slope(equation, state)) for equation in equations for state in states]
                 block.part(layout.slopes, len(slopes)).set(slopes)
             block.part(0, len(image)).set(image)
@@ -41,7 +45,8 @@ def write_step(
         for expression, row in constants.items():
             block[row] = writer.plain(expression)
         sizes = [abs(block[row]) for row in (*given.values(), *constants.values())]
-        block[layout.extreme] = sum(where((size == 0.0) | ((size > 1e-14) & (size < 1e14)), 0.0, 1.0) for size in sizes)
+        ordinary = [(size == 0.0) | ((size > 1 / _EXTREME) & (size < _EXTREME)) for size in sizes]
+        block[layout.extreme] = sum(where(mask, 0.0, 1.0) for mask in ordinary)
 
 
 @lru_cache(maxsize=1024)

@@ -1,4 +1,4 @@
-"""numba kernels: arrays in, arrays out."""
+"""numba kernels: arrays in, arrays out. docs/kernels.md explains how to write one."""
 
 from herbivory.models.kernels import layout, wide
 from herbivory.models.kernels.cache import is_warm, share_cache

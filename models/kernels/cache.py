@@ -35,7 +35,7 @@ def cache_folder() -> Path | None:
     with suppress(OSError):
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
-        return _swept(folder)
+        return _without_damaged_files(folder)
     # numba will not even read a cache that it cannot write, as in a read-only image.
     with suppress(OSError):
         scratch = Path(tempfile.mkdtemp(prefix="herbivory-"))
@@ -44,12 +44,12 @@ def cache_folder() -> Path | None:
             for source in folder.glob("*/*"):
                 (scratch / source.parent.name).mkdir(exist_ok=True)
                 shutil.copyfile(source, scratch / source.relative_to(folder))
-        return _swept(scratch)
+        return _without_damaged_files(scratch)
     return None
 
 
-def _swept(folder: Path) -> Path:
-    """Without the files that were cut short, as by a full disk. Each is a pickle, and ends in a full stop."""
+def _without_damaged_files(folder: Path) -> Path:
+    """Delete the files that were cut short, as by a full disk. A whole one is a pickle, and ends in a full stop."""
     for path in folder.glob("*/*.nb[ic]"):
         with suppress(OSError):
             with path.open("rb") as file:

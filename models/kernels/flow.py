@@ -81,11 +81,11 @@ def rounds() -> Iterator[tuple[Whole, Callable[[Whole], None]]]:
     """An endless loop. It gives the number of the round, and a function that leaves unless its condition holds."""
     with cgutils.for_range(builder(), _WHOLE(2**62)) as loop:
 
-        def go_on_if(condition: Whole) -> None:
+        def continue_if(condition: Whole) -> None:
             with builder().if_then(builder().not_(_holds(condition))):
                 loop.do_break()
 
-        yield Whole(loop.index), go_on_if
+        yield Whole(loop.index), continue_if
 
 
 class Rows:

@@ -18,10 +18,17 @@ from herbivory.models.kernels.lanes import Lanes, Mask, floor, maximum, minimum,
 from herbivory.models.kernels.matrices import total
 
 LN2 = math.log(2)
-# What single precision may be trusted with, in powers of two: scales, peaks above the scale, and dips.
-_SCALES, _PEAK, _DIP = (-24.0, 40.0), 20.0, -(2.0**20)
-# Beside a rare invader: dips, and growth in one generation.
-_BOUNDARY_DIP, _LIFT = -(2.0**12), 2.0**9
+# The limits within which single precision is trusted, as powers of two. A cell that leaves them is redone in doubles.
+_MIN_SCALE, _MAX_SCALE = -24.0, 40.0
+"""About 1e-7 and 1e12, so that a product of two densities is an ordinary single-precision number."""
+_MAX_PEAK = 20.0
+"""A million times the scale."""
+_DEEPEST_DIP = -(2.0**20)
+"""Exponents are floats too, and must stay whole numbers when a few of them are added."""
+_DEEPEST_DIP_ON_BOUNDARY = -(2.0**12)
+"""Every real density must stay far above a rare invader."""
+_MAX_INVADER_GROWTH = 2.0**9
+"""In one generation, up or down."""
 
 Pairs = Sequence[tuple[Lanes, Lanes]]
 
@@ -45,7 +52,10 @@ class Generation:
         self.state = self._block.part(0, self.layout.scales)
         self._scales = self._block.part(self.layout.scales, self.size)
         self._slopes = [self._block.part(self.layout.slopes + n * self.size, self.size) for n in range(self.size)]
-        self._troubles, self._lift, self._absent = Rows(2), Rows(1), Rows(self.size)
+        # The largest exponent so far; then in doubles the total by which densities went below zero, and in single
+        # precision the least margin of any guard.
+        self._fault_record = Rows(2)
+        self._lift, self._absent = Rows(1), Rows(self.size)
 
     @contextmanager
     def blocks(self) -> Iterator[Whole]:
@@ -53,19 +63,19 @@ class Generation:
         with steps(0, self._call.cells.width, precision().width) as first:
             self._call.cells.read(self._block, first)
             call(self._call.step, self._block, at.PREPARE)
-            self.forgive()
+            self.clear_faults()
             self.noise, self._forcing, self._season = self._block.part(self.layout.noise, 3)
             self._noisy, self._forced = any_of(self.noise > 0.0), any_of(self._forcing > 0.0)
             self._units = [wide.exp(scale * LN2) for scale in self._scales]
             yield first
 
-    def forgive(self) -> None:
+    def clear_faults(self) -> None:
         """Forget any fault so far."""
-        self._troubles.set([-math.inf, 1.0] if precision().single else [0.0, 0.0])
+        self._fault_record.set([-math.inf, 1.0] if precision().single else [0.0, 0.0])
 
     def require(self, margin: Lanes) -> None:
-        """Hand on from single precision the cells in which this is not 1 or more."""
-        self._troubles[1] = minimum(self._troubles[1], margin)
+        """Mark for a rerun in double precision the cells in which `margin` is not 1 or more."""
+        self._fault_record[1] = minimum(self._fault_record[1], margin)
 
     def advance(self, task: int, time: Whole | None = None) -> None:
         """Step once. Noise is added only where a `time` says which draw."""
@@ -82,28 +92,30 @@ class Generation:
                         self._supply(n, extra, task)
         with when(self._forced):
             self._force(task)
-        state, (peak, deficit) = pairs(self.state), self._troubles
+        state, (peak, deficit) = pairs(self.state), self._fault_record
         if precision().single:
             if not (self.layout.signed or self.on_boundary):
-                self._troubles[1] = reduce(minimum, (m for m, _ in state), deficit)
-            self._troubles[0] = reduce(
+                self._fault_record[1] = reduce(minimum, (m for m, _ in state), deficit)
+            self._fault_record[0] = reduce(
                 maximum, (k for n, (_, k) in enumerate(state) if n not in self.layout.odds), peak
             )
             return
         if not self.layout.signed:
             # A sum, since a running maximum compiles to a masked store, which some processors emulate.
             least = reduce(minimum, (m for m, _ in state))
-            self._troubles[1] = deficit + maximum(0.0, where(peak < at.CEILING, -least, 0.0))
-        self._troubles[0] = reduce(maximum, (k for n, (_, k) in enumerate(state) if n not in self.layout.odds), peak)
+            self._fault_record[1] = deficit + maximum(0.0, where(peak < at.CEILING, -least, 0.0))
+        self._fault_record[0] = reduce(
+            maximum, (k for n, (_, k) in enumerate(state) if n not in self.layout.odds), peak
+        )
 
-    def shake(self) -> None:
+    def refill_low_bits(self) -> None:
         """Refill the last bits, which a straight piece of slope 2 would shift out until nothing was left."""
         if self.layout.kinked:
             for state in range(self.size):
                 self.state[2 * state] *= 1 - 3 * 2.0 ** -precision().fraction
 
     def dither(self, time: Whole) -> None:
-        """There are so few single-precision numbers that chaos on a line would soon repeat itself."""
+        """Nudge the last bit. There are so few single-precision numbers that chaos would soon repeat itself."""
         if precision().single:
             factor = 1.0 + (((time * time * 40503 // 4096) & 2) - 1).lanes * 2.0 ** -precision().fraction
             for state in range(self.size):
@@ -112,7 +124,7 @@ class Generation:
     @property
     def fault(self) -> Lanes:
         """The first thing that went wrong in each lane, or SOUND."""
-        (peak, deficit), mantissas = self._troubles, total(m for m, _ in pairs(self.state))
+        (peak, deficit), mantissas = self._fault_record, total(m for m, _ in pairs(self.state))
         if precision().single:
             return where(self._trusted & (mantissas == mantissas), at.SOUND, at.DOUBTFUL)
         status = where(peak >= at.CEILING, at.OVERFLOWED, where(mantissas == mantissas, at.SOUND, at.UNDEFINED))
@@ -121,18 +133,19 @@ class Generation:
     @property
     def alive(self) -> Whole:
         """Whether any lane is still without a fault that nothing can undo."""
-        peak, lowest = self._troubles
+        peak, lowest = self._fault_record
         if precision().single:
-            return any_of((peak < reduce(maximum, self._scales) + _PEAK) & (lowest > 0.5))
+            return any_of((peak < reduce(maximum, self._scales) + _MAX_PEAK) & (lowest > 0.5))
         return any_of((peak < at.CEILING) & ~(lowest > 0.0))
 
     @property
     def _trusted(self) -> Mask:
-        (peak, least), state, scales = self._troubles, pairs(self.state), list(self._scales)
+        (peak, least), state, scales = self._fault_record, pairs(self.state), list(self._scales)
         sound = (self._block[self.layout.extreme] == 0.0) & (least > 0.5)
-        sound &= peak < reduce(maximum, scales) + _PEAK
+        sound &= peak < reduce(maximum, scales) + _MAX_PEAK
         for n, ((m, k), scale) in enumerate(zip(state, scales, strict=True)):
-            sound &= (scale > _SCALES[0]) & (scale < _SCALES[1]) & (((k > _DIP) & (k < -_DIP)) | (m == 0.0))
+            sound &= (scale > _MIN_SCALE) & (scale < _MAX_SCALE)
+            sound &= ((k > _DEEPEST_DIP) & (k < -_DEEPEST_DIP)) | (m == 0.0)
             # Rounding can put an orbit on a diagonal of symmetry, and keep it there.
             for other, _ in state[:n]:
                 sound &= ~(m == other) | (m == 0.0)
@@ -153,7 +166,7 @@ class Generation:
 
     @property
     def heights(self) -> list[Lanes]:
-        """Cheap stand-ins for the coordinates, in the same order."""
+        """Stand-ins that rise and fall with the coordinates, but need no logarithm."""
         return [(wide.narrow if self.layout.signed else wide.height)(m, k) for m, k in pairs(self.state)]
 
     def coordinate(self, state: int, height: Lanes) -> Lanes:
@@ -180,7 +193,7 @@ class Generation:
         return total(abs(ratio - 1.0) for ratio in ratios)
 
     def changes_from(self, start: Pairs) -> list[Lanes]:
-        """Infinite where a state has appeared or vanished."""
+        """Return the change of each coordinate. It is infinite where a state has appeared or vanished."""
         changes = []
         for n, ((m, k), (start_m, start_k)) in enumerate(zip(pairs(self.state), start, strict=True)):
             if self.layout.signed:
@@ -214,6 +227,7 @@ class Generation:
         self.state.part(2 * state, 2).set(value, only)
 
     def _step_with_invaders(self, task: int) -> None:
+        """Step with a rare invader in place of each absent state, which gives that state's growth when rare."""
         before = pairs(self.state)
         absent = [m == 0.0 for m, _ in before]
         on_boundary = reduce(or_, absent)
@@ -236,10 +250,10 @@ class Generation:
                     (m / unit[0], k - invader_exponent - unit[1])
                     for (m, k), unit in zip(after, self._units, strict=True)
                 ]
-                self._part_slopes(absent, gone, growths)
+                self._keep_diagonal_blocks(absent, gone, growths)
 
     def _step_on_boundary(self, task: int) -> None:
-        """The same in single precision, where no state may come or go. So it needs no branches."""
+        """Step with rare invaders in single precision. No state may come or go, so this needs no branches."""
         invader_exponent, absent = precision().invader_exponent, self._absent
         absent.set(where(m == 0.0, 1.0, 0.0) for m, _ in pairs(self.state))
         for n, ((m, k), (unit, power)) in enumerate(zip(pairs(self.state), self._units, strict=True)):
@@ -247,14 +261,14 @@ class Generation:
         call(self._call.step, self._block, task)
         growths = []
         for n, ((m, k), (unit, power)) in enumerate(zip(pairs(self.state), self._units, strict=True)):
-            margin = where(absent[n] > 0.0, 0.5 * invader_exponent - k, k - _BOUNDARY_DIP)
-            self._troubles[1] = minimum(minimum(self._troubles[1], m), margin)
+            margin = where(absent[n] > 0.0, 0.5 * invader_exponent - k, k - _DEEPEST_DIP_ON_BOUNDARY)
+            self._fault_record[1] = minimum(minimum(self._fault_record[1], m), margin)
             growths.append((m / unit, where(absent[n] > 0.0, k - (invader_exponent + power), precision().zero)))
             self._put(n, (m - m * absent[n], where(absent[n] > 0.0, precision().zero, k)))
         if task == at.DIFFERENTIATE:
             top = reduce(maximum, (k for _, k in growths))
             self._lift[0] = lift = where(top < precision().no_growth, 0.0, top)
-            self._troubles[1] = minimum(self._troubles[1], _LIFT - abs(lift))
+            self._fault_record[1] = minimum(self._fault_record[1], _MAX_INVADER_GROWTH - abs(lift))
             for row, lost, (m, k) in zip(self._slopes, absent, growths, strict=True):
                 factor = where(k < precision().no_growth, 0.0, wide.narrow(m, k - lift))
                 row.set(
@@ -262,7 +276,7 @@ class Generation:
                     for slope, invading in zip(row, absent, strict=True)
                 )
 
-    def _part_slopes(self, absent: list[Mask], gone: list[Mask], growths: Pairs) -> None:
+    def _keep_diagonal_blocks(self, absent: list[Mask], gone: list[Mask], growths: Pairs) -> None:
         """Keep the two diagonal blocks of the Jacobian. On the boundary it is block triangular, so they suffice."""
         exponents = [where(lost, k, precision().zero) for lost, (_, k) in zip(gone, growths, strict=True)]
         top = reduce(maximum, exponents)
@@ -274,6 +288,7 @@ class Generation:
                 row[column] = where(counts, slope * factor, where(lost | invading, 0.0, slope))
 
     def _supply(self, state: int, extra: Lanes, task: int) -> None:
+        """Add `extra` to one state, and correct its row of the Jacobian."""
         m, k = pairs(self.state)[state]
         added: wide.Wide = wide.split(extra)
         room = spread(1.0)
@@ -289,6 +304,7 @@ class Generation:
             self._slopes[state].set(where(share == 0.0, 0.0, share * slope) for slope in self._slopes[state])
 
     def _force(self, task: int) -> None:
+        """Add the supply of `equations/seasons.py` to each state, and advance the time of year."""
         phase = self.state[self.layout.phase]
         angle = (2 * math.pi) * phase / self._season
         extra = self._forcing * maximum(0.5 + 0.5 * wide.narrow(*wide.sin(angle, angle, 0.0)), 0.0)

@@ -18,7 +18,7 @@ CEILING = 332.0
 """log2 of the density, about 1e100, past which an orbit counts as unbounded."""
 
 SOUND, WENT_NEGATIVE, OVERFLOWED, UNDEFINED, DOUBTFUL = range(5)
-"""How a run ended. Single precision reports no fault but the last, which hands the cell on."""
+"""How a run ended. Single precision reports no fault but the last, which asks for a rerun in doubles."""
 
 
 @dataclass(frozen=True)

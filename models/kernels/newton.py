@@ -17,7 +17,13 @@ from herbivory.models.kernels.lanes import Lanes, Mask, maximum, where
 NONE, NON_SADDLE, SINK = range(3)
 """What was found: nothing, an equilibrium with det(I - J) > 0, or a stable one."""
 _TRIES = 20
+"""Newton steps from each guess. Each moves a density by at most a factor of e."""
+_CONVERGED = 1e-7
+"""The length of a last step. Convergence is quadratic, so the error that it leaves is rounding."""
+_LONG_STEP, _MAX_GROWING_STEPS = 3.0, 2.0
+"""A guess is given up once more than this many steps in a row have been long, and each longer than the last."""
 _SQUARINGS = 26
+"""The Jacobian is raised to the power 2**26, which tells a multiplier of 1 - 1e-7 from 1."""
 
 
 def present_part(cells: Generation, start: Pairs, matrix: matrices.Matrix) -> list[list[Lanes]]:
@@ -77,28 +83,29 @@ def _find_starting_equilibria(call: Call, on_boundary: bool) -> None:
                 point.part(0, 2 * size).set(cells.placed(pairs(own), coordinates))
             # The last step's length, how many in a row have been long and longer, and whether the lane is done.
             progress.set([math.inf, 0.0, where(best[kind] < enough.lanes, 0.0, 1.0)])
-            with rounds() as (number, go_on_if):
-                go_on_if((number < _TRIES) & any_of(progress[2] == 0.0))
-                (before, strikes, done), start = progress, pairs(point)
+            with rounds() as (number, continue_if):
+                continue_if((number < _TRIES) & any_of(progress[2] == 0.0))
+                (before, growing_steps, done), start = progress, pairs(point)
                 cells.state.set(point)
-                cells.forgive()
+                cells.clear_faults()
                 cells.advance(at.DIFFERENTIATE)
                 slopes = present_part(cells, start, cells.jacobian)
                 moved, length = newton_step(cells, start, slopes, cells.changes_from(start))
                 point.part(0, 2 * size).set(moved, done == 0.0)
-                arrived = (done == 0.0) & (length < 1e-7)
+                arrived = (done == 0.0) & (length < _CONVERGED)
                 with when(any_of(arrived)):
                     non_saddle = (matrices.determinant(_from_identity(slopes)) > 0.0) & (cells.fault == at.SOUND)
                     found = where(arrived & non_saddle, where(_contracts(slopes), SINK, NON_SADDLE), NONE)
                     best.set([*point, found], found > best[kind])
                 # Toward a boundary subspace or toward infinity, the steps grow and grow.
-                strikes = where((length > before) & (length > 3.0), strikes + 1.0, 0.0)
-                progress.set([length, strikes, where(arrived | (strikes > 2.0) | ~(length < math.inf), 1.0, done)])
+                growing_steps = where((length > before) & (length > _LONG_STEP), growing_steps + 1.0, 0.0)
+                ended = arrived | (growing_steps > _MAX_GROWING_STEPS) | ~(length < math.inf)
+                progress.set([length, growing_steps, where(ended, 1.0, done)])
         call.out.write(best, first)
 
 
 def _contracts(matrix: matrices.Matrix) -> Mask:
-    """Whether a high power of it is small."""
+    """Return whether all eigenvalues are inside the unit circle, by whether a high power of the matrix is small."""
     rows = [Rows.of(row) for row in matrix]
     with steps(0, _SQUARINGS):
         power = [list(row) for row in rows]

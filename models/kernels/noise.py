@@ -1,4 +1,8 @@
-"""The noise: one draw for each seed and generation, the same in every cell, tile, thread and machine."""
+"""The noise: one draw for each seed and generation, the same in every cell, tile, thread and machine.
+
+That needs a counter-based generator: Philox, of Salmon et al. (2011), "Parallel random numbers: as easy as 1, 2, 3",
+SC11. The Box-Muller transform makes its draws normal.
+"""
 
 from functools import lru_cache
 
@@ -7,11 +11,15 @@ import numpy as np
 from herbivory.models.arrays import Floats
 
 SILENCE = np.zeros(1)
+"""The draws of a run without noise."""
+_LONGEST_CACHED = 1 << 15
+"""Runs of up to this many draws are cached, so that a full cache holds at most 32 MB."""
 
 
 def half_normal(seed: int, first: int, count: int, run: int = 0) -> Floats:
-    """|N(0, 1)| for `count` generations from `first`. Each `run` of an ensemble has its own stream."""
-    return (_kept if count <= 1 << 15 else _draw)(seed, first, max(count, 1), run)
+    """Return |N(0, 1)| for `count` generations from `first`. Each `run` of an ensemble has its own stream."""
+    draw = _cached_draw if count <= _LONGEST_CACHED else _draw
+    return draw(seed, first, max(count, 1), run)
 
 
 def _draw(seed: int, first: int, count: int, run: int) -> Floats:
@@ -22,4 +30,4 @@ def _draw(seed: int, first: int, count: int, run: int) -> Floats:
     return draws
 
 
-_kept = lru_cache(maxsize=128)(_draw)
+_cached_draw = lru_cache(maxsize=128)(_draw)

@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from herbivory.models.arrays import Floats
 from herbivory.models.kernels import layout as at
+from herbivory.models.kernels.crossings import detect_rise
 from herbivory.models.kernels.flow import Rows, steps, when
 from herbivory.models.kernels.generation import Generation, pick
 from herbivory.models.kernels.jit import Call, Stepper, run
@@ -16,7 +17,7 @@ ONSET, RESIDENT, FAULTY = 1, 2, 4
 def mark(
     stepper: Stepper, cells: Floats, draws: Floats, skip: int, count: int, watched: int, heights: Floats
 ) -> NDArray[np.uint8]:
-    """Flags, as [generation, cell]. `heights` are the lower and upper levels of an outbreak, and the threshold."""
+    """Return flags as [generation, cell]. `heights` are an outbreak's lower and upper levels, and the threshold."""
     out, given = np.empty((count, cells.shape[1])), heights[:, np.newaxis].repeat(cells.shape[1], axis=1)
     run(_mark, stepper, cells, out, skip, watched, given=given, draws=draws)
     return out.astype(np.uint8)
@@ -31,8 +32,7 @@ def _mark(call: Call) -> None:
         with steps(0, skip + call.out.height) as time:
             cells.advance(at.MOVE, time)
             height, (lower, upper, threshold) = pick(watched.lanes, cells.heights), levels
-            risen = (height > upper) & (armed[0] > 0.0)
-            armed[0] = where(height < lower, 1.0, where(risen, 0.0, armed[0]))
+            risen, armed[0] = detect_rise(height, lower, upper, armed[0])
             with when(time >= skip):
-                marks = where(risen, ONSET, 0.0) + where(height < threshold, RESIDENT, 0.0)
+                marks = where(risen > 0.0, ONSET, 0.0) + where(height < threshold, RESIDENT, 0.0)
                 call.out.write(Rows.of([where(cells.fault == at.SOUND, marks, FAULTY)]), first, time - skip)

@@ -17,6 +17,9 @@ from herbivory.models.kernels.newton import newton_step
 CLOSED = 1e-10
 """The gap, in coordinates, below which a periodic orbit has closed."""
 _SAME_POINT = 1e-7
+"""The gap within which an orbit has come back early. A double root is known only this well."""
+_LAST_STEP = 1e-8
+"""A Newton step this short leaves an error of about its square, so no other is taken."""
 
 
 @cache
@@ -50,7 +53,7 @@ def find_returns(stepper: Stepper, cells: Floats, longest: int) -> Floats:
 
 
 def polish(stepper: Stepper, cells: Floats, given: Floats, tries: int) -> Floats:
-    """Take up to `tries` Newton steps from each cell's state, and describe the periodic orbit from where they end.
+    """Take up to `tries` Newton steps from each cell's state, and describe one period from where they end.
 
     `given` holds the period, the gap that is small enough, a dimension, the height through which its rises count,
     and the distance after which to give up.
@@ -65,8 +68,8 @@ def _find_returns(call: Call) -> None:
     with cells.blocks() as first:
         start, phase = pairs(cells.state), cells.state[cells.layout.phase]
         best.set([0.0, math.inf])
-        with rounds() as (time, go_on_if):
-            go_on_if((time < longest) & any_of(best[1] > CLOSED))
+        with rounds() as (time, continue_if):
+            continue_if((time < longest) & any_of(best[1] > CLOSED))
             cells.advance(at.MOVE)
             gap = cells.distance_from(start)
             # A longer period must be clearly better, or every multiple of the period would compete.
@@ -76,7 +79,7 @@ def _find_returns(call: Call) -> None:
 
 
 class _PeriodicOrbit:
-    """Rows are gathered while the periodic orbit runs, and kept for each lane at the end of its own period."""
+    """One period of each lane's orbit. Rows are gathered as it runs, and kept at the end of that lane's period."""
 
     def __init__(self, cells: Generation) -> None:
         self._cells, size, fields = cells, cells.size, periodic_orbit_fields(cells.size)
@@ -92,14 +95,14 @@ class _PeriodicOrbit:
     def run(self, period: Lanes, watched: Lanes, midline: Lanes) -> None:
         cells, now = self._cells, self._now
         cells.state.set(self.kept["state"])
-        cells.forgive()
+        cells.clear_faults()
         start, phase = pairs(cells.state), cells.state[cells.layout.phase]
         self._running.fill(0.0)
         for n, column in enumerate(self._columns):
             column[n], now["lows"][n], now["highs"][n] = 1.0, math.inf, -math.inf
         now["determinant"][0], self._before[0] = 1.0, pick(watched, cells.heights)
-        with rounds() as (time, go_on_if):
-            go_on_if(any_of(period > time.lanes))
+        with rounds() as (time, continue_if):
+            continue_if(any_of(period > time.lanes))
             cells.advance(at.DIFFERENTIATE)
             self._multiply()
             heights, elapsed = cells.heights, (time + 1).lanes
@@ -154,13 +157,13 @@ def _polish(call: Call) -> None:
         periodic_orbit.kept["state"].set(cells.state)
         periodic_orbit.kept["gap"][0] = math.inf
         going.set([period, 1.0])
-        with rounds() as (number, go_on_if):
+        with rounds() as (number, continue_if):
             periodic_orbit.run(going[0], watched, midline)
             # A small gap is no sign of the end: at a double root it is the square of the error.
-            chosen = (going[0] > 0.0) & (periodic_orbit.kept["gap"][0] > enough) & (going[1] > 1e-8)
+            chosen = (going[0] > 0.0) & (periodic_orbit.kept["gap"][0] > enough) & (going[1] > _LAST_STEP)
             chosen &= matrices.total(map(abs, periodic_orbit.kept["changes"])) < math.inf
             chosen &= periodic_orbit.kept["moved"][0] < reach
-            go_on_if((number < tries) & any_of(chosen))
+            continue_if((number < tries) & any_of(chosen))
             going.set([where(chosen, period, 0.0), periodic_orbit.correct(chosen)])
         with steps(0, 2) as part:
             # The highs follow the lows.

@@ -21,7 +21,7 @@ _BITS_TO_A_VALUE = 4 * (512 if "+avx512f" in (numba.config.CPU_FEATURES or proce
 
 @dataclass(frozen=True)
 class Precision:
-    """Both keep a separate exponent, so neither underflows. Exponents here are powers of two."""
+    """A floating-point format. Densities keep a separate exponent, so none underflows. Exponents are powers of two."""
 
     bits: int
     fraction: int

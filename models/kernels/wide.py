@@ -57,7 +57,7 @@ def narrow(m: Lanes, k: Value) -> Lanes:
 
 
 def narrow_state(m: Lanes, k: Value) -> Lanes:
-    """In single precision, the guard has an eye on large states."""
+    """Return a state as a plain number. Single precision leaves large states to its guard."""
     return m * two_to(maximum(k, precision().faint)) if precision().single else narrow(m, k)
 
 
@@ -72,7 +72,7 @@ def normalise(m: Lanes, k: Value) -> tuple[Lanes, Lanes]:
 
 
 def normalise_density(m: Lanes, k: Value) -> tuple[Lanes, Lanes]:
-    """In single precision, the guard has an eye on zeros and on the deepest dips."""
+    """Normalise a density. Single precision leaves zeros and the deepest dips to its guard."""
     if not precision().single:
         return normalise(m, k)
     m, shift = split(m)
@@ -80,7 +80,7 @@ def normalise_density(m: Lanes, k: Value) -> tuple[Lanes, Lanes]:
 
 
 def height(m: Lanes, k: Value) -> Lanes:
-    """A cheap, invertible stand-in for log2 of a normalised number: exact at powers of two and straight between."""
+    """A fast, invertible stand-in for log2 of a normalised number: exact at powers of two and straight between."""
     return k + (m - 1.0)
 
 

@@ -1,4 +1,4 @@
-"""The sweep: discard a transient, then gather statistics over a window of generations."""
+"""The kernel behind every map: discard a transient, then gather statistics over a window of generations."""
 
 import math
 from functools import cache
@@ -8,12 +8,27 @@ import numpy as np
 from herbivory.models.arrays import Floats
 from herbivory.models.kernels import layout as at
 from herbivory.models.kernels import matrices, wide
+from herbivory.models.kernels.crossings import detect_rise
 from herbivory.models.kernels.flow import Rows, Whole, steps, when
 from herbivory.models.kernels.generation import LN2, Generation, pick
 from herbivory.models.kernels.jit import Call, Stepper, run
 from herbivory.models.kernels.lanes import Lanes, exponent_of, maximum, minimum, precision, spread, where
 
 BATCHES = 8
+"""A window is measured in this many parts, whose spread gives the standard error of a growth rate."""
+_MIDLINE_GENERATIONS = 256
+"""The most generations, at the end of the transient, over which the watched state is averaged."""
+_GENERATIONS_BETWEEN_CHECKS = 128
+"""How often a transient checks whether any lane is still free of faults."""
+_ZERO_HEIGHT = -1e6
+"""Stands for zero in the midline. It is below any level, but does not swamp the mean."""
+_COLLAPSED = 1e-13
+"""The share of a tangent that Gram-Schmidt must leave, for it to be more than rounding."""
+# In single precision, the powers of two that a tangent may lose between two rounds of Gram-Schmidt.
+_MAX_SHRINKAGE = 40.0
+"""In all. Slopes are not followed below 2**-56."""
+_MAX_CANCELLATION = 18.0
+"""To the tangents before it. A mantissa has 24 bits."""
 
 
 @cache
@@ -56,7 +71,9 @@ def observe(
 
 
 class _Tangents:
-    """Gram-Schmidt loses an exponent that is far below the others, so the last comes from the determinant.
+    """Tangent vectors, whose growth gives the Lyapunov exponents (Benettin et al. 1980, Meccanica 15: 9-20).
+
+    Gram-Schmidt loses an exponent that is far below the others, so the last comes from the determinant.
 
     In a boundary subspace the determinant may vanish for a reason across it. There each dimension has a tangent, along
     its own axis.
@@ -65,7 +82,7 @@ class _Tangents:
     def __init__(self, cells: Generation) -> None:
         self._cells, size = cells, cells.size
         self._vectors = [Rows(size) for _ in range(size if cells.on_boundary else size - 1)]
-        self._volume = [Rows(1)] * (not cells.on_boundary)
+        self._volume = [] if cells.on_boundary else [Rows(1)]
         self._exponents, self._sizes = Rows(size), Rows(size)
         self._lift = Rows(1)
         # No slope is below the precision's `faint` unless it is zero, so four steps in doubles cannot underflow.
@@ -78,8 +95,8 @@ class _Tangents:
         across.set(where(cells.state[2 * n] == 0.0, float(cells.on_boundary), 0.0) for n in range(cells.size))
         for n, vector in enumerate(self._vectors):
             # Off every axis and diagonal, since a tangent that starts along one can stay there.
-            askew = [math.sin(1.0 + (n + 1.3) * (row + 0.7) ** 2) for row in range(cells.size)]
-            vector.set(float(row == n) if cells.on_boundary else askew[row] for row in range(cells.size))
+            oblique = [math.sin(1.0 + (n + 1.3) * (row + 0.7) ** 2) for row in range(cells.size)]
+            vector.set(float(row == n) if cells.on_boundary else oblique[row] for row in range(cells.size))
         for volume in self._volume:
             volume[0] = 1.0
         self._lift[0] = 0.0
@@ -107,7 +124,7 @@ class _Tangents:
                 vector = [entry - share * part for entry, part in zip(vector, other, strict=True)]
             if self._cells.layout.kinked and 0 < n < len(self._vectors):
                 # A flat piece loses a dimension outright, and what is left of the tangent is rounding.
-                flat = matrices.total(map(abs, vector)) < 1e-13 * matrices.total(map(abs, rows))
+                flat = matrices.total(map(abs, vector)) < _COLLAPSED * matrices.total(map(abs, rows))
                 vector = [where(flat, 0.0, entry) for entry in vector]
             vector, size, exponent = matrices.rescaled(vector)
             if precision().single:
@@ -121,10 +138,10 @@ class _Tangents:
         return grown
 
     def _guard(self, n: int, size: Lanes, exponent: Lanes, before: Rows) -> None:
-        """A sharp squeeze takes more digits than single precision has. An invader may have no growth at all."""
-        margin = exponent + 40.0
+        """Ask for double precision where a tangent has shrunk too sharply. A rare invader's may vanish."""
+        margin = exponent + _MAX_SHRINKAGE
         if 0 < n < len(self._vectors):
-            margin = minimum(margin, exponent - exponent_of(matrices.total(map(abs, before))) + 18.0)
+            margin = minimum(margin, exponent - exponent_of(matrices.total(map(abs, before))) + _MAX_CANCELLATION)
         self._cells.require(where(size == 0.0, self._across[n], margin) if self._cells.on_boundary else margin)
 
     def each(self, values: list[Lanes]) -> list[Lanes]:
@@ -141,6 +158,8 @@ class _Tangents:
 
 
 class _Tally:
+    """The statistics of `window_fields`, gathered a generation at a time."""
+
     def __init__(self, cells: Generation) -> None:
         self._cells, self._size = cells, cells.size
         fields = window_fields(cells.size)
@@ -170,9 +189,7 @@ class _Tally:
         for n, name in enumerate(["rises", "outbreaks"]):
             lower, upper = self._levels if n else (midline, midline)
             armed, (count, first, last) = self._armed[n], self._of[name]
-            # As 0 or 1, since processors without mask registers are slow to combine truth values.
-            risen = where(height > upper, armed, 0.0)
-            self._armed[n] = where(height < lower, 1.0, armed - risen)
+            risen, self._armed[n] = detect_rise(height, lower, upper, armed)
             self._of[name].set([count + risen, where(count == 0.0, time, first), maximum(last, risen * time)])
 
     def weigh(self, weight: Lanes, generations: Lanes) -> None:
@@ -214,18 +231,17 @@ def _observe(call: Call, on_boundary: bool) -> None:
         call.given.read(given, first)
         watched, lower, upper = given
         midline[0] = 0.0
-        averaged = (transient // 2).at_most(256)
+        averaged = (transient // 2).at_most(_MIDLINE_GENERATIONS)
         with (
-            steps(0, transient, 128) as begun,
+            steps(0, transient, _GENERATIONS_BETWEEN_CHECKS) as begun,
             when(cells.alive),
-            steps(begun, (begun + 128).at_most(transient)) as time,
+            steps(begun, (begun + _GENERATIONS_BETWEEN_CHECKS).at_most(transient)) as time,
         ):
             cells.advance(at.MOVE, time)
-            cells.shake()
+            cells.refill_low_bits()
             with when(time >= transient - averaged):
                 height = pick(watched, cells.heights)
-                # A state that is zero at times is below any level then, but must not swamp the mean.
-                midline[0] += where(height < precision().floor, -1e6, height) if cells.on_boundary else height
+                midline[0] += where(height < precision().floor, _ZERO_HEIGHT, height) if cells.on_boundary else height
         tally.open(midline[0] / maximum(averaged.lanes, 1.0), lower, upper)
         with steps(0, (length >= 1) * BATCHES) as batch, when(cells.alive):
             end = (batch + 1) * length // BATCHES
@@ -233,7 +249,7 @@ def _observe(call: Call, on_boundary: bool) -> None:
                 ended = (begun + stride).at_most(end)
                 with steps(begun, ended) as time:
                     cells.advance(at.DIFFERENTIATE, transient + time)
-                    cells.shake()
+                    cells.refill_low_bits()
                     tally.record(batch // (BATCHES // 2), watched, time.lanes)
                 cells.dither(begun)
                 middle = 0.5 * (begun + ended).lanes

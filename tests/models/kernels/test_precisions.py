@@ -20,17 +20,17 @@ def after(setting, generations, in_single):
 
 
 @pytest.mark.parametrize("name", [each.id for each in list_models()])
-def test_two_cheap_steps_are_right_to_five_digits(name):
+def test_two_single_precision_steps_are_right_to_five_digits(name):
     setting = make_setting(name)
     expected = reference.iterate(name, setting.model.start, setting.values, 2)[-1][: len(setting.model.states)]
     assert densities(setting.model, after(setting, 2, True))[:, 0] == pytest.approx([*map(float, expected)], rel=2e-5)
 
 
-def test_a_cheap_run_follows_a_dip_far_below_any_plain_number():
+def test_a_single_precision_run_follows_a_dip_far_below_any_plain_number():
     setting = make_setting("ricker", {"r": 1.5, "a": 0.5}, (1, 1e-200))
     state = after(setting, 5000, True)
     assert log10_densities(setting.model, state)[1, 0] == pytest.approx(-200 + 5000 * math.log10(0.5), abs=1e-2)
-    assert state[2, 0] == np.float32(state[2, 0]), "It should not have needed the exact tier."
+    assert state[2, 0] == np.float32(state[2, 0]), "It should not have needed double precision."
 
 
 @pytest.mark.parametrize(
@@ -59,7 +59,7 @@ def test_chaos_on_a_line_does_not_fall_into_a_false_cycle():
     assert cells.lyapunov.values == pytest.approx(math.log(2), abs=0.01)
 
 
-def test_a_deep_zoom_is_sharper_than_the_cheap_tier():
+def test_a_deep_zoom_is_sharper_than_single_precision():
     """The logistic map's 3-cycle is born at 1 + sqrt(8). Before that, orbits linger by its ghost, and then leave."""
     line, born = read_model('format = 2\n[equations]\nx = "r*x*(1 - x)"\n[parameters]\nr = 3.9'), 1 + math.sqrt(8)
     cells = region_map(line, ("r", born - 1e-7, born + 1e-7), ("season", 1, 2), (20, 2), generations=120_000)
