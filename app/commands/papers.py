@@ -13,13 +13,13 @@ def register(commands: Commands) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    from herbivory.models.papers import judge_claim, list_claims
+    from herbivory.models.papers import check_claim, list_claims
 
     announce_compiling()
     findings = []
     with progress_bar("claims") as report:
         for claim in list_claims():
-            findings.append(judge_claim(claim))
+            findings.append(check_claim(claim))
             report(len(findings), len(list_claims()))
     if options.json:
         print_json([asdict(finding) for finding in findings])

@@ -11,7 +11,7 @@ from herbivory.app.scene import links
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
 from herbivory.app.scene.tabs import cards_drawn_by
-from herbivory.models.papers import Claim, Finding, judge_claim, list_claims
+from herbivory.models.papers import Claim, Finding, check_claim, list_claims
 from herbivory.models.work import CancellationToken
 
 _BATCH = 5
@@ -35,7 +35,7 @@ def _judge(count: int, scene: Scene, cancellation: CancellationToken) -> list[Fi
 
 def _finding(claim: Claim, cancellation: CancellationToken) -> Finding:
     cancellation.raise_if_cancelled()
-    return judge_claim(claim)
+    return check_claim(claim)
 
 
 def _table(findings: list[Finding]) -> str:

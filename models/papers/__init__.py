@@ -1,6 +1,6 @@
 """What the papers claim, beside what is computed."""
 
 from herbivory.models.papers.checks import run_check
-from herbivory.models.papers.claims import Claim, Finding, judge_claim, list_claims
+from herbivory.models.papers.claims import Claim, Finding, check_claim, list_claims
 
-__all__ = ["Claim", "Finding", "judge_claim", "list_claims", "run_check"]
+__all__ = ["Claim", "Finding", "check_claim", "list_claims", "run_check"]

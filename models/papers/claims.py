@@ -47,7 +47,8 @@ def list_claims() -> tuple[Claim, ...]:
 
 
 @cache
-def judge_claim(claim: Claim) -> Finding:
+def check_claim(claim: Claim) -> Finding:
+    """Run a claim's checks, with the corrections that they offer where they fail, and give the verdict."""
     checks = claim.entry["checks"]
     outcomes = [_run(claim, check) for check in checks]
     printed, computed = ([getattr(outcome, side) for outcome in outcomes] for side in ("printed", "computed"))

@@ -128,7 +128,7 @@ def _part(block: Block, monodromy: Floats) -> Floats:
 def _test(kind: str, block: Block, monodromy: Floats) -> Floats:
     matrix = _part(block, monodromy)
     if len(block) == 1:
-        # Like a logarithm far from zero, since growth over a long periodic orbit is exponential in the parameters.
+        # Like a logarithm far from zero, since growth over a long period is exponential in the parameters.
         return np.asarray(np.arcsinh(matrix[0, 0]) - np.arcsinh(_target(kind)))
     if kind != NEIMARK_SACKER:
         return determinant(less_identity(matrix, _target(kind)))

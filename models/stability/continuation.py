@@ -1,6 +1,9 @@
 """Follow lines of solutions by pseudo-arclength continuation: many at once, since a step costs little more for each.
 
 A line is a bifurcation curve in a plane of two parameters, or the branch of an equilibrium or a cycle along one.
+
+The method is that of Keller (1977), "Numerical solution of bifurcation and nonlinear eigenvalue problems", in
+Applications of Bifurcation Theory, 359-384: step along the tangent, and correct on the plane at right angles to it.
 """
 
 from collections.abc import Callable, Iterator
@@ -25,7 +28,7 @@ _MOST_STEPS = 1500
 _AT_ONCE = 192
 _BESIDE = 5e-3
 # The log of a multiplier beyond which one period no longer pins a cycle down.
-_WILDEST = 16.0
+_MAX_LOG_MULTIPLIER = 16.0
 
 Allowed = Callable[[PeriodicOrbit], Bools]
 """Where a line may go."""
@@ -134,12 +137,10 @@ class _Fronts:
         self.going, self.barred = np.ones(len(self.lines), bool), np.zeros(len(self.lines), bool)
         self.departures = np.zeros_like(starts)
         self.homes, self.places = self._places(starts), self._places(starts)
-        self.landmarks, periodic_orbit = problem.condition.landmarks, problem.periodic_orbits(starts)
-        self.tests, self.halves, self.limits = (
-            self._tests(periodic_orbit),
-            self._halves(periodic_orbit),
-            1.5 * FAR + _remoteness(periodic_orbit),
-        )
+        self.landmarks, orbits = problem.condition.landmarks, problem.periodic_orbits(starts)
+        self.tests = self._tests(orbits)
+        self.halves = self._halves(orbits)
+        self.limits = 1.5 * FAR + _remoteness(orbits)
 
     def run(self, cancellation: CancellationToken) -> list[Line]:
         shortest = 1e-5 if self.problem.period == 1 else 1e-8
@@ -169,17 +170,17 @@ class _Fronts:
             )
             self._stop(fronts[outside & np.isnan(reached).any(axis=0)], "edge")
             good &= self.going[fronts]
-        periodic_orbit = problem.periodic_orbits(np.where(good, reached, points))
-        tests, before = self._tests(periodic_orbit), self.tests[:, fronts]
+        orbits = problem.periodic_orbits(np.where(good, reached, points))
+        tests, before = self._tests(orbits), self.tests[:, fronts]
         # One that holds all along the line, as symmetry can make it, is no landmark.
         passed = ((before * tests < 0) | (tests == 0)) & (np.abs(before - tests) > 1e-10)
         good &= ~(passed & (np.abs(np.arcsinh(tests) - np.arcsinh(before)) > 1)).any(axis=0) | (problem.period == 1)
         turned = _tangents(problem, np.where(good, reached, points), self._held(fronts))
         turned *= np.copysign(1, (turned * chords).sum(axis=0))
         # Past the point where a cycle halves its period, the line would only run back along itself.
-        halves = self._halves(periodic_orbit)
+        halves = self._halves(orbits)
         barred = (halves * self.halves[:, fronts]).sum(axis=0) < 1e-13
-        barred = good & (barred if self.allowed is None else barred | ~self.allowed(periodic_orbit))
+        barred = good & (barred if self.allowed is None else barred | ~self.allowed(orbits))
         self.barred[fronts[barred]], good = True, good & ~barred
         self.halves[:, fronts[good]] = halves[:, good]
         longer = np.where(self.barred[fronts], 1.0, 1.6)
@@ -191,8 +192,8 @@ class _Fronts:
             self._extend(fronts[n], reached[:, n], before[:, n] / (before[:, n] - tests[:, n]), passed[:, n])
         self._stop(fronts[closing], "closed")
         self._stop(fronts[good & outside], "edge")
-        self._stop(fronts[good & (_remoteness(periodic_orbit) > self.limits[fronts])], "face")
-        self._stop(fronts[good & (periodic_orbit.along > _WILDEST) & (problem.period > 1)], "stalled")
+        self._stop(fronts[good & (_remoteness(orbits) > self.limits[fronts])], "subspace")
+        self._stop(fronts[good & (orbits.along > _MAX_LOG_MULTIPLIER) & (problem.period > 1)], "stalled")
         self.tangents[:, fronts[good]], self.tests[:, fronts[good]] = turned[:, good], tests[:, good]
 
     def _extend(self, front: int, reached: Floats, shares: Floats, passed: Bools) -> None:
@@ -221,7 +222,7 @@ class _Fronts:
     def _stop(self, fronts: Ints, reason: str) -> None:
         for front in fronts[self.going[fronts]]:
             line, self.going[front] = self.lines[front], False
-            line.ends.append(_run_out(self.problem, line) if reason in ("", "face") else (reason, line.points[-1]))
+            line.ends.append(_run_out(self.problem, line) if reason in ("", "subspace") else (reason, line.points[-1]))
 
     def _places(self, points: Floats) -> Floats:
         """A line that is barred somewhere seldom closes, so its points will do."""
@@ -230,19 +231,17 @@ class _Fronts:
     def _held(self, fronts: Ints) -> Floats | None:
         return None if self.held is None else self.held[:, fronts]
 
-    def _halves(self, periodic_orbit: PeriodicOrbit) -> Floats:
-        """How the coordinates change in half a periodic orbit."""
+    def _halves(self, orbits: PeriodicOrbit) -> Floats:
+        """How the coordinates change in half a period."""
         if self.problem.period % (2 * year_of(self.problem.base)):
-            return np.ones((1, len(periodic_orbit.cells)))
+            return np.ones((1, len(orbits.cells)))
         return np.nan_to_num(
-            PeriodicOrbit.polished(periodic_orbit.cells, self.problem.period // 2, 0).changes, posinf=1, neginf=1
+            PeriodicOrbit.polished(orbits.cells, self.problem.period // 2, 0).changes, posinf=1, neginf=1
         )
 
-    def _tests(self, periodic_orbit: PeriodicOrbit) -> Floats:
-        monodromy = periodic_orbit.monodromy
-        return np.array([landmark.test(monodromy) for landmark in self.landmarks]).reshape(
-            -1, len(periodic_orbit.cells)
-        )
+    def _tests(self, orbits: PeriodicOrbit) -> Floats:
+        monodromy = orbits.monodromy
+        return np.array([landmark.test(monodromy) for landmark in self.landmarks]).reshape(-1, len(orbits.cells))
 
 
 def _run_out(problem: Problem, line: Line) -> tuple[str, Floats]:
@@ -259,17 +258,17 @@ def _run_out(problem: Problem, line: Line) -> tuple[str, Floats]:
     row = int(last[: problem.free].argmin())
     earlier = next((point for point in reversed(line.points) if point[row] > last[row] + 1), None)
     if problem.condition.kind != FOLD or problem.base.model.signed or last[row] > -FAR or earlier is None:
-        return "face", last
+        return "subspace", last
     # Near a boundary subspace the parameters are linear in the vanishing density, so the end can be extrapolated.
     end = last + (last - earlier) / np.expm1(earlier[row] - last[row])
     end[row] = -np.inf
-    return "face", end
+    return "subspace", end
 
 
-def _remoteness(periodic_orbit: PeriodicOrbit) -> Floats:
+def _remoteness(orbits: PeriodicOrbit) -> Floats:
     """By how many factors of e some state misses the scale, even at its peak."""
-    farthest = np.where(periodic_orbit.lost, 0.0, np.abs(periodic_orbit.highs)).max(axis=0)
-    return np.asarray(2 * np.log1p(farthest) if periodic_orbit.cells.model.signed else farthest)
+    farthest = np.where(orbits.lost, 0.0, np.abs(orbits.highs)).max(axis=0)
+    return np.asarray(2 * np.log1p(farthest) if orbits.cells.model.signed else farthest)
 
 
 def _tangents(problem: Problem, points: Floats, held: Floats | None) -> Floats:

@@ -94,9 +94,7 @@ def _curves(
     along, fixed = (grid.ravel() for grid in np.meshgrid(_SAMPLES if period == 1 else _CYCLE_SAMPLES, _LINES))
     shares, held = np.hstack([[along, fixed], [fixed, along]]), np.repeat([1, 0], along.size)
     values = np.array([axis.low + row * (axis.high - axis.low) for axis, row in zip(axes, shares, strict=True)])
-    allowed: continuation.Allowed | None = (
-        (lambda periodic_orbit: periodic_orbit.along < 1e-3) if boundary_attractors else None
-    )
+    allowed: continuation.Allowed | None = (lambda orbits: orbits.along < 1e-3) if boundary_attractors else None
     curves = []
     with np.errstate(all="ignore"):
         for problem, guesses, normals in guesses_at(
@@ -131,7 +129,7 @@ def curve_of(problem: Problem, line: continuation.Line) -> Curve:
         landmark = problem.condition.landmarks[mark]
         found = problem.solve(guess[:, np.newaxis], _holds(landmark), reach=2 * continuation.LONGEST)
         real = (
-            landmark.spiral is not None and not abs(pair_sum(landmark.spiral, problem.periodic_orbit(found)[1])[0]) < 2
+            landmark.spiral is not None and not abs(pair_sum(landmark.spiral, problem.periodic_orbits(found).monodromy)[0]) < 2
         )
         if not (np.isnan(found).any() or real):
             marks.append((landmark.name, found[:, 0]))

@@ -33,14 +33,14 @@ def base_of(setting: Setting, axes: Sequence[Axis]) -> Cells:
     return Cells.of(setting.changed(noise=0.0, **{axis.name: 0.47 * axis.low + 0.53 * axis.high for axis in axes}))
 
 
-def branch_problems(base: Cells, periodic_orbit: PeriodicOrbit, axes: Sequence[Axis]) -> Iterator[tuple[Problem, Ints]]:
-    """For each subspace that holds some of these periodic orbits, the problem of their branches, and their places."""
-    absent, links = periodic_orbit.cells.absent, periodic_orbit.monodromy != 0
+def branch_problems(base: Cells, orbits: PeriodicOrbit, axes: Sequence[Axis]) -> Iterator[tuple[Problem, Ints]]:
+    """For each subspace that holds some of these orbits, yield the problem of their branches, and their indices."""
+    absent, links = orbits.cells.absent, orbits.monodromy != 0
     for pattern in np.unique(absent, axis=1).T:
         chosen = np.flatnonzero((pattern == absent.T).all(axis=1))
         blocks = tuple(map(tuple, blocks_of(links[..., chosen].any(axis=2) & (pattern[:, np.newaxis] == pattern))))
         yield (
-            Problem(base, int(periodic_orbit.period[0]), Condition(BRANCH, tuple(pattern.tolist()), (), blocks), axes),
+            Problem(base, int(orbits.period[0]), Condition(BRANCH, tuple(pattern.tolist()), (), blocks), axes),
             chosen,
         )
 
@@ -57,18 +57,18 @@ def guesses_at(
     """Each problem, with guesses from the columns of `values`. In a plane, each keeps the parameter `held` as it is.
 
     Equilibria are guesses themselves. A cycle changes too quickly for that, so its branch is followed first.
-    With `boundary_attractors`, only what lies in a boundary subspace and attracts along it is wanted.
+    With `boundary_attractors`, only what lies in a boundary subspace and attracts along it is sought.
     """
     cells = Cells.of(setting.changed(noise=0.0), {a.name: row for a, row in zip(axes, values, strict=True)})
-    periodic_orbit, owners = periodic_points(cells, period, cancellation, only_boundary=boundary_attractors)
+    orbits, owners = periodic_points(cells, period, cancellation, only_boundary=boundary_attractors)
     if boundary_attractors:
-        periodic_orbit, owners = periodic_orbit.take(periodic_orbit.along < 0), owners[periodic_orbit.along < 0]
+        orbits, owners = orbits.take(orbits.along < 0), owners[orbits.along < 0]
     elif period > 1:
         # Chaos holds long cycles without number. Those nearest to being stable matter most.
-        kept = np.argsort(periodic_orbit.along, kind="stable")[:_MOST_CYCLES]
-        periodic_orbit, owners = periodic_orbit.take(kept), owners[kept]
-    for branch, chosen in branch_problems(base_of(setting, axes), periodic_orbit, axes):
-        points = branch.points(periodic_orbit.cells.take(chosen))
+        kept = np.argsort(orbits.along, kind="stable")[:_MOST_CYCLES]
+        orbits, owners = orbits.take(kept), owners[kept]
+    for branch, chosen in branch_problems(base_of(setting, axes), orbits, axes):
+        points = branch.points(orbits.cells.take(chosen))
         normals = None if held is None else np.diag(weights(branch))[:, branch.free + held[owners[chosen]]]
         if boundary_attractors:
             # These are stable in narrow stripes, which few lines cross. So each guess may move along either axis.

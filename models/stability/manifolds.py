@@ -14,8 +14,15 @@ from herbivory.models.work import NEVER_CANCELLED, CancellationToken
 
 # Lengths are in shares of the frame.
 _FIRST = 1e-5
+"""The distance from the saddle within which a manifold is taken to be its eigenvector."""
 _WIDEST_GAP = 0.05
+"""An unstable manifold ends where its points are this far apart, and no longer resolve it."""
 _LONGEST = 14.0
+"""It also ends at this length, before it fills the picture."""
+_SPACING = 0.003
+"""Its points are thinned to this spacing, which is a pixel or two."""
+_MARGIN = 1.5
+"""Beyond this, a point is far outside the frame."""
 _STEP, _SHORTEST_STEP = 0.03, 2e-6
 _MOST_STEPS = 250
 _ARC = np.linspace(-1, 1, 13)
@@ -36,19 +43,20 @@ def find_manifolds(
     """The first stretch of each branch. `frame` is the width and height of the part of the plane that matters."""
     check_planar(setting.model, "Manifolds")
     setting, size, found = setting.undriven(), np.array(frame), []
-    for saddle in find_equilibria(setting):
-        centre, expansion = np.array(saddle.state), Expansion(Cells.of(setting).at(saddle.state), 1)
-        if saddle.kind != "saddle" or not np.isfinite(expansion.jacobian).all():
+    for equilibrium in find_equilibria(setting):
+        saddle = np.array(equilibrium.state)
+        expansion = Expansion(Cells.of(setting).at(saddle), 1)
+        if equilibrium.kind != "saddle" or not np.isfinite(expansion.jacobian).all():
             continue
         values, vectors = np.linalg.eig(expansion.jacobian)
         for value, vector in zip(values.real, vectors.real.T * expansion.units, strict=True):
             direction = vector / size / np.linalg.norm(vector / size)
             with np.errstate(all="ignore"):
                 if abs(value) > 1:
-                    lines = [_unstable(setting, centre, sign * direction * size, value, size) for sign in (1, -1)]
+                    lines = [_unstable(setting, saddle, sign * direction * size, value, size) for sign in (1, -1)]
                 else:
-                    lines = _stable(setting, centre / size, direction, size, cancellation)
-            found += [Manifold(saddle.state, bool(abs(value) < 1), line) for line in lines if len(line) > 2]
+                    lines = _stable(setting, saddle / size, direction, size, cancellation)
+            found += [Manifold(equilibrium.state, bool(abs(value) < 1), line) for line in lines if len(line) > 2]
     return found
 
 
@@ -56,36 +64,37 @@ def _valid(setting: Setting, points: Floats) -> Bools:
     return np.asarray((points >= 0).all(axis=-1) | setting.model.signed)
 
 
-def _unstable(setting: Setting, centre: Floats, direction: Floats, multiplier: float, size: Floats) -> Floats:
+def _unstable(setting: Setting, saddle: Floats, direction: Floats, multiplier: float, size: Floats) -> Floats:
     """Iterate a short piece whose images join end to end, for as long as they resolve the curve."""
-    if not _valid(setting, centre + _FIRST * direction):
+    if not _valid(setting, saddle + _FIRST * direction):
         return np.empty((0, 2))
     stride = 2 if multiplier < 0 else 1
     growth = stride * np.log(abs(multiplier))
-    periodic_orbits = int(min(-np.log(_FIRST) / growth + 150, 20_000))
-    count = int(np.clip(80_000 // periodic_orbits, 1, 512))
+    iterations = int(min(-np.log(_FIRST) / growth + 150, 20_000))
+    count = int(np.clip(80_000 // iterations, 1, 512))
     offsets = _FIRST * np.exp(growth * (np.arange(count) / count - 1))
-    cells = Cells.of(setting).repeated(count).at(centre[:, np.newaxis] + np.outer(direction, offsets))
-    points = densities(setting.model, trace(cells, 0, periodic_orbits * stride))[:, :, ::stride].T.reshape(-1, 2)
+    cells = Cells.of(setting).repeated(count).at(saddle[:, np.newaxis] + np.outer(direction, offsets))
+    points = densities(setting.model, trace(cells, 0, iterations * stride))[:, :, ::stride].T.reshape(-1, 2)
     # Far outside the frame, only the way back in matters.
-    gaps = np.linalg.norm(np.diff(np.clip(points / size, -1.5, 1.5), axis=0), axis=1)
+    gaps = np.linalg.norm(np.diff(np.clip(points / size, -_MARGIN, _MARGIN), axis=0), axis=1)
     length = np.cumsum(gaps)
     sound = np.logical_and.accumulate((gaps < _WIDEST_GAP) & (length < _LONGEST) & _valid(setting, points[1:]))
-    kept = np.unique((length[sound] / 0.003).astype(int), return_index=True)[1]
-    return np.vstack([centre, points[1:][kept]])
+    kept = np.unique((length[sound] / _SPACING).astype(int), return_index=True)[1]
+    return np.vstack([saddle, points[1:][kept]])
 
 
 def _stable(
-    setting: Setting, centre: Floats, direction: Floats, size: Floats, cancellation: CancellationToken
+    setting: Setting, saddle: Floats, direction: Floats, size: Floats, cancellation: CancellationToken
 ) -> list[Floats]:
-    """The search-circle method, which needs no inverse.
+    """Grow both branches of a stable manifold by the search-circle method, which needs no inverse.
 
-    A branch grows by the point, a short step ahead, whose image lies on what has been found so far.
+    A branch grows by the point, a short step ahead, whose image lies on what has been found so far. See England,
+    Krauskopf and Osinga (2004), SIAM Journal on Applied Dynamical Systems 3: 161-190.
     """
-    branches = [[centre, centre + sign * 50 * _FIRST * direction] for sign in (1, -1)]
+    branches = [[saddle, saddle + sign * 50 * _FIRST * direction] for sign in (1, -1)]
     steps = [50 * _FIRST if _valid(setting, branch[1]) else 0.0 for branch in branches]
     # A manifold along an axis is that axis, and the search could not look to both sides of it.
-    along_axis = ((centre == 0) & (np.abs(direction) < 1e-12)).any()
+    along_axis = ((saddle == 0) & (np.abs(direction) < 1e-12)).any()
     for _ in range(_MOST_STEPS):
         cancellation.raise_if_cancelled()
         for side, branch in enumerate(branches):
@@ -97,9 +106,10 @@ def _stable(
                 steps[side] /= 3
                 continue
             branch.append(point)
-            steps[side] = (
-                min(1.5 * steps[side], _STEP) if _valid(setting, point) and (np.abs(point) < 1.5).all() else 0.0
-            )
+            if _valid(setting, point) and (np.abs(point) < _MARGIN).all():
+                steps[side] = min(1.5 * steps[side], _STEP)
+            else:
+                steps[side] = 0.0
     return [np.array(branch) * size for branch in branches]
 
 

@@ -1,6 +1,7 @@
 """The map on the centre manifold of a non-hyperbolic equilibrium or cycle.
 
-The Neimark-Sacker coefficient is the usual invariant formula, from the second and third derivatives at the point.
+The coefficients come from the second and third derivatives at the point. That of a Neimark-Sacker point is the
+invariant formula of Kuznetsov (2004), Elements of Applied Bifurcation Theory, 3rd edition, Springer.
 """
 
 from collections.abc import Sequence
@@ -15,7 +16,9 @@ from herbivory.models.stability.conditions import PITCHFORK, TRANSCRITICAL
 from herbivory.models.stability.expansions import Expansion
 
 ON_CIRCLE = 1e-6
+"""A multiplier this near the unit circle is on it. Bifurcation points are found a hundred times as closely."""
 _FLAT = 1e-9
+"""A cubic coefficient below this, relative to its parts, is rounding."""
 
 
 @dataclass(frozen=True)

@@ -52,12 +52,12 @@ def find_cycles(setting: Setting, period: int) -> list[Cycle]:
     return sorted(found, key=lambda cycle: (max(map(abs, cycle.multipliers), default=math.inf), cycle.points))
 
 
-def cycles_of(periodic_orbit: PeriodicOrbit) -> list[Cycle]:
-    if not len(periodic_orbit.cells):
+def cycles_of(orbits: PeriodicOrbit) -> list[Cycle]:
+    if not len(orbits.cells):
         return []
-    period = int(periodic_orbit.period[0])
-    points = np.moveaxis(densities(periodic_orbit.cells.model, trace(periodic_orbit.cells, 0, period)), 0, -1).tolist()
+    period = int(orbits.period[0])
+    points = np.moveaxis(densities(orbits.cells.model, trace(orbits.cells, 0, period)), 0, -1).tolist()
     return [
         Cycle(period, tuple(map(tuple, own)), values)
-        for own, values in zip(points, multipliers_of(periodic_orbit), strict=True)
+        for own, values in zip(points, multipliers_of(orbits), strict=True)
     ]

@@ -14,16 +14,31 @@ from herbivory.models.work import NEVER_CANCELLED, CancellationToken
 _LADDER = np.sinh(np.linspace(-3.6, 3.6, 37))
 """Coordinates eight decades to either side of the scale, and closest together near it."""
 _ROUNDING = 1e-15
+"""The error of a coordinate after one generation."""
 _FARTHEST = 230.0
+"""The coordinate of about 1e100 times the scale, past which an orbit is unbounded."""
 # Orbits, and guesses along each, in the search for cycles at one setting and at each of many.
 _ALONE, _AMONG_MANY = (512, 16), (12, 5)
-_WORK = 100_000
+_GENERATIONS_AT_ONCE = 100_000
+"""The guesses times periods that are polished between two checks for cancellation."""
+# Newton's steps, at one setting and at each of many, where neighbouring settings make up for a miss.
+_EQUILIBRIUM_TRIES, _EQUILIBRIUM_TRIES_AMONG_MANY = 60, 24
+_CYCLE_TRIES, _CYCLE_TRIES_AMONG_MANY = 30, 16
+_FINAL_TRIES = 4
+"""Newton's steps from another point of a cycle that has already closed."""
+_MAX_MOVE = 200
+"""A guess for a cycle is given up once it has moved this far in coordinates."""
+_SAME_POINT = 1e-6
+"""Points whose coordinates differ by less than this, and their errors, are one."""
+_MAX_ERROR = 1e-3
+"""A point whose coordinates are less certain than this is not isolated."""
 
 
 def periodic_points(
     cells: Cells, period: int, cancellation: CancellationToken = NEVER_CANCELLED, only_boundary: bool = False
 ) -> tuple[PeriodicOrbit, Ints]:
     """One point of each isolated orbit of this least period, for all the cells, and the cell to which each belongs."""
+    alone = len(cells) == 1
     with np.errstate(all="ignore"):
         trials, owners = _guesses(cells, period, only_boundary)
         if period == 1:
@@ -31,16 +46,18 @@ def periodic_points(
                 roots, sources = roots_of_pieces(trials)
                 trials = Cells.joined([trials, roots])
                 owners = np.concatenate([owners, owners[sources]])
-            return distinct(PeriodicOrbit.polished(trials, 1, 60 if len(cells) == 1 else 24), owners)
+            tries = _EQUILIBRIUM_TRIES if alone else _EQUILIBRIUM_TRIES_AMONG_MANY
+            return distinct(PeriodicOrbit.polished(trials, 1, tries), owners)
         parts = []
-        for chosen in np.array_split(np.arange(owners.size), 1 + owners.size * period // _WORK):
+        for chosen in np.array_split(np.arange(owners.size), 1 + owners.size * period // _GENERATIONS_AT_ONCE):
             cancellation.raise_if_cancelled()
-            parts.append(PeriodicOrbit.polished(trials.take(chosen), period, 30 if len(cells) == 1 else 16, reach=200))
-        periodic_orbit, owners = distinct(PeriodicOrbit.joined(parts), owners)
-        least = is_least(periodic_orbit.cells, period)
+            tries = _CYCLE_TRIES if alone else _CYCLE_TRIES_AMONG_MANY
+            parts.append(PeriodicOrbit.polished(trials.take(chosen), period, tries, reach=_MAX_MOVE))
+        orbits, owners = distinct(PeriodicOrbit.joined(parts), owners)
+        least = is_least(orbits.cells, period)
         # In the scales of the whole model, since a cycle may pass through several boundary subspaces.
-        found = at_shallowest(cells.take(owners[least]).in_state(periodic_orbit.cells.state[:, least]), period)
-        return distinct(PeriodicOrbit.polished(found, period, 4), owners[least])
+        found = at_shallowest(cells.take(owners[least]).in_state(orbits.cells.state[:, least]), period)
+        return distinct(PeriodicOrbit.polished(found, period, _FINAL_TRIES), owners[least])
 
 
 def year_of(cells: Cells) -> int:
@@ -50,7 +67,7 @@ def year_of(cells: Cells) -> int:
 
 
 def is_least(cells: Cells, period: int, apart: float = 3e-5) -> Bools:
-    """Whether no shorter periodic orbit closes as well."""
+    """Return whether `period` is each orbit's least period: whether it fails to repeat after any divisor of it."""
     least = np.ones(len(cells), bool)
     if shorter := [part for part in range(year_of(cells), period, year_of(cells)) if period % part == 0]:
         visited = np.nan_to_num(cells.coordinates_of(trace(cells, 0, period)), neginf=-1e300)
@@ -60,7 +77,7 @@ def is_least(cells: Cells, period: int, apart: float = 3e-5) -> Bools:
 
 
 def mean_coordinates(cells: Cells, period: int) -> Floats:
-    """Over the points of a periodic orbit at which each dimension is present."""
+    """Return each dimension's mean coordinate, over the points of the cycle at which it is present."""
     visited = cells.coordinates_of(trace(cells, 0, period))
     present = visited > -np.inf
     means = np.where(present, visited, 0).sum(axis=2) / present.sum(axis=2).clip(min=1)
@@ -78,28 +95,26 @@ def at_shallowest(cells: Cells, period: int) -> Cells:
     return cells.in_state(states[:, np.arange(len(cells)), best])
 
 
-def distinct(periodic_orbit: PeriodicOrbit, owners: Ints) -> tuple[PeriodicOrbit, Ints]:
+def distinct(orbits: PeriodicOrbit, owners: Ints) -> tuple[PeriodicOrbit, Ints]:
     """Those of Newton's results that are true and isolated, each once."""
-    near = np.flatnonzero(periodic_orbit.sound & (periodic_orbit.gap < 1e-6))
-    points = np.nan_to_num(periodic_orbit.cells.take(near).coordinates, neginf=-1e300)
+    near = np.flatnonzero(orbits.sound & (orbits.gap < _SAME_POINT))
+    points = np.nan_to_num(orbits.cells.take(near).coordinates, neginf=-1e300)
     # Most are the same to the last digits, and are dropped before the costlier tests.
     keys = np.vstack([np.rint(points * 1e7), owners[near]])
-    order = np.lexsort([periodic_orbit.gap[near], *keys])
+    order = np.lexsort([orbits.gap[near], *keys])
     firsts = order[(np.diff(keys[:, order], axis=1, prepend=np.nan) != 0).any(axis=0)]
-    periodic_orbit, owners, points = periodic_orbit.take(near[firsts]), owners[near[firsts]], points[:, firsts]
+    orbits, owners, points = orbits.take(near[firsts]), owners[near[firsts]], points[:, firsts]
 
-    present = ~periodic_orbit.cells.absent
-    matrices = np.nan_to_num(np.where(present[:, np.newaxis] & present, periodic_orbit.monodromy, 0.0)).transpose(
-        2, 0, 1
-    )
+    present = ~orbits.cells.absent
+    matrices = np.nan_to_num(np.where(present[:, np.newaxis] & present, orbits.monodromy, 0.0)).transpose(2, 0, 1)
     spreads = np.linalg.svd(matrices - np.eye(len(points)), compute_uv=False)
-    rounding = _ROUNDING * (1 + spreads[:, 0]) * periodic_orbit.period
+    rounding = _ROUNDING * (1 + spreads[:, 0]) * orbits.period
     # Newton's method also comes to rest on a line of equilibria, and where growth only tends to balance.
-    errors = (periodic_orbit.gap + _ROUNDING) / spreads[:, -1]
+    errors = (orbits.gap + _ROUNDING) / spreads[:, -1]
     true = (
-        (periodic_orbit.gap < np.where(periodic_orbit.period > 1, np.maximum(1e-9, 200 * rounding), 200 * rounding))
-        & (errors < 1e-3)
-        & (periodic_orbit.cells.model.signed | (points.max(axis=0, initial=0) < _FARTHEST))
+        (orbits.gap < np.where(orbits.period > 1, np.maximum(1e-9, 200 * rounding), 200 * rounding))
+        & (errors < _MAX_ERROR)
+        & (orbits.cells.model.signed | (points.max(axis=0, initial=0) < _FARTHEST))
     )
 
     pending, kept = np.flatnonzero(true), np.zeros(owners.size, bool)
@@ -109,8 +124,8 @@ def distinct(periodic_orbit: PeriodicOrbit, owners: Ints) -> tuple[PeriodicOrbit
         best = pending[np.searchsorted(owners[pending], owners[pending])]
         kept[best] = True
         gaps = np.abs(points[:, pending] - points[:, best]).max(axis=0)
-        pending = pending[gaps > 1e-6 + 10 * errors[pending]]
-    return periodic_orbit.take(kept), owners[kept]
+        pending = pending[gaps > _SAME_POINT + 10 * errors[pending]]
+    return orbits.take(kept), owners[kept]
 
 
 def _guesses(cells: Cells, period: int, only_boundary: bool) -> tuple[Cells, Ints]:
@@ -130,14 +145,14 @@ def _guesses(cells: Cells, period: int, only_boundary: bool) -> tuple[Cells, Int
     return Cells.joined(parts), np.concatenate(owners)
 
 
-def _near_returns(cells: Cells, absent: Bools, period: int, orbits: int, stretches: int) -> Cells:
+def _near_returns(cells: Cells, absent: Bools, period: int, count: int, stretches: int) -> Cells:
     """The starts of some orbits, and in each stretch of them the point that comes nearest to returning.
 
     The stretches grow longer, since the first pass by unstable cycles, and the last lie on attractors.
     """
-    spread = scattered(cells, orbits) * np.resize([1.0, 2.0, 0.3, 4.0], orbits)
+    spread = scattered(cells, count) * np.resize([1.0, 2.0, 0.3, 4.0], count)
     starts = np.where(absent[:, np.newaxis], -np.inf, spread * 0.5 if cells.model.signed else spread - 0.3)
-    runs, year = cells.repeated(orbits).at_coordinates(starts.repeat(len(cells), axis=1)), year_of(cells)
+    runs, year = cells.repeated(count).at_coordinates(starts.repeat(len(cells), axis=1)), year_of(cells)
     picks, lengths = [runs], np.geomspace(1, 48, stretches).round().astype(int) * year
     for number, length in enumerate(lengths):
         states = trace(runs, 300 * year * (number == stretches - 1), length + period + 1)
@@ -150,7 +165,7 @@ def _near_returns(cells: Cells, absent: Bools, period: int, orbits: int, stretch
 
 
 def _patterns(cells: Cells, period: int) -> list[tuple[Bools, Ints]]:
-    """The sets of dimensions that are absent again after a periodic orbit, each with the cells in which they are."""
+    """The sets of dimensions that are absent again after one period, each with the cells in which they are."""
     size = cells.model.dimension
     patterns = np.array(list(product((False, True), repeat=size)))[: 1 if cells.model.signed else None]
     probes = np.where(patterns.T, -np.inf, scattered(cells, 1) - 3).repeat(len(cells), axis=1)

@@ -82,13 +82,12 @@ class Problem:
         """The parameters, from 0 at the low end of each axis to 1 at the high end."""
         return np.asarray(((points[self.free :].T - self.lows) / self.widths).T)
 
-    def periodic_orbit(self, points: Floats) -> tuple[Floats, Floats]:
-        """The changes of the coordinates over one period, and the monodromy matrix. `points` may have further axes."""
-        periodic_orbit, shape = self.periodic_orbits(points.reshape(len(points), -1)), points.shape[1:]
-        monodromy = periodic_orbit.monodromy
-        return periodic_orbit.changes[self._rows].reshape(self.free, *shape), monodromy.reshape(
-            monodromy.shape[:2] + shape
-        )
+    def _changes_and_monodromy(self, points: Floats) -> tuple[Floats, Floats]:
+        """Return the coordinates' changes over one period, and the monodromy matrix. `points` may have more axes."""
+        orbits, shape = self.periodic_orbits(points.reshape(len(points), -1)), points.shape[1:]
+        monodromy = orbits.monodromy
+        changes = orbits.changes[self._rows].reshape(self.free, *shape)
+        return changes, monodromy.reshape(monodromy.shape[:2] + shape)
 
     def derivatives(
         self, points: Floats, extra: Extra | None = None, places: Ints | None = None
@@ -98,7 +97,7 @@ class Problem:
         The unknowns are in units of their `sizes`.
         """
         stencil, size = self._around(points, self._step), len(points)
-        changes, monodromy = self.periodic_orbit(stencil)
+        changes, monodromy = self._changes_and_monodromy(stencil)
         rows = [*changes] if self.condition.kind == BRANCH else [*changes, self.condition.test(monodromy)]
         if self.condition.kind == CROSSING:
             rows += self._unfoldings(stencil, monodromy, self.sizes(points))
@@ -138,12 +137,12 @@ class Problem:
         points = points[:, (np.abs(self.shares(points) - 0.5) <= 0.5 + 1e-11).all(axis=0)]
         if not points.size:
             return points
-        condition, periodic_orbit = self.condition, self.periodic_orbits(points)
-        monodromy = periodic_orbit.monodromy
-        true = periodic_orbit.sound & is_least(periodic_orbit.cells, self.period)
+        condition, orbits = self.condition, self.periodic_orbits(points)
+        monodromy = orbits.monodromy
+        true = orbits.sound & is_least(orbits.cells, self.period)
         true &= ~self.at_kink(points, _KINK_DISTANCE)
         # Beside a huge multiplier, a test is all rounding.
-        true &= np.abs(periodic_orbit.logs).min(axis=0) < _NEAR_CIRCLE
+        true &= np.abs(orbits.logs).min(axis=0) < _NEAR_CIRCLE
         if condition.kind == NEIMARK_SACKER:
             true &= np.abs(pair_sum(condition.block, monodromy)) < 2
         # Toward the boundary or infinity, or where a total is conserved, a condition can hold by rounding alone.
@@ -152,7 +151,7 @@ class Problem:
         true &= (spreads[:, self.free] > _FULL_RANK) | (ordinary & condition.is_repeated(monodromy))
         if condition.absent[condition.block[0]]:
             # Where rare states grow by their ratios, as in 0/0, their multipliers depend on the direction of approach.
-            for other in monodromies_from_other_directions(periodic_orbit):
+            for other in monodromies_from_other_directions(orbits):
                 true &= np.abs(condition.test(other)) < _TEST_HOLDS
         if condition.kind == FOLD:
             crossing = self.under(replace(condition, kind=CROSSING))
@@ -166,7 +165,7 @@ class Problem:
         """Whether the slopes jump so near each point."""
         if not self.base.layout.kinked:
             return np.zeros(points.shape[1], bool)
-        size, monodromy = len(points), self.periodic_orbit(self._around(points, within / self.period))[1]
+        size, monodromy = len(points), self._changes_and_monodromy(self._around(points, within / self.period))[1]
         bends = monodromy[:, :, 1 : size + 1] + monodromy[:, :, size + 1 :] - 2 * monodromy[:, :, :1]
         return np.asarray(
             ~(np.abs(bends).max(axis=(0, 1, 2)) < 10 * within * (1 + np.abs(monodromy).max(axis=(0, 1, 2))))
@@ -190,17 +189,17 @@ class Problem:
         for row in range(self.free, len(stencil)):
             shift = np.zeros_like(stencil)
             shift[row] = self._step * sizes[row]
-            bordered[:-1, -1] = (self.periodic_orbit(stencil + shift)[0] - self.periodic_orbit(stencil - shift)[0]) / (
-                2 * self._step
-            )
+            above, _ = self._changes_and_monodromy(stencil + shift)
+            below, _ = self._changes_and_monodromy(stencil - shift)
+            bordered[:-1, -1] = (above - below) / (2 * self._step)
             rows.append(determinant(bordered))
         return rows
 
 
-def _corrections(residuals: Floats, matrices: Floats, exact: int) -> tuple[Floats, Bools, Bools]:
+def _corrections(residuals: Floats, matrices: Floats, binding: int) -> tuple[Floats, Bools, Bools]:
     """Newton's steps, where they can be taken, and whether they would meet the equations.
 
-    With more equations than unknowns they are least squares, and the first `exact` must hold to rounding.
+    With more equations than unknowns they are least squares, and the first `binding` must hold to rounding.
     """
     sound = np.asarray(np.isfinite(matrices).all(axis=(1, 2)) & np.isfinite(residuals).all(axis=1))
     if matrices.shape[1] == matrices.shape[2]:
@@ -210,4 +209,4 @@ def _corrections(residuals: Floats, matrices: Floats, exact: int) -> tuple[Float
     matrices[~sound] = 0
     shifts = np.linalg.pinv(matrices) @ residuals[..., np.newaxis]
     left = np.abs(residuals - (matrices @ shifts)[..., 0]) / (1 + np.abs(matrices).max(axis=(1, 2)))[:, np.newaxis]
-    return shifts[..., 0].T, sound, (left[:, :exact] < 1e-12).all(axis=1) & (left < 1e-8).all(axis=1)
+    return shifts[..., 0].T, sound, (left[:, :binding] < 1e-12).all(axis=1) & (left < 1e-8).all(axis=1)

@@ -85,9 +85,9 @@ def check_unforced(setting: Setting) -> None:
 
 def find_equilibria(setting: Setting) -> list[Equilibrium]:
     """Return the equilibria of the setting's model, with its noise and seasons left out."""
-    periodic_orbit = periodic_points(Cells.of(setting.undriven()), 1)[0]
-    states, multipliers = states_of(periodic_orbit.cells), multipliers_of(periodic_orbit)
-    present = ~periodic_orbit.cells.absent[: len(states)]
+    orbits = periodic_points(Cells.of(setting.undriven()), 1)[0]
+    states, multipliers = states_of(orbits.cells), multipliers_of(orbits)
+    present = ~orbits.cells.absent[: len(states)]
     order = np.lexsort([*states[::-1], *present, present.sum(axis=0)])
     return [Equilibrium(tuple(states[:, n].tolist()), multipliers[n]) for n in order]
 
@@ -98,12 +98,12 @@ def states_of(cells: Cells) -> Floats:
     return np.where(np.abs(cells.coordinates[: len(states)]) < 1e-14, 0.0, states) if cells.model.signed else states
 
 
-def multipliers_of(periodic_orbit: PeriodicOrbit) -> list[tuple[complex, ...]]:
+def multipliers_of(orbits: PeriodicOrbit) -> list[tuple[complex, ...]]:
     """Return the multipliers of each orbit, largest first. An orbit at which the map has no Jacobian has none."""
-    if not len(periodic_orbit.cells):
+    if not len(orbits.cells):
         return []
     found: list[tuple[complex, ...]] = []
-    for values, smooth in zip(periodic_orbit.multipliers.T.tolist(), has_jacobian(periodic_orbit), strict=True):
+    for values, smooth in zip(orbits.multipliers.T.tolist(), has_jacobian(orbits), strict=True):
         ordered = sorted(values, key=lambda z: (-abs(z), -z.imag, -z.real))
         found.append(tuple(ordered) if smooth else ())
     return found
@@ -117,5 +117,5 @@ def touches_an_attractor(setting: Setting, varied: Mapping[str, Floats], states:
     if not len(states) or setting.values["forcing"] or (period > 1 and any(setting.model.lags)):
         return np.ones(len(states), bool)
     with np.errstate(all="ignore"):
-        periodic_orbit = PeriodicOrbit.polished(Cells.of(setting.undriven(), varied).at(states.T), period, 0)
-        return np.asarray(~(np.abs(periodic_orbit.multipliers) > 1.001).any(axis=0))
+        orbits = PeriodicOrbit.polished(Cells.of(setting.undriven(), varied).at(states.T), period, 0)
+        return np.asarray(~(np.abs(orbits.multipliers) > 1.001).any(axis=0))

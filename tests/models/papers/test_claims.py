@@ -6,7 +6,7 @@ import pytest
 from herbivory.app.cli import main
 from herbivory.app.scene import links
 from herbivory.app.scene.scene import Scene
-from herbivory.models.papers.claims import judge_claim, list_claims
+from herbivory.models.papers.claims import check_claim, list_claims
 
 # From a separate implementation. Every other claim holds.
 EXCEPTIONS = {
@@ -47,14 +47,14 @@ def test_verdicts(capsys):
     ],
 )
 def test_computed_values(words, check, value, tolerance):
-    assert judge_claim(claim_with(words)).values[check] == pytest.approx(value, abs=tolerance)
+    assert check_claim(claim_with(words)).values[check] == pytest.approx(value, abs=tolerance)
 
 
 def test_the_verdict_follows_the_computation():
     claim = claim_with("period 9")
-    assert judge_claim(replace(claim, entry={**claim.entry, "set": {"r": 1.5, "a": 1.5}})).verdict == "differs"
+    assert check_claim(replace(claim, entry={**claim.entry, "set": {"r": 1.5, "a": 1.5}})).verdict == "differs"
     misprint = claim_with("Equations 19 to 22")
-    assert judge_claim(replace(misprint, entry={**misprint.entry, "set": {"a": 0.9}})).verdict == "differs"
+    assert check_claim(replace(misprint, entry={**misprint.entry, "set": {"a": 0.9}})).verdict == "differs"
 
 
 def test_each_claim_opens_at_its_own_settings():
