@@ -128,9 +128,9 @@ def curve_of(problem: Problem, line: continuation.Line) -> Curve:
     for mark, guess in line.passes:
         landmark = problem.condition.landmarks[mark]
         found = problem.solve(guess[:, np.newaxis], _holds(landmark), reach=2 * continuation.LONGEST)
-        real = (
-            landmark.spiral is not None and not abs(pair_sum(landmark.spiral, problem.periodic_orbits(found).monodromy)[0]) < 2
-        )
+        real = False
+        if landmark.spiral is not None:
+            real = not abs(pair_sum(landmark.spiral, problem.periodic_orbits(found).monodromy)[0]) < 2
         if not (np.isnan(found).any() or real):
             marks.append((landmark.name, found[:, 0]))
             points[(points == guess).all(axis=1)] = found[:, 0]

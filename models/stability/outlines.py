@@ -50,12 +50,12 @@ def attracting_cycle(setting: Setting, cancellation: CancellationToken = NEVER_C
 
 
 def cycle_branch(setting: Setting, axis: Axis, cancellation: CancellationToken = NEVER_CANCELLED) -> Branch | None:
-    if (periodic_orbit := attracting_cycle(setting, cancellation)) is None or not _inside(setting, [axis]):
+    if (cycle := attracting_cycle(setting, cancellation)) is None or not _inside(setting, [axis]):
         return None
-    check_continuable(setting, [axis], int(periodic_orbit.period[0]))
+    check_continuable(setting, [axis], int(cycle.period[0]))
     with np.errstate(all="ignore"):
-        problem, _ = next(branch_problems(base_of(setting, [axis]), periodic_orbit, [axis]))
-        start = problem.points(periodic_orbit.cells)
+        problem, _ = next(branch_problems(base_of(setting, [axis]), cycle, [axis]))
+        start = problem.points(cycle.cells)
         line = next(continuation.lines_through(problem, start, cancellation), None)
         points = start if line is None else np.array(line.points).T
         ends, seen = [], list[Floats]()
@@ -65,23 +65,23 @@ def cycle_branch(setting: Setting, axis: Axis, cancellation: CancellationToken =
                 nearest = min(_edges_near(problem, end[:, np.newaxis]), key=lambda found: found[2], default=None)
                 ends += [describe(nearest[0], nearest[1][:, 0])] if nearest else []
         points = _merged(problem, points, np.array(seen).T) if seen else points
-        periodic_orbits, model = problem.periodic_orbits(points), setting.model
-        states, ends = trace(periodic_orbits.cells, 0, problem.period), sorted(ends, key=lambda end: end.at)
+        orbits, model = problem.periodic_orbits(points), setting.model
+        states, ends = trace(orbits.cells, 0, problem.period), sorted(ends, key=lambda end: end.at)
         heights = densities(model, states), log10_densities(model, states)
-        return Branch(cycles_of(periodic_orbit)[0], points[-1], *heights, _stable(periodic_orbits), tuple(ends))
+        return Branch(cycles_of(cycle)[0], points[-1], *heights, _stable(orbits), tuple(ends))
 
 
 def outline_of(
     setting: Setting, across: Axis, up: Axis, cancellation: CancellationToken = NEVER_CANCELLED
 ) -> list[Curve]:
     """The edges of the region in which the cycle is stable: those that lines through it meet, and their neighbours."""
-    if (periodic_orbit := attracting_cycle(setting, cancellation)) is None or not _inside(setting, (across, up)):
+    if (cycle := attracting_cycle(setting, cancellation)) is None or not _inside(setting, (across, up)):
         return []
-    check_continuable(setting, (across, up), int(periodic_orbit.period[0]))
+    check_continuable(setting, (across, up), int(cycle.period[0]))
     curves, traced = [], list[tuple[Problem, Floats]]()
     with np.errstate(all="ignore"):
-        branch, _ = next(branch_problems(base_of(setting, (across, up)), periodic_orbit, (across, up)))
-        corners = _probe(branch, branch.points(periodic_orbit.cells), cancellation)
+        branch, _ = next(branch_problems(base_of(setting, (across, up)), cycle, (across, up)))
+        corners = _probe(branch, branch.points(cycle.cells), cancellation)
         for _ in range(_MOST_CORNERS):
             found, corners = list(_edges_near(branch, corners)), corners[:, :0]
             for problem, seeds, _ in found:
@@ -114,13 +114,13 @@ def _inside(setting: Setting, axes: Sequence[Axis]) -> bool:
     return all(axis.low <= setting.values[axis.name] <= axis.high for axis in axes)
 
 
-def _stable(periodic_orbit: PeriodicOrbit) -> Bools:
-    return np.asarray(periodic_orbit.logs.max(axis=0) < 0)
+def _stable(orbits: PeriodicOrbit) -> Bools:
+    return np.asarray(orbits.logs.max(axis=0) < 0)
 
 
-def _marginal(periodic_orbit: PeriodicOrbit) -> Bools:
+def _marginal(orbits: PeriodicOrbit) -> Bools:
     """Two multipliers that meet on the circle are known to few digits."""
-    return np.asarray(periodic_orbit.logs.max(axis=0) < 1e-3)
+    return np.asarray(orbits.logs.max(axis=0) < 1e-3)
 
 
 def _probe(branch: Problem, start: Floats, cancellation: CancellationToken) -> Floats:
@@ -150,15 +150,15 @@ def _edges_near(branch: Problem, points: Floats) -> Iterator[tuple[Problem, Floa
     """
     if not points.size:
         return
-    periodic_orbit = branch.periodic_orbits(points)
+    orbits = branch.periodic_orbits(points)
     own = conditions(branch.condition.absent, branch.condition.blocks)
     trials = [(branch.under(condition), points) for condition in own]
     if branch.period % (2 * year_of(branch.base)) == 0:
         halves = (Problem(branch.base, branch.period // 2, c, branch.axes) for c in own if c.kind == FLIP)
         trials += [(half, points) for half in halves]
-    fading = (periodic_orbit.highs < _VANISHING) & ~periodic_orbit.lost & (not periodic_orbit.cells.model.signed)
+    fading = (orbits.highs < _VANISHING) & ~orbits.lost & (not orbits.cells.model.signed)
     if fading.any():
-        beside = periodic_orbit.cells.without(fading).take(np.flatnonzero(fading.any(axis=0)))
+        beside = orbits.cells.without(fading).take(np.flatnonzero(fading.any(axis=0)))
         for subspace, chosen in branch_problems(
             branch.base, PeriodicOrbit.polished(beside, branch.period, 0), branch.axes
         ):
