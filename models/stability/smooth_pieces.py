@@ -38,7 +38,10 @@ def roots_of_pieces(guesses: Cells) -> tuple[Cells, Ints]:
     chosen = np.concatenate(sources)
     if not chosen.size:
         return guesses.take(chosen), chosen
-    return guesses.take(chosen).at(np.hstack(roots)), chosen
+    found = guesses.take(chosen).at(np.hstack(roots))
+    # A guess may lack a lag whose state it has. Its root lies in another subspace, which has other scales.
+    same_subspace = (found.absent == guesses.absent[:, chosen]).all(axis=0)
+    return found.take(same_subspace), chosen[same_subspace]
 
 
 def _newton(piece: Piece, guesses: Cells) -> Floats:

@@ -14,6 +14,7 @@ from herbivory.models import InputError, bifurcation_curves, bifurcations, class
 from herbivory.models.declarations import make_axes, make_setting
 from herbivory.models.errors import Cancelled
 from herbivory.models.stability import boundary_curves, cycle_branch, outline_of
+from herbivory.models.work import CancellationToken
 
 AXES = make_axes(model("ricker"), None, None)
 
@@ -142,8 +143,9 @@ def test_the_branch_ends_at_the_next_bifurcations():
 
 def test_an_outline_can_be_cancelled():
     asked = iter(range(12))
+    cancellation = CancellationToken(lambda: next(asked, None) is None)
     with pytest.raises(Cancelled):
-        outline_of(make_setting("ricker", {"r": 2.2, "a": 2.1}), *AXES, lambda: next(asked, None) is not None)
+        outline_of(make_setting("ricker", {"r": 2.2, "a": 2.1}), *AXES, cancellation)
 
 
 @pytest.mark.parametrize("period", [0, 2.5, 257, "nine"])

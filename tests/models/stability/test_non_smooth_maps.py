@@ -48,7 +48,7 @@ def test_the_threshold_is_found_in_related_models(equations):
     harvested = typed({"r": 2.6, "h": 0.1}, **equations)
     for h in HARVESTS:
         densities = [point.state[0] for point in equilibria(harvested, parameters={"h": h})]
-        assert pytest.approx(harvest_threshold(h), rel=1e-9) in densities
+        assert densities.count(pytest.approx(harvest_threshold(h), rel=1e-9)) == 1
 
 
 def test_an_equilibrium_on_a_narrow_piece_is_found():
