@@ -1,6 +1,5 @@
 """Write a region map as a table, as NetCDF or as a picture."""
 
-from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -25,24 +24,17 @@ def write_csv(model: Model, dataset: "xr.Dataset", path: Path) -> None:
             table[[across, up, *dataset.data_vars]].to_csv(file, index=False, header=first == 0, lineterminator="\n")
 
 
-def write_netcdf(model: Model, dataset: "xr.Dataset", path: Path) -> None:
+def write_netcdf(dataset: "xr.Dataset", path: Path) -> None:
     dataset.to_netcdf(path, engine="h5netcdf", encoding={name: {"zlib": True} for name in dataset.data_vars})
 
 
-def write_png(model: Model, dataset: "xr.Dataset", path: Path) -> None:
+def write_png(dataset: "xr.Dataset", path: Path, layer: str, state: str | None) -> None:
     from matplotlib.figure import Figure
 
     from herbivory.app.export.results import plot
 
     figure = Figure((9, 5.5), dpi=160, layout="constrained")
-    plot(dataset, figure.add_subplot())
+    plot(dataset, figure.add_subplot(), layer=layer, state=state)
     figure.savefig(
         path, metadata={"Description": "; ".join(f"{key} = {value}" for key, value in dataset.attrs.items())}
     )
-
-
-WRITERS: dict[str, Callable[[Model, "xr.Dataset", Path], None]] = {
-    ".csv": write_csv,
-    ".nc": write_netcdf,
-    ".png": write_png,
-}

@@ -16,6 +16,7 @@ from herbivory.app.export.subjects import Subject, credit_facts, described, tab_
 from herbivory.app.jobs.results import shared
 from herbivory.app.plots import control, markup, outbreaks
 from herbivory.app.plots.computations import NOISE_EXPONENTS, noise_study
+from herbivory.app.plots.map_cells import PAPER, map_cells
 from herbivory.app.scene.scene import Scene
 from herbivory.app.wording import in_full
 from herbivory.models import InputError, Orbit, equilibria, maps, pests
@@ -80,9 +81,11 @@ def curves_csv(scene: Scene, cancellation: CancellationToken) -> bytes:
 
 
 def map_netcdf(scene: Scene, dataset: xr.Dataset, cancellation: CancellationToken) -> bytes:
-    """Return the map's cells."""
+    """Return the map's cells. If the page has only a preview of them, the map is finished first."""
+    if maps.is_preview(dataset):
+        dataset = map_cells(scene, PAPER, "patient", cancellation)
     with tempfile.TemporaryDirectory() as folder:
-        write_netcdf(scene.model, dataset, path := Path(folder) / "map.nc")
+        write_netcdf(dataset, path := Path(folder) / "map.nc")
         return path.read_bytes()
 
 

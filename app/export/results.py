@@ -9,7 +9,7 @@ from matplotlib.patches import Patch
 
 from herbivory.app.plots import palette
 from herbivory.app.plots.regions import BISTABLE, regions_of
-from herbivory.app.scene.layers import LAYERS
+from herbivory.app.scene.layers import LAYERS, state_named
 from herbivory.app.wording import BIFURCATIONS
 from herbivory.models import Attractor, Bifurcation, Curve, Equilibrium, InputError, Orbit, Outbreaks, Rhythm, Series
 from herbivory.models.declarations import setting_of
@@ -24,14 +24,16 @@ def plot(
     axes: Any = None,
     *,
     layer: str = "regime",
+    state: str | None = None,
     log: bool = False,
     phase: bool = False,
     colour: str = "black",
 ) -> Any:
     """Draw a result of `herbivory.models` on matplotlib `axes`, or on new ones, and return them.
 
-    A map takes a `layer`. An orbit is a time series, on a `log` scale if asked, or else the `phase` plane
-    of its first two states. Curves are drawn in `colour`.
+    A map takes a `layer`. One of abundance shows a `state`, given by name or symbol, and by default the one that
+    outbreaks. An orbit is a time series, on a `log` scale if asked, or else the `phase` plane of its first two states.
+    Curves are drawn in `colour`.
     """
     if axes is None:
         from matplotlib import pyplot
@@ -39,7 +41,7 @@ def plot(
         axes = pyplot.subplots(figsize=(8, 4.5), layout="constrained")[1]
     match result:
         case xr.Dataset():
-            _map(axes, result, layer)
+            _map(axes, result, layer, state)
         case Orbit():
             (_phase if phase else _series)(axes, result, log)
         case Outbreaks():
@@ -59,21 +61,27 @@ def plot(
     return axes
 
 
-def _map(axes: Any, dataset: xr.Dataset, name: str) -> None:
+def _map(axes: Any, dataset: xr.Dataset, name: str, state_name: str | None) -> None:
     if name not in LAYERS:
         raise unknown("layer", name, LAYERS)
     # More cells than pixels would only cost memory.
     dataset, layer = dataset.thin({key: -(-size // 2048) for key, size in dataset.sizes.items()}).load(), LAYERS[name]
     setting, (ys, xs) = setting_of(dataset.attrs), (dataset[key] for key in dataset["regime"].dims)
+    model, state = setting.model, state_named(setting.model, state_name)
+    if not layer.is_in(dataset, model):
+        raise InputError(f"This map was made without the layer {name}. Give region_map the option layers=[{name!r}].")
     axes.set(xlabel=xs.attrs["long_name"], ylabel=ys.attrs["long_name"])
-    axes.set_title(setting.model.name, parse_math=False)
+    axes.set_title(model.name, parse_math=False)
     if layer.variable:
-        values = layer.values(dataset)
+        values = layer.values(dataset, model, state)
         low, high = layer.scale(values)
         mesh = axes.pcolormesh(xs, ys, values.clip(low, high), cmap=layer.colours, vmin=low, vmax=high, rasterized=True)
         if not np.isnan(values).all():
-            axes.figure.colorbar(mesh, ax=axes, label=layer.title, extend="both")
+            axes.figure.colorbar(mesh, ax=axes, label=layer.legend_title(model, state), extend="both")
         axes.set_facecolor(palette.NO_VALUE)
+        if np.isnan(values).any():
+            missing = Patch(facecolor=palette.NO_VALUE, label=layer.missing.format(level=setting.level))
+            axes.legend(handles=[missing], loc="upper right", bbox_to_anchor=(1, -0.1), frameon=False, fontsize="small")
         return
     regions = regions_of(name, setting, dataset)
     colours = (255 * np.array([to_rgb(region.colour) for region in regions.kinds])).astype(np.uint8)

@@ -8,8 +8,10 @@ from collections.abc import Callable
 
 from herbivory.app.export.subjects import Subject
 from herbivory.app.plots import control, outbreaks, palette
+from herbivory.app.scene.layers import LAYERS, StateLayer
 from herbivory.app.scene.scene import Scene
 from herbivory.models import InputError
+from herbivory.models.maps import EXTRA_LAYERS
 from herbivory.models.pests import SKIP
 from herbivory.models.stability import check_continuable
 
@@ -36,8 +38,7 @@ def as_python(subject: Subject) -> str:
         "fate = models.classify(model, start=start, level=level, **setting)",
         "print(fate.verdict)",
         "",
-        "cells = models.region_map(model, x, y, 256, level=level, **setting)",
-        f"axes = plot(cells, layer={scene.choices['layer']!r})",
+        *_map(scene),
         *_curves(scene),
         "",
         *_OWN_RESULTS.get(subject.tab, _orbit)(subject),
@@ -48,6 +49,16 @@ def as_python(subject: Subject) -> str:
         lines.append("import numpy")
     lines += ["from herbivory import models", "from herbivory.app import plot"]
     return "\n".join([*lines, "", *body]) + "\n"
+
+
+def _map(scene: Scene) -> list[str]:
+    layer = scene.choices["layer"]
+    extra = f"layers=[{layer!r}], " if layer in EXTRA_LAYERS else ""
+    state = f", state={scene.model.states[scene.layer_state]!r}" if isinstance(LAYERS[layer], StateLayer) else ""
+    return [
+        f"cells = models.region_map(model, x, y, 256, level=level, {extra}**setting)",
+        f"axes = plot(cells, layer={layer!r}{state})",
+    ]
 
 
 def _curves(scene: Scene) -> list[str]:

@@ -5,7 +5,7 @@ from typing import Any
 from herbivory.app.page import widgets
 from herbivory.app.page.lessons import shelf
 from herbivory.app.page.screen import Screen
-from herbivory.app.scene.layers import LAYERS
+from herbivory.app.scene.layers import LAYERS, StateLayer
 from herbivory.app.scene.scene import Scene, coordinates
 from herbivory.app.scene.tabs import control, explore, outbreaks
 from herbivory.app.wording import exact
@@ -30,12 +30,32 @@ def map_menus(screen: Screen) -> list[Any]:
     def layers(scene: Scene) -> dict[str, str]:
         return {name: layer.title for name, layer in LAYERS.items() if layer.applies(scene.model)}
 
+    layer_state = widgets.option_menu(
+        state,
+        explore.LAYER_STATE,
+        "compact short",
+        words=_states,
+        read=lambda scene: explore.STATE_WORDS[scene.layer_state],
+    )
+
+    def has_a_choice_of_state(scene: Scene) -> bool:
+        return isinstance(LAYERS[scene.choices["layer"]], StateLayer) and len(scene.model.states) > 1
+
+    def offer_states(_: object) -> None:
+        layer_state.visible = has_a_choice_of_state(state.scene)
+
+    state.on_change_of(has_a_choice_of_state, offer_states)
     return [
         axis("across", "Horizontal axis", "↔"),
         axis("up", "Vertical axis", "↕"),
         widgets.option_menu(state, explore.CURVES),
         widgets.option_menu(state, explore.LAYER, words=layers),
+        layer_state,
     ]
+
+
+def _states(scene: Scene) -> dict[str, str]:
+    return dict(zip(explore.STATE_WORDS, scene.model.states, strict=False))
 
 
 def phase_menus(screen: Screen) -> list[Any]:
@@ -69,7 +89,7 @@ def diagram_menus(screen: Screen) -> list[Any]:
     species = widgets.option_menu(
         screen.state,
         explore.SPECIES,
-        words=lambda scene: dict(zip(explore.STATE_WORDS, scene.model.states, strict=False)),
+        words=_states,
         read=lambda scene: explore.STATE_WORDS[scene.species],
     )
     return [species]

@@ -13,21 +13,19 @@ from herbivory.app.plots import highlights, legend, map_curves, markup, palette,
 from herbivory.app.plots.board import Board
 from herbivory.app.plots.elements import Overlay, image, labels, points
 from herbivory.app.plots.labels import GLYPH
+from herbivory.app.plots.map_cells import PAPER, SKETCH, map_cells, sweeps_of
 from herbivory.app.plots.plot import image_data
 from herbivory.app.plots.regions import BISTABLE, regions_of
-from herbivory.app.scene.layers import LAYERS
+from herbivory.app.scene.layers import LAYERS, REGIMES_ALONE
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
 from herbivory.app.scene.tabs import explore
 from herbivory.app.wording import label
 from herbivory.models.basins import Box
 from herbivory.models.equations import symbol_of
-from herbivory.models.maps import map_view
-from herbivory.models.regimes import BudgetName
+from herbivory.models.maps import STAGES, Stage
 from herbivory.models.work import CancellationToken
 
-_SKETCH = 64, 48
-_PAPER = 768, 480
 _HOVER = "<b>@code{sentence}</b><br>$x{across}, $y{up}@image{layer}"
 MAP = Overlay(
     "map",
@@ -53,11 +51,21 @@ MAP = Overlay(
 class _Picture:
     scene: Scene
     dataset: xr.Dataset
-    final: bool
+    stage: Stage
     parts: dict[str, Any]
     words: dict[str, Any]
     """What a hover says."""
     saved: bool = False
+
+    @property
+    def final(self) -> bool:
+        return self.stage == STAGES[-1]
+
+    def serves(self, scene: Scene) -> bool:
+        """Say whether these cells can be coloured as the scene asks, with nothing computed."""
+        if self.saved or self.scene.map_content != scene.map_content:
+            return False
+        return LAYERS[scene.choices["layer"]].evaluator is REGIMES_ALONE or sweeps_of(scene) == sweeps_of(self.scene)
 
 
 class RegionMap:
@@ -89,42 +97,33 @@ class RegionMap:
             plot.set_legend()
             self._pictures.discard()
         resized, self._size = self._size != plot.size, plot.size
-        picture = self._picture if self._picture and self._picture.scene.map_content == scene.map_content else None
-        if (
-            before
-            and before.map_content == scene.map_content
-            and _colouring(before) == _colouring(scene)
-            and not resized
-        ):
+        if before and not resized and (_content(before), _colouring(before)) == (_content(scene), _colouring(scene)):
             return
-        first, *refine = self._stages(scene, plot.size)
-        if picture and picture.final and not (resized or picture.saved):
-            self._pictures.request(partial(_draw, scene, picture.dataset, plot.size, True))
-            return
+        stages, picture = self._stages(scene, plot.size), self._picture
+        if picture and picture.serves(scene) and not self._is_saved(scene):
+            recoloured = partial(_draw, scene, picture.dataset, plot.size)
+            if picture.final and not resized:
+                self._pictures.request(partial(recoloured, picture.stage))
+                return
+            # Go on from the stage that is showing, since an earlier one would look worse.
+            reached = min(STAGES.index(picture.stage), STAGES.index("whole"))
+            stages = [partial(recoloured, STAGES[reached]), *stages[max(reached, 1) :]]
         plot.put("status", "refining…")
-        if picture and not picture.saved:
-            first, refine = partial(_draw, scene, picture.dataset, plot.size, False), refine[-2:]
-        self._pictures.request(first, *refine)
+        self._pictures.request(*stages)
+
+    def _is_saved(self, scene: Scene) -> bool:
+        saved = self._state.site.saved
+        return saved is not None and saved.covers(scene)
 
     def _stages(self, scene: Scene, size: shading.Size) -> list[Callable[[CancellationToken], _Picture]]:
         saved = self._state.site.saved
         if saved and saved.covers(scene):
             read = partial(shared, saved.view, *scene.axes, here=True)
-            return [partial(_read, read, scene, cells, size) for cells in ((_SKETCH[0] // 2, _SKETCH[1] // 2), size)]
-        # In steps of 16 cells, so that screens of nearly the same size share their maps.
-        whole = max(size[0] // 16 * 16, 64), max(size[1] // 16 * 16, 64)
-        grids: list[tuple[shading.Size, BudgetName]] = [
-            (_SKETCH, "draft"),
-            ((whole[0] // 2, whole[1] // 2), "standard"),
-            (whole, "standard"),
-            (whole, "patient"),
-        ]
-        return [
-            partial(_compute, scene, cells, budget_name, size, budget_name == "patient") for cells, budget_name in grids
-        ]
+            return [partial(_read, read, scene, size, stage) for stage in (STAGES[0], STAGES[-1])]
+        return [partial(_compute, scene, size, stage) for stage in STAGES]
 
     def _sharper(self) -> Callable[[CancellationToken], dict[str, Any]]:
-        finest = self._stages(self._state.shown, _PAPER)[-1]
+        finest = self._stages(self._state.shown, PAPER)[-1]
         return lambda cancellation: finest(cancellation).parts
 
     def _show(self, picture: _Picture) -> None:
@@ -133,8 +132,9 @@ class RegionMap:
             self._plot.put(part, value)
         self._word_hover()
         self._state.cells = scene, picture.dataset
-        done = picture.final and scene.map_content == self._state.shown.map_content
-        self._plot.put("status", "Saved map " * picture.saved + "refining…" * (not done))
+        done = picture.final and _content(scene) == _content(self._state.shown)
+        source = "Saved map " if picture.saved else ""
+        self._plot.put("status", source if done else f"{source}refining…")
 
     def _word_hover(self) -> None:
         """Say what happens under the pointer, unless that would answer a lesson's open question."""
@@ -158,8 +158,14 @@ def _pinned_legend(scene: Scene) -> list[legend.Entry]:
     return [legend.Symbol("dot", palette.GHOST, f"pinned with feeding {pinned.model.variant}, at {values}")]
 
 
+def _content(scene: Scene) -> object:
+    """All that the map's cells depend on."""
+    return scene.axes, sweeps_of(scene)
+
+
 def _colouring(scene: Scene) -> object:
-    return scene.choices["layer"], _needs_intervals(scene), scene.asking and scene.choices["layer"] == "regions"
+    layer = scene.choices["layer"]
+    return layer, scene.layer_state, _needs_intervals(scene), scene.asking and layer == "regions"
 
 
 def _needs_intervals(scene: Scene) -> bool:
@@ -180,53 +186,34 @@ def _zoomed(scene: Scene, box: Box | None) -> Scene:
     return scene.with_view("across", *box[:2]).with_view("up", *box[2:])
 
 
-def _compute(
-    scene: Scene,
-    cells: shading.Size,
-    budget_name: BudgetName,
-    size: shading.Size,
-    final: bool,
-    cancellation: CancellationToken,
-) -> _Picture:
-    dataset = shared(
-        map_view,
-        scene.map_plane,
-        scene.axes,
-        cells,
-        budget_name,
-        cancellation=cancellation,
-        quick=budget_name == "draft",
-    )
-    return _draw(scene, dataset, size, final, cancellation)
+def _compute(scene: Scene, size: shading.Size, stage: Stage, cancellation: CancellationToken) -> _Picture:
+    return _draw(scene, map_cells(scene, size, stage, cancellation), size, stage, cancellation)
 
 
 def _read(
-    read: Callable[..., xr.Dataset],
-    scene: Scene,
-    cells: shading.Size,
-    size: shading.Size,
-    cancellation: CancellationToken,
+    read: Callable[..., xr.Dataset], scene: Scene, size: shading.Size, stage: Stage, cancellation: CancellationToken
 ) -> _Picture:
-    dataset, final = read(cells, cancellation=cancellation), cells == size
+    counts = (SKETCH[0] // 2, SKETCH[1] // 2) if stage == "sketch" else size
+    dataset = read(counts, cancellation=cancellation)
     if _needs_intervals(scene) and not np.isfinite(dataset["outbreak_interval"].values).any():
         # A map that the first release saved has them only where there is noise.
-        return _compute(scene, cells, "standard" if final else "draft", size, final, cancellation)
-    return replace(_draw(scene, dataset, size, final, cancellation), saved=True)
+        return _compute(scene, size, stage, cancellation)
+    return replace(_draw(scene, dataset, size, stage, cancellation), saved=True)
 
 
 def _draw(
-    scene: Scene, dataset: xr.Dataset, size: shading.Size, final: bool, cancellation: CancellationToken
+    scene: Scene, dataset: xr.Dataset, size: shading.Size, stage: Stage, cancellation: CancellationToken
 ) -> _Picture:
     layer, regions = LAYERS[scene.choices["layer"]], regions_of(scene.choices["layer"], scene.setting, dataset)
-    count = len(regions.kinds)
+    count, title = len(regions.kinds), layer.legend_title(scene.model, scene.layer_state)
     codes: Any = shading.resample(regions.codes, size).astype(np.uint8 if count <= 128 else np.uint16)
     entries: list[legend.Entry] = []
     if layer.variable:
-        values = layer.values(dataset)
+        values = layer.values(dataset, scene.model, scene.layer_state)
         pixels: Any = shading.resample(np.where(np.abs(values) > 1e38, np.copysign(np.inf, values), values), size)
         colours, (low, high), missing = shading.ramp(layer.colours), layer.scale(values), np.isnan(values)
         if not missing.all():
-            entries.append(legend.ColourBar(layer.title, tuple(colours), low, high))
+            entries.append(legend.ColourBar(title, tuple(colours), low, high))
         if missing.any():
             entries.append(legend.Swatch(palette.NO_VALUE, layer.missing.format(level=scene.setting.level)))
     else:
@@ -244,7 +231,7 @@ def _draw(
             entries.append(legend.Hatching(BISTABLE))
     words = {
         "sentences": [region.sentence for region in regions.kinds],
-        "layer": layer.title if layer.variable else "",
+        "layer": title if layer.variable else "",
         "across": symbol_of(scene.across.name),
         "up": symbol_of(scene.up.name),
         "digits": max(4 + int(np.log10(max(abs(axis.high) / (axis.high - axis.low), 1))) for axis in scene.axes),
@@ -255,7 +242,7 @@ def _draw(
         "data:numbers": _numbers(codes, scene.box) if scene.choices["layer"] == "regions" else None,
         "legend": tuple(entries),
     }
-    return _Picture(scene, dataset, final, parts, words)
+    return _Picture(scene, dataset, stage, parts, words)
 
 
 def _numbers(codes: Any, box: Box) -> dict[str, list[Any]]:

@@ -9,11 +9,13 @@ from numpy.typing import NDArray
 from herbivory.app.plots import palette
 from herbivory.models import REGIMES, Model
 from herbivory.models.declarations import Setting
-from herbivory.models.maps import zones_of_map
+from herbivory.models.maps import AttractorCountEvaluator, zones_of_map
 from herbivory.models.regimes import losses, names_of, verdict
 
 BISTABLE = "other survivors possible"
 _UNSETTLED = 64
+_COUNT_COLOURS = palette.NO_VALUE, "#e8eef2", "#f0a830", "#c2306b", "#3b1a70"
+"""From no attractor to four or more. One is the usual case, so it is pale."""
 _MOTIONS = {"steady": "steady", "cycle": "cycling", "loop": "cycling", "chaos": "chaotic"}
 
 
@@ -40,6 +42,8 @@ def regions_of(layer: str, setting: Setting, dataset: xr.Dataset) -> Regions:
     """A layer of values has the regions of the usual one, for their sentences."""
     if layer == "regions":
         return _numbered(setting, dataset)
+    if layer == "attractors":
+        return _attractor_counts(setting, dataset)
     return (_periods if layer == "period" else _regimes)(setting.model, dataset)
 
 
@@ -64,6 +68,21 @@ def _periods(model: Model, dataset: xr.Dataset) -> Regions:
         label, colour = _cycle(period) if period > 1 else ("cycle: 1", palette.STABLE)
         kinds.append(Region(label.replace("cycle", "period"), colour, f"The period is {period}.", False))
     return Regions(kinds, codes.reshape(dataset["period"].shape).astype(np.uint16))
+
+
+def _attractor_counts(setting: Setting, dataset: xr.Dataset) -> Regions:
+    cells = dataset[AttractorCountEvaluator.name_in(setting.model)]
+    noisy = "noise" in cells.dims or setting.values["noise"] > 0
+    found = "found without the noise" if noisy else "found"
+    counts, codes = np.unique(cells.values, return_inverse=True)
+    most = len(_COUNT_COLOURS) - 1
+    kinds = []
+    for count in counts.tolist():
+        number = f"{most}+" if count >= most else str(count)
+        subject = {0: "No attractor was", 1: "One attractor was"}.get(count, f"{count} attractors were")
+        colour = _COUNT_COLOURS[min(count, most)]
+        kinds.append(Region(f"attractors {found}: {number}", colour, f"{subject} {found}.", False))
+    return Regions(kinds, codes.reshape(cells.shape).astype(np.uint16))
 
 
 def _cycle(period: int) -> tuple[str, str]:

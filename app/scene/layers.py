@@ -1,17 +1,26 @@
 """What the map can be coloured by. A new layer is one entry in LAYERS."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import xarray as xr
 
 from herbivory.models import Model
 from herbivory.models.arrays import Floats
+from herbivory.models.declarations import Setting
+from herbivory.models.errors import unknown
+from herbivory.models.maps import STATISTICS, AttractorCountEvaluator, Evaluator, RegimeEvaluator, variable_name
+
+REGIMES_ALONE = RegimeEvaluator()
+# One run measures them all, so a change from one of these layers to another computes nothing.
+_ABUNDANCES = RegimeEvaluator(statistics=tuple(STATISTICS))
 
 
 @dataclass(frozen=True)
 class Layer:
+    """A way to colour the map, and the sweep that it needs."""
+
     title: str
     variable: str = ""
     """A layer with none sorts the cells into kinds, in plots/regions.py."""
@@ -21,8 +30,25 @@ class Layer:
     """Whether zero has a meaning, and belongs in the middle of the scale."""
     missing: str = "no value"
     applies: Callable[[Model], bool] = lambda model: True
+    evaluator: Evaluator = REGIMES_ALONE
+    """What is computed in each cell, and only while this layer is shown."""
+    depends_on: Callable[[Setting, Setting], Setting] = lambda plane, current: plane
+    """Gives the setting of the sweep, which is run again only when that changes.
 
-    def values(self, dataset: xr.Dataset) -> Floats:
+    `plane` is the `current` setting with no start, and with the two parameters of the axes at their defaults.
+    """
+
+    def is_in(self, dataset: xr.Dataset, model: Model) -> bool:
+        """Say whether a map holds what this layer shows."""
+        if self.evaluator is REGIMES_ALONE:
+            return True
+        return all(name in dataset.data_vars for name in self.evaluator.variables(model))
+
+    def legend_title(self, model: Model, state: int) -> str:
+        return self.title
+
+    def values(self, dataset: xr.Dataset, model: Model, state: int) -> Floats:
+        """Return the number that colours each cell. Only a `StateLayer` differs from state to state."""
         return np.asarray(dataset[self.variable].values, float)
 
     def scale(self, values: Floats) -> tuple[float, float]:
@@ -37,6 +63,53 @@ class Layer:
         return (low, high) if high > low else (low - 0.05 * (abs(low) or 1), high + 0.05 * (abs(high) or 1))
 
 
+@dataclass(frozen=True)
+class StateLayer(Layer):
+    """A statistic of one state's abundance. Its `variable` is a key of STATISTICS."""
+
+    evaluator: Evaluator = _ABUNDANCES
+    missing: str = "no attractor, or undecided"
+    logarithmic: bool = False
+    """Whether densities are shown as log10, so that no deep dip looks like a loss."""
+    hides_lost: bool = False
+    """Whether a lost state has no value, because its zero would pass for a steady or a rare state."""
+
+    def is_in(self, dataset: xr.Dataset, model: Model) -> bool:
+        return self._name(model, 0) in dataset.data_vars
+
+    def legend_title(self, model: Model, state: int) -> str:
+        title = f"{self.title} of {model.states[state]}"
+        return f"{title} (log10)" if self._in_logarithms(model) else title
+
+    def values(self, dataset: xr.Dataset, model: Model, state: int) -> Floats:
+        values = np.asarray(dataset[self._name(model, state)].values, float)
+        if self.hides_lost:
+            return np.where(dataset["lost"].values & (1 << state), np.nan, values)
+        return values
+
+    def _in_logarithms(self, model: Model) -> bool:
+        return self.logarithmic and not model.signed
+
+    def _name(self, model: Model, state: int) -> str:
+        statistic = f"log10_{self.variable}" if self._in_logarithms(model) else self.variable
+        return variable_name(model, statistic, model.states[state])
+
+
+def state_named(model: Model, name: str | None) -> int:
+    """Find a state by its name or its symbol. With neither, take the one that outbreaks."""
+    if name is None:
+        return model.outbreaker
+    for names in model.states, model.symbols:
+        if name in names:
+            return names.index(name)
+    raise unknown("state", name, dict.fromkeys(model.states + model.symbols))
+
+
+def _without_noise(plane: Setting, current: Setting) -> Setting:
+    return replace(plane.changed(noise=0.0), seed=0, level=plane.model.outbreak_level)
+
+
+_LOST = "lost, no attractor, or undecided"
 LAYERS = {
     "regime": Layer("What happens"),
     "lyapunov": Layer("Lyapunov exponent", "lyapunov", "RdBu_r", diverging=True),
@@ -45,5 +118,10 @@ LAYERS = {
     "invasion": Layer("Invasion rate", "invasion_rate", "PuOr_r", diverging=True),
     "lowest": Layer("Lowest density (log10)", "lowest_log10", "magma", missing="no survivor, or undecided"),
     "interval": Layer("Outbreak interval", "outbreak_interval", missing="no outbreaks that pass {level:g}"),
+    "mean": StateLayer("Mean", "mean"),
+    "minimum": StateLayer("Minimum", "minimum", "magma", missing=_LOST, logarithmic=True, hides_lost=True),
+    "maximum": StateLayer("Maximum", "maximum"),
+    "cv": StateLayer("Coefficient of variation", "cv", "plasma", missing=_LOST, hides_lost=True),
+    "attractors": Layer("Number of attractors", evaluator=AttractorCountEvaluator(), depends_on=_without_noise),
     "regions": Layer("Numbered regions", applies=lambda model: bool(model.zones)),
 }

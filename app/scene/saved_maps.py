@@ -7,9 +7,11 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
+from herbivory.app.scene.layers import LAYERS
 from herbivory.app.scene.scene import Scene
 from herbivory.models.declarations import Axis, setting_of
 from herbivory.models.errors import InputError, quoted
+from herbivory.models.maps import EXTRA_LAYERS
 from herbivory.models.work import CancellationToken
 
 
@@ -20,7 +22,9 @@ class SavedMap:
     _reading: threading.Lock = field(default_factory=threading.Lock)
 
     def covers(self, scene: Scene) -> bool:
-        """Whether the scene asks for a part of this map, and not for another one."""
+        """Whether the scene asks for a part of this map, and not for another one or for a layer that it lacks."""
+        if not LAYERS[scene.choices["layer"]].is_in(self.dataset, scene.model):
+            return False
         whole = replace(scene, across=self.scene.across, up=self.scene.up)
         inside = all(
             ours.name == axis.name and ours.low <= axis.low and axis.high <= ours.high
@@ -58,4 +62,8 @@ def open_map(path: Path) -> SavedMap:
         raise InputError(f"Cannot open {quoted(path)} as a map. Give a .nc or .zarr made by `herbivory map`.") from None
     level_given = setting.level != setting.model.outbreak_level
     scene = replace(Scene.opening(setting.model), setting=setting, level_given=level_given)
+    # Whoever asked for a layer wants to see it.
+    held = [name for name in EXTRA_LAYERS if LAYERS[name].is_in(dataset, setting.model)]
+    if held:
+        scene = scene.with_choice("layer", held[0])
     return SavedMap(dataset, scene.with_axis("across", across).with_axis("up", up))

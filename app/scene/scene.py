@@ -33,6 +33,8 @@ from herbivory.models.errors import InputError, quoted, unknown
 MAX_RUN = 1_000_000
 LEVEL_KEY = "outbreak-level"
 _LESSON = re.compile(r"([^:]{1,200}):([1-9][0-9]{0,3})(?::([0-9]{1,3}))?")
+_STATE_CHOICES = "species", "compare", "layer-state"
+"""The choices that name a state by its place, which another model may not have."""
 
 LOOKS = "theme", "view"
 """The choices that belong to a screen, and not to what it shows."""
@@ -81,6 +83,14 @@ class Scene:
     def species(self) -> int:
         """The state in the orbit diagram."""
         return min(STATE_WORDS.index(self.choices["species"]), len(self.model.states) - 1)
+
+    @property
+    def layer_state(self) -> int:
+        """The state whose abundance colours the map."""
+        word = self.choices["layer-state"]
+        if word == "outbreaker":
+            return self.model.outbreaker
+        return min(STATE_WORDS.index(word), len(self.model.states) - 1)
 
     @property
     def compared_state(self) -> int:
@@ -173,7 +183,7 @@ class Scene:
         if model.opening.seed is None:
             opening = opening._set(seed=self.setting.seed)
         asked = {name: opening.choices[name] for name in (*self.model.view, *model.view)}
-        asked |= {name: opening.choices[name] for name in ("species", "compare") if self.choices[name].isdigit()}
+        asked |= {name: opening.choices[name] for name in _STATE_CHOICES if self.choices[name].isdigit()}
         scene = replace(self._looking_at(opening), choices={**self.choices, **asked}, plane=(), lesson="")
         if model is not self.model:
             scene = replace(scene, pinned=None)

@@ -2,6 +2,8 @@
 
 from herbivory.models.maps.curves import cycle_outline, map_curves
 from herbivory.models.maps.edges import Edge, edge_along, find_edges
+from herbivory.models.maps.evaluators import Evaluator, Values, Variable, variable_name
+from herbivory.models.maps.grids import Grid, varied_over
 from herbivory.models.maps.matching import (
     AMPLITUDE_FACTOR,
     PERIOD_TOLERANCE,
@@ -12,23 +14,35 @@ from herbivory.models.maps.matching import (
     settled_logs,
 )
 from herbivory.models.maps.orbit_diagrams import orbit_diagram
-from herbivory.models.maps.region_maps import Grid, region_map, sweep, varied_over
+from herbivory.models.maps.regime_evaluators import STATISTICS, AttractorCountEvaluator, RegimeEvaluator
+from herbivory.models.maps.region_maps import EXTRA_LAYERS, region_map
 from herbivory.models.maps.rounding import COLLAPSE_GENERATIONS, false_extinctions
-from herbivory.models.maps.views import map_view
+from herbivory.models.maps.sweeps import sweep
+from herbivory.models.maps.views import STAGES, Stage, is_preview, map_view
 from herbivory.models.maps.zones import zones_of_map
 
 __all__ = [
     "AMPLITUDE_FACTOR",
     "COLLAPSE_GENERATIONS",
+    "EXTRA_LAYERS",
     "PERIOD_TOLERANCE",
+    "STAGES",
+    "STATISTICS",
+    "AttractorCountEvaluator",
     "Edge",
+    "Evaluator",
     "Grid",
     "Match",
+    "RegimeEvaluator",
+    "Stage",
+    "Values",
+    "Variable",
     "aligned",
     "cycle_outline",
     "edge_along",
     "false_extinctions",
     "find_edges",
+    "is_preview",
     "map_curves",
     "map_view",
     "match",
@@ -37,6 +51,7 @@ __all__ = [
     "region_map",
     "settled_logs",
     "sweep",
+    "variable_name",
     "varied_over",
     "zones_of_map",
 ]  # fmt: skip

@@ -12,8 +12,9 @@ import xarray as xr
 
 from herbivory.models.declarations import Setting, installed_version, provenance, setting_of
 from herbivory.models.errors import InputError, quoted
-from herbivory.models.maps.region_maps import Grid, Patch, part_of, sweep
-from herbivory.models.regimes import Budget
+from herbivory.models.maps.evaluators import Evaluator
+from herbivory.models.maps.grids import Grid, Patch, part_of
+from herbivory.models.maps.sweeps import sweep
 from herbivory.models.work import thread_count
 
 EXTRA = 'needs an extra: pip install "herbivory[cluster]".'
@@ -22,17 +23,17 @@ _PATIENCE, _QUIET, _IDLE = 15, 3, 30
 
 
 def computed(
-    scheduler: Any, setting: Setting, grid: Grid, budget: Budget, blocks: Iterable[Patch], stored: bool
+    scheduler: Any, evaluator: Evaluator, setting: Setting, grid: Grid, blocks: Iterable[Patch], stored: bool
 ) -> Generator[tuple[Patch, xr.Dataset], None, None]:
-    """With no `scheduler`, on this machine."""
+    """Yield each block with its cells. With no `scheduler`, they are computed on this machine."""
     if scheduler is None:
-        yield from ((block, sweep(setting, part_of(grid, block), budget)) for block in blocks)
+        yield from ((block, sweep(evaluator, setting, part_of(grid, block))) for block in blocks)
         return
     again = "Run the same command again" + (" to resume." if stored else ". With a .zarr store it would resume.")
     with _client(scheduler) as client:
         try:
             # A client of the caller's own may be that of a cluster which grows on demand.
-            yield from _on_cluster(client, setting, grid, budget, blocks, again, isinstance(scheduler, str))
+            yield from _on_cluster(client, evaluator, setting, grid, blocks, again, isinstance(scheduler, str))
         except Exception as error:
             if not (isinstance(error, OSError | CancelledError) or client.status != "running"):
                 raise
@@ -65,7 +66,7 @@ def _client(scheduler: Any) -> Iterator[Any]:
 
 
 def _on_cluster(
-    client: Any, setting: Setting, grid: Grid, budget: Budget, blocks: Iterable[Patch], again: str, gives_up: bool
+    client: Any, evaluator: Evaluator, setting: Setting, grid: Grid, blocks: Iterable[Patch], again: str, gives_up: bool
 ) -> Iterator[tuple[Patch, xr.Dataset]]:
     from distributed import KilledWorker
 
@@ -77,7 +78,7 @@ def _on_cluster(
         threads = sum(client.nthreads().values())
         # Only a few blocks are out at a time, so that memory does not grow with the grid.
         for block in islice(waiting, max(2 * threads + 1 - len(running), 0)):
-            running[client.submit(_work, recorded, part_of(grid, block), budget, pure=False, retries=2)] = block
+            running[client.submit(_work, evaluator, recorded, part_of(grid, block), pure=False, retries=2)] = block
         if not running:
             return
         if threads:
@@ -98,9 +99,9 @@ def _on_cluster(
             future.release()
 
 
-def _work(recorded: dict[str, Any], grid: Grid, budget: Budget) -> xr.Dataset:
+def _work(evaluator: Evaluator, recorded: dict[str, Any], grid: Grid) -> xr.Dataset:
     if recorded["herbivory_version"] != installed_version():
         raise InputError(
             f"A worker has Herbivory {installed_version()}. Install {recorded['herbivory_version']} there."
         )
-    return sweep(setting_of(recorded), grid, budget)
+    return sweep(evaluator, setting_of(recorded), grid)

@@ -1,5 +1,6 @@
 """Sweep a map block by block: on a Dask cluster, into a Zarr store, or both."""
 
+import math
 import os
 import shutil
 from contextlib import closing
@@ -12,29 +13,41 @@ import xarray as xr
 from herbivory.models.declarations import Setting
 from herbivory.models.errors import InputError
 from herbivory.models.maps.clusters import EXTRA, computed
-from herbivory.models.maps.region_maps import Grid, Patch, Progress, blank_map, patches
-from herbivory.models.regimes import Budget
+from herbivory.models.maps.evaluators import Evaluator
+from herbivory.models.maps.grids import Grid, Patch, patches, shape_of
+from herbivory.models.maps.sweeps import Progress, blank_map
 
 BLOCK = 256
 """Cells along each side of a task, and of a chunk."""
 
 
 def sweep_in_blocks(
-    setting: Setting, grid: Grid, budget: Budget, scheduler: Any, store: Path | None, progress: Progress | None
+    evaluator: Evaluator, setting: Setting, grid: Grid, scheduler: Any, store: Path | None, progress: Progress | None
 ) -> xr.Dataset:
-    """With a store, the result is read from it lazily."""
-    whole = blank_map(setting, grid, budget, writable=store is None)
+    """Evaluate every cell, as `sweep` does. With a store, the result is read from it lazily."""
+    whole = blank_map(evaluator, setting, grid, writable=store is None)
     kept = _Memory(whole) if store is None else _Store(store, whole)
     blocks = [block for block in patches(grid, BLOCK, BLOCK) if not kept.has(block)]
-    total = whole["regime"].size
-    done = total - sum((rows.stop - rows.start) * (columns.stop - columns.start) for rows, columns in blocks)
-    with closing(computed(scheduler if blocks else None, setting, grid, budget, blocks, store is not None)) as results:
+    total = math.prod(shape_of(grid))
+    done = total - sum(map(_size_of, blocks))
+    results = computed(scheduler if blocks else None, evaluator, setting, grid, blocks, store is not None)
+    with closing(results):
         for block, cells in results:
             kept.put(block, cells)
-            done += cells["regime"].size
+            done += _size_of(block)
             if progress:
                 progress(done, total)
     return kept.finish()
+
+
+def _size_of(block: Patch) -> int:
+    rows, columns = block
+    return int((rows.stop - rows.start) * (columns.stop - columns.start))
+
+
+def _any_variable(dataset: xr.Dataset) -> xr.DataArray:
+    """All of a map's variables have the same rows and columns."""
+    return next(iter(dataset.data_vars.values()))
 
 
 class _Memory:
@@ -85,7 +98,7 @@ class _Store:
                 group.create_array(
                     str(name), chunks=(BLOCK, BLOCK), fill_value=blank.values[0, 0], attributes=described, **layout
                 )
-            shape = [-(-side // BLOCK) for side in whole["regime"].shape]
+            shape = [-(-side // BLOCK) for side in _any_variable(whole).shape]
             group.create_array(
                 "progress/done", shape=shape, chunks=(1, shape[1]), dtype=bool, dimension_names=["row", "column"]
             )
@@ -97,15 +110,20 @@ class _Store:
         remedy = "Remove it, or write to another place."
         try:
             found = self._open()
-            dimensions = found["regime"].dims
-        except (OSError, KeyError, ValueError):
-            raise InputError(f"{self._path} exists, and is not a map's store. {remedy}") from None
+            dimensions = _any_variable(found).dims
+            is_a_map = "herbivory_format" in found.attrs
+        except (OSError, KeyError, ValueError, StopIteration):
+            is_a_map = False
+        if not is_a_map:
+            raise InputError(f"{self._path} exists, and is not a map's store. {remedy}")
         keys = (whole.attrs.keys() | found.attrs.keys()) - {"complete"}
         differing = [
             str(key).removeprefix("parameter_") for key in keys if whole.attrs.get(key) != found.attrs.get(key)
         ]
-        if dimensions != whole["regime"].dims or not all(np.array_equal(found[n], whole[n]) for n in dimensions):
+        if dimensions != _any_variable(whole).dims or not all(np.array_equal(found[n], whole[n]) for n in dimensions):
             differing.append("the grid")
+        if found.data_vars.keys() != whole.data_vars.keys():
+            differing.append("the layers")
         if differing:
             raise InputError(f"{self._path} was made with other settings ({', '.join(sorted(differing))}). {remedy}")
 

@@ -7,7 +7,7 @@ import numpy as np
 from herbivory.models.arrays import Bools, Floats
 from herbivory.models.counts import FLAT, Rhythm, Series, logarithms, rhythm_of_logs
 from herbivory.models.declarations import Setting
-from herbivory.models.maps.region_maps import Grid, varied_over
+from herbivory.models.maps.grids import Grid, varied_over
 from herbivory.models.orbits import Cells, densities, log10_densities, trace
 from herbivory.models.regimes import DRAFT, classify_cells
 from herbivory.models.work import NEVER_CANCELLED, CancellationToken, run_tiles

@@ -9,7 +9,7 @@ import numpy as np
 from herbivory.models.arrays import Floats
 from herbivory.models.basins import find_basins
 from herbivory.models.declarations import Setting, make_axes, make_axis, system
-from herbivory.models.maps import edge_along, sweep, varied_over, zones_of_map
+from herbivory.models.maps import RegimeEvaluator, edge_along, sweep, varied_over, zones_of_map
 from herbivory.models.orbits import Cells, plain_orbit
 from herbivory.models.pests import THRESHOLD, Outbreaks, Treatment, classify_treated, ensemble, thresholds
 from herbivory.models.regimes import (
@@ -155,7 +155,7 @@ def coexisting_share(setting: Setting, side: float) -> float:
 @_measure
 def region(setting: Setting) -> int:
     grid = {name: np.array([setting.values[name]]) for name in setting.model.axes}
-    return int(zones_of_map(setting, sweep(setting, grid, STANDARD)).item())
+    return int(zones_of_map(setting, sweep(RegimeEvaluator(), setting, grid)).item())
 
 
 def _grid(x: Range, y: Range, side: int) -> dict[str, Floats]:
@@ -164,7 +164,7 @@ def _grid(x: Range, y: Range, side: int) -> dict[str, Floats]:
 
 @_measure
 def greatest_on_map(setting: Setting, name: str, x: Range, y: Range) -> float:
-    return float(sweep(setting, _grid(x, y, 40), STANDARD)[name].max())
+    return float(sweep(RegimeEvaluator(), setting, _grid(x, y, 40))[name].max())
 
 
 def _interior(setting: Setting, x: Range, y: Range) -> tuple[np.ndarray, Floats]:

@@ -19,8 +19,7 @@ from herbivory.models.declarations.axes import Axis
 from herbivory.models.declarations.files import model_text, read_model
 from herbivory.models.declarations.setting import make_setting
 from herbivory.models.errors import Cancelled
-from herbivory.models.maps.region_maps import sweep
-from herbivory.models.regimes import STANDARD
+from herbivory.models.maps import RegimeEvaluator, sweep
 from herbivory.models.stability.bifurcation_points import bifurcations_along
 from herbivory.models.work import NEVER_CANCELLED, CancellationToken
 
@@ -130,7 +129,7 @@ def test_the_worker_gives_the_same_results_and_can_be_cancelled():
     with pytest.raises(Cancelled):
         worker.run(
             sweep,
-            (setting, {"r": np.linspace(2, 4, 2000), "a": np.linspace(1, 3, 2000)}, STANDARD),
+            (RegimeEvaluator(), setting, {"r": np.linspace(2, 4, 2000), "a": np.linspace(1, 3, 2000)}),
             CancellationToken(lambda: True),
         )
     worker.stop()

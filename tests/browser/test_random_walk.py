@@ -22,7 +22,8 @@ MENUS = {
     "Colour by": ("layer", {
         "What happens": "regime", "Lyapunov exponent": "lyapunov", "Period": "period", "Rotation number": "rotation",
         "Invasion rate": "invasion", "Lowest density (log10)": "lowest", "Outbreak interval": "interval",
-        "Numbered regions": "regions",
+        "Mean": "mean", "Minimum": "minimum", "Maximum": "maximum", "Coefficient of variation": "cv",
+        "Number of attractors": "attractors", "Numbered regions": "regions",
     }),
     "Drawn on the phase plane": ("phase", {"orbit": "nullclines", "both of those": "both"}),
     "Generations shown": ("span", {
@@ -133,6 +134,9 @@ def check_menu(label, shown, link):
         assert parameter_of(shown) == link["x" if label == "Horizontal axis" else "y"].split(":")[0]
     elif label == "Species":
         assert shown == model.states[min(places[link["species"]], len(model.states) - 1)]
+    elif label == "State on the map":
+        assert link["layer"] in ("mean", "minimum", "maximum", "cv")
+        assert shown == model.states[min(places.get(link["layer-state"], model.outbreaker), len(model.states) - 1)]
     elif label == "The model's species":
         place = min(places.get(link["compare"], model.outbreaker), len(model.states) - 1)
         assert shown == f"as the {model.nouns[place]}"

@@ -7,6 +7,7 @@ STATE_WORDS = "x", "y", "3", "4", "5", "6"
 """How a link names a model's states, in order."""
 
 LAYER = Choice("layer", "Colour by", {name: layer.title for name, layer in LAYERS.items()})
+LAYER_STATE = Choice("layer-state", "State on the map", {word: word for word in ("outbreaker", *STATE_WORDS)})
 CURVES = Choice("curves", "Curves", {"on": "curves", "cycle": "outline", "off": "no curves"})
 GUIDES = Choice(
     "phase",
@@ -25,7 +26,7 @@ MAP = Card(
     "map",
     "Map",
     view="herbivory.app.plots.region_map:RegionMap",
-    options=(LAYER, CURVES),
+    options=(LAYER, LAYER_STATE, CURVES),
     controls="herbivory.app.page.menus:map_menus",
 )
 PHASE = Card(

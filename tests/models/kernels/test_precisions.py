@@ -10,9 +10,9 @@ from own_models import model, rewritten
 
 from herbivory.models import REGIMES, get_model, list_models, read_model, region_map
 from herbivory.models.declarations import Axis, make_setting
-from herbivory.models.maps import map_view, region_maps, sweep
+from herbivory.models.maps import RegimeEvaluator, map_view, regime_evaluators, sweep
 from herbivory.models.orbits import Cells, Window, densities, log10_densities
-from herbivory.models.regimes import STANDARD, Budget
+from herbivory.models.regimes import Budget
 
 
 def after(setting, generations, in_single):
@@ -53,7 +53,9 @@ def test_chaos_on_a_line_does_not_fall_into_a_false_cycle():
     """At r = 4 the logistic map's exponent is ln 2, and just below it is nearly so."""
     line = read_model('format = 2\n[equations]\nx = "r*x*(1 - x)"\n[parameters]\nr = 3.9')
     cells = sweep(
-        make_setting(line), {"r": np.linspace(3.99999, 3.999999, 64), "season": np.ones(1)}, Budget.exactly(100_000)
+        RegimeEvaluator(Budget.exactly(100_000)),
+        make_setting(line),
+        {"r": np.linspace(3.99999, 3.999999, 64), "season": np.ones(1)},
     )
     assert (cells.regime == REGIMES.index("chaos")).all()
     assert cells.lyapunov.values == pytest.approx(math.log(2), abs=0.01)
@@ -80,23 +82,25 @@ def test_a_cell_depends_on_nothing_but_itself(name, axes, monkeypatch):
     whole = region_map(name, *axes, 20)
     monkeypatch.setenv("HERBIVORY_THREADS", "3")
     some = {key: whole[key].values[1::3] for key, _, _ in axes}
-    xr.testing.assert_equal(sweep(make_setting(name), some, STANDARD), whole.sel(some))
+    xr.testing.assert_equal(sweep(RegimeEvaluator(), make_setting(name), some), whole.sel(some))
 
 
 def test_a_pan_computes_only_new_cells_and_patience_only_undecided_ones(monkeypatch):
-    counts, classify_cells = [], region_maps.classify_cells
+    counts, classify_cells = [], regime_evaluators.classify_cells
     monkeypatch.setattr(
-        region_maps, "survey", lambda cells, *rest: counts.append(len(cells)) or classify_cells(cells, *rest)
+        regime_evaluators,
+        "classify_cells",
+        lambda cells, *rest: counts.append(len(cells)) or classify_cells(cells, *rest),
     )
     setting, up = make_setting("ricker", seed=77), Axis("a", 1, 3)
 
     def cost(low, depth):
         counts.clear()
-        return map_view(setting, (Axis("r", low, low + 2), up), (96, 64), depth), sum(counts)
+        return map_view(RegimeEvaluator(), setting, (Axis("r", low, low + 2), up), (96, 64), depth), sum(counts)
 
-    (first, whole), (panned, part), (settled, rest) = cost(1, "standard"), cost(1.5, "standard"), cost(1.5, "patient")
+    (first, whole), (panned, part), (settled, rest) = cost(1, "whole"), cost(1.5, "whole"), cost(1.5, "patient")
     assert (whole, part / whole) == (first.regime.size, pytest.approx(0.25, abs=0.02))
-    xr.testing.assert_equal(panned, sweep(setting, {"r": panned.r.values, "a": panned.a.values}, STANDARD))
+    xr.testing.assert_equal(panned, sweep(RegimeEvaluator(), setting, {"r": panned.r.values, "a": panned.a.values}))
     assert rest == (panned.regime == 0).sum() > 2 * (settled.regime == 0).sum()
 
 
