@@ -15,6 +15,8 @@ from herbivory.models.stability.smoothness import has_jacobian
 
 NO_JACOBIAN = "none: the map has no Jacobian here"
 """What to show in place of the multipliers of a singular point."""
+_OUTSIDE_CIRCLE = 1.001
+"""Larger than the critical multiplier at any point of a drawn curve, which is 1 to only a few digits."""
 
 
 @dataclass(frozen=True)
@@ -112,10 +114,12 @@ def multipliers_of(orbits: PeriodicOrbit) -> list[tuple[complex, ...]]:
 def touches_an_attractor(setting: Setting, varied: Mapping[str, Floats], states: Floats, period: int) -> Bools:
     """For points of bifurcation, with `states` as [point, state]: whether no multiplier lies outside the unit circle.
 
-    If one does, the orbit is unstable on both sides. Where a point does not fix the orbit, it is taken to matter.
+    If one does, the orbit is unstable on both sides. Where a point does not fix the orbit, or is singular, it is
+    taken to matter.
     """
     if not len(states) or setting.values["forcing"] or (period > 1 and any(setting.model.lags)):
         return np.ones(len(states), bool)
     with np.errstate(all="ignore"):
         orbits = PeriodicOrbit.polished(Cells.of(setting.undriven(), varied).at(states.T), period, 0)
-        return np.asarray(~(np.abs(orbits.multipliers) > 1.001).any(axis=0))
+        repels = (np.abs(orbits.multipliers) > _OUTSIDE_CIRCLE).any(axis=0)
+        return np.asarray(~repels | ~has_jacobian(orbits))

@@ -10,6 +10,8 @@ from scipy.optimize import brentq
 
 from herbivory.app.cli import main
 from herbivory.models import bifurcations, cycles, equilibria, read_model
+from herbivory.models.declarations import make_setting
+from herbivory.models.stability import touches_an_attractor
 
 
 def typed(parameters, signed=False, **equations):
@@ -62,6 +64,12 @@ def test_only_the_flip_of_the_interior_equilibrium_is_listed():
     # There the Jacobian has trace 3 - delta and determinant 2 - delta + (delta - 1) ln f.
     flip = (6 - math.log(1.5)) / (2 - math.log(1.5))
     assert [(point.kind, point.at) for point in found] == [("flip", pytest.approx(flip, rel=1e-9))]
+
+
+def test_a_singular_point_is_not_called_unstable_on_both_sides_of_a_bifurcation():
+    """At f = 1 the stable interior equilibrium runs into the origin."""
+    setting = make_setting(model("ratio-origin", "awkward"))
+    assert touches_an_attractor(setting, {"f": np.array([1.0])}, np.zeros((1, 2)), 1).all()
 
 
 def test_an_origin_that_is_zero_over_zero_has_no_multipliers():
