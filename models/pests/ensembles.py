@@ -58,11 +58,15 @@ class Outbreaks:
 
     @property
     def verdict(self) -> str:
-        failed = f" {self.failed_runs} runs left the model's range, and are not counted." if self.failed_runs else ""
-        if self.interval is None:
-            seen = f"Only {self.count} outbreak{'s' * (self.count > 1)}" if self.count else "No outbreaks"
-            return f"{seen} in these runs: too few in any one run for a mean interval.{failed}"
-        return f"Outbreaks come every {self.interval:.2f} generations, give or take {self.interval_sd:.2f}.{failed}"
+        """In words, how often outbreaks come."""
+        if self.interval is not None:
+            words = f"Outbreaks come every {self.interval:.2f} generations, give or take {self.interval_sd:.2f}."
+        else:
+            seen = {0: "No outbreaks", 1: "Only 1 outbreak"}.get(self.count, f"Only {self.count} outbreaks")
+            words = f"{seen} in these runs: too few in any one run for a mean interval."
+        if self.failed_runs:
+            words += f" {self.failed_runs} runs left the model's range, and are not counted."
+        return words
 
 
 def outbreaks(
