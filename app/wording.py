@@ -78,6 +78,17 @@ def in_full(value: float, log10: float) -> str:
     return f"{10 ** (log10 % 1):.10g}e{math.floor(log10)}"
 
 
+def abundances(model: "Model", result: "Classification") -> dict[str, str]:
+    """Each state's mean and range on the attractor, by the state's name. There are none without an attractor."""
+    if result.mean is None or result.minimum is None or result.maximum is None:
+        return {}
+    shown = {}
+    for name, *values in zip(model.states, result.mean, result.minimum, result.maximum, strict=True):
+        mean, least, most = (numbers([value]) for value in values)
+        shown[name] = mean if least == most else f"mean {mean}, from {least} to {most}"
+    return shown
+
+
 def figures(result: "Classification") -> dict[str, str]:
     """The measurements that apply, by name."""
     shown = {}

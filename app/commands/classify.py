@@ -14,7 +14,7 @@ from herbivory.app.commands.options import (
     read_setting,
 )
 from herbivory.app.commands.output import announce_compiling, print_json
-from herbivory.app.wording import figures
+from herbivory.app.wording import abundances, figures
 
 
 def register(commands: Commands) -> None:
@@ -33,5 +33,6 @@ def run(options: argparse.Namespace) -> None:
         print_json(asdict(result))
         return
     print(result.verdict)
-    for name, value in {"regime": result.regime, **figures(result)}.items():
+    rows = {"regime": result.regime, "reason": result.reason, "attractors found": result.attractor_count}
+    for name, value in [*rows.items(), *figures(result).items(), *abundances(model, result).items()]:
         print(f"  {name:20} {value}")

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from herbivory.app.jobs.compiling import prepare_all
 from herbivory.app.plots import shading
 from herbivory.models.arrays import Bools, Floats
-from herbivory.models.basins import Box, extent, nullclines, telling_start
+from herbivory.models.basins import Box, extent, nullclines, start_approaching, telling_start
 from herbivory.models.declarations import Axis, Setting, middles
 from herbivory.models.errors import InputError
 from herbivory.models.maps import false_extinctions, orbit_diagram, varied_over
@@ -41,11 +41,16 @@ class Reading:
     final: bool
     start: tuple[float, ...]
     """One that leads there."""
+    next_start: tuple[float, ...] | None = None
+    """One that leads to the next attractor, if there are several."""
 
 
 def reading(setting: Setting, budget_name: BudgetName, cancellation: CancellationToken) -> Reading:
-    result, retry = classify_setting(setting, budget_name, cancellation)
-    return Reading(setting, result, budget_name == "thorough", setting.start or retry or telling_start(setting))
+    found = classify_setting(setting, budget_name, cancellation)
+    start = setting.start or found.start or telling_start(setting)
+    if found.start and found.result.regime == "steady":
+        start = start_approaching(setting, found.start)
+    return Reading(setting, found.result, budget_name == "thorough", start, found.next_start)
 
 
 @dataclass(frozen=True)

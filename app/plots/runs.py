@@ -98,7 +98,7 @@ def _run(
 
 def _orbit(setting: Setting, generations: int) -> Orbit:
     """From the start that the page would come to for this setting."""
-    start = setting.start or classify_setting(setting, "draft", NEVER_CANCELLED)[1] or telling_start(setting)
+    start = setting.start or classify_setting(setting, "draft", NEVER_CANCELLED).start or telling_start(setting)
     return run_orbit(replace(setting, start=start), generations)
 
 

@@ -9,7 +9,7 @@ from herbivory.app.plots.glossary import explained
 from herbivory.app.scene import links
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
-from herbivory.app.wording import figures, numbers
+from herbivory.app.wording import abundances, exact, figures, numbers
 
 _LONG_SENTENCE = 90
 """Above this many characters the headline is set smaller, so that it keeps to one line on a projector."""
@@ -35,6 +35,7 @@ class Verdict:
             sentence = "A close case: running it for longer…"
         else:
             sentence, offers, details = _sentence(scene, reading), _offers(scene, reading), _details(reading)
+            offers += _notes(reading)
             if reading.setting != scene.setting:
                 classes.append("stale")
         if len(sentence) > _LONG_SENTENCE:
@@ -63,9 +64,30 @@ def _sentence(scene: Scene, reading: Reading) -> str:
 
 def _offers(scene: Scene, reading: Reading) -> list[str]:
     """Return the links that follow from the verdict."""
+    offers = []
+    count = reading.result.attractor_count or 0
+    # A start that was found for an earlier setting could lead anywhere.
+    if count > 1 and reading.setting == scene.setting:
+        if reading.next_start:
+            words = "visit the other attractor" if count == 2 else f"visit the next of {count} attractors"
+            offers.append(markup.link(words, links.edit({"start": ",".join(map(exact, reading.next_start))})))
+        elif scene.setting.values["noise"] > 0:
+            offers.append(markup.link(f"see the {count} attractors without noise", links.edit({"noise": 0})))
     if reading.result.regime == "cycle" and scene.choices["curves"] != "cycle":
-        return [markup.link("outline this cycle", links.edit({"curves": "cycle"}))]
-    return []
+        offers.append(markup.link("outline this cycle", links.edit({"curves": "cycle"})))
+    return offers
+
+
+def _notes(reading: Reading) -> list[str]:
+    """Return the words whose tooltips hold the reason for the verdict, and the abundances."""
+    model, result = reading.setting.model, reading.result
+    tips = {}
+    # An undecided verdict gives its reason itself.
+    if result.reason and result.regime != "undecided":
+        tips["why?"] = f"{result.reason[0].upper()}{result.reason[1:]}."
+    if shown := abundances(model, result):
+        tips["values" if model.signed else "abundances"] = " ".join(f"{name}: {text}." for name, text in shown.items())
+    return [f'<abbr class="aside" tabindex="0" data-tip="{escape(tip)}">{word}</abbr>' for word, tip in tips.items()]
 
 
 def _details(reading: Reading) -> list[str]:

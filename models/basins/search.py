@@ -4,8 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from herbivory.models.arrays import Bools, Floats
+from herbivory.models.basins.clocks import with_clocks_on_course
 from herbivory.models.basins.traps import Trap
-from herbivory.models.declarations import Setting
+from herbivory.models.declarations import Setting, structure
 from herbivory.models.orbits import LN10, Cells, trace
 from herbivory.models.regimes import (
     STANDARD,
@@ -15,6 +16,8 @@ from herbivory.models.regimes import (
     classification_of,
     find_main_attractors,
     from_starts,
+    ignoring_clocks,
+    in_families,
     nudge,
     scattered,
 )
@@ -26,6 +29,8 @@ _CLOUD_RADIUS = LN10 * 0.01
 _CONFIRMATION = Budget(((16384, 4096),), 4096, 4096, 1)
 _MOST = 12
 _DEEP = -100.0
+_NEUTRAL_EXPONENT = 1e-4
+"""A loop whose second exponent is nearer to zero than this does not attract the loops beside it."""
 
 
 class Search:
@@ -50,7 +55,7 @@ class Search:
         spread = scattered(cell, 16 * len(places)) * np.resize([1.0, 2.0, 2.0, 4.0], 16 * len(places))
         starts = np.hstack([*beside, spread if setting.model.signed else spread - 0.7])
         self._consider(find_main_attractors(cell, STANDARD))
-        self.explore(cell.repeated(starts.shape[1]).at_coordinates(starts))
+        self.explore(with_clocks_on_course(cell.repeated(starts.shape[1]).at_coordinates(starts)))
 
     def explore(self, cells: Cells) -> None:
         """Add the attractors that these cells lead to."""
@@ -76,16 +81,24 @@ class Search:
         """For each classification, the index of the trap that stands for its family, or -1."""
         found, keys = np.full(results.regime.size, -1, np.int8), self._keys(results)
         for key, index in self.families.items():
-            found[(keys == key).all(axis=1) & _in_family(results)] = index
+            found[(keys == key).all(axis=1) & self._in_family(results)] = index
         return found
+
+    def _in_family(self, results: Classifications) -> Bools:
+        """Whether each start has a point, a cycle or a loop of its own, as where a total is conserved."""
+        # Clocks are kept on one course, so their neutral directions make no family.
+        if structure(self.cell.model).driven_by_clocks:
+            return in_families(results, self.cell)
+        second = np.abs(results.lyapunov[min(1, len(results.lyapunov) - 1)])
+        return np.asarray(results.neutral | ((results.regime == Regime.LOOP) & (second < _NEUTRAL_EXPONENT)))
 
     def _keys(self, results: Classifications) -> NDArray[np.int32]:
         return np.column_stack([results.regime, results.period, results.lost_bits(len(self.cell.model.states))])
 
     def _consider(self, results: Classifications) -> None:
         self.unbounded |= bool((results.regime == Regime.UNBOUNDED).any())
-        results = results.take(results.attracting)
-        tails, keys, belongs = self._tails(results, 32), self._keys(results).tolist(), _in_family(results)
+        results = results.take(ignoring_clocks(results, self.cell).attracting)
+        tails, keys, belongs = self._tails(results, 32), self._keys(results).tolist(), self._in_family(results)
         for n in range(results.regime.size):
             tail, key = self._cells(tails[:, n]), tuple(keys[n])
             if belongs[n] and key not in self.families:
@@ -115,7 +128,8 @@ class Search:
             return
         trap = Trap(classification_of(self.cell.model, result, 0), cloud, self._rebound(result, years))
         if period:
-            around = from_starts(Cells.joined([trap.ring(radius) for radius in _RADII]), STANDARD)
+            rings = Cells.joined([trap.ring(radius) for radius in _RADII])
+            around = from_starts(with_clocks_on_course(rings), STANDARD)
             tails = self._tails(around, 1)
             returns = np.array([_is(trap, around, n, self._cells(tails[:, n])) for n in range(around.regime.size)])
             trap.radius = float(_RADII[returns.reshape(-1, 32).all(axis=1)].max(initial=_RADII[-1]))
@@ -138,12 +152,6 @@ class Search:
         rare = cell.at_coordinates(np.where(cell.absent, -1400, cell.coordinates))
         dying = np.maximum(rare.coordinates_of(trace(rare, 0, years + 1))[result.lost[:, 0], 0], -1e12)
         return float(np.nan_to_num(dying - np.minimum.accumulate(dying, axis=1)).max(initial=0))
-
-
-def _in_family(results: Classifications) -> Bools:
-    """Each start has a point, a cycle or a loop of its own, as where a total is conserved."""
-    second = np.abs(results.lyapunov[min(1, len(results.lyapunov) - 1)])
-    return np.asarray(results.neutral | ((results.regime == Regime.LOOP) & (second < 1e-4)))
 
 
 def _is(trap: Trap, results: Classifications, cell: int, tail: Cells) -> bool:

@@ -8,8 +8,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from herbivory.models.arrays import Floats
+from herbivory.models.basins.clocks import with_clocks_on_course
 from herbivory.models.basins.search import Search
-from herbivory.models.declarations import ModelLike, Setting, as_whole, check_start, check_width, make_setting, middles
+from herbivory.models.declarations import (
+    ModelLike,
+    Setting,
+    as_whole,
+    check_start,
+    check_width,
+    make_setting,
+    middles,
+    structure,
+)
 from herbivory.models.errors import InputError, quoted
 from herbivory.models.kernels import layout as at
 from herbivory.models.orbits import Cells, advanced, advanced_in_single, densities, is_coarse
@@ -60,7 +70,8 @@ def attractors(
 
     `box` is (least, greatest) for each state. By default it reaches to three times the model's start, or past the
     equilibria where that start is far off. `size` is the number of starts along each side: by default 256 for two
-    states, and for more states as many as make the same total.
+    states, and for more states as many as make the same total. A clock, such as `s = 1 - s`, keeps the model's
+    start, or in a `box` that is given, is moved to the nearest value that it takes from that start.
     """
     setting = make_setting(model, parameters)
     states = len(setting.model.states)
@@ -75,8 +86,13 @@ def _usual_box(setting: Setting) -> list[float]:
     reach = np.abs(np.vstack([0 * start, *(point.state for point in find_equilibria(setting))])).max(axis=0)
     reach = np.where(reach > 0, reach, densities(cell.model, cell.at_coordinates(np.ones((1, 1))).state)[:, 0])
     near = (start > reach / (3 if setting.model.signed else 30)) & (start < 1000 * reach)
-    tops = np.where(near, 3 * start, 1.5 * reach).tolist()
-    return [end for top in tops for end in (-top if setting.model.signed else 0.0, top)]
+    tops = np.where(near, 3 * start, 1.5 * reach)
+    box = np.column_stack([-tops if setting.model.signed else np.zeros_like(tops), tops])
+    form = structure(setting.model)
+    if form.driven_by_clocks:
+        for clock in np.flatnonzero(form.clocks[: len(box)]):
+            box[clock] = setting.model.start[clock]
+    return [float(end) for end in box.flat]
 
 
 def _checked(setting: Setting, box: Sequence[Sequence[float]]) -> list[float]:
@@ -104,7 +120,7 @@ def find_basins(
     starts = np.array(np.meshgrid(*sides[::-1], indexing="ij")[::-1]).reshape(len(sides), -1)
     cells = search.cell.repeated(starts.shape[1]).at(starts)
     # The middles of pixels lie on diagonals of symmetry, which almost no start does.
-    cells = cells.at_coordinates(cells.coordinates + 1e-10 * nudge(cells))
+    cells = with_clocks_on_course(cells.at_coordinates(cells.coordinates + 1e-10 * nudge(cells)))
     coarse = all(map(is_coarse, sides))
     labels = np.full(len(cells), _UNDECIDED, np.int8)
     pending, before = np.arange(labels.size), labels.copy()

@@ -117,6 +117,12 @@ class Structure:
         neutral = np.array([self._is_neutral(block) for block in upstream & upstream.T])
         return np.array([neutral[sources].all() for sources in upstream])
 
+    @cached_property
+    def driven_by_clocks(self) -> bool:
+        """Whether the model has clocks, which all move, and other states besides."""
+        moves = (self._system.image(self._probes, self._values) != self._probes).any(axis=1)
+        return bool(self.clocks.any() and not self.clocks.all() and moves[self.clocks].all())
+
     @property
     def conserves_beyond_clocks(self) -> bool:
         """Whether a total is conserved that holds more than clocks."""

@@ -11,10 +11,17 @@ from herbivory.models.regimes.classification import (
     losses,
     names_of,
 )
-from herbivory.models.regimes.coexistence import count_attractors
+from herbivory.models.regimes.coexistence import count_attractors, ignoring_clocks, in_families
 from herbivory.models.regimes.decisions import REASONS, Decision
 from herbivory.models.regimes.results import REGIMES, Classifications, Regime
-from herbivory.models.regimes.starts import find_starting_equilibria, first_starts, nudge, own_start, scattered
+from herbivory.models.regimes.starts import (
+    find_starting_equilibria,
+    first_starts,
+    nudge,
+    own_start,
+    scattered,
+    with_clocks_of,
+)
 from herbivory.models.regimes.trial import compile_model, is_compiled, try_model
 from herbivory.models.regimes.verdicts import verdict
 
@@ -43,6 +50,8 @@ __all__ = [
     "find_starting_equilibria",
     "first_starts",
     "from_starts",
+    "ignoring_clocks",
+    "in_families",
     "is_compiled",
     "losses",
     "names_of",
@@ -51,5 +60,6 @@ __all__ = [
     "scattered",
     "try_model",
     "verdict",
+    "with_clocks_of",
     "without_consumer",
 ]  # fmt: skip

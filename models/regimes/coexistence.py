@@ -66,6 +66,9 @@ class Candidates:
             self.owners[chosen], self.starts.take(chosen), self.results.take(chosen), self.checked[chosen]
         )
 
+    def attracting(self) -> "Candidates":
+        return self.take(is_attractor(self.results, self.starts))
+
     @property
     def ends(self) -> Cells:
         """The cells, each on its attractor."""
@@ -113,7 +116,7 @@ def _find_in_structure(
 ) -> Candidates:
     """`main` holds one orbit for each cell, and the cells all have this structure."""
     cells = main.starts
-    main = main.take(_attracts(main))
+    main = main.attracting()
     # Each value of a conserved total has attractors of its own, and other starts would have other totals.
     if form.conserves_beyond_clocks:
         return main
@@ -125,7 +128,7 @@ def _find_in_structure(
     others = Candidates.joined(
         [*_residents(cells, boundary), _sampled(cells, boundary, budget, sampling, cancellation)]
     )
-    others = others.take(_attracts(others))
+    others = others.attracting()
     # Cycles come first, so that a long transient around one does not stand for it.
     others = others.take(np.argsort(others.results.period == 0, kind="stable"))
 
@@ -159,9 +162,9 @@ def _sampled(
     return Candidates(owners, starts, results, np.zeros(owners.size, bool))
 
 
-def _attracts(candidates: Candidates) -> Bools:
-    """Whether each orbit has settled on something that draws in its neighbours, rare invaders included."""
-    results = ignoring_clocks(candidates.results, candidates.starts)
+def is_attractor(results: Classifications, cells: Cells) -> Bools:
+    """Whether each orbit has surely settled on something that draws in its neighbours, rare invaders included."""
+    results = ignoring_clocks(results, cells)
     may_be_invaded = results.across + CRITERIA.standard_errors * results.error >= 0
     return np.asarray(results.attracting & ~may_be_invaded)
 
@@ -181,7 +184,7 @@ def _distinct(
     dropped. With `reverse`, those are dropped on whose attractors it lies.
     """
     results, ends = candidates.results, candidates.ends
-    in_family, periods = _in_family(candidates), results.period.astype(np.int64)
+    in_family, periods = in_families(results, ends), results.period.astype(np.int64)
     kept = np.zeros(len(ends), bool)
     pending = np.arange(len(ends))
     while pending.size:
@@ -200,14 +203,13 @@ def _distinct(
     return candidates.take(kept)
 
 
-def _in_family(candidates: Candidates) -> Bools:
+def in_families(results: Classifications, cells: Cells) -> Bools:
     """Whether each orbit is one of a continuous family: it has a neutral direction that no loop or clock explains."""
-    results = candidates.results
     tolerance: Floats = np.where(results.period > 0, NEUTRAL / np.maximum(results.period, 1), _NEUTRAL_EXPONENT)
     neutral_directions = (np.abs(results.lyapunov) <= tolerance).sum(axis=0)
     # A clock that passes through zero has an exponent of minus infinity, and any other has an exponent of zero.
     through_zero = np.isneginf(results.lyapunov).sum(axis=0)
-    from_clocks = np.maximum(structure(candidates.starts.model).clocks.sum() - through_zero, 0)
+    from_clocks = np.maximum(structure(cells.model).clocks.sum() - through_zero, 0)
     explained = np.where(results.regime == Regime.LOOP, np.maximum(from_clocks, 1), from_clocks)
     return np.asarray(neutral_directions > explained)
 
@@ -234,14 +236,10 @@ def _without_transients(
     later = classify_orbits(copies, check, part_of(boundary, originals.owners), cancellation)
 
     decided = later.regime != Regime.UNDECIDED
-    stayed = (
-        _attracts(replace(originals, results=later))
-        & (later.period == 0)
-        & (later.lost == originals.results.lost).all(axis=0)
-    )
+    stayed = is_attractor(later, copies) & (later.period == 0) & (later.lost == originals.results.lost).all(axis=0)
     left = (decided & ~stayed).reshape(_COPIES, -1)
     stayed = stayed.reshape(_COPIES, -1)
     # If every copy is undecided, the first is chosen, and is then dropped as no attractor.
     telling_copy = np.where(left.any(axis=0), left.argmax(axis=0), stayed.argmax(axis=0))
     candidates.results.put(doubted, later.take(telling_copy * doubted.size + np.arange(doubted.size)))
-    return candidates.take(_attracts(candidates))
+    return candidates.attracting()

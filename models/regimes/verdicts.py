@@ -3,15 +3,24 @@
 from collections.abc import Collection, Sequence
 
 from herbivory.models.declarations import Model, structure
+from herbivory.models.regimes.decisions import REASONS, Decision
+
+Motion = tuple[str, int | None]
+"""A regime and its period."""
 
 _FAULTS = {
     "unbounded": "The {values} grow, or swing, without limit.",
     "negative": "A density goes below zero: the model stops making sense here.",
     "undecided": "Undecided: the run did not show what happens here in the end.",
 }
+_UNBOUNDED = {
+    Decision.OVERFLOWED: "The {values} grow without limit.",
+    Decision.RUNAWAY_SWINGS: "The {values} swing ever more widely, without limit.",
+    Decision.HETEROCLINIC_CYCLE: "The species take over in turn, with ever deeper dips between their turns.",
+}
 _ALONE = {
     "steady": "settles at a steady {value}",
-    "cycle": "repeats a {period}-generation cycle",
+    "cycle": "repeats {cycle}",
     "loop": "rises and falls without ever repeating",
     "chaos": "fluctuates chaotically",
     "outbreaks": "breaks out {often}",
@@ -19,10 +28,13 @@ _ALONE = {
 }
 _TOGETHER = {
     "steady": "coexist at steady densities",
-    "cycle": "coexist in a {period}-generation cycle",
+    "cycle": "coexist in {cycle}",
     "loop": "circle a loop, never quite repeating",
     "chaos": "coexist in chaos",
 }
+_ATTRACTORS = {"steady": "steady state", "cycle": "{period}-generation cycle", "loop": "loop", "chaos": "chaos"}
+_MOST_NAMED = 2
+"""More attractors than this are counted and not named, so that the headline keeps to one line."""
 
 
 def verdict(
@@ -33,65 +45,140 @@ def verdict(
     bistable: bool = False,
     interval: float | None = None,
     rival: Collection[str] | None = None,
+    *,
+    decision: Decision | None = None,
+    others: Sequence[Motion] = (),
+    noisy: bool = False,
 ) -> str:
-    """One sentence. `rival` is what another attractor loses, if that is known."""
-    value = "value" if model.signed else "density"
+    """Say in one sentence what happens.
+
+    `rival` is what an attractor with other survivors loses, and `decision` is the rule that gave the regime, if those
+    are known. `others` are the other attractors that keep the same species. If the orbit is `noisy`, they are all
+    those that the model has without its noise.
+    """
     if regime in _FAULTS:
-        return _FAULTS[regime].format(values="values" if model.signed else "densities")
+        return _fault(model, regime, decision)
+    clauses = []
+    if lost:
+        clauses.append(_dies(model, lost))
+    if len(lost) < len(model.states):
+        clauses.append(_motion(model, regime, period, lost, interval))
+    sentence = ", and ".join(clauses)
+
+    if bistable:
+        sentence += f", but from other starts {_otherwise(model, lost, rival)}"
+    if others and noisy:
+        sentence += f"; without the noise there are {len(others)} attractors{_same_species(model)}"
+    elif others:
+        opening = ", and yet others" if bistable else ", but other starts"
+        sentence += f"{opening} lead to {_named(others, (regime, period))}{_same_species(model)}"
+    # A symbol keeps its case.
+    if sentence.startswith("the "):
+        sentence = "T" + sentence[1:]
+    return sentence + "."
+
+
+def with_article(words: str) -> str:
+    """Put "a" or "an" before words that begin with a consonant, or with a number below 11,000."""
+    number = words.partition("-")[0]
+    return f"an {words}" if number.startswith("8") or number in ("11", "18") else f"a {words}"
+
+
+def _fault(model: Model, regime: str, decision: Decision | None) -> str:
+    sentence = _FAULTS[regime]
+    if regime == "undecided" and decision is not None:
+        sentence = f"Undecided: {REASONS[decision]}."
+    elif regime == "unbounded" and decision is not None:
+        sentence = _UNBOUNDED.get(decision, sentence)
+    return sentence.format(values="values" if model.signed else "densities")
+
+
+def _motion(model: Model, regime: str, period: int | None, lost: Collection[str], interval: float | None) -> str:
+    """Say how the survivors move."""
     kept = [name for name in model.states if name not in lost]
     # The consumer comes last, whatever the order of the states.
     kept.sort(key=lambda name: name == model.states[model.consumer])
+    subjects = _subjects(model, kept)
     often = f"every {interval:.1f} generations on average" if interval else "again and again"
-    left = _subjects(model, kept)
-    if regime == "outbreaks" and (len(left) > 1 or not lost):
-        motion = f"{_subjects(model, [model.states[model.outbreaker]], alone=True)[0]} breaks out {often}"
-    elif regime == "fluctuating" and (len(left) > 1 or not lost):
-        motion = f"the {'values' if model.signed else 'densities'} fluctuate with the noise, without repeated outbreaks"
-    elif len(left) > 1:
-        motion = f"{_listed(left)} {_TOGETHER[regime].format(period=period)}"
-    else:
-        motion = f"{_listed(left)} {_ALONE[regime].format(period=period, value=value, often=often)}"
-    sentence = motion if not lost else _dies(model, lost) + f", and {motion}" * bool(kept)
-    if bistable:
-        sentence += f", but from other starts {_otherwise(model, lost, rival)}"
-    # A symbol keeps its case.
-    return ("T" + sentence[1:] if sentence.startswith("the ") else sentence) + "."
+    cycle = with_article(f"{period}-generation cycle")
+    sole_survivor = bool(lost) and len(subjects) == 1
+
+    if regime == "outbreaks" and not sole_survivor:
+        return f"{_subjects(model, [model.states[model.outbreaker]], alone=True)[0]} breaks out {often}"
+    if regime == "fluctuating" and not sole_survivor:
+        return f"the {'values' if model.signed else 'densities'} fluctuate with the noise, without repeated outbreaks"
+    phrase = _TOGETHER[regime] if len(subjects) > 1 else _ALONE[regime]
+    value = "value" if model.signed else "density"
+    return f"{_listed(subjects)} {phrase.format(cycle=cycle, value=value, often=often)}"
+
+
+def _named(others: Sequence[Motion], this: Motion) -> str:
+    """Name other attractors: "a loop or another 2-generation cycle"."""
+    if len(others) > _MOST_NAMED or len(set(others)) < len(others):
+        return f"{len(others)} more attractors"
+    names = []
+    for regime, period in others:
+        name = _ATTRACTORS[regime].format(period=period)
+        if regime == "chaos":
+            names.append("another chaotic attractor" if (regime, period) == this else name)
+        else:
+            names.append(f"another {name}" if (regime, period) == this else with_article(name))
+    return " or ".join(names)
+
+
+def _same_species(model: Model) -> str:
+    """These words are left out where there is only one species to keep."""
+    return " with the same species" if len(_subjects(model, model.states)) > 1 else ""
 
 
 def _otherwise(model: Model, lost: Collection[str], rival: Collection[str] | None) -> str:
+    """Say how the survivors of a rival attractor differ."""
     if rival is None:
         return "the survivors differ" if lost else "not all survive"
-    if more := [name for name in rival if name not in lost]:
-        return _dies(model, more) + (" instead" if set(lost) - set(rival) else " too" * bool(lost))
-    saved = _subjects(model, [name for name in lost if name not in rival])
-    return f"{_listed(saved)} {'survive' if len(saved) > 1 else 'survives'}"
+    also_lost = [name for name in rival if name not in lost]
+    saved = [name for name in lost if name not in rival]
+    if not also_lost:
+        subjects = _subjects(model, saved)
+        return f"{_listed(subjects)} {'survive' if len(subjects) > 1 else 'survives'}"
+    if saved:
+        return f"{_dies(model, also_lost)} instead"
+    if lost:
+        return f"{_dies(model, also_lost)} too"
+    return _dies(model, also_lost)
 
 
 def _dies(model: Model, lost: Collection[str]) -> str:
     gone = _subjects(model, [name for name in model.states if name in lost])
     if len(gone) == 1:
         return f"{gone[0]} dies out"
-    return f"{_listed(gone)} {('both ' if len(gone) == 2 else 'all ') * (len(lost) == len(model.states))}die out"
+    if len(lost) < len(model.states):
+        return f"{_listed(gone)} die out"
+    return f"{_listed(gone)} {'both' if len(gone) == 2 else 'all'} die out"
 
 
 def _subjects(model: Model, names: Sequence[str], alone: bool = False) -> list[str]:
-    """Life stages that live and die together are one subject, and so are signed states."""
+    """Name some states. Life stages that live and die together are one subject, and so are signed states."""
     groups: dict[int, list[str]] = {}
     species = structure(model).species
     for place in map(model.states.index, names):
         groups.setdefault(0 if model.signed else species[place], []).append(model.nouns[place])
+    has_stages = not model.signed and len(model.states) > len(set(species))
     subjects = []
     for nouns in groups.values():
-        if len(nouns) == 1:
+        if len(nouns) == 1 and alone and has_stages:
+            subjects.append(f"the population of {nouns[0]}")
+        elif len(nouns) == 1:
             subjects.append(nouns[0] if nouns[0] in model.symbols else f"the {nouns[0]}")
-            if alone and not model.signed and len(model.states) > len(set(species)):
-                subjects[-1] = f"the population of {nouns[0]}"
         elif model.signed:
             subjects.append("the system")
+        elif len(nouns) < len(model.states):
+            subjects.append(f"the population of {_listed(nouns)}")
         else:
-            subjects.append("the population" + f" of {_listed(nouns)}" * (len(nouns) < len(model.states)))
+            subjects.append("the population")
     return subjects
 
 
 def _listed(words: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+    if len(words) < 2:
+        return "".join(words)
+    return f"{', '.join(words[:-1])} and {words[-1]}"
