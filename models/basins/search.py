@@ -19,6 +19,7 @@ from herbivory.models.regimes import (
     ignoring_clocks,
     in_families,
     nudge,
+    on_one_attractor,
     scattered,
 )
 from herbivory.models.stability import periodic_points
@@ -141,11 +142,28 @@ class Search:
             if (left & (later.regime > 0)).any():
                 self._transients.append(trap)
                 return
+            if self._widen(trap):
+                return
         for other in self.traps:
             if (other.lost == trap.lost).all() and other.radius:
                 for one, two in (trap, other), (other, trap):
                     one.radius = float(np.clip(one.distances(two.cloud, 3).min() / 3, _RADII[-1], one.radius))
         self.traps.append(trap)
+
+    def _widen(self, new: Trap) -> bool:
+        """If this loop or chaos is a known one after all, add its points to that one's, and return True.
+
+        A cloud can miss the parts of its attractor that an orbit seldom visits.
+        """
+        first = np.array([0])
+        for index, old in enumerate(self.traps):
+            alike = old.result.period is None and old.radius > 0 and (old.lost == new.lost).all()
+            if alike and on_one_attractor(old.cells.take(first), new.cells.take(first)):
+                wider = Trap(old.result, Cells.joined([old.cells, new.cells]), max(old.rebound, new.rebound))
+                wider.radius = old.radius
+                self.traps[index] = wider
+                return True
+        return False
 
     def _rebound(self, result: Classifications, years: int) -> float:
         cell = self._cells(result.state)

@@ -13,6 +13,7 @@ from herbivory.models.regimes.classification import (
 )
 from herbivory.models.regimes.coexistence import count_attractors, ignoring_clocks, in_families
 from herbivory.models.regimes.decisions import REASONS, Decision
+from herbivory.models.regimes.overlap import on_one_attractor
 from herbivory.models.regimes.results import REGIMES, Classifications, Regime
 from herbivory.models.regimes.starts import (
     find_starting_equilibria,
@@ -56,6 +57,7 @@ __all__ = [
     "losses",
     "names_of",
     "nudge",
+    "on_one_attractor",
     "own_start",
     "scattered",
     "try_model",

@@ -137,6 +137,10 @@ def classification_of(
     rival = names_of(model, results.rival[cell])
     bistable, interval = bool(results.bistable[cell]), _known(results.interval[cell])
     decision = Decision(results.decision[cell])
+    reason = REASONS[decision]
+    # That rule takes an absent state for a rare one, but a species that is alone has none to swing with.
+    if decision == Decision.RUNAWAY_SWINGS and _species_present(model, results.state[:, cell]) == 1:
+        decision, reason = Decision.OVERFLOWED, "the one species that is present grows without limit"
     return Classification(
         regime=regime,
         period=period,
@@ -150,7 +154,7 @@ def classification_of(
         verdict=verdict(
             model, regime, period, lost, bistable, interval, rival, decision=decision, others=others, noisy=noisy
         ),
-        reason=REASONS[decision],
+        reason=reason,
     )
 
 
@@ -226,6 +230,12 @@ def _in_full(
         minimum=tuple(measured.minimum[:, 0].tolist()),
         maximum=tuple(measured.maximum[:, 0].tolist()),
     )
+
+
+def _species_present(model: Model, state: Floats) -> int:
+    """Count the species in a kernel's state, whose mantissas are in every other row."""
+    present = state[:-1:2] != 0
+    return len(set(structure(model).species[present]))
 
 
 def _is_noisy(cell: Cells) -> bool:

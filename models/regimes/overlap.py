@@ -43,6 +43,12 @@ CAREFUL = Sampling(length=32768, stride=251)
 """For the rest: a slow loop, or chaos that seldom moves between its parts. A prime stride meets every band in turn."""
 
 
+def on_one_attractor(one: Cells, other: Cells) -> bool:
+    """Whether two cells, each on a loop or on chaos, are on the same one."""
+    both, no_periods = Cells.joined([one, other]), np.zeros(2, np.int64)
+    return bool(lies_on(both, both, no_periods, np.array([1, 0]), CAREFUL).any())
+
+
 def lies_on(orbits: Cells, attractors: Cells, periods: Ints, pairs: Ints, sampling: Sampling) -> Bools:
     """For each of the `orbits`, whether it is on the attractor whose place among the `attractors` is in `pairs`.
 

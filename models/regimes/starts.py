@@ -52,6 +52,8 @@ _REACHES = np.array([1.0, 2.5, 2.5, 6.0])
 """How far spread starts reach, in turn, in factors of e. Most lie near the scale, and some where a state is rare."""
 _TYPICAL = -0.7
 """The coordinate about which they lie. A population usually runs at about half its scale."""
+_NEARLY_ALIKE = 0.01
+"""How far one start is from the diagonal. Patches that swing in step often draw in only the starts that are near it."""
 _STARTS_PER_SUBSPACE_START = 6
 """A boundary subspace has fewer dimensions, and gets one start for this many with every state present."""
 _GUESSES_PER_EQUILIBRIUM = 8
@@ -218,17 +220,18 @@ def first_starts(cells: Cells) -> tuple[Cells, StartingEquilibria]:
 def spread_starts(cells: Cells, count: int, subspaces: Sequence["BoundarySubspace"]) -> tuple[Cells, Ints]:
     """Return starts that are spread over each cell's states, and for each start, the place of its cell.
 
-    There are `count` with every state present, a few in each boundary subspace, and one beside each of the equilibria
-    that Newton's method reaches and that are no saddles.
+    They are the model's own start, `count` with every state present, one with the states nearly alike, a few in each
+    boundary subspace, and one beside each of the equilibria that Newton's method reaches and that are no saddles.
     """
     inside = with_all_present(cells)
     inside.state[-1] = 0
     points = _spread(cells, count)
     few = points[:, : max(count // _STARTS_PER_SUBSPACE_START, 1)]
     on_boundary = [np.where(subspace.absent[:, np.newaxis], -np.inf, few) for subspace in subspaces]
-    points = np.hstack([points, *on_boundary])
-    owners = [np.tile(np.arange(len(cells)), points.shape[1])]
-    coordinates = [np.repeat(points, len(cells), axis=1)]
+    nearly_alike = _TYPICAL + _NEARLY_ALIKE * nudge(cells)
+    points = np.hstack([points, nearly_alike, *on_boundary])
+    owners = [np.tile(np.arange(len(cells)), 1 + points.shape[1])]
+    coordinates = [own_start(cells, None), np.repeat(points, len(cells), axis=1)]
 
     groups = max(count // _STARTS_PER_EQUILIBRIUM, 1)
     for guesses in np.split(_spread(cells, groups * _GUESSES_PER_EQUILIBRIUM), groups, axis=1):
