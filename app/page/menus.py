@@ -33,7 +33,8 @@ def map_menus(screen: Screen) -> list[Any]:
     layer_state = widgets.option_menu(
         state,
         explore.LAYER_STATE,
-        "compact short",
+        # Under the legend, since a phone's heading has no room for a fifth menu.
+        "compact under",
         words=_states,
         read=lambda scene: explore.STATE_WORDS[scene.layer_state],
     )

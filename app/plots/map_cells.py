@@ -27,7 +27,9 @@ def sweeps_of(scene: Scene) -> list[tuple[Evaluator, Setting]]:
 def map_cells(scene: Scene, size: Size, stage: Stage, cancellation: CancellationToken) -> xr.Dataset:
     """Compute one stage of the map for a plot of `size` pixels, unless another visitor has."""
     # In steps of 16 cells, so that screens of nearly the same size share their maps.
-    counts = SKETCH if stage == "sketch" else (max(size[0] // 16 * 16, 64), max(size[1] // 16 * 16, 64))
+    columns, rows = SKETCH if stage == "sketch" else (max(size[0] // 16 * 16, 64), max(size[1] // 16 * 16, 64))
+    cell_size = LAYERS[scene.choices["layer"]].cell_size
+    counts = columns // cell_size, rows // cell_size
     regimes, *others = (
         shared(map_view, *sweep, scene.axes, counts, stage, cancellation=cancellation, quick=stage == "sketch")
         for sweep in sweeps_of(scene)

@@ -65,7 +65,10 @@ class _Picture:
         """Say whether these cells can be coloured as the scene asks, with nothing computed."""
         if self.saved or self.scene.map_content != scene.map_content:
             return False
-        return LAYERS[scene.choices["layer"]].evaluator is REGIMES_ALONE or sweeps_of(scene) == sweeps_of(self.scene)
+        shown, wanted = LAYERS[self.scene.choices["layer"]], LAYERS[scene.choices["layer"]]
+        if shown.cell_size != wanted.cell_size:
+            return False
+        return wanted.evaluator is REGIMES_ALONE or sweeps_of(scene) == sweeps_of(self.scene)
 
 
 class RegionMap:

@@ -37,6 +37,8 @@ class Layer:
 
     `plane` is the `current` setting with no start, and with the two parameters of the axes at their defaults.
     """
+    cell_size: int = 1
+    """About how many pixels wide a cell is on the page. A costly layer takes larger cells."""
 
     def is_in(self, dataset: xr.Dataset, model: Model) -> bool:
         """Say whether a map holds what this layer shows."""
@@ -122,6 +124,9 @@ LAYERS = {
     "minimum": StateLayer("Minimum", "minimum", "magma", missing=_LOST, logarithmic=True, hides_lost=True),
     "maximum": StateLayer("Maximum", "maximum"),
     "cv": StateLayer("Coefficient of variation", "cv", "plasma", missing=_LOST, hides_lost=True),
-    "attractors": Layer("Number of attractors", evaluator=AttractorCountEvaluator(), depends_on=_without_noise),
+    # A count takes some twenty times as long as a regime.
+    "attractors": Layer(
+        "Number of attractors", evaluator=AttractorCountEvaluator(), depends_on=_without_noise, cell_size=3
+    ),
     "regions": Layer("Numbered regions", applies=lambda model: bool(model.zones)),
 }
