@@ -201,3 +201,8 @@ def test_an_unbounded_verdict_says_which_kind():
     assert classify("nicholson-bailey", start=[1, 0]).verdict == "The densities grow without limit."
     in_turn = verdict(get_model("ricker"), "unbounded", None, (), decision=Decision.HETEROCLINIC_CYCLE)
     assert "ever deeper dips" in in_turn
+
+
+def test_under_seasons_each_timing_of_a_cycle_is_an_attractor():
+    # Weak forcing keeps the 2-cycle. It has two timings in a year of even length, and an odd year swaps them.
+    assert counts("ricker", {"season": [4, 3, 6]}, r=2.2, a=0.01, forcing=0.001) == [2, 1, 2]
