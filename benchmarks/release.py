@@ -1,4 +1,4 @@
-"""The first release, in a process of its own, as the other side of a race."""
+"""A release, in a process of its own, as the other side of a race."""
 
 import io
 import os
@@ -10,14 +10,14 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-COMMIT = "5790fbe"
+FIRST, LATEST = "5790fbe", "20e028d"
 _OBEY = "import sys\nfrom herbivory.models import *\nfor line in sys.stdin:\n    eval(line)\n    print(flush=True)"
 
 
 @contextmanager
-def release_environment() -> Iterator[dict[str, str]]:
-    """Variables under which `herbivory` is the release. It needs the clone's history."""
-    archive = subprocess.run(["git", "archive", COMMIT], cwd=Path(__file__).parents[1], capture_output=True, check=True)
+def release_environment(commit: str = FIRST) -> Iterator[dict[str, str]]:
+    """Variables under which `herbivory` is that release. It needs the clone's history."""
+    archive = subprocess.run(["git", "archive", commit], cwd=Path(__file__).parents[1], capture_output=True, check=True)
     with tempfile.TemporaryDirectory() as folder, tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
         files.extractall(Path(folder) / "herbivory", filter="data")
         (Path(folder) / "herbivory" / "__init__.py").touch()
@@ -26,9 +26,12 @@ def release_environment() -> Iterator[dict[str, str]]:
 
 @contextmanager
 def release() -> Iterator[Callable[[str], None]]:
-    """A function that has the release work out an expression of its API, and waits for it."""
+    """A function that has the latest release work out an expression of its API, and waits for it."""
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
-    with release_environment() as env, subprocess.Popen([sys.executable, "-c", _OBEY], env=env, **pipes) as process:
+    with (
+        release_environment(LATEST) as env,
+        subprocess.Popen([sys.executable, "-c", _OBEY], env=env, **pipes) as process,
+    ):
 
         def ask(expression: str) -> None:
             print(expression, file=process.stdin, flush=True)

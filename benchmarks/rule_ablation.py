@@ -1,7 +1,9 @@
 """Remove each rule or condition of the classifier in turn, and find an answer that changes without it.
 
-The answers are those of the truth benchmark's maps, of the published cases, and of maps of the published and typed
-models, with and without noise. A rule that changes none of them should be deleted. Give names to try only those.
+The answers are those of the truth benchmark's maps, of the published cases, and of maps of the tests' other
+models, with and without noise.
+A rule that changes none of them should be deleted, unless it is one of the two shortcuts,
+which exist to save time. Give names to try only those.
 """
 
 import math
@@ -29,7 +31,6 @@ ABLATIONS: dict[str, dict[str, object]] = {
     "cycle: same range in both halves": {"no_motion": 0.0},
     "cycle: exact repeat": {"cycle.distance": 1e-300},
     "cycle: exact repeat is not rounding": {"min_exact_cycle_width": -INF},
-    "cycle: small gap": {"max_gap_per_contraction": INF},
     "cycle: like multipliers at the orbit": {"max_multiplier_change": INF},
     "loop": {"min_loop_contraction": INF},
     "loop: contraction": {"min_loop_contraction": -INF},
@@ -37,14 +38,12 @@ ABLATIONS: dict[str, dict[str, object]] = {
     "loop: stricter in short windows": {"max_early_loop_stretch": CRITERIA.max_loop_stretch},
     "loop: not nearly a cycle": {"gap_crossings": 0.0},
     "loop: not a cycle in single precision": {"single_precision_gap": 0.0},
-    "loop: short near-cycles in any window": {"always_suspect_period": 0.0},
     "neutral loop": {"min_torus_window": INF},
     "recurrence: enough turns": {"min_turns": 0.0},
     "recurrence: no rare state wanders": {"max_rare_drift": INF},
     "chaos": {"min_chaos_stretch": INF},
     "chaos: to the last quarter": {"window.stretch_by_three_quarters": -INF},
     "chaos: little drift": {"max_chaos_drift": INF},
-    "chaos: no trend": {"window.trend": 0.0},
     "chaos: weak chaos runs longer": {"min_early_chaos_stretch": 0.0},
     "chaos: longer beside an attracting boundary": {"window.beside_attracting_boundary": False},
     "chaos: must escape a loss": {"deep_dip": -INF},
@@ -56,36 +55,48 @@ ABLATIONS: dict[str, dict[str, object]] = {
     "loss beside a cycle": {"min_share_of_predicted_fall": INF},
     "loss: falls as predicted": {"fading_fall": -INF},
     "loss beside a neutral cycle": {"min_depth_beside_neutral_cycle": INF},
-    "loss beside known chaos": {"min_resident_stretch": INF},
-    "loss: within the known chaos": {"max_resident_undershoot": INF},
+    "shortcut: loss beside known chaos": {"min_resident_stretch": INF},
+    "loss: within the known chaos": {"max_resident_excursion": INF},
     "loss: the known chaos loses no more": {"resident.loses_no_more": True},
     "loss beside aperiodic motion": {"nothing_else_remains": True},
-    "loss: wait where the boundary has a cycle": {"resident.is_cycle": False},
     "loss: the run stays in its subspace": {"boundary_run.stays_in_subspace": True},
-    "loss: too rare to return": {"min_log_odds_against_return": 0.0},
     "intermittent chaos": {"min_intermittent_stretch": INF},
     "intermittent loss": {"ensemble.stayed_rare": False},
     "runaway swings": {"unbounded_subspace": -1},
-    "runaway: early": {"runaway_depth": -INF},
+    "shortcut: early runaway": {"runaway_depth": -INF},
     "runaway: no recovery as a root": {"recovers_at_once": False},
     "heteroclinic cycle": {"heteroclinic_depth": -INF},
-    "heteroclinic: all had a turn": {"all_had_a_turn": False},
-    "heteroclinic: turns will come": {"min_heteroclinic_window": INF},
+    "heteroclinic: the boundary repels": {"boundary_repels": True},
+    "heteroclinic: one state dominates": {"highest": 0.0},
+    "heteroclinic: a long window": {"min_heteroclinic_window": 0.0},
     "heteroclinic: a takeover follows": {"takeover_follows": True},
 }
 TRUTH_SIZE, OTHER_SIZE, NOISY_SIZE = 96, 32, 24
 NOISE = 0.01
 
 
-def map_cells(model: Model, size: int, start: tuple[float, ...] | None, noise: float) -> Cells:
-    across, up = make_axes(model, None, None)
+def map_cells(
+    model: Model, size: int, start: tuple[float, ...] | None, noise: float, x=None, y=None, **values
+) -> Cells:
+    across, up = make_axes(model, x, y)
     xs, ys = np.meshgrid(across.grid(size), up.grid(size))
-    return Cells.of(make_setting(model, {"noise": noise}, start), {across.name: xs.ravel(), up.name: ys.ravel()})
+    return Cells.of(
+        make_setting(model, {"noise": noise, **values}, start), {across.name: xs.ravel(), up.name: ys.ravel()}
+    )
 
 
 def questions() -> Iterator[tuple[str, Callable[[], Cells], Budget]]:
     from own_models import FOLDER
 
+    hosts, enemy = get_model(FOLDER / "awkward" / "two-chaotic-hosts.toml"), get_model("ricker-enemy")
+    harder = {
+        "slow, deep swings": partial(map_cells, get_model("beverton-holt"), 16, None, 0, ("r", 5, 60), ("a", 3, 30)),
+        "crashes": partial(map_cells, get_model("ricker"), 8, None, 0, ("r", 15, 50), ("a", 0.5, 10)),
+        "a rare enemy": partial(map_cells, enemy, 32, (0.3, 1.5, 1e-5), 0, ("r", 2.6, 3.6), ("a", 0.9, 3), b=0.3),
+        "the host's other attractor": partial(map_cells, hosts, 16, (2.5, 1e-200), 0),
+    }
+    for name, cells in harder.items():
+        yield name, cells, STANDARD
     for model in list_models():
         yield f"{model.id}'s map", partial(map_cells, model, TRUTH_SIZE, model.start, 0), STANDARD
     files = sorted(path for path in FOLDER.glob("*/*.toml") if path.stem != "expected")
@@ -115,7 +126,8 @@ def answers(cells: Cells, budget: Budget, changes: dict[str, object]) -> np.ndar
 
     with mock.patch.object(rounds, "_decide_cells", decide_with_held_statistics):
         found = classify_cells(cells, replace(budget, criteria=replace(CRITERIA, **thresholds)))
-    return np.array([found.regime, found.period, found.lost_bits(len(cells.model.states))])
+    infinite_exponents = np.isinf(found.lyapunov).sum(axis=0)
+    return np.array([found.regime, found.period, found.lost_bits(len(cells.model.states)), infinite_exponents])
 
 
 def main() -> None:

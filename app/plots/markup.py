@@ -81,7 +81,8 @@ def legend_entry(entry: legend.Entry) -> str:
         case legend.ColourBar(title, colours, low, high):
             gradient = f"linear-gradient(to right,{','.join(colours)})"
             bar = f'<span class="swatch bar" style="background:{gradient}"></span>'
-            return f"<span>{explained(title)}: ≤ {low:g} {bar} ≥ {high:g}</span>"
+            scale = f'<span style="white-space:nowrap">≤ {low:g} {bar} ≥ {high:g}</span>'
+            return f"<span>{explained(title)}: {scale}</span>"
         case legend.Note(words):
             return inline(words)
         case legend.Link(words, query):

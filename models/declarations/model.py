@@ -140,7 +140,7 @@ class Model:
     format: int = field(default=1, repr=False)
     opening: Opening = field(default=Opening(), repr=False)
 
-    @property
+    @cached_property
     def dimension(self) -> int:
         """The number of states, with each step of a lag counting as one more."""
         return len(self.states) + sum(self.lags)

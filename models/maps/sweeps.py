@@ -12,7 +12,7 @@ from herbivory.models.maps.grids import Grid, shape_of
 from herbivory.models.orbits import Cells
 from herbivory.models.work import NEVER_CANCELLED, CancellationToken, run_tiles, thread_count
 
-_TILE = 1 << 15
+_TILE = 1 << 16
 """The most cells that a thread takes at once."""
 
 Progress = Callable[[int, int], None]

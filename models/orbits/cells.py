@@ -49,7 +49,7 @@ class Cells:
 
     @property
     def layout(self) -> at.Layout:
-        return system(self.model).layout
+        return system(self.setting.model).layout
 
     @property
     def stepper(self) -> Stepper:

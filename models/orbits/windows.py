@@ -11,6 +11,7 @@ from herbivory.models.declarations import structure
 from herbivory.models.kernels import DOUBLE, SINGLE
 from herbivory.models.kernels import layout as at
 from herbivory.models.orbits.cells import Cells, indices
+from herbivory.models.orbits.onsets import trough_level
 
 
 def watched_in(cells: Cells) -> Floats:
@@ -80,7 +81,7 @@ class Window:
         time, transient, length = times
         moved, given = Cells(cells.setting, cells.rows.copy()), np.empty((3, len(cells)))
         given[0] = watched_in(cells)
-        given[1] = cells.height_of(cells.setting.level / 5, cells.model.outbreaker)
+        given[1] = cells.height_of(trough_level(cells.setting.level), cells.model.outbreaker)
         given[2] = cells.height_of(cells.setting.level, cells.model.outbreaker)
         stepper, draws = cells.stepper_in(SINGLE if single else DOUBLE), cells.draws(time, transient + length)
         rows = kernels.observe(stepper, moved.rows, given, draws, transient, length, on_boundary)

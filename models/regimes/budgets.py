@@ -11,10 +11,14 @@ from herbivory.models.regimes.criteria import CRITERIA, Criteria
 BudgetName = Literal["draft", "standard", "patient", "thorough"]
 """How hard to look: for a first sketch, for a map, for the cells that it left undecided, or for a single setting."""
 
-# These catch only cycles and losses, which need a long transient more than a long window.
 _EARLY = (96, 32), (384, 128)
-# Single precision's sums and counts lose their digits in a longer window.
+"""The first rounds, as (transient, window). They catch only cycles and losses, which need the transient most."""
 _LONGEST_SINGLE = 1 << 16
+"""In a longer window, single precision's sums and counts lose their digits."""
+_LEAST_TRANSIENT = 256
+"""In a run of fixed length, the early rounds are used only if they leave the last one a transient this long."""
+_LEAST_APERIODIC = 64
+"""No shorter window shows a loop or chaos, however short a run was asked for."""
 
 
 @dataclass(frozen=True)
@@ -25,7 +29,7 @@ class Budget:
     aperiodic: int
     """The least window in which a loop, chaos or a noisy regime is believed."""
     precarious: int
-    """The same for chaos beside an attracting loss, where it is often a long transient."""
+    """The same for weak chaos, and for chaos beside an attracting loss. Both are often long transients."""
     starts: int
     """How many starts to try in search of the attractor that keeps most states."""
     fixed: bool = False
@@ -34,25 +38,37 @@ class Budget:
     criteria: Criteria = CRITERIA
 
     def along(self, *grids: Floats) -> "Budget":
-        """For cells at these values. A deep zoom needs double precision."""
+        """Return this budget for cells at these values. If they differ only in late digits, it uses doubles."""
         return replace(self, single=self.single and all(map(is_coarse, grids)))
 
     @classmethod
     def exactly(cls, generations: int) -> "Budget":
+        """Return a budget of `generations` in all, of which half are discarded, from one start."""
         generations = as_whole("generations", generations, 2, MAX_GENERATIONS)
-        discarded, window = generations // 2, generations - generations // 2
+        transient = generations // 2
+        window = generations - transient
         # Part of the transient is watched too, so that a cycle or a loss can end the run.
-        early = [_EARLY[n] for n in range(len(_EARLY)) if sum(map(sum, _EARLY[: n + 1])) + 256 <= discarded]
-        rounds, least = (*early, (discarded - sum(map(sum, early)), window)), max(window, 64)
-        return cls(rounds, least, least, 1, fixed=True, single=window <= _LONGEST_SINGLE)
+        rounds = []
+        for early in _EARLY:
+            if sum(early) + _LEAST_TRANSIENT > transient:
+                break
+            rounds.append(early)
+            transient -= sum(early)
+        least = max(window, _LEAST_APERIODIC)
+        return cls((*rounds, (transient, window)), least, least, 1, fixed=True, single=window <= _LONGEST_SINGLE)
 
 
-def _rounds(*lengths: int) -> tuple[tuple[int, int], ...]:
-    return *_EARLY, *((length + 2048 * (length == 4096), length) for length in lengths)
+# Each transient is as long as its window, since shorter ones save little and mistake more slow approaches for
+# attractors.
+_DRAFT_ROUNDS = *_EARLY, (1024, 1024)
+# Most chaos is believed after the window of 4,096, so its transient is longer: more chaotic transients then end in
+# time.
+_STANDARD_ROUNDS = *_DRAFT_ROUNDS, (6144, 4096), (16384, 16384)
+_PATIENT_ROUNDS = *_STANDARD_ROUNDS, (1 << 16, 1 << 16), (1 << 18, 1 << 18)
+_THOROUGH_ROUNDS = *_STANDARD_ROUNDS, (1 << 17, 1 << 17), (1 << 20, 1 << 20)
 
-
-DRAFT = Budget(_rounds(1024), 1024, 1024, 1)
-STANDARD = Budget(_rounds(1024, 4096, 16384), 1024, 4096, 3)
-THOROUGH = Budget(_rounds(1024, 4096, 16384, 1 << 17, 1 << 20), 1 << 17, 1 << 20, 16, single=False)
-PATIENT = Budget(_rounds(1024, 4096, 16384, 1 << 16, 1 << 18), 1024, 4096, 3, single=False)
+DRAFT = Budget(_DRAFT_ROUNDS, aperiodic=1024, precarious=1024, starts=1)
+STANDARD = Budget(_STANDARD_ROUNDS, aperiodic=1024, precarious=4096, starts=3)
+PATIENT = Budget(_PATIENT_ROUNDS, aperiodic=1024, precarious=4096, starts=3, single=False)
+THOROUGH = Budget(_THOROUGH_ROUNDS, aperiodic=1 << 17, precarious=1 << 20, starts=16, single=False)
 BUDGETS: dict[BudgetName, Budget] = {"draft": DRAFT, "standard": STANDARD, "patient": PATIENT, "thorough": THOROUGH}

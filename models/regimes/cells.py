@@ -67,60 +67,72 @@ def alike_in_structure(cells: Cells) -> Iterator[tuple[Ints, "Structure"]]:
         pending = pending[~alike]
 
 
-def _classify(cells: Cells, usual: Budget, cancellation: CancellationToken, searching: bool) -> Classifications:
-    whole = Classifications.undecided(cells.model.dimension, len(cells))
+def _classify(cells: Cells, budget: Budget, cancellation: CancellationToken, searching: bool) -> Classifications:
+    groups = list(alike_in_structure(cells))
     with np.errstate(all="ignore"):
-        for chosen, form in alike_in_structure(cells):
-            # Single precision's rounding would change a conserved total.
-            part, budget = cells.take(chosen), replace(usual, single=usual.single and form.conserved is None)
-            # Seasons bring every state back, so then there are no boundary subspaces.
-            forced = part.values("forcing")[0] > 0
-            boundary = (
-                []
-                if forced
-                else find_boundary(part, form, DRAFT if budget.aperiodic < DRAFT.aperiodic else budget, cancellation)
-            )
-            if searching:
-                inside = part.at_coordinates(np.ones((cells.model.dimension, 1)))
-                results = search_from_starts(inside, budget, form.conserved, boundary, cancellation)
-            else:
-                results = classify_orbits(part, budget, boundary, cancellation)
-            _compare(part, results, boundary, searching)
-            _add_invasion(part, results, form, boundary)
-            time_cycles(part, results)
-            if chosen.size == len(cells):
-                return results
-            whole.put(chosen, results)
-    return whole
+        if len(groups) == 1:
+            return _classify_alike(cells, groups[0][1], budget, cancellation, searching)
+        results = Classifications.undecided(cells.model.dimension, len(cells))
+        for chosen, form in groups:
+            results.put(chosen, _classify_alike(cells.take(chosen), form, budget, cancellation, searching))
+    return results
 
 
-def _compare(cells: Cells, results: Classifications, boundary: Boundary, searching: bool) -> None:
-    """An attractor in a boundary subspace may keep more states than the search did. If not, it is a rival."""
-    states, quiet = len(cells.model.states), ~cells.driven
-    chosen_on_boundary = np.zeros(len(cells), bool)
+def _classify_alike(
+    cells: Cells, form: "Structure", budget: Budget, cancellation: CancellationToken, searching: bool
+) -> Classifications:
+    """Classify cells that have the same boundary subspaces."""
+    if form.conserved is not None:
+        # Single precision's rounding would change a conserved total.
+        budget = replace(budget, single=False)
+    if cells.values("forcing")[0] > 0:
+        # Seasons bring every state back.
+        boundary = []
+    else:
+        boundary = find_boundary(cells, form, DRAFT if budget.aperiodic < DRAFT.aperiodic else budget, cancellation)
+    if searching:
+        all_present = cells.at_coordinates(np.ones((cells.model.dimension, 1)))
+        results = search_from_starts(all_present, budget, form.conserved, boundary, cancellation)
+    else:
+        results = classify_orbits(cells, budget, boundary, cancellation)
+    _compare_with_boundary(cells, results, boundary, searching)
+    _add_invasion(cells, results, form, boundary)
+    time_cycles(cells, results)
+    return results
+
+
+def _compare_with_boundary(cells: Cells, results: Classifications, boundary: Boundary, searching: bool) -> None:
+    """Note each attractor of a boundary subspace as a rival, or in a search, take it if it keeps more states."""
+    states, undriven = len(cells.model.states), ~cells.driven
+    taken_from_boundary = np.zeros(len(cells), bool)
     for resident in boundary:
-        stable = (
-            (resident.get("period") == 0) | ~(resident.get("lyapunov")[0] > CRITERIA.neutral) | (resident.shifts != 0)
-        )
-        chosen = np.flatnonzero(quiet & (resident.across < -CRITERIA.zero_rate) & stable)
+        # The largest exponent may be the invader's, to which a shift applies.
+        unstable = (resident.get("period") > 0) & (resident.get("lyapunov")[0] > CRITERIA.neutral)
+        may_attract = undriven & (resident.across < -CRITERIA.zero_rate) & (~unstable | (resident.shifts != 0))
+        if not may_attract.any():
+            continue
+        same_losses = resident.shared.lost_bits(states)[resident.owners] == results.lost_bits(states)
+        found_already = may_attract & same_losses & results.attracting
+        taken_from_boundary |= found_already
+        chosen = np.flatnonzero(may_attract & ~found_already)
         ours, theirs = results.take(chosen), resident.take(chosen).results
         if searching:
-            kept, offered = (np.where(f.attracting, (~f.lost[:states]).sum(axis=0), -1) for f in (ours, theirs))
-            # Among equals the order of the boundary subspaces decides, since that owes nothing to the start.
-            tied = (
-                (offered == kept) & (theirs.lost != ours.lost).any(axis=0) & ~chosen_on_boundary[chosen] & ~ours.neutral
-            )
-            sure = (
-                theirs.attracting
-                & (theirs.across + CRITERIA.standard_errors * theirs.error < 0)
-                & (ours.regime != Regime.UNDECIDED)
-            )
-            better = sure & ((offered > kept) | tied)
-            chosen_on_boundary[chosen] |= sure & (offered >= kept)
-            theirs.rival = np.where(theirs.lost_bits(states) == ours.rival, -1, ours.rival).astype(np.int8)
+            kept, offered = (_states_kept(each, states) for each in (ours, theirs))
+            surely_attracts = theirs.attracting & (theirs.across + CRITERIA.standard_errors * theirs.error < 0)
+            usable = surely_attracts & (ours.regime != Regime.UNDECIDED)
+            # Among equals the order of the subspaces decides, since that owes nothing to the start.
+            tied = (offered == kept) & (theirs.lost != ours.lost).any(axis=0) & ~ours.neutral
+            better = usable & ((offered > kept) | (tied & ~taken_from_boundary[chosen]))
+            taken_from_boundary[chosen] |= usable & (offered >= kept)
+            theirs.rival[:] = np.where(theirs.lost_bits(states) == ours.rival, -1, ours.rival)
             results.put(chosen[better], theirs.take(better))
             note_rivals(results, chosen, ours, states)
         note_rivals(results, chosen, theirs, states)
+
+
+def _states_kept(results: Classifications, states: int) -> Ints:
+    """Count the states on each attractor, or give -1 where there is none."""
+    return np.where(results.attracting, (~results.lost[:states]).sum(axis=0), -1)
 
 
 def _consumer_free(cells: Cells, form: "Structure", boundary: Boundary) -> Resident | None:

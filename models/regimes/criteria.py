@@ -58,8 +58,6 @@ class Criteria:
     """A gap that is only rounding, at which polishing stops."""
     max_cycle_distance: float = 0.05
     """If polishing moves the orbit further than this, the cycle that it finds need not be the orbit's own."""
-    max_gap_per_contraction: float = 1e-6
-    """The polished gap over 1 - |multiplier| bounds the error in the cycle's place. Near a fold it can be large."""
     on_the_cycle: float = 1e-5
     """Within this distance of a cycle, the orbit's multipliers are taken to be the cycle's without a check."""
     max_multiplier_change: float = 0.5
@@ -83,12 +81,9 @@ class Criteria:
     min_resident_stretch: float = 8.0
     """The stretch by which an orbit shows that it shares the chaos of a boundary subspace. It is twice
     `min_chaos_stretch`."""
-    max_resident_undershoot: float = 0.05
-    """How many decades the orbit may dip below the lowest density of that chaos, and still count as being on it."""
-    variance_allowance: float = 4.0
-    """The factor on a variance from the orbit's own window, whose eight batches can underestimate it severalfold."""
-    min_log_odds_against_return: float = 12.0
-    """A lost state's chance of wandering back must be below e**-12, which is less than one cell in a map."""
+    max_resident_excursion: float = 0.05
+    """How many decades the orbit may go outside the range of that chaos. Further off, it may be on another
+    attractor."""
     boundary_transient: int = 64
     """Generations in which the other states adjust after the fading ones are removed. Those were rare, so few are
     needed."""
@@ -128,8 +123,6 @@ class Criteria:
     min_returns: float = 32.0
     """That test applies to near-cycles that the window holds this often. Every loop has near-cycles of longer
     period."""
-    always_suspect_period: float = 8.0
-    """It also applies, in any window, up to this period, whose tongues are wide enough to be met often."""
     single_precision_gap: float = 3e-6
     """A return this close may be exact but for the rounding of single precision. The orbit then goes on in doubles."""
 
@@ -139,8 +132,6 @@ class Criteria:
     """In each half of the window. Shear on a loop gives at most ln 2 in the second half."""
     max_chaos_drift: float = 0.5
     """The extremes of chaos are rare events, so its range varies far more than a loop's."""
-    max_trend: float = 0.15
-    """If both ends of a range move the same way by more than this share of it, the orbit is still on its way."""
     min_early_chaos_stretch: float = 224.0
     """Weaker chaos is slow to find a narrow periodic window, so it is believed only in a window of `precarious`
     length."""
@@ -156,6 +147,8 @@ class Criteria:
     """A state is plunging if its minimum falls by this many times its earlier range, and then by `max_plunge` more."""
     max_plunge: float = 10.0
     """In coordinates. It keeps a single deep dip from counting where the earlier range was narrow."""
+    max_rare_trend: float = 0.15
+    """If both ends of a rare state's range move the same way by more than this share of it, it is still on its way."""
     min_outbreaks: float = 2.0
     """Two outbreaks are the least that give an interval."""
 
@@ -178,7 +171,7 @@ class Criteria:
     min_deepening: float = 1.8
     """The factor by which that depth must grow from one window to the next. The windows grow about fourfold."""
     min_heteroclinic_window: float = 4096
-    """From this length on, a state's turn may fall between two windows, and need not be seen if it is sure to come."""
+    """In a shorter window, the first deep swings on the way to an attractor deepen in the same way."""
     takeover_transient: int = 256
     """Generations in which the common states settle, once the deepest are removed."""
     takeover_window: int = 2048

@@ -28,6 +28,8 @@ def describe_windows(window: Window, regimes: Ints, criteria: Criteria) -> Class
     alike = np.abs(window.smooth_exponents - window.exponents) * window.length < criteria.end_effect
     exponents = np.where((regimes == Regime.LOOP) | alike, window.smooth_exponents, window.exponents)
     results = _described(window.cells, regimes, exponents, window.low, lost)
+    if not window.cells.model.signed:
+        results.highest[:] = window.cells.log10_at(window.high).max(axis=0)
     results.rates[:] = np.where(window.across, exponents, np.nan)
     leading = np.where(window.across, exponents, -np.inf).argmax(axis=0)
     leading_error = window.growth_error[leading, np.arange(leading.size)]

@@ -41,7 +41,8 @@ def measure_invasion(window: Window, resident: Resident, criteria: Criteria) -> 
     invaders_dipped = ((window.low < criteria.intermittent_dip) | ~invaders).all(axis=0)
     others_were_common = (window.high[~absent] > criteria.rare).all(axis=0)
     is_chaotic = resident.get("regime") == Regime.CHAOS
-    chosen = np.flatnonzero(invaders.any(axis=0) & invaders_dipped & others_were_common & is_chaotic)
+    comes_near = invaders.any(axis=0) & invaders_dipped & others_were_common & _ranges_overlap(window, resident)
+    chosen = np.flatnonzero(is_chaotic & comes_near)
 
     invaders = invaders[:, chosen]
     resident = _sharpened(resident.take(chosen), invaders, criteria)
@@ -55,6 +56,15 @@ def measure_invasion(window: Window, resident: Resident, criteria: Criteria) -> 
         stayed_rare=np.asarray(rare_in_each_half.any(axis=0)),
         results=resident.results,
     )
+
+
+def _ranges_overlap(window: Window, resident: Resident) -> Bools:
+    """Whether the other states' densities meet those of the subspace's attractor. If not, it is not theirs."""
+    cells = window.cells
+    present = ~resident.subspace.absent[: len(cells.model.states)]
+    lowest = cells.log10_at(window.low)[present].min(axis=0, initial=np.inf)
+    highest = cells.log10_at(window.high)[present].max(axis=0, initial=-np.inf)
+    return np.asarray((lowest <= resident.get("highest")) & (highest >= resident.get("lowest")))
 
 
 def _sharpened(resident: Resident, invaders: Bools, criteria: Criteria) -> Resident:

@@ -32,12 +32,12 @@ class WindowArrays(NamedTuple):
     smooth_exponents: Floats
     across: Bools
     growth: Floats
-    growth_error: Floats
     turns: Floats
     outbreaks: Floats
     shallowest: Floats
     coordinates: Floats
     log10_lows: Floats
+    log10_highs: Floats
     noisy: Bools
     forced: Bools
     replenished: Bools
@@ -57,13 +57,13 @@ class WindowArrays(NamedTuple):
             smooth_exponents=window.smooth_exponents,
             across=window.across,
             growth=window.growth,
-            growth_error=window.growth_error,
             turns=window.count_of("rises"),
             outbreaks=window.count_of("outbreaks"),
             # A signed state is not rare for being near zero.
             shallowest=np.zeros(len(cells)) if model.signed else window.shallowest,
             coordinates=cells.coordinates,
             log10_lows=cells.log10_at(window.low),
+            log10_highs=cells.log10_at(window.high),
             noisy=cells.values("noise") > 0,
             forced=cells.values("forcing") > 0,
             replenished=cells.replenished,
@@ -84,6 +84,7 @@ class BoundaryArrays(NamedTuple):
     """This and the rest have an entry for each run."""
     lost: Ints
     lowest: Floats
+    highest: Floats
     error: Floats
     rates: Floats
 
@@ -100,6 +101,7 @@ class BoundaryArrays(NamedTuple):
             regime=runs.regime.astype(np.int64),
             lost=(bits @ runs.lost).astype(np.int64),
             lowest=runs.lowest,
+            highest=runs.highest,
             error=runs.error,
             rates=np.ascontiguousarray(runs.rates),
         )
@@ -122,7 +124,8 @@ class State:
     low: float
     high: float
     log10_low: float
-    """The least density. It is infinity for a lag, which only repeats its state."""
+    """The least density. This and the next are NaN for a lag, which only repeats its state."""
+    log10_high: float
     drift: float
     trend: float
     stayed_low: bool
@@ -132,7 +135,6 @@ class State:
     rare: bool
     """Whether it stayed low, and is not replenished."""
     growth: float
-    growth_error: float
 
     points_across: bool
     """Whether the tangent points out of the boundary subspace that the orbit is in."""
@@ -149,6 +151,7 @@ class Subspace:
     regime: int
     lost: int
     lowest: float
+    highest: float
     invasion_rate: float
     """The greatest growth rate of any absent dimension."""
     rate_of_fading: float
@@ -165,13 +168,14 @@ def gather_state(state: State, window: WindowArrays, dimension: int, cell: int, 
     state.early_high, state.late_high = window.highs[0, dimension, cell], window.highs[1, dimension, cell]
     state.replenished = window.replenished[dimension, cell]
     state.growth = window.growth[dimension, cell]
-    state.growth_error = window.growth_error[dimension, cell]
     state.points_across = window.across[dimension, cell]
     state.stretch_by_half = window.stretches[0, dimension, cell]
     state.stretch_by_three_quarters = window.stretches[1, dimension, cell]
     state.stretch = window.stretches[2, dimension, cell]
     state.smooth_stretch = window.smooth_exponents[dimension, cell] * window.length
-    state.log10_low = window.log10_lows[dimension, cell] if dimension < len(window.log10_lows) else math.inf
+    is_lag = dimension >= len(window.log10_lows)
+    state.log10_low = math.nan if is_lag else window.log10_lows[dimension, cell]
+    state.log10_high = math.nan if is_lag else window.log10_highs[dimension, cell]
     _derive_ranges(state, window.signed, criteria)
 
 
@@ -204,6 +208,7 @@ def gather_subspace(subspace: Subspace, boundary: BoundaryArrays, place: int, ce
     subspace.regime = boundary.regime[run]
     subspace.lost = boundary.lost[run]
     subspace.lowest = boundary.lowest[run]
+    subspace.highest = boundary.highest[run]
     subspace.error = boundary.error[run]
     subspace.invasion_rate = subspace.rate_of_fading = math.nan
     for dimension in range(len(boundary.rates)):

@@ -9,7 +9,7 @@ import numpy as np
 from herbivory.models.arrays import Bools, Floats, Ints
 from herbivory.models.declarations import structure
 from herbivory.models.orbits import PeriodicOrbit, Window, best_returns
-from herbivory.models.regimes.boundary import Boundary, part_of
+from herbivory.models.regimes.boundary import Boundary
 from herbivory.models.regimes.budgets import Budget
 from herbivory.models.regimes.decisions import Decision
 from herbivory.models.regimes.descriptions import describe_cycles, describe_windows
@@ -93,32 +93,31 @@ class Round:
         search["closed"][chosen] = False
 
         near = np.flatnonzero(gaps < criteria.max_return_gap)
+        if not near.size:
+            return
         # A block of cells takes as long as its longest period.
         near = near[np.argsort(periods[near].astype(np.int16), kind="stable")]
-        chosen, cells = chosen[near], cells.take(near)
-        midlines = self.window.midline[chosen]
-        cycles = PeriodicOrbit.polished(
-            cells,
-            periods[near],
-            criteria.newton_steps,
-            criteria.newton_tolerance,
-            midlines,
-            criteria.max_cycle_distance,
-        )
+        newton = criteria.newton_steps, criteria.newton_tolerance
+        midlines = self.window.midline[chosen[near]]
+        cycles = PeriodicOrbit.polished(cells.take(near), periods[near], *newton, midlines, criteria.max_cycle_distance)
+        if (closed := np.flatnonzero(cycles.closed & (cycles.moved < criteria.max_cycle_distance))).size < near.size:
+            near, midlines, cycles = near[closed], midlines[closed], cycles.take(closed)
+        chosen = chosen[near]
+
         multipliers = np.exp(cycles.along)
-        search["closed"][chosen] = cycles.closed
+        at_orbit = multipliers.copy()
+        if (far := np.flatnonzero((cycles.moved > criteria.on_the_cycle) & (multipliers < 1))).size:
+            at_orbit[far] = np.exp(PeriodicOrbit.polished(cells.take(near[far]), cycles.period[far], 0).along)
+        search["closed"][chosen] = True
         search["period"][chosen] = cycles.period
         search["distance"][chosen] = cycles.moved
-        search["gap"][chosen] = cycles.gap
         search["cycle_width"][chosen] = np.where(cycles.lost, 0, cycles.highs - cycles.lows).max(axis=0)
-        search["multiplier"][chosen] = search["multiplier_at_orbit"][chosen] = multipliers
-        apart = (cycles.moved > criteria.on_the_cycle) & (cycles.moved < criteria.max_cycle_distance)
-        if (far := np.flatnonzero(apart & cycles.closed & (multipliers < 1))).size:
-            unpolished = PeriodicOrbit.polished(cells.take(far), cycles.period[far], 0)
-            search["multiplier_at_orbit"][chosen[far]] = np.exp(unpolished.along)
+        search["multiplier"][chosen] = multipliers
+        search["multiplier_at_orbit"][chosen] = at_orbit
         if on_boundary:
-            rates = np.where(self._fading(chosen), cycles.logs, -np.inf).max(axis=0) / cycles.period
-            search["invasion_rate"][chosen] = rates
+            search["invasion_rate"][chosen] = (
+                np.where(self._fading(chosen), cycles.logs, -np.inf).max(axis=0) / cycles.period
+            )
 
         def describe(places: Ints) -> Classifications:
             settled = cycles.take(places)
@@ -177,8 +176,10 @@ class Round:
         """Try each boundary subspace in turn, until one gives an invasion rate of a certain sign."""
         criteria, ensemble = self.budget.criteria, self.statistics["ensemble"]
         ensemble["measured"][chosen] = True
-        for subspace in range(len(self.boundary)):
-            (resident,) = part_of(self.boundary[subspace : subspace + 1], self.places[chosen])
+        for whole in self.boundary:
+            resident = whole.take(self.places[chosen])
+            if not (resident.get("regime") == Regime.CHAOS).any():
+                continue
             found = measure_invasion(self.window.take(chosen), resident, criteria)
             cells = chosen[found.cells]
             ensemble["applies"][cells] = True

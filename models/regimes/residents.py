@@ -18,17 +18,26 @@ from herbivory.models.work import CancellationToken
 if TYPE_CHECKING:
     from herbivory.models.equations import BoundarySubspace, Structure
 
+_MOST_STARTS = 3
+"""In each subspace. It has fewer states than the model, and so fewer attractors, and every cell pays for the search."""
+_START = -0.7
+"""The coordinate at which the present states start: about half of their scale."""
+_TRANSIENT_DIVISOR = 8
+"""A run that is measured again is already on its attractor, so it needs a transient of only this part of its window."""
+_MOST_REMEMBERED = 64
+"""How many searches are remembered, and how many runs one may have. A map's searches are larger, and never repeat."""
+
 _recent: dict[object, Classifications] = {}
 
 
 def find_boundary(cells: Cells, form: "Structure", budget: Budget, cancellation: CancellationToken) -> Boundary:
-    """Without noise or seasons."""
+    """Classify each boundary subspace of each cell, without noise or seasons."""
     if not form.subspaces:
         return []
     cells = cells.with_values({"noise": 0, "forcing": 0, "season": 1})
     runs, places, shifts = zip(*(_shared(cells, subspace) for subspace in form.subspaces), strict=True)
     shared, firsts = Cells.joined(runs), np.cumsum([0, *map(len, runs)])
-    budget = replace(budget, starts=min(budget.starts, 3))
+    budget = replace(budget, starts=min(budget.starts, _MOST_STARTS))
     results = _sought(shared, budget, form, cancellation)
     boundary = [
         Resident(subspace, shared, results, owners + first, shift)
@@ -38,29 +47,33 @@ def find_boundary(cells: Cells, form: "Structure", budget: Budget, cancellation:
 
 
 def _sought(shared: Cells, budget: Budget, form: "Structure", cancellation: CancellationToken) -> Classifications:
-    """The boundary subspaces of one setting are asked for again and again, as by a search for attractors."""
-    key = shared.model, shared.rows.tobytes() if len(shared) < 64 else None, budget
+    """Search the subspaces, or recall the result. A search for attractors asks for one setting's again and again."""
+    if len(shared) >= _MOST_REMEMBERED:
+        return search_from_starts(shared, budget, form.conserved, [], cancellation)
+    key = shared.model, shared.rows.tobytes(), budget
     if (results := _recent.get(key)) is None:
         results = search_from_starts(shared, budget, form.conserved, [], cancellation)
-        if len(_recent) > 64:
+        if len(_recent) > _MOST_REMEMBERED:
             _recent.clear()
-        if key[1] is not None:
-            _recent[key] = results
+        _recent[key] = results
     return results
 
 
 def _measured_again(shared: Cells, boundary: Boundary, budget: Budget, cancellation: CancellationToken) -> Boundary:
-    """Disorder gets a longer window where the absent states may fail to invade, and on a line, where runs are few."""
+    """Run loops and chaos for longer where the absent states may fail to invade, since their rate then decides a loss.
+
+    A state that lives alone is always run again. Many cells share its few runs, so that costs little.
+    """
     results, doubts = boundary[0].shared, []
     for resident in boundary:
-        invaded = (resident.across > budget.criteria.clear_invasion_errors * resident.get("error")) & (
-            (~resident.subspace.absent).sum() > 1
-        )
-        doubts.append(resident.get("bounded") & (resident.get("period") == 0) & ~invaded)
+        doubt = resident.get("bounded") & (resident.get("period") == 0)
+        if (~resident.subspace.absent).sum() > 1:
+            doubt &= ~(resident.across > budget.criteria.clear_invasion_errors * resident.get("error"))
+        doubts.append(doubt)
     again = np.unique(np.concatenate([each.owners[doubt] for each, doubt in zip(boundary, doubts, strict=True)]))
     if not again.size:
         return boundary
-    rounds = tuple((length // 8, length) for _, length in budget.rounds if length >= budget.precarious)
+    rounds = tuple((length // _TRANSIENT_DIVISOR, length) for _, length in budget.rounds if length >= budget.precarious)
     longer = classify_orbits(
         shared.take(again).in_state(results.state[:, again]), replace(budget, rounds=rounds), [], cancellation
     )
@@ -74,14 +87,17 @@ def _measured_again(shared: Cells, boundary: Boundary, budget: Budget, cancellat
 
 
 def _shared(cells: Cells, subspace: "BoundarySubspace") -> tuple[Cells, Ints, Floats]:
-    """A parameter that only scales an invader's growth, as an attack rate does, needs no run for each of its values."""
+    """Return the distinct runs that a subspace needs, each cell's run, and the shift of its invader's growth rate.
+
+    A parameter that only scales an invader's growth, as an attack rate does, needs no run for each of its values.
+    """
     names = own_parameters(cells.model)
     standing_in = cells.with_values({names[n]: ordinary(cells.model, names[n]) for n in subspace.idle})
     varying = np.flatnonzero(np.ptp(standing_in.own_values, axis=1))
     key = standing_in.own_values[varying].sum(axis=0) if varying.size < 2 else np.arange(len(cells))
     _, first, owners = np.unique(key, return_index=True, return_inverse=True)
     shared = standing_in.take(first).rescaled().rescaled(subspace.absent)
-    shared = shared.at_coordinates(np.where(subspace.absent, -np.inf, -0.7)[:, np.newaxis])
+    shared = shared.at_coordinates(np.where(subspace.absent, -np.inf, _START)[:, np.newaxis])
     shared.state[-1] = 0
     if subspace.invader is None or not subspace.idle:
         return shared, owners, np.zeros(len(cells))

@@ -51,6 +51,8 @@ class Classifications:
     """Which states another attractor loses, one bit for each, or -1 if none with other survivors is known."""
     lowest: Floats
     """log10 of the least density of a survivor."""
+    highest: Floats
+    """The same for the greatest density, on a loop, in chaos or under noise."""
     interval: Floats
     state: Floats
     """The state in which the run ended. What is lost is absent from it."""
@@ -59,24 +61,26 @@ class Classifications:
 
     @classmethod
     def undecided(cls, dimension: int, count: int) -> Self:
-        def unknown(*rows: int) -> Floats:
-            return np.full((*rows, count), np.nan)
-
+        # One block holds all the floats, since a map makes hundreds of these, most of them small.
+        floats = np.full((5 * dimension + 7, count), np.nan)
+        lyapunov, rates, retry = floats[: 3 * dimension].reshape(3, dimension, count)
+        error, rotation, invasion_rate, lowest, highest, interval = floats[3 * dimension : 3 * dimension + 6]
         return cls(
             regime=np.zeros(count, np.int8),
             decision=np.zeros(count, np.int8),
             period=np.zeros(count, np.int32),
             lost=np.zeros((dimension, count), bool),
-            lyapunov=unknown(dimension),
-            rates=unknown(dimension),
-            error=unknown(),
-            rotation=unknown(),
-            invasion_rate=unknown(),
+            lyapunov=lyapunov,
+            rates=rates,
+            error=error,
+            rotation=rotation,
+            invasion_rate=invasion_rate,
             rival=np.full(count, -1, np.int8),
-            lowest=unknown(),
-            interval=unknown(),
-            state=unknown(2 * dimension + 1),
-            retry=unknown(dimension),
+            lowest=lowest,
+            highest=highest,
+            interval=interval,
+            state=floats[3 * dimension + 6 :],
+            retry=retry,
         )
 
     @classmethod
@@ -86,7 +90,7 @@ class Classifications:
     @property
     def bounded(self) -> Bools:
         """Whether the orbit was found to settle."""
-        return np.logical_and(self.regime > Regime.UNDECIDED, self.regime < Regime.UNBOUNDED)
+        return np.logical_and(self.regime > Regime.UNDECIDED.value, self.regime < Regime.UNBOUNDED.value)
 
     @property
     def coexisting(self) -> Bools:
@@ -113,7 +117,11 @@ class Classifications:
         return np.asarray((self.period > 0) & (np.abs(self.lyapunov[0]) * self.period <= CRITERIA.neutral))
 
     def lost_bits(self, states: int) -> NDArray[np.int8]:
-        return np.asarray((1 << np.arange(states, dtype=np.int8)) @ self.lost[:states], np.int8)
+        """Return the lost states of each cell as one number, with a bit for each state."""
+        bits = np.zeros(self.regime.size, np.int8)
+        for state in range(states):
+            bits |= self.lost[state].view(np.int8) << state
+        return bits
 
     def take(self, cells: Ints | Bools) -> Self:
         chosen = indices(cells)
@@ -121,11 +129,15 @@ class Classifications:
 
     def put(self, cells: Ints | Bools, other: Self) -> None:
         chosen = indices(cells)
-        if chosen.size:
-            for name, values in vars(self).items():
+        if not chosen.size:
+            return
+        for ours, theirs in zip(vars(self).values(), vars(other).values(), strict=True):
+            if ours.ndim == 1:
+                ours[chosen] = theirs
+            else:
                 # Row by row is twice as quick.
-                for ours, theirs in zip(np.atleast_2d(values), np.atleast_2d(getattr(other, name)), strict=True):
-                    ours[chosen] = theirs
+                for row in range(len(ours)):
+                    ours[row][chosen] = theirs[row]
 
 
 def largest_first(exponents: Floats) -> Floats:

@@ -42,10 +42,12 @@ def classify_orbits(
 ) -> Classifications:
     """Classify the orbit from the state that each cell holds."""
     results = Classifications.undecided(cells.model.dimension, len(cells))
+    if not len(cells):
+        return results
     subspaces = BoundaryArrays.of(boundary, cells.model.dimension, len(cells))
     pending, time = np.arange(len(cells)), 0
     single = np.full(len(cells), budget.single)
-    shallowest, had_a_turn = np.zeros(len(cells)), np.zeros(len(cells), np.int32)
+    shallowest = np.zeros(len(cells))
     for number, (transient, length) in enumerate(budget.rounds, 1):
         if not pending.size:
             break
@@ -59,7 +61,6 @@ def classify_orbits(
         statistics["aperiodic_length"] = budget.aperiodic
         statistics["precarious_length"] = budget.precarious
         statistics["previous_shallowest"] = shallowest
-        statistics["had_a_turn"] = had_a_turn
         summarise(statistics, WindowArrays.of(window), subspaces, pending, budget.criteria)
 
         this_round = Round(window, time, statistics, budget, boundary, subspaces, pending)
@@ -69,8 +70,8 @@ def classify_orbits(
 
         going = np.flatnonzero(~finished)
         pending, cells = pending[going], window.cells.take(going)
-        shallowest, had_a_turn = statistics["shallowest"][going], statistics["had_a_turn"][going]
-        single = single[going] & ~_repeats_in_single_precision(this_round)[going]
+        shallowest = statistics["shallowest"][going]
+        single = single[going] & ~_repeats_in_single_precision(this_round, going)
     return results
 
 
@@ -97,17 +98,24 @@ def _decide_fully(this_round: Round) -> Ints:
 
 def _record(results: Classifications, this_round: Round, decisions: Ints, finished: Bools) -> None:
     """Describe the finished cells, each from the newest evidence for its rule."""
-    window, places = this_round.window, this_round.places
+    places = this_round.places
     rules_that_fired = np.bincount(decisions, minlength=len(Decision)) > 0
     remaining = finished.copy()
-    for evidence in reversed([*_evidence_at_hand(this_round), *this_round.evidence]):
+    for evidence in reversed([*_evidence_at_hand(this_round, decisions), *this_round.evidence]):
         if rules_that_fired[evidence.rule]:
             settled = np.flatnonzero(remaining[evidence.cells] & (decisions[evidence.cells] == evidence.rule))
             if settled.size:
                 results.put(places[evidence.cells[settled]], evidence.describe(settled))
                 remaining[evidence.cells[settled]] = False
 
-    rest = np.flatnonzero(remaining)
+    results.decision[places[finished]] = decisions[finished]
+    if remaining.any():
+        _record_without_attractor(results, this_round, decisions, np.flatnonzero(remaining))
+
+
+def _record_without_attractor(results: Classifications, this_round: Round, decisions: Ints, rest: Ints) -> None:
+    """Record the cells that left the model's range, swing without limit, or end undecided."""
+    window, places = this_round.window, this_round.places
     results.state[:, places[rest]] = window.cells.state[:, rest]
     for rule, regime in _WITHOUT_ATTRACTOR.items():
         results.regime[places[rest[decisions[rest] == rule]]] = regime
@@ -115,26 +123,28 @@ def _record(results: Classifications, this_round: Round, decisions: Ints, finish
     undecided = rest[(decisions[rest] < FIRST_RULE) & (decisions[rest] != Decision.NO_VALUE)]
     undecided = undecided[~this_round.statistics["has_rare_state"][undecided]]
     results.lyapunov[:, places[undecided]] = largest_first(window.exponents[:, undecided])
-    results.decision[places[finished]] = decisions[finished]
 
 
-def _evidence_at_hand(this_round: Round) -> list[Evidence]:
+def _evidence_at_hand(this_round: Round, decisions: Ints) -> list[Evidence]:
     """List the evidence that needed no request: the window itself, and the attractors of the boundary subspaces."""
     every_cell = np.arange(len(this_round.statistics))
     evidence = [
         Evidence(rule, every_cell, partial(this_round.describe_window, this_round.window, regime))
         for rule, regime in _FROM_THE_WINDOW.items()
     ]
+    lost = np.flatnonzero(decisions == Decision.LOST_BESIDE_KNOWN_CHAOS)
+    subspaces = this_round.statistics["resident"]["subspace"][lost]
     for subspace, resident in enumerate(this_round.boundary):
-        cells = np.flatnonzero(this_round.statistics["resident"]["subspace"] == subspace)
+        cells = lost[subspaces == subspace]
         describe = partial(resident.results_of, this_round.places[cells])
         evidence.append(Evidence(Decision.LOST_BESIDE_KNOWN_CHAOS, cells, describe))
     return evidence
 
 
-def _repeats_in_single_precision(this_round: Round) -> Bools:
+def _repeats_in_single_precision(this_round: Round, chosen: Ints) -> Bools:
     """An orbit that repeats to within rounding, and yet was not settled, can make progress only in doubles."""
-    repeats = np.zeros(len(this_round.statistics), bool)
+    repeats = np.zeros(chosen.size, bool)
     for search in this_round.statistics["cycle"], this_round.statistics["boundary_cycle"]:
-        repeats |= (search["longest"] > 0) & (search["return_gap"] < this_round.budget.criteria.single_precision_gap)
+        is_close = search["return_gap"][chosen] < this_round.budget.criteria.single_precision_gap
+        repeats |= is_close & (search["longest"][chosen] > 0)
     return repeats

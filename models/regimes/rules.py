@@ -75,7 +75,7 @@ def attracting_cycle(cell: CellStatistics, criteria: Criteria) -> Decision:
 @jitable
 def has_reached_cycle(search: CycleSearch, criteria: Criteria) -> bool:
     """Whether the orbit is on the polished cycle, or so near an attracting one that it cannot leave."""
-    if not (search.closed and search.distance < criteria.max_cycle_distance):
+    if not search.closed:
         return False
     # An orbit that repeats exactly stays where it is, whatever the multipliers.
     only_rounding = search.period > 1 and search.cycle_width < criteria.min_exact_cycle_width
@@ -83,7 +83,7 @@ def has_reached_cycle(search: CycleSearch, criteria: Criteria) -> bool:
         return True
 
     contraction = 1 - search.multiplier
-    if not (contraction > criteria.neutral and search.gap < criteria.max_gap_per_contraction * contraction):
+    if not contraction > criteria.neutral:
         return False
     return abs(search.multiplier_at_orbit - search.multiplier) < criteria.max_multiplier_change * contraction
 
@@ -172,7 +172,7 @@ def nearly_returns(search: CycleSearch, length: int, criteria: Criteria) -> bool
     """Whether the orbit creeps so slowly past a short cycle that it may yet turn out to be that cycle."""
     if search.longest == 0:
         return False
-    if search.return_period > max(length / criteria.min_returns, criteria.always_suspect_period):
+    if search.return_period > length / criteria.min_returns:
         return False
     if search.return_gap < criteria.single_precision_gap:
         return True
@@ -188,7 +188,7 @@ def is_chaotic(window: WindowStatistics, criteria: Criteria) -> bool:
     in_first_half = window.stretch_by_half > criteria.min_chaos_stretch
     in_second_half = window.stretch - window.stretch_by_half > criteria.min_chaos_stretch
     in_last_quarter = window.stretch > window.stretch_by_three_quarters
-    steady_range = window.drift < criteria.max_chaos_drift and window.trend < criteria.max_trend
+    steady_range = window.drift < criteria.max_chaos_drift
     return in_first_half and in_second_half and in_last_quarter and steady_range
 
 
@@ -207,7 +207,8 @@ def chaos_will_last(cell: CellStatistics, window: WindowStatistics, criteria: Cr
 @jitable
 def is_stationary(window: WindowStatistics, criteria: Criteria) -> bool:
     """Whether every state covers much the same range in both halves of a noisy window."""
-    return window.ranges_overlap and window.plunge <= criteria.max_plunge and window.rare_trend < criteria.max_trend
+    is_falling = window.plunge > criteria.max_plunge or window.rare_trend >= criteria.max_rare_trend
+    return window.ranges_overlap and not is_falling
 
 
 # The loss of a state. Each rule asks for a negative invasion rate beside an attractor of the other states
@@ -245,16 +246,19 @@ def loss_beside_cycle(cell: CellStatistics, criteria: Criteria) -> Decision:
 
 @jitable
 def loss_beside_known_chaos(cell: CellStatistics, criteria: Criteria) -> Decision:
-    """The other states have reached their own chaos, beside which the invasion rate is already known."""
+    """The other states have reached their own chaos, beside which the invasion rate is already known.
+
+    This is a shortcut to the answer of `loss_beside_aperiodic_motion`. It settles half of the Ricker map in the first
+    two windows.
+    """
     resident = cell.resident
     if cell.noisy or not (resident.is_chaos and resident.loses_no_more):
         return Decision.NO_RULE
     is_chaotic_too = cell.window.stretch > criteria.min_resident_stretch
-    within_its_range = resident.undershoot < criteria.max_resident_undershoot
+    within_its_range = resident.excursion < criteria.max_resident_excursion
     if not (is_chaotic_too and within_its_range):
         return Decision.NO_RULE
-    variance = criteria.variance_allowance * cell.fading_variance
-    if cannot_return(cell, resident.invasion_rate, resident.invasion_error, variance, criteria):
+    if surely_shrinks(cell, resident.invasion_rate, resident.invasion_error, criteria):
         return Decision.LOST_BESIDE_KNOWN_CHAOS
     return Decision.NO_RULE
 
@@ -264,15 +268,11 @@ def loss_beside_aperiodic_motion(cell: CellStatistics, criteria: Criteria) -> De
     """Without the fading states the others loop, are chaotic or fluctuate, and the fading ones shrink on average."""
     if cell.length < cell.aperiodic_length or not cell.fading or cell.nothing_else_remains:
         return Decision.NO_RULE
-    # Where the subspace is known to hold a cycle, this motion is probably a transient on the way to it.
-    if cell.resident.is_cycle and not cell.noisy and not cell.is_last_window:
-        return Decision.NO_RULE
 
     run = cell.boundary_run
     if not run.measured:
         return Decision.RUN_ON_BOUNDARY
-    variance = run.invasion_error**2 * cell.length
-    if not (run.stays_in_subspace and cannot_return(cell, run.invasion_rate, run.invasion_error, variance, criteria)):
+    if not (run.stays_in_subspace and surely_shrinks(cell, run.invasion_rate, run.invasion_error, criteria)):
         return Decision.NO_RULE
 
     nearly_before = nearly_returns(cell.boundary_cycle, cell.length, criteria)
@@ -290,16 +290,12 @@ def loss_beside_aperiodic_motion(cell: CellStatistics, criteria: Criteria) -> De
 
 
 @jitable
-def cannot_return(cell: CellStatistics, rate: float, error: float, variance: float, criteria: Criteria) -> bool:
-    """Whether the fading states shrink on average, and are too rare to climb back by chance.
-
-    The logarithm of a rare state is a random walk with drift `rate`. It ever climbs by `depth` with the chance
-    exp(2 * rate * depth / variance), which is the diffusion approximation (Lande and Orzack 1988, PNAS 85, 7418).
-    """
+def surely_shrinks(cell: CellStatistics, rate: float, error: float, criteria: Criteria) -> bool:
+    """Whether a measured invasion rate is below zero beyond doubt, or the fading states are too deep for it to
+    matter."""
     if cell.fading_depth > -criteria.unresolved_depth:
         return True
-    surely_shrinks = rate + criteria.standard_errors * error < 0
-    return surely_shrinks and -2 * rate * cell.fading_depth > criteria.min_log_odds_against_return * variance
+    return rate + criteria.standard_errors * error < 0
 
 
 @jitable
@@ -332,6 +328,7 @@ def runaway_swings(cell: CellStatistics, criteria: Criteria) -> Decision:
     """While some states are rare the others grow without limit, so each swing outdoes the last."""
     if cell.unbounded_subspace < 0:
         return Decision.NO_RULE
+    # A deep enough swing need not wait for a long window, which would give the same answer.
     if cell.length < cell.aperiodic_length and not cell.unbounded_subspace_height < criteria.runaway_depth:
         return Decision.NO_RULE
     if not cell.recovery_measured:
@@ -349,14 +346,13 @@ def heteroclinic_cycle(cell: CellStatistics, criteria: Criteria) -> Decision:
 
     May and Leonard (1975, SIAM Journal on Applied Mathematics 29, 243) found this among three competitors.
     """
-    if cell.driven:
+    if cell.driven or cell.length < criteria.min_heteroclinic_window or not cell.boundary_repels:
         return Decision.NO_RULE
     was_deep = cell.previous_shallowest < criteria.heteroclinic_depth
     is_deeper = cell.shallowest < criteria.min_deepening * cell.previous_shallowest
-    # If all the states are rare at once, that is a crash, and says nothing of turns to come.
+    # If all the states are rare at once, that is a crash, and no state is having its turn.
     one_dominates = cell.highest >= criteria.heteroclinic_depth
-    turns_will_come = one_dominates and cell.boundary_repels and cell.length >= criteria.min_heteroclinic_window
-    if not (was_deep and is_deeper and (cell.all_had_a_turn or turns_will_come)):
+    if not (was_deep and is_deeper and one_dominates):
         return Decision.NO_RULE
     if not cell.takeover_measured:
         return Decision.MEASURE_TAKEOVER

@@ -4,12 +4,14 @@ criteria.py defines *coordinate*, *stretch* and *drift*.
 """
 
 from functools import cache
-from typing import Any, get_type_hints
+from typing import Annotated, Any, get_args, get_type_hints
 
 import numpy as np
 
 Records = Any
 """A NumPy array of records, whose type comes from `record_type`."""
+Rough = Annotated[float, np.float32]
+"""A statistic of which seven digits are plenty. A map holds tens of thousands of records, so their size matters."""
 
 
 class WindowStatistics:
@@ -17,38 +19,37 @@ class WindowStatistics:
 
     fault: int
     """How the run ended: one of the codes in kernels/layout.py."""
-    stretch: float
+    stretch: Rough
     """Of the fastest tangent, over the whole window."""
-    stretch_by_half: float
-    stretch_by_three_quarters: float
-    smooth_stretch: float
+    stretch_by_half: Rough
+    stretch_by_three_quarters: Rough
+    smooth_stretch: Rough
     """The same under a smooth weight, which converges much faster on a loop or a cycle."""
-    second_smooth_stretch: float
+    second_smooth_stretch: Rough
     """Of the next fastest tangent. It is minus infinity if there is only one."""
-    drift: float
+    drift: Rough
     """The greatest of any state."""
-    trend: float
-    """The greatest drift that both ends of a state's range share."""
-    width: float
+    width: Rough
     """The widest range of any coordinate."""
-    rare_drift: float
+    rare_drift: Rough
     """The greatest drift of a state that stayed rare."""
-    turns: float
+    turns: Rough
     """How often the watched state rose through its mean."""
-    outbreaker_width: float
+    outbreaker_width: Rough
     all_absent: bool
 
     ranges_overlap: bool
     """Whether each state's ranges in the two halves overlap. This and the next two leave out what noise replenishes."""
-    plunge: float
+    plunge: Rough
     """How far a state's minimum fell, beyond `plunge_widths` times its earlier range."""
-    rare_trend: float
-    outbreaks: float
+    rare_trend: Rough
+    """The greatest drift that both ends of a rare state's range share."""
+    outbreaks: Rough
     """How many there were."""
 
     beside_attracting_boundary: bool
     """Whether a boundary subspace may attract, although the orbit did not dip toward it."""
-    escape_evidence: float
+    escape_evidence: Rough
     """If the orbit did dip toward one: the log of the factor by which that would have shrunk the states that it lacks,
     or minus infinity if they stayed rare. If there was no such dip, it is infinity."""
 
@@ -58,25 +59,23 @@ class CycleSearch:
 
     longest: int
     """The longest period that was tried, or 0 before any search."""
-    return_period: float
+    return_period: Rough
     """This and the next two describe the first search, for a short cycle."""
-    return_gap: float
-    width: float
+    return_gap: Rough
+    width: Rough
     """The widest range of a coordinate that took part in the search."""
 
     closed: bool
-    """Whether Newton's method found a cycle. The rest applies only if it did."""
-    period: float
+    """Whether Newton's method found a cycle within `max_cycle_distance`. The rest applies only if it did."""
+    period: Rough
     distance: float
     """From the orbit to the cycle."""
-    gap: float
-    """By how much the polished cycle still fails to close."""
-    cycle_width: float
+    cycle_width: Rough
     multiplier: float
     """The size of the leading multiplier, among the states that are present."""
     multiplier_at_orbit: float
     """The same, along the orbit itself."""
-    invasion_rate: float
+    invasion_rate: Rough
     """The greatest growth rate of a removed state, per generation."""
 
 
@@ -85,13 +84,12 @@ class ResidentAttractor:
 
     subspace: int
     """Its place in the boundary, or -1 if there is none."""
-    is_cycle: bool
     is_chaos: bool
     loses_no_more: bool
-    undershoot: float
-    """By how many decades the orbit dipped below that attractor's lowest density."""
-    invasion_rate: float
-    invasion_error: float
+    excursion: Rough
+    """By how many decades the orbit went outside that attractor's range of densities."""
+    invasion_rate: Rough
+    invasion_error: Rough
 
 
 class BoundaryRun:
@@ -102,8 +100,8 @@ class BoundaryRun:
     search: CycleSearch
     """Only its return is filled in."""
     stays_in_subspace: bool
-    invasion_rate: float
-    invasion_error: float
+    invasion_rate: Rough
+    invasion_error: Rough
 
 
 class InvasionEnsemble:
@@ -112,9 +110,9 @@ class InvasionEnsemble:
     measured: bool
     applies: bool
     """Whether the orbit comes near such a subspace."""
-    least_rate: float
-    greatest_rate: float
-    error: float
+    least_rate: Rough
+    greatest_rate: Rough
+    error: Rough
     stayed_rare: bool
     """Whether those states were all rare for half of the window."""
 
@@ -142,8 +140,6 @@ class CellStatistics:
     """How far the commonest of them is below `rare`."""
     fading_fall: float
     """The growth per generation of the one that falls most slowly."""
-    fading_variance: float
-    """The variance of their growth in one generation."""
     remaining_drift: float
     """The greatest drift of any other state."""
     unresolved: bool
@@ -163,9 +159,6 @@ class CellStatistics:
     previous_shallowest: float
     highest: float
     """The coordinate of the commonest state when the window ended."""
-    had_a_turn: int
-    """The dimensions that have been common since all last were at once, one bit for each."""
-    all_had_a_turn: bool
     boundary_repels: bool
     """Whether every boundary subspace can be invaded."""
     takeover_measured: bool
@@ -182,6 +175,6 @@ class CellStatistics:
 @cache
 def record_type(described: type) -> np.dtype[Any]:
     """Return the NumPy record type that has a field for each of a class's annotations."""
-    plain = {bool: np.bool_, int: np.int32, float: np.float64}
-    fields = [(name, plain.get(kind) or record_type(kind)) for name, kind in get_type_hints(described).items()]
-    return np.dtype(fields, align=True)
+    plain: dict[Any, Any] = {bool: np.bool_, int: np.int32, float: np.float64, Rough: get_args(Rough)[1]}
+    annotations = get_type_hints(described, include_extras=True)
+    return np.dtype([(name, plain.get(kind) or record_type(kind)) for name, kind in annotations.items()], align=True)

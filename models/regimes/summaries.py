@@ -65,7 +65,7 @@ def _summarise_cells(
         _compare_with_boundary(cell, states, subspaces, criteria)
         _find_resident(cell, states, subspaces)
         _find_unbounded_subspace(cell, states, subspaces, criteria)
-        _follow_turns(cell, states, subspaces, criteria)
+        _find_dominance(cell, states, subspaces)
 
 
 @jitable
@@ -79,7 +79,6 @@ def _summarise_ranges(window: WindowStatistics, states: Sequence[State], outbrea
             continue
         window.all_absent = False
         window.drift = max(window.drift, state.drift)
-        window.trend = max(window.trend, state.trend)
         window.width = max(window.width, state.high - state.low)
         if state.stayed_low:
             window.rare_drift = max(window.rare_drift, state.drift)
@@ -151,7 +150,6 @@ def _find_fading_states(cell: CellStatistics, states: Sequence[State], has_cohor
             continue
         cell.fading |= state.bit
         cell.fading_depth = min(cell.fading_depth, criteria.rare - state.coordinate)
-        cell.fading_variance = max(cell.fading_variance, state.growth_error**2 * cell.length)
         if state.high < criteria.unresolved_depth:
             cell.unresolved = True
         if not state.low < criteria.unresolved_depth:
@@ -193,22 +191,22 @@ def _compare_with_boundary(
 
 @jitable
 def _find_resident(cell: CellStatistics, states: Sequence[State], subspaces: Sequence[Subspace]) -> None:
-    gone, lowest = cell.fading, math.inf
+    gone, lowest, highest = cell.fading, math.inf, -math.inf
     for state in states:
         if state.absent:
             gone |= state.bit
         elif not cell.fading & state.bit:
-            lowest = min(lowest, state.log10_low)
+            lowest = np.fmin(lowest, state.log10_low)
+            highest = np.fmax(highest, state.log10_high)
 
     resident = cell.resident
     resident.subspace = -1
     for place, subspace in enumerate(subspaces):
         if subspace.absent == gone:
             resident.subspace = place
-            resident.is_cycle = Regime.STEADY <= subspace.regime <= Regime.CYCLE
             resident.is_chaos = subspace.regime == Regime.CHAOS
             resident.loses_no_more = subspace.lost == gone
-            resident.undershoot = subspace.lowest - lowest
+            resident.excursion = np.maximum(subspace.lowest - lowest, highest - subspace.highest)
             resident.invasion_rate = subspace.rate_of_fading
             resident.invasion_error = subspace.error
 
@@ -233,21 +231,10 @@ def _find_unbounded_subspace(
 
 
 @jitable
-def _follow_turns(
-    cell: CellStatistics, states: Sequence[State], subspaces: Sequence[Subspace], criteria: Criteria
-) -> None:
-    """Add this window's dominant states to `had_a_turn`, which the cell carries over from the window before."""
-    if not cell.shallowest < criteria.heteroclinic_depth:
-        cell.had_a_turn = 0
-        return
-    cell.all_had_a_turn = True
+def _find_dominance(cell: CellStatistics, states: Sequence[State], subspaces: Sequence[Subspace]) -> None:
     cell.highest = -math.inf
     for state in states:
         cell.highest = max(cell.highest, state.coordinate)
-        if state.high > criteria.rare:
-            cell.had_a_turn |= state.bit
-        elif not (state.always_absent or cell.had_a_turn & state.bit):
-            cell.all_had_a_turn = False
     cell.boundary_repels = len(subspaces) > 0
     for subspace in subspaces:
         if not subspace.invasion_rate > 0:

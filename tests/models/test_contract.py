@@ -21,12 +21,10 @@ DENSITIES = st.one_of(st.floats(0.01, 2.5), st.floats(-300, -2).map(lambda expon
 
 def parameters(model):
     # Offset from round numbers, at which terms cancel exactly and relative errors mean nothing.
-    return st.fixed_dictionaries(
-        {
-            name: st.floats(*model.parameters[name].slider).map(lambda value: value + 1.234e-4)
-            for name in own_parameters(model)
-        }
-    )
+    def values(parameter):
+        return st.floats(*parameter.slider).map(lambda value: min(value + 1.234e-4, parameter.maximum - 1.234e-4))
+
+    return st.fixed_dictionaries({name: values(model.parameters[name]) for name in own_parameters(model)})
 
 
 def defaults(model):
