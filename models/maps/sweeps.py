@@ -12,8 +12,8 @@ from herbivory.models.maps.grids import Grid, shape_of
 from herbivory.models.orbits import Cells
 from herbivory.models.work import NEVER_CANCELLED, CancellationToken, run_tiles, thread_count
 
-_TILE = 1 << 16
-"""The most cells that a thread takes at once."""
+_TILE = 1 << 15
+"""The most cells that a thread takes at once. Half as many were 6 to 40% slower, and twice as many no faster."""
 
 Progress = Callable[[int, int], None]
 """Told how many cells are done, and how many there are."""
