@@ -171,7 +171,7 @@ class Criteria:
     min_deepening: float = 1.8
     """The factor by which that depth must grow from one window to the next. The windows grow about fourfold."""
     min_heteroclinic_window: float = 4096
-    """In a shorter window, the first deep swings on the way to an attractor deepen in the same way."""
+    """The first deep swings on the way to an attractor can deepen too, so they are given time to pass."""
     takeover_transient: int = 256
     """Generations in which the common states settle, once the deepest are removed."""
     takeover_window: int = 2048
