@@ -13,6 +13,7 @@ class Decision(IntEnum):
     NO_VALUE = auto()
     NEUTRAL_CYCLE = auto()
     TOO_DEEP = auto()
+    OTHERS_UNSETTLED = auto()
     UNCERTAIN_LOSS = auto()
     POSSIBLE_TRANSIENT_CHAOS = auto()
     NEARLY_A_CYCLE = auto()
@@ -60,6 +61,7 @@ REASONS = {
     Decision.NO_VALUE: "the equations have no value at a point of the orbit",
     Decision.NEUTRAL_CYCLE: "the orbit is near an equilibrium or a cycle that neither attracts nor repels",
     Decision.TOO_DEEP: "a density fell too low for its recovery to be followed",
+    Decision.OTHERS_UNSETTLED: "a state keeps shrinking, but the others have not yet settled",
     Decision.UNCERTAIN_LOSS: "a state is rare, but the run does not show whether it recovers",
     Decision.POSSIBLE_TRANSIENT_CHAOS: "the orbit is chaotic so far, but that may be a long transient",
     Decision.NEARLY_A_CYCLE: "the orbit almost repeats, and may yet settle on a cycle",

@@ -369,6 +369,9 @@ def why_undecided(cell: CellStatistics, criteria: Criteria) -> Decision:
         return Decision.TOO_DEEP
     if is_near_neutral_cycle(cell.cycle, criteria) or is_near_neutral_cycle(cell.boundary_cycle, criteria):
         return Decision.NEUTRAL_CYCLE
+    run = cell.boundary_run
+    if run.measured and surely_shrinks(cell, run.invasion_rate, run.invasion_error, criteria):
+        return Decision.OTHERS_UNSETTLED
     if cell.fading or window.rare_drift > criteria.max_rare_drift:
         return Decision.UNCERTAIN_LOSS
     if cell.length < cell.aperiodic_length:

@@ -176,6 +176,9 @@ CASES = {
     Decision.TOO_SHORT: (CHAOS | {"length": 128}, []),
     Decision.TOO_DEEP: (CHAOS | {"unresolved": True}, []),
     Decision.NEUTRAL_CYCLE: (under("window", stretching(-0.7)) | under("cycle", CLOSED | {"multiplier": 1.0}), []),
+    Decision.OTHERS_UNSETTLED: (
+        BESIDE_CHAOS | {"boundary_run.window.drift": 0.9}, [{"boundary_run.invasion_error": 0.06}],
+    ),
     Decision.UNCERTAIN_LOSS: (BESIDE_CHAOS | {"boundary_run.invasion_error": 0.06}, []),
     Decision.POSSIBLE_TRANSIENT_CHAOS: (CHAOS | SHORT | {"window.beside_attracting_boundary": True}, []),
     Decision.NEARLY_A_CYCLE: (LOOP | {"cycle.return_period": 6, "cycle.return_gap": 1e-4}, []),
@@ -212,6 +215,7 @@ def test_every_threshold_is_used():
         ("ricker", {"r": 2.4, "a": 0.7}, None, Decision.LOST_BESIDE_CYCLE),
         ("ricker", {"r": 3.8, "a": 1.5}, None, Decision.LOST_BESIDE_KNOWN_CHAOS),
         ("ricker", {"r": 2, "a": 0.5}, (0.5, 0), Decision.NEUTRAL_CYCLE),
+        ("ricker", {"r": 2, "a": 0.5}, (0.5, 0.5), Decision.OTHERS_UNSETTLED),
         ("ricker", {"r": 1.5, "a": 0.5, "noise": 1e-4}, None, Decision.NOISY_FLUCTUATION),
         ("ricker-enemy", {"r": 2.45, "a": 1.5, "b": 0.1}, None, Decision.LOST_BESIDE_LOOP),
         ("beverton-holt", {"r": 4.55, "a": 3.95, "noise": 0.01}, None, Decision.NOISY_OUTBREAKS),
