@@ -145,10 +145,13 @@ def test_a_lecturer_takes_a_class_back_from_any_replica(site):
         build_opener(NoRedirects).open(site.url + "login", b"password=moth")
     login = redirect.value.headers["Set-Cookie"].split(";")[0]
 
+    # Pages that the earlier tests fetched still hold two slots, which may both be on one replica.
+    _, emptiest = min(zip(visitors(site), site.replicas, strict=True))
+
     async def take_back():
         # The browser picks a code that the proxy sends to its replica, and so does this client.
-        lecturer = await Client().open(site.replicas[1], cookie=login)
-        replica = json.load(urlopen(site.replicas[1] + "health"))["replica"]
+        lecturer = await Client().open(emptiest, cookie=login)
+        replica = json.load(urlopen(emptiest + "health"))["replica"]
         code = await lecturer.start_class(
             lambda code: json.load(urlopen(f"{site.url}health?class-code={code}"))["replica"] == replica
         )
