@@ -1,6 +1,9 @@
 """Room to see, and ways back."""
 
+import pytest
 
+
+@pytest.mark.slow
 def test_a_plot_fills_the_stage_at_its_own_resolution_with_the_sliders_live(visit):
     tab = visit()
     tab.settle()

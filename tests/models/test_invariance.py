@@ -33,6 +33,7 @@ def around(name):
     return [(key, *sorted([0.7 * values[key], values[key]])) for key in model(name).axes if key in values]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("way", WAYS)
 def test_writing_it_differently_changes_nothing(name, way):
     (unit, reverse), values, models = WAYS[way], somewhere(name), (model(name), other(name, way))
