@@ -148,7 +148,7 @@ def test_each_tabs_script_gives_the_numbers_of_its_table(run_script):
     counts = models.Series("'''\n$\\", np.arange(30.0), np.tile([1.0, 30, 900], 10), (), "year")
     for scene in DATA, DATA.with_choice("series", "upload"):
         names, rows = run(scene, counts), table(scene, "counts", counts)[0]
-        assert names["values"] == pytest.approx(rows.value.values[: counts.values.size])
+        assert names["values"] == pytest.approx(rows.value[rows.series == "counts"].values)
     assert names["counts"].column == counts.column
 
 
