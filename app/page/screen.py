@@ -39,6 +39,7 @@ class Screen:
             "tap": self._tap,
             "zoom": self._zoom,
             "emptied": self._put_layout_back,
+            "ping": lambda: self.tell(pong=True),
         }
         """By the kind of message from the browser."""
         self.panes: dict[str, Any] = {}

@@ -6,6 +6,8 @@ import {OutdatedCards, Refusal} from "./marks.js"
 import {tooltip} from "./tips.js"
 
 const PLOT_KEYS = {1: "map", 2: "phase", 3: "diagram", 4: "series", Escape: "none"}
+// JupyterLab looks for its kernel this often, in milliseconds, and gives up after a few tries. The limit is far beyond them.
+const PING_INTERVAL = 500, MAX_PINGS = 120
 
 export function render({model, view}) {
   const post = (...message) => model.send_msg(message)
@@ -37,7 +39,19 @@ export function render({model, view}) {
   const reportOwnClasses = () => {
     ownClasses().then((codes) => post("own-classes", ...codes))
   }
+  let greeted = false
+  const greet = () => {
+    if (greeted) return
+    greeted = true
+    post("hello", location.origin + location.pathname, studentId(), lecturerSecret())
+  }
+  const ping = (remaining) => {
+    if (greeted || !remaining) return
+    post("ping")
+    setTimeout(() => ping(remaining - 1), PING_INTERVAL)
+  }
   const receivers = {
+    pong: greet,
     welcome(server) {
       largest = server.largest
       if (server.hosted && !address) addEventListener("keydown", (event) => event.target == document.body && onKey(event))
@@ -139,7 +153,9 @@ export function render({model, view}) {
   }, true)
 
   watchForClosing()
-  post("hello", location.origin + location.pathname, studentId(), lecturerSecret())
+  // A reloaded notebook can show this before it has reached its kernel, and drops the messages until then.
+  if (globalThis.PyViz?.kernels) ping(MAX_PINGS)
+  else greet()
   return root
 }
 
