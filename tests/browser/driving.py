@@ -108,6 +108,16 @@ class Visit:
         self.page.get_by_text("refining…").wait_for(state="hidden")
         self.page.get_by_text("longer").first.wait_for(state="hidden")
 
+    def final_map(self):
+        """The map's digest once it stays the same. A finished map can still be resized by its own legend."""
+        before = None
+        while True:
+            self.settle()
+            if (digest := self.digest("map.cells")) == before:
+                return digest
+            before = digest
+            self.page.wait_for_timeout(1500)
+
     def says(self, words):
         self.page.locator(".headline").get_by_text(words).wait_for()
 

@@ -48,8 +48,7 @@ def test_a_phone_has_the_plot_that_matters_beside_its_slider(visit, width, heigh
 def test_dragging_growth_leads_from_steady_to_extinction(visit):
     tab = visit("r=1&a=1.5")
     tab.says("steady densities")
-    tab.settle()
-    picture, handle = tab.digest("map.cells"), tab.handle("r").bounding_box()
+    picture, handle = tab.final_map(), tab.handle("r").bounding_box()
     with tab.changing("series.y"), tab.changing("phase.attractor"):
         tab.drag((handle["x"] + 10, handle["y"] + 10), (handle["x"] + 240, handle["y"] + 10))
     tab.says("The herbivore dies out")
