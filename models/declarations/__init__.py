@@ -5,18 +5,15 @@ from herbivory.models.declarations.catalogue import DEFAULT, ModelLike, built_in
 from herbivory.models.declarations.files import MAX_BYTES, edited, model_text, read_model, with_defaults, with_opening
 from herbivory.models.declarations.model import (
     DRIVERS,
-    MAX_SEED,
     Model,
     Opening,
-    Parameter,
     Preset,
-    as_number,
-    as_whole,
     ordinary,
     own_parameters,
     structure,
     system,
 )
+from herbivory.models.declarations.parameters import MAX_SEED, Parameter, as_number, as_whole
 from herbivory.models.declarations.reading import EXPONENT_COLUMNS, VIEWS
 from herbivory.models.declarations.records import installed_version, provenance, setting_of
 from herbivory.models.declarations.setting import (

@@ -10,8 +10,9 @@ from typing import Any
 import tomli_w
 
 from herbivory.models.declarations.model import DRIVERS, Model, Opening, system
-from herbivory.models.declarations.reading import build_model, declaration_of
+from herbivory.models.declarations.reading import build_model
 from herbivory.models.declarations.toml_text import read_toml
+from herbivory.models.declarations.writing import declaration_of
 from herbivory.models.equations import lost_product, new_names, spelled_out
 from herbivory.models.errors import InputError, quoted
 

@@ -1,73 +1,17 @@
 """What a model declares."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING
 from zlib import crc32
 
+from herbivory.models.declarations.parameters import Parameter
 from herbivory.models.equations import spelled_out, structure_of, system_of
-from herbivory.models.errors import InputError, quoted, unknown
+from herbivory.models.errors import unknown
 
 if TYPE_CHECKING:
     from herbivory.models.equations import Structure, System
-
-LARGEST = 1e12
-"""The size that no parameter or starting density may pass."""
-MAX_SEED = 2**32 - 1
-
-
-def as_number(name: str, value: object) -> float:
-    """A finite number, from a number or from text as people type it: `2,5` is 2.5."""
-    text = value.strip().replace(",", ".").replace("−", "-") if isinstance(value, str) else value
-    try:
-        number = float(text)  # type: ignore[arg-type]
-    except (TypeError, ValueError, OverflowError):
-        number = math.nan
-    if not math.isfinite(number):
-        raise InputError(f"{name} must be a number; got {quoted(value)}.")
-    return number
-
-
-def as_whole(name: str, value: object, least: int, most: int) -> int:
-    """A whole number from `least` to `most`."""
-    number = as_number(name, value)
-    if number != int(number) or not least <= number <= most:
-        raise InputError(f"{name} must be a whole number from {least:,} to {most:,}; got {number:.15g}.")
-    return int(number)
-
-
-@dataclass(frozen=True)
-class Parameter:
-    """A parameter's meaning, its default, the range of its slider, and the range in which it is valid."""
-
-    name: str
-    meaning: str
-    default: float
-    slider: tuple[float, float]
-    minimum: float = -LARGEST
-    maximum: float = LARGEST
-    above_minimum: bool = False
-    whole: bool = False
-
-    @property
-    def label(self) -> str:
-        """Words before the symbol: `plant growth rate r`."""
-        named = len(self.name) > 1 and self.name in self.meaning.split()
-        return self.meaning if named else f"{self.meaning} {self.name}".strip()
-
-    def check(self, value: object) -> float:
-        """`value` as a number, or an InputError that gives the valid range."""
-        if self.whole:
-            return as_whole(self.name, value, int(self.minimum), int(self.maximum))
-        number = as_number(self.name, value)
-        if number < self.minimum or (self.above_minimum and number == self.minimum):
-            bound = "above" if self.above_minimum else "at least"
-            raise InputError(f"{self.name} must be {bound} {self.minimum:g}; got {number:.15g}.")
-        if number > self.maximum:
-            raise InputError(f"{self.name} must be at most {self.maximum:g}; got {number:.15g}.")
-        return number
 
 
 DRIVERS = (

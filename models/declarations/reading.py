@@ -7,20 +7,8 @@ from dataclasses import replace
 from typing import Any
 
 from herbivory.models.declarations.axes import make_axes, make_axis
-from herbivory.models.declarations.model import (
-    DRIVERS,
-    LARGEST,
-    MAX_SEED,
-    Model,
-    Opening,
-    Parameter,
-    Preset,
-    Zone,
-    as_number,
-    as_whole,
-    own_parameters,
-    structure,
-)
+from herbivory.models.declarations.model import DRIVERS, Model, Opening, Preset, Zone, structure
+from herbivory.models.declarations.parameters import LARGEST, MAX_SEED, Parameter, as_number, as_whole
 from herbivory.models.equations import (
     LATER_FUNCTIONS,
     LONGEST,
@@ -139,51 +127,6 @@ def _with_roles(model: Model, declared: Mapping[str, Any]) -> Model:
     level = _LEVEL.check(outbreak["level"]) if "level" in outbreak else half_a_unit(outbreaker)
     start = model.start if "start" in declared else tuple(map(half_a_unit, range(len(symbols))))
     return replace(model, consumer=consumer, outbreaker=outbreaker, outbreak_level=level, start=start)
-
-
-def declaration_of(model: Model) -> dict[str, Any]:
-    """What `build_model` needs to make the same model again."""
-
-    def entry(parameter: Parameter) -> dict[str, Any]:
-        limits = {"above" if parameter.above_minimum else "min": parameter.minimum, "max": parameter.maximum}
-        given = {"meaning": parameter.meaning, "default": parameter.default, "slider": list(parameter.slider)}
-        return given | {key: limit for key, limit in limits.items() if abs(limit) != LARGEST}
-
-    declared = {
-        "format": model.format,
-        "signed": model.signed,
-        **{key: getattr(model, key) for key in ("name", "about", "source")},
-        **{key: list(getattr(model, key)) for key in ("states", "start", "axes")},
-        "nouns": list(model.nouns) * (model.nouns != model.states),
-        "consumer": model.symbols[model.consumer],
-        "outbreak": {"state": model.symbols[model.outbreaker], "level": model.outbreak_level},
-        "view": dict(model.view),
-        "definitions": dict(model.definitions),
-        "equations": dict(zip(model.symbols, model.equations, strict=True)),
-        "parameters": {name: entry(model.parameters[name]) for name in own_parameters(model)},
-        "presets": [
-            {
-                "name": preset.name,
-                "set": dict(preset.parameters),
-                **({"start": list(preset.start)} if preset.start else {}),
-            }
-            for preset in model.presets
-        ],
-        "regions": [{"meaning": zone.meaning, "when": dict(zone.facts)} for zone in model.zones],
-        "opening": _opening_of(model),
-    }
-    return {key: value for key, value in declared.items() if value}
-
-
-def _opening_of(model: Model) -> dict[str, Any]:
-    table: dict[str, Any] = {}
-    for driver in DRIVERS:
-        if model.parameters[driver.name].default != driver.default:
-            table[driver.name] = model.parameters[driver.name].default
-    for key, value in vars(model.opening).items():
-        if value is not None:
-            table[key] = list(value) if isinstance(value, tuple) else value
-    return table
 
 
 def _check_names(

@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from herbivory.models.declarations.catalogue import ModelLike, get_model
-from herbivory.models.declarations.model import LARGEST, MAX_SEED, Model, Parameter, as_number, as_whole, own_parameters
+from herbivory.models.declarations.model import Model, own_parameters
+from herbivory.models.declarations.parameters import LARGEST, MAX_SEED, Parameter, as_number, as_whole
 from herbivory.models.errors import InputError, quoted
 
 MAX_GENERATIONS = 10_000_000
