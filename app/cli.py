@@ -19,8 +19,10 @@ from herbivory.app.commands import (
     outbreaks,
     papers,
     region_map,
+    risk,
     series,
     serve,
+    simulate,
 )
 from herbivory.models import InputError
 
@@ -35,6 +37,8 @@ _COMMANDS = (
     bifurcations,
     attractors,
     outbreaks,
+    simulate,
+    risk,
     series,
     papers,
 )

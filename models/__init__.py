@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from herbivory.models.orbits import Orbit, orbit
     from herbivory.models.pests import Outbreaks, outbreaks, treated_orbit
     from herbivory.models.regimes import REGIMES, Classification, classify
+    from herbivory.models.risks import Risk, risk, simulate
     from herbivory.models.stability import (
         Bifurcation,
         Curve,
@@ -40,6 +41,7 @@ __all__ = [
     "Orbit",
     "Outbreaks",
     "Rhythm",
+    "Risk",
     "Series",
     "attractors",
     "bifurcation_curves",
@@ -57,6 +59,8 @@ __all__ = [
     "read_series",
     "region_map",
     "rhythm",
+    "risk",
+    "simulate",
     "treated_orbit",
 ]
 
@@ -68,6 +72,7 @@ _HOMES = {
     "orbits": ("Orbit", "orbit"),
     "pests": ("Outbreaks", "outbreaks", "treated_orbit"),
     "regimes": ("REGIMES", "Classification", "classify"),
+    "risks": ("Risk", "risk", "simulate"),
     "stability": (
         "Bifurcation",
         "Curve",

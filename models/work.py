@@ -17,6 +17,8 @@ from herbivory.models.errors import Cancelled, InputError, quoted
 
 Tile = TypeVar("Tile")
 Result = TypeVar("Result")
+Progress = Callable[[int, int], None]
+"""Told how many cells or runs are done, and how many there are."""
 _GROUPS, _OWN_GROUPS = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
 
 

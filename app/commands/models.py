@@ -19,7 +19,8 @@ def run(options: argparse.Namespace) -> None:
     for model in list_models():
         defaults = " ".join(f"{name}={model.parameters[name].default:g}" for name in own_parameters(model))
         print(f"{model.id:21} {model.name:34} {', '.join(model.states):29} {defaults}")
-    print("\nEvery model also takes noise, forcing and season.")
+    print("\nEvery model also takes forcing and season, and these for its noise:")
+    print("noise, env-noise, env-noise-SYMBOL, env-autocorrelation and population-size.")
 
 
 def _entry(model: Model) -> dict[str, object]:

@@ -1,7 +1,8 @@
 """Options that several commands share."""
 
 import argparse
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import Any, TypeAlias
 
 from herbivory.app.commands.output import warn
@@ -9,6 +10,7 @@ from herbivory.models.declarations import make_setting
 from herbivory.models.errors import InputError, quoted
 
 Commands: TypeAlias = "argparse._SubParsersAction[Any]"
+MAP_ENDINGS = ".csv", ".nc", ".png", ".zarr"
 
 
 def add_command(
@@ -38,6 +40,22 @@ def add_level(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--level", metavar="D", help="the density that an outbreak must pass (usually 0.5)")
 
 
+def add_plane(parser: argparse.ArgumentParser, usual_size: int) -> None:
+    """Add the options of a map over two parameters."""
+    parser.add_argument("--x", metavar="NAME=LOW:HIGH", help="the horizontal axis; both ends are on the grid")
+    parser.add_argument("--y", metavar="NAME=LOW:HIGH", help="the vertical axis")
+    parser.add_argument("--size", metavar="N", help=f"cells along each axis (default {usual_size})")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="a Dask scheduler, or `local` to start a cluster here")
+
+
+def ending_of(path: Path, endings: Sequence[str]) -> str:
+    """Return the ending of the file that --out names, if it is one of these."""
+    ending = path.suffix.lower()
+    if ending not in endings:
+        raise InputError(f"--out must end in {', '.join(endings)}; got {quoted(path.name)}.")
+    return ending
+
+
 def read_setting(options: argparse.Namespace) -> dict[str, Any]:
     """The keywords `parameters`, `start` and `seed`. The API checks their values."""
     parameters = read_pairs("--set", options.set, "r=2.5")
@@ -56,7 +74,7 @@ def read_pairs(flag: str, given: list[str], example: str) -> dict[str, str]:
 def read_noiseless(options: argparse.Namespace) -> dict[str, Any]:
     """The parameters, for an analysis that has no start and leaves noise out."""
     given = read_setting(options)
-    if make_setting(options.model, **given).values["noise"] > 0:
+    if make_setting(options.model, **given).noise.is_on:
         warn("this analysis is of the model without noise.")
     return dict(given["parameters"])
 

@@ -7,19 +7,22 @@ from typing import Any
 
 from herbivory import models
 from herbivory.app.commands.options import (
+    MAP_ENDINGS,
     Commands,
     add_command,
     add_fixed_run,
     add_level,
+    add_plane,
     add_setting,
+    ending_of,
     read_range,
     read_setting,
 )
 from herbivory.app.commands.output import announce_compiling, progress_bar, replacing, warn
 from herbivory.app.export.map_files import write_csv, write_netcdf, write_png
-from herbivory.models.errors import InputError, quoted, unknown
+from herbivory.models.errors import InputError, unknown
 
-_ENDINGS = ".csv, .nc, .png, .zarr"
+_USUAL_SIZE = 256
 
 
 def register(commands: Commands) -> None:
@@ -27,9 +30,7 @@ def register(commands: Commands) -> None:
     add_setting(parser)
     add_fixed_run(parser)
     add_level(parser)
-    parser.add_argument("--x", metavar="NAME=LOW:HIGH", help="the horizontal axis; both ends are on the grid")
-    parser.add_argument("--y", metavar="NAME=LOW:HIGH", help="the vertical axis")
-    parser.add_argument("--size", default=256, metavar="N", help="cells along each axis (default 256)")
+    add_plane(parser, _USUAL_SIZE)
     parser.add_argument(
         "--layer",
         action="append",
@@ -40,16 +41,14 @@ def register(commands: Commands) -> None:
     parser.add_argument(
         "--state", metavar="NAME", help="whose abundance a .png shows (default: the one that outbreaks)"
     )
-    parser.add_argument("--out", required=True, type=Path, metavar="FILE", help=f"ends in {_ENDINGS}")
-    parser.add_argument("--scheduler", metavar="ADDRESS", help="a Dask scheduler, or `local` to start a cluster here")
+    parser.add_argument("--out", required=True, type=Path, metavar="FILE", help=f"ends in {', '.join(MAP_ENDINGS)}")
 
 
 def run(options: argparse.Namespace) -> None:
     model, setting = models.get_model(options.model), read_setting(options)
     axes = read_range("--x", options.x), read_range("--y", options.y)
-    ending = options.out.suffix.lower()
-    if ending not in _ENDINGS.split(", "):
-        raise InputError(f"--out must end in {_ENDINGS}; got {quoted(options.out.name)}.")
+    ending = ending_of(options.out, MAP_ENDINGS)
+    size = _USUAL_SIZE if options.size is None else options.size
     extra_layers = _extra_layers(model, options, ending)
     announce_compiling()
     store = options.out if ending == ".zarr" else None
@@ -62,7 +61,7 @@ def run(options: argparse.Namespace) -> None:
     }
     with nullcontext(options.out) if store else replacing(options.out) as draft:
         with progress_bar("cells") as report:
-            dataset = models.region_map(model, axes[0], axes[1], options.size, progress=report, **run, **setting)
+            dataset = models.region_map(model, axes[0], axes[1], size, progress=report, **run, **setting)
         if ending == ".csv":
             write_csv(model, dataset, draft)
         elif ending == ".nc":

@@ -151,7 +151,7 @@ def noise_study(
     setting: Setting, shown: int, runs: int, generations: int, threshold: float, cancellation: CancellationToken
 ) -> NoiseStudy:
     amplitudes = np.append(setting.values["noise"], 10**NOISE_EXPONENTS)
-    here, *ladder = ensemble(setting, amplitudes, runs, generations, threshold, cancellation)
+    here, *ladder = ensemble(setting, {"noise": amplitudes}, runs, generations, threshold, cancellation)
     series = run_orbit(setting, SKIP + _SPECTRUM_GENERATIONS).densities[SKIP:, setting.model.outbreaker]
     reach = float(series.min()), float(series.max())
     level = None if here.count else suitable_level(setting, generations)

@@ -38,7 +38,7 @@ class Search:
     """The attractors found so far. The first search starts from points that depend on no view."""
 
     def __init__(self, setting: Setting) -> None:
-        self.setting = setting.changed(noise=0.0)
+        self.setting = setting.without_noise()
         self.cell = cell = Cells.of(self.setting)
         self.traps: list[Trap] = []
         self.families: dict[tuple[int, int, int], int] = {}

@@ -9,7 +9,8 @@ from typing import Any
 
 import tomli_w
 
-from herbivory.models.declarations.model import DRIVERS, Model, Opening, system
+from herbivory.models.declarations.model import Model, Opening, own_parameters, state_noise_names, system
+from herbivory.models.declarations.noise_parameters import ENVIRONMENTAL
 from herbivory.models.declarations.reading import build_model
 from herbivory.models.declarations.toml_text import read_toml
 from herbivory.models.declarations.writing import declaration_of
@@ -51,10 +52,12 @@ def with_defaults(model: Model, values: Mapping[str, float], start: Sequence[flo
         declared["start"] = list(start)
     for name, entry in declared.get("parameters", {}).items():
         entry["default"] = values[name]
-    opening = declared.setdefault("opening", {})
-    opening |= {driver.name: values[driver.name] for driver in DRIVERS}
     former = {name: parameter.default for name, parameter in model.parameters.items()}
-    changed = {name: default for name, default in former.items() if values[name] != default}
+    # A state's own noise that was never set followed env-noise.
+    former = dict.fromkeys(state_noise_names(model), former[ENVIRONMENTAL.name]) | former
+    opening = declared.setdefault("opening", {})
+    opening |= {name: value for name, value in values.items() if name not in own_parameters(model)}
+    changed = {name: former[name] for name, value in values.items() if value != former[name]}
     for preset in declared.get("presets", []):
         preset["set"] = changed | preset["set"]
     return _declared(declared)

@@ -6,6 +6,13 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 from zlib import crc32
 
+from herbivory.models.declarations.noise_parameters import (
+    ADDITIVE,
+    HYPHENATED,
+    state_noise,
+    state_noise_name,
+    state_of_noise,
+)
 from herbivory.models.declarations.parameters import Parameter
 from herbivory.models.equations import spelled_out, structure_of, system_of
 from herbivory.models.errors import unknown
@@ -14,12 +21,13 @@ if TYPE_CHECKING:
     from herbivory.models.equations import Structure, System
 
 
-DRIVERS = (
-    Parameter("noise", "noise amplitude", 0.0, (0.0, 0.1), 0.0, 10.0),
+SEASONS = (
     Parameter("forcing", "seasonal forcing", 0.0, (0.0, 0.5), 0.0, 100.0),
     Parameter("season", "season length", 4, (1, 12), 1, 64, whole=True),
 )
-"""The parameters that every model has, in the order of their rows in a kernel."""
+"""In the order of their rows in a kernel."""
+DRIVERS = ADDITIVE, *SEASONS, *HYPHENATED
+"""The parameters that every model has, after its own."""
 
 
 @dataclass(frozen=True)
@@ -95,13 +103,20 @@ class Model:
         return self._system.latex
 
     def parameter(self, name: str) -> Parameter:
-        """The parameter called `name`, or an InputError that lists them."""
-        found = self.parameters.get(name) or {spelled_out(p.name): p for p in self.parameters.values()}.get(
-            spelled_out(str(name))
-        )
-        if found is None:
-            raise unknown("parameter", name, self.parameters)
-        return found
+        """Return the parameter called `name`, or raise an InputError that lists them.
+
+        Besides those in `parameters`, each state has an environmental noise of its own, such as `env-noise-x`.
+        """
+        if name in self.parameters:
+            return self.parameters[name]
+        if (state := state_of_noise(str(name))) is not None:
+            place = state_index(self, state)
+            usual = state_noise(self.symbols[place], self.nouns[place])
+            return self.parameters.get(usual.name, usual)
+        for parameter in self.parameters.values():
+            if spelled_out(parameter.name) == spelled_out(str(name)):
+                return parameter
+        raise unknown("parameter", name, self.parameters)
 
     @cached_property
     def _system(self) -> "System":
@@ -111,7 +126,24 @@ class Model:
 
 def own_parameters(model: Model) -> tuple[str, ...]:
     """The names of the parameters that the equations use."""
-    return tuple(model.parameters)[: -len(DRIVERS)]
+    names = tuple(model.parameters)
+    return names[: names.index(DRIVERS[0].name)]
+
+
+def state_noise_names(model: Model) -> list[str]:
+    """Return the name of each state's own environmental noise."""
+    return [state_noise_name(symbol) for symbol in model.symbols]
+
+
+def state_index(model: Model, state: str) -> int:
+    """Find a state by its symbol or its name."""
+    for names in model.symbols, model.states:
+        if state in names:
+            return names.index(state)
+    spellings = [spelled_out(symbol) for symbol in model.symbols]
+    if spelled_out(str(state)) in spellings:
+        return spellings.index(spelled_out(str(state)))
+    raise unknown("state", state, dict.fromkeys(model.states + model.symbols))
 
 
 def system(model: Model) -> "System":

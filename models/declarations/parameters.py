@@ -42,6 +42,7 @@ class Parameter:
     maximum: float = LARGEST
     above_minimum: bool = False
     whole: bool = False
+    below_maximum: bool = False
 
     @property
     def label(self) -> str:
@@ -57,6 +58,7 @@ class Parameter:
         if number < self.minimum or (self.above_minimum and number == self.minimum):
             bound = "above" if self.above_minimum else "at least"
             raise InputError(f"{self.name} must be {bound} {self.minimum:g}; got {number:.15g}.")
-        if number > self.maximum:
-            raise InputError(f"{self.name} must be at most {self.maximum:g}; got {number:.15g}.")
+        if number > self.maximum or (self.below_maximum and number == self.maximum):
+            bound = "below" if self.below_maximum else "at most"
+            raise InputError(f"{self.name} must be {bound} {self.maximum:g}; got {number:.15g}.")
         return number

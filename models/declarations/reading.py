@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from herbivory.models.declarations.axes import make_axes, make_axis
-from herbivory.models.declarations.model import DRIVERS, Model, Opening, Preset, Zone, structure
+from herbivory.models.declarations.model import DRIVERS, Model, Opening, Preset, Zone, state_noise_names, structure
 from herbivory.models.declarations.parameters import LARGEST, MAX_SEED, Parameter, as_number, as_whole
 from herbivory.models.equations import (
     LATER_FUNCTIONS,
@@ -70,7 +70,7 @@ def build_model(model_id: str, family: str, declared: Mapping[str, Any], text: s
         outbreaker=0,
         outbreak_level=0.5,
         axes=axes,
-        presets=tuple(_preset(entry, parameters, symbols, signed) for entry in _list("presets", declared)),
+        presets=(),
         zones=tuple(map(_zone, _list("regions", declared))),
         nouns=_words("nouns", declared["nouns"], symbols) if "nouns" in declared else states,
         view=_view(declared.get("view", {})),
@@ -82,14 +82,16 @@ def build_model(model_id: str, family: str, declared: Mapping[str, Any], text: s
         signed=signed,
         format=version,
     )
+    model = replace(model, presets=tuple(_preset(entry, model) for entry in _list("presets", declared)))
     return _with_opening(_with_roles(model, declared), declared.get("opening", {}))
 
 
 def _with_opening(model: Model, entry: Any) -> Model:
     """Read [opening]: the noise, seasons, axes, start and seed with which the model opens."""
-    entry = _table("[opening]", entry, (*(driver.name for driver in DRIVERS), "x", "y", "start", "seed"))
+    drivers = [*DRIVERS, *map(model.parameter, state_noise_names(model))]
+    entry = _table("[opening]", entry, (*(driver.name for driver in drivers), "x", "y", "start", "seed"))
     parameters = dict(model.parameters)
-    for driver in DRIVERS:
+    for driver in drivers:
         if driver.name in entry:
             parameters[driver.name] = replace(driver, default=driver.check(_number(driver.name, entry[driver.name])))
 
@@ -166,14 +168,12 @@ def _parameter(name: str, entry: Any) -> Parameter:
     return parameter
 
 
-def _preset(entry: Any, parameters: Mapping[str, Parameter], symbols: tuple[str, ...], signed: bool) -> Preset:
-    values = _table(
-        "A preset's set", _table("A preset", entry, ("name", "set", "start")).get("set", {}), tuple(parameters)
-    )
-    start = _start(entry["start"], symbols, signed) if "start" in entry else None
-    return Preset(
-        _text("A preset's name", entry.get("name"), 100), {n: parameters[n].check(v) for n, v in values.items()}, start
-    )
+def _preset(entry: Any, model: Model) -> Preset:
+    entry = _table("A preset", entry, ("name", "set", "start"))
+    given = _table("A preset's set", entry.get("set", {}), (*model.parameters, *state_noise_names(model)))
+    start = _start(entry["start"], model.symbols, model.signed) if "start" in entry else None
+    title = _text("A preset's name", entry.get("name"), 100)
+    return Preset(title, {name: model.parameter(name).check(value) for name, value in given.items()}, start)
 
 
 def _view(entry: Any) -> Mapping[str, str]:

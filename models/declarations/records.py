@@ -28,7 +28,7 @@ def provenance(setting: Setting, varied: Collection[str] = ()) -> dict[str, Any]
         **({"model_file": model.text} if model.text else {}),
         "seed": setting.seed,
         "outbreak_level": setting.level,
-        **{_PARAMETER + name: value for name, value in setting.values.items() if name not in varied},
+        **{_PARAMETER + name: value for name, value in setting.stated_values.items() if name not in varied},
         **({"start": list(setting.start)} if setting.start else {}),
     }
 

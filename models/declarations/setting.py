@@ -1,14 +1,35 @@
 """A model with checked values for everything."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
+import numpy as np
+
+from herbivory.models.arrays import Floats
+from herbivory.models.declarations.axes import Axis, make_axes
 from herbivory.models.declarations.catalogue import ModelLike, get_model
-from herbivory.models.declarations.model import Model, own_parameters
+from herbivory.models.declarations.model import Model, own_parameters, state_noise_names, system
+from herbivory.models.declarations.noise import Noise
+from herbivory.models.declarations.noise_parameters import (
+    ADDITIVE,
+    ENVIRONMENTAL,
+    HYPHENATED,
+    NOISE_KINDS,
+    POPULATION_SIZE,
+    is_noise_parameter,
+    kind_set_by,
+    state_of_noise,
+)
 from herbivory.models.declarations.parameters import LARGEST, MAX_SEED, Parameter, as_number, as_whole
 from herbivory.models.errors import InputError, quoted
 
 MAX_GENERATIONS = 10_000_000
+_STRONGEST_NOISE = 10.0
+"""In units of the state's scale, or for a density's environment, in its logarithm. Stronger noise drowns the model."""
+_MOST_INDIVIDUALS = 2.0**53
+"""Above this, a double cannot hold every whole number."""
 LEVEL = Parameter("level", "outbreak level", 0.5, (0, 1), 0, above_minimum=True)
 
 
@@ -24,7 +45,7 @@ class Setting:
     """The density that an outbreak must pass."""
 
     def __hash__(self) -> int:
-        return hash((self.model, *self.values.values(), self.start, self.seed, self.level))
+        return hash((self.model, frozenset(self.values.items()), self.start, self.seed, self.level))
 
     @property
     def own_values(self) -> list[float]:
@@ -32,15 +53,47 @@ class Setting:
         return [self.values[name] for name in own_parameters(self.model)]
 
     @property
+    def stated_values(self) -> dict[str, float]:
+        """The values that a link or a file must record: all but the hyphenated ones that are off, as by default."""
+        off = [
+            each.name for each in HYPHENATED if self.values[each.name] == self.model.parameters[each.name].default == 0
+        ]
+        return {name: value for name, value in self.values.items() if name not in off}
+
+    def value(self, name: str) -> float:
+        """Return a parameter's value. A state's own noise is in `values` only once it has been set."""
+        if name not in self.values and state_of_noise(name) is not None:
+            return self.values[ENVIRONMENTAL.name]
+        return self.values[name]
+
+    @cached_property
+    def noise(self) -> Noise:
+        return Noise.of(self.model, self.values)
+
+    @property
     def driven(self) -> bool:
-        return self.values["noise"] > 0 or self.values["forcing"] > 0
+        return self.noise.is_on or self.values["forcing"] > 0
 
     def changed(self, **values: float) -> "Setting":
         return replace(self, values={**self.values, **values})
 
     def undriven(self) -> "Setting":
         """The same, without noise or seasons."""
-        return self.changed(noise=0.0, forcing=0.0) if self.driven else self
+        return self.without_noise().changed(forcing=0.0)
+
+    def without_noise(self, *kinds: str) -> "Setting":
+        """Return the same without these kinds of noise, or without any."""
+        values = {}
+        for name, value in self.values.items():
+            if kind_set_by(name) not in (kinds or NOISE_KINDS):
+                values[name] = value
+            elif name in self.model.parameters:
+                values[name] = 0.0
+        return replace(self, values=values)
+
+    def for_long_run(self) -> "Setting":
+        """Return the same without the kinds of noise under which nothing lasts for ever."""
+        return self.without_noise(*(key for key, kind in NOISE_KINDS.items() if not kind.has_long_run))
 
 
 def make_setting(
@@ -55,7 +108,68 @@ def make_setting(
     values |= check_values(model, parameters or {})
     checked = None if start is None else check_start(model, start)
     level = model.outbreak_level if level is None else LEVEL.check(level)
-    return Setting(model, values, checked, as_whole("seed", seed, 0, MAX_SEED), level)
+    setting = Setting(model, values, checked, as_whole("seed", seed, 0, MAX_SEED), level)
+    check_noise(setting)
+    return setting
+
+
+def check_noise(setting: Setting) -> None:
+    """Refuse noise that is out of proportion to the states, or that cannot apply to them."""
+    model = setting.model
+    if (amplitude := setting.values[ADDITIVE.name]) > _STRONGEST_NOISE:
+        _check_strength(ADDITIVE.name, amplitude, _usual_sizes(setting)[model.consumer], model.states[model.consumer])
+
+    for place, name in enumerate(state_noise_names(model)):
+        if (deviation := setting.value(name)) <= _STRONGEST_NOISE:
+            continue
+        given_as = name if name in setting.values else ENVIRONMENTAL.name
+        if not model.signed:
+            raise InputError(
+                f"{given_as} must be at most {_STRONGEST_NOISE:g}; got {deviation:.15g}. "
+                "It is the standard deviation of a logarithm, so 0.2 means years that differ by about 20%."
+            )
+        _check_strength(given_as, deviation, _usual_sizes(setting)[place], model.states[place])
+
+    if size := setting.values[POPULATION_SIZE.name]:
+        if model.signed:
+            raise InputError(
+                "population-size counts individuals, but the states of this model may be negative. Use env-noise."
+            )
+        # The scales take longer than a short orbit, and the start alone tells whether the draws can begin.
+        individuals = size * max(setting.start or model.start)
+        if individuals > _MOST_INDIVIDUALS:
+            raise InputError(
+                f"A population-size of {size:g} makes {individuals:.3g} individuals at the start, and at most "
+                f"{_MOST_INDIVIDUALS:.1g} can be drawn. Chance hardly matters to so many: set population-size to 0."
+            )
+
+
+def _check_strength(name: str, strength: float, scale: float, state: str) -> None:
+    limit = float(f"{_STRONGEST_NOISE * max(scale, 1.0):.1g}")
+    if strength > limit:
+        raise InputError(
+            f"{name} must be at most {limit:g}; got {strength:.15g}. The limit follows the usual size of {state}."
+        )
+
+
+def _usual_sizes(setting: Setting) -> Floats:
+    """Return, for each state, the larger of its start and the scale that the equations give it."""
+    model = setting.model
+    scales = system(model).scales(np.array(setting.own_values).reshape(-1, 1), model.start)[: len(model.states), 0]
+    return np.asarray(np.fmax(scales, np.abs(setting.start or model.start)))
+
+
+def noise_unit(setting: Setting) -> float:
+    """Return the power of ten at or below the consumer's usual size, and at least 1. Additive noise is in its units."""
+    size = min(_usual_sizes(setting)[setting.model.consumer], LARGEST / _STRONGEST_NOISE)
+    return float(10 ** math.floor(math.log10(max(size, 1.0))))
+
+
+def make_plane(setting: Setting, x: Sequence[object] | None, y: Sequence[object] | None) -> tuple[Axis, Axis]:
+    """Check two axes as `make_axes` does, and the noise at their upper ends too."""
+    axes = make_axes(setting.model, x, y)
+    check_noise(setting.changed(**{axis.name: axis.high for axis in axes if is_noise_parameter(axis.name)}))
+    return axes
 
 
 def check_values(model: Model, given: Mapping[str, object]) -> dict[str, float]:

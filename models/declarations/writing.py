@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from herbivory.models.declarations.model import DRIVERS, Model, own_parameters
+from herbivory.models.declarations.model import DRIVERS, Model, own_parameters, state_noise_names
 from herbivory.models.declarations.parameters import LARGEST, Parameter
 
 
@@ -45,6 +45,9 @@ def _opening_of(model: Model) -> dict[str, Any]:
     for driver in DRIVERS:
         if model.parameters[driver.name].default != driver.default:
             table[driver.name] = model.parameters[driver.name].default
+    for name in state_noise_names(model):
+        if name in model.parameters:
+            table[name] = model.parameters[name].default
     for key, value in vars(model.opening).items():
         if value is not None:
             table[key] = list(value) if isinstance(value, tuple) else value

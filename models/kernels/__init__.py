@@ -2,11 +2,12 @@
 
 from herbivory.models.kernels import layout, wide
 from herbivory.models.kernels.cache import is_warm, share_cache
+from herbivory.models.kernels.events import count_events
 from herbivory.models.kernels.flow import Rows, Whole, when
-from herbivory.models.kernels.jit import Stepper, compiled, jitable, step_address
+from herbivory.models.kernels.jit import NO_NOISE, NoiseTables, Stepper, compiled, jitable, step_address
 from herbivory.models.kernels.lanes import Lanes, spread, where
 from herbivory.models.kernels.newton import NON_SADDLE, SINK, find_starting_equilibria
-from herbivory.models.kernels.noise import SILENCE, half_normal
+from herbivory.models.kernels.noise_tables import noise_tables
 from herbivory.models.kernels.orbits import trace
 from herbivory.models.kernels.outbreaks import FAULTY, ONSET, RESIDENT, mark
 from herbivory.models.kernels.periodic import CLOSED, find_returns, periodic_orbit_fields, polish
@@ -19,24 +20,26 @@ __all__ = [
     "DOUBLE",
     "FAULTY",
     "NON_SADDLE",
+    "NO_NOISE",
     "ONSET",
     "RESIDENT",
-    "SILENCE",
     "SINGLE",
     "SINK",
     "Lanes",
+    "NoiseTables",
     "Precision",
     "Rows",
     "Stepper",
     "Whole",
     "compiled",
+    "count_events",
     "find_returns",
     "find_starting_equilibria",
-    "half_normal",
     "is_warm",
     "jitable",
     "layout",
     "mark",
+    "noise_tables",
     "observe",
     "periodic_orbit_fields",
     "polish",
@@ -48,4 +51,4 @@ __all__ = [
     "where",
     "wide",
     "window_fields",
-]  # fmt: skip
+]

@@ -141,12 +141,16 @@ class Table:
     def entry(self, row: Whole, column: Count) -> Lanes:
         return broadcast(_resized(builder().load(self._address(row, column)), "fptrunc", scalar_type()))
 
+    def lanes(self, row: Whole, first: Whole) -> Lanes:
+        """Return the entries of one row from column `first` on. The table must have a whole vector of them."""
+        return Lanes(_resized(builder().load(self._vector(row, first), align=8), "fptrunc", vector_type()))
+
     def read(self, rows: Rows, first: Whole) -> None:
         """Fill `rows` from the columns that begin at `first`. Spare lanes repeat the last cell."""
         whole = self.width - first >= precision().width
         with steps(0, self.height) as row:
             with when(whole):
-                rows[row] = Lanes(_resized(builder().load(self._vector(row, first), align=8), "fptrunc", vector_type()))
+                rows[row] = self.lanes(row, first)
             with when(whole < 1), steps(0, precision().width) as lane:
                 value = builder().load(self._address(row, (first + lane).at_most(self.width - 1)))
                 builder().store(_resized(value, "fptrunc", scalar_type()), _lane(rows, row, lane))

@@ -16,6 +16,7 @@ from herbivory.models.kernels.flow import Rows, Whole, any_of, call, steps, when
 from herbivory.models.kernels.jit import Call
 from herbivory.models.kernels.lanes import Lanes, Mask, floor, maximum, minimum, precision, spread, where
 from herbivory.models.kernels.matrices import total
+from herbivory.models.kernels.noise import BlockNoise
 
 LN2 = math.log(2)
 # The limits within which single precision is trusted, as powers of two. A cell that leaves them is redone in doubles.
@@ -64,8 +65,10 @@ class Generation:
             self._call.cells.read(self._block, first)
             call(self._call.step, self._block, at.PREPARE)
             self.clear_faults()
-            self.noise, self._forcing, self._season = self._block.part(self.layout.noise, 3)
-            self._noisy, self._forced = any_of(self.noise > 0.0), any_of(self._forcing > 0.0)
+            self._forcing, self._season = self._block.part(self.layout.seasons, 2)
+            self._forced = any_of(self._forcing > 0.0)
+            wholes = self._block.part(self.layout.wholes, len(self.layout.odds))
+            self.noise = BlockNoise(self._call, first, self.state, wholes)
             self._units = [wide.exp(scale * LN2) for scale in self._scales]
             yield first
 
@@ -84,14 +87,12 @@ class Generation:
         else:
             call(self._call.step, self._block, task)
         if time is not None:
-            with when(self._noisy):
-                draws = self._call.draws
-                extra = self.noise * draws.entry((draws.height - 1).at_most(time), 0)
-                for n in range(self.size):
-                    with when(self._call.consumer.equals(n)):
-                        self._supply(n, extra, task)
+            self._perturb(task, time)
         with when(self._forced):
             self._force(task)
+        # Counting comes last, so that a generation ends on whole individuals.
+        if time is not None and self._call.demographic:
+            self.noise.apply_demography(time)
         state, (peak, deficit) = pairs(self.state), self._fault_record
         if precision().single:
             if not (self.layout.signed or self.on_boundary):
@@ -286,6 +287,18 @@ class Generation:
             for column, (slope, invading) in enumerate(zip(row, absent, strict=True)):
                 counts = invading & (k >= precision().no_growth) & ~(abs(slope) < precision().no_slope)
                 row[column] = where(counts, slope * factor, where(lost | invading, 0.0, slope))
+
+    def _perturb(self, task: int, time: Whole) -> None:
+        """Apply the environment, and then add immigrants to the consumer."""
+        with when(self.noise.is_environmental):
+            self.noise.apply_environment(time)
+            if self.on_boundary and task == at.DIFFERENTIATE:
+                self.noise.perturb_invaders(self._slopes)
+        with when(self.noise.is_additive):
+            immigrants = self.noise.immigrants(time)
+            for state in range(self.size):
+                with when(self._call.consumer.equals(state)):
+                    self._supply(state, immigrants, task)
 
     def _supply(self, state: int, extra: Lanes, task: int) -> None:
         """Add `extra` to one state, and correct its row of the Jacobian."""

@@ -26,7 +26,7 @@ from herbivory.models.kernels.layout import Layout
 from herbivory.models.kernels.precisions import Precision
 
 _TABLE = numba.float64[:, ::1]
-_KERNEL = numba.void(_TABLE, _TABLE, _TABLE, _TABLE, numba.int64[::1])
+_KERNEL = numba.void(_TABLE, _TABLE, _TABLE, _TABLE, _TABLE, numba.int64[::1])
 _STEP = numba.void(numba.types.CPointer(numba.float64), numba.int64)
 NOTHING = np.zeros((1, 1))
 
@@ -48,6 +48,25 @@ class Stepper:
     """How many of the dimensions are states. The rest are their lags."""
 
 
+@dataclass(frozen=True, eq=False)
+class NoiseTables:
+    """The noise of some cells, as the kernels read it. `layout` names the rows."""
+
+    strengths: Floats
+    """It has a column for each cell, or one for them all."""
+    draws: Floats
+    """It has a column for each run."""
+    channel_length: int
+    lead: int
+    """The rows of a channel that come before the first generation, from which an autocorrelated series is resumed."""
+    demographic: bool
+    """Poisson draws take long to compile, so kernels have them only if this is set."""
+    run_for_each_cell: bool
+
+
+NO_NOISE = NoiseTables(NOTHING, NOTHING, 0, 0, demographic=False, run_for_each_cell=False)
+
+
 @dataclass(frozen=True)
 class Call:
     """What a kernel's body is handed."""
@@ -57,8 +76,13 @@ class Call:
     given: Table
     """Further rows for each cell."""
     out: Table
+    strengths: Table
+    """This and the next five are those of `NoiseTables`."""
     draws: Table
-    """A column of noise, whose last entry serves for all later generations."""
+    demographic: bool
+    run_for_each_cell: bool
+    channel_length: Whole
+    lead: Whole
     step: Whole
     consumer: Whole
     states: Whole
@@ -72,24 +96,27 @@ def run(
     out: Floats,
     *counts: int,
     given: Floats = NOTHING,
-    draws: Floats = NOTHING,
+    noise: NoiseTables = NO_NOISE,
     variant: tuple[object, ...] = (),
 ) -> None:
     """Call `body(call, *variant)` as a numba kernel, which releases the interpreter lock."""
-    key = body, stepper.layout, stepper.precision, variant
+    noise_form = noise.demographic, noise.run_for_each_cell
+    key = body, stepper.layout, stepper.precision, variant, noise_form
     if key not in _compiled:
-        write = partial(_write_kernel, body, stepper.layout, variant, len(counts))
+        write = partial(_write_kernel, body, stepper.layout, variant, noise_form, len(counts))
         _compile(
             key,
             body.__name__.strip("_"),
             repr(key[1:]),
-            "cells, given, out, draws, wholes",
+            "cells, given, out, strengths, draws, wholes",
             _KERNEL,
             stepper.precision,
             write,
         )
-    wholes = np.array([stepper.step, stepper.consumer, stepper.states, *counts], np.int64)
-    _compiled[key](cells, given, out, draws.reshape(-1, 1), wholes)
+    wholes = np.array(
+        [noise.channel_length, noise.lead, stepper.step, stepper.consumer, stepper.states, *counts], np.int64
+    )
+    _compiled[key](cells, given, out, noise.strengths, noise.draws, wholes)
 
 
 def step_address(identity: str, precision: Precision, rows: int, body: Callable[[Rows, Whole], None]) -> int:
@@ -104,14 +131,23 @@ def step_address(identity: str, precision: Precision, rows: int, body: Callable[
 
 
 def _write_kernel(
-    body: Callable[..., None], layout: Layout, variant: tuple[object, ...], counts: int, context: Any, *site: Any
+    body: Callable[..., None],
+    layout: Layout,
+    variant: tuple[object, ...],
+    noise_form: tuple[bool, bool],
+    counts: int,
+    context: Any,
+    *site: Any,
 ) -> None:
     builder, signature, values = site
     *tables, wholes = (context.make_array(k)(context, builder, v) for k, v in zip(signature.args, values, strict=True))
-    addresses = (builder.gep(wholes.data, [context.get_constant(numba.int64, n)]) for n in range(3 + counts))
-    step, consumer, states, *rest = (Whole(builder.load(address)) for address in addresses)
-    cells, given, out, draws = map(Table, tables)
-    body(Call(layout, cells, given, out, draws, step, consumer, states, rest), *variant)
+    addresses = (builder.gep(wholes.data, [context.get_constant(numba.int64, n)]) for n in range(5 + counts))
+    length, lead, step, consumer, states, *rest = (Whole(builder.load(address)) for address in addresses)
+    cells, given, out, strengths, draws = map(Table, tables)
+    body(
+        Call(layout, cells, given, out, strengths, draws, *noise_form, length, lead, step, consumer, states, rest),
+        *variant,
+    )
 
 
 def _compile(

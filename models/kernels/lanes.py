@@ -167,6 +167,10 @@ def floor(value: Lanes) -> Lanes:
     return _function("floor", value)
 
 
+def sqrt(value: Lanes) -> Lanes:
+    return _function("sqrt", value)
+
+
 def _integers(value: int) -> Any:
     return ir.Constant(vector_type(ir.IntType(precision().bits)), [value] * precision().width)
 

@@ -20,6 +20,20 @@ CEILING = 332.0
 SOUND, WENT_NEGATIVE, OVERFLOWED, UNDEFINED, DOUBTFUL = range(5)
 """How a run ended. Single precision reports no fault but the last, which asks for a rerun in doubles."""
 
+ADDITIVE, AUTOCORRELATION, POPULATION_SIZE, ENVIRONMENTAL = range(4)
+"""The rows of the table of noise strengths. Environmental noise has one for each dimension."""
+ADDITIVE_CHANNEL = 0
+"""The table of draws has channels, one below the other. Each has a row for each generation, and is a random stream."""
+
+
+def channels_of(state: int) -> range:
+    """Return a state's channels: its environment, and a draw for its Poisson count, as a uniform and as a normal."""
+    return range(1 + 3 * state, 4 + 3 * state)
+
+
+def channel_count(states: int) -> int:
+    return channels_of(states - 1).stop
+
 
 @dataclass(frozen=True)
 class Layout:
@@ -44,13 +58,13 @@ class Layout:
         return self.phase + 1
 
     @cached_property
-    def noise(self) -> int:
-        """Forcing and the season's length follow."""
+    def seasons(self) -> int:
+        """The forcing, and then the season's length."""
         return self.scales + self.dimension
 
     @cached_property
     def parameters(self) -> int:
-        return self.noise + 3
+        return self.seasons + 2
 
     @cached_property
     def slopes(self) -> int:

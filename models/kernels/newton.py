@@ -59,7 +59,7 @@ def find_starting_equilibria(stepper: Stepper, cells: Floats, guesses: Floats, e
         out,
         enough,
         -own_first,
-        draws=guesses.T.flatten(),
+        given=guesses.T.flatten().reshape(-1, 1),
         variant=(on_boundary,),
     )
     return out
@@ -76,10 +76,10 @@ def _find_starting_equilibria(call: Call, on_boundary: bool) -> None:
     with cells.blocks() as first:
         own.set(cells.state)
         best.set([*own, NONE])
-        with steps(first_guess, call.draws.height // size) as guess, when(any_of(best[kind] < enough.lanes)):
+        with steps(first_guess, call.given.height // size) as guess, when(any_of(best[kind] < enough.lanes)):
             point.set(own)
             with when(guess >= 0):
-                coordinates = [call.draws.entry(guess * size + n, 0) for n in range(size)]
+                coordinates = [call.given.entry(guess * size + n, 0) for n in range(size)]
                 point.part(0, 2 * size).set(cells.placed(pairs(own), coordinates))
             # The last step's length, how many in a row have been long and longer, and whether the lane is done.
             progress.set([math.inf, 0.0, where(best[kind] < enough.lanes, 0.0, 1.0)])

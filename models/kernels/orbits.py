@@ -8,18 +8,20 @@ from herbivory.models.arrays import Floats
 from herbivory.models.kernels import layout as at
 from herbivory.models.kernels.flow import Rows, any_of, steps, when
 from herbivory.models.kernels.generation import Generation
-from herbivory.models.kernels.jit import NOTHING, Call, Stepper, run
+from herbivory.models.kernels.jit import NO_NOISE, Call, NoiseTables, Stepper, run
 from herbivory.models.kernels.lanes import where
 
 
-def trace(stepper: Stepper, cells: Floats, skip: int, count: int, draws: Floats = NOTHING) -> tuple[Floats, Floats]:
+def trace(
+    stepper: Stepper, cells: Floats, skip: int, count: int, noise: NoiseTables = NO_NOISE
+) -> tuple[Floats, Floats]:
     """The states of `count` generations after `skip`, as [row, cell, generation], and each cell's fault.
 
     An orbit that leaves the model's range ends there, and NaN follows.
     """
     rows = stepper.layout.scales
     out = np.empty((count * rows + 1, cells.shape[1]))
-    run(_trace, stepper, cells, out, skip, count, draws=draws)
+    run(_trace, stepper, cells, out, skip, count, noise=noise)
     return out[:-1].reshape(count, rows, cells.shape[1]).transpose(1, 2, 0), out[-1]
 
 

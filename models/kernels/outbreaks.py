@@ -8,18 +8,18 @@ from herbivory.models.kernels import layout as at
 from herbivory.models.kernels.crossings import detect_rise
 from herbivory.models.kernels.flow import Rows, steps, when
 from herbivory.models.kernels.generation import Generation, pick
-from herbivory.models.kernels.jit import Call, Stepper, run
+from herbivory.models.kernels.jit import Call, NoiseTables, Stepper, run
 from herbivory.models.kernels.lanes import where
 
 ONSET, RESIDENT, FAULTY = 1, 2, 4
 
 
 def mark(
-    stepper: Stepper, cells: Floats, draws: Floats, skip: int, count: int, watched: int, heights: Floats
+    stepper: Stepper, cells: Floats, noise: NoiseTables, skip: int, count: int, watched: int, heights: Floats
 ) -> NDArray[np.uint8]:
     """Return flags as [generation, cell]. `heights` are an outbreak's lower and upper levels, and the threshold."""
     out, given = np.empty((count, cells.shape[1])), heights[:, np.newaxis].repeat(cells.shape[1], axis=1)
-    run(_mark, stepper, cells, out, skip, watched, given=given, draws=draws)
+    run(_mark, stepper, cells, out, skip, watched, given=given, noise=noise)
     return out.astype(np.uint8)
 
 

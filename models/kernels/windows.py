@@ -11,7 +11,7 @@ from herbivory.models.kernels import matrices, wide
 from herbivory.models.kernels.crossings import detect_rise
 from herbivory.models.kernels.flow import Rows, Whole, steps, when
 from herbivory.models.kernels.generation import LN2, Generation, pick
-from herbivory.models.kernels.jit import Call, Stepper, run
+from herbivory.models.kernels.jit import Call, NoiseTables, Stepper, run
 from herbivory.models.kernels.lanes import Lanes, exponent_of, maximum, minimum, precision, spread, where
 
 BATCHES = 8
@@ -59,14 +59,14 @@ def window_fields(size: int) -> dict[str, slice]:
 
 
 def observe(
-    stepper: Stepper, cells: Floats, given: Floats, draws: Floats, transient: int, length: int, on_boundary: bool
+    stepper: Stepper, cells: Floats, given: Floats, noise: NoiseTables, transient: int, length: int, on_boundary: bool
 ) -> Floats:
     """Advance `cells` in place by `transient + length` generations, and return the statistics of the last `length`.
 
     `given` holds the watched dimension, and the lower and upper heights of an outbreak.
     """
     out = np.empty((at.height_of(window_fields(stepper.layout.dimension)), cells.shape[1]))
-    run(_observe, stepper, cells, out, transient, length, given=given, draws=draws, variant=(on_boundary,))
+    run(_observe, stepper, cells, out, transient, length, given=given, noise=noise, variant=(on_boundary,))
     return out
 
 

@@ -15,7 +15,7 @@ from herbivory.models.maps.matching import (
 )
 from herbivory.models.maps.orbit_diagrams import orbit_diagram
 from herbivory.models.maps.regime_evaluators import STATISTICS, AttractorCountEvaluator, RegimeEvaluator
-from herbivory.models.maps.region_maps import EXTRA_LAYERS, region_map
+from herbivory.models.maps.region_maps import EXTRA_LAYERS, check_size, region_map, sweep_anywhere
 from herbivory.models.maps.rounding import COLLAPSE_GENERATIONS, false_extinctions
 from herbivory.models.maps.sweeps import sweep
 from herbivory.models.maps.views import STAGES, Stage, is_preview, map_view
@@ -38,6 +38,7 @@ __all__ = [
     "Values",
     "Variable",
     "aligned",
+    "check_size",
     "cycle_outline",
     "edge_along",
     "false_extinctions",
@@ -51,7 +52,8 @@ __all__ = [
     "region_map",
     "settled_logs",
     "sweep",
+    "sweep_anywhere",
     "variable_name",
     "varied_over",
     "zones_of_map",
-]  # fmt: skip
+]

@@ -36,7 +36,7 @@ def map_curves(
     >>> [curve.kind for curve in map_curves("ricker", ("r", 1, 1.9), ("a", 0.5, 1.2))][0]
     'transcritical'
     """
-    setting = make_setting(model, parameters).changed(noise=0.0)
+    setting = make_setting(model, parameters).without_noise()
     axes = make_axes(setting.model, x, y)
     curves: list[Curve | Edge] = [*yearly_curves(setting, *axes)]
     if not setting.driven:
@@ -72,5 +72,5 @@ def cycle_outline(
     >>> {edge.period for edge in edges}
     {6}
     """
-    setting = make_setting(model, parameters, start).changed(noise=0.0)
+    setting = make_setting(model, parameters, start).without_noise()
     return outline_of(setting, *make_axes(setting.model, x, y))

@@ -51,6 +51,10 @@ class Evaluator(ABC):
         """Return the evaluator that suits this grid, as a deep zoom may need more precision."""
         return self
 
+    def most_cells(self, usual: int) -> int:
+        """Return how many cells a tile may have. A costly evaluator asks for fewer, so that progress is seen."""
+        return usual
+
     def draft(self) -> Self:
         """Return a quicker and rougher evaluator, for a first sketch."""
         return self

@@ -15,7 +15,8 @@ from herbivory.models.errors import InputError
 from herbivory.models.maps.clusters import EXTRA, computed
 from herbivory.models.maps.evaluators import Evaluator
 from herbivory.models.maps.grids import Grid, Patch, patches, shape_of
-from herbivory.models.maps.sweeps import Progress, blank_map
+from herbivory.models.maps.sweeps import blank_map
+from herbivory.models.work import Progress
 
 BLOCK = 256
 """Cells along each side of a task, and of a chunk."""

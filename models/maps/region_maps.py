@@ -7,13 +7,15 @@ from typing import Any
 
 import xarray as xr
 
-from herbivory.models.declarations import ModelLike, as_whole, make_axes, make_setting
+from herbivory.models.declarations import ModelLike, Setting, as_whole, make_plane, make_setting
 from herbivory.models.errors import InputError, unknown
 from herbivory.models.maps.evaluators import Evaluator, Together
+from herbivory.models.maps.grids import Grid
 from herbivory.models.maps.large_maps import sweep_in_blocks
 from herbivory.models.maps.regime_evaluators import STATISTICS, AttractorCountEvaluator, RegimeEvaluator
-from herbivory.models.maps.sweeps import Progress, sweep
+from herbivory.models.maps.sweeps import sweep
 from herbivory.models.regimes import STANDARD, Budget
+from herbivory.models.work import Progress
 
 MAX_CELLS = 4096 * 4096
 MAX_STORED_CELLS = 65536 * 65536
@@ -69,11 +71,24 @@ def region_map(
     [[1.0, 2.0], [1.0, 2.0]]
     """
     setting = make_setting(model, parameters, start, seed, level)
-    across, up = make_axes(setting.model, x, y)
-    columns, rows = check_size(size, MAX_CELLS if store is None else MAX_STORED_CELLS)
+    across, up = make_plane(setting, x, y)
+    setting.changed(**{across.name: across.high, up.name: up.high}).noise.check_long_run()
+    columns, rows = check_size(size, is_stored=store is not None)
     budget = STANDARD if generations is None else Budget.exactly(generations)
     grid = {across.name: across.grid(columns), up.name: up.grid(rows)}
     evaluator = _evaluator_of(layers, budget).along(grid)
+    return sweep_anywhere(evaluator, setting, grid, scheduler, store, progress)
+
+
+def sweep_anywhere(
+    evaluator: Evaluator,
+    setting: Setting,
+    grid: Grid,
+    scheduler: Any,
+    store: str | os.PathLike[str] | None,
+    progress: Progress | None,
+) -> xr.Dataset:
+    """Sweep in memory on this machine, unless a Dask scheduler or a Zarr store is given."""
     if scheduler is None and store is None:
         return sweep(evaluator, setting, grid, progress=progress)
     return sweep_in_blocks(evaluator, setting, grid, scheduler, None if store is None else Path(store), progress)
@@ -90,7 +105,9 @@ def _evaluator_of(layers: str | Iterable[str], budget: Budget) -> Evaluator:
     return regimes
 
 
-def check_size(size: int | Sequence[int], most: int) -> tuple[int, int]:
+def check_size(size: int | Sequence[int], is_stored: bool) -> tuple[int, int]:
+    """Return the columns and rows of a map, if memory or a store can hold them."""
+    most = MAX_STORED_CELLS if is_stored else MAX_CELLS
     sides = size if isinstance(size, tuple | list) and len(size) == 2 else (size, size)
     columns, rows = (as_whole("The size", side, 2, 10**15) for side in sides)
     if columns * rows > most or max(columns, rows) > MAX_CELLS:

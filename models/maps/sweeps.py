@@ -1,7 +1,5 @@
 """Evaluate the cells of a grid, in tiles that share the threads and can be cancelled."""
 
-from collections.abc import Callable
-
 import numpy as np
 import xarray as xr
 
@@ -10,13 +8,10 @@ from herbivory.models.declarations import Setting, provenance
 from herbivory.models.maps.evaluators import Evaluator, Values
 from herbivory.models.maps.grids import Grid, shape_of
 from herbivory.models.orbits import Cells
-from herbivory.models.work import NEVER_CANCELLED, CancellationToken, run_tiles, thread_count
+from herbivory.models.work import NEVER_CANCELLED, CancellationToken, Progress, run_tiles, thread_count
 
 _TILE = 1 << 15
 """The most cells that a thread takes at once. Half as many were 6 to 40% slower, and twice as many no faster."""
-
-Progress = Callable[[int, int], None]
-"""Told how many cells are done, and how many there are."""
 
 
 def sweep(
@@ -77,7 +72,7 @@ def fill(
         varied = dict(zip(grid, (across[columns], up[rows]), strict=True))
         return evaluator.evaluate(Cells.of(setting, varied), cancellation)
 
-    tiles = _tiles(wanted, _TILE // max(setting.model.dimension - 1, 1))
+    tiles = _tiles(wanted, evaluator.most_cells(_TILE // max(setting.model.dimension - 1, 1)))
     done, total = 0, sum(tile.size for tile in tiles)
     for tile, found in zip(tiles, run_tiles(work, tiles), strict=True):
         for name, array in arrays.items():
@@ -92,7 +87,7 @@ def _tiles(wanted: Bools, most: int) -> list[Ints]:
 
     Columns stay whole where they can, since their cells often share their run without the consumer.
     """
-    threads, width, height = thread_count(), wanted.shape[1], most // 32
+    threads, width, height = thread_count(), wanted.shape[1], max(most // 32, 1)
     tiles: list[Ints] = []
     for top in range(0, len(wanted), height):
         cells = np.flatnonzero(wanted[top : top + height]) + top * width

@@ -1,6 +1,7 @@
 """Run models: single orbits, windows of statistics, and periodic orbits of cycles."""
 
-from herbivory.models.orbits.cells import LN2, LN10, Cells, densities, indices, log10_densities
+from herbivory.models.orbits.cells import LN2, LN10, Cells, densities, indices, log10_densities, wide_state
+from herbivory.models.orbits.ensembles import batches_of_runs, trace_runs
 from herbivory.models.orbits.onsets import outbreak_begins, trough_level
 from herbivory.models.orbits.periodic import NEUTRAL, PeriodicOrbit, best_returns, blocks_of, equilibria_from
 from herbivory.models.orbits.plain import plain_orbit, rounds_to_zero
@@ -26,6 +27,7 @@ __all__ = [
     "Window",
     "advanced",
     "advanced_in_single",
+    "batches_of_runs",
     "best_returns",
     "blocks_of",
     "densities",
@@ -41,5 +43,7 @@ __all__ = [
     "rounds_to_zero",
     "run_orbit",
     "trace",
+    "trace_runs",
     "trough_level",
-]  # fmt: skip
+    "wide_state",
+]

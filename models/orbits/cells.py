@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from herbivory.models.arrays import Bools, Floats, Ints
-from herbivory.models.declarations import DRIVERS, Model, Setting, own_parameters, system
-from herbivory.models.kernels import DOUBLE, SILENCE, Precision, Stepper, half_normal
+from herbivory.models.declarations import SEASONS, Model, Noise, Setting, is_noise_parameter, own_parameters, system
+from herbivory.models.kernels import DOUBLE, NO_NOISE, NoiseTables, Precision, Stepper, noise_tables
 from herbivory.models.kernels import layout as at
 
 LN2, LN10 = np.log(2), np.log(10)
@@ -25,23 +25,31 @@ class Cells:
 
     setting: Setting
     rows: Floats
+    noise: Noise
 
     @classmethod
     def of(cls, setting: Setting, varied: Mapping[str, ArrayLike] | None = None) -> "Cells":
         """One cell at the setting's start, or one for each of the `varied` values."""
-        one = cls(setting, _first_cell(setting).copy())
-        return one.repeated(np.size(next(iter(varied.values())))).with_values(varied).rescaled() if varied else one
+        one = cls(setting, _first_cell(setting).copy(), setting.noise)
+        if not varied:
+            return one
+        cells = one.repeated(np.size(next(iter(varied.values()))))
+        others = {name: values for name, values in varied.items() if not is_noise_parameter(name)}
+        if len(others) < len(varied):
+            cells = cells.with_noise(Noise.of(setting.model, {**setting.values, **varied}))
+        return cells.with_values(others).rescaled()
 
     @classmethod
     def unscaled(cls, setting: Setting) -> "Cells":
         """One cell at the setting's start, fit only to be traced. The scales take longer than an orbit does."""
         model = setting.model
-        rows = [0.0] * system(model).layout.noise + [setting.values[name] for name in _row_names(model)]
-        return cls(setting, np.array(rows)[:, np.newaxis]).at(setting.start or model.start)
+        rows = [0.0] * system(model).layout.seasons + [setting.values[name] for name in _row_names(model)]
+        return cls(setting, np.array(rows)[:, np.newaxis], setting.noise).at(setting.start or model.start)
 
     @classmethod
     def joined(cls, parts: Sequence["Cells"]) -> "Cells":
-        return cls(parts[0].setting, np.ascontiguousarray(np.hstack([part.rows for part in parts])))
+        rows = np.ascontiguousarray(np.hstack([part.rows for part in parts]))
+        return cls(parts[0].setting, rows, Noise.joined([part.noise for part in parts], [len(part) for part in parts]))
 
     @property
     def model(self) -> Model:
@@ -63,15 +71,19 @@ class Cells:
     def __len__(self) -> int:
         return int(self.rows.shape[1])
 
+    def copy(self) -> "Cells":
+        return Cells(self.setting, self.rows.copy(), self.noise)
+
     def take(self, chosen: Ints | Bools) -> "Cells":
-        return Cells(self.setting, self.rows.take(indices(chosen), axis=1))
+        kept = indices(chosen)
+        return Cells(self.setting, self.rows.take(kept, axis=1), self.noise.take(kept))
 
     def repeated(self, times: int) -> "Cells":
         """All the cells, and then all of them again."""
-        return Cells(self.setting, np.tile(self.rows, times))
+        return Cells(self.setting, np.tile(self.rows, times), self.noise.repeated(times))
 
     def values(self, name: str) -> Floats:
-        return self.rows[self.layout.noise + _row_names(self.model).index(name), :]
+        return self.rows[self.layout.seasons + _row_names(self.model).index(name), :]
 
     @property
     def own_values(self) -> Floats:
@@ -79,7 +91,12 @@ class Cells:
 
     @property
     def driven(self) -> Bools:
-        return np.logical_or(self.values("noise") > 0, self.values("forcing") > 0)
+        return np.logical_or(self.noise.cells_with_noise, self.values("forcing") > 0)
+
+    @property
+    def supplied(self) -> Bools:
+        """The cells in which noise or seasons add to some state."""
+        return np.logical_or(self.noise.cells_with_rescue, self.values("forcing") > 0)
 
     @property
     def replenished(self) -> Bools:
@@ -87,22 +104,28 @@ class Cells:
         replenished = np.zeros((self.model.dimension, len(self)), bool)
         if not self.model.signed:
             replenished[:] = self.values("forcing") > 0
-            replenished[self.model.consumer] |= self.values("noise") > 0
+            replenished[self.model.consumer] |= self.noise.cells_with_rescue
         return replenished
 
     def with_values(self, values: Mapping[str, ArrayLike]) -> "Cells":
-        """The scales stay as they were."""
-        changed = Cells(self.setting, self.rows.copy())
+        """Return these cells with other values of the model's parameters or of the seasons. The scales stay."""
+        changed = self.copy()
         for name, value in values.items():
             changed.values(name)[:] = value
         return changed
 
+    def with_noise(self, noise: Noise) -> "Cells":
+        return Cells(self.setting, self.rows.copy(), noise)
+
+    def without_noise(self) -> "Cells":
+        return self.with_noise(self.noise.silenced())
+
     def undriven(self) -> "Cells":
-        return self.with_values({"noise": 0, "forcing": 0})
+        return self.without_noise().with_values({"forcing": 0})
 
     def rescaled(self, absent: Bools | None = None) -> "Cells":
         """With the scales that suit each cell's parameters, or that suit them in a boundary subspace."""
-        scaled, layout = Cells(self.setting, self.rows.copy()), self.layout
+        scaled, layout = self.copy(), self.layout
         sizes = np.log2(system(self.model).scales(self.own_values, self.model.start, absent))
         sizes[list(layout.odds)] = 0
         kept = slice(None) if absent is None else ~absent
@@ -112,7 +135,7 @@ class Cells:
     @property
     def scales(self) -> Floats:
         """log2 of each dimension's scale."""
-        return self.rows[self.layout.scales : self.layout.noise]
+        return self.rows[self.layout.scales : self.layout.seasons]
 
     @property
     def state(self) -> Floats:
@@ -120,7 +143,7 @@ class Cells:
         return self.rows[: self.layout.scales]
 
     def in_state(self, state: Floats) -> "Cells":
-        moved = Cells(self.setting, self.rows.copy())
+        moved = self.copy()
         moved.state[:] = state
         return moved
 
@@ -133,14 +156,14 @@ class Cells:
         return np.asarray((self.state[:-1:2] == 0) & (not self.model.signed))
 
     def without(self, absent: Bools) -> "Cells":
-        moved, gone = Cells(self.setting, self.rows.copy()), absent.reshape(len(absent), -1)
+        moved, gone = self.copy(), absent.reshape(len(absent), -1)
         np.copyto(moved.state[:-1:2], 0.0, where=gone)
         np.copyto(moved.state[1::2], at.ZERO, where=gone)
         return moved
 
     def thinned(self, state: int, removed: Floats) -> "Cells":
         """With a share of one state removed."""
-        moved, rows = Cells(self.setting, self.rows.copy()), slice(2 * state, 2 * state + 2)
+        moved, rows = self.copy(), slice(2 * state, 2 * state + 2)
         mantissa, exponent = self.state[rows]
         kept = (1 - removed) / (1 + removed * _plain(self.state)[state] if state in self.layout.odds else 1)
         left = np.zeros((3, len(self)))
@@ -162,7 +185,7 @@ class Cells:
 
     def at_coordinates(self, coordinates: Floats) -> "Cells":
         """The time of year stays as it was."""
-        moved = Cells(self.setting, self.rows.copy())
+        moved = self.copy()
         with np.errstate(all="ignore"):
             if self.model.signed:
                 _split(coordinates * np.exp2(self.scales), moved.state)
@@ -186,8 +209,13 @@ class Cells:
         mantissa, exponent = wide_state(self.model, np.full((len(self.model.states), 1), density))[2 * state :][:2, 0]
         return float(exponent + mantissa - 1 if mantissa > 0 else np.inf)
 
-    def draws(self, time: int, count: int, run: int = 0) -> Floats:
-        return half_normal(self.setting.seed, time, count, run) if self.values("noise").any() else SILENCE
+    def draws(self, time: int, count: int, runs: range = range(1), run_for_each_cell: bool = False) -> NoiseTables:
+        """Draw the noise of `count` generations from `time` on. The cells share each run, unless each has its own."""
+        if not self.noise.is_on:
+            return NO_NOISE
+        generations = range(time, time + count)
+        states = len(self.model.states)
+        return noise_tables(self.noise.rows, states, self.setting.seed, generations, runs, run_for_each_cell)
 
 
 def indices(chosen: Ints | Bools) -> Ints:
@@ -239,12 +267,12 @@ def _split(values: Floats, state: Floats) -> None:
 
 
 def _row_names(model: Model) -> tuple[str, ...]:
-    return *(driver.name for driver in DRIVERS), *own_parameters(model)
+    return *(driver.name for driver in SEASONS), *own_parameters(model)
 
 
 @lru_cache(maxsize=256)
 def _first_cell(setting: Setting) -> Floats:
     if setting.start:
         # The scales take most of the time, and owe nothing to the start.
-        return Cells(setting, _first_cell(replace(setting, start=None))).at(setting.start).rows
+        return Cells(setting, _first_cell(replace(setting, start=None)), setting.noise).at(setting.start).rows
     return Cells.unscaled(setting).rescaled().rows

@@ -1,6 +1,6 @@
 """Measure orbits over a window of generations."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -74,12 +74,12 @@ class Window:
                 part = cls._observe(cells.take(chosen), times, single[chosen], on_boundary[chosen])
                 window.rows[:, chosen], window.cells.state[:, chosen] = part.rows, part.cells.state
         # Made afresh, since properties that were read above may be cached.
-        return cls(Cells(cells.setting, window.cells.rows), window.rows, window.length)
+        return cls(replace(window.cells), window.rows, window.length)
 
     @classmethod
     def _run_kernel(cls, cells: Cells, times: tuple[int, int, int], single: bool, on_boundary: bool) -> "Window":
         time, transient, length = times
-        moved, given = Cells(cells.setting, cells.rows.copy()), np.empty((3, len(cells)))
+        moved, given = cells.copy(), np.empty((3, len(cells)))
         given[0] = watched_in(cells)
         given[1] = cells.height_of(trough_level(cells.setting.level), cells.model.outbreaker)
         given[2] = cells.height_of(cells.setting.level, cells.model.outbreaker)

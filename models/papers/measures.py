@@ -192,7 +192,7 @@ def zero_in_doubles(setting: Setting) -> int | str:
 
 
 def _ensemble(setting: Setting, *amplitudes: float) -> list[Outbreaks]:
-    return ensemble(setting, np.array(amplitudes or [setting.values["noise"]]), 50, 1000, THRESHOLD.default)
+    return ensemble(setting, {"noise": np.array(amplitudes)} if amplitudes else {}, 50, 1000, THRESHOLD.default)
 
 
 @_measure

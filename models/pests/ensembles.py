@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from herbivory.models.arrays import Floats, Ints
-from herbivory.models.declarations import Model, ModelLike, Parameter, Setting, as_whole, make_setting
-from herbivory.models.errors import InputError, unknown
+from herbivory.models.declarations import ModelLike, Parameter, Setting, as_whole, make_setting, state_index
+from herbivory.models.errors import InputError
 from herbivory.models.kernels import FAULTY, ONSET, RESIDENT, mark
 from herbivory.models.orbits import Cells, outbreak_begins, run_orbit, trough_level
 from herbivory.models.pests.levels import level_from_swings
@@ -119,11 +119,10 @@ def outbreaks(
     threshold = THRESHOLD.check(threshold)
     usual_state = setting.model.outbreaker
     if state is not None:
-        setting = replace(setting, model=replace(setting.model, outbreaker=_index_of(setting.model, state)))
+        setting = replace(setting, model=replace(setting.model, outbreaker=state_index(setting.model, state)))
 
     def measure(at_level: float) -> Outbreaks:
-        amplitudes = np.array([setting.values["noise"]])
-        return ensemble(replace(setting, level=at_level), amplitudes, runs, generations, threshold)[0]
+        return ensemble(replace(setting, level=at_level), {}, runs, generations, threshold)[0]
 
     found = measure(setting.level)
     level_suits = found.count > 0 and setting.model.outbreaker == usual_state
@@ -135,13 +134,6 @@ def outbreaks(
     return replace(measure(chosen), level_chosen=True)
 
 
-def _index_of(model: Model, state: str) -> int:
-    for names in model.states, model.symbols:
-        if state in names:
-            return names.index(state)
-    raise unknown("state", state, model.states)
-
-
 def suitable_level(setting: Setting, generations: int) -> float | None:
     """Return a level that the watched state keeps breaking through in a run of this length, or else None."""
     run = run_orbit(setting, SKIP + min(generations, _LONGEST_SAMPLE))
@@ -150,26 +142,26 @@ def suitable_level(setting: Setting, generations: int) -> float | None:
 
 def ensemble(
     setting: Setting,
-    amplitudes: Floats,
+    varied: Mapping[str, Floats],
     runs: int,
     generations: int,
     threshold: float,
     cancellation: CancellationToken = NEVER_CANCELLED,
 ) -> list[Outbreaks]:
-    """One result for each of up to 16 noise amplitudes. Each run has its own draws, which the amplitudes share."""
-    watched, cells = setting.model.outbreaker, Cells.of(setting, {"noise": amplitudes})
+    """Measure outbreaks at the setting, or at each of the `varied` values, which share the draws of each run."""
+    watched, cells = setting.model.outbreaker, Cells.of(setting, varied)
     levels = trough_level(setting.level), setting.level, threshold
     heights = np.array([cells.height_of(density, watched) for density in levels])
-    flags = np.empty((runs, generations, amplitudes.size), np.uint8)
+    flags = np.empty((runs, generations, len(cells)), np.uint8)
 
     def work(tile: Ints) -> None:
         for run in tile.tolist():
             cancellation.raise_if_cancelled()
-            draws = cells.draws(0, SKIP + generations, run)
+            draws = cells.draws(0, SKIP + generations, range(run, run + 1))
             flags[run] = mark(cells.stepper, cells.rows, draws, SKIP, generations, watched, heights)
 
     list(run_tiles(work, np.array_split(np.arange(runs), 4)))
-    return [_summarise(setting, np.ascontiguousarray(flags[..., n])) for n in range(amplitudes.size)]
+    return [_summarise(setting, np.ascontiguousarray(flags[..., n])) for n in range(len(cells))]
 
 
 def _summarise(setting: Setting, flags: NDArray[np.uint8]) -> Outbreaks:

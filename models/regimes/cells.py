@@ -68,6 +68,7 @@ def alike_in_structure(cells: Cells) -> Iterator[tuple[Ints, "Structure"]]:
 
 
 def _classify(cells: Cells, budget: Budget, cancellation: CancellationToken, searching: bool) -> Classifications:
+    cells.noise.check_long_run()
     groups = list(alike_in_structure(cells))
     with np.errstate(all="ignore"):
         if len(groups) == 1:
@@ -103,12 +104,12 @@ def _classify_alike(
 
 def _compare_with_boundary(cells: Cells, results: Classifications, boundary: Boundary, searching: bool) -> None:
     """Note each attractor of a boundary subspace as a rival, or in a search, take it if it keeps more states."""
-    states, undriven = len(cells.model.states), ~cells.driven
+    states, unsupplied = len(cells.model.states), ~cells.supplied
     taken_from_boundary = np.zeros(len(cells), bool)
     for resident in boundary:
         # The largest exponent may be the invader's, to which a shift applies.
         unstable = (resident.get("period") > 0) & (resident.get("lyapunov")[0] > CRITERIA.neutral)
-        may_attract = undriven & (resident.across < -CRITERIA.zero_rate) & (~unstable | (resident.shifts != 0))
+        may_attract = unsupplied & (resident.across < -CRITERIA.zero_rate) & (~unstable | (resident.shifts != 0))
         if not may_attract.any():
             continue
         same_losses = resident.shared.lost_bits(states)[resident.owners] == results.lost_bits(states)

@@ -122,7 +122,7 @@ def classify_setting(setting: Setting, budget_name: BudgetName, cancellation: Ca
         return Findings(classification_of(setting.model, results, 0), _retry(setting.model, results))
     results, attractors = _with_attractors(cell, budget, cancellation)
     next_start = None
-    if attractors.owners.size > 1 and not _is_noisy(cell) and is_attractor(results, cell)[0]:
+    if attractors.owners.size > 1 and not cell.noise.is_on and is_attractor(results, cell)[0]:
         next_start = start_of_next(attractors, cancellation)
     result = _in_full(cell, results, attractors, budget, cancellation)
     return Findings(result, _retry(setting.model, results), next_start)
@@ -165,7 +165,7 @@ def _with_attractors(
     results = classify_cells(cell, budget, cancellation)
     # A limit on the length of a run is no limit on the number of starts.
     search = replace(budget, starts=THOROUGH.starts)
-    if _is_noisy(cell):
+    if cell.noise.is_on:
         return results, find_attractors(cell, search, cancellation)
     attractors = find_attractors(cell, search, cancellation, results)
 
@@ -207,7 +207,7 @@ def _in_full(
     cell: Cells, results: Classifications, attractors: Candidates, budget: Budget, cancellation: CancellationToken
 ) -> Classification:
     """Describe one cell, with its count of attractors and its abundances."""
-    found, noisy = attractors.results, _is_noisy(cell)
+    found, noisy = attractors.results, cell.noise.is_on
     attracts = is_attractor(results, cell)[0]
     same_species = np.flatnonzero((found.lost == results.lost).all(axis=0))
     motions = [(REGIMES[found.regime[place]], int(found.period[place]) or None) for place in same_species]
@@ -236,10 +236,6 @@ def _species_present(model: Model, state: Floats) -> int:
     """Count the species in a kernel's state, whose mantissas are in every other row."""
     present = state[:-1:2] != 0
     return len(set(structure(model).species[present]))
-
-
-def _is_noisy(cell: Cells) -> bool:
-    return bool(cell.values("noise")[0] > 0)
 
 
 def _retry(model: Model, results: Classifications) -> tuple[float, ...] | None:

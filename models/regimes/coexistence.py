@@ -98,7 +98,7 @@ def find_attractors(
     `known` is what `classify_cells` says of these cells without noise, if that is at hand. Where it is an attractor,
     it comes first among those of its cell.
     """
-    cells = cells.with_values({"noise": 0})
+    cells = cells.without_noise()
     if known is None:
         known = classify_cells(cells, budget, cancellation)
     main = Candidates(np.arange(len(cells)), cells, known, np.full(len(cells), budget.aperiodic > _LONGEST_CHECK))

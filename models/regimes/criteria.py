@@ -149,6 +149,8 @@ class Criteria:
     """In coordinates. It keeps a single deep dip from counting where the earlier range was narrow."""
     max_rare_trend: float = 0.15
     """If both ends of a rare state's range move the same way by more than this share of it, it is still on its way."""
+    max_random_walk_stretch: float = 1e-5
+    """Without density dependence a tangent keeps its length but for rounding. On a loop it varies far more."""
     min_outbreaks: float = 2.0
     """Two outbreaks are the least that give an interval."""
 

@@ -18,6 +18,7 @@ class Decision(IntEnum):
     POSSIBLE_TRANSIENT_CHAOS = auto()
     NEARLY_A_CYCLE = auto()
     STILL_DRIFTING = auto()
+    RANDOM_WALK = auto()
 
     # Rules that settle a cell.
     WENT_NEGATIVE = auto()
@@ -33,6 +34,7 @@ class Decision(IntEnum):
     NOISY_FLUCTUATION = auto()
     LOST_BESIDE_CYCLE = auto()
     LOST_BESIDE_KNOWN_CHAOS = auto()
+    LOST_BESIDE_KNOWN_NOISE = auto()
     LOST_BESIDE_LOOP = auto()
     LOST_BESIDE_CHAOS = auto()
     LOST_BESIDE_OUTBREAKS = auto()
@@ -66,6 +68,7 @@ REASONS = {
     Decision.POSSIBLE_TRANSIENT_CHAOS: "the orbit is chaotic so far, but that may be a long transient",
     Decision.NEARLY_A_CYCLE: "the orbit almost repeats, and may yet settle on a cycle",
     Decision.STILL_DRIFTING: "the range of the swings was still changing when the run ended",
+    Decision.RANDOM_WALK: "nothing pulls the state back, so under noise it wanders without limit",
     Decision.WENT_NEGATIVE: "a density went below zero",
     Decision.OVERFLOWED: "a value passed 1e100",
     Decision.STABLE_EQUILIBRIUM: "an equilibrium has all its multipliers inside the unit circle",
@@ -78,6 +81,7 @@ REASONS = {
     Decision.NOISY_FLUCTUATION: "the range is steady under noise, with fewer than two outbreaks",
     Decision.LOST_BESIDE_CYCLE: "what is lost shrinks when rare, beside an equilibrium or a cycle of the rest",
     Decision.LOST_BESIDE_KNOWN_CHAOS: "what is lost shrinks when rare, beside the chaos that the rest have alone",
+    Decision.LOST_BESIDE_KNOWN_NOISE: "what is lost shrinks when rare, beside the rest as they move under the noise",
     Decision.LOST_BESIDE_LOOP: "what is lost shrinks when rare, beside a loop of the rest",
     Decision.LOST_BESIDE_CHAOS: "what is lost shrinks when rare, beside chaos in the rest",
     Decision.LOST_BESIDE_OUTBREAKS: "what is lost shrinks when rare, beside noisy outbreaks of the rest",

@@ -35,6 +35,10 @@ def describe_windows(window: Window, regimes: Ints, criteria: Criteria) -> Class
     leading_error = window.growth_error[leading, np.arange(leading.size)]
     results.error[:] = np.where(window.across.any(axis=0), leading_error, np.nan)
 
+    # Noise cannot move what is not there.
+    all_lost = lost.all(axis=0) & (regimes == Regime.FLUCTUATING)
+    results.regime[all_lost], results.period[all_lost] = Regime.STEADY, 1
+
     noiseless = (regimes == Regime.LOOP) | (regimes == Regime.CHAOS)
     results.rotation[:] = np.where(noiseless & _can_rotate(lost), 1 / window.interval_of("rises"), np.nan)
     has_outbreaks = (noiseless & ~lost[window.cells.model.outbreaker]) | (regimes == Regime.OUTBREAKS)

@@ -38,13 +38,20 @@ class WindowArrays(NamedTuple):
     coordinates: Floats
     log10_lows: Floats
     log10_highs: Floats
-    noisy: Bools
-    forced: Bools
+    driven: Bools
+    rescued: Bools
+    """Whether additive noise is on."""
+    perturbed: Bools
+    """For each dimension, whether it has environmental noise."""
+    has_stages: Bools
+    """For each dimension, whether its species has others."""
+    has_clocks: bool
     replenished: Bools
 
     @classmethod
     def of(cls, window: Window) -> "WindowArrays":
         cells, model = window.cells, window.cells.model
+        species = structure(model).species
         return cls(
             length=window.length,
             signed=model.signed,
@@ -64,8 +71,11 @@ class WindowArrays(NamedTuple):
             coordinates=cells.coordinates,
             log10_lows=cells.log10_at(window.low),
             log10_highs=cells.log10_at(window.high),
-            noisy=cells.values("noise") > 0,
-            forced=cells.values("forcing") > 0,
+            driven=cells.driven,
+            rescued=cells.noise.cells_with_rescue & np.ones(len(cells), bool),
+            perturbed=(cells.noise.environmental > 0) & np.ones(len(cells), bool),
+            has_stages=np.bincount(species)[species] > 1,
+            has_clocks=bool(cells.noise.environmental.any()) and structure(model).driven_by_clocks,
             replenished=cells.replenished,
         )
 
@@ -132,6 +142,9 @@ class State:
     """Whether it stayed below `rare`."""
     replenished: bool
     """Whether noise or seasons add to it."""
+    perturbed: bool
+    """Whether it has environmental noise."""
+    has_stages: bool
     rare: bool
     """Whether it stayed low, and is not replenished."""
     growth: float
@@ -167,6 +180,8 @@ def gather_state(state: State, window: WindowArrays, dimension: int, cell: int, 
     state.early_low, state.late_low = window.lows[0, dimension, cell], window.lows[1, dimension, cell]
     state.early_high, state.late_high = window.highs[0, dimension, cell], window.highs[1, dimension, cell]
     state.replenished = window.replenished[dimension, cell]
+    state.perturbed = window.perturbed[dimension, cell]
+    state.has_stages = window.has_stages[dimension]
     state.growth = window.growth[dimension, cell]
     state.points_across = window.across[dimension, cell]
     state.stretch_by_half = window.stretches[0, dimension, cell]

@@ -136,7 +136,7 @@ class Round:
         """Remove the fading states, and measure a further window of what remains."""
         criteria, before = self.budget.criteria, self.window.cells.take(chosen)
         cells = before.without(self._fading(chosen))
-        transient = 0 if self.statistics["noisy"][chosen].all() else criteria.boundary_transient
+        transient = 0 if self.statistics["noisy_without_fading"][chosen].all() else criteria.boundary_transient
         window = Window.observe(cells, self.time, transient, self.window.length, self.budget.single)
         summaries = np.zeros(chosen.size, self.statistics.dtype)
         summarise(summaries, WindowArrays.of(window), self.subspaces, self.places[chosen], criteria)

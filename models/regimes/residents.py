@@ -31,10 +31,10 @@ _recent: dict[object, Classifications] = {}
 
 
 def find_boundary(cells: Cells, form: "Structure", budget: Budget, cancellation: CancellationToken) -> Boundary:
-    """Classify each boundary subspace of each cell, without noise or seasons."""
+    """Classify each boundary subspace of each cell, without the noise and the seasons that would add to it."""
     if not form.subspaces:
         return []
-    cells = cells.with_values({"noise": 0, "forcing": 0, "season": 1})
+    cells = cells.with_noise(cells.noise.on_boundary()).with_values({"forcing": 0, "season": 1})
     runs, places, shifts = zip(*(_shared(cells, subspace) for subspace in form.subspaces), strict=True)
     shared, firsts = Cells.joined(runs), np.cumsum([0, *map(len, runs)])
     budget = replace(budget, starts=min(budget.starts, _MOST_STARTS))
@@ -50,7 +50,8 @@ def _sought(shared: Cells, budget: Budget, form: "Structure", cancellation: Canc
     """Search the subspaces, or recall the result. A search for attractors asks for one setting's again and again."""
     if len(shared) >= _MOST_REMEMBERED:
         return search_from_starts(shared, budget, form.conserved, [], cancellation)
-    key = shared.model, shared.rows.tobytes(), budget
+    seed = shared.setting.seed if shared.noise.is_on else None
+    key = shared.model, shared.rows.tobytes(), shared.noise.rows.tobytes(), seed, shared.setting.level, budget
     if (results := _recent.get(key)) is None:
         results = search_from_starts(shared, budget, form.conserved, [], cancellation)
         if len(_recent) > _MOST_REMEMBERED:
@@ -93,8 +94,8 @@ def _shared(cells: Cells, subspace: "BoundarySubspace") -> tuple[Cells, Ints, Fl
     """
     names = own_parameters(cells.model)
     standing_in = cells.with_values({names[n]: ordinary(cells.model, names[n]) for n in subspace.idle})
-    varying = np.flatnonzero(np.ptp(standing_in.own_values, axis=1))
-    key = standing_in.own_values[varying].sum(axis=0) if varying.size < 2 else np.arange(len(cells))
+    varying = [row for row in (*standing_in.own_values, *cells.noise.rows) if np.ptp(row)]
+    key = sum(varying, np.zeros(len(cells))) if len(varying) < 2 else np.arange(len(cells))
     _, first, owners = np.unique(key, return_index=True, return_inverse=True)
     shared = standing_in.take(first).rescaled().rescaled(subspace.absent)
     shared = shared.at_coordinates(np.where(subspace.absent, -np.inf, _START)[:, np.newaxis])

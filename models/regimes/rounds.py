@@ -132,12 +132,12 @@ def _evidence_at_hand(this_round: Round, decisions: Ints) -> list[Evidence]:
         Evidence(rule, every_cell, partial(this_round.describe_window, this_round.window, regime))
         for rule, regime in _FROM_THE_WINDOW.items()
     ]
-    lost = np.flatnonzero(decisions == Decision.LOST_BESIDE_KNOWN_CHAOS)
-    subspaces = this_round.statistics["resident"]["subspace"][lost]
-    for subspace, resident in enumerate(this_round.boundary):
-        cells = lost[subspaces == subspace]
-        describe = partial(resident.results_of, this_round.places[cells])
-        evidence.append(Evidence(Decision.LOST_BESIDE_KNOWN_CHAOS, cells, describe))
+    for rule in Decision.LOST_BESIDE_KNOWN_CHAOS, Decision.LOST_BESIDE_KNOWN_NOISE:
+        lost = np.flatnonzero(decisions == rule)
+        subspaces = this_round.statistics["resident"]["subspace"][lost]
+        for subspace, resident in enumerate(this_round.boundary):
+            cells = lost[subspaces == subspace]
+            evidence.append(Evidence(rule, cells, partial(resident.results_of, this_round.places[cells])))
     return evidence
 
 

@@ -30,6 +30,8 @@ def decide(cell: CellStatistics, criteria: Criteria) -> Decision:
     if decision == Decision.NO_RULE:
         decision = loss_beside_known_chaos(cell, criteria)
     if decision == Decision.NO_RULE:
+        decision = loss_beside_known_noise(cell, criteria)
+    if decision == Decision.NO_RULE:
         decision = attracting_cycle(cell, criteria)
     if decision == Decision.NO_RULE:
         decision = loss_beside_aperiodic_motion(cell, criteria)
@@ -102,6 +104,8 @@ def aperiodic_attractor(cell: CellStatistics, criteria: Criteria) -> Decision:
     """The orbit keeps all its states, and moves without repeating."""
     if cell.length < cell.aperiodic_length or cell.unresolved:
         return Decision.NO_RULE
+    if cell.noisy:
+        return noisy_motion(cell, cell.window, criteria)
     near_cycle = nearly_returns(cell.cycle, cell.length, criteria)
     near_boundary_cycle = nearly_returns(cell.boundary_cycle, cell.length, criteria)
     return aperiodic_motion(cell, cell.window, near_cycle or near_boundary_cycle, criteria)
@@ -109,16 +113,9 @@ def aperiodic_attractor(cell: CellStatistics, criteria: Criteria) -> Decision:
 
 @jitable
 def aperiodic_motion(cell: CellStatistics, window: WindowStatistics, near_cycle: bool, criteria: Criteria) -> Decision:
-    """Name the motion in a window, which is either the cell's own or its run in a boundary subspace."""
+    """Name a motion without noise. The window is either the cell's own or its run in a boundary subspace."""
     if window.fault != SOUND:
         return Decision.NO_RULE
-    if cell.noisy:
-        if not is_stationary(window, criteria):
-            return Decision.NO_RULE
-        if window.outbreaks >= criteria.min_outbreaks:
-            return Decision.NOISY_OUTBREAKS
-        return Decision.NOISY_FLUCTUATION
-
     if not is_recurrent(window, criteria):
         return Decision.NO_RULE
     if window.width > criteria.no_motion and not near_cycle:
@@ -205,6 +202,40 @@ def chaos_will_last(cell: CellStatistics, window: WindowStatistics, criteria: Cr
 
 
 @jitable
+def noisy_motion(cell: CellStatistics, window: WindowStatistics, criteria: Criteria) -> Decision:
+    """Name a motion under noise. The window is either the cell's own or its run in a boundary subspace."""
+    if window.fault != SOUND or not is_stationary(window, criteria):
+        return Decision.NO_RULE
+    if is_random_walk(cell, window, criteria):
+        return Decision.NO_RULE
+    if not (cell.rescued or noisy_motion_will_last(cell, window, criteria)):
+        return Decision.NO_RULE
+    if window.outbreaks >= criteria.min_outbreaks:
+        return Decision.NOISY_OUTBREAKS
+    return Decision.NOISY_FLUCTUATION
+
+
+@jitable
+def is_random_walk(cell: CellStatistics, window: WindowStatistics, criteria: Criteria) -> bool:
+    """Whether environmental noise moves a state that nothing pulls back. A clock is as neutral, but does not wander."""
+    if cell.rescued or cell.has_clocks:
+        return False
+    return abs(window.stretch) < criteria.max_random_walk_stretch
+
+
+@jitable
+def noisy_motion_will_last(cell: CellStatistics, window: WindowStatistics, criteria: Criteria) -> bool:
+    """Whether the orbit keeps away from every boundary subspace that may attract.
+
+    A state with a negative invasion rate is lost once bad years have made it rare (Benaim and Schreiber 2019, Journal
+    of Mathematical Biology 79, 393).
+    """
+    if window.escape_evidence < math.inf:
+        return cell.is_last_window and window.escape_evidence > criteria.min_escape_evidence
+    return cell.length >= cell.precarious_length or not window.beside_attracting_boundary
+
+
+@jitable
 def is_stationary(window: WindowStatistics, criteria: Criteria) -> bool:
     """Whether every state covers much the same range in both halves of a noisy window."""
     is_falling = window.plunge > criteria.max_plunge or window.rare_trend >= criteria.max_rare_trend
@@ -218,7 +249,7 @@ def is_stationary(window: WindowStatistics, criteria: Criteria) -> bool:
 @jitable
 def loss_beside_cycle(cell: CellStatistics, criteria: Criteria) -> Decision:
     """The other states have reached an equilibrium or a cycle, beside which the fading ones shrink."""
-    if not cell.fading or cell.noisy:
+    if not cell.fading or cell.noisy_without_fading:
         return Decision.NO_RULE
     same_range_in_both_halves = cell.remaining_drift < criteria.no_motion
     if not (cell.window.stretch < criteria.max_cycle_stretch or same_range_in_both_halves):
@@ -252,7 +283,7 @@ def loss_beside_known_chaos(cell: CellStatistics, criteria: Criteria) -> Decisio
     two windows.
     """
     resident = cell.resident
-    if cell.noisy or not (resident.is_chaos and resident.loses_no_more):
+    if cell.noisy_without_fading or not (resident.is_chaos and resident.loses_no_more):
         return Decision.NO_RULE
     is_chaotic_too = cell.window.stretch > criteria.min_resident_stretch
     within_its_range = resident.excursion < criteria.max_resident_excursion
@@ -264,9 +295,28 @@ def loss_beside_known_chaos(cell: CellStatistics, criteria: Criteria) -> Decisio
 
 
 @jitable
+def loss_beside_known_noise(cell: CellStatistics, criteria: Criteria) -> Decision:
+    """The other states move as they do alone under environmental noise, where the invasion rate is already known.
+
+    This is a shortcut too. It settles most losses in the first two windows.
+    """
+    resident = cell.resident
+    if cell.rescued or not (cell.fading and resident.is_noisy and resident.loses_no_more):
+        return Decision.NO_RULE
+    if not resident.excursion < criteria.max_resident_excursion:
+        return Decision.NO_RULE
+    if surely_shrinks(cell, resident.invasion_rate, resident.invasion_error, criteria):
+        return Decision.LOST_BESIDE_KNOWN_NOISE
+    return Decision.NO_RULE
+
+
+@jitable
 def loss_beside_aperiodic_motion(cell: CellStatistics, criteria: Criteria) -> Decision:
     """Without the fading states the others loop, are chaotic or fluctuate, and the fading ones shrink on average."""
-    if cell.length < cell.aperiodic_length or not cell.fading or cell.nothing_else_remains:
+    if cell.length < cell.aperiodic_length or not cell.fading:
+        return Decision.NO_RULE
+    # Without noise, the loss of all is the loss beside an equilibrium.
+    if cell.nothing_else_remains and not cell.noisy_without_fading:
         return Decision.NO_RULE
 
     run = cell.boundary_run
@@ -275,9 +325,12 @@ def loss_beside_aperiodic_motion(cell: CellStatistics, criteria: Criteria) -> De
     if not (run.stays_in_subspace and surely_shrinks(cell, run.invasion_rate, run.invasion_error, criteria)):
         return Decision.NO_RULE
 
-    nearly_before = nearly_returns(cell.boundary_cycle, cell.length, criteria)
-    nearly_after = nearly_returns(run.search, cell.length, criteria)
-    motion = aperiodic_motion(cell, run.window, nearly_before or nearly_after, criteria)
+    if cell.noisy_without_fading:
+        motion = noisy_motion(cell, run.window, criteria)
+    else:
+        nearly_before = nearly_returns(cell.boundary_cycle, cell.length, criteria)
+        nearly_after = nearly_returns(run.search, cell.length, criteria)
+        motion = aperiodic_motion(cell, run.window, nearly_before or nearly_after, criteria)
     if motion in (Decision.LOOP, Decision.NEUTRAL_LOOP):
         return Decision.LOST_BESIDE_LOOP
     if motion == Decision.CHAOS:
@@ -372,7 +425,10 @@ def why_undecided(cell: CellStatistics, criteria: Criteria) -> Decision:
     run = cell.boundary_run
     if run.measured and surely_shrinks(cell, run.invasion_rate, run.invasion_error, criteria):
         return Decision.OTHERS_UNSETTLED
-    if cell.fading or window.rare_drift > criteria.max_rare_drift:
+    if cell.noisy and is_random_walk(cell, window, criteria):
+        return Decision.RANDOM_WALK
+    dipped_under_noise = cell.noisy and window.escape_evidence < math.inf
+    if cell.fading or dipped_under_noise or window.rare_drift > criteria.max_rare_drift:
         return Decision.UNCERTAIN_LOSS
     if cell.length < cell.aperiodic_length:
         return Decision.TOO_SHORT

@@ -58,11 +58,11 @@ def search_from_starts(
         incomplete &= ~further.stable | cells.driven
 
     # A map tries more orbits only where they have a chance. Without an equilibrium to circle there is seldom anything
-    # to find, unless noise, seasons or a clock have moved it, or the first orbit was caught on a saddle.
+    # to find, unless a supply or a clock has moved it, or the first orbit was caught on a saddle.
     retried = incomplete & (results.regime != Regime.UNDECIDED)
     if not _is_exhaustive(budget) and not structure(cells.model).clocks.any():
         on_saddle = results.bounded & ~results.attracting & (results.period > 0)
-        retried &= further.found | cells.driven | on_saddle
+        retried &= further.found | cells.supplied | on_saddle
     chosen = np.flatnonzero(retried)
     if chosen.size:
         centres = np.where(further.found, further.coordinates, own)

@@ -85,6 +85,7 @@ class ResidentAttractor:
     subspace: int
     """Its place in the boundary, or -1 if there is none."""
     is_chaos: bool
+    is_noisy: bool
     loses_no_more: bool
     excursion: Rough
     """By how many decades the orbit went outside that attractor's range of densities."""
@@ -127,6 +128,12 @@ class CellStatistics:
     """This and the next are the budget's `aperiodic` and `precarious`."""
     precarious_length: int
     noisy: bool
+    """Whether noise acts on the orbit, or on the growth rate of a state that is absent from it."""
+    noisy_without_fading: bool
+    """Whether it still would, with the fading states absent too."""
+    rescued: bool
+    """Whether additive noise keeps bringing the consumer back."""
+    has_clocks: bool
     driven: bool
     """Whether there is noise or seasonal forcing."""
     window: WindowStatistics

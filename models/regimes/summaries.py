@@ -46,8 +46,9 @@ def _summarise_cells(
     for n in range(len(cells)):
         cell = cells[n]
         cell.length = window.length
-        cell.noisy = window.noisy[n]
-        cell.driven = window.noisy[n] or window.forced[n]
+        cell.rescued = window.rescued[n]
+        cell.driven = window.driven[n]
+        cell.has_clocks = window.has_clocks
         cell.shallowest = window.shallowest[n]
         cell.window.fault = window.fault[n]
         cell.window.turns = window.turns[n]
@@ -56,9 +57,12 @@ def _summarise_cells(
             gather_state(states[dimension], window, dimension, n, criteria)
         _summarise_ranges(cell.window, states, window.outbreaker)
         _summarise_tangents(cell.window, states)
+        _find_fading_states(cell, states, window.has_cohorts, criteria)
+        if cell.driven:
+            cell.noisy = cell.rescued or _feels_environment(states, 0)
+            cell.noisy_without_fading = cell.rescued or _feels_environment(states, cell.fading)
         if cell.noisy:
             _summarise_noisy_ranges(cell.window, states, criteria)
-        _find_fading_states(cell, states, window.has_cohorts, criteria)
 
         for subspace in range(len(subspaces)):
             gather_subspace(subspaces[subspace], boundary, subspace, places[n], cell.fading)
@@ -100,6 +104,21 @@ def _summarise_tangents(window: WindowStatistics, states: Sequence[State]) -> No
         runner_up = min(tangent.smooth_stretch, window.smooth_stretch)
         window.second_smooth_stretch = np.maximum(window.second_smooth_stretch, runner_up)
         window.smooth_stretch = np.maximum(window.smooth_stretch, tangent.smooth_stretch)
+
+
+@jitable
+def _feels_environment(states: Sequence[State], removed: int) -> bool:
+    """Whether environmental noise matters once the `removed` states are absent too.
+
+    The logarithm of the noise averages to zero, so it leaves the growth rate of an absent state as it is. That does not
+    hold for a species with several stages, whose rate is that of a product of random matrices (Tuljapurkar 1982,
+    Theoretical Population Biology 21, 141).
+    """
+    for state in states:
+        is_present = not (state.always_absent or removed & state.bit)
+        if state.perturbed and (is_present or state.has_stages):
+            return True
+    return False
 
 
 @jitable
@@ -205,6 +224,7 @@ def _find_resident(cell: CellStatistics, states: Sequence[State], subspaces: Seq
         if subspace.absent == gone:
             resident.subspace = place
             resident.is_chaos = subspace.regime == Regime.CHAOS
+            resident.is_noisy = subspace.regime in (Regime.OUTBREAKS, Regime.FLUCTUATING)
             resident.loses_no_more = subspace.lost == gone
             resident.excursion = np.maximum(subspace.lowest - lowest, highest - subspace.highest)
             resident.invasion_rate = subspace.rate_of_fading

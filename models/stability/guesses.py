@@ -30,7 +30,7 @@ def check_continuable(setting: Setting, axes: Sequence[Axis], period: int = 1) -
 
 def base_of(setting: Setting, axes: Sequence[Axis]) -> Cells:
     """The cell that gives the scales for a whole range."""
-    return Cells.of(setting.changed(noise=0.0, **{axis.name: 0.47 * axis.low + 0.53 * axis.high for axis in axes}))
+    return Cells.of(setting.without_noise().changed(**{axis.name: 0.47 * axis.low + 0.53 * axis.high for axis in axes}))
 
 
 def branch_problems(base: Cells, orbits: PeriodicOrbit, axes: Sequence[Axis]) -> Iterator[tuple[Problem, Ints]]:
@@ -59,7 +59,7 @@ def guesses_at(
     Equilibria are guesses themselves. A cycle changes too quickly for that, so its branch is followed first.
     With `boundary_attractors`, only what lies in a boundary subspace and attracts along it is sought.
     """
-    cells = Cells.of(setting.changed(noise=0.0), {a.name: row for a, row in zip(axes, values, strict=True)})
+    cells = Cells.of(setting.without_noise(), {a.name: row for a, row in zip(axes, values, strict=True)})
     orbits, owners = periodic_points(cells, period, cancellation, only_boundary=boundary_attractors)
     if boundary_attractors:
         orbits, owners = orbits.take(orbits.along < 0), owners[orbits.along < 0]

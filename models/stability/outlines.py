@@ -41,7 +41,7 @@ class Branch:
 
 def attracting_cycle(setting: Setting, cancellation: CancellationToken = NEVER_CANCELLED) -> PeriodicOrbit | None:
     """Without noise. None unless the attractor is a cycle that can be continued."""
-    cell = Cells.of(setting.changed(noise=0.0))
+    cell = Cells.of(setting.without_noise())
     results = classify_cells(cell, STANDARD, cancellation)
     if not (1 < results.period[0] <= MAX_PERIOD and results.attracting[0] and not results.neutral[0]):
         return None

@@ -48,7 +48,7 @@ def check_period(period: object) -> int:
 
 
 def find_cycles(setting: Setting, period: int) -> list[Cycle]:
-    found = cycles_of(periodic_points(Cells.of(setting.changed(noise=0.0)), period)[0])
+    found = cycles_of(periodic_points(Cells.of(setting.without_noise()), period)[0])
     return sorted(found, key=lambda cycle: (max(map(abs, cycle.multipliers), default=math.inf), cycle.points))
 
 

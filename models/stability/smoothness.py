@@ -7,7 +7,7 @@ fails on a kink, and where rare states grow by their ratios to each other, so th
 import numpy as np
 
 from herbivory.models.arrays import Bools, Floats
-from herbivory.models.orbits import Cells, PeriodicOrbit
+from herbivory.models.orbits import PeriodicOrbit
 
 _SKEWS = (2, 16)
 """The powers of two by which each rare state in turn outnumbers the rest: mildly, and enough to pass a `min`."""
@@ -46,7 +46,7 @@ def monodromies_from_other_directions(orbits: PeriodicOrbit) -> list[Floats]:
             # The kernels step a rare invader at a fixed share of its scale, so the scales set the proportions.
             powers = np.zeros_like(cells.scales)
             powers[dimension] = np.where(cells.absent[dimension] & has_ratios, skew, 0)
-            skewed = Cells(cells.setting, cells.rows.copy())
+            skewed = cells.copy()
             skewed.scales[:] += powers
             monodromy = PeriodicOrbit.polished(skewed, orbits.period, 0).monodromy
             monodromies.append(monodromy * np.exp2(powers[:, np.newaxis] - powers))

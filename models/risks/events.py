@@ -1,0 +1,95 @@
+"""The events whose risk is measured: a state falls to a level, or rises to one."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from herbivory.models import kernels
+from herbivory.models.arrays import Floats
+from herbivory.models.declarations import Model, as_number, state_index, system
+from herbivory.models.errors import InputError, quoted
+from herbivory.models.kernels import NoiseTables
+from herbivory.models.kernels import layout as at
+from herbivory.models.orbits import Cells, wide_state
+
+Levels = tuple[tuple[int, float], ...]
+"""Pairs of a state's index and a level."""
+
+
+@dataclass(frozen=True)
+class Event:
+    """It happens in the first generation in which any of these states is at or beyond its level."""
+
+    below: Levels = ()
+    above: Levels = ()
+
+    def words(self, model: Model) -> str:
+        """Describe the event, as in "the herbivore rises to 1 or more"."""
+        clauses = []
+        for state, level in self.below:
+            if level == 0 and not model.signed:
+                clauses.append(f"{_subject(model, state)} falls to 0")
+            else:
+                clauses.append(f"{_subject(model, state)} falls to {level:g} or less")
+        for state, level in self.above:
+            clauses.append(f"{_subject(model, state)} rises to {level:g} or more")
+        return " or ".join(clauses)
+
+    def formula(self, model: Model) -> str:
+        """Write the event exactly, as in "y >= 1.0"."""
+        clauses = [f"{model.symbols[state]} <= {level!r}" for state, level in self.below]
+        clauses += [f"{model.symbols[state]} >= {level!r}" for state, level in self.above]
+        return " or ".join(clauses)
+
+    def count(self, cells: Cells, noise: NoiseTables, generations: int) -> Floats:
+        """Run the cells under this noise, and return the rows of `kernels.count_events`."""
+        below = {state: _wide_level(cells.model, state, level) for state, level in self.below}
+        above = {state: _wide_level(cells.model, state, level) for state, level in self.above}
+        # The slower kernel is right where a state is exactly zero, even if a formula is 0/0 there.
+        on_boundary = cells.noise.can_end_at_zero or cells.layout.kinked or bool(cells.absent.any())
+        return kernels.count_events(cells.stepper, cells.rows, noise, generations, below, above, on_boundary)
+
+
+def make_event(model: Model, below: Mapping[str, object] | None, above: Mapping[str, object] | None) -> Event:
+    """Check the levels, which are given by the symbols or the names of their states."""
+    event = Event(_checked_levels(model, "below", below), _checked_levels(model, "above", above))
+    if not (event.below or event.above):
+        symbol = model.symbols[model.outbreaker]
+        raise InputError(
+            f"Say what the risk is of. Give a level to fall below, such as {symbol}=0 for extinction, "
+            f"or one to rise above, such as {symbol}={model.outbreak_level:g}."
+        )
+    return event
+
+
+def _checked_levels(model: Model, side: str, given: Mapping[str, object] | None) -> Levels:
+    if given is None:
+        return ()
+    if not isinstance(given, Mapping):
+        raise InputError(
+            f"{side} takes a level for a state, such as {{{model.symbols[0]!r}: 20}}; got {quoted(given)}."
+        )
+    levels: dict[int, float] = {}
+    for name, value in given.items():
+        state = state_index(model, name)
+        level = as_number(f"The level of {name}", value)
+        if level < 0 and not model.signed:
+            raise InputError(f"The level of {name} is a density, and cannot be negative; got {level:.15g}.")
+        if state in levels:
+            raise InputError(f"{side} names {model.states[state]} twice. Give it one level.")
+        levels[state] = level
+    return tuple(sorted(levels.items()))
+
+
+def _subject(model: Model, state: int) -> str:
+    noun = model.nouns[state]
+    return noun if noun in model.symbols else f"the {noun}"
+
+
+def _wide_level(model: Model, state: int, level: float) -> Floats:
+    """Return a level as the kernels hold its state: a mantissa and an exponent."""
+    if level >= system(model).wholes.get(state, np.inf):
+        # The odds of a share would be infinite there.
+        return np.array([1.0, -at.FLOOR])
+    return wide_state(model, np.full((len(model.states), 1), level))[2 * state : 2 * state + 2, 0]
