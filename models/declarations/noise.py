@@ -84,7 +84,7 @@ class Noise:
 
     @property
     def cells_with_noise(self) -> Bools:
-        return np.logical_or.reduce([self.rows[rows].any(axis=0) for rows in _ROWS_OF_KIND.values()], dtype=bool)
+        return np.asarray(np.vstack([self.rows[rows] for rows in _ROWS_OF_KIND.values()]).any(axis=0))
 
     @property
     def cells_with_rescue(self) -> Bools:

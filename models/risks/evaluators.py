@@ -84,6 +84,5 @@ class RiskEvaluator(Evaluator):
         return replace(self, runs=min(self.runs, _DRAFT_RUNS))
 
     def disagree(self, ours: Values, theirs: Values) -> Bools:
-        return np.logical_or.reduce(
-            [np.abs(ours[name] - theirs[name]) > _VISIBLE_DIFFERENCE for name in ours], dtype=bool
-        )
+        differences = [np.abs(ours[name] - theirs[name]) for name in ours]
+        return np.asarray(np.max(differences, axis=0) > _VISIBLE_DIFFERENCE)
