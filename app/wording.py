@@ -18,6 +18,8 @@ BIFURCATIONS = {
     "transcritical": "transcritical",
     "pitchfork": "pitchfork",
 }
+WITHOUT_INDIVIDUALS = "Drawn without whole individuals, which have no long run."
+"""The caveat of a plot that shows `Setting.for_long_run()` in place of the setting."""
 
 
 def bifurcation_name(model: "Model", kind: str, period: int, lost: Collection[str]) -> str:

@@ -12,12 +12,13 @@ import numpy as np
 import xarray as xr
 
 from herbivory.app.export.map_files import write_netcdf
-from herbivory.app.export.subjects import Subject, credit_facts, described, tab_facts
+from herbivory.app.export.subjects import Subject, band_facts, credit_facts, described, tab_facts
 from herbivory.app.jobs.results import shared
-from herbivory.app.plots import control, markup, outbreaks
+from herbivory.app.plots import bands, control, markup, outbreaks
 from herbivory.app.plots.computations import NOISE_EXPONENTS, noise_study
 from herbivory.app.plots.map_cells import PAPER, map_cells
 from herbivory.app.scene.scene import Scene
+from herbivory.app.scene.tabs import explore
 from herbivory.app.wording import in_full
 from herbivory.models import InputError, Orbit, equilibria, maps, pests
 from herbivory.models.orbits import run_orbit
@@ -55,6 +56,8 @@ def tables_of(scene: Scene) -> list[Table]:
             own = [Table("The counts and the model", "counts", _counts_csv)]
         case _:
             own = [Table("The orbit", "orbit", _orbit_csv)]
+    if explore.SERIES.name in scene.cards and bands.is_shown(scene):
+        own.append(Table("The band of many runs", "band", _band_csv))
     return [
         *own,
         Table("The map's curves", "curves", lambda subject, cancellation: curves_csv(subject.scene, cancellation)),
@@ -63,7 +66,7 @@ def tables_of(scene: Scene) -> list[Table]:
 
 def curves_csv(scene: Scene, cancellation: CancellationToken) -> bytes:
     """Return the points of the map's curves, with the states there."""
-    setting, names = replace(scene.setting.changed(noise=0.0), start=None), [axis.name for axis in scene.axes]
+    setting, names = replace(scene.setting.without_noise(), start=None), [axis.name for axis in scene.axes]
     curves, edges = list(shared(yearly_curves, scene.curve_plane, *scene.axes, cancellation=cancellation)), []
     if not scene.curve_plane.driven:
         curves += shared(boundary_curves, scene.curve_plane, *scene.axes, cancellation=cancellation)
@@ -94,8 +97,22 @@ def _orbit_csv(subject: Subject, cancellation: CancellationToken) -> bytes:
     return _csv(described(subject.run_setting), ["generation", *subject.orbit.states], rows)
 
 
+def _band_csv(subject: Subject, cancellation: CancellationToken) -> bytes:
+    """The edges are on the scale of the time series, since in a deep trough only their logarithms are right."""
+    band = subject.band
+    if band is None:
+        raise InputError("The time series shows no band now. Turn on some noise, and choose many runs.")
+    prefix = "log10_" if band.log else ""
+    heads = [f"{prefix}{state}_{edge}" for state in subject.orbit.states for edge in ("lower", "upper")]
+    found = band.compute(cancellation)
+    by_generation = found.edges.transpose(1, 2, 0)
+    rows = ((time, *edges.ravel().tolist()) for time, edges in enumerate(by_generation))
+    comments = [*described(band.setting), *band_facts(), f"runs that leave the model's range = {found.failed_runs}"]
+    return _csv(comments, ["generation", *heads], rows)
+
+
 def _equilibria_csv(subject: Subject, cancellation: CancellationToken) -> bytes:
-    model, setting = subject.scene.model, replace(subject.scene.setting.changed(noise=0.0), start=None)
+    model, setting = subject.scene.model, replace(subject.scene.setting.without_noise(), start=None)
     heads = [*model.states, "kind"]
     heads += [f"multiplier_{n + 1}_{part}" for n in range(model.dimension) for part in ("real", "imaginary")]
     rows = []
@@ -144,13 +161,14 @@ def _counts_csv(subject: Subject, cancellation: CancellationToken) -> bytes:
     """One row for each point, since the model's generations need not fall on the times of the counts."""
     scene, counts = subject.scene, subject.counts
     rows = [("counts", *point) for point in zip(counts.times.tolist(), counts.values.tolist(), strict=True)]
-    logs = maps.settled_logs(scene.setting, scene.compared_state, cancellation)
+    setting = scene.setting.for_long_run()
+    logs = maps.settled_logs(setting, scene.compared_state, cancellation)
     if maps.model_rhythm(logs):
         times, heights = maps.aligned(counts, logs, scene.number("data-generation"))
         # Counts with negative values are taken to be logarithms already.
         values = heights if (counts.values < 0).any() else 10**heights
         rows += [("model", *point) for point in zip(times.tolist(), values.tolist(), strict=True)]
-    comments = described(scene.setting) + tab_facts(scene) + credit_facts(scene)
+    comments = described(setting) + tab_facts(scene) + credit_facts(scene)
     comments.append("model's values = scaled and shifted to lie over the counts")
     return _csv(comments, ["series", counts.unit, "value"], rows)
 

@@ -7,7 +7,7 @@ keeps working in later releases.
 from collections.abc import Callable
 
 from herbivory.app.export.subjects import Subject
-from herbivory.app.plots import control, outbreaks, palette
+from herbivory.app.plots import bands, control, outbreaks, palette
 from herbivory.app.scene.layers import LAYERS, StateLayer
 from herbivory.app.scene.scene import Scene
 from herbivory.models import InputError
@@ -30,13 +30,12 @@ def as_python(subject: Subject) -> str:
     x, y = ((axis.name, axis.low, axis.high) for axis in scene.axes)
     body = [
         f"model = models.read_model({model.text!r})" if model.text else f"model = {model.id!r}",
-        f"parameters = {dict(setting.values)!r}",
+        f"parameters = {setting.stated_values!r}",
         f"setting = dict(parameters=parameters, seed={setting.seed})",
         f"start, level = {setting.start!r}, {setting.level!r}",
         f"x, y = {x!r}, {y!r}",
         "",
-        "fate = models.classify(model, start=start, level=level, **setting)",
-        "print(fate.verdict)",
+        *_verdict(scene),
         "",
         *_map(scene),
         *_curves(scene),
@@ -51,12 +50,31 @@ def as_python(subject: Subject) -> str:
     return "\n".join([*lines, "", *body]) + "\n"
 
 
+def _verdict(scene: Scene) -> list[str]:
+    lines = []
+    if not scene.setting.noise.has_long_run:
+        lines += [
+            "# Whole individuals have no long run, so the verdict and a map of regimes leave them out.",
+            f"long_run = dict(parameters={scene.setting.for_long_run().stated_values!r}, seed={scene.setting.seed})",
+        ]
+    return [
+        *lines,
+        f"fate = models.classify(model, start=start, level=level, **{_long_run(scene)})",
+        "print(fate.verdict)",
+    ]
+
+
+def _long_run(scene: Scene) -> str:
+    """Return the script's name for the setting under which it asks about the long run."""
+    return "setting" if scene.setting.noise.has_long_run else "long_run"
+
+
 def _map(scene: Scene) -> list[str]:
     layer = scene.choices["layer"]
     extra = f"layers=[{layer!r}], " if layer in EXTRA_LAYERS else ""
     state = f", state={scene.model.states[scene.layer_state]!r}" if isinstance(LAYERS[layer], StateLayer) else ""
     return [
-        f"cells = models.region_map(model, x, y, 256, level=level, {extra}**setting)",
+        f"cells = models.region_map(model, x, y, 256, level=level, {extra}**{_long_run(scene)})",
         f"axes = plot(cells, layer={layer!r}{state})",
     ]
 
@@ -80,9 +98,29 @@ def _orbit(subject: Subject) -> list[str]:
     scene = subject.scene
     return [
         f"run = models.orbit(model, {scene.generations}, start={subject.run_setting.start!r}, **setting)",
-        f"plot(run, log={scene.scale == 'log'})",
+        f"series = plot(run, log={scene.scale == 'log'})",
+        *_band(subject),
         "plot(run, phase=True)",
     ]
+
+
+def _band(subject: Subject) -> list[str]:
+    """The lines that shade the band of an ensemble on the time series, if the page does."""
+    band = subject.band
+    if band is None:
+        return []
+    options = f"start={band.setting.start!r}, log10={band.log}, **setting"
+    lines = [
+        f"runs = models.simulate(model, {bands.RUNS}, {band.generations}, {options})",
+        f'band = runs.quantile({list(bands.QUANTILES)!r}, "run", method="inverted_cdf")',
+        "for (lower, upper), line in zip(band.data_vars.values(), series.lines):",
+    ]
+    if band.log:
+        lines += [
+            "    # A zero has no logarithm, so it goes on the floor of the plot.",
+            "    lower = lower.where(lower > -float('inf'), min(series.get_ylim()))",
+        ]
+    return [*lines, '    series.fill_between(band["generation"], lower, upper, color=line.get_color(), alpha=0.2)']
 
 
 def _stability(subject: Subject) -> list[str]:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from herbivory.app.plots import control, outbreaks
+from herbivory.app.plots import bands, control, outbreaks
 from herbivory.app.scene import field_series
 from herbivory.app.scene.scene import Scene
 from herbivory.app.wording import exact
@@ -42,6 +42,11 @@ class Subject:
     def run_setting(self) -> Setting:
         """The setting, with the start that the orbit had, whether the visitor or the page chose it."""
         return replace(self.scene.setting, start=tuple(self.orbit.densities[0].tolist()))
+
+    @property
+    def band(self) -> bands.BandRequest | None:
+        """The band that the time series draws around the run, if it is asked for."""
+        return bands.BandRequest.of(self.scene, self.orbit)
 
     @property
     def counts(self) -> Series:
@@ -99,6 +104,8 @@ def figure_words(subject: Subject, card: str) -> tuple[str, str]:
     facts = [] if card == "map" else tab_facts(scene)
     if card in _RUN_CARDS:
         facts.append(f"generations = {scene.generations}")
+    if card == "series" and subject.band:
+        facts += band_facts()
     if scene.pinned and card in _PINNED_CARDS:
         facts.append(f"pinned at {_values(scene.pinned)}")
         if scene.pinned.model is not scene.model:
@@ -113,6 +120,12 @@ def figure_words(subject: Subject, card: str) -> tuple[str, str]:
     if subject.tab == "data" and card != "map":
         facts += credit_facts(scene)
     return caption, "; ".join(described(setting) + facts)
+
+
+def band_facts() -> list[str]:
+    """Return a line that says how the band of an ensemble is made."""
+    low, high = bands.QUANTILES
+    return [f"band = quantiles {low:g} to {high:g} of {bands.RUNS} runs"]
 
 
 def credit_facts(scene: Scene) -> list[str]:
@@ -130,11 +143,13 @@ def _setting_of(subject: Subject, card: str) -> Setting:
         return subject.run_setting
     if subject.tab == "control":
         return control.started(subject.scene)
+    if card == "diagram" or subject.tab == "data":
+        return subject.tab_setting.for_long_run()
     return subject.tab_setting
 
 
 def _values(setting: Setting) -> str:
-    return ", ".join(f"{name} = {exact(value)}" for name, value in setting.values.items())
+    return ", ".join(f"{name} = {exact(value)}" for name, value in setting.stated_values.items())
 
 
 def _treatment_facts(scene: Scene) -> list[str]:

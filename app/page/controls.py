@@ -8,15 +8,16 @@ from typing import Any
 import panel as pn
 
 from herbivory.app.page import widgets
+from herbivory.app.page.noise_menu import noise_menu, noise_out_of_sight
 from herbivory.app.page.player import Player
 from herbivory.app.page.screen import Screen
 from herbivory.app.page.sliders import ParameterSlider
-from herbivory.app.scene.scene import Scene
+from herbivory.app.scene.scene import Scene, parameter_names
 from herbivory.app.scene.state import State
 from herbivory.app.scene.tabs import ARITHMETIC
 from herbivory.app.wording import exact
 from herbivory.models import Model, list_models
-from herbivory.models.declarations import own_parameters
+from herbivory.models.declarations import NOISE_KINDS, own_parameters
 
 _NO_PRESET = "choose one…"
 _PLAIN = ARITHMETIC.label
@@ -30,6 +31,8 @@ class Controls:
         self._further_slider = cache(partial(ParameterSlider, state))
         self._start = cache(self._start_box)
         self._sliders = widgets.box(classes="sliders first")
+        self._noise_menu = noise_menu(state)
+        self._other_noise = widgets.text(classes="other-noise", visible=False)
         self._more: Any = None
         self._toggle = widgets.button(state, "▸ More settings", self._toggle_more, "quiet lesser")
         self._about = widgets.text(classes="lesser")
@@ -57,25 +60,37 @@ class Controls:
             sheet="side",
         )
         state.on_change_of(lambda scene: (scene.model, self._first(scene)), lambda _: self._lay_out())
+        state.on_change_of(lambda scene: noise_out_of_sight(scene, self._first(scene)), self._tell_other_noise)
 
     def _first(self, scene: Scene) -> list[str]:
-        """The sliders in sight: the map's, those that a lesson's step moves, and the last few that a visitor typed."""
+        """The sliders in sight: the map's, those that a lesson's step moves, the last few that a visitor typed,
+        and last of all that of the noise.
+        """
         model = scene.model
-        steps = [each.setting.values for each in self._state.site.library.scenes_of(scene) if each.model is model]
-        moved = [name for name in model.parameters if len({values[name] for values in steps}) > 1]
+        steps = [each.setting for each in self._state.site.library.scenes_of(scene) if each.model is model]
+        moved = [name for name in model.parameters if len({step.value(name) for step in steps}) > 1]
         typed = own_parameters(model)[-3:] * bool(model.text)
-        return list(dict.fromkeys([*model.axes, scene.across.name, scene.up.name, *moved, *typed, "noise"]))
+        noise = NOISE_KINDS[scene.noise_kind].parameter
+        names = dict.fromkeys([*model.axes, scene.across.name, scene.up.name, *moved, *typed])
+        return [*(name for name in names if name != noise), noise]
+
+    def _tell_other_noise(self, html: str) -> None:
+        widgets.write(self._other_noise, html)
+        self._other_noise.visible = bool(html)
 
     def _lay_out(self) -> None:
         scene = self._state.scene
         model, first = scene.model, self._first(scene)
         about = f'<p>{escape(model.about)}</p><p class="figures">{escape(model.source)}</p>'
         widgets.write(self._about, f"<details><summary>About this model</summary>{about}</details>" * bool(model.about))
-        if self._sliders.objects != (parts := [part for name in first for part in self._first_slider(name).parts]):
+        *others, noise = map(self._first_slider, first)
+        parts = [part for slider in others for part in slider.parts]
+        parts += [self._noise_menu, noise.box, noise.slider, self._other_noise]
+        if self._sliders.objects != parts:
             self._sliders.objects = parts
         if self._more is not None:
             rest, starts, *_ = self._more
-            further = [name for name in model.parameters if name not in first]
+            further = [name for name in parameter_names(model) if name not in first]
             rest.objects = [part for name in further for part in self._further_slider(name).parts]
             starts.objects = [self._start(n) for n in range(len(model.states))]
 

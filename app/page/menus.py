@@ -6,7 +6,7 @@ from herbivory.app.page import widgets
 from herbivory.app.page.lessons import shelf
 from herbivory.app.page.screen import Screen
 from herbivory.app.scene.layers import LAYERS, StateLayer
-from herbivory.app.scene.scene import Scene, coordinates
+from herbivory.app.scene.scene import Scene, coordinates, parameter_names
 from herbivory.app.scene.tabs import control, explore, outbreaks
 from herbivory.app.wording import exact
 from herbivory.models.declarations import is_planar
@@ -21,7 +21,7 @@ def map_menus(screen: Screen) -> list[Any]:
         return widgets.menu(
             state,
             label,
-            lambda scene: {f"{arrow} {symbol_of(name)}": name for name in scene.model.parameters},
+            lambda scene: {f"{arrow} {symbol_of(name)}": name for name in parameter_names(scene.model)},
             lambda scene: getattr(scene, side).name,
             lambda scene, name: scene.with_axis(side, name),
             "compact short",
@@ -98,7 +98,9 @@ def diagram_menus(screen: Screen) -> list[Any]:
 
 def series_menus(screen: Screen) -> list[Any]:
     scale = widgets.option_menu(screen.state, explore.SCALE, visible=lambda scene: not scene.model.signed)
-    return [widgets.option_menu(screen.state, explore.SPAN), scale]
+    band = widgets.option_menu(screen.state, explore.BAND)
+    screen.state.on_change_of(lambda scene: scene.setting.noise.is_on, lambda is_on: band.param.update(visible=is_on))
+    return [band, widgets.option_menu(screen.state, explore.SPAN), scale]
 
 
 def outbreak_boxes(screen: Screen) -> list[Any]:

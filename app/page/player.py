@@ -47,7 +47,7 @@ class Player:
         self._label()
         if mode == "sweep":
             self._swept = _place_of(state.scene)
-            share = (state.scene.setting.values[axis.name] - axis.low) / (axis.high - axis.low)
+            share = (state.scene.setting.value(axis.name) - axis.low) / (axis.high - axis.low)
             self._frame(self._turn, round(_FRAMES * share) if 0 <= share < 0.95 else 0)
         elif mode:
             state.change(lambda scene: scene.with_choice("tab", "explore").with_choice("span", "beginning"))
@@ -79,4 +79,4 @@ class Player:
 
 
 def _place_of(scene: Scene) -> tuple[object, ...]:
-    return scene.model, scene.across.name, scene.setting.values[scene.across.name]
+    return scene.model, scene.across.name, scene.setting.value(scene.across.name)

@@ -53,9 +53,7 @@ class BasinLayer:
             if plane.lagged and scene.model.dimension > 1:
                 words = _NO_STARTS
             elif min(box[1], box[3]) > floor:
-                asked = _Question(
-                    scene.noiseless(), plane, box, self._plot.size, rest, scene.setting.values["noise"] > 0
-                )
+                asked = _Question(scene.noiseless(), plane, box, self._plot.size, rest, scene.setting.noise.is_on)
                 words = "Finding the attractors…"
         if asked is None or self._asked is None or self._asked.plane != asked.plane:
             self._pictures.discard()

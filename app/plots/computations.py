@@ -17,6 +17,7 @@ from herbivory.models.maps import false_extinctions, orbit_diagram, varied_over
 from herbivory.models.orbits import run_orbit
 from herbivory.models.pests import SKIP, Outbreaks, Thresholds, ensemble, spectrum, suitable_level, thresholds
 from herbivory.models.regimes import BudgetName, Classification, classify_setting
+from herbivory.models.risks import run_ensemble
 from herbivory.models.stability import Branch, Equilibrium, cycle_branch, find_equilibria
 from herbivory.models.work import CancellationToken
 
@@ -34,7 +35,7 @@ def warm_up() -> None:
 
 @dataclass(frozen=True)
 class Reading:
-    """The verdict on a setting."""
+    """The verdict on a setting. If the setting has no long run, it is the verdict on `setting.for_long_run()`."""
 
     setting: Setting
     result: Classification
@@ -69,7 +70,7 @@ def guides(setting: Setting, box: Box | None, cancellation: CancellationToken) -
 
 @lru_cache(maxsize=256)
 def equilibria_of(setting: Setting) -> list[Equilibrium]:
-    return [] if setting.values["forcing"] > 0 else find_equilibria(setting)
+    return [] if setting.values["forcing"] > 0 else find_equilibria(setting.without_noise())
 
 
 def branch_of(setting: Setting, axis: Axis, cancellation: CancellationToken) -> Branch | None:
@@ -88,6 +89,22 @@ def collapsed_cells(
 
 def least_doses(setting: Setting, kind: str, times: range, cancellation: CancellationToken) -> Thresholds:
     return thresholds(setting, kind, np.array(times), cancellation)
+
+
+@dataclass(frozen=True)
+class Band:
+    """The range that holds most runs of an ensemble."""
+
+    edges: Floats
+    """The lower and the upper, as [edge, generation, state]."""
+    failed_runs: int
+    """So many left the model's range, and count only until they did."""
+
+
+def band_of(setting: Setting, runs: int, generations: int, log: bool, cancellation: CancellationToken) -> Band:
+    found = run_ensemble(setting, runs, generations, cancellation)
+    edges = [found.band(state, log)[[0, -1]] for state in range(len(setting.model.states))]
+    return Band(np.stack(edges, axis=-1), found.failed_runs)
 
 
 @dataclass(frozen=True)

@@ -14,9 +14,11 @@ from herbivory.app.scene import field_series
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
 from herbivory.app.scene.tabs import cards_drawn_by
+from herbivory.app.wording import WITHOUT_INDIVIDUALS
 from herbivory.models import maps
 from herbivory.models.arrays import Floats
 from herbivory.models.counts import Rhythm, Series, logarithms, rhythm
+from herbivory.models.declarations import NOISE_KINDS
 from herbivory.models.equations import symbol_of
 from herbivory.models.work import CancellationToken
 
@@ -26,6 +28,7 @@ _CAVEAT = (
     f"This matches two features, the period to {maps.PERIOD_TOLERANCE:.0%} and the amplitude to a factor of "
     f"{maps.AMPLITUDE_FACTOR:g}. It is not a statistical fit."
 )
+_NO_MATCH_ALONG_SIZE = "With whole individuals there is no long run to match. Choose an axis other than their number."
 _GONE = "The counts that were uploaded here are not in the link. Upload them again, or choose a series."
 _COUNTS, _MODEL = curve(color=palette.ATTRACTOR), curve(color=palette.CONSUMER)
 _SERIES = Overlay(
@@ -89,7 +92,7 @@ class Data:
     def _compare(self, scene: Scene, cancellation: CancellationToken) -> _Comparison:
         series = self._current(scene)
         assert series
-        logs = maps.settled_logs(scene.setting, scene.compared_state, cancellation)
+        logs = maps.settled_logs(scene.setting.for_long_run(), scene.compared_state, cancellation)
         model = maps.model_rhythm(logs)
         overlay = maps.aligned(series, logs, _generation(scene)) if model else (np.empty(0), np.empty(0))
         return _Comparison(scene, series, _rhythm_of(series), model, overlay)
@@ -133,6 +136,8 @@ class Data:
         if found.model:
             words = f"the model's {noun}, scaled and shifted to lie over them"
             entries.append(legend.Symbol("line", colour, words))
+        if not found.scene.setting.noise.has_long_run:
+            entries.append(legend.Note(WITHOUT_INDIVIDUALS))
         if (series.values == 0).any() and not signed:
             entries.append(legend.Note("a zero is drawn at half the least count"))
         if series.times.size > _MOST_POINTS:
@@ -154,7 +159,10 @@ class Data:
 
     def _search(self, _: object) -> None:
         scene = self._state.shown
-        if series := self._current(scene):
+        if NOISE_KINDS["demographic"].parameter in (scene.across.name, scene.up.name):
+            self._board.write("match", markup.prose(_NO_MATCH_ALONG_SIZE, "mark"))
+            self._searched = self._question(scene)
+        elif series := self._current(scene):
             self._searched = self._question(scene)
             self._board.write("match", markup.prose("Searching the map…", "figures"))
             self._matches.request(partial(_match, scene, series), sketch=False)
@@ -190,11 +198,9 @@ def _cells(measured: Rhythm) -> list[str]:
 
 def _match(scene: Scene, series: Series, cancellation: CancellationToken) -> tuple[Scene, Rhythm, maps.Match]:
     grid = {axis.name: axis.centres(count) for axis, count in zip(scene.axes, _GRID, strict=True)}
-    counts = _rhythm_of(series)
+    counts, setting = _rhythm_of(series), replace(scene.setting.for_long_run(), start=None)
     return (
         scene,
         counts,
-        maps.match(
-            replace(scene.setting, start=None), grid, scene.compared_state, counts, cancellation, _generation(scene)
-        ),
+        maps.match(setting, grid, scene.compared_state, counts, cancellation, _generation(scene)),
     )

@@ -10,6 +10,7 @@ from html import escape
 from herbivory.app.plots import markup
 from herbivory.app.plots.board import Board
 from herbivory.app.plots.glossary import TERMS
+from herbivory.app.plots.noise_formulas import Formula, noise_formulas
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
 from herbivory.models import Model
@@ -27,26 +28,41 @@ class Equations:
         state.on_change_of(lambda scene: scene.model, lambda _: board.write("equations", ""))
 
 
-def _content(scene: Scene) -> tuple[Model, bool, bool]:
-    return scene.model, scene.setting.values["noise"] > 0, scene.setting.values["forcing"] > 0
+def _content(scene: Scene) -> tuple[Model, bool, bool, list[Formula]]:
+    setting = scene.setting
+    additive, forced = "additive" in setting.noise.kinds, setting.values["forcing"] > 0
+    return scene.model, additive, forced, noise_formulas(setting, scene.noise_kind)
 
 
 def _write(scene: Scene, cancellation: CancellationToken) -> str:
-    model, noisy, forced = _content(scene)
+    model, additive, forced, formulas = _content(scene)
     spoken = [f"{state} prime = {text}" for state, text in zip(model.symbols, model.equations, strict=True)]
     spoken += [f"{name} = {text}" for name, text in model.definitions.items()]
     lines = []
     for n, (words, latex) in enumerate(zip(spoken, model.latex, strict=True)):
-        seasons, noise = forced and n < len(model.states), noisy and n == model.consumer
-        latex += r" + \mathrm{seasons}" * seasons + r" + \mathrm{noise}\,|\mathcal{N}|" * noise
-        lines.append(_line(words + " + seasons" * seasons + " + noise" * noise, latex, "noise amplitude" * noise))
-    lines += [_line("seasons = forcing (1 + sin(2 pi t / season)) / 2", _SEASONS, "seasonal forcing")] if forced else []
+        tip = ""
+        if forced and n < len(model.states):
+            words += " + seasons"
+            latex += r" + \mathrm{seasons}"
+        if additive and n == model.consumer:
+            words += " + noise"
+            latex += r" + \mathrm{noise}\,|\mathcal{N}|"
+            tip = TERMS["noise amplitude"]
+        lines.append(_line(words, latex, tip))
+    if forced:
+        lines.append(_line("seasons = forcing (1 + sin(2 pi t / season)) / 2", _SEASONS, TERMS["seasonal forcing"]))
+    for formula in formulas:
+        if formula.is_on:
+            lines.append(_line(formula.words, formula.latex, formula.tip))
+        else:
+            off = _line(f"off for now: {formula.words}", formula.latex, f"Off until you move its slider. {formula.tip}")
+            lines.append(f'<div class="off">{off}</div>')
     edit = markup.link("Edit this model", "?tab=equations")
     return f'<div class="equations">{"".join(lines)}</div><p class="edit">{edit}</p>'
 
 
 @lru_cache(maxsize=256)
-def _line(words: str, latex: str, term: str) -> str:
+def _line(words: str, latex: str, tip: str) -> str:
     from matplotlib.font_manager import FontProperties
     from matplotlib.path import Path
     from matplotlib.textpath import TextPath
@@ -64,9 +80,9 @@ def _line(words: str, latex: str, term: str) -> str:
     ]
     drawn = points[path.codes != Path.CLOSEPOLY]
     (left, top), (width, height) = drawn.min(axis=0) - 3, drawn.max(axis=0) - drawn.min(axis=0) + 6
-    tip = f' tabindex="0" data-tip="{escape(TERMS[term])}"' if term else ""
+    tooltip = f' tabindex="0" data-tip="{escape(tip)}"' if tip else ""
     # It shrinks to fit, but only so far. After that it scrolls, to stay legible.
     size = f"width:{width / _EM:.2f}em;min-width:{0.6 * width / _EM:.2f}em"
     view = f"{left:.0f} {top:.0f} {width:.0f} {height:.0f}"
     picture = f'<svg viewBox="{view}" style="{size}"><path d="{"".join(steps)}"/></svg>'
-    return f'<p role="img" aria-label="{escape(words)}"{tip}>{picture}</p>'
+    return f'<p role="img" aria-label="{escape(words)}"{tooltip}>{picture}</p>'

@@ -63,7 +63,7 @@ class MapCurves:
             _content, stages, self._show, [explore.MAP], stale=lambda: self._show(_Drawing([], [], "")), sketch=False
         )
         state.derive(
-            lambda scene: scene.outlined and (scene.outlined, scene.axes),
+            lambda scene: scene.outlined and (scene.outlined, scene.axes, scene.setting.noise.is_on),
             [_outline],
             self._show_cycle,
             [explore.MAP],
@@ -121,7 +121,7 @@ class MapCurves:
 def _content(scene: Scene) -> object:
     if scene.choices["curves"] == "off":
         return None
-    return scene.curve_plane, scene.axes, scene.setting.values["noise"] > 0
+    return scene.curve_plane, scene.axes, scene.setting.noise.is_on
 
 
 def _local(scene: Scene, cancellation: CancellationToken) -> _Drawing:
@@ -129,7 +129,9 @@ def _local(scene: Scene, cancellation: CancellationToken) -> _Drawing:
         curves = shared(yearly_curves, scene.curve_plane, *scene.axes, cancellation=cancellation)
     except InputError:
         return _Drawing([], [], "No curves: they do not apply along noise or seasons.")
-    notes = ["The curves are those without noise."] * (scene.setting.values["noise"] > 0 and bool(curves))
+    notes = []
+    if curves and scene.setting.noise.is_on:
+        notes.append("The curves are those without noise.")
     lines, tongues = _pieces(scene, curves), [tip for c in curves for tip in c.tongues]
     return _Drawing(lines, meetings(curves, scene.across, scene.up), " ".join(notes + _unfinished(curves)), tongues)
 
@@ -140,6 +142,8 @@ def _outline(scene: Scene, cancellation: CancellationToken) -> _Drawing:
     except InputError as error:
         return _Drawing([], [], str(error))
     note = " ".join(_unfinished(curves)) if curves else "No outline: there is no cycle here with an edge in view."
+    if curves and scene.setting.noise.is_on:
+        note = f"The outline is that without noise. {note}".strip()
     return _Drawing([("cycle", BIFURCATIONS[edge.kind], edge.points) for edge in curves], [], note)
 
 

@@ -14,12 +14,14 @@ from herbivory.app.plots.computations import Diagram, branch_of, diagram
 from herbivory.app.plots.elements import Overlay, curve, image, labels
 from herbivory.app.plots.labels import GLYPH, Label, Place
 from herbivory.app.plots.plot import image_data
+from herbivory.app.scene import links
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
 from herbivory.app.scene.tabs import explore
-from herbivory.app.wording import label, name_of_point
+from herbivory.app.wording import WITHOUT_INDIVIDUALS, label, name_of_point
 from herbivory.models.arrays import Floats
 from herbivory.models.basins import Box, round_up
+from herbivory.models.declarations import NOISE_KINDS, Setting
 from herbivory.models.errors import InputError
 from herbivory.models.regimes import BudgetName
 from herbivory.models.stability import Branch, bifurcations_along, touches_an_attractor
@@ -31,6 +33,7 @@ _PAPER = 900, 400
 _NAME_ROWS = 4
 """More rows of names would hide the diagram."""
 _FAINT = 0.45
+_NONE_ALONG_SIZE = "With whole individuals there is no long run, so there is no diagram along the population size."
 _ALIGNED = {"min_border_left": 60, "min_border_right": 30}
 DIAGRAM = Overlay(
     "diagram",
@@ -82,7 +85,7 @@ class OrbitDiagram:
         state.on("shown", self._follow, [explore.DIAGRAM])
         state.on("refused", plot.restore)
         state.derive(
-            lambda scene: (scene.without(scene.across.name), scene.across, scene.species),
+            lambda scene: (_setting_of(scene), scene.across, scene.species),
             [_bifurcations],
             self._mark,
             [explore.DIAGRAM],
@@ -90,7 +93,7 @@ class OrbitDiagram:
             sketch=False,
         )
         state.derive(
-            lambda scene: scene.outlined and (scene.outlined, *_view(scene)),
+            lambda scene: scene.outlined and (scene.outlined, *_view(scene), scene.setting.noise.is_on),
             [_branch_lines],
             self._show_branch,
             [explore.DIAGRAM],
@@ -101,7 +104,8 @@ class OrbitDiagram:
     def _show_branch(self, lines: tuple[list[Floats], list[Floats]]) -> None:
         for key, pieces in zip(("cycle-stable", "cycle-unstable"), lines, strict=True):
             self._plot.set_lines(key, pieces)
-        entries = [legend.Symbol("line", palette.OUTLINE, "this cycle, dashed where unstable")] if any(lines) else []
+        cycle = "this cycle without noise" if self._state.shown.setting.noise.is_on else "this cycle"
+        entries = [legend.Symbol("line", palette.OUTLINE, f"{cycle}, dashed where unstable")] if any(lines) else []
         self._strip.set_legend(*entries, section="cycle")
 
     def _follow(self, scene: Scene) -> None:
@@ -110,8 +114,15 @@ class OrbitDiagram:
             self._plane = plane
             self._pictures.discard()
             self._dress_for(scene)
+        self._strip.set_legend(*_noise_legend(scene), section="noise")
+        if _is_along_size(scene):
+            self._asked = None
+            self._frame((scene.across.low, scene.across.high, 0, 1))
+            self._strip.set_legend()
+            plot.explain(_NONE_ALONG_SIZE)
+            return
         compared = [other for other in self._state.compared if _view(other) == _view(scene)]
-        asked = plane, scene.without(scene.across.name), scene.across, scene.zooms.get("diagram-y"), compared
+        asked = plane, _setting_of(scene), scene.across, scene.zooms.get("diagram-y"), compared
         if (asked, plot.size) != (self._asked, self._size):
             self._drawn &= asked == self._asked
             self._asked, self._size = asked, plot.size
@@ -129,9 +140,11 @@ class OrbitDiagram:
             self._marked = box
             self._strip.set("zero", x=box[:2], y=[0, 0])
             self._mark(self._marks)
-        self._plot.set("marker", x=[scene.setting.values[scene.across.name]] * 2, y=box[2:])
+        self._plot.set("marker", x=[scene.setting.value(scene.across.name)] * 2, y=box[2:])
 
     def _sharper(self) -> Callable[[CancellationToken], dict[str, Any]]:
+        if _is_along_size(self._state.shown):
+            return lambda cancellation: {}
         scene = self._state.shown.with_zoom("diagram-y", self._plot.box[2:])
         return lambda cancellation: _images(_compute(scene, _PAPER, "standard", 800, cancellation))
 
@@ -147,10 +160,11 @@ class OrbitDiagram:
     def _dress_for(self, scene: Scene) -> None:
         model, colour = scene.model, palette.species_colours(scene.model)[scene.species]
         self._plot.clear("points", "others")
+        self._plot.explain("")
         self._strip.clear("largest")
         self._plot.colour("points", shading.tints(colour), 0, shading.SHADES)
         self._plot.label("", model.states[scene.species])
-        self._strip.label(label(model.parameters[scene.across.name]), "Lyap.")
+        self._strip.label(label(model.parameter(scene.across.name)), "Lyap.")
         self._entries = {
             "main": legend.Symbol("dot", colour, "long run"),
             "others": legend.Symbol("dot", palette.ATTRACTOR, "other attractors"),
@@ -176,6 +190,23 @@ class OrbitDiagram:
         heights = np.clip(picture.lyapunov, -2 * self._reach, 2 * self._reach)
         self._strip.set("largest", x=picture.axis.centres(heights.size), y=heights)
         self._frame(self._plot.box if zoomed else (*self._plot.box[:2], *picture.box[2:]))
+
+
+def _setting_of(scene: Scene) -> Setting:
+    """All that the diagram depends on, besides its axis."""
+    return scene.without(scene.across.name).for_long_run()
+
+
+def _is_along_size(scene: Scene) -> bool:
+    return scene.across.name == NOISE_KINDS["demographic"].parameter
+
+
+def _noise_legend(scene: Scene) -> list[legend.Entry]:
+    if _is_along_size(scene):
+        return [legend.Link("Map the risk of extinction", links.edit({"layer": "extinction-risk", "focus": "none"}))]
+    if not scene.setting.noise.has_long_run:
+        return [legend.Note(WITHOUT_INDIVIDUALS)]
+    return []
 
 
 def _label(mark: _Mark, top: float) -> Label:
@@ -206,17 +237,15 @@ def _tapped(scene: Scene, value: float, height: float) -> Scene:
 
 
 def _bifurcations(scene: Scene, cancellation: CancellationToken) -> list[_Mark]:
-    name = scene.across.name
+    name, setting = scene.across.name, _setting_of(scene)
+    if setting.driven:
+        return []
     try:
-        found = (
-            []
-            if scene.setting.driven
-            else shared(bifurcations_along, scene.noiseless(name), scene.across, cancellation=cancellation)
-        )
+        found = shared(bifurcations_along, scene.noiseless(name), scene.across, cancellation=cancellation)
     except InputError:
         return []
     places, states = np.array([point.at for point in found]), np.array([point.state for point in found])
-    matters = touches_an_attractor(scene.setting, {name: places}, states, 1).tolist()
+    matters = touches_an_attractor(setting, {name: places}, states, 1).tolist()
     # Where the drawn species is absent, only an invasion can show.
     seen = [scene.model.signed or p.state[scene.species] > 0 or p.kind == "transcritical" for p in found]
     return [_Mark(p.at, name_of_point(scene.model, p), a and b) for p, a, b in zip(found, matters, seen, strict=True)]
@@ -257,6 +286,4 @@ def _compute(
     scene: Scene, size: shading.Size, budget_name: BudgetName, count: int, cancellation: CancellationToken
 ) -> Diagram:
     look = scene.across, scene.scale, scene.species, scene.zooms.get("diagram-y"), size, budget_name, count
-    return shared(
-        diagram, scene.without(scene.across.name), *look, cancellation=cancellation, quick=budget_name == "draft"
-    )
+    return shared(diagram, _setting_of(scene), *look, cancellation=cancellation, quick=budget_name == "draft")

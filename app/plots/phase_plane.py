@@ -93,7 +93,7 @@ class PhasePlane:
         box = (*scene.zooms.get("phase-x", whole[:2]), *scene.zooms.get("phase-y", whole[2:]))
         plot.frame(box)
         flat = is_planar(scene.model) and scene.choices["phase"] == "nullclines" and not setting.values["forcing"]
-        if (asked := (setting, plane.in_order(box) if flat else None)) != self._guided:
+        if (asked := (setting.without_noise(), plane.in_order(box) if flat else None)) != self._guided:
             self._guided = asked
             if crowded:
                 # They take twice as long as the orbit, so in a crowd they follow it, and are faint until they do.
@@ -157,7 +157,7 @@ class PhasePlane:
             self._set_legend(self._legend)
         for name, line in zip("xy", found.nullclines, strict=False):
             self._plot.set(f"{name}-nullcline", x=line[:, plane.states[0]], y=line[:, plane.states[1]])
-        if found.setting == run.scene.setting:
+        if found.setting == run.scene.setting.without_noise():
             self._fade(1.0)
             left, right, bottom, top = self._plot.box
             if before != found.equilibria and not ((left <= x) & (x <= right) & (bottom <= y) & (y <= top)).all():
@@ -175,25 +175,27 @@ class PhasePlane:
             self._plot.set_lines(name, [line.points[:, found[0].states] for line in found[1] if line.stable == stable])
 
     def _dress_for(self, scene: Scene, plane: Plane) -> None:
-        model, values, drawn, plot = scene.model, scene.setting.values, scene.choices["phase"], self._plot
-        if (dress := (plane, drawn, values["noise"] > 0, values["forcing"] > 0, bool(scene.pinned))) == self._dress:
+        model, drawn, plot = scene.model, scene.choices["phase"], self._plot
+        noise, forced = scene.setting.noise, scene.setting.values["forcing"] > 0
+        if (dress := (plane, drawn, noise.kinds, forced, bool(scene.pinned))) == self._dress:
             return
         self._dress, self._saddles, self._guided, self._equilibria = dress, None, None, []
         self._guides.discard()
         self._manifolds.discard()
         plot.clear(*(key for key in PHASE.elements if key not in basins.ELEMENTS))
         plot.label(*plane.labels)
+        early, late = ("transient", "attractor") if noise.has_long_run else ("first half", "second half")
         entries: list[legend.Entry] = [
             legend.Symbol("diamond", palette.MARKER, "start"),
-            legend.Symbol("dot", palette.TRANSIENT, "transient"),
-            legend.Symbol("dot", palette.ATTRACTOR, "attractor"),
+            legend.Symbol("dot", palette.TRANSIENT, early),
+            legend.Symbol("dot", palette.ATTRACTOR, late),
         ]
         if scene.pinned:
             entries.append(legend.Symbol("ring", palette.GHOST, "pinned"))
-        if values["forcing"] > 0:
+        if forced:
             self._set_legend([*entries, legend.Note("With seasons there are no equilibria or guides.")])
             return
-        if values["noise"] > 0:
+        if noise.is_on:
             entries.append(legend.Note("without noise:"))
         entries += [
             legend.Symbol("dot", palette.INK, "stable"),
@@ -225,8 +227,12 @@ class PhasePlane:
 
 def _escapes(run: Run, reading: Reading | None) -> bool:
     """An orbit that leaves the model's range has no attractor, even if it does so only after the run."""
-    regime = reading.result.regime if reading and reading.setting == run.scene.setting else None
-    return bool(run.orbit.ended) or regime in ("unbounded", "negative")
+    if run.orbit.ended:
+        return True
+    setting = run.scene.setting
+    if reading is None or reading.setting != setting or not setting.noise.has_long_run:
+        return False
+    return reading.result.regime in ("unbounded", "negative")
 
 
 def _places(equilibria: list[Equilibrium], plane: Plane) -> Floats:

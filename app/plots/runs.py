@@ -69,7 +69,7 @@ class Runs:
         before = self._asked
         if self._state.site.crowded and self._start and before and before.model is setting.model and not before.start:
             return setting.start or self._start
-        return setting.start or telling_start(setting)
+        return setting.start or telling_start(setting.for_long_run())
 
     def _publish(self, run: Run) -> None:
         # The visitor may have changed the view, though not the setting, while it ran.
@@ -98,7 +98,8 @@ def _run(
 
 def _orbit(setting: Setting, generations: int) -> Orbit:
     """From the start that the page would come to for this setting."""
-    start = setting.start or classify_setting(setting, "draft", NEVER_CANCELLED).start or telling_start(setting)
+    lasting = setting.for_long_run()
+    start = setting.start or classify_setting(lasting, "draft", NEVER_CANCELLED).start or telling_start(lasting)
     return run_orbit(replace(setting, start=start), generations)
 
 
@@ -106,4 +107,7 @@ _kept = lru_cache(maxsize=64)(_orbit)
 
 
 def _reading(setting: Setting, budget_name: BudgetName, cancellation: CancellationToken) -> Reading:
-    return shared(reading, setting, budget_name, cancellation=cancellation, quick=budget_name == "draft")
+    found = shared(
+        reading, setting.for_long_run(), budget_name, cancellation=cancellation, quick=budget_name == "draft"
+    )
+    return replace(found, setting=setting)

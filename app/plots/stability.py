@@ -41,7 +41,7 @@ class Stability:
         self._plots = UnitCircle(board), TraceDeterminant(board), PlantAlone(board), CentreManifold(board)
         state.derive(lambda scene: scene.setting, [_analyse], self._show, cards_drawn_by(self))
         state.derive(
-            lambda scene: (scene.without(scene.across.name).changed(noise=0.0), scene.across),
+            lambda scene: (scene.without(scene.across.name).without_noise(), scene.across),
             [_bifurcations],
             lambda html: self._write(points=html),
             [stability.EQUILIBRIA],
@@ -62,9 +62,13 @@ class Stability:
         self._board.write("equilibria", "".join(self._parts.values()))
 
     def _show(self, analysis: _Analysis) -> None:
-        values = analysis.scene.setting.values
-        caveat = markup.prose("All of this is for the model without noise.", "figures") * (values["noise"] > 0)
-        table = markup.prose(_FORCED) if values["forcing"] > 0 else caveat + _table(analysis)
+        setting = analysis.scene.setting
+        if setting.values["forcing"] > 0:
+            table = markup.prose(_FORCED)
+        elif setting.noise.is_on:
+            table = markup.prose("All of this is for the model without noise.", "figures") + _table(analysis)
+        else:
+            table = _table(analysis)
         self._write(table=table, law=analysis.growth_law)
         for plot in self._plots:
             plot.draw(analysis.scene, analysis.equilibria)
@@ -73,7 +77,7 @@ class Stability:
 def _analyse(scene: Scene, cancellation: CancellationToken) -> _Analysis:
     if scene.setting.values["forcing"] > 0:
         return _Analysis(scene, {}, "")
-    named = dict(zip(ascii_uppercase, find_equilibria(scene.setting), strict=False))
+    named = dict(zip(ascii_uppercase, find_equilibria(scene.setting.without_noise()), strict=False))
     return _Analysis(scene, named, _growth_law(scene) if is_planar(scene.model) and not scene.model.signed else "")
 
 
@@ -106,7 +110,7 @@ def _jury_cell(value: float) -> str:
 def _cycle(scene: Scene, cancellation: CancellationToken) -> str:
     name, branch = (
         scene.across.name,
-        shared(branch_of, scene.setting.changed(noise=0.0), scene.across, cancellation=cancellation),
+        shared(branch_of, scene.setting.without_noise(), scene.across, cancellation=cancellation),
     )
     if branch is None:
         return ""
@@ -138,7 +142,7 @@ def _bifurcations(scene: Scene, cancellation: CancellationToken) -> str:
 
 
 def _growth_law(scene: Scene) -> str:
-    model, found = scene.model, hypotheses(scene.setting)
+    model, found = scene.model, hypotheses(scene.setting.without_noise())
     resource, consumer = model.nouns[1 - model.consumer], model.nouns[model.consumer]
     claims = {
         "H1": (found.h1, "its map F rises and is bounded"),

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from herbivory.app.plots import legend, palette
+from herbivory.app.plots import bands, legend, palette
 from herbivory.app.plots.board import Board
-from herbivory.app.plots.elements import Overlay, curve
+from herbivory.app.plots.elements import Overlay, area, curve
 from herbivory.app.plots.runs import Run
+from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
 from herbivory.app.scene.tabs import explore
 from herbivory.app.scene.tabs.explore import STATE_WORDS
@@ -15,6 +16,12 @@ from herbivory.models.basins import extent, round_up
 
 SPAN = 100
 _BUCKETS = 1000
+_TINY = -6
+"""Below this log10, a density cannot be told from zero on a linear scale."""
+_FLOOR, _ROOM_FOR_ZERO = 0.01, 0.1
+"""As shares of a log axis: the height at which zero is drawn, and the gap that parts it from the least density."""
+_BANDS = tuple(f"band-{word}" for word in STATE_WORDS)
+_BAND_KEY = "#cccccc"
 _ENDINGS = {
     "negative": "The run stops where a density goes below zero.",
     "unbounded": "The run stops where a value passes 1e100.",
@@ -23,6 +30,7 @@ _ENDINGS = {
 SERIES = Overlay(
     "series",
     {
+        **{key: area(alpha=0.2, line_alpha=0) for key in _BANDS},
         **{f"ghost-{word}": curve(line_width=1.5, alpha=0.4, line_dash=[2, 2]) for word in STATE_WORDS},
         **{word: curve(line_width=2) for word in STATE_WORDS},
         "plain": curve(line_width=1.5, line_dash="dashed", color=palette.MARKER),
@@ -34,23 +42,38 @@ class TimeSeries:
     def __init__(self, state: State, board: Board) -> None:
         self._state, self._plot = state, board.plot(SERIES)
         self._dress: object = None
+        self._bands = bands.Bands(state, self._redraw)
         state.on("run", self._draw, [explore.SERIES])
-        state.on("playhead", lambda _: self._draw(state.run) if state.run else None, [explore.SERIES])
+        state.on("playhead", self._redraw, [explore.SERIES])
+
+    def _redraw(self, _: object = None) -> None:
+        if self._state.run:
+            self._draw(self._state.run)
 
     def _draw(self, run: Run) -> None:
         scale, (first, last), playhead = run.scene.scale, _window(run), self._state.playhead
+        self._bands.follow(run)
         values = [(orbit.log10 if scale == "log" else orbit.densities)[first : last + 1] for orbit in run.framed]
-        bottom, top = extent(_to_frame(run, values, scale), scale)
+        edges = self._band_to_frame(run)[:, first : last + 1]
+        bottom, top = extent(np.append(_to_frame(run, values, scale), edges), scale)
+        # Whole individuals are often exactly zero, and that is the very thing to see.
+        zero_on_floor = scale == "log" and not run.scene.setting.noise.has_long_run
+        if zero_on_floor:
+            bottom -= _ROOM_FOR_ZERO * (top - bottom)
+        floor = bottom + _FLOOR * (top - bottom)
         self._plot.frame((first, max(last, first + 1), bottom, top), log_y=scale == "log")
         count = last + 1 - first if playhead is None else max(min(last, playhead) + 1 - first, 0)
 
         def line(series: Floats) -> tuple[Floats, Floats]:
+            if zero_on_floor:
+                series = np.where(np.isneginf(series), floor, series)
             kept = _extremes(series[:count])
             # The browser drops a line that runs too far off the plot.
             heights = np.minimum(np.maximum(series[kept], 2 * bottom - top), 2 * top - bottom)
             return (first + kept).astype(float), np.where(np.isinf(series[kept]), np.nan, heights)
 
-        self._dress_for(run, _notes(run.orbit.log10[first : last + 1], scale, run.scene.model.signed))
+        logs = run.orbit.log10[first : last + 1]
+        self._dress_for(run, [_note(column, run.scene, zero_on_floor) for column in logs.T])
         for prefix, table in zip(("", "ghost-")[: 1 + bool(run.ghost)], values, strict=False):
             for word, series in zip(STATE_WORDS, table.T, strict=False):
                 times, heights = line(series)
@@ -59,8 +82,26 @@ class TimeSeries:
             plain = run.plain[first : last + 1]
             with np.errstate(all="ignore"):
                 # Zero is drawn on the floor of a log scale, since it is the very thing to see.
-                plain = np.maximum(np.log10(plain), bottom + 0.01 * (top - bottom)) if scale == "log" else plain
+                plain = np.maximum(np.log10(plain), floor) if scale == "log" else plain
             self._plot.set_lines("plain", [np.column_stack(line(series)) for series in plain.T])
+        self._draw_band(edges[:, :count], first, (floor if scale == "log" else bottom, top))
+        self._plot.set_legend(*_band_legend(self._bands, last), section="band")
+
+    def _band_to_frame(self, run: Run) -> Floats:
+        """Return the edges that the axis must hold. Those of an earlier setting keep it still during a drag."""
+        if self._bands.newest is None:
+            return np.empty((2, 0, len(run.scene.model.states)))
+        return self._bands.newest.edges
+
+    def _draw_band(self, edges: Floats, first: int, limits: tuple[float, float]) -> None:
+        if self._bands.current is None:
+            self._plot.clear(*_BANDS)
+            return
+        for state, key in enumerate(_BANDS[: edges.shape[-1]]):
+            lower, upper = np.clip(edges[..., state], *limits)
+            known = np.flatnonzero(~np.isnan(lower + upper))
+            times = (first + known).astype(float)
+            self._plot.set(key, x=np.append(times, times[::-1]), y=np.append(lower[known], upper[known][::-1]))
 
     def _dress_for(self, run: Run, notes: list[str]) -> None:
         model, plot = run.scene.model, self._plot
@@ -73,6 +114,7 @@ class TimeSeries:
         for n, colour in enumerate(palette.species_colours(model)):
             plot.style(STATE_WORDS[n], line_color=colour, line_width=2.2 if n == model.consumer else 1.5)
             plot.style(f"ghost-{STATE_WORDS[n]}", line_color=colour)
+            plot.style(_BANDS[n], fill_color=colour)
             entries.append(legend.Symbol("line", colour, model.states[n] + notes[n]))
         if run.ghost:
             entries.append(legend.Symbol("dashes", palette.TRANSIENT, "pinned"))
@@ -125,11 +167,32 @@ def _collapse(orbit: Orbit) -> int | None:
     return int(np.nonzero(orbit.log10[:, faded] > peaks[faded] - 2)[0].max()) if faded.any() else None
 
 
-def _notes(logs: Floats, scale: str, signed: bool) -> list[str]:
-    """For each species, what the scale hides."""
-    if scale == "log":
-        return [" (exactly zero, so off the log scale)" * bool(np.isneginf(column).any()) for column in logs.T]
-    return [" (tiny, but not zero)" * bool(((log < -6) & (log > -np.inf)).all() and not signed) for log in logs.T]
+def _note(logs: Floats, scene: Scene, zero_on_floor: bool) -> str:
+    """Say what the scale hides of one species, given its log10 densities."""
+    zero = np.isneginf(logs)
+    if scene.scale == "log":
+        if not zero.any():
+            return ""
+        return " (zero is drawn on the floor)" if zero_on_floor else " (exactly zero, so off the log scale)"
+    if not scene.model.signed and (logs < _TINY).all() and not zero.any():
+        return " (tiny, but not zero)"
+    return ""
+
+
+def _band_legend(source: bands.Bands, last: int) -> list[legend.Entry]:
+    """Return what the legend says of the band, in a window that ends with generation `last`."""
+    if source.wanted is None:
+        return []
+    band = source.current
+    if band is None:
+        return [legend.Swatch(_BAND_KEY, f"running {bands.RUNS} runs…")]
+    low, high = bands.QUANTILES
+    words = f"middle {high - low:.0%} of {bands.RUNS} runs"
+    if last > source.wanted.generations:
+        words += f", up to generation {source.wanted.generations:,} only"
+    if band.failed_runs:
+        words += f"; {band.failed_runs} leave the model's range, and count only until then"
+    return [legend.Swatch(_BAND_KEY, words)]
 
 
 def _rounding(run: Run) -> str:

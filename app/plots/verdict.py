@@ -10,9 +10,11 @@ from herbivory.app.scene import links
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
 from herbivory.app.wording import abundances, exact, figures, numbers
+from herbivory.models.declarations import is_noise_parameter
 
 _LONG_SENTENCE = 90
 """Above this many characters the headline is set smaller, so that it keeps to one line on a projector."""
+_NO_LONG_RUN = "With whole individuals, chance decides how long a population lasts, so there is no long run."
 
 
 class Verdict:
@@ -31,6 +33,8 @@ class Verdict:
             sentence = state.notice or "Working it out…"
         elif scene.asking and state.site.library.at(scene):
             sentence = "What do you predict? The verdict comes with the answer."
+        elif not scene.setting.noise.has_long_run:
+            sentence, offers = _NO_LONG_RUN, _offers_without_long_run(scene, reading)
         elif reading.result.regime == "undecided" and not reading.final:
             sentence = "A close case: running it for longer…"
         else:
@@ -71,11 +75,33 @@ def _offers(scene: Scene, reading: Reading) -> list[str]:
         if reading.next_start:
             words = "visit the other attractor" if count == 2 else f"visit the next of {count} attractors"
             offers.append(markup.link(words, links.edit({"start": ",".join(map(exact, reading.next_start))})))
-        elif scene.setting.values["noise"] > 0:
-            offers.append(markup.link(f"see the {count} attractors without noise", links.edit({"noise": 0})))
+        elif scene.setting.noise.is_on:
+            offers.append(markup.link(f"see the {count} attractors without noise", _removing_noise(scene)))
     if reading.result.regime == "cycle" and scene.choices["curves"] != "cycle":
         offers.append(markup.link("outline this cycle", links.edit({"curves": "cycle"})))
     return offers
+
+
+def _removing_noise(scene: Scene) -> str:
+    """Return the link that turns every kind of noise off."""
+    entries: dict[str, object] = {}
+    for name in filter(is_noise_parameter, scene.setting.stated_values):
+        entries[name] = 0 if name in scene.model.parameters else "auto"
+    return links.edit(entries)
+
+
+def _offers_without_long_run(scene: Scene, reading: Reading) -> list[str]:
+    """Return a link to the risk, and a tooltip with the verdict that the map and the orbit diagram go by."""
+    offers = []
+    if scene.choices["tab"] != "outbreaks":
+        offers.append(markup.link("see the risk of extinction", links.edit({"tab": "outbreaks"})))
+    if reading.final and reading.setting == scene.setting:
+        offers.append(_aside("without whole individuals?", reading.result.verdict))
+    return offers
+
+
+def _aside(word: str, tip: str) -> str:
+    return f'<abbr class="aside" tabindex="0" data-tip="{escape(tip)}">{word}</abbr>'
 
 
 def _notes(reading: Reading) -> list[str]:
@@ -87,7 +113,7 @@ def _notes(reading: Reading) -> list[str]:
         tips["why?"] = f"{result.reason[0].upper()}{result.reason[1:]}."
     if shown := abundances(model, result):
         tips["values" if model.signed else "abundances"] = " ".join(f"{name}: {text}." for name, text in shown.items())
-    return [f'<abbr class="aside" tabindex="0" data-tip="{escape(tip)}">{word}</abbr>' for word, tip in tips.items()]
+    return [_aside(word, tip) for word, tip in tips.items()]
 
 
 def _details(reading: Reading) -> list[str]:

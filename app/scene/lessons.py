@@ -104,7 +104,7 @@ def _holding_the_answer(step: Step, question: Scene, answer: Scene) -> tuple[str
     before, after = question.setting, answer.setting
     if after.model is not before.model:
         return ()
-    moved = {name for name in before.values if before.values[name] != after.values[name]}
+    moved = {name for name in {*before.values, *after.values} if before.value(name) != after.value(name)}
     hidden = []
     if moved == {question.across.name}:
         hidden.append("diagram")

@@ -9,9 +9,16 @@ from functools import lru_cache
 from urllib.parse import parse_qsl, urlencode
 
 from herbivory.app.scene.scene import LEVEL_KEY, ZOOMS, Scene
-from herbivory.app.scene.tabs import CHOICES, NUMBERS, TABS
+from herbivory.app.scene.tabs import CHOICES, NOISE_KIND, NUMBERS, TABS
 from herbivory.app.wording import exact
-from herbivory.models.declarations import MAX_BYTES, Setting, built_in, read_model
+from herbivory.models.declarations import (
+    MAX_BYTES,
+    Setting,
+    built_in,
+    is_noise_parameter,
+    read_model,
+    state_noise_names,
+)
 from herbivory.models.errors import InputError, quoted
 
 FORMAT = 1
@@ -22,7 +29,6 @@ TYPING_IS_OFF = "Typed models are off on this server. Its host can turn them on 
 _PREFIX = "set-"
 # A parameter with one of these names takes the prefix. Keys that are added later must have a hyphen.
 _RESERVED = {*PAGE_KEYS, "model", "start", "lesson", "x", "y"}
-_TURNS = {"model": 0, MODEL_FILE: 0, "tab": 1, "phase-axes": 1}
 _MOST_PROBLEMS = 4
 
 Permits = Callable[[str], bool]
@@ -33,12 +39,12 @@ def _anything(text: str) -> bool:
 
 
 def to_query(scene: Scene) -> str:
-    """Every value is written out, so that a link keeps its meaning when a default changes."""
+    """Write a scene as a query. It holds the values, so that it keeps its meaning when a default changes."""
     setting = scene.setting
     entries = {
         "format": FORMAT,
         **({MODEL_FILE: _pack(scene.model.text)} if scene.model.text else {"model": scene.model.id}),
-        **{_PREFIX * (name in _RESERVED) + name: exact(value) for name, value in setting.values.items()},
+        **{_PREFIX * (name in _RESERVED) + name: exact(value) for name, value in setting.stated_values.items()},
         "start": _start(setting),
         "seed": setting.seed,
         "generations": scene.generations,
@@ -46,7 +52,7 @@ def to_query(scene: Scene) -> str:
             key: f"{axis.name}:{exact(axis.low)}:{exact(axis.high)}"
             for key, axis in (("x", scene.across), ("y", scene.up))
         },
-        **{key: word for key, word in scene.choices.items() if _choice_is_in_link(key, word)},
+        **{key: word for key, word in scene.choices.items() if _choice_is_in_link(scene, key)},
         **({LEVEL_KEY: exact(setting.level)} if scene.level_given else {}),
         **{key: exact(value) for key, value in scene.numbers.items() if _number_is_in_link(scene, key)},
         **({"lesson": scene.lesson} if scene.lesson else {}),
@@ -54,7 +60,7 @@ def to_query(scene: Scene) -> str:
         **({"phase-axes": ",".join(scene.plane)} if scene.plane else {}),
     }
     if pinned := scene.pinned:
-        entries["pinned-at"] = ",".join(f"{name}:{exact(value)}" for name, value in pinned.values.items())
+        entries["pinned-at"] = _pinned_values(pinned, setting)
         entries |= {"pinned-start": _start(pinned), "pinned-seed": pinned.seed}
         if pinned.model is not scene.model:
             entries["pinned-model"] = pinned.model.id
@@ -69,13 +75,25 @@ def _start(setting: Setting) -> str:
     return ",".join(map(exact, setting.start)) if setting.start else "auto"
 
 
+def _pinned_values(pinned: Setting, current: Setting) -> str:
+    """A pin is read as an edit of the current setting, so it must also name the noise that only that one has."""
+    pairs = []
+    for name in {**pinned.stated_values, **current.stated_values}:
+        value = exact(pinned.values[name]) if name in pinned.values else "auto"
+        pairs.append(f"{name}:{value}")
+    return ",".join(pairs)
+
+
 @lru_cache(maxsize=512)
 def _encoded(entry: tuple[str, object]) -> str:
     return urlencode([entry], safe=":,")
 
 
-def _choice_is_in_link(key: str, word: str) -> bool:
-    return CHOICES[key].always_in_link or word != CHOICES[key].default
+def _choice_is_in_link(scene: Scene, key: str) -> bool:
+    if CHOICES[key].always_in_link or scene.choices[key] != CHOICES[key].default:
+        return True
+    # Left out, the kind of noise would be read as one that is on.
+    return key == NOISE_KIND.key and scene.with_noise_in_sight().noise_kind != scene.noise_kind
 
 
 def _number_is_in_link(scene: Scene, key: str) -> bool:
@@ -96,6 +114,7 @@ def from_query(
             if key == MODEL_FILE:
                 # Its values would give another model a meaning that they never had.
                 return scene, f"{error} The usual model is shown instead."
+    scene = _with_implied_noise_kind(scene, entries)
     if not problems:
         return scene, ""
     return scene, " ".join(problems[:_MOST_PROBLEMS]) + " The rest of the link is shown."
@@ -112,6 +131,13 @@ def apply_edit(query: str, scene: Scene, permits: Permits = _anything) -> Scene:
         scene = Scene.opening().looking_like(scene)
     for key in _in_turn(entries):
         scene = apply_entry(scene, key, entries[key], permits)
+    return _with_implied_noise_kind(scene, entries)
+
+
+def _with_implied_noise_kind(scene: Scene, entries: Mapping[str, str]) -> Scene:
+    """A link that sets some noise, and does not say which kind the slider shows, shows one that is on."""
+    if NOISE_KIND.key not in entries and any(is_noise_parameter(key) for key in entries):
+        return scene.with_noise_in_sight()
     return scene
 
 
@@ -141,7 +167,7 @@ def apply_entry(scene: Scene, key: str, text: str, permits: Permits) -> Scene:
         case "pinned-at" | "pinned-start" | "pinned-seed":
             ghost, pairs = replace(scene, setting=scene.pinned or scene.setting), text.split(",")
             if key == "pinned-at":
-                ghost = ghost.with_values({name: value for name, _, value in (pair.partition(":") for pair in pairs)})
+                ghost = _with_values(ghost, {name: value for name, _, value in (pair.partition(":") for pair in pairs)})
             else:
                 ghost = apply_entry(ghost, key.removeprefix("pinned-"), text, permits)
             return replace(scene, pinned=ghost.setting)
@@ -166,12 +192,37 @@ def apply_entry(scene: Scene, key: str, text: str, permits: Permits) -> Scene:
     # Mail programs and social sites append keys of their own.
     if key not in scene.model.parameters and key.startswith(("utm_", "fbclid", "gclid", "bokeh-")):
         return scene
-    return scene.with_values({key.removeprefix(_PREFIX): text})
+    return _with_values(scene, {key.removeprefix(_PREFIX): text})
+
+
+def _with_values(scene: Scene, texts: Mapping[str, str]) -> Scene:
+    """Set some parameters. A state's own noise can be `auto`, to follow that of all the states."""
+    values = dict(texts)
+    for name in state_noise_names(scene.model):
+        if values.get(name) == "auto":
+            del values[name]
+            scene = scene.with_default(name)
+    return scene.with_values(values)
 
 
 def _in_turn(entries: Mapping[str, str]) -> list[str]:
-    """A change of model, tab or phase axes undoes other keys, and a pin copies the setting."""
-    return sorted(entries, key=lambda key: _TURNS.get(key, 2 + key.startswith("pinned-")))
+    """Sort the keys into the order in which they must be applied."""
+    return sorted(entries, key=_turn_of)
+
+
+def _turn_of(key: str) -> int:
+    # A change of model, tab or phase axes undoes other keys.
+    if key in ("model", MODEL_FILE):
+        return 0
+    if key in ("tab", "phase-axes"):
+        return 1
+    # The limits of the noise follow the other parameters and the start.
+    if is_noise_parameter(key) or key in ("x", "y"):
+        return 3
+    # A pin copies the setting.
+    if key.startswith("pinned-"):
+        return 4
+    return 2
 
 
 @lru_cache(maxsize=64)

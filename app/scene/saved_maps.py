@@ -61,7 +61,7 @@ def open_map(path: Path) -> SavedMap:
     except (OSError, KeyError, ValueError):
         raise InputError(f"Cannot open {quoted(path)} as a map. Give a .nc or .zarr made by `herbivory map`.") from None
     level_given = setting.level != setting.model.outbreak_level
-    scene = replace(Scene.opening(setting.model), setting=setting, level_given=level_given)
+    scene = replace(Scene.opening(setting.model), setting=setting, level_given=level_given).with_noise_in_sight()
     # Whoever asked for a layer wants to see it.
     held = [name for name in EXTRA_LAYERS if LAYERS[name].is_in(dataset, setting.model)]
     if held:

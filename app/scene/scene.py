@@ -7,31 +7,37 @@ from functools import cached_property
 from typing import Any
 
 from herbivory.app.scene.layers import LAYERS
-from herbivory.app.scene.tabs import CHOICES, NUMBERS, TABS
+from herbivory.app.scene.tabs import CHOICES, NOISE_KIND, NUMBERS, TABS
 from herbivory.app.scene.tabs.explore import STATE_WORDS
 from herbivory.models import Model
 from herbivory.models.declarations import (
     DEFAULT,
     LEVEL,
     MAX_SEED,
+    NOISE_KINDS,
     Axis,
     Preset,
     Setting,
     as_number,
     as_whole,
     built_in,
+    check_noise,
     check_start,
     check_values,
     check_width,
     default_axis,
+    is_noise_parameter,
     make_axes,
     make_axis,
     make_setting,
+    state_noise_names,
 )
 from herbivory.models.errors import InputError, quoted, unknown
 
 MAX_RUN = 1_000_000
 LEVEL_KEY = "outbreak-level"
+_INSIDE_LIMIT = 1e-6
+"""A zoom stops this share of its width short of a limit that is not itself a valid value."""
 _LESSON = re.compile(r"([^:]{1,200}):([1-9][0-9]{0,3})(?::([0-9]{1,3}))?")
 _STATE_CHOICES = "species", "compare", "layer-state"
 """The choices that name a state by its place, which another model may not have."""
@@ -66,7 +72,7 @@ class Scene:
         model = built_in(model) if isinstance(model, str) else model
         setting = make_setting(model, start=model.opening.start, seed=model.opening.seed or 0)
         scene = cls(setting, *make_axes(model, None, None))
-        return replace(scene, choices={**scene.choices, **model.view})
+        return replace(scene, choices={**scene.choices, **model.view}).with_noise_in_sight()
 
     @property
     def model(self) -> Model:
@@ -105,6 +111,11 @@ class Scene:
         return "linear" if self.model.signed else self.choices["scale"]
 
     @property
+    def noise_kind(self) -> str:
+        """The kind of noise that the noise slider sets. Other kinds may be on too."""
+        return self.choices[NOISE_KIND.key]
+
+    @property
     def phase_axes(self) -> tuple[str, ...]:
         """Two of `coordinates(model)`. A state with a lag is drawn over its own past."""
         names = tuple(coordinates(self.model))
@@ -125,8 +136,8 @@ class Scene:
 
     @property
     def map_plane(self) -> Setting:
-        """All that the map's cells depend on, besides the axes. It looks for coexistence whatever the start."""
-        return replace(self.without(self.across.name, self.up.name), start=None)
+        """All that a map of the long run depends on, besides the axes. It looks for coexistence whatever the start."""
+        return replace(self.without(self.across.name, self.up.name).for_long_run(), start=None)
 
     @property
     def map_content(self) -> object:
@@ -140,7 +151,7 @@ class Scene:
     @property
     def outlined(self) -> Setting | None:
         """The setting whose cycle is to be outlined, if that is asked for."""
-        return self.setting.changed(noise=0.0) if self.choices["curves"] == "cycle" else None
+        return self.setting.without_noise() if self.choices["curves"] == "cycle" else None
 
     @property
     def lesson_place(self) -> tuple[str, int, int | None] | None:
@@ -187,19 +198,35 @@ class Scene:
         scene = replace(self._looking_at(opening), choices={**self.choices, **asked}, plane=(), lesson="")
         if model is not self.model:
             scene = replace(scene, pinned=None)
-        return scene._with_possible_layer()
+        return scene._with_possible_layer().with_noise_in_sight()
 
     def with_edited_model(self, model: Model) -> "Scene":
         """Keep as much of the view as still applies."""
-        kept = {name: value for name, value in self.setting.values.items() if name in model.parameters}
+        names = {*model.parameters, *state_noise_names(model)}
+        kept = {name: value for name, value in self.setting.values.items() if name in names}
         scene = self.with_model(model).with_values(kept)
         if self.level_given:
             scene = scene.with_level(self.setting.level)
         scene = scene.with_start(self.setting.start if model.symbols == self.model.symbols else None)
-        return replace(scene, across=self.across, up=self.up) if {a.name for a in self.axes} <= kept.keys() else scene
+        if {self.across.name, self.up.name} <= set(parameter_names(model)):
+            scene = replace(scene, across=self.across, up=self.up)
+        if self.noise_kind in noise_kinds(model):
+            scene = scene.with_choice(NOISE_KIND.key, self.noise_kind)
+        return scene
 
     def with_values(self, values: Mapping[str, object]) -> "Scene":
         return self._set(values={**self.setting.values, **check_values(self.model, values)})
+
+    def with_default(self, name: str) -> "Scene":
+        """Return a parameter to its default. A state's own noise then follows that of all the states again."""
+        return replace(self, setting=self.without(self.model.parameter(name).name))
+
+    def with_noise_in_sight(self) -> "Scene":
+        """Turn the noise slider to a kind that is on, if its own kind is off or does not apply to the model."""
+        candidates = self.setting.noise.kinds or noise_kinds(self.model)
+        if self.noise_kind in candidates:
+            return self
+        return self.with_choice(NOISE_KIND.key, candidates[0])
 
     def with_start(self, start: Sequence[object] | None) -> "Scene":
         return self._set(start=None if start is None else check_start(self.model, start))
@@ -212,7 +239,7 @@ class Scene:
 
     def with_preset(self, preset: Preset) -> "Scene":
         opening = Scene.opening(self.model).with_values(preset.parameters).with_start(preset.start)
-        return self._looking_at(opening).with_choice("span", opening.choices["span"])
+        return self._looking_at(opening).with_choice("span", opening.choices["span"]).with_noise_in_sight()
 
     def with_phase_axis(self, side: int, name: str) -> "Scene":
         """The other axis gives way if they clash."""
@@ -227,6 +254,8 @@ class Scene:
         axis = default_axis(self.model, given) if isinstance(given, str) else make_axis(self.model, given)
         own, other = (self.across, self.up) if side == "across" else (self.up, self.across)
         other = own if other.name == axis.name else other
+        if is_noise_parameter(axis.name):
+            check_noise(self.setting.changed(**{axis.name: axis.high}))
         return replace(self, across=axis, up=other) if side == "across" else replace(self, across=other, up=axis)
 
     def with_view(self, side: str, low: float, high: float) -> "Scene":
@@ -234,16 +263,20 @@ class Scene:
         name = getattr(self, side).name
         parameter = self.model.parameter(name)
         check_width(name, as_number(name, low), as_number(name, high))
-        least = parameter.minimum + parameter.above_minimum * 1e-6 * (high - low)
-        if high <= least or low >= parameter.maximum:
+        margin = _INSIDE_LIMIT * (high - low)
+        least = parameter.minimum + margin if parameter.above_minimum else parameter.minimum
+        most = parameter.maximum - margin if parameter.below_maximum else parameter.maximum
+        if high <= least or low >= most:
             raise InputError(f"{name} is valid only from {parameter.minimum:g} to {parameter.maximum:g}.")
-        ends = max(low, least), min(high, parameter.maximum)
+        ends = max(low, least), min(high, most)
         return self.with_axis(side, (name, *(map(round, ends) if parameter.whole else ends)))
 
     def with_choice(self, name: str, word: str) -> "Scene":
         CHOICES[name].check(word)
         if name == "layer" and not LAYERS[word].applies(self.model):
             raise InputError(f"The {self.model.name} model has no layer {word}.")
+        if name == NOISE_KIND.key and word not in noise_kinds(self.model):
+            raise InputError(f"The {self.model.name} model has no {word} noise, since its states may be negative.")
         if word.isdigit() and int(word) > len(self.model.states):
             raise InputError(f"The {self.model.name} model has no state {word}.")
         unfocused = {"focus": "none"} if name == "tab" and word != self.choices["tab"] else {}
@@ -265,11 +298,17 @@ class Scene:
 
     def without(self, *names: str) -> Setting:
         """The setting with these parameters at their defaults: equal for all scenes that differ only in them."""
-        return self.setting.changed(**{name: self.model.parameters[name].default for name in names})
+        values = dict(self.setting.values)
+        for name in names:
+            if name in self.model.parameters:
+                values[name] = self.model.parameters[name].default
+            else:
+                values.pop(name, None)
+        return replace(self.setting, values=values)
 
     def noiseless(self, *names: str) -> Setting:
         """`without` these, for an analysis that has no noise and no start."""
-        return replace(self.without(*names).changed(noise=0.0), start=None, seed=0, level=self.model.outbreak_level)
+        return replace(self.without(*names).without_noise(), start=None, seed=0, level=self.model.outbreak_level)
 
     def _looking_at(self, other: "Scene") -> "Scene":
         return replace(self, setting=other.setting, across=other.across, up=other.up, zooms={}, level_given=False)
@@ -278,7 +317,26 @@ class Scene:
         return self if LAYERS[self.choices["layer"]].applies(self.model) else self.with_choice("layer", "regime")
 
     def _set(self, **changes: Any) -> "Scene":
-        return replace(self, setting=replace(self.setting, **changes))
+        setting = replace(self.setting, **changes)
+        check_noise(setting)
+        return replace(self, setting=setting)
+
+
+def noise_kinds(model: Model) -> list[str]:
+    """List the kinds of noise that apply to a model. States that may be negative do not count individuals."""
+    if model.signed:
+        return [kind for kind in NOISE_KINDS if kind != "demographic"]
+    return list(NOISE_KINDS)
+
+
+def parameter_names(model: Model) -> list[str]:
+    """List the parameters that the page offers as sliders and as axes."""
+    names = list(model.parameters)
+    # With one state, its own noise would only repeat that of all the states.
+    if len(model.states) > 1:
+        names += [name for name in state_noise_names(model) if name not in names]
+    useless = [kind.parameter for key, kind in NOISE_KINDS.items() if key not in noise_kinds(model)]
+    return [name for name in names if name not in useless]
 
 
 def coordinates(model: Model) -> dict[str, tuple[int, int]]:

@@ -33,7 +33,8 @@ def test_no_new_key_can_be_the_name_of_a_parameter():
 def test_every_option_of_a_tab_travels_in_the_link(tab):
     scene = Scene.opening("ricker-enemy").with_choice("tab", tab.name)
     for option in tab.options:
-        assert option.key in links.entries_of(links.to_query(scene))
+        if option.key in NUMBERS or option.always_in_link:
+            assert option.key in links.entries_of(links.to_query(scene))
         if option.key in NUMBERS:
             scene = scene.with_number(option.key, option.maximum)
         else:

@@ -8,6 +8,7 @@ from urllib.parse import parse_qsl
 import pytest
 
 from herbivory.models import classify, get_model, list_models
+from herbivory.models.declarations import make_setting, noise_unit
 
 pytestmark = pytest.mark.slow
 
@@ -30,6 +31,11 @@ MENUS = {
         "automatic": "auto", "last 100": "end", "first 100": "beginning", "whole run": "whole",
     }),
     "Scale": ("scale", {"linear scale": "linear", "log scale": "log"}),
+    "Kind of noise": ("noise-kind", {
+        "noise: immigrants": "additive", "noise: good and bad years": "environmental",
+        "noise: whole individuals": "demographic",
+    }),
+    "Runs shown": ("noise-band", {"one run": "off", "many runs": "on"}),
     "Treatment": ("treatment", {}),
     "Field series": ("series", {
         "Larch budmoth, Upper Engadine": "budmoth", "Gypsy (spongy) moth, Yugoslavia": "gypsy-moth",
@@ -53,6 +59,11 @@ BOXES = {
     "raise": ("fertilise-by", (0.1, 0.2)),
     "length of a generation": ("data-generation", (0.5, 2)),
 }
+STRENGTHS = {"additive": "noise", "environmental": "env-noise", "demographic": "population-size"}
+LEFT_OUT = {
+    "noise-kind": "additive", "noise-band": "off", "env-noise": "0", "env-autocorrelation": "0", "population-size": "0",
+}  # fmt: skip
+"""What a link means by leaving a key out."""
 EDITOR = "symbol", "next ", "name"
 # Every control that a visitor can see, read from the document as it is drawn.
 CONTROLS = """() => {
@@ -113,7 +124,8 @@ def start_of(link):
 
 
 def values_of(link):
-    return {name: float(link[name]) for name in get_model(link["model"]).parameters}
+    own_noise = [key for key in link if key.startswith("env-noise-")]
+    return {name: float(link[name]) for name in [*get_model(link["model"]).parameters, *own_noise]}
 
 
 def box_of(label):
@@ -151,17 +163,28 @@ def check_menu(label, shown, link):
         assert shown[2:] == (link["phase-axes"].split(",") if "phase-axes" in link else usual)[side]
 
 
+def check_logarithmic_slider(control, link):
+    """It shows log10 of the immigrants, or of the density of one individual, in the model's unit."""
+    value = float(link[control["label"]])
+    if value == 0:
+        assert control["value"] == control["low"]
+        return
+    density = value if control["label"] == "noise" else 1 / value
+    unit = noise_unit(make_setting(link["model"], values_of(link), start_of(link)))
+    assert control["value"] == pytest.approx(min(max(math.log10(density / unit), -8), 0), abs=0.13)
+
+
 def check_control(control, link):
     kind, label, shown = control["kind"], control["label"], control["value"]
     if kind == "menu":
         check_menu(label, shown, link)
     elif kind == "parameter":
-        assert float(shown) == float(link[label])
-    elif kind == "slider" and label == "noise":
-        noise = float(link["noise"])
-        assert shown == pytest.approx(math.log10(noise) if noise else control["low"], abs=0.13)
+        assert shown == link.get(label, "")
+    elif kind == "slider" and label in ("noise", "population-size"):
+        check_logarithmic_slider(control, link)
     elif kind == "slider":
-        assert shown == pytest.approx(min(max(float(link[label]), control["low"]), control["high"]))
+        value = float(link.get(label, link["env-noise"]))
+        assert shown == pytest.approx(min(max(value, control["low"]), control["high"]))
     elif kind == "tick":
         assert shown == (link["arithmetic"] == "plain")
     elif kind == "tab":
@@ -180,7 +203,7 @@ class Walk:
     def link(self):
         link = dict(parse_qsl(self.tab.page.evaluate("location.search")[1:]))
         assert "format" in link
-        return link
+        return LEFT_OUT | link
 
     def check(self):
         """Wait until the page is at rest, and return its link and its controls."""
@@ -188,7 +211,7 @@ class Walk:
         def agree():
             link, controls = self.link(), self.tab.page.evaluate(CONTROLS)
             parameters = [control["label"] for control in controls if control["kind"] == "parameter"]
-            assert {link["x"].split(":")[0], link["y"].split(":")[0], "noise"} <= set(parameters)
+            assert {link["x"].split(":")[0], link["y"].split(":")[0], STRENGTHS[link["noise-kind"]]} <= set(parameters)
             assert len(parameters) == len(set(parameters))
             for control in controls:
                 check_control(control, link)
@@ -197,7 +220,10 @@ class Walk:
         link, _ = eventually(agree)
         level = float(link["outbreak-level"]) if "outbreak-level" in link else None
         setting = {"parameters": values_of(link), "start": start_of(link), "seed": int(link["seed"]), "level": level}
-        verdict = classify(link["model"], **setting).verdict
+        if float(link["population-size"]):
+            verdict = "With whole individuals, chance decides how long a population lasts, so there is no long run."
+        else:
+            verdict = classify(link["model"], **setting).verdict
 
         def says():
             headline = self.tab.page.locator(".verdict").inner_text()
@@ -239,7 +265,7 @@ class Walk:
             upward = shown - control["low"] < control["high"] - shown
             self.changing_the_link(lambda: node.press("ArrowRight" if upward else "ArrowLeft"))
         elif kind == "parameter":
-            parameter = get_model(link["model"]).parameters[label]
+            parameter = get_model(link["model"]).parameter(label)
             value = self.random.uniform(*parameter.slider)
             value = float(shown) % 6 + 1 if parameter.whole else float(f"{value:.5g}")
             self.changing_the_link(lambda: type_in(value))
@@ -284,6 +310,7 @@ class Walk:
             "model": (3, lambda: move_one("Model", "The herbivore feeds")),
             "tab": (3, lambda: move_one("tab")),
             "axis": (3, lambda: move_one("Horizontal axis", "Vertical axis")),
+            "noise": (2, lambda: move_one("Kind of noise", *STRENGTHS.values())),
             "preset": (2, lambda: move_one("Figures from the papers")),
             "more": (2, toggle_more),
             "back": (2, go_back),
@@ -302,7 +329,7 @@ class Walk:
                 upward = control["value"] - control["low"] < control["high"] - control["value"]
                 key = "ArrowRight" if upward else "ArrowLeft"
                 self.changing_the_link(lambda name=name, key=key: self.tab.handle(name).press(key))
-                self.changing_the_link(lambda name=name: self.tab.type(name, link[name]))
+                self.changing_the_link(lambda name=name: self.tab.type(name, link.get(name, "")))
                 assert self.link() == link
 
 

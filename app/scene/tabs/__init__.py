@@ -2,10 +2,11 @@
 
 from herbivory.app.scene.tabs import control, data, equations, explore, lessons, outbreaks, papers, stability
 from herbivory.app.scene.tabs.declaration import Card, Choice, Number, Tab
+from herbivory.models.declarations import NOISE_KINDS
 
 __all__ = [
-    "ARITHMETIC", "CARDS", "CHOICES", "NUMBERS", "PLOTS", "TABS", "THEME", "Card", "Choice", "Number", "Tab",
-    "cards_drawn_by",
+    "ARITHMETIC", "CARDS", "CHOICES", "NOISE_KIND", "NUMBERS", "PLOTS", "TABS", "THEME", "Card", "Choice", "Number",
+    "Tab", "cards_drawn_by",
 ]  # fmt: skip
 
 _IN_ORDER = explore, stability, outbreaks, control, data, equations, papers, lessons
@@ -15,10 +16,14 @@ PLOTS = {name: card.title for name, card in CARDS.items() if card.is_plot}
 """The titles of the cards that hold plots, by name."""
 
 ARITHMETIC = Choice("arithmetic", "Compare with plain arithmetic", {"careful": "careful", "plain": "plain"})
+NOISE_KIND = Choice(
+    "noise-kind", "Kind of noise", {name: kind.words for name, kind in NOISE_KINDS.items()}, always_in_link=False
+)
 THEME = Choice("theme", "Colours", {"light": "light", "dark": "dark"})
 _OF_THE_PAGE = (
     Choice("tab", "Tab", {name: tab.title for name, tab in TABS.items()}),
     ARITHMETIC,
+    NOISE_KIND,
     Choice("view", "View", {"normal": "normal", "presenting": "presenting"}),
     THEME,
     Choice("focus", "The plot that fills the stage", {"none": "none", **PLOTS}, always_in_link=False),

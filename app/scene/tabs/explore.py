@@ -21,6 +21,7 @@ SPAN = Choice(
     {"auto": "automatic", "end": "last 100", "beginning": "first 100", "whole": "whole run"},
 )
 SCALE = Choice("scale", "Scale", {"linear": "linear scale", "log": "log scale"})
+BAND = Choice("noise-band", "Runs shown", {"off": "one run", "on": "many runs"}, always_in_link=False)
 
 MAP = Card(
     "map",
@@ -48,7 +49,7 @@ SERIES = Card(
     "series",
     "Time series",
     view="herbivory.app.plots.time_series:TimeSeries",
-    options=(SPAN, SCALE),
+    options=(BAND, SPAN, SCALE),
     controls="herbivory.app.page.menus:series_menus",
 )
 
