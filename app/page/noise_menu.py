@@ -21,9 +21,11 @@ def noise_menu(state: State) -> Any:
     """Make the menu, which stands in the place of the slider's caption."""
 
     def titles(scene: Scene) -> dict[str, str]:
-        return {kind: f"noise: {NOISE_KIND.words[kind]}" for kind in noise_kinds(scene.model)}
+        first, *others = noise_kinds(scene.model)
+        # The first says what the menu is for. The others have no room to.
+        return {first: f"noise: {NOISE_KIND.words[first]}"} | {kind: NOISE_KIND.words[kind] for kind in others}
 
-    return widgets.option_menu(state, NOISE_KIND, "compact caption", words=titles)
+    return widgets.option_menu(state, NOISE_KIND, "compact caption noise-kind", words=titles)
 
 
 def noise_out_of_sight(scene: Scene, in_sight: Collection[str]) -> str:

@@ -10,10 +10,9 @@ from html import escape
 from herbivory.app.plots import markup
 from herbivory.app.plots.board import Board
 from herbivory.app.plots.glossary import TERMS
-from herbivory.app.plots.noise_formulas import Formula, noise_formulas
+from herbivory.app.plots.noise_formulas import after_the_step
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
-from herbivory.models import Model
 from herbivory.models.work import CancellationToken
 
 typesetting = threading.Lock()
@@ -28,28 +27,25 @@ class Equations:
         state.on_change_of(lambda scene: scene.model, lambda _: board.write("equations", ""))
 
 
-def _content(scene: Scene) -> tuple[Model, bool, bool, list[Formula]]:
-    setting = scene.setting
-    additive, forced = "additive" in setting.noise.kinds, setting.values["forcing"] > 0
-    return scene.model, additive, forced, noise_formulas(setting, scene.noise_kind)
+def _content(scene: Scene) -> object:
+    return scene.model, after_the_step(scene.setting, scene.noise_kind)
 
 
 def _write(scene: Scene, cancellation: CancellationToken) -> str:
-    model, additive, forced, formulas = _content(scene)
+    model = scene.model
+    terms, formulas = after_the_step(scene.setting, scene.noise_kind)
     spoken = [f"{state} prime = {text}" for state, text in zip(model.symbols, model.equations, strict=True)]
     spoken += [f"{name} = {text}" for name, text in model.definitions.items()]
     lines = []
     for n, (words, latex) in enumerate(zip(spoken, model.latex, strict=True)):
-        tip = ""
-        if forced and n < len(model.states):
-            words += " + seasons"
-            latex += r" + \mathrm{seasons}"
-        if additive and n == model.consumer:
-            words += " + noise"
-            latex += r" + \mathrm{noise}\,|\mathcal{N}|"
-            tip = TERMS["noise amplitude"]
-        lines.append(_line(words, latex, tip))
-    if forced:
+        tips = []
+        for term in terms:
+            if n in term.states:
+                words += f" + {term.words}"
+                latex += f" + {term.latex}"
+                tips.append(term.tip)
+        lines.append(_line(words, latex, " ".join(tips)))
+    if scene.setting.values["forcing"] > 0:
         lines.append(_line("seasons = forcing (1 + sin(2 pi t / season)) / 2", _SEASONS, TERMS["seasonal forcing"]))
     for formula in formulas:
         if formula.is_on:

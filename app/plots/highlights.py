@@ -16,7 +16,7 @@ from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
 from herbivory.app.scene.tabs import explore
 from herbivory.models.arrays import Bools
-from herbivory.models.declarations import middles
+from herbivory.models.declarations import kind_set_by, middles
 from herbivory.models.maps import COLLAPSE_GENERATIONS
 from herbivory.models.work import CancellationToken
 
@@ -70,7 +70,15 @@ def _content(scene: Scene) -> object:
 
 
 def _collapse(side: int, scene: Scene, cancellation: CancellationToken) -> Highlight:
-    false = shared(collapsed_cells, scene.map_plane, scene.axes, (side, side * 3 // 5), cancellation=cancellation)
+    cells = side, side * 3 // 5
+    if "environmental" in (kind_set_by(axis.name) for axis in scene.axes):
+        return Highlight(scene, np.zeros(cells[::-1], bool), "no collapse curve: it is not sought along this noise")
+    # Only what brings a species back from zero bears on the curve, and the years do not.
+    plane = scene.map_plane.without_noise("environmental")
+    false = shared(collapsed_cells, plane, scene.axes, cells, cancellation=cancellation)
     label = "collapse curve: inside it, plain doubles invent an extinction"
     nothing = f"in {COLLAPSE_GENERATIONS} generations, plain doubles invent no extinction here"
-    return Highlight(scene, false, label if false.any() else nothing)
+    words = label if false.any() else nothing
+    if "environmental" in scene.setting.noise.kinds:
+        words += " (without good and bad years)"
+    return Highlight(scene, false, words)

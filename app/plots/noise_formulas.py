@@ -1,5 +1,6 @@
-"""The formulas of the noise that acts after each step, to be shown under the model's equations."""
+"""The formulas of the noise and the seasons that act after each step, to be shown with the model's equations."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from herbivory.app.plots.glossary import TERMS
@@ -20,17 +21,47 @@ class Formula:
     is_on: bool = True
 
 
-def noise_formulas(setting: Setting, chosen_kind: str) -> list[Formula]:
-    """List the formulas of environmental and demographic noise, in the order in which they act.
+@dataclass(frozen=True)
+class Addition:
+    """A term that is added to some states after each step."""
+
+    states: tuple[int, ...]
+    words: str
+    latex: str
+    tip: str
+
+
+def additions(setting: Setting) -> list[Addition]:
+    """List the seasons and the immigrants, if they are on."""
+    model, terms = setting.model, []
+    if setting.values["forcing"] > 0:
+        every_state = tuple(range(len(model.states)))
+        terms.append(Addition(every_state, "seasons", r"\mathrm{seasons}", TERMS["seasonal forcing"]))
+    if "additive" in setting.noise.kinds:
+        terms.append(Addition((model.consumer,), "noise", r"\mathrm{noise}\,|\mathcal{N}|", TERMS["noise amplitude"]))
+    return terms
+
+
+def after_the_step(setting: Setting, chosen_kind: str) -> tuple[list[Addition], list[Formula]]:
+    """Return the terms that end the model's own equations, and the formulas that follow those, in the order of action.
 
     The `chosen_kind` is listed even while it is off. That explains it, and keeps its slider from moving as it comes on.
     """
-    kinds, formulas = setting.noise.kinds, []
+    kinds, terms, formulas = setting.noise.kinds, additions(setting), []
     if "environmental" in kinds or chosen_kind == "environmental":
         formulas += _environmental(setting, "environmental" in kinds)
+        # The years act first, so what is added after them cannot stand in the model's own equations.
+        formulas += [_added(setting.model, term) for term in terms]
+        terms = []
     if "demographic" in kinds or chosen_kind == "demographic":
         formulas.append(_demographic(setting.model, "demographic" in kinds))
-    return formulas
+    return terms, formulas
+
+
+def _added(model: Model, term: Addition) -> Formula:
+    letter, scope = _subject(model, term.states)
+    words = f"then add {term.words} to {_spoken(model, term.states)}"
+    return Formula(words, rf"{letter} \to {letter} + {term.latex}{scope}", term.tip)
 
 
 def _environmental(setting: Setting, is_on: bool) -> list[Formula]:
@@ -46,7 +77,7 @@ def _environmental(setting: Setting, is_on: bool) -> list[Formula]:
     formulas = []
     for (strength, whole), states in groups.items():
         letter, scope = _subject(model, states)
-        shock = rf"\text{{{strength}}}\;\epsilon".replace("_", " ")
+        shock = rf"\text{{{strength}}}\cdot\epsilon".replace("_", " ")
         if model.signed:
             words = f"add {strength} times epsilon to"
             latex = rf"{letter} \to {letter} + {shock}"
@@ -74,11 +105,11 @@ def _demographic(model: Model, is_on: bool) -> Formula:
     states = list(range(len(model.states)))
     letter, scope = _subject(model, states)
     words = f"then each of {_spoken(model, states)} becomes Poisson(itself times size) / size"
-    latex = rf"{letter} \to \mathrm{{Poisson}}({letter}\,\mathrm{{size}})/\mathrm{{size}}{scope}"
+    latex = rf"{letter} \to \mathrm{{Poisson}}({letter}\cdot\mathrm{{size}})/\mathrm{{size}}{scope}"
     return Formula(words, latex, TERMS["individuals in a unit of density"], is_on)
 
 
-def _subject(model: Model, states: list[int]) -> tuple[str, str]:
+def _subject(model: Model, states: Sequence[int]) -> tuple[str, str]:
     """Return, as LaTeX, the symbol that stands for these states, and a clause that says so if there are several."""
     symbols = [model.latex[state].partition(" = ")[0] for state in states]
     if len(symbols) == 1:
@@ -88,5 +119,5 @@ def _subject(model: Model, states: list[int]) -> tuple[str, str]:
     return letter, rf"\ \ \mathrm{{for}}\ {letter} = {', '.join(symbols)}"
 
 
-def _spoken(model: Model, states: list[int]) -> str:
+def _spoken(model: Model, states: Sequence[int]) -> str:
     return ", ".join(f"{model.symbols[state]} prime" for state in states)

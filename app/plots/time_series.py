@@ -57,7 +57,8 @@ class TimeSeries:
         edges = self._band_to_frame(run)[:, first : last + 1]
         bottom, top = extent(np.append(_to_frame(run, values, scale), edges), scale)
         # Whole individuals are often exactly zero, and that is the very thing to see.
-        zero_on_floor = scale == "log" and not run.scene.setting.noise.has_long_run
+        settings = filter(None, [run.scene.setting, run.scene.pinned])
+        zero_on_floor = scale == "log" and any(setting.noise.can_end_at_zero for setting in settings)
         if zero_on_floor:
             bottom -= _ROOM_FOR_ZERO * (top - bottom)
         floor = bottom + _FLOOR * (top - bottom)

@@ -14,7 +14,7 @@ from herbivory.models.declarations import is_noise_parameter
 
 _LONG_SENTENCE = 90
 """Above this many characters the headline is set smaller, so that it keeps to one line on a projector."""
-_NO_LONG_RUN = "With whole individuals, chance decides how long a population lasts, so there is no long run."
+_NO_LONG_RUN = "With whole individuals there is no long run, only a risk of extinction."
 
 
 class Verdict:
@@ -94,7 +94,7 @@ def _offers_without_long_run(scene: Scene, reading: Reading) -> list[str]:
     """Return a link to the risk, and a tooltip with the verdict that the map and the orbit diagram go by."""
     offers = []
     if scene.choices["tab"] != "outbreaks":
-        offers.append(markup.link("see the risk of extinction", links.edit({"tab": "outbreaks"})))
+        offers.append(markup.link("see the risk over time", links.edit({"tab": "outbreaks"})))
     if reading.final and reading.setting == scene.setting:
         offers.append(_aside("without whole individuals?", reading.result.verdict))
     return offers

@@ -16,7 +16,7 @@ from herbivory.app.export.figures import Snapshot, compose
 from herbivory.app.export.numbers import tables_of
 from herbivory.app.export.scripts import as_python
 from herbivory.app.export.subjects import Subject, figure_words
-from herbivory.app.plots.noise_formulas import noise_formulas
+from herbivory.app.plots.noise_formulas import after_the_step
 from herbivory.app.plots.views import board_of
 from herbivory.app.scene import links
 from herbivory.app.scene.hosting import Site
@@ -121,15 +121,26 @@ def test_the_diagram_along_the_population_size_says_why_it_is_empty():
 )
 def test_the_equations_name_the_states_that_the_years_act_on(name, values, expected):
     setting = Scene.opening(model(name)).with_values(values).setting
-    assert [formula.words for formula in noise_formulas(setting, "additive")] == expected
+    _, formulas = after_the_step(setting, "additive")
+    assert [formula.words for formula in formulas] == expected
 
 
 def test_the_equations_give_the_kinds_in_the_order_in_which_they_act():
-    setting = scene_of("?env-noise=0.2&env-autocorrelation=0.5&population-size=50").setting
-    factor, correlation, draw = (formula.latex for formula in noise_formulas(setting, "additive"))
+    setting = scene_of("?noise=0.1&env-noise=0.2&env-autocorrelation=0.5&population-size=50").setting
+    terms, formulas = after_the_step(setting, "additive")
+    factor, correlation, immigrants, draw = (formula.latex for formula in formulas)
+    assert terms == []
+    assert r"+ \mathrm{noise}" in immigrants
     assert "e^{" in factor
     assert "corr" in correlation
     assert "Poisson" in draw
+
+
+def test_the_years_multiply_the_odds_of_a_share():
+    setting = Scene.opening(model("budmoth-tritrophic")).with_values({"env-noise": 0.2}).setting
+    _, (densities, share) = after_the_step(setting, "additive")
+    assert "odds" not in densities.words
+    assert share.words.endswith(f"the odds of {setting.model.symbols[2]} prime")
 
 
 def test_exports_record_the_noise_and_the_band():

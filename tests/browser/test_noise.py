@@ -20,13 +20,13 @@ def test_the_kinds_are_chosen_and_combined_by_keyboard(visit):
     tab.page.keyboard.press("ArrowRight")
     link = tab.link("population-size=")
     assert (link["noise"], link["population-size"], link["noise-kind"]) == ("0.01", "100000000", "demographic")
-    tab.says("so there is no")
+    tab.says("there is no long run")
     tab.page.get_by_role("img", name="Poisson").wait_for()
 
     tab.press("Remove immigrants")
     assert tab.link("noise=0&")["noise-kind"] == "demographic"
     tab.page.get_by_text("Also set").wait_for(state="hidden")
-    tab.press("see the risk of extinction")
+    tab.press("see the risk over time")
     assert tab.link("tab=outbreaks")
 
 

@@ -32,8 +32,8 @@ MENUS = {
     }),
     "Scale": ("scale", {"linear scale": "linear", "log scale": "log"}),
     "Kind of noise": ("noise-kind", {
-        "noise: immigrants": "additive", "noise: good and bad years": "environmental",
-        "noise: whole individuals": "demographic",
+        "noise: immigrants": "additive", "good and bad years": "environmental",
+        "whole individuals": "demographic",
     }),
     "Runs shown": ("noise-band", {"one run": "off", "many runs": "on"}),
     "Treatment": ("treatment", {}),
@@ -221,7 +221,7 @@ class Walk:
         level = float(link["outbreak-level"]) if "outbreak-level" in link else None
         setting = {"parameters": values_of(link), "start": start_of(link), "seed": int(link["seed"]), "level": level}
         if float(link["population-size"]):
-            verdict = "With whole individuals, chance decides how long a population lasts, so there is no long run."
+            verdict = "With whole individuals there is no long run, only a risk of extinction."
         else:
             verdict = classify(link["model"], **setting).verdict
 
