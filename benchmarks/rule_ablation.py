@@ -51,6 +51,8 @@ ABLATIONS: dict[str, dict[str, object]] = {
     "noise: ranges overlap": {"window.ranges_overlap": True},
     "noise: no plunge": {"max_plunge": INF},
     "noise: no trend in a rare state": {"window.rare_trend": 0.0},
+    "noise: no random walk": {"max_random_walk_stretch": 0.0},
+    "shortcut: loss beside known noise": {"resident.is_noisy": False},
     "fading cohorts": {"min_cohort_fall": INF},
     "loss beside a cycle": {"min_share_of_predicted_fall": INF},
     "loss: falls as predicted": {"fading_fall": -INF},
@@ -72,7 +74,7 @@ ABLATIONS: dict[str, dict[str, object]] = {
     "heteroclinic: a takeover follows": {"takeover_follows": True},
 }
 TRUTH_SIZE, OTHER_SIZE, NOISY_SIZE = 96, 32, 24
-NOISE = 0.01
+NOISE, ENVIRONMENTAL_NOISE = 0.01, 0.1
 
 
 def map_cells(
@@ -106,6 +108,8 @@ def questions() -> Iterator[tuple[str, Callable[[], Cells], Budget]]:
             yield f"{path.stem}'s map", partial(map_cells, model, OTHER_SIZE, start, 0), STANDARD
     for model in (*list_models(), *map(get_model, files)):
         yield f"{model.name} with noise", partial(map_cells, model, NOISY_SIZE, None, NOISE), STANDARD
+        variable = partial(map_cells, model, NOISY_SIZE, None, 0, **{"env-noise": ENVIRONMENTAL_NOISE})
+        yield f"{model.name} in a variable environment", variable, STANDARD
     for name, table in tomllib.loads((FOLDER / "published" / "expected.toml").read_text("utf-8")).items():
         for case in table.get("cases", []):
             setting = make_setting(FOLDER / "published" / f"{name}.toml", case["set"], case.get("start"))

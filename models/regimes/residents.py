@@ -75,6 +75,9 @@ def _measured_again(shared: Cells, boundary: Boundary, budget: Budget, cancellat
     if not again.size:
         return boundary
     rounds = tuple((length // _TRANSIENT_DIVISOR, length) for _, length in budget.rounds if length >= budget.precarious)
+    if shared.noise.is_on:
+        # Noise blurs a rate more than chaos does, and a motion under it is believed at once, so the longest is used.
+        rounds = rounds[-1:]
     longer = classify_orbits(
         shared.take(again).in_state(results.state[:, again]), replace(budget, rounds=rounds), [], cancellation
     )
