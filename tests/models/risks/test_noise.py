@@ -80,7 +80,8 @@ def test_individuals_are_whole_and_zero_is_for_good_unless_the_equations_bring_a
 
 
 def test_a_formula_with_no_value_at_zero_survives_an_extinction():
-    runs = simulate(model("ratio-origin", "awkward"), 200, 50, parameters={"population-size": 2})
+    ratio = typed('N = "2*N*exp(-N - c*P/(N + P))"\nP = "N*(1 - exp(-c*P/(N + P)))"')
+    runs = simulate(ratio, 200, 50, parameters={"population-size": 2})
     assert runs.attrs["failed_runs"] == 0
     assert (runs.to_array()[..., -1] == 0).all("variable").any()
 
@@ -103,16 +104,14 @@ def test_an_autocorrelated_run_can_be_resumed(rho):
 
 
 def test_outbreaks_are_counted_in_the_runs_of_simulate():
-    series = simulate("beverton-holt", 4, 700, parameters={"r": 4.55, "a": 3.95} | ALL_KINDS)["y"].values
+    noisy = ALL_KINDS | {"r": 3, "a": 2.5, "population-size": 1e6}
     count = 0
-    for run in series:
+    for run in simulate("beverton-holt", 4, 700, parameters=noisy)["y"].values:
         armed = False
         for time, density in enumerate(run[1:]):
             count += armed and density > 0.5 and time >= 200
             armed = density < 0.1 or (armed and density <= 0.5)
-    assert (
-        outbreaks("beverton-holt", 4, 500, parameters={"r": 4.55, "a": 3.95} | ALL_KINDS, level=0.5).count == count > 50
-    )
+    assert outbreaks("beverton-holt", 4, 500, parameters=noisy, level=0.5).count == count > 50
 
 
 def test_the_limit_of_additive_noise_follows_the_scale():
