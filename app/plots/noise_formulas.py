@@ -103,9 +103,12 @@ def _environmental(setting: Setting, is_on: bool) -> list[Formula]:
 
 def _demographic(model: Model, is_on: bool) -> Formula:
     states = list(range(len(model.states)))
-    letter, scope = _subject(model, states)
+    letter, _ = _subject(model, states)
     words = f"then each of {_spoken(model, states)} becomes Poisson(itself times size) / size"
-    latex = rf"{letter} \to \mathrm{{Poisson}}({letter}\cdot\mathrm{{size}})/\mathrm{{size}}{scope}"
+    latex = rf"{letter} \to \mathrm{{Poisson}}({letter}\cdot\mathrm{{size}})/\mathrm{{size}}"
+    # A list of the states would not fit beside so long a formula.
+    if len(states) > 1:
+        latex = rf"\mathrm{{each\ state}}\ {latex}"
     return Formula(words, latex, TERMS["individuals in a unit of density"], is_on)
 
 

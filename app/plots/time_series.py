@@ -74,6 +74,9 @@ class TimeSeries:
             return (first + kept).astype(float), np.where(np.isinf(series[kept]), np.nan, heights)
 
         logs = run.orbit.log10[first : last + 1]
+        if zero_on_floor:
+            # The band may reach zero where the run does not.
+            logs = np.vstack([logs, edges[0]])
         self._dress_for(run, [_note(column, run.scene, zero_on_floor) for column in logs.T])
         for prefix, table in zip(("", "ghost-")[: 1 + bool(run.ghost)], values, strict=False):
             for word, series in zip(STATE_WORDS, table.T, strict=False):
@@ -190,9 +193,9 @@ def _band_legend(source: bands.Bands, last: int) -> list[legend.Entry]:
     low, high = bands.QUANTILES
     words = f"middle {high - low:.0%} of {bands.RUNS} runs"
     if last > source.wanted.generations:
-        words += f", up to generation {source.wanted.generations:,} only"
+        words += f", to generation {source.wanted.generations:,}"
     if band.failed_runs:
-        words += f"; {band.failed_runs} leave the model's range, and count only until then"
+        words += f" ({band.failed_runs} end early)"
     return [legend.Swatch(_BAND_KEY, words)]
 
 
