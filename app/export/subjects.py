@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from herbivory.app.plots import bands, control, outbreaks
-from herbivory.app.scene import field_series
 from herbivory.app.scene.scene import Scene
 from herbivory.app.wording import exact
 from herbivory.models import InputError, Orbit, Series
+from herbivory.models.counts import TITLES, bundled_series, credit
 from herbivory.models.declarations import Setting, installed_version, provenance
 from herbivory.models.pests import SKIP, growth_parameter
 
@@ -53,7 +53,7 @@ class Subject:
         """The field series of the Data tab."""
         name = self.scene.choices["series"]
         if name != "upload":
-            return field_series.bundled_series(name)
+            return bundled_series(name)
         if self.uploaded is None:
             raise InputError("The uploaded counts are not here. Upload them again, or choose a series.")
         return self.uploaded
@@ -91,7 +91,7 @@ def tab_facts(scene: Scene) -> list[str]:
         case "data":
             name = scene.choices["series"]
             return [
-                f"counts = {'uploaded' if name == 'upload' else field_series.TITLES[name]}",
+                f"counts = {'uploaded' if name == 'upload' else TITLES[name]}",
                 f"compared with = {scene.model.states[scene.compared_state]}",
                 f"length of a generation = {exact(scene.number('data-generation'))}",
             ]
@@ -131,7 +131,7 @@ def band_facts() -> list[str]:
 def credit_facts(scene: Scene) -> list[str]:
     """Return a line that credits the field series, unless it is an upload."""
     name = scene.choices["series"]
-    return [] if name == "upload" else [f"source = {field_series.credit(name)}"]
+    return [] if name == "upload" else [f"source = {credit(name)}"]
 
 
 def _setting_of(subject: Subject, card: str) -> Setting:

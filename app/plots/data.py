@@ -10,14 +10,13 @@ from herbivory.app.plots import legend, markup, palette
 from herbivory.app.plots.board import Board
 from herbivory.app.plots.elements import Overlay, curve, points
 from herbivory.app.plots.highlights import Highlight
-from herbivory.app.scene import field_series
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
 from herbivory.app.scene.tabs import cards_drawn_by
 from herbivory.app.wording import WITHOUT_INDIVIDUALS
 from herbivory.models import maps
 from herbivory.models.arrays import Floats
-from herbivory.models.counts import Rhythm, Series, logarithms, rhythm
+from herbivory.models.counts import TITLES, Rhythm, Series, bundled_series, credit, logarithms, rhythm
 from herbivory.models.declarations import NOISE_KINDS
 from herbivory.models.equations import symbol_of
 from herbivory.models.work import CancellationToken
@@ -64,7 +63,7 @@ class Data:
 
     def _current(self, scene: Scene) -> Series | None:
         name = scene.choices["series"]
-        return self._state.counts if name == "upload" else field_series.bundled_series(name)
+        return self._state.counts if name == "upload" else bundled_series(name)
 
     def _content(self, scene: Scene) -> tuple[object, ...] | None:
         series = self._current(scene)
@@ -146,7 +145,7 @@ class Data:
         self._lags.set_legend(counted, legend.Symbol("line", colour, "the model"))
         absent = f"The {noun} has no lasting rhythm to measure here."
         name, own = found.scene.choices["series"], series is self._state.counts
-        title = escape(f"Uploaded: {series.column[:30]}" if own else field_series.TITLES[name].partition(",")[0])
+        title = escape(f"Uploaded: {series.column[:30]}" if own else TITLES[name].partition(",")[0])
         rows = [
             [title, *_cells(found.counts)],
             ["model", *(_cells(found.model) if found.model else [escape(absent), ""])],
@@ -154,7 +153,7 @@ class Data:
         self._board.write(
             "rhythms", markup.table(["", "dominant period", "amplitude"], rows) + markup.prose(taken, "figures")
         )
-        words = "Uploaded counts are not stored, and are not in the link." if own else field_series.credit(name)
+        words = "Uploaded counts are not stored, and are not in the link." if own else credit(name)
         self._board.write("credit", f'<p class="figures">{escape(words)}</p>')
 
     def _search(self, _: object) -> None:

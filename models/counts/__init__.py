@@ -1,5 +1,6 @@
 """Field counts: reading them as people save them, and measuring their cycle."""
 
+from herbivory.models.counts.bundled import TITLES, bundled_series, credit
 from herbivory.models.counts.layouts import runs_across
 from herbivory.models.counts.rhythms import FLAT, Rhythm, logarithms, rhythm, rhythm_of_logs
 from herbivory.models.counts.series import Counts, Series, columns_of, menus_of, read_series, series_of
@@ -7,6 +8,22 @@ from herbivory.models.counts.sheets import UPLOADED, check_size
 from herbivory.models.counts.tables import Table
 
 __all__ = [
-    "FLAT", "UPLOADED", "Counts", "Rhythm", "Series", "Table", "check_size", "columns_of", "logarithms", "menus_of",
-    "read_series", "rhythm", "rhythm_of_logs", "runs_across", "series_of",
-]  # fmt: skip
+    "FLAT",
+    "TITLES",
+    "UPLOADED",
+    "Counts",
+    "Rhythm",
+    "Series",
+    "Table",
+    "bundled_series",
+    "check_size",
+    "columns_of",
+    "credit",
+    "logarithms",
+    "menus_of",
+    "read_series",
+    "rhythm",
+    "rhythm_of_logs",
+    "runs_across",
+    "series_of",
+]

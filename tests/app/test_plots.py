@@ -12,8 +12,8 @@ from herbivory.app.export.numbers import curves_csv
 from herbivory.app.export.scripts import as_python
 from herbivory.app.export.subjects import Subject
 from herbivory.app.plots.palette import species_colours
-from herbivory.app.scene.field_series import bundled_series
 from herbivory.app.scene.scene import Scene
+from herbivory.models.counts import bundled_series
 from herbivory.models.declarations.files import edited
 from herbivory.models.work import NEVER_CANCELLED
 

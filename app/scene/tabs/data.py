@@ -1,8 +1,8 @@
 """The Data tab."""
 
-from herbivory.app.scene.field_series import TITLES
 from herbivory.app.scene.tabs.declaration import Card, Choice, Number, Tab
 from herbivory.app.scene.tabs.explore import MAP, STATE_WORDS
+from herbivory.models.counts import TITLES
 
 FIELD_SERIES = Choice("series", "Field series", {**TITLES, "upload": "Your own, once uploaded"})
 COMPARED = Choice("compare", "The model's species", {word: word for word in ("outbreaker", "other", *STATE_WORDS)})

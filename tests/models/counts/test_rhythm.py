@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from herbivory.app.scene.field_series import bundled_series
 from herbivory.models import Series, orbit, rhythm
+from herbivory.models.counts import bundled_series
 from herbivory.models.declarations.setting import make_setting
 from herbivory.models.maps.matching import aligned, match
 

@@ -4,7 +4,7 @@ import tomllib
 from functools import cache
 from importlib.resources import files
 
-from herbivory.models.counts import Counts, Series, series_of
+from herbivory.models.counts.series import Counts, Series, series_of
 
 _HOME = files("herbivory.assets") / "series"
 _DECLARED = tomllib.loads((_HOME / "credits.toml").read_text("utf-8"))
