@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from herbivory.models.counts import Rhythm, Series, read_series, rhythm
     from herbivory.models.maps import cycle_outline, map_curves, region_map
     from herbivory.models.orbits import Orbit, orbit
-    from herbivory.models.pests import Outbreaks, outbreaks, treated_orbit
+    from herbivory.models.pests import Outbreaks, TreatmentSuccess, outbreaks, treated_orbit, treatment_success
     from herbivory.models.regimes import REGIMES, Classification, classify
     from herbivory.models.risks import Risk, risk, simulate
     from herbivory.models.stability import (
@@ -43,6 +43,7 @@ __all__ = [
     "Rhythm",
     "Risk",
     "Series",
+    "TreatmentSuccess",
     "attractors",
     "bifurcation_curves",
     "bifurcations",
@@ -62,6 +63,7 @@ __all__ = [
     "risk",
     "simulate",
     "treated_orbit",
+    "treatment_success",
 ]
 
 # Imported on first use, since numba and xarray take seconds to load.
@@ -70,7 +72,7 @@ _HOMES = {
     "counts": ("Rhythm", "Series", "read_series", "rhythm"),
     "maps": ("cycle_outline", "map_curves", "region_map"),
     "orbits": ("Orbit", "orbit"),
-    "pests": ("Outbreaks", "outbreaks", "treated_orbit"),
+    "pests": ("Outbreaks", "TreatmentSuccess", "outbreaks", "treated_orbit", "treatment_success"),
     "regimes": ("REGIMES", "Classification", "classify"),
     "risks": ("Risk", "risk", "simulate"),
     "stability": (

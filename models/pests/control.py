@@ -1,6 +1,6 @@
 """Pest control as an experiment: spray the consumer, or fertilise its food."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -85,25 +85,46 @@ def treated_orbit(
     >>> treated_orbit("ricker", 5, treatment="spray", dose=0.75, at=0, start=(1, 2)).densities[0].tolist()
     [1.0, 0.5]
     """
-    if treatment not in _DOSES:
-        raise unknown("treatment", treatment, _DOSES)
     generations = as_whole("generations", generations, 0, MAX_GENERATIONS)
-    at, every = as_whole("at", at, 0, generations), as_whole("every", every, 0, MAX_GENERATIONS)
-    checked = Treatment(treatment, _DOSES[treatment].check(dose), at, every)
+    checked = make_treatment(treatment, dose, at, every, latest=generations)
     return run_treated(make_setting(model, parameters, start, seed), checked, generations)
 
 
+def make_treatment(kind: str, dose: object, at: object, every: object, latest: int) -> Treatment:
+    """Check a treatment, which must begin by the `latest` generation."""
+    if kind not in _DOSES:
+        raise unknown("treatment", kind, _DOSES)
+    first, interval = as_whole("at", at, 0, latest), as_whole("every", every, 0, MAX_GENERATIONS)
+    return Treatment(kind, _DOSES[kind].check(dose), first, interval)
+
+
 def run_treated(setting: Setting, treatment: Treatment, generations: int) -> Orbit:
-    """A generation with a spray holds what the spray left."""
-    treated_setting(setting, treatment)
-    once = treatment.kind == "fertilise" or not treatment.every
-    times = list(range(treatment.at, generations + 1, generations + 1 if once else treatment.every))
-    cells, parts = Cells.of(setting), []
+    """Return the treated orbit. A generation with a spray holds what the spray left."""
+
+    def advance(cells: Cells, steps: int, time: int) -> Floats:
+        return trace(cells, 0, steps + 1, time)
+
+    return orbit_through(setting, treated_states(Cells.of(setting), treatment, generations, advance)[:, 0])
+
+
+def treated_states(
+    cells: Cells, treatment: Treatment, generations: int, advance: Callable[[Cells, int, int], Floats]
+) -> Floats:
+    """Run cells from one dose to the next, and return the kernel's states as [row, cell, generation].
+
+    `advance(cells, steps, time)` gives the states from generation `time` to `steps` generations later, both included.
+    """
+    # This refuses a rise that the parameter does not allow.
+    treated_setting(cells.setting, treatment)
+    times = [treatment.at]
+    if treatment.kind == "spray" and treatment.every:
+        times = list(range(treatment.at, generations + 1, treatment.every))
+    parts = []
     for begin, end in zip([0, *times], [*times, generations + 1], strict=True):
-        part = trace(cells, 0, end - begin + 1, begin)
-        parts.append(part[:, 0, :-1])
+        part = advance(cells, end - begin, begin)
+        parts.append(part[..., :-1])
         cells = _dosed(treatment.kind, cells.in_state(part[..., -1]), np.array([treatment.dose]))
-    return orbit_through(setting, np.hstack(parts))
+    return np.concatenate(parts, axis=-1)
 
 
 def classify_treated(
@@ -119,7 +140,10 @@ def classify_treated(
 def outcomes(
     setting: Setting, kind: str, times: Ints, doses: Floats, budget: Budget, cancellation: CancellationToken
 ) -> Classifications:
-    """Classify the orbits that follow single treatments, one for each pair of a time and a dose."""
+    """Classify the orbits that follow single treatments, one for each pair of a time and a dose.
+
+    Under noise each is the fate of one run, whose draws begin afresh at the treatment. `success.py` asks many runs.
+    """
     untreated = Cells.of(setting)
     states = trace(untreated, 0, int(times.max()) + 1)[:, 0, times]
     treated = _dosed(kind, untreated.repeated(doses.size).in_state(states), doses)

@@ -1,0 +1,190 @@
+"""How often a treatment works under noise, where no single run can tell."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from herbivory.models.arrays import Floats
+from herbivory.models.declarations import ModelLike, Setting, as_whole, make_setting
+from herbivory.models.errors import InputError
+from herbivory.models.orbits import Cells, batches_of_runs, log10_densities, trace_runs
+from herbivory.models.pests.control import Treatment, make_treatment, treated_states
+from herbivory.models.pests.extinction import EXTINCTION_LEVEL, extinction_level, life_stages
+from herbivory.models.work import NEVER_CANCELLED, CancellationToken, run_tiles
+
+_MAX_GENERATIONS = 100_000
+"""A run is held in memory while it is judged, and a question about more is one about the long run."""
+_MAX_STEPS = 10**9
+"""Runs times generations. One core takes some minutes for so many."""
+_ROUNDING = 1e-12
+"""In log10. A whole number of individuals can be exactly at the level, and rounding must not lift it above."""
+
+
+@dataclass(frozen=True)
+class Share:
+    """So many of some runs."""
+
+    count: int
+    runs: int
+
+    @property
+    def value(self) -> float:
+        return self.count / self.runs
+
+    @property
+    def standard_error(self) -> float:
+        """The binomial one. It is 0 if all the runs agree, which does not prove that any other run would."""
+        return float(np.sqrt(self.value * (1 - self.value) / self.runs))
+
+    def __str__(self) -> str:
+        """Write the share with the digits that its standard error allows.
+
+        Examples
+        --------
+        >>> [str(Share(count, 1000)) for count in (0, 3, 620, 1000)]
+        ['none', '0.3% ± 0.2%', '62% ± 2%', 'all']
+        """
+        if self.count == 0:
+            return "none"
+        if self.count == self.runs:
+            return "all"
+        decimals = max(0, -int(np.floor(np.log10(100 * self.standard_error))))
+        return f"{self.value:.{decimals}%} ± {self.standard_error:.{decimals}%}"
+
+
+@dataclass(frozen=True)
+class TreatmentSuccess:
+    """The share of noisy runs in which the consumer is cleared, with a treatment and without it."""
+
+    treated: float
+    treated_error: float
+    """The standard error of that share."""
+    untreated: float
+    untreated_error: float
+    runs: int
+    failed_runs: int
+    """Treated runs that went negative or unbounded. They count as runs in which the treatment failed."""
+    level: float
+    """The consumer is cleared if all its life stages are at or below this density in all the `judged` generations."""
+    judged: tuple[int, int]
+    """The first of those generations, and the last."""
+    verdict: str
+    """All this in a sentence or two, for people."""
+
+
+def treatment_success(
+    model: ModelLike,
+    generations: int = 200,
+    *,
+    treatment: str,
+    dose: float,
+    at: int,
+    every: int = 0,
+    level: float | None = None,
+    runs: int = 1000,
+    parameters: Mapping[str, float] | None = None,
+    start: Sequence[float] | None = None,
+    seed: int = 0,
+) -> TreatmentSuccess:
+    """Measure how often a treatment clears the consumer, over runs that differ in their noise.
+
+    The consumer counts as cleared if it stays at or below `level` for the second half of the time between the treatment
+    and the end of the run. A dip from which it recovers does not count.
+
+    Parameters
+    ----------
+    model, generations, treatment, dose, at, every, parameters, start, seed
+        As for `treated_orbit`, whose run is the first of these. The noise is among the parameters.
+    level
+        By default 0 under demographic noise, and otherwise about a thousandth of the consumer's usual density.
+    runs
+        The number of runs. Each is made twice under the same draws: treated, and untreated.
+
+    Returns
+    -------
+    TreatmentSuccess
+
+    Examples
+    --------
+    >>> noisy = {"r": 2.45, "a": 0.98, "env-noise": 0.01}
+    >>> found = treatment_success("ricker", 100, treatment="spray", dose=0.7, at=0, parameters=noisy, start=(0.6, 1))
+    >>> found.treated, found.untreated, found.level, found.judged
+    (1.0, 0.0, 0.001, (51, 100))
+    """
+    setting = make_setting(model, parameters, start, seed)
+    if setting.model.signed:
+        raise InputError("The states of this model are not densities, so none can be cleared.")
+    generations = as_whole("generations", generations, 1, _MAX_GENERATIONS)
+    runs = as_whole("runs", runs, 1, _MAX_STEPS)
+    if runs * generations > _MAX_STEPS:
+        raise InputError(f"runs times generations must be at most {_MAX_STEPS:,}; got {runs * generations:,}.")
+    checked = make_treatment(treatment, dose, at, every, latest=generations - 1)
+    level = extinction_level(setting, setting.model.consumer) if level is None else EXTINCTION_LEVEL.check(level)
+    return measure_success(setting, checked, generations, level, runs)
+
+
+def measure_success(
+    setting: Setting,
+    treatment: Treatment,
+    generations: int,
+    level: float,
+    runs: int,
+    cancellation: CancellationToken = NEVER_CANCELLED,
+) -> TreatmentSuccess:
+    """Compare a treatment with none, as `treatment_success` does."""
+    treated, failed_runs = _cleared_runs(setting, treatment, generations, level, runs, cancellation)
+    no_treatment = Treatment("spray", 0.0, treatment.at)
+    untreated, _ = _cleared_runs(setting, no_treatment, generations, level, runs, cancellation)
+
+    first = _first_judged(treatment, generations)
+    model = setting.model
+    has_stages = len(life_stages(model, model.consumer)) > 1
+    subject = "Every life stage" if has_stages else f"The {model.nouns[model.consumer]}"
+    outcome = "is absent" if level == 0 else f"stays at or below {level:g}"
+    verdict = (
+        f"{subject} {outcome} from generation {first} to {generations} in {treated} of {runs:,} treated runs, "
+        f"and in {untreated} untreated."
+    )
+    if failed_runs:
+        verdict += f" {failed_runs:,} treated runs left the model's range, and count as failures."
+    return TreatmentSuccess(
+        treated=treated.value,
+        treated_error=treated.standard_error,
+        untreated=untreated.value,
+        untreated_error=untreated.standard_error,
+        runs=runs,
+        failed_runs=failed_runs,
+        level=level,
+        judged=(first, generations),
+        verdict=verdict,
+    )
+
+
+def _cleared_runs(
+    setting: Setting, treatment: Treatment, generations: int, level: float, runs: int, cancellation: CancellationToken
+) -> tuple[Share, int]:
+    """Return the share of the runs in which the consumer is cleared, and how many runs left the model's range."""
+    model, cell = setting.model, Cells.of(setting)
+    stages = list(life_stages(model, model.consumer))
+    first = _first_judged(treatment, generations)
+    # In logarithms, so that a density which is too small for a double does not pass for zero.
+    log10_level = np.log10(level) if level > 0 else -np.inf
+
+    def work(batch: range) -> tuple[int, int]:
+        def advance(cells: Cells, steps: int, time: int) -> Floats:
+            cancellation.raise_if_cancelled()
+            return trace_runs(cells, steps, time, batch.start)[0]
+
+        states = treated_states(cell.repeated(len(batch)), treatment, generations, advance)
+        logs = log10_densities(model, states[..., first:])
+        failed = np.isnan(logs[..., -1]).any(axis=0)
+        cleared = (logs[stages] <= log10_level + _ROUNDING).all(axis=(0, 2)) & ~failed
+        return int(cleared.sum()), int(failed.sum())
+
+    cleared, failed = np.sum(list(run_tiles(work, batches_of_runs(runs, generations))), axis=0).tolist()
+    return Share(cleared, runs), failed
+
+
+def _first_judged(treatment: Treatment, generations: int) -> int:
+    return (treatment.at + generations) // 2 + 1
