@@ -76,12 +76,17 @@ def run(options: argparse.Namespace) -> None:
 def _extra_layers(model: models.Model, options: argparse.Namespace, ending: str) -> list[str]:
     """Check --layer and --state before any work is done, and return the layers that are computed only on request."""
     # Imported here, since other commands should not wait for xarray.
-    from herbivory.app.scene.layers import LAYERS, StateLayer, state_named
+    from herbivory.app.scene.layers import LAYERS, RiskLayer, StateLayer, state_named
     from herbivory.models.maps import EXTRA_LAYERS
 
     for name in options.layer:
         if name not in LAYERS:
             raise unknown("layer", name, LAYERS)
+        if isinstance(LAYERS[name], RiskLayer):
+            raise InputError(
+                f"The layer {name} needs a level and a horizon, so `herbivory risk` makes it. "
+                "Give that command --below or --above, --generations and --out."
+            )
         if not LAYERS[name].applies(model):
             raise InputError(f"The {model.name} model has no layer {name}.")
     if ending == ".png" and len(set(options.layer)) > 1:

@@ -12,11 +12,13 @@ import numpy as np
 import xarray as xr
 
 from herbivory.app.export.map_files import write_netcdf
-from herbivory.app.export.subjects import Subject, band_facts, credit_facts, described, tab_facts
+from herbivory.app.export.subjects import Subject, band_facts, credit_facts, described, map_facts, risk_facts, tab_facts
 from herbivory.app.jobs.results import shared
 from herbivory.app.plots import bands, control, markup, outbreaks
-from herbivory.app.plots.computations import NOISE_EXPONENTS, noise_study
-from herbivory.app.plots.map_cells import PAPER, map_cells
+from herbivory.app.plots.computations import noise_study
+from herbivory.app.plots.map_cells import PAPER, RISK_TABLE_SIZE, map_cells, shows_risk, sweeps_of
+from herbivory.app.plots.risk_over_time import standard_errors
+from herbivory.app.scene import risks
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.tabs import explore
 from herbivory.app.wording import in_full
@@ -26,6 +28,7 @@ from herbivory.models.stability import boundary_curves, outline_of, yearly_curve
 from herbivory.models.work import CancellationToken
 
 _ENSEMBLE_COLUMNS = "interval", "interval_sd", "run_sd", "resident_share", "resident_share_sd", "count", "failed_runs"
+_SUCCESS_COLUMNS = "treated", "treated_error", "untreated", "untreated_error", "failed_runs"
 
 
 @dataclass(frozen=True)
@@ -50,14 +53,19 @@ def tables_of(scene: Scene) -> list[Table]:
             own = [Table("The equilibria", "equilibria", _equilibria_csv)]
         case "outbreaks":
             own = [Table("The run", "outbreaks", _outbreaks_csv), Table("The ensemble", "ensemble", _ensemble_csv)]
+            own.append(Table("The risk over time", "risk", _risk_csv))
         case "control":
             own = [Table("The two runs", "treatment", _treatment_csv)]
+            if control.counts_runs(scene):
+                own.append(Table("How often it works", "success", _success_csv))
         case "data":
             own = [Table("The counts and the model", "counts", _counts_csv)]
         case _:
             own = [Table("The orbit", "orbit", _orbit_csv)]
     if explore.SERIES.name in scene.cards and bands.is_shown(scene):
         own.append(Table("The band of many runs", "band", _band_csv))
+    if explore.MAP.name in scene.cards and shows_risk(scene):
+        own.append(Table("The map's risks", "risk-map", _risk_map_csv))
     return [
         *own,
         Table("The map's curves", "curves", lambda subject, cancellation: curves_csv(subject.scene, cancellation)),
@@ -137,14 +145,54 @@ def _ensemble_csv(subject: Subject, cancellation: CancellationToken) -> bytes:
     scene, setting = subject.scene, subject.tab_setting
     if scene.asking:
         raise InputError(markup.WITHHELD)
-    sizes = outbreaks.GENERATIONS_SHOWN, *outbreaks.ensemble_of(scene)
+    ladder = outbreaks.ladder_of(scene)
+    sizes = ladder, outbreaks.GENERATIONS_SHOWN, *outbreaks.ensemble_of(scene)
     study = shared(noise_study, setting, *sizes, cancellation=cancellation, quick=True)
-    amplitudes = [setting.values["noise"], *(10**NOISE_EXPONENTS).tolist()]
+    strengths = [setting.value(ladder.parameter), *ladder.values]
     rows = [
         [noise, *(getattr(found, column) for column in _ENSEMBLE_COLUMNS)]
-        for noise, found in zip(amplitudes, [study.here, *study.ladder], strict=True)
+        for noise, found in zip(strengths, [study.here, *study.ladder], strict=True)
     ]
-    return _csv(described(setting) + tab_facts(scene), ["noise", *_ENSEMBLE_COLUMNS], rows)
+    return _csv(described(setting) + tab_facts(scene), [ladder.parameter, *_ENSEMBLE_COLUMNS], rows)
+
+
+def _risk_csv(subject: Subject, cancellation: CancellationToken) -> bytes:
+    """The chance that each event has happened by each generation, and its standard error."""
+    if subject.scene.asking:
+        raise InputError(markup.WITHHELD)
+    question = subject.risk_question
+    comments = described(question.setting) + risk_facts(subject)
+    columns: dict[str, Sequence[float]] = {"generation": range(1, question.generations + 1)}
+    for name, risk in question.answer(cancellation).items():
+        columns[name] = risk.by_generation
+        columns[f"{name}_standard_error"] = standard_errors(risk)
+        comments.append(f"runs that leave the model's range before the {name} = {risk.failed_runs}")
+    return _csv(comments, list(columns), zip(*columns.values(), strict=True))
+
+
+def _risk_map_csv(subject: Subject, cancellation: CancellationToken) -> bytes:
+    """The grid is that of the script, with both ends of each axis on it."""
+    scene = subject.scene
+    ((evaluator, setting),) = sweeps_of(scene)
+    grid = {axis.name: axis.grid(RISK_TABLE_SIZE) for axis in scene.axes}
+    dataset = maps.sweep(evaluator, setting, grid, cancellation)
+    heads = [*grid, *map(str, dataset.data_vars)]
+    rows = dataset.to_dataframe().reset_index()[heads].itertuples(index=False)
+    comments = [*described(setting, list(grid)), *map_facts(scene), f"runs = {risks.MAP_RUNS}"]
+    return _csv(comments, heads, rows)
+
+
+def _success_csv(subject: Subject, cancellation: CancellationToken) -> bytes:
+    """The first row is the scene's own treatment, and the others begin in the generations after it."""
+    scene = subject.scene
+    if scene.asking:
+        raise InputError(markup.WITHHELD)
+    rows = [
+        [time, *(getattr(found, column) for column in _SUCCESS_COLUMNS)]
+        for time, found in enumerate(control.success_of(scene, cancellation), control.treatment_of(scene).at)
+    ]
+    comments = described(control.started(scene)) + tab_facts(scene)
+    return _csv(comments, ["generation_of_treatment", *_SUCCESS_COLUMNS], rows)
 
 
 def _treatment_csv(subject: Subject, cancellation: CancellationToken) -> bytes:

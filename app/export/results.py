@@ -1,5 +1,6 @@
 """The API's results, drawn with matplotlib."""
 
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -7,16 +8,32 @@ import xarray as xr
 from matplotlib.colors import to_rgb
 from matplotlib.patches import Patch
 
-from herbivory.app.plots import palette
+from herbivory.app.plots import palette, risk_map
 from herbivory.app.plots.regions import BISTABLE, regions_of
-from herbivory.app.scene.layers import LAYERS, state_named
+from herbivory.app.scene.layers import LAYERS, RiskLayer, state_named
+from herbivory.app.scene.risks import is_risk_map, recorded_evaluator
+from herbivory.app.scene.saved_maps import dimensions_of
 from herbivory.app.wording import BIFURCATIONS
-from herbivory.models import Attractor, Bifurcation, Curve, Equilibrium, InputError, Orbit, Outbreaks, Rhythm, Series
-from herbivory.models.declarations import setting_of
+from herbivory.models import (
+    Attractor,
+    Bifurcation,
+    Curve,
+    Equilibrium,
+    InputError,
+    Model,
+    Orbit,
+    Outbreaks,
+    Rhythm,
+    Risk,
+    Series,
+)
+from herbivory.models.declarations import Setting, setting_of
 from herbivory.models.errors import unknown
 from herbivory.models.maps import Edge
 
 _DASHES = {"fold": "-", "transcritical": (0, (1, 1)), "pitchfork": (0, (1, 3)), "flip": "--", "neimark-sacker": "-."}
+_TITLE_COLUMNS = 80
+"""So many characters fit above a map of the usual size."""
 
 
 def plot(
@@ -31,7 +48,8 @@ def plot(
 ) -> Any:
     """Draw a result of `herbivory.models` on matplotlib `axes`, or on new ones, and return them.
 
-    A map takes a `layer`. One of abundance shows a `state`, given by name or symbol, and by default the one that
+    A map of regimes takes a `layer`, and one of risk needs none.
+    One of abundance shows a `state`, given by name or symbol, and by default the one that
     outbreaks. An orbit is a time series, on a `log` scale if asked, or else the `phase` plane of its first two states.
     Curves are drawn in `colour`.
     """
@@ -47,6 +65,8 @@ def plot(
         case Outbreaks():
             axes.bar(*np.unique(result.intervals, return_counts=True), color=palette.CONSUMER)
             axes.set(xlabel="generations between outbreaks", ylabel="count")
+        case Risk():
+            _risk(axes, result)
         case Series():
             axes.plot(result.times, result.values, "o-", color=palette.ATTRACTOR)
             axes.set(xlabel="time", yscale="log" if log else "linear")
@@ -66,11 +86,13 @@ def _map(axes: Any, dataset: xr.Dataset, name: str, state_name: str | None) -> N
         raise unknown("layer", name, LAYERS)
     # More cells than pixels would only cost memory.
     dataset, layer = dataset.thin({key: -(-size // 2048) for key, size in dataset.sizes.items()}).load(), LAYERS[name]
-    setting, (ys, xs) = setting_of(dataset.attrs), (dataset[key] for key in dataset["regime"].dims)
+    setting, (ys, xs) = setting_of(dataset.attrs), (dataset[key] for key in dimensions_of(dataset))
     model, state = setting.model, state_named(setting.model, state_name)
-    if not layer.is_in(dataset, model):
-        raise InputError(f"This map was made without the layer {name}. Give region_map the option layers=[{name!r}].")
+    _check_layer(dataset, model, name)
     axes.set(xlabel=xs.attrs["long_name"], ylabel=ys.attrs["long_name"])
+    if is_risk_map(dataset):
+        _risk_map(axes, dataset, setting)
+        return
     axes.set_title(model.name, parse_math=False)
     if layer.variable:
         values = layer.values(dataset, model, state)
@@ -78,10 +100,7 @@ def _map(axes: Any, dataset: xr.Dataset, name: str, state_name: str | None) -> N
         mesh = axes.pcolormesh(xs, ys, values.clip(low, high), cmap=layer.colours, vmin=low, vmax=high, rasterized=True)
         if not np.isnan(values).all():
             axes.figure.colorbar(mesh, ax=axes, label=layer.legend_title(model, state), extend="both")
-        axes.set_facecolor(palette.NO_VALUE)
-        if np.isnan(values).any():
-            missing = Patch(facecolor=palette.NO_VALUE, label=layer.missing.format(level=setting.level))
-            axes.legend(handles=[missing], loc="upper right", bbox_to_anchor=(1, -0.1), frameon=False, fontsize="small")
+        _explain_missing(axes, values, layer.missing.format(level=setting.level))
         return
     regions = regions_of(name, setting, dataset)
     colours = (255 * np.array([to_rgb(region.colour) for region in regions.kinds])).astype(np.uint8)
@@ -91,6 +110,44 @@ def _map(axes: Any, dataset: xr.Dataset, name: str, state_name: str | None) -> N
         axes.contourf(xs, ys, dataset["bistable"].astype(float), [0.5, 1.5], colors="none", hatches=["///"])
         handles.append(Patch(facecolor="none", hatch="///", label=BISTABLE))
     axes.legend(handles=handles, loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, fontsize="small")
+
+
+def _check_layer(dataset: xr.Dataset, model: Model, name: str) -> None:
+    layer = LAYERS[name]
+    if is_risk_map(dataset):
+        event = recorded_evaluator(model, dataset.attrs).event
+        fitting = {"regime": True, "extinction-risk": not event.above, "outbreak-risk": not event.below}
+        if not fitting.get(name):
+            raise InputError(f"This map holds only the chance that {event.words(model)}. Leave the layer out.")
+    elif isinstance(layer, RiskLayer):
+        raise InputError(f"A map from region_map has no layer {name}. Make one with risk, and give it x and y.")
+    elif not layer.is_in(dataset, model):
+        raise InputError(f"This map was made without the layer {name}. Give region_map the option layers=[{name!r}].")
+
+
+def _risk_map(axes: Any, dataset: xr.Dataset, setting: Setting) -> None:
+    layer, (ys, xs) = RiskLayer("risk"), (dataset[key] for key in dimensions_of(dataset))
+    sentences = [f"{setting.model.name}.", risk_map.question(setting, dataset), *risk_map.remarks(setting, dataset)]
+    axes.set_title(textwrap.fill(" ".join(sentences), _TITLE_COLUMNS), parse_math=False, fontsize="medium")
+    values = layer.values(dataset, setting.model, 0)
+    low, high = layer.scale(values)
+    mesh = axes.pcolormesh(xs, ys, values, cmap=layer.colours, vmin=low, vmax=high, rasterized=True)
+    axes.figure.colorbar(mesh, ax=axes, label=layer.title)
+    _explain_missing(axes, values, risk_map.missing_label(setting, dataset))
+
+
+def _explain_missing(axes: Any, values: Any, label: str) -> None:
+    axes.set_facecolor(palette.NO_VALUE)
+    if np.isnan(values).any():
+        missing = Patch(facecolor=palette.NO_VALUE, label=label)
+        axes.legend(handles=[missing], loc="upper right", bbox_to_anchor=(1, -0.1), frameon=False, fontsize="small")
+
+
+def _risk(axes: Any, risk: Risk) -> None:
+    axes.plot([0, *risk.by_generation], label=risk.event)
+    axes.set(xlabel="generations from the start", ylabel="risk so far", ylim=(-0.03, 1.03))
+    for text in axes.legend(fontsize="small").get_texts():
+        text.set_parse_math(False)
 
 
 def _series(axes: Any, orbit: Orbit, log: bool) -> None:

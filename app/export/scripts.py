@@ -7,12 +7,15 @@ keeps working in later releases.
 from collections.abc import Callable
 
 from herbivory.app.export.subjects import Subject
-from herbivory.app.plots import bands, control, outbreaks, palette
-from herbivory.app.scene.layers import LAYERS, StateLayer
+from herbivory.app.plots import bands, control, outbreaks, palette, risk_over_time
+from herbivory.app.plots.map_cells import NO_CELLS, RISK_TABLE_SIZE, has_cells
+from herbivory.app.scene import risks
+from herbivory.app.scene.layers import LAYERS, RiskLayer, StateLayer
 from herbivory.app.scene.scene import Scene
-from herbivory.models import InputError
+from herbivory.models import InputError, Model
 from herbivory.models.maps import EXTRA_LAYERS
 from herbivory.models.pests import SKIP
+from herbivory.models.risks import Event
 from herbivory.models.stability import check_continuable
 
 
@@ -71,6 +74,12 @@ def _long_run(scene: Scene) -> str:
 
 def _map(scene: Scene) -> list[str]:
     layer = scene.choices["layer"]
+    if isinstance(kind := LAYERS[layer], RiskLayer):
+        question = _risk_arguments(scene.model, kind.event(scene), risks.horizon_of(scene), risks.MAP_RUNS)
+        plane = f"x=x, y=y, size={RISK_TABLE_SIZE}, start={risks.map_setting(scene).start!r}"
+        return [f"cells = models.risk({question}, {plane}, **setting)", "axes = plot(cells)"]
+    if not has_cells(scene):
+        return [f"# There is no map. {NO_CELLS}"]
     extra = f"layers=[{layer!r}], " if layer in EXTRA_LAYERS else ""
     state = f", state={scene.model.states[scene.layer_state]!r}" if isinstance(LAYERS[layer], StateLayer) else ""
     return [
@@ -79,9 +88,18 @@ def _map(scene: Scene) -> list[str]:
     ]
 
 
+def _risk_arguments(model: Model, event: Event, generations: int, runs: int) -> str:
+    arguments = ["model", str(generations)]
+    for side, levels in ("below", event.below), ("above", event.above):
+        if levels:
+            by_symbol = {model.symbols[state]: level for state, level in levels}
+            arguments.append(f"{side}={by_symbol!r}")
+    return ", ".join([*arguments, f"runs={runs}"])
+
+
 def _curves(scene: Scene) -> list[str]:
     """The lines that draw the curves and the outline, where the page draws them."""
-    if scene.choices["curves"] == "off":
+    if scene.choices["curves"] == "off" or not has_cells(scene):
         return []
     drawings = {"curves are": "models.map_curves(model, x, y, parameters=parameters), axes"}
     if scene.outlined:
@@ -149,14 +167,29 @@ def _outbreaks(subject: Subject) -> list[str]:
         "plot(ensemble)",
         f"run = models.orbit(model, {SKIP + outbreaks.GENERATIONS_SHOWN}, start=start, **setting)",
         f"plot(run).set_xlim(left={SKIP})",
+        "",
+        *_risks(subject),
     ]
+
+
+def _risks(subject: Subject) -> list[str]:
+    question = subject.risk_question
+    lines = [f"begun = {question.setting.start!r}", "over_time = plt.subplots()[1]"]
+    for name, event in question.events.items():
+        arguments = _risk_arguments(subject.scene.model, event, question.generations, risk_over_time.RUNS)
+        lines += [
+            f"{name} = models.risk({arguments}, start=begun, **setting)",
+            f"print({name}.verdict)",
+            f"plot({name}, over_time)",
+        ]
+    return lines
 
 
 def _control(subject: Subject) -> list[str]:
     treatment = control.treatment_of(subject.scene)
     timing = f"at={treatment.at}, every={treatment.every}"
     generations = treatment.at + control.GENERATIONS_AFTER
-    return [
+    lines = [
         f"begun = {control.started(subject.scene).start!r}",
         f"treatment = dict(treatment={treatment.kind!r}, dose={treatment.dose!r}, {timing})",
         f"untreated = models.orbit(model, {generations}, start=begun, **setting)",
@@ -164,6 +197,13 @@ def _control(subject: Subject) -> list[str]:
         'plot(untreated).set_title("untreated")',
         'plot(treated).set_title("treated")',
     ]
+    if control.counts_runs(subject.scene):
+        judging = f"level={control.cleared_level(subject.scene)!r}, runs={control.RUNS}"
+        lines += [
+            f"success = models.treatment_success(model, {generations}, {judging}, start=begun, **treatment, **setting)",
+            "print(success.verdict)",
+        ]
+    return lines
 
 
 def _data(subject: Subject) -> list[str]:

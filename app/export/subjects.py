@@ -3,7 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from herbivory.app.plots import bands, control, outbreaks
+from herbivory.app.plots import bands, control, outbreaks, risk_over_time
+from herbivory.app.plots.map_cells import shows_risk
+from herbivory.app.scene import risks
+from herbivory.app.scene.layers import LAYERS, RiskLayer
 from herbivory.app.scene.scene import Scene
 from herbivory.app.wording import exact
 from herbivory.models import InputError, Orbit, Series
@@ -47,6 +50,11 @@ class Subject:
     def band(self) -> bands.BandRequest | None:
         """The band that the time series draws around the run, if it is asked for."""
         return bands.BandRequest.of(self.scene, self.orbit)
+
+    @property
+    def risk_question(self) -> risk_over_time.RiskQuestion:
+        """What the Outbreaks tab asks of the runs from the orbit's start."""
+        return risk_over_time.RiskQuestion.of(self.scene, self.orbit)
 
     @property
     def counts(self) -> Series:
@@ -101,7 +109,12 @@ def tab_facts(scene: Scene) -> list[str]:
 def figure_words(subject: Subject, card: str) -> tuple[str, str]:
     """Return the caption of a card's figure, and the fuller description for the file's metadata."""
     scene, setting = subject.scene, _setting_of(subject, card)
-    facts = [] if card == "map" else tab_facts(scene)
+    if card == "map":
+        facts = map_facts(scene)
+    elif card == "risk":
+        facts = risk_facts(subject)
+    else:
+        facts = tab_facts(scene)
     if card in _RUN_CARDS:
         facts.append(f"generations = {scene.generations}")
     if card == "series" and subject.band:
@@ -112,9 +125,11 @@ def figure_words(subject: Subject, card: str) -> tuple[str, str]:
             facts.append(f"pinned model = {scene.pinned.model.id}")
 
     clauses = [_values(setting), f"seed {setting.seed}"]
-    if scene.setting.start and setting.start:
+    is_of_risk = card == "risk" or (card == "map" and shows_risk(scene))
+    if setting.start and (scene.setting.start or is_of_risk):
         clauses.append(f"start ({', '.join(map(exact, setting.start))})")
-    if subject.tab == "outbreaks" or (card == "map" and scene.choices["layer"] == "interval"):
+    counts_outbreaks = subject.tab == "outbreaks" or (card == "map" and scene.choices["layer"] == "interval")
+    if counts_outbreaks and not is_of_risk:
         clauses.append(f"outbreak level {exact(setting.level)}")
     caption = f"{setting.model.name}: {'; '.join(clauses + facts)}. Herbivory {installed_version()}"
     if subject.tab == "data" and card != "map":
@@ -128,6 +143,22 @@ def band_facts() -> list[str]:
     return [f"band = quantiles {low:g} to {high:g} of {bands.RUNS} runs"]
 
 
+def map_facts(scene: Scene) -> list[str]:
+    """Return the question that a map of risk answers. Other layers have none."""
+    layer = LAYERS[scene.choices["layer"]]
+    if not isinstance(layer, RiskLayer):
+        return []
+    evaluator = layer.evaluator(scene)
+    return [f"event = {evaluator.event.formula(scene.model)}", f"within generations = {evaluator.generations}"]
+
+
+def risk_facts(subject: Subject) -> list[str]:
+    """Return the events, the horizon and the runs of the risk over time."""
+    question = subject.risk_question
+    facts = [f"{name} = {event.formula(subject.scene.model)}" for name, event in question.events.items()]
+    return [*facts, f"within generations = {question.generations}", f"runs = {risk_over_time.RUNS}"]
+
+
 def credit_facts(scene: Scene) -> list[str]:
     """Return a line that credits the field series, unless it is an upload."""
     name = scene.choices["series"]
@@ -136,9 +167,13 @@ def credit_facts(scene: Scene) -> list[str]:
 
 def _setting_of(subject: Subject, card: str) -> Setting:
     """The scene's setting, with the start that this card's picture comes from."""
+    if card == "risk":
+        return subject.risk_question.setting
+    if card == "map" and shows_risk(subject.scene):
+        return replace(subject.scene.setting, start=risks.map_setting(subject.scene).start)
     if card == "map":
         # It looks for coexistence whatever the start.
-        return replace(subject.scene.setting, start=None)
+        return replace(subject.scene.setting.for_long_run(), start=None)
     if card in _RUN_CARDS:
         return subject.run_setting
     if subject.tab == "control":
@@ -165,4 +200,7 @@ def _treatment_facts(scene: Scene) -> list[str]:
     ]
     if treatment.every:
         facts.append(f"repeated every = {treatment.every}")
+    if control.counts_runs(scene):
+        judged = f"{control.GENERATIONS_AFTER // 2 + 1} to {control.GENERATIONS_AFTER} generations after the first dose"
+        facts += [f"runs = {control.RUNS}", f"cleared = at or below {exact(control.cleared_level(scene))}, {judged}"]
     return facts

@@ -6,6 +6,7 @@ from typing import Any
 from herbivory.app.page import widgets
 from herbivory.app.page.screen import Screen
 from herbivory.app.plots import markup
+from herbivory.app.scene.layers import LAYERS, RiskLayer
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.tabs import CARDS, TABS, Card, Choice, Number, Tab, explore
 
@@ -21,11 +22,11 @@ class Stage:
         screen.state.on_change_of(lambda scene: (scene.cards, scene.choices["layer"]), self._make_room_for_key)
 
     def _make_room_for_key(self, _: object) -> None:
-        """Each numbered region has a sentence in the key, which on a phone would squeeze the map."""
+        """The numbered regions and the risks have sentences in the key, which on a phone would squeeze the map."""
         if explore.MAP in self._built:
-            widgets.set_class(
-                self._built[explore.MAP], "long-key", self._screen.state.scene.choices["layer"] == "regions"
-            )
+            layer = self._screen.state.scene.choices["layer"]
+            is_long = layer == "regions" or isinstance(LAYERS[layer], RiskLayer)
+            widgets.set_class(self._built[explore.MAP], "long-key", is_long)
 
     def _arrangement(self, scene: Scene) -> tuple[tuple[str, ...], str, tuple[str, ...]]:
         return scene.cards, scene.choices["first-plot"], self._screen.state.site.library.hidden_plots(scene)

@@ -13,6 +13,7 @@ from herbivory.app.export.subjects import Subject, figure_words
 from herbivory.app.page import widgets
 from herbivory.app.page.screen import Screen
 from herbivory.app.plots import markup
+from herbivory.app.plots.map_cells import NO_CELLS, content_of, has_cells
 from herbivory.app.scene.state import State
 from herbivory.app.scene.tabs import CARDS, PLOTS
 from herbivory.models import InputError
@@ -77,7 +78,10 @@ class Export:
         self._make(f"{table.name}.csv", partial(table.write, self._subject))
 
     def _cells(self) -> None:
-        if (cells := self._source.cells) and cells[0].map_content == self._source.shown.map_content:
+        cells, scene = self._source.cells, self._source.shown
+        if not has_cells(scene):
+            widgets.write(self._status, markup.problem(NO_CELLS))
+        elif cells and content_of(cells[0]) == content_of(scene):
             self._make("map.nc", partial(numbers.map_netcdf, *cells))
         else:
             self._status.value = _NOT_YET

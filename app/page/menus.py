@@ -5,6 +5,7 @@ from typing import Any
 from herbivory.app.page import widgets
 from herbivory.app.page.lessons import shelf
 from herbivory.app.page.screen import Screen
+from herbivory.app.scene import risks
 from herbivory.app.scene.layers import LAYERS, StateLayer
 from herbivory.app.scene.scene import Scene, coordinates, parameter_names
 from herbivory.app.scene.tabs import control, explore, outbreaks
@@ -118,10 +119,37 @@ def outbreak_boxes(screen: Screen) -> list[Any]:
 
     state.on("outbreak_level", show_automatic_level)
     state.on_change_of(lambda scene: scene.model, show_automatic_level)
-    others = (
-        widgets.number(state, option) for option in (outbreaks.THRESHOLD, outbreaks.BAND_LOW, outbreaks.BAND_HIGH)
+    return [widgets.row(level, classes="under")]
+
+
+def risk_controls(screen: Screen) -> list[Any]:
+    state = screen.state
+    species = widgets.option_menu(
+        state,
+        outbreaks.RISK_STATE,
+        words=lambda scene: {word: f"fall of {name}" for word, name in _states(scene).items()},
+        read=lambda scene: explore.STATE_WORDS[scene.risk_state],
+        visible=lambda scene: len(scene.model.states) > 1 and not scene.model.signed,
     )
-    return [widgets.row(level, *others, classes="under")]
+    level = widgets.text_box(
+        state,
+        "extinct at or below",
+        lambda scene: "" if scene.extinction_level is None else exact(scene.extinction_level),
+        lambda scene, typed: scene.with_extinction_level(typed.strip() or None, "The extinction level"),
+        "small",
+    )
+
+    def show_automatic_level(scene: Scene | None) -> None:
+        if scene is None:
+            return
+        level.visible = not scene.model.signed
+        automatic = risks.automatic_level(scene, scene.risk_state, scene.setting.noise.can_end_at_zero)
+        level.placeholder = f"automatic: {automatic:g}"
+
+    # The level needs the compiled model, which only the shown scene is sure to have.
+    state.on("shown", show_automatic_level, [outbreaks.RISK])
+    show_automatic_level(state.shown)
+    return [species, widgets.row(widgets.number(state, outbreaks.HORIZON), level, classes="under")]
 
 
 def experiment_controls(screen: Screen) -> list[Any]:

@@ -1,7 +1,7 @@
 """The slow results that visitors share. The workers import this module, so it draws on no view."""
 
 import threading
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -15,13 +15,26 @@ from herbivory.models.declarations import Axis, Setting, middles
 from herbivory.models.errors import InputError
 from herbivory.models.maps import false_extinctions, orbit_diagram, varied_over
 from herbivory.models.orbits import run_orbit
-from herbivory.models.pests import SKIP, Outbreaks, Thresholds, ensemble, spectrum, suitable_level, thresholds
+from herbivory.models.pests import (
+    SKIP,
+    NoiseLadder,
+    Outbreaks,
+    Thresholds,
+    Treatment,
+    TreatmentSuccess,
+    ensemble,
+    measure_success,
+    spectrum,
+    suitable_level,
+    thresholds,
+)
 from herbivory.models.regimes import BudgetName, Classification, classify_setting
 from herbivory.models.risks import run_ensemble
 from herbivory.models.stability import Branch, Equilibrium, cycle_branch, find_equilibria
 from herbivory.models.work import CancellationToken
 
-NOISE_EXPONENTS = np.arange(-8, -0.9, 0.5)
+TIMES_TRIED = 16
+"""The generations in which a treatment is tried, one after another. That covers a whole swing of most models."""
 _MOST_POINTS = 500_000
 _SPECTRUM_GENERATIONS = 8192
 """Enough for Welch's method to average about 30 segments."""
@@ -107,6 +120,16 @@ def band_of(setting: Setting, runs: int, generations: int, log: bool, cancellati
     return Band(np.stack(edges, axis=-1), found.failed_runs)
 
 
+def success_by_time(
+    setting: Setting, treatment: Treatment, after: int, level: float, runs: int, cancellation: CancellationToken
+) -> list[TreatmentSuccess]:
+    """Measure a treatment that begins in its own generation, in the next, and so on. Each is followed equally long."""
+    return [
+        measure_success(setting, replace(treatment, at=at), at + after, level, runs, cancellation)
+        for at in range(treatment.at, treatment.at + TIMES_TRIED)
+    ]
+
+
 @dataclass(frozen=True)
 class Diagram:
     axis: Axis
@@ -157,7 +180,7 @@ class NoiseStudy:
     spectrum: tuple[Floats, Floats]
     here: Outbreaks
     ladder: list[Outbreaks]
-    """At each of NOISE_EXPONENTS."""
+    """At each value of the noise ladder."""
     reach: tuple[float, float]
     """The least and greatest density."""
     better_level: float | None
@@ -165,10 +188,16 @@ class NoiseStudy:
 
 
 def noise_study(
-    setting: Setting, shown: int, runs: int, generations: int, threshold: float, cancellation: CancellationToken
+    setting: Setting,
+    rungs: NoiseLadder,
+    shown: int,
+    runs: int,
+    generations: int,
+    threshold: float,
+    cancellation: CancellationToken,
 ) -> NoiseStudy:
-    amplitudes = np.append(setting.values["noise"], 10**NOISE_EXPONENTS)
-    here, *ladder = ensemble(setting, {"noise": amplitudes}, runs, generations, threshold, cancellation)
+    strengths = np.array([setting.value(rungs.parameter), *rungs.values])
+    here, *ladder = ensemble(setting, {rungs.parameter: strengths}, runs, generations, threshold, cancellation)
     series = run_orbit(setting, SKIP + _SPECTRUM_GENERATIONS).densities[SKIP:, setting.model.outbreaker]
     reach = float(series.min()), float(series.max())
     level = None if here.count else suitable_level(setting, generations)

@@ -8,10 +8,10 @@ import numpy as np
 from herbivory.app.jobs.results import shared
 from herbivory.app.plots import basins, legend, markup, palette
 from herbivory.app.plots.board import Board
-from herbivory.app.plots.computations import least_doses
+from herbivory.app.plots.computations import TIMES_TRIED, least_doses, success_by_time
 from herbivory.app.plots.elements import Overlay, curve, points
 from herbivory.app.plots.planes import Plane, frame_of
-from herbivory.app.scene import links
+from herbivory.app.scene import links, risks
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
 from herbivory.app.scene.tabs import control
@@ -26,7 +26,8 @@ from herbivory.models.regimes import verdict
 from herbivory.models.work import CancellationToken
 
 GENERATIONS_AFTER = 100
-_TIMES = 16
+RUNS = 1000
+"""Under noise. The standard error of a share is then at most 1.6%."""
 _EXAMPLE = {"format": links.FORMAT, "tab": "control", "model": "ricker", "r": 2.45, "a": 0.98}
 _PLANE = Overlay(
     "treatment",
@@ -39,7 +40,14 @@ _PLANE = Overlay(
 )
 _LINES = {"when": palette.MARKER, "untreated": palette.TRANSIENT, "treated": palette.CONSUMER}
 _SERIES = Overlay("trial", {name: curve(color=colour) for name, colour in _LINES.items()})
-_TIMING = Overlay("timing", {"doses": points(size=7, color=palette.CONSUMER)})
+_TIMING = Overlay(
+    "timing",
+    {
+        "untreated": curve(color=palette.TRANSIENT, line_width=2, line_dash="dashed"),
+        "errors": curve(color=palette.TRANSIENT, line_width=2),
+        "doses": points(size=7, color=palette.CONSUMER),
+    },
+)
 
 
 @dataclass(frozen=True)
@@ -53,7 +61,8 @@ class _Trial:
 @dataclass(frozen=True)
 class _Scan:
     scene: Scene
-    found: pests.Thresholds | None
+    found: pests.Thresholds | list[pests.TreatmentSuccess] | None
+    """The least doses, or under noise how often the scene's own dose works."""
 
 
 class Control:
@@ -69,9 +78,7 @@ class Control:
         )
         state.on("shown", self._withhold_outcome, [control.EXPERIMENT])
         state.derive(
-            lambda scene: (
-                None if self._withheld(scene) else (scene.setting, replace(treatment_of(scene), dose=0, every=0))
-            ),
+            self._scan_content,
             [_scan],
             self._show_scan,
             (control.EXPERIMENT, control.TIMING),
@@ -80,6 +87,14 @@ class Control:
         )
         self._plane.on_resize.append(state.refresh)
         self._searching()
+
+    def _scan_content(self, scene: Scene) -> object:
+        if self._withheld(scene):
+            return None
+        if counts_runs(scene):
+            return scene.setting, treatment_of(scene)
+        # The search for the least dose tries its own doses.
+        return scene.setting, replace(treatment_of(scene), dose=0, every=0)
 
     def _withhold_outcome(self, scene: Scene) -> None:
         if scene.asking:
@@ -127,32 +142,61 @@ class Control:
 
     def _searching(self) -> None:
         scene = self._state.shown
-        treatment, words = (
-            treatment_of(scene),
-            markup.WITHHELD if self._withheld(scene) else "Looking for the least that works…",
-        )
-        self._board.write("least", markup.prose(words, "figures") * (words != markup.WITHHELD))
-        self._timing.explain(words)
+        treatment = treatment_of(scene)
+        if counts_runs(scene):
+            words, height = f"Trying it in {RUNS:,} runs…", "share of runs cleared"
+        else:
+            words = "Looking for the least that works…"
+            height = "least share killed" if treatment.kind == "spray" else "least rise"
+        if self._withheld(scene):
+            self._board.write("least", "")
+            self._timing.explain(markup.WITHHELD)
+        else:
+            self._board.write("least", markup.prose(words, "figures"))
+            self._timing.explain(words)
         self._timing.set_legend()
-        self._timing.frame((treatment.at - 0.5, treatment.at + _TIMES, 0, 1.02))
-        self._timing.label(
-            "generation of treatment", "least share killed" if treatment.kind == "spray" else "least rise"
+        self._timing.frame((treatment.at - 0.5, treatment.at + TIMES_TRIED, 0, 1.02))
+        self._timing.label("generation of treatment", height)
+
+    def _show_success(self, scene: Scene, by_time: list[pests.TreatmentSuccess]) -> None:
+        plot, times = self._timing, treatment_of(scene).at + np.arange(TIMES_TRIED)
+        plot.explain("")
+        plot.frame((*plot.box[:2], -0.04, 1.04))
+        plot.set("doses", x=times, y=[found.treated for found in by_time])
+        bars = [
+            [(time, found.treated - found.treated_error), (time, found.treated + found.treated_error)]
+            for time, found in zip(times.tolist(), by_time, strict=True)
+        ]
+        plot.set_lines("errors", bars)
+        plot.set("untreated", x=times, y=[found.untreated for found in by_time])
+        pest = scene.model.nouns[scene.model.consumer]
+        plot.set_legend(
+            legend.Symbol("dot", palette.species_colours(scene.model)[scene.model.consumer], "this dose"),
+            legend.Symbol("dashes", palette.TRANSIENT, "untreated"),
         )
+        words = markup.prose(by_time[0].verdict, "mark")
+        if scene.setting.noise.rescues_consumer or scene.setting.values["forcing"] > 0:
+            source = "immigrants" if scene.setting.noise.rescues_consumer else "the seasons"
+            words += markup.prose(f"Nothing clears the {pest} for good, since {source} keep bringing it back.")
+        self._board.write("least", words)
 
     def _show_scan(self, scan: _Scan) -> None:
+        if isinstance(scan.found, list):
+            self._show_success(scan.scene, scan.found)
+            return
         treatment, plot = treatment_of(scan.scene), self._timing
-        doses = scan.found.doses if scan.found else np.full(_TIMES, np.nan)
+        doses = scan.found.doses if scan.found else np.full(TIMES_TRIED, np.nan)
         hopeless = bool(np.isnan(doses).all())
-        plot.set("doses", x=treatment.at + np.arange(_TIMES), y=doses)
+        plot.set("doses", x=treatment.at + np.arange(TIMES_TRIED), y=doses)
         plot.frame((*plot.box[:3], 1.02 if treatment.kind == "spray" else round_up(doses)))
-        plot.explain(f"No single treatment works, in any of these {_TIMES} generations." * hopeless)
+        plot.explain(f"No single treatment works, in any of these {TIMES_TRIED} generations." * hopeless)
         words = "Where there is no dot, nothing works." if np.isnan(doses).any() else "The least that clears it."
         if hopeless:
             plot.set_legend()
         else:
             plot.set_legend(legend.Note(words))
         example = f"<p>{markup.link('See a case where it works', links.edit(_EXAMPLE))}</p>"
-        self._board.write("least", markup.prose(_least(scan), "mark") + example * hopeless)
+        self._board.write("least", markup.prose(_least(scan.scene, scan.found), "mark") + example * hopeless)
 
 
 def treatment_of(scene: Scene) -> pests.Treatment:
@@ -164,19 +208,41 @@ def treatment_of(scene: Scene) -> pests.Treatment:
 
 
 def started(scene: Scene) -> Setting:
-    """Return the setting with the start of both runs: the one that was set, or else a point of the attractor."""
-    setting = scene.setting
-    return setting if setting.start else pests.established(replace(setting, start=telling_start(setting)))
+    """Return the setting with the start of both runs: the one that was set, or else one on the noiseless attractor."""
+    if scene.setting.start:
+        return scene.setting
+    quiet = scene.setting.without_noise()
+    settled = pests.established(replace(quiet, start=telling_start(quiet)))
+    return replace(scene.setting, start=settled.start)
+
+
+def counts_runs(scene: Scene) -> bool:
+    """Say whether the tab judges the treatment by many noisy runs."""
+    return scene.setting.noise.is_on and not scene.model.signed
+
+
+def cleared_level(scene: Scene) -> float:
+    """Return the density at or below which the pest counts as cleared in a noisy run."""
+    return risks.automatic_level(scene, scene.model.consumer, scene.setting.noise.can_end_at_zero)
+
+
+def success_of(scene: Scene, cancellation: CancellationToken) -> list[pests.TreatmentSuccess]:
+    """Measure how often the scene's treatment works, in its own generation and in each of the next."""
+    question = started(scene), treatment_of(scene), GENERATIONS_AFTER, cleared_level(scene), RUNS
+    return shared(success_by_time, *question, cancellation=cancellation)
 
 
 def _trial(scene: Scene, cancellation: CancellationToken) -> _Trial:
     setting, treatment, model = started(scene), treatment_of(scene), scene.model
     treated = pests.run_treated(setting, treatment, treatment.at + GENERATIONS_AFTER)
     untreated = run_orbit(setting, treatment.at + GENERATIONS_AFTER)
-    if treatment.every:
+    # Under noise one run has no verdict to give, so it is only described.
+    if treatment.every or setting.noise.is_on:
         plain, sprayed = (_peak(scene, run) for run in (untreated, treated))
         pest = model.nouns[model.consumer]
         when = f"In the last {GENERATIONS_AFTER // 2} generations"
+        if setting.noise.is_on:
+            when += " of the run shown"
         outcome = f"{when}, the {pest} peaks at {sprayed}, against {plain} untreated."
     else:
         fate = pests.classify_treated(setting, treatment, cancellation)
@@ -195,19 +261,21 @@ def _peak(scene: Scene, run: Orbit) -> str:
 
 def _scan(scene: Scene, cancellation: CancellationToken) -> _Scan:
     treatment = treatment_of(scene)
+    if counts_runs(scene):
+        return _Scan(scene, success_of(scene, cancellation))
     if scene.setting.driven or scene.model.signed:
         return _Scan(scene, None)
-    times = range(treatment.at, treatment.at + _TIMES)
+    times = range(treatment.at, treatment.at + TIMES_TRIED)
     return _Scan(scene, shared(least_doses, started(scene), treatment.kind, times, cancellation=cancellation))
 
 
-def _least(scan: _Scan) -> str:
-    model, treatment, found = scan.scene.model, treatment_of(scan.scene), scan.found
+def _least(scene: Scene, found: pests.Thresholds | None) -> str:
+    model, treatment = scene.model, treatment_of(scene)
     pest, name = model.nouns[model.consumer], symbol_of(pests.growth_parameter(model))
     if model.signed:
         return "The states of this model are not densities, so none can be cleared."
     if found is None:
-        return f"Nothing clears the {pest}, since noise or the seasons keep bringing it back."
+        return f"Nothing clears the {pest}, since the seasons keep bringing it back."
     dose, spraying = found.doses[0], treatment.kind == "spray"
     if np.isnan(dose):
         tried = "single spray that leaves survivors" if spraying else f"rise in {name} of up to {found.largest:.3g}"

@@ -8,7 +8,7 @@ import numpy as np
 from herbivory.app.jobs.results import shared
 from herbivory.app.plots import legend, markup, palette
 from herbivory.app.plots.board import Board
-from herbivory.app.plots.computations import NOISE_EXPONENTS, NoiseStudy, noise_study
+from herbivory.app.plots.computations import NoiseStudy, noise_study
 from herbivory.app.plots.elements import Overlay, area, curve, points
 from herbivory.app.plots.highlights import Highlight
 from herbivory.app.scene import links
@@ -19,10 +19,14 @@ from herbivory.models.arrays import Floats
 from herbivory.models.basins import extent, round_up
 from herbivory.models.declarations import Setting
 from herbivory.models.orbits import trough_level
-from herbivory.models.pests import SKIP, onsets
+from herbivory.models.pests import SKIP, NoiseLadder, noise_ladder, onsets
 from herbivory.models.work import CancellationToken
 
 GENERATIONS_SHOWN = 150
+_INTERVALS_IN_A_RUN = 10
+"""With fewer, the mean of irregular intervals is too low by a tenth or more, since long ones are cut off."""
+_MARGIN = 0.04
+"""The share of an axis that is added at each end, so that no dot is cut in half."""
 _EXAMPLE = {"format": links.FORMAT, "tab": "outbreaks", "model": "beverton-holt", "r": 4.55, "a": 3.95, "noise": 0.01}
 _RUN = {
     "level": curve(color=palette.TRANSIENT, line_width=1.2, line_dash="dashed"),
@@ -40,8 +44,8 @@ _OVERLAYS = {
     Overlay("outbreaks", _RUN): ("generation", ""),
     Overlay("intervals", {"bars": area(color=palette.CONSUMER, line_alpha=0)}): ("generations between", "share"),
     Overlay("spectrum", {"power": curve(color=palette.CONSUMER)}): ("cycles per generation", "power"),
-    Overlay("mean", _LADDER): ("noise amplitude", "generations"),
-    Overlay("share", _LADDER): ("noise amplitude", "share"),
+    Overlay("mean", _LADDER): (" ", "generations"),
+    Overlay("share", _LADDER): (" ", "share"),
 }
 
 
@@ -51,7 +55,7 @@ class Outbreaks:
         for plot, axes in zip(self._plots.values(), _OVERLAYS.values(), strict=True):
             plot.label(*axes)
         state.derive(
-            lambda scene: (scene.setting, ensemble_of(scene), scene.lesson),
+            lambda scene: (scene.setting, ladder_of(scene), ensemble_of(scene), scene.lesson),
             [self._study],
             self._show,
             cards_drawn_by(self),
@@ -66,7 +70,7 @@ class Outbreaks:
         A level that is chosen here holds for this result alone. The scene keeps its own.
         """
         study = partial(shared, noise_study, cancellation=cancellation, quick=True)
-        sizes = GENERATIONS_SHOWN, *ensemble_of(scene)
+        sizes = ladder_of(scene), GENERATIONS_SHOWN, *ensemble_of(scene)
         setting = scene.setting
         own = study(setting, *sizes)
         if own.better_level and not scene.level_given:
@@ -79,6 +83,8 @@ class Outbreaks:
         low, high = sorted([scene.numbers["band-low"], scene.numbers["band-high"]])
         here = scene.choices["tab"] == "outbreaks"
         current = here and state.cells and state.cells[0].map_content == scene.map_content
+        # A map of risk has no intervals.
+        current = current and "outbreak_interval" in state.cells[1].data_vars
         if (band := (id(state.cells), low, high) if current else None) == self._band:
             return
         self._band = band
@@ -105,7 +111,7 @@ class Outbreaks:
         bars.frame((0, round_up(values + 1), 0, min(round_up(shares), 1.02)))
         bars.explain("" if study.here.intervals.size else _why_none(setting, study))
         if study.here.interval or study.here.failed_runs:
-            bars.set_legend(legend.Note(study.here.verdict))
+            bars.set_legend(legend.Note(_interval_words(scene, study)))
         else:
             bars.set_legend()
         frequencies, power = study.spectrum
@@ -118,9 +124,10 @@ class Outbreaks:
             spectrum.set_legend()
         self._show_ladder(scene, study, "mean", "interval", "run_sd")
         self._show_ladder(scene, study, "share", "resident_share", "resident_share_sd")
-        self._plots["share"].frame((-8.3, -0.7, -0.04, 1.02), log_x=True)
+        left, right = _noise_range(scene)
+        self._plots["share"].frame((left, right, -0.04, 1.02), log_x=True)
         top = max(map(_longest, studies))
-        self._plots["mean"].frame((-8.3, -0.7, -0.04 * top, top), log_x=True)
+        self._plots["mean"].frame((left, right, -0.04 * top, top), log_x=True)
 
     def _show_run(self, setting: Setting, studies: list[NoiseStudy]) -> None:
         plot, series = self._plots["outbreaks"], studies[0].series
@@ -149,26 +156,32 @@ class Outbreaks:
             entries.append(legend.Link(f"Count the swings, at a level of {better:g}", links.edit({LEVEL_KEY: better})))
         elif setting.level != usual:
             entries.append(legend.Note(f"The level here is {setting.level:g}, not the usual {usual:g}."))
-        elif not setting.values["noise"]:
+        elif not setting.noise.is_on:
             entries.append(legend.Link("There is no noise. See a noisy example", links.edit(_EXAMPLE)))
         plot.set_legend(*entries)
 
     def _show_ladder(self, scene: Scene, study: NoiseStudy, name: str, mean: str, spread: str) -> None:
-        plot, noise, now = self._plots[name], scene.setting.values["noise"], getattr(study.here, mean)
+        plot, ladder, now = self._plots[name], ladder_of(scene), getattr(study.here, mean)
+        noise, exponents = scene.setting.value(ladder.parameter), np.log10(ladder.values)
+        strength = scene.model.parameter(ladder.parameter).meaning
+        plot.label(strength, plot.parts["labels"][1])
         means, spreads = (np.array([getattr(step, field) for step in study.ladder], float) for field in (mean, spread))
-        bars = zip(NOISE_EXPONENTS, means, np.nan_to_num(spreads), strict=True)
+        bars = zip(exponents, means, np.nan_to_num(spreads), strict=True)
         for key in "mean", "steps":
-            plot.set(key, x=NOISE_EXPONENTS, y=means)
+            plot.set(key, x=exponents, y=means)
         plot.set_lines("spread", [[(x, y - sd), (x, y + sd)] for x, y, sd in bars])
         shown = noise > 0 and now is not None
-        plot.set("now", x=[np.log10(noise or 1)] * shown, y=[now] * shown)
+        if shown:
+            plot.set("now", x=[np.log10(noise)], y=[now])
+        else:
+            plot.clear("now")
         if scene.asking:
             plot.explain(markup.WITHHELD)
-        elif study.ladder[0].resident_share is None:
+        elif all(step.resident_share is None for step in study.ladder):
             plot.explain("Every run leaves the model's range.")
         elif not np.nan_to_num(means).any():
             never = "there are no repeated outbreaks" if name == "mean" else "it never falls below the threshold"
-            plot.explain(f"With noise from 1e-8 to 0.1, {never}.")
+            plot.explain(f"With {strength} from {ladder.values[0]:g} to {ladder.values[-1]:g}, {never}.")
         else:
             plot.explain("")
         words = "too few outbreaks here" if now is None else f"now {now:.2f}"
@@ -177,6 +190,20 @@ class Outbreaks:
         else:
             here = legend.Symbol("dot", palette.MARKER, words) if shown else legend.Note(words)
             plot.set_legend(here, legend.Note("bars: spread of runs"))
+
+
+def ladder_of(scene: Scene) -> NoiseLadder:
+    """Return the strengths for the plots against noise: of a kind that is on, or else of the noise slider's kind."""
+    return noise_ladder(scene.setting, scene.with_noise_in_sight().noise_kind)
+
+
+def _noise_range(scene: Scene) -> tuple[float, float]:
+    """Return the ends, in log10, of an axis that holds the ladder and the scene's own strength."""
+    ladder = ladder_of(scene)
+    own = scene.setting.value(ladder.parameter)
+    exponents = np.log10([strength for strength in (own, *ladder.values) if strength > 0])
+    margin = _MARGIN * np.ptp(exponents)
+    return exponents.min() - margin, exponents.max() + margin
 
 
 def _histogram(study: NoiseStudy) -> tuple[Floats, Floats]:
@@ -189,6 +216,13 @@ def _longest(study: NoiseStudy) -> float:
     tops = np.array([step.interval + (step.run_sd or 0) for step in study.ladder if step.interval])
     usual = np.append(tops, study.here.interval or 0)
     return round_up(np.minimum(usual, max(3 * float(np.median(usual)), 1.2 * usual[-1])))
+
+
+def _interval_words(scene: Scene, study: NoiseStudy) -> str:
+    _, generations, _ = ensemble_of(scene)
+    if study.here.interval and generations < _INTERVALS_IN_A_RUN * study.here.interval:
+        return f"{study.here.verdict} Runs this short miss long waits."
+    return study.here.verdict
 
 
 def _why_none(setting: Setting, study: NoiseStudy) -> str:

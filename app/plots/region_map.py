@@ -9,14 +9,24 @@ import numpy as np
 import xarray as xr
 
 from herbivory.app.jobs.results import shared
-from herbivory.app.plots import highlights, legend, map_curves, markup, palette, shading
+from herbivory.app.plots import highlights, legend, map_curves, markup, palette, risk_map, risk_words, shading
 from herbivory.app.plots.board import Board
 from herbivory.app.plots.elements import Overlay, image, labels, points
 from herbivory.app.plots.labels import GLYPH
-from herbivory.app.plots.map_cells import PAPER, SKETCH, map_cells, sweeps_of
+from herbivory.app.plots.map_cells import (
+    NO_CELLS,
+    PAPER,
+    SKETCH,
+    content_of,
+    has_cells,
+    map_cells,
+    shows_risk,
+    sweeps_of,
+)
 from herbivory.app.plots.plot import image_data
 from herbivory.app.plots.regions import BISTABLE, regions_of
-from herbivory.app.scene.layers import LAYERS, REGIMES_ALONE
+from herbivory.app.scene import links, risks
+from herbivory.app.scene.layers import LAYERS
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
 from herbivory.app.scene.tabs import explore
@@ -63,12 +73,15 @@ class _Picture:
 
     def serves(self, scene: Scene) -> bool:
         """Say whether these cells can be coloured as the scene asks, with nothing computed."""
-        if self.saved or self.scene.map_content != scene.map_content:
+        if self.saved or self.scene.axes != scene.axes:
             return False
         shown, wanted = LAYERS[self.scene.choices["layer"]], LAYERS[scene.choices["layer"]]
         if shown.cell_size != wanted.cell_size:
             return False
-        return wanted.evaluator is REGIMES_ALONE or sweeps_of(scene) == sweeps_of(self.scene)
+        if sweeps_of(scene) == sweeps_of(self.scene):
+            return True
+        # Whatever else a map of the long run holds, it has the regimes too.
+        return not shows_risk(self.scene) and sweeps_of(scene) == LAYERS["regime"].sweeps(self.scene)
 
 
 class RegionMap:
@@ -89,18 +102,24 @@ class RegionMap:
         plot, before, self._asked = self._plot, self._asked, scene
         plot.frame(scene.box)
         for name, setting in ("halo", scene.setting), ("marker", scene.setting), ("ghost", scene.pinned):
-            x, y = ([setting.values[axis.name]] if setting else [] for axis in scene.axes)
+            x, y = ([setting.value(axis.name)] if setting else [] for axis in scene.axes)
             plot.set(name, x=x, y=y)
         plot.set_legend(*_pinned_legend(scene), section="pinned")
+        plot.set_legend(*_noise_legend(scene), section="noise")
         if before and before.asking != scene.asking:
             self._word_hover()
         if before is None or _plane(before) != _plane(scene):
-            plot.label(*(label(scene.model.parameters[axis.name]) for axis in scene.axes))
+            plot.label(*(label(scene.model.parameter(axis.name)) for axis in scene.axes))
             plot.clear("cells", "numbers")
             plot.set_legend()
             self._pictures.discard()
+        # Not `explain`, which would clear the marker too.
+        plot.put("note", "" if has_cells(scene) else NO_CELLS)
+        if not has_cells(scene):
+            self._show_nothing()
+            return
         resized, self._size = self._size != plot.size, plot.size
-        if before and not resized and (_content(before), _colouring(before)) == (_content(scene), _colouring(scene)):
+        if before and not resized and _looks_the_same(before, scene):
             return
         stages, picture = self._stages(scene, plot.size), self._picture
         if picture and picture.serves(scene) and not self._is_saved(scene):
@@ -114,6 +133,13 @@ class RegionMap:
         plot.put("status", "refining…")
         self._pictures.request(*stages)
 
+    def _show_nothing(self) -> None:
+        self._pictures.discard()
+        self._picture = self._state.cells = None
+        self._plot.clear("cells", "numbers")
+        self._plot.set_legend()
+        self._plot.put("status", "")
+
     def _is_saved(self, scene: Scene) -> bool:
         saved = self._state.site.saved
         return saved is not None and saved.covers(scene)
@@ -126,6 +152,8 @@ class RegionMap:
         return [partial(_compute, scene, size, stage) for stage in STAGES]
 
     def _sharper(self) -> Callable[[CancellationToken], dict[str, Any]]:
+        if not has_cells(self._state.shown):
+            return lambda cancellation: {}
         finest = self._stages(self._state.shown, PAPER)[-1]
         return lambda cancellation: finest(cancellation).parts
 
@@ -135,7 +163,7 @@ class RegionMap:
             self._plot.put(part, value)
         self._word_hover()
         self._state.cells = scene, picture.dataset
-        done = picture.final and _content(scene) == _content(self._state.shown)
+        done = picture.final and content_of(scene) == content_of(self._state.shown)
         source = "Saved map " if picture.saved else ""
         self._plot.put("status", source if done else f"{source}refining…")
 
@@ -153,17 +181,39 @@ def _pinned_legend(scene: Scene) -> list[legend.Entry]:
     if not (pinned := scene.pinned):
         return []
     # The map does not show these, so its colour under the ghost may not be the ghost's.
-    others = [name for name, value in pinned.values.items() if value != scene.setting.values[name]]
+    names = {**pinned.values, **scene.setting.values}
+    others = [name for name in names if pinned.value(name) != scene.setting.value(name)]
     named = dict.fromkeys([scene.across.name, scene.up.name, *others])
-    values = ", ".join(f"{symbol_of(name)} = {pinned.values[name]:g}" for name in named)
+    values = ", ".join(f"{symbol_of(name)} = {pinned.value(name):g}" for name in named)
     if pinned.model is scene.model:
         return [legend.Symbol("dot", palette.GHOST, f"pinned at {values}")]
     return [legend.Symbol("dot", palette.GHOST, f"pinned with feeding {pinned.model.variant}, at {values}")]
 
 
-def _content(scene: Scene) -> object:
-    """All that the map's cells depend on."""
-    return scene.axes, sweeps_of(scene)
+def _noise_legend(scene: Scene) -> list[legend.Entry]:
+    """Say what a layer of the long run leaves out, and offer the layer that has it."""
+    offer = legend.Link("Show the risk of extinction", links.edit({"layer": "extinction-risk"}))
+    if not has_cells(scene):
+        return [] if scene.model.signed else [offer]
+    if shows_risk(scene) or scene.setting.noise.has_long_run:
+        return []
+    return [legend.Note("Shown without the demographic noise, which has no long run."), offer]
+
+
+def _risk_legend(scene: Scene, dataset: xr.Dataset) -> list[legend.Entry]:
+    setting = risks.map_setting(scene)
+    entries: list[legend.Entry] = [legend.Note(risk_map.question(setting, dataset))]
+    entries += map(legend.Note, risk_map.remarks(setting, dataset))
+    # The Outbreaks tab has these controls, and its own link to the example.
+    if scene.choices["tab"] != "outbreaks":
+        entries.append(legend.Link("Change the horizon or the level", links.edit({"tab": "outbreaks"})))
+        if not risks.has_noise(setting, dataset):
+            entries.append(risk_words.EXAMPLE_LINK)
+    return entries
+
+
+def _looks_the_same(before: Scene, scene: Scene) -> bool:
+    return content_of(before) == content_of(scene) and _colouring(before) == _colouring(scene)
 
 
 def _colouring(scene: Scene) -> object:
@@ -198,7 +248,8 @@ def _read(
 ) -> _Picture:
     counts = (SKETCH[0] // 2, SKETCH[1] // 2) if stage == "sketch" else size
     dataset = read(counts, cancellation=cancellation)
-    if _needs_intervals(scene) and not np.isfinite(dataset["outbreak_interval"].values).any():
+    intervals = dataset.get("outbreak_interval")
+    if _needs_intervals(scene) and intervals is not None and not np.isfinite(intervals.values).any():
         # A map that the first release saved has them only where there is noise.
         return _compute(scene, size, stage, cancellation)
     return replace(_draw(scene, dataset, size, stage, cancellation), saved=True)
@@ -207,8 +258,16 @@ def _read(
 def _draw(
     scene: Scene, dataset: xr.Dataset, size: shading.Size, stage: Stage, cancellation: CancellationToken
 ) -> _Picture:
-    layer, regions = LAYERS[scene.choices["layer"]], regions_of(scene.choices["layer"], scene.setting, dataset)
-    count, title = len(regions.kinds), layer.legend_title(scene.model, scene.layer_state)
+    layer = LAYERS[scene.choices["layer"]]
+    if shows_risk(scene):
+        regions = risk_map.sentences(risks.map_setting(scene), dataset)
+        title = risk_map.title(layer.title, scene.setting, dataset)
+        missing_label = risk_map.missing_label(scene.setting, dataset)
+    else:
+        regions = regions_of(scene.choices["layer"], scene.setting, dataset)
+        title = layer.legend_title(scene.model, scene.layer_state)
+        missing_label = layer.missing.format(level=scene.setting.level)
+    count = len(regions.kinds)
     codes: Any = shading.resample(regions.codes, size).astype(np.uint8 if count <= 128 else np.uint16)
     entries: list[legend.Entry] = []
     if layer.variable:
@@ -218,7 +277,9 @@ def _draw(
         if not missing.all():
             entries.append(legend.ColourBar(title, tuple(colours), low, high))
         if missing.any():
-            entries.append(legend.Swatch(palette.NO_VALUE, layer.missing.format(level=scene.setting.level)))
+            entries.append(legend.Swatch(palette.NO_VALUE, missing_label))
+        if shows_risk(scene):
+            entries += _risk_legend(scene, dataset)
     else:
         bistable = np.array([region.bistable for region in regions.kinds])
         stripes = np.subtract.outer(np.arange(size[1]), np.arange(size[0])) % 7 == 0

@@ -7,6 +7,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from herbivory.app.plots import palette
+from herbivory.app.scene.risks import has_noise
 from herbivory.models import REGIMES, Model
 from herbivory.models.declarations import Setting
 from herbivory.models.maps import AttractorCountEvaluator, zones_of_map
@@ -72,7 +73,7 @@ def _periods(model: Model, dataset: xr.Dataset) -> Regions:
 
 def _attractor_counts(setting: Setting, dataset: xr.Dataset) -> Regions:
     cells = dataset[AttractorCountEvaluator.name_in(setting.model)]
-    noisy = "noise" in cells.dims or setting.values["noise"] > 0
+    noisy = has_noise(setting, dataset)
     found = "found without the noise" if noisy else "found"
     counts, codes = np.unique(cells.values, return_inverse=True)
     most = len(_COUNT_COLOURS) - 1

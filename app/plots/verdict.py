@@ -6,6 +6,7 @@ from herbivory.app.plots import markup
 from herbivory.app.plots.board import Board
 from herbivory.app.plots.computations import Reading
 from herbivory.app.plots.glossary import explained
+from herbivory.app.plots.map_cells import shows_risk
 from herbivory.app.scene import links
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
@@ -46,7 +47,8 @@ class Verdict:
             classes.append("long")
         if scene.setting.start:
             drop = markup.link("Drop it", links.edit({"start": "auto"}))
-            words = f"Start set to {numbers(scene.setting.start)}; the map ignores it."
+            on_the_map = ", for the map too" if shows_risk(scene) else "; the map ignores it"
+            words = f"Start set to {numbers(scene.setting.start)}{on_the_map}."
             offers.insert(0, f'<span class="start">{words} {drop}</span>')
         if state.remark:
             offers.insert(0, f'<span class="start">{escape(state.remark)}</span>')

@@ -1,16 +1,25 @@
 """What the map can be coloured by. A new layer is one entry in LAYERS."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 import xarray as xr
 
+from herbivory.app.scene import risks
 from herbivory.models import Model
 from herbivory.models.arrays import Floats
 from herbivory.models.declarations import Setting
 from herbivory.models.errors import unknown
 from herbivory.models.maps import STATISTICS, AttractorCountEvaluator, Evaluator, RegimeEvaluator, variable_name
+from herbivory.models.risks import Event, RiskEvaluator
+
+if TYPE_CHECKING:
+    from herbivory.app.scene.scene import Scene
+
+Sweep = tuple[Evaluator, Setting]
+"""What is computed in each cell, and at which setting. It is run again only when one of them changes."""
 
 REGIMES_ALONE = RegimeEvaluator()
 # One run measures them all, so a change from one of these layers to another computes nothing.
@@ -19,7 +28,7 @@ _ABUNDANCES = RegimeEvaluator(statistics=tuple(STATISTICS))
 
 @dataclass(frozen=True)
 class Layer:
-    """A way to colour the map, and the sweep that it needs."""
+    """A way to colour the map. A layer that needs more than the regimes is a subclass, with its own `sweeps`."""
 
     title: str
     variable: str = ""
@@ -30,21 +39,16 @@ class Layer:
     """Whether zero has a meaning, and belongs in the middle of the scale."""
     missing: str = "no value"
     applies: Callable[[Model], bool] = lambda model: True
-    evaluator: Evaluator = REGIMES_ALONE
-    """What is computed in each cell, and only while this layer is shown."""
-    depends_on: Callable[[Setting, Setting], Setting] = lambda plane, current: plane
-    """Gives the setting of the sweep, which is run again only when that changes.
-
-    `plane` is the `current` setting with no start, and with the two parameters of the axes at their defaults.
-    """
     cell_size: int = 1
     """About how many pixels wide a cell is on the page. A costly layer takes larger cells."""
 
+    def sweeps(self, scene: "Scene") -> list[Sweep]:
+        """List what must be computed while this layer is shown."""
+        return [(REGIMES_ALONE, scene.map_plane)]
+
     def is_in(self, dataset: xr.Dataset, model: Model) -> bool:
         """Say whether a map holds what this layer shows."""
-        if self.evaluator is REGIMES_ALONE:
-            return True
-        return all(name in dataset.data_vars for name in self.evaluator.variables(model))
+        return not risks.is_risk_map(dataset)
 
     def legend_title(self, model: Model, state: int) -> str:
         return self.title
@@ -69,12 +73,14 @@ class Layer:
 class StateLayer(Layer):
     """A statistic of one state's abundance. Its `variable` is a key of STATISTICS."""
 
-    evaluator: Evaluator = _ABUNDANCES
     missing: str = "no attractor, or undecided"
     logarithmic: bool = False
     """Whether densities are shown as log10, so that no deep dip looks like a loss."""
     hides_lost: bool = False
     """Whether a lost state has no value, because its zero would pass for a steady or a rare state."""
+
+    def sweeps(self, scene: "Scene") -> list[Sweep]:
+        return [(_ABUNDANCES, scene.map_plane)]
 
     def is_in(self, dataset: xr.Dataset, model: Model) -> bool:
         return self._name(model, 0) in dataset.data_vars
@@ -97,6 +103,48 @@ class StateLayer(Layer):
         return variable_name(model, statistic, model.states[state])
 
 
+@dataclass(frozen=True)
+class AttractorLayer(Layer):
+    """The number of attractors without the noise. The regimes are computed too, since the Outbreaks tab reads them."""
+
+    # A count takes some twenty times as long as a regime.
+    cell_size: int = 3
+
+    def sweeps(self, scene: "Scene") -> list[Sweep]:
+        return [*super().sweeps(scene), (AttractorCountEvaluator(), scene.curve_plane)]
+
+    def is_in(self, dataset: xr.Dataset, model: Model) -> bool:
+        return AttractorCountEvaluator.name_in(model) in dataset.data_vars
+
+
+@dataclass(frozen=True)
+class RiskLayer(Layer):
+    """The chance of an event within the scene's horizon, from one start."""
+
+    variable: str = "probability"
+    colours: str = "YlOrRd"
+    # Hundreds of runs take longer than a regime, and a risk varies smoothly.
+    cell_size: int = 4
+    event: Callable[["Scene"], Event] = risks.outbreak_event
+
+    def evaluator(self, scene: "Scene") -> RiskEvaluator:
+        return RiskEvaluator(self.event(scene), risks.horizon_of(scene), risks.MAP_RUNS)
+
+    def sweeps(self, scene: "Scene") -> list[Sweep]:
+        return [(self.evaluator(scene), risks.map_setting(scene))]
+
+    def is_in(self, dataset: xr.Dataset, model: Model) -> bool:
+        return risks.is_risk_map(dataset)
+
+    def values(self, dataset: xr.Dataset, model: Model, state: int) -> Floats:
+        """Return the risks. A cell in which runs left the model's range has none, since it would pass for safer."""
+        probability, _, failed = (dataset[name].values for name in RiskEvaluator.names_in(model))
+        return np.where(failed > 0, np.nan, probability)
+
+    def scale(self, values: Floats) -> tuple[float, float]:
+        return 0.0, 1.0
+
+
 def state_named(model: Model, name: str | None) -> int:
     """Find a state by its name or its symbol. With neither, take the one that outbreaks."""
     if name is None:
@@ -105,10 +153,6 @@ def state_named(model: Model, name: str | None) -> int:
         if name in names:
             return names.index(name)
     raise unknown("state", name, dict.fromkeys(model.states + model.symbols))
-
-
-def _without_noise(plane: Setting, current: Setting) -> Setting:
-    return replace(plane.changed(noise=0.0), seed=0, level=plane.model.outbreak_level)
 
 
 _LOST = "lost, no attractor, or undecided"
@@ -124,9 +168,10 @@ LAYERS = {
     "minimum": StateLayer("Minimum", "minimum", "magma", missing=_LOST, logarithmic=True, hides_lost=True),
     "maximum": StateLayer("Maximum", "maximum"),
     "cv": StateLayer("Coefficient of variation", "cv", "plasma", missing=_LOST, hides_lost=True),
-    # A count takes some twenty times as long as a regime.
-    "attractors": Layer(
-        "Number of attractors", evaluator=AttractorCountEvaluator(), depends_on=_without_noise, cell_size=3
+    "attractors": AttractorLayer("Number of attractors"),
+    "extinction-risk": RiskLayer(
+        "Risk of extinction", event=risks.map_extinction_event, applies=lambda model: not model.signed
     ),
+    "outbreak-risk": RiskLayer("Risk of an outbreak", event=risks.outbreak_event),
     "regions": Layer("Numbered regions", applies=lambda model: bool(model.zones)),
 }

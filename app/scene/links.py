@@ -8,7 +8,7 @@ from dataclasses import replace
 from functools import lru_cache
 from urllib.parse import parse_qsl, urlencode
 
-from herbivory.app.scene.scene import LEVEL_KEY, ZOOMS, Scene
+from herbivory.app.scene.scene import EXTINCTION_KEY, LEVEL_KEY, ZOOMS, Scene
 from herbivory.app.scene.tabs import CHOICES, NOISE_KIND, NUMBERS, TABS
 from herbivory.app.wording import exact
 from herbivory.models.declarations import (
@@ -54,6 +54,7 @@ def to_query(scene: Scene) -> str:
         },
         **{key: word for key, word in scene.choices.items() if _choice_is_in_link(scene, key)},
         **({LEVEL_KEY: exact(setting.level)} if scene.level_given else {}),
+        **({} if scene.extinction_level is None else {EXTINCTION_KEY: exact(scene.extinction_level)}),
         **{key: exact(value) for key, value in scene.numbers.items() if _number_is_in_link(scene, key)},
         **({"lesson": scene.lesson} if scene.lesson else {}),
         **{name: ":".join(map(exact, ends)) for name, ends in scene.zooms.items()},
@@ -177,6 +178,8 @@ def apply_entry(scene: Scene, key: str, text: str, permits: Permits) -> Scene:
             return replace(scene, pinned=replace(scene.pinned or scene.setting, model=variant))
         case "outbreak-level":
             return scene.with_level(None if text == "auto" else text)
+        case "extinction-level":
+            return scene.with_extinction_level(None if text == "auto" else text)
         case "focus" if key in scene.model.parameters and text not in CHOICES[key].words:
             # A parameter could have this name before it was a key.
             return scene.with_values({key: text})

@@ -7,11 +7,15 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from herbivory.app.scene.layers import LAYERS
+from herbivory.app.scene import risks
+from herbivory.app.scene.layers import LAYERS, RiskLayer
 from herbivory.app.scene.scene import Scene
+from herbivory.app.scene.tabs.explore import STATE_WORDS
+from herbivory.app.scene.tabs.outbreaks import HORIZON, RISK_STATE
 from herbivory.models.declarations import Axis, setting_of
 from herbivory.models.errors import InputError, quoted
 from herbivory.models.maps import EXTRA_LAYERS
+from herbivory.models.risks import RiskEvaluator
 from herbivory.models.work import CancellationToken
 
 
@@ -23,14 +27,18 @@ class SavedMap:
 
     def covers(self, scene: Scene) -> bool:
         """Whether the scene asks for a part of this map, and not for another one or for a layer that it lacks."""
-        if not LAYERS[scene.choices["layer"]].is_in(self.dataset, scene.model):
+        layer = LAYERS[scene.choices["layer"]]
+        if scene.model is not self.scene.model or not layer.is_in(self.dataset, scene.model):
             return False
         whole = replace(scene, across=self.scene.across, up=self.scene.up)
         inside = all(
             ours.name == axis.name and ours.low <= axis.low and axis.high <= ours.high
             for ours, axis in zip(self.scene.axes, scene.axes, strict=True)
         )
-        return inside and scene.model is self.scene.model and whole.map_content == self.scene.map_content
+        if isinstance(layer, RiskLayer):
+            # The saved map may have any number of runs, so the two scenes are compared, and not its own record.
+            return inside and layer.sweeps(whole) == LAYERS[self.scene.choices["layer"]].sweeps(self.scene)
+        return inside and whole.map_content == self.scene.map_content
 
     def view(self, across: Axis, up: Axis, size: tuple[int, int], cancellation: CancellationToken) -> xr.Dataset:
         """The cell nearest to each pixel. Only those are read, so the store may be far larger than memory."""
@@ -54,16 +62,53 @@ def open_map(path: Path) -> SavedMap:
     try:
         options = {"consolidated": False} if engine == "zarr" else {}
         dataset = xr.open_dataset(path, engine=engine, cache=False, **options)  # type: ignore[arg-type]
-        up, across = ((str(name), *dataset[name].values[[0, -1]].tolist()) for name in dataset["regime"].dims)
+        up, across = ((str(name), *dataset[name].values[[0, -1]].tolist()) for name in dimensions_of(dataset))
         setting = setting_of(dataset.attrs)
     except InputError:
         raise
     except (OSError, KeyError, ValueError):
-        raise InputError(f"Cannot open {quoted(path)} as a map. Give a .nc or .zarr made by `herbivory map`.") from None
+        remedy = "Give a .nc or .zarr made by `herbivory map` or `herbivory risk`."
+        raise InputError(f"Cannot open {quoted(path)} as a map. {remedy}") from None
     level_given = setting.level != setting.model.outbreak_level
     scene = replace(Scene.opening(setting.model), setting=setting, level_given=level_given).with_noise_in_sight()
     # Whoever asked for a layer wants to see it.
     held = [name for name in EXTRA_LAYERS if LAYERS[name].is_in(dataset, setting.model)]
     if held:
         scene = scene.with_choice("layer", held[0])
-    return SavedMap(dataset, scene.with_axis("across", across).with_axis("up", up))
+    scene = scene.with_axis("across", across).with_axis("up", up)
+    if risks.is_risk_map(dataset):
+        scene = _asking_as(scene, risks.recorded_evaluator(setting.model, dataset.attrs), path)
+    return SavedMap(dataset, scene)
+
+
+def dimensions_of(dataset: xr.Dataset) -> tuple[str, str]:
+    """Return the names of a map's vertical and horizontal parameter. A dataset that is no map raises a KeyError."""
+    if risks.is_risk_map(dataset):
+        up, across = next(iter(dataset.data_vars.values())).dims
+    else:
+        up, across = dataset["regime"].dims
+    return str(up), str(across)
+
+
+def _asking_as(scene: Scene, saved: RiskEvaluator, path: Path) -> Scene:
+    """Return the scene whose layer asks the question of a saved map of risk, or refuse one that the page cannot ask."""
+    model, event = scene.model, saved.event
+    remedy = "Draw it with `herbivory.app.plot`, or make it again with --out risk.png."
+    if saved.generations > HORIZON.maximum:
+        raise InputError(
+            f"{quoted(path)} holds a risk within {saved.generations:,} generations, and the dashboard looks at most "
+            f"{HORIZON.maximum:,.0f} ahead. {remedy}"
+        )
+    scene = scene.with_number(HORIZON.key, saved.generations)
+    if len(event.below) == 1 and not event.above and not model.signed:
+        ((state, level),) = event.below
+        scene = scene.with_choice(RISK_STATE.key, STATE_WORDS[state]).with_extinction_level(level)
+        return scene.with_choice("layer", "extinction-risk")
+    if len(event.above) == 1 and not event.below:
+        ((state, level),) = event.above
+        if state == model.outbreaker and level > 0:
+            return scene.with_level(level).with_choice("layer", "outbreak-risk")
+    raise InputError(
+        f"{quoted(path)} holds the chance that {event.words(model)}. The dashboard maps only the fall of one density, "
+        f"or the rise of the {model.nouns[model.outbreaker]} to a level above 0. {remedy}"
+    )

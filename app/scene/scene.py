@@ -33,13 +33,15 @@ from herbivory.models.declarations import (
     state_noise_names,
 )
 from herbivory.models.errors import InputError, quoted, unknown
+from herbivory.models.pests import EXTINCTION_LEVEL
 
 MAX_RUN = 1_000_000
 LEVEL_KEY = "outbreak-level"
+EXTINCTION_KEY = "extinction-level"
 _INSIDE_LIMIT = 1e-6
 """A zoom stops this share of its width short of a limit that is not itself a valid value."""
 _LESSON = re.compile(r"([^:]{1,200}):([1-9][0-9]{0,3})(?::([0-9]{1,3}))?")
-_STATE_CHOICES = "species", "compare", "layer-state"
+_STATE_CHOICES = "species", "compare", "layer-state", "risk-state"
 """The choices that name a state by its place, which another model may not have."""
 
 LOOKS = "theme", "view"
@@ -65,6 +67,8 @@ class Scene:
     """The two axes of the phase plane, if they are not the usual ones."""
     level_given: bool = False
     """Whether the visitor set the outbreak level. If not, the Outbreaks tab may count at one that suits the swings."""
+    extinction_level: float | None = None
+    """The density at or below which a state counts as extinct, if the visitor set one."""
 
     @classmethod
     def opening(cls, model: str | Model = DEFAULT) -> "Scene":
@@ -93,7 +97,15 @@ class Scene:
     @property
     def layer_state(self) -> int:
         """The state whose abundance colours the map."""
-        word = self.choices["layer-state"]
+        return self._state_chosen_by("layer-state")
+
+    @property
+    def risk_state(self) -> int:
+        """The state whose risk of extinction is shown."""
+        return self._state_chosen_by("risk-state")
+
+    def _state_chosen_by(self, key: str) -> int:
+        word = self.choices[key]
         if word == "outbreaker":
             return self.model.outbreaker
         return min(STATE_WORDS.index(word), len(self.model.states) - 1)
@@ -171,6 +183,12 @@ class Scene:
             return replace(self._set(level=self.model.outbreak_level), level_given=False)
         return replace(self._set(level=replace(LEVEL, name=label).check(level)), level_given=True)
 
+    def with_extinction_level(self, level: object, label: str = EXTINCTION_KEY) -> "Scene":
+        """Set the density that counts as extinct, or with None return to one that suits the model and its noise."""
+        if level is None:
+            return replace(self, extinction_level=None)
+        return replace(self, extinction_level=replace(EXTINCTION_LEVEL, name=label).check(level))
+
     def with_lesson(self, place: str) -> "Scene":
         if place != "none" and not _LESSON.fullmatch(place):
             raise InputError(f"A lesson is given as NAME:STEP; got {quoted(place)}.")
@@ -207,6 +225,7 @@ class Scene:
         scene = self.with_model(model).with_values(kept)
         if self.level_given:
             scene = scene.with_level(self.setting.level)
+        scene = scene.with_extinction_level(self.extinction_level)
         scene = scene.with_start(self.setting.start if model.symbols == self.model.symbols else None)
         if {self.across.name, self.up.name} <= set(parameter_names(model)):
             scene = replace(scene, across=self.across, up=self.up)
@@ -311,7 +330,8 @@ class Scene:
         return replace(self.without(*names).without_noise(), start=None, seed=0, level=self.model.outbreak_level)
 
     def _looking_at(self, other: "Scene") -> "Scene":
-        return replace(self, setting=other.setting, across=other.across, up=other.up, zooms={}, level_given=False)
+        moved = replace(self, setting=other.setting, across=other.across, up=other.up, zooms={})
+        return replace(moved, level_given=False, extinction_level=None)
 
     def _with_possible_layer(self) -> "Scene":
         return self if LAYERS[self.choices["layer"]].applies(self.model) else self.with_choice("layer", "regime")

@@ -34,6 +34,10 @@ SCENES = {
         "mean": "Mean interval",
         "share": "Resident share",
     },
+    "tab=outbreaks&r=1.5&a=1.8&env-noise=0.5&outbreak-level=1.5&risk-generations=30&layer=extinction-risk": {
+        "risk": "Risk",
+        "map": "Map",
+    },
     "tab=control&r=2.45&a=0.98": {
         "treatment": "Over the basins",
         "trial": "Treated and untreated",

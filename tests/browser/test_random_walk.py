@@ -25,6 +25,7 @@ MENUS = {
         "Invasion rate": "invasion", "Lowest density (log10)": "lowest", "Outbreak interval": "interval",
         "Mean": "mean", "Minimum": "minimum", "Maximum": "maximum", "Coefficient of variation": "cv",
         "Number of attractors": "attractors", "Numbered regions": "regions",
+        "Risk of extinction": "extinction-risk", "Risk of an outbreak": "outbreak-risk",
     }),
     "Drawn on the phase plane": ("phase", {"orbit": "nullclines", "both of those": "both"}),
     "Generations shown": ("span", {
@@ -53,6 +54,8 @@ BOXES = {
     "to": ("band-high", (13, 14)),
     "runs": ("outbreak-runs", (10, 20)),
     "of length": ("outbreak-generations", (400, 500)),
+    "within generations": ("risk-generations", (5, 20)),
+    "extinct at or below": ("extinction-level", (0.01, 0.02)),
     "share killed": ("spray-share", (0.3, 0.4)),
     "in generation": ("control-at", (10, 30)),
     "repeat every": ("spray-every", (3, 5)),
@@ -149,6 +152,9 @@ def check_menu(label, shown, link):
     elif label == "State on the map":
         assert link["layer"] in ("mean", "minimum", "maximum", "cv")
         assert shown == model.states[min(places.get(link["layer-state"], model.outbreaker), len(model.states) - 1)]
+    elif label == "Whose extinction":
+        place = min(places.get(link["risk-state"], model.outbreaker), len(model.states) - 1)
+        assert shown == f"fall of {model.states[place]}"
     elif label == "The model's species":
         place = min(places.get(link["compare"], model.outbreaker), len(model.states) - 1)
         assert shown == f"as the {model.nouns[place]}"

@@ -9,6 +9,7 @@ from herbivory.app.cli import main
 from herbivory.app.plots.computations import noise_study
 from herbivory.models import InputError, outbreaks
 from herbivory.models.declarations import make_setting
+from herbivory.models.pests import noise_ladder
 from herbivory.models.work import NEVER_CANCELLED
 
 MOTH = model("three-attractors", "awkward")
@@ -21,7 +22,10 @@ def test_a_level_is_chosen_where_the_troughs_stay_above_a_fifth_of_the_usual_one
 
 
 def test_the_page_chooses_the_same_level():
-    assert noise_study(make_setting(MOTH), 150, 2, 1000, 0.01, NEVER_CANCELLED).better_level == 400
+    setting = make_setting(MOTH)
+    assert (
+        noise_study(setting, noise_ladder(setting, "additive"), 150, 2, 1000, 0.01, NEVER_CANCELLED).better_level == 400
+    )
 
 
 def test_a_level_that_was_given_is_kept():
