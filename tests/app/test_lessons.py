@@ -12,7 +12,7 @@ GOOD = 'format = 1\ntitle = "Mine"\n\n[[steps]]\nset = { r = 1.5 }\nask = "Why?"
 
 
 def test_all_built_in_lessons_load():
-    assert (len(LESSONS), load_library().problems) == (8, [])
+    assert (len(LESSONS), load_library().problems) == (9, [])
 
 
 @pytest.mark.parametrize("lesson", LESSONS.values(), ids=LESSONS)
