@@ -101,6 +101,7 @@ def test_under_whole_individuals_the_page_claims_no_long_run():
     assert "attractor" not in legends["phase"]
     assert "without noise" in legends["phase"]
     assert "without whole individuals" in legends["lyapunov"]
+    assert "no long run" in legends["map"]
 
 
 def test_the_diagram_along_the_population_size_says_why_it_is_empty():
