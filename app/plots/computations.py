@@ -30,7 +30,7 @@ from herbivory.models.pests import (
 )
 from herbivory.models.regimes import BudgetName, Classification, classify_setting
 from herbivory.models.risks import run_ensemble
-from herbivory.models.stability import Branch, Equilibrium, cycle_branch, find_equilibria
+from herbivory.models.stability import Branch, Equilibrium, check_continuable, cycle_branch, find_equilibria
 from herbivory.models.work import CancellationToken
 
 TIMES_TRIED = 16
@@ -88,6 +88,8 @@ def equilibria_of(setting: Setting) -> list[Equilibrium]:
 
 def branch_of(setting: Setting, axis: Axis, cancellation: CancellationToken) -> Branch | None:
     try:
+        # First, since no cycle need be sought along an axis of noise.
+        check_continuable(setting, [axis], period=2)
         return cycle_branch(setting, axis, cancellation)
     except InputError:
         return None

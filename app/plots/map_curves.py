@@ -17,7 +17,14 @@ from herbivory.app.wording import BIFURCATIONS, bifurcation_name
 from herbivory.models import Curve, InputError
 from herbivory.models.arrays import Floats
 from herbivory.models.maps import find_edges
-from herbivory.models.stability import boundary_curves, meetings, outline_of, touches_an_attractor, yearly_curves
+from herbivory.models.stability import (
+    boundary_curves,
+    check_continuable,
+    meetings,
+    outline_of,
+    touches_an_attractor,
+    yearly_curves,
+)
 from herbivory.models.work import CancellationToken
 
 _DASHES = {
@@ -138,6 +145,8 @@ def _local(scene: Scene, cancellation: CancellationToken) -> _Drawing:
 
 def _outline(scene: Scene, cancellation: CancellationToken) -> _Drawing:
     try:
+        # First, since no cycle need be sought along an axis of noise.
+        check_continuable(scene.setting, scene.axes, period=2)
         curves = shared(outline_of, scene.outlined, *scene.axes, cancellation=cancellation)
     except InputError as error:
         return _Drawing([], [], str(error))
