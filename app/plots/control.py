@@ -189,7 +189,12 @@ class Control:
         hopeless = bool(np.isnan(doses).all())
         plot.set("doses", x=treatment.at + np.arange(TIMES_TRIED), y=doses)
         plot.frame((*plot.box[:3], 1.02 if treatment.kind == "spray" else round_up(doses)))
-        plot.explain(f"No single treatment works, in any of these {TIMES_TRIED} generations." * hopeless)
+        if scan.scene.model.signed:
+            plot.explain("There is no density to clear.")
+        elif hopeless:
+            plot.explain(f"No single treatment works, in any of these {TIMES_TRIED} generations.")
+        else:
+            plot.explain("")
         words = "Where there is no dot, nothing works." if np.isnan(doses).any() else "The least that clears it."
         if hopeless:
             plot.set_legend()

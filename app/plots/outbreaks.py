@@ -118,10 +118,12 @@ class Outbreaks:
         spectrum.set("power", x=frequencies, y=power)
         spectrum.frame((0, 0.5, 0, 1.05))
         spectrum.explain("" if power.size else "There are no lasting swings.")
-        if power.size:
-            spectrum.set_legend(legend.Note(f"The peak is at a period of {1 / frequencies[power.argmax()]:.1f}."))
-        else:
+        if not power.size:
             spectrum.set_legend()
+        elif power.argmax() == 0:
+            spectrum.set_legend(legend.Note("The slowest changes are the strongest."))
+        else:
+            spectrum.set_legend(legend.Note(f"The peak is at a period of {1 / frequencies[power.argmax()]:.1f}."))
         self._show_ladder(scene, study, "mean", "interval", "run_sd")
         self._show_ladder(scene, study, "share", "resident_share", "resident_share_sd")
         left, right = _noise_range(scene)
@@ -147,11 +149,9 @@ class Outbreaks:
         usual = setting.model.outbreak_level
         if self._state.outbreak_level:
             entries.append(
-                legend.Note(f"No swing crosses the usual level of {usual:g}: these plots use {setting.level:g}.")
+                legend.Note(f"No swing crosses the usual level of {usual:g}: the intervals use {setting.level:g}.")
             )
-            entries.append(
-                legend.Link("Use it for the map and the headline too", links.edit({LEVEL_KEY: setting.level}))
-            )
+            entries.append(legend.Link("Use it for the risk and the map too", links.edit({LEVEL_KEY: setting.level})))
         elif better := studies[0].better_level:
             entries.append(legend.Link(f"Count the swings, at a level of {better:g}", links.edit({LEVEL_KEY: better})))
         elif setting.level != usual:
@@ -181,7 +181,7 @@ class Outbreaks:
             plot.explain("Every run leaves the model's range.")
         elif not np.nan_to_num(means).any():
             never = "there are no repeated outbreaks" if name == "mean" else "it never falls below the threshold"
-            plot.explain(f"With {strength} from {ladder.values[0]:g} to {ladder.values[-1]:g}, {never}.")
+            plot.explain(f"Over this whole range of {strength}, {never}.")
         else:
             plot.explain("")
         words = "too few outbreaks here" if now is None else f"now {now:.2f}"
@@ -230,6 +230,8 @@ def _why_none(setting: Setting, study: NoiseStudy) -> str:
     if not np.isfinite(high):
         return "No intervals: the runs leave the model's range."
     doing = f"stays at {high:.3g}" if f"{low:.3g}" == f"{high:.3g}" else f"stays between {low:.3g} and {high:.3g}"
+    if setting.noise.is_on:
+        doing += " in the first run"
     rise = f"An outbreak is a rise from below {trough_level(setting.level):g} to above {setting.level:g}."
     return f"No repeated outbreaks: the {noun} {doing}. {rise}"
 

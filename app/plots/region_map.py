@@ -197,7 +197,7 @@ def _noise_legend(scene: Scene) -> list[legend.Entry]:
         return [] if scene.model.signed else [offer]
     if shows_risk(scene) or scene.setting.noise.has_long_run:
         return []
-    return [legend.Note("Shown without the demographic noise, which has no long run."), offer]
+    return [legend.Note("Drawn without whole individuals, which have no long run."), offer]
 
 
 def _risk_legend(scene: Scene, dataset: xr.Dataset) -> list[legend.Entry]:

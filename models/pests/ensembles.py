@@ -20,6 +20,8 @@ MAX_STEPS = 50_000_000
 """The most runs times generations. Each takes a byte or more of memory."""
 _LONGEST_SAMPLE = 8192
 """The most generations from which a level is chosen: ample for three outbreaks."""
+_NEGLIGIBLE_SWING = 1e-9
+"""As a share of a series' greatest size. Smaller swings may be rounding."""
 THRESHOLD = Parameter("threshold", "resident threshold", 0.01, (0, 1), 0, above_minimum=True)
 
 
@@ -199,7 +201,8 @@ def spectrum(series: Floats) -> tuple[Floats, Floats]:
     """Cycles per generation, and the power at each as a share of the greatest, by Welch's method."""
     from scipy.signal import welch
 
-    if not np.isfinite(series).all() or np.ptp(series) <= 1e-9 * np.abs(series).max():
+    # The second half is judged, so that the last swings of a population that dies out do not pass for a rhythm.
+    if not np.isfinite(series).all() or np.ptp(series[series.size // 2 :]) <= _NEGLIGIBLE_SWING * np.abs(series).max():
         return np.empty(0), np.empty(0)
     frequencies, power = welch(series / np.abs(series).max(), nperseg=min(512, series.size))
     return frequencies[1:], power[1:] / power[1:].max()

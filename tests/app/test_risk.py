@@ -165,7 +165,7 @@ def test_a_map_of_extinction_depends_on_its_question_alone(edit, recomputed):
 
 def test_whole_individuals_leave_the_regimes_and_are_an_axis_of_the_risk():
     small = "x=r:1:1.5&y=a:1.2:1.5&curves=off&focus=map"
-    assert "without the demographic noise" in key_of(shown(f"population-size=50&{small}").plots["map"])
+    assert "without whole individuals" in key_of(shown(f"population-size=50&{small}").plots["map"])
 
     along = shown(small, "y=population-size:1:20").plots["map"]
     assert "there is none" in along.parts["note"]

@@ -3,6 +3,9 @@
 import numpy as np
 import pytest
 import xarray as xr
+from browser.driving import Visit, serving
+
+from herbivory.models import risk
 
 pytestmark = pytest.mark.slow
 
@@ -41,3 +44,18 @@ def test_a_risk_map_of_ricker_comes_from_the_page(visit):
         horizon.press("Enter")
     tab.until("named('risk.outbreak').data.y.length == 31")
     tab.shows("rises to 1 or more within 30")
+
+
+def test_a_saved_map_of_risk_is_read_until_the_question_changes(browser, tmp_path):
+    cells = risk("ricker", 25, below={"x": 0.05}, runs=77, parameters={"env-noise": 0.3}, size=8)
+    cells["probability"][:] = 0.25
+    cells.to_netcdf(tmp_path / "risk.nc", engine="h5netcdf")
+    with serving("--map", str(tmp_path / "risk.nc")) as server:
+        tab = Visit(browser, server.url)
+        for words in "Saved map", "the plant falls to 0.05 or less within 25", "77 runs in each cell":
+            tab.shows(words)
+        assert set(tab.page.evaluate("Array.from(named('map.cells').data.image[0])")) == {0.25}
+        tab.go("risk-generations=26")
+        tab.shows("400 runs in each cell")
+        tab.page.get_by_text("Saved map").wait_for(state="hidden")
+        tab.page.close()

@@ -126,3 +126,10 @@ def test_the_interval_is_measured_without_noise(r, a, within):
     cell = region_map("ricker", ("r", r, r + 1), ("a", a, a + 1), size=2).isel(r=0, a=0)
     found = classify("ricker", parameters={"r": r, "a": a}).outbreak_interval, float(cell.outbreak_interval)
     assert found == pytest.approx((plain, plain), rel=within)
+
+
+def test_the_swings_of_a_population_that_dies_out_have_no_spectrum():
+    swings = 1 + np.sin(np.arange(4096.0))
+    frequencies, power = spectrum(swings)
+    assert frequencies[power.argmax()] == pytest.approx(1 / (2 * np.pi), abs=0.002)
+    assert spectrum(np.where(np.arange(4096) < 500, swings, 0))[1].size == 0
