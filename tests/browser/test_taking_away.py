@@ -51,7 +51,7 @@ def test_every_other_plot_exports(visit):
     tab = visit("model=beverton-holt&noise=0.01")
     for name, source, count in (
         ("stability", "alone.graph", 4),
-        ("outbreaks", "mean.mean", 5),
+        ("outbreaks", "mean.mean", 6),
         ("control", "trial.treated", 3),
         ("data", "lags.counts", 2),
     ):
