@@ -40,6 +40,9 @@ def name_of_point(model: "Model", point: "Bifurcation") -> str:
 
 def label(parameter: "Parameter") -> str:
     """Words, and then the symbol as the equations show it."""
+    # A hyphenated name is in no model's equations, and would only repeat the words.
+    if "-" in parameter.name:
+        return parameter.meaning
     symbol = symbol_of(parameter.name)
     return parameter.label if parameter.label == parameter.meaning else f"{parameter.meaning} {symbol}".strip()
 

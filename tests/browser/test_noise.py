@@ -1,6 +1,7 @@
 """The menu for the kind of noise, as a visitor uses it."""
 
 import pytest
+from browser.classroom import start_class
 
 pytestmark = pytest.mark.slow
 
@@ -37,6 +38,19 @@ def test_a_link_with_good_and_bad_years_opens_on_them_and_offers_the_band(visit)
         tab.choose("Runs shown", "many runs")
     tab.shows("middle 95% of 200 runs")
     assert tab.link("noise-band=on")
+    tab.type("env-noise", "-1")
+    tab.shows("The environmental noise must be at least 0")
     tab.type("env-noise", "0")
     tab.until("named('series.band-y').data.y.length == 0")
     tab.page.get_by_label("Runs shown").wait_for(state="hidden")
+
+
+def test_a_class_follows_the_kind_of_noise_and_the_band(visit):
+    lecturer = visit("noise=0.01&noise-band=on&view=presenting")
+    student = visit(f"class-code={start_class(lecturer)}")
+    lecturer.choose("Kind of noise", "whole individuals")
+    lecturer.type("population-size", "500")
+    student.says("there is no long run")
+    student.shows("Also set: immigrants")
+    student.shows("middle 95% of 200 runs")
+    assert student.page.locator(".box-population-size input").input_value() == "500"
