@@ -12,8 +12,11 @@ from herbivory.app.commands import (
     attractors,
     bifurcations,
     classify,
+    compare,
     cycles,
     equilibria,
+    fit,
+    likelihood,
     models,
     orbit,
     outbreaks,
@@ -40,6 +43,9 @@ _COMMANDS = (
     simulate,
     risk,
     series,
+    likelihood,
+    fit,
+    compare,
     papers,
 )
 

@@ -12,6 +12,7 @@ from herbivory.models.errors import InputError
 if TYPE_CHECKING:
     from herbivory.models.basins import Attractor, attractors
     from herbivory.models.counts import Rhythm, Series, read_series, rhythm
+    from herbivory.models.fitting import Fit, Likelihood, Ranking, compare, fit, likelihood
     from herbivory.models.maps import cycle_outline, map_curves, region_map
     from herbivory.models.orbits import Orbit, orbit
     from herbivory.models.pests import Outbreaks, TreatmentSuccess, outbreaks, treated_orbit, treatment_success
@@ -36,10 +37,13 @@ __all__ = [
     "Curve",
     "Cycle",
     "Equilibrium",
+    "Fit",
     "InputError",
+    "Likelihood",
     "Model",
     "Orbit",
     "Outbreaks",
+    "Ranking",
     "Rhythm",
     "Risk",
     "Series",
@@ -48,10 +52,13 @@ __all__ = [
     "bifurcation_curves",
     "bifurcations",
     "classify",
+    "compare",
     "cycle_outline",
     "cycles",
     "equilibria",
+    "fit",
     "get_model",
+    "likelihood",
     "list_models",
     "map_curves",
     "orbit",
@@ -70,6 +77,7 @@ __all__ = [
 _HOMES = {
     "basins": ("Attractor", "attractors"),
     "counts": ("Rhythm", "Series", "read_series", "rhythm"),
+    "fitting": ("Fit", "Likelihood", "Ranking", "compare", "fit", "likelihood"),
     "maps": ("cycle_outline", "map_curves", "region_map"),
     "orbits": ("Orbit", "orbit"),
     "pests": ("Outbreaks", "TreatmentSuccess", "outbreaks", "treated_orbit", "treatment_success"),

@@ -22,7 +22,15 @@ def add_command(
 
 
 def add_setting(parser: argparse.ArgumentParser) -> None:
+    add_model(parser)
+    add_values(parser)
+
+
+def add_model(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("model", metavar="MODEL", help="an id from `herbivory models`, or a model file")
+
+
+def add_values(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--set", action="append", default=[], metavar="NAME=VALUE", help="set a parameter (repeatable)")
     parser.add_argument("--start", metavar="X,Y,...", help="the starting density of each state")
     parser.add_argument("--seed", default=0, metavar="N", help="the seed of the noise (default 0)")

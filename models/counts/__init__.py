@@ -1,9 +1,9 @@
 """Field counts: reading them as people save them, and measuring their cycle."""
 
-from herbivory.models.counts.bundled import TITLES, bundled_series, credit
+from herbivory.models.counts.bundled import TITLES, credit
 from herbivory.models.counts.layouts import runs_across
 from herbivory.models.counts.rhythms import FLAT, Rhythm, logarithms, rhythm, rhythm_of_logs
-from herbivory.models.counts.series import Counts, Series, columns_of, menus_of, read_series, series_of
+from herbivory.models.counts.series import Counts, Series, bundled_series, columns_of, menus_of, read_series, series_of
 from herbivory.models.counts.sheets import UPLOADED, check_size
 from herbivory.models.counts.tables import Table
 

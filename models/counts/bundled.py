@@ -1,20 +1,23 @@
 """The field series that come with the package."""
 
 import tomllib
-from functools import cache
 from importlib.resources import files
-
-from herbivory.models.counts.series import Counts, Series, series_of
+from pathlib import Path
 
 _HOME = files("herbivory.assets") / "series"
 _DECLARED = tomllib.loads((_HOME / "credits.toml").read_text("utf-8"))
 TITLES: dict[str, str] = {name: entry["title"] for name, entry in _DECLARED["series"].items()}
 
 
-@cache
-def bundled_series(name: str) -> Series:
+def is_bundled(name: object) -> bool:
+    """Say whether this names a bundled series. A file of the same name comes first."""
+    return isinstance(name, str) and name in TITLES and not Path(name).is_file()
+
+
+def bundled_file(name: str) -> tuple[Path, str | None]:
+    """Return the file that holds a series, and its column if that is not the first."""
     entry = _DECLARED["series"][name]
-    return series_of(Counts((_HOME / entry["file"]).read_bytes()).tables[""], entry.get("column"), None)
+    return Path(str(_HOME / entry["file"])), entry.get("column")
 
 
 def credit(name: str) -> str:

@@ -4,12 +4,14 @@ import os
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 
 from herbivory.models.arrays import Bools, Floats
 from herbivory.models.counts import layouts, selection
+from herbivory.models.counts.bundled import bundled_file, is_bundled
 from herbivory.models.counts.dates import ORDERS
 from herbivory.models.counts.sheets import ON_DISK, UPLOADED, Limits, Sheet, check_size, read_sheets
 from herbivory.models.counts.tables import TIME_WORDS, Table, find_table
@@ -27,7 +29,7 @@ class Series:
     column: str
     times: Floats = field(repr=False)
     values: Floats = field(repr=False)
-    notes: tuple[str, ...]
+    notes: tuple[str, ...] = ()
     """Whatever was left out or interpreted on the way."""
     unit: str = "step"
     """Of the times: `year`, `quarter`, `month`, `week`, `day`, `hour`, `generation`, or else `step`."""
@@ -43,13 +45,17 @@ def read_series(
     dates: str | None = None,
     layout: str | None = None,
 ) -> Series:
-    """Read CSV, TSV, text or xlsx. `where` picks the rows of one series, by the names and values of other columns.
+    """Read CSV, TSV, text or xlsx, or a bundled series by its name, such as "budmoth".
 
+    `where` picks the rows of one series, by the names and values of other columns.
     `sheet`, `decimal` ("." or ","), `dates` ("day-first" or "month-first") and `layout` ("table" or "lines") are needed
     only where the file is ambiguous.
     """
     if not isinstance(where or {}, Mapping):
         raise InputError(f"where must map names to values, as {{'site': 'North'}} does; got {quoted(where)}.")
+    if is_bundled(file):
+        file, usual_column = bundled_file(str(file))
+        column = usual_column if column is None else column
     try:
         check_size(Path(file).stat().st_size, ON_DISK)
         with Path(file).open("rb") as opened:
@@ -66,6 +72,13 @@ def read_series(
     if sheet is None and len(holding) > 1:
         raise InputError(f"Several sheets hold counts: {', '.join(map(quoted, holding))}. Choose one with --sheet.")
     return series_of(tables[sheet or holding[0]], column, decimal, where, dates)
+
+
+@cache
+def bundled_series(name: str, column: str | None = None) -> Series:
+    """Read a bundled series, whatever files there are in the current folder."""
+    file, usual_column = bundled_file(name)
+    return read_series(file, column or usual_column)
 
 
 class Counts:

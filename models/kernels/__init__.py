@@ -2,6 +2,7 @@
 
 from herbivory.models.kernels import layout, wide
 from herbivory.models.kernels.cache import is_warm, share_cache
+from herbivory.models.kernels.count_errors import LOGNORMAL, NEGATIVE_BINOMIAL, POISSON
 from herbivory.models.kernels.events import count_events
 from herbivory.models.kernels.flow import Rows, Whole, when
 from herbivory.models.kernels.jit import NO_NOISE, NoiseTables, Stepper, compiled, jitable, step_address
@@ -10,27 +11,36 @@ from herbivory.models.kernels.newton import NON_SADDLE, SINK, find_starting_equi
 from herbivory.models.kernels.noise_tables import noise_tables
 from herbivory.models.kernels.orbits import trace
 from herbivory.models.kernels.outbreaks import FAULTY, ONSET, RESIDENT, mark
+from herbivory.models.kernels.particles import COLUMN_ROWS, IMPOSSIBLE, FilterForm, advance_particles, particle_fields
 from herbivory.models.kernels.periodic import CLOSED, find_returns, periodic_orbit_fields, polish
 from herbivory.models.kernels.precisions import DOUBLE, SINGLE, Precision
+from herbivory.models.kernels.resampling import resample
 from herbivory.models.kernels.windows import BATCHES, observe, window_fields
 
 __all__ = [
     "BATCHES",
     "CLOSED",
+    "COLUMN_ROWS",
     "DOUBLE",
     "FAULTY",
+    "IMPOSSIBLE",
+    "LOGNORMAL",
+    "NEGATIVE_BINOMIAL",
     "NON_SADDLE",
     "NO_NOISE",
     "ONSET",
+    "POISSON",
     "RESIDENT",
     "SINGLE",
     "SINK",
+    "FilterForm",
     "Lanes",
     "NoiseTables",
     "Precision",
     "Rows",
     "Stepper",
     "Whole",
+    "advance_particles",
     "compiled",
     "count_events",
     "find_returns",
@@ -41,8 +51,10 @@ __all__ = [
     "mark",
     "noise_tables",
     "observe",
+    "particle_fields",
     "periodic_orbit_fields",
     "polish",
+    "resample",
     "share_cache",
     "spread",
     "step_address",

@@ -9,6 +9,7 @@ from herbivory.models.kernels.flow import Rows, Whole, any_of, rounds, steps, wh
 from herbivory.models.kernels.generation import Generation, pairs
 from herbivory.models.kernels.jit import Call, NoiseTables, Stepper, run
 from herbivory.models.kernels.lanes import where
+from herbivory.models.kernels.noise import TableDraws
 
 _OPEN, _REACHED, _FAILED = 0.0, 1.0, 2.0
 """How a run stands. It fails if it leaves the model's range before the event."""
@@ -69,7 +70,7 @@ def _count_events(call: Call, on_boundary: bool) -> None:
         with steps(0, runs) as run_number:
             cells.state.set(start)
             cells.clear_faults()
-            cells.noise.begin_run(run_number)
+            cells.noise.begin_run(TableDraws(call, first, run_number))
             status[0] = _OPEN
             with rounds() as (time, continue_if):
                 is_open = status[0] == _OPEN

@@ -135,15 +135,23 @@ class Table:
         self._data = array.data
         self.height, self.width = map(Whole, cgutils.unpack_tuple(builder(), array.shape))
 
-    def _address(self, row: Whole, column: Count) -> Any:
-        return builder().gep(self._data, [(row * self.width + column).code])
+    def _address(self, row: Count, column: Count) -> Any:
+        return builder().gep(self._data, [(self.width * row + column).code])
 
     def entry(self, row: Whole, column: Count) -> Lanes:
         return broadcast(_resized(builder().load(self._address(row, column)), "fptrunc", scalar_type()))
 
-    def lanes(self, row: Whole, first: Whole) -> Lanes:
+    def lanes(self, row: Count, first: Whole) -> Lanes:
         """Return the entries of one row from column `first` on. The table must have a whole vector of them."""
         return Lanes(_resized(builder().load(self._vector(row, first), align=8), "fptrunc", vector_type()))
+
+    def set_lanes(self, row: Count, first: Whole, values: Lanes) -> None:
+        builder().store(_resized(values.code, "fpext", vector_type(_DOUBLE)), self._vector(row, first), align=8)
+
+    def read_column(self, rows: Rows, column: Whole) -> None:
+        """Fill every lane of `rows` from one column."""
+        with steps(0, self.height) as row:
+            rows[row] = self.entry(row, column.at_most(self.width - 1))
 
     def read(self, rows: Rows, first: Whole) -> None:
         """Fill `rows` from the columns that begin at `first`. Spare lanes repeat the last cell."""
@@ -159,13 +167,12 @@ class Table:
         whole = self.width - first >= precision().width
         with steps(0, rows.count) as row:
             with when(whole):
-                values = _resized(rows[row].code, "fpext", vector_type(_DOUBLE))
-                builder().store(values, self._vector(row + top, first), align=8)
+                self.set_lanes(row + top, first, rows[row])
             with when(whole < 1), steps(0, self.width - first) as lane:
                 value = _resized(builder().load(_lane(rows, row, lane)), "fpext", _DOUBLE)
                 builder().store(value, self._address(row + top, first + lane))
 
-    def _vector(self, row: Whole, first: Whole) -> Any:
+    def _vector(self, row: Count, first: Whole) -> Any:
         return builder().bitcast(self._address(row, first), vector_type(_DOUBLE).as_pointer())
 
 

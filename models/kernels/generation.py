@@ -5,18 +5,18 @@ signed state, the state over its scale.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import reduce
 from operator import or_
 
 from herbivory.models.kernels import layout as at
 from herbivory.models.kernels import wide
-from herbivory.models.kernels.flow import Rows, Whole, any_of, call, steps, when
+from herbivory.models.kernels.flow import Rows, Table, Whole, any_of, call, steps, when
 from herbivory.models.kernels.jit import Call
 from herbivory.models.kernels.lanes import Lanes, Mask, floor, maximum, minimum, precision, spread, where
 from herbivory.models.kernels.matrices import total
-from herbivory.models.kernels.noise import BlockNoise
+from herbivory.models.kernels.noise import BlockNoise, TableDraws
 
 LN2 = math.log(2)
 # The limits within which single precision is trusted, as powers of two. A cell that leaves them is redone in doubles.
@@ -62,15 +62,25 @@ class Generation:
     def blocks(self) -> Iterator[Whole]:
         """Loop over the cells, a block at a time, and give the column of each block's first."""
         with steps(0, self._call.cells.width, precision().width) as first:
-            self._call.cells.read(self._block, first)
-            call(self._call.step, self._block, at.PREPARE)
-            self.clear_faults()
-            self._forcing, self._season = self._block.part(self.layout.seasons, 2)
-            self._forced = any_of(self._forcing > 0.0)
-            wholes = self._block.part(self.layout.wholes, len(self.layout.odds))
-            self.noise = BlockNoise(self._call, first, self.state, wholes)
-            self._units = [wide.exp(scale * LN2) for scale in self._scales]
+            self.load(lambda table, rows: table.read(rows, first))
+            self.noise.begin_run(TableDraws(self._call, first, 0))
             yield first
+
+    def load(self, read: Callable[[Table, Rows], None]) -> None:
+        """Fill the block. `read` takes the block's part of a table that has a column for each cell."""
+        read(self._call.cells, self._block)
+        call(self._call.step, self._block, at.PREPARE)
+        self.clear_faults()
+        self._forcing, self._season = self._block.part(self.layout.seasons, 2)
+        self._forced = any_of(self._forcing > 0.0)
+        self._units = [wide.exp(scale * LN2) for scale in self._scales]
+
+        strengths = Rows(at.ENVIRONMENTAL + self.size)
+        strengths.fill(0.0)
+        with when(self._call.strengths.height >= strengths.count):
+            read(self._call.strengths, strengths)
+        wholes = self._block.part(self.layout.wholes, len(self.layout.odds))
+        self.noise = BlockNoise(self._call, strengths, self.state, wholes)
 
     def clear_faults(self) -> None:
         """Forget any fault so far."""
@@ -82,10 +92,19 @@ class Generation:
 
     def advance(self, task: int, time: Whole | None = None) -> None:
         """Step once. Noise is added only where a `time` says which draw."""
+        self.step(task)
+        self.disturb(task, time)
+        self.note_faults()
+
+    def step(self, task: int) -> None:
+        """Apply the model's own equations."""
         if self.on_boundary:
             (self._step_on_boundary if precision().single else self._step_with_invaders)(task)
         else:
             call(self._call.step, self._block, task)
+
+    def disturb(self, task: int, time: Whole | None) -> None:
+        """Apply the noise and the seasons."""
         if time is not None:
             self._perturb(task, time)
         with when(self._forced):
@@ -93,6 +112,12 @@ class Generation:
         # Counting comes last, so that a generation ends on whole individuals.
         if time is not None and self._call.demographic:
             self.noise.apply_demography(time)
+
+    def expected_state(self, state: int, shock: Lanes) -> tuple[Lanes, Lanes, Lanes]:
+        """Say what `disturb` is expected to make of a state, as `BlockNoise.expected` does."""
+        return self.noise.expected(state, shock, self._seasonal_supply())
+
+    def note_faults(self) -> None:
         state, (peak, deficit) = pairs(self.state), self._fault_record
         if precision().single:
             if not (self.layout.signed or self.on_boundary):
@@ -316,13 +341,17 @@ class Generation:
             share = where(extra == 0.0, 1.0, wide.narrow(m / (total_m * room), k - total_k))
             self._slopes[state].set(where(share == 0.0, 0.0, share * slope) for slope in self._slopes[state])
 
-    def _force(self, task: int) -> None:
-        """Add the supply of `equations/seasons.py` to each state, and advance the time of year."""
+    def _seasonal_supply(self) -> Lanes:
+        """Return the supply of `equations/seasons.py`, at the time of year."""
         phase = self.state[self.layout.phase]
         angle = (2 * math.pi) * phase / self._season
         extra = self._forcing * maximum(0.5 + 0.5 * wide.narrow(*wide.sin(angle, angle, 0.0)), 0.0)
         # The sine must reach -1 exactly, or what should be nothing would be a density of 1e-17.
-        extra = where(4.0 * phase == 3.0 * self._season, 0.0, extra)
+        return where(4.0 * phase == 3.0 * self._season, 0.0, extra)
+
+    def _force(self, task: int) -> None:
+        """Add the seasons' supply to each state, and advance the time of year."""
+        phase, extra = self.state[self.layout.phase], self._seasonal_supply()
         for state in range(self.size):
             with when(self._call.states >= state + 1):
                 self._supply(state, extra, task)

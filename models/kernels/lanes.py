@@ -159,6 +159,16 @@ def minimum(a: Value, b: Value) -> Lanes:
     return where(spread(b) < a, b, a)
 
 
+def largest(value: Lanes) -> Lanes:
+    """Return, in every lane, the greatest of all the lanes."""
+    width, distance = precision().width, 1
+    while distance < width:
+        partners = ir.Constant(vector_type(ir.IntType(32)), [lane ^ distance for lane in range(width)])
+        value = maximum(value, Lanes(builder().shuffle_vector(value.code, value.code, partners)))
+        distance *= 2
+    return value
+
+
 def rint(value: Lanes) -> Lanes:
     return _function("rint", value)
 

@@ -1,31 +1,44 @@
 """What each kind of noise does to a block of cells in one generation. docs/noise.md gives the definitions."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
 
 from herbivory.models.kernels import layout as at
 from herbivory.models.kernels import wide
 from herbivory.models.kernels.flow import Count, Rows, Whole, any_of, steps, when
 from herbivory.models.kernels.jit import Call
-from herbivory.models.kernels.lanes import Lanes, maximum, minimum, sqrt, where
+from herbivory.models.kernels.lanes import Lanes, maximum, minimum, spread, sqrt, where
 from herbivory.models.kernels.matrices import total
 from herbivory.models.kernels.poisson import poisson_quantile
 
+_HALF_NORMAL_MEAN = math.sqrt(2 / math.pi)
 _LEAST_SPARE_SHARE = 1e-15
 """A share that the draw would take past its whole stops this far short of it, so that its odds stay finite."""
 
 
-class BlockNoise:
-    """The noise of the block of cells that begins at column `first`. It changes the `state` that it is given."""
+class TableDraws:
+    """Reads the draws of one run from the kernel's table, or of a run for each cell from column `first` on."""
 
-    def __init__(self, call: Call, first: Whole, state: Rows, wholes: Rows) -> None:
-        self._call, self._layout, self._first = call, call.layout, first
+    def __init__(self, call: Call, first: Whole, run: Count) -> None:
+        self._call, self._first, self._run = call, first, run
+
+    def __call__(self, channel: int, time: Count) -> Lanes:
+        row = self._call.channel_length * channel + self._call.lead + time
+        if self._call.run_for_each_cell:
+            return self._call.draws.lanes(row, self._first)
+        return self._call.draws.entry(row, self._run)
+
+
+class BlockNoise:
+    """The noise of a block of cells, with these `strengths`. It changes the `state` that it is given."""
+
+    draw: Callable[[int, Count], Lanes]
+    """Gives the draw of a channel in a generation."""
+
+    def __init__(self, call: Call, strengths: Rows, state: Rows, wholes: Rows) -> None:
+        self._call, self._layout = call, call.layout
         self._state, self._wholes = state, wholes
         size = self._layout.dimension
-        strengths = Rows(at.ENVIRONMENTAL + size)
-        strengths.fill(0.0)
-        with when(call.strengths.height >= strengths.count):
-            call.strengths.read(strengths, first)
-
         self._amplitude = strengths[at.ADDITIVE]
         self._population_size = strengths[at.POPULATION_SIZE]
         self._deviations = list(strengths.part(at.ENVIRONMENTAL, size))
@@ -34,29 +47,53 @@ class BlockNoise:
         self.is_additive = any_of(self._amplitude > 0.0)
         self.is_environmental = any_of(total(self._deviations) > 0.0)
         self._is_perturbed = [any_of(deviation > 0.0) for deviation in self._deviations]
-        self._environments = Rows(size)
-        self._environments.fill(0.0)
-        self.begin_run(0)
+        self.environments = Rows(size)
+        self.environments.fill(0.0)
 
-    def begin_run(self, run: Count) -> None:
-        """Go to the first generation of the run in this column of the draws."""
-        self._run = run
+    def begin_run(self, draws: TableDraws) -> None:
+        """Go to the first generation of a run, and take its draws from now on."""
+        self.draw, lead = draws, self._call.lead
         for state in range(self._layout.dimension):
             with when(self._is_perturbed[state]):
                 # The draw before the first makes the series stationary from the start.
-                self._environments[state] = self._draw(at.channels_of(state)[0], 0)
-                with steps(1, self._call.lead) as row:
-                    self._advance_environment(state, row)
+                self.environments[state] = draws(at.channels_of(state)[0], lead * -1)
+                with steps(lead * -1 + 1, 0) as time:
+                    self._advance_environment(state, time)
+
+    def next_shock(self, state: int) -> tuple[Lanes, Lanes]:
+        """Return the mean and the standard deviation of a state's next shock, given its last."""
+        return self._correlation * self._shock(state), self._innovation * self._deviations[state]
+
+    def expected(self, state: int, shock: Lanes, supply: Lanes) -> tuple[Lanes, Lanes, Lanes]:
+        """Return the mean that all the noise gives a state if the environment has this shock, and seasons this supply.
+
+        Also return that mean's slope along the shock, and the variance that the other kinds of noise add.
+        """
+        held = wide.narrow(*self._state.part(2 * state, 2))
+        if self._layout.signed:
+            mean, slope = held + shock, spread(1.0)
+        else:
+            mean = slope = self._density(state, held * wide.narrow(*wide.exp(shock)))
+            if state in self._layout.odds:
+                slope *= 1.0 - mean / self.whole_of(state)
+        amplitude = self._amplitude * self._call.consumer.equals(state).lanes
+        mean += supply + _HALF_NORMAL_MEAN * amplitude
+        variance = (1 - _HALF_NORMAL_MEAN**2) * amplitude * amplitude
+        return mean, slope, variance + where(self._population_size > 0.0, mean / self._population_size, 0.0)
+
+    def whole_of(self, state: int) -> Lanes:
+        """Return the whole of which a state is a share."""
+        return self._wholes[self._layout.odds.index(state)]
 
     def immigrants(self, time: Whole) -> Lanes:
         """Return what additive noise gives to the consumer."""
-        return self._amplitude * self._draw(at.ADDITIVE_CHANNEL, self._call.lead + time)
+        return self._amplitude * self.draw(at.ADDITIVE_CHANNEL, time)
 
     def apply_environment(self, time: Whole) -> None:
         """Multiply each density, or the odds of a share, by exp(sigma*e). Add sigma*e to a signed state."""
         for state in range(self._layout.dimension):
             with when(self._is_perturbed[state]):
-                self._advance_environment(state, self._call.lead + time)
+                self._advance_environment(state, time)
                 rows = self._state.part(2 * state, 2)
                 (m, k), shock = rows, self._shock(state)
                 if self._layout.signed:
@@ -87,7 +124,7 @@ class BlockNoise:
                 value = wide.narrow(*rows)
                 applies = (size > 0.0) & (value > 0.0)
                 density = self._density(state, value)
-                uniform, normal = (self._draw(channel, self._call.lead + time) for channel in at.channels_of(state)[1:])
+                uniform, normal = (self.draw(channel, time) for channel in at.channels_of(state)[1:])
                 count = poisson_quantile(where(applies, density * size, 0.0), uniform, normal)
                 rows.set(wide.normalise(self._held(state, count / size), 0.0), applies)
 
@@ -95,24 +132,18 @@ class BlockNoise:
         """Convert what the kernels hold, which for a share is its odds, to a density."""
         if state not in self._layout.odds:
             return held
-        return self._wholes[self._layout.odds.index(state)] * held / (1.0 + held)
+        return self.whole_of(state) * held / (1.0 + held)
 
     def _held(self, state: int, density: Lanes) -> Lanes:
         if state not in self._layout.odds:
             return density
-        whole = self._wholes[self._layout.odds.index(state)]
+        whole = self.whole_of(state)
         return minimum(density, whole) / maximum(whole - density, _LEAST_SPARE_SHARE * whole)
 
     def _shock(self, state: int) -> Lanes:
-        return self._deviations[state] * self._environments[state]
+        return self._deviations[state] * self.environments[state]
 
-    def _advance_environment(self, state: int, row: Whole) -> None:
+    def _advance_environment(self, state: int, time: Whole) -> None:
         """Take one step of an AR(1) series whose variance is 1."""
-        fresh = self._innovation * self._draw(at.channels_of(state)[0], row)
-        self._environments[state] = self._correlation * self._environments[state] + fresh
-
-    def _draw(self, channel: int, row: Count) -> Lanes:
-        draws, place = self._call.draws, self._call.channel_length * channel + row
-        if self._call.run_for_each_cell:
-            return draws.lanes(place, self._first)
-        return draws.entry(place, self._run)
+        fresh = self._innovation * self.draw(at.channels_of(state)[0], time)
+        self.environments[state] = self._correlation * self.environments[state] + fresh

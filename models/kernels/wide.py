@@ -44,7 +44,7 @@ _PI_PARTS = 3.1415926218032837, 3.1786509424591713e-08, 1.2246467991473532e-16
 _SINC = tuple((-1) ** n / math.factorial(2 * n + 1) for n in range(10, -1, -1))
 
 
-def _polynomial(coefficients: Sequence[float], t: Lanes) -> Lanes:
+def polynomial(coefficients: Sequence[float], t: Lanes) -> Lanes:
     total = spread(coefficients[0])
     for coefficient in coefficients[1:]:
         total = total * t + coefficient
@@ -100,10 +100,10 @@ def _reduce(z: Lanes) -> tuple[Lanes, Lanes, Lanes]:
     k = rint(z * (1 / _LN2))
     if precision().single:
         t = z - k * _LN2
-        return k, t, _polynomial(_SHORT_EXPREL, t)
+        return k, t, polynomial(_SHORT_EXPREL, t)
     # Past 2**52 the remainder is rounding error of any size.
     t = minimum(maximum(z - k * _LN2_HIGH - k * _LN2_LOW, -0.5), 0.5)
-    return k, t, _polynomial(_EXPREL, t)
+    return k, t, polynomial(_EXPREL, t)
 
 
 def exp(z: Lanes) -> Wide:
@@ -152,7 +152,7 @@ def _log1p_ratio(z: Lanes) -> Lanes:
     """log(1 + z)/z for 1 + z between sqrt(1/2) and sqrt(2)."""
     inverse = 1.0 / (2.0 + z)
     square = (z * inverse) * (z * inverse)
-    return 2.0 * inverse * (_polynomial(_SHORT_ATANH if precision().single else _ATANH, square) * square + 1.0)
+    return 2.0 * inverse * (polynomial(_SHORT_ATANH if precision().single else _ATANH, square) * square + 1.0)
 
 
 def log(m: Lanes, k: Value) -> Lanes:
@@ -188,7 +188,7 @@ def _sine(z: Lanes, offset: float) -> tuple[Lanes, Lanes, Lanes]:
     for part in _PI_PARTS:
         t = t - (turns - offset) * part
     t = minimum(maximum(t, -1.6), 1.6)
-    return turns, t, where(rint(0.5 * turns) == 0.5 * turns, 1.0, -1.0) * _polynomial(_SINC, t * t)
+    return turns, t, where(rint(0.5 * turns) == 0.5 * turns, 1.0, -1.0) * polynomial(_SINC, t * t)
 
 
 def sin(z: Lanes, z_m: Lanes, z_k: Value) -> Wide:

@@ -1,5 +1,6 @@
 """Sweeps over parameters: region maps, what is drawn on them, and orbit diagrams."""
 
+from herbivory.models.maps.clusters import on_cluster, setting_on_worker
 from herbivory.models.maps.curves import cycle_outline, map_curves
 from herbivory.models.maps.edges import Edge, edge_along, find_edges
 from herbivory.models.maps.evaluators import Evaluator, Values, Variable, variable_name
@@ -48,8 +49,10 @@ __all__ = [
     "map_view",
     "match",
     "model_rhythm",
+    "on_cluster",
     "orbit_diagram",
     "region_map",
+    "setting_on_worker",
     "settled_logs",
     "sweep",
     "sweep_anywhere",

@@ -1,12 +1,12 @@
-"""Compute the blocks of a map on a Dask cluster."""
+"""Compute tasks, such as the blocks of a map, on a Dask cluster."""
 
 import logging
 import time
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from itertools import islice
-from typing import Any
+from typing import Any, TypeVar
 
 import xarray as xr
 
@@ -17,6 +17,8 @@ from herbivory.models.maps.grids import Grid, Patch, part_of
 from herbivory.models.maps.sweeps import sweep
 from herbivory.models.work import thread_count
 
+Key = TypeVar("Key")
+Result = TypeVar("Result")
 EXTRA = 'needs an extra: pip install "herbivory[cluster]".'
 # Seconds to wait for a scheduler; and without any worker, before saying so and before giving up.
 _PATIENCE, _QUIET, _IDLE = 15, 3, 30
@@ -30,10 +32,22 @@ def computed(
         yield from ((block, sweep(evaluator, setting, part_of(grid, block))) for block in blocks)
         return
     again = "Run the same command again" + (" to resume." if stored else ". With a .zarr store it would resume.")
+    recorded = provenance(setting)
+    tasks = ((block, (evaluator, recorded, part_of(grid, block))) for block in blocks)
+    yield from on_cluster(scheduler, _sweep_block, tasks, again)
+
+
+def on_cluster(
+    scheduler: Any, work: Callable[..., Result], tasks: Iterable[tuple[Key, tuple[Any, ...]]], again: str
+) -> Iterator[tuple[Key, Result]]:
+    """Call `work` with the arguments of each task, and yield the task's key with the result, as each is finished.
+
+    `again` is the advice that ends a message, if the cluster fails.
+    """
     with _client(scheduler) as client:
         try:
             # A client of the caller's own may be that of a cluster which grows on demand.
-            yield from _on_cluster(client, evaluator, setting, grid, blocks, again, isinstance(scheduler, str))
+            yield from _on_cluster(client, work, tasks, again, isinstance(scheduler, str))
         except Exception as error:
             if not (isinstance(error, OSError | CancelledError) or client.status != "running"):
                 raise
@@ -66,19 +80,19 @@ def _client(scheduler: Any) -> Iterator[Any]:
 
 
 def _on_cluster(
-    client: Any, evaluator: Evaluator, setting: Setting, grid: Grid, blocks: Iterable[Patch], again: str, gives_up: bool
-) -> Iterator[tuple[Patch, xr.Dataset]]:
+    client: Any, work: Callable[..., Result], tasks: Iterable[tuple[Key, tuple[Any, ...]]], again: str, gives_up: bool
+) -> Iterator[tuple[Key, Result]]:
     from distributed import KilledWorker
 
-    waiting, recorded, running = iter(blocks), provenance(setting), dict[Any, Patch]()
+    waiting, running = iter(tasks), dict[Any, Key]()
     staffed, told = time.monotonic(), False
     while True:
         if client.status != "running":
             raise ConnectionError
         threads = sum(client.nthreads().values())
-        # Only a few blocks are out at a time, so that memory does not grow with the grid.
-        for block in islice(waiting, max(2 * threads + 1 - len(running), 0)):
-            running[client.submit(_work, evaluator, recorded, part_of(grid, block), pure=False, retries=2)] = block
+        # Only a few tasks are out at a time, so that memory does not grow with the grid.
+        for key, arguments in islice(waiting, max(2 * threads + 1 - len(running), 0)):
+            running[client.submit(work, *arguments, pure=False, retries=2)] = key
         if not running:
             return
         if threads:
@@ -90,18 +104,23 @@ def _on_cluster(
         time.sleep(0.1)
         for future in [future for future in running if future.done()]:
             try:
-                cells = future.result()
+                result = future.result()
             except (KilledWorker, ImportError) as error:
                 raise InputError(
-                    f"The cluster could not compute a block: {error} Is Herbivory installed on each worker?"
+                    f"The cluster could not compute a task: {error} Is Herbivory installed on each worker?"
                 ) from None
-            yield running.pop(future), cells
+            yield running.pop(future), result
             future.release()
 
 
-def _work(evaluator: Evaluator, recorded: dict[str, Any], grid: Grid) -> xr.Dataset:
+def _sweep_block(evaluator: Evaluator, recorded: dict[str, Any], grid: Grid) -> xr.Dataset:
+    return sweep(evaluator, setting_on_worker(recorded), grid)
+
+
+def setting_on_worker(recorded: dict[str, Any]) -> Setting:
+    """Rebuild a setting from its `provenance`, if this worker has the same version as the sender."""
     if recorded["herbivory_version"] != installed_version():
         raise InputError(
             f"A worker has Herbivory {installed_version()}. Install {recorded['herbivory_version']} there."
         )
-    return sweep(evaluator, setting_of(recorded), grid)
+    return setting_of(recorded)

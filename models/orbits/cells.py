@@ -184,19 +184,27 @@ class Cells:
             return np.asarray(np.log(state[:-1:2]) + LN2 * (state[1::2] - scales))
 
     def at_coordinates(self, coordinates: Floats) -> "Cells":
-        """The time of year stays as it was."""
+        """Return these cells at other coordinates. The time of year stays as it was."""
         moved = self.copy()
+        self._put_coordinates(coordinates, moved.state)
+        return moved
+
+    def states_at(self, coordinates: Floats) -> Floats:
+        """Return kernel states at the start of the year, for coordinates that are [dimension, cell, point]."""
+        states = np.zeros((len(self.state), *coordinates.shape[1:]))
+        self._put_coordinates(coordinates, states)
+        return states
+
+    def _put_coordinates(self, coordinates: Floats, state: Floats) -> None:
+        scales = self.scales.reshape(self.scales.shape + (1,) * (state.ndim - 2))
         with np.errstate(all="ignore"):
             if self.model.signed:
-                _split(coordinates * np.exp2(self.scales), moved.state)
-                return moved
-            logs = coordinates / LN2 + self.scales
+                _split(coordinates * np.exp2(scales), state)
+                return
+            logs = coordinates / LN2 + scales
             whole, gone = np.floor(logs), logs == -np.inf
-            moved.state[:-1:2], moved.state[1::2] = (
-                np.where(gone, 0, np.exp2(logs - whole)),
-                np.where(gone, at.ZERO, whole),
-            )
-        return moved
+            state[:-1:2] = np.where(gone, 0, np.exp2(logs - whole))
+            state[1::2] = np.where(gone, at.ZERO, whole)
 
     def log10_at(self, coordinates: Floats) -> Floats:
         """log10 of the densities of the states that have these coordinates."""

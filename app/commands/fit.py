@@ -1,0 +1,99 @@
+"""`herbivory fit`"""
+
+import argparse
+from dataclasses import asdict
+from textwrap import fill
+from typing import Any
+
+from herbivory import models
+from herbivory.app.commands.count_options import add_file, add_observations, add_search, read_free, read_observations
+from herbivory.app.commands.options import Commands, add_command, add_json, add_model
+from herbivory.app.commands.output import announce_compiling, print_json, print_table, progress_bar, warn
+
+_LINE_WIDTH = 100
+_LEAST_SHARE_SHOWN = 0.005
+
+
+def register(commands: Commands) -> None:
+    parser = add_command(commands, "fit", "fit a model to field counts, and say which regimes they allow", run)
+    add_model(parser)
+    add_file(parser)
+    add_observations(parser)
+    add_search(parser)
+    parser.add_argument("--forecast", default=0, metavar="G", help="forecast so many generations, with their risks")
+    parser.add_argument("--above", metavar="COUNT", help="what counts as an outbreak; default: the highest tenth")
+    parser.add_argument("--below", metavar="COUNT", help="what counts as extinct; default: a tenth of the least count")
+    parser.add_argument("--runs", default=2, metavar="N", help="independent runs, which are pooled (default 2)")
+    add_json(parser)
+
+
+def run(options: argparse.Namespace) -> None:
+    model = models.get_model(options.model)
+    series, keywords = read_observations(options)
+    keywords |= {name: getattr(options, name) for name in ("forecast", "above", "below", "runs", "scheduler")}
+    announce_compiling()
+    with progress_bar("%") as report:
+        found = models.fit(model, series, free=read_free(options), progress=report, **keywords)
+    for name in keywords["parameters"].keys() & found.estimates.keys():
+        warn(f"{name} was estimated, so --set {name} had no effect. To hold it, name the others with --free.")
+    if options.json:
+        print_json(_as_json(found))
+    else:
+        _print_for_people(found)
+
+
+def _as_json(found: "models.Fit") -> dict[str, Any]:
+    plain = (
+        "verdict",
+        "estimates",
+        "intervals",
+        "loglik",
+        "standard_error",
+        "aic",
+        "regimes",
+        "lost",
+        "counts",
+        "scored",
+    )
+    result = {name: getattr(found, name) for name in plain}
+    result["priors"] = {name: {"low": p.low, "high": p.high, "shape": p.shape} for name, p in found.priors.items()}
+    result["baselines"] = [asdict(baseline) for baseline in found.baselines]
+    result["warnings"] = found.warnings
+    if found.outbreak_risk and found.extinction_risk:
+        result["forecast"] = [asdict(row) for row in found.forecast]
+        result["outbreak_risk"], result["extinction_risk"] = asdict(found.outbreak_risk), asdict(found.extinction_risk)
+    return result
+
+
+def _print_for_people(found: "models.Fit") -> None:
+    print(fill(found.verdict, _LINE_WIDTH), end="\n\n")
+    rows = []
+    for name, estimate in found.estimates.items():
+        low, high = found.intervals[name]
+        rows.append([name, f"{estimate:.4g}", f"{low:.3g} to {high:.3g}", str(found.priors[name])])
+    print_table(["parameter", "estimate", "95% interval", "prior"], rows)
+
+    shares = [f"{name} {share:.0%}" for name, share in found.regimes.items() if share >= _LEAST_SHARE_SHOWN]
+    print(f"\nRegimes: {', '.join(shares)}.")
+    for state, share in found.lost.items():
+        if share >= _LEAST_SHARE_SHOWN:
+            print(f"Without noise, {state} dies out in {share:.0%} of the plausible parameter sets.")
+
+    print(f"\nOn {found.scored} counts, with {found.counts} error:")
+    fits = [
+        (found.model.name, found.loglik, found.aic),
+        *((each.name, each.loglik, each.aic) for each in found.baselines),
+    ]
+    print_table(
+        ["model", "log-likelihood", "AIC"], [[name, f"{loglik:.2f}", f"{aic:.1f}"] for name, loglik, aic in fits]
+    )
+
+    if found.outbreak_risk and found.extinction_risk:
+        print()
+        rows = [[f"{row.time:g}", f"{row.median:.3g}", f"{row.low:.3g} to {row.high:.3g}"] for row in found.forecast]
+        print_table(["time", "forecast", "95% band"], rows)
+        for words, risk in ("an outbreak to", found.outbreak_risk), ("a fall to", found.extinction_risk):
+            print(f"The chance of {words} {risk.level:g} in that time is {risk.probability:.0%}.")
+    print()
+    for warning in found.warnings:
+        print(fill(warning, _LINE_WIDTH, initial_indent="- ", subsequent_indent="  ", break_on_hyphens=False))

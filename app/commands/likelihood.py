@@ -1,0 +1,32 @@
+"""`herbivory likelihood`"""
+
+import argparse
+from dataclasses import asdict
+
+from herbivory import models
+from herbivory.app.commands.count_options import add_file, add_observations, read_observations
+from herbivory.app.commands.options import Commands, add_command, add_json, add_model
+from herbivory.app.commands.output import announce_compiling, print_json, warn
+
+
+def register(commands: Commands) -> None:
+    parser = add_command(commands, "likelihood", "measure how probable some field counts are under a model", run)
+    add_model(parser)
+    add_file(parser)
+    add_observations(parser)
+    parser.add_argument("--particles", metavar="N", help="in each of 16 filters; default: enough for an error of 0.02")
+    add_json(parser)
+
+
+def run(options: argparse.Namespace) -> None:
+    model = models.get_model(options.model)
+    series, keywords = read_observations(options)
+    announce_compiling()
+    found = models.likelihood(model, series, particles=options.particles, **keywords)
+    for warning in found.warnings:
+        warn(warning)
+    if options.json:
+        print_json(asdict(found))
+        return
+    print(f"The log-likelihood is {found.loglik:.3f}, give or take {found.standard_error:.3f}.")
+    print(f"It covers {found.scored} counts, with {found.counts} error, and used {found.particles:,} particles.")

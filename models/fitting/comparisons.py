@@ -1,0 +1,195 @@
+"""Rank several models, and the baselines, on the same counts."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from herbivory.models.arrays import Floats
+from herbivory.models.declarations import Model, ModelLike, get_model
+from herbivory.models.errors import InputError, quoted
+from herbivory.models.fitting.baselines import BASELINE_NAMES, fit_autoregression
+from herbivory.models.fitting.findings import WITHOUT_NOISE
+from herbivory.models.fitting.fits import FitOptions, find_estimates, has_enough_counts, prepare_fit, run_fit
+from herbivory.models.fitting.likelihoods import measure_likelihood
+from herbivory.models.fitting.observations import Data
+from herbivory.models.fitting.posteriors import Sketch
+from herbivory.models.fitting.predictions import predict
+from herbivory.models.fitting.priors import Free, Prior, free_names
+from herbivory.models.fitting.problems import Problem, is_count_parameter
+from herbivory.models.kernels import LOGNORMAL
+from herbivory.models.work import NEVER_CANCELLED, Progress
+
+_HELD_BACK_SHARE = 0.25
+"""Of the times with counts. The rest must still determine the parameters."""
+_MAX_MODELS = 30
+_PREDICTING_FILTERS, _PREDICTING_PARTICLES = 256, 512
+"""A predicted median is then good to about a fortieth of its band."""
+_PERCENT = 100
+
+
+@dataclass(frozen=True)
+class Ranking:
+    """One row of a comparison."""
+
+    name: str
+    is_baseline: bool
+    loglik: float
+    parameters: int
+    """How many were estimated."""
+    aic: float
+    delta_aic: float
+    """Above the best row's. Under 2 is a tie, and over 10 is decisive."""
+    held_back_error: float | None
+    """The root mean square error of the log counts that were held back, each predicted from those before it.
+
+    For whole numbers it is that of log(count + 1). This and the next are None where too few counts are left to fit.
+    """
+    held_back_loglik: float | None
+    """The log-likelihood of those counts, at parameters that were fitted without them. The higher, the better."""
+    warnings: tuple[str, ...] = ()
+
+
+def compare(
+    data: Data,
+    models: Sequence[ModelLike],
+    *,
+    observe: Mapping[str, str] | None = None,
+    counts: str | None = None,
+    free: Free | None = None,
+    parameters: Mapping[str, float] | None = None,
+    start: Sequence[float] | None = None,
+    stationary: bool = False,
+    generation: float = 1,
+    seed: int = 0,
+    scheduler: Any = None,
+    progress: Progress | None = None,
+) -> list[Ranking]:
+    """Fit several models to the same counts, and rank them with the baselines by AIC.
+
+    Each is also fitted without the last quarter of the counts, and then predicts those one generation ahead.
+
+    Parameters
+    ----------
+    data, observe, counts, start, stationary, generation, seed, scheduler, progress
+        As for `fit`.
+    models
+        Each is a model, the id of a built-in one, or the path of a model file.
+    free, parameters
+        As for `fit`. A name applies to the models that have it.
+
+    Returns
+    -------
+    list of Ranking
+        The best comes first.
+
+    Examples
+    --------
+    >>> compare("gypsy-moth", ["ricker"])[0].name
+    'AR(2)'
+    """
+    if isinstance(models, str | Model) or not 0 < len(models) <= _MAX_MODELS:
+        raise InputError(f"models must be a list of 1 to {_MAX_MODELS} models; got {quoted(models)}.")
+    loaded = [get_model(each) for each in models]
+    _check_names(loaded, [*(parameters or {}), *free_names(free)])
+    shared = {"observe": observe, "counts": counts, "start": start, "stationary": stationary, "generation": generation}
+    prepared = []
+    for model in loaded:
+        own_parameters = {name: value for name, value in (parameters or {}).items() if _has(model, name)}
+        try:
+            prepared.append(
+                prepare_fit(model, data, _own_free(model, free), parameters=own_parameters, seed=seed, **shared)
+            )
+        except InputError as error:
+            raise InputError(f"For {model.name}: {error}") from None
+        # Likelihoods can be compared only under one kind of error.
+        shared["counts"] = prepared[0][0].kind
+
+    rows = [_baseline_row(prepared[0][0], order) for order in range(len(BASELINE_NAMES))]
+    for place, (given, (problem, priors)) in enumerate(zip(models, prepared, strict=True)):
+
+        def report(done: float, place: int = place) -> None:
+            if progress:
+                progress(round(_PERCENT * (place + done) / len(models)), _PERCENT)
+
+        name = problem.model.name if isinstance(given, Model) and given.text else getattr(given, "id", str(given))
+        rows.append(_model_row(name, problem, priors, FitOptions(scheduler=scheduler), report))
+        report(1.0)
+    rows.sort(key=lambda row: row.aic)
+    return [replace(row, delta_aic=row.aic - rows[0].aic) for row in rows]
+
+
+def _has(model: Model, name: str) -> bool:
+    if is_count_parameter(name):
+        return True
+    try:
+        model.parameter(name)
+    except InputError:
+        return False
+    return True
+
+
+def _check_names(models: Sequence[Model], names: Sequence[str]) -> None:
+    for name in names:
+        if not any(_has(model, name) for model in models):
+            raise InputError(f"None of these models has a parameter {quoted(name)}.")
+
+
+def _own_free(model: Model, free: Free | None) -> Free | None:
+    if isinstance(free, Mapping):
+        return {name: bounds for name, bounds in free.items() if _has(model, name)}
+    return None if free is None else [name for name in free if _has(model, name)]
+
+
+def _training_part(problem: Problem) -> Problem:
+    counted = np.flatnonzero(~np.isnan(problem.observations.counts).all(axis=1))
+    kept = counted[: -max(round(_HELD_BACK_SHARE * counted.size), 1)]
+    return replace(problem, observations=problem.observations.before(int(kept[-1]) + 1))
+
+
+def _can_be_fitted(training: Problem) -> bool:
+    """Every column needs counts that differ, after the rest have been held back."""
+    return all(np.unique(counts[~np.isnan(counts)]).size > 1 for counts in training.observations.counts.T)
+
+
+def _error(problem: Problem, medians: Floats, first: int) -> float:
+    counts, medians = problem.observations.counts[first:], medians[first:]
+    logarithm = np.log if problem.kind == LOGNORMAL else np.log1p
+    with np.errstate(divide="ignore"):
+        misses = logarithm(counts) - logarithm(medians)
+    return float(np.sqrt(np.mean(misses[~np.isnan(counts)] ** 2)))
+
+
+def _baseline_row(problem: Problem, order: int) -> Ranking:
+    whole, training = fit_autoregression(problem, order).summary(problem), _training_part(problem)
+    row = Ranking(whole.name, True, whole.loglik, whole.parameters, whole.aic, 0.0, None, None)
+    if not _can_be_fitted(training) or training.scored <= whole.parameters:
+        return row
+    first = len(training.observations.counts)
+    logliks, medians = fit_autoregression(training, order).follow(problem)
+    return replace(row, held_back_error=_error(problem, medians, first), held_back_loglik=float(logliks[first:].sum()))
+
+
+def _model_row(
+    name: str, problem: Problem, priors: Sequence[Prior], options: FitOptions, report: Callable[[float], None]
+) -> Ranking:
+    def report_half(half: int) -> Callable[[Sketch], None]:
+        return lambda sketch: report((half + sketch.done) / 2)
+
+    whole, training = run_fit(problem, priors, options, NEVER_CANCELLED, report_half(0)), _training_part(problem)
+    warnings = tuple(warning for warning in whole.warnings if warning != WITHOUT_NOISE)
+    row = Ranking(name, False, whole.loglik, len(priors), whole.aic, 0.0, None, None, warnings)
+    if not (_can_be_fitted(training) and has_enough_counts(training, priors)):
+        return replace(row, warnings=(*warnings, "There are too few counts to hold any back."))
+
+    estimates, _ = find_estimates(training, priors, options, NEVER_CANCELLED, report_half(1))
+    tested = problem.changed(estimates)
+    try:
+        together, before = (measure_likelihood(each).loglik for each in (tested, training.changed(estimates)))
+    except InputError:
+        return replace(row, warnings=(*warnings, "Fitted without the last counts, the model cannot give them at all."))
+    random = np.random.default_rng(problem.setting.seed)
+    medians = predict(tested, {}, _PREDICTING_FILTERS, _PREDICTING_PARTICLES, 0, random, NEVER_CANCELLED).predicted[1]
+    error = _error(problem, medians, len(training.observations.counts))
+    return replace(row, held_back_error=error, held_back_loglik=together - before)

@@ -1,0 +1,158 @@
+"""Field counts, set against the states and the generations of a model."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import TypeAlias
+
+import numpy as np
+
+from herbivory.models.arrays import Floats
+from herbivory.models.counts import Series, read_series
+from herbivory.models.declarations import Model, Parameter, state_index
+from herbivory.models.errors import InputError, quoted, unknown
+from herbivory.models.kernels import LOGNORMAL
+
+Data: TypeAlias = str | os.PathLike[str] | Series | Sequence[Series]
+"""A file of counts, the name of a bundled series, or series that have been read already."""
+
+GENERATION = Parameter("generation", "length of a generation", 1.0, (1.0, 10.0), 0, above_minimum=True)
+MAX_SPAN = 2000
+"""The most generations from the first count to the last. A fit's time grows in proportion."""
+_TIME_TOLERANCE = 0.01
+"""The share of a generation by which a time may be off, as a date turned into a fraction of a year is."""
+_LARGEST_COUNT = 1e30
+
+
+@dataclass(frozen=True, eq=False)
+class Observations:
+    """Counts in every generation from the first that has one to the last."""
+
+    columns: tuple[str, ...]
+    states: tuple[int, ...]
+    """The state that each column counts."""
+    counts: Floats
+    """[generation, column], with NaN where there is none."""
+    first_time: float
+    generation: float
+    """Its length, in the unit of the times."""
+    notes: tuple[str, ...] = ()
+
+    def times(self, extra: int = 0) -> Floats:
+        """Return the time of each generation, and of so many more."""
+        return self.first_time + self.generation * np.arange(len(self.counts) + extra, dtype=float)
+
+    @property
+    def are_whole(self) -> bool:
+        known = self.counts[~np.isnan(self.counts)]
+        return bool((known == np.round(known)).all())
+
+    def before(self, generations: int) -> "Observations":
+        """Return the first so many generations."""
+        return replace(self, counts=self.counts[:generations])
+
+    def describe(self, generation: int, column: int) -> str:
+        """Name one count in a message."""
+        value, time = self.counts[generation, column], self.times()[generation]
+        return f"the count of {value:.7g} at time {time:.7g} in {quoted(self.columns[column])}"
+
+
+def observe_states(model: Model, data: Data, observe: Mapping[str, str] | None, generation: object) -> Observations:
+    """Read the columns that `observe` names for some states, or else the first column, for the state that outbreaks."""
+    if observe is not None and not isinstance(observe, Mapping):
+        example = {model.symbols[model.outbreaker]: "count"}
+        raise InputError(f"observe must map states to columns, as {example} does; got {quoted(observe)}.")
+    wanted: dict[int, str | None] = {state_index(model, state): column for state, column in (observe or {}).items()}
+    if len(wanted) < len(observe or {}):
+        raise InputError("A state can be counted by one column only.")
+    wanted = wanted or {model.outbreaker: None}
+    series = [_series_in(data, column) for column in wanted.values()]
+    return _aligned(series, tuple(wanted), GENERATION.check(generation))
+
+
+def _series_in(data: Data, column: str | None) -> Series:
+    if isinstance(data, str | os.PathLike):
+        return read_series(data, column)
+    choices = [data] if isinstance(data, Series) else data
+    if not (isinstance(choices, Sequence) and choices and all(isinstance(each, Series) for each in choices)):
+        raise InputError(
+            "The counts must be a file, the name of a bundled series, or one such as Series('moth', years, counts)."
+        )
+    for series in choices:
+        if column is None or series.column.casefold() == str(column).strip().casefold():
+            return _checked(series)
+    raise unknown("column", column, [series.column for series in choices])
+
+
+def _checked(series: Series) -> Series:
+    """A script may have made the series from lists, with NaN for the gaps."""
+    try:
+        times, values = np.array([series.times, series.values], float)
+    except (TypeError, ValueError):
+        raise InputError(f"{quoted(series.column)} needs one number for each time, and one for each count.") from None
+    counted = ~np.isnan(values)
+    if times.ndim != 1 or not counted.any() or not np.isfinite(times).all():
+        raise InputError(f"{quoted(series.column)} needs some counts, and a time for each.")
+    return replace(series, times=times[counted], values=values[counted])
+
+
+def _aligned(series: Sequence[Series], states: tuple[int, ...], generation: float) -> Observations:
+    first_time = float(min(each.times.min() for each in series))
+    places = [_generations_of(each, first_time, generation) for each in series]
+    counts = np.full((int(max(map(max, places))) + 1, len(series)), np.nan)
+    for column, (each, rows) in enumerate(zip(series, places, strict=True)):
+        counts[rows.astype(int), column] = each.values
+
+    notes = [note for each in series for note in each.notes]
+    counted = np.flatnonzero(~np.isnan(counts).all(axis=1))
+    if (stride := int(np.gcd.reduce(counted))) > 1:
+        notes.append(
+            f"The counts are taken to be {stride} generations apart. "
+            f"If they are one apart, give --generation {stride * generation:g}."
+        )
+    columns = tuple(each.column for each in series)
+    return Observations(columns, states, counts, first_time, generation, tuple(dict.fromkeys(notes)))
+
+
+def _generations_of(series: Series, first_time: float, generation: float) -> Floats:
+    """Return how many generations after the first time each count was made."""
+    elapsed = (series.times - first_time) / generation
+    rounded = np.round(elapsed)
+    if (uneven := np.flatnonzero(np.abs(elapsed - rounded) > _TIME_TOLERANCE)).size:
+        raise InputError(
+            f"The time {series.times[uneven[0]]:.7g} in {quoted(series.column)} is {elapsed[uneven[0]]:.3g} "
+            "generations after the first, and the model moves in whole generations. Give one count for each "
+            "generation, or say how long a generation is with --generation."
+        )
+    if np.unique(rounded).size < rounded.size:
+        raise InputError(f"{quoted(series.column)} has two counts in one generation. Give their mean, or their sum.")
+    if rounded.max() > MAX_SPAN:
+        raise InputError(
+            f"The counts span {rounded.max():,.0f} generations, and at most {MAX_SPAN:,} can be fitted. "
+            "Take a part of them, or say how long a generation is with --generation."
+        )
+    return np.asarray(rounded)
+
+
+def check_counts(observations: Observations, kind: str) -> None:
+    """Refuse counts that this kind of error cannot give."""
+    counts = observations.counts
+    faults = [
+        (counts < 0, "is negative. If these are logarithms, turn them back into counts."),
+        (counts > _LARGEST_COUNT, f"is above {_LARGEST_COUNT:g}. Give the counts in a larger unit."),
+    ]
+    if kind == LOGNORMAL and observations.are_whole:
+        faults.append((counts == 0, "is a zero, which lognormal error cannot give. Use --counts negative-binomial."))
+    elif kind == LOGNORMAL:
+        remedy = (
+            "Give the whole numbers that were counted, with --counts negative-binomial. If nothing was counted then, "
+            "write NA. Adding a little to zeros would bias the fit."
+        )
+        faults.append((counts == 0, f"is a zero, which lognormal error cannot give. {remedy}"))
+    else:
+        remedy = "Use --counts lognormal, or give the whole numbers that were counted."
+        faults.append((counts % 1 > 0, f"is a fraction, which {kind} error cannot give. {remedy}"))
+    for wrong, words in faults:
+        if wrong.any():
+            named = observations.describe(*np.argwhere(wrong)[0])
+            raise InputError(f"T{named[1:]} {words}")
