@@ -111,7 +111,7 @@ def _merged(problem: Problem, whole: Floats, stable: Floats) -> Floats:
 
 
 def _inside(setting: Setting, axes: Sequence[Axis]) -> bool:
-    return all(axis.low <= setting.values[axis.name] <= axis.high for axis in axes)
+    return all(axis.low <= setting.value(axis.name) <= axis.high for axis in axes)
 
 
 def _stable(orbits: PeriodicOrbit) -> Bools:
