@@ -45,7 +45,7 @@ def table(scene, name, uploaded=None):
 @pytest.fixture
 def run_script(monkeypatch):
     pyplot.switch_backend("agg")
-    monkeypatch.setattr(pyplot, "show", lambda: None)
+    monkeypatch.setattr(pyplot, "show", lambda: pyplot.close("all"))
 
     def run(scene, uploaded=None):
         names = {}
