@@ -39,9 +39,13 @@ class Filters:
         self._stepper = cells.stepper
         self._form = settings.form
         self._fields = kernels.particle_fields(cells.model.dimension, len(states))
-        # Without autocorrelation, no particle needs to remember its environment.
+        # Copying takes a quarter of the time, so the time of year and the environment go along only if they are used.
         remembers = cells.noise.autocorrelation.any()
-        self._carried = self._fields["environments" if remembers else "guides"].stop
+        self._carried = self._fields["predicted"].stop
+        if remembers:
+            self._carried = self._fields["environments"].stop
+        elif not cells.values("forcing").any():
+            self._carried -= 1
 
         self._table, self._spare = np.zeros((2, self._fields["fault"].stop, len(cells) * particles))
         first = first_states(problem, cells, settings.scales, settings.spreads, particles, random)

@@ -25,10 +25,11 @@ class Count:
     spread: Lanes
     """The precision 1/sd**2 of a log-normal count, or the negative binomial's k."""
 
-    def log_density(self, z: Lanes) -> Lanes:
+    def log_density(self, z: Lanes, expected: Lanes) -> Lanes:
+        """`expected` is exp(z)."""
         if self.kind == LOGNORMAL:
             return -0.5 * self.spread * (self.anchor - z) * (self.anchor - z)
-        excess = _exp(z) - (self.value + 0.5)
+        excess = expected - (self.value + 0.5)
         if self.kind == POISSON:
             return self.value * (z - self.anchor) - excess
         ratio = excess / (self.spread + self.value + 0.5)
@@ -73,16 +74,16 @@ def guide(count: Count, centre: Lanes, slope: Lanes, blur: Lanes | None) -> Guid
     mean, variance = step(count.anchor, count.value + 0.5)
     z = centre + slope * mean
     if count.kind != LOGNORMAL:
-        better, variance = step(z, _exp(z))
-        reach = _LONGEST_SCORING_STEP / maximum(slope, 1.0)
-        mean += minimum(maximum(better - mean, -reach), reach) if count.kind == NEGATIVE_BINOMIAL else better - mean
+        better, variance = step(z, wide.rough_exp(z))
+        if count.kind == NEGATIVE_BINOMIAL:
+            reach = _LONGEST_SCORING_STEP / slope
+            better = minimum(maximum(better, mean - reach), mean + reach)
+        mean = better
         z = centre + slope * mean
-    return Guide(mean, sqrt(variance), count.log_density(z) - 0.5 * mean * mean)
+    # The evidence need not be exact, since it is given back. But its error grows with the count, which can be huge.
+    expected = wide.narrow(*wide.exp(z))
+    return Guide(mean, sqrt(variance), count.log_density(z, expected) - 0.5 * mean * mean)
 
 
 def no_guide() -> Guide:
     return Guide(spread(0.0), spread(1.0), spread(0.0))
-
-
-def _exp(z: Lanes) -> Lanes:
-    return wide.narrow(*wide.exp(z))

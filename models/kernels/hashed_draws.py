@@ -59,7 +59,7 @@ def normal_quantile(chance: Lanes) -> Lanes:
     offset = chance - 0.5
     square = offset * offset
     nearer_tail = minimum(chance, 1.0 - chance)
-    root = sqrt(-2.0 * wide.log(nearer_tail, 0.0))
+    root = sqrt(-2.0 * wide.rough_log(nearer_tail))
     in_tail = nearer_tail < _TAIL
     sign = where(offset < 0.0, 1.0, spread(-1.0))
     numerator = where(

@@ -73,7 +73,7 @@ class BlockNoise:
         if self._layout.signed:
             mean, slope = held + shock, spread(1.0)
         else:
-            mean = slope = self._density(state, held * wide.narrow(*wide.exp(shock)))
+            mean = slope = self.density(state, held * wide.narrow(*wide.exp(shock)))
             if state in self._layout.odds:
                 slope *= 1.0 - mean / self.whole_of(state)
         amplitude = self._amplitude * self._call.consumer.equals(state).lanes
@@ -123,12 +123,12 @@ class BlockNoise:
                 rows, size = self._state.part(2 * state, 2), self._population_size
                 value = wide.narrow(*rows)
                 applies = (size > 0.0) & (value > 0.0)
-                density = self._density(state, value)
+                density = self.density(state, value)
                 uniform, normal = (self.draw(channel, time) for channel in at.channels_of(state)[1:])
                 count = poisson_quantile(where(applies, density * size, 0.0), uniform, normal)
                 rows.set(wide.normalise(self._held(state, count / size), 0.0), applies)
 
-    def _density(self, state: int, held: Lanes) -> Lanes:
+    def density(self, state: int, held: Lanes) -> Lanes:
         """Convert what the kernels hold, which for a share is its odds, to a density."""
         if state not in self._layout.odds:
             return held

@@ -20,8 +20,6 @@ from herbivory.models.kernels.lanes import Lanes, largest, maximum, precision, w
 
 IMPOSSIBLE = -1e200
 """The log weight of a particle that cannot have given the count, or that has left the model's range."""
-_LEAST_LOG_WEIGHT = -150.0
-"""Relative to the best particle. One this light is never chosen, and the exponential stays an ordinary number."""
 _ABSENT = -1e90
 """Stands for the logarithm of zero. Its square is still finite."""
 _FAINTEST_GUIDED = 1e-60
@@ -47,12 +45,12 @@ class FilterForm:
 def particle_fields(size: int, columns: int) -> dict[str, slice]:
     """The rows of the table of particles. Resampling carries along those up to `environments`."""
     return at.places(
-        # The next state, before its noise.
-        predicted=2 * size + 1,
         # The part of the log weight that anticipated the next counts, and is to be given back.
         anticipated=1,
         # For each column, the mean and the standard deviation with which its state's next shock is drawn.
         guides=2 * columns,
+        # The next state, before its noise. Its last row is the time of year.
+        predicted=2 * size + 1,
         environments=size,
         # Relative to the best particle of the filter, whose log weight is `best`.
         weight=1,
@@ -127,6 +125,7 @@ class _Filter:
         self._fields = particle_fields(cells.size, len(form.observed))
         self._given = Rows(COLUMN_ROWS * len(form.observed))
         call.given.read_column(self._given, number)
+        self._scales = [wide.narrow(*wide.exp(log)) for log in list(self._given)[::COLUMN_ROWS]]
         cells.load(lambda table, rows: table.read_column(rows, number))
 
     def advance(self, first: Whole) -> Lanes:
@@ -153,7 +152,9 @@ class _Filter:
             self._write("fault", Rows.of([fault]), first)
         for column in range(columns):
             with when(self._counted_now & (1 << column)):
-                weight[0] += self._count(column, is_next=False).log_density(self._log_expected(column))
+                weight[0] += self._count(column, is_next=False).log_density(
+                    self._log_expected(column), self._expected(column)
+                )
 
         cells.step(at.MOVE)
         anticipated[0] = 0.0
@@ -167,7 +168,7 @@ class _Filter:
         for name, rows in carried.items():
             self._write(name, rows, first)
 
-        total = weight[0] + wide.log(weight[1], 0.0) + anticipated[0]
+        total = weight[0] + wide.rough_log(weight[1]) + anticipated[0]
         return where((fault == at.SOUND) & (total > IMPOSSIBLE), total, IMPOSSIBLE)
 
     def _write(self, name: str, rows: Rows, first: Whole) -> None:
@@ -190,6 +191,10 @@ class _Filter:
         if state in cells.layout.odds:
             logarithm += wide.log(cells.noise.whole_of(state) / (1.0 + wide.narrow(m, k)), 0.0)
         return where(m > 0.0, maximum(logarithm, _ABSENT), _ABSENT) + self._given[COLUMN_ROWS * column]
+
+    def _expected(self, column: int) -> Lanes:
+        state = self._form.observed[column]
+        return self._cells.noise.density(state, wide.narrow(*pairs(self._cells.state)[state])) * self._scales[column]
 
     def _guide(self, column: int) -> Guide:
         state, cells, count = self._form.observed[column], self._cells, self._count(column, is_next=True)
@@ -222,5 +227,5 @@ def _advance_particles(call: Call, form: FilterForm) -> None:
         best[0] = largest(best[0])
         call.out.set_lanes(fields["best"].start, begin, best[0])
         with steps(begin, begin + count, width) as first:
-            relative = maximum(call.out.lanes(weight_row, first) - best[0], _LEAST_LOG_WEIGHT)
-            call.out.set_lanes(weight_row, first, wide.narrow(*wide.exp(relative)))
+            # The least weight is 1e-75, which is never chosen.
+            call.out.set_lanes(weight_row, first, wide.rough_exp(call.out.lanes(weight_row, first) - best[0]))

@@ -29,7 +29,7 @@ def resample(
         marks[:] = 0
         position = offsets[number]
         for particle in range(count):
-            marks[min(np.uint32(position), np.uint32(count))] = particle
+            marks[np.uint64(min(np.int64(position), count))] = particle
             position += own[particle] * copies_per_weight
         chosen = ancestors[number]
         latest = np.uint32(0)

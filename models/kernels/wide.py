@@ -111,6 +111,23 @@ def exp(z: Lanes) -> Wide:
     return t * q + 1.0, k
 
 
+def rough_exp(z: Lanes) -> Lanes:
+    """e**z to six digits, as a plain number, in half the time. z is held to the range of `narrow`."""
+    z = minimum(maximum(z, precision().faint * _LN2), -precision().faint * _LN2)
+    k = rint(z * (1 / _LN2))
+    t = z - k * _LN2
+    return (t * polynomial(_SHORT_EXPREL, t) + 1.0) * two_to(k)
+
+
+def rough_log(value: Lanes) -> Lanes:
+    """The logarithm of an ordinary positive number, to eight decimals."""
+    k = exponent_of(value * math.sqrt(2))
+    m = value * unit_scale(value * math.sqrt(2))
+    ratio = (m - 1.0) / (m + 1.0)
+    square = ratio * ratio
+    return k * _LN2 + 2.0 * ratio * (polynomial(_SHORT_ATANH, square) * square + 1.0)
+
+
 def _cap(k: Lanes) -> tuple[Lanes, Lanes]:
     """2**k as a wide number that keeps in its mantissa as much as 1 can still be taken from."""
     kept = minimum(k, precision().fraction + 12.0)
