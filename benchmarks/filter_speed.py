@@ -70,9 +70,7 @@ def against_others(pythons: dict[str, str]) -> None:
         print(f"{particles:,} particles: {min(times[name] for name in others) / times['ours']:.1f} times as fast")
         for name, seconds in times.items():
             step = seconds / (particles * STEPS) * 1e9
-            print(
-                f"    {name}: {step:.1f} ns a step; {errors[name][0]:.2f}, and one filter is off by {errors[name][1]:.3f}"
-            )
+            print(f"    {name}: {step:.1f} ns a step; {errors[name][0]:.2f}; sd of one filter {errors[name][1]:.3f}")
 
 
 def growth() -> None:
@@ -89,9 +87,7 @@ def whole_fit() -> None:
         run_fit(problem, priors, FitOptions(), report=lambda _, seen=sketches: seen.append(time.perf_counter()))
         # The first attempt loads the kernels.
         if attempt:
-            print(
-                f"ricker on the budmoth: {time.perf_counter() - begun:.1f} s; first cloud at {sketches[0] - begun:.1f} s"
-            )
+            print(f"the budmoth: {time.perf_counter() - begun:.1f} s; first cloud at {sketches[0] - begun:.1f} s")
 
 
 def main() -> None:

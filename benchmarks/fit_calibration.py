@@ -32,7 +32,7 @@ def main() -> None:
         print(f"{name} ({regime}): {np.mean(held):.1%} of {np.size(held)} intervals; {shares}")
         seconds = (time.process_time() - begun) / repeats
         print(
-            f"    {missed_maxima} maxima below the truth; {doubts} warnings about the runs; {seconds:.0f} s of CPU each",
+            f"    {missed_maxima} maxima below the truth; {doubts} warned about their runs; {seconds:.0f} CPU s",
             flush=True,
         )
         everything += np.ravel(held).tolist()

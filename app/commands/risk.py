@@ -37,6 +37,7 @@ def register(commands: Commands) -> None:
         parser.add_argument(
             flag, action="append", default=[], metavar="STATE=LEVEL", help=f"count runs that come {words}"
         )
+    parser.add_argument("--together", action="store_true", help="all the levels must be reached at once")
     parser.add_argument("--generations", default=10, metavar="G", help="within how many generations (default 10)")
     parser.add_argument("--runs", metavar="R", help="default 10,000, or 1,000 in each cell of a map")
     add_json(parser)
@@ -49,6 +50,7 @@ def run(options: argparse.Namespace) -> None:
     question = {
         "below": read_pairs("--below", options.below, f"{model.symbols[model.outbreaker]}=0"),
         "above": read_pairs("--above", options.above, f"{model.symbols[model.outbreaker]}={model.outbreak_level:g}"),
+        "together": options.together,
         "runs": options.runs,
         **read_setting(options),
     }

@@ -94,6 +94,8 @@ def _risk_arguments(model: Model, event: Event, generations: int, runs: int) -> 
         if levels:
             by_symbol = {model.symbols[state]: level for state, level in levels}
             arguments.append(f"{side}={by_symbol!r}")
+    if event.together:
+        arguments.append("together=True")
     return ", ".join([*arguments, f"runs={runs}"])
 
 

@@ -18,7 +18,7 @@ _NOT_COMPUTED = -1
 def title(usual: str, setting: Setting, dataset: xr.Dataset) -> str:
     """Return the title of the colour scale. The fall of one life stage is no extinction, and is not called one."""
     event = recorded_evaluator(setting.model, dataset.attrs).event
-    if any(len(life_stages(setting.model, state)) > 1 for state, _ in event.below):
+    if not event.together and any(len(life_stages(setting.model, state)) > 1 for state, _ in event.below):
         return "Risk to one life stage"
     return usual
 
@@ -72,9 +72,9 @@ def sentences(setting: Setting, dataset: xr.Dataset) -> Regions:
         elif noisy:
             sentence = f"It happens in {Share(count, runs)} of {runs:,} runs."
             if some_failed:
-                sentence += " Some left the model's range first, so the risk may be higher."
+                sentence += " Some left the model's range, so the risk is in doubt."
         elif some_failed:
-            sentence = "The run leaves the model's range first."
+            sentence = "The run leaves the model's range."
         else:
             sentence = "It happens." if count else "It does not happen."
         kinds.append(Region("", palette.NO_VALUE, sentence, False))

@@ -139,7 +139,7 @@ def _legend(question: RiskQuestion, risks: dict[str, Risk]) -> list[legend.Entry
 
     if failed := max(risk.failed_runs for risk in risks.values()):
         who = f"{failed:,} runs" if noisy else "The run"
-        entries.append(legend.Note(f"{who} left the model's range first, so the risks may be higher."))
+        entries.append(legend.Note(f"{who} left the model's range, so the risks are in doubt."))
     for event in question.events.values():
         entries += map(legend.Note, risk_words.caveats(setting, event))
         if any(level == 0 for _, level in event.below) and not setting.noise.can_end_at_zero:

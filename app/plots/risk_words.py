@@ -35,7 +35,7 @@ def caveats(setting: Setting, event: Event) -> list[str]:
         return []
     sentences = []
     for state, _ in event.below:
-        if len(life_stages(model, state)) > 1:
+        if not event.together and len(life_stages(model, state)) > 1:
             sentences.append("Other life stages may live on, so the risk of extinction is at most this.")
         if setting.values["forcing"] > 0:
             sentences.append("The seasons bring it back from any low.")

@@ -8,7 +8,7 @@ import xarray as xr
 
 from herbivory.models import Model
 from herbivory.models.declarations import NOISE_KINDS, Setting, is_noise_parameter, kind_set_by
-from herbivory.models.pests import extinction_level
+from herbivory.models.pests import extinction_level, life_stages
 from herbivory.models.risks import Event, RiskEvaluator
 
 if TYPE_CHECKING:
@@ -35,11 +35,12 @@ def automatic_level(scene: "Scene", state: int, whole_individuals: bool) -> floa
 
 
 def extinction_event(scene: "Scene", whole_individuals: bool) -> Event:
-    """Return the event that the chosen state is at or below the extinction level."""
+    """Return the event that every life stage of the chosen species is at or below the extinction level."""
     level = scene.extinction_level
     if level is None:
         level = automatic_level(scene, scene.risk_state, whole_individuals)
-    return Event(below=((scene.risk_state, level),))
+    stages = life_stages(scene.model, scene.risk_state)
+    return Event(below=tuple((state, level) for state in stages), together=len(stages) > 1)
 
 
 def outbreak_event(scene: "Scene") -> Event:
@@ -91,5 +92,5 @@ def recorded_evaluator(model: Model, recorded: Mapping[Any, Any]) -> RiskEvaluat
         keys = {state: f"risk_{side}_state_{state + 1}" for state in range(len(model.states))}
         return tuple((state, float(recorded[key])) for state, key in keys.items() if key in recorded)
 
-    event = Event(levels("below"), levels("above"))
+    event = Event(levels("below"), levels("above"), "risk_together" in recorded)
     return RiskEvaluator(event, int(recorded["risk_generations"]), int(recorded["risk_runs"]))

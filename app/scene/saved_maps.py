@@ -100,15 +100,16 @@ def _asking_as(scene: Scene, saved: RiskEvaluator, path: Path) -> Scene:
             f"{HORIZON.maximum:,.0f} ahead. {remedy}"
         )
     scene = scene.with_number(HORIZON.key, saved.generations)
-    if len(event.below) == 1 and not event.above and not model.signed:
-        ((state, level),) = event.below
-        scene = scene.with_choice(RISK_STATE.key, STATE_WORDS[state]).with_extinction_level(level)
-        return scene.with_choice("layer", "extinction-risk")
+    if event.below and not model.signed:
+        state, level = event.below[0]
+        asking = scene.with_choice(RISK_STATE.key, STATE_WORDS[state]).with_extinction_level(level)
+        if risks.map_extinction_event(asking) == event:
+            return asking.with_choice("layer", "extinction-risk")
     if len(event.above) == 1 and not event.below:
         ((state, level),) = event.above
         if state == model.outbreaker and level > 0:
             return scene.with_level(level).with_choice("layer", "outbreak-risk")
     raise InputError(
-        f"{quoted(path)} holds the chance that {event.words(model)}. The dashboard maps only the fall of one density, "
+        f"{quoted(path)} holds the chance that {event.words(model)}. The dashboard maps only the fall of a whole species, "
         f"or the rise of the {model.nouns[model.outbreaker]} to a level above 0. {remedy}"
     )

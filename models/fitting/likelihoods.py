@@ -152,6 +152,11 @@ def impossible_count(problem: Problem, increments: Floats) -> str:
     """Say how far the longest-lived filter came. `increments` are [generation, filter]."""
     observations, counts = problem.observations, problem.observations.counts
     reached = int(np.isneginf(increments).argmax(axis=0).max())
+    if problem.setting.start is not None:
+        # A filter weighs the first two generations together.
+        known = np.array(problem.setting.start)[list(observations.states)]
+        if (misfits := np.flatnonzero((known <= 0) & (counts[0] > 0))).size:
+            return f"no run of the model can give {observations.describe(0, misfits[0])}, since the start has none."
     later, column = np.argwhere(~np.isnan(counts[reached:]))[0]
     noun = problem.model.nouns[observations.states[column]]
     return (

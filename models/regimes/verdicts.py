@@ -33,6 +33,8 @@ _TOGETHER = {
     "chaos": "coexist in chaos",
 }
 _ATTRACTORS = {"steady": "steady state", "cycle": "{period}-generation cycle", "loop": "loop", "chaos": "chaos"}
+_RARE_OUTBREAKS = 500
+"""Generations between outbreaks. Above this they are freak events, of which a run sees too few for many digits."""
 _MOST_NAMED = 2
 """More attractors than this are counted and not named, so that the headline keeps to one line."""
 
@@ -100,6 +102,8 @@ def _motion(model: Model, regime: str, period: int | None, lost: Collection[str]
     kept.sort(key=lambda name: name == model.states[model.consumer])
     subjects = _subjects(model, kept)
     often = f"every {interval:.1f} generations on average" if interval else "again and again"
+    if interval and interval > _RARE_OUTBREAKS:
+        often = f"only about once in {float(f'{interval:.1g}'):,.0f} generations"
     cycle = with_article(f"{period}-generation cycle")
     sole_survivor = bool(lost) and len(subjects) == 1
 

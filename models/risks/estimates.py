@@ -31,7 +31,7 @@ class Risk:
     """The chance that it has happened by generation 1, 2, and so on. The last is `probability`."""
     runs: int
     failed_runs: int
-    """Runs that went negative or unbounded before the event. They count as runs without it."""
+    """Runs that went negative or unbounded. One has the event only if that very step took it past the level."""
     event: str
     """What was counted, in words."""
     verdict: str
@@ -108,7 +108,6 @@ def _verdict(setting: Setting, event: Event, by_generation: Floats, runs: int, f
     if asks_for_zero and probability == 0 and not setting.noise.can_end_at_zero:
         verdict += " A density can shrink for ever without reaching 0: set population-size, or give a level above 0."
     if failed_runs:
-        verdict += (
-            f" {failed_runs:,} of {runs:,} runs left the model's range first, and count as runs without the event."
-        )
+        verdict += f" {failed_runs:,} of {runs:,} runs left the model's range, by going negative or unbounded."
+        verdict += " Such a run counts only if that very step took it past the level."
     return verdict

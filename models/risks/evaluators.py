@@ -53,7 +53,7 @@ class RiskEvaluator(Evaluator):
         return {
             probability: Variable(words, np.float64(np.nan), {"event": self.event.formula(model)}),
             error: Variable("standard error of that chance", np.float64(np.nan)),
-            failed: Variable("share of runs that left the model's range first", np.float64(np.nan)),
+            failed: Variable("share of runs that left the model's range", np.float64(np.nan)),
         }
 
     def evaluate(self, cells: Cells, cancellation: CancellationToken) -> Values:
@@ -72,6 +72,8 @@ class RiskEvaluator(Evaluator):
 
     def options(self) -> dict[str, Any]:
         options: dict[str, Any] = {"risk_generations": self.generations, "risk_runs": self.runs}
+        if self.event.together:
+            options["risk_together"] = 1
         for side, levels in ("below", self.event.below), ("above", self.event.above):
             for state, level in levels:
                 options[f"risk_{side}_state_{state + 1}"] = level

@@ -12,6 +12,7 @@ from herbivory.models.errors import InputError, quoted
 from herbivory.models.kernels import NoiseTables
 from herbivory.models.kernels import layout as at
 from herbivory.models.orbits import Cells, wide_state
+from herbivory.models.pests import life_stages
 
 Levels = tuple[tuple[int, float], ...]
 """Pairs of a state's index and a level."""
@@ -23,24 +24,31 @@ class Event:
 
     below: Levels = ()
     above: Levels = ()
+    together: bool = False
+    """Whether they must all be so at once, as the life stages of a species must for it to be extinct."""
 
     def words(self, model: Model) -> str:
         """Describe the event, as in "the herbivore rises to 1 or more"."""
+        falls = [(_subject(model, state), level) for state, level in self.below]
+        stages = life_stages(model, self.below[0][0]) if self.below else ()
+        if self.together and len(stages) > 1 and self.below == tuple((state, falls[0][1]) for state in stages):
+            is_everything = len(stages) == len(model.states)
+            falls = [("every life stage" if is_everything else f"every stage of {falls[0][0]}", falls[0][1])]
         clauses = []
-        for state, level in self.below:
+        for subject, level in falls:
             if level == 0 and not model.signed:
-                clauses.append(f"{_subject(model, state)} falls to 0")
+                clauses.append(f"{subject} falls to 0")
             else:
-                clauses.append(f"{_subject(model, state)} falls to {level:g} or less")
+                clauses.append(f"{subject} falls to {level:g} or less")
         for state, level in self.above:
             clauses.append(f"{_subject(model, state)} rises to {level:g} or more")
-        return " or ".join(clauses)
+        return (" while " if self.together else " or ").join(clauses)
 
     def formula(self, model: Model) -> str:
         """Write the event exactly, as in "y >= 1.0"."""
         clauses = [f"{model.symbols[state]} <= {level!r}" for state, level in self.below]
         clauses += [f"{model.symbols[state]} >= {level!r}" for state, level in self.above]
-        return " or ".join(clauses)
+        return (" and " if self.together else " or ").join(clauses)
 
     def count(self, cells: Cells, noise: NoiseTables, generations: int) -> Floats:
         """Run the cells under this noise, and return the rows of `kernels.count_events`."""
@@ -48,12 +56,15 @@ class Event:
         above = {state: _wide_level(cells.model, state, level) for state, level in self.above}
         # The slower kernel is right where a state is exactly zero, even if a formula is 0/0 there.
         on_boundary = cells.noise.can_end_at_zero or cells.layout.kinked or bool(cells.absent.any())
-        return kernels.count_events(cells.stepper, cells.rows, noise, generations, below, above, on_boundary)
+        needed = len(below) + len(above) if self.together else 1
+        return kernels.count_events(cells.stepper, cells.rows, noise, generations, below, above, needed, on_boundary)
 
 
-def make_event(model: Model, below: Mapping[str, object] | None, above: Mapping[str, object] | None) -> Event:
+def make_event(
+    model: Model, below: Mapping[str, object] | None, above: Mapping[str, object] | None, together: bool
+) -> Event:
     """Check the levels, which are given by the symbols or the names of their states."""
-    event = Event(_checked_levels(model, "below", below), _checked_levels(model, "above", above))
+    event = Event(_checked_levels(model, "below", below), _checked_levels(model, "above", above), bool(together))
     if not (event.below or event.above):
         symbol = model.symbols[model.outbreaker]
         raise InputError(
@@ -84,7 +95,10 @@ def _checked_levels(model: Model, side: str, given: Mapping[str, object] | None)
 
 def _subject(model: Model, state: int) -> str:
     noun = model.nouns[state]
-    return noun if noun in model.symbols else f"the {noun}"
+    if noun in model.symbols:
+        return noun
+    # Life stages are usually named in the plural.
+    return f"the population of {noun}" if len(life_stages(model, state)) > 1 and not model.signed else f"the {noun}"
 
 
 def _wide_level(model: Model, state: int, level: float) -> Floats:

@@ -29,6 +29,7 @@ def risk(
     *,
     below: Mapping[str, float] | None = None,
     above: Mapping[str, float] | None = None,
+    together: bool = False,
     runs: int | None = None,
     parameters: Mapping[str, float] | None = None,
     start: Sequence[float] | None = None,
@@ -53,6 +54,8 @@ def risk(
     below, above
         A level for a state, by its symbol or its name, such as `{"N": 20}`. The event is that the state is at the level
         or beyond it, so `below={"N": 0}` is extinction. With several levels, reaching any of them counts.
+    together
+        Whether all the levels must be reached at once, as by the life stages of a species that dies out.
     runs
         By default 10,000, or 1,000 for each cell of a map.
     x, y, size, scheduler, store
@@ -72,7 +75,7 @@ def risk(
     (0.14, 10)
     """
     setting = make_setting(model, parameters, start, seed)
-    event = make_event(setting.model, below, above)
+    event = make_event(setting.model, below, above, together)
     is_map = any(option is not None for option in (x, y, size, scheduler, store))
     if runs is None:
         runs = _USUAL_RUNS_IN_A_MAP if is_map else _USUAL_RUNS

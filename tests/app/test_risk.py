@@ -101,7 +101,7 @@ def test_without_noise_the_risk_follows_the_run_of_the_time_series():
         ("env-noise=0.1&risk-state=x&extinction-level=0.2", "the plant falls to 0.2 or less"),
         ("env-noise=0.1&extinction-level=0", "without reaching 0"),
         ("noise=0.01", "Immigrants bring it back"),
-        ("model=lpa&population-size=1", "Other life stages may live on"),
+        ("model=lpa&population-size=1", "every life stage falls to 0"),
         ("model=logistic&r=4&env-noise=0.5", "left the model's range"),
     ],
 )
@@ -144,7 +144,7 @@ def test_cells_whose_runs_leave_the_range_do_not_pass_for_safe():
     drawn = shown(query).plots["map"]
     assert np.isnan(column(drawn, "cells", "image")).all()
     assert "runs left the model's range" in key_of(drawn)
-    assert all("may be higher" in sentence for sentence in drawn.parts["words"]["sentences"])
+    assert all("is in doubt" in sentence for sentence in drawn.parts["words"]["sentences"])
 
 
 @pytest.mark.parametrize(

@@ -139,7 +139,8 @@ def test_intervals_hold_the_truth_in_chaotic_counts_with_zeros():
         counts = case.simulate(seed)
         found = fit(case.model, series(counts.values[:25]), counts="poisson", seed=seed)
         held += [low <= case.truth[name] <= high for name, (low, high) in found.intervals.items()]
-        assert found.intervals["r"][1] - found.intervals["r"][0] < 0.7
+        # An interval as wide as the prior would hold any truth.
+        assert not warned(found, "say little")
         assert next(iter(found.regimes)) == "chaos"
     assert sum(held) >= 8
 

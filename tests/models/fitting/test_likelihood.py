@@ -147,11 +147,11 @@ def test_immigrants_seasons_shares_and_signed_states_agree_with_a_bootstrap_filt
         return 0.5 * state * np.exp(0.3 * normal[0]) + 0.2 * abs(normal[1]) + 0.1 * (1 + math.sin(time * math.pi / 2))
 
     def share(state, time, normal):
-        return special.expit(special.logit(1 - np.exp(-0.5 - (1 - state))) + 0.6 * normal[0])
+        return special.expit(special.logit(1 - np.exp(-0.5 - 0.5 * (1 - state))) + 0.6 * normal[0])
 
     cases = [
         (typed('N = "c*N"'), {"env-noise": 0.3, "noise": 0.2, "forcing": 0.2}, supplied),
-        (typed('S = "1 - exp(-c - (1 - S))"'), {"env-noise": 0.6}, share),
+        (typed('S = "1 - exp(-0.5 - c*(1 - S))"'), {"env-noise": 0.6}, share),
         (typed('u = "c*u + 0.2"', head="signed = true"), {"env-noise": 0.3}, lambda u, _, z: u / 2 + 0.2 + 0.3 * z[0]),
     ]
     for one_state, noise, step in cases:
@@ -235,7 +235,7 @@ def test_what_has_no_likelihood_is_refused_with_its_cause(counts, options, messa
 
 
 def test_a_model_that_goes_negative_is_named_as_the_cause():
-    with pytest.raises(InputError, match="time 2 .* negative or unbounded"):
+    with pytest.raises(InputError, match=r"time 2 .* negative or unbounded"):
         likelihood(typed('N = "5*N*(1 - N)"'), series([0.5, 1.2, 0.5, 0.4]), start=[0.5])
     assert math.isfinite(
         likelihood(model("budmoth-tritrophic"), "budmoth", parameters={"env-noise": 0.5}, particles=64).loglik

@@ -51,6 +51,18 @@ def test_the_risk_is_the_share_of_simulated_runs_and_the_start_does_not_count():
     assert found.by_generation == tuple(np.maximum.accumulate(happened, axis=1).mean(axis=0))
 
 
+def test_a_species_with_life_stages_is_extinct_when_all_are_empty_together():
+    stages = read_model('format = 2\n[equations]\nJ = "b*A"\nA = "0.5*J"\n[parameters]\nb = 1.8')
+    question = {"below": {"J": 0, "A": 0}, "runs": RUNS, "parameters": {"population-size": 1}, "start": [0, 2]}
+    assert risk(stages, 6, **question).by_generation[0] == 1
+    one_adult = 0.0
+    for _ in range(3):
+        one_adult = math.exp(1.8 * (math.exp(0.5 * (one_adult - 1)) - 1))
+    found = risk(stages, 6, together=True, **question)
+    assert_near(found, one_adult**2)
+    assert found.event == "every life stage falls to 0"
+
+
 def test_no_extinction_is_invented_and_a_deep_level_is_exact():
     falling = {"parameters": {"g": 1e-5, "env-noise": 0.1}, "start": [1], "runs": 50}
     never = risk(GEOMETRIC, 200, below={"N": 0}, **falling)
@@ -63,6 +75,8 @@ def test_runs_that_leave_the_models_range_are_reported():
     found = risk(GEOMETRIC, 200, below={"N": 0}, runs=40, parameters={"g": 100, "env-noise": 0.1})
     assert (found.probability, found.failed_runs) == (0, 40)
     assert "40 of 40 runs left" in found.verdict
+    crashed = risk("logistic", 5, below={"x": 0}, runs=40, parameters={"env-noise": 0.01}, start=(50, 0))
+    assert (crashed.probability, crashed.failed_runs) == (1, 40)
 
 
 def test_without_noise_the_answer_is_certain():
