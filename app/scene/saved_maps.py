@@ -110,6 +110,6 @@ def _asking_as(scene: Scene, saved: RiskEvaluator, path: Path) -> Scene:
         if state == model.outbreaker and level > 0:
             return scene.with_level(level).with_choice("layer", "outbreak-risk")
     raise InputError(
-        f"{quoted(path)} holds the chance that {event.words(model)}. The dashboard maps only the fall of a whole species, "
-        f"or the rise of the {model.nouns[model.outbreaker]} to a level above 0. {remedy}"
+        f"{quoted(path)} holds the chance that {event.words(model)}. The dashboard maps only the fall of a whole "
+        f"species, or the rise of the {model.nouns[model.outbreaker]} to a level above 0. {remedy}"
     )
