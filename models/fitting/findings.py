@@ -86,11 +86,13 @@ def _named(baseline: Baseline) -> str:
 def about_baselines(best: Baseline, aic: float) -> Iterator[str]:
     gap = aic - best.aic
     subject = _named(best).replace("a", "A", 1)
-    if gap > 0:
+    if gap > _CLEAR_AIC:
         yield (
             f"{subject} fits these counts better than the model does: its AIC is lower by {gap:.1f}. "
             "So the counts give no support to this model, and its regime and forecast are in doubt."
         )
+    elif gap > 0:
+        yield f"{subject} fits these counts a little better than the model does: its AIC is lower by {gap:.1f}."
     elif gap > -_CLEAR_AIC:
         yield f"{subject} fits about as well as the model: its AIC is higher by only {-gap:.1f}."
 

@@ -1,13 +1,13 @@
 """The maximum of a likelihood that is known only with Monte Carlo error.
 
-The cross-entropy method (Rubinstein 1999, Methodology and Computing in Applied Probability 1, 127) follows the mean of
-the best of many points, so the errors average out. The best single point would merely be the luckiest.
+CMA-ES (Hansen and Ostermeier 2001, Evolutionary Computation 9, 159) follows the mean of the better half of many points,
+so the errors average out, and it learns the direction of a ridge. The best single point would merely be the luckiest.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
+from cmaes import CMA
 from scipy.special import logsumexp, ndtr
 
 from herbivory.models.arrays import Floats
@@ -15,90 +15,86 @@ from herbivory.models.fitting.filters import Likelihoods
 from herbivory.models.fitting.priors import Prior, values_at
 from herbivory.models.fitting.tempering import Cloud
 
-_STARTS = 4
-"""The best members are split into so many groups, each of which is climbed from, since there may be several modes."""
-_POINTS, _ELITE = 96, 24
-_ROUNDS = [1] * 4 + [2] * 6 + [4] * 6, [8] * 8 + [16] * 6
-"""For each round, how many times the cloud's particles it takes. Only the best group goes on to the second list."""
-_MEMORY = 0.4
-"""The share of the last covariance that is kept, so that a direction does not collapse by chance."""
-_REPEATS = 16
+_BEST_SHARE = 0.2
+"""Of the cloud. The searches begin among these members."""
+_POPULATION = 32
+_STAGES = (4, 15, 1), (4, 20, 2), (2, 25, 6), (1, 25, 24)
+"""Each is (searches, rounds, particles as a multiple of the cloud's). There may be several modes, so several searches
+begin. As the differences shrink, fewer go on, and with more particles."""
+_MOST_PARTICLES = 4096
+"""Where the cloud itself needs many, more than this would take minutes, for a gain of a few hundredths."""
+_AVERAGED_ROUNDS = 12
+"""At the end, a search wanders about the maximum, so the mean of its last places is better than the last."""
+_REPEATS = 32
 """Filters whose mean decides between two points."""
 _NEAR_BOUND = 0.2
 """An estimate within this share of the prior from a bound is tried on the bound."""
-_NEGLIGIBLE_LOSS = 0.03
+_NEGLIGIBLE_LOSS = 0.02
 """In log-likelihood. A bound that is no worse than this is taken as the estimate."""
-
-
-@dataclass(frozen=True, eq=False)
-class _Search:
-    """A normal distribution in the prior's unit cube. Points outside go to its faces, so a bound can be reached."""
-
-    mean: Floats
-    covariance: Floats
+_LEAST_LOG = -1e100
+"""Stands for minus infinity, which cannot be subtracted from itself."""
 
 
 def maximise(
     likelihoods: Likelihoods, priors: Sequence[Prior], clouds: Sequence[Cloud], random: np.random.Generator
 ) -> Floats:
     """Climb from the best members of the clouds, and return the maximum as a point of the prior's unit cube."""
-    particles = max(cloud.particles for cloud in clouds)
+    usual_particles = max(cloud.particles for cloud in clouds)
     members = ndtr(np.vstack([cloud.scores for cloud in clouds]))
 
     def evaluate(points: Floats, multiple: int) -> Floats:
-        return likelihoods.totals(values_at(priors, points), len(points), multiple * particles, random)
+        particles = min(multiple * usual_particles, _MOST_PARTICLES)
+        logs = likelihoods.totals(values_at(priors, _reflected(points)), len(points), particles, random)
+        return np.asarray(np.maximum(logs, _LEAST_LOG))
 
-    def compare(points: Floats) -> Floats:
-        logs = evaluate(np.repeat(points, _REPEATS, axis=0), _ROUNDS[-1][-1]).reshape(len(points), _REPEATS)
-        return np.asarray(logsumexp(logs, axis=1))
+    def compare(points: Floats, multiple: int) -> Floats:
+        logs = evaluate(np.repeat(points, _REPEATS, axis=0), multiple)
+        return np.asarray(logsumexp(logs.reshape(len(points), _REPEATS), axis=1))
 
-    def climb(searches: list[_Search], multiples: Sequence[int]) -> list[_Search]:
-        for multiple in multiples:
-            points = np.stack([_draw(search, random) for search in searches])
-            logs = evaluate(np.clip(points, 0, 1).reshape(-1, len(priors)), multiple).reshape(len(searches), _POINTS)
-            searches = [_updated(*each) for each in zip(searches, points, logs, strict=True)]
-        return searches
+    best = members[np.argsort(-evaluate(members, 1))[: round(_BEST_SHARE * len(members))]]
+    searches = [_search_around(group, members, random) for group in _groups(best, _STAGES[0][0])]
+    places = []
+    for count, rounds, multiple in _STAGES:
+        if count < len(searches):
+            ranks = np.argsort(-compare(np.array([search.mean for search in searches]), multiple))
+            searches = [searches[rank] for rank in ranks[:count]]
+        for _ in range(rounds):
+            points = np.array([[search.ask() for _ in range(_POPULATION)] for search in searches])
+            logs = evaluate(points.reshape(-1, len(priors)), multiple).reshape(count, _POPULATION)
+            for search, own_points, own_logs in zip(searches, points, logs, strict=True):
+                search.tell(list(zip(own_points, -own_logs, strict=True)))
+            places.append(_reflected(searches[0].mean))
 
-    best = members[np.argsort(-evaluate(members, 2))[: len(members) // 5]]
-    searches = climb([_around(group, members) for group in _groups(best)], _ROUNDS[0])
-    search = searches[int(compare(np.clip([each.mean for each in searches], 0, 1)).argmax())]
-    (search,) = climb([search], _ROUNDS[1])
-
-    # The mean of a search that has not settled can lie off a thin ridge, below the members that it began with.
-    candidates = np.vstack([np.clip(search.mean, 0, 1), best[:_STARTS]])
-    point = candidates[int(compare(candidates).argmax())]
-    for place in np.flatnonzero((np.abs(point - np.round(point)) < _NEAR_BOUND) & (point != np.round(point))):
+    # A mean can lie off a thin ridge that curves, and a search that was all noise can end below where it began.
+    candidates = np.vstack([np.mean(places[-_AVERAGED_ROUNDS:], axis=0), places[-1], best[:2]])
+    logs = compare(candidates, multiple)
+    logs[0] += _NEGLIGIBLE_LOSS
+    point = candidates[logs.argmax()]
+    for place in np.flatnonzero(np.abs(point - np.round(point)) < _NEAR_BOUND):
         on_bound = point.copy()
         on_bound[place] = np.round(point[place])
-        inside, outside = compare(np.stack([point, on_bound]))
+        inside, outside = compare(np.stack([point, on_bound]), multiple)
         if outside > inside - _NEGLIGIBLE_LOSS:
             point = on_bound
     return np.asarray(point)
 
 
-def _groups(points: Floats) -> list[Floats]:
+def _reflected(points: Floats) -> Floats:
+    """Fold points back into the unit cube at its faces, so that a maximum on a bound is a peak like any other."""
+    return np.asarray(1 - np.abs(1 - points % 2))
+
+
+def _groups(points: Floats, count: int) -> list[Floats]:
     """Split points into equal groups along their first principal component."""
-    standardised = (points - points.mean(axis=0)) / (points.std(axis=0) + 1e-300)
+    standardised = (points - points.mean(axis=0)) / (points.std(axis=0) + np.finfo(float).tiny)
     direction = np.linalg.svd(standardised, full_matrices=False)[2][0]
-    return np.array_split(points[np.argsort(standardised @ direction)], _STARTS)
+    return np.array_split(points[np.argsort(standardised @ direction)], count)
 
 
-def _around(group: Floats, members: Floats) -> _Search:
+def _search_around(group: Floats, members: Floats, random: np.random.Generator) -> CMA:
     # A group may be copies of a few members, so a little of the whole cloud's spread is added.
-    covariance = np.cov(group.T) + 0.05 * np.cov(members.T)
-    return _Search(group.mean(axis=0), covariance.reshape(members.shape[1], -1))
-
-
-def _draw(search: _Search, random: np.random.Generator) -> Floats:
-    """Draw in mirrored pairs, so that chance does not move the mean."""
-    variances, axes = np.linalg.eigh(search.covariance)
-    steps = random.standard_normal((_POINTS // 2, search.mean.size)) * np.sqrt(np.maximum(variances, 0)) @ axes.T
-    return np.asarray(search.mean + np.vstack([steps, -steps]))
-
-
-def _updated(search: _Search, points: Floats, logs: Floats) -> _Search:
-    elite = np.clip(points[np.argsort(-logs)[:_ELITE]], 0, 1)
-    # Measured from the old mean, the covariance stretches along a slope and does not stall on it (Hansen 2016, "The
-    # CMA evolution strategy: a tutorial").
-    steps = elite - search.mean
-    return _Search(elite.mean(axis=0), _MEMORY * search.covariance + (1 - _MEMORY) * steps.T @ steps / _ELITE)
+    dimension = members.shape[1]
+    covariance = (np.cov(group.T) + 0.01 * np.cov(members.T)).reshape(dimension, dimension) + 1e-16 * np.eye(dimension)
+    size = float(np.sqrt(covariance.diagonal().max()))
+    seed = int(random.integers(2**31))
+    return CMA(group.mean(axis=0), size, seed=seed, population_size=_POPULATION, cov=covariance / size**2)

@@ -15,6 +15,7 @@ from scipy.special import logsumexp
 from herbivory.models.arrays import Floats
 from herbivory.models.fitting.filters import Likelihoods
 from herbivory.models.fitting.priors import Prior, values_at_scores
+from herbivory.models.fitting.proposals import Mixture, differential_proposals
 
 MEMBERS = 768
 """Of one run's cloud. With two runs, about 40 members lie beyond each end of a 95% interval."""
@@ -33,12 +34,8 @@ _MOVES, _MOST_SWEEPS = 1.5, 12
 _FINAL_MOVES, _MOST_FINAL_SWEEPS = 4.0, 40
 _MOST_STAGES = 60
 """Counts that no parameters explain well can make every rise tiny. The last stage then jumps, and the fit says so."""
-_STEP_FACTORS = 1.0, 0.5, 0.2
-"""Multiples of the step that suits a normal posterior. Shorter steps follow a curved ridge."""
-_INDEPENDENT_SHARE = 0.5
-"""Of the proposals. Those that ignore a member's own place mix fast where the posterior is nearly normal."""
-_DEGREES_OF_FREEDOM = 5
-"""Of the Student distribution from which independent proposals come. Its tails must be heavier than the posterior's."""
+_INDEPENDENT_SHARE = 0.7
+"""Of the proposals. Those that ignore a member's own place mix fast, and carry members between modes."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -147,8 +144,10 @@ class _Run:
         moves = 0.0
         for _ in range(most_sweeps):
             is_independent = self._random.random(MEMBERS) < _INDEPENDENT_SHARE
-            jumps, correction = self._independent_proposals()
-            proposals = np.where(is_independent[:, np.newaxis], jumps, self._differential_proposals())
+            mixture = Mixture(self._scores, self._random)
+            jumps, steps = mixture.draw(MEMBERS, self._random), differential_proposals(self._scores, self._random)
+            proposals = np.where(is_independent[:, np.newaxis], jumps, steps)
+            correction = mixture.log_density(self._scores) - mixture.log_density(jumps)
             logs = self._evaluate(proposals)
 
             log_ratio = self._temperature * (logs - self._logs) + np.where(is_independent, correction, 0.0)
@@ -159,30 +158,3 @@ class _Run:
             if moves >= wanted:
                 break
         return moves
-
-    def _differential_proposals(self) -> Floats:
-        """Step by a share of the difference between two other members.
-
-        The steps then have the size and the direction of the cloud itself (ter Braak 2006, Statistics and Computing
-        16, 239).
-        """
-        dimension = len(self._priors)
-        factors = self._random.choice(_STEP_FACTORS, (MEMBERS, 1)) * 2.38 / np.sqrt(2 * dimension)
-        one, other = self._scores[self._random.integers(MEMBERS, size=(2, MEMBERS))]
-        jitter = 0.02 * self._scores.std(axis=0) * self._random.standard_normal(self._scores.shape)
-        return np.asarray(self._scores + factors * (one - other) + jitter)
-
-    def _independent_proposals(self) -> tuple[Floats, Floats]:
-        """Draw from a Student distribution with the cloud's mean and covariance. Add the Hastings correction."""
-        dimension, centre = len(self._priors), self._scores.mean(axis=0)
-        covariance = np.cov(self._scores.T).reshape(dimension, dimension) + 1e-14 * np.eye(dimension)
-        factor = np.linalg.cholesky(covariance)
-        radii = np.sqrt(_DEGREES_OF_FREEDOM / self._random.chisquare(_DEGREES_OF_FREEDOM, (MEMBERS, 1)))
-        proposed = radii * self._random.standard_normal(self._scores.shape)
-        present = (self._scores - centre) @ np.linalg.inv(factor).T
-
-        def log_density(standardised: Floats) -> Floats:
-            squares = (standardised**2).sum(axis=1) / _DEGREES_OF_FREEDOM
-            return np.asarray(-0.5 * (_DEGREES_OF_FREEDOM + dimension) * np.log1p(squares))
-
-        return centre + proposed @ factor.T, log_density(present) - log_density(proposed)
