@@ -20,6 +20,7 @@ from herbivory.models.declarations import (
     own_parameters,
     state_noise_names,
     structure,
+    system,
 )
 from herbivory.models.errors import InputError, quoted, unknown
 from herbivory.models.fitting.count_errors import COUNT_DISPERSION, COUNT_ERROR, COUNT_SCALE, SPREAD_OF_KIND
@@ -114,6 +115,9 @@ def make_priors(problem: Problem, free: Free | None) -> tuple[Prior, ...]:
     names = usual_free(problem) if free is None else free_names(free)
     if not 0 < len(names) <= MAX_FREE:
         raise InputError(f"From 1 to {MAX_FREE} parameters can be estimated; got {len(names)}. Name them with --free.")
+    # Where a free parameter happens to be set must not change the priors.
+    own = [problem.parameter(name) for name in names if problem.parameter(name).name in own_parameters(problem.model)]
+    problem = problem.changed({parameter.name: parameter.default for parameter in own})
     priors: dict[str, Prior] = {}
     for name in names:
         parameter = problem.parameter(name)
@@ -219,8 +223,9 @@ def _usual_noise_prior(problem: Problem, parameter: Parameter) -> Prior:
 
 
 def _usual_sizes(problem: Problem) -> Floats:
-    """Return the scale of each state at the model's defaults. The priors must not move with the sliders."""
-    return np.asarray(structure(problem.model).scale[: len(problem.model.states)])
+    """Return the scale of each state."""
+    model, values = problem.model, np.array(problem.setting.own_values).reshape(-1, 1)
+    return system(model).scales(values, model.start)[: len(model.states), 0]
 
 
 def _usual_scale(problem: Problem, name: str) -> float:
