@@ -49,6 +49,8 @@ class ColourBar:
     colours: tuple[str, ...]
     low: float
     high: float
+    is_complete: bool = False
+    """Whether no value can lie beyond the ends, as for a probability."""
 
 
 @dataclass(frozen=True)

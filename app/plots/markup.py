@@ -78,10 +78,11 @@ def legend_entry(entry: legend.Entry) -> str:
             return f"<span>{explained(title)} {patches}</span>"
         case legend.Hatching(label):
             return f'<span><span class="swatch hatched"></span> {explained(label)}</span>'
-        case legend.ColourBar(title, colours, low, high):
+        case legend.ColourBar(title, colours, low, high, is_complete):
             gradient = f"linear-gradient(to right,{','.join(colours)})"
             bar = f'<span class="swatch bar" style="background:{gradient}"></span>'
-            scale = f'<span style="white-space:nowrap">≤ {low:g} {bar} ≥ {high:g}</span>'
+            ends = f"{low:g} {bar} {high:g}" if is_complete else f"≤ {low:g} {bar} ≥ {high:g}"
+            scale = f'<span style="white-space:nowrap">{ends}</span>'
             return f"<span>{explained(title)}: {scale}</span>"
         case legend.Note(words):
             return inline(words)

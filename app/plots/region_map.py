@@ -275,7 +275,7 @@ def _draw(
         pixels: Any = shading.resample(np.where(np.abs(values) > 1e38, np.copysign(np.inf, values), values), size)
         colours, (low, high), missing = shading.ramp(layer.colours), layer.scale(values), np.isnan(values)
         if not missing.all():
-            entries.append(legend.ColourBar(title, tuple(colours), low, high))
+            entries.append(legend.ColourBar(title, tuple(colours), low, high, is_complete=shows_risk(scene)))
         if missing.any():
             entries.append(legend.Swatch(palette.NO_VALUE, missing_label))
         if shows_risk(scene):
