@@ -182,6 +182,6 @@ def _draw_axis(axis: Any, ticks: Ticks, title: str, length: float) -> None:
 
 def _draw_bar(axes: Any, bar: ColourBar) -> None:
     scale = ScalarMappable(Normalize(bar.low, bar.high), ListedColormap(bar.colours))
-    drawn = axes.figure.colorbar(scale, cax=axes, extend="both")
+    drawn = axes.figure.colorbar(scale, cax=axes, extend="neither" if bar.is_complete else "both")
     drawn.set_label(bar.title, color=INK, **font(_TITLE_FONT))
     axes.tick_params(labelsize=POINTS_PER_PIXEL * _TICK_FONT, colors=INK)
