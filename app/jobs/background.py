@@ -126,7 +126,7 @@ class Background(Generic[Result]):
                 except Cancelled:
                     break
                 except Exception as error:
-                    self._deliver(partial(self._report, epoch, request, _explain(error)))
+                    self._deliver(partial(self._report, epoch, request, explain_failure(error)))
                     break
                 self._deliver(partial(self._present, epoch, request, result))
                 await (self._pause() if sketch else asyncio.sleep(0))
@@ -165,7 +165,8 @@ class Background(Generic[Result]):
             self._fail(failure)
 
 
-def _explain(error: Exception) -> str:
+def explain_failure(error: Exception) -> str:
+    """Return what a visitor is told of an error. One that is not their own goes to the log."""
     if isinstance(error, InputError):
         return str(error)
     log.error("A computation failed.", exc_info=error)

@@ -17,7 +17,7 @@ from herbivory.app.scene.state import State
 from herbivory.app.scene.tabs import ARITHMETIC
 from herbivory.app.wording import exact
 from herbivory.models import Model, list_models
-from herbivory.models.declarations import NOISE_KINDS, own_parameters
+from herbivory.models.declarations import NOISE_KINDS, own_parameters, state_noise_names
 
 _NO_PRESET = "choose one…"
 _PLAIN = ARITHMETIC.label
@@ -64,14 +64,14 @@ class Controls:
 
     def _first(self, scene: Scene) -> list[str]:
         """The sliders in sight: the map's, those that a lesson's step moves, the last few that a visitor typed,
-        and last of all that of the noise.
+        those of a fit, and last of all that of the noise.
         """
         model = scene.model
         steps = [each.setting for each in self._state.site.library.scenes_of(scene) if each.model is model]
         moved = [name for name in model.parameters if len({step.value(name) for step in steps}) > 1]
         typed = own_parameters(model)[-3:] * bool(model.text)
         noise = NOISE_KINDS[scene.noise_kind].parameter
-        names = dict.fromkeys([*model.axes, scene.across.name, scene.up.name, *moved, *typed])
+        names = dict.fromkeys([*model.axes, scene.across.name, scene.up.name, *moved, *typed, *_fitted(scene)])
         return [*(name for name in names if name != noise), noise]
 
     def _tell_other_noise(self, html: str) -> None:
@@ -129,6 +129,15 @@ class Controls:
             write,
             **{widgets.LABEL: lambda scene: "starting " + "".join(scene.model.states[index : index + 1])},
         )
+
+
+def _fitted(scene: Scene) -> list[str]:
+    """List the parameters that a fit sets, so that the Data tab has their sliders in sight."""
+    if scene.choices["tab"] != "data":
+        return []
+    wanted = [name for name in state_noise_names(scene.model) if name in scene.setting.values]
+    wanted += [name for name, _ in scene.fitting.free or ()]
+    return [name for name in parameter_names(scene.model) if name in wanted]
 
 
 def _pinned(scene: Scene) -> Scene:

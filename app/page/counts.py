@@ -1,13 +1,22 @@
 """The controls of the Data tab."""
 
+from functools import cache
 from typing import Any
 
+import panel as pn
+
 from herbivory.app.page import widgets
+from herbivory.app.page.fit_options import FitOptionsDialog
 from herbivory.app.page.screen import Screen
 from herbivory.app.page.uploads import Uploads
+from herbivory.app.plots import markup
+from herbivory.app.scene import fits
 from herbivory.app.scene.scene import Scene
+from herbivory.app.scene.state import State
 from herbivory.app.scene.tabs import data
 from herbivory.app.scene.tabs.explore import STATE_WORDS
+from herbivory.app.wording import exact
+from herbivory.models import InputError
 
 
 def counts_sheet(screen: Screen) -> list[Any]:
@@ -22,20 +31,128 @@ def counts_sheet(screen: Screen) -> list[Any]:
     def species(scene: Scene) -> dict[str, str]:
         return {word: f"as the {noun}" for noun, word in zip(scene.model.nouns, STATE_WORDS, strict=False)}
 
+    menus = widgets.row(
+        widgets.option_menu(state, data.FIELD_SERIES, "compact broad", words=series),
+        widgets.option_menu(state, data.COMPARED, words=species, read=lambda scene: STATE_WORDS[scene.compared_state]),
+    )
+    options = widgets.button(state, "Options", FitOptionsDialog(screen).open)
+    findings = widgets.box(
+        _further_columns(state),
+        widgets.row(_fit_button(state), options),
+        screen.text("fit", "report"),
+        widgets.box(screen.text("by-hand"), _count_boxes(state), classes="tight"),
+        _quick_look(screen),
+        screen.text("credit", "lesser"),
+        classes="close",
+    )
+    return [menus, Uploads(screen, findings).view, findings]
+
+
+def detail_menu(screen: Screen) -> list[Any]:
+    words = {word: title for word, title in data.DETAIL.words.items() if word != data.DETAIL.default}
+    return [widgets.option_menu(screen.state, data.DETAIL, words=lambda _: words, read=lambda scene: scene.detail)]
+
+
+def _fit_button(state: State) -> Any:
+    """One button starts, cancels and clears a fit, so that the keyboard's focus stays on it throughout."""
+
+    def toggled(scene: Scene) -> Scene:
+        return fits.without_fit(scene) if scene.has_fit else fits.with_fit(scene)
+
+    def relabel(_: object = None) -> None:
+        if not state.scene.has_fit:
+            words = "Fit"
+        elif state.fit and state.fit.is_running:
+            words = "Cancel"
+        else:
+            words = "Clear the fit"
+        button.param.update({widgets.LABEL: words})
+        widgets.set_class(button, "primary", words == "Fit")
+
+    button = widgets.button(state, "Fit", lambda: state.change(toggled), "wide")
+    state.on_change_of(lambda scene: scene.has_fit, relabel)
+    state.on("fit", relabel)
+    return button
+
+
+def _further_columns(state: State) -> Any:
+    """Make a menu for each other state, if the file has other columns that could count it."""
+    row, following = widgets.row(classes="wrapping"), False
+
+    @cache
+    def menu_of(place: int) -> Any:
+        def choose(event: Any) -> None:
+            if not following:
+                state.change(lambda scene: fits.with_column(scene, place, event.new or None))
+
+        menu = widgets.widget(pn.widgets.Select, classes="small")
+        menu.param.watch(choose, "value")
+        return menu
+
+    def follow(_: object) -> None:
+        nonlocal following
+        scene = state.scene
+        others, chosen = state.counts_of(scene)[1:], dict(scene.fit_question.columns)
+        columns = {"not counted": 0} | {each.column: number for number, each in enumerate(others, 1)}
+        places = [place for place in range(len(scene.model.states)) if others and place != scene.compared_state]
+        following = True
+        for place in places:
+            value = chosen[place] if chosen.get(place) in columns.values() else 0
+            title = f"counts of the {scene.model.nouns[place]}"
+            menu_of(place).param.update({widgets.LABEL: title, "options": columns, "value": value})
+        following = False
+        row.param.update(objects=[menu_of(place) for place in places], visible=bool(places))
+
+    state.on_change_of(lambda scene: (scene.model, state.counts_of(scene), scene.fit_question.columns), follow)
+    return row
+
+
+def _count_boxes(state: State) -> Any:
+    """Make a box for the scale and for the error of the counts, which are no parameters of the model."""
+    row = widgets.row(classes="wrapping")
+
+    @cache
+    def box_of(name: str) -> Any:
+        default = fits.parameter_named(state.scene.model, name).default
+
+        def read(scene: Scene) -> str:
+            return exact(scene.fitting.count_values.get(name, default))
+
+        return widgets.text_box(
+            state, name, read, lambda scene, text: fits.with_any_values(scene, {name: text}), "small"
+        )
+
+    def subject(scene: Scene) -> object:
+        question = scene.fit_question
+        return question.model, state.counts_of(scene), question.columns, question.kind, question.generation
+
+    def follow(_: object) -> None:
+        try:
+            names = fits.count_names(state.scene.fit_question.problem(state.counts_of(state.scene)))
+        except InputError:
+            # The log-likelihood's own line says why.
+            names = []
+        row.objects = [box_of(name) for name in names]
+
+    state.on_change_of(subject, follow)
+    return row
+
+
+def _quick_look(screen: Screen) -> Any:
+    """It gives its room to a fit."""
+    state = screen.state
+
     def search() -> None:
         state.drawing = True
         state.refresh()
         state.act(lambda: state.param.trigger("search"))
 
-    menus = widgets.row(
-        widgets.option_menu(state, data.FIELD_SERIES, words=series),
-        widgets.option_menu(state, data.COMPARED, words=species, read=lambda scene: STATE_WORDS[scene.compared_state]),
-    )
-    button = widgets.button(state, "Where does the model behave like this?", search, "wide")
-    findings = widgets.box(
+    box = widgets.box(
+        widgets.text(markup.subheading("A quick look, without fitting")),
         screen.text("rhythms"),
-        widgets.row(widgets.number(state, data.GENERATION), button, classes="wrapping"),
+        widgets.button(state, "Where does the model behave like this?", search),
         screen.text("match"),
-        screen.text("credit"),
+        classes="tight",
     )
-    return [menus, Uploads(screen, findings).view, findings]
+    state.on_change_of(lambda scene: scene.has_fit, lambda has_fit: box.param.update(visible=not has_fit))
+    return box

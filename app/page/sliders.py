@@ -6,11 +6,12 @@ from html import escape
 import panel as pn
 
 from herbivory.app.page import widgets
-from herbivory.app.page.tracks import track_of
+from herbivory.app.page.tracks import LinearTrack, reaching, track_of
 from herbivory.app.plots.glossary import explained
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
 from herbivory.app.wording import exact, label
+from herbivory.models import Model
 from herbivory.models.declarations import Parameter, own_parameters, state_noise_names
 from herbivory.models.equations import symbol_of
 
@@ -22,6 +23,9 @@ class ParameterSlider:
         self._name = name
         self._track = track = track_of(name)
         self._last: Parameter = state.scene.model.parameter(name)
+        self._widened: tuple[Model, Parameter] | None = None
+        """The parameter of one model, with a slider that reaches as far as a fit has taken it."""
+        state.on("scene", self._widen)
         labelled = {widgets.LABEL: lambda scene: label(self._parameter(scene))}
         self.slider = widgets.bind(
             state,
@@ -45,6 +49,17 @@ class ParameterSlider:
         state.on_change_of(lambda scene: scene.model, lambda _: widgets.write(caption, self._caption(state.scene)))
         self.parts = caption, self.box, self.slider
 
+    def _widen(self, scene: Scene) -> None:
+        """Let the slider reach past a value that lies beyond its end, as a fit's estimate often does."""
+        if scene.choices["tab"] != "data" or not self._applies(scene) or not isinstance(self._track, LinearTrack):
+            return
+        parameter, value = self._parameter(scene), scene.setting.value(self._name)
+        wider = reaching(parameter, value)
+        if wider.slider != parameter.slider:
+            self._widened = scene.model, wider
+            low, high, step = self._track.notches(wider)
+            self.slider.param.update(start=low, end=high, step=step)
+
     def _text(self, scene: Scene) -> str:
         """The box is empty while a state has no noise of its own, and so takes that of all the states."""
         values = scene.setting.values
@@ -64,6 +79,8 @@ class ParameterSlider:
         """While the current model lacks it, the slider is out of sight, and keeps the last one."""
         if self._applies(scene):
             self._last = scene.model.parameter(self._name)
+            if self._widened and self._widened[0] is scene.model:
+                self._last = self._widened[1]
         return self._last
 
     def _position(self, scene: Scene) -> float:

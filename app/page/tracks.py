@@ -1,7 +1,7 @@
 """How the position of a slider stands for the value of its parameter."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from herbivory.models.declarations import NOISE_KINDS, Parameter, Setting, noise_unit
@@ -70,6 +70,18 @@ _DENSITY_TRACKS = {
     NOISE_KINDS["additive"].parameter: DensityTrack(),
     NOISE_KINDS["demographic"].parameter: DensityTrack(reciprocal=True),
 }
+
+
+def reaching(parameter: Parameter, value: float) -> Parameter:
+    """Return the parameter with a slider that holds a value, and has room beyond it where the limits allow."""
+    low, high = parameter.slider
+    if value > high:
+        wanted = float(f"{value + (value - low):.1g}")
+        high = wanted if value < wanted < parameter.maximum else value
+    elif value < low:
+        wanted = float(f"{value / 2 if value > 0 else value - (high - value):.1g}")
+        low = wanted if parameter.minimum < wanted < value else value
+    return replace(parameter, slider=(low, high))
 
 
 def track_of(name: str) -> LinearTrack | DensityTrack:

@@ -1,6 +1,7 @@
 """Take a file of counts, and show what was read before it is used. It stays in this visitor's memory."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from html import escape
@@ -11,6 +12,8 @@ import panel as pn
 from herbivory.app.page import widgets
 from herbivory.app.page.screen import Screen
 from herbivory.app.plots import markup
+from herbivory.app.scene import fits
+from herbivory.app.scene.scene import Scene
 from herbivory.models import InputError
 from herbivory.models.counts import (
     Counts,
@@ -64,6 +67,8 @@ class _Reading:
     menus: dict[str, tuple[str, list[str]]] = field(default_factory=dict)
     series: Series | None = None
     problem: str = ""
+    others: tuple[Series, ...] = ()
+    """The table's other columns of counts."""
 
 
 class Uploads:
@@ -118,8 +123,14 @@ class Uploads:
     def _accept(self) -> None:
         if self._last and self._last.series:
             self._preview.value, self._button.disabled, self._findings.visible = "", True, True
-            self._state.counts = self._last.series
-            self._state.change(lambda scene: scene.with_choice("series", "upload"))
+            self._choices.visible = False
+            self._state.param.update(counts=self._last.series, other_counts=self._last.others)
+            self._state.change(_with_new_upload)
+
+
+def _with_new_upload(scene: Scene) -> Scene:
+    """Whatever was chosen for the fit of an earlier upload does not hold for this one."""
+    return replace(scene.with_choice("series", "upload"), fitting=fits.Fitting())
 
 
 def _menu(title: str, **options: Any) -> Any:
@@ -138,11 +149,21 @@ def _read(
     table, column = columns[chosen]
     reading = _Reading(upload, layout, columns, chosen, menus_of(table, picks))
     where = {name: value for name, (value, _) in reading.menus.items()}
+    read = partial(
+        series_of, table, decimal=options["decimal mark"] or None, where=where, dates=options["dates"] or None
+    )
     try:
-        series = series_of(table, column, options["decimal mark"] or None, where, options["dates"] or None)
+        series = read(column)
     except InputError as error:
         return replace(reading, problem=str(error))
-    return replace(reading, series=series)
+    beside = [name for its_table, name in columns.values() if its_table is table and name not in (column, None)]
+    others = []
+    for name in beside[: fits.MAX_OTHER_COLUMNS]:
+        cancellation.raise_if_cancelled()
+        # A column that cannot be read says why when it is chosen as the series itself.
+        with suppress(InputError):
+            others.append(read(name))
+    return replace(reading, series=series, others=tuple(others))
 
 
 def _open(upload: Upload, layout: str) -> dict[str, tuple[Table, str | None]]:

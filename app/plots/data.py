@@ -1,48 +1,37 @@
-"""The Data tab: field counts beside the model, and where on the map the model behaves like them."""
+"""The Data tab: field counts beside the model, which is either fitted to them or as the sliders set it."""
 
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import dataclass
 from html import escape
 
 import numpy as np
 
-from herbivory.app.plots import legend, markup, palette
+from herbivory.app.plots import fit_plots, fit_words, legend, markup, palette
 from herbivory.app.plots.board import Board
-from herbivory.app.plots.elements import Overlay, curve, points
-from herbivory.app.plots.highlights import Highlight
+from herbivory.app.plots.by_hand import ByHand
+from herbivory.app.plots.count_scales import CountScale
+from herbivory.app.plots.matches import Matches
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
-from herbivory.app.scene.tabs import cards_drawn_by
+from herbivory.app.scene.tabs import cards_drawn_by, data
 from herbivory.app.wording import WITHOUT_INDIVIDUALS
 from herbivory.models import maps
 from herbivory.models.arrays import Floats
-from herbivory.models.counts import TITLES, Rhythm, Series, bundled_series, credit, logarithms, rhythm
-from herbivory.models.declarations import NOISE_KINDS
-from herbivory.models.equations import symbol_of
+from herbivory.models.counts import TITLES, Rhythm, Series, credit, rhythm
+from herbivory.models.fitting import Fit
 from herbivory.models.work import CancellationToken
 
-_GRID = 110, 66
 _MOST_POINTS = 3000
-_CAVEAT = (
-    f"This matches two features, the period to {maps.PERIOD_TOLERANCE:.0%} and the amplitude to a factor of "
-    f"{maps.AMPLITUDE_FACTOR:g}. It is not a statistical fit."
-)
-_NO_MATCH_ALONG_SIZE = "With whole individuals there is no long run to match. Choose an axis other than their number."
-_GONE = "The counts that were uploaded here are not in the link. Upload them again, or choose a series."
-_COUNTS, _MODEL = curve(color=palette.ATTRACTOR), curve(color=palette.CONSUMER)
-_SERIES = Overlay(
-    "data",
-    {
-        "model": _MODEL,
-        "line": curve(color=palette.ATTRACTOR, line_width=1),
-        "counts": points(size=5, color=palette.ATTRACTOR),
-    },
-)
-_LAGS = Overlay("lags", {"zero": curve(color=palette.TRANSIENT, line_width=1), "model": _MODEL, "counts": _COUNTS})
+_DETAILS_OF_A_FIT = {
+    "hidden": fit_plots.draw_hidden,
+    "residuals": fit_plots.draw_residuals,
+    "risks": fit_plots.draw_risks,
+}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Comparison:
+    """The counts beside the long run at the sliders' setting."""
+
     scene: Scene
     series: Series
     counts: Rhythm
@@ -53,153 +42,167 @@ class _Comparison:
 class Data:
     def __init__(self, state: State, board: Board) -> None:
         self._state, self._board = state, board
-        self._series, self._lags = board.plot(_SERIES), board.plot(_LAGS)
-        self._matches = state.background(self._show_match)
-        self._searched: object = None
-        self._drawn: Series | None = None
-        state.on("shown", self._forget)
-        state.derive(self._content, [self._compare], self._show, cards_drawn_by(self))
-        state.on("search", self._search, cards_drawn_by(self))
+        self._series, self._details = board.plot(fit_plots.SERIES), board.plot(fit_plots.DETAILS)
+        self._compared: _Comparison | None = None
+        self._drawn: dict[str, object] = {}
+        """What each plot was last drawn from."""
+        Matches(state, board)
+        ByHand(state, board)
+        state.on("shown", self._draw, cards_drawn_by(self))
+        state.on("fit", self._draw, cards_drawn_by(self))
+        state.derive(self._content, [self._compare], self._receive, cards_drawn_by(self))
 
     def _current(self, scene: Scene) -> Series | None:
-        name = scene.choices["series"]
-        return self._state.counts if name == "upload" else bundled_series(name)
+        return next(iter(self._state.counts_of(scene)), None)
 
     def _content(self, scene: Scene) -> tuple[object, ...] | None:
         series = self._current(scene)
-        return (scene.setting, series, scene.compared_state, _generation(scene)) if series else None
+        if series is None:
+            return None
+        if scene.has_fit and scene.detail != "lags":
+            # Nothing in view then follows the sliders.
+            return (series,)
+        return scene.mapped_setting, scene.setting.noise.kinds, series, scene.compared_state, _generation(scene)
 
-    def _question(self, scene: Scene) -> object:
-        return scene.map_content, (self._content(scene) or ())[1:], scene.choices["tab"]
-
-    def _forget(self, scene: Scene) -> None:
-        """Nothing of one series may stand under another's name, and a match holds only for its own question."""
-        if (series := self._current(scene)) is not self._drawn or series is None:
-            self._drawn = None
-            for plot in self._series, self._lags:
-                plot.explain("Measuring…" if series else _GONE)
-                plot.set_legend()
-            for name in "rhythms", "credit":
-                self._board.write(name, "")
-        if self._searched and self._question(scene) != self._searched:
-            self._searched = None
-            self._matches.discard()
-            self._board.write("match", "")
-            if scene.choices["tab"] == "data":
-                self._state.highlight = None
-
-    def _compare(self, scene: Scene, cancellation: CancellationToken) -> _Comparison:
-        series = self._current(scene)
-        assert series
-        logs = maps.settled_logs(scene.setting.for_long_run(), scene.compared_state, cancellation)
+    def _compare(self, scene: Scene, cancellation: CancellationToken) -> _Comparison | None:
+        if (series := self._current(scene)) is None:
+            return None
+        logs = maps.settled_logs(scene.mapped_setting, scene.compared_state, cancellation)
         model = maps.model_rhythm(logs)
         overlay = maps.aligned(series, logs, _generation(scene)) if model else (np.empty(0), np.empty(0))
-        return _Comparison(scene, series, _rhythm_of(series), model, overlay)
+        return _Comparison(scene, series, rhythm(series.times, series.values, series.unit), model, overlay)
 
-    def _show(self, found: _Comparison) -> None:
-        series, plot = found.series, self._series
-        if series is not self._current(self._state.shown):
-            return
-        self._drawn = series
-        for each in plot, self._lags:
-            each.explain("")
-        times, logs = series.times[:_MOST_POINTS], logarithms(series.values)[:_MOST_POINTS]
-        signed = bool((series.values < 0).any())
-        generation, units = _generation(found.scene), f"{series.unit}s"
-        taken = f"One generation is taken to be {generation:g} {series.unit if generation == 1 else units}."
-        self._lags.label(f"lag, in {units}", "correlation")
-        plot.label(series.unit, "value, taken as a logarithm" if signed else "count")
-        margin = 0.25 * np.ptp(logs) + 0.05
+    def _receive(self, found: _Comparison | None) -> None:
+        self._compared = found
+        self._draw()
+
+    def _draw(self, _: object = None) -> None:
+        scene, progress = self._state.shown, self._state.fit
+        series = self._current(scene)
+        # Nothing of one series may stand under another's name.
+        compared = self._compared if self._compared and self._compared.series is series else None
+        found = progress.result if progress else None
+        self._write(scene, series, compared)
+        if self._is_new("series", series, found or (compared, scene.has_fit)):
+            self._draw_series(series, found, compared)
+        if self._is_new(
+            "details", series, scene.detail, compared if scene.detail == "lags" else (found, scene.has_fit)
+        ):
+            self._draw_details(series, found, compared)
+
+    def _is_new(self, plot: str, *sources: object) -> bool:
+        before, self._drawn[plot] = self._drawn.get(plot), sources
+        return sources != before
+
+    def _write(self, scene: Scene, series: Series | None, compared: _Comparison | None) -> None:
+        board, progress = self._board, self._state.fit
+        if progress and self._is_new("report", progress):
+            board.write("fit", fit_words.report(progress))
+        elif not progress and self._is_new("report", scene.fitting.asked):
+            board.write("fit", markup.prose(fit_words.STALE, "figures") if scene.fitting.asked else "")
+        board.write("rhythms", _rhythms(compared) if compared else "")
+        name = scene.choices["series"]
+        words = "Uploaded counts are not stored, and are not in the link." if name == "upload" else credit(name)
+        source = f'<details><summary>About these counts</summary><p class="figures">{escape(words)}</p></details>'
+        board.write("credit", source if series else "")
+
+    def _draw_series(self, series: Series | None, found: Fit | None, compared: _Comparison | None) -> None:
+        plot = self._series
+        plot.clear()
+        plot.set_legend()
+        plot.explain("" if series else fit_words.NO_UPLOAD)
+        if series and found:
+            fit_plots.draw_predictions(plot, found, series.unit)
+        elif series:
+            self._draw_counts(series, None if self._state.shown.has_fit else compared)
+
+    def _draw_counts(self, series: Series, compared: _Comparison | None) -> None:
+        plot, times, values = self._series, series.times[:_MOST_POINTS], series.values[:_MOST_POINTS]
+        scale = CountScale.of(values)
         step = float(np.median(np.diff(times))) if times.size > 1 else 1.0
-        box = times[0] - step / 2, times[-1] + step / 2, logs.min() - margin, logs.max() + margin
-        plot.frame(box, log_y=bool(series.values.any()) and not signed)
-        plot.set("counts", x=times, y=logs)
+        scale.frame(plot, times[0] - step / 2, times[-1] + step / 2)
+        plot.label(series.unit, "value, taken as a logarithm" if (values < 0).any() else "count")
+        heights, is_zero = scale.heights(values), (values == 0) & scale.is_log
+        plot.set("dots-0", x=times[~is_zero], y=heights[~is_zero])
+        plot.style("dots-0", fill_color=palette.ATTRACTOR, line_color=palette.ATTRACTOR)
+        plot.set("zeros", x=times[is_zero], y=heights[is_zero])
         gaps = 1 + np.flatnonzero(np.diff(times) > 1.5 * step)
-        plot.set_lines("line", np.split(np.column_stack([times, logs]), gaps))
-        plot.set(
-            "model", x=found.overlay[0], y=np.clip(found.overlay[1], logs.min() - 9 * margin, logs.max() + 9 * margin)
-        )
-        reach = float(found.counts.lags[-1]) if found.counts.lags.size else 10.0
-        self._lags.frame((0, reach, -1.05, 1.05))
-        self._lags.set("zero", x=[0, reach], y=[0, 0])
-        for name, measured, unit in ("counts", found.counts, 1), ("model", found.model, generation):
-            self._lags.set(
-                name, x=unit * measured.lags if measured else [], y=measured.autocorrelation if measured else []
-            )
-        noun = found.scene.model.nouns[found.scene.compared_state]
-        colour = palette.species_colours(found.scene.model)[found.scene.compared_state]
-        for each in plot, self._lags:
-            each.style("model", line_color=colour)
-        counted = legend.Symbol("dot", palette.ATTRACTOR, series.column[:60])
-        entries: list[legend.Entry] = [counted]
-        if found.model:
-            words = f"the model's {noun}, scaled and shifted to lie over them"
-            entries.append(legend.Symbol("line", colour, words))
-        if not found.scene.setting.noise.has_long_run:
-            entries.append(legend.Note(WITHOUT_INDIVIDUALS))
-        if (series.values == 0).any() and not signed:
-            entries.append(legend.Note("a zero is drawn at half the least count"))
+        plot.set_lines("line", np.split(np.column_stack([times, heights]), gaps))
+
+        entries: list[legend.Entry] = [legend.Symbol("dot", palette.ATTRACTOR, series.column[:60])]
+        if is_zero.any():
+            entries.append(legend.Symbol("ring", palette.ATTRACTOR, "zero"))
+        if compared and compared.model:
+            scene, (model_times, logs) = compared.scene, compared.overlay
+            reach = scale.high - scale.low
+            plot.set("model", x=model_times, y=np.clip(logs, scale.zero or scale.low - reach, scale.high + reach))
+            plot.style("model", line_color=_colour(scene))
+            words = f"the model's {scene.model.nouns[scene.compared_state]}, scaled and shifted to lie over them"
+            entries.append(legend.Symbol("line", _colour(scene), words))
+        if compared:
+            entries += _left_out(compared.scene)
         if series.times.size > _MOST_POINTS:
             entries.append(legend.Note(f"the first {_MOST_POINTS:,} are drawn"))
         plot.set_legend(*entries)
-        self._lags.set_legend(counted, legend.Symbol("line", colour, "the model"))
-        absent = f"The {noun} has no lasting rhythm to measure here."
-        name, own = found.scene.choices["series"], series is self._state.counts
-        title = escape(f"Uploaded: {series.column[:30]}" if own else TITLES[name].partition(",")[0])
-        rows = [
-            [title, *_cells(found.counts)],
-            ["model", *(_cells(found.model) if found.model else [escape(absent), ""])],
-        ]
-        self._board.write(
-            "rhythms", markup.table(["", "dominant period", "amplitude"], rows) + markup.prose(taken, "figures")
-        )
-        words = "Uploaded counts are not stored, and are not in the link." if own else credit(name)
-        self._board.write("credit", f'<p class="figures">{escape(words)}</p>')
 
-    def _search(self, _: object) -> None:
-        scene = self._state.shown
-        if NOISE_KINDS["demographic"].parameter in (scene.across.name, scene.up.name):
-            self._board.write("match", markup.prose(_NO_MATCH_ALONG_SIZE, "mark"))
-            self._searched = self._question(scene)
-        elif series := self._current(scene):
-            self._searched = self._question(scene)
-            self._board.write("match", markup.prose("Searching the map…", "figures"))
-            self._matches.request(partial(_match, scene, series), sketch=False)
-
-    def _show_match(self, result: tuple[Scene, Rhythm, maps.Match]) -> None:
-        scene, counts, found = result
-        if counts.period is None:
-            words = "These counts have no period, so there is nothing to match."
-        elif found.best is None:
-            near = "A few cells come close, but none holds up under a finer measure. " * bool(found.cells.any())
-            words = f"Nothing on this map matches. {near}Try another model, other axes, or some noise."
+    def _draw_details(self, series: Series | None, found: Fit | None, compared: _Comparison | None) -> None:
+        plot, scene = self._details, self._state.shown
+        plot.clear()
+        plot.set_legend()
+        plot.explain("")
+        if series is None:
+            plot.explain(fit_words.NO_UPLOAD)
+        elif scene.detail == "lags" and compared:
+            self._draw_lags(compared)
+        elif scene.detail == "lags":
+            plot.explain("Measuring…")
+        elif found:
+            _DETAILS_OF_A_FIT[scene.detail](plot, found, series.unit)
         else:
-            best = found.best
-            place = ", ".join(f"{symbol_of(name)} = {value:g}" for name, value in best.items())
-            words = f"{found.cells.mean():.1%} of this map matches. The best cell is at {place}."
-            self._state.highlight = Highlight(scene, found.cells, "period and amplitude like those of the counts")
-            self._state.change(lambda scene: scene.with_values(best).with_start(None))
-        self._board.write("match", markup.prose(words, "mark") + markup.prose(_CAVEAT))
+            when = "when the fit is done" if scene.has_fit else "once you click Fit"
+            plot.explain(f"The {data.DETAIL.words[scene.detail]} come {when}.")
+
+    def _draw_lags(self, compared: _Comparison) -> None:
+        plot, scene, series = self._details, compared.scene, compared.series
+        reach = float(compared.counts.lags[-1]) if compared.counts.lags.size else 10.0
+        plot.frame((0, reach, -1.05, 1.05))
+        plot.label(f"lag, in {series.unit}s", "correlation")
+        plot.set("zero", x=[0, reach], y=[0, 0])
+        plot.set("counts", x=compared.counts.lags, y=compared.counts.autocorrelation)
+        if compared.model:
+            plot.set("model", x=_generation(scene) * compared.model.lags, y=compared.model.autocorrelation)
+        plot.style("model", line_color=_colour(scene))
+        counted = legend.Symbol("line", palette.ATTRACTOR, series.column[:60])
+        plot.set_legend(counted, legend.Symbol("line", _colour(scene), "the model"), *_left_out(scene))
 
 
 def _generation(scene: Scene) -> float:
-    return scene.number("data-generation")
+    return scene.number(data.GENERATION.key)
 
 
-def _rhythm_of(series: Series) -> Rhythm:
-    return rhythm(series.times, series.values, series.unit)
+def _colour(scene: Scene) -> str:
+    return palette.species_colours(scene.model)[scene.compared_state]
+
+
+def _left_out(scene: Scene) -> list[legend.Entry]:
+    if words := scene.noise_left_out:
+        return [legend.Note(f"The model is drawn without {words}.")]
+    return [] if scene.setting.noise.has_long_run else [legend.Note(WITHOUT_INDIVIDUALS)]
+
+
+def _rhythms(compared: _Comparison) -> str:
+    scene, series, generation = compared.scene, compared.series, _generation(compared.scene)
+    name = scene.choices["series"]
+    title = f"Uploaded: {series.column[:30]}" if name == "upload" else TITLES[name].partition(",")[0]
+    absent = f"The {scene.model.nouns[scene.compared_state]} has no lasting rhythm to measure here."
+    rows = [
+        [escape(title), *_cells(compared.counts)],
+        ["model", *(_cells(compared.model) if compared.model else [escape(absent), ""])],
+    ]
+    taken = f"One generation is taken to be {generation:g} {series.unit if generation == 1 else series.unit + 's'}."
+    return markup.table(["", "dominant period", "amplitude"], rows) + markup.prose(taken, "figures")
 
 
 def _cells(measured: Rhythm) -> list[str]:
     amplitude = "" if measured.amplitude is None else f"{measured.amplitude:.2f}&nbsp;decades"
     return [escape(measured.verdict), amplitude]
-
-
-def _match(scene: Scene, series: Series, cancellation: CancellationToken) -> tuple[Scene, Rhythm, maps.Match]:
-    grid = {axis.name: axis.centres(count) for axis, count in zip(scene.axes, _GRID, strict=True)}
-    counts, setting = _rhythm_of(series), replace(scene.setting.for_long_run(), start=None)
-    return (
-        scene,
-        counts,
-        maps.match(setting, grid, scene.compared_state, counts, cancellation, _generation(scene)),
-    )

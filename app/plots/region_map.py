@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from herbivory.app.jobs.results import shared
-from herbivory.app.plots import highlights, legend, map_curves, markup, palette, risk_map, risk_words, shading
+from herbivory.app.plots import fit_map, highlights, legend, map_curves, markup, palette, risk_map, risk_words, shading
 from herbivory.app.plots.board import Board
 from herbivory.app.plots.elements import Overlay, image, labels, points
 from herbivory.app.plots.labels import GLYPH
@@ -42,7 +42,9 @@ MAP = Overlay(
     {
         "cells": image(_HOVER, clipping_colors={"NaN": palette.NO_VALUE}),
         **highlights.ELEMENTS,
+        **fit_map.VEIL,
         **map_curves.ELEMENTS,
+        **fit_map.ELEMENTS,
         "numbers": labels(text_color="#111111", text_font_size="17px", text_font_style="bold"),
         "ghost": points(size=12, color=palette.GHOST, fill_alpha=0.75, line_color="white", line_width=2),
         "halo": points(size=13, fill_alpha=0, line_color="white", line_width=5),
@@ -93,6 +95,7 @@ class RegionMap:
         self._size = plot.size
         map_curves.MapCurves(state, plot)
         highlights.Highlights(state, plot)
+        fit_map.FitOnMap(state, plot)
         plot.tapped, plot.zoomed, plot.sharper = _tapped, _zoomed, self._sharper
         plot.on_resize.append(state.refresh)
         state.on("shown", self._follow, [explore.MAP])
@@ -195,6 +198,8 @@ def _noise_legend(scene: Scene) -> list[legend.Entry]:
     offer = legend.Link("Show the risk of extinction", links.edit({"layer": "extinction-risk"}))
     if not has_cells(scene):
         return [] if scene.model.signed else [offer]
+    if not shows_risk(scene) and scene.noise_left_out:
+        return [legend.Note(f"The colours show the model without {scene.noise_left_out}.")]
     if shows_risk(scene) or scene.setting.noise.has_long_run:
         return []
     return [legend.Note("Drawn without whole individuals, which have no long run."), offer]

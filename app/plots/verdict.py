@@ -2,7 +2,7 @@
 
 from html import escape
 
-from herbivory.app.plots import markup
+from herbivory.app.plots import fit_words, markup
 from herbivory.app.plots.board import Board
 from herbivory.app.plots.computations import Reading
 from herbivory.app.plots.glossary import explained
@@ -23,7 +23,7 @@ class Verdict:
 
     def __init__(self, state: State, board: Board) -> None:
         self._state, self._board = state, board
-        for name in "reading", "notice", "shown", "remark":
+        for name in "reading", "notice", "shown", "remark", "fit":
             state.on(name, self._draw)
         self._draw()
 
@@ -34,6 +34,9 @@ class Verdict:
             sentence = state.notice or "Working it out…"
         elif scene.asking and state.site.library.at(scene):
             sentence = "What do you predict? The verdict comes with the answer."
+        elif scene.shows_fit and state.fit and state.fit.question == scene.fit_question:
+            sentence, facts = fit_words.headline(state.fit)
+            offers = [f"<span>{explained(fact)}</span>" for fact in facts]
         elif not scene.setting.noise.has_long_run:
             sentence, offers = _NO_LONG_RUN, _offers_without_long_run(scene, reading)
         elif reading.result.regime == "undecided" and not reading.final:

@@ -5,6 +5,7 @@ from pkgutil import resolve_name
 from herbivory.app.plots import orbit_diagram, phase_plane, region_map, time_series
 from herbivory.app.plots.board import Board
 from herbivory.app.plots.equations import Equations
+from herbivory.app.plots.fit_runs import FitRuns
 from herbivory.app.plots.runs import Runs
 from herbivory.app.plots.verdict import Verdict
 from herbivory.app.scene.scene import Scene
@@ -24,6 +25,8 @@ def board_of(state: State) -> Board:
             if view := unbuilt.pop(CARDS[name].view, None):
                 view(state, board)
 
+    # First, so that no view sees a new scene with the fit of the last.
+    FitRuns(state)
     state.on("shown", build)
     Runs(state)
     Verdict(state, board)

@@ -3,8 +3,10 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from herbivory.app.jobs.long_jobs import LongJobs
 from herbivory.app.jobs.worker import CROWD, worker
 from herbivory.app.scene import links
+from herbivory.app.scene.fits import FitProgress
 from herbivory.app.scene.lessons import Library, load_library
 from herbivory.app.scene.saved_maps import SavedMap
 from herbivory.app.scene.scene import MAX_RUN, Scene
@@ -25,6 +27,7 @@ class Site:
 
     exploring: set[str] = field(default_factory=set)
     """Those of them that draw their own plots."""
+    fits: LongJobs[FitProgress] = field(default_factory=LongJobs)
 
     def permits(self, text: str) -> bool:
         """Whether a visitor may bring the model that this declares."""

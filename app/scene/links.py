@@ -8,6 +8,7 @@ from dataclasses import replace
 from functools import lru_cache
 from urllib.parse import parse_qsl, urlencode
 
+from herbivory.app.scene import fits
 from herbivory.app.scene.scene import EXTINCTION_KEY, LEVEL_KEY, ZOOMS, Scene
 from herbivory.app.scene.tabs import CHOICES, NOISE_KIND, NUMBERS, TABS
 from herbivory.app.wording import exact
@@ -20,6 +21,7 @@ from herbivory.models.declarations import (
     state_noise_names,
 )
 from herbivory.models.errors import InputError, quoted
+from herbivory.models.fitting import is_count_parameter
 
 FORMAT = 1
 PAGE_KEYS = {"format", "seed", "generations", *CHOICES, *NUMBERS}
@@ -30,6 +32,7 @@ _PREFIX = "set-"
 # A parameter with one of these names takes the prefix. Keys that are added later must have a hyphen.
 _RESERVED = {*PAGE_KEYS, "model", "start", "lesson", "x", "y"}
 _MOST_PROBLEMS = 4
+_FIT_KEYS = fits.ALSO_KEY, fits.FREE_KEY, fits.FIT_KEY
 
 Permits = Callable[[str], bool]
 
@@ -59,6 +62,7 @@ def to_query(scene: Scene) -> str:
         **({"lesson": scene.lesson} if scene.lesson else {}),
         **{name: ":".join(map(exact, ends)) for name, ends in scene.zooms.items()},
         **({"phase-axes": ",".join(scene.plane)} if scene.plane else {}),
+        **fits.link_entries(scene),
     }
     if pinned := scene.pinned:
         entries["pinned-at"] = _pinned_values(pinned, setting)
@@ -190,6 +194,8 @@ def apply_entry(scene: Scene, key: str, text: str, permits: Permits) -> Scene:
         return scene.with_choice(key, text)
     if key in NUMBERS:
         return scene.with_number(key, text)
+    if key in _FIT_KEYS or is_count_parameter(key):
+        return fits.apply_entry(scene, key, text)
     if key in ZOOMS:
         return scene.with_zoom(key, text.split(":"))
     # Mail programs and social sites append keys of their own.
@@ -225,6 +231,11 @@ def _turn_of(key: str) -> int:
     # A pin copies the setting.
     if key.startswith("pinned-"):
         return 4
+    # Other counts undo these, and the fit is of all that the rest have set.
+    if is_count_parameter(key):
+        return 4
+    if key in _FIT_KEYS:
+        return 5 + _FIT_KEYS.index(key)
     return 2
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
+from herbivory.app.scene.fits import FitQuestion, Fitting, question_of
 from herbivory.app.scene.layers import LAYERS
 from herbivory.app.scene.tabs import CHOICES, NOISE_KIND, NUMBERS, TABS
 from herbivory.app.scene.tabs.explore import STATE_WORDS
@@ -69,6 +70,7 @@ class Scene:
     """Whether the visitor set the outbreak level. If not, the Outbreaks tab may count at one that suits the swings."""
     extinction_level: float | None = None
     """The density at or below which a state counts as extinct, if the visitor set one."""
+    fitting: Fitting = field(default_factory=Fitting)
 
     @classmethod
     def opening(cls, model: str | Model = DEFAULT) -> "Scene":
@@ -118,6 +120,26 @@ class Scene:
             return min(STATE_WORDS.index(word), count - 1)
         return self.model.outbreaker if word == "outbreaker" else int(self.model.outbreaker == 0) % count
 
+    @cached_property
+    def fit_question(self) -> FitQuestion:
+        return question_of(self)
+
+    @property
+    def has_fit(self) -> bool:
+        """Whether a fit has been asked for, and still belongs to this model, these counts and these fixed values."""
+        return self.fitting.asked is not None and self.fitting.asked == self.fit_question
+
+    @property
+    def shows_fit(self) -> bool:
+        return self.choices["tab"] == "data" and self.has_fit
+
+    @property
+    def detail(self) -> str:
+        """What the Data tab's second plot shows."""
+        if (word := self.choices["data-detail"]) != "auto":
+            return word
+        return "hidden" if self.has_fit else "lags"
+
     @property
     def scale(self) -> str:
         return "linear" if self.model.signed else self.choices["scale"]
@@ -147,9 +169,29 @@ class Scene:
         return self.across.low, self.across.high, self.up.low, self.up.high
 
     @property
+    def mapped_setting(self) -> Setting:
+        """The setting whose long run the map shows.
+
+        A fit's regimes are those of the model without its noise, and a likelihood needs good and bad years. So the
+        Data tab leaves those out, and beside a fit all the noise, unless an axis asks for it.
+        """
+        setting = self.setting.for_long_run()
+        if self.choices["tab"] != "data" or any(is_noise_parameter(axis.name) for axis in self.axes):
+            return setting
+        return setting.without_noise() if self.has_fit else setting.without_noise("environmental")
+
+    @property
+    def noise_left_out(self) -> str:
+        """Words for the noise that the Data tab takes from `mapped_setting`, if it takes any."""
+        kept = self.mapped_setting.noise.kinds
+        if kept == self.setting.for_long_run().noise.kinds:
+            return ""
+        return "good and bad years" if kept else "its noise"
+
+    @property
     def map_plane(self) -> Setting:
         """All that a map of the long run depends on, besides the axes. It looks for coexistence whatever the start."""
-        return replace(self.without(self.across.name, self.up.name).for_long_run(), start=None)
+        return replace(_at_defaults(self.mapped_setting, self.across.name, self.up.name), start=None)
 
     @property
     def map_content(self) -> object:
@@ -215,7 +257,7 @@ class Scene:
         asked |= {name: opening.choices[name] for name in _STATE_CHOICES if self.choices[name].isdigit()}
         scene = replace(self._looking_at(opening), choices={**self.choices, **asked}, plane=(), lesson="")
         if model is not self.model:
-            scene = replace(scene, pinned=None)
+            scene = replace(scene, pinned=None, fitting=Fitting())
         return scene._with_possible_layer().with_noise_in_sight()
 
     def with_edited_model(self, model: Model) -> "Scene":
@@ -299,7 +341,15 @@ class Scene:
         if word.isdigit() and int(word) > len(self.model.states):
             raise InputError(f"The {self.model.name} model has no state {word}.")
         unfocused = {"focus": "none"} if name == "tab" and word != self.choices["tab"] else {}
-        return replace(self, choices={**self.choices, name: word, **unfocused})
+        scene = replace(self, choices={**self.choices, name: word, **unfocused})
+        if word == self.choices[name]:
+            return scene
+        # Other counts have other columns, and another kind of error has other parameters.
+        if name == "series":
+            return replace(scene, fitting=Fitting())
+        if name == "fit-error":
+            return replace(scene, fitting=replace(self.fitting, free=None))
+        return scene
 
     def looking_like(self, other: "Scene") -> "Scene":
         """The same, in the colours and the size of another."""
@@ -317,13 +367,7 @@ class Scene:
 
     def without(self, *names: str) -> Setting:
         """The setting with these parameters at their defaults: equal for all scenes that differ only in them."""
-        values = dict(self.setting.values)
-        for name in names:
-            if name in self.model.parameters:
-                values[name] = self.model.parameters[name].default
-            else:
-                values.pop(name, None)
-        return replace(self.setting, values=values)
+        return _at_defaults(self.setting, *names)
 
     def noiseless(self, *names: str) -> Setting:
         """`without` these, for an analysis that has no noise and no start."""
@@ -340,6 +384,16 @@ class Scene:
         setting = replace(self.setting, **changes)
         check_noise(setting)
         return replace(self, setting=setting)
+
+
+def _at_defaults(setting: Setting, *names: str) -> Setting:
+    values = dict(setting.values)
+    for name in names:
+        if name in setting.model.parameters:
+            values[name] = setting.model.parameters[name].default
+        else:
+            values.pop(name, None)
+    return replace(setting, values=values)
 
 
 def noise_kinds(model: Model) -> list[str]:

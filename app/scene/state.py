@@ -11,10 +11,11 @@ import param
 
 from herbivory.app.jobs.background import TURNS, Background, on_the_loop
 from herbivory.app.jobs.compiling import prepare
+from herbivory.app.scene import fits
 from herbivory.app.scene.hosting import Site
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.tabs import CARDS, Card
-from herbivory.models import InputError, Model
+from herbivory.models import InputError, Model, Series
 from herbivory.models.regimes import is_compiled
 from herbivory.models.work import CancellationToken
 
@@ -32,6 +33,8 @@ class State(param.Parameterized):  # type: ignore[misc]
     cells = param.Parameter(doc="The map's newest scene and dataset.")
     highlight = param.Parameter(doc="The part of the map that the open tab has picked out.")
     counts = param.Parameter(doc="The Series that the visitor has uploaded.")
+    other_counts = param.Parameter((), doc="The other columns of that file, which may count other states.")
+    fit = param.Parameter(doc="The FitProgress of the scene that is shown, if it has a fit or one has just failed.")
     search = param.Event(doc="The visitor asks where the model behaves like the counts.")
     refused = param.Event(doc="An edit was refused, so axes should return to the ranges in force.")
     outbreak_level = param.Parameter(doc="The level that the Outbreaks tab has chosen for itself, or else None.")
@@ -49,6 +52,7 @@ class State(param.Parameterized):  # type: ignore[misc]
         self.hold: Callable[[], AbstractContextManager[Any]] = nullcontext
         """The page's own ways to do something soon, and to send many changes as one."""
         self.after_each_step: list[Action] = []
+        self.on_close: list[Action] = []
         self._watchers: dict[str, list[tuple[Callable[[Any], None], set[str]]]] = {}
         self._turns, self._closed = asyncio.Semaphore(TURNS), False
         self._actions: deque[Action] = deque()
@@ -78,6 +82,20 @@ class State(param.Parameterized):  # type: ignore[misc]
     def change(self, edit: Edit, box: object = None) -> None:
         """Apply an edit. If it is refused, keep the scene and say why, beside the `box` in which it was typed."""
         self.act(partial(self._apply, edit, box))
+
+    def amend(self, edit: Edit) -> None:
+        """Apply an edit that the page makes by itself. Unlike `change`, it leaves the messages to the visitor up."""
+
+        def apply() -> None:
+            if (scene := edit(self.scene)) is not self.scene:
+                self.scene = scene
+                self._draw()
+
+        self.act(apply)
+
+    def counts_of(self, scene: Scene) -> tuple[Series, ...]:
+        """Return a scene's field series, and then the other columns of its file. An upload may be gone."""
+        return fits.counts_of(scene.choices["series"], self.counts, self.other_counts)
 
     def navigate(self, scene: Scene, problem: str) -> None:
         """Go to an entry of the browser's history, and say what was wrong with its link."""
@@ -173,6 +191,8 @@ class State(param.Parameterized):  # type: ignore[misc]
         self._closed = True
         for background in self._backgrounds:
             background.close()
+        for action in self.on_close:
+            action()
 
     def _step(self) -> None:
         self._scheduled = False

@@ -20,5 +20,11 @@ def bundled_file(name: str) -> tuple[Path, str | None]:
     return Path(str(_HOME / entry["file"])), entry.get("column")
 
 
+def companions(name: str) -> list[str]:
+    """List the other series of the same file, which were counted together with this one."""
+    entries = _DECLARED["series"]
+    return [other for other in entries if other != name and entries[other]["file"] == entries[name]["file"]]
+
+
 def credit(name: str) -> str:
     return f"{_DECLARED['series'][name]['source']} {_DECLARED['credit']}"

@@ -3,6 +3,7 @@
 from herbivory.app.page.classroom.classes import Class
 from herbivory.app.page.screen import Screen
 from herbivory.app.plots.board import Update
+from herbivory.app.scene.fits import without_fit
 from herbivory.app.scene.scene import Scene
 
 NO_GUESS = 0
@@ -59,6 +60,8 @@ class Follower:
         self._copied = _with_own_guess(joined.scene, vote)
         if self._copied.choices["series"] == "upload":
             self.borrow_counts(joined)
+            # The board shows the lecturer's fit. A student who breaks away must not start one of their own unasked.
+            self._copied = without_fit(self._copied)
         if self._state.problem:
             self._state.problem = ""
         self._state.scene = self._copied.looking_like(self._state.scene)
@@ -74,6 +77,7 @@ class Follower:
         if theirs is None or (ours is not None and ours is not self._borrowed_counts):
             return False
         self._borrowed_counts = theirs
+        self._state.other_counts = joined.board.state.other_counts
         self._state.counts = theirs
         return True
 

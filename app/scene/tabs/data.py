@@ -7,17 +7,41 @@ from herbivory.models.counts import TITLES
 FIELD_SERIES = Choice("series", "Field series", {**TITLES, "upload": "Your own, once uploaded"})
 COMPARED = Choice("compare", "The model's species", {word: word for word in ("outbreaker", "other", *STATE_WORDS)})
 GENERATION = Number("data-generation", "length of a generation", 1, 1e-4, 10_000)
+FORECAST = Number("fit-forecast", "generations to forecast", 10, 1, 100, whole=True)
+COUNT_KIND = Choice(
+    "fit-error",
+    "Kind of counting error",
+    {
+        "auto": "choose for me",
+        "lognormal": "log-normal",
+        "poisson": "Poisson",
+        "negative-binomial": "negative binomial",
+    },
+    always_in_link=False,
+)
+DETAIL = Choice(
+    "data-detail",
+    "Detail shown",
+    {
+        "auto": "automatic",
+        "hidden": "hidden states",
+        "residuals": "residuals",
+        "risks": "risks ahead",
+        "lags": "autocorrelation",
+    },
+    always_in_link=False,
+)
 
 _VIEW = "herbivory.app.plots.data:Data"
 COUNTS = Card(
     "counts",
     "Counts",
     _VIEW,
-    options=(FIELD_SERIES, COMPARED, GENERATION),
+    options=(FIELD_SERIES, COMPARED, GENERATION, FORECAST, COUNT_KIND),
     controls="herbivory.app.page.counts:counts_sheet",
     is_plot=False,
 )
 OVERLAY = Card("data", "The counts, and the model", _VIEW)
-LAGS = Card("lags", "Autocorrelation", _VIEW)
+DETAILS = Card("lags", "Details", _VIEW, options=(DETAIL,), controls="herbivory.app.page.counts:detail_menu")
 
-TAB = Tab("data", "Data", grid=((MAP, COUNTS, COUNTS), (OVERLAY, OVERLAY, LAGS)), heights=(3, 2), widths=(6, 2, 4))
+TAB = Tab("data", "Data", grid=((MAP, MAP, COUNTS), (OVERLAY, DETAILS, COUNTS)), heights=(60, 40), widths=(41, 25, 34))

@@ -1,0 +1,59 @@
+"""A logarithmic scale for counts, with a row of its own for the zeros."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from herbivory.app.plots.plot import Plot
+from herbivory.models.arrays import Floats
+
+_MARGIN = 0.2
+"""Above and below the counts, as a share of their range: room for most of a prediction's band."""
+_LEAST_MARGIN = 0.05
+_ZERO_GAP, _LEAST_ZERO_GAP = 0.16, 0.3
+"""Between the least count and the zeros: a share of the range that holds a tick's label, and at least a factor of 2."""
+
+
+@dataclass(frozen=True)
+class CountScale:
+    low: float
+    high: float
+    is_log: bool = True
+    zero: float | None = None
+    """The height of the zeros, if there are any."""
+    least: float = 0.0
+    """The height of the least count above zero."""
+
+    @classmethod
+    def of(cls, counts: Floats, reaching: float = 0.0) -> "CountScale":
+        """Frame some counts, and a value that may lie above them. Negative counts are logarithms already."""
+        counts = counts[~np.isnan(counts)]
+        if (counts < 0).any() or not counts.any():
+            margin = _MARGIN * np.ptp(counts) + _LEAST_MARGIN
+            return cls(counts.min() - margin, counts.max() + margin, is_log=False)
+        least, most = np.log10(counts[counts > 0].min()), np.log10(max(counts.max(), reaching))
+        margin = _MARGIN * (most - least) + _LEAST_MARGIN
+        high = most + (margin / 4 if reaching else margin)
+        if (counts > 0).all():
+            return cls(least - margin, high, least=least)
+        zero = least - max(_ZERO_GAP * (most - least), _LEAST_ZERO_GAP)
+        return cls(zero - margin / 3, high, zero=zero, least=least)
+
+    def heights(self, values: ArrayLike) -> Floats:
+        """Return where values are drawn. One that is far outside the frame is brought nearer, but not into it."""
+        values = np.asarray(values, float)
+        if self.is_log:
+            with np.errstate(divide="ignore"):
+                values = np.log10(values)
+        reach = self.high - self.low
+        return np.clip(values, self.low - reach if self.zero is None else self.zero, self.high + reach)
+
+    def frame(self, plot: Plot, first: float, last: float) -> None:
+        """Set a plot's ranges and ticks, for these times."""
+        plot.frame((first, last, self.low, self.high), log_y=self.is_log)
+        if self.zero is not None:
+            across, up = plot.parts["ticks"]
+            clear = self.least - (self.least - self.zero) / 4
+            up = [[(self.zero, "0"), *(tick for tick in choice if tick[0] >= clear)] for choice in up]
+            plot.put("ticks", [across, up])

@@ -1,0 +1,192 @@
+"""Keep the state's fit in step with its scene: start it, follow it, stop it, and take the map and the sliders to it."""
+
+import asyncio
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+
+from herbivory.app.jobs.long_jobs import Job
+from herbivory.app.plots.fit_words import NO_UPLOAD
+from herbivory.app.scene import fits
+from herbivory.app.scene.fits import FitProgress, FitQuestion
+from herbivory.app.scene.scene import Scene
+from herbivory.app.scene.state import State
+from herbivory.models import InputError, Model, Series
+from herbivory.models.declarations import Axis, own_parameters, state_noise_names
+from herbivory.models.fitting import FitOptions, Sketch, framing_range, prepare_fit, run_fit
+from herbivory.models.work import CancellationToken
+
+_LOOK_EVERY = 0.2
+"""Seconds between looks at a running fit, and so the least between its pictures."""
+_SLIDER_DIGITS = 4
+"""So many fit a slider's box, and change the log-likelihood by far less than its error."""
+_SHRINKING = 2.5
+"""While a fit runs, the map follows only once the cloud is this much narrower, since each move computes a new map."""
+
+_Subject = tuple[FitQuestion, tuple[Series, ...]]
+
+
+class FitRuns:
+    """`state.fit` is always that of the scene which is shown, or else None."""
+
+    def __init__(self, state: State) -> None:
+        self._state = state
+        self._subject: _Subject | None = None
+        self._job: Job[FitProgress] | None = None
+        self._task: asyncio.Task[None] | None = None
+        self._finished: tuple[_Subject, FitProgress] | None = None
+        """The last fit that came to an end, well or badly. An upload's is kept nowhere else."""
+        self._framed: tuple[Axis, Axis] | None = None
+        state.on("shown", self._follow)
+        state.on("scene", self._stop_if_left)
+        state.on_close.append(self._stop)
+
+    def _follow(self, scene: Scene) -> None:
+        state = self._state
+        subject = scene.fit_question, state.counts_of(scene)
+        if self._job and not (scene.has_fit and subject == self._subject):
+            self._abandon()
+        ended = self._finished[1] if self._finished and self._finished[0] == subject else None
+        if not scene.has_fit:
+            self._publish(ended if ended and ended.failure else None)
+        elif ended and ended.result:
+            self._publish(ended)
+        elif self._job is None:
+            self._start(subject)
+
+    def _stop_if_left(self, scene: Scene) -> None:
+        """The plots do not follow a scene whose model is being compiled, nor that of a class."""
+        if self._job and self._subject and (scene.model is not self._subject[0].model or not self._state.drawing):
+            self._abandon()
+            self._publish(None)
+
+    def _abandon(self) -> None:
+        """Stop the running fit, and see that a return to its setting does not start it unasked."""
+        question = self._subject[0] if self._subject else None
+        self._stop()
+        scene = self._state.scene
+        if self._state.drawing and scene.fitting.asked == question and not scene.has_fit:
+            self._state.amend(lambda scene: scene if scene.has_fit else fits.without_fit(scene))
+
+    def _stop(self) -> None:
+        if self._job:
+            self._state.site.fits.leave(self._job)
+        self._job = self._subject = None
+
+    def _start(self, subject: _Subject) -> None:
+        question, counts = self._subject = subject
+        key = None if question.series == "upload" else question
+        self._job = job = self._state.site.fits.watch(partial(compute_fit, question, counts), key)
+        self._framed = None
+        self._publish(FitProgress(question))
+        self._task = asyncio.get_running_loop().create_task(self._watch(job, question))
+
+    async def _watch(self, job: Job[FitProgress], question: FitQuestion) -> None:
+        seen: object = (None, 0)
+        while job is self._job:
+            if job.finished:
+                ended = FitProgress(question, failure=job.failure) if job.failure else job.latest
+                self._state.later(partial(self._finish, job, ended))
+                return
+            await asyncio.sleep(_LOOK_EVERY)
+            latest, place = job.latest, self._state.site.fits.place_in_line(job)
+            if (latest, place) != seen and not (latest and latest.result):
+                seen = latest, place
+                self._state.later(partial(self._advance, job, latest or FitProgress(question, place)))
+
+    def _advance(self, job: Job[FitProgress], progress: FitProgress) -> None:
+        if job is self._job:
+            self._publish(progress)
+
+    def _finish(self, job: Job[FitProgress], progress: FitProgress | None) -> None:
+        if job is not self._job or self._subject is None or progress is None:
+            return
+        self._finished = self._subject, progress
+        self._stop()
+        self._publish(progress)
+        if progress.failure:
+            self._state.amend(fits.without_fit)
+
+    def _publish(self, progress: FitProgress | None) -> None:
+        state = self._state
+        is_new = progress is not state.fit
+        if is_new:
+            state.fit = progress
+        if progress and progress.cloud and _follows(state.scene, progress):
+            if progress.result:
+                state.amend(partial(at_estimate, progress))
+            elif is_new:
+                state.amend(partial(self._near_cloud, progress))
+
+    def _near_cloud(self, progress: FitProgress, scene: Scene) -> Scene:
+        """Frame a cloud that is still shrinking, unless the visitor has moved the map meanwhile."""
+        if not _follows(scene, progress) or self._framed not in (None, scene.axes):
+            return scene
+        framed = _framing(progress, scene)
+        narrowing = max(
+            (old.high - old.low) / (new.high - new.low) for old, new in zip(scene.axes, framed.axes, strict=True)
+        )
+        if self._framed and narrowing < _SHRINKING:
+            return scene
+        self._framed = framed.axes
+        return framed
+
+
+def compute_fit(
+    question: FitQuestion,
+    counts: Sequence[Series],
+    cancellation: CancellationToken,
+    report: Callable[[FitProgress], None],
+) -> FitProgress:
+    """Answer a question as `fit` would, and report each stage."""
+    if not counts:
+        raise InputError(NO_UPLOAD)
+    problem, priors = prepare_fit(question.model, counts, question.bounds, **question.arguments(counts))
+    begun = FitProgress(question, priors={prior.name: prior for prior in priors})
+
+    def report_sketch(sketch: Sketch) -> None:
+        report(replace(begun, done=sketch.done, cloud=sketch.cloud, best=sketch.best))
+
+    found = run_fit(problem, priors, FitOptions(forecast=question.forecast), cancellation, report_sketch)
+    return replace(begun, done=1.0, cloud=found.cloud, best=found.estimates, result=found)
+
+
+def slider_values(model: Model, estimates: Mapping[str, float]) -> dict[str, float]:
+    """Round the estimates for the sliders, unless that would take one past a limit of its parameter."""
+    values = dict(estimates)
+    for name, value in estimates.items():
+        with suppress(InputError):
+            values[name] = fits.parameter_named(model, name).check(f"{value:.{_SLIDER_DIGITS}g}")
+    return values
+
+
+def at_estimate(progress: FitProgress, scene: Scene) -> Scene:
+    """Take the sliders and the map to a finished fit."""
+    if not _follows(scene, progress):
+        return scene
+    if progress.question.free is None:
+        # Where the fit estimated one noise for all the states, a state's own would override it.
+        for name in state_noise_names(scene.model):
+            scene = scene.with_default(name)
+    scene = fits.with_any_values(scene.with_start(None), slider_values(scene.model, progress.best))
+    return fits.with_fit(_framing(progress, scene), leads=False)
+
+
+def _follows(scene: Scene, progress: FitProgress) -> bool:
+    """Nothing moves under a visitor who has gone to another tab."""
+    return scene.shows_fit and scene.fitting.leads and scene.fit_question == progress.question
+
+
+def _framing(progress: FitProgress, scene: Scene) -> Scene:
+    """Give the map free parameters for its axes, where the fit has some, and ranges that show the cloud."""
+    spare = [name for name in own_parameters(scene.model) if name in progress.cloud]
+    spare = [name for name in spare if name not in (scene.across.name, scene.up.name)]
+    for side, axis in zip(("across", "up"), scene.axes, strict=True):
+        name = spare.pop(0) if spare and axis.name not in progress.cloud else axis.name
+        if name in progress.cloud:
+            ends = framing_range(progress.priors[name], progress.cloud[name], progress.best[name])
+            # A cloud can be narrower than a map can be.
+            with suppress(InputError):
+                scene = scene.with_axis(side, (name, *ends))
+    return scene

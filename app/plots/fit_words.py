@@ -1,0 +1,147 @@
+"""A fit in words and tables, for the page."""
+
+import re
+from html import escape
+
+import numpy as np
+
+from herbivory.app.plots import markup
+from herbivory.app.scene.fits import FitProgress, parameter_named
+from herbivory.app.wording import label
+from herbivory.models import Model
+from herbivory.models.fitting import WITHOUT_NOISE, Fit, Prior
+
+NO_UPLOAD = "The counts that were uploaded here are not in the link. Upload them again, or choose a series."
+STALE = "The last fit was for another model, other counts or other fixed values, so it is not shown."
+KIND_WORDS = {"lognormal": "log-normal", "poisson": "Poisson", "negative-binomial": "negative binomial"}
+_FOR_THE_PAGE = {
+    r"Use --counts ([\w-]*\w)": r"Choose \1 error under Options",
+    r"with --counts ([\w-]*\w)": r"and choose \1 error under Options",
+    r"change --counts": "change the kind of error under Options",
+    r"give --generation (\S*\d)": r"set the length of a generation to \1 under Options",
+    r"with --(free|generation)( \S+=LOW:HIGH)?": "under Options",
+    r"More runs \(--runs\) steady them": "A fit with another noise seed, under More settings, shows how rough",
+    r"Check the start, give": "Give",
+    r" or another start": "",
+}
+"""The messages name a command's flags. The page has a control for each, and its fits have no start."""
+_LEAST_SHARE = 0.005
+"""A regime with less would be written as 0%."""
+
+
+def for_the_page(message: str) -> str:
+    """Rewrite a message so that it names the page's controls.
+
+    Examples
+    --------
+    >>> for_the_page("Give other bounds with --free a=LOW:HIGH.")
+    'Give other bounds under Options.'
+    """
+    for pattern, words in _FOR_THE_PAGE.items():
+        message = re.sub(pattern, words, message)
+    return message
+
+
+def headline(progress: FitProgress) -> tuple[str, list[str]]:
+    """Return the sentence for the top of the page, and the facts that go under it."""
+    found = progress.result
+    if found is None:
+        return f"Fitting the {progress.question.model.name} model to the counts…", []
+    shares = [f"{regime} {percent(share)}" for regime, share in found.regimes.items() if share >= _LEAST_SHARE]
+    return found.verdict, [f"Without its noise, the model would show: {', '.join(shares)}."]
+
+
+def percent(share: float) -> str:
+    """No sample shows that something is certain, or impossible."""
+    if share < _LEAST_SHARE:
+        return "under 1%"
+    return "over 99%" if share > 0.99 else f"{share:.0%}"
+
+
+def report(progress: FitProgress) -> str:
+    """Write, as HTML, how far a fit has come, or what it found."""
+    if progress.failure:
+        return markup.problem(for_the_page(progress.failure))
+    if progress.result:
+        found = progress.result
+        return _warnings(found) + _estimates(found) + _baselines(found)
+    if progress.place_in_line:
+        words = f"Waiting for other visitors' fits. Yours is number {progress.place_in_line} in line."
+        return f'<div role="status">{markup.prose(words, "mark")}</div>'
+    bar = f'<progress aria-label="Share of the fit that is done" value="{progress.done:.2f}"></progress>'
+    if not progress.cloud:
+        return bar + markup.prose("Trying parameters from all over their ranges…", "figures")
+    model = progress.question.model
+    rows = []
+    for name, values in progress.cloud.items():
+        low, high = np.quantile(values, [0.025, 0.975])
+        rows.append([_named(model, progress.priors[name]), _range(low, high)])
+    words = f"{progress.done:.0%} done. Parameters that explain the counts badly are being dropped."
+    return bar + markup.prose(words, "figures") + markup.table(["parameter", "range so far"], rows)
+
+
+def _warnings(found: Fit) -> str:
+    """The headline says that a regime is without the noise. Warnings that end alike are joined, to save room."""
+    messages = [for_the_page(warning) for warning in found.warnings if warning != WITHOUT_NOISE]
+    alarm = ""
+    if min(baseline.aic for baseline in found.baselines) < found.aic:
+        alarm = f'<p class="alarm">{markup.inline(messages.pop(0))}</p>'
+    by_ending: dict[str, list[str]] = {}
+    for message in messages:
+        opening, _, ending = message.partition(". ")
+        by_ending.setdefault(ending or message, []).append(opening if ending else "")
+    items = []
+    for ending, openings in by_ending.items():
+        if len(openings) > 1:
+            ending = ending.replace("without it,", "without either," if len(openings) == 2 else "without each,")
+        items.append(f"<li>{markup.inline('. '.join([*filter(None, openings), ending]))}</li>")
+    if not items:
+        return alarm
+    return f'{alarm}<ul class="cautions" aria-label="Warnings">{"".join(items)}</ul>'
+
+
+def _estimates(found: Fit) -> str:
+    rows = [
+        [_named(found.model, found.priors[name]), number(value), _range(*found.intervals[name])]
+        for name, value in found.estimates.items()
+    ]
+    return f'<div class="numbers">{markup.table(["parameter", "estimate", "95% interval"], rows)}</div>'
+
+
+def _baselines(found: Fit) -> str:
+    entries = [("this model", found.loglik, found.aic)]
+    entries += [(f"baseline: {each.name}", each.loglik, each.aic) for each in found.baselines]
+    rows = [[markup.inline(name), signed(loglik), signed(aic)] for name, loglik, aic in entries]
+    rows[0] = [f"<b>{cell}</b>" for cell in rows[0]]
+    ranked = [row for _, row in sorted(zip(entries, rows, strict=True), key=lambda pair: pair[0][2])]
+    return f'<div class="numbers">{markup.table(["best first", "log-likelihood", "AIC"], ranked)}</div>'
+
+
+def _named(model: Model, prior: Prior) -> str:
+    tip = f"{prior.name}: {label(parameter_named(model, prior.name))}. Its prior is {prior}."
+    return f'<abbr tabindex="0" data-tip="{escape(tip)}">{escape(short_name(model, prior.name))}</abbr>'
+
+
+def short_name(model: Model, name: str) -> str:
+    """Name a parameter as its slider does, or as the warnings do if it has a hyphen."""
+    return name if "-" in name else label(model.parameter(name))
+
+
+def _range(low: float, high: float) -> str:
+    return f"{number(low)}&nbsp;to&nbsp;{number(high)}"
+
+
+def number(value: float) -> str:
+    """Write three digits, with no exponent for a few thousands.
+
+    Examples
+    --------
+    >>> number(2046.2), number(0.12345)
+    ('2050', '0.123')
+    """
+    return f"{float(f'{value:.3g}'):g}".replace("-", "−")
+
+
+def signed(value: float) -> str:
+    """Write a log-likelihood or an AIC, whose tenths matter unless it is huge."""
+    return (f"{value:,.1f}" if abs(value) < 1e6 else f"{value:.2g}").replace("-", "−")
