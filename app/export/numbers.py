@@ -5,12 +5,14 @@ import io
 import tempfile
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from herbivory.app.export import fits
 from herbivory.app.export.map_files import write_netcdf
 from herbivory.app.export.subjects import Subject, band_facts, credit_facts, described, map_facts, risk_facts, tab_facts
 from herbivory.app.jobs.results import shared
@@ -23,6 +25,7 @@ from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.tabs import explore
 from herbivory.app.wording import in_full
 from herbivory.models import InputError, Orbit, equilibria, maps, pests
+from herbivory.models.fitting import Fit
 from herbivory.models.orbits import run_orbit
 from herbivory.models.stability import boundary_curves, outline_of, yearly_curves
 from herbivory.models.work import CancellationToken
@@ -58,6 +61,13 @@ def tables_of(scene: Scene) -> list[Table]:
             own = [Table("The two runs", "treatment", _treatment_csv)]
             if control.counts_runs(scene):
                 own.append(Table("How often it works", "success", _success_csv))
+        case "data" if scene.has_fit:
+            own = [
+                Table("The estimates", "estimates", partial(_fit_csv, fits.estimates_table)),
+                Table("The baselines", "baselines", partial(_fit_csv, fits.baselines_table)),
+                Table("Predictions, states and risks", "predictions", partial(_fit_csv, fits.predictions_table)),
+                Table("The plausible parameters", "cloud", partial(_fit_csv, fits.cloud_table)),
+            ]
         case "data":
             own = [Table("The counts and the model", "counts", _counts_csv)]
         case _:
@@ -209,7 +219,7 @@ def _counts_csv(subject: Subject, cancellation: CancellationToken) -> bytes:
     """One row for each point, since the model's generations need not fall on the times of the counts."""
     scene, counts = subject.scene, subject.counts
     rows = [("counts", *point) for point in zip(counts.times.tolist(), counts.values.tolist(), strict=True)]
-    setting = scene.setting.for_long_run()
+    setting = scene.mapped_setting
     logs = maps.settled_logs(setting, scene.compared_state, cancellation)
     if maps.model_rhythm(logs):
         times, heights = maps.aligned(counts, logs, scene.number("data-generation"))
@@ -219,6 +229,18 @@ def _counts_csv(subject: Subject, cancellation: CancellationToken) -> bytes:
     comments = described(setting) + tab_facts(scene) + credit_facts(scene)
     comments.append("model's values = scaled and shifted to lie over the counts")
     return _csv(comments, ["series", counts.unit, "value"], rows)
+
+
+def _fit_csv(table: Callable[[Fit], fits.Rows], subject: Subject, cancellation: CancellationToken) -> bytes:
+    scene, found = subject.scene, subject.fit
+    if found is None:
+        raise InputError("The fit is not finished. Try again when it is.")
+    fitted = replace(scene.setting, start=None).changed(**found.parameters)
+    comments = described(fitted) + tab_facts(scene) + credit_facts(scene) + fits.fit_facts(scene.fit_question, found)
+    remarks = [f"verdict = {found.verdict}", *(f"warning = {warning}" for warning in found.warnings)]
+    # A warning can quote the visitor's file, whose text must not begin a cell or a line.
+    comments += [" ".join(remark.replace(",", "").replace(";", "").split()) for remark in remarks]
+    return _csv(comments, *table(found))
 
 
 def _in_full(orbit: Orbit) -> Iterable[list[str]]:

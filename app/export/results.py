@@ -1,6 +1,7 @@
 """The API's results, drawn with matplotlib."""
 
 import textwrap
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ import xarray as xr
 from matplotlib.colors import to_rgb
 from matplotlib.patches import Patch
 
+from herbivory.app.export import fit_figures
 from herbivory.app.plots import palette, risk_map
 from herbivory.app.plots.regions import BISTABLE, regions_of
 from herbivory.app.scene.layers import LAYERS, RiskLayer, state_named
@@ -29,6 +31,7 @@ from herbivory.models import (
 )
 from herbivory.models.declarations import Setting, setting_of
 from herbivory.models.errors import unknown
+from herbivory.models.fitting import Fit
 from herbivory.models.maps import Edge
 
 _DASHES = {"fold": "-", "transcritical": (0, (1, 1)), "pitchfork": (0, (1, 3)), "flip": "--", "neimark-sacker": "-."}
@@ -45,13 +48,15 @@ def plot(
     log: bool = False,
     phase: bool = False,
     colour: str = "black",
+    plane: Sequence[str] | None = None,
 ) -> Any:
     """Draw a result of `herbivory.models` on matplotlib `axes`, or on new ones, and return them.
 
     A map of regimes takes a `layer`, and one of risk needs none.
     One of abundance shows a `state`, given by name or symbol, and by default the one that
     outbreaks. An orbit is a time series, on a `log` scale if asked, or else the `phase` plane of its first two states.
-    Curves are drawn in `colour`.
+    Curves are drawn in `colour`. A fit is its counts with their predictions and the forecast, or else the 50% and 95%
+    regions of its cloud in the `plane` of two free parameters, which can go on the axes of a map.
     """
     if axes is None:
         from matplotlib import pyplot
@@ -67,6 +72,10 @@ def plot(
             axes.set(xlabel="generations between outbreaks", ylabel="count")
         case Risk():
             _risk(axes, result)
+        case Fit() if plane is not None:
+            fit_figures.draw_regions(axes, result, plane)
+        case Fit():
+            fit_figures.draw_predictions(axes, result)
         case Series():
             axes.plot(result.times, result.values, "o-", color=palette.ATTRACTOR)
             axes.set(xlabel="time", yscale="log" if log else "linear")

@@ -6,6 +6,7 @@ keeps working in later releases.
 
 from collections.abc import Callable
 
+from herbivory.app.export import fits
 from herbivory.app.export.subjects import Subject
 from herbivory.app.plots import bands, control, outbreaks, palette, risk_over_time
 from herbivory.app.plots.map_cells import NO_CELLS, RISK_TABLE_SIZE, has_cells
@@ -82,8 +83,16 @@ def _map(scene: Scene) -> list[str]:
         return [f"# There is no map. {NO_CELLS}"]
     extra = f"layers=[{layer!r}], " if layer in EXTRA_LAYERS else ""
     state = f", state={scene.model.states[scene.layer_state]!r}" if isinstance(LAYERS[layer], StateLayer) else ""
+    lines, setting = [], _long_run(scene)
+    if scene.noise_left_out:
+        setting = "mapped"
+        lines = [
+            f"# The map shows the model without {scene.noise_left_out}.",
+            f"mapped = dict(parameters={scene.mapped_setting.stated_values!r}, seed={scene.setting.seed})",
+        ]
     return [
-        f"cells = models.region_map(model, x, y, 256, level=level, {extra}**{_long_run(scene)})",
+        *lines,
+        f"cells = models.region_map(model, x, y, 256, level=level, {extra}**{setting})",
         f"axes = plot(cells, layer={layer!r}{state})",
     ]
 
@@ -209,7 +218,11 @@ def _control(subject: Subject) -> list[str]:
 
 
 def _data(subject: Subject) -> list[str]:
-    counts = subject.counts
+    scene, counts = subject.scene, subject.counts
+    if scene.has_fit:
+        axes = [axis.name for axis in scene.axes]
+        is_drawn = has_cells(scene) and subject.fit and all(name in subject.fit.cloud for name in axes)
+        return fits.script_lines(scene.fit_question, subject.columns, axes if is_drawn else [])
     logarithmic = bool(counts.values.any() and (counts.values >= 0).all())
     return [
         f"times = numpy.array({counts.times.tolist()!r})",

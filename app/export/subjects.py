@@ -3,15 +3,17 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from herbivory.app.export.fits import fit_facts
 from herbivory.app.plots import bands, control, outbreaks, risk_over_time
 from herbivory.app.plots.map_cells import shows_risk
-from herbivory.app.scene import risks
+from herbivory.app.scene import fits, risks
 from herbivory.app.scene.layers import LAYERS, RiskLayer
 from herbivory.app.scene.scene import Scene
 from herbivory.app.wording import exact
 from herbivory.models import InputError, Orbit, Series
-from herbivory.models.counts import TITLES, bundled_series, credit
+from herbivory.models.counts import TITLES, credit
 from herbivory.models.declarations import Setting, installed_version, provenance
+from herbivory.models.fitting import Fit
 from herbivory.models.pests import SKIP, growth_parameter
 
 _RUN_CARDS = "phase", "series"
@@ -29,6 +31,10 @@ class Subject:
     uploaded: Series | None = None
     chosen_level: float | None = None
     """The outbreak level that the Outbreaks tab has chosen for its own plots."""
+    beside_upload: tuple[Series, ...] = ()
+    """The other columns of the uploaded file."""
+    fit: Fit | None = None
+    """The fit that the Data tab shows, once it is finished."""
 
     @property
     def tab_setting(self) -> Setting:
@@ -57,14 +63,15 @@ class Subject:
         return risk_over_time.RiskQuestion.of(self.scene, self.orbit)
 
     @property
-    def counts(self) -> Series:
-        """The field series of the Data tab."""
-        name = self.scene.choices["series"]
-        if name != "upload":
-            return bundled_series(name)
-        if self.uploaded is None:
+    def columns(self) -> tuple[Series, ...]:
+        """The field series of the Data tab, and then the other columns of its file."""
+        if not (columns := fits.counts_of(self.scene.choices["series"], self.uploaded, self.beside_upload)):
             raise InputError("The uploaded counts are not here. Upload them again, or choose a series.")
-        return self.uploaded
+        return columns
+
+    @property
+    def counts(self) -> Series:
+        return self.columns[0]
 
 
 def described(setting: Setting, varied: Sequence[str] = ()) -> list[str]:
@@ -115,6 +122,10 @@ def figure_words(subject: Subject, card: str) -> tuple[str, str]:
         facts = risk_facts(subject)
     else:
         facts = tab_facts(scene)
+    if subject.fit and card == "map":
+        facts += tab_facts(scene)
+    if subject.fit:
+        facts += fit_facts(scene.fit_question, subject.fit)
     if card in _RUN_CARDS:
         facts.append(f"generations = {scene.generations}")
     if card == "series" and subject.band:
@@ -128,11 +139,13 @@ def figure_words(subject: Subject, card: str) -> tuple[str, str]:
     is_of_risk = card == "risk" or (card == "map" and shows_risk(scene))
     if setting.start and (scene.setting.start or is_of_risk):
         clauses.append(f"start ({', '.join(map(exact, setting.start))})")
+    if subject.fit:
+        clauses[0] = f"{'map' if card == 'map' else 'sliders'} at {clauses[0]}"
     counts_outbreaks = subject.tab == "outbreaks" or (card == "map" and scene.choices["layer"] == "interval")
     if counts_outbreaks and not is_of_risk:
         clauses.append(f"outbreak level {exact(setting.level)}")
     caption = f"{setting.model.name}: {'; '.join(clauses + facts)}. Herbivory {installed_version()}"
-    if subject.tab == "data" and card != "map":
+    if subject.tab == "data" and (card != "map" or subject.fit):
         facts += credit_facts(scene)
     return caption, "; ".join(described(setting) + facts)
 
@@ -173,11 +186,15 @@ def _setting_of(subject: Subject, card: str) -> Setting:
         return replace(subject.scene.setting, start=risks.map_setting(subject.scene).start)
     if card == "map":
         # It looks for coexistence whatever the start.
-        return replace(subject.scene.setting.for_long_run(), start=None)
+        return replace(subject.scene.mapped_setting, start=None)
     if card in _RUN_CARDS:
         return subject.run_setting
     if subject.tab == "control":
         return control.started(subject.scene)
+    if subject.fit:
+        return replace(subject.scene.setting, start=None)
+    if card == "lags":
+        return subject.scene.mapped_setting
     if card == "diagram" or subject.tab == "data":
         return subject.tab_setting.for_long_run()
     return subject.tab_setting

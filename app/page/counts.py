@@ -9,7 +9,7 @@ from herbivory.app.page import widgets
 from herbivory.app.page.fit_options import FitOptionsDialog
 from herbivory.app.page.screen import Screen
 from herbivory.app.page.uploads import Uploads
-from herbivory.app.plots import markup
+from herbivory.app.plots import fit_words, markup
 from herbivory.app.scene import fits
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
@@ -112,14 +112,14 @@ def _count_boxes(state: State) -> Any:
     row = widgets.row(classes="wrapping")
 
     @cache
-    def box_of(name: str) -> Any:
+    def box_of(name: str, title: str) -> Any:
         default = fits.parameter_named(state.scene.model, name).default
 
         def read(scene: Scene) -> str:
             return exact(scene.fitting.count_values.get(name, default))
 
         return widgets.text_box(
-            state, name, read, lambda scene, text: fits.with_any_values(scene, {name: text}), "small"
+            state, title, read, lambda scene, text: fits.with_any_values(scene, {name: text}), "small"
         )
 
     def subject(scene: Scene) -> object:
@@ -132,7 +132,7 @@ def _count_boxes(state: State) -> Any:
         except InputError:
             # The log-likelihood's own line says why.
             names = []
-        row.objects = [box_of(name) for name in names]
+        row.objects = [box_of(name, fit_words.short_name(state.scene.model, name)) for name in names]
 
     state.on_change_of(subject, follow)
     return row

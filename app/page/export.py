@@ -37,7 +37,8 @@ class Export:
     @property
     def _subject(self) -> Subject:
         source = self._source
-        return Subject(source.shown, source.run.orbit, source.counts, source.outbreak_level)
+        found = source.fit.result if source.fit and source.shown.shows_fit else None
+        return Subject(source.shown, source.run.orbit, source.counts, source.outbreak_level, source.other_counts, found)
 
     def open(self) -> None:
         rows = [

@@ -20,9 +20,9 @@ from herbivory.models.fitting import Prior, Problem, make_priors
 
 _ABOUT = (
     "A fit needs none of this. Ticked parameters are estimated between their bounds, and the rest stay as they are "
-    "set. A prior is what is assumed before the counts are seen."
+    "set. Between the bounds, a prior is uniform in the value, in its logarithm or in its square root."
 )
-_SHAPE_WORDS = {"uniform": "uniform", "log": "uniform in log", "sqrt": "uniform in √"}
+_SHAPE_WORDS = {"uniform": "uniform", "log": "log-uniform", "sqrt": "√-uniform"}
 
 
 class FitOptionsDialog:
@@ -110,7 +110,7 @@ class FitOptionsDialog:
         self._following = False
         if self._table.objects != (rows := [self._rows[name].view for name in names]):
             self._table.objects = rows
-        widgets.write(self._status, markup.problem(fit_words.for_the_page(refusal)) if refusal else remark)
+        widgets.write(self._status, markup.problem(fit_words.for_the_page(refusal, scene.model)) if refusal else remark)
 
 
 class _ParameterRow:
@@ -120,7 +120,7 @@ class _ParameterRow:
         self._dialog, self._name, self._title = dialog, name, title
         self._tick = dialog.watch(widgets.tick(title, "small wide"), self._with_ticked)
         self._ends = [
-            widgets.widget(pn.widgets.TextInput, f"{word} bound of {name}", "compact small narrow")
+            widgets.widget(pn.widgets.TextInput, f"{word} bound of {name}", "compact small bound")
             for word in ("lower", "upper")
         ]
         for box in self._ends:

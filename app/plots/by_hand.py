@@ -1,8 +1,10 @@
 """The log-likelihood of the counts at the sliders' own setting, beside the best that a fit has found."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
+
+import numpy as np
 
 from herbivory.app.plots import markup
 from herbivory.app.plots.board import Board
@@ -13,15 +15,26 @@ from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
 from herbivory.app.scene.tabs import data
 from herbivory.models import InputError, Series
-from herbivory.models.fitting import Likelihood, check_has_density, make_problem, measure_likelihood
+from herbivory.models.fitting import (
+    Fit,
+    Likelihood,
+    Predictions,
+    check_has_density,
+    make_problem,
+    measure_likelihood,
+    predict,
+)
 from herbivory.models.work import CancellationToken
 
 _PARTICLES = 256, 4096
 """In each filter: while a slider moves, and once it rests."""
+_PREDICTING_FILTERS, _PREDICTING_PARTICLES = 32, 128
+"""Enough for a median that holds still to the eye."""
 _SHORT_SERIES = 200
 """Generations. A longer series takes too long to follow a drag, so it waits for the slider to rest."""
 _ROUGH = 0.5
 """With a larger standard error, few runs come near the counts, and the estimate is mostly too low."""
+_SOME_NOISE = links.edit({"env-noise": 0.5, "noise-kind": "environmental"})
 
 
 @dataclass(frozen=True)
@@ -31,11 +44,14 @@ class _Measured:
     obstacle: str = ""
     """Why there is no likelihood."""
     is_quick: bool = False
+    predictions: Predictions | None = None
 
 
 class ByHand:
-    def __init__(self, state: State, board: Board) -> None:
-        self._state, self._board = state, board
+    """It hands the one-step predictions at the sliders to `draw`, or None while they would say nothing new."""
+
+    def __init__(self, state: State, board: Board, draw: Callable[[Predictions | None], None]) -> None:
+        self._state, self._board, self._draw = state, board, draw
         self._measures = state.background(self._show)
         self._asked: object = None
         self._subject: object = None
@@ -65,28 +81,42 @@ class ByHand:
 
     def _write(self) -> None:
         scene, progress, last = self._state.shown, self._state.fit, self._last
+        found = progress.result if progress else None
+        has_moved = found is not None and not _is_at_estimate(scene, found)
+        self._draw(last.predictions if last and (has_moved or not scene.has_fit) else None)
         if not self._state.counts_of(scene):
             self._board.write("by-hand", "")
             return
-        found, remarks = last.likelihood if last else None, []
-        if found is None:
-            value = "none" if last else "…"
-        elif found.standard_error > _ROUGH:
-            value = f"roughly {number(found.loglik)}"
-            if "environmental" not in scene.setting.noise.kinds:
-                offer = links.edit({"env-noise": 0.5, "noise-kind": "environmental"})
-                remarks.append(f"Few runs come near these counts. {markup.link('Add good and bad years', offer)}")
-        else:
-            value = signed(found.loglik)
-        html = f'{markup.inline("Log-likelihood at the sliders")}: <b class="loglik">{value}</b>'
-        if progress and progress.result:
-            html += f" (best&nbsp;{signed(progress.result.loglik)})"
-            values = {**scene.setting.values, **scene.fitting.count_values}
-            if any(values.get(name) != best for name, best in slider_values(scene.model, progress.best).items()):
-                remarks = [markup.link("Back to the estimate", links.edit({fits.FIT_KEY: "go"}))]
-        if last and last.obstacle and not (progress and for_the_page(progress.failure) == last.obstacle):
-            remarks.insert(0, markup.inline(last.obstacle))
+        html = f'{markup.inline("Log-likelihood at the sliders")}: <b class="loglik">{_value(last)}</b>'
+        if found:
+            html += f" (best&nbsp;{signed(found.loglik)})"
+        remarks = []
+        # A fit that failed has said the same.
+        if last and last.obstacle and not (progress and for_the_page(progress.failure, scene.model) == last.obstacle):
+            remarks.append(markup.inline(last.obstacle))
+        if has_moved:
+            remarks.append(markup.link("Back to the estimate", links.edit({fits.FIT_KEY: "go"})))
+        elif last and _is_rough(last) and not scene.has_fit and "environmental" not in scene.setting.noise.kinds:
+            remarks.append(f"To fit by hand, first {markup.link('add good and bad years', _SOME_NOISE)}.")
         self._board.write("by-hand", f'<p>{html}</p><p class="figures">{" ".join(remarks)}</p>')
+
+
+def _is_at_estimate(scene: Scene, found: Fit) -> bool:
+    return all(fits.value_of(scene, name) == best for name, best in slider_values(scene.model, found.estimates).items())
+
+
+def _is_rough(measured: _Measured) -> bool:
+    return measured.likelihood is not None and measured.likelihood.standard_error > _ROUGH
+
+
+def _value(measured: _Measured | None) -> str:
+    if measured is None:
+        return "…"
+    if measured.likelihood is None:
+        return "none"
+    if _is_rough(measured):
+        return f"roughly {number(measured.likelihood.loglik)}"
+    return signed(measured.likelihood.loglik)
 
 
 def _measure(
@@ -99,5 +129,10 @@ def _measure(
         is_quick = len(problem.observations.counts) <= _SHORT_SERIES
         found = measure_likelihood(problem, particles if is_quick else _PARTICLES[0], cancellation)
     except InputError as error:
-        return _Measured(form, obstacle=for_the_page(str(error)))
-    return _Measured(form, found, is_quick=is_quick)
+        return _Measured(form, obstacle=for_the_page(str(error), scene.model))
+    predictions = None
+    # Without this noise a model cannot learn from a count, and its predictions are one fixed orbit.
+    if "environmental" in scene.setting.noise.kinds:
+        random = np.random.default_rng(scene.setting.seed)
+        predictions = predict(problem, {}, _PREDICTING_FILTERS, _PREDICTING_PARTICLES, 0, random, cancellation)
+    return _Measured(form, found, is_quick=is_quick, predictions=predictions)

@@ -6,11 +6,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from herbivory.app.plots.plot import Plot
+from herbivory.app.plots.ticks import Ticks
 from herbivory.models.arrays import Floats
 
 _MARGIN = 0.2
 """Above and below the counts, as a share of their range: room for most of a prediction's band."""
 _LEAST_MARGIN = 0.05
+_HIGHEST_BAND = 100
+"""The frame holds a band up to this many times the greatest count."""
 _ZERO_GAP, _LEAST_ZERO_GAP = 0.16, 0.3
 """Between the least count and the zeros: a share of the range that holds a tick's label, and at least a factor of 2."""
 
@@ -27,12 +30,15 @@ class CountScale:
 
     @classmethod
     def of(cls, counts: Floats, reaching: float = 0.0) -> "CountScale":
-        """Frame some counts, and a value that may lie above them. Negative counts are logarithms already."""
+        """Frame some counts, and a band `reaching` above them. Negative counts are logarithms already."""
         counts = counts[~np.isnan(counts)]
         if (counts < 0).any() or not counts.any():
             margin = _MARGIN * np.ptp(counts) + _LEAST_MARGIN
             return cls(counts.min() - margin, counts.max() + margin, is_log=False)
-        least, most = np.log10(counts[counts > 0].min()), np.log10(max(counts.max(), reaching))
+        least, most = (
+            np.log10(counts[counts > 0].min()),
+            np.log10(np.clip(reaching, counts.max(), _HIGHEST_BAND * counts.max())),
+        )
         margin = _MARGIN * (most - least) + _LEAST_MARGIN
         high = most + (margin / 4 if reaching else margin)
         if (counts > 0).all():
@@ -54,6 +60,11 @@ class CountScale:
         plot.frame((first, last, self.low, self.high), log_y=self.is_log)
         if self.zero is not None:
             across, up = plot.parts["ticks"]
-            clear = self.least - (self.least - self.zero) / 4
-            up = [[(self.zero, "0"), *(tick for tick in choice if tick[0] >= clear)] for choice in up]
-            plot.put("ticks", [across, up])
+            plot.put("ticks", [across, [self.with_zero(choice) for choice in up]])
+
+    def with_zero(self, ticks: Ticks) -> Ticks:
+        """Put a tick for the zeros, if there are any, in the place of those near them."""
+        if self.zero is None:
+            return ticks
+        clear = self.least - (self.least - self.zero) / 4
+        return [(self.zero, "0"), *(tick for tick in ticks if tick[0] >= clear)]

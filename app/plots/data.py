@@ -17,7 +17,7 @@ from herbivory.app.wording import WITHOUT_INDIVIDUALS
 from herbivory.models import maps
 from herbivory.models.arrays import Floats
 from herbivory.models.counts import TITLES, Rhythm, Series, credit, rhythm
-from herbivory.models.fitting import Fit
+from herbivory.models.fitting import Fit, Predictions
 from herbivory.models.work import CancellationToken
 
 _MOST_POINTS = 3000
@@ -46,8 +46,10 @@ class Data:
         self._compared: _Comparison | None = None
         self._drawn: dict[str, object] = {}
         """What each plot was last drawn from."""
+        self._scale: CountScale | None = None
+        self._by_hand: Predictions | None = None
         Matches(state, board)
-        ByHand(state, board)
+        ByHand(state, board, self._receive_by_hand)
         state.on("shown", self._draw, cards_drawn_by(self))
         state.on("fit", self._draw, cards_drawn_by(self))
         state.derive(self._content, [self._compare], self._receive, cards_drawn_by(self))
@@ -76,15 +78,23 @@ class Data:
         self._compared = found
         self._draw()
 
+    def _receive_by_hand(self, predictions: Predictions | None) -> None:
+        if predictions is not self._by_hand:
+            self._by_hand = predictions
+            self._draw()
+
     def _draw(self, _: object = None) -> None:
         scene, progress = self._state.shown, self._state.fit
         series = self._current(scene)
         # Nothing of one series may stand under another's name.
         compared = self._compared if self._compared and self._compared.series is series else None
         found = progress.result if progress else None
+        long_run = None if scene.has_fit or self._by_hand else compared
         self._write(scene, series, compared)
-        if self._is_new("series", series, found or (compared, scene.has_fit)):
-            self._draw_series(series, found, compared)
+        if self._is_new("series", series, found, long_run):
+            self._draw_series(series, found, long_run)
+        if self._is_new("by hand", self._drawn["series"], self._by_hand):
+            self._draw_by_hand()
         if self._is_new(
             "details", series, scene.detail, compared if scene.detail == "lags" else (found, scene.has_fit)
         ):
@@ -112,11 +122,21 @@ class Data:
         plot.set_legend()
         plot.explain("" if series else fit_words.NO_UPLOAD)
         if series and found:
-            fit_plots.draw_predictions(plot, found, series.unit)
+            self._scale = fit_plots.draw_predictions(plot, found, series.unit)
         elif series:
-            self._draw_counts(series, None if self._state.shown.has_fit else compared)
+            self._scale = self._draw_counts(series, compared)
 
-    def _draw_counts(self, series: Series, compared: _Comparison | None) -> None:
+    def _draw_by_hand(self) -> None:
+        plot, predictions = self._series, self._by_hand
+        if predictions and self._scale:
+            plot.set("by-hand", x=predictions.times, y=self._scale.heights(predictions.predicted[1, :, 0]))
+            words = "at the sliders" if self._state.shown.has_fit else "one-step prediction at the sliders"
+            plot.set_legend(legend.Symbol("dashes", palette.INK, words), section="by-hand")
+        else:
+            plot.clear("by-hand")
+            plot.set_legend(section="by-hand")
+
+    def _draw_counts(self, series: Series, compared: _Comparison | None) -> CountScale:
         plot, times, values = self._series, series.times[:_MOST_POINTS], series.values[:_MOST_POINTS]
         scale = CountScale.of(values)
         step = float(np.median(np.diff(times))) if times.size > 1 else 1.0
@@ -137,13 +157,14 @@ class Data:
             reach = scale.high - scale.low
             plot.set("model", x=model_times, y=np.clip(logs, scale.zero or scale.low - reach, scale.high + reach))
             plot.style("model", line_color=_colour(scene))
-            words = f"the model's {scene.model.nouns[scene.compared_state]}, scaled and shifted to lie over them"
+            words = f"the model's {scene.model.nouns[scene.compared_state]}, scaled and shifted"
             entries.append(legend.Symbol("line", _colour(scene), words))
         if compared:
             entries += _left_out(compared.scene)
         if series.times.size > _MOST_POINTS:
             entries.append(legend.Note(f"the first {_MOST_POINTS:,} are drawn"))
         plot.set_legend(*entries)
+        return scale
 
     def _draw_details(self, series: Series | None, found: Fit | None, compared: _Comparison | None) -> None:
         plot, scene = self._details, self._state.shown
@@ -160,6 +181,7 @@ class Data:
             _DETAILS_OF_A_FIT[scene.detail](plot, found, series.unit)
         else:
             when = "when the fit is done" if scene.has_fit else "once you click Fit"
+            plot.label("", "")
             plot.explain(f"The {data.DETAIL.words[scene.detail]} come {when}.")
 
     def _draw_lags(self, compared: _Comparison) -> None:

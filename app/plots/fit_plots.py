@@ -26,6 +26,7 @@ SERIES = Overlay(
         "future": area(color=palette.TRANSIENT, fill_alpha=0.14, line_alpha=0),
         **_BANDS,
         "model": _MODEL,
+        "by-hand": curve(color=palette.INK, line_width=1.3, line_dash=[4, 3]),
         "line": curve(color=palette.ATTRACTOR, line_width=1),
         **_DOTS,
         "zeros": points(size=6, fill_color=palette.PAPER, line_color=palette.ATTRACTOR, line_width=1.5),
@@ -46,16 +47,14 @@ DETAILS = Overlay(
 _NORMAL_95 = 1.96
 _MOST_DECADES = 12
 """Of the hidden states. A deeper dip would flatten all the rest."""
-_HIGHEST_BAND = 100
-"""The frame holds a band up to this many times the greatest count."""
 
 
-def draw_predictions(plot: Plot, found: Fit, unit: str) -> None:
+def draw_predictions(plot: Plot, found: Fit, unit: str) -> CountScale:
     """Draw the counts, each with the band that the earlier ones predicted for it, and then the forecast."""
     predictions, colours = found.predictions, palette.species_colours(found.model)
     times, counts = predictions.times, predictions.counts
     past, step = times[: len(counts)], times[1] - times[0]
-    scale = CountScale.of(counts, min(np.nanmax(predictions.predicted), _HIGHEST_BAND * np.nanmax(counts)))
+    scale = CountScale.of(counts, np.nanmax(predictions.predicted))
     scale.frame(plot, times[0] - step / 2, times[-1])
     plot.label(unit, "count")
     _shade(plot, "future", past[-1] + step / 2, times[-1], scale.low, scale.high)
@@ -74,6 +73,7 @@ def draw_predictions(plot: Plot, found: Fit, unit: str) -> None:
     line_colour = colours[predictions.states[0]] if len(predictions.states) == 1 else palette.INK
     entries.append(legend.Symbol("line", line_colour, "one-step prediction, with its 95% band"))
     plot.set_legend(*entries, legend.Swatch("#e3e3e3", f"forecast: {', '.join(_risk_words(found).values())}"))
+    return scale
 
 
 def draw_hidden(plot: Plot, found: Fit, unit: str) -> None:

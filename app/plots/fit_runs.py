@@ -38,6 +38,8 @@ class FitRuns:
         self._finished: tuple[_Subject, FitProgress] | None = None
         """The last fit that came to an end, well or badly. An upload's is kept nowhere else."""
         self._framed: tuple[Axis, Axis] | None = None
+        self._unframed = state.scene.axes
+        """The map's axes as a running fit has set them, and as they were before."""
         state.on("shown", self._follow)
         state.on("scene", self._stop_if_left)
         state.on_close.append(self._stop)
@@ -62,12 +64,17 @@ class FitRuns:
             self._publish(None)
 
     def _abandon(self) -> None:
-        """Stop the running fit, and see that a return to its setting does not start it unasked."""
-        question = self._subject[0] if self._subject else None
+        """Stop the running fit, and put the map back. A return to its setting will not start it unasked."""
         self._stop()
-        scene = self._state.scene
-        if self._state.drawing and scene.fitting.asked == question and not scene.has_fit:
-            self._state.amend(lambda scene: scene if scene.has_fit else fits.without_fit(scene))
+        if self._state.drawing:
+            self._state.amend(self._as_before)
+
+    def _as_before(self, scene: Scene) -> Scene:
+        if scene.has_fit:
+            return scene
+        if scene.axes == self._framed:
+            scene = replace(scene, across=self._unframed[0], up=self._unframed[1])
+        return fits.without_fit(scene)
 
     def _stop(self) -> None:
         if self._job:
@@ -106,7 +113,7 @@ class FitRuns:
         self._stop()
         self._publish(progress)
         if progress.failure:
-            self._state.amend(fits.without_fit)
+            self._state.amend(lambda scene: self._as_before(fits.without_fit(scene)))
 
     def _publish(self, progress: FitProgress | None) -> None:
         state = self._state
@@ -129,6 +136,8 @@ class FitRuns:
         )
         if self._framed and narrowing < _SHRINKING:
             return scene
+        if self._framed is None:
+            self._unframed = scene.axes
         self._framed = framed.axes
         return framed
 
@@ -175,7 +184,7 @@ def at_estimate(progress: FitProgress, scene: Scene) -> Scene:
 
 def _follows(scene: Scene, progress: FitProgress) -> bool:
     """Nothing moves under a visitor who has gone to another tab."""
-    return scene.shows_fit and scene.fitting.leads and scene.fit_question == progress.question
+    return scene.follows_fit and scene.fit_question == progress.question
 
 
 def _framing(progress: FitProgress, scene: Scene) -> Scene:

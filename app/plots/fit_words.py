@@ -1,6 +1,7 @@
 """A fit in words and tables, for the page."""
 
 import re
+from functools import partial
 from html import escape
 
 import numpy as np
@@ -25,21 +26,49 @@ _FOR_THE_PAGE = {
     r" or another start": "",
 }
 """The messages name a command's flags. The page has a control for each, and its fits have no start."""
+_SHARED_WORDS = {
+    "env-noise": "environmental noise",
+    "count-scale": "scale of the counts",
+    "count-error": "counting error",
+    "count-dispersion": "dispersion of the counts",
+}
+_OWN_WORDS = {
+    "env-noise": "noise of the {}",
+    "count-scale": "scale of the {} counts",
+    "count-error": "error of the {} counts",
+    "count-dispersion": "dispersion of the {} counts",
+}
 _LEAST_SHARE = 0.005
 """A regime with less would be written as 0%."""
 
 
-def for_the_page(message: str) -> str:
-    """Rewrite a message so that it names the page's controls.
+def for_the_page(message: str, model: Model) -> str:
+    """Rewrite a message so that it names the page's controls, and calls the parameters what the page does.
 
     Examples
     --------
-    >>> for_the_page("Give other bounds with --free a=LOW:HIGH.")
-    'Give other bounds under Options.'
+    >>> from herbivory.models import get_model
+    >>> for_the_page("Give other bounds of env-noise-x with --free env-noise-x=LOW:HIGH.", get_model("ricker"))
+    'Give other bounds of the noise of the plant under Options.'
     """
     for pattern, words in _FOR_THE_PAGE.items():
         message = re.sub(pattern, words, message)
+    for name, words in _hyphenated(model).items():
+        message = re.sub(rf"(?<![\w-]){re.escape(name)}(?![\w-])", partial(_with_article, words), message)
     return message
+
+
+def _with_article(words: str, match: re.Match[str]) -> str:
+    begins_sentence = match.start() == 0 or match.string[: match.start()].endswith(". ")
+    return f"{'The' if begins_sentence else 'the'} {words}"
+
+
+def _hyphenated(model: Model) -> dict[str, str]:
+    """Return words for the parameters of the noise and of the counts, by their names."""
+    words = dict(_SHARED_WORDS)
+    for symbol, noun in zip(model.symbols, model.nouns, strict=True):
+        words |= {f"{name}-{symbol}": own.format(noun) for name, own in _OWN_WORDS.items()}
+    return words
 
 
 def headline(progress: FitProgress) -> tuple[str, list[str]]:
@@ -61,7 +90,7 @@ def percent(share: float) -> str:
 def report(progress: FitProgress) -> str:
     """Write, as HTML, how far a fit has come, or what it found."""
     if progress.failure:
-        return markup.problem(for_the_page(progress.failure))
+        return markup.problem(for_the_page(progress.failure, progress.question.model))
     if progress.result:
         found = progress.result
         return _warnings(found) + _estimates(found) + _baselines(found)
@@ -82,7 +111,7 @@ def report(progress: FitProgress) -> str:
 
 def _warnings(found: Fit) -> str:
     """The headline says that a regime is without the noise. Warnings that end alike are joined, to save room."""
-    messages = [for_the_page(warning) for warning in found.warnings if warning != WITHOUT_NOISE]
+    messages = [for_the_page(warning, found.model) for warning in found.warnings if warning != WITHOUT_NOISE]
     alarm = ""
     if min(baseline.aic for baseline in found.baselines) < found.aic:
         alarm = f'<p class="alarm">{markup.inline(messages.pop(0))}</p>'
@@ -123,8 +152,8 @@ def _named(model: Model, prior: Prior) -> str:
 
 
 def short_name(model: Model, name: str) -> str:
-    """Name a parameter as its slider does, or as the warnings do if it has a hyphen."""
-    return name if "-" in name else label(model.parameter(name))
+    """Name a parameter in a few words."""
+    return _hyphenated(model).get(name) or label(model.parameter(name))
 
 
 def _range(low: float, high: float) -> str:

@@ -126,9 +126,9 @@ class MapCurves:
 
 
 def _content(scene: Scene) -> object:
-    if scene.choices["curves"] == "off":
+    if scene.choices["curves"] == "off" or scene.follows_fit:
         return None
-    return scene.curve_plane, scene.axes, scene.setting.noise.is_on
+    return scene.curve_plane, scene.axes, scene.setting.noise.is_on, scene.noise_left_out
 
 
 def _local(scene: Scene, cancellation: CancellationToken) -> _Drawing:
@@ -137,7 +137,7 @@ def _local(scene: Scene, cancellation: CancellationToken) -> _Drawing:
     except InputError:
         return _Drawing([], [], "No curves: they do not apply along noise or seasons.")
     notes = []
-    if curves and scene.setting.noise.is_on:
+    if curves and scene.setting.noise.is_on and (scene.mapped_setting.noise.is_on or not scene.noise_left_out):
         notes.append("The curves are those without noise.")
     lines, tongues = _pieces(scene, curves), [tip for c in curves for tip in c.tongues]
     return _Drawing(lines, meetings(curves, scene.across, scene.up), " ".join(notes + _unfinished(curves)), tongues)

@@ -60,8 +60,8 @@ class Matches:
             words = "These counts have no period, so there is nothing to match."
         elif found.best is None and found.cells.any():
             words = (
-                "No region of this map matches. A few cells come close, but they are scattered, or fail a finer "
-                "measure. Try another model, other axes, or Fit."
+                "Nothing on this map matches. A few cells come close, but none holds up under a finer measure. "
+                "Try another model, other axes, or Fit."
             )
         elif found.best is None:
             words = "Nothing on this map matches. Try another model, other axes, or Fit."

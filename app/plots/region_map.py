@@ -36,6 +36,7 @@ from herbivory.models.equations import symbol_of
 from herbivory.models.maps import STAGES, Stage
 from herbivory.models.work import CancellationToken
 
+_ROUGH_STAGES = 2
 _HOVER = "<b>@code{sentence}</b><br>$x{across}, $y{up}@image{layer}"
 MAP = Overlay(
     "map",
@@ -133,6 +134,8 @@ class RegionMap:
             # Go on from the stage that is showing, since an earlier one would look worse.
             reached = min(STAGES.index(picture.stage), STAGES.index("whole"))
             stages = [partial(recoloured, STAGES[reached]), *stages[max(reached, 1) :]]
+        if scene.follows_fit:
+            stages = stages[:_ROUGH_STAGES]
         plot.put("status", "refining…")
         self._pictures.request(*stages)
 
@@ -199,7 +202,7 @@ def _noise_legend(scene: Scene) -> list[legend.Entry]:
     if not has_cells(scene):
         return [] if scene.model.signed else [offer]
     if not shows_risk(scene) and scene.noise_left_out:
-        return [legend.Note(f"The colours show the model without {scene.noise_left_out}.")]
+        return [legend.Note(f"The map shows the model without {scene.noise_left_out}.")]
     if shows_risk(scene) or scene.setting.noise.has_long_run:
         return []
     return [legend.Note("Drawn without whole individuals, which have no long run."), offer]
@@ -223,7 +226,7 @@ def _looks_the_same(before: Scene, scene: Scene) -> bool:
 
 def _colouring(scene: Scene) -> object:
     layer = scene.choices["layer"]
-    return layer, scene.layer_state, _needs_intervals(scene), scene.asking and layer == "regions"
+    return layer, scene.layer_state, _needs_intervals(scene), scene.asking and layer == "regions", scene.follows_fit
 
 
 def _needs_intervals(scene: Scene) -> bool:

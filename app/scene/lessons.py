@@ -131,12 +131,17 @@ def load_library(folder: Path | None = None) -> Library:
         raise InputError(f"--lessons must be a folder; got {quoted(folder)}.")
     library = Library()
     for home in filter(None, [Path(str(files("herbivory.assets"))) / "lessons", folder]):
-        for path in sorted(path for path in home.iterdir() if path.suffix.lower() == ".toml"):
+        for path in sorted((path for path in home.iterdir() if path.suffix.lower() == ".toml"), key=_in_order):
             try:
                 library.lessons[path.stem] = read_lesson(path)
             except InputError as error:
                 library.problems.append(f"{path.name}, {error}")
     return library
+
+
+def _in_order(path: Path) -> str:
+    """Sort names by their numbers, so that lesson 10 follows lesson 9."""
+    return re.sub(r"[0-9]+", lambda number: number[0].zfill(9), path.name)
 
 
 def read_lesson(path: Path) -> Lesson:

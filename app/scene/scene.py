@@ -134,6 +134,11 @@ class Scene:
         return self.choices["tab"] == "data" and self.has_fit
 
     @property
+    def follows_fit(self) -> bool:
+        """Whether the map is on its way to a fit. It is then only sketched, which leaves the cores to the fit."""
+        return self.shows_fit and self.fitting.leads
+
+    @property
     def detail(self) -> str:
         """What the Data tab's second plot shows."""
         if (word := self.choices["data-detail"]) != "auto":

@@ -13,8 +13,8 @@ from herbivory.models.fitting.findings import WITHOUT_NOISE
 from herbivory.models.fitting.fits import MAX_FORECAST, FitOptions, fit, prepare_fit, run_fit
 from herbivory.models.fitting.likelihoods import Likelihood, check_has_density, likelihood, measure_likelihood
 from herbivory.models.fitting.posteriors import Sketch
-from herbivory.models.fitting.predictions import Predictions
-from herbivory.models.fitting.priors import SHAPES, Prior, make_priors
+from herbivory.models.fitting.predictions import Predictions, predict
+from herbivory.models.fitting.priors import Prior, make_priors
 from herbivory.models.fitting.problems import Problem, count_parameter, is_count_parameter, make_problem
 from herbivory.models.fitting.regions import REGION_SHARES, cloud_density, framing_range
 from herbivory.models.fitting.results import Fit, Forecast, ForecastRisk
@@ -26,7 +26,6 @@ __all__ = [
     "COUNT_SCALE",
     "MAX_FORECAST",
     "REGION_SHARES",
-    "SHAPES",
     "SPREAD_OF_KIND",
     "WITHOUT_NOISE",
     "Baseline",
@@ -51,6 +50,7 @@ __all__ = [
     "make_priors",
     "make_problem",
     "measure_likelihood",
+    "predict",
     "prepare_fit",
     "run_fit",
 ]

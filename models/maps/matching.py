@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.ndimage import distance_transform_edt
 
-from herbivory.models.arrays import Bools, Floats
+from herbivory.models.arrays import Bools, Floats, Ints
 from herbivory.models.counts import FLAT, Rhythm, Series, logarithms, rhythm_of_logs
 from herbivory.models.declarations import Setting
 from herbivory.models.maps.grids import Grid, varied_over
@@ -17,13 +18,17 @@ AMPLITUDE_FACTOR = 1.5
 _LENGTH = 256
 _TILE = 1024
 _MOST_TRIED = 60
+_WELL_INSIDE = 4
+"""Cells from the nearest one that does not match. Chance never gives so wide a patch."""
+_CONFIRMING_LENGTH = 2048
+"""Generations. A chaotic run can keep to a period that is not its usual one for some hundreds."""
 
 
 @dataclass(frozen=True)
 class Match:
     cells: Bools
     best: dict[str, float] | None
-    """The parameters of the nearest cell that also matches by `model_rhythm`, if there is one."""
+    """The parameters of a cell well inside the matching ones that a longer run confirms, if there is one."""
 
 
 def settled_logs(setting: Setting, state: int, cancellation: CancellationToken = NEVER_CANCELLED) -> Floats:
@@ -72,16 +77,32 @@ def match(
             ]
         )
     near = (misses <= 1).all(axis=0) & (amplitude > FLAT)
-    # The search is rough, so a cell is the best only if the finer measure, which the page shows, agrees.
-    for cell in np.argsort(np.where(near, (misses**2).sum(axis=0), np.inf))[: min(near.sum(), _MOST_TRIED)]:
+    matching = near.reshape(shape)
+    # The search is rough, so a cell is the best only if finer measures agree: the page's own, and a far longer one.
+    for cell in _best_first(matching, (misses**2).sum(axis=0))[:_MOST_TRIED]:
         # Without the digits that are far finer than a cell.
         values = {name: round(float(row[cell]), 4 - int(np.log10(np.ptp(row) or 1))) for name, row in varied.items()}
-        found = model_rhythm(settled_logs(setting.changed(**values), state, cancellation))
-        if found and found.period and found.amplitude:
-            timely = abs(found.period * generation / target.period - 1) <= PERIOD_TOLERANCE
-            if timely and 1 / AMPLITUDE_FACTOR <= found.amplitude / target.amplitude <= AMPLITUDE_FACTOR:
-                return Match(near.reshape(shape), values)
-    return Match(near.reshape(shape), None)
+        logs = _settled_logs(Cells.of(setting.changed(**values)), state, _CONFIRMING_LENGTH, cancellation)[0, :]
+        if all(_is_alike(model_rhythm(part), target, generation) for part in (logs[: 2 * _LENGTH], logs)):
+            return Match(matching, values)
+    return Match(matching, None)
+
+
+def _best_first(matching: Bools, misses: Floats) -> Ints:
+    """Rank the matching cells: those well inside a region first, and among equals those that miss by least.
+
+    In chaos a short run can have any period, so scattered cells match by chance.
+    """
+    depth = np.minimum(distance_transform_edt(matching), _WELL_INSIDE).ravel()
+    cells = np.flatnonzero(matching)
+    return np.asarray(cells[np.lexsort((misses[cells], -depth[cells]))])
+
+
+def _is_alike(found: Rhythm | None, target: Rhythm, generation: float) -> bool:
+    if not (found and found.period and found.amplitude and target.period and target.amplitude):
+        return False
+    timely = abs(found.period * generation / target.period - 1) <= PERIOD_TOLERANCE
+    return timely and 1 / AMPLITUDE_FACTOR <= found.amplitude / target.amplitude <= AMPLITUDE_FACTOR
 
 
 def aligned(series: Series, logs: Floats, generation: float = 1) -> tuple[Floats, Floats]:

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 from herbivory.app.plots.glossary import explained
@@ -12,15 +14,16 @@ GOOD = 'format = 1\ntitle = "Mine"\n\n[[steps]]\nset = { r = 1.5 }\nask = "Why?"
 
 
 def test_all_built_in_lessons_load():
-    assert (len(LESSONS), load_library().problems) == (9, [])
+    assert (len(LESSONS), load_library().problems) == (10, [])
 
 
 @pytest.mark.parametrize("lesson", LESSONS.values(), ids=LESSONS)
 def test_what_each_step_says_does_happen(lesson):
     for number, step in enumerate(lesson.steps, 1):
         before, after = (links.apply_edit(lesson.link(number, guess), Scene.opening()) for guess in (None, 1))
-        assert (before.setting, before.choices, before.numbers) != (after.setting, after.choices, after.numbers)
-        assert step.expect
+        assert replace(before, lesson="") != replace(after, lesson="")
+        # What a step says of counts is checked in test_fit_lesson.py.
+        assert step.expect or after.choices["tab"] == "data"
         for check in step.expect:
             outcome = run_check(check, after.setting)
             assert outcome.agrees, (number, outcome)

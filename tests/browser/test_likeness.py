@@ -43,7 +43,7 @@ SCENES = {
         "trial": "Treated and untreated",
         "timing": "Timing matters",
     },
-    "tab=data&r=2.45&a=1.5": {"data": "The counts, and the model", "lags": "Autocorrelation"},
+    "tab=data&r=2.45&a=1.5": {"data": "The counts, and the model", "lags": "Details"},
 }
 FRAME = """name => {
     const view = Bokeh.index.find_one(named(name + ".plot")), canvas = view.canvas_view.el.getBoundingClientRect()

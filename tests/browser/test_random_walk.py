@@ -2,6 +2,7 @@
 
 import math
 import random
+import re
 import time
 from urllib.parse import parse_qsl
 
@@ -37,6 +38,9 @@ MENUS = {
         "whole individuals": "demographic",
     }),
     "Runs shown": ("noise-band", {"one run": "off", "many runs": "on"}),
+    "Detail shown": ("data-detail", {
+        "hidden states": "hidden", "risks ahead": "risks", "autocorrelation": "lags",
+    }),
     "Treatment": ("treatment", {}),
     "Field series": ("series", {
         "Larch budmoth, Upper Engadine": "budmoth", "Gypsy (spongy) moth, Yugoslavia": "gypsy-moth",
@@ -60,13 +64,17 @@ BOXES = {
     "in generation": ("control-at", (10, 30)),
     "repeat every": ("spray-every", (3, 5)),
     "raise": ("fertilise-by", (0.1, 0.2)),
-    "length of a generation": ("data-generation", (0.5, 2)),
+    "scale of the counts": ("count-scale", (50, 700)),
+    "counting error": ("count-error", (0.5, 1)),
+    "dispersion of the counts": ("count-dispersion", (2, 5)),
 }
 STRENGTHS = {"additive": "noise", "environmental": "env-noise", "demographic": "population-size"}
 LEFT_OUT = {
     "noise-kind": "additive", "noise-band": "off", "env-noise": "0", "env-autocorrelation": "0", "population-size": "0",
+    "data-detail": "lags", "count-scale": "1", "count-error": "0.3", "count-dispersion": "10", "fit-also": "",
 }  # fmt: skip
 """What a link means by leaving a key out."""
+OF_ONE_COLUMN = re.compile(r"(scale|error|dispersion) of the (.+) counts")
 EDITOR = "symbol", "next ", "name"
 # Every control that a visitor can see, read from the document as it is drawn.
 CONTROLS = """() => {
@@ -158,6 +166,9 @@ def check_menu(label, shown, link):
     elif label == "The model's species":
         place = min(places.get(link["compare"], model.outbreaker), len(model.states) - 1)
         assert shown == f"as the {model.nouns[place]}"
+    elif label.startswith("counts of the "):
+        word = "xy3456"[model.nouns.index(label.removeprefix("counts of the "))]
+        assert (shown != "not counted") == (f"{word}:" in link["fit-also"])
     elif label == "Figures from the papers":
         defaults = {name: parameter.default for name, parameter in model.parameters.items()}
         now = values_of(link), start_of(link)
@@ -198,6 +209,9 @@ def check_control(control, link):
     elif label.startswith("starting "):
         place = get_model(link["model"]).states.index(label.removeprefix("starting "))
         assert shown == ("" if link["start"] == "auto" else link["start"].split(",")[place])
+    elif own := OF_ONE_COLUMN.fullmatch(label):
+        model, name = get_model(link["model"]), f"count-{own[1]}"
+        assert shown == link.get(f"{name}-{model.symbols[model.nouns.index(own[2])]}", LEFT_OUT[name])
     elif not label.startswith(EDITOR):
         assert shown == link.get(box_of(label)[0], "")
 
@@ -282,6 +296,8 @@ class Walk:
             self.changing_the_link(lambda: self.tab.press(name))
         elif label.startswith("starting "):
             self.changing_the_link(lambda: type_in(round(self.random.uniform(0.1, 0.9), 4)))
+        elif OF_ONE_COLUMN.fullmatch(label):
+            self.changing_the_link(lambda: type_in(round(self.random.uniform(1.1, 5), 3)))
         elif label.startswith(EDITOR):
             return False
         else:

@@ -3,7 +3,7 @@ import pytest
 
 from herbivory.models import Series, orbit, rhythm
 from herbivory.models.counts import bundled_series
-from herbivory.models.declarations.setting import make_setting
+from herbivory.models.declarations import Axis, make_setting
 from herbivory.models.maps.matching import aligned, match
 
 
@@ -65,3 +65,18 @@ def test_a_model_is_found_again_from_its_own_scaled_run():
     assert not found.cells[0].any()
     assert aligned(counts, np.log10(run))[1] == pytest.approx(np.log10(counts.values))
     assert match(make_setting("beverton-holt"), grid, 1, rhythm(range(20), [1, 5] * 10)).best is None
+
+
+@pytest.mark.slow
+def test_the_best_match_is_no_speck_of_chaos():
+    """At lam = 18.3, delta = 8.9 a short run has the budmoth's period by chance, and a long one has a period of 6."""
+    counts, setting = bundled_series("budmoth"), make_setting("budmoth-tritrophic")
+    grid = {"lam": Axis("lam", 0.5, 30).centres(110), "delta": Axis("delta", 0, 20).centres(66)}
+    moth = setting.model.outbreaker
+    found = match(setting, grid, moth, rhythm(counts.times, counts.values))
+    column, row = (np.abs(values - found.best[name]).argmin() for name, values in grid.items())
+    assert found.cells[row - 2 : row + 3, column - 2 : column + 3].all()
+    logs = orbit(setting.model, 10_000, parameters=found.best).log10[2000:, moth]
+    assert np.fft.rfftfreq(logs.size)[np.abs(np.fft.rfft(logs - logs.mean())).argmax()] == pytest.approx(
+        1 / 9.3, rel=0.1
+    )
