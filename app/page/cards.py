@@ -8,7 +8,7 @@ from herbivory.app.page.screen import Screen
 from herbivory.app.plots import markup
 from herbivory.app.scene.layers import LAYERS, RiskLayer
 from herbivory.app.scene.scene import Scene
-from herbivory.app.scene.tabs import CARDS, TABS, Card, Choice, Number, Tab, explore
+from herbivory.app.scene.tabs import CARDS, TABS, Card, Choice, Number, Tab, data, explore
 
 
 class Stage:
@@ -50,6 +50,9 @@ def _place_in_a_column(card: Card, tab: Tab, first: str, hidden: tuple[str, ...]
     """Rank a card for a narrow screen, on which what the tab is about comes first."""
     if card.name in hidden:
         return 5
+    if tab is data.TAB:
+        # The map shows the answer to what the sheet asks.
+        return {data.COUNTS: 0, explore.MAP: 1}.get(card, 2)
     if tab is not explore.TAB and card is explore.MAP:
         return 4
     if card.name == first:

@@ -1,6 +1,6 @@
 """The controls of the Data tab."""
 
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import panel as pn
@@ -45,7 +45,10 @@ def counts_sheet(screen: Screen) -> list[Any]:
         screen.text("credit", "lesser"),
         classes="close",
     )
-    return [menus, Uploads(screen, findings).view, findings]
+    uploads = Uploads(screen, findings).view
+    # In large type, a fit's report needs the room.
+    state.on_change_of(lambda scene: scene.has_fit, partial(widgets.set_class, uploads, "lesser"))
+    return [menus, uploads, findings]
 
 
 def detail_menu(screen: Screen) -> list[Any]:

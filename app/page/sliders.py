@@ -25,6 +25,7 @@ class ParameterSlider:
         self._last: Parameter = state.scene.model.parameter(name)
         self._widened: tuple[Model, Parameter] | None = None
         """The parameter of one model, with a slider that reaches as far as a fit has taken it."""
+        self._reach(state.scene)
         state.on("scene", self._widen)
         labelled = {widgets.LABEL: lambda scene: label(self._parameter(scene))}
         self.slider = widgets.bind(
@@ -49,15 +50,18 @@ class ParameterSlider:
         state.on_change_of(lambda scene: scene.model, lambda _: widgets.write(caption, self._caption(state.scene)))
         self.parts = caption, self.box, self.slider
 
-    def _widen(self, scene: Scene) -> None:
-        """Let the slider reach past a value that lies beyond its end, as a fit's estimate often does."""
+    def _reach(self, scene: Scene) -> bool:
+        """Extend the range past a value that lies beyond it, as a fit's estimate often does. Say whether it grew."""
         if scene.choices["tab"] != "data" or not self._applies(scene) or not isinstance(self._track, LinearTrack):
-            return
-        parameter, value = self._parameter(scene), scene.setting.value(self._name)
-        wider = reaching(parameter, value)
-        if wider.slider != parameter.slider:
-            self._widened = scene.model, wider
-            low, high, step = self._track.notches(wider)
+            return False
+        parameter = self._parameter(scene)
+        wider = reaching(parameter, scene.setting.value(self._name))
+        self._widened = scene.model, wider
+        return wider.slider != parameter.slider
+
+    def _widen(self, scene: Scene) -> None:
+        if self._reach(scene):
+            low, high, step = self._track.notches(self._parameter(scene))
             self.slider.param.update(start=low, end=high, step=step)
 
     def _text(self, scene: Scene) -> str:

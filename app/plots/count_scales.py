@@ -53,7 +53,8 @@ class CountScale:
             with np.errstate(divide="ignore"):
                 values = np.log10(values)
         reach = self.high - self.low
-        return np.clip(values, self.low - reach if self.zero is None else self.zero, self.high + reach)
+        lowest = self.low - reach if self.zero is None else self.zero
+        return np.asarray(np.clip(values, lowest, self.high + reach))
 
     def frame(self, plot: Plot, first: float, last: float) -> None:
         """Set a plot's ranges and ticks, for these times."""

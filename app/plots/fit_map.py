@@ -8,6 +8,7 @@ import numpy as np
 
 from herbivory.app.plots import legend, palette
 from herbivory.app.plots.elements import curve, image, points
+from herbivory.app.plots.fit_words import percent
 from herbivory.app.plots.plot import Plot
 from herbivory.app.scene.fits import FitProgress
 from herbivory.app.scene.scene import Scene
@@ -29,6 +30,8 @@ ELEMENTS = {
 _VEIL_CELLS = 300, 200
 _OUTSIDE, _INSIDE = "#ffffff70", "#ffffff00"
 """Light enough for the regimes around the fit to be told apart."""
+_NOTABLE_SHARE = 0.025
+"""As much as a 95% interval leaves out at one end."""
 _NO_FREE_AXIS = "The fit estimates neither of these axes."
 
 
@@ -86,11 +89,20 @@ class FitOnMap:
         plot.set("fit-best", x=[x], y=[y])
         if found.inside is not None:
             plot.set_image("fit-veil", scene.box, image=found.inside)
+        words = "where the counts put it: 50% (thick) and 95%"
+        if (beyond := _share_off_the_map(scene, progress)) > _NOTABLE_SHARE:
+            words += f", with {percent(beyond)} off the map"
         plot.set_legend(
-            legend.Symbol("line", palette.FIT, "where the counts put it: 50% (thick) and 95%"),
+            legend.Symbol("line", palette.FIT, words),
             legend.Symbol("diamond", palette.FIT, "estimate"),
             section="fit",
         )
+
+
+def _share_off_the_map(scene: Scene, progress: FitProgress) -> float:
+    x, y = _on_axes(scene, progress.cloud)
+    left, right, bottom, top = scene.box
+    return float(np.mean((x < left) | (x > right) | (y < bottom) | (y > top)))
 
 
 def _on_axes(scene: Scene, values: Any) -> list[Any]:

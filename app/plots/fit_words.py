@@ -168,7 +168,7 @@ def number(value: float) -> str:
     >>> number(2046.2), number(0.12345)
     ('2050', '0.123')
     """
-    return f"{float(f'{value:.3g}'):g}".replace("-", "−")
+    return f"{float(f'{value:.3g}'):g}".replace("e+0", "e").replace("e-0", "e-").replace("-", "−")
 
 
 def signed(value: float) -> str:

@@ -37,7 +37,7 @@ NO_VALUE = "#8c8c8c"
 
 OUTLINE = "#e6007e"
 ROUNDING, CHOSEN = "#d00000", "#006b38"
-FIT = "#12248f"
+FIT = "#2b50f0"
 STABLE = REGIME_COLOURS["steady"]
 EQUILIBRIUM_COLOURS = "#5b4d45", "#007a59", "#0059b3", "#b0185c", "#5a2387", "#a85400"
 ZONE_COLOURS = "#dde3d5", "#9aa890", "#4f9fe0", "#c94fc2", "#5b4d45", "#e6790f", "#a6d8f5"

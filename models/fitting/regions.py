@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import contourpy
 import numpy as np
@@ -25,6 +26,8 @@ _NARROWEST = 1e-6
 """Of a prior's width: the bandwidth for a cloud whose members are all the same."""
 _FRAMED = 0.01, 0.99
 """The quantiles that a frame holds. They lie about where the 95% region ends."""
+_LONGEST_TAIL = 3.0
+"""In interquartile ranges, as Tukey's outer fence. A longer tail in view would squeeze most members into a corner."""
 _SURROUNDINGS = 0.4
 """The share of that range that a frame adds on each side, to show which regimes lie near."""
 
@@ -57,7 +60,7 @@ class CloudDensity:
         """Return the closed lines around a region of two parameters, each as rows of their values."""
         # A rim of zeros, with no width, closes a region that lies against a bound.
         xs, ys = (np.pad(axis, 1, mode="edge") for axis in self.grid)
-        lines = contourpy.contour_generator(xs, ys, np.pad(self.values, 1).T).lines(self.level(share))
+        lines: Any = contourpy.contour_generator(xs, ys, np.pad(self.values, 1).T).lines(self.level(share))
         across, up = self.priors
         return [np.column_stack([across.quantile(x), up.quantile(y)]) for x, y in (np.transpose(n) for n in lines)]
 
@@ -93,7 +96,9 @@ def _bandwidth(values: Floats, dimensions: int) -> float:
 
 def framing_range(prior: Prior, values: Floats, estimate: float) -> tuple[float, float]:
     """Return round ends for an axis that shows the cloud, the estimate and their surroundings, within the bounds."""
-    least, most = np.quantile(values, _FRAMED).tolist()
+    least, lower, upper, most = np.quantile(values, [_FRAMED[0], 0.25, 0.75, _FRAMED[1]]).tolist()
+    reach = _LONGEST_TAIL * (upper - lower)
+    least, most = max(least, lower - reach), min(most, upper + reach)
     least, most = min(least, estimate), max(most, estimate)
     margin = _SURROUNDINGS * max(most - least, _NARROWEST * (prior.high - prior.low))
     digits = 1 - math.floor(math.log10(5 * margin))
