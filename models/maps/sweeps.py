@@ -1,5 +1,7 @@
 """Evaluate the cells of a grid, in tiles that share the threads and can be cancelled."""
 
+import threading
+
 import numpy as np
 import xarray as xr
 
@@ -65,21 +67,27 @@ def fill(
 ) -> None:
     """Evaluate the `wanted` cells, and write them into the `arrays` of a blank map."""
     across, up = grid.values()
+    # After Ctrl-C or an error, the tiles that are under way must stop too, or the process would wait for them.
+    abandoned = threading.Event()
+    own_cancellation = CancellationToken(lambda: abandoned.is_set() or cancellation.is_cancelled())
 
     def work(tile: Ints) -> Values:
-        cancellation.raise_if_cancelled()
+        own_cancellation.raise_if_cancelled()
         rows, columns = np.divmod(tile, across.size)
         varied = dict(zip(grid, (across[columns], up[rows]), strict=True))
-        return evaluator.evaluate(Cells.of(setting, varied), cancellation)
+        return evaluator.evaluate(Cells.of(setting, varied), own_cancellation)
 
     tiles = _tiles(wanted, evaluator.most_cells(_TILE // max(setting.model.dimension - 1, 1)))
     done, total = 0, sum(tile.size for tile in tiles)
-    for tile, found in zip(tiles, run_tiles(work, tiles), strict=True):
-        for name, array in arrays.items():
-            array.ravel()[tile] = found[name]
-        done += tile.size
-        if progress:
-            progress(done, total)
+    try:
+        for tile, found in zip(tiles, run_tiles(work, tiles), strict=True):
+            for name, array in arrays.items():
+                array.ravel()[tile] = found[name]
+            done += tile.size
+            if progress:
+                progress(done, total)
+    finally:
+        abandoned.set()
 
 
 def _tiles(wanted: Bools, most: int) -> list[Ints]:

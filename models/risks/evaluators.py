@@ -15,7 +15,7 @@ from herbivory.models.work import CancellationToken
 
 _STEPS_IN_A_TILE = 1 << 27
 """Cells times runs times generations: under a second's work, so that progress is seen."""
-_FEWEST_CELLS_IN_A_TILE = 512
+_FEWEST_CELLS_IN_A_TILE = 256
 """Each tile makes the draws afresh, which costs about as much as stepping 20 cells."""
 _STEPS_BETWEEN_CHECKS = 1 << 23
 """A tile checks for cancellation after so many, which is a few hundredths of a second."""

@@ -1,6 +1,8 @@
 """The chance of an event within some generations."""
 
 import math
+import subprocess
+import sys
 import tracemalloc
 
 import numpy as np
@@ -146,6 +148,22 @@ def test_long_work_reports_its_progress_and_can_be_cancelled():
             lambda *now: done.append(now),
         )
     assert 0 < done[0][0] < done[0][1] == 10**8
+
+
+@pytest.mark.slow
+def test_ctrl_c_ends_a_map_that_would_take_an_hour(tmp_path):
+    script = """
+import os, signal, sys, threading
+from herbivory.app.cli import main
+line = "risk ricker --set env-noise=0.2 --below y=0 --size 32 --out map.nc --runs".split()
+main([*line, "2"])
+os.remove("map.nc")
+signal.signal(signal.SIGINT, signal.default_int_handler)
+threading.Timer(2, os.kill, (os.getpid(), signal.SIGINT)).start()
+sys.exit(main([*line, "9e7"]))
+"""
+    ended = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, timeout=120)
+    assert (ended.returncode, list(tmp_path.iterdir())) == (130, [])
 
 
 def test_the_band_of_an_ensemble():
