@@ -237,9 +237,7 @@ def _fit_csv(table: Callable[[Fit], fits.Rows], subject: Subject, cancellation: 
         raise InputError("The fit is not finished. Try again when it is.")
     fitted = replace(scene.setting, start=None).changed(**found.parameters)
     comments = described(fitted) + tab_facts(scene) + credit_facts(scene) + fits.fit_facts(scene.fit_question, found)
-    remarks = [f"verdict = {found.verdict}", *(f"warning = {warning}" for warning in found.warnings)]
-    # A warning can quote the visitor's file, whose text must not begin a cell or a line.
-    comments += [" ".join(remark.replace(",", "").replace(";", "").split()) for remark in remarks]
+    comments += [f"verdict = {found.verdict}", *(f"warning = {warning}" for warning in found.warnings)]
     return _csv(comments, *table(found))
 
 

@@ -43,6 +43,9 @@ class CountScale:
         high = most + (margin / 4 if reaching else margin)
         if (counts > 0).all():
             return cls(least - margin, high, least=least)
+        if not (counts % 1).any():
+            # A prediction can be any whole number, and none may be taken for a zero.
+            least = 0.0
         zero = least - max(_ZERO_GAP * (most - least), _LEAST_ZERO_GAP)
         return cls(zero - margin / 3, high, zero=zero, least=least)
 

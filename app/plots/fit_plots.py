@@ -100,7 +100,7 @@ def draw_hidden(plot: Plot, found: Fit, unit: str) -> None:
         _draw_band(plot, state, times, np.clip(bands[..., state], low - 9 * margin, high + 9 * margin), colour)
         counted = "" if state in predictions.states else " (not counted)"
         entries.append(legend.Symbol("line", colour, model.states[state] + counted))
-    plot.set_legend(*entries, legend.Note("with 95% bands"))
+    plot.set_legend(*entries, legend.Note("(95% bands)"))
 
 
 def draw_residuals(plot: Plot, found: Fit, unit: str) -> None:

@@ -12,8 +12,9 @@ from herbivory.app.scene import fits
 from herbivory.app.scene.fits import FitProgress, FitQuestion
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
+from herbivory.app.scene.tabs import NOISE_KIND
 from herbivory.models import InputError, Model, Series
-from herbivory.models.declarations import Axis, own_parameters, state_noise_names
+from herbivory.models.declarations import NOISE_KINDS, Axis, own_parameters, state_noise_names
 from herbivory.models.fitting import FitOptions, Sketch, framing_range, prepare_fit, run_fit
 from herbivory.models.work import CancellationToken
 
@@ -151,6 +152,8 @@ def compute_fit(
     """Answer a question as `fit` would, and report each stage."""
     if not counts:
         raise InputError(NO_UPLOAD)
+    # What was noted in reading the file has been shown with its preview, and is no warning about the fit.
+    counts = [replace(series, notes=()) for series in counts]
     problem, priors = prepare_fit(question.model, counts, question.bounds, **question.arguments(counts))
     begun = FitProgress(question, priors={prior.name: prior for prior in priors})
 
@@ -179,6 +182,8 @@ def at_estimate(progress: FitProgress, scene: Scene) -> Scene:
         for name in state_noise_names(scene.model):
             scene = scene.with_default(name)
     scene = fits.with_any_values(scene.with_start(None), slider_values(scene.model, progress.best))
+    if NOISE_KINDS["environmental"].parameter in progress.best:
+        scene = scene.with_choice(NOISE_KIND.key, "environmental")
     return fits.with_fit(_framing(progress, scene), leads=False)
 
 

@@ -202,7 +202,7 @@ def _noise_legend(scene: Scene) -> list[legend.Entry]:
     if not has_cells(scene):
         return [] if scene.model.signed else [offer]
     if not shows_risk(scene) and scene.noise_left_out:
-        return [legend.Note(f"Drawn without {scene.noise_left_out}.")]
+        return [legend.Note(f"The map is without {scene.noise_left_out}.")]
     if shows_risk(scene) or scene.setting.noise.has_long_run:
         return []
     return [legend.Note("Drawn without whole individuals, which have no long run."), offer]

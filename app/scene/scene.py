@@ -191,7 +191,7 @@ class Scene:
         kept = self.mapped_setting.noise.kinds
         if kept == self.setting.for_long_run().noise.kinds:
             return ""
-        return "good and bad years" if kept else "its noise"
+        return "good and bad years" if kept else "the noise"
 
     @property
     def map_plane(self) -> Setting:
