@@ -40,6 +40,8 @@ _TITLE_ROOM = 22
 _BELOW_AXIS = 44
 _BAR_WIDTH, _BAR_ROOM = 12, 88
 _CAPTION_FONT, _TICK_FONT, _TITLE_FONT = 8.5, 11, 13
+_HINTING = 1.06
+"""In a PNG, type as small as the caption's is fitted to the dots, and comes out up to this much wider."""
 _CAPTION_COLOUR = "#555555"
 _NOTE_VEIL = 0.88
 """The opacity of the white behind a note that stands in place of the plot, as on the page."""
@@ -92,7 +94,7 @@ def compose(plots: list[Snapshot], caption: str) -> Figure:
     entries = [entry for plot in plots for entry in plot.legend]
     bar = next((entry for entry in entries if isinstance(entry, ColourBar)), None)
     legend = LegendLayout(entries, _WIDTH - 2 * _MARGIN)
-    caption_lines = wrapped(caption, _CAPTION_FONT, _WIDTH - 2 * _MARGIN)
+    caption_lines = wrapped(caption, _CAPTION_FONT, (_WIDTH - 2 * _MARGIN) / _HINTING)
     caption_height = len(caption_lines) * LINE_SPACING * _CAPTION_FONT
     heights = _HEIGHTS[: len(plots)]
     left, width = _span_across(plots, bar is not None)

@@ -13,13 +13,16 @@ from herbivory.app.plots.fit_words import for_the_page, number, signed
 from herbivory.app.scene import fits, links
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
-from herbivory.app.scene.tabs import data
+from herbivory.app.scene.tabs import NOISE_KIND, data
 from herbivory.models import InputError, Series
 from herbivory.models.fitting import (
+    COUNT_SCALE,
     Fit,
     Likelihood,
     Predictions,
+    Problem,
     check_has_density,
+    make_priors,
     make_problem,
     measure_likelihood,
     predict,
@@ -34,7 +37,8 @@ _SHORT_SERIES = 200
 """Generations. A longer series takes too long to follow a drag, so it waits for the slider to rest."""
 _ROUGH = 0.5
 """With a larger standard error, few runs come near the counts, and the estimate is mostly too low."""
-_SOME_NOISE = links.edit({"env-noise": 0.5, "noise-kind": "environmental"})
+_GENEROUS_SPREAD = 1
+"""As the noise, the counting error or the dispersion, this lets almost any model come near some counts."""
 
 
 @dataclass(frozen=True)
@@ -45,6 +49,8 @@ class _Measured:
     """Why there is no likelihood."""
     is_quick: bool = False
     predictions: Predictions | None = None
+    guess: str = ""
+    """A link to values from which fitting by hand can begin."""
 
 
 class ByHand:
@@ -96,8 +102,8 @@ class ByHand:
             remarks.append(markup.inline(last.obstacle))
         if has_moved:
             remarks.append(markup.link("Back to the estimate", links.edit({fits.FIT_KEY: "go"})))
-        elif last and _is_rough(last) and not scene.has_fit and "environmental" not in scene.setting.noise.kinds:
-            remarks.append(f"To fit by hand, first {markup.link('add good and bad years', _SOME_NOISE)}.")
+        elif last and _is_rough(last) and not scene.has_fit and not scene.fitting.count_values:
+            remarks.append(f"To fit by hand, {markup.link('start from a rough guess', last.guess)}.")
         self._board.write("by-hand", f'<p>{html}</p><p class="figures">{" ".join(remarks)}</p>')
 
 
@@ -127,6 +133,7 @@ def _measure(
         problem = make_problem(scene.model, counts, **scene.fit_question.arguments(counts, values))
         check_has_density(problem)
         is_quick = len(problem.observations.counts) <= _SHORT_SERIES
+        guess = _guess(problem)
         found = measure_likelihood(problem, particles if is_quick else _PARTICLES[0], cancellation)
     except InputError as error:
         return _Measured(form, obstacle=for_the_page(str(error), scene.model))
@@ -135,4 +142,13 @@ def _measure(
     if "environmental" in scene.setting.noise.kinds:
         random = np.random.default_rng(scene.setting.seed)
         predictions = predict(problem, {}, _PREDICTING_FILTERS, _PREDICTING_PARTICLES, 0, random, cancellation)
-    return _Measured(form, found, is_quick=is_quick, predictions=predictions)
+    return _Measured(form, found, is_quick=is_quick, predictions=predictions, guess=guess)
+
+
+def _guess(problem: Problem) -> str:
+    """Link to good and bad years, a wide error, and the scale that puts the counts at their state's usual size."""
+    entries: dict[str, object] = {"env-noise": _GENEROUS_SPREAD, NOISE_KIND.key: "environmental"}
+    for prior in make_priors(problem, fits.count_names(problem)):
+        is_scale = prior.name.startswith(COUNT_SCALE.name)
+        entries[prior.name] = f"{prior.quantile(0.5):.2g}" if is_scale else _GENEROUS_SPREAD
+    return links.edit(entries)

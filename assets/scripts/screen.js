@@ -8,6 +8,8 @@ import {tooltip} from "./tips.js"
 const PLOT_KEYS = {1: "map", 2: "phase", 3: "diagram", 4: "series", Escape: "none"}
 // JupyterLab looks for its kernel this often, in milliseconds, and gives up after a few tries. The limit is far beyond them.
 const PING_INTERVAL = 500, MAX_PINGS = 120
+// Milliseconds, by which a widget has followed a change of its model.
+const REDRAWN_AFTER = 50
 
 export function render({model, view}) {
   const post = (...message) => model.send_msg(message)
@@ -127,6 +129,13 @@ export function render({model, view}) {
     post("hurry")
   })
 
+  // Bokeh draws a button afresh when its words change, as Fit's do to Cancel, and the keyboard's focus would be lost.
+  view.model.document?.on_change(({attr, model: changed}) => {
+    const holder = attr == "label" && focusedElement().getRootNode()
+    if (!holder?.host || Bokeh.index.find_one(changed)?.el != holder.host) return
+    setTimeout(() => document.activeElement == document.body && holder.querySelector("button")?.focus(), REDRAWN_AFTER)
+  })
+
   root.addEventListener("click", (event) => {
     const target = event.composedPath().map((node) => node.getAttribute?.("href")).find(Boolean)
     if (!/^[?#]/.test(target) || (address && target[0] == "?" && (event.ctrlKey || event.metaKey || event.shiftKey))) return
@@ -157,6 +166,12 @@ export function render({model, view}) {
   if (globalThis.PyViz?.kernels) ping(MAX_PINGS)
   else greet()
   return root
+}
+
+function focusedElement() {
+  let focused = document.activeElement
+  while (focused.shadowRoot?.activeElement) focused = focused.shadowRoot.activeElement
+  return focused
 }
 
 function follows(link) {

@@ -9,7 +9,6 @@ OVERFLOW = "(sheet) => sheet.scrollHeight - sheet.clientHeight"
 
 def test_a_fit_is_cancelled_and_then_made_by_clicks_and_its_link_shows_it_again(visit):
     tab = visit("model=ricker")
-    tab.page.set_default_timeout(180_000)
     tab.press("Data")
     axes = tab.link("tab=data")["y"]
     tab.press("Fit")
@@ -22,6 +21,7 @@ def test_a_fit_is_cancelled_and_then_made_by_clicks_and_its_link_shows_it_again(
     assert tab.link()["y"] == axes
 
     tab.press("Fit")
+    tab.page.locator(".verdict").get_by_text("These counts").wait_for(timeout=240_000)
     tab.says("These counts are most likely chaotic")
     link = tab.link("fit-counts=on")
     assert (float(link["r"]), float(link["a"])) == (pytest.approx(1.9, abs=0.2), pytest.approx(9.5, abs=1.5))
