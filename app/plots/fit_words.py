@@ -38,6 +38,8 @@ _OWN_WORDS = {
     "count-error": "error of the {} counts",
     "count-dispersion": "dispersion of the {} counts",
 }
+_NOTABLE_LOSS = 0.05
+"""A state that dies out in less of the cloud lies outside the 95% region."""
 _LEAST_SHARE = 0.005
 """A regime with less would be written as 0%."""
 
@@ -77,7 +79,11 @@ def headline(progress: FitProgress) -> tuple[str, list[str]]:
     if found is None:
         return f"Fitting the {progress.question.model.name} model to the counts…", []
     shares = [f"{regime} {percent(share)}" for regime, share in found.regimes.items() if share >= _LEAST_SHARE]
-    return found.verdict, [f"Without its noise, the model would show: {', '.join(shares)}."]
+    facts = [f"Without its noise, the model would show: {', '.join(shares)}."]
+    lost = [f"{state} {percent(share)}" for state, share in found.lost.items() if share >= _NOTABLE_LOSS]
+    if lost:
+        facts.append(f"It would lose: {', '.join(lost)}.")
+    return found.verdict, facts
 
 
 def percent(share: float) -> str:
@@ -110,20 +116,12 @@ def report(progress: FitProgress) -> str:
 
 
 def _warnings(found: Fit) -> str:
-    """The headline says that a regime is without the noise. Warnings that end alike are joined, to save room."""
+    """The first is about the baselines, if one does better. The headline says that a regime is without the noise."""
     messages = [for_the_page(warning, found.model) for warning in found.warnings if warning != WITHOUT_NOISE]
     alarm = ""
     if min(baseline.aic for baseline in found.baselines) < found.aic:
         alarm = f'<p class="alarm">{markup.inline(messages.pop(0))}</p>'
-    by_ending: dict[str, list[str]] = {}
-    for message in messages:
-        opening, _, ending = message.partition(". ")
-        by_ending.setdefault(ending or message, []).append(opening if ending else "")
-    items = []
-    for ending, openings in by_ending.items():
-        if len(openings) > 1:
-            ending = ending.replace("without it,", "without either," if len(openings) == 2 else "without each,")
-        items.append(f"<li>{markup.inline('. '.join([*filter(None, openings), ending]))}</li>")
+    items = [f"<li>{markup.inline(message)}</li>" for message in messages]
     if not items:
         return alarm
     return f'{alarm}<ul class="cautions" aria-label="Warnings">{"".join(items)}</ul>'
