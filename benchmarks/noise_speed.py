@@ -65,8 +65,10 @@ def regime_maps() -> None:
 
 
 def memory() -> None:
-    for name, options, counts in ("one setting", {}, (10**5, 10**7)), ("a map", {"size": 32}, (10**3, 10**5)):
+    for name, options, counts in ("one setting", {}, (10**5, 10**7)), ("a map", {"size": 32}, (10**4, 10**5)):
         peaks = []
+        # The kernels are loaded first, or they would be counted.
+        risk("ricker", 10, above={"y": 1}, runs=100, parameters={"env-noise": 0.2}, **options)
         for runs in counts:
             tracemalloc.start()
             risk("ricker", 10, above={"y": 1}, runs=runs, parameters={"env-noise": 0.2}, **options)

@@ -21,8 +21,8 @@ from herbivory.models.work import CancellationToken, run_tiles
 
 PARTICLE_MULTIPLE = 32
 """A filter has whole vectors of particles. This is the widest on any processor, so all give the same numbers."""
-PARTICLES_IN_A_BATCH = 1 << 13
-"""Their tables then fit the processor's own cache, and a generation still takes far longer than its calls do."""
+PARTICLES_IN_A_BATCH = 1 << 14
+"""A generation then takes ten times as long as its calls do, and a cloud still has several batches for the threads."""
 _BURN_IN = 100
 """The generations that make a start stationary. They shrink a disturbance of multiplier 0.95 by a factor of 170."""
 _LEAST_INCREMENT = -1e80

@@ -67,6 +67,9 @@ def verdict(
         deviation /= structure(model).scale[state]
     strength = next(words for limit, words in _NOISE_WORDS if deviation < limit)
     sentence = f"These counts {finding}, with {strength} year-to-year noise"
+    others_lost = [noun for name, noun in zip(model.states, model.nouns, strict=True) if lost[name] > _LIKELY]
+    if others_lost and dying <= _LIKELY:
+        sentence += f" and the {_listed(others_lost)} dying out"
     if better:
         return f"{sentence}, but {_named(better)} fits them better than this model does."
     return f"{sentence}."

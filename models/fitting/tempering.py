@@ -32,8 +32,9 @@ _NOISE_PROBES = 48
 _MOVES, _MOST_SWEEPS = 1.5, 12
 """A stage ends once its members have moved so often on average, or after so many proposals for each."""
 _FINAL_MOVES, _MOST_FINAL_SWEEPS = 4.0, 40
-_MOST_STAGES = 60
-"""Counts that no parameters explain well can make every rise tiny. The last stage then jumps, and the fit says so."""
+_MOST_STAGES, _MOST_WORK = 60, 30_000_000
+"""The second counts filters times their particles, and is ten times what an easy fit takes. Counts that no parameters
+explain well can make every rise tiny. Past either limit the temperature jumps to 1, and the fit says so."""
 _INDEPENDENT_SHARE = 0.7
 """Of the proposals. Those that ignore a member's own place mix fast, and carry members between modes."""
 
@@ -69,6 +70,7 @@ class _Run:
     def __init__(self, likelihoods: Likelihoods, priors: Sequence[Prior], random: np.random.Generator) -> None:
         self._likelihoods, self._priors, self._random = likelihoods, priors, random
         self._particles, self._temperature, self._noise = FEWEST_PARTICLES, 0.0, 0.0
+        self._work = 0
 
     def stages(self) -> Iterator[Cloud]:
         self._scores = self._random.standard_normal((_PRIOR_DRAWS, len(self._priors)))
@@ -78,7 +80,8 @@ class _Run:
 
         for stage in range(1, _MOST_STAGES + 1):
             remaining = 1 - self._temperature
-            rise = remaining if stage == _MOST_STAGES else self._greatest_rise(remaining)
+            gives_up = stage == _MOST_STAGES or self._work > _MOST_WORK
+            rise = remaining if gives_up else self._greatest_rise(remaining)
             self._resample(rise * self._logs)
             self._temperature = 1.0 if rise == remaining else self._temperature + rise
             self._add_particles()
@@ -88,14 +91,15 @@ class _Run:
                 break
 
         self._add_particles()
-        moves = self._move(_FINAL_MOVES, _MOST_FINAL_SWEEPS)
-        yield self._cloud(is_final=True, is_mixed=moves >= _MOVES and stage < _MOST_STAGES)
+        moves = self._move(_FINAL_MOVES, _MOST_SWEEPS if gives_up else _MOST_FINAL_SWEEPS)
+        yield self._cloud(is_final=True, is_mixed=moves >= _MOVES and not gives_up)
 
     def _cloud(self, is_final: bool, is_mixed: bool) -> Cloud:
         scores, logs = self._scores.copy(), self._logs.copy()
         return Cloud(scores, logs, self._temperature, self._particles, self._noise, is_final, is_mixed)
 
     def _evaluate(self, scores: Floats) -> Floats:
+        self._work += len(scores) * self._particles
         return self._likelihoods.totals(
             values_at_scores(self._priors, scores), len(scores), self._particles, self._random
         )

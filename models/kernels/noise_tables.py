@@ -17,7 +17,7 @@ _Distribution = Callable[[int, int, range, range], Floats]
 _FORGOTTEN = 80 * math.log(2)
 """An autocorrelated series that begins this many factors of e back agrees with the whole series in every bit."""
 _MOST_CACHED = 1 << 15
-"""Streams of up to this many draws are cached, so that a full cache holds at most 32 MB."""
+"""Single runs of up to this many draws are cached, so that a full cache holds at most 32 MB."""
 
 
 def noise_tables(
@@ -68,7 +68,7 @@ def _memory(autocorrelations: Floats) -> int:
 
 
 def _stream(distribution: _Distribution, seed: int, stream: int, generations: range, runs: range) -> Floats:
-    if len(generations) * len(runs) <= _MOST_CACHED:
+    if len(runs) == 1 and len(generations) <= _MOST_CACHED:
         return _cached_stream(distribution, seed, stream, generations, runs)
     return distribution(seed, stream, generations, runs)
 

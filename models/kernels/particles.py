@@ -152,9 +152,8 @@ class _Filter:
             self._write("fault", Rows.of([fault]), first)
         for column in range(columns):
             with when(self._counted_now & (1 << column)):
-                weight[0] += self._count(column, is_next=False).log_density(
-                    self._log_expected(column), self._expected(column)
-                )
+                count = self._count(column, is_next=False)
+                weight[0] += count.log_density(self._log_expected(column), self._expected(column))
 
         cells.step(at.MOVE)
         anticipated[0] = 0.0
@@ -187,7 +186,7 @@ class _Filter:
         """Return the logarithm of the expected count, which for a state at or below zero is hugely negative."""
         state, cells = self._form.observed[column], self._cells
         m, k = pairs(cells.state)[state]
-        logarithm = wide.log(m, k)
+        logarithm = wide.log_of_normalised(m, k)
         if state in cells.layout.odds:
             logarithm += wide.log(cells.noise.whole_of(state) / (1.0 + wide.narrow(m, k)), 0.0)
         return where(m > 0.0, maximum(logarithm, _ABSENT), _ABSENT) + self._given[COLUMN_ROWS * column]

@@ -17,25 +17,25 @@ def resample(
     holds a uniform draw for each filter. `totals` is filled with the sum of each filter's weights.
     """
     filters, count = weights.shape
-    # One spare place takes the marks of the last particles, if they have no copies.
-    marks = np.empty(count + 1, np.uint32)
+    # The spare places are for the last particles, if they have no copies. Weights are finite, so none goes further.
+    beginning = np.empty(count + 2, np.uint32)
     for number in range(filters):
         own = weights[number]
         totals[number] = _sum(own)
         copies_per_weight = count / totals[number]
 
-        # Each particle marks the place of its first copy. If it has none, the next overwrites the mark, and so there
-        # is no branch for the processor to guess.
-        marks[:] = 0
+        # A place belongs to the last particle whose copies begin at or before it. Counting those needs no branch,
+        # which the processor would often guess wrong.
+        beginning[:] = 0
         position = offsets[number]
         for particle in range(count):
-            marks[np.uint64(min(np.int64(position), count))] = particle
+            beginning[np.uint32(position)] += 1
             position += own[particle] * copies_per_weight
         chosen = ancestors[number]
-        latest = np.uint32(0)
+        begun = -1
         for place in range(count):
-            latest = max(latest, marks[place])
-            chosen[place] = latest
+            begun += beginning[place]
+            chosen[place] = begun
 
         for row in range(len(target)):
             before = source[row, number * count : (number + 1) * count]

@@ -175,9 +175,14 @@ def _log1p_ratio(z: Lanes) -> Lanes:
 def log(m: Lanes, k: Value) -> Lanes:
     """The natural logarithm: NaN below zero, and hugely negative but finite at zero."""
     m, k = normalise(m, k)
+    return where(m < 0.0, math.nan, log_of_normalised(m, k))
+
+
+def log_of_normalised(m: Lanes, k: Lanes) -> Lanes:
+    """The same, where the mantissa is known to be between 1 and 2."""
     large = m > math.sqrt(2)
     z = where(large, 0.5 * m, m) - 1.0
-    return where(m < 0.0, math.nan, where(large, k + 1.0, k) * _LN2 + z * _log1p_ratio(z))
+    return where(large, k + 1.0, k) * _LN2 + z * _log1p_ratio(z)
 
 
 def log1p(z: Lanes, z_m: Lanes, z_k: Value) -> Wide:
