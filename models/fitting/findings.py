@@ -9,6 +9,7 @@ from herbivory.models.arrays import Floats, Ints
 from herbivory.models.declarations import kind_set_by, state_noise_names, structure
 from herbivory.models.fitting.baselines import BASELINE_NAMES, Baseline
 from herbivory.models.fitting.count_errors import COUNT_DISPERSION, COUNT_ERROR
+from herbivory.models.fitting.predictions import Predictions
 from herbivory.models.fitting.priors import Prior
 from herbivory.models.fitting.problems import Problem
 from herbivory.models.fitting.tempering import Cloud
@@ -39,6 +40,8 @@ _CONFOUNDED = 0.97
 """A correlation at which either parameter alone is four times as uncertain as it would be if the other were known."""
 _DIFFERENT_SHARES = 0.15
 """Between two runs, in a regime or below any value of a parameter. Chance alone gives about a third of this."""
+_NOTABLE_FAILURES = 0.01
+"""A smaller share of the forecasts does not reach the ends of their 95% band."""
 _NOISY_FILTER = 2.5
 """With this standard deviation of a log-likelihood, a cloud's members hardly move."""
 
@@ -128,13 +131,13 @@ def about_estimates(
 def _on_bound(prior: Prior, is_upper: bool) -> str:
     name = prior.name
     opening = f"The estimate of {name} lies on its {'upper' if is_upper else 'lower'} bound, "
-    opening += f"{prior.high if is_upper else prior.low:.3g}."
+    opening += f"{prior.high if is_upper else prior.low:.3g}"
     is_spread = name.startswith(COUNT_ERROR.name) or kind_set_by(name) is not None
     if is_spread and not is_upper and prior.low == 0:
-        return f"{opening} The counts are explained without it, but they allow anything within its interval."
+        return f"{opening}, but its interval allows more."
     if name.startswith(COUNT_DISPERSION.name) and is_upper:
-        return f"{opening} The counts scatter no more than Poisson counts would."
-    return f"{opening} The best value may lie beyond it: give other bounds with --free {name}=LOW:HIGH."
+        return f"{opening}. The counts scatter no more than Poisson counts would."
+    return f"{opening}. The best value may lie beyond it: give other bounds with --free {name}=LOW:HIGH."
 
 
 def about_runs(priors: Sequence[Prior], clouds: Sequence[Cloud], regimes: Ints) -> Iterator[str]:
@@ -154,6 +157,21 @@ def about_runs(priors: Sequence[Prior], clouds: Sequence[Cloud], regimes: Ints) 
         yield (
             "The filters could hardly follow these counts, so the search may have stopped short, and the intervals "
             "may be too narrow. That happens with very little noise, or with a model that suits the counts badly."
+        )
+
+
+def about_forecast(predictions: Predictions) -> Iterator[str]:
+    """Say where the model, left to itself, does what the counts never did."""
+    if predictions.failed_share > _NOTABLE_FAILURES:
+        yield (
+            f"In {predictions.failed_share:.0%} of the forecasts the model goes negative or unbounded. Those that go "
+            "negative count as extinct, and those that are unbounded as outbreaks."
+        )
+    crashed = float((predictions.future <= predictions.extinction_level).any(axis=0).mean())
+    if crashed > _LIKELY and np.nanmin(predictions.counts[:, 0]) > 0:
+        yield (
+            f"In {crashed:.0%} of the forecasts the count falls tenfold below any that was seen. "
+            "Unless it was already declining, trust only the first steps."
         )
 
 

@@ -1,6 +1,6 @@
 """Fit a model to counts: the maximum of the likelihood, a cloud of plausible parameters, and what follows."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -35,9 +35,6 @@ _PREDICTING_MEMBERS = 512
 """With eight paths from each, a band's ends are good to about a twentieth of its width."""
 _OUTBREAK_QUANTILE = 0.9
 """By default, an outbreak is a count such as the highest tenth of the counts."""
-_EXTINCTION_SHARE = 0.1
-"""By default, a population counts as gone at this share of the least count that was not zero."""
-_NOTABLE_FAILURES = 0.01
 _PERCENT = 100
 
 
@@ -222,7 +219,7 @@ def run_fit(
         *findings.about_baselines(best_baseline, aic),
         *findings.about_runs(priors, clouds, long_runs.regime.astype(np.int64).reshape(len(clouds), -1)),
         *findings.about_estimates(priors, estimates, intervals, scores),
-        *_about_forecast(predictions),
+        *findings.about_forecast(predictions),
         *at_maximum.warnings,
         findings.WITHOUT_NOISE,
     )
@@ -277,17 +274,9 @@ def _risks(predictions: Predictions, options: FitOptions) -> tuple[ForecastRisk 
     counts = predictions.counts[:, 0]
     seen = counts[counts > 0]
     above = float(f"{np.quantile(seen, _OUTBREAK_QUANTILE):.2g}") if options.above is None else options.above
-    below = float(f"{_EXTINCTION_SHARE * seen.min():.2g}") if options.below is None else options.below
+    below = predictions.extinction_level if options.below is None else options.below
     risks = []
     for level, reached in (above, predictions.future >= above), (below, predictions.future <= below):
         by_generation = np.maximum.accumulate(reached, axis=0).mean(axis=1)
         risks.append(ForecastRisk(level, float(by_generation[-1]), tuple(by_generation.tolist())))
     return risks[0], risks[1]
-
-
-def _about_forecast(predictions: Predictions) -> Iterator[str]:
-    if predictions.failed_share > _NOTABLE_FAILURES:
-        yield (
-            f"In {predictions.failed_share:.0%} of the forecasts the model goes negative or unbounded. Those that go "
-            "negative count as extinct, and those that are unbounded as outbreaks."
-        )

@@ -19,6 +19,8 @@ QUANTILES = 0.025, 0.5, 0.975
 _PATHS_FROM_A_FILTER = 8
 _MOST_KEPT_IN_A_BATCH = 1 << 21
 """Particles times generations. Every one is kept until the paths have been traced back."""
+_EXTINCTION_SHARE = 0.1
+"""Of the least count that was not zero."""
 _UNBOUNDED = 1e100
 """Stands for a state after it has passed this, in a forecast."""
 
@@ -44,6 +46,12 @@ class Predictions:
     """[generation of the forecast, path]: the expected count of the first column, along each path."""
     failed_share: float
     """Of the paths that went negative or unbounded in the forecast. They stay at 0, or at 1e100."""
+
+    @property
+    def extinction_level(self) -> float:
+        """The count of the first column at which, by default, the population is taken to be gone."""
+        counts = self.counts[:, 0]
+        return float(f"{_EXTINCTION_SHARE * counts[counts > 0].min():.2g}")
 
 
 def predict(

@@ -29,7 +29,7 @@ def warned(found, words):
 
 @pytest.fixture(scope="module")
 def budmoth():
-    return fit("ricker", "budmoth", forecast=5)
+    return fit("ricker", "budmoth", forecast=10)
 
 
 @pytest.fixture(scope="module")
@@ -54,6 +54,7 @@ def test_the_budmoths_fit_in_words(budmoth):
     assert budmoth.loglik - budmoth.baselines[2].loglik == pytest.approx(5, abs=1)
     assert len(warned(budmoth, "lies on its lower bound")) == 2
     assert warned(budmoth, "without its noise")
+    assert warned(budmoth, "tenfold below any that was seen")
     assert not warned(budmoth, "baseline") + warned(budmoth, "disagree")
 
 
@@ -62,7 +63,7 @@ def test_a_fit_can_be_carried_on_with(budmoth):
     assert again.loglik == pytest.approx(budmoth.loglik, abs=0.1)
     assert budmoth.aic == 12 - 2 * budmoth.loglik
     assert classify("ricker", parameters=budmoth.parameters, generations=100).regime != "negative"
-    assert [row.time for row in budmoth.forecast] == [1987, 1988, 1989, 1990, 1991]
+    assert [row.time for row in budmoth.forecast] == list(range(1987, 1997))
 
 
 def test_the_posterior_and_the_maximum_of_one_parameter_are_the_exact_ones(one_free):
@@ -75,6 +76,7 @@ def test_the_posterior_and_the_maximum_of_one_parameter_are_the_exact_ones(one_f
     assert one_free.estimates["c"] == pytest.approx(grid[logs.argmax()], abs=0.01)
     assert one_free.loglik == pytest.approx(logs.max(), abs=0.08)
     assert one_free.regimes == {"steady": 1}
+    assert not warned(one_free, "forecasts")
 
 
 def test_predictions_hidden_states_and_forecasts_are_those_of_the_joint_normal_distribution():
