@@ -17,7 +17,7 @@ AUTOCORRELATION = Parameter(
     above_minimum=True,
     below_maximum=True,
 )
-POPULATION_SIZE = Parameter("population-size", "individuals in a unit of density", 0.0, (10.0, 1000.0), 0.0)
+POPULATION_SIZE = Parameter("population-size", "individuals in a unit of density", 0.0, (0.0, 1000.0), 0.0)
 
 HYPHENATED = ENVIRONMENTAL, AUTOCORRELATION, POPULATION_SIZE
 """The hyphen keeps these apart from a model's own names. Links and files leave them out while they are 0."""

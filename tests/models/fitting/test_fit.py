@@ -134,6 +134,7 @@ def test_the_maximum_of_four_parameters_is_the_kalman_filters():
     assert kalman(counts, *found.estimates.values(), "given") == pytest.approx(-exact.fun, abs=0.02)
 
 
+@pytest.mark.slow
 def test_intervals_hold_the_truth_in_chaotic_counts_with_zeros():
     """A small version of benchmarks/fit_calibration.py."""
     case, held = CASES["one state, chaotic"], []

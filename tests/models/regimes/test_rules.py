@@ -64,7 +64,8 @@ LAST = {"length": 16384, "is_last_window": True, "ensemble.measured": True}
 CONVERGING = under("window", stretching(-50))
 CYCLE = CONVERGING | under("cycle", STABLE)
 LOOP, CHAOS = under("window", ON_A_LOOP), under("window", IN_CHAOS)
-NOISY = {"noisy": True, "driven": True, "window.ranges_overlap": True, "window.outbreaks": 50}
+WITH_NOISE = {"noisy": True, "noisy_without_fading": True, "driven": True}
+NOISY = WITH_NOISE | {"window.ranges_overlap": True, "window.outbreaks": 50}
 FADING = {"fading": 2, "fading_depth": 100.0, "fading_fall": -0.2, "window.drift": 0.5}
 FADING |= {"window.rare_drift": 0.5}
 UNPROVEN_RUN = {"boundary_run.measured": True}
@@ -117,10 +118,17 @@ CASES = {
         {"window.beside_attracting_boundary": True},
         {"window.escape_evidence": -math.inf, "length": 4096},
     ]),
-    Decision.NOISY_OUTBREAKS: (NOISY, [{"window.ranges_overlap": False}, {"window.plunge": 50}, {"length": 128}]),
+    Decision.NOISY_OUTBREAKS: (NOISY | SHORT, [
+        {"window.ranges_overlap": False},
+        {"window.plunge": 50},
+        {"length": 128},
+        {"window.beside_attracting_boundary": True},
+        {"window.escape_evidence": -math.inf, "length": 4096},
+    ]),
+    Decision.RANDOM_WALK: (NOISY | {"window.stretch": 0}, [{"rescued": True}, {"has_clocks": True}]),
     Decision.NOISY_FLUCTUATION: (NOISY | {"window.outbreaks": 1}, [{"window.rare_trend": 0.4}]),
-    Decision.LOST_BESIDE_CYCLE: (BESIDE_CYCLE, [
-        {"noisy": True},
+    Decision.LOST_BESIDE_CYCLE: (BESIDE_CYCLE | {"noisy": True}, [
+        WITH_NOISE,
         {"boundary_cycle.invasion_rate": 0.0},
         {"fading_fall": -0.01},
         {"boundary_cycle.multiplier": 1.2, "boundary_cycle.distance": 0},
@@ -133,6 +141,14 @@ CASES = {
         {"resident.invasion_error": 0.06},
         {"window.stretch": 5},
     ]),
+    Decision.LOST_BESIDE_KNOWN_NOISE: (BESIDE_KNOWN_CHAOS | WITH_NOISE | {"resident.is_noisy": True}, [
+        {"resident.is_noisy": False},
+        {"resident.loses_no_more": False},
+        {"resident.excursion": 1.0},
+        {"resident.invasion_error": 0.06},
+        {"rescued": True},
+        {"fading": 0},
+    ]),
     Decision.LOST_BESIDE_CHAOS: (BESIDE_CHAOS, [
         {"boundary_run.invasion_rate": 0.01},
         {"boundary_run.stays_in_subspace": False},
@@ -142,10 +158,10 @@ CASES = {
     Decision.LOST_BESIDE_LOOP: (BESIDE_CHAOS | under("boundary_run.window", ON_A_LOOP), [
         under("boundary_run.search", NO_RETURN | {"return_period": 2, "return_gap": 1e-5}),
     ]),
-    Decision.LOST_BESIDE_OUTBREAKS: (BESIDE_CHAOS | {"noisy": True} | under("boundary_run", {
+    Decision.LOST_BESIDE_OUTBREAKS: (BESIDE_CHAOS | WITH_NOISE | under("boundary_run", {
         "window.ranges_overlap": True, "window.outbreaks": 9,
     }), [{"boundary_run.window.ranges_overlap": False}]),
-    Decision.LOST_BESIDE_FLUCTUATION: (BESIDE_CHAOS | {"noisy": True, "boundary_run.window.ranges_overlap": True}, []),
+    Decision.LOST_BESIDE_FLUCTUATION: (BESIDE_CHAOS | WITH_NOISE | {"boundary_run.window.ranges_overlap": True}, []),
     Decision.INTERMITTENT_CHAOS: (WILD | {"ensemble.least_rate": 0.01}, [
         {"ensemble.least_rate": 0.002},
         {"is_last_window": False},
