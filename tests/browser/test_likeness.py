@@ -77,7 +77,9 @@ def exported_frames(tab, title):
     frames = []
     for top, bottom in zip(edges[::2], edges[1::2], strict=True):
         sides = np.flatnonzero(black[int(top) : int(bottom)].mean(axis=0) > 0.97)
-        sides = sides[np.abs(sides - sides[0]) < black[int(top)].sum()]
+        # The frame ends where its top edge does. A colour bar beyond it may have sides of its own.
+        gaps = np.flatnonzero(~black[int(top), sides[0] :])
+        sides = sides[sides < sides[0] + gaps[0]]
         box = np.array([sides[0] + 2, top + 0.5, sides[-1] - 1, bottom + 0.5])
         size = ((box[2:] - box[:2]) * PIXELS_ACROSS / picture.width).round().astype(int)
         frames.append(picture.resize(tuple(size), Image.Resampling.BOX, tuple(box)))
@@ -117,13 +119,14 @@ def test_an_export_has_the_pixels_of_the_page(visit, query, tmp_path):
         tab.go(f"focus={card}")
         tab.until(f"named('{card}.plot').inner_width > 800")
         names = ["diagram", "lyapunov"] if card == "diagram" else [card]
-        sizes = [frame.size for frame in exported_frames(tab, title)]
-        for name, size in zip(names, sizes, strict=True):
-            resize_frame(tab, name, size)
         # Both are taken again until the last refinement has come.
         for _ in range(10):
             differences = []
-            for name, saved in zip(names, exported_frames(tab, title), strict=True):
+            frames = exported_frames(tab, title)
+            # A refinement can bring other ticks, and with them a frame of another width.
+            for name, saved in zip(names, frames, strict=True):
+                resize_frame(tab, name, saved.size)
+            for name, saved in zip(names, frames, strict=True):
                 shown = Image.open(io.BytesIO(tab.page.screenshot(clip=tab.page.evaluate(FRAME, name)))).convert("RGB")
                 saved.save(tmp_path / f"{name}-export.png")
                 shown.save(tmp_path / f"{name}-page.png")

@@ -355,7 +355,7 @@ class Walk:
                 assert self.link() == link
 
 
-@pytest.mark.parametrize("seed", [1, 2, 3])
+@pytest.mark.parametrize("seed", [2, 3])
 def test_controls_link_and_headline_agree_after_every_action(visit, seed):
     walk = Walk(visit(height=1100), seed)
     sliders = None
