@@ -114,8 +114,7 @@ class Settings:
         cells, states = self.cells, problem.observations.states
         only_environment = set(cells.noise.kinds) <= {"environmental"} and not cells.supplied.any()
         in_logarithms = not cells.model.signed and not set(states) & set(cells.layout.odds)
-        on_boundary = cells.noise.can_end_at_zero or cells.layout.kinked or bool(cells.absent.any())
-        self.form = FilterForm(states, problem.kind, only_environment and in_logarithms, on_boundary)
+        self.form = FilterForm(states, problem.kind, only_environment and in_logarithms, cells.may_hold_zeros)
 
     def __len__(self) -> int:
         return len(self.cells)

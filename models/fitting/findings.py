@@ -13,6 +13,7 @@ from herbivory.models.fitting.predictions import Predictions
 from herbivory.models.fitting.priors import Prior
 from herbivory.models.fitting.problems import Problem
 from herbivory.models.fitting.tempering import Cloud
+from herbivory.models.regimes import listed
 
 WITHOUT_NOISE = (
     "A regime is what the model would do without its noise. With the noise, the population need not look like it."
@@ -72,7 +73,7 @@ def verdict(
     sentence = f"These counts {finding}, with {strength} year-to-year noise"
     others_lost = [noun for name, noun in zip(model.states, model.nouns, strict=True) if lost[name] > _LIKELY]
     if others_lost and dying <= _LIKELY:
-        sentence += f" and the {_listed(others_lost)} dying out"
+        sentence += f" and the {listed(others_lost)} dying out"
     if better:
         return f"{sentence}, but {_named(better)} fits them better than this model does."
     return f"{sentence}."
@@ -119,7 +120,7 @@ def about_estimates(
             vague.append(prior.name)
     if vague:
         whose = "Its interval comes" if len(vague) == 1 else "Their intervals come"
-        yield f"The counts say little about {_listed(vague)}. {whose} largely from the prior."
+        yield f"The counts say little about {listed(vague)}. {whose} largely from the prior."
     for one, other in combinations(range(len(priors)), 2):
         if abs(np.corrcoef(scores[:, one], scores[:, other])[0, 1]) > _CONFOUNDED:
             yield (
@@ -152,7 +153,7 @@ def about_runs(priors: Sequence[Prior], clouds: Sequence[Cloud], regimes: Ints) 
     if np.ptp(shares, axis=1).max() > _DIFFERENT_SHARES:
         disputed.append("the regime")
     if disputed:
-        yield f"Independent runs disagree about {_listed(disputed)}, so there may be several explanations. {remedy}"
+        yield f"Independent runs disagree about {listed(disputed)}, so there may be several explanations. {remedy}"
     if any(cloud.noise > _NOISY_FILTER or not cloud.is_mixed for cloud in clouds):
         yield (
             "The filters could hardly follow these counts, so the search may have stopped short, and the intervals "
@@ -180,7 +181,3 @@ def _greatest_gap(samples: Sequence[Floats]) -> float:
     pooled = np.concatenate(samples)
     distributions = [np.searchsorted(np.sort(sample), pooled, side="right") / sample.size for sample in samples]
     return float(np.ptp(distributions, axis=0).max())
-
-
-def _listed(words: Sequence[str]) -> str:
-    return words[0] if len(words) == 1 else f"{', '.join(words[:-1])} and {words[-1]}"

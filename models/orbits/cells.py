@@ -155,6 +155,11 @@ class Cells:
     def absent(self) -> Bools:
         return np.asarray((self.state[:-1:2] == 0) & (not self.model.signed))
 
+    @property
+    def may_hold_zeros(self) -> bool:
+        """Whether a state is, or can become, exactly zero. A slower kernel is then needed, in case a formula is 0/0."""
+        return self.noise.can_end_at_zero or self.layout.kinked or bool(self.absent.any())
+
     def without(self, absent: Bools) -> "Cells":
         moved, gone = self.copy(), absent.reshape(len(absent), -1)
         np.copyto(moved.state[:-1:2], 0.0, where=gone)

@@ -24,7 +24,7 @@ from herbivory.models.regimes.starts import (
     with_clocks_of,
 )
 from herbivory.models.regimes.trial import compile_model, is_compiled, try_model
-from herbivory.models.regimes.verdicts import verdict
+from herbivory.models.regimes.verdicts import listed, verdict
 
 __all__ = [
     "BUDGETS",
@@ -54,6 +54,7 @@ __all__ = [
     "ignoring_clocks",
     "in_families",
     "is_compiled",
+    "listed",
     "losses",
     "names_of",
     "nudge",

@@ -113,7 +113,7 @@ def _motion(model: Model, regime: str, period: int | None, lost: Collection[str]
         return f"the {'values' if model.signed else 'densities'} fluctuate with the noise, without repeated outbreaks"
     phrase = _TOGETHER[regime] if len(subjects) > 1 else _ALONE[regime]
     value = "value" if model.signed else "density"
-    return f"{_listed(subjects)} {phrase.format(cycle=cycle, value=value, often=often)}"
+    return f"{listed(subjects)} {phrase.format(cycle=cycle, value=value, often=often)}"
 
 
 def _named(others: Sequence[Motion], this: Motion) -> str:
@@ -143,7 +143,7 @@ def _otherwise(model: Model, lost: Collection[str], rival: Collection[str] | Non
     saved = [name for name in lost if name not in rival]
     if not also_lost:
         subjects = _subjects(model, saved)
-        return f"{_listed(subjects)} {'survive' if len(subjects) > 1 else 'survives'}"
+        return f"{listed(subjects)} {'survive' if len(subjects) > 1 else 'survives'}"
     if saved:
         return f"{_dies(model, also_lost)} instead"
     if lost:
@@ -156,8 +156,8 @@ def _dies(model: Model, lost: Collection[str]) -> str:
     if len(gone) == 1:
         return f"{gone[0]} dies out"
     if len(lost) < len(model.states):
-        return f"{_listed(gone)} die out"
-    return f"{_listed(gone)} {'both' if len(gone) == 2 else 'all'} die out"
+        return f"{listed(gone)} die out"
+    return f"{listed(gone)} {'both' if len(gone) == 2 else 'all'} die out"
 
 
 def _subjects(model: Model, names: Sequence[str], alone: bool = False) -> list[str]:
@@ -176,13 +176,14 @@ def _subjects(model: Model, names: Sequence[str], alone: bool = False) -> list[s
         elif model.signed:
             subjects.append("the system")
         elif len(nouns) < len(model.states):
-            subjects.append(f"the population of {_listed(nouns)}")
+            subjects.append(f"the population of {listed(nouns)}")
         else:
             subjects.append("the population")
     return subjects
 
 
-def _listed(words: Sequence[str]) -> str:
+def listed(words: Sequence[str]) -> str:
+    """Join words as in "a, b and c"."""
     if len(words) < 2:
         return "".join(words)
     return f"{', '.join(words[:-1])} and {words[-1]}"

@@ -54,10 +54,10 @@ class Event:
         """Run the cells under this noise, and return the rows of `kernels.count_events`."""
         below = {state: _wide_level(cells.model, state, level) for state, level in self.below}
         above = {state: _wide_level(cells.model, state, level) for state, level in self.above}
-        # The slower kernel is right where a state is exactly zero, even if a formula is 0/0 there.
-        on_boundary = cells.noise.can_end_at_zero or cells.layout.kinked or bool(cells.absent.any())
         needed = len(below) + len(above) if self.together else 1
-        return kernels.count_events(cells.stepper, cells.rows, noise, generations, below, above, needed, on_boundary)
+        return kernels.count_events(
+            cells.stepper, cells.rows, noise, generations, below, above, needed, cells.may_hold_zeros
+        )
 
 
 def make_event(
