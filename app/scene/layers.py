@@ -10,8 +10,7 @@ import xarray as xr
 from herbivory.app.scene import risks
 from herbivory.models import Model
 from herbivory.models.arrays import Floats
-from herbivory.models.declarations import Setting
-from herbivory.models.errors import unknown
+from herbivory.models.declarations import Setting, state_index
 from herbivory.models.maps import STATISTICS, AttractorCountEvaluator, Evaluator, RegimeEvaluator, variable_name
 from herbivory.models.risks import Event, RiskEvaluator
 
@@ -149,10 +148,7 @@ def state_named(model: Model, name: str | None) -> int:
     """Find a state by its name or its symbol. With neither, take the one that outbreaks."""
     if name is None:
         return model.outbreaker
-    for names in model.states, model.symbols:
-        if name in names:
-            return names.index(name)
-    raise unknown("state", name, dict.fromkeys(model.states + model.symbols))
+    return state_index(model, name, names_first=True)
 
 
 _LOST = "lost, no attractor, or undecided"

@@ -135,8 +135,10 @@ def state_noise_names(model: Model) -> list[str]:
     return [state_noise_name(symbol) for symbol in model.symbols]
 
 
-def state_index(model: Model, state: str) -> int:
-    """Find a state by its symbol or its name."""
+def state_index(model: Model, state: str, names_first: bool = False) -> int:
+    """Find a state by its symbol or its name. If one state's name is another's symbol, `names_first` decides."""
+    if names_first and state in model.states:
+        return model.states.index(state)
     for names in model.symbols, model.states:
         if state in names:
             return names.index(state)

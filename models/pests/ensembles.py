@@ -121,7 +121,9 @@ def outbreaks(
     threshold = THRESHOLD.check(threshold)
     usual_state = setting.model.outbreaker
     if state is not None:
-        setting = replace(setting, model=replace(setting.model, outbreaker=state_index(setting.model, state)))
+        setting = replace(
+            setting, model=replace(setting.model, outbreaker=state_index(setting.model, state, names_first=True))
+        )
 
     def measure(at_level: float) -> Outbreaks:
         return ensemble(replace(setting, level=at_level), {}, runs, generations, threshold)[0]

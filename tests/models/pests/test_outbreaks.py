@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from herbivory.models import classify, get_model, outbreaks, region_map
+from herbivory.models import classify, get_model, outbreaks, read_model, region_map
 from herbivory.models.declarations.setting import make_setting
 from herbivory.models.maps import false_extinctions
 from herbivory.models.orbits import plain_orbit
@@ -133,3 +133,10 @@ def test_the_swings_of_a_population_that_dies_out_have_no_spectrum():
     frequencies, power = spectrum(swings)
     assert frequencies[power.argmax()] == pytest.approx(1 / (2 * np.pi), abs=0.002)
     assert spectrum(np.where(np.arange(4096) < 500, swings, 0))[1].size == 0
+
+
+def test_a_name_that_is_another_states_symbol_means_the_named_state():
+    crossed = read_model(
+        'format = 2\nstates = ["y", "x"]\n[equations]\nx = "c*x"\ny = "d*y"\n[parameters]\nc = 1\nd = 1'
+    )
+    assert outbreaks(crossed, 1, 10, state="y").state == "y"
