@@ -4,6 +4,7 @@ import math
 from collections.abc import Collection, Sequence
 from typing import TYPE_CHECKING
 
+from herbivory.models.declarations import listed
 from herbivory.models.equations import symbol_of
 
 if TYPE_CHECKING:
@@ -23,14 +24,22 @@ WITHOUT_INDIVIDUALS = "Drawn without whole individuals, which have no long run."
 
 
 def bifurcation_name(model: "Model", kind: str, period: int, lost: Collection[str]) -> str:
-    """With whose it is, since a model can have several of one kind."""
-    kept = [name for name in model.states if name not in lost]
-    name = "invasion" if period > 1 and kind == "transcritical" and lost else BIFURCATIONS[kind]
-    if not lost:
-        whose = "coexistence" * (len(kept) > 1 and not model.signed)
-    else:
-        whose = f"{kept[0]} alone" if len(kept) == 1 else f"no {' or '.join(lost)}" if kept else "extinction"
-    return f"{period}-cycle " * (period > 1) + name + f" ({whose})" * bool(whose)
+    """Name a bifurcation, and say whose it is, since a model can have several of one kind."""
+    name = BIFURCATIONS[kind]
+    if period > 1:
+        is_invasion = kind == "transcritical" and bool(lost)
+        name = f"{period}-cycle {'invasion' if is_invasion else name}"
+
+    kept = [state for state in model.states if state not in lost]
+    if not kept:
+        return f"{name} (extinction)"
+    if lost and len(kept) == 1:
+        return f"{name} ({kept[0]} alone)"
+    if lost:
+        return f"{name} (no {listed(list(lost), 'or')})"
+    if len(kept) > 1 and not model.signed:
+        return f"{name} (coexistence)"
+    return name
 
 
 def name_of_point(model: "Model", point: "Bifurcation") -> str:

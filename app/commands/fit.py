@@ -9,6 +9,7 @@ from herbivory import models
 from herbivory.app.commands.count_options import add_file, add_observations, add_search, read_free, read_observations
 from herbivory.app.commands.options import Commands, add_command, add_json, add_model
 from herbivory.app.commands.output import announce_compiling, print_json, print_table, progress_bar, warn
+from herbivory.models.declarations import subject_of
 
 _LINE_WIDTH = 100
 _LEAST_SHARE_SHOWN = 0.005
@@ -77,7 +78,8 @@ def _print_for_people(found: "models.Fit") -> None:
     print(f"\nRegimes: {', '.join(shares)}.")
     for state, share in found.lost.items():
         if share >= _LEAST_SHARE_SHOWN:
-            print(f"Without noise, {state} dies out in {share:.0%} of the plausible parameter sets.")
+            subject = subject_of(found.model, found.model.states.index(state))
+            print(f"Without noise, {subject.does('dies out')} in {share:.0%} of the plausible parameter sets.")
 
     print(f"\nOn {found.scored} counts, with {found.counts} error:")
     fits = [

@@ -5,6 +5,7 @@ import argparse
 from herbivory import models
 from herbivory.app.commands.options import Commands, add_command, add_json, add_level, add_setting, read_setting
 from herbivory.app.commands.output import announce_compiling, print_json, warn
+from herbivory.models.declarations import capitalised, listed, subject_of
 
 
 def register(commands: Commands) -> None:
@@ -31,8 +32,8 @@ def run(options: argparse.Namespace) -> None:
     print(found.verdict)
     print(found.definition)
     if found.resident_share is not None:
-        name = model.nouns[model.states.index(found.state)]
-        print(f"The {name} is below {options.threshold} for {found.resident_share:.1%} of the time.")
+        watched = subject_of(model, model.states.index(found.state))
+        print(capitalised(watched.does(f"is below {options.threshold} for {found.resident_share:.1%} of the time.")))
     others = [name for name in model.states if name != found.state]
     if others and options.state is None:
-        print(f"To watch {' or '.join(others)} instead, use --state.")
+        print(f"To watch {listed(others, 'or')} instead, use --state.")

@@ -9,6 +9,7 @@ from herbivory.app.plots.fit_words import KIND_WORDS
 from herbivory.app.scene.fits import FitQuestion
 from herbivory.app.wording import exact
 from herbivory.models import Series
+from herbivory.models.declarations import listed
 from herbivory.models.fitting import Fit, is_count_parameter
 
 Rows = tuple[list[str], list[list[Any]]]
@@ -20,7 +21,7 @@ def fit_facts(question: FitQuestion, found: Fit) -> list[str]:
     """Return lines that say which fit this is, and what it found. They hold no user's free text."""
     estimates = ", ".join(f"{name} {value:.4g}" for name, value in found.estimates.items())
     held = [f"{name} = {exact(value)}" for name, value in question.held if is_count_parameter(name)]
-    states = " and ".join(found.model.states[state] for state in found.predictions.states)
+    states = listed([found.model.states[state] for state in found.predictions.states])
     best = min(found.baselines, key=lambda baseline: baseline.aic)
     return [
         f"fitted to = the {states}, with {KIND_WORDS[found.counts]} error and seed {question.seed}",

@@ -12,7 +12,7 @@ from herbivory.app.scene.scene import Scene
 from herbivory.app.wording import exact
 from herbivory.models import InputError, Orbit, Series
 from herbivory.models.counts import TITLES, credit
-from herbivory.models.declarations import Setting, installed_version, provenance
+from herbivory.models.declarations import Setting, installed_version, provenance, subject_called
 from herbivory.models.fitting import Fit
 from herbivory.models.pests import SKIP, growth_parameter
 
@@ -207,7 +207,7 @@ def _values(setting: Setting) -> str:
 def _treatment_facts(scene: Scene) -> list[str]:
     treatment, model = control.treatment_of(scene), scene.model
     if treatment.kind == "spray":
-        dose = f"share of the {model.states[model.consumer]} killed"
+        dose = f"share of {subject_called(model.states[model.consumer])} killed"
     else:
         dose = f"rise in {growth_parameter(model)}"
     facts = [

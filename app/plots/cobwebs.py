@@ -10,7 +10,7 @@ from herbivory.app.plots.elements import Overlay, curve
 from herbivory.app.scene.scene import Scene
 from herbivory.models.arrays import Floats
 from herbivory.models.basins import round_up
-from herbivory.models.declarations import is_planar
+from herbivory.models.declarations import capitalised, is_planar, subject_of
 from herbivory.models.stability import Equilibrium, NormalForm, alone, cobweb_orbit, normal_form
 
 _NOTHING = np.empty(0)
@@ -62,7 +62,8 @@ class PlantAlone(_Cobweb):
         orbit = cobweb_orbit(setting, setting.start[resource] if setting.start else 0.4 * model.start[resource], 40)
         resting = [point.state[resource] for point in equilibria.values()]
         xs = np.linspace(0, round_up(1.15 * np.array([*orbit[: 40 if len(resting) > 2 else 6], *resting])), 120)
-        self._show(xs, alone(setting, xs), [orbit], f"The {model.nouns[resource]}'s own map F, and its cobweb.")
+        caption = capitalised(f"{subject_of(model, resource).possessive} own map F, and its cobweb.")
+        self._show(xs, alone(setting, xs), [orbit], caption)
 
 
 class CentreManifold(_Cobweb):

@@ -19,7 +19,7 @@ from herbivory.app.wording import density, exact
 from herbivory.models import Orbit, pests
 from herbivory.models.arrays import Floats
 from herbivory.models.basins import extent, round_up, telling_start
-from herbivory.models.declarations import Setting
+from herbivory.models.declarations import Setting, capitalised, subject_of
 from herbivory.models.equations import symbol_of
 from herbivory.models.orbits import run_orbit
 from herbivory.models.regimes import verdict
@@ -169,7 +169,7 @@ class Control:
         ]
         plot.set_lines("errors", bars)
         plot.set("untreated", x=times, y=[found.untreated for found in by_time])
-        pest = scene.model.nouns[scene.model.consumer]
+        pest = subject_of(scene.model, scene.model.consumer)
         plot.set_legend(
             legend.Symbol("dot", palette.species_colours(scene.model)[scene.model.consumer], "this dose"),
             legend.Symbol("dashes", palette.TRANSIENT, "untreated"),
@@ -177,7 +177,7 @@ class Control:
         words = markup.prose(by_time[0].verdict, "mark")
         if scene.setting.noise.rescues_consumer or scene.setting.values["forcing"] > 0:
             source = "immigrants" if scene.setting.noise.rescues_consumer else "the seasons"
-            words += markup.prose(f"Nothing clears the {pest} for good, since {source} keep bringing it back.")
+            words += markup.prose(f"Nothing clears {pest} for good, since {source} keep bringing {pest.pronoun} back.")
         self._board.write("least", words)
 
     def _show_scan(self, scan: _Scan) -> None:
@@ -244,11 +244,11 @@ def _trial(scene: Scene, cancellation: CancellationToken) -> _Trial:
     # Under noise one run has no verdict to give, so it is only described.
     if treatment.every or setting.noise.is_on:
         plain, sprayed = (_peak(scene, run) for run in (untreated, treated))
-        pest = model.nouns[model.consumer]
+        pest = subject_of(model, model.consumer)
         when = f"In the last {GENERATIONS_AFTER // 2} generations"
         if setting.noise.is_on:
             when += " of the run shown"
-        outcome = f"{when}, the {pest} peaks at {sprayed}, against {plain} untreated."
+        outcome = f"{when}, {pest.does('peaks')} at {sprayed}, against {plain} untreated."
     else:
         fate = pests.classify_treated(setting, treatment, cancellation)
         outcome = "After the treatment: " + verdict(
@@ -276,23 +276,23 @@ def _scan(scene: Scene, cancellation: CancellationToken) -> _Scan:
 
 def _least(scene: Scene, found: pests.Thresholds | None) -> str:
     model, treatment = scene.model, treatment_of(scene)
-    pest, name = model.nouns[model.consumer], symbol_of(pests.growth_parameter(model))
+    pest, name = subject_of(model, model.consumer), symbol_of(pests.growth_parameter(model))
     if model.signed:
         return "The states of this model are not densities, so none can be cleared."
     if found is None:
-        return f"Nothing clears the {pest}, since the seasons keep bringing it back."
+        return f"Nothing clears {pest}, since the seasons keep bringing {pest.pronoun} back."
     dose, spraying = found.doses[0], treatment.kind == "spray"
     if np.isnan(dose):
         tried = "single spray that leaves survivors" if spraying else f"rise in {name} of up to {found.largest:.3g}"
-        return f"No {tried} clears the {pest} in generation {treatment.at}."
+        return f"No {tried} clears {pest} in generation {treatment.at}."
     if dose == 0:
-        return f"The {pest} dies out with no treatment."
+        return capitalised(pest.does("dies out with no treatment."))
     # The dose was rounded before it was tested, so it is given in full.
     if spraying:
-        least = f"spray that clears the {pest} kills {(100 * Decimal(exact(dose))).normalize():f}%"
+        least = f"spray that clears {pest} kills {(100 * Decimal(exact(dose))).normalize():f}%"
     else:
-        least = f"rise in {name} that clears the {pest} is {exact(dose)}"
+        least = f"rise in {name} that clears {pest} is {exact(dose)}"
     mixed = f" Only {found.reliability[0]:.0%} of larger doses work too." * bool(found.reliability[0] < 0.99)
-    other = f"the {model.nouns[1 - model.consumer]}" if len(model.states) == 2 else "another species"
+    other = subject_of(model, 1 - model.consumer) if len(model.states) == 2 else "another species"
     ruin = f" It kills {other} as well." * bool(found.ruinous[0])
     return f"The smallest {least}.{mixed}{ruin}"

@@ -10,6 +10,7 @@ from herbivory.app.plots import markup
 from herbivory.app.scene.fits import FitProgress, parameter_named
 from herbivory.app.wording import label
 from herbivory.models import Model
+from herbivory.models.declarations import subject_called
 from herbivory.models.fitting import WITHOUT_NOISE, Fit, Prior
 
 NO_UPLOAD = "The counts that were uploaded here are not in the link. Upload them again, or choose a series."
@@ -33,10 +34,10 @@ _SHARED_WORDS = {
     "count-dispersion": "dispersion of the counts",
 }
 _OWN_WORDS = {
-    "env-noise": "noise of the {}",
-    "count-scale": "scale of the {} counts",
-    "count-error": "error of the {} counts",
-    "count-dispersion": "dispersion of the {} counts",
+    "env-noise": "noise of {subject}",
+    "count-scale": "scale of the {noun} counts",
+    "count-error": "error of the {noun} counts",
+    "count-dispersion": "dispersion of the {noun} counts",
 }
 _NOTABLE_LOSS = 0.05
 """A state that dies out in less of the cloud lies outside the 95% region."""
@@ -69,7 +70,8 @@ def _hyphenated(model: Model) -> dict[str, str]:
     """Return words for the parameters of the noise and of the counts, by their names."""
     words = dict(_SHARED_WORDS)
     for symbol, noun in zip(model.symbols, model.nouns, strict=True):
-        words |= {f"{name}-{symbol}": own.format(noun) for name, own in _OWN_WORDS.items()}
+        for name, own in _OWN_WORDS.items():
+            words[f"{name}-{symbol}"] = own.format(noun=noun, subject=subject_called(noun))
     return words
 
 

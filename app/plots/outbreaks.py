@@ -17,7 +17,7 @@ from herbivory.app.scene.state import State
 from herbivory.app.scene.tabs import cards_drawn_by
 from herbivory.models.arrays import Floats
 from herbivory.models.basins import extent, round_up
-from herbivory.models.declarations import Setting
+from herbivory.models.declarations import Setting, subject_of
 from herbivory.models.orbits import trough_level
 from herbivory.models.pests import SKIP, NoiseLadder, noise_ladder, onsets
 from herbivory.models.work import CancellationToken
@@ -226,14 +226,15 @@ def _interval_words(scene: Scene, study: NoiseStudy) -> str:
 
 
 def _why_none(setting: Setting, study: NoiseStudy) -> str:
-    (low, high), noun = study.reach, setting.model.nouns[setting.model.outbreaker]
+    low, high = study.reach
+    outbreaker = subject_of(setting.model, setting.model.outbreaker)
     if not np.isfinite(high):
         return "No intervals: the runs leave the model's range."
     doing = f"stays at {high:.3g}" if f"{low:.3g}" == f"{high:.3g}" else f"stays between {low:.3g} and {high:.3g}"
     if setting.noise.is_on:
         doing += " in the first run"
     rise = f"An outbreak is a rise from below {trough_level(setting.level):g} to above {setting.level:g}."
-    return f"No repeated outbreaks: the {noun} {doing}. {rise}"
+    return f"No repeated outbreaks: {outbreaker.does(doing)}. {rise}"
 
 
 def ensemble_of(scene: Scene) -> tuple[int, int, float]:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from herbivory.app.plots import palette
 from herbivory.app.scene.risks import has_noise
 from herbivory.models import REGIMES, Model
-from herbivory.models.declarations import Setting
+from herbivory.models.declarations import Setting, listed
 from herbivory.models.maps import AttractorCountEvaluator, zones_of_map
 from herbivory.models.regimes import losses, names_of, verdict
 
@@ -114,7 +114,7 @@ def region(model: Model, regime: str, period: int, lost: tuple[str, ...], bistab
         label, colour = {1: f"{lost[0]} lost", 2: "both lost"}.get(len(lost), "all lost"), palette.ALL_LOST
     elif lost:
         motion, possible = _MOTIONS.get(regime, "noisy"), [*losses(model), lost]
-        label = f"{' and '.join(lost)} lost, {kept[0] if len(kept) == 1 else 'the rest'}: {motion}"
+        label = f"{listed(lost)} lost, {kept[0] if len(kept) == 1 else 'the rest'}: {motion}"
         shades = palette.LOSS_COLOURS[possible.index(lost) % len(palette.LOSS_COLOURS)]
         colour = shades[{"steady": 0, "cycling": 1}.get(motion, 2)]
     elif regime == "cycle":

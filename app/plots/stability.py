@@ -16,7 +16,7 @@ from herbivory.app.scene.state import State
 from herbivory.app.scene.tabs import cards_drawn_by, stability
 from herbivory.app.wording import exact, multipliers, name_of_point, numbers
 from herbivory.models import Bifurcation, InputError
-from herbivory.models.declarations import is_planar
+from herbivory.models.declarations import capitalised, is_planar, subject_of
 from herbivory.models.equations import symbol_of
 from herbivory.models.stability import NO_JACOBIAN, Equilibrium, bifurcations_along, find_equilibria, hypotheses
 from herbivory.models.work import CancellationToken
@@ -143,20 +143,23 @@ def _bifurcations(scene: Scene, cancellation: CancellationToken) -> str:
 
 def _growth_law(scene: Scene) -> str:
     model, found = scene.model, hypotheses(scene.setting.without_noise())
-    resource, consumer = model.nouns[1 - model.consumer], model.nouns[model.consumer]
+    resource, consumer = subject_of(model, 1 - model.consumer), subject_of(model, model.consumer)
     claims = {
         "H1": (found.h1, "its map F rises and is bounded"),
         "H2": (found.h2, "its growth factor falls to zero with crowding"),
-        "H3": (found.h3, f"it grows when rare, as does the {consumer} at its least equilibrium"),
+        "H3": (found.h3, f"it grows when rare, as {consumer.verb('does')} {consumer} at its least equilibrium"),
     }
     follows = {
         "persistence": "H1 with H3 proves that both species persist.",
-        "loss": f"H1 holds, and even its largest equilibrium cannot feed the {consumer}, which therefore dies out.",
+        "loss": (
+            f"H1 holds, and even its largest equilibrium cannot feed {consumer}, "
+            f"which therefore {consumer.verb('dies')} out."
+        ),
         None: "So the theorems prove neither persistence nor extinction.",
     }[found.proves]
     rows = [[name, "✓&nbsp;holds" if holds else "✗&nbsp;fails", escape(text)] for name, (holds, text) in claims.items()]
     return (
-        markup.subheading(f"The {resource} alone")
+        markup.subheading(capitalised(f"{resource} alone"))
         + markup.table([], rows)
         + markup.prose(follows if found.grazing else "The theorems that use these are for grazing models only.")
     )

@@ -13,6 +13,7 @@ from herbivory.app.scene.tabs.explore import STATE_WORDS
 from herbivory.models import Orbit
 from herbivory.models.arrays import Bools, Floats
 from herbivory.models.basins import extent, round_up
+from herbivory.models.declarations import subject_called
 
 SPAN = 100
 _BUCKETS = 1000
@@ -205,7 +206,8 @@ def _rounding(run: Run) -> str:
     times, states = np.nonzero((run.plain == 0) & np.isfinite(run.orbit.log10))
     if not times.size:
         return "plain doubles"
-    return f"plain doubles: the {run.scene.model.states[states[0]]} is rounded to 0 in generation {times[0]}"
+    subject = subject_called(run.scene.model.states[states[0]])
+    return f"plain doubles: {subject.does('is rounded')} to 0 in generation {times[0]}"
 
 
 def _extremes(series: Floats) -> np.ndarray:

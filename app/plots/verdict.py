@@ -12,6 +12,7 @@ from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
 from herbivory.app.wording import abundances, exact, figures, numbers
 from herbivory.models.declarations import is_noise_parameter
+from herbivory.models.regimes import as_clause
 
 _LONG_SENTENCE = 90
 """Above this many characters the headline is set smaller, so that it keeps to one line on a projector."""
@@ -65,10 +66,7 @@ def _sentence(scene: Scene, reading: Reading) -> str:
     sentence = reading.result.verdict
     if scene.choices["tab"] != "control":
         return sentence
-    # A sentence that begins with a state's symbol keeps its case.
-    if sentence.startswith(("The ", "A ", "Undecided")):
-        sentence = sentence[0].lower() + sentence[1:]
-    return f"Untreated, {sentence}"
+    return f"Untreated, {as_clause(scene.model, sentence)}"
 
 
 def _offers(scene: Scene, reading: Reading) -> list[str]:

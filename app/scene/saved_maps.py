@@ -12,7 +12,7 @@ from herbivory.app.scene.layers import LAYERS, RiskLayer
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.tabs.explore import STATE_WORDS
 from herbivory.app.scene.tabs.outbreaks import HORIZON, RISK_STATE
-from herbivory.models.declarations import Axis, setting_of
+from herbivory.models.declarations import Axis, setting_of, subject_of
 from herbivory.models.errors import InputError, quoted
 from herbivory.models.maps import EXTRA_LAYERS
 from herbivory.models.risks import RiskEvaluator
@@ -111,5 +111,5 @@ def _asking_as(scene: Scene, saved: RiskEvaluator, path: Path) -> Scene:
             return scene.with_level(level).with_choice("layer", "outbreak-risk")
     raise InputError(
         f"{quoted(path)} holds the chance that {event.words(model)}. The dashboard maps only the fall of a whole "
-        f"species, or the rise of the {model.nouns[model.outbreaker]} to a level above 0. {remedy}"
+        f"species, or the rise of {subject_of(model, model.outbreaker)} to a level above 0. {remedy}"
     )

@@ -16,6 +16,7 @@ from herbivory.models.declarations.model import (
     structure,
     system,
 )
+from herbivory.models.declarations.naming import Subject, capitalised, joined, listed, subject_called, subject_of
 from herbivory.models.declarations.noise import NO_LONG_RUN, Noise
 from herbivory.models.declarations.noise_parameters import NOISE_KINDS, NoiseKind, is_noise_parameter, kind_set_by
 from herbivory.models.declarations.parameters import MAX_SEED, Parameter, as_number, as_whole
@@ -57,9 +58,11 @@ __all__ = [
     "Parameter",
     "Preset",
     "Setting",
+    "Subject",
     "as_number",
     "as_whole",
     "built_in",
+    "capitalised",
     "check_noise",
     "check_planar",
     "check_start",
@@ -71,8 +74,10 @@ __all__ = [
     "installed_version",
     "is_noise_parameter",
     "is_planar",
+    "joined",
     "kind_set_by",
     "list_models",
+    "listed",
     "make_axes",
     "make_axis",
     "make_plane",
@@ -89,6 +94,8 @@ __all__ = [
     "state_index",
     "state_noise_names",
     "structure",
+    "subject_called",
+    "subject_of",
     "system",
     "with_defaults",
     "with_opening",

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from herbivory.models.declarations.naming import subject_called
 from herbivory.models.declarations.parameters import Parameter
 
 # The greatest strengths follow the model's scale, so `check_noise` holds them and these parameters do not.
@@ -48,7 +49,8 @@ def state_noise_name(symbol: str) -> str:
 
 def state_noise(symbol: str, noun: str) -> Parameter:
     """Return the parameter for the environmental noise of one state. Until it is set, `env-noise` applies."""
-    return replace(ENVIRONMENTAL, name=state_noise_name(symbol), meaning=f"environmental noise of the {noun}")
+    meaning = f"environmental noise of {subject_called(noun)}"
+    return replace(ENVIRONMENTAL, name=state_noise_name(symbol), meaning=meaning)
 
 
 def state_of_noise(name: str) -> str | None:

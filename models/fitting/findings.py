@@ -6,14 +6,13 @@ from itertools import combinations
 import numpy as np
 
 from herbivory.models.arrays import Floats, Ints
-from herbivory.models.declarations import kind_set_by, state_noise_names, structure
+from herbivory.models.declarations import joined, kind_set_by, listed, state_noise_names, structure, subject_of
 from herbivory.models.fitting.baselines import BASELINE_NAMES, Baseline
 from herbivory.models.fitting.count_errors import COUNT_DISPERSION, COUNT_ERROR
 from herbivory.models.fitting.predictions import Predictions
 from herbivory.models.fitting.priors import Prior
 from herbivory.models.fitting.problems import Problem
 from herbivory.models.fitting.tempering import Cloud
-from herbivory.models.regimes import listed
 
 WITHOUT_NOISE = (
     "A regime is what the model would do without its noise. With the noise, the population need not look like it."
@@ -71,9 +70,9 @@ def verdict(
         deviation /= structure(model).scale[state]
     strength = next(words for limit, words in _NOISE_WORDS if deviation < limit)
     sentence = f"These counts {finding}, with {strength} year-to-year noise"
-    others_lost = [noun for name, noun in zip(model.states, model.nouns, strict=True) if lost[name] > _LIKELY]
+    others_lost = [subject_of(model, place) for place, name in enumerate(model.states) if lost[name] > _LIKELY]
     if others_lost and dying <= _LIKELY:
-        sentence += f" and the {listed(others_lost)} dying out"
+        sentence += f" and {joined(others_lost)} dying out"
     if better:
         return f"{sentence}, but {_named(better)} fits them better than this model does."
     return f"{sentence}."

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from herbivory.models.arrays import Floats
-from herbivory.models.declarations import ModelLike, as_whole
+from herbivory.models.declarations import ModelLike, as_whole, subject_of
 from herbivory.models.errors import InputError
 from herbivory.models.fitting.count_errors import COUNT_ERROR
 from herbivory.models.fitting.filters import PARTICLE_MULTIPLE, Likelihoods
@@ -158,10 +158,10 @@ def impossible_count(problem: Problem, increments: Floats) -> str:
         if (misfits := np.flatnonzero((known <= 0) & (counts[0] > 0))).size:
             return f"no run of the model can give {observations.describe(0, misfits[0])}, since the start has none."
     later, column = np.argwhere(~np.isnan(counts[reached:]))[0]
-    noun = problem.model.nouns[observations.states[column]]
+    counted = subject_of(problem.model, observations.states[column])
     return (
         f"no run of the model can give {observations.describe(reached + later, column)}. "
-        f"By then the {noun} is exactly zero, or the run has gone negative or unbounded."
+        f"By then {counted.does('is exactly zero')}, or the run has gone negative or unbounded."
     )
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from herbivory.models.arrays import Floats
-from herbivory.models.declarations import ModelLike, Setting, as_whole, make_setting
+from herbivory.models.declarations import ModelLike, Setting, Subject, as_whole, capitalised, make_setting, subject_of
 from herbivory.models.errors import InputError
 from herbivory.models.orbits import Cells, batches_of_runs, log10_densities, trace_runs
 from herbivory.models.pests.control import Treatment, make_treatment, treated_states
@@ -140,11 +140,11 @@ def measure_success(
     first = _first_judged(treatment, generations)
     model = setting.model
     has_stages = len(life_stages(model, model.consumer)) > 1
-    subject = "Every life stage" if has_stages else f"The {model.nouns[model.consumer]}"
+    subject = Subject("every life stage") if has_stages else subject_of(model, model.consumer)
     outcome = "is absent" if level == 0 else f"stays at or below {level:g}"
     verdict = (
-        f"{subject} {outcome} from generation {first} to {generations} in {treated} of {runs:,} treated runs, "
-        f"and in {untreated} untreated."
+        f"{capitalised(subject.does(outcome))} from generation {first} to {generations} "
+        f"in {treated} of {runs:,} treated runs, and in {untreated} untreated."
     )
     if failed_runs:
         verdict += f" {failed_runs:,} treated runs left the model's range, and count as failures."

@@ -24,7 +24,7 @@ from herbivory.models.regimes.starts import (
     with_clocks_of,
 )
 from herbivory.models.regimes.trial import compile_model, is_compiled, try_model
-from herbivory.models.regimes.verdicts import listed, verdict
+from herbivory.models.regimes.verdicts import as_clause, stage_subject, verdict
 
 __all__ = [
     "BUDGETS",
@@ -41,6 +41,7 @@ __all__ = [
     "Decision",
     "Regime",
     "abundances",
+    "as_clause",
     "classification_of",
     "classify",
     "classify_cells",
@@ -54,13 +55,13 @@ __all__ = [
     "ignoring_clocks",
     "in_families",
     "is_compiled",
-    "listed",
     "losses",
     "names_of",
     "nudge",
     "on_one_attractor",
     "own_start",
     "scattered",
+    "stage_subject",
     "try_model",
     "verdict",
     "with_clocks_of",

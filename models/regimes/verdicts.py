@@ -1,8 +1,9 @@
 """A classification, in words."""
 
+import re
 from collections.abc import Collection, Sequence
 
-from herbivory.models.declarations import Model, structure
+from herbivory.models.declarations import Model, Subject, capitalised, joined, structure, subject_of
 from herbivory.models.regimes.decisions import REASONS, Decision
 
 Motion = tuple[str, int | None]
@@ -19,13 +20,14 @@ _UNBOUNDED = {
     Decision.HETEROCLINIC_CYCLE: "The species take over in turn, with ever deeper dips between their turns.",
 }
 _ALONE = {
-    "steady": "settles at a steady {value}",
-    "cycle": "repeats {cycle}",
-    "loop": "rises and falls without ever repeating",
-    "chaos": "fluctuates chaotically",
-    "outbreaks": "breaks out {often}",
-    "fluctuating": "lingers on through the noise",
+    "steady": ("settles at a steady {value}", "settle at a steady {value}"),
+    "cycle": ("repeats {cycle}", "repeat {cycle}"),
+    "loop": ("rises and falls without ever repeating", "rise and fall without ever repeating"),
+    "chaos": ("fluctuates chaotically", "fluctuate chaotically"),
+    "outbreaks": ("breaks out {often}", "break out {often}"),
+    "fluctuating": ("lingers on through the noise", "linger on through the noise"),
 }
+"""What one species does, in the singular and in the plural."""
 _TOGETHER = {
     "steady": "coexist at steady densities",
     "cycle": "coexist in {cycle}",
@@ -74,10 +76,33 @@ def verdict(
     elif others:
         opening = ", and yet others" if bistable else ", but other starts"
         sentence += f"{opening} lead to {_named(others, (regime, period))}{_same_species(model)}"
-    # A symbol keeps its case.
-    if sentence.startswith("the "):
-        sentence = "T" + sentence[1:]
-    return sentence + "."
+    return capitalised(sentence) + "."
+
+
+def as_clause(model: Model, sentence: str) -> str:
+    """Make a verdict fit to follow a comma. It loses its capital, unless that belongs to a state's name.
+
+    Examples
+    --------
+    >>> from herbivory.models import get_model
+    >>> as_clause(get_model("ricker"), "The herbivore dies out.")
+    'the herbivore dies out.'
+    """
+    begins_with_name = any(re.match(rf"{re.escape(noun)}\b", sentence) for noun in model.nouns)
+    # "A density goes below zero" does not begin with a state called A.
+    if begins_with_name and sentence not in _FAULTS.values():
+        return sentence
+    return sentence[0].lower() + sentence[1:]
+
+
+def stage_subject(model: Model, state: int) -> Subject:
+    """Name a state as one quantity that rises and falls: a life stage is "the population of larvae"."""
+    subject = subject_of(model, state)
+    species = structure(model).species[: len(model.states)].tolist()
+    is_stage = not model.signed and species.count(species[state]) > 1
+    if is_stage and subject.is_plural:
+        return Subject(f"the population of {subject.words.removeprefix('the ')}")
+    return subject
 
 
 def with_article(words: str) -> str:
@@ -100,20 +125,25 @@ def _motion(model: Model, regime: str, period: int | None, lost: Collection[str]
     kept = [name for name in model.states if name not in lost]
     # The consumer comes last, whatever the order of the states.
     kept.sort(key=lambda name: name == model.states[model.consumer])
-    subjects = _subjects(model, kept)
+    species = _species_among(model, kept)
     often = f"every {interval:.1f} generations on average" if interval else "again and again"
     if interval and interval > _RARE_OUTBREAKS:
         often = f"only about once in {float(f'{interval:.1g}'):,.0f} generations"
     cycle = with_article(f"{period}-generation cycle")
-    sole_survivor = bool(lost) and len(subjects) == 1
+    sole_survivor = bool(lost) and len(species) == 1
 
     if regime == "outbreaks" and not sole_survivor:
-        return f"{_subjects(model, [model.states[model.outbreaker]], alone=True)[0]} breaks out {often}"
+        return stage_subject(model, model.outbreaker).does(f"breaks out {often}")
     if regime == "fluctuating" and not sole_survivor:
         return f"the {'values' if model.signed else 'densities'} fluctuate with the noise, without repeated outbreaks"
-    phrase = _TOGETHER[regime] if len(subjects) > 1 else _ALONE[regime]
+    subject = _subject(model, kept)
+    if len(species) > 1:
+        phrase = _TOGETHER[regime]
+    else:
+        singular, plural = _ALONE[regime]
+        phrase = plural if subject.is_plural else singular
     value = "value" if model.signed else "density"
-    return f"{listed(subjects)} {phrase.format(cycle=cycle, value=value, often=often)}"
+    return f"{subject} {phrase.format(cycle=cycle, value=value, often=often)}"
 
 
 def _named(others: Sequence[Motion], this: Motion) -> str:
@@ -132,7 +162,7 @@ def _named(others: Sequence[Motion], this: Motion) -> str:
 
 def _same_species(model: Model) -> str:
     """These words are left out where there is only one species to keep."""
-    return " with the same species" if len(_subjects(model, model.states)) > 1 else ""
+    return " with the same species" if len(_species_among(model, model.states)) > 1 else ""
 
 
 def _otherwise(model: Model, lost: Collection[str], rival: Collection[str] | None) -> str:
@@ -142,8 +172,7 @@ def _otherwise(model: Model, lost: Collection[str], rival: Collection[str] | Non
     also_lost = [name for name in rival if name not in lost]
     saved = [name for name in lost if name not in rival]
     if not also_lost:
-        subjects = _subjects(model, saved)
-        return f"{listed(subjects)} {'survive' if len(subjects) > 1 else 'survives'}"
+        return _subject(model, saved).does("survives")
     if saved:
         return f"{_dies(model, also_lost)} instead"
     if lost:
@@ -152,38 +181,23 @@ def _otherwise(model: Model, lost: Collection[str], rival: Collection[str] | Non
 
 
 def _dies(model: Model, lost: Collection[str]) -> str:
-    gone = _subjects(model, [name for name in model.states if name in lost])
-    if len(gone) == 1:
-        return f"{gone[0]} dies out"
-    if len(lost) < len(model.states):
-        return f"{listed(gone)} die out"
-    return f"{listed(gone)} {'both' if len(gone) == 2 else 'all'} die out"
+    subject = _subject(model, [name for name in model.states if name in lost])
+    if len(lost) < len(model.states) or len(_species_among(model, lost)) == 1:
+        return subject.does("dies out")
+    return f"{subject} {'both' if len(lost) == 2 else 'all'} die out"
 
 
-def _subjects(model: Model, names: Sequence[str], alone: bool = False) -> list[str]:
-    """Name some states. Life stages that live and die together are one subject, and so are signed states."""
-    groups: dict[int, list[str]] = {}
+def _species_among(model: Model, names: Collection[str]) -> set[int]:
+    """Return the species of some states. Life stages that live and die together are one, and so are signed states."""
+    if model.signed:
+        return {0}
     species = structure(model).species
-    for place in map(model.states.index, names):
-        groups.setdefault(0 if model.signed else species[place], []).append(model.nouns[place])
-    has_stages = not model.signed and len(model.states) > len(set(species))
-    subjects = []
-    for nouns in groups.values():
-        if len(nouns) == 1 and alone and has_stages:
-            subjects.append(f"the population of {nouns[0]}")
-        elif len(nouns) == 1:
-            subjects.append(nouns[0] if nouns[0] in model.symbols else f"the {nouns[0]}")
-        elif model.signed:
-            subjects.append("the system")
-        elif len(nouns) < len(model.states):
-            subjects.append(f"the population of {listed(nouns)}")
-        else:
-            subjects.append("the population")
-    return subjects
+    return {int(species[model.states.index(name)]) for name in names}
 
 
-def listed(words: Sequence[str]) -> str:
-    """Join words as in "a, b and c"."""
-    if len(words) < 2:
-        return "".join(words)
-    return f"{', '.join(words[:-1])} and {words[-1]}"
+def _subject(model: Model, names: Sequence[str]) -> Subject:
+    """Name some states, each by itself unless they make up a model of one species."""
+    is_whole_model = len(names) == len(model.states) > 1
+    if is_whole_model and len(_species_among(model, names)) == 1:
+        return Subject("the system" if model.signed else "the population")
+    return joined([subject_of(model, model.states.index(name)) for name in names])

@@ -7,12 +7,13 @@ import numpy as np
 
 from herbivory.models import kernels
 from herbivory.models.arrays import Floats
-from herbivory.models.declarations import Model, as_number, state_index, system
+from herbivory.models.declarations import Model, Subject, as_number, joined, state_index, subject_of, system
 from herbivory.models.errors import InputError, quoted
 from herbivory.models.kernels import NoiseTables
 from herbivory.models.kernels import layout as at
 from herbivory.models.orbits import Cells, wide_state
 from herbivory.models.pests import life_stages
+from herbivory.models.regimes import stage_subject
 
 Levels = tuple[tuple[int, float], ...]
 """Pairs of a state's index and a level."""
@@ -29,19 +30,22 @@ class Event:
 
     def words(self, model: Model) -> str:
         """Describe the event, as in "the herbivore rises to 1 or more"."""
-        falls = [(_subject(model, state), level) for state, level in self.below]
+        falls = [(stage_subject(model, state), level) for state, level in self.below]
         stages = life_stages(model, self.below[0][0]) if self.below else ()
         if self.together and len(stages) > 1 and self.below == tuple((state, falls[0][1]) for state in stages):
-            is_everything = len(stages) == len(model.states)
-            falls = [("every life stage" if is_everything else f"every stage of {falls[0][0]}", falls[0][1])]
+            if len(stages) == len(model.states):
+                every_stage = "every life stage"
+            else:
+                every_stage = f"each of {joined([subject_of(model, state) for state in stages])}"
+            falls = [(Subject(every_stage), falls[0][1])]
         clauses = []
         for subject, level in falls:
             if level == 0 and not model.signed:
-                clauses.append(f"{subject} falls to 0")
+                clauses.append(subject.does("falls to 0"))
             else:
-                clauses.append(f"{subject} falls to {level:g} or less")
+                clauses.append(subject.does(f"falls to {level:g} or less"))
         for state, level in self.above:
-            clauses.append(f"{_subject(model, state)} rises to {level:g} or more")
+            clauses.append(stage_subject(model, state).does(f"rises to {level:g} or more"))
         return (" while " if self.together else " or ").join(clauses)
 
     def formula(self, model: Model) -> str:
@@ -91,14 +95,6 @@ def _checked_levels(model: Model, side: str, given: Mapping[str, object] | None)
             raise InputError(f"{side} names {model.states[state]} twice. Give it one level.")
         levels[state] = level
     return tuple(sorted(levels.items()))
-
-
-def _subject(model: Model, state: int) -> str:
-    noun = model.nouns[state]
-    if noun in model.symbols:
-        return noun
-    # Life stages are usually named in the plural.
-    return f"the population of {noun}" if len(life_stages(model, state)) > 1 and not model.signed else f"the {noun}"
 
 
 def _wide_level(model: Model, state: int, level: float) -> Floats:
