@@ -8,7 +8,7 @@ from herbivory.app.page.screen import Screen
 from herbivory.app.plots import markup
 from herbivory.app.scene.layers import LAYERS, RiskLayer
 from herbivory.app.scene.scene import Scene
-from herbivory.app.scene.tabs import CARDS, TABS, Card, Choice, Number, Tab, data, explore
+from herbivory.app.scene.tabs import CARDS, MAIN_PLOT, TABS, Card, Choice, Number, Tab, data, equations, explore
 
 
 class Stage:
@@ -29,12 +29,15 @@ class Stage:
             widgets.set_class(self._built[explore.MAP], "long-key", is_long)
 
     def _arrangement(self, scene: Scene) -> tuple[tuple[str, ...], str, tuple[str, ...]]:
-        return scene.cards, scene.choices["first-plot"], self._screen.state.site.library.hidden_plots(scene)
+        first = scene.choices["first-plot"]
+        if first == explore.MAP.name and scene.layout is not TABS[scene.choices["tab"]]:
+            first = scene.choices[MAIN_PLOT.key]
+        return scene.cards, first, self._screen.state.site.library.hidden_plots(scene)
 
     def _lay_out(self, arrangement: tuple[tuple[str, ...], str, tuple[str, ...]]) -> None:
         names, first, hidden = arrangement
         scene = self._screen.state.scene
-        tab = TABS[scene.choices["tab"]]
+        tab = scene.layout
         if scene.choices["focus"] != "none":
             tab = Tab(tab.name, tab.title, grid=((CARDS[names[0]],),))
         cards = sorted(tab.cards, key=lambda card: _place_in_a_column(card, tab, first, hidden))
@@ -55,9 +58,11 @@ def _place_in_a_column(card: Card, tab: Tab, first: str, hidden: tuple[str, ...]
         return {data.COUNTS: 0, explore.MAP: 1}.get(card, 2)
     if tab is not explore.TAB and card is explore.MAP:
         return 4
+    if card is equations.EDITOR:
+        return -1
     if card.name == first:
         return 0
-    if tab is explore.TAB and card is explore.SERIES:
+    if tab.name == explore.TAB.name and card is explore.SERIES:
         return 1
     if card is explore.MAP:
         return 2

@@ -8,8 +8,9 @@ from herbivory.app.plots.computations import Reading
 from herbivory.app.plots.glossary import explained
 from herbivory.app.plots.map_cells import shows_risk
 from herbivory.app.scene import links
-from herbivory.app.scene.scene import Scene
+from herbivory.app.scene.scene import Scene, main_plot_of
 from herbivory.app.scene.state import State
+from herbivory.app.scene.tabs import MAIN_PLOT, TABS
 from herbivory.app.wording import abundances, exact, figures, numbers
 from herbivory.models.declarations import is_noise_parameter
 from herbivory.models.regimes import as_clause
@@ -54,6 +55,7 @@ class Verdict:
             on_the_map = ", for the map too" if shows_risk(scene) else "; the map ignores it"
             words = f"Start set to {numbers(scene.setting.start)}{on_the_map}."
             offers.insert(0, f'<span class="start">{words} {drop}</span>')
+        offers += _offers_of_layout(scene)
         if state.remark:
             offers.insert(0, f'<span class="start">{escape(state.remark)}</span>')
         # The measurements come last, since they are what is cut off where the line is too short.
@@ -83,6 +85,18 @@ def _offers(scene: Scene, reading: Reading) -> list[str]:
     if reading.result.regime == "cycle" and scene.choices["curves"] != "cycle":
         offers.append(markup.link("outline this cycle", links.edit({"curves": "cycle"})))
     return offers
+
+
+def _offers_of_layout(scene: Scene) -> list[str]:
+    """Return a link to the map where another plot has taken its place, and one back to that plot."""
+    if scene.choices["focus"] != "none" or not TABS[scene.choices["tab"]].without_map:
+        return []
+    if scene.choices[MAIN_PLOT.key] != "map":
+        return [markup.link("show the map", links.edit({MAIN_PLOT.key: "map"}))]
+    usual = main_plot_of(scene.model)
+    if usual == "map":
+        return []
+    return [markup.link("hide the map", links.edit({MAIN_PLOT.key: usual}))]
 
 
 def _removing_noise(scene: Scene) -> str:

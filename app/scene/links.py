@@ -10,7 +10,7 @@ from urllib.parse import parse_qsl, urlencode
 
 from herbivory.app.scene import fits
 from herbivory.app.scene.scene import EXTINCTION_KEY, LEVEL_KEY, ZOOMS, Scene
-from herbivory.app.scene.tabs import CHOICES, NOISE_KIND, NUMBERS, TABS
+from herbivory.app.scene.tabs import CHOICES, MAIN_PLOT, NOISE_KIND, NUMBERS, TABS
 from herbivory.app.wording import exact
 from herbivory.models.declarations import (
     MAX_BYTES,
@@ -33,6 +33,8 @@ _PREFIX = "set-"
 _RESERVED = {*PAGE_KEYS, "model", "start", "lesson", "x", "y"}
 _MOST_PROBLEMS = 4
 _FIT_KEYS = fits.ALSO_KEY, fits.FREE_KEY, fits.FIT_KEY
+_MAP_KEYS = "y", "layer", "curves", "lesson"
+"""A link with one of these is about the map, or may be."""
 
 Permits = Callable[[str], bool]
 
@@ -119,7 +121,7 @@ def from_query(
             if key == MODEL_FILE:
                 # Its values would give another model a meaning that they never had.
                 return scene, f"{error} The usual model is shown instead."
-    scene = _with_implied_noise_kind(scene, entries)
+    scene = _with_implied_choices(scene, entries)
     if not problems:
         return scene, ""
     return scene, " ".join(problems[:_MOST_PROBLEMS]) + " The rest of the link is shown."
@@ -136,13 +138,15 @@ def apply_edit(query: str, scene: Scene, permits: Permits = _anything) -> Scene:
         scene = Scene.opening().looking_like(scene)
     for key in _in_turn(entries):
         scene = apply_entry(scene, key, entries[key], permits)
-    return _with_implied_noise_kind(scene, entries)
+    return _with_implied_choices(scene, entries)
 
 
-def _with_implied_noise_kind(scene: Scene, entries: Mapping[str, str]) -> Scene:
-    """A link that sets some noise, and does not say which kind the slider shows, shows one that is on."""
+def _with_implied_choices(scene: Scene, entries: Mapping[str, str]) -> Scene:
+    """Bring into sight the map, or the kind of noise, that a link sets. A link that chooses for itself is obeyed."""
+    if MAIN_PLOT.key not in entries and any(key in entries for key in _MAP_KEYS):
+        scene = scene.with_choice(MAIN_PLOT.key, "map")
     if NOISE_KIND.key not in entries and any(is_noise_parameter(key) for key in entries):
-        return scene.with_noise_in_sight()
+        scene = scene.with_noise_in_sight()
     return scene
 
 

@@ -75,7 +75,7 @@ def open_map(path: Path) -> SavedMap:
     held = [name for name in EXTRA_LAYERS if LAYERS[name].is_in(dataset, setting.model)]
     if held:
         scene = scene.with_choice("layer", held[0])
-    scene = scene.with_axis("across", across).with_axis("up", up)
+    scene = scene.with_axis("across", across).with_axis("up", up).with_choice("main-plot", "map")
     if risks.is_risk_map(dataset):
         scene = _asking_as(scene, risks.recorded_evaluator(setting.model, dataset.attrs), path)
     return SavedMap(dataset, scene)

@@ -8,11 +8,12 @@ from typing import Any
 
 from herbivory.app.scene.fits import FitQuestion, Fitting, question_of
 from herbivory.app.scene.layers import LAYERS
-from herbivory.app.scene.tabs import CHOICES, NOISE_KIND, NUMBERS, TABS
+from herbivory.app.scene.tabs import CHOICES, MAIN_PLOT, NOISE_KIND, NUMBERS, TABS, Tab
 from herbivory.app.scene.tabs.explore import STATE_WORDS
 from herbivory.models import Model
 from herbivory.models.declarations import (
     DEFAULT,
+    DRIVERS,
     LEVEL,
     MAX_SEED,
     NOISE_KINDS,
@@ -31,6 +32,7 @@ from herbivory.models.declarations import (
     make_axes,
     make_axis,
     make_setting,
+    own_parameters,
     state_noise_names,
 )
 from herbivory.models.errors import InputError, quoted, unknown
@@ -78,18 +80,25 @@ class Scene:
         model = built_in(model) if isinstance(model, str) else model
         setting = make_setting(model, start=model.opening.start, seed=model.opening.seed or 0)
         scene = cls(setting, *make_axes(model, None, None))
-        return replace(scene, choices={**scene.choices, **model.view}).with_noise_in_sight()
+        choices = {**scene.choices, **model.view, MAIN_PLOT.key: main_plot_of(model)}
+        return replace(scene, choices=choices).with_noise_in_sight()
 
     @property
     def model(self) -> Model:
         return self.setting.model
+
+    @property
+    def layout(self) -> Tab:
+        """The open tab, with its cards as they are arranged around the main plot."""
+        tab = TABS[self.choices["tab"]]
+        return tab.without_map.get(self.choices[MAIN_PLOT.key], tab)
 
     @cached_property
     def cards(self) -> tuple[str, ...]:
         """The names of the cards that are in view."""
         if self.choices["focus"] != "none":
             return (self.choices["focus"],)
-        return tuple(card.name for card in TABS[self.choices["tab"]].cards)
+        return tuple(card.name for card in self.layout.cards)
 
     @property
     def species(self) -> int:
@@ -258,7 +267,7 @@ class Scene:
         opening = Scene.opening(model)
         if model.opening.seed is None:
             opening = opening._set(seed=self.setting.seed)
-        asked = {name: opening.choices[name] for name in (*self.model.view, *model.view)}
+        asked = {name: opening.choices[name] for name in (*self.model.view, *model.view, MAIN_PLOT.key)}
         asked |= {name: opening.choices[name] for name in _STATE_CHOICES if self.choices[name].isdigit()}
         scene = replace(self._looking_at(opening), choices={**self.choices, **asked}, plane=(), lesson="")
         if model is not self.model:
@@ -274,8 +283,11 @@ class Scene:
             scene = scene.with_level(self.setting.level)
         scene = scene.with_extinction_level(self.extinction_level)
         scene = scene.with_start(self.setting.start if model.symbols == self.model.symbols else None)
-        if {self.across.name, self.up.name} <= set(parameter_names(model)):
+        # A parameter that is new to a model with fewer than two should take the place of the noise.
+        has_as_many_axes = _own_axis_count(model) == _own_axis_count(self.model)
+        if has_as_many_axes and {self.across.name, self.up.name} <= set(parameter_names(model)):
             scene = replace(scene, across=self.across, up=self.up)
+            scene = scene.with_choice(MAIN_PLOT.key, self.choices[MAIN_PLOT.key])
         if self.noise_kind in noise_kinds(model):
             scene = scene.with_choice(NOISE_KIND.key, self.noise_kind)
         return scene
@@ -389,6 +401,22 @@ class Scene:
         setting = replace(self.setting, **changes)
         check_noise(setting)
         return replace(self, setting=setting)
+
+
+def _own_axis_count(model: Model) -> int:
+    """Count the axes of the map that the model's own parameters can fill."""
+    return min(len(own_parameters(model)), 2)
+
+
+def main_plot_of(model: Model) -> str:
+    """Choose the plot that a model opens on. It is the map, unless noise only stands in for a missing parameter."""
+    own = own_parameters(model)
+    if len(own) >= 2:
+        return "map"
+    unchosen_axes = [*own, *(driver.name for driver in DRIVERS)][:2]
+    if [axis.name for axis in make_axes(model, None, None)] != unchosen_axes:
+        return "map"
+    return "diagram" if own else "series"
 
 
 def _at_defaults(setting: Setting, *names: str) -> Setting:

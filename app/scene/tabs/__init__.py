@@ -5,8 +5,8 @@ from herbivory.app.scene.tabs.declaration import Card, Choice, Number, Tab
 from herbivory.models.declarations import NOISE_KINDS
 
 __all__ = [
-    "ARITHMETIC", "CARDS", "CHOICES", "NOISE_KIND", "NUMBERS", "PLOTS", "TABS", "THEME", "Card", "Choice", "Number",
-    "Tab", "cards_drawn_by",
+    "ARITHMETIC", "CARDS", "CHOICES", "MAIN_PLOT", "NOISE_KIND", "NUMBERS", "PLOTS", "TABS", "THEME", "Card", "Choice",
+    "Number", "Tab", "cards_drawn_by",
 ]  # fmt: skip
 
 _IN_ORDER = explore, stability, outbreaks, control, data, equations, papers, lessons
@@ -19,6 +19,9 @@ ARITHMETIC = Choice("arithmetic", "Compare with plain arithmetic", {"careful": "
 NOISE_KIND = Choice(
     "noise-kind", "Kind of noise", {name: kind.words for name, kind in NOISE_KINDS.items()}, always_in_link=False
 )
+MAIN_PLOT = Choice(
+    "main-plot", "The main plot", {name: PLOTS[name] for name in ("map", "diagram", "series")}, always_in_link=False
+)
 THEME = Choice("theme", "Colours", {"light": "light", "dark": "dark"})
 _OF_THE_PAGE = (
     Choice("tab", "Tab", {name: tab.title for name, tab in TABS.items()}),
@@ -26,6 +29,7 @@ _OF_THE_PAGE = (
     NOISE_KIND,
     Choice("view", "View", {"normal": "normal", "presenting": "presenting"}),
     THEME,
+    MAIN_PLOT,
     Choice("focus", "The plot that fills the stage", {"none": "none", **PLOTS}, always_in_link=False),
     Choice("first-plot", "The plot that a phone shows first", PLOTS, always_in_link=False),
 )

@@ -1,7 +1,7 @@
 """What a tab declares: its cards, their options, and the code that fills them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import cached_property
 
@@ -101,6 +101,8 @@ class Tab:
     heights: tuple[int, ...] = (1,)
     """The relative heights of the rows."""
     widths: tuple[int, ...] = (1,)
+    without_map: Mapping[str, "Tab"] = field(default_factory=dict)
+    """Other layouts of this tab, by the plot that takes the place of the map."""
 
     @cached_property
     def cards(self) -> tuple[Card, ...]:

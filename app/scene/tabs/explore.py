@@ -59,4 +59,8 @@ TAB = Tab(
     grid=((MAP, PHASE), (MAP, DIAGRAM), (SERIES, DIAGRAM)),
     heights=(51, 21, 28),
     widths=(64, 36),
+    without_map={
+        "diagram": Tab("explore", "Explore", ((DIAGRAM, PHASE), (DIAGRAM, SERIES)), heights=(3, 2), widths=(64, 36)),
+        "series": Tab("explore", "Explore", ((SERIES, PHASE),), widths=(1, 1)),
+    },
 )
