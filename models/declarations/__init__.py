@@ -2,7 +2,8 @@
 
 from herbivory.models.declarations.axes import Axis, check_width, default_axis, make_axes, make_axis, middles
 from herbivory.models.declarations.catalogue import DEFAULT, ModelLike, built_in, get_model, list_models
-from herbivory.models.declarations.files import MAX_BYTES, edited, model_text, read_model, with_defaults, with_opening
+from herbivory.models.declarations.editing import edited
+from herbivory.models.declarations.files import MAX_BYTES, model_text, read_model, with_defaults, with_opening
 from herbivory.models.declarations.model import (
     DRIVERS,
     SEASONS,
