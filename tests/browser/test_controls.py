@@ -3,6 +3,7 @@
 import tomllib
 
 import pytest
+from browser.driving import eventually
 from playwright.sync_api import expect
 
 pytestmark = pytest.mark.slow
@@ -146,10 +147,17 @@ def test_a_pin_outlasts_a_change_of_timing_and_is_not_dropped_in_silence(visit):
 def test_the_offer_of_an_outline_is_whole_on_every_screen(visit, width, link):
     tab = visit(f"start=0.123456,1.23456{link}", width=width)
     offer = tab.page.get_by_role("link", name="outline this cycle")
-    offer.wait_for()
-    place, room = offer.bounding_box(), tab.page.locator(".headline").bounding_box()
-    assert place["x"] + place["width"] <= room["x"] + room["width"]
-    assert place["y"] + place["height"] <= room["y"] + room["height"]
+
+    def is_whole():
+        # The headline is written again as the verdict improves, and for that moment the link has no box.
+        place, room = offer.bounding_box(), tab.page.locator(".headline").bounding_box()
+        if not (place and room):
+            return False
+        fits_across = place["x"] + place["width"] <= room["x"] + room["width"]
+        return fits_across and place["y"] + place["height"] <= room["y"] + room["height"]
+
+    tab.settle()
+    eventually(is_whole)
     offer.click()
     tab.link("curves=cycle")
 
