@@ -9,7 +9,7 @@ from herbivory.models.equations import symbol_of
 
 if TYPE_CHECKING:
     from herbivory.models import Bifurcation, Classification, Model
-    from herbivory.models.declarations import Parameter
+    from herbivory.models.declarations import Parameter, Setting
 
 
 BIFURCATIONS = {
@@ -21,6 +21,8 @@ BIFURCATIONS = {
 }
 WITHOUT_INDIVIDUALS = "Drawn without whole individuals, which have no long run."
 """The caveat of a plot that shows `Setting.for_long_run()` in place of the setting."""
+NO_REPEAT = "These equations have none, since they change with the time t and do not repeat."
+"""Follows a sentence that ends in "the long run"."""
 
 
 def bifurcation_name(model: "Model", kind: str, period: int, lost: Collection[str]) -> str:
@@ -37,13 +39,20 @@ def bifurcation_name(model: "Model", kind: str, period: int, lost: Collection[st
         return f"{name} ({kept[0]} alone)"
     if lost:
         return f"{name} (no {listed(list(lost), 'or')})"
-    if len(kept) > 1 and not model.signed:
+    signed = dict(zip(model.states, model.signed_states, strict=True))
+    if len([name for name in kept if not signed[name]]) > 1:
         return f"{name} (coexistence)"
     return name
 
 
+def time_dependence(setting: "Setting") -> str:
+    """Name what makes a setting's map differ from one generation to the next."""
+    return "seasons" if math.isfinite(setting.year) else "a trend in time"
+
+
 def name_of_point(model: "Model", point: "Bifurcation") -> str:
-    lost = [name for name, value in zip(model.states, point.state, strict=True) if not (value or model.signed)]
+    states = zip(model.states, point.state, model.signed_states, strict=True)
+    lost = [name for name, value, signed in states if value == 0 and not signed]
     return bifurcation_name(model, point.kind, point.period, lost)
 
 

@@ -43,6 +43,12 @@ def test_the_model_file_and_the_lesson(tmp_path):
     assert "mine" in load_library(tmp_path).lessons
 
 
+def test_the_seasonal_model_and_the_threshold_treatment_do_what_the_manual_says():
+    seasonal, sprayed = (classify(read_model(block)) for block in blocks("equations", "toml"))
+    assert (seasonal.period, *seasonal.minimum, *seasonal.maximum) == pytest.approx((2, 6.43, 9), abs=0.005)
+    assert (sprayed.period, *sprayed.minimum, *sprayed.maximum) == pytest.approx((3, 0.49, 0.91), abs=0.005)
+
+
 def test_links_lead_somewhere_and_every_model_is_listed():
     for path in PAGES.values():
         for target, heading in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", path.read_text("utf-8")):

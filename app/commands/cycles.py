@@ -20,7 +20,7 @@ def register(commands: Commands) -> None:
 def run(options: argparse.Namespace) -> None:
     model, parameters = models.get_model(options.model), read_noiseless(options)
     announce_compiling()
-    found, values = models.cycles(model, options.period, parameters=parameters), make_setting(model, parameters).values
+    found, year = models.cycles(model, options.period, parameters=parameters), make_setting(model, parameters).year
     if options.json:
         keys = "period", "points", "multipliers", "stable", "kind"
         print_json([{key: getattr(cycle, key) for key in keys} for cycle in found])
@@ -30,6 +30,6 @@ def run(options: argparse.Namespace) -> None:
             for cycle in found
         ]
         print_table((f"a point ({', '.join(model.states)})", "kind", "multipliers"), rows, "No such cycle was found.")
-    if not found and values["forcing"] > 0:
-        warn(f"under seasons, every period is a multiple of the season ({values['season']:g}).")
+    if not found and year > 1:
+        warn(f"under seasons, every period is a multiple of the season ({year:g}).")
     warn("the search may miss some cycles, most of all very unstable ones.")

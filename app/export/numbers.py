@@ -27,7 +27,7 @@ from herbivory.app.wording import in_full
 from herbivory.models import InputError, Orbit, equilibria, maps, pests
 from herbivory.models.fitting import Fit
 from herbivory.models.orbits import run_orbit
-from herbivory.models.stability import boundary_curves, outline_of, yearly_curves
+from herbivory.models.stability import boundary_curves, outline_of, year_in_plane, yearly_curves
 from herbivory.models.work import CancellationToken
 
 _ENSEMBLE_COLUMNS = "interval", "interval_sd", "run_sd", "resident_share", "resident_share_sd", "count", "failed_runs"
@@ -86,7 +86,7 @@ def curves_csv(scene: Scene, cancellation: CancellationToken) -> bytes:
     """Return the points of the map's curves, with the states there."""
     setting, names = replace(scene.setting.without_noise(), start=None), [axis.name for axis in scene.axes]
     curves, edges = list(shared(yearly_curves, scene.curve_plane, *scene.axes, cancellation=cancellation)), []
-    if not scene.curve_plane.driven:
+    if not scene.curve_plane.driven and year_in_plane(scene.curve_plane, *scene.axes) == 1:
         curves += shared(boundary_curves, scene.curve_plane, *scene.axes, cancellation=cancellation)
         edges = shared(maps.find_edges, scene.curve_plane, *scene.axes, cancellation=cancellation)
     if scene.outlined:

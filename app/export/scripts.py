@@ -9,11 +9,13 @@ from collections.abc import Callable
 from herbivory.app.export import fits
 from herbivory.app.export.subjects import Subject
 from herbivory.app.plots import bands, control, outbreaks, palette, risk_over_time
-from herbivory.app.plots.map_cells import NO_CELLS, RISK_TABLE_SIZE, has_cells
+from herbivory.app.plots.map_cells import RISK_TABLE_SIZE, has_cells, why_no_cells
 from herbivory.app.scene import risks
 from herbivory.app.scene.layers import LAYERS, RiskLayer, StateLayer
 from herbivory.app.scene.scene import Scene
+from herbivory.app.wording import NO_REPEAT
 from herbivory.models import InputError, Model
+from herbivory.models.declarations import repeats
 from herbivory.models.maps import EXTRA_LAYERS
 from herbivory.models.pests import SKIP
 from herbivory.models.risks import Event
@@ -55,6 +57,8 @@ def as_python(subject: Subject) -> str:
 
 
 def _verdict(scene: Scene) -> list[str]:
+    if not repeats(scene.setting):
+        return [f"# There is no verdict on the long run. {NO_REPEAT}"]
     lines = []
     if not scene.setting.noise.has_long_run:
         lines += [
@@ -79,8 +83,8 @@ def _map(scene: Scene) -> list[str]:
         question = _risk_arguments(scene.model, kind.event(scene), risks.horizon_of(scene), risks.MAP_RUNS)
         plane = f"x=x, y=y, size={RISK_TABLE_SIZE}, start={risks.map_setting(scene).start!r}"
         return [f"cells = models.risk({question}, {plane}, **setting)", "axes = plot(cells)"]
-    if not has_cells(scene):
-        return [f"# There is no map. {NO_CELLS}"]
+    if reason := why_no_cells(scene):
+        return [f"# There is no map. {reason}"]
     extra = f"layers=[{layer!r}], " if layer in EXTRA_LAYERS else ""
     state = f", state={scene.model.states[scene.layer_state]!r}" if isinstance(LAYERS[layer], StateLayer) else ""
     lines, setting = [], _long_run(scene)
@@ -154,8 +158,8 @@ def _band(subject: Subject) -> list[str]:
 
 def _stability(subject: Subject) -> list[str]:
     scene = subject.scene
-    if scene.setting.values["forcing"] > 0:
-        return ["# With seasonal forcing there are no equilibria."]
+    if scene.setting.seasonal:
+        return ["# With seasons, or equations that change with time, there are no equilibria."]
     lines = [
         "equilibria = models.equilibria(model, parameters=parameters)",
         "for point in equilibria:",
@@ -170,6 +174,8 @@ def _stability(subject: Subject) -> list[str]:
 
 
 def _outbreaks(subject: Subject) -> list[str]:
+    if not repeats(subject.scene.setting):
+        return _risks(subject)
     runs, generations, threshold = outbreaks.ensemble_of(subject.scene)
     options = f"start=start, level={subject.tab_setting.level!r}, threshold={threshold!r}, **setting"
     return [

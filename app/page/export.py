@@ -13,7 +13,7 @@ from herbivory.app.export.subjects import Subject, figure_words
 from herbivory.app.page import widgets
 from herbivory.app.page.screen import Screen
 from herbivory.app.plots import markup
-from herbivory.app.plots.map_cells import NO_CELLS, content_of, has_cells
+from herbivory.app.plots.map_cells import content_of, why_no_cells
 from herbivory.app.scene.state import State
 from herbivory.app.scene.tabs import CARDS, PLOTS
 from herbivory.models import InputError
@@ -80,8 +80,8 @@ class Export:
 
     def _cells(self) -> None:
         cells, scene = self._source.cells, self._source.shown
-        if not has_cells(scene):
-            widgets.write(self._status, markup.problem(NO_CELLS))
+        if reason := why_no_cells(scene):
+            widgets.write(self._status, markup.problem(reason))
         elif cells and content_of(cells[0]) == content_of(scene):
             self._make("map.nc", partial(numbers.map_netcdf, *cells))
         else:

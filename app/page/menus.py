@@ -60,6 +60,12 @@ def _states(scene: Scene) -> dict[str, str]:
     return dict(zip(explore.STATE_WORDS, scene.model.states, strict=False))
 
 
+def _densities(scene: Scene) -> dict[str, str]:
+    """Return those of `_states` that can die out. If none can, the menu is hidden, but it still needs its entries."""
+    named = zip(_states(scene).items(), scene.model.signed_states, strict=True)
+    return dict(entry for entry, signed in named if not signed) or _states(scene)
+
+
 def phase_menus(screen: Screen) -> list[Any]:
     state = screen.state
 
@@ -98,7 +104,7 @@ def diagram_menus(screen: Screen) -> list[Any]:
 
 
 def series_menus(screen: Screen) -> list[Any]:
-    scale = widgets.option_menu(screen.state, explore.SCALE, visible=lambda scene: not scene.model.signed)
+    scale = widgets.option_menu(screen.state, explore.SCALE, visible=lambda scene: not any(scene.model.signed_states))
     band = widgets.option_menu(screen.state, explore.BAND)
     screen.state.on_change_of(lambda scene: scene.setting.noise.is_on, lambda is_on: band.param.update(visible=is_on))
     return [band, widgets.option_menu(screen.state, explore.SPAN), scale]
@@ -127,9 +133,9 @@ def risk_controls(screen: Screen) -> list[Any]:
     species = widgets.option_menu(
         state,
         outbreaks.RISK_STATE,
-        words=lambda scene: {word: f"fall of {name}" for word, name in _states(scene).items()},
+        words=lambda scene: {word: f"fall of {name}" for word, name in _densities(scene).items()},
         read=lambda scene: explore.STATE_WORDS[scene.risk_state],
-        visible=lambda scene: len(scene.model.states) > 1 and not scene.model.signed,
+        visible=lambda scene: len(_densities(scene)) > 1 and not scene.model.signed,
     )
     level = widgets.text_box(
         state,

@@ -14,10 +14,11 @@ from herbivory.app.plots.regions import region
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
 from herbivory.app.scene.tabs import Card
+from herbivory.app.wording import NO_REPEAT
 from herbivory.models import Model
 from herbivory.models.arrays import Floats
 from herbivory.models.basins import SKETCH_ROUNDS, Attractor, Basins, Box, Search, find_basins, match_attractors
-from herbivory.models.declarations import Setting
+from herbivory.models.declarations import Setting, repeats
 from herbivory.models.work import CancellationToken
 
 ELEMENTS = {"basins": image(), "attractors": points(size=4, marker="square", color=palette.INK, line_color=None)}
@@ -47,12 +48,15 @@ class BasinLayer:
         """Draw the part of `frame` that holds starts, or with None, nothing."""
         asked, words = None, ""
         if frame:
-            plane, floor = Plane.of(scene), -np.inf if scene.model.signed else 0
-            box = max(frame[0], floor), frame[1], max(frame[2], floor), frame[3]
+            plane = Plane.of(scene)
+            left, bottom = (-np.inf if scene.model.signed_states[state] else 0 for state in plane.states)
+            box = max(frame[0], left), frame[1], max(frame[2], bottom), frame[3]
             rest = tuple(0.0 if n in plane.states else float(value) for n, value in enumerate(start))
             if plane.lagged and scene.model.dimension > 1:
                 words = _NO_STARTS
-            elif min(box[1], box[3]) > floor:
+            elif not repeats(scene.setting):
+                words = f"Basins are about the long run. {NO_REPEAT}"
+            elif box[1] > left and box[3] > bottom:
                 asked = _Question(scene.noiseless(), plane, box, self._plot.size, rest, scene.setting.noise.is_on)
                 words = "Finding the attractors…"
         if asked is None or self._asked is None or self._asked.plane != asked.plane:

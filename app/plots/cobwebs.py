@@ -49,15 +49,15 @@ class PlantAlone(_Cobweb):
 
     def draw(self, scene: Scene, equilibria: Mapping[str, Equilibrium]) -> None:
         model, setting = scene.model, scene.setting
-        if model.signed or not is_planar(model):
+        if any(model.signed_states) or not is_planar(model):
             self._plot.label("now", "next generation")
             whose = "This model's own map is on the phase plane, under Explore."
             self._decline(whose if model.dimension == 1 else "This needs a model of just a resource and its consumer.")
             return
         resource = 1 - model.consumer
         self._plot.label(f"{model.states[resource]} now", "next generation")
-        if setting.values["forcing"] > 0:
-            self._decline("Not drawn under seasonal forcing.")
+        if setting.seasonal:
+            self._decline("Not drawn where the map changes with time.")
             return
         orbit = cobweb_orbit(setting, setting.start[resource] if setting.start else 0.4 * model.start[resource], 40)
         resting = [point.state[resource] for point in equilibria.values()]

@@ -11,7 +11,7 @@ from herbivory.app.jobs.compiling import prepare_all
 from herbivory.app.plots import shading
 from herbivory.models.arrays import Bools, Floats
 from herbivory.models.basins import Box, extent, nullclines, start_approaching, telling_start
-from herbivory.models.declarations import Axis, Setting, middles
+from herbivory.models.declarations import Axis, Setting, check_repeats, middles
 from herbivory.models.errors import InputError
 from herbivory.models.maps import false_extinctions, orbit_diagram, varied_over
 from herbivory.models.orbits import run_orbit
@@ -83,7 +83,7 @@ def guides(setting: Setting, box: Box | None, cancellation: CancellationToken) -
 
 @lru_cache(maxsize=256)
 def equilibria_of(setting: Setting) -> list[Equilibrium]:
-    return [] if setting.values["forcing"] > 0 else find_equilibria(setting.without_noise())
+    return [] if setting.seasonal else find_equilibria(setting.without_noise())
 
 
 def branch_of(setting: Setting, axis: Axis, cancellation: CancellationToken) -> Branch | None:
@@ -198,6 +198,7 @@ def noise_study(
     threshold: float,
     cancellation: CancellationToken,
 ) -> NoiseStudy:
+    check_repeats(setting)
     strengths = np.array([setting.value(rungs.parameter), *rungs.values])
     here, *ladder = ensemble(setting, {rungs.parameter: strengths}, runs, generations, threshold, cancellation)
     series = run_orbit(setting, SKIP + _SPECTRUM_GENERATIONS).densities[SKIP:, setting.model.outbreaker]

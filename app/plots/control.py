@@ -15,11 +15,11 @@ from herbivory.app.scene import links, risks
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
 from herbivory.app.scene.tabs import control
-from herbivory.app.wording import density, exact
+from herbivory.app.wording import NO_REPEAT, density, exact
 from herbivory.models import Orbit, pests
 from herbivory.models.arrays import Floats
 from herbivory.models.basins import extent, round_up, telling_start
-from herbivory.models.declarations import Setting, capitalised, subject_of
+from herbivory.models.declarations import Setting, capitalised, repeats, subject_of
 from herbivory.models.equations import symbol_of
 from herbivory.models.orbits import run_orbit
 from herbivory.models.regimes import verdict
@@ -189,8 +189,10 @@ class Control:
         hopeless = bool(np.isnan(doses).all())
         plot.set("doses", x=treatment.at + np.arange(TIMES_TRIED), y=doses)
         plot.frame((*plot.box[:3], 1.02 if treatment.kind == "spray" else round_up(doses)))
-        if scan.scene.model.signed:
+        if _pest_is_signed(scan.scene):
             plot.explain("There is no density to clear.")
+        elif not repeats(scan.scene.setting):
+            plot.explain(f"The least dose is judged by the long run. {NO_REPEAT}")
         elif hopeless:
             plot.explain(f"No single treatment works, in any of these {TIMES_TRIED} generations.")
         else:
@@ -223,7 +225,11 @@ def started(scene: Scene) -> Setting:
 
 def counts_runs(scene: Scene) -> bool:
     """Say whether the tab judges the treatment by many noisy runs."""
-    return scene.setting.noise.is_on and not scene.model.signed
+    return scene.setting.noise.is_on and not _pest_is_signed(scene)
+
+
+def _pest_is_signed(scene: Scene) -> bool:
+    return scene.model.signed_states[scene.model.consumer]
 
 
 def cleared_level(scene: Scene) -> float:
@@ -241,8 +247,8 @@ def _trial(scene: Scene, cancellation: CancellationToken) -> _Trial:
     setting, treatment, model = started(scene), treatment_of(scene), scene.model
     treated = pests.run_treated(setting, treatment, treatment.at + GENERATIONS_AFTER)
     untreated = run_orbit(setting, treatment.at + GENERATIONS_AFTER)
-    # Under noise one run has no verdict to give, so it is only described.
-    if treatment.every or setting.noise.is_on:
+    # Under noise or a trend, one run has no verdict to give, so it is only described.
+    if treatment.every or setting.noise.is_on or not repeats(setting):
         plain, sprayed = (_peak(scene, run) for run in (untreated, treated))
         pest = subject_of(model, model.consumer)
         when = f"In the last {GENERATIONS_AFTER // 2} generations"
@@ -258,17 +264,18 @@ def _trial(scene: Scene, cancellation: CancellationToken) -> _Trial:
 
 
 def _peak(scene: Scene, run: Orbit) -> str:
-    peak = float(
-        (run.densities if scene.model.signed else run.log10)[-GENERATIONS_AFTER // 2 :, scene.model.consumer].max()
-    )
-    return "no finite value" if np.isnan(peak) else f"{peak:.3g}" if scene.model.signed else density(peak)
+    values = run.densities if _pest_is_signed(scene) else run.log10
+    peak = float(values[-GENERATIONS_AFTER // 2 :, scene.model.consumer].max())
+    if np.isnan(peak):
+        return "no finite value"
+    return f"{peak:.3g}" if _pest_is_signed(scene) else density(peak)
 
 
 def _scan(scene: Scene, cancellation: CancellationToken) -> _Scan:
     treatment = treatment_of(scene)
     if counts_runs(scene):
         return _Scan(scene, success_of(scene, cancellation))
-    if scene.setting.driven or scene.model.signed:
+    if scene.setting.values["forcing"] > 0 or _pest_is_signed(scene) or not repeats(scene.setting):
         return _Scan(scene, None)
     times = range(treatment.at, treatment.at + TIMES_TRIED)
     return _Scan(scene, shared(least_doses, started(scene), treatment.kind, times, cancellation=cancellation))
@@ -279,6 +286,10 @@ def _least(scene: Scene, found: pests.Thresholds | None) -> str:
     pest, name = subject_of(model, model.consumer), symbol_of(pests.growth_parameter(model))
     if model.signed:
         return "The states of this model are not densities, so none can be cleared."
+    if _pest_is_signed(scene):
+        return f"The values of {pest} are not densities, so they cannot be cleared."
+    if not repeats(scene.setting):
+        return "Add noise to see how often a treatment works within a given time."
     if found is None:
         return f"Nothing clears {pest}, since the seasons keep bringing {pest.pronoun} back."
     dose, spraying = found.doses[0], treatment.kind == "spray"

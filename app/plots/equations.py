@@ -3,6 +3,7 @@
 matplotlib sets them as outlines, so that a notebook with no network needs neither fonts nor MathJax.
 """
 
+import re
 import threading
 from functools import lru_cache
 from html import escape
@@ -34,7 +35,7 @@ def _content(scene: Scene) -> object:
 def _write(scene: Scene, cancellation: CancellationToken) -> str:
     model = scene.model
     terms, formulas = after_the_step(scene.setting, scene.noise_kind)
-    spoken = [f"{state} prime = {text}" for state, text in zip(model.symbols, model.equations, strict=True)]
+    spoken = [_spoken(state, text) for state, text in zip(model.symbols, model.equations, strict=True)]
     spoken += [f"{name} = {text}" for name, text in model.definitions.items()]
     lines = []
     for n, (words, latex) in enumerate(zip(spoken, model.latex, strict=True)):
@@ -55,6 +56,11 @@ def _write(scene: Scene, cancellation: CancellationToken) -> str:
             lines.append(f'<div class="off">{off}</div>')
     edit = markup.link("Edit this model", "?tab=equations")
     return f'<div class="equations">{"".join(lines)}</div><p class="edit">{edit}</p>'
+
+
+def _spoken(state: str, text: str) -> str:
+    """Return an equation for a screen reader, with a left side if the user wrote none."""
+    return text if re.search(r"(?<![<>=!~])=(?!=)|<-", text) else f"{state} prime = {text}"
 
 
 @lru_cache(maxsize=256)

@@ -81,7 +81,8 @@ def draw_hidden(plot: Plot, found: Fit, unit: str) -> None:
     predictions, model = found.predictions, found.model
     times = predictions.times[: len(predictions.counts)]
     bands = predictions.hidden[:, : times.size]
-    if not model.signed:
+    in_logarithms = not any(model.signed_states)
+    if in_logarithms:
         with np.errstate(divide="ignore"):
             bands = np.log10(bands)
     finite, medians = bands[np.isfinite(bands)], bands[1][np.isfinite(bands[1])]
@@ -90,11 +91,11 @@ def draw_hidden(plot: Plot, found: Fit, unit: str) -> None:
         return
     # The bands of the first years can be as wide as the prior.
     low, high = min(medians.min(), np.quantile(finite, 0.05)), max(medians.max(), np.quantile(finite, 0.98))
-    if not model.signed:
+    if in_logarithms:
         low = max(low, high - _MOST_DECADES)
     margin = 0.06 * (high - low) or 0.5
-    plot.frame((times[0], times[-1], low - margin, high + margin), log_y=not model.signed)
-    plot.label(unit, "value" if model.signed else "density")
+    plot.frame((times[0], times[-1], low - margin, high + margin), log_y=in_logarithms)
+    plot.label(unit, "density" if in_logarithms else "value")
     entries = []
     for state, colour in enumerate(palette.species_colours(model)):
         _draw_band(plot, state, times, np.clip(bands[..., state], low - 9 * margin, high + 9 * margin), colour)

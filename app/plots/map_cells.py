@@ -7,6 +7,8 @@ from herbivory.app.plots.shading import Size
 from herbivory.app.scene.layers import LAYERS, RiskLayer, Sweep
 from herbivory.app.scene.risks import axes_have_long_run
 from herbivory.app.scene.scene import Scene
+from herbivory.app.wording import NO_REPEAT
+from herbivory.models.declarations import repeats
 from herbivory.models.maps import Stage, map_view
 from herbivory.models.work import CancellationToken
 
@@ -15,7 +17,7 @@ PAPER = 768, 480
 """The size of an exported map."""
 RISK_TABLE_SIZE = 128
 """The cells along each side of a map of risk, in its table and in the script that reproduces it."""
-NO_CELLS = (
+_NONE_ALONG_SIZE = (
     "This layer is about the long run. Along the population size there is none, "
     "since whole individuals can always die out by chance."
 )
@@ -35,9 +37,19 @@ def shows_risk(scene: Scene) -> bool:
     return isinstance(LAYERS[scene.choices["layer"]], RiskLayer)
 
 
+def why_no_cells(scene: Scene) -> str:
+    """Say why the scene's layer has no meaning along its axes, or return nothing if it has one."""
+    if shows_risk(scene):
+        return ""
+    if not axes_have_long_run(scene):
+        return _NONE_ALONG_SIZE
+    if not repeats(scene.setting, scene.axes):
+        return f"This layer is about the long run. {NO_REPEAT}"
+    return ""
+
+
 def has_cells(scene: Scene) -> bool:
-    """Say whether the scene's layer has a meaning along its axes. If not, NO_CELLS says why."""
-    return shows_risk(scene) or axes_have_long_run(scene)
+    return not why_no_cells(scene)
 
 
 def map_cells(scene: Scene, size: Size, stage: Stage, cancellation: CancellationToken) -> xr.Dataset:

@@ -16,6 +16,7 @@ from herbivory.app.scene.tabs import explore
 from herbivory.app.wording import BIFURCATIONS, bifurcation_name
 from herbivory.models import Curve, InputError
 from herbivory.models.arrays import Floats
+from herbivory.models.declarations import repeats
 from herbivory.models.maps import find_edges
 from herbivory.models.stability import (
     boundary_curves,
@@ -135,6 +136,8 @@ def _local(scene: Scene, cancellation: CancellationToken) -> _Drawing:
     try:
         curves = shared(yearly_curves, scene.curve_plane, *scene.axes, cancellation=cancellation)
     except InputError:
+        if not repeats(scene.curve_plane, scene.axes):
+            return _Drawing([], [], "")
         return _Drawing([], [], "No curves: they do not apply along noise or seasons.")
     notes = []
     if curves and scene.setting.noise.is_on and (scene.mapped_setting.noise.is_on or not scene.noise_left_out):

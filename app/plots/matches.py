@@ -9,9 +9,10 @@ from herbivory.app.plots.highlights import Highlight
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
 from herbivory.app.scene.tabs import data
+from herbivory.app.wording import NO_REPEAT
 from herbivory.models import maps
 from herbivory.models.counts import Rhythm, Series, rhythm
-from herbivory.models.declarations import NOISE_KINDS
+from herbivory.models.declarations import NOISE_KINDS, repeats
 from herbivory.models.equations import symbol_of
 from herbivory.models.work import CancellationToken
 
@@ -48,6 +49,9 @@ class Matches:
         scene = self._state.shown
         if NOISE_KINDS["demographic"].parameter in (scene.across.name, scene.up.name):
             self._board.write("match", markup.prose(_NO_MATCH_ALONG_SIZE, "mark"))
+            self._searched = self._question(scene)
+        elif not repeats(scene.setting, scene.axes):
+            self._board.write("match", markup.prose(f"A match is of the long run. {NO_REPEAT} Try Fit.", "mark"))
             self._searched = self._question(scene)
         elif counts := self._state.counts_of(scene):
             self._searched = self._question(scene)

@@ -8,6 +8,7 @@ from herbivory.app.plots import legend, palette
 from herbivory.app.plots.board import Board
 from herbivory.app.plots.elements import Overlay, area, labels, points
 from herbivory.app.scene.scene import Scene
+from herbivory.app.wording import time_dependence
 from herbivory.models.arrays import Floats
 from herbivory.models.stability import Equilibrium
 
@@ -81,8 +82,8 @@ class TraceDeterminant(_Lettered):
 
 
 def _why_none(scene: Scene, equilibria: Mapping[str, Equilibrium]) -> str:
-    if scene.setting.values["forcing"]:
-        return "With seasons there are no equilibria."
+    if scene.setting.seasonal:
+        return f"With {time_dependence(scene.setting)} there are no equilibria."
     if not equilibria:
         return "No isolated equilibrium was found."
     if not any(equilibrium.multipliers for equilibrium in equilibria.values()):

@@ -68,17 +68,17 @@ def _environmental(setting: Setting, is_on: bool) -> list[Formula]:
     """One formula for each group of states that share a strength and a form, and one for the autocorrelation."""
     model = setting.model
     wholes = system(model).wholes
-    groups: dict[tuple[str, float | None], list[int]] = {}
+    groups: dict[tuple[str, float | None, bool], list[int]] = {}
     for state, own in enumerate(state_noise_names(model)):
         strength = own if own in setting.values else NOISE_KINDS["environmental"].parameter
         if setting.value(own) > 0 or not is_on:
-            groups.setdefault((strength, wholes.get(state)), []).append(state)
+            groups.setdefault((strength, wholes.get(state), model.signed_states[state]), []).append(state)
 
     formulas = []
-    for (strength, whole), states in groups.items():
+    for (strength, whole, signed), states in groups.items():
         letter, scope = _subject(model, states)
         shock = rf"\text{{{strength}}}\cdot\epsilon".replace("_", " ")
-        if model.signed:
+        if signed:
             words = f"add {strength} times epsilon to"
             latex = rf"{letter} \to {letter} + {shock}"
             tip = f"Good and bad years are added, since the states may be negative. {_DRAW}"
@@ -102,13 +102,14 @@ def _environmental(setting: Setting, is_on: bool) -> list[Formula]:
 
 
 def _demographic(model: Model, is_on: bool) -> Formula:
-    states = list(range(len(model.states)))
+    states = [state for state, signed in enumerate(model.signed_states) if not signed]
     letter, _ = _subject(model, states)
     words = f"then each of {_spoken(model, states)} becomes Poisson(itself times size) / size"
     latex = rf"{letter} \to \mathrm{{Poisson}}({letter}\cdot\mathrm{{size}})/\mathrm{{size}}"
     # A list of the states would not fit beside so long a formula.
     if len(states) > 1:
-        latex = rf"\mathrm{{each\ state}}\ {latex}"
+        kind = "density" if any(model.signed_states) else "state"
+        latex = rf"\mathrm{{each\ {kind}}}\ {latex}"
     return Formula(words, latex, TERMS["individuals in a unit of density"], is_on)
 
 

@@ -18,10 +18,10 @@ from herbivory.app.scene import links
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
 from herbivory.app.scene.tabs import explore
-from herbivory.app.wording import WITHOUT_INDIVIDUALS, label, name_of_point
+from herbivory.app.wording import NO_REPEAT, WITHOUT_INDIVIDUALS, label, name_of_point
 from herbivory.models.arrays import Floats
 from herbivory.models.basins import Box, round_up
-from herbivory.models.declarations import NOISE_KINDS, Setting
+from herbivory.models.declarations import NOISE_KINDS, Setting, repeats
 from herbivory.models.errors import InputError
 from herbivory.models.regimes import BudgetName
 from herbivory.models.stability import Branch, bifurcations_along, touches_an_attractor
@@ -33,6 +33,8 @@ _PAPER = 900, 400
 _NAME_ROWS = 4
 """More rows of names would hide the diagram."""
 _FAINT = 0.45
+_GAPS = "Unbounded and negative orbits are left out."
+_TIMED_GAPS = "Orbits are left out where they are unbounded or negative, or the equations do not repeat."
 _NONE_ALONG_SIZE = "With whole individuals there is no long run, so there is no diagram along the population size."
 _ALIGNED = {"min_border_left": 60, "min_border_right": 30}
 DIAGRAM = Overlay(
@@ -115,11 +117,14 @@ class OrbitDiagram:
             self._pictures.discard()
             self._dress_for(scene)
         self._strip.set_legend(*_noise_legend(scene), section="noise")
-        if _is_along_size(scene):
+        if reason := _why_none(scene):
             self._asked = None
             self._frame((scene.across.low, scene.across.high, 0, 1))
+            self._pictures.discard()
+            self._plane = None
+            self._strip.clear("largest")
             self._strip.set_legend()
-            plot.explain(_NONE_ALONG_SIZE)
+            plot.explain(reason)
             return
         compared = [other for other in self._state.compared if _view(other) == _view(scene)]
         asked = plane, _setting_of(scene), scene.across, scene.zooms.get("diagram-y"), compared
@@ -143,7 +148,7 @@ class OrbitDiagram:
         self._plot.set("marker", x=[scene.setting.value(scene.across.name)] * 2, y=box[2:])
 
     def _sharper(self) -> Callable[[CancellationToken], dict[str, Any]]:
-        if _is_along_size(self._state.shown):
+        if _why_none(self._state.shown):
             return lambda cancellation: {}
         scene = self._state.shown.with_zoom("diagram-y", self._plot.box[2:])
         return lambda cancellation: _images(_compute(scene, _PAPER, "standard", 800, cancellation))
@@ -178,7 +183,7 @@ class OrbitDiagram:
             self._plot.put(part, value)
         # These then stay, since a key that came and went would resize the plot and ask for it again.
         if picture.gaps:
-            self._entries["gaps"] = legend.Note("Unbounded and negative orbits are left out.")
+            self._entries["gaps"] = legend.Note(_TIMED_GAPS if self._state.shown.model.uses_time else _GAPS)
         if picture.hidden:
             self._entries["hidden"] = legend.Note("Zero and the deepest dips are off the scale.")
         self._strip.set_legend(*self._entries.values())
@@ -199,6 +204,15 @@ def _setting_of(scene: Scene) -> Setting:
 
 def _is_along_size(scene: Scene) -> bool:
     return scene.across.name == NOISE_KINDS["demographic"].parameter
+
+
+def _why_none(scene: Scene) -> str:
+    """Say why there is no diagram along the scene's axis, or return nothing if there is one."""
+    if _is_along_size(scene):
+        return _NONE_ALONG_SIZE
+    if not repeats(scene.setting, [scene.across]):
+        return f"This diagram shows the long run. {NO_REPEAT}"
+    return ""
 
 
 def _noise_legend(scene: Scene) -> list[legend.Entry]:
@@ -247,7 +261,8 @@ def _bifurcations(scene: Scene, cancellation: CancellationToken) -> list[_Mark]:
     places, states = np.array([point.at for point in found]), np.array([point.state for point in found])
     matters = touches_an_attractor(setting, {name: places}, states, 1).tolist()
     # Where the drawn species is absent, only an invasion can show.
-    seen = [scene.model.signed or p.state[scene.species] > 0 or p.kind == "transcritical" for p in found]
+    is_signed = scene.model.signed_states[scene.species]
+    seen = [is_signed or p.state[scene.species] > 0 or p.kind == "transcritical" for p in found]
     return [_Mark(p.at, name_of_point(scene.model, p), a and b) for p, a, b in zip(found, matters, seen, strict=True)]
 
 

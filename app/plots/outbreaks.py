@@ -15,9 +15,10 @@ from herbivory.app.scene import links
 from herbivory.app.scene.scene import LEVEL_KEY, Scene
 from herbivory.app.scene.state import State
 from herbivory.app.scene.tabs import cards_drawn_by
+from herbivory.app.wording import NO_REPEAT
 from herbivory.models.arrays import Floats
 from herbivory.models.basins import extent, round_up
-from herbivory.models.declarations import Setting, subject_of
+from herbivory.models.declarations import Setting, repeats, subject_of
 from herbivory.models.orbits import trough_level
 from herbivory.models.pests import SKIP, NoiseLadder, noise_ladder, onsets
 from herbivory.models.work import CancellationToken
@@ -55,14 +56,21 @@ class Outbreaks:
         for plot, axes in zip(self._plots.values(), _OVERLAYS.values(), strict=True):
             plot.label(*axes)
         state.derive(
-            lambda scene: (scene.setting, ladder_of(scene), ensemble_of(scene), scene.lesson),
+            _content,
             [self._study],
             self._show,
             cards_drawn_by(self),
         )
+        state.on("shown", self._decline_without_repeat, cards_drawn_by(self))
         self._band: object = None
         for name in "shown", "cells":
             state.on(name, self._mark_band)
+
+    def _decline_without_repeat(self, scene: Scene) -> None:
+        if not repeats(scene.setting):
+            for plot in self._plots.values():
+                plot.explain(f"This is about the long run. {NO_REPEAT}")
+                plot.set_legend()
 
     def _study(self, scene: Scene, cancellation: CancellationToken) -> tuple[Scene, Setting, list[NoiseStudy]]:
         """Return the scene, the setting that was studied, its study, and those that a lesson compares it with.
@@ -190,6 +198,12 @@ class Outbreaks:
         else:
             here = legend.Symbol("dot", palette.MARKER, words) if shown else legend.Note(words)
             plot.set_legend(here, legend.Note("bars: spread of runs"))
+
+
+def _content(scene: Scene) -> object:
+    if not repeats(scene.setting):
+        return None
+    return scene.setting, ladder_of(scene), ensemble_of(scene), scene.lesson
 
 
 def ladder_of(scene: Scene) -> NoiseLadder:

@@ -15,6 +15,7 @@ from herbivory.app.plots.runs import LONG_RUN, Run
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
 from herbivory.app.scene.tabs import explore
+from herbivory.app.wording import time_dependence
 from herbivory.models import Equilibrium, Orbit
 from herbivory.models.arrays import Floats
 from herbivory.models.basins import Box
@@ -92,7 +93,7 @@ class PhasePlane:
         whole = frame_of(np.concatenate([resting, *(plane.project(_tame(orbit)) for orbit in run.framed)]))
         box = (*scene.zooms.get("phase-x", whole[:2]), *scene.zooms.get("phase-y", whole[2:]))
         plot.frame(box)
-        flat = is_planar(scene.model) and scene.choices["phase"] == "nullclines" and not setting.values["forcing"]
+        flat = is_planar(scene.model) and scene.choices["phase"] == "nullclines" and not setting.seasonal
         if (asked := (setting.without_noise(), plane.in_order(box) if flat else None)) != self._guided:
             self._guided = asked
             if crowded:
@@ -131,7 +132,7 @@ class PhasePlane:
     def _draw_extras(self, run: Run, plane: Plane, box: Box) -> None:
         scene, plot, drawn = run.scene, self._plot, run.scene.choices["phase"]
         self._basins.follow(scene, box if drawn in ("basins", "both") else None, run.orbit.densities[0])
-        steady = scene.setting.values["forcing"] == 0
+        steady = not scene.setting.seasonal
         flat, own = steady and is_planar(scene.model), plane.in_order(box)
         if steady and scene.model.dimension == 1:
             earlier = int(not plane.axes[0][1])
@@ -176,7 +177,7 @@ class PhasePlane:
 
     def _dress_for(self, scene: Scene, plane: Plane) -> None:
         model, drawn, plot = scene.model, scene.choices["phase"], self._plot
-        noise, forced = scene.setting.noise, scene.setting.values["forcing"] > 0
+        noise, forced = scene.setting.noise, scene.setting.seasonal and time_dependence(scene.setting)
         if (dress := (plane, drawn, noise.kinds, forced, bool(scene.pinned))) == self._dress:
             return
         self._dress, self._saddles, self._guided, self._equilibria = dress, None, None, []
@@ -184,7 +185,7 @@ class PhasePlane:
         self._manifolds.discard()
         plot.clear(*(key for key in PHASE.elements if key not in basins.ELEMENTS))
         plot.label(*plane.labels)
-        early, late = ("transient", "attractor") if noise.has_long_run else ("first half", "second half")
+        early, late = ("transient", "attractor") if scene.setting.has_long_run else ("first half", "second half")
         entries: list[legend.Entry] = [
             legend.Symbol("diamond", palette.MARKER, "start"),
             legend.Symbol("dot", palette.TRANSIENT, early),
@@ -193,7 +194,7 @@ class PhasePlane:
         if scene.pinned:
             entries.append(legend.Symbol("ring", palette.GHOST, "pinned"))
         if forced:
-            self._set_legend([*entries, legend.Note("With seasons there are no equilibria or guides.")])
+            self._set_legend([*entries, legend.Note(f"With {forced} there are no equilibria or guides.")])
             return
         if noise.is_on:
             entries.append(legend.Note("without noise:"))
@@ -230,7 +231,7 @@ def _escapes(run: Run, reading: Reading | None) -> bool:
     if run.orbit.ended:
         return True
     setting = run.scene.setting
-    if reading is None or reading.setting != setting or not setting.noise.has_long_run:
+    if reading is None or reading.setting != setting or not setting.has_long_run:
         return False
     return reading.result.regime in ("unbounded", "negative")
 

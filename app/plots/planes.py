@@ -56,7 +56,7 @@ class Plane:
     def start_at(self, start: list[float], x: float, y: float) -> list[float]:
         """The start under a click. Where both axes show one state, the horizontal one counts."""
         for state, value in list(zip(self.states, (x, y), strict=True))[::-1]:
-            start[state] = value if self.model.signed else max(value, 0)
+            start[state] = value if self.model.signed_states[state] else max(value, 0)
         return start
 
 

@@ -14,7 +14,6 @@ from herbivory.app.plots.board import Board
 from herbivory.app.plots.elements import Overlay, image, labels, points
 from herbivory.app.plots.labels import GLYPH
 from herbivory.app.plots.map_cells import (
-    NO_CELLS,
     PAPER,
     SKETCH,
     content_of,
@@ -22,6 +21,7 @@ from herbivory.app.plots.map_cells import (
     map_cells,
     shows_risk,
     sweeps_of,
+    why_no_cells,
 )
 from herbivory.app.plots.plot import image_data
 from herbivory.app.plots.regions import BISTABLE, regions_of
@@ -32,6 +32,7 @@ from herbivory.app.scene.state import State
 from herbivory.app.scene.tabs import explore
 from herbivory.app.wording import label
 from herbivory.models.basins import Box
+from herbivory.models.declarations import years_along
 from herbivory.models.equations import symbol_of
 from herbivory.models.maps import STAGES, Stage
 from herbivory.models.work import CancellationToken
@@ -118,7 +119,7 @@ class RegionMap:
             plot.set_legend()
             self._pictures.discard()
         # Not `explain`, which would clear the marker too.
-        plot.put("note", "" if has_cells(scene) else NO_CELLS)
+        plot.put("note", why_no_cells(scene))
         if not has_cells(scene):
             self._show_nothing()
             return
@@ -203,6 +204,8 @@ def _noise_legend(scene: Scene) -> list[legend.Entry]:
         return [] if scene.model.signed else [offer]
     if not shows_risk(scene) and scene.noise_left_out:
         return [legend.Note(f"The map is without {scene.noise_left_out}.")]
+    if not shows_risk(scene) and scene.model.uses_time and np.isinf(years_along(scene.setting, scene.axes)).any():
+        return [legend.Note("Where the equations do not repeat there is no long run, so the cell is undecided."), offer]
     if shows_risk(scene) or scene.setting.noise.has_long_run:
         return []
     return [legend.Note("Drawn without whole individuals, which have no long run."), offer]

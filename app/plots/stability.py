@@ -22,6 +22,7 @@ from herbivory.models.stability import NO_JACOBIAN, Equilibrium, bifurcations_al
 from herbivory.models.work import CancellationToken
 
 _FORCED = "With seasonal forcing there are no equilibria. Set it to 0, under More settings, to study them."
+_CHANGING = "These equations change with the time t, so they have no equilibria."
 _JURY = "1−T+D", "1+T+D", "1−D"
 _JURY_HOLDS = 1e-9
 """A Jury condition must exceed this to hold, since at a bifurcation it is zero but for rounding."""
@@ -63,7 +64,9 @@ class Stability:
 
     def _show(self, analysis: _Analysis) -> None:
         setting = analysis.scene.setting
-        if setting.values["forcing"] > 0:
+        if setting.undriven().seasonal:
+            table = markup.prose(_CHANGING)
+        elif setting.seasonal:
             table = markup.prose(_FORCED)
         elif setting.noise.is_on:
             table = markup.prose("All of this is for the model without noise.", "figures") + _table(analysis)
@@ -75,10 +78,11 @@ class Stability:
 
 
 def _analyse(scene: Scene, cancellation: CancellationToken) -> _Analysis:
-    if scene.setting.values["forcing"] > 0:
+    if scene.setting.seasonal:
         return _Analysis(scene, {}, "")
     named = dict(zip(ascii_uppercase, find_equilibria(scene.setting.without_noise()), strict=False))
-    return _Analysis(scene, named, _growth_law(scene) if is_planar(scene.model) and not scene.model.signed else "")
+    has_two_densities = is_planar(scene.model) and not any(scene.model.signed_states)
+    return _Analysis(scene, named, _growth_law(scene) if has_two_densities else "")
 
 
 def _table(analysis: _Analysis) -> str:
@@ -135,7 +139,7 @@ def _bifurcations(scene: Scene, cancellation: CancellationToken) -> str:
     try:
         found = shared(bifurcations_along, scene.noiseless(name), scene.across, cancellation=cancellation)
     except InputError as error:
-        return "" if scene.setting.values["forcing"] > 0 else markup.prose(str(error), "figures")
+        return "" if scene.setting.seasonal else markup.prose(str(error), "figures")
     rows = [[_going_to(name, point), _kind(scene, point), escape(numbers(point.state))] for point in found]
     listed = markup.table(["go to", "kind", "equilibrium"], rows) if rows else markup.prose("None in the map's range.")
     return markup.subheading(f"Bifurcations along {symbol_of(name)}") + listed

@@ -114,7 +114,7 @@ class TimeSeries:
             return
         self._dress = dress
         plot.clear()
-        plot.label("generation", "value" if model.signed else "density")
+        plot.label("generation", "value" if any(model.signed_states) else "density")
         entries: list[legend.Entry] = []
         for n, colour in enumerate(palette.species_colours(model)):
             plot.style(STATE_WORDS[n], line_color=colour, line_width=2.2 if n == model.consumer else 1.5)
@@ -137,7 +137,7 @@ def _window(run: Run) -> tuple[int, int]:
     last = max(ends)
     if (
         span == "auto"
-        and not run.scene.model.signed
+        and not any(run.scene.model.signed_states)
         and (falls := [t for t in map(_collapse, orbits) if t is not None])
     ):
         last = min(
@@ -179,7 +179,7 @@ def _note(logs: Floats, scene: Scene, zero_on_floor: bool) -> str:
         if not zero.any():
             return ""
         return " (zero is drawn on the floor)" if zero_on_floor else " (exactly zero, so off the log scale)"
-    if not scene.model.signed and (logs < _TINY).all() and not zero.any():
+    if not any(scene.model.signed_states) and (logs < _TINY).all() and not zero.any():
         return " (tiny, but not zero)"
     return ""
 

@@ -12,8 +12,8 @@ from herbivory.app.scene.scene import Scene, main_plot_of
 from herbivory.app.scene.state import State
 from herbivory.app.scene.tabs import MAIN_PLOT, TABS
 from herbivory.app.wording import abundances, exact, figures, numbers
-from herbivory.models.declarations import is_noise_parameter
-from herbivory.models.regimes import as_clause
+from herbivory.models.declarations import NEVER_REPEATS, is_noise_parameter, repeats
+from herbivory.models.regimes import NEVER_REPEATS_VERDICT, as_clause
 
 _LONG_SENTENCE = 90
 """Above this many characters the headline is set smaller, so that it keeps to one line on a projector."""
@@ -39,6 +39,8 @@ class Verdict:
         elif scene.shows_fit and state.fit and state.fit.question == scene.fit_question:
             sentence, facts = fit_words.headline(state.fit)
             offers = [f"<span>{explained(fact)}</span>" for fact in facts]
+        elif not repeats(scene.setting):
+            sentence, offers = NEVER_REPEATS_VERDICT, [*_offer_of_risk(scene), _aside("why?", NEVER_REPEATS)]
         elif not scene.setting.noise.has_long_run:
             sentence, offers = _NO_LONG_RUN, _offers_without_long_run(scene, reading)
         elif reading.result.regime == "undecided" and not reading.final:
@@ -107,11 +109,15 @@ def _removing_noise(scene: Scene) -> str:
     return links.edit(entries)
 
 
+def _offer_of_risk(scene: Scene) -> list[str]:
+    if scene.choices["tab"] == "outbreaks":
+        return []
+    return [markup.link("see the risk over time", links.edit({"tab": "outbreaks"}))]
+
+
 def _offers_without_long_run(scene: Scene, reading: Reading) -> list[str]:
     """Return a link to the risk, and a tooltip with the verdict that the map and the orbit diagram go by."""
-    offers = []
-    if scene.choices["tab"] != "outbreaks":
-        offers.append(markup.link("see the risk over time", links.edit({"tab": "outbreaks"})))
+    offers = _offer_of_risk(scene)
     if reading.final and reading.setting == scene.setting:
         offers.append(_aside("without whole individuals?", reading.result.verdict))
     return offers
@@ -129,7 +135,9 @@ def _notes(reading: Reading) -> list[str]:
     if result.reason and result.regime != "undecided":
         tips["why?"] = f"{result.reason[0].upper()}{result.reason[1:]}."
     if shown := abundances(model, result):
-        tips["values" if model.signed else "abundances"] = " ".join(f"{name}: {text}." for name, text in shown.items())
+        tips["values" if any(model.signed_states) else "abundances"] = " ".join(
+            f"{name}: {text}." for name, text in shown.items()
+        )
     return [_aside(word, tip) for word, tip in tips.items()]
 
 

@@ -86,7 +86,7 @@ class StateLayer(Layer):
 
     def legend_title(self, model: Model, state: int) -> str:
         title = f"{self.title} of {model.states[state]}"
-        return f"{title} (log10)" if self._in_logarithms(model) else title
+        return f"{title} (log10)" if self._in_logarithms(model, state) else title
 
     def values(self, dataset: xr.Dataset, model: Model, state: int) -> Floats:
         values = np.asarray(dataset[self._name(model, state)].values, float)
@@ -94,11 +94,11 @@ class StateLayer(Layer):
             return np.where(dataset["lost"].values & (1 << state), np.nan, values)
         return values
 
-    def _in_logarithms(self, model: Model) -> bool:
-        return self.logarithmic and not model.signed
+    def _in_logarithms(self, model: Model, state: int) -> bool:
+        return self.logarithmic and not model.signed_states[state]
 
     def _name(self, model: Model, state: int) -> str:
-        statistic = f"log10_{self.variable}" if self._in_logarithms(model) else self.variable
+        statistic = f"log10_{self.variable}" if self._in_logarithms(model, state) else self.variable
         return variable_name(model, statistic, model.states[state])
 
 

@@ -112,8 +112,9 @@ class Scene:
 
     @property
     def risk_state(self) -> int:
-        """The state whose risk of extinction is shown."""
-        return self._state_chosen_by("risk-state")
+        """The state whose risk of extinction is shown. Only a density has one."""
+        chosen, signed = self._state_chosen_by("risk-state"), self.model.signed_states
+        return signed.index(False) if signed[chosen] and not all(signed) else chosen
 
     def _state_chosen_by(self, key: str) -> int:
         word = self.choices[key]
@@ -156,7 +157,7 @@ class Scene:
 
     @property
     def scale(self) -> str:
-        return "linear" if self.model.signed else self.choices["scale"]
+        return "linear" if any(self.model.signed_states) else self.choices["scale"]
 
     @property
     def noise_kind(self) -> str:

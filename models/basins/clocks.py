@@ -8,7 +8,7 @@ from herbivory.models.orbits import Cells, densities, trace
 from herbivory.models.regimes import with_clocks_of
 
 _TIMES = 64
-"""How many generations of that course are compared. No year of seasons is longer."""
+"""How many generations of that course are compared. No season of forcing is longer."""
 
 
 def with_clocks_on_course(cells: Cells) -> Cells:

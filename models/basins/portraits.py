@@ -6,7 +6,7 @@ import contourpy
 import numpy as np
 
 from herbivory.models.arrays import Floats
-from herbivory.models.declarations import Setting, check_planar
+from herbivory.models.declarations import Setting, check_planar, repeats
 from herbivory.models.orbits import Cells, advanced, densities, image
 from herbivory.models.regimes import first_starts, nudge
 
@@ -52,6 +52,8 @@ def extent(values: Floats, scale: str = "linear") -> tuple[float, float]:
 
 def telling_start(setting: Setting) -> tuple[float, ...]:
     """A start that leads where the search for coexistence first looks, from far enough away to show the approach."""
+    if not repeats(setting):
+        return setting.model.start
     cell, equilibria = first_starts(Cells.of(setting))
     if equilibria.stable[0] and not setting.driven:
         cell = _moved_away(cell, equilibria.coordinates)
@@ -79,16 +81,18 @@ def _moved_away(cell: Cells, equilibrium: Floats) -> Cells:
 def nullclines(setting: Setting, box: Box) -> list[Floats]:
     """For x and for y, the points inside `box` where a generation leaves it unchanged. NaN parts the branches."""
     check_planar(setting.model, "Nullclines")
-    signed = setting.model.signed
-    if min(box[1], box[3]) <= 0 and not signed:
-        return [np.empty((0, 2))] * 2
-    xs, ys = (np.linspace(low if signed else max(low, 1e-6 * high), high, _SIDE) for low, high in (box[:2], box[2:]))
-    mesh = np.array(np.meshgrid(xs, ys))
+    signed, sides = np.array(setting.model.signed_states), []
+    for may_be_negative, (low, high) in zip(signed, (box[:2], box[2:]), strict=True):
+        if high <= 0 and not may_be_negative:
+            return [np.empty((0, 2))] * 2
+        sides.append(np.linspace(low if may_be_negative else max(low, 1e-6 * high), high, _SIDE))
+    mesh = np.array(np.meshgrid(*sides))
     grid = mesh.reshape(2, -1)
     with np.errstate(all="ignore"):
         after = image(setting, grid)
         # Nearly straight in the densities, which suits the contours' linear interpolation.
-        growth = after - grid if signed else np.clip(np.log(np.maximum(after / grid, 1e-30)), -70, 70)
+        log_growth = np.clip(np.log(np.maximum(after / grid, 1e-30)), -70, 70)
+        growth = np.where(signed[:, np.newaxis], after - grid, log_growth)
     lines = []
     for values in growth.reshape(2, _SIDE, _SIDE):
         points = contourpy.SerialContourGenerator(mesh[0], mesh[1], values, **_CONTOURS).lines(0)[0][0]

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from herbivory.models.arrays import Bools, Floats
 from herbivory.models.basins.clocks import with_clocks_on_course
 from herbivory.models.basins.traps import Trap
-from herbivory.models.declarations import Setting, structure
+from herbivory.models.declarations import Setting, check_repeats, structure
 from herbivory.models.orbits import LN10, Cells, trace
 from herbivory.models.regimes import (
     STANDARD,
@@ -38,14 +38,14 @@ class Search:
     """The attractors found so far. The first search starts from points that depend on no view."""
 
     def __init__(self, setting: Setting) -> None:
+        check_repeats(setting)
         self.setting = setting.without_noise()
         self.cell = cell = Cells.of(self.setting)
         self.traps: list[Trap] = []
         self.families: dict[tuple[int, int, int], int] = {}
         """The trap that stands for each continuous family, by regime, period and what is lost."""
         self.unbounded = False
-        season = int(setting.values["season"])
-        self.stride = season if setting.values["forcing"] > 0 and season > 2 else 1
+        self.stride = int(setting.year)
         self._transients: list[Trap] = []
         equilibria = periodic_points(cell.undriven(), 1)[0].cells
         places = cell.repeated(len(equilibria)).in_state(equilibria.state).coordinates
@@ -54,7 +54,7 @@ class Search:
             np.where(np.isfinite(places), places, depth) + by * nudge(cell) for by, depth in ((1e-6, -25), (0.02, -12))
         ]
         spread = scattered(cell, 16 * len(places)) * np.resize([1.0, 2.0, 2.0, 4.0], 16 * len(places))
-        starts = np.hstack([*beside, spread if setting.model.signed else spread - 0.7])
+        starts = np.hstack([*beside, np.where(cell.signed, spread, spread - 0.7)])
         self._consider(find_main_attractors(cell, STANDARD))
         self.explore(with_clocks_on_course(cell.repeated(starts.shape[1]).at_coordinates(starts)))
 
@@ -75,8 +75,8 @@ class Search:
 
     def swinging(self, points: Floats) -> Bools:
         """Which points are at the bottom of a swing, where there is no attractor to damp it."""
-        hopeless = self.unbounded and not self.traps and not self.cell.model.signed
-        return np.asarray((points.min(axis=0) < _DEEP) & hopeless)
+        hopeless = self.unbounded and not self.traps
+        return np.asarray(((points < _DEEP) & ~self.cell.signed).any(axis=0) & hopeless)
 
     def family_of(self, results: Classifications) -> NDArray[np.int8]:
         """For each classification, the index of the trap that stands for its family, or -1."""
@@ -122,7 +122,7 @@ class Search:
         return np.take_along_axis(states, (firsts + self.stride * np.arange(count))[np.newaxis], axis=2)
 
     def _add(self, result: Classifications) -> None:
-        period = int(result.period[0])
+        period = int(self.cell.in_whole_years(result.period)[0])
         years = max(period // self.stride, 1) if period else _CLOUD * min(self.stride, 8) // self.stride
         cloud = self._cells(self._tails(result, years)[:, 0])
         if np.isnan(cloud.coordinates).any():

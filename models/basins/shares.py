@@ -14,6 +14,7 @@ from herbivory.models.declarations import (
     ModelLike,
     Setting,
     as_whole,
+    check_repeats,
     check_start,
     check_width,
     make_setting,
@@ -74,6 +75,7 @@ def attractors(
     start, or in a `box` that is given, is moved to the nearest value that it takes from that start.
     """
     setting = make_setting(model, parameters)
+    check_repeats(setting)
     states = len(setting.model.states)
     most = min(MAX_SIDE, int(MAX_SIDE ** (2 / states) + 1e-9))
     side = min(round(_USUAL_STARTS ** (1 / states)), most) if size is None else as_whole("The size", size, 2, most)
@@ -85,9 +87,10 @@ def _usual_box(setting: Setting) -> list[float]:
     start, cell = np.abs(setting.model.start), Cells.of(setting)
     reach = np.abs(np.vstack([0 * start, *(point.state for point in find_equilibria(setting))])).max(axis=0)
     reach = np.where(reach > 0, reach, densities(cell.model, cell.at_coordinates(np.ones((1, 1))).state)[:, 0])
-    near = (start > reach / (3 if setting.model.signed else 30)) & (start < 1000 * reach)
+    signed = np.array(setting.model.signed_states)
+    near = (start > reach / np.where(signed, 3, 30)) & (start < 1000 * reach)
     tops = np.where(near, 3 * start, 1.5 * reach)
-    box = np.column_stack([-tops if setting.model.signed else np.zeros_like(tops), tops])
+    box = np.column_stack([np.where(signed, -tops, 0.0), tops])
     form = structure(setting.model)
     if form.driven_by_clocks:
         for clock in np.flatnonzero(form.clocks[: len(box)]):

@@ -23,6 +23,7 @@ from herbivory.models.declarations.noise_parameters import NOISE_KINDS, NoiseKin
 from herbivory.models.declarations.parameters import MAX_SEED, Parameter, as_number, as_whole
 from herbivory.models.declarations.reading import EXPONENT_COLUMNS, VIEWS
 from herbivory.models.declarations.records import installed_version, provenance, setting_of
+from herbivory.models.declarations.seasons import NEVER_REPEATS, check_repeats, repeats, years_along, years_of
 from herbivory.models.declarations.setting import (
     LEVEL,
     MAX_GENERATIONS,
@@ -46,6 +47,7 @@ __all__ = [
     "MAX_BYTES",
     "MAX_GENERATIONS",
     "MAX_SEED",
+    "NEVER_REPEATS",
     "NOISE_KINDS",
     "NO_LONG_RUN",
     "SEASONS",
@@ -66,6 +68,7 @@ __all__ = [
     "capitalised",
     "check_noise",
     "check_planar",
+    "check_repeats",
     "check_start",
     "check_values",
     "check_width",
@@ -91,6 +94,7 @@ __all__ = [
     "provenance",
     "read_model",
     "read_toml",
+    "repeats",
     "setting_of",
     "state_index",
     "state_noise_names",
@@ -100,4 +104,6 @@ __all__ = [
     "system",
     "with_defaults",
     "with_opening",
+    "years_along",
+    "years_of",
 ]

@@ -6,7 +6,7 @@ from typing import Any
 from herbivory.models.declarations.files import declared_model
 from herbivory.models.declarations.model import Model
 from herbivory.models.declarations.writing import declaration_of
-from herbivory.models.equations import lost_product, new_names, spelled_out
+from herbivory.models.equations import as_product, new_names, spelled_out
 from herbivory.models.errors import InputError, quoted
 
 _NEW_VALUE = 0.5
@@ -44,7 +44,8 @@ def edited(
     parameters |= {
         word: _NEW_VALUE
         for spelling, word in used.items()
-        if spelling not in taken | old.keys() and not lost_product(word, known, symbols)
+        if spelling not in taken | old.keys()
+        and not set(as_product(word, known.keys() - {word}, symbols) or ()) & set(symbols)
     }
     declared = _kept_of_states(model, symbols)
     declared["signed"] = model.signed if signed is None else signed

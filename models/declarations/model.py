@@ -14,7 +14,7 @@ from herbivory.models.declarations.noise_parameters import (
     state_of_noise,
 )
 from herbivory.models.declarations.parameters import Parameter
-from herbivory.models.equations import spelled_out, structure_of, system_of
+from herbivory.models.equations import Formulas, formulas_of, latex_lines, spelled_out, structure_of, system_of
 from herbivory.models.errors import unknown
 
 if TYPE_CHECKING:
@@ -89,18 +89,31 @@ class Model:
     lags: tuple[int, ...] = field(default=(0, 0), repr=False)
     """How many generations back the equations look at each state."""
     signed: bool = field(default=False, repr=False)
+    """Whether every state may be negative."""
     format: int = field(default=1, repr=False)
     opening: Opening = field(default=Opening(), repr=False)
+    signed_symbols: tuple[str, ...] = field(default=(), repr=False)
+    """The states that may be negative, if only some may."""
+
+    @cached_property
+    def signed_states(self) -> tuple[bool, ...]:
+        """For each state, whether it may be negative. The others are densities, which can die out."""
+        return tuple(self.signed or symbol in self.signed_symbols for symbol in self.symbols)
+
+    @property
+    def uses_time(self) -> bool:
+        """Whether the equations hold the generation's number, t."""
+        return self._formulas.uses_time
 
     @cached_property
     def dimension(self) -> int:
         """The number of states, with each step of a lag counting as one more."""
         return len(self.states) + sum(self.lags)
 
-    @property
+    @cached_property
     def latex(self) -> tuple[str, ...]:
         """The equations, then the terms that they use."""
-        return self._system.latex
+        return latex_lines(self._formulas)
 
     def parameter(self, name: str) -> Parameter:
         """Return the parameter called `name`, or raise an InputError that lists them.
@@ -119,9 +132,13 @@ class Model:
         raise unknown("parameter", name, self.parameters)
 
     @cached_property
-    def _system(self) -> "System":
+    def _formulas(self) -> Formulas:
         equations = tuple(zip(self.symbols, self.equations, strict=True))
-        return system_of(equations, tuple(self.definitions.items()), own_parameters(self), self.signed)
+        return formulas_of(equations, tuple(self.definitions.items()), own_parameters(self))
+
+    @cached_property
+    def _system(self) -> "System":
+        return system_of(self._formulas, self.signed_states)
 
 
 def own_parameters(model: Model) -> tuple[str, ...]:

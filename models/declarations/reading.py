@@ -2,13 +2,14 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from herbivory.models.declarations.axes import make_axes, make_axis
 from herbivory.models.declarations.model import DRIVERS, Model, Opening, Preset, Zone, state_noise_names, structure
 from herbivory.models.declarations.parameters import LARGEST, MAX_SEED, Parameter, as_number, as_whole
+from herbivory.models.declarations.toml_text import LATEX_NEEDS_SINGLE_QUOTES
 from herbivory.models.equations import (
     LATER_FUNCTIONS,
     LONGEST,
@@ -16,7 +17,8 @@ from herbivory.models.equations import (
     NAME,
     SMOOTH_FUNCTIONS,
     STATES,
-    longest_lags,
+    formulas_of,
+    lost_its_backslash,
     spelled_out,
 )
 from herbivory.models.errors import InputError, quoted, unknown
@@ -42,15 +44,17 @@ _LEVEL = Parameter("The outbreak level", "", 0.5, (0, 1), 0, above_minimum=True)
 
 
 def build_model(model_id: str, family: str, declared: Mapping[str, Any], text: str = "") -> Model:
-    """The equations are read only if they must supply what the declaration leaves out, as their reader is slow."""
+    """Check a declaration. SymPy is slow, so it is loaded only if the equations must supply what is left out."""
     version = _format(declared.get("format", 1))
     _table("The model", declared, _KEYS + _CATALOGUE_KEYS)
     equations = _equations(version, declared.get("equations", {}))
     own, terms = (_table(f"[{key}]", declared.get(key, {})) for key in ("parameters", "definitions"))
     symbols, definitions = tuple(equations), {name: _formula(name, formula) for name, formula in terms.items()}
     _check_names(version, symbols, own, definitions)
-    lags, signed = longest_lags({**definitions, **equations}.items(), symbols), declared.get("signed", False)
-    _check_dimensions(version, lags, signed)
+    formulas = formulas_of(tuple(equations.items()), tuple(definitions.items()), tuple(own))
+    _check_dimensions(version, formulas.lags)
+    signed_symbols = _signed(declared.get("signed", False), symbols, formulas.angles)
+    signed = [symbol in signed_symbols for symbol in symbols]
     parameters = {p.name: p for p in (*(_parameter(name, entry) for name, entry in own.items()), *DRIVERS)}
     states = _words("states", declared["states"], symbols) if "states" in declared else _usual_names(version, symbols)
     axes = _pair("axes", declared.get("axes", list(parameters)[:2]))
@@ -78,8 +82,9 @@ def build_model(model_id: str, family: str, declared: Mapping[str, Any], text: s
         variant="" if text else declared.get("variant", ""),
         text=text,
         symbols=symbols,
-        lags=lags,
-        signed=signed,
+        lags=formulas.lags,
+        signed=all(signed),
+        signed_symbols=() if all(signed) else signed_symbols,
         format=version,
     )
     model = replace(model, presets=tuple(_preset(entry, model) for entry in _list("presets", declared)))
@@ -103,7 +108,7 @@ def _with_opening(model: Model, entry: Any) -> Model:
         checked = make_axis(model, entry[key])
         return checked.name, checked.low, checked.high
 
-    start = _start(entry["start"], model.symbols, model.signed) if "start" in entry else None
+    start = _start(entry["start"], model.symbols, model.signed_states) if "start" in entry else None
     seed = as_whole("seed", entry["seed"], 0, MAX_SEED) if "seed" in entry else None
     opening = Opening(axis("x"), axis("y"), start, seed)
     if opening.x and opening.y:
@@ -123,6 +128,9 @@ def _with_roles(model: Model, declared: Mapping[str, Any]) -> Model:
         consumer = _state("consumer", declared["consumer"], symbols)
     elif (found := structure(model).consumer) is not None:
         consumer = found
+    elif model.signed_symbols:
+        densities = [state for state, signed in enumerate(model.signed_states) if not signed]
+        consumer = max(densities, key=lambda state: structure(model).ranks[state])
     else:
         consumer = int(structure(model).ranks[: len(symbols)].argmax()) if model.format > 1 else 1
     outbreaker = _state("outbreak.state", outbreak.get("state", symbols[consumer]), symbols)
@@ -171,7 +179,7 @@ def _parameter(name: str, entry: Any) -> Parameter:
 def _preset(entry: Any, model: Model) -> Preset:
     entry = _table("A preset", entry, ("name", "set", "start"))
     given = _table("A preset's set", entry.get("set", {}), (*model.parameters, *state_noise_names(model)))
-    start = _start(entry["start"], model.symbols, model.signed) if "start" in entry else None
+    start = _start(entry["start"], model.symbols, model.signed_states) if "start" in entry else None
     title = _text("A preset's name", entry.get("name"), 100)
     return Preset(title, {name: model.parameter(name).check(value) for name, value in given.items()}, start)
 
@@ -227,6 +235,8 @@ def _text(what: str, value: Any, longest: int) -> str:
 def _formula(name: str, value: Any) -> str:
     if not isinstance(value, str):
         raise InputError(f'The formula for {name} must be in quotes, such as {name} = "r*x"; got {quoted(value)}.')
+    if lost_its_backslash(value):
+        raise InputError(f"The formula for {name} has lost a backslash. {LATEX_NEEDS_SINGLE_QUOTES}")
     return " ".join(value.split())
 
 
@@ -251,11 +261,24 @@ def _equations(version: int, value: Any) -> dict[str, str]:
     return {symbol: _formula(symbol, given[symbol]) for symbol in (STATES if version == 1 else given)}
 
 
-def _check_dimensions(version: int, lags: tuple[int, ...], signed: Any) -> None:
-    if not isinstance(signed, bool):
-        raise InputError(f"signed must be true or false; got {quoted(signed)}.")
-    if version == 1 and (signed or any(lags)):
-        raise InputError(f"For {'signed states' if signed else 'a lag'}, write format = 2.")
+def _signed(value: Any, symbols: tuple[str, ...], angles: tuple[str, ...]) -> tuple[str, ...]:
+    """Return the symbols of the states that are no densities: those that `signed` names, and the angles."""
+    if isinstance(value, bool):
+        named = list(symbols) if value else []
+    elif isinstance(value, list):
+        spellings = {spelled_out(symbol): symbol for symbol in symbols}
+        named = [spellings.get(spelled_out(str(entry)), str(entry)) for entry in value]
+    else:
+        example = f'["{symbols[-1]}"]'
+        raise InputError(f"signed must be true, false or a list of states, such as {example}; got {quoted(value)}.")
+    for symbol in named:
+        _state("Each entry of signed", symbol, symbols)
+    return tuple(symbol for symbol in symbols if symbol in named or symbol in angles)
+
+
+def _check_dimensions(version: int, lags: tuple[int, ...]) -> None:
+    if version == 1 and any(lags):
+        raise InputError("For a lag, write format = 2.")
     if len(lags) + sum(lags) > MAX_DIMENSION:
         raise InputError(
             f"A model may have at most {MAX_DIMENSION} dimensions, and each step of a lag counts as one. "
@@ -291,6 +314,8 @@ def _state(what: str, value: Any, symbols: tuple[str, ...]) -> int:
     return symbols.index(value)
 
 
-def _start(value: Any, symbols: tuple[str, ...], signed: bool) -> tuple[float, ...]:
-    start = Parameter("start", "", 0, (0, 1), -LARGEST if signed else 0)
-    return tuple(map(start.check, _each("start", value, symbols)))
+def _start(value: Any, symbols: tuple[str, ...], signed: Sequence[bool]) -> tuple[float, ...]:
+    start = []
+    for entry, may_be_negative in zip(_each("start", value, symbols), signed, strict=True):
+        start.append(Parameter("start", "", 0, (0, 1), -LARGEST if may_be_negative else 0).check(entry))
+    return tuple(start)

@@ -23,6 +23,7 @@ from herbivory.models.declarations.noise_parameters import (
     state_of_noise,
 )
 from herbivory.models.declarations.parameters import LARGEST, MAX_SEED, Parameter, as_number, as_whole
+from herbivory.models.declarations.seasons import years_along
 from herbivory.models.errors import InputError, quoted
 
 MAX_GENERATIONS = 10_000_000
@@ -70,15 +71,30 @@ class Setting:
     def noise(self) -> Noise:
         return Noise.of(self.model, self.values)
 
+    @cached_property
+    def year(self) -> float:
+        """The generations after which the equations and the forcing both repeat. It may be 1, or infinite."""
+        return float(years_along(self, ())[0])
+
+    @property
+    def seasonal(self) -> bool:
+        """Whether there is forcing, or the equations change with time."""
+        return self.values["forcing"] > 0 or (self.model.uses_time and self.year > 1)
+
+    @property
+    def has_long_run(self) -> bool:
+        """Whether anything can last for ever. Nothing does under a trend, or among whole individuals."""
+        return self.noise.has_long_run and math.isfinite(self.year)
+
     @property
     def driven(self) -> bool:
-        return self.noise.is_on or self.values["forcing"] > 0
+        return self.noise.is_on or self.seasonal
 
     def changed(self, **values: float) -> "Setting":
         return replace(self, values={**self.values, **values})
 
     def undriven(self) -> "Setting":
-        """The same, without noise or seasons."""
+        """Return the same without noise or forcing. The equations keep any seasons of their own."""
         return self.without_noise().changed(forcing=0.0)
 
     def without_noise(self, *kinds: str) -> "Setting":
@@ -123,7 +139,7 @@ def check_noise(setting: Setting) -> None:
         if (deviation := setting.value(name)) <= _STRONGEST_NOISE:
             continue
         given_as = name if name in setting.values else ENVIRONMENTAL.name
-        if not model.signed:
+        if not model.signed_states[place]:
             raise InputError(
                 f"{given_as} must be at most {_STRONGEST_NOISE:g}; got {deviation:.15g}. "
                 "It is the standard deviation of a logarithm, so 0.2 means years that differ by about 20%."
@@ -136,7 +152,8 @@ def check_noise(setting: Setting) -> None:
                 "population-size counts individuals, but the states of this model may be negative. Use env-noise."
             )
         # The scales take longer than a short orbit, and the start alone tells whether the draws can begin.
-        individuals = size * max(setting.start or model.start)
+        start = zip(setting.start or model.start, model.signed_states, strict=True)
+        individuals = size * max(value for value, signed in start if not signed)
         if individuals > _MOST_INDIVIDUALS:
             raise InputError(
                 f"A population-size of {size:g} makes {individuals:.3g} individuals at the start, and at most "
@@ -184,8 +201,8 @@ def check_start(model: Model, start: Sequence[object]) -> tuple[float, ...]:
             f"such as {','.join(f'{value:g}' for value in model.start)}; got {quoted(given)}."
         )
     values = [as_number(f"The starting {name}", value) for name, value in zip(model.states, start, strict=True)]
-    for name, density in zip(model.states, values, strict=True):
-        if density < 0 and not model.signed:
+    for name, density, signed in zip(model.states, values, model.signed_states, strict=True):
+        if density < 0 and not signed:
             raise InputError(f"The starting {name} density cannot be negative; got {density:.15g}.")
         if abs(density) > LARGEST:
             raise InputError(f"The starting {name} density must be at most {LARGEST:g}; got {density:.15g}.")

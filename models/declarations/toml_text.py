@@ -8,6 +8,8 @@ from typing import Any
 
 from herbivory.models.errors import InputError
 
+LATEX_NEEDS_SINGLE_QUOTES = r"Put LaTeX between single quotes, as in N = '\frac{r N}{1 + N}'."
+
 
 def read_toml(content: bytes | str) -> tuple[str, dict[str, Any]]:
     """The text, and what it declares. A mistake's message begins with its line."""
@@ -23,9 +25,22 @@ def read_toml(content: bytes | str) -> tuple[str, dict[str, Any]]:
         number = int(line[1]) if line else text.rstrip().count("\n") + 1
         what = what if isinstance(error, tomllib.TOMLDecodeError) else "A value is too long or too deeply nested"
         written = text.split("\n")[number - 1]
-        hint = ' Use straight quotes, like ".' if re.search("[“”]", written) else ""
-        hint = hint or " Write decimals with a point." * bool(re.search(r"=\s*\d+,\d+\s*$", written))
-        raise InputError(f"line {number}: {what}.{hint}") from None
+        raise InputError(f"line {number}: {what}.{_hint(written)}") from None
+
+
+def _hint(line: str) -> str:
+    """Return the likely remedy for a line that is not TOML, after a space, or nothing."""
+    if re.search("[“”]", line):
+        return ' Use straight quotes, like ".'
+    if re.search(r"=\s*\d+,\d+\s*$", line):
+        return " Write decimals with a point."
+    if re.search(r'=\s*".*\\', line):
+        return f" {LATEX_NEEDS_SINGLE_QUOTES}"
+    if re.search(r"=\s*'[^']*'[^']*'", line):
+        return " A prime ends a text that is in single quotes. Use three of them at each end of the text."
+    if re.match(r"\s*[^\s=#\[]+(['′]|\s*[\[(_]\{?t\b)", line):
+        return ' Begin with the bare symbol, and put the whole equation in quotes, as in N = "N[t+1] = r*N[t]".'
+    return ""
 
 
 def _mended(text: str) -> str:

@@ -16,7 +16,7 @@ def declaration_of(model: Model) -> dict[str, Any]:
 
     declared = {
         "format": model.format,
-        "signed": model.signed,
+        "signed": model.signed or list(model.signed_symbols),
         **{key: getattr(model, key) for key in ("name", "about", "source")},
         **{key: list(getattr(model, key)) for key in ("states", "start", "axes")},
         "nouns": list(model.nouns) * (model.nouns != model.states),

@@ -7,37 +7,49 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
+from herbivory.models.equations.formulas import Formulas
+from herbivory.models.equations.latex import latex_lines
+from herbivory.models.equations.latex_commands import lost_its_backslash
 from herbivory.models.equations.names import (
     LATER_FUNCTIONS,
     LONGEST,
     MAX_DIMENSION,
+    MAX_YEAR,
     NAME,
     SMOOTH_FUNCTIONS,
     STATES,
     spelled_out,
     symbol_of,
 )
-from herbivory.models.equations.tokens import longest_lags, lost_product, new_names
+from herbivory.models.equations.new_names import new_names
+from herbivory.models.equations.vocabulary import as_product
 
 if TYPE_CHECKING:
     from herbivory.models.equations.structure import BoundarySubspace, Structure
     from herbivory.models.equations.system import System
 
 __all__ = [
-    "LATER_FUNCTIONS", "LONGEST", "MAX_DIMENSION", "NAME", "SMOOTH_FUNCTIONS", "STATES", "BoundarySubspace",
-    "Structure", "System",
-    "longest_lags", "lost_product", "new_names", "spelled_out", "structure_of", "symbol_of", "system_of", "value_of",
+    "LATER_FUNCTIONS", "LONGEST", "MAX_DIMENSION", "MAX_YEAR", "NAME", "SMOOTH_FUNCTIONS", "STATES", "BoundarySubspace",
+    "Formulas", "Structure", "System",
+    "as_product", "formulas_of", "latex_lines", "lost_its_backslash", "new_names", "spelled_out", "structure_of",
+    "symbol_of", "system_of", "value_of",
 ]  # fmt: skip
 
-Formulas = tuple[tuple[str, str], ...]
+Texts = tuple[tuple[str, str], ...]
+"""Formulas as they were typed, each after its name."""
 
 
 @lru_cache(maxsize=96)
-def system_of(equations: Formulas, definitions: Formulas, parameters: tuple[str, ...], signed: bool) -> "System":
-    """Models that differ only in their values or their words share the work of deriving."""
+def formulas_of(equations: Texts, definitions: Texts, parameters: tuple[str, ...]) -> Formulas:
+    """Parse a model's formulas. Models that differ only in their values or their words share the result."""
+    return Formulas(dict(equations), dict(definitions), parameters)
+
+
+@lru_cache(maxsize=96)
+def system_of(formulas: Formulas, signed: tuple[bool, ...]) -> "System":
     from herbivory.models.equations.system import System
 
-    return System(dict(equations), dict(definitions), parameters, signed)
+    return System(formulas, signed)
 
 
 @lru_cache(maxsize=256)
@@ -48,8 +60,10 @@ def structure_of(system: "System", values: tuple[float, ...], start: tuple[float
 
 
 def value_of(formula: str, values: Mapping[str, float]) -> float:
+    """Return the value of a formula of the names in `values`."""
     from sympy import Float
 
-    from herbivory.models.equations.reader import read_expression
+    from herbivory.models.equations.reader import expression_of
 
-    return float(read_expression(formula, {name: Float(value) for name, value in values.items()}))
+    tree = Formulas({"": formula}, {}, list(values)).trees[""]
+    return float(expression_of(tree, formula, {name: Float(value) for name, value in values.items()}))

@@ -84,7 +84,7 @@ def _change(expression: Expression, rare: States) -> Expression:
 
 
 def as_odds(
-    equations: list[Expression], careful: list[Expression], states: States
+    equations: list[Expression], careful: list[Expression], states: States, signed: list[bool]
 ) -> tuple[list[Expression], dict[int, Expression]]:
     """The `careful` equations with each share of a whole replaced by its odds, and the whole of each.
 
@@ -92,6 +92,8 @@ def as_odds(
     """
     careful, wholes, odds = list(careful), dict[int, Expression](), dict[Expression, Expression]()
     for n, state in enumerate(states):
+        if signed[n]:
+            continue
         for rest in sympy.ordered(sympy.Tuple(*careful).atoms(sympy.Add)):
             constant, term = rest.as_coeff_Add()
             slope, unit = term.as_coeff_Mul()

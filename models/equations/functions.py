@@ -15,11 +15,6 @@ class Exprel(sympy.Function):  # type: ignore[misc]
     def fdiff(self, argindex: int = 1) -> Any:
         return Exprel(self.args[0], self.args[1] + 1)
 
-    def _latex(self, printer: Any, exp: str | None = None) -> str:
-        z = self.args[0]
-        fraction = rf"\frac{{e^{{{printer._print(z)}}} - 1}}{{{printer._print(z)}}}"
-        return rf"\left({fraction}\right)^{{{exp}}}" if exp else fraction
-
 
 class Expm1Elasticity(sympy.Function):  # type: ignore[misc]
     """d log(e**z - 1) / d log z, which kernels evaluate in one piece."""
@@ -32,7 +27,7 @@ class Choose(sympy.Function):  # type: ignore[misc]
     def eval(cls, switch: Any, above: Any, below: Any) -> Any:
         if above == below:
             return above
-        return (above if switch > 0 else below) if switch.is_number and switch.is_extended_real else None
+        return (above if switch > 0 else below) if _is_real_number(switch) else None
 
     def _eval_derivative(self, symbol: Any) -> Any:
         switch, above, below = self.args
@@ -41,3 +36,71 @@ class Choose(sympy.Function):  # type: ignore[misc]
 
 class Plain(sympy.Function):  # type: ignore[misc]
     """Its argument, as one plain number that SymPy will not mix into a product."""
+
+
+class SinPi(sympy.Function):  # type: ignore[misc]
+    """sin(pi*z), for a z that holds time and no state. It is exactly 0, 1 or -1 where it should be.
+
+    Otherwise 1 + cos(pi*t) could be a negative density, and sin(pi*t) > 0 would be decided by rounding.
+    """
+
+    @classmethod
+    def eval(cls, z: Any) -> Any:
+        return sympy.sin(sympy.pi * z) if z.is_number else None
+
+
+class Jump(sympy.Function):  # type: ignore[misc]
+    """A function that is constant between its jumps. Numbers that differ by no more than rounding count as equal."""
+
+    def _eval_derivative(self, symbol: Any) -> Any:
+        return sympy.S.Zero
+
+
+class Exceeds(Jump):
+    """Exceeds(a, b) is 1 where a is above b, and otherwise 0."""
+
+    @classmethod
+    def eval(cls, a: Any, b: Any) -> Any:
+        if not _is_real_number(a - b):
+            return None
+        return sympy.S.One if a - b > 0 else sympy.S.Zero
+
+
+class Floor(Jump):
+    @classmethod
+    def eval(cls, z: Any) -> Any:
+        return sympy.floor(z) if _is_real_number(z) else None
+
+
+class Ceiling(Jump):
+    @classmethod
+    def eval(cls, z: Any) -> Any:
+        return sympy.ceiling(z) if _is_real_number(z) else None
+
+
+class Round(Jump):
+    """The nearest whole number, and from half-way the even one, as in Python and R."""
+
+    @classmethod
+    def eval(cls, z: Any) -> Any:
+        return sympy.Integer(round(z)) if _is_real_number(z) else None
+
+
+class Remainder(sympy.Function):  # type: ignore[misc]
+    """Remainder(a, b) is a - b*Floor(a/b), and exactly 0 where a/b is whole."""
+
+    @classmethod
+    def eval(cls, a: Any, b: Any) -> Any:
+        if b.is_zero:
+            return sympy.nan
+        if a.is_zero:
+            return a
+        return a - b * sympy.floor(a / b) if _is_real_number(a) and _is_real_number(b) else None
+
+    def _eval_derivative(self, symbol: Any) -> Any:
+        a, b = self.args
+        return a.diff(symbol) - b.diff(symbol) * Floor(a / b)
+
+
+def _is_real_number(expression: Any) -> bool:
+    return bool(expression.is_number and expression.is_real)

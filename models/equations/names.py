@@ -9,8 +9,38 @@ STATES = ("x", "y")
 """The symbols of a model of format 1."""
 SMOOTH_FUNCTIONS = "exp", "log", "ln", "log10", "sqrt", "tanh", "expm1", "log1p", "exprel"
 LATER_FUNCTIONS = "abs", "min", "max", "sin", "cos"
-"""A file of format 1 may also use these as names of its own."""
+"""A file of format 1 may also use these as names of its own. Any file may use those of the other functions."""
+FUNCTIONS = {
+    **dict.fromkeys(["exp", "ln", "log10", "log2", "sqrt", "expm1", "log1p", "exprel"], (1, 1)),
+    **dict.fromkeys(["sin", "cos", "sinh", "cosh", "tanh", "abs", "sign", "floor", "ceil"], (1, 1)),
+    "log": (1, 2),
+    "round": (1, 2),
+    "mod": (2, 2),
+    "pow": (2, 2),
+    "min": (2, 4),
+    "max": (2, 4),
+    "ifelse": (3, 3),
+}
+"""The fewest and the most arguments of each function."""
+_OTHER_SPELLINGS = {
+    "ceiling": "ceil",
+    "pmin": "min",
+    "pmax": "max",
+    "power": "pow",
+    "if_else": "ifelse",
+    "log_10": "log10",
+    "log_2": "log2",
+    "log_e": "ln",
+}
 MAX_DIMENSION = 6
+MAX_YEAR = 366
+"""The most generations after which equations in t are seen to repeat. A year of daily steps fits."""
+
+
+def function_named(word: str) -> str | None:
+    """Return the function that a word names, in any case, and as R, MATLAB or LaTeX spells it."""
+    name = _OTHER_SPELLINGS.get(word.lower(), word.lower())
+    return name if name in FUNCTIONS else None
 
 
 def spelled_out(name: str) -> str:

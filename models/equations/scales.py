@@ -13,7 +13,7 @@ import sympy
 
 from herbivory.models.arrays import Bools, Floats
 from herbivory.models.equations.evaluators import evaluator, stacked
-from herbivory.models.equations.functions import Choose
+from herbivory.models.equations.functions import Choose, Exceeds, Jump, Remainder
 from herbivory.models.equations.reader import Expression
 
 _MOST_TERMS = 12
@@ -89,6 +89,15 @@ class Balances:
         elif isinstance(expression, Choose):
             self._terms(expression.args[0])
             terms = [term for side in expression.args[1:] for term in self._terms(side)]
+        elif isinstance(expression, Exceeds):
+            self._terms(expression.args[0] - expression.args[1])
+            terms = [sympy.S.Zero]
+        elif isinstance(expression, Jump):
+            # A rounded number is about as large as it was.
+            terms = self._terms(expression.args[0])
+        elif isinstance(expression, Remainder):
+            self._terms(expression.args[0])
+            terms = self._terms(expression.args[1])
         else:
             for argument in expression.args if expression.is_Pow else expression.args[:1]:
                 for term in self._terms(argument):

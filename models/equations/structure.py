@@ -15,6 +15,8 @@ from herbivory.models.equations.system import System
 
 _RARE_INVADER = 1e-60
 _PROBES = 9
+_PROBES_OVER_TIME = 72
+"""Equations that hold t are probed in this many generations, so that a yearly pulse in weekly steps is met."""
 _LONGEST_CLOCK = 24
 """The most generations after which a clock that is not linear is seen to be neutral. Two years of months fit."""
 _NEGLIGIBLE_WEIGHT = 1e-9
@@ -43,18 +45,25 @@ class Structure:
         self._system, self._values, self._size = system, np.array(values), system.dimension
         self.scale: Floats = system.scales(self._values[:, np.newaxis], start)[:, 0]
         self._patterns = np.array(list(product((False, True), repeat=self._size)))
+        self._possible = ~(self._patterns & system.signed).any(axis=1)
+        """The patterns in which only densities are absent."""
+        self._times = np.arange(_PROBES_OVER_TIME if system.uses_time else _PROBES)
         # From 0.02 to 1 times the scale, and different in every direction.
-        spread = (np.outer(np.sqrt([2, 3, 5, 7, 11, 13][: self._size]), np.arange(1, _PROBES + 1)) % 1) * -4
+        spread = (np.outer(np.sqrt([2, 3, 5, 7, 11, 13][: self._size]), self._times + 1) % 1) * -4
         self._probes = self.scale[:, np.newaxis] * np.exp(spread)
+
+    def _image(self, points: Floats, values: Floats | None = None) -> Floats:
+        """Step points whose last axis runs over the probes, each at its own time."""
+        return self._system.image(points, self._values if values is None else values, self._times)
 
     @cached_property
     def _absent_next(self) -> Bools:
         """For each pattern of absent dimensions, those that are absent a generation later."""
         nearly, more_nearly = (
-            np.abs(self._system.image(self._near(self._patterns, rarity), self._values))
-            for rarity in (1e-30, _RARE_INVADER)
+            np.abs(self._image(self._near(self._patterns, rarity))) for rarity in (1e-30, _RARE_INVADER)
         )
-        return np.asarray(((more_nearly == 0) | (more_nearly < 0.5 * nearly)).all(axis=2).T)
+        vanishes = ((more_nearly == 0) | (more_nearly < 0.5 * nearly)).all(axis=2).T
+        return np.asarray(vanishes & ~self._system.signed)
 
     def _near(self, patterns: Bools, rarity: float) -> Floats:
         """Points as [dimension, pattern, probe]."""
@@ -63,7 +72,7 @@ class Structure:
     @cached_property
     def subspaces(self) -> list[BoundarySubspace]:
         """Those with most states present come first, and then by rank."""
-        if self._system.signed:
+        if self._system.signed.all():
             return []
         kept = self._patterns[(self._absent_next == self._patterns).all(axis=1) & self._patterns.any(axis=1)]
         return [self._subspace(absent) for absent in sorted(kept, key=lambda a: (a.sum(), sorted(self.ranks[~a])))]
@@ -71,32 +80,33 @@ class Structure:
     def _subspace(self, absent: Bools) -> BoundarySubspace:
         points = self._near(absent[np.newaxis], _RARE_INVADER)
         changes = 1 - 0.01 * np.eye(self._values.size)
-        usual = self._system.image(points, self._values)
-        varied = self._system.image(points, (self._values * changes).T[..., np.newaxis])
+        usual = self._image(points)
+        varied = self._image(points, (self._values * changes).T[..., np.newaxis])
         linear = absent & (np.abs(usual[:, 0]) > _RARE_INVADER**1.2 * self.scale[:, np.newaxis]).any(axis=1)
         with np.errstate(all="ignore"):
             ratios = varied / usual
         invader = int(linear.argmax()) if linear.sum() == 1 else None
         if invader is not None:
             ratios[invader] /= ratios[invader, :, :1]
-        # Beyond a kink, a parameter may matter where no probe went.
-        idle = (np.abs(ratios[~absent | linear] - 1) < 1e-12).all(axis=(0, 2)) & (not self._system.kinked)
+        idle = (np.abs(ratios[~absent | linear] - 1) < 1e-12).all(axis=(0, 2))
+        if self._system.kinked or self._system.uses_time:
+            # Beyond a kink, or at another time, a parameter may matter where no probe went.
+            idle[:] = False
         return BoundarySubspace(absent, tuple(np.flatnonzero(idle).tolist()), invader)
 
     @cached_property
     def rotating(self) -> list[Bools]:
         """The patterns of absence that come back in turn, as in a synchronous cycle."""
         following = self._absent_next @ (1 << np.arange(self._size)[::-1])
-        recurring = np.arange(following.size)
+        recurring = np.flatnonzero(self._possible)
         for _ in range(following.size):
             recurring = following[recurring]
-        found = [self._patterns[n] for n in np.unique(recurring) if following[n] != n]
-        return [] if self._system.signed else found
+        return [self._patterns[n] for n in np.unique(recurring) if following[n] != n]
 
     @cached_property
     def conserved(self) -> Floats | None:
         """The weights of a total that never changes, if there is one."""
-        changes = (self._system.image(self._probes, self._values) - self._probes) / self.scale[:, np.newaxis]
+        changes = (self._image(self._probes) - self._probes) / self.scale[:, np.newaxis]
         if not np.isfinite(changes).all():
             return None
         sizes = np.abs(changes).max(axis=1) + 1e-300
@@ -120,7 +130,7 @@ class Structure:
     @cached_property
     def driven_by_clocks(self) -> bool:
         """Whether the model has clocks, which all move, and other states besides."""
-        moves = (self._system.image(self._probes, self._values) != self._probes).any(axis=1)
+        moves = (self._image(self._probes) != self._probes).any(axis=1)
         return bool(self.clocks.any() and not self.clocks.all() and moves[self.clocks].all())
 
     @property
@@ -137,7 +147,7 @@ class Structure:
         for _ in range(_LONGEST_CLOCK):
             with np.errstate(all="ignore"):
                 product = self._jacobians(points)[:, block][:, :, block] @ product
-                points[block] = self._system.image(points, self._values)[block]
+                points[block] = self._image(points)[block]
             if not np.isfinite(product).all():
                 return False
             if (np.abs(np.abs(np.linalg.eigvals(product)) - 1) < _NEUTRAL_MULTIPLIER).all():
@@ -148,8 +158,8 @@ class Structure:
         """By central differences, in units of the scales, as [point, row, column]."""
         steps = np.diag(_STEP * self.scale)[..., np.newaxis]
         with np.errstate(all="ignore"):
-            above = self._system.image(points[:, np.newaxis] + steps, self._values)
-            below = self._system.image(points[:, np.newaxis] - steps, self._values)
+            above = self._image(points[:, np.newaxis] + steps)
+            below = self._image(points[:, np.newaxis] - steps)
             return np.asarray((above - below).transpose(2, 0, 1) / (2 * _STEP * self.scale[:, np.newaxis]))
 
     def subspace_without(self, dimension: int) -> BoundarySubspace | None:
@@ -175,12 +185,14 @@ class Structure:
     def consumer(self) -> int | None:
         """The state at the top of the food chain. None if no state gains from another without returning the favour."""
         points = 0.02 * self.scale[:, np.newaxis] * np.hstack([np.ones((self._size, 1)), 1 + 1e-3 * np.eye(self._size)])
-        image = self._system.image(points, self._values)
+        times = self._times if self._system.uses_time else 0
+        image = self._system.image(points[..., np.newaxis], self._values, times).mean(axis=-1)
         with np.errstate(all="ignore"):
             effects = (image[:, 1:] - image[:, :1]) / np.abs(image[:, :1])
         same = self.species[:, np.newaxis] == self.species
         gains = (same @ (effects > 1e-13) @ same) & ~same
-        eats = gains & ~gains.T & (not self._system.signed)
+        is_density = ~self._system.signed
+        eats = gains & ~gains.T & is_density & is_density[:, np.newaxis]
         levels = np.zeros(self._size)
         for _ in range(self._size):
             levels = np.where(eats, levels + 1, 0).max(axis=1)

@@ -1,6 +1,6 @@
 """A model's equations, and everything that is derived from their text."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property, partial
 from itertools import product
 from typing import Any
@@ -11,59 +11,70 @@ import sympy
 from herbivory.models.arrays import Bools, Floats
 from herbivory.models.equations.cancellation import as_odds, without_cancellation
 from herbivory.models.equations.evaluators import PRECISE, Evaluator, evaluator, stacked
-from herbivory.models.equations.functions import Choose
-from herbivory.models.equations.latex import latex_lines
-from herbivory.models.equations.reader import read_expression
+from herbivory.models.equations.formulas import Formulas, in_formula_for
+from herbivory.models.equations.functions import Choose, Jump, Remainder
+from herbivory.models.equations.left_sides import indexed
+from herbivory.models.equations.periodicity import Periodicity
+from herbivory.models.equations.reader import TIME, expression_of, with_exact_seasons
 from herbivory.models.equations.scales import Balances
 from herbivory.models.equations.seasons import seasonal_supply
-from herbivory.models.equations.tokens import longest_lags
 from herbivory.models.equations.translation import write_step
-from herbivory.models.errors import InputError
 from herbivory.models.kernels import Precision, step_address
 from herbivory.models.kernels import layout as at
 
 _MAX_SWITCHES = 4
 """Each switch doubles the number of smooth pieces. With more than these, a map is not taken apart."""
+_TIME_OF_SCALES = 1
+"""The generation whose equations give the scales. At 0, a trend or a sine would vanish."""
 
 
 class System:
-    """The map from one generation to the next, without noise or seasons. Its dimensions are the states, then lags."""
+    """The map from one generation to the next, without noise or forcing. Its dimensions are the states, then lags."""
 
     arithmetic = PRECISE
     """The mpmath context of `precise`."""
     seasonal_supply = staticmethod(seasonal_supply)
     """What the seasons add after each step. It is offered here because this package loads mpmath only on first use."""
 
-    def __init__(
-        self, equations: Mapping[str, str], definitions: Mapping[str, str], parameters: Sequence[str], signed: bool
-    ) -> None:
-        formulas, states = {**definitions, **equations}, list(equations)
-        lags = longest_lags(formulas.items(), states)
-        self._text, self.signed, self.states = (equations, definitions, parameters, lags), signed, len(states)
-        past = [(n, lag) for n, longest in enumerate(lags) for lag in range(1, longest + 1)]
-        self.labels = (*states, *(f"{states[n]}[t-{lag}]" for n, lag in past))
+    def __init__(self, formulas: Formulas, signed: Sequence[bool]) -> None:
+        states, parameters = formulas.states, formulas.vocabulary.parameters
+        self.states = len(states)
+        past = [(n, lag) for n, longest in enumerate(formulas.lags) for lag in range(1, longest + 1)]
+        self.labels = (*states, *(indexed(states[n], -lag) for n, lag in past))
         self.owners = (*range(len(states)), *(n for n, _ in past))
         """The state of which each dimension is the present or the past."""
+        self.signed: Bools = np.array([signed[owner] for owner in self.owners])
+        """Whether each dimension may be negative."""
         self.dimension = len(self.labels)
         # Symbols are numbered, so that generated code holds none of the model's own text.
         self._dimensions = sympy.symbols(f"s0:{self.dimension}")
         self._parameters = tuple(sympy.Symbol(f"p{n:02}") for n in range(len(parameters)))
-        self._symbols = self._dimensions + self._parameters
-        names, read = dict(zip((*self.labels, *parameters), self._symbols, strict=True)), {}
-        for name, text in formulas.items():
-            try:
-                read[name] = read_expression(text, names, states)
-            except InputError as error:
-                raise InputError(f"In the formula for {name}, {error}") from None
-            names |= {name: read[name]} if name in definitions else {}
+        self._symbols = (*self._dimensions, *self._parameters, TIME)
+
+        present = [indexed(state, 0) for state in states]
+        names = dict(zip((*present, *self.labels[len(states) :], *parameters), self._symbols, strict=False))
+        for name in formulas.order:
+            with in_formula_for(name):
+                expression = expression_of(formulas.trees[name], formulas.texts[name], names)
+            names[indexed(name, 1) if name in states else name] = expression
+        images = [with_exact_seasons(names[indexed(state, 1)], self._dimensions) for state in states]
         shifts = [self._dimensions[n if lag == 1 else place - 1] for place, (n, lag) in enumerate(past, len(states))]
-        self._equations = [*(read[state] for state in states), *shifts]
+        self._equations = [*images, *shifts]
         self._steps: dict[Precision, int] = {}
-        self.kinked = any(equation.has(Choose) for equation in self._equations)
+        self.uses_time = any(equation.has(TIME) for equation in self._equations)
+        self.jumps = any(equation.has(Jump, Remainder) for equation in self._equations)
+        self.kinked = self.jumps or any(equation.has(Choose) for equation in self._equations)
+        """Whether the map is not smooth. One that jumps is kinked too."""
+
+    def periods(self, parameters: Floats) -> Floats:
+        """Return, for each column of parameters, the generations after which the equations repeat, or infinity."""
+        if not self.uses_time:
+            return np.ones(parameters.shape[1])
+        return self._periodicity.periods(parameters)
 
     @cached_property
-    def latex(self) -> tuple[str, ...]:
-        return latex_lines(*self._text)
+    def _periodicity(self) -> Periodicity:
+        return Periodicity(self._equations, self._dimensions, self._parameters)
 
     @cached_property
     def plain(self) -> dict[str, Evaluator]:
@@ -74,13 +85,13 @@ class System:
     def precise(self) -> Evaluator:
         return evaluator(self._careful, self._symbols, "mpmath")
 
-    def image(self, points: Any, parameters: Any) -> Floats:
+    def image(self, points: Any, parameters: Any, time: Any = 0) -> Floats:
         """One step in doubles, from arrays whose first axes are the dimensions and the parameters."""
-        return stacked(self._image, *points, *parameters)
+        return stacked(self._image, *points, *parameters, time)
 
     @cached_property
     def pieces(self) -> list[Callable[[Floats, Floats], Floats]]:
-        """The maps that result when each `abs`, `min` and `max` is held to one side. Each is called as `image` is."""
+        """The maps that result when each `abs`, `min`, `max` and `ifelse` is held to one side, at time 0."""
         sides: dict[Any, Any] = {}
 
         def held(switch: Any, above: Any, below: Any) -> Any:
@@ -92,7 +103,7 @@ class System:
         function = evaluator(equations, (*self._symbols, *sides.values()), "numpy")
 
         def image(signs: tuple[int, ...], points: Floats, parameters: Floats) -> Floats:
-            return stacked(function, *points, *parameters, *signs)
+            return stacked(function, *points, *parameters, 0, *signs)
 
         return [partial(image, signs) for signs in product((1, -1), repeat=len(sides))]
 
@@ -112,7 +123,8 @@ class System:
 
     @cached_property
     def _balances(self) -> Balances:
-        return Balances(self._careful, self._dimensions, self._parameters)
+        frozen = [equation.xreplace({TIME: sympy.Integer(_TIME_OF_SCALES)}) for equation in self._careful]
+        return Balances(frozen, self._dimensions, self._parameters)
 
     def scales(self, parameters: Floats, start: Sequence[float], absent: Bools | None = None) -> Floats:
         """The usual size of each dimension, as [dimension, cell], perhaps in a boundary subspace."""
@@ -124,7 +136,7 @@ class System:
 
     @cached_property
     def _held(self) -> tuple[list[Any], dict[int, Any]]:
-        return (self._careful, {}) if self.signed else as_odds(self._equations, self._careful, self._dimensions)
+        return as_odds(self._equations, self._careful, self._dimensions, self.signed.tolist())
 
     @cached_property
     def wholes(self) -> dict[int, float]:
@@ -133,7 +145,7 @@ class System:
 
     @cached_property
     def layout(self) -> at.Layout:
-        return at.Layout(self.dimension, self.signed, self.kinked, tuple(self.wholes))
+        return at.Layout(self.dimension, tuple(self.signed.tolist()), self.kinked, self.jumps, tuple(self.wholes))
 
     def step(self, precision: Precision) -> int:
         """The address of the compiled step. The first use in a process compiles or loads it."""

@@ -1,135 +1,319 @@
-"""Split an equation into numbers, names and signs, as people type them."""
+"""Split a formula into numbers, names and signs, as people type them or paste them from R, MATLAB or LaTeX."""
 
 import re
-from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass
-from itertools import pairwise
+import unicodedata
+from dataclasses import dataclass, replace
+from typing import NoReturn
 
-from herbivory.models.equations.names import LONGEST, MAX_DIMENSION, NAME, SMOOTH_FUNCTIONS, STATES, spelled_out
+from herbivory.models.equations import latex_commands as latex
+from herbivory.models.equations.names import LONGEST, MAX_DIMENSION, NAME, function_named
+from herbivory.models.equations.syntax import EquationError
+from herbivory.models.equations.vocabulary import LOOP_LETTERS, TIME_LETTERS, Vocabulary
 from herbivory.models.errors import InputError, quoted
 
 MAX_LENGTH = 400
+_MAX_DIGITS = 30
 _SIGNS = {
     **dict.fromkeys("-−–—‐", "-"),
-    **dict.fromkeys("*×·⋅∗•", "*"),
-    **dict.fromkeys("/÷∕", "/"),
+    **dict.fromkeys([*"*×·⋅∗•", ".*"], "*"),
+    **dict.fromkeys([*"/÷∕", "./"], "/"),
+    **dict.fromkeys(["^", "**", ".^"], "^"),
     **dict.fromkeys("([{", "("),
     **dict.fromkeys(")]}", ")"),
-    **dict.fromkeys(["^", "**"], "^"),
-    "+": "+",
-    ",": ",",
+    **dict.fromkeys(["<=", "≤", "⩽"], "<="),
+    **dict.fromkeys([">=", "≥", "⩾"], ">="),
+    **dict.fromkeys(["!=", "~=", "≠"], "!="),
+    **dict.fromkeys(["=", ":="], "="),
+    **dict.fromkeys("!~", "not"),
+    **dict.fromkeys(["&", "&&"], "and"),
+    "||": "or",
+    **{sign: sign for sign in ("+", ",", "<", ">", "==", "|", "%", "//", "%%", "%/%", "⌊", "⌋", "⌈", "⌉")},
 }
+_SIGN = re.compile("|".join(map(re.escape, sorted(_SIGNS, key=len, reverse=True))))
+_KEYWORDS = {
+    **{word: word for word in ("if", "else", "and", "or", "not")},
+    **dict.fromkeys(["for", "when"], "if"),
+    "otherwise": "else",
+}
+_ENDS_OPERAND = "number", "name", ")", "⌋", "⌉", "end cases"
+
+_BLANK = re.compile(r"[\s\u200b\u2060\ufeff]+|\.\.\.(?=\s*\S)")
+_ENDING = re.compile(r"(?:[;,.\s$]|\\\\|\\[\])]|\\end\{(?!d?cases)\w+\*?\})*(?:#.*|(?<=;)\s*%.*)?$", re.DOTALL)
+"""Closing punctuation, and a comment of R or MATLAB."""
 _NUMBER = re.compile(r"([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+−]?[0-9]+)?")
-_RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
-_LEFT_SIDE = re.compile(r"\s*(\w+?)\s*(['’′]|_?[({\[]\s*[tn]\s*\+\s*1\s*[)}\]])?\s*=(?!=)")
-# N[t-2], N(t-2) or N_{t-2}. A square bracket after a state can mean nothing else.
-_TIME = re.compile(r"\s*(?:\[|[({](?=\s*[tn]\b))\s*([^\])}]*?)\s*[\])}]")
-_SHIFT = re.compile(r"[tn]\s*(?:([-−–+])\s*([0-9]{1,30}(?:\.0*)?))?")
+_RAISED = re.compile("⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
+_TYPESET = re.compile(r"[\\$ₜₙ]|[_^]\{|_[tn](?![a-z]{2})")
+_CHANGE = re.compile(r"(?:[Δ∆]|\\Delta|[Dd]elta_?)\s*")
+_GLUED_LEFT_SIDE = re.compile(r"\s*(\w+?)(_?)[tn]\s*\+\s*1\s*(?==|<-)")
+"""N_t+1 or Nt+1, as a subscript comes out of a PDF."""
+_LOOP_ON_LEFT = re.compile(rf"[^=<]*?[\[({{_]\s*([{LOOP_LETTERS}])\s*(?:[-+]\s*\d+\s*)?[\])}}]?\s*(?:=(?!=)|<-)")
+_SUBSCRIPT = re.compile(r"\{((?:[^{}]|\{[^{}]*\})*)\}")
+_BRACKETED = re.compile(r"\s*([\[({])\s*([^\])}]*?)\s*[\])}]")
+_LOWERED = re.compile("[ₜₙ](?:[₊₋][₀-₉]+)?")
+_SHIFT = re.compile(r"[a-z]\s*(?:([-−–+])\s*([0-9]{1,30}(?:\.0*)?))?")
 _REMEDIES = {
-    "|": "Write abs(...).",
-    "=": "Give only the right-hand side.",
-    ".": "Write a function by its bare name, such as exp(x).",
+    ".": "Write a function by its bare name, such as exp(x), and a name without dots.",
+    ";": "Give each state a formula of its own, and put any steps before it among the terms.",
+    **dict.fromkeys("?:", "To choose between two values, write ifelse(condition, a, b)."),
+    "%*%": "Write out the formula of each state, without matrices.",
 }
-
-
-class EquationError(InputError):
-    """A mistake at one place in an equation. The message ends with two lines that point at it."""
-
-    def __init__(self, text: str, position: int, message: str) -> None:
-        first = max(position - 30, 0)
-        shown = "".join(c if c.isprintable() else " " for c in text[first : position + 30])
-        super().__init__(f"at character {position + 1}: {message}\n    {shown}\n    {'^':>{position - first + 1}}")
 
 
 @dataclass(frozen=True)
 class Token:
     kind: str
-    """`number`, `name`, `end`, or the sign itself."""
+    """`number`, `name`, `end`, a keyword, or the usual spelling of a sign."""
     text: str
+    """For a name that the model declares, that spelling."""
     position: int
-    lag: int = 0
-    """For a state, how many generations ago."""
+    spaced: bool = False
+    """Whether a space comes before it."""
+    index: int | None = None
+    """What a name's time index adds to t."""
+    letter: str = "t"
+    """The letter of that index."""
 
 
-def tokens_of(text: str, states: Collection[str] = STATES) -> list[Token]:
+def is_typeset(text: str) -> bool:
+    """Whether a formula is written as in print, where factors stand side by side with no sign between them."""
+    return bool(_TYPESET.search(text))
+
+
+def tokens_of(text: str, vocabulary: Vocabulary) -> list[Token]:
+    """Return the tokens of a formula, with `end` as the last."""
     if len(text) > MAX_LENGTH:
         raise InputError(f"it has {len(text)} characters, and the limit is {MAX_LENGTH}.")
-    left = _LEFT_SIDE.match(text)
-    found, at = [], left.end() if left and left[1] in states else 0
-    while at < len(text):
-        sign = "**" if text.startswith("**", at) else text[at]
-        if match := _NUMBER.match(text, at) or NAME.match(text, at):
-            sign = match[0]
-            found.append(Token("number" if match.re is _NUMBER else "name", sign.replace("−", "-"), at))
-            if len(sign) > (30 if match.re is _NUMBER else LONGEST):
-                raise EquationError(
-                    text, at, f"{quoted(sign)} is too long. The limit is {LONGEST} letters or 30 digits."
-                )
-            state = sign if sign in states else sign.removesuffix("_")
-            if state in states and (time := _TIME.match(text, match.end())):
-                found[-1], sign = Token("name", state, at, _lag(text, state, time)), text[at : time.end()]
-        elif sign in _SIGNS:
-            found.append(Token(_SIGNS[sign], sign, at))
-        elif sign in _RAISED:
-            sign = text[at : len(text) - len(text[at:].lstrip(_RAISED))]
-            found += [Token("^", "^", at), Token("number", "".join(str(_RAISED.index(c)) for c in sign), at)]
-        elif sign == "√":
-            found.append(Token("name", "sqrt", at))
-        elif not (sign.isspace() or sign in "\u200b\u2060\ufeff"):
-            remedy = _REMEDIES.get(sign, "Use numbers, names, brackets and + - * / ^.")
-            raise EquationError(text, at, f"{quoted(sign)} has no meaning here. {remedy}")
-        at += len(sign)
-    return [*found, Token("end", "", len(text.rstrip()))]
+    return _Scanner(text, vocabulary).scan()
 
 
-def _lag(text: str, state: str, time: re.Match[str]) -> int:
-    shift = _SHIFT.fullmatch(time[1])
-    if shift is None:
-        problem = f"a lag must be a whole number of generations, as in {state}[t-2]; got {quoted(time[1])}."
-    elif (lag := int(float(shift[2] or 0))) and shift[1] == "+":
-        problem = f"{state}[t+{lag}] looks into the future. Use {state}[t] and earlier, or write out its formula."
-    elif lag >= MAX_DIMENSION:
-        problem = f"a lag of {lag} needs {lag + 1} dimensions, and a model may have at most {MAX_DIMENSION}."
-    else:
-        return lag
-    raise EquationError(text, time.start(1), problem)
+class _Scanner:
+    def __init__(self, text: str, vocabulary: Vocabulary) -> None:
+        self.text, self.vocabulary = text, vocabulary
+        self.at, self.spaced = 0, False
+        self.tokens: list[Token] = []
+        loop = _LOOP_ON_LEFT.match(text)
+        self.letters = TIME_LETTERS + (loop[1] if loop else "")
+        self.glued = False
 
+    def scan(self) -> list[Token]:
+        self._glued_left_side()
+        while not _ENDING.match(self.text, self.at):
+            if self._take(_BLANK) or self._take(latex.LAYOUT):
+                self.spaced = True
+            else:
+                self._token()
+        return [*self.tokens, Token("end", "", len(self.text[: self.at].rstrip()))]
 
-def longest_lags(formulas: Iterable[tuple[str, str]], states: Collection[str]) -> tuple[int, ...]:
-    """For each state, how far back any of the named formulas looks."""
-    longest = dict.fromkeys(states, 0)
-    for name, text in formulas:
-        try:
-            tokens = tokens_of(text, states)
-        except InputError as error:
-            raise InputError(f"In the formula for {name}, {error}") from None
-        for token in tokens:
-            if token.lag:
-                longest[token.text] = max(longest[token.text], token.lag)
-    return tuple(longest.values())
+    def _take(self, pattern: re.Pattern[str]) -> re.Match[str] | None:
+        if match := pattern.match(self.text, self.at):
+            self.at = match.end()
+        return match
 
+    def _add(self, kind: str, text: str, position: int) -> None:
+        self.tokens.append(Token(kind, text, position, self.spaced))
+        self.spaced = False
 
-def new_names(text: str, states: Collection[str], old: Mapping[str, str]) -> list[str]:
-    """The names in `text` that could be parameters. `old` holds those that were, by their spelling.
+    def _fail(self, position: int, message: str) -> NoReturn:
+        raise EquationError(self.text, position, message)
 
-    A text that cannot be read keeps the old ones, and is refused later with the name of its equation.
-    """
-    try:
-        tokens = tokens_of(text, states)
-    except InputError:
-        return list(old.values())
-    found = []
-    for token, after in pairwise(tokens):
-        name, known = token.text, spelled_out(token.text) in old
-        # tan( is an unknown function, and r( a missing sign, but neither is a new parameter.
-        called = name.lower() in SMOOTH_FUNCTIONS or (after.kind == "(" and len(name) > 1 and not known)
-        if token.kind == "name" and not called and (name, after.kind) != ("e", "^") and spelled_out(name) != "pi":
-            found.append(name)
-    return found
+    def _glued_left_side(self) -> None:
+        left = _GLUED_LEFT_SIDE.match(self.text)
+        if left and (state := self.vocabulary.find(left[1])) in self.vocabulary.states:
+            self.tokens.append(Token("name", str(state), left.start(1), index=1))
+            self.at, self.glued = left.end(), not left[2]
 
+    def _token(self) -> None:
+        first = self.at
+        if number := self._take(_NUMBER):
+            if len(number[0]) > _MAX_DIGITS:
+                self._fail(first, f"{quoted(number[0])} is too long. The limit is {_MAX_DIGITS} digits.")
+            self._add("number", number[0].replace("−", "-"), first)
+        elif self._is_change():
+            self._take(_CHANGE)
+            self._add("Δ", "Δ", first)
+        elif word := self._take(NAME):
+            self._word(word[0], first)
+        elif raised := self._take(_RAISED):
+            self._add("^", "^", first)
+            self._add("number", unicodedata.normalize("NFKC", raised[0]).replace("−", "-"), first)
+        elif self.text[first] == "\\":
+            self._command()
+        elif self.text[first] == "√":
+            self.at += 1
+            self._add("name", "sqrt", first)
+        elif self.text.startswith("<-", first) and [token.kind for token in self.tokens] in (["name"], ["Δ", "name"]):
+            self.at += 2
+            self._add("=", "<-", first)
+        else:
+            self._sign()
 
-def lost_product(name: str, known: Mapping[str, object], states: Collection[str]) -> str | None:
-    """`a*y` for `ay`, or `x` for `x_t`: what was probably meant by a name that has a state in it."""
-    if name[0] in states and name[1:] in ("t", "n", "_t", "_n"):
-        return name[0]
-    return "*".join(name) if len(name) > 1 and set(name) <= known.keys() and set(name) & set(states) else None
+    def _sign(self) -> None:
+        first = self.at
+        if not self.text.startswith("%*%", first) and (sign := self._take(_SIGN)):
+            self._add(_SIGNS[sign[0]], sign[0], first)
+            return
+        odd = "%*%" if self.text[first] == "%" else self.text[first]
+        remedy = _REMEDIES.get(odd, "Use numbers, names, brackets and + - * / ^.")
+        self._fail(first, f"{quoted(odd)} has no meaning here. {remedy}")
+
+    def _is_change(self) -> bool:
+        """Whether ΔN comes next, on a left side."""
+        change = _CHANGE.match(self.text, self.at)
+        if not change or not re.search("=|<-", self.text[self.at :]) or any(t.kind == "=" for t in self.tokens):
+            return False
+        word = NAME.match(self.text, self.at)
+        if word and self.vocabulary.find(word[0]):
+            return False
+        after = re.match(r"\\?([^\W_]+)", self.text[change.end() :])
+        if after is None:
+            return False
+        # The first part of a symbol will do, since a subscript may follow.
+        name = self.vocabulary.find(after[1]) or after[1]
+        return any(state.startswith(name) for state in self.vocabulary.states)
+
+    def _command(self) -> None:
+        first = self.at
+        if cases := self._take(latex.CASES):
+            self._add(f"{cases[1]} cases", cases[0], first)
+        elif upright := self._take(latex.UPRIGHT):
+            self._word(upright[1] + self._subscript_as_typed(), first)
+        elif not (command := self._take(latex.COMMAND)):
+            self._fail(first, "a command is missing after this backslash.")
+        elif command[1] in latex.WORDS:
+            self._word(latex.WORDS[command[1]] + self._subscript_as_typed(), first)
+        elif command[1] in latex.SIGNS:
+            self._add(latex.SIGNS[command[1]], command[0], first)
+        else:
+            remedy = latex.REMEDIES.get(command[1], "Write that part with numbers, names and + - * / ^.")
+            self._fail(first, f"the LaTeX command {command[0][:LONGEST]} has no meaning here. {remedy}")
+
+    def _subscript_as_typed(self) -> str:
+        subscript = self._take(re.compile(r"_[A-Za-z0-9_]*"))
+        return subscript[0] if subscript else ""
+
+    def _word(self, word: str, first: int) -> None:
+        """Add a word: a keyword, a name with its subscript and its time index, or in print a product of names."""
+        if not self.vocabulary.find(word) and (keyword := self._keyword(word)):
+            self._add(keyword, word, first)
+            return
+        index = None
+        if word.endswith("_") and not self.vocabulary.find(word):
+            word, index = self._with_subscript(word)
+        if len(word) > LONGEST:
+            self._fail(first, f"{quoted(word)} is too long. The limit is {LONGEST} letters.")
+        for name, letter in self._names_in(word, first):
+            self._add("name", name, first)
+            if letter:
+                self.tokens[-1] = replace(self.tokens[-1], index=0, letter=letter)
+        last = self.tokens[-1]
+        if last.index is not None:
+            self._refuse_glued_lag(last)
+        elif index := index or self._index_after(last.text):
+            self.tokens[-1] = replace(last, index=index[1], letter=index[0])
+
+    def _keyword(self, word: str) -> str | None:
+        if word != "mod":
+            return _KEYWORDS.get(word)
+        kinds = [token.kind for token in self.tokens[-2:]]
+        if kinds and kinds[-1] in _ENDS_OPERAND:
+            return "mod"
+        if len(kinds) == 2 and kinds[0] in _ENDS_OPERAND and kinds[1] == "(" and self.text[self.at :][:1] == " ":
+            # In "x + w (mod 1)" the bracket belongs to the modulus.
+            bracket = self.tokens.pop()
+            self._add("mod", word, bracket.position)
+            return "("
+        return None
+
+    def _with_subscript(self, word: str) -> tuple[str, tuple[str, int] | None]:
+        """Read what follows `N_`: a time index, a part of the name, or both, as in N_{1,t}."""
+        stem = word[:-1]
+        if greek := self._take(latex.COMMAND):
+            return word + greek[1], None
+        braces = _SUBSCRIPT.match(self.text, self.at)
+        if not braces:
+            return (stem, index) if (index := self._index_after(stem)) else (word, None)
+        self.at = braces.end()
+        *parts, last = (part.strip() for part in braces[1].split(","))
+        index = None
+        if re.match(rf"[{self.letters}]\b", last) and not self.vocabulary.find(word + last):
+            index = self._index(stem, last, braces.start(1))
+        else:
+            parts.append(last)
+        subscript = re.sub(r"\\(?:text|math)\w*|[\\{}\s]", "", "".join(parts))
+        if not re.fullmatch(r"\w*", subscript):
+            self._fail(braces.start(1), f"{quoted(braces[1])} is neither a time, such as t-1, nor a part of a name.")
+        return (word + subscript if subscript else stem), index
+
+    def _names_in(self, word: str, first: int) -> list[tuple[str, str]]:
+        """Return the names that a word spells, each with the letter of its index, if it has one."""
+        vocabulary = self.vocabulary
+        if name := vocabulary.find(word):
+            return [(name, "")]
+        if function_named(word):
+            return [(word, "")]
+        stem = word[:-1] if self.glued and "_" not in word else word[:-2] if word[-2:-1] == "_" else ""
+        if word[-1] in self.letters and (name := vocabulary.find(stem)):
+            return [(name, word[-1])]
+        if not is_typeset(self.text) or word in latex.GREEK:
+            return [(word, "")]
+
+        others = ["π"]
+        # Nt is far likelier to be a lost subscript than N times t.
+        if vocabulary.find(word[:-1]) not in vocabulary.states:
+            others.append("t")
+        if word.endswith("e") and self.text.startswith("^", self.at):
+            others.append("e")
+        products = vocabulary.products(word, others)
+        if len(products) > 1:
+            one, other = ("*".join(name for name, _ in factors) for factors in products)
+            self._fail(first, f"{word} could be {one} or {other}. Write the one that you mean.")
+        if not products:
+            return [(word, "")]
+        return [(name, "t" if indexed else "") for name, indexed in products[0]]
+
+    def _refuse_glued_lag(self, token: Token) -> None:
+        lag = re.match(r"[-−–]([1-9])(?![\w.])", self.text[self.at :])
+        if lag and token.text in self.vocabulary.states:
+            name, letter = token.text, token.letter
+            self._fail(
+                self.at,
+                f"this could be a lag or a difference. Write {name}[{letter}-{lag[1]}] for an earlier {name}, "
+                f"or {name}[{letter}] - {lag[1]} to subtract.",
+            )
+
+    def _index_after(self, name: str) -> tuple[str, int] | None:
+        """Read the time index that follows a name, if one does: N', N[t-1], N(t-1) or a lowered one."""
+        if self._take(re.compile(r"\s*(?:['’′]|\^\{?\\prime\}?)")):
+            return "t", 1
+        if lowered := self._take(_LOWERED):
+            return self._index(name, unicodedata.normalize("NFKC", lowered[0]), lowered.start())
+        brackets = _BRACKETED.match(self.text, self.at)
+        if not brackets or (function_named(name) and name not in self.vocabulary.states):
+            return None
+        inside, square = brackets[2], brackets[1] == "["
+        letter = re.match(rf"[{self.letters + LOOP_LETTERS if square else self.letters}]\b", inside)
+        if not letter:
+            return None
+        if not _SHIFT.fullmatch(inside):
+            # N(n - x) is a product if n is a parameter, and so is g(t/T).
+            is_lag = re.match(r".\s*[-−–+]", inside) and not self.vocabulary.find(letter[0])
+            if not (name in self.vocabulary.states and (is_lag or square)):
+                return None
+        elif name in self.vocabulary.parameters and not square and len(inside) > 1:
+            # g(t - 50) is a product.
+            return None
+        self.at = brackets.end()
+        return self._index(name, inside, brackets.start(2))
+
+    def _index(self, name: str, written: str, position: int) -> tuple[str, int]:
+        shift = _SHIFT.fullmatch(written)
+        if shift is None:
+            self._fail(
+                position, f"a lag must be a whole number of generations, as in {name}[t-2]; got {quoted(written)}."
+            )
+        size = int(float(shift[2] or 0))
+        if size > MAX_DIMENSION:
+            self._fail(
+                position, f"a lag of {size} needs {size + 1} dimensions, and a model may have at most {MAX_DIMENSION}."
+            )
+        return written[0], size if shift[1] == "+" else -size

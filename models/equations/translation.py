@@ -1,5 +1,6 @@
 """Write a model's step as instructions on lanes, in wide arithmetic."""
 
+import math
 import operator
 from collections.abc import Mapping, Sequence
 from functools import lru_cache, reduce
@@ -7,10 +8,21 @@ from functools import lru_cache, reduce
 import sympy
 from sympy.codegen.cfunctions import expm1, log1p
 
-from herbivory.models.equations.functions import Choose, Expm1Elasticity, Exprel, Plain
-from herbivory.models.equations.reader import Expression
+from herbivory.models.equations.functions import (
+    Ceiling,
+    Choose,
+    Exceeds,
+    Expm1Elasticity,
+    Exprel,
+    Floor,
+    Plain,
+    Remainder,
+    Round,
+    SinPi,
+)
+from herbivory.models.equations.reader import TIME, Expression
 from herbivory.models.errors import InputError
-from herbivory.models.kernels import Lanes, Rows, Whole, spread, when, where, wide
+from herbivory.models.kernels import Lanes, Rows, Whole, jumps, spread, when, where, wide
 from herbivory.models.kernels import layout as at
 
 _EXTREME = 1e14
@@ -29,24 +41,49 @@ def write_step(
     """Write the instructions for each `task` of a step: to prepare the constants, to move, or to differentiate too."""
     given = {name: layout.parameters + n for n, name in enumerate(parameters)}
     constants: dict[Expression, int] = {}
-    slope = sympy.diff if layout.signed else _elasticity
-    normalise = wide.normalise if layout.signed else wide.normalise_density
+    signed = dict(zip(states, layout.signed, strict=True))
     for kind in at.MOVE, at.DIFFERENTIATE:
         with when(task.equals(kind)):
-            writer = _Writer(block, states, given, constants, layout.constants)
-            image = [part for equation in equations for part in normalise(*writer.widened(equation))]
+            writer = _Writer(layout, block, states, given, constants)
+            image: list[Lanes] = []
+            for equation, state in zip(equations, states, strict=True):
+                normalise = wide.normalise if signed[state] else wide.normalise_density
+                image += normalise(*writer.widened(equation))
             if kind == at.DIFFERENTIATE:
-                slopes = [writer.plain(slope(equation, state)) for equation in equations for state in states]
+                slopes = [
+                    writer.plain(_slope(equation, signed[own], state, signed[state]))
+                    for equation, own in zip(equations, states, strict=True)
+                    for state in states
+                ]
                 block.part(layout.slopes, len(slopes)).set(slopes)
             block.part(0, len(image)).set(image)
     with when(task.equals(at.PREPARE)):
-        writer = _Writer(block, (), given, {}, 0)
+        block[layout.negligible] = -math.inf
+        writer = _Writer(layout, block, (), given, {})
         block.part(layout.wholes, len(wholes)).set(map(writer.plain, wholes))
         for expression, row in constants.items():
             block[row] = writer.plain(expression)
         sizes = [abs(block[row]) for row in (*given.values(), *constants.values())]
         ordinary = [(size == 0.0) | ((size > 1 / _EXTREME) & (size < _EXTREME)) for size in sizes]
         block[layout.extreme] = sum(where(mask, 0.0, 1.0) for mask in ordinary)
+
+
+def _slope(equation: Expression, gives_signed: bool, state: Expression, state_is_signed: bool) -> Expression:
+    """Return an entry of the Jacobian, in which a density stands as its logarithm and a signed state as itself."""
+    if gives_signed:
+        return equation.diff(state) if state_is_signed else state * equation.diff(state)
+    return _log_slope(equation, state) if state_is_signed else _elasticity(equation, state)
+
+
+def _log_slope(expression: Expression, state: Expression) -> Expression:
+    """d log(expression) / d state, taken factor by factor."""
+    if not expression.has(state):
+        return sympy.S.Zero
+    if expression.is_Mul:
+        return sympy.Add(*(_log_slope(factor, state) for factor in expression.args))
+    if isinstance(expression, Choose):
+        return Choose(expression.args[0], *(_log_slope(side, state) for side in expression.args[1:]))
+    return expression.diff(state) / expression
 
 
 @lru_cache(maxsize=1024)
@@ -90,25 +127,26 @@ def _never_zero(factor: Expression) -> bool:
 
 
 class _Writer:
-    """What depends on no state is read from a row of `constants`, which is filled once for each block."""
+    """What depends on neither a state nor time is read from a row of `constants`, filled once for each block."""
 
     def __init__(
         self,
+        layout: at.Layout,
         block: Rows,
         states: Sequence[Expression],
         given: Mapping[Expression, int],
         constants: dict[Expression, int],
-        first_constant: int,
     ) -> None:
-        self.block, self.states, self.given = block, states, given
-        self.constants, self.first_constant = constants, first_constant
-        self.plains: dict[Expression, Lanes] = {}
+        self.layout, self.block, self.states = layout, block, states
+        self.given, self.constants = given, constants
+        self.plains: dict[Expression, Lanes] = {TIME: block[layout.phase]}
         self.wides: dict[Expression, wide.Wide] = {s: (block[2 * n], block[2 * n + 1]) for n, s in enumerate(states)}
+        self.wides[TIME] = self.plains[TIME], 0.0
 
     def is_constant(self, expression: Expression) -> bool:
-        return bool(
-            expression.is_number or expression in self.given or (self.states and not expression.has(*self.states))
-        )
+        if expression.is_number or expression in self.given:
+            return True
+        return bool(self.states) and not expression.has(TIME, *self.states)
 
     def is_tame(self, expression: Expression) -> bool:
         """Whether a plain double holds it without overflow: a polynomial of degree 2 at most."""
@@ -128,7 +166,7 @@ class _Writer:
             return self.block[self.given[expression]]
         if expression not in self.constants and len(self.constants) == at.MAX_CONSTANTS:
             raise InputError("The equations are too long to compile. Simplify them.")
-        return self.block[self.constants.setdefault(expression, self.first_constant + len(self.constants))]
+        return self.block[self.constants.setdefault(expression, self.layout.constants + len(self.constants))]
 
     def parts(self, expression: Expression) -> list[Expression]:
         """The terms or factors, with the constant ones gathered into one."""
@@ -179,7 +217,7 @@ class _Writer:
         return reduce(_product, [(1.0 / m, -k) if exponent < 0 else (m, k)] * abs(int(exponent)))
 
     def function(self, expression: Expression) -> wide.Wide:
-        z = expression.args[0]
+        z, negligible = expression.args[0], self.block[self.layout.negligible]
         match expression:
             case sympy.exp():
                 return wide.exp(self.plain(z))
@@ -199,6 +237,17 @@ class _Writer:
             case Choose():
                 (switch, _), above, below = map(self.widened, expression.args)
                 return where(switch > 0.0, above[0], below[0]), where(switch > 0.0, above[1], below[1])
+            case SinPi():
+                return jumps.sin_pi(self.plain(z)), 0.0
+            case Exceeds():
+                return where(
+                    jumps.exceeds(self.widened(z), self.widened(expression.args[1]), negligible), 1.0, 0.0
+                ), 0.0
+            case Floor() | Ceiling() | Round():
+                rounding = {Floor: jumps.floor, Ceiling: jumps.ceiling, Round: jumps.nearest}[expression.func]
+                return rounding(self.widened(z), negligible), 0.0
+            case Remainder():
+                return jumps.remainder(self.widened(z), self.plain(expression.args[1]), negligible)
         raise InputError(f"The function {type(expression).__name__} cannot be compiled.")
 
 

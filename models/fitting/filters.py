@@ -44,11 +44,14 @@ class Filters:
         self._carried = self._fields["predicted"].stop
         if remembers:
             self._carried = self._fields["environments"].stop
-        elif not cells.values("forcing").any():
+        elif (cells.years == 1).all():
             self._carried -= 1
 
         self._table, self._spare = np.zeros((2, self._fields["fault"].stop, len(cells) * particles))
         first = first_states(problem, cells, settings.scales, settings.spreads, particles, random)
+        if problem.stationary:
+            # The first count is still at t = 0.
+            first[-1] = np.repeat(cells.at_time(-_BURN_IN).state[-1], particles)
         self._table[self._fields["predicted"]] = first
         if remembers:
             random.standard_normal(out=self._table[self._fields["environments"]])
@@ -113,7 +116,7 @@ class Settings:
 
         cells, states = self.cells, problem.observations.states
         only_environment = set(cells.noise.kinds) <= {"environmental"} and not cells.supplied.any()
-        in_logarithms = not cells.model.signed and not set(states) & set(cells.layout.odds)
+        in_logarithms = set(states) <= set(cells.layout.densities) - set(cells.layout.odds)
         self.form = FilterForm(states, problem.kind, only_environment and in_logarithms, cells.may_hold_zeros)
 
     def __len__(self) -> int:

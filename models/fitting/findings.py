@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 
 from herbivory.models.arrays import Floats, Ints
-from herbivory.models.declarations import joined, kind_set_by, listed, state_noise_names, structure, subject_of
+from herbivory.models.declarations import joined, kind_set_by, listed, repeats, state_noise_names, structure, subject_of
 from herbivory.models.fitting.baselines import BASELINE_NAMES, Baseline
 from herbivory.models.fitting.count_errors import COUNT_DISPERSION, COUNT_ERROR
 from herbivory.models.fitting.predictions import Predictions
@@ -56,7 +56,11 @@ def verdict(
     """Say where the counts put the model. `better` is a baseline with a lower AIC, if there is one."""
     model, state = problem.model, problem.observations.states[0]
     (regime, share), *others = regimes.items()
-    if (dying := lost[model.states[state]]) > _LIKELY:
+    medians = problem.changed({name: float(np.median(values)) for name, values in cloud.items()}).setting
+    dying = lost[model.states[state]]
+    if not repeats(medians):
+        finding = "are fitted by a model that keeps changing with time, and so has no long-run regime"
+    elif dying > _LIKELY:
         finding = f"are most likely from a population that would die out even without noise ({dying:.0%})"
     elif share > _LIKELY:
         finding = f"are most likely {_REGIME_WORDS[regime]} ({_percent(share)})"
@@ -64,9 +68,8 @@ def verdict(
         second, second_share = others[0]
         finding = f"may be {_REGIME_WORDS[regime]} ({share:.0%}) or {_REGIME_WORDS[second]} ({second_share:.0%})"
 
-    medians = problem.changed({name: float(np.median(values)) for name, values in cloud.items()}).setting
     deviation = medians.value(state_noise_names(model)[state])
-    if model.signed:
+    if model.signed_states[state]:
         deviation /= structure(model).scale[state]
     strength = next(words for limit, words in _NOISE_WORDS if deviation < limit)
     sentence = f"These counts {finding}, with {strength} year-to-year noise"

@@ -33,7 +33,7 @@ def first_states(
             continue
         mean, deviation = log_expected_given(problem.kind, count, spreads[column])
         logs = (mean - np.log(scales[column]))[:, np.newaxis] + deviation[:, np.newaxis] * normal[state]
-        if model.signed:
+        if model.signed_states[state]:
             coordinates[state] = np.exp(logs - LN2 * units[state])
         elif state in equations.wholes:
             shares = np.minimum(np.exp(logs) / equations.wholes[state], _FULLEST_SHARE)

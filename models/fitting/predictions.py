@@ -81,7 +81,7 @@ def predict(
     with np.errstate(all="ignore"):
         drawn = draw_counts(problem.kind, expected, settings.spreads[..., np.newaxis], random)
     drawn, paths = (each.reshape(*each.shape[:2], -1) for each in (drawn, paths))
-    ended = paths[-1, :] if forecast else np.zeros((1, 1))
+    ended = paths[-1, :] if forecast else np.zeros((len(problem.model.states), 1))
     return Predictions(
         times=observations.times(forecast),
         columns=observations.columns,
@@ -91,7 +91,7 @@ def predict(
         hidden=_band(paths),
         residuals=_residuals(problem.scored_counts, drawn[:past], random),
         future=expected[past:, 0].reshape(forecast, count * _PATHS_FROM_A_FILTER),
-        failed_share=float(_has_failed(ended, problem.model.signed).mean()),
+        failed_share=float(_has_failed(ended, problem.model.signed_states).mean()),
     )
 
 
@@ -151,11 +151,10 @@ def _sample(
     return ahead, paths
 
 
-def _has_failed(states: Floats, signed: bool) -> Floats:
+def _has_failed(states: Floats, signed: tuple[bool, ...]) -> Floats:
     """A path that went negative is marked by a zero with a minus sign."""
     failed = ~(np.abs(states) < _UNBOUNDED)
-    if not signed:
-        failed |= np.signbit(states)
+    failed |= np.signbit(states) & ~np.array(signed)[:, np.newaxis]
     return np.asarray(failed.any(axis=0))
 
 

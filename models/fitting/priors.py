@@ -216,9 +216,9 @@ def _usual_noise_prior(problem: Problem, parameter: Parameter) -> Prior:
     if kind_set_by(name) == "demographic":
         # From one individual at the state's usual size to so many that chance no longer matters.
         return _within_limits(parameter, 1 / float(sizes.max()), _SCALE_RANGE**2 / float(sizes.min()), "log")
-    if not model.signed:
-        return Prior(name, 0.0, _WIDEST_SPREAD, "sqrt")
     own = state_noise_names(model)
+    if not (model.signed_states[own.index(name)] if name in own else model.signed):
+        return Prior(name, 0.0, _WIDEST_SPREAD, "sqrt")
     return Prior(name, 0.0, _WIDEST_SPREAD * float(sizes[own.index(name)] if name in own else sizes.min()), "sqrt")
 
 

@@ -1,6 +1,6 @@
 """numba kernels: arrays in, arrays out. docs/kernels.md explains how to write one."""
 
-from herbivory.models.kernels import layout, wide
+from herbivory.models.kernels import jumps, layout, wide
 from herbivory.models.kernels.cache import is_warm, share_cache
 from herbivory.models.kernels.count_errors import LOGNORMAL, NEGATIVE_BINOMIAL, POISSON
 from herbivory.models.kernels.events import count_events
@@ -47,6 +47,7 @@ __all__ = [
     "find_starting_equilibria",
     "is_warm",
     "jitable",
+    "jumps",
     "layout",
     "mark",
     "noise_tables",

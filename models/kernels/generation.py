@@ -12,11 +12,13 @@ from operator import or_
 
 from herbivory.models.kernels import layout as at
 from herbivory.models.kernels import wide
+from herbivory.models.kernels.absence import is_absent
 from herbivory.models.kernels.flow import Rows, Table, Whole, any_of, call, steps, when
 from herbivory.models.kernels.jit import Call
 from herbivory.models.kernels.lanes import Lanes, Mask, floor, maximum, minimum, precision, spread, where
 from herbivory.models.kernels.matrices import total
 from herbivory.models.kernels.noise import BlockNoise, TableDraws
+from herbivory.models.kernels.seasons import BlockSeasons
 
 LN2 = math.log(2)
 # The limits within which single precision is trusted, as powers of two. A cell that leaves them is redone in doubles.
@@ -48,7 +50,7 @@ class Generation:
 
     def __init__(self, given: Call, on_boundary: bool) -> None:
         self._call, self.layout = given, given.layout
-        self.size, self.on_boundary = self.layout.dimension, on_boundary and not self.layout.signed
+        self.size, self.on_boundary = self.layout.dimension, on_boundary and bool(self.layout.densities)
         self._block = Rows(self.layout.rows)
         self.state = self._block.part(0, self.layout.scales)
         self._scales = self._block.part(self.layout.scales, self.size)
@@ -71,8 +73,7 @@ class Generation:
         read(self._call.cells, self._block)
         call(self._call.step, self._block, at.PREPARE)
         self.clear_faults()
-        self._forcing, self._season = self._block.part(self.layout.seasons, 2)
-        self._forced = any_of(self._forcing > 0.0)
+        self._seasons = BlockSeasons(self.layout, self._block)
         self._units = [wide.exp(scale * LN2) for scale in self._scales]
 
         strengths = Rows(at.ENVIRONMENTAL + self.size)
@@ -107,45 +108,35 @@ class Generation:
         """Apply the noise and the seasons."""
         if time is not None:
             self._perturb(task, time)
-        with when(self._forced):
-            self._force(task)
+        with when(self._seasons.are_on):
+            with when(self._seasons.force):
+                self._force(task)
+            self._seasons.advance()
         # Counting comes last, so that a generation ends on whole individuals.
         if time is not None and self._call.demographic:
             self.noise.apply_demography(time)
 
     def expected_state(self, state: int, shock: Lanes) -> tuple[Lanes, Lanes, Lanes]:
         """Say what `disturb` is expected to make of a state, as `BlockNoise.expected` does."""
-        return self.noise.expected(state, shock, self._seasonal_supply())
+        return self.noise.expected(state, shock, self._seasons.supply())
 
     def note_faults(self) -> None:
         state, (peak, deficit) = pairs(self.state), self._fault_record
+        densities = [state[n][0] for n in self.layout.densities]
         if precision().single:
-            if not (self.layout.signed or self.on_boundary):
-                self._fault_record[1] = reduce(minimum, (m for m, _ in state), deficit)
-            self._fault_record[0] = reduce(
-                maximum, (k for n, (_, k) in enumerate(state) if n not in self.layout.odds), peak
-            )
-            return
-        if not self.layout.signed:
+            if not self.on_boundary:
+                self._fault_record[1] = reduce(minimum, densities, deficit)
+        elif densities:
             # A sum, since a running maximum compiles to a masked store, which some processors emulate.
-            least = reduce(minimum, (m for m, _ in state))
+            least = reduce(minimum, densities)
             self._fault_record[1] = deficit + maximum(0.0, where(peak < at.CEILING, -least, 0.0))
         self._fault_record[0] = reduce(
             maximum, (k for n, (_, k) in enumerate(state) if n not in self.layout.odds), peak
         )
 
-    def refill_low_bits(self) -> None:
-        """Refill the last bits, which a straight piece of slope 2 would shift out until nothing was left."""
-        if self.layout.kinked:
-            for state in range(self.size):
-                self.state[2 * state] *= 1 - 3 * 2.0 ** -precision().fraction
-
-    def dither(self, time: Whole) -> None:
-        """Nudge the last bit. There are so few single-precision numbers that chaos would soon repeat itself."""
-        if precision().single:
-            factor = 1.0 + (((time * time * 40503 // 4096) & 2) - 1).lanes * 2.0 ** -precision().fraction
-            for state in range(self.size):
-                self.state[2 * state] *= factor
+    def absent_in(self, state: Pairs) -> list[Mask]:
+        """Return, for each dimension, where it is a density of exactly zero."""
+        return [is_absent(self.layout, n, m) for n, (m, _) in enumerate(state)]
 
     @property
     def fault(self) -> Lanes:
@@ -181,9 +172,10 @@ class Generation:
     def jacobian(self) -> list[list[Lanes]]:
         """Of the last step. Absent states have a block of their own, whose true size is 2**`lift` times as great."""
         slopes = [list(row) for row in self._slopes]
-        if not self.layout.signed:
+        if not any(self.layout.signed):
             return slopes
-        units = [wide.narrow(*unit) for unit in self._units]
+        # A logarithm has no units.
+        units = [wide.narrow(*self._units[n]) if signed else spread(1.0) for n, signed in enumerate(self.layout.signed)]
         return [[slope * (units[j] / units[i]) for j, slope in enumerate(row)] for i, row in enumerate(slopes)]
 
     @property
@@ -193,10 +185,11 @@ class Generation:
     @property
     def heights(self) -> list[Lanes]:
         """Stand-ins that rise and fall with the coordinates, but need no logarithm."""
-        return [(wide.narrow if self.layout.signed else wide.height)(m, k) for m, k in pairs(self.state)]
+        rows = zip(self.layout.signed, pairs(self.state), strict=True)
+        return [wide.narrow(m, k) if signed else wide.height(m, k) for signed, (m, k) in rows]
 
     def coordinate(self, state: int, height: Lanes) -> Lanes:
-        if self.layout.signed:
+        if self.layout.signed[state]:
             return height / wide.narrow(*self._units[state])
         whole = floor(height)
         logarithm = wide.log(height - whole + 1.0, whole) - self._scales[state] * LN2
@@ -205,24 +198,26 @@ class Generation:
     @property
     def depth(self) -> Lanes:
         """Roughly the least coordinate of any density that is not zero."""
-        rows = zip(pairs(self.state), self._scales, strict=True)
-        return LN2 * reduce(minimum, (where(m == 0.0, 0.0, k - scale) for (m, k), scale in rows))
+        state = pairs(self.state)
+        depths = [where(state[n][0] == 0.0, 0.0, state[n][1] - self._scales[n]) for n in self.layout.densities]
+        return LN2 * reduce(minimum, depths) if depths else spread(0.0)
 
     def distance_from(self, start: Pairs) -> Lanes:
         """Roughly the sum of the changes in the coordinates, where that is small."""
-        if self.layout.signed:
-            return total(map(abs, self.changes_from(start)))
-        ratios = (
-            where((m == 0.0) & (start_m == 0.0), 1.0, wide.narrow(m / start_m, k - start_k))
-            for (m, k), (start_m, start_k) in zip(pairs(self.state), start, strict=True)
-        )
-        return total(abs(ratio - 1.0) for ratio in ratios)
+        distances = []
+        for n, ((m, k), (start_m, start_k)) in enumerate(zip(pairs(self.state), start, strict=True)):
+            if self.layout.signed[n]:
+                distances.append(abs(self.coordinate(n, wide.narrow(m, k) - wide.narrow(start_m, start_k))))
+            else:
+                ratio = where((m == 0.0) & (start_m == 0.0), 1.0, wide.narrow(m / start_m, k - start_k))
+                distances.append(abs(ratio - 1.0))
+        return total(distances)
 
     def changes_from(self, start: Pairs) -> list[Lanes]:
         """Return the change of each coordinate. It is infinite where a state has appeared or vanished."""
         changes = []
         for n, ((m, k), (start_m, start_k)) in enumerate(zip(pairs(self.state), start, strict=True)):
-            if self.layout.signed:
+            if self.layout.signed[n]:
                 changes.append(self.coordinate(n, wide.narrow(m, k) - wide.narrow(start_m, start_k)))
                 continue
             # Below zero there is no logarithm, but a large change that shrinks toward zero still leads the way back.
@@ -235,7 +230,7 @@ class Generation:
         """The rows of `start`, with its coordinates changed by `shifts`."""
         rows: list[Lanes] = []
         for n, ((m, k), shift) in enumerate(zip(start, shifts, strict=True)):
-            if self.layout.signed:
+            if self.layout.signed[n]:
                 rows += wide.normalise(wide.narrow(m, k) + shift * wide.narrow(*self._units[n]), 0.0)
             else:
                 factor, exponent = wide.exp(shift)
@@ -244,10 +239,10 @@ class Generation:
 
     def placed(self, like: Pairs, coordinates: Sequence[Lanes]) -> list[Lanes]:
         """The rows of the state at these coordinates. What is absent from `like` stays so."""
-        if self.layout.signed:
-            return self.shifted([(spread(0.0), spread(0.0))] * self.size, coordinates)
-        units = [(where(m == 0.0, 0.0, unit), spread(k)) for (m, _), (unit, k) in zip(like, self._units, strict=True)]
-        return self.shifted(units, coordinates)
+        origins = []
+        for signed, (m, _), (unit, k) in zip(self.layout.signed, like, self._units, strict=True):
+            origins.append((spread(0.0), spread(0.0)) if signed else (where(m == 0.0, 0.0, unit), spread(k)))
+        return self.shifted(origins, coordinates)
 
     def _put(self, state: int, value: wide.Wide, only: Mask | None = None) -> None:
         self.state.part(2 * state, 2).set(value, only)
@@ -255,28 +250,53 @@ class Generation:
     def _step_with_invaders(self, task: int) -> None:
         """Step with a rare invader in place of each absent state, which gives that state's growth when rare."""
         before = pairs(self.state)
-        absent = [m == 0.0 for m, _ in before]
+        absent = self.absent_in(before)
         on_boundary = reduce(or_, absent)
         # A rare invader must lie far below any real density, however deep that is.
-        deepest = minimum(reduce(minimum, (where(m == 0.0, 0.0, k) for m, k in before)), 0.0)
+        depths = [where(before[n][0] == 0.0, 0.0, before[n][1]) for n in self.layout.densities]
+        deepest = minimum(reduce(minimum, depths), 0.0)
         invader_exponent = precision().invader_exponent + 1024 * maximum(deepest, 1e-4 * precision().floor)
+        # What descends from a rare invader alone is still nothing.
+        negligible = where(on_boundary, 0.01 * invader_exponent, -math.inf)
         with when(any_of(on_boundary)):
             for state, (m, k) in enumerate(self._units):
                 self._put(state, (m, invader_exponent + k), absent[state])
-        call(self._call.step, self._block, task)
+        invaded, invaded_slopes = self._step_both_ways(task, negligible)
         after = pairs(self.state)
         self._lift[0] = 0.0
-        with when(any_of(reduce(or_, (m == 0.0 for m, _ in after), on_boundary))):
-            # What descends from a rare invader alone is still nothing.
-            gone = [(m == 0.0) | (on_boundary & (k < 0.01 * invader_exponent)) for m, k in after]
+        with when(any_of(reduce(or_, self.absent_in(after), on_boundary))):
+            vanished = [(m == 0.0) | (k < negligible) for m, k in after]
             for state in range(self.size):
-                self._put(state, (spread(0.0), precision().zero), gone[state])
+                self._put(state, (spread(0.0), precision().zero), vanished[state])
             if task == at.DIFFERENTIATE:
+                gone = self.absent_in(pairs(self.state))
                 growths = [
                     (m / unit[0], k - invader_exponent - unit[1])
-                    for (m, k), unit in zip(after, self._units, strict=True)
+                    for (m, k), unit in zip(invaded, self._units, strict=True)
                 ]
+                for row, slopes, lost in zip(self._slopes, invaded_slopes, gone, strict=False):
+                    row.set(slopes, lost)
                 self._keep_diagonal_blocks(absent, gone, growths)
+
+    def _step_both_ways(self, task: int, negligible: Lanes) -> tuple[Pairs, list[list[Lanes]]]:
+        """Step, and return the state that gives the invaders' growth, with its slopes if they are other than usual.
+
+        A condition such as P > 0 is false for an absent P, and true for a rare one. So where equations jump, the orbit
+        takes one step, and the invaders another.
+        """
+        if not self.layout.jumps:
+            call(self._call.step, self._block, task)
+            return pairs(self.state), []
+        invaded, slopes = pairs(self.state), []
+        if task == at.DIFFERENTIATE:
+            placed = list(self.state)
+            self._block[self.layout.negligible] = -math.inf
+            call(self._call.step, self._block, task)
+            invaded, slopes = pairs(self.state), [list(row) for row in self._slopes]
+            self.state.set(placed)
+        self._block[self.layout.negligible] = negligible
+        call(self._call.step, self._block, task)
+        return invaded, slopes
 
     def _step_on_boundary(self, task: int) -> None:
         """Step with rare invaders in single precision. No state may come or go, so this needs no branches."""
@@ -337,24 +357,13 @@ class Generation:
             room = 1.0 - wide.narrow(*added)
         total_m, total_k = wide.add(m, k, *added)
         self._put(state, wide.normalise(total_m / room if state in self.layout.odds else total_m, total_k))
-        if task == at.DIFFERENTIATE and not self.layout.signed:
+        if task == at.DIFFERENTIATE and not self.layout.signed[state]:
             share = where(extra == 0.0, 1.0, wide.narrow(m / (total_m * room), k - total_k))
             self._slopes[state].set(where(share == 0.0, 0.0, share * slope) for slope in self._slopes[state])
 
-    def _seasonal_supply(self) -> Lanes:
-        """Return the supply of `equations/seasons.py`, at the time of year."""
-        phase = self.state[self.layout.phase]
-        angle = (2 * math.pi) * phase / self._season
-        extra = self._forcing * maximum(0.5 + 0.5 * wide.narrow(*wide.sin(angle, angle, 0.0)), 0.0)
-        # The sine must reach -1 exactly, or what should be nothing would be a density of 1e-17.
-        return where(4.0 * phase == 3.0 * self._season, 0.0, extra)
-
     def _force(self, task: int) -> None:
-        """Add the seasons' supply to each state, and advance the time of year."""
-        phase, extra = self.state[self.layout.phase], self._seasonal_supply()
+        """Add the seasons' supply to each state."""
+        extra = self._seasons.supply()
         for state in range(self.size):
             with when(self._call.states >= state + 1):
                 self._supply(state, extra, task)
-        # Seasons of one or two generations are all alike.
-        goes_on = (self._forcing > 0.0) & (self._season > 2.0) & (phase + 1.0 < self._season)
-        self.state[self.layout.phase] = where(goes_on, phase + 1.0, 0.0)

@@ -39,14 +39,30 @@ def channel_count(states: int) -> int:
 class Layout:
     """All that the kernels know of a model. Models that agree in this share their kernels.
 
-    A state is a mantissa and an exponent for each dimension in turn, and then the time of year.
+    A state is a mantissa and an exponent for each dimension in turn, and then the time of year. In equations that
+    never repeat, that is the generation itself.
     """
 
     dimension: int
-    signed: bool
+    signed: tuple[bool, ...]
+    """Whether each dimension may be negative. The others are densities."""
     kinked: bool
+    jumps: bool
     odds: tuple[int, ...]
     """The dimensions that are shares of a whole, and are held as their odds."""
+
+    @cached_property
+    def densities(self) -> tuple[int, ...]:
+        """The dimensions that cannot be negative, and so can be absent."""
+        return tuple(n for n, signed in enumerate(self.signed) if not signed)
+
+    @cached_property
+    def needs_doubles(self) -> bool:
+        """Whether single precision is ruled out.
+
+        Its ties would be too coarse for a jump, and its guards take the dimensions to be all densities, or none.
+        """
+        return self.jumps or len(set(self.signed)) > 1
 
     @cached_property
     def phase(self) -> int:
@@ -63,12 +79,17 @@ class Layout:
         return self.scales + self.dimension
 
     @cached_property
-    def parameters(self) -> int:
+    def year(self) -> int:
+        """The generations after which the equations and the forcing both repeat. It may be 1, or infinite."""
         return self.seasons + 2
 
     @cached_property
+    def parameters(self) -> int:
+        return self.year + 1
+
+    @cached_property
     def slopes(self) -> int:
-        """The Jacobian, row by row: of the logarithms, unless the states are signed."""
+        """The Jacobian, row by row. A density stands in it as its logarithm."""
         return self.parameters + MAX_PARAMETERS
 
     @cached_property
@@ -82,9 +103,14 @@ class Layout:
         return self.wholes + len(self.odds)
 
     @cached_property
+    def negligible(self) -> int:
+        """The exponent below which a number stands for zero, wherever the equations compare it or round it."""
+        return self.extreme + 1
+
+    @cached_property
     def constants(self) -> int:
         """Whatever the model computes from its parameters alone."""
-        return self.extreme + 1
+        return self.negligible + 1
 
     @cached_property
     def rows(self) -> int:

@@ -29,7 +29,9 @@ _SQUARINGS = 26
 def present_part(cells: Generation, start: Pairs, matrix: matrices.Matrix) -> list[list[Lanes]]:
     if not cells.on_boundary:
         return [list(row) for row in matrix]
-    return [[where(m == 0.0, 0.0, entry) for entry in row] for (m, _), row in zip(start, matrix, strict=True)]
+    return [
+        [where(absent, 0.0, entry) for entry in row] for absent, row in zip(cells.absent_in(start), matrix, strict=True)
+    ]
 
 
 def newton_step(
@@ -39,8 +41,9 @@ def newton_step(
     shifts = matrices.solve(_from_identity(present_part(cells, start, matrix)), changes)
     length = reduce(maximum, map(abs, shifts))
     reach: Lanes | float = 1.0
-    if cells.layout.signed:
-        reach = reduce(maximum, (abs(cells.coordinate(n, wide.narrow(*pair))) for n, pair in enumerate(start)), reach)
+    for n, pair in enumerate(start):
+        if cells.layout.signed[n]:
+            reach = maximum(reach, abs(cells.coordinate(n, wide.narrow(*pair))))
     damping = reach / maximum(length, reach)
     return cells.shifted(start, [shift * damping for shift in shifts]), length
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 
 from herbivory.models.kernels import layout as at
 from herbivory.models.kernels import wide
+from herbivory.models.kernels.absence import is_absent
 from herbivory.models.kernels.flow import Count, Rows, Whole, any_of, steps, when
 from herbivory.models.kernels.jit import Call
 from herbivory.models.kernels.lanes import Lanes, maximum, minimum, spread, sqrt, where
@@ -70,7 +71,7 @@ class BlockNoise:
         Also return that mean's slope along the shock, and the variance that the other kinds of noise add.
         """
         held = wide.narrow(*self._state.part(2 * state, 2))
-        if self._layout.signed:
+        if self._layout.signed[state]:
             mean, slope = held + shock, spread(1.0)
         else:
             mean = slope = self.density(state, held * wide.narrow(*wide.exp(shock)))
@@ -96,7 +97,7 @@ class BlockNoise:
                 self._advance_environment(state, time)
                 rows = self._state.part(2 * state, 2)
                 (m, k), shock = rows, self._shock(state)
-                if self._layout.signed:
+                if self._layout.signed[state]:
                     rows.set(wide.normalise(*wide.add(m, k, *wide.split(shock))))
                 else:
                     factor, exponent = wide.exp(shock)
@@ -108,7 +109,7 @@ class BlockNoise:
         Those of the other states are in logarithms, where a factor changes nothing. The mean shock of the absent states
         is left out: it averages to zero, and would only blur their growth rate.
         """
-        absent = [where(self._state[2 * n] == 0.0, 1.0, 0.0) for n in range(self._layout.dimension)]
+        absent = [where(is_absent(self._layout, n, self._state[2 * n]), 1.0, 0.0) for n in range(len(slopes))]
         shocks = [share * self._shock(n) for n, share in enumerate(absent)]
         mean = total(shocks) / maximum(total(absent), 1.0)
         with when(any_of(total(absent) > 1.0)):
@@ -118,7 +119,7 @@ class BlockNoise:
 
     def apply_demography(self, time: Whole) -> None:
         """Replace each density x by Poisson(x*size)/size. One that is negative or has no value stays, as a fault."""
-        for state in range(self._layout.dimension):
+        for state in self._layout.densities:
             with when(self._call.states >= state + 1):
                 rows, size = self._state.part(2 * state, 2), self._population_size
                 value = wide.narrow(*rows)

@@ -10,6 +10,7 @@ from herbivory.models.kernels.flow import Rows, any_of, steps, when
 from herbivory.models.kernels.generation import Generation
 from herbivory.models.kernels.jit import NO_NOISE, Call, NoiseTables, Stepper, run
 from herbivory.models.kernels.lanes import where
+from herbivory.models.kernels.low_bits import is_losing_bits, refill_low_bits
 
 
 def trace(
@@ -27,14 +28,19 @@ def trace(
 
 def _trace(call: Call) -> None:
     cells, (skip, count), fault = Generation(call, on_boundary=True), call.counts, Rows(1)
+    losing_bits = Rows(1)
     with cells.blocks() as first:
-        fault[0] = at.SOUND
+        fault[0], losing_bits[0] = at.SOUND, 0.0
         with steps(0, skip + count) as time:
             with when(time >= skip):
                 call.out.write(cells.state, first, (time - skip) * cells.state.count)
             with when(time < skip + count - 1):
                 ended = fault[0] > at.SOUND
                 cells.advance(at.MOVE, time)
+                if cells.layout.kinked:
+                    # Any other orbit is left exactly as it was computed.
+                    losing_bits[0] = where(is_losing_bits(cells.layout, cells.state), 1.0, losing_bits[0])
+                    refill_low_bits(cells.layout, cells.state, only=losing_bits[0] > 0.0)
                 with when(any_of(ended)):
                     for state in range(cells.size):
                         cells.state[2 * state] = where(ended, math.nan, cells.state[2 * state])

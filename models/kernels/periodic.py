@@ -121,10 +121,10 @@ class _PeriodicOrbit:
 
     def _multiply(self) -> None:
         cells, now = self._cells, self._now
-        jacobian = cells.jacobian
+        jacobian, absent = cells.jacobian, cells.absent_in(pairs(cells.state))
         for n, row in enumerate(jacobian):
             # What is left of 1 - 1 is rounding, and a superstable point's exponent should be minus infinity.
-            row[n] = where((abs(row[n]) < 1e-15) & ~(cells.state[2 * n] == 0.0), 0.0, row[n])
+            row[n] = where((abs(row[n]) < 1e-15) & ~absent[n], 0.0, row[n])
         for n, column in enumerate(self._columns):
             vector, _, exponent = matrices.rescaled(matrices.apply(jacobian, column))
             column.set(vector)

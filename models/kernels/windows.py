@@ -10,9 +10,10 @@ from herbivory.models.kernels import layout as at
 from herbivory.models.kernels import matrices, wide
 from herbivory.models.kernels.crossings import detect_rise
 from herbivory.models.kernels.flow import Rows, Whole, steps, when
-from herbivory.models.kernels.generation import LN2, Generation, pick
+from herbivory.models.kernels.generation import LN2, Generation, pairs, pick
 from herbivory.models.kernels.jit import Call, NoiseTables, Stepper, run
 from herbivory.models.kernels.lanes import Lanes, exponent_of, maximum, minimum, precision, spread, where
+from herbivory.models.kernels.low_bits import dither, refill_low_bits
 
 BATCHES = 8
 """A window is measured in this many parts, whose spread gives the standard error of a growth rate."""
@@ -92,7 +93,7 @@ class _Tangents:
     def open(self, across: Rows) -> None:
         cells = self._cells
         self._across = across
-        across.set(where(cells.state[2 * n] == 0.0, float(cells.on_boundary), 0.0) for n in range(cells.size))
+        across.set(where(absent, float(cells.on_boundary), 0.0) for absent in cells.absent_in(pairs(cells.state)))
         for n, vector in enumerate(self._vectors):
             # Off every axis and diagonal, since a tangent that starts along one can stay there.
             oblique = [math.sin(1.0 + (n + 1.3) * (row + 0.7) ** 2) for row in range(cells.size)]
@@ -238,7 +239,7 @@ def _observe(call: Call, on_boundary: bool) -> None:
             steps(begun, (begun + _GENERATIONS_BETWEEN_CHECKS).at_most(transient)) as time,
         ):
             cells.advance(at.MOVE, time)
-            cells.refill_low_bits()
+            refill_low_bits(cells.layout, cells.state)
             with when(time >= transient - averaged):
                 height = pick(watched, cells.heights)
                 midline[0] += where(height < precision().floor, _ZERO_HEIGHT, height) if cells.on_boundary else height
@@ -249,9 +250,9 @@ def _observe(call: Call, on_boundary: bool) -> None:
                 ended = (begun + stride).at_most(end)
                 with steps(begun, ended) as time:
                     cells.advance(at.DIFFERENTIATE, transient + time)
-                    cells.refill_low_bits()
+                    refill_low_bits(cells.layout, cells.state)
                     tally.record(batch // (BATCHES // 2), watched, time.lanes)
-                cells.dither(begun)
+                dither(cells.layout, cells.state, begun)
                 middle = 0.5 * (begun + ended).lanes
                 arch = middle * (length.lanes - middle)
                 tally.weigh(arch * arch, (ended - begun).lanes)

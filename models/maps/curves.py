@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from herbivory.models.declarations import ModelLike, make_axes, make_setting
 from herbivory.models.maps.edges import Edge, find_edges
-from herbivory.models.stability import Curve, boundary_curves, outline_of, yearly_curves
+from herbivory.models.stability import Curve, boundary_curves, outline_of, year_in_plane, yearly_curves
 
 Range = tuple[str, float, float]
 
@@ -39,7 +39,7 @@ def map_curves(
     setting = make_setting(model, parameters).without_noise()
     axes = make_axes(setting.model, x, y)
     curves: list[Curve | Edge] = [*yearly_curves(setting, *axes)]
-    if not setting.driven:
+    if not setting.driven and year_in_plane(setting, *axes) == 1:
         curves += [*boundary_curves(setting, *axes), *find_edges(setting, *axes)]
     return curves
 

@@ -39,7 +39,8 @@ def settled_logs(setting: Setting, state: int, cancellation: CancellationToken =
 def _settled_logs(cells: Cells, state: int, length: int, cancellation: CancellationToken) -> Floats:
     results = classify_cells(cells, DRAFT, cancellation)
     ended = cells.in_state(np.where(results.bounded & ~results.lost[state], results.state, np.nan))
-    return (densities if cells.model.signed else log10_densities)(cells.model, trace(ended, 200, length))[state, ...]
+    values_of = densities if cells.model.signed_states[state] else log10_densities
+    return values_of(cells.model, trace(ended, 200, length))[state, ...]
 
 
 def model_rhythm(logs: Floats) -> Rhythm | None:

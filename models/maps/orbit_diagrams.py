@@ -67,7 +67,7 @@ def orbit_diagram(
     trials, ours = cells.take(owners), results.take(owners)
     multiples = np.repeat(_OTHER_STARTS, decided.size, axis=0).T[(np.arange(model.dimension) == model.consumer) * 1]
     own = own_start(trials, None) + 1e-3 * nudge(trials)
-    trials = trials.at_coordinates(own * multiples if model.signed else own + np.log(multiples))
+    trials = trials.at_coordinates(np.where(trials.signed, own * multiples, own + np.log(multiples)))
     outcomes = from_starts(trials, budget, cancellation)
     same_states = (outcomes.lost == ours.lost).all(axis=0)
     alike = (outcomes.period == ours.period) & same_states & ours.bounded
@@ -85,4 +85,5 @@ def orbit_diagram(
 
 def _visited(cells: Cells, results: Classifications, count: int) -> Floats:
     # The noise starts again from its first generation, which the orbit must forget.
-    return trace(cells.in_state(np.where(results.regime >= Regime.UNBOUNDED, np.nan, results.state)), 200, count)
+    has_none = (results.regime >= Regime.UNBOUNDED) | np.isinf(cells.years)
+    return trace(cells.in_state(np.where(has_none, np.nan, results.state)), 200, count)

@@ -84,7 +84,7 @@ class RegimeEvaluator(_WithBudget):
             for state, name in enumerate(model.states):
                 words = f"{STATISTICS[statistic]} of {name}"
                 measures.append((variable_name(model, statistic, name), words, statistic, state))
-                if statistic == "minimum" and not model.signed:
+                if statistic == "minimum" and not model.signed_states[state]:
                     logarithm = variable_name(model, "log10_minimum", name)
                     measures.append((logarithm, f"log10 of the {words}", "minimum_log10", state))
         return measures

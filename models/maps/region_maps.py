@@ -7,7 +7,7 @@ from typing import Any
 
 import xarray as xr
 
-from herbivory.models.declarations import ModelLike, Setting, as_whole, make_plane, make_setting
+from herbivory.models.declarations import ModelLike, Setting, as_whole, check_repeats, make_plane, make_setting
 from herbivory.models.errors import InputError, unknown
 from herbivory.models.maps.evaluators import Evaluator, Together
 from herbivory.models.maps.grids import Grid
@@ -73,6 +73,7 @@ def region_map(
     setting = make_setting(model, parameters, start, seed, level)
     across, up = make_plane(setting, x, y)
     setting.changed(**{across.name: across.high, up.name: up.high}).noise.check_long_run()
+    check_repeats(setting, (across, up))
     columns, rows = check_size(size, is_stored=store is not None)
     budget = STANDARD if generations is None else Budget.exactly(generations)
     grid = {across.name: across.grid(columns), up.name: up.grid(rows)}

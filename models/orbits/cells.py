@@ -12,7 +12,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from herbivory.models.arrays import Bools, Floats, Ints
-from herbivory.models.declarations import SEASONS, Model, Noise, Setting, is_noise_parameter, own_parameters, system
+from herbivory.models.declarations import (
+    SEASONS,
+    Model,
+    Noise,
+    Setting,
+    is_noise_parameter,
+    own_parameters,
+    system,
+    years_of,
+)
 from herbivory.models.kernels import DOUBLE, NO_NOISE, NoiseTables, Precision, Stepper, noise_tables
 from herbivory.models.kernels import layout as at
 
@@ -43,7 +52,8 @@ class Cells:
     def unscaled(cls, setting: Setting) -> "Cells":
         """One cell at the setting's start, fit only to be traced. The scales take longer than an orbit does."""
         model = setting.model
-        rows = [0.0] * system(model).layout.seasons + [setting.values[name] for name in _row_names(model)]
+        seasons = [setting.values[driver.name] for driver in SEASONS]
+        rows = [*[0.0] * system(model).layout.seasons, *seasons, setting.year, *setting.own_values]
         return cls(setting, np.array(rows)[:, np.newaxis], setting.noise).at(setting.start or model.start)
 
     @classmethod
@@ -83,7 +93,31 @@ class Cells:
         return Cells(self.setting, np.tile(self.rows, times), self.noise.repeated(times))
 
     def values(self, name: str) -> Floats:
-        return self.rows[self.layout.seasons + _row_names(self.model).index(name), :]
+        """Return the row of one of the model's parameters, or of the forcing or its season."""
+        for row, driver in enumerate(SEASONS, self.layout.seasons):
+            if driver.name == name:
+                return self.rows[row, :]
+        return self.own_values[own_parameters(self.model).index(name), :]
+
+    @property
+    def years(self) -> Floats:
+        """The generations after which each cell's equations and forcing repeat. They may be 1, or infinite."""
+        return self.rows[self.layout.year, :]
+
+    def in_whole_years(self, periods: ArrayLike) -> Ints:
+        """Return the generations after which a cycle is back at the same time of year. A period of 0 stays 0."""
+        return np.lcm(np.asarray(periods, np.int64), np.nan_to_num(self.years, posinf=0).astype(np.int64))
+
+    def at_time(self, generation: ArrayLike) -> "Cells":
+        """Return these cells at the time of year of some generation."""
+        moved, repeats = self.copy(), np.isfinite(self.years)
+        moved.state[-1] = np.where(repeats, np.mod(generation, np.where(repeats, self.years, 1)), generation)
+        return moved
+
+    @property
+    def signed(self) -> Bools:
+        """Whether each dimension may be negative, as a column."""
+        return system(self.model).signed[:, np.newaxis]
 
     @property
     def own_values(self) -> Floats:
@@ -91,7 +125,8 @@ class Cells:
 
     @property
     def driven(self) -> Bools:
-        return np.logical_or(self.noise.cells_with_noise, self.values("forcing") > 0)
+        """The cells that have noise or forcing, or equations that change with time."""
+        return np.asarray(self.noise.cells_with_noise | (self.values("forcing") > 0) | (self.years > 1))
 
     @property
     def supplied(self) -> Bools:
@@ -101,17 +136,16 @@ class Cells:
     @property
     def replenished(self) -> Bools:
         """The dimensions that noise or seasons add to, as [dimension, cell]. They cannot die out."""
-        replenished = np.zeros((self.model.dimension, len(self)), bool)
-        if not self.model.signed:
-            replenished[:] = self.values("forcing") > 0
-            replenished[self.model.consumer] |= self.noise.cells_with_rescue
-        return replenished
+        replenished = np.tile(self.values("forcing") > 0, (self.model.dimension, 1))
+        replenished[self.model.consumer] |= self.noise.cells_with_rescue
+        return replenished & ~self.signed
 
     def with_values(self, values: Mapping[str, ArrayLike]) -> "Cells":
         """Return these cells with other values of the model's parameters or of the seasons. The scales stay."""
         changed = self.copy()
         for name, value in values.items():
             changed.values(name)[:] = value
+        changed.years[:] = years_of(self.model, changed.own_values, changed.values("forcing"), changed.values("season"))
         return changed
 
     def with_noise(self, noise: Noise) -> "Cells":
@@ -153,7 +187,7 @@ class Cells:
 
     @cached_property
     def absent(self) -> Bools:
-        return np.asarray((self.state[:-1:2] == 0) & (not self.model.signed))
+        return np.asarray((self.state[:-1:2] == 0) & ~self.signed)
 
     @property
     def may_hold_zeros(self) -> bool:
@@ -184,9 +218,10 @@ class Cells:
         """`state` is [row, cell], or [row, cell, generation]."""
         scales = self.scales.reshape(self.scales.shape + (1,) * (state.ndim - 2))
         with np.errstate(all="ignore"):
-            if self.model.signed:
-                return np.asarray(_plain(state) / np.exp2(scales))
-            return np.asarray(np.log(state[:-1:2]) + LN2 * (state[1::2] - scales))
+            coordinates: Floats = np.log(state[:-1:2]) + LN2 * (state[1::2] - scales)
+            if (signed := system(self.model).signed).any():
+                coordinates[signed] = (_plain(state) / np.exp2(scales))[signed]
+        return coordinates
 
     def at_coordinates(self, coordinates: Floats) -> "Cells":
         """Return these cells at other coordinates. The time of year stays as it was."""
@@ -203,21 +238,23 @@ class Cells:
     def _put_coordinates(self, coordinates: Floats, state: Floats) -> None:
         scales = self.scales.reshape(self.scales.shape + (1,) * (state.ndim - 2))
         with np.errstate(all="ignore"):
-            if self.model.signed:
-                _split(coordinates * np.exp2(scales), state)
-                return
             logs = coordinates / LN2 + scales
             whole, gone = np.floor(logs), logs == -np.inf
             state[:-1:2] = np.where(gone, 0, np.exp2(logs - whole))
             state[1::2] = np.where(gone, at.ZERO, whole)
+            if (signed := system(self.model).signed).any():
+                linear, rows = state.copy(), np.flatnonzero(np.repeat(signed, 2))
+                _split(coordinates * np.exp2(scales), linear)
+                state[rows] = linear[rows]
 
     def log10_at(self, coordinates: Floats) -> Floats:
-        """log10 of the densities of the states that have these coordinates."""
-        return np.asarray(_as_shares(self.model, coordinates + LN2 * self.scales)[: len(self.model.states)] / LN10)
+        """log10 of the densities of the states that have these coordinates. It is NaN for a signed state."""
+        logs = np.where(self.signed, np.nan, _as_shares(self.model, coordinates + LN2 * self.scales))
+        return np.asarray(logs[: len(self.model.states)] / LN10)
 
     def height_of(self, density: float, state: int) -> float:
         """The kernels' stand-in for a state's coordinate."""
-        if self.model.signed:
+        if self.model.signed_states[state]:
             return density
         mantissa, exponent = wide_state(self.model, np.full((len(self.model.states), 1), density))[2 * state :][:2, 0]
         return float(exponent + mantissa - 1 if mantissa > 0 else np.inf)
@@ -277,10 +314,6 @@ def _plain(state: Floats) -> Floats:
 def _split(values: Floats, state: Floats) -> None:
     mantissa, exponent = np.frexp(values)
     state[:-1:2], state[1::2] = 2 * mantissa, np.where(mantissa == 0, at.ZERO, exponent - 1.0)
-
-
-def _row_names(model: Model) -> tuple[str, ...]:
-    return *(driver.name for driver in SEASONS), *own_parameters(model)
 
 
 @lru_cache(maxsize=256)

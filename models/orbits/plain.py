@@ -32,16 +32,17 @@ def plain_orbit(setting: Setting, generations: int) -> Floats:
     rows = [state[:count]]
     for t in range(generations):
         try:
-            state = [float(value) for value in step(*state, *own)]
+            state = [float(value) for value in step(*state, *own, t)]
             for n, series in shocks.items():
-                state[n] = _perturbed(state[n], series[t], model.signed, equations.wholes.get(n))
+                state[n] = _perturbed(state[n], series[t], model.signed_states[n], equations.wholes.get(n))
         except (ArithmeticError, ValueError, TypeError):
             break
         for n in range(count):
             state[n] += supply[t % len(supply)]
         state[model.consumer] += immigrants[t]
         rows.append(state[:count])
-        if not ((model.signed or min(state) >= 0) and max(map(abs, state)) < _UNBOUNDED):
+        in_range = all(signed or value >= 0 for signed, value in zip(equations.signed, state, strict=True))
+        if not (in_range and max(map(abs, state)) < _UNBOUNDED):
             break
     return np.vstack([rows, np.full((generations + 1 - len(rows), count), math.nan)])
 
@@ -76,12 +77,12 @@ def _perturbed(value: float, shock: float, signed: bool, whole: float | None) ->
 
 
 def rounds_to_zero(cells: Cells, generations: int, cancellation: CancellationToken) -> Bools:
-    """Mark the cells in which a state is exactly zero after so many generations, without noise or seasons."""
+    """Mark the cells in which a density is exactly zero after so many generations, without noise or forcing."""
     equations = system(cells.model)
     state = densities(cells.model, cells.state)[list(equations.owners)]
     with np.errstate(all="ignore"):
         for t in range(generations):
             if t % _GENERATIONS_BETWEEN_CHECKS == 0:
                 cancellation.raise_if_cancelled()
-            state = np.array(np.broadcast_arrays(*equations.plain["numpy"](*state, *cells.own_values)))
-    return np.asarray((state == 0).any(axis=0))
+            state = np.array(np.broadcast_arrays(*equations.plain["numpy"](*state, *cells.own_values, t)))
+    return np.asarray(((state == 0) & ~cells.signed).any(axis=0))

@@ -51,7 +51,8 @@ class Window:
         """
         # At a kink a density can become exactly zero at any time.
         on_boundary = np.asarray(cells.absent.any(axis=0)) | (cells.layout.kinked and not cells.model.signed)
-        return cls._observe(cells, (time, transient, length), np.broadcast_to(in_single, len(cells)), on_boundary)
+        single = np.broadcast_to(False if cells.layout.needs_doubles else in_single, len(cells))
+        return cls._observe(cells, (time, transient, length), single, on_boundary)
 
     @classmethod
     def _observe(cls, cells: Cells, times: tuple[int, int, int], single: Bools, on_boundary: Bools) -> "Window":

@@ -123,7 +123,7 @@ def treated_states(
     for begin, end in zip([0, *times], [*times, generations + 1], strict=True):
         part = advance(cells, end - begin, begin)
         parts.append(part[..., :-1])
-        cells = _dosed(treatment.kind, cells.in_state(part[..., -1]), np.array([treatment.dose]))
+        cells = _dosed(treatment.kind, cells.in_state(part[..., -1]), np.array([treatment.dose])).at_time(end)
     return np.concatenate(parts, axis=-1)
 
 
@@ -146,7 +146,7 @@ def outcomes(
     """
     untreated = Cells.of(setting)
     states = trace(untreated, 0, int(times.max()) + 1)[:, 0, times]
-    treated = _dosed(kind, untreated.repeated(doses.size).in_state(states), doses)
+    treated = _dosed(kind, untreated.repeated(doses.size).in_state(states), doses).at_time(times)
     return from_starts(treated, budget, cancellation)
 
 
@@ -166,6 +166,7 @@ def established(setting: Setting) -> Setting:
     if run.ended or setting.driven:
         return setting
     # A generation with no state in a trough, so that each can be written as a double.
-    best = int(run.log10[-100:].min(axis=1).argmax()) - 100
-    lasting = setting.model.signed or (run.log10[best] > run.log10[0] - 4).all()
+    logs = run.log10[:, ~np.array(setting.model.signed_states)]
+    best = int(logs[-100:].min(axis=1, initial=np.inf).argmax()) - 100
+    lasting = (logs[best] > logs[0] - 4).all()
     return replace(setting, start=tuple(run.densities[best].tolist())) if lasting else setting

@@ -7,7 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from herbivory.models.arrays import Floats, Ints
-from herbivory.models.declarations import ModelLike, Parameter, Setting, as_whole, make_setting, state_index
+from herbivory.models.declarations import (
+    ModelLike,
+    Parameter,
+    Setting,
+    as_whole,
+    check_repeats,
+    make_setting,
+    state_index,
+)
 from herbivory.models.errors import InputError
 from herbivory.models.kernels import FAULTY, ONSET, RESIDENT, mark
 from herbivory.models.orbits import Cells, outbreak_begins, run_orbit, trough_level
@@ -115,6 +123,7 @@ def outbreaks(
     ('herbivore', 9.0)
     """
     setting = make_setting(model, parameters, start, seed, level)
+    check_repeats(setting)
     runs, generations = as_whole("runs", runs, 1, 100_000), as_whole("generations", generations, 2, 10_000_000)
     if runs * generations > MAX_STEPS:
         raise InputError(f"runs times generations must be at most {MAX_STEPS:,}; got {runs * generations:,}.")

@@ -35,7 +35,8 @@ def noise_ladder(setting: Setting, kind: str) -> NoiseLadder:
         unit = 1 / unit
     elif kind == "environmental":
         parameter = _environmental_parameter(setting)
-        if not setting.model.signed:
+        signed = dict(zip(state_noise_names(setting.model), setting.model.signed_states, strict=True))
+        if not signed.get(parameter, setting.model.signed):
             # It multiplies a density, and so has no units.
             unit = 1.0
     values = unit * 10 ** np.linspace(*_POWERS_OF_TEN[kind], _RUNGS)

@@ -113,8 +113,9 @@ def treatment_success(
     (1.0, 0.0, 0.001, (51, 100))
     """
     setting = make_setting(model, parameters, start, seed)
-    if setting.model.signed:
-        raise InputError("The states of this model are not densities, so none can be cleared.")
+    if setting.model.signed_states[setting.model.consumer]:
+        symbol = setting.model.symbols[setting.model.consumer]
+        raise InputError(f"The consumer's values are not densities, since {symbol} is signed, so it cannot be cleared.")
     generations = as_whole("generations", generations, 1, _MAX_GENERATIONS)
     runs = as_whole("runs", runs, 1, _MAX_STEPS)
     if runs * generations > _MAX_STEPS:

@@ -24,11 +24,12 @@ from herbivory.models.regimes.starts import (
     with_clocks_of,
 )
 from herbivory.models.regimes.trial import compile_model, is_compiled, try_model
-from herbivory.models.regimes.verdicts import as_clause, stage_subject, verdict
+from herbivory.models.regimes.verdicts import NEVER_REPEATS_VERDICT, as_clause, stage_subject, verdict
 
 __all__ = [
     "BUDGETS",
     "DRAFT",
+    "NEVER_REPEATS_VERDICT",
     "REASONS",
     "REGIMES",
     "STANDARD",

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from herbivory.models.arrays import Floats
-from herbivory.models.declarations import Model, ModelLike, Setting, make_setting, structure
+from herbivory.models.declarations import Model, ModelLike, Setting, check_repeats, make_setting, structure, system
 from herbivory.models.orbits import Cells
 from herbivory.models.regimes.abundances import abundances
 from herbivory.models.regimes.budgets import BUDGETS, THOROUGH, Budget, BudgetName
@@ -109,6 +109,7 @@ def classify(
     ('cycle', 9, 1)
     """
     setting = make_setting(model, parameters, start, seed, level)
+    check_repeats(setting)
     budget = THOROUGH if generations is None else Budget.exactly(generations)
     cell = Cells.of(setting)
     return _in_full(cell, *_with_attractors(cell, budget, NEVER_CANCELLED), budget, NEVER_CANCELLED)
@@ -234,7 +235,7 @@ def _in_full(
 
 def _species_present(model: Model, state: Floats) -> int:
     """Count the species in a kernel's state, whose mantissas are in every other row."""
-    present = state[:-1:2] != 0
+    present = (state[:-1:2] != 0) & ~system(model).signed
     return len(set(structure(model).species[present]))
 
 

@@ -184,7 +184,7 @@ def _distinct(
     dropped. With `reverse`, those are dropped on whose attractors it lies.
     """
     results, ends = candidates.results, candidates.ends
-    in_family, periods = in_families(results, ends), results.period.astype(np.int64)
+    in_family, periods = in_families(results, ends), ends.in_whole_years(results.period)
     kept = np.zeros(len(ends), bool)
     pending = np.arange(len(ends))
     while pending.size:

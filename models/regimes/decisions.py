@@ -19,6 +19,7 @@ class Decision(IntEnum):
     NEARLY_A_CYCLE = auto()
     STILL_DRIFTING = auto()
     RANDOM_WALK = auto()
+    NEVER_REPEATS = auto()
 
     # Rules that settle a cell.
     WENT_NEGATIVE = auto()
@@ -69,6 +70,7 @@ REASONS = {
     Decision.NEARLY_A_CYCLE: "the orbit almost repeats, and may yet settle on a cycle",
     Decision.STILL_DRIFTING: "the range of the swings was still changing when the run ended",
     Decision.RANDOM_WALK: "nothing pulls the state back, so under noise it wanders without limit",
+    Decision.NEVER_REPEATS: "the equations depend on the time t and do not repeat, so they have no long run",
     Decision.WENT_NEGATIVE: "a density went below zero",
     Decision.OVERFLOWED: "a value passed 1e100",
     Decision.STABLE_EQUILIBRIUM: "an equilibrium has all its multipliers inside the unit circle",

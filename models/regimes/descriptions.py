@@ -4,9 +4,14 @@ import numpy as np
 
 from herbivory.models.arrays import Bools, Floats, Ints
 from herbivory.models.declarations import structure
-from herbivory.models.orbits import Cells, PeriodicOrbit, Window
+from herbivory.models.orbits import Cells, PeriodicOrbit, Window, trace
 from herbivory.models.regimes.criteria import Criteria
 from herbivory.models.regimes.results import Classifications, Regime, largest_first
+
+_SAME_POINT = 1e-7
+"""Points of a cycle whose coordinates are this near are one. It is the kernels' own limit."""
+_GENERATIONS_AT_ONCE = 100_000
+"""The cells times periods that are traced together, which bounds the memory."""
 
 
 def describe_cycles(cycles: PeriodicOrbit) -> Classifications:
@@ -18,7 +23,28 @@ def describe_cycles(cycles: PeriodicOrbit) -> Classifications:
     results.rates[:] = np.where(cells.absent, exponents, np.nan)
     rotation = np.where(steady, cycles.turn, cycles.rises / cycles.period)
     results.rotation[:] = np.where(_can_rotate(lost), rotation, np.nan)
+    if cells.model.uses_time:
+        results.period[:] = _periods_of_states(cycles)
+        stands_still = (results.period == 1) & ~steady
+        results.regime[stands_still], results.rotation[stands_still] = Regime.STEADY, np.nan
     return results
+
+
+def _periods_of_states(cycles: PeriodicOrbit) -> Floats:
+    """Return the generations after which the states repeat, whatever the time of year.
+
+    That can be less than a year: a seasonal growth rate leaves N = K as it is.
+    """
+    periods = cycles.period.copy()
+    for period in np.unique(cycles.period).astype(int).tolist():
+        alike = np.flatnonzero(cycles.period == period)
+        for part in np.array_split(alike, 1 + alike.size * period // _GENERATIONS_AT_ONCE):
+            cells = cycles.cells.take(part)
+            visited = np.nan_to_num(cells.coordinates_of(trace(cells, 0, period)))
+            for divisor in (number for number in range(period // 2, 0, -1) if period % number == 0):
+                gaps = np.abs(visited[..., divisor:] - visited[..., :-divisor]).max(axis=(0, 2))
+                periods[part[gaps < _SAME_POINT]] = divisor
+    return periods
 
 
 def describe_windows(window: Window, regimes: Ints, criteria: Criteria) -> Classifications:
@@ -28,8 +54,7 @@ def describe_windows(window: Window, regimes: Ints, criteria: Criteria) -> Class
     alike = np.abs(window.smooth_exponents - window.exponents) * window.length < criteria.end_effect
     exponents = np.where((regimes == Regime.LOOP) | alike, window.smooth_exponents, window.exponents)
     results = _described(window.cells, regimes, exponents, window.low, lost)
-    if not window.cells.model.signed:
-        results.highest[:] = window.cells.log10_at(window.high).max(axis=0)
+    results.highest[:] = np.fmax.reduce(window.cells.log10_at(window.high), axis=0)
     results.rates[:] = np.where(window.across, exponents, np.nan)
     leading = np.where(window.across, exponents, -np.inf).argmax(axis=0)
     leading_error = window.growth_error[leading, np.arange(leading.size)]
@@ -53,9 +78,8 @@ def _described(cells: Cells, regimes: Ints, exponents: Floats, lows: Floats, los
     results.lyapunov[:] = largest_first(exponents)
     results.state[:] = cells.state
     _forget_collapsed_exponents(results, cells, (lows == -np.inf) & ~lost)
-    if not cells.model.signed:
-        survivors_lows = np.where(lost[: len(cells.model.states)], np.nan, cells.log10_at(lows))
-        results.lowest[:] = np.fmin.reduce(survivors_lows, axis=0)
+    survivors_lows = np.where(lost[: len(cells.model.states)], np.nan, cells.log10_at(lows))
+    results.lowest[:] = np.fmin.reduce(survivors_lows, axis=0)
     return results
 
 

@@ -12,7 +12,7 @@ _GENERATIONS_AT_ONCE = 100_000
 def time_cycles(cells: Cells, results: Classifications) -> None:
     """Fill in the interval of each cycle: its period, over the outbreaks in one period."""
     model, level = cells.model, cells.setting.level
-    stays_high = results.lowest > np.log10(trough_level(level))
+    stays_high = (results.lowest > np.log10(trough_level(level))) & (not model.signed_states[model.outbreaker])
     swinging = (results.period > 1) & ~results.lost[model.outbreaker] & ~stays_high
     # Periods are rounded up to powers of two, so that a few batches serve them all.
     lengths = np.where(swinging, 2 ** np.ceil(np.log2(results.period)), 0).astype(int)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from herbivory.models.arrays import Bools, Floats, Ints
-from herbivory.models.declarations import structure
+from herbivory.models.declarations import structure, system
 from herbivory.models.kernels import jitable
 from herbivory.models.orbits import Window
 from herbivory.models.regimes.boundary import Boundary
@@ -21,7 +21,8 @@ class WindowArrays(NamedTuple):
     """The properties of a `Window`. The last axis of each array runs over the cells."""
 
     length: int
-    signed: bool
+    signed: Bools
+    """For each dimension, whether it may be negative."""
     has_cohorts: bool
     """Whether absence can pass from one life stage to the next, as in a synchronous cycle."""
     outbreaker: int
@@ -54,7 +55,7 @@ class WindowArrays(NamedTuple):
         species = structure(model).species
         return cls(
             length=window.length,
-            signed=model.signed,
+            signed=system(model).signed,
             has_cohorts=bool(structure(model).rotating),
             outbreaker=model.outbreaker,
             fault=window.fault,
@@ -66,8 +67,7 @@ class WindowArrays(NamedTuple):
             growth=window.growth,
             turns=window.count_of("rises"),
             outbreaks=window.count_of("outbreaks"),
-            # A signed state is not rare for being near zero.
-            shallowest=np.zeros(len(cells)) if model.signed else window.shallowest,
+            shallowest=window.shallowest,
             coordinates=cells.coordinates,
             log10_lows=cells.log10_at(window.low),
             log10_highs=cells.log10_at(window.high),
@@ -191,7 +191,7 @@ def gather_state(state: State, window: WindowArrays, dimension: int, cell: int, 
     is_lag = dimension >= len(window.log10_lows)
     state.log10_low = math.nan if is_lag else window.log10_lows[dimension, cell]
     state.log10_high = math.nan if is_lag else window.log10_highs[dimension, cell]
-    _derive_ranges(state, window.signed, criteria)
+    _derive_ranges(state, window.signed[dimension], criteria)
 
 
 @jitable

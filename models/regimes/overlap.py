@@ -98,8 +98,8 @@ def _probes(cells: Cells, stride: int) -> Floats:
 def _places(cells: Cells, states: Floats) -> Floats:
     """Turn states as [row, cell, generation] into [cell, generation, axis]: the coordinates, then the time of year."""
     coordinates = cells.coordinates_of(states)
-    if not cells.model.signed:
-        coordinates = coordinates.clip(-_DEEPEST, _DEEPEST)
+    densities = list(cells.layout.densities)
+    coordinates[densities] = coordinates[densities].clip(-_DEEPEST, _DEEPEST)
     return np.ascontiguousarray(np.concatenate([coordinates, states[-1:]]).transpose(1, 2, 0))
 
 

@@ -193,7 +193,7 @@ class Round:
     def _measure_takeover(self, chosen: Ints) -> None:
         """Remove the deepest states, and see whether one of them would grow beside the rest."""
         criteria, cells = self.budget.criteria, self.window.cells.take(chosen)
-        cells = cells.without(cells.coordinates < criteria.heteroclinic_depth)
+        cells = cells.without((cells.coordinates < criteria.heteroclinic_depth) & ~cells.signed)
         window = Window.observe(cells, 0, criteria.takeover_transient, criteria.takeover_window)
         invades = window.across & (window.growth > criteria.standard_errors * window.growth_error)
         self.statistics["takeover_measured"][chosen] = True

@@ -31,7 +31,7 @@ _recent: dict[object, Classifications] = {}
 
 
 def find_boundary(cells: Cells, form: "Structure", budget: Budget, cancellation: CancellationToken) -> Boundary:
-    """Classify each boundary subspace of each cell, without the noise and the seasons that would add to it."""
+    """Classify each boundary subspace of each cell, without the noise and the forcing that would add to it."""
     if not form.subspaces:
         return []
     cells = cells.with_noise(cells.noise.on_boundary()).with_values({"forcing": 0, "season": 1})

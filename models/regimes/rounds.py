@@ -45,7 +45,11 @@ def classify_orbits(
     if not len(cells):
         return results
     subspaces = BoundaryArrays.of(boundary, cells.model.dimension, len(cells))
-    pending, time = np.arange(len(cells)), 0
+    repeats = np.isfinite(cells.years)
+    results.decision[~repeats] = Decision.NEVER_REPEATS
+    pending, time = np.flatnonzero(repeats), 0
+    if not repeats.all():
+        cells = cells.take(pending)
     single = np.full(len(cells), budget.single)
     shallowest = np.zeros(len(cells))
     for number, (transient, length) in enumerate(budget.rounds, 1):

@@ -102,13 +102,12 @@ def own_start(cells: Cells, conserved: Floats | None) -> Floats:
     """
     own = cells.at(cells.model.start).coordinates
     if conserved is not None:
-        if not cells.model.signed:
+        if not cells.signed.any():
             own = _keeping_total(cells, own, conserved)
         return own + _OFF_DIAGONAL_CONSERVED * nudge(cells)
-    if cells.model.signed:
-        own = np.where(np.abs(own) < np.exp(_PLAUSIBLE), own, _SIGNED_STAND_IN)
-    else:
-        own = np.where(np.abs(own) < _PLAUSIBLE, own, _STAND_IN)
+    as_signed = np.where(np.abs(own) < np.exp(_PLAUSIBLE), own, _SIGNED_STAND_IN)
+    as_density = np.where(np.abs(own) < _PLAUSIBLE, own, _STAND_IN)
+    own = np.where(cells.signed, as_signed, as_density)
     return own + _OFF_DIAGONAL * nudge(cells)
 
 
@@ -246,4 +245,4 @@ def spread_starts(cells: Cells, count: int, subspaces: Sequence["BoundarySubspac
 def _spread(cells: Cells, count: int) -> Floats:
     """Return coordinates at several distances from the scale, as [dimension, point]."""
     points = scattered(cells, count) * np.resize(_REACHES, count)
-    return points if cells.model.signed else points + _TYPICAL
+    return np.where(cells.signed, points, points + _TYPICAL)

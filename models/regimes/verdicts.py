@@ -9,6 +9,7 @@ from herbivory.models.regimes.decisions import REASONS, Decision
 Motion = tuple[str, int | None]
 """A regime and its period."""
 
+NEVER_REPEATS_VERDICT = "The equations change with time and do not repeat, so there is no long run."
 _FAULTS = {
     "unbounded": "The {values} grow, or swing, without limit.",
     "negative": "A density goes below zero: the model stops making sense here.",
@@ -99,7 +100,7 @@ def stage_subject(model: Model, state: int) -> Subject:
     """Name a state as one quantity that rises and falls: a life stage is "the population of larvae"."""
     subject = subject_of(model, state)
     species = structure(model).species[: len(model.states)].tolist()
-    is_stage = not model.signed and species.count(species[state]) > 1
+    is_stage = not model.signed_states[state] and species.count(species[state]) > 1
     if is_stage and subject.is_plural:
         return Subject(f"the population of {subject.words.removeprefix('the ')}")
     return subject
@@ -113,11 +114,17 @@ def with_article(words: str) -> str:
 
 def _fault(model: Model, regime: str, decision: Decision | None) -> str:
     sentence = _FAULTS[regime]
-    if regime == "undecided" and decision is not None:
+    if decision == Decision.NEVER_REPEATS:
+        sentence = NEVER_REPEATS_VERDICT
+    elif regime == "undecided" and decision is not None:
         sentence = f"Undecided: {REASONS[decision]}."
     elif regime == "unbounded" and decision is not None:
         sentence = _UNBOUNDED.get(decision, sentence)
-    return sentence.format(values="values" if model.signed else "densities")
+    return sentence.format(values=_values(model))
+
+
+def _values(model: Model) -> str:
+    return "values" if any(model.signed_states) else "densities"
 
 
 def _motion(model: Model, regime: str, period: int | None, lost: Collection[str], interval: float | None) -> str:
@@ -135,14 +142,17 @@ def _motion(model: Model, regime: str, period: int | None, lost: Collection[str]
     if regime == "outbreaks" and not sole_survivor:
         return stage_subject(model, model.outbreaker).does(f"breaks out {often}")
     if regime == "fluctuating" and not sole_survivor:
-        return f"the {'values' if model.signed else 'densities'} fluctuate with the noise, without repeated outbreaks"
+        return f"the {_values(model)} fluctuate with the noise, without repeated outbreaks"
     subject = _subject(model, kept)
     if len(species) > 1:
         phrase = _TOGETHER[regime]
+        if any(model.signed_states):
+            subject = _subject(model, [name for name in kept if not model.signed_states[model.states.index(name)]])
     else:
         singular, plural = _ALONE[regime]
         phrase = plural if subject.is_plural else singular
-    value = "value" if model.signed else "density"
+    has_signed = any(model.signed_states[model.states.index(name)] for name in kept)
+    value = "value" if has_signed else "density"
     return f"{subject} {phrase.format(cycle=cycle, value=value, often=often)}"
 
 
@@ -188,16 +198,20 @@ def _dies(model: Model, lost: Collection[str]) -> str:
 
 
 def _species_among(model: Model, names: Collection[str]) -> set[int]:
-    """Return the species of some states. Life stages that live and die together are one, and so are signed states."""
-    if model.signed:
-        return {0}
-    species = structure(model).species
-    return {int(species[model.states.index(name)]) for name in names}
+    """Return the species of some states. Life stages that live and die together are one.
+
+    A signed state, such as a trait, is no species. Those that are on their own count as one.
+    """
+    places = [model.states.index(name) for name in names]
+    densities = [place for place in places if not model.signed_states[place]]
+    if not densities:
+        return {-1}
+    return {int(structure(model).species[place]) for place in densities}
 
 
 def _subject(model: Model, names: Sequence[str]) -> Subject:
     """Name some states, each by itself unless they make up a model of one species."""
     is_whole_model = len(names) == len(model.states) > 1
     if is_whole_model and len(_species_among(model, names)) == 1:
-        return Subject("the system" if model.signed else "the population")
+        return Subject("the system" if any(model.signed_states) else "the population")
     return joined([subject_of(model, model.states.index(name)) for name in names])

@@ -14,7 +14,7 @@ from herbivory.models.regimes.overlap import CAREFUL, lies_on
 from herbivory.models.work import CancellationToken
 
 _TRACED = 256
-"""Generations of an attractor from which starts are picked. They hold four of the longest years."""
+"""Generations of an attractor from which starts are picked. Long years get more."""
 _PICKED = 4
 """How many of those are tried. With a lag, or beside the edge of a basin, the first can fail."""
 _LOST_COORDINATES = -5.0, -20.0
@@ -34,7 +34,7 @@ def start_leading_to(attractor: Candidates, cancellation: CancellationToken) -> 
     alike = np.flatnonzero(results.bounded & (results.lost == attractor.results.lost).all(axis=0))
     if not alike.size:
         return None
-    periods = attractor.results.period.astype(np.int64)
+    periods = ends.in_whole_years(attractor.results.period)
     arrived = lies_on(cells.in_state(results.state).take(alike), ends, periods, np.zeros_like(alike), CAREFUL)
     return tuple(trials[:, alike[arrived][0]].tolist()) if arrived.any() else None
 
@@ -58,12 +58,12 @@ def start_of_next(attractors: Candidates, cancellation: CancellationToken) -> tu
 def _plain_starts(attractor: Candidates) -> Floats:
     """Return starts to try, as [state, start]: points of the attractor, and then the start that first found it."""
     ends = attractor.ends
-    states = trace(ends, 0, _TRACED)[:, 0]
+    states = trace(ends, 0, max(_TRACED, _PICKED * int(ends.years[0])))[:, 0]
     # Every start is at the beginning of a year.
     states = states[:, states[-1] == 0]
     points = ends.repeated(states.shape[1]).in_state(states)
     # Where the rarest state is commonest, the start is easiest to read, and cannot underflow.
-    rarest = np.where(points.absent, np.inf, points.coordinates).min(axis=0)
+    rarest = np.where(points.absent | points.signed, np.inf, points.coordinates).min(axis=0)
     points = points.take(np.argsort(-rarest, kind="stable")[:_PICKED])
 
     lost = attractor.results.lost[: len(ends.model.states)]

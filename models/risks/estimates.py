@@ -104,7 +104,7 @@ def _verdict(setting: Setting, event: Event, by_generation: Floats, runs: int, f
             chance = "chance that it does not" if probability else "chance"
             verdict += f" The {chance} is probably below {100 * _RULE_OF_THREE / runs:.2g}%."
 
-    asks_for_zero = not setting.model.signed and any(level == 0 for _, level in event.below)
+    asks_for_zero = any(level == 0 and not setting.model.signed_states[state] for state, level in event.below)
     if asks_for_zero and probability == 0 and not setting.noise.can_end_at_zero:
         verdict += " A density can shrink for ever without reaching 0: set population-size, or give a level above 0."
     if failed_runs:

@@ -39,8 +39,8 @@ class Event:
                 every_stage = f"each of {joined([subject_of(model, state) for state in stages])}"
             falls = [(Subject(every_stage), falls[0][1])]
         clauses = []
-        for subject, level in falls:
-            if level == 0 and not model.signed:
+        for (state, _), (subject, level) in zip(self.below, falls, strict=False):
+            if level == 0 and not model.signed_states[state]:
                 clauses.append(subject.does("falls to 0"))
             else:
                 clauses.append(subject.does(f"falls to {level:g} or less"))
@@ -89,7 +89,7 @@ def _checked_levels(model: Model, side: str, given: Mapping[str, object] | None)
     for name, value in given.items():
         state = state_index(model, name)
         level = as_number(f"The level of {name}", value)
-        if level < 0 and not model.signed:
+        if level < 0 and not model.signed_states[state]:
             raise InputError(f"The level of {name} is a density, and cannot be negative; got {level:.15g}.")
         if state in levels:
             raise InputError(f"{side} names {model.states[state]} twice. Give it one level.")

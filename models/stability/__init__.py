@@ -11,6 +11,7 @@ from herbivory.models.stability.curves import (
     boundary_curves,
     find_curves,
     meetings,
+    year_in_plane,
     yearly_curves,
 )
 from herbivory.models.stability.growth_laws import Hypotheses, alone, cobweb_orbit, hypotheses
@@ -58,5 +59,6 @@ __all__ = [
     "outline_of",
     "periodic_points",
     "touches_an_attractor",
+    "year_in_plane",
     "yearly_curves",
 ]  # fmt: skip

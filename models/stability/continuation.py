@@ -88,7 +88,8 @@ def lines_through(
 def lie_on(problem: Problem, line: Floats, places: Floats, held: Floats | None = None) -> Bools:
     """Which places are on a line of points. All vanishing densities count as one."""
     floor, weight = np.full(len(line), -np.inf), weights(problem)
-    floor[: problem.free * (problem.period == 1 and not problem.base.model.signed)] = 2 - FAR
+    if problem.period == 1:
+        floor[np.flatnonzero(~problem.signed)] = 2 - FAR
     ours, theirs = (np.maximum(points.T, floor) * weight for points in (problem.places(line), places))
     boxed = np.flatnonzero(((theirs > ours.min(axis=0) - _BESIDE) & (theirs < ours.max(axis=0) + _BESIDE)).all(axis=1))
     distances, pieces, along = nearest_on(ours, theirs[boxed])
@@ -257,7 +258,7 @@ def _run_out(problem: Problem, line: Line) -> tuple[str, Floats]:
         return "stalled", last
     row = int(last[: problem.free].argmin())
     earlier = next((point for point in reversed(line.points) if point[row] > last[row] + 1), None)
-    if problem.condition.kind != FOLD or problem.base.model.signed or last[row] > -FAR or earlier is None:
+    if problem.condition.kind != FOLD or problem.signed[row] or last[row] > -FAR or earlier is None:
         return "subspace", last
     # Near a boundary subspace the parameters are linear in the vanishing density, so the end can be extrapolated.
     end = last + (last - earlier) / np.expm1(earlier[row] - last[row])
@@ -267,8 +268,8 @@ def _run_out(problem: Problem, line: Line) -> tuple[str, Floats]:
 
 def _remoteness(orbits: PeriodicOrbit) -> Floats:
     """By how many factors of e some state misses the scale, even at its peak."""
-    farthest = np.where(orbits.lost, 0.0, np.abs(orbits.highs)).max(axis=0)
-    return np.asarray(2 * np.log1p(farthest) if orbits.cells.model.signed else farthest)
+    distances = np.where(orbits.lost, 0.0, np.abs(orbits.highs))
+    return np.asarray(np.where(orbits.cells.signed, 2 * np.log1p(distances), distances).max(axis=0))
 
 
 def _tangents(problem: Problem, points: Floats, held: Floats | None) -> Floats:

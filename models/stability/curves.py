@@ -7,14 +7,12 @@ from functools import partial
 import numpy as np
 
 from herbivory.models.arrays import Floats
-from herbivory.models.declarations import Axis, ModelLike, Setting, make_axes, make_setting
-from herbivory.models.orbits import Cells
+from herbivory.models.declarations import Axis, ModelLike, Setting, make_axes, make_setting, own_parameters, years_along
 from herbivory.models.stability import continuation
 from herbivory.models.stability.bifurcation_points import kind_at
 from herbivory.models.stability.conditions import FLIP, TONGUES, TRANSCRITICAL, Landmark, pair_sum
 from herbivory.models.stability.guesses import check_continuable, guesses_at
 from herbivory.models.stability.periodic_orbits import check_period
-from herbivory.models.stability.periodic_points import year_of
 from herbivory.models.stability.problems import Extra, Problem
 from herbivory.models.stability.steady_states import states_of
 from herbivory.models.work import NEVER_CANCELLED, CancellationToken
@@ -73,7 +71,13 @@ def yearly_curves(
     setting: Setting, across: Axis, up: Axis, cancellation: CancellationToken = NEVER_CANCELLED
 ) -> list[Curve]:
     """Those of the equilibria, or under seasons of the cycles that take one year."""
-    return find_curves(setting, across, up, cancellation, year_of(Cells.of(setting)))
+    return find_curves(setting, across, up, cancellation, year_in_plane(setting, across, up))
+
+
+def year_in_plane(setting: Setting, across: Axis, up: Axis) -> int:
+    """Return the longest year over two of the model's own parameters, or 1 if the equations never repeat there."""
+    years = years_along(setting, [axis for axis in (across, up) if axis.name in own_parameters(setting.model)])
+    return int(years.max(initial=1, where=np.isfinite(years)))
 
 
 def boundary_curves(

@@ -26,7 +26,8 @@ class Expansion:
         self._supply = self._system.seasonal_supply(float(cell.values("forcing")[0]), int(cell.values("season")[0]))
         self._point = [mp.ldexp(m, int(k)) if m else mp.zero for m, k in cell.state[:-1, 0].reshape(-1, 2).tolist()]
         sizes = [mp.mpf(2) ** scale for scale in cell.scales[:, 0].tolist()]
-        self._units = sizes if cell.model.signed else [x or size for x, size in zip(self._point, sizes, strict=True)]
+        places = zip(self._system.signed, self._point, sizes, strict=True)
+        self._units = [size if signed or not x else x for signed, x, size in places]
         for dimension, whole in self._system.wholes.items():
             odds = self._point[dimension]
             self._point[dimension] = whole * odds / (1 + odds)
@@ -69,7 +70,7 @@ class Expansion:
         moves = [mp.mpc(d) if d.imag else mp.mpf(d.real) for d in np.asarray(direction, complex).tolist()]
         state = [x + distance * move * unit for x, move, unit in zip(self._point, moves, self._units, strict=True)]
         for time in range(self._period):
-            state = list(self._system.precise(*state, *self._values))
+            state = list(self._system.precise(*state, *self._values, mp.mpf(time)))
             for n in range(self._states):
                 state[n] += self._supply[time % len(self._supply)]
         return [mp.convert(x) for x in state]

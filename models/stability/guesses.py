@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from herbivory.models.arrays import Floats, Ints
-from herbivory.models.declarations import Axis, Setting, own_parameters
+from herbivory.models.declarations import Axis, Setting, check_repeats, own_parameters, years_along
 from herbivory.models.errors import InputError
 from herbivory.models.orbits import Cells, PeriodicOrbit, blocks_of
 from herbivory.models.stability.conditions import BRANCH, CROSSING, FOLD, Condition, conditions
@@ -24,8 +24,17 @@ def check_continuable(setting: Setting, axes: Sequence[Axis], period: int = 1) -
     for axis in axes:
         if axis.name not in own_parameters(setting.model) and (axis.name != "forcing" or period == 1):
             raise InputError(f"Bifurcations are not defined along {axis.name}. Choose a parameter of the equations.")
+    check_repeats(setting, axes)
+    if setting.model.uses_time:
+        years = years_along(setting, axes)
+        if np.isinf(years).any() or (years.max() % years).any():
+            names = " or ".join(axis.name for axis in axes)
+            raise InputError(
+                f"Along {names} the equations do not keep one period in the time t, so no cycle can be followed. "
+                "Choose a parameter that leaves the length of the seasons as it is."
+            )
     if period == 1:
-        check_unforced(setting)
+        check_unforced(base_of(setting, axes).setting)
 
 
 def base_of(setting: Setting, axes: Sequence[Axis]) -> Cells:

@@ -61,7 +61,7 @@ def find_manifolds(
 
 
 def _valid(setting: Setting, points: Floats) -> Bools:
-    return np.asarray((points >= 0).all(axis=-1) | setting.model.signed)
+    return np.asarray(((points >= 0) | np.array(setting.model.signed_states)).all(axis=-1))
 
 
 def _unstable(setting: Setting, saddle: Floats, direction: Floats, multiplier: float, size: Floats) -> Floats:

@@ -45,7 +45,7 @@ def attracting_cycle(setting: Setting, cancellation: CancellationToken = NEVER_C
     results = classify_cells(cell, STANDARD, cancellation)
     if not (1 < results.period[0] <= MAX_PERIOD and results.attracting[0] and not results.neutral[0]):
         return None
-    period = int(results.period[0])
+    period = int(cell.in_whole_years(results.period)[0])
     return PeriodicOrbit.polished(at_shallowest(cell.in_state(results.state), period), period, 3)
 
 
@@ -156,7 +156,7 @@ def _edges_near(branch: Problem, points: Floats) -> Iterator[tuple[Problem, Floa
     if branch.period % (2 * year_of(branch.base)) == 0:
         halves = (Problem(branch.base, branch.period // 2, c, branch.axes) for c in own if c.kind == FLIP)
         trials += [(half, points) for half in halves]
-    fading = (orbits.highs < _VANISHING) & ~orbits.lost & (not orbits.cells.model.signed)
+    fading = (orbits.highs < _VANISHING) & ~orbits.lost & ~orbits.cells.signed
     if fading.any():
         beside = orbits.cells.without(fading).take(np.flatnonzero(fading.any(axis=0)))
         for subspace, chosen in branch_problems(

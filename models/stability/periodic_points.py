@@ -5,7 +5,8 @@ from itertools import product
 import numpy as np
 
 from herbivory.models.arrays import Bools, Floats, Ints
-from herbivory.models.declarations import structure
+from herbivory.models.declarations import NEVER_REPEATS, structure
+from herbivory.models.errors import InputError
 from herbivory.models.orbits import Cells, PeriodicOrbit, advanced, trace
 from herbivory.models.regimes import scattered
 from herbivory.models.stability.smooth_pieces import roots_of_pieces
@@ -61,9 +62,10 @@ def periodic_points(
 
 
 def year_of(cells: Cells) -> int:
-    """The generations after which the equations repeat. Seasons of one or two generations are all alike."""
-    season = int(cells.setting.values["season"])
-    return season if season > 2 and (cells.values("forcing") > 0).any() else 1
+    """Return the generations after which the equations repeat. In a range, they are fewer where seasons vanish."""
+    if np.isinf(year := cells.years.max(initial=1)):
+        raise InputError(NEVER_REPEATS)
+    return int(year)
 
 
 def is_least(cells: Cells, period: int, apart: float = 3e-5) -> Bools:
@@ -114,7 +116,7 @@ def distinct(orbits: PeriodicOrbit, owners: Ints) -> tuple[PeriodicOrbit, Ints]:
     true = (
         (orbits.gap < np.where(orbits.period > 1, np.maximum(1e-9, 200 * rounding), 200 * rounding))
         & (errors < _MAX_ERROR)
-        & (orbits.cells.model.signed | (points.max(axis=0, initial=0) < _FARTHEST))
+        & (orbits.cells.signed | (points < _FARTHEST)).all(axis=0)
     )
 
     pending, kept = np.flatnonzero(true), np.zeros(owners.size, bool)
@@ -132,7 +134,7 @@ def _guesses(cells: Cells, period: int, only_boundary: bool) -> tuple[Cells, Int
     """Guesses of one kind share a block, since a block takes as long as its slowest lane."""
     parts, owners = [cells.take(np.arange(0))], [np.arange(0)]
     for absent, chosen in _patterns(cells, period) if period % year_of(cells) == 0 else ():
-        if (absent.all() and period > 1) or (only_boundary and not absent.any()):
+        if (absent.all() and period > year_of(cells)) or (only_boundary and not absent.any()):
             continue
         points = _spread(cells, absent)
         # What is left in a boundary subspace has a scale of its own.
@@ -151,7 +153,7 @@ def _near_returns(cells: Cells, absent: Bools, period: int, count: int, stretche
     The stretches grow longer, since the first pass by unstable cycles, and the last lie on attractors.
     """
     spread = scattered(cells, count) * np.resize([1.0, 2.0, 0.3, 4.0], count)
-    starts = np.where(absent[:, np.newaxis], -np.inf, spread * 0.5 if cells.model.signed else spread - 0.3)
+    starts = np.where(absent[:, np.newaxis], -np.inf, np.where(cells.signed, spread * 0.5, spread - 0.3))
     runs, year = cells.repeated(count).at_coordinates(starts.repeat(len(cells), axis=1)), year_of(cells)
     picks, lengths = [runs], np.geomspace(1, 48, stretches).round().astype(int) * year
     for number, length in enumerate(lengths):
@@ -167,7 +169,8 @@ def _near_returns(cells: Cells, absent: Bools, period: int, count: int, stretche
 def _patterns(cells: Cells, period: int) -> list[tuple[Bools, Ints]]:
     """The sets of dimensions that are absent again after one period, each with the cells in which they are."""
     size = cells.model.dimension
-    patterns = np.array(list(product((False, True), repeat=size)))[: 1 if cells.model.signed else None]
+    patterns = np.array(list(product((False, True), repeat=size)))
+    patterns = patterns[~(patterns & cells.signed.T).any(axis=1)]
     probes = np.where(patterns.T, -np.inf, scattered(cells, 1) - 3).repeat(len(cells), axis=1)
     after = advanced(cells.repeated(len(patterns)).at_coordinates(probes), period)[0]
     # Beyond a kink, a density may vanish where no probe went.
@@ -183,6 +186,7 @@ def _spread(cells: Cells, absent: Bools) -> Floats:
     if free > 1:
         count = 24 * free**2 if len(cells) == 1 else 40 * free
         points = np.hstack([points, scattered(cells, count) * np.resize([1.5, 3, 3, 6, 12], count)])
-    if cells.model.signed:
-        points = np.hstack([np.sinh(points), 0.1 * np.sinh(points[:, 1::2])])
+    if cells.signed.any():
+        linear = np.hstack([np.sinh(points), 0.1 * np.sinh(points[:, 1::2])])
+        points = np.where(cells.signed, linear, np.hstack([points, points[:, 1::2]]))
     return np.where(absent[:, np.newaxis], -np.inf, points)

@@ -34,6 +34,10 @@ _TEST_HOLDS = 1e-6
 """A test function below this is zero. Newton's method leaves it near 1e-10."""
 _KINK_DISTANCE = 2e-5
 """A solution this near a kink is an artefact, since the differences in `derivatives` reach half as far."""
+_SOLVED_BESIDE_JUMPS = 1e-4
+"""A point whose orbit misses it by more than this is no solution, however short Newton's last step."""
+_MOST_CURVATURE = 100.0
+"""How much more sharply than its slopes a smooth map may bend, over one period. A sharper bend is a jump."""
 _FULL_RANK = 2e-10
 """A singular value of the differenced equations must exceed this, to be more than their rounding."""
 _SAME_STATE, _SAME_PARAMETER = 1e-3, 1e-6
@@ -47,6 +51,8 @@ class Problem:
         self.base, self.period, self.condition, self.axes = base, period, condition, axes
         self._rows = np.flatnonzero(~np.array(condition.absent))
         self.free = self._rows.size
+        self.signed: Bools = base.signed[self._rows, 0]
+        """Whether each of the free coordinates is of a signed state."""
         self.lows = np.array([axis.low for axis in axes])
         self.widths = np.array([axis.high - axis.low for axis in axes])
         size = self.free + len(axes)
@@ -74,7 +80,7 @@ class Problem:
         coordinates[self._rows] = points[: self.free]
         cells = self.base.repeated(points.shape[1]).at_coordinates(coordinates)
         for axis, values in zip(self.axes, points[self.free :], strict=True):
-            # Without any forcing there would be no seasons to be in step with.
+            # The year stays that of the base, and the forcing still keeps every state present.
             cells.values(axis.name)[:] = np.maximum(values, 1e-300) if axis.name == "forcing" else values
         return cells
 
@@ -120,7 +126,11 @@ class Problem:
             if not places.size:
                 break
             sizes = self.sizes(points)
-            shifts, sound, met = _corrections(*self.derivatives(points, extra, places), self.free)
+            residuals, slopes = self.derivatives(points, extra, places)
+            shifts, sound, met = _corrections(residuals, slopes, self.free)
+            if self.base.layout.jumps:
+                # Across a jump the differences are huge, so the steps are tiny although nothing is solved.
+                met = met & (np.abs(residuals[:, : self.free]) < _SOLVED_BESIDE_JUMPS).all(axis=1)
             moves, changes = np.abs(shifts[: self.free]), np.abs(shifts[self.free :])
             points = points - shifts * sizes / moves.max(axis=0, initial=1)
             tolerance = np.minimum(2e-10, 1e-4 * self.widths[:, np.newaxis] / sizes[self.free :])
@@ -162,17 +172,19 @@ class Problem:
         return points[:, true]
 
     def at_kink(self, points: Floats, within: float) -> Bools:
-        """Whether the slopes jump so near each point."""
+        """Whether the slopes, or the map itself, jump so near each point."""
         if not self.base.layout.kinked:
             return np.zeros(points.shape[1], bool)
-        size, monodromy = len(points), self._changes_and_monodromy(self._around(points, within / self.period))[1]
-        bends = monodromy[:, :, 1 : size + 1] + monodromy[:, :, size + 1 :] - 2 * monodromy[:, :, :1]
-        return np.asarray(
-            ~(np.abs(bends).max(axis=(0, 1, 2)) < 10 * within * (1 + np.abs(monodromy).max(axis=(0, 1, 2))))
-        )
+        changes, monodromy = self._changes_and_monodromy(self._around(points, within / self.period))
+        allowed = 10 * within * (1 + np.abs(monodromy).max(axis=(0, 1, 2)))
+        smooth = _largest_bends(monodromy) < allowed
+        if self.base.layout.jumps:
+            smooth &= _largest_bends(changes) < _MOST_CURVATURE * within * allowed
+        return np.asarray(~smooth)
 
     def sizes(self, points: Floats) -> Floats:
-        sizes = np.maximum(np.abs(points), 1.0) if self.base.model.signed else np.ones_like(points)
+        sizes, signed = np.ones_like(points), np.flatnonzero(self.signed)
+        sizes[signed] = np.maximum(np.abs(points[signed]), 1.0)
         sizes[self.free :] = np.maximum(np.abs(points[self.free :]).T, 1e-3 * self.widths).T
         return sizes
 
@@ -194,6 +206,13 @@ class Problem:
             bordered[:-1, -1] = (above - below) / (2 * self._step)
             rows.append(determinant(bordered))
         return rows
+
+
+def _largest_bends(values: Floats) -> Floats:
+    """Return each point's largest second difference, from values whose last axes are the stencil and the points."""
+    middle, *others = np.moveaxis(values, -2, 0)
+    above, below = np.split(np.array(others), 2)
+    return np.asarray(np.abs(above + below - 2 * middle).reshape(-1, values.shape[-1]).max(axis=0, initial=0))
 
 
 def _corrections(residuals: Floats, matrices: Floats, binding: int) -> tuple[Floats, Bools, Bools]:

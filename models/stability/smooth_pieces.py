@@ -48,17 +48,16 @@ def _newton(piece: Piece, guesses: Cells) -> Floats:
     """Return the fixed point that each guess leads to, as [state, guess], or NaN. An absent state stays absent."""
     model = guesses.model
     count = len(model.states)
+    signed = guesses.signed[:count]
     states = densities(model, guesses.state)
     roots = np.full_like(states, np.nan)
     pending = np.arange(len(guesses))
     for _ in range(_MAX_STEPS):
         units = np.abs(states)
-        if model.signed:
-            units = np.maximum(units, np.exp2(guesses.scales[:count, pending]))
+        units = np.where(signed, np.maximum(units, np.exp2(guesses.scales[:count, pending])), units)
         steps = _newton_steps(piece, states, units, guesses.own_values[:, pending], system(model).owners)
         moved = states + steps * units
-        if not model.signed:
-            moved = np.clip(moved, states / _MAX_FACTOR, states * _MAX_FACTOR)
+        moved = np.where(signed, moved, np.clip(moved, states / _MAX_FACTOR, states * _MAX_FACTOR))
         lengths = np.abs(steps).max(axis=0)
         converged = lengths < _CONVERGED
         roots[:, pending[converged]] = moved[:, converged]

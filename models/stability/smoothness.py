@@ -1,7 +1,7 @@
 """Find the equilibria and cycles at which the map has no Jacobian, and which therefore have no multipliers.
 
 The kernels give the slopes on one side of a point. They are a Jacobian only if every other side gives the same. That
-fails on a kink, and where rare states grow by their ratios to each other, so that a formula is 0/0.
+fails on a kink or a jump, and where rare states grow by their ratios to each other, so that a formula is 0/0.
 """
 
 import numpy as np
@@ -54,7 +54,7 @@ def monodromies_from_other_directions(orbits: PeriodicOrbit) -> list[Floats]:
 
 
 def _is_equilibrium_on_kink(orbits: PeriodicOrbit) -> Bools:
-    """Return whether the slopes jump at each equilibrium. Cycles are not tested, as they magnify any offset."""
+    """Return whether the slopes or the map jump at each equilibrium. A cycle would magnify any offset."""
     cells, usual = orbits.cells, orbits.monodromy
     steepness = 1 + np.abs(usual).max(axis=(0, 1))
     # In logarithms, even a smooth slope changes at a rate of about its own square.
@@ -63,6 +63,8 @@ def _is_equilibrium_on_kink(orbits: PeriodicOrbit) -> Bools:
     for direction in np.eye(cells.model.dimension):
         for offset in -_BESIDE, _BESIDE:
             moved = cells.at_coordinates(cells.coordinates + offset * direction[:, np.newaxis])
-            beside = PeriodicOrbit.polished(moved, 1, 0).monodromy
-            jumps |= np.abs(beside - usual).max(axis=(0, 1)) > allowed
+            beside = PeriodicOrbit.polished(moved, 1, 0)
+            jumps |= np.abs(beside.monodromy - usual).max(axis=(0, 1)) > allowed
+            if cells.layout.jumps:
+                jumps |= np.abs(beside.changes - orbits.changes).max(axis=0) > allowed
     return np.asarray(jumps & (orbits.period == 1))

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from herbivory.models.arrays import Bools, Floats
-from herbivory.models.declarations import ModelLike, Setting, make_setting
+from herbivory.models.declarations import ModelLike, Setting, check_repeats, make_setting
 from herbivory.models.errors import InputError
 from herbivory.models.orbits import NEUTRAL, Cells, PeriodicOrbit, densities
 from herbivory.models.stability.periodic_points import periodic_points
@@ -79,6 +79,13 @@ def equilibria(model: ModelLike, *, parameters: Mapping[str, float] | None = Non
 
 
 def check_unforced(setting: Setting) -> None:
+    """Refuse a setting that has seasons, of either kind, since those leave no equilibria."""
+    check_repeats(setting)
+    if (year := setting.undriven().year) > 1:
+        raise InputError(
+            f"These equations change with the time t, so they have no equilibria. They repeat every {year:g} "
+            f"generations: ask for the cycles whose period is a multiple of {setting.year:g}."
+        )
     if setting.values["forcing"] > 0:
         season = f"{setting.values['season']:g}"
         advice = f"Set forcing to 0 to study them, or ask for the cycles whose period is a multiple of {season}."
@@ -97,7 +104,8 @@ def find_equilibria(setting: Setting) -> list[Equilibrium]:
 def states_of(cells: Cells) -> Floats:
     """As [state, cell]. What rounding has left of a signed state's zero is dropped."""
     states = densities(cells.model, cells.state)
-    return np.where(np.abs(cells.coordinates[: len(states)]) < 1e-14, 0.0, states) if cells.model.signed else states
+    is_zero = cells.signed & (np.abs(cells.coordinates) < 1e-14)
+    return np.where(is_zero[: len(states)], 0.0, states)
 
 
 def multipliers_of(orbits: PeriodicOrbit) -> list[tuple[complex, ...]]:

@@ -7,10 +7,20 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from herbivory.models import InputError
-from herbivory.models.equations.reader import read_expression
+from herbivory.models.equations import Formulas
+from herbivory.models.equations.reader import TIME, expression_of
 
 VALUES = {"x": 0.7, "y": 1.3, "a": 2.0, "E": 3.0, "I": 5.0, "N": 7.0, "S": 11.0, "beta": 0.2, "γ": 0.3, "lambda": 4.0}
+PASTED = [r"\frac", r"\left", r"\sqrt", r"\lfloor", r"\begin{cases}", r"\end{cases}", r"\lambda", "if", "else", "mod"]
+PASTED += ["round(", "ifelse(", "sin", "x_t", "[t-1]", "%%"]
 NAMES = {name: sympy.Symbol(f"n{n}") for n, name in enumerate(VALUES)}
+
+
+def read_expression(text, names):
+    """As the formula of x, in a model whose other state is y."""
+    tree = Formulas({"x": text, "y": "y"}, {}, [name for name in names if name not in "xy"]).trees["x"]
+    past = {f"{state}[t-{lag}]": names[state] for state in "xy" for lag in range(1, 8)}
+    return expression_of(tree, text, {**names, **past, "x[t]": names["x"], "y[t]": names["y"], "y[t+1]": names["y"]})
 
 
 def value_of(text):
@@ -85,7 +95,8 @@ def test_any_formula_means_what_arithmetic_says(formula):
 @given(
     st.text(max_size=30)
     | st.lists(st.sampled_from([*"xye90.+-*/^()²,' ", "exp(", "ln(", "1e30", "64"]), max_size=25).map("".join)
+    | st.lists(st.sampled_from([*"xyat1_{}[]()=<>|&%~+-^\\Δₜ,; ", *PASTED]), max_size=14).map("".join)
 )
 def test_any_text_is_read_or_refused(text):
     with suppress(InputError):
-        assert read_expression(text, NAMES).free_symbols <= set(NAMES.values())
+        assert read_expression(text, NAMES).free_symbols <= {*NAMES.values(), TIME}
