@@ -16,7 +16,7 @@ def main() -> None:
     from browser.driving import QUIET, Visit, find_browser, serving
 
     from herbivory.models import get_model, region_map
-    from herbivory.models.declarations import edited
+    from herbivory.models.declarations import Draft, edited
 
     describe_machine()
     with sync_playwright() as playwright, serving(stderr=sys.stderr) as server:
@@ -31,7 +31,7 @@ def main() -> None:
         tab.link("model-file")
         tab.until("named('map.cells').data.image.length")
         print(f"from Enter to the first map: {time.perf_counter() - begun:.1f} s")
-    typed = edited(get_model("ricker"), "", TYPED, "")
+    typed = edited(get_model("ricker"), Draft(("x", "y"), tuple(TYPED))).model
     times = race(5, typed=partial(region_map, typed), built_in=partial(region_map, "ricker"))
     same = float((region_map(typed).regime == region_map("ricker").regime).mean())
     print(

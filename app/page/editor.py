@@ -4,12 +4,12 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from html import escape
 from typing import Any
-
-import panel as pn
 
 from herbivory.app.jobs.compiling import prepare
 from herbivory.app.page import widgets
+from herbivory.app.page.editor_form import Form
 from herbivory.app.page.screen import Screen
 from herbivory.app.page.uploads import Upload, file_input
 from herbivory.app.plots import markup
@@ -18,35 +18,39 @@ from herbivory.app.scene.scene import Scene
 from herbivory.models import InputError, Model
 from herbivory.models.declarations import (
     MAX_BYTES,
+    Edit,
     Opening,
+    PossibleProduct,
     edited,
     model_text,
+    possible_products,
     read_model,
     with_defaults,
     with_opening,
+    written_out,
 )
-from herbivory.models.equations import MAX_DIMENSION
 from herbivory.models.work import CancellationToken
 
 _HELP = (
-    "Use + - * / ^, exp, ln, sqrt, abs, min, max, sin and cos, and x[t-1] for a lag. "
-    "Any new name becomes a parameter, with a slider."
+    "Use + - * / ^, exp, ln, sqrt, abs, min, max, sin, cos, floor, mod and ifelse(x > 1, a, b), or paste from R, "
+    "MATLAB or LaTeX. t is the generation, and x[t-1] a lag. Any new name becomes a parameter, with a slider."
 )
 
 
 @dataclass(frozen=True)
-class _Typed:
-    """What the editor's boxes hold."""
+class _Compiled:
+    """A model that is ready to be shown."""
 
-    name: str
-    equations: list[str]
-    terms: str
-    symbols: list[str]
-    signed: bool
+    edit: Edit
+    then_save: bool
 
 
-Adoption = Callable[[Model], None]
-"""What to do with a model once it is compiled."""
+@dataclass(frozen=True)
+class _Question:
+    """A name that the visitor is being asked about, before the model is applied."""
+
+    product: PossibleProduct
+    then_save: bool
 
 
 def editor_sheet(screen: Screen) -> list[Any]:
@@ -54,131 +58,147 @@ def editor_sheet(screen: Screen) -> list[Any]:
 
 
 class Editor:
+    """Turns what its form holds, or a file, into the page's model."""
+
     def __init__(self, screen: Screen) -> None:
-        self._screen, self._state = screen, (state := screen.state)
-        self._model: Model | None = None
-        self._rows = widgets.box(classes="tight")
-        self._name = widgets.widget(pn.widgets.TextInput, "name", "small")
-        self._terms = widgets.widget(pn.widgets.TextAreaInput, "terms, one on each line", "small formula wide", rows=2)
-        self._signed = widgets.tick("States may be negative", "small")
-        self._message = widgets.text()
+        self._screen = screen
+        self._state = state = screen.state
+        self._shown: Model | None = None
+        self._is_blank = False
+        self._confirmed: set[str] = set()
+        """The names that look like products, but which the visitor has chosen to keep."""
+        self._question: _Question | None = None
         self._models = state.background(self._adopt)
-        self._add = widgets.button(state, "Add a state", self._add_state)
-        apply, save = (
+
+        self._form = form = Form(state, self._apply)
+        self._message = widgets.text()
+        self._write_product = widgets.button(state, "", self._answer_with_product, "primary")
+        self._keep_name = widgets.button(state, "", self._answer_with_name)
+        self._answers = widgets.row(self._write_product, self._keep_name, classes="buttons", visible=False)
+        self._blank = widgets.button(state, "", self._toggle_blank)
+        buttons = widgets.row(
             widgets.button(state, "Apply", self._apply, "primary"),
+            form.add_button,
+            self._blank,
             widgets.button(state, "Save as a file", self._save),
+            classes="buttons",
         )
         load = file_input(screen, "model", "Load a model file", self._load)
-        buttons = widgets.row(apply, self._add, save, classes="buttons")
-        self.parts = [
-            self._rows,
-            widgets.row(self._terms, self._name),
-            buttons,
-            self._message,
-            widgets.row(load, self._signed, classes="wrapping"),
-        ]
+        self.parts = [*form.formulas, buttons, self._message, self._answers, *form.details, load]
         self._follow(state.scene)
         state.on("scene", self._follow)
 
     def _follow(self, scene: Scene) -> None:
-        if (model := scene.model) is self._model:
-            return
-        self._model, self._signed.value = model, self._signed.options * model.signed
-        _fill(self._name, model.name if model.text else f"{model.name}, edited")
-        _fill(self._terms, "\n".join(f"{name} = {text}" for name, text in model.definitions.items()))
-        self._lay_out([self._row(*each) for each in zip(model.symbols, model.states, model.equations, strict=True)])
-        self._applied = self._typed()
+        if scene.model is not self._shown:
+            self._shown = scene.model
+            self._begin(is_blank=False)
+        self._form.follow(scene.setting)
+
+    def _toggle_blank(self) -> None:
+        self._models.discard()
+        self._begin(is_blank=not self._is_blank)
+
+    def _begin(self, is_blank: bool) -> None:
+        """Fill the form afresh, with the page's model or with nothing."""
+        self._is_blank = is_blank
+        self._confirmed.clear()
+        if is_blank:
+            self._form.clear()
+        else:
+            self._form.show(self._state.scene.setting)
+        self._applied = self._form.draft()
+        self._blank.param.update({widgets.LABEL: "Cancel" if is_blank else "Blank model"})
         self._say(markup.prose(_HELP if self._state.site.typed_models else TYPING_IS_OFF, "figures"))
 
-    def _row(self, symbol: str, name: str, equation: str) -> Any:
-        left = _fill(widgets.widget(pn.widgets.TextInput, "symbol", "small formula narrow"), symbol)
-        right = _fill(widgets.widget(pn.widgets.TextInput, classes="small formula"), equation)
-
-        def title(*_: object) -> None:
-            typed = left.value_input.strip()
-            right.param.update({widgets.LABEL: f"next {typed}" + f" ({name})" * (typed == symbol != name)})
-
-        title()
-        left.param.watch(title, "value")
-        right.param.watch(lambda _: self._state.act(self._apply), "enter_pressed")
-        remove = widgets.button(
-            self._state, "Remove", lambda: self._lay_out([r for r in self._rows if r is not row]), "narrow small"
-        )
-        row = widgets.row(left, right, remove)
-        return row
-
-    def _lay_out(self, rows: list[Any]) -> None:
-        self._rows.objects, self._add.disabled = rows, len(rows) >= MAX_DIMENSION
-        for row in rows:
-            row[2].disabled = len(rows) == 1
-
-    def _add_state(self) -> None:
-        used = re.findall(
-            r"\w+", " ".join([self._terms.value_input, *(box.value_input for r in self._rows for box in r[:2])])
-        )
-        symbol = next(name for name in (*"zuvw", *(f"x{n}" for n in range(1, 2 + len(used)))) if name not in used)
-        self._lay_out([*self._rows, self._row(symbol, symbol, f"0.5*{symbol}")])
-
-    def _typed(self) -> _Typed:
-        return _Typed(
-            name=self._name.value_input,
-            equations=[row[1].value_input for row in self._rows],
-            terms=self._terms.value_input,
-            symbols=[row[0].value_input for row in self._rows],
-            signed=bool(self._signed.value),
-        )
-
     def _apply(self, then_save: bool = False) -> None:
-        setting, typed = self._state.scene.setting, self._typed()
+        setting = self._state.scene.setting
+        model = None if self._is_blank else setting.model
+        draft = self._form.draft()
+        confirmed = frozenset(self._confirmed)
 
-        def make() -> Model:
-            current = with_defaults(setting.model, setting.values, None)
-            return edited(current, typed.name, typed.equations, typed.terms, typed.symbols, typed.signed)
+        def make() -> Edit | PossibleProduct:
+            for product in possible_products(model, draft):
+                if product.name not in confirmed:
+                    return product
+            return edited(model, draft, setting.values)
 
-        def adopt(model: Model) -> None:
-            self._state.change(lambda scene: scene.with_edited_model(model))
-            if then_save:
-                self._state.act(self._download)
-
-        self._request(make, adopt, "Nothing was saved. " if then_save else "")
+        self._request(make, then_save)
 
     def _load(self, upload: Upload) -> None:
         # A file that is too large is not sent, and is refused by its size alone.
-        make = partial(read_model, upload.content or b" " * min(upload.size, MAX_BYTES + 1))
-        self._request(make, lambda model: self._state.change(lambda scene: scene.with_opening_of(model)))
+        content = upload.content or b" " * min(upload.size, MAX_BYTES + 1)
+        self._request(lambda: Edit(read_model(content), is_new=True, notes=()), then_save=False)
 
-    def _request(self, make: Callable[[], Model], adopt: Adoption, consequence: str = "") -> None:
-        """Make and compile a model in the background. If that fails, the message begins with `consequence`."""
+    def _request(self, make: Callable[[], Edit | PossibleProduct], then_save: bool) -> None:
+        """Make and compile a model in the background."""
+        scene = self._state.scene
+        consequence = "Nothing was saved. " if then_save else ""
         if not self._state.site.typed_models:
             self._say(markup.problem(consequence + TYPING_IS_OFF))
             return
 
-        def work(cancellation: CancellationToken) -> tuple[Model, Adoption] | str:
+        def work(cancellation: CancellationToken) -> _Compiled | _Question | str:
             try:
-                model = make()
-                prepare(model)
+                made = make()
+                if isinstance(made, PossibleProduct):
+                    return _Question(made, then_save)
+                # The noise that is on may not suit the model, which is better said here than after the compiling.
+                _showing(made, scene)
+                prepare(made.model)
             except InputError as error:
                 return f"{consequence}{error}"
-            return model, adopt
+            return _Compiled(made, then_save)
 
         self._say(markup.prose("Compiling your equations, which takes a few seconds…", "mark"))
         self._models.request(work, trial=True)
 
-    def _adopt(self, result: tuple[Model, Adoption] | str) -> None:
+    def _adopt(self, result: _Compiled | _Question | str) -> None:
         if isinstance(result, str):
             self._say(markup.problem(result))
+        elif isinstance(result, _Question):
+            self._ask(result)
+        else:
+            # The boxes are then filled afresh, even if the model is the same one.
+            self._shown = None
+            self._state.change(partial(_showing, result.edit))
+            self._state.act(partial(self._report, result))
+
+    def _report(self, result: _Compiled) -> None:
+        if self._state.scene.model is not result.edit.model:
             return
-        model, adopt = result
-        # The boxes are then filled afresh, even if the model is the same one.
-        self._model = None
-        adopt(model)
+        if result.edit.notes:
+            self._say(f'<p role="status">{escape(" ".join(result.edit.notes))}</p>')
+        if result.then_save:
+            self._download()
+
+    def _ask(self, question: _Question) -> None:
+        name, formula = question.product.name, question.product.formula
+        words = f"Did you mean {formula}, or is {name} a new parameter? Nothing is applied until you choose."
+        self._say(f'<p class="mark" role="alert">{escape(words)}</p>')
+        self._question = question
+        self._write_product.param.update({widgets.LABEL: f"Write {formula}"})
+        self._keep_name.param.update({widgets.LABEL: f"Keep {name} as a parameter"})
+        self._answers.visible = True
+
+    def _answer_with_product(self) -> None:
+        if question := self._question:
+            self._form.type_formulas(written_out(self._form.draft(), question.product))
+            self._apply(question.then_save)
+
+    def _answer_with_name(self) -> None:
+        if question := self._question:
+            self._confirmed.add(question.product.name)
+            self._apply(question.then_save)
 
     def _say(self, html: str) -> None:
+        """Show a message, in place of the last one or of an open question."""
+        self._question = None
+        self._answers.visible = False
         widgets.write(self._message, html)
 
     def _save(self) -> None:
         """Save what the boxes hold, applying it first if it is not yet in force."""
-        if self._typed() == self._applied:
+        if self._form.draft() == self._applied and not self._is_blank:
             self._download()
         else:
             self._apply(then_save=True)
@@ -192,14 +212,16 @@ class Editor:
             self._say(markup.problem(f"Nothing was saved. {error}"))
 
 
+def _showing(edit: Edit, scene: Scene) -> Scene:
+    """Return the scene with the edit's model. Only a model that is not new keeps the view."""
+    if edit.is_new:
+        return scene.with_opening_of(edit.model)
+    return scene.with_edited_model(edit.model)
+
+
 def file_of(scene: Scene) -> str:
     """Write the text of a model file that opens on the scene's values, axes, start, seed and outbreak level."""
     setting = scene.setting
     x, y = ((axis.name, axis.low, axis.high) for axis in scene.axes)
     model = with_defaults(setting.model, setting.values, setting.start)
     return model_text(with_opening(model, Opening(x, y, setting.start, setting.seed), setting.level))
-
-
-def _fill(box: Any, text: str) -> Any:
-    box.param.update(value=text, value_input=text)
-    return box

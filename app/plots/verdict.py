@@ -128,12 +128,14 @@ def _aside(word: str, tip: str) -> str:
 
 
 def _notes(reading: Reading) -> list[str]:
-    """Return the words whose tooltips hold the reason for the verdict, and the abundances."""
+    """Return the words whose tooltips hold the reason for the verdict, any advice, and the abundances."""
     model, result = reading.setting.model, reading.result
     tips = {}
     # An undecided verdict gives its reason itself.
     if result.reason and result.regime != "undecided":
         tips["why?"] = f"{result.reason[0].upper()}{result.reason[1:]}."
+    if result.regime == "negative" and model.text:
+        tips["not a density?"] = "Under Equations, open “Names, signs and sliders”, and tick what may be negative."
     if shown := abundances(model, result):
         tips["values" if any(model.signed_states) else "abundances"] = " ".join(
             f"{name}: {text}." for name, text in shown.items()

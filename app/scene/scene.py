@@ -276,19 +276,20 @@ class Scene:
         return scene._with_possible_layer().with_noise_in_sight()
 
     def with_edited_model(self, model: Model) -> "Scene":
-        """Keep as much of the view as still applies."""
-        names = {*model.parameters, *state_noise_names(model)}
-        kept = {name: value for name, value in self.setting.values.items() if name in names}
-        scene = self.with_model(model).with_values(kept)
+        """Go to an edit of the model, at its own defaults. Keep the noise, and as much of the view as still applies."""
+        drivers = {*(driver.name for driver in DRIVERS), *state_noise_names(model)}
+        kept = {name: value for name, value in self.setting.values.items() if name in drivers}
+        scene = self.with_opening_of(model).with_values(kept).with_seed(self.setting.seed)
         if self.level_given:
             scene = scene.with_level(self.setting.level)
         scene = scene.with_extinction_level(self.extinction_level)
-        scene = scene.with_start(self.setting.start if model.symbols == self.model.symbols else None)
+        has_same_states = (model.symbols, model.signed_states) == (self.model.symbols, self.model.signed_states)
+        scene = scene.with_start(self.setting.start if has_same_states else None)
         # A parameter that is new to a model with fewer than two should take the place of the noise.
         has_as_many_axes = _own_axis_count(model) == _own_axis_count(self.model)
         if has_as_many_axes and {self.across.name, self.up.name} <= set(parameter_names(model)):
-            scene = replace(scene, across=self.across, up=self.up)
-            scene = scene.with_choice(MAIN_PLOT.key, self.choices[MAIN_PLOT.key])
+            across, up = (_axis_after_edit(axis, self.model, model) for axis in self.axes)
+            scene = replace(scene, across=across, up=up).with_choice(MAIN_PLOT.key, self.choices[MAIN_PLOT.key])
         if self.noise_kind in noise_kinds(model):
             scene = scene.with_choice(NOISE_KIND.key, self.noise_kind)
         return scene
@@ -402,6 +403,13 @@ class Scene:
         setting = replace(self.setting, **changes)
         check_noise(setting)
         return replace(self, setting=setting)
+
+
+def _axis_after_edit(axis: Axis, before: Model, after: Model) -> Axis:
+    """An axis keeps its zoom, unless its slider has been given another range."""
+    if before.parameter(axis.name).slider == after.parameter(axis.name).slider:
+        return axis
+    return default_axis(after, axis.name)
 
 
 def _own_axis_count(model: Model) -> int:

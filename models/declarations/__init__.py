@@ -2,7 +2,8 @@
 
 from herbivory.models.declarations.axes import Axis, check_width, default_axis, make_axes, make_axis, middles
 from herbivory.models.declarations.catalogue import DEFAULT, ModelLike, built_in, get_model, list_models
-from herbivory.models.declarations.editing import edited
+from herbivory.models.declarations.drafts import Draft
+from herbivory.models.declarations.editing import Edit, edited
 from herbivory.models.declarations.files import MAX_BYTES, model_text, read_model, with_defaults, with_opening
 from herbivory.models.declarations.model import (
     DRIVERS,
@@ -21,6 +22,7 @@ from herbivory.models.declarations.naming import Subject, capitalised, joined, l
 from herbivory.models.declarations.noise import NO_LONG_RUN, Noise
 from herbivory.models.declarations.noise_parameters import NOISE_KINDS, NoiseKind, is_noise_parameter, kind_set_by
 from herbivory.models.declarations.parameters import MAX_SEED, Parameter, as_number, as_whole
+from herbivory.models.declarations.products import PossibleProduct, possible_products, written_out
 from herbivory.models.declarations.reading import EXPONENT_COLUMNS, VIEWS
 from herbivory.models.declarations.records import installed_version, provenance, setting_of
 from herbivory.models.declarations.seasons import NEVER_REPEATS, check_repeats, repeats, years_along, years_of
@@ -53,12 +55,15 @@ __all__ = [
     "SEASONS",
     "VIEWS",
     "Axis",
+    "Draft",
+    "Edit",
     "Model",
     "ModelLike",
     "Noise",
     "NoiseKind",
     "Opening",
     "Parameter",
+    "PossibleProduct",
     "Preset",
     "Setting",
     "Subject",
@@ -91,6 +96,7 @@ __all__ = [
     "noise_unit",
     "ordinary",
     "own_parameters",
+    "possible_products",
     "provenance",
     "read_model",
     "read_toml",
@@ -104,6 +110,7 @@ __all__ = [
     "system",
     "with_defaults",
     "with_opening",
+    "written_out",
     "years_along",
     "years_of",
 ]

@@ -14,7 +14,7 @@ from herbivory.app.export.subjects import Subject
 from herbivory.app.plots.palette import species_colours
 from herbivory.app.scene.scene import Scene
 from herbivory.models.counts import bundled_series
-from herbivory.models.declarations.files import edited
+from herbivory.models.declarations import Draft, edited
 from herbivory.models.work import NEVER_CANCELLED
 
 RESULTS = {
@@ -56,7 +56,8 @@ def test_a_species_has_one_colour_in_every_model_and_shares_it_with_no_other_the
 
 def test_copied_python_keeps_a_name_as_text():
     ricker = models.get_model("ricker")
-    model = edited(ricker, "'''); raise SystemExit #\\", ricker.equations, "F = " + ricker.definitions["F"])
+    draft = Draft(ricker.symbols, ricker.equations, "F = " + ricker.definitions["F"], "'''); raise SystemExit #\\")
+    model = edited(ricker, draft).model
     scene = Scene.opening(model).with_axis("across", ("r", 1, 1.5)).with_axis("up", ("a", 1.1, 1.5))
     names = {}
     subject = Subject(scene.with_choice("layer", "lyapunov"), models.orbit(model, start=(0.3, 0.4)))

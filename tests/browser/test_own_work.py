@@ -6,6 +6,7 @@ from urllib.parse import urlencode
 
 import pytest
 from browser.driving import Visit, serving
+from playwright.sync_api import expect
 
 pytestmark = pytest.mark.slow
 
@@ -77,6 +78,7 @@ def test_edit_save_and_load_an_equation(visit):
     box.fill("β*F*(1 − e^(-a*y))")
     box.press("Enter")
     tab.says("The herbivore dies out")
+    tab.shows("New parameter: β = 0.5.")
     tab.type("β", "0,9")
     tab.says("steady densities")
     link = tab.link("=0.9")
@@ -130,3 +132,29 @@ def test_states_can_be_added_and_removed(visit):
     tab.press("Explore")
     tab.shows("with its cobweb")
     assert tab.data("series.x", "y")[-1] == pytest.approx(1)
+
+
+def test_a_blank_model_asks_about_a_product_and_takes_names_and_a_slider(visit):
+    tab = visit("tab=equations")
+    tab.press("Blank model")
+    equation = tab.page.get_by_label("next N")
+    equation.fill("N*exp(r-rN)")
+    equation.press("Enter")
+    tab.shows("Did you mean r*N, or is rN a new parameter?")
+    tab.press("Write r*N")
+    tab.shows("New parameter: r = 0.5.")
+    tab.says("N settles at a steady density")
+    assert equation.input_value() == "N*exp(r-r*N)"
+    assert tab.link("main-plot=diagram")["x"] == "r:0:1"
+    assert not tab.page.get_by_text("plant").locator("visible=true").count()
+
+    tab.press("▸ Names, signs and sliders")
+    boxes = {"name of N": "voles", "meaning of r": "<i>growth</i>", "value of r": "2.2", "slider of r to": "4"}
+    for label, text in boxes.items():
+        tab.page.get_by_label(label).fill(text)
+    tab.page.keyboard.press("Enter")
+    # Ricker's map has a stable 2-cycle from r = 2 to 2.526.
+    tab.says("The voles repeat a 2-generation")
+    tab.shows("<i>growth</i>")
+    tab.link("x=r:0:4")
+    expect(tab.page.get_by_label("slider of r to")).to_be_focused()

@@ -13,8 +13,8 @@ def _beside_the_editor(upper: Card, lower: Card) -> Tab:
 TAB = Tab(
     "equations",
     "Equations",
-    grid=((MAP, EDITOR), (DIAGRAM, SERIES)),
-    heights=(4, 3),
+    grid=((MAP, EDITOR), (DIAGRAM, EDITOR), (DIAGRAM, SERIES)),
+    heights=(54, 18, 28),
     widths=(1, 1),
     without_map={"diagram": _beside_the_editor(DIAGRAM, SERIES), "series": _beside_the_editor(PHASE, SERIES)},
 )

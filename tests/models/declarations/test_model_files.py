@@ -6,7 +6,7 @@ import xarray as xr
 from herbivory.app.scene import links
 from herbivory.app.scene.scene import Scene
 from herbivory.models import InputError, bifurcations, classify, get_model, list_models, orbit, region_map
-from herbivory.models.declarations import edited, model_text, own_parameters, read_model, system, with_defaults
+from herbivory.models.declarations import Draft, edited, model_text, read_model, system, with_defaults
 from herbivory.models.equations import SMOOTH_FUNCTIONS
 from herbivory.models.kernels import DOUBLE
 from herbivory.models.regimes import try_model
@@ -45,17 +45,10 @@ def test_a_saved_copy_of_any_model_is_the_same_model():
 
 
 def test_typed_another_way_ricker_gives_the_same_regimes():
-    typed = edited(get_model("ricker"), "", ["x*e^(r*(1-x) − a*y)", "x*e^(r*(1-x)) - x*e^(r*(1-x))*e^(-a*y)"], "")
+    equations = "x*e^(r*(1-x) − a*y)", "x*e^(r*(1-x)) - x*e^(r*(1-x))*e^(-a*y)"
+    typed = edited(None, Draft(("x", "y"), equations, state_names={"x": "plant", "y": "herbivore"})).model
     ours, theirs = (region_map(model, ("r", 0.6, 2.4), ("a", 0.55, 1.75), 12) for model in (typed, "ricker"))
     xr.testing.assert_equal(ours[["regime", "period", "lost"]], theirs[["regime", "period", "lost"]])
-
-
-def test_an_edit_adds_and_drops_parameters():
-    model = edited(get_model("ricker"), "Mine", ["G*exp(-a*y)", "λ*G*(1 - exp(-a*y))"], "G = x*exp(r*(1 - x))")
-    assert own_parameters(model) == ("r", "a", "λ")
-    assert (model.parameter("lambda").default, model.parameters["r"].meaning) == (0.5, "plant growth rate")
-    with pytest.raises(InputError, match=r"formula for x.*Write a\*y"):
-        edited(model, "", ["x*exp(-ay)", "a*y"], "")
 
 
 @pytest.mark.parametrize(
