@@ -18,9 +18,8 @@ from herbivory.app.scene.tabs import explore
 from herbivory.app.wording import time_dependence
 from herbivory.models import Equilibrium, Orbit
 from herbivory.models.arrays import Floats
-from herbivory.models.basins import Box
+from herbivory.models.basins import Box, graph_of_map
 from herbivory.models.declarations import is_planar
-from herbivory.models.orbits import image as next_states
 from herbivory.models.stability import Manifold, find_manifolds
 from herbivory.models.work import NEVER_CANCELLED, CancellationToken
 
@@ -138,7 +137,8 @@ class PhasePlane:
             earlier = int(not plane.axes[0][1])
             low, high = box[2 * earlier : 2 * earlier + 2]
             now = np.linspace(low if scene.model.signed else max(low, 0), high, 200)
-            x, y = (now, next_states(scene.setting, now[np.newaxis])[0].clip(-9e30, 9e30))[:: 1 - 2 * earlier]
+            now, following = graph_of_map(scene.setting, now)
+            x, y = (now, following.clip(-9e30, 9e30))[:: 1 - 2 * earlier]
             plot.set("graph", x=x, y=y)
             plot.set("x-nullcline", x=[low, high], y=[low, high])
         frame = max(own[1], -own[0], abs(scene.model.start[0])), max(own[3], -own[2], abs(scene.model.start[-1]))

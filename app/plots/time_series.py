@@ -13,7 +13,7 @@ from herbivory.app.scene.tabs.explore import STATE_WORDS
 from herbivory.models import Orbit
 from herbivory.models.arrays import Bools, Floats
 from herbivory.models.basins import extent, round_up
-from herbivory.models.declarations import subject_called
+from herbivory.models.declarations import repeats, subject_called
 
 SPAN = 100
 _BUCKETS = 1000
@@ -135,6 +135,9 @@ def _window(run: Run) -> tuple[int, int]:
     span, orbits = run.scene.choices["span"], run.compared or [run.orbit]
     ends = [int(np.isfinite(o.densities[:, 0]).sum()) - 1 if o.ended else len(o.densities) - 1 for o in orbits]
     last = max(ends)
+    if span == "auto" and not repeats(run.scene.setting):
+        # Under a trend the end says little about the rest.
+        return 0, last
     if (
         span == "auto"
         and not any(run.scene.model.signed_states)

@@ -1,10 +1,18 @@
 """The space of starts: its attractors, their basins, and what a phase portrait shows."""
 
-from herbivory.models.basins.portraits import Box, extent, nullclines, round_up, start_approaching, telling_start
+from herbivory.models.basins.portraits import (
+    Box,
+    extent,
+    graph_of_map,
+    nullclines,
+    round_up,
+    start_approaching,
+    telling_start,
+)
 from herbivory.models.basins.search import Search
 from herbivory.models.basins.shares import SKETCH_ROUNDS, Attractor, Basins, attractors, find_basins, match_attractors
 
 __all__ = [
-    "SKETCH_ROUNDS", "Attractor", "Basins", "Box", "Search", "attractors", "extent", "find_basins", "match_attractors",
-    "nullclines", "round_up", "start_approaching", "telling_start",
+    "SKETCH_ROUNDS", "Attractor", "Basins", "Box", "Search", "attractors", "extent", "find_basins", "graph_of_map",
+    "match_attractors", "nullclines", "round_up", "start_approaching", "telling_start",
 ]  # fmt: skip

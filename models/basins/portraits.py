@@ -6,7 +6,7 @@ import contourpy
 import numpy as np
 
 from herbivory.models.arrays import Floats
-from herbivory.models.declarations import Setting, check_planar, repeats
+from herbivory.models.declarations import Setting, check_planar, repeats, system
 from herbivory.models.orbits import Cells, advanced, densities, image
 from herbivory.models.regimes import first_starts, nudge
 
@@ -28,6 +28,14 @@ _OFFSETS = np.array([0.5, 0.25, 0.1, 0.03])
 """How far from a stable equilibrium to try starting, in factors of e."""
 _APPROACH, _RETURNED = 600, 0.1
 """A start is in its basin if, after these generations, this share of its distance is left."""
+
+_HALVINGS = 20
+"""Of each step of a graph, in search of a jump. A smooth change shrinks a millionfold with it, and a jump does not."""
+_LEAST_JUMP = 0.01
+"""The share of a step's change that must be left then."""
+_ON_NULLCLINE = 0.02
+"""The most that a state may change on its nullcline, in its logarithm or as a share of the frame. The contours are
+good to about a tenth of this."""
 
 
 def round_up(values: Floats) -> float:
@@ -78,6 +86,26 @@ def _moved_away(cell: Cells, equilibrium: Floats) -> Cells:
     return trials.take(returned) if returned.any() else cell
 
 
+def graph_of_map(setting: Setting, now: Floats) -> tuple[Floats, Floats]:
+    """Return the graph of a map of one state, over these values of it. NaN parts it at each jump.
+
+    A line across a jump could cross the diagonal where there is no equilibrium.
+    """
+    following = image(setting, now[np.newaxis])[0]
+    if not system(setting.model).jumps:
+        return now, following
+    left, right = np.array([now[:-1], following[:-1]]), np.array([now[1:], following[1:]])
+    for _ in range(_HALVINGS):
+        halfway = (left[0] + right[0]) / 2
+        middle = np.array([halfway, image(setting, halfway[np.newaxis])[0]])
+        more_on_left = np.abs(middle[1] - left[1]) > np.abs(right[1] - middle[1])
+        left, right = np.where(more_on_left, left, middle), np.where(more_on_left, middle, right)
+    jumps = np.flatnonzero(np.abs(right[1] - left[1]) > _LEAST_JUMP * np.abs(np.diff(following)))
+    gaps = np.stack([left[:, jumps], np.full((2, jumps.size), np.nan), right[:, jumps]], axis=-1).reshape(2, -1)
+    parted = np.insert(np.array([now, following]), np.repeat(jumps + 1, 3), gaps, axis=1)
+    return parted[0], parted[1]
+
+
 def nullclines(setting: Setting, box: Box) -> list[Floats]:
     """For x and for y, the points inside `box` where a generation leaves it unchanged. NaN parts the branches."""
     check_planar(setting.model, "Nullclines")
@@ -87,14 +115,22 @@ def nullclines(setting: Setting, box: Box) -> list[Floats]:
             return [np.empty((0, 2))] * 2
         sides.append(np.linspace(low if may_be_negative else max(low, 1e-6 * high), high, _SIDE))
     mesh = np.array(np.meshgrid(*sides))
-    grid = mesh.reshape(2, -1)
-    with np.errstate(all="ignore"):
-        after = image(setting, grid)
-        # Nearly straight in the densities, which suits the contours' linear interpolation.
-        log_growth = np.clip(np.log(np.maximum(after / grid, 1e-30)), -70, 70)
-        growth = np.where(signed[:, np.newaxis], after - grid, log_growth)
     lines = []
-    for values in growth.reshape(2, _SIDE, _SIDE):
+    for state, values in enumerate(_growth(setting, mesh.reshape(2, -1)).reshape(2, _SIDE, _SIDE)):
         points = contourpy.SerialContourGenerator(mesh[0], mesh[1], values, **_CONTOURS).lines(0)[0][0]
-        lines.append(np.empty((0, 2)) if points is None else np.asarray(points))
+        line = np.empty((0, 2)) if points is None else np.array(points)
+        if line.size and system(setting.model).jumps:
+            # Growth also changes its sign across a jump, without ever being zero.
+            unit = np.ptp(sides[state]) if signed[state] else 1.0
+            line[np.abs(_growth(setting, np.nan_to_num(line.T))[state]) > _ON_NULLCLINE * unit] = np.nan
+        lines.append(line)
     return lines
+
+
+def _growth(setting: Setting, states: Floats) -> Floats:
+    """Return the change in each density's logarithm, or in each signed state. That is nearly straight in the states,
+    which suits the contours' linear interpolation."""
+    with np.errstate(all="ignore"):
+        after = image(setting, states)
+        log_growth = np.clip(np.log(np.maximum(after / states, 1e-30)), -70, 70)
+    return np.where(np.array(setting.model.signed_states)[:, np.newaxis], after - states, log_growth)

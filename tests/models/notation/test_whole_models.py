@@ -25,6 +25,7 @@ from herbivory.models import (
     region_map,
     risk,
 )
+from herbivory.models.basins import graph_of_map
 from herbivory.models.declarations import make_setting, model_text
 
 
@@ -182,6 +183,13 @@ def test_a_flip_beside_a_threshold_is_found_and_its_curve_ends_there():
     assert curve.points[:, 1].min() == pytest.approx(1, abs=1e-3)
     on_the_threshold = equilibria(file("threshold"), parameters={"T": 1})[-1]
     assert (on_the_threshold.state, on_the_threshold.kind) == (pytest.approx([1]), "singular")
+
+
+def test_the_graph_of_the_map_does_not_cross_the_diagonal_at_a_jump():
+    now, following = graph_of_map(make_setting(file("threshold")), np.linspace(0.01, 1.5, 50))
+    (gap,) = np.flatnonzero(np.isnan(now))
+    assert following[[gap - 1, gap + 1]] == pytest.approx([0.8 * math.exp(0.16), 0.4 * math.exp(0.16)], rel=1e-5)
+    assert not ((following - now)[1:] * (following - now)[:-1] < 0).any()
 
 
 def test_an_absent_state_is_zero_to_a_threshold_and_a_rare_one_is_not():
