@@ -1,14 +1,16 @@
-"""The one bounded pool of threads that all heavy work shares, and the way to call work off."""
+"""The one bounded pool of threads that all heavy work shares, and the ways to call work off and to watch it."""
 
 import math
 import os
 import sys
 import threading
+import time
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import suppress
-from dataclasses import dataclass
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 from typing import TypeVar
@@ -34,6 +36,70 @@ class CancellationToken:
 
 
 NEVER_CANCELLED = CancellationToken(lambda: False)
+
+
+@dataclass(eq=False)
+class Stage:
+    """A named part of a computation, and how much of it is done. The total is 0 while it is unknown."""
+
+    name: str
+    done: int = 0
+    total: int = 0
+    begun: float = field(default_factory=time.monotonic)
+
+    def report(self, done: int, total: int) -> None:
+        self.done, self.total = done, total
+
+
+_watched_stages: ContextVar[list[Stage] | None] = ContextVar("watched_stages", default=None)
+
+
+@contextmanager
+def watching_stages() -> Iterator[list[Stage]]:
+    """Yield a list that holds this thread's stages while they are under way, the outermost first."""
+    stages: list[Stage] = []
+    token = _watched_stages.set(stages)
+    try:
+        yield stages
+    finally:
+        _watched_stages.reset(token)
+
+
+@contextmanager
+def stage(name: str) -> Iterator[Progress]:
+    """Name the work in this block for whoever watches, and yield a function that reports how much of it is done.
+
+    Examples
+    --------
+    >>> with watching_stages() as stages, stage("Sorting") as report:
+    ...     report(1, 4)
+    ...     [(each.name, each.done, each.total) for each in stages]
+    [('Sorting', 1, 4)]
+    """
+    stages = _watched_stages.get()
+    if stages is None:
+        stages = []
+    own = Stage(name)
+    stages.append(own)
+    try:
+        yield own.report
+    finally:
+        stages.remove(own)
+
+
+def with_progress(name: str, batches: Sequence[Tile]) -> Iterator[Tile]:
+    """Yield the batches of some work, as a stage that reports how many are done.
+
+    Examples
+    --------
+    >>> with watching_stages() as stages:
+    ...     [stages[0].done for batch in with_progress("Searching for cycles", "abc")]
+    [0, 1, 2]
+    """
+    with stage(name) as report:
+        for done, batch in enumerate(batches):
+            report(done, len(batches))
+            yield batch
 
 
 def thread_count() -> int:
