@@ -122,5 +122,5 @@ class ParameterRow:
 
 def parameter_headings() -> Any:
     """Make the row above the parameters. Each box has a label of its own for a screen reader."""
-    columns = ("", "symbol"), ("meaning", ""), ("value", "number"), ("slider from", "number"), ("to", "number")
+    columns = ("", "symbol"), ("meaning", ""), ("value", "number"), ("low end", "number"), ("high end", "number")
     return widgets.row(*(widgets.text(words, classes) for words, classes in columns), classes="parameter")
