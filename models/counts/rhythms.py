@@ -1,24 +1,31 @@
 """The period, amplitude and autocorrelation of a series, measured on its detrended logarithm."""
 
-from dataclasses import dataclass, field
+import math
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from herbivory.models.arrays import Floats
+from herbivory.models.counts.periodograms import Peak, false_alarm, highest_peak
+from herbivory.models.counts.sampling import Seasons, sampling_of, seasons_every
 from herbivory.models.errors import InputError
 
 FEWEST = 8
+"""Values that a period needs: twice the parameters of a sine wave."""
 FLAT = 1e-6
+"""An amplitude below this is rounding."""
 _LEAST_CYCLES = 1.5
-_OVERSAMPLING = 40
-_DIRECT = 3_000_000
-_LONGEST_GRID = 1 << 23
-_CHI_SQUARED_95 = 3.84
-_NO_BETTER_THAN_NOISE = 0.3
-_LEFT_BY_THE_FIT = 0.7
-"""Roughly the share of the noise near the peak that stays in the residuals."""
-LAGS = 30
+"""A swing that is seen fewer times than this may be a bend in the trend."""
+_FEW_CYCLES = 3
+_NO_BETTER_THAN_NOISE, _WEAK, _SURE = 0.3, 0.05, 0.01
+"""Chances that random counts would show as much rhythm."""
+_USUAL_LAGS = 30
+_CYCLES_OF_LAGS = 2
+"""The autocorrelation goes beyond its usual lags until it shows this many cycles."""
+_MAX_LAGS = 300
+"""Beyond this the lags are spaced more widely."""
+_FEWEST_PAIRS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,9 +44,27 @@ class Rhythm:
 
 
 def rhythm(times: ArrayLike, values: ArrayLike, unit: str = "") -> Rhythm:
-    """Gaps and zeros are allowed. A series with negative values is taken to be logarithms already.
+    """Measure the cycle in a series of counts.
 
-    `unit` is that of the times, such as "year", for the verdict to name.
+    Parameters
+    ----------
+    times
+        In any order, and with any gaps. Where visits come in seasons, a cycle that is longer than a season is measured
+        on the seasons' means.
+    values
+        The counts, with NaN for a missing one. Zeros are allowed. A series with negative values is taken to be
+        logarithms already.
+    unit
+        That of the times, such as "year", for the verdict to name.
+
+    Returns
+    -------
+    Rhythm
+
+    Examples
+    --------
+    >>> round(rhythm(range(30), [1, 8, 60, 20, 3] * 6).period)
+    5
     """
     times, values = np.asarray(times, float), np.asarray(values, float)
     if times.shape != values.shape or times.ndim != 1 or not np.isfinite(times).all():
@@ -52,96 +77,156 @@ def rhythm(times: ArrayLike, values: ArrayLike, unit: str = "") -> Rhythm:
 
 
 def logarithms(values: Floats) -> Floats:
-    """A zero counts as half the least count that was seen."""
+    """Return log10 of some counts. A zero counts as half the least count that was seen."""
     if (values < 0).any() or not values.any():
         return values
     return np.log10(np.where(values > 0, values, values[values > 0].min() / 2))
 
 
 def rhythm_of_logs(times: Floats, logs: Floats, unit: str = "") -> Rhythm:
-    nothing = np.empty(0)
+    """Measure the cycle in logarithms whose times are distinct and in order."""
     if times.size < FEWEST:
-        return Rhythm(
-            None, None, None, f"Too short to have a period: {times.size} values, of {FEWEST} needed.", nothing, nothing
-        )
-    step = float(np.median(np.diff(times)))
-    steps = (times - times[0]) / step
-    if steps[-1] > _LONGEST_GRID:
-        raise InputError(
-            f"The times run from {times[0]:g} to {times[-1]:g}, mostly in steps of {step:g}. Is one mistyped?"
-        )
-    swings = logs - np.polynomial.Polynomial.fit(steps, logs, 1)(steps)
+        return _without_period(f"Too short to have a period: {times.size} values, of {FEWEST} needed.")
+    sampling = sampling_of(times)
+    swings = _detrended(times, logs)
+    if swings.std() < FLAT:
+        return _without_period("Too flat to have a period.", amplitude=0.0)
+
+    peak = highest_peak(times, swings, sampling.step)
+    of_visits = _rhythm_of_peak(times, swings, peak, sampling.step, unit)
+    if sampling.seasons is not None:
+        return _seasonal_rhythm(times, swings, sampling.seasons, peak, of_visits, unit)
+    if unit == "year" and of_visits.period and _is_multiple(1 / peak.period, 1, peak):
+        return _with_longer_cycle(of_visits, times, swings, seasons_every(1, times), unit)
+    return of_visits
+
+
+def _without_period(verdict: str, amplitude: float | None = None) -> Rhythm:
+    return Rhythm(None, None, amplitude, verdict, np.empty(0), np.empty(0))
+
+
+def _detrended(times: Floats, logs: Floats) -> Floats:
+    return np.asarray(logs - np.polynomial.Polynomial.fit(times, logs, 1)(times))
+
+
+def _seasonal_rhythm(
+    times: Floats, swings: Floats, seasons: Seasons, peak: Peak, of_visits: Rhythm, unit: str
+) -> Rhythm:
+    """Choose between the highest peak of all the visits and the cycle from season to season.
+
+    Each slow cycle has fast aliases that fit the seasons' means as well as it does. So a fast one is believed only if
+    the visits within the seasons follow it.
+    """
+    is_followed = _is_followed_within_seasons(swings, seasons, peak)
+    is_seasonal_course = _is_multiple(1 / peak.period, 1 / seasons.step, peak)
+    is_seen_whole = seasons.length(times) >= _LEAST_CYCLES * peak.period
+    is_too_fast_for_means = peak.period < 2 * seasons.step or seasons.count < FEWEST
+    if is_followed and (is_seen_whole or (is_too_fast_for_means and not is_seasonal_course)):
+        return _with_longer_cycle(of_visits, times, swings, seasons, unit)
+
+    between, chance = _rhythm_between_seasons(times, swings, seasons, unit)
+    verdict = f"{between.verdict} This is from the means of {seasons.count} seasons of visits."
+    if is_followed and is_seasonal_course:
+        is_fundamental = round(seasons.step / peak.period) == 1
+        if is_fundamental and chance > _WEAK:
+            return of_visits
+        verdict += " The counts also rise or fall within each season."
+    return replace(between, amplitude=of_visits.amplitude, verdict=verdict)
+
+
+def _is_multiple(frequency: float, base: float, peak: Peak) -> bool:
+    """Say whether a frequency is a whole multiple of another, to within half the width of its peak."""
+    multiple = round(frequency / base)
+    return multiple > 0 and abs(frequency - multiple * base) < 0.5 * frequency / peak.cycles
+
+
+def _is_followed_within_seasons(swings: Floats, seasons: Seasons, peak: Peak) -> bool:
+    """Say whether the wave explains more of the differences between the visits of a season than chance would."""
+    variance = seasons.deviations(swings / swings.std()).var()
+    if variance < FLAT**2:
+        return False
+    unexplained = min(1.0, float(seasons.deviations(peak.residuals).var() / variance))
+    aliases = 2 * swings.size / seasons.count
+    return false_alarm(unexplained, max(3, swings.size - seasons.count), aliases) < _SURE
+
+
+def _rhythm_between_seasons(times: Floats, swings: Floats, seasons: Seasons, unit: str) -> tuple[Rhythm, float]:
+    """Return the rhythm of the seasons' means, and the chance that random means would show as much.
+
+    The visits of a season share its weather, so only the means count as independent.
+    """
+    if seasons.count < FEWEST:
+        return _without_period(f"Too short to have a period: {FEWEST} seasons are needed."), 1.0
+    middles = seasons.means(times)
+    levels = _detrended(middles, seasons.levels(times, swings))
+    if levels.std() < FLAT:
+        return _without_period("Too flat to have a period."), 1.0
+    peak = highest_peak(middles, levels, seasons.step)
+    found = _rhythm_of_peak(middles, levels, peak, seasons.step, unit)
+    return found, peak.chance if found.period else 1.0
+
+
+def _with_longer_cycle(found: Rhythm, times: Floats, swings: Floats, seasons: Seasons | None, unit: str) -> Rhythm:
+    """Name the cycle from season to season too, if a fast one that repeats in each season hides it."""
+    if seasons is None or found.period is None:
+        return found
+    cycles_in_a_step = seasons.step / found.period
+    # Any other fast cycle has an alias in the means, which is no second cycle.
+    if cycles_in_a_step < 0.5 or abs(cycles_in_a_step - round(cycles_in_a_step)) > 0.5 / seasons.count:
+        return found
+    longer, chance = _rhythm_between_seasons(times, swings, seasons, unit)
+    if longer.period is None or chance > _SURE:
+        return found
+    words = f" Beneath it is a longer cycle, of about {_in_units(f'{longer.period:.2g}', unit)}."
+    return replace(found, verdict=found.verdict + words)
+
+
+def _rhythm_of_peak(times: Floats, swings: Floats, peak: Peak, step: float, unit: str) -> Rhythm:
     amplitude = float(swings.std())
-    if amplitude < FLAT:
-        return Rhythm(None, None, 0.0, "Too flat to have a period.", nothing, nothing)
-    period, limits, verdict = _period(steps, swings / amplitude, step, unit)
-    correlations = _autocorrelation(steps, swings / amplitude)
-    return Rhythm(period, limits, amplitude, verdict, step * np.arange(correlations.size, dtype=float), correlations)
+    if peak.cycles < _LEAST_CYCLES:
+        refusal = "Too short to have a period: its main swing is nearly as long as the series itself."
+    elif peak.chance > _NO_BETTER_THAN_NOISE:
+        refusal = "No clear period: random counts would often show as much rhythm as these."
+    else:
+        lags, correlations = _autocorrelation(times, swings / amplitude, step, peak.period)
+        return Rhythm(peak.period, peak.interval, amplitude, _verdict(peak, unit), lags, correlations)
+    return Rhythm(None, None, amplitude, refusal, *_autocorrelation(times, swings / amplitude, step, 0))
 
 
-def _period(
-    steps: Floats, swings: Floats, step: float, unit: str
-) -> tuple[float | None, tuple[float, float] | None, str]:
-    span = steps[-1] + 1
-    frequencies = _frequencies(steps, swings)
-    # The share of the variance that a sine wave leaves unexplained.
-    left = np.clip(1 - _power(steps, swings, frequencies), 1e-12, 1)
-    best = int(left.argmin())
-    if frequencies[best] * span < _LEAST_CYCLES:
-        return None, None, "Too short to have a period: its main swing is nearly as long as the series itself."
-    chance = -np.expm1(-steps.size * left[best] ** ((steps.size - 3) / 2))
-    if chance > _NO_BETTER_THAN_NOISE:
-        return None, None, "No clear period: random counts would often show as much rhythm as these."
-    angles = 2 * np.pi * frequencies[best] * steps
-    waves = np.column_stack([np.ones_like(steps), np.cos(angles), np.sin(angles)])
-    residuals = swings - waves @ np.linalg.lstsq(waves, swings)[0]
-    # What blurs a peak is the noise at nearby frequencies, which in a drifting cycle is far above the mean.
-    nearby = np.clip(frequencies[best] + np.linspace(-2.5, 2.5, 21) / span, 0.5 / span, 0.5)
-    excess = _power(steps, residuals / (residuals.std() + 1e-300), nearby).mean() * steps.size / 2 / _LEFT_BY_THE_FIT
-    fitting = (steps.size - 4) / max(excess, 1) * np.log(left / left[best]) <= _CHI_SQUARED_95
-    misfits = np.flatnonzero(~fitting)
-    ends = misfits[misfits > best].min(initial=left.size - 1), misfits[misfits < best].max(initial=0)
-    period, low, high = (step / frequencies[n] for n in (best, *ends))
-    digits, units = max(1, -int(np.floor(np.log10(period))) + 1), f" {unit}s" * bool(unit)
-    shortest, longest = f"{low:.{digits}f}", f"{high:.{digits}f}"
-    spread = f"to within {10.0**-digits:g}" if shortest == longest else f"probably between {shortest} and {longest}"
-    days = f" ({365.25 * period:.3g} days)" * bool(unit == "year" and period < 0.5)
-    verdict = f"The period is {period:.{digits}f}{units}{days}, {spread}."
-    fitting[ends[1] : ends[0] + 1] = False
-    if fitting.any():
-        rival = step / frequencies[np.where(fitting, left, 2).argmin()]
-        verdict += f" One near {rival:.{digits}f}{units} fits nearly as well."
-    verdict += " The series spans fewer than three such cycles." * bool(frequencies[best] * span < 3)
-    verdict += " The rhythm is weak, and could be chance." * bool(chance > 0.05)
-    return float(period), (float(low), float(high)), verdict
+def _verdict(peak: Peak, unit: str) -> str:
+    digits = max(1, 1 - math.floor(math.log10(peak.period)))
+    period = _in_units(f"{peak.period:.{digits}f}", unit)
+    if unit == "year" and peak.period < 0.5:
+        period += f" ({365.25 * peak.period:.3g} days)"
+    # The ends are rounded outwards, so that the words claim no more than the numbers.
+    shortest = math.floor(peak.interval[0] * 10**digits) / 10**digits
+    longest = math.ceil(peak.interval[1] * 10**digits) / 10**digits
+    sentences = [f"The period is {period}, probably between {shortest:.{digits}f} and {longest:.{digits}f}."]
+    if peak.rival is not None:
+        sentences.append(f"One near {_in_units(f'{peak.rival:.{digits}f}', unit)} fits nearly as well.")
+    if peak.cycles < _FEW_CYCLES:
+        sentences.append("The series spans fewer than three such cycles.")
+    if max(peak.chance, peak.chance_if_smooth) > _WEAK:
+        sentences.append("The rhythm is weak, and could be chance.")
+    return " ".join(sentences)
 
 
-def _frequencies(steps: Floats, swings: Floats) -> Floats:
-    """All of them up to one cycle in two steps or, in a long series, those about the peak of its Fourier transform."""
-    span = steps[-1] + 1
-    if steps.size * span * _OVERSAMPLING / 2 <= _DIRECT:
-        return np.linspace(0.5 / span, 0.5, int(span * _OVERSAMPLING / 2))
-    even = np.bincount(steps.round().astype(int), swings)
-    peak = np.abs(np.fft.rfft(even, 2 * even.size)).argmax() / (2 * even.size)
-    return np.linspace(max(peak - 1 / span, 0.5 / span), min(peak + 1 / span, 0.5), 2 * _OVERSAMPLING + 1)
+def _in_units(number: str, unit: str) -> str:
+    return f"{number} {unit}s" if unit else number
 
 
-def _power(steps: Floats, swings: Floats, frequencies: Floats) -> Floats:
-    from scipy.signal import lombscargle
-
-    # At exactly one cycle in two steps the sine vanishes, and the fit would divide by zero.
-    parts = np.array_split(
-        2 * np.pi * np.minimum(frequencies, 0.5 - 1e-3 / (steps[-1] + 1)), 1 + steps.size * frequencies.size // 500_000
-    )
-    return np.concatenate(
-        [np.ravel(lombscargle(steps, swings, part, normalize=True, floating_mean=True)) for part in parts]
-    )
-
-
-def _autocorrelation(steps: Floats, swings: Floats) -> Floats:
-    """From the pairs that are there, so that a gap is no zero."""
-    places = steps.round().astype(int)
+def _autocorrelation(times: Floats, swings: Floats, step: float, period: float) -> tuple[Floats, Floats]:
+    """Return some lags and the correlation at each. Only the pairs that are there count, so a gap is no zero."""
+    step *= max(1, math.ceil(_CYCLES_OF_LAGS * period / step / _MAX_LAGS))
+    places = ((times - times[0]) / step).round().astype(int)
     sums, counts = np.bincount(places, swings), np.bincount(places).astype(float)
-    lags = range(min(LAGS, sums.size // 2) + 1)
-    products, pairs = (np.array([v[lag:] @ v[: v.size - lag] for lag in lags]) for v in (sums, counts))
-    return np.clip(np.where(pairs > 2, products / np.maximum(pairs, 1), np.nan), -1, 1)
+    cycle = math.ceil(period / step)
+    wanted = max(_USUAL_LAGS, _CYCLES_OF_LAGS * cycle)
+    # Few pairs are more than half the series apart, so only the cycle itself is followed so far.
+    last = min(wanted, max(sums.size // 2, cycle + 1), sums.size - 1)
+    correlations = np.full(last + 1, np.nan)
+    for lag in range(last + 1):
+        pairs = counts[lag:] @ counts[: counts.size - lag]
+        if pairs >= _FEWEST_PAIRS:
+            correlations[lag] = sums[lag:] @ sums[: sums.size - lag] / pairs
+    return step * np.arange(last + 1.0), np.clip(correlations, -1, 1)

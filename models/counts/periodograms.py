@@ -1,0 +1,159 @@
+"""The highest peak of a Lomb-Scargle periodogram, and how sure it is.
+
+The periodogram has a floating mean (Zechmeister and Kürster 2009), so its power at a frequency is the share of the
+variance that a sine wave explains. Times are in steps from the first, and frequencies in cycles for each step.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from herbivory.models.arrays import Floats
+
+MAX_STEPS = 1 << 23
+"""From the first time to the last. It bounds the memory of a Fourier transform."""
+_HIGHEST_FREQUENCY = 0.5
+_OVERSAMPLING = 40
+"""Frequencies across the width of a peak, which is 1 / span."""
+_MAX_TERMS = 3_000_000
+"""Counts times frequencies. Up to this, which takes about 0.2 s, every frequency is fitted exactly."""
+_TERMS_AT_ONCE = 500_000
+_SCAN_OVERSAMPLING = 8
+_CELLS_IN_A_CYCLE = 8
+"""A time that is rounded to an eighth of a cycle keeps 97% of its part in a Fourier sum."""
+_CONTENDER = 0.7
+"""A peak of the scan is fitted exactly if it has this share of the highest one's amplitude."""
+_MAX_CONTENDERS = 12
+_NOISE_BAND = np.linspace(-2.5, 2.5, 21)
+"""Where the noise is measured, in widths of the peak to either side of it."""
+_LEFT_BY_THE_FIT = 0.7
+"""Roughly the share of the noise near the peak that stays in the residuals."""
+_CHI_SQUARED_95 = 3.84
+_MANY_IN_A_QUARTER = 4
+_WAVE_PARAMETERS = 4
+"""Its mean, amplitude, phase and frequency."""
+
+
+@dataclass(frozen=True, eq=False)
+class Peak:
+    """The sine wave that fits best. Periods are in the unit of the times."""
+
+    period: float
+    interval: tuple[float, float]
+    """The periods about the peak that fit as well, at 95%."""
+    rival: float | None
+    """The best period outside that interval, if it fits as well too."""
+    cycles: float
+    """How many the series spans."""
+    chance: float
+    """That independent random values would have as high a peak somewhere."""
+    chance_if_smooth: float
+    """The same, if values that are close in time are not independent."""
+    residuals: Floats
+
+
+def highest_peak(times: Floats, swings: Floats, step: float) -> Peak:
+    """Search all periods from two steps to twice the span of the times."""
+    steps = (times - times[0]) / step
+    span = steps[-1] + 1
+    swings = swings / swings.std()
+    frequencies = _frequencies_to_fit(steps, swings)
+    unexplained = np.clip(1 - _power(steps, swings, frequencies), 1e-12, 1)
+    best = int(unexplained.argmin())
+    residuals = _residuals(steps, swings, frequencies[best])
+
+    # A likelihood-ratio test of each frequency against the best.
+    independent_counts = (steps.size - _WAVE_PARAMETERS) / _noise_excess(steps, residuals, frequencies[best])
+    fits_as_well = independent_counts * np.log(unexplained / unexplained[best]) <= _CHI_SQUARED_95
+    misfits = np.flatnonzero(~fits_as_well)
+    lowest = misfits[misfits < best].max(initial=0)
+    highest = misfits[misfits > best].min(initial=frequencies.size - 1)
+    periods = step / frequencies
+
+    fits_as_well[lowest : highest + 1] = False
+    rivals = np.flatnonzero(fits_as_well)
+    return Peak(
+        period=float(periods[best]),
+        interval=(float(periods[highest]), float(periods[lowest])),
+        rival=float(periods[rivals[unexplained[rivals].argmin()]]) if rivals.size else None,
+        cycles=float(frequencies[best] * span),
+        chance=false_alarm(unexplained[best], steps.size, max(steps.size, span)),
+        chance_if_smooth=_chance_of_quarters(steps, swings, residuals, frequencies[best]),
+        residuals=residuals,
+    )
+
+
+def false_alarm(unexplained: float, count: int, trials: float) -> float:
+    """Return the chance that one of so many sine waves leaves so small a share of random values unexplained."""
+    each = unexplained ** ((count - 3) / 2)
+    return float(-np.expm1(-trials * each))
+
+
+def _chance_of_quarters(steps: Floats, swings: Floats, residuals: Floats, frequency: float) -> float:
+    """Return the false-alarm chance with each quarter of a cycle as one value, or 0 if a quarter holds few.
+
+    Monthly counts share their year's weather, so twelve of them say little more about a long cycle than one does.
+    """
+    _, quarters, sizes = np.unique(np.floor(4 * frequency * steps), return_inverse=True, return_counts=True)
+    if sizes.mean() < _MANY_IN_A_QUARTER or sizes.size <= _WAVE_PARAMETERS:
+        return 0.0
+    left, whole = (np.var(np.bincount(quarters, values) / sizes) for values in (residuals, swings))
+    return false_alarm(min(1.0, float(left / (whole + 1e-300))), sizes.size, sizes.size)
+
+
+def fourier_amplitudes(steps: Floats, weights: Floats, highest: float) -> tuple[Floats, Floats]:
+    """Return frequencies up to `highest`, and the size of the Fourier sum at each, with the times rounded to a grid."""
+    are_whole = np.allclose(steps, steps.round(), rtol=0, atol=1e-6)
+    cells_in_a_step = 1.0 if are_whole and highest <= _HIGHEST_FREQUENCY else _CELLS_IN_A_CYCLE * highest
+    cells_in_a_step = max(1.0, min(cells_in_a_step, MAX_STEPS / steps[-1]))
+    gridded = np.bincount((steps * cells_in_a_step).round().astype(int), weights)
+    length = min(1 << int(np.ceil(np.log2(_SCAN_OVERSAMPLING * gridded.size))), 2 * MAX_STEPS)
+    frequencies = np.fft.rfftfreq(length, 1 / cells_in_a_step)
+    wanted = frequencies <= highest
+    return frequencies[wanted], np.abs(np.fft.rfft(gridded, length))[wanted]
+
+
+def _frequencies_to_fit(steps: Floats, swings: Floats) -> Floats:
+    """Return every frequency or, in a long series, those about each high peak of a quick scan of them all."""
+    span = steps[-1] + 1
+    lowest = 0.5 / span
+    count = int(span * _OVERSAMPLING * _HIGHEST_FREQUENCY)
+    if steps.size * count <= _MAX_TERMS:
+        return np.linspace(lowest, _HIGHEST_FREQUENCY, count)
+
+    scanned, heights = fourier_amplitudes(steps, swings, _HIGHEST_FREQUENCY)
+    padded = np.pad(heights, 1)
+    is_peak = (heights >= padded[:-2]) & (heights >= padded[2:])
+    peaks = np.flatnonzero(is_peak & (heights >= _CONTENDER * heights.max()))
+    about = np.linspace(-1, 1, 2 * _OVERSAMPLING + 1) / span
+    affordable = int(np.clip(4 * _MAX_TERMS // (steps.size * about.size), 2, _MAX_CONTENDERS))
+    contenders = scanned[peaks[np.argsort(-heights[peaks])[:affordable]]]
+    return np.unique(np.clip(np.add.outer(contenders, about), lowest, _HIGHEST_FREQUENCY))
+
+
+def _power(steps: Floats, swings: Floats, frequencies: Floats) -> Floats:
+    from scipy.signal import lombscargle
+
+    # At exactly one cycle in two steps the sine vanishes, and the fit would divide by zero.
+    angular = 2 * np.pi * np.minimum(frequencies, _HIGHEST_FREQUENCY - 1e-3 / (steps[-1] + 1))
+    parts = np.array_split(angular, min(angular.size, 1 + steps.size * angular.size // _TERMS_AT_ONCE))
+    powers = [lombscargle(steps, swings, part, normalize=True, floating_mean=True) for part in parts]
+    return np.concatenate([np.ravel(power) for power in powers])
+
+
+def _residuals(steps: Floats, swings: Floats, frequency: float) -> Floats:
+    angles = 2 * np.pi * frequency * steps
+    waves = np.column_stack([np.ones_like(steps), np.cos(angles), np.sin(angles)])
+    return np.asarray(swings - waves @ np.linalg.lstsq(waves, swings)[0])
+
+
+def _noise_excess(steps: Floats, residuals: Floats, frequency: float) -> float:
+    """Return how many times stronger the noise near a frequency is than white noise would be, and at least 1.
+
+    What blurs a peak is the noise at nearby frequencies, which in a drifting cycle is far above the mean.
+    """
+    span = steps[-1] + 1
+    nearby = np.clip(frequency + _NOISE_BAND / span, 0.5 / span, _HIGHEST_FREQUENCY)
+    power = _power(steps, residuals / (residuals.std() + 1e-300), nearby).mean()
+    white_power = 2 / steps.size
+    return max(1.0, float(power / white_power / _LEFT_BY_THE_FIT))
