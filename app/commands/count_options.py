@@ -1,35 +1,79 @@
 """The options of the commands that read counts, and of those that set a model against them."""
 
 import argparse
+from dataclasses import asdict
 from typing import Any
 
 from herbivory import models
 from herbivory.app.commands.options import add_values, read_pairs, read_setting
+from herbivory.app.commands.output import warn
 from herbivory.models.errors import InputError, quoted
 
 _MARKS = {"point": ".", "comma": ","}
+_SINGLE_OPTIONS = {
+    "column": ("NAME", "the counts; default: the first column of them"),
+    "time": ("NAME", "the column of times, or none"),
+    "logs": ("BASE", "10, e or 2 if the values are logarithms already, or none"),
+    "layout": ("KIND", "long if times run down, wide if across, months if a column is a month, or lines"),
+    "heading": ("LINE", "the line of the heading, or none"),
+    "sheet": ("NAME", "needed only if several sheets hold counts"),
+    "decimal": ("MARK", "point or comma; needed only if the file is ambiguous"),
+    "dates": ("ORDER", "day-first or month-first; needed only if the file is ambiguous"),
+}
+_REPEATABLE_OPTIONS = {
+    "where": ("NAME=VALUE", "pick one series"),
+    "labels": ("NAME", "a column that tells series apart, or none"),
+    "missing": ("CODE", "a code for a missing count, such as -99"),
+    "skip": ("LINE", "leave this line out"),
+    "keep": ("LINE", "read this line as data"),
+}
 
 
 def add_file(parser: argparse.ArgumentParser) -> None:
     """Add the file of counts, and the options that say how to read it."""
     parser.add_argument("file", metavar="FILE", help="CSV, TSV, text or xlsx; or a bundled series, such as budmoth")
-    parser.add_argument("--column", metavar="NAME", help="default: the first column of counts")
-    parser.add_argument("--sheet", metavar="NAME", help="needed only if several sheets hold counts")
-    parser.add_argument("--decimal", metavar="MARK", help="point or comma; needed only if the file is ambiguous")
-    parser.add_argument(
-        "--where", action="append", default=[], metavar="NAME=VALUE", help="pick one series (repeatable)"
-    )
-    parser.add_argument(
-        "--dates", metavar="ORDER", help="day-first or month-first; needed only if the file is ambiguous"
-    )
-    parser.add_argument("--layout", metavar="KIND", help="table, or lines if the counts run along the lines")
+    group = parser.add_argument_group("reading the file", "Whatever is not given is guessed; `series` shows how.")
+    for name, (metavar, words) in _SINGLE_OPTIONS.items():
+        group.add_argument(f"--{name}", metavar=metavar, help=words)
+    for name, (metavar, words) in _REPEATABLE_OPTIONS.items():
+        group.add_argument(f"--{name}", action="append", metavar=metavar, help=f"{words} (repeatable)")
 
 
 def read_column(options: argparse.Namespace, column: str | None) -> "models.Series":
-    decimal = _MARKS.get(options.decimal, options.decimal)
-    asked = {name: getattr(options, name) for name in ("sheet", "dates", "layout")}
-    where = read_pairs("--where", options.where, "site=North")
-    return models.read_series(options.file, column, decimal=decimal, where=where, **asked)
+    """Read one column of the file, as the options say."""
+    keywords = {name: getattr(options, name) for name in (*_SINGLE_OPTIONS, *_REPEATABLE_OPTIONS)}
+    keywords["column"] = column
+    keywords["decimal"] = _MARKS.get(options.decimal, options.decimal)
+    keywords["where"] = _read_where(options.where or [])
+    return models.read_series(options.file, **keywords)
+
+
+def _read_where(conditions: list[str]) -> dict[str, str]:
+    """Split each at its last "=". The reader tries the others, if a value holds one."""
+    where: dict[str, str] = {}
+    for condition in conditions:
+        name, equals, value = condition.rpartition("=")
+        if not equals:
+            raise InputError(f"--where takes NAME=VALUE, such as site=North; got {quoted(condition)}.")
+        if where.setdefault(name.strip(), value) != value:
+            raise InputError(f"--where gives {quoted(name)} two values, and a series can have only one.")
+    return where
+
+
+def _tell_readings(series: list["models.Series"], options: argparse.Namespace) -> None:
+    """Say where the counts of a user's file came from, before work that takes long."""
+    from herbivory.models.counts import is_bundled
+
+    for each in series:
+        if each.reading and not is_bundled(options.file):
+            warn(each.reading.summary())
+
+
+def reading_as_json(series: "models.Series") -> dict[str, Any]:
+    """Return the roles of the file's columns and rows, and the notes on reading it."""
+    if series.reading is None:
+        return {}
+    return asdict(series.reading) | {"options": series.reading.options.keywords(), "notes": series.notes}
 
 
 def add_observations(parser: argparse.ArgumentParser) -> None:
@@ -59,8 +103,9 @@ def read_observations(options: argparse.Namespace) -> tuple[list["models.Series"
     if observe and options.column is not None:
         raise InputError("--observe names the columns already. Leave out --column.")
     series = [read_column(options, column) for column in observe.values() or [options.column]]
+    _tell_readings(series, options)
     keywords = {
-        "observe": dict(zip(observe, (each.column for each in series), strict=False)),
+        "observe": dict(zip(observe, (each.name for each in series), strict=False)),
         "counts": options.counts,
         "stationary": options.stationary,
         "generation": options.generation,

@@ -6,7 +6,14 @@ from textwrap import fill
 from typing import Any
 
 from herbivory import models
-from herbivory.app.commands.count_options import add_file, add_observations, add_search, read_free, read_observations
+from herbivory.app.commands.count_options import (
+    add_file,
+    add_observations,
+    add_search,
+    read_free,
+    read_observations,
+    reading_as_json,
+)
 from herbivory.app.commands.options import Commands, add_command, add_json, add_model
 from herbivory.app.commands.output import announce_compiling, print_json, print_table, progress_bar, warn
 from herbivory.models.declarations import subject_of
@@ -38,7 +45,7 @@ def run(options: argparse.Namespace) -> None:
     for name in keywords["parameters"].keys() & found.estimates.keys():
         warn(f"{name} was estimated, so --set {name} had no effect. To hold it, name the others with --free.")
     if options.json:
-        print_json(_as_json(found))
+        print_json(_as_json(found) | {"readings": [reading_as_json(each) for each in series]})
     else:
         _print_for_people(found)
 

@@ -4,7 +4,7 @@ import argparse
 from dataclasses import asdict
 
 from herbivory import models
-from herbivory.app.commands.count_options import add_file, add_observations, read_observations
+from herbivory.app.commands.count_options import add_file, add_observations, read_observations, reading_as_json
 from herbivory.app.commands.options import Commands, add_command, add_json, add_model
 from herbivory.app.commands.output import announce_compiling, print_json, warn
 
@@ -26,7 +26,7 @@ def run(options: argparse.Namespace) -> None:
     for warning in found.warnings:
         warn(warning)
     if options.json:
-        print_json(asdict(found))
+        print_json(asdict(found) | {"readings": [reading_as_json(each) for each in series]})
         return
     print(f"The log-likelihood is {found.loglik:.3f}, give or take {found.standard_error:.3f}.")
     print(f"It covers {found.scored} counts, with {found.counts} error, and used {found.particles:,} particles.")

@@ -9,6 +9,7 @@ from herbivory.app.plots.fit_words import KIND_WORDS
 from herbivory.app.scene.fits import FitQuestion
 from herbivory.app.wording import exact
 from herbivory.models import Series
+from herbivory.models.counts import NONE
 from herbivory.models.declarations import listed
 from herbivory.models.fitting import Fit, is_count_parameter
 
@@ -72,13 +73,33 @@ def predictions_table(found: Fit) -> Rows:
     return list(columns), [[cell(values, row) for values in columns.values()] for row in range(predictions.times.size)]
 
 
+def series_code(series: Series, numbers: str) -> str:
+    """Return the code that makes a series again, from the code of its times and values."""
+    arguments = [repr(series.column), numbers, "()", repr(series.unit)]
+    if series.labels:
+        arguments.append(f"labels={series.labels!r}")
+    if series.logs != NONE:
+        arguments.append(f"logs={series.logs!r}")
+    return f"models.Series({', '.join(arguments)})"
+
+
+def reading_lines(series: Series, choice: str) -> list[str]:
+    """Return a comment with the call that reads an upload as the page did. The script itself needs no file."""
+    if choice != "upload" or series.reading is None:
+        return []
+    keywords = [f"{name}={value!r}" for name, value in series.reading.options.keywords().items()]
+    call = f"models.read_series({', '.join([repr(series.reading.file), *keywords])})"
+    return ["# The counts below are those that this call reads from your file:", f"# {call}"]
+
+
 def script_lines(question: FitQuestion, counts: Sequence[Series], plane: Sequence[str]) -> list[str]:
     """Return the lines that repeat a fit, and draw it. Its regions go on the map's `axes`, if `plane` names some."""
-    lines = ["columns = ["]
+    lines = [line for _, column in question.columns for line in reading_lines(counts[column], question.series)]
+    lines.append("columns = [")
     for _, column in question.columns:
         series = counts[column]
         numbers = f"numpy.array({series.times.tolist()!r}), numpy.array({series.values.tolist()!r})"
-        lines.append(f"    models.Series({series.column!r}, {numbers}, (), {series.unit!r}),")
+        lines.append(f"    {series_code(series, numbers)},")
     arguments = question.arguments(counts) | {"free": question.bounds, "forecast": question.forecast}
     lines += ["]", "found = models.fit(", "    model,", "    columns,"]
     lines += [f"    {name}={value!r}," for name, value in arguments.items()]

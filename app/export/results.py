@@ -79,7 +79,7 @@ def plot(
         case Series():
             axes.plot(result.times, result.values, "o-", color=palette.ATTRACTOR)
             axes.set(xlabel="time", yscale="log" if log else "linear")
-            axes.set_ylabel(result.column, parse_math=False)
+            axes.set_ylabel(result.name, parse_math=False)
         case Rhythm():
             axes.plot(result.lags, result.autocorrelation, "o-", color=palette.ATTRACTOR)
             axes.set(xlabel="lag", ylabel="autocorrelation")

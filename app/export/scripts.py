@@ -231,9 +231,10 @@ def _data(subject: Subject) -> list[str]:
         return fits.script_lines(scene.fit_question, subject.columns, axes if is_drawn else [])
     logarithmic = bool(counts.values.any() and (counts.values >= 0).all())
     return [
+        *fits.reading_lines(counts, scene.choices["series"]),
         f"times = numpy.array({counts.times.tolist()!r})",
         f"values = numpy.array({counts.values.tolist()!r})",
-        f"counts = models.Series({counts.column!r}, times, values, (), {counts.unit!r})",
+        f"counts = {fits.series_code(counts, 'times, values')}",
         "rhythm = models.rhythm(times, values, counts.unit)",
         "print(rhythm.verdict)",
         "plot(rhythm)",

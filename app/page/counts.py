@@ -25,7 +25,7 @@ def counts_sheet(screen: Screen) -> list[Any]:
     def series(scene: Scene) -> dict[str, str]:
         words = dict(data.FIELD_SERIES.words)
         if state.counts:
-            words["upload"] = f"Uploaded: {state.counts.column[:40]}"
+            words["upload"] = f"Uploaded: {state.counts.name[:60]}"
         return words
 
     def species(scene: Scene) -> dict[str, str]:
@@ -45,7 +45,7 @@ def counts_sheet(screen: Screen) -> list[Any]:
         screen.text("credit", "lesser"),
         classes="close",
     )
-    uploads = Uploads(screen, findings).view
+    uploads = Uploads(screen).view
     # In large type, a fit's report needs the room.
     state.on_change_of(lambda scene: scene.has_fit, partial(widgets.set_class, uploads, "lesser"))
     return [menus, uploads, findings]
@@ -96,7 +96,7 @@ def _further_columns(state: State) -> Any:
         nonlocal following
         scene = state.scene
         others, chosen = state.counts_of(scene)[1:], dict(scene.fit_question.columns)
-        columns = {"not counted": 0} | {each.column: number for number, each in enumerate(others, 1)}
+        columns = {"not counted": 0} | {each.name: number for number, each in enumerate(others, 1)}
         places = [place for place in range(len(scene.model.states)) if others and place != scene.compared_state]
         following = True
         for place in places:

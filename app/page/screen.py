@@ -64,7 +64,8 @@ class Screen:
         """To the browser, with the rest of this step."""
         self._outbox |= message
 
-    def open_dialog(self, title: str, *panes: Any) -> None:
+    def open_dialog(self, title: str, *panes: Any, is_broad: bool = False) -> None:
+        widgets.set_class(self.view.dialog, "broad", is_broad)
         self.view.dialog.objects = list(panes)
         self.tell(dialog=title)
 

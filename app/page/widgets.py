@@ -16,7 +16,7 @@ from herbivory.app.wording import exact
 # Before Panel 1.9, a widget's name was its label.
 LABEL = "label" if "label" in pn.widgets.Select.param else "name"
 # Each pane carries its own copy of its style sheets, so it gets only those that its classes name.
-_TEXT_SHEETS = "headline", "frame", "formulas", "lesson", "report", "roomy"
+_TEXT_SHEETS = "headline", "frame", "formulas", "lesson", "preview", "report", "roomy"
 
 
 @cache

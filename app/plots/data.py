@@ -149,7 +149,7 @@ class Data:
         gaps = 1 + np.flatnonzero(np.diff(times) > 1.5 * step)
         plot.set_lines("line", np.split(np.column_stack([times, heights]), gaps))
 
-        entries: list[legend.Entry] = [legend.Symbol("dot", palette.ATTRACTOR, series.column[:60])]
+        entries: list[legend.Entry] = [legend.Symbol("dot", palette.ATTRACTOR, series.name[:60])]
         if is_zero.any():
             entries.append(legend.Symbol("ring", palette.ATTRACTOR, "zero"))
         if compared and compared.model:
@@ -194,7 +194,7 @@ class Data:
         if compared.model:
             plot.set("model", x=_generation(scene) * compared.model.lags, y=compared.model.autocorrelation)
         plot.style("model", line_color=_colour(scene))
-        counted = legend.Symbol("line", palette.ATTRACTOR, series.column[:60])
+        counted = legend.Symbol("line", palette.ATTRACTOR, series.name[:60])
         plot.set_legend(counted, legend.Symbol("line", _colour(scene), "the model"), *_left_out(scene))
 
 
@@ -215,7 +215,7 @@ def _left_out(scene: Scene) -> list[legend.Entry]:
 def _rhythms(compared: _Comparison) -> str:
     scene, series, generation = compared.scene, compared.series, _generation(compared.scene)
     name = scene.choices["series"]
-    title = f"Uploaded: {series.column[:30]}" if name == "upload" else TITLES[name].partition(",")[0]
+    title = f"Uploaded: {series.name[:60]}" if name == "upload" else TITLES[name].partition(",")[0]
     absent = f"The {scene.model.nouns[scene.compared_state]} has no lasting rhythm to measure here."
     rows = [
         [escape(title), *_cells(compared.counts)],

@@ -23,6 +23,7 @@ _FOR_THE_PAGE = {
     r"give --generation (\S*\d)": r"set the length of a generation to \1 under Options",
     r"with --(free|generation)( \S+=LOW:HIGH)?": "under Options",
     r"More runs \(--runs\) steady them": "A fit with another noise seed, under More settings, shows how rough",
+    r"give their base \(--logs 10 or --logs e\)": "click “Change how your file is read”, and give their base",
     r"Check the start, give": "Give",
     r" or another start": "",
 }

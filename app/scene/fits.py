@@ -80,7 +80,7 @@ class FitQuestion:
         return None if self.free is None else dict(self.free)
 
     def _observe(self, counts: Sequence[Series]) -> dict[str, str]:
-        return {self.model.symbols[state]: counts[column].column for state, column in self.columns}
+        return {self.model.symbols[state]: counts[column].name for state, column in self.columns}
 
 
 @dataclass(frozen=True)

@@ -1,30 +1,37 @@
 """Field counts: reading them as people save them, and measuring their cycle."""
 
-from herbivory.models.counts.bundled import TITLES, companions, credit
-from herbivory.models.counts.layouts import runs_across
+from herbivory.models.counts.bundled import TITLES, companions, credit, is_bundled
+from herbivory.models.counts.options import NONE, Options, ReadingKeywords, make_options
+from herbivory.models.counts.plans import CountsFile, Plan, options_of_others, plan_reading
 from herbivory.models.counts.rhythms import FLAT, Rhythm, logarithms, rhythm, rhythm_of_logs
-from herbivory.models.counts.series import Counts, Series, bundled_series, columns_of, menus_of, read_series, series_of
+from herbivory.models.counts.roles import CHOSEN, Reading
+from herbivory.models.counts.series import Series, bundled_series, read_plan, read_series
 from herbivory.models.counts.sheets import UPLOADED, check_size
-from herbivory.models.counts.tables import Table
 
 __all__ = [
+    "CHOSEN",
     "FLAT",
+    "NONE",
     "TITLES",
     "UPLOADED",
-    "Counts",
+    "CountsFile",
+    "Options",
+    "Plan",
+    "Reading",
+    "ReadingKeywords",
     "Rhythm",
     "Series",
-    "Table",
     "bundled_series",
     "check_size",
-    "columns_of",
     "companions",
     "credit",
+    "is_bundled",
     "logarithms",
-    "menus_of",
+    "make_options",
+    "options_of_others",
+    "plan_reading",
+    "read_plan",
     "read_series",
     "rhythm",
     "rhythm_of_logs",
-    "runs_across",
-    "series_of",
 ]

@@ -12,6 +12,7 @@ _MISSING = re.compile(
     re.IGNORECASE,
 )
 _SPACES = " \u00a0\u202f\u2009'’_"
+_GROUPED_YEAR = re.compile(r"[12][.,'’ ]\d{3}")
 _SHORT_SEASON = re.compile(r"\d\d/\d\d")
 
 
@@ -48,3 +49,18 @@ def is_figure(text: str) -> bool:
     return any(p.fullmatch(text) for p in _NUMBERS.values()) or bool(
         year_of(text) or SHORT_DATE.fullmatch(text) or _SHORT_SEASON.fullmatch(text)
     )
+
+
+def any_number(text: str) -> float | None:
+    """Return the cell's value with a decimal point, or else with a decimal comma."""
+    value = number(text, ".")
+    return number(text, ",") if value is None else value
+
+
+@lru_cache(maxsize=1 << 16)
+def plain_time(text: str) -> float | None:
+    """Return a cell's number, or the year of its date. A spreadsheet may write a year as 1,981."""
+    if _GROUPED_YEAR.fullmatch(text):
+        return float(text[0] + text[2:])
+    value = any_number(text)
+    return year_of(text) if value is None else value

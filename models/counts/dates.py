@@ -20,6 +20,11 @@ _MONTHS = (
     "dec december dez dezember déc décembre dic diciembre",
 )  # fmt: skip
 MONTHS = {name: month for month, names in enumerate(_MONTHS, 1) for name in names.split()}
+_SEASONS = (
+    "winter hiver invierno", "spring frühling frühjahr printemps primavera", "summer sommer été verano",
+    "autumn fall herbst automne otoño",
+)  # fmt: skip
+SEASONS = {name: quarter for quarter, names in enumerate(_SEASONS) for name in names.split()}
 
 _YEAR, _CLOCK = r"(?P<year>[12]\d{3})", r"(?:[T ]+(?P<hour>\d\d?):(?P<minute>\d\d).*)?"
 _ISO = re.compile(rf"{_YEAR}[-/.] ?(?P<month>\d\d?)[-/.] ?(?P<day>\d\d?)\.?{_CLOCK}")
@@ -98,10 +103,12 @@ def _is_day_first(dates: list[re.Match[str]], order: str | None) -> tuple[bool, 
     if example is None or len({date["year"] for date in dates}) == len(dates):
         return True, []
     if example["mark"] == ".":
-        return True, [f"{quoted(example[0])} was read with the day first. If that is wrong, use --dates month-first."]
+        return True, [
+            f"{quoted(example[0])} was read with the day first. If that is wrong, say so (--dates month-first)."
+        ]
     raise InputError(
         f"In {quoted(example[0])} the day and the month could be either way round. "
-        "Say which, with --dates day-first or --dates month-first, or in the menu."
+        "Say which comes first (--dates day-first or --dates month-first)."
     )
 
 
@@ -124,8 +131,10 @@ def _time(text: str, day_first: bool, are_seasons: bool) -> float | None:
 
 
 def _worded(text: str) -> float | None:
-    """A date with the name of its month and a year of four digits, in any order."""
+    """Read a date with the name of its month or season, and a year of four digits, in any order."""
     words = re.findall(r"[^\W\d_]+", text.lower())
+    if len(words) == 1 and words[0] in SEASONS and (year := re.fullmatch(rf"\D*{_YEAR}\D*", text)):
+        return int(year["year"]) + SEASONS[words[0]] / 4
     if not (any(word in MONTHS for word in words) and re.search(r"(?<!\d)[12]\d{3}(?!\d)", text)):
         return None
     try:

@@ -15,9 +15,8 @@ MAX_STEPS = 1 << 23
 _HIGHEST_FREQUENCY = 0.5
 _OVERSAMPLING = 40
 """Frequencies across the width of a peak, which is 1 / span."""
-_MAX_TERMS = 3_000_000
-"""Counts times frequencies. Up to this, which takes about 0.2 s, every frequency is fitted exactly."""
-_TERMS_AT_ONCE = 500_000
+_MAX_TERMS = 500_000
+"""Counts times frequencies. Up to this, which takes some hundredths of a second, every frequency is fitted exactly."""
 _SCAN_OVERSAMPLING = 8
 _CELLS_IN_A_CYCLE = 8
 """A time that is rounded to an eighth of a cycle keeps 97% of its part in a Fourier sum."""
@@ -126,7 +125,7 @@ def _frequencies_to_fit(steps: Floats, swings: Floats) -> Floats:
     is_peak = (heights >= padded[:-2]) & (heights >= padded[2:])
     peaks = np.flatnonzero(is_peak & (heights >= _CONTENDER * heights.max()))
     about = np.linspace(-1, 1, 2 * _OVERSAMPLING + 1) / span
-    affordable = int(np.clip(4 * _MAX_TERMS // (steps.size * about.size), 2, _MAX_CONTENDERS))
+    affordable = int(np.clip(_MAX_CONTENDERS * _MAX_TERMS // (steps.size * about.size), 2, _MAX_CONTENDERS))
     contenders = scanned[peaks[np.argsort(-heights[peaks])[:affordable]]]
     return np.unique(np.clip(np.add.outer(contenders, about), lowest, _HIGHEST_FREQUENCY))
 
@@ -136,7 +135,7 @@ def _power(steps: Floats, swings: Floats, frequencies: Floats) -> Floats:
 
     # At exactly one cycle in two steps the sine vanishes, and the fit would divide by zero.
     angular = 2 * np.pi * np.minimum(frequencies, _HIGHEST_FREQUENCY - 1e-3 / (steps[-1] + 1))
-    parts = np.array_split(angular, min(angular.size, 1 + steps.size * angular.size // _TERMS_AT_ONCE))
+    parts = np.array_split(angular, min(angular.size, 1 + steps.size * angular.size // _MAX_TERMS))
     powers = [lombscargle(steps, swings, part, normalize=True, floating_mean=True) for part in parts]
     return np.concatenate([np.ravel(power) for power in powers])
 

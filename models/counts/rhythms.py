@@ -198,10 +198,7 @@ def _verdict(peak: Peak, unit: str) -> str:
     period = _in_units(f"{peak.period:.{digits}f}", unit)
     if unit == "year" and peak.period < 0.5:
         period += f" ({365.25 * peak.period:.3g} days)"
-    # The ends are rounded outwards, so that the words claim no more than the numbers.
-    shortest = math.floor(peak.interval[0] * 10**digits) / 10**digits
-    longest = math.ceil(peak.interval[1] * 10**digits) / 10**digits
-    sentences = [f"The period is {period}, probably between {shortest:.{digits}f} and {longest:.{digits}f}."]
+    sentences = [f"The period is {period}, {_uncertainty(*peak.interval, digits)}."]
     if peak.rival is not None:
         sentences.append(f"One near {_in_units(f'{peak.rival:.{digits}f}', unit)} fits nearly as well.")
     if peak.cycles < _FEW_CYCLES:
@@ -209,6 +206,14 @@ def _verdict(peak: Peak, unit: str) -> str:
     if max(peak.chance, peak.chance_if_smooth) > _WEAK:
         sentences.append("The rhythm is weak, and could be chance.")
     return " ".join(sentences)
+
+
+def _uncertainty(shortest: float, longest: float, digits: int) -> str:
+    if round(shortest, digits) == round(longest, digits):
+        return f"to within {10.0**-digits:g}"
+    # The ends are rounded outwards, so that the words claim no more than the numbers.
+    low, high = math.floor(shortest * 10**digits), math.ceil(longest * 10**digits)
+    return f"probably between {low / 10**digits:.{digits}f} and {high / 10**digits:.{digits}f}"
 
 
 def _in_units(number: str, unit: str) -> str:

@@ -13,13 +13,13 @@ from herbivory.models.counts.periodograms import MAX_STEPS, fourier_amplitudes
 from herbivory.models.errors import InputError
 
 _STRONG_WINDOW = 0.5
-"""The height of the window at which an alias has a quarter of the true peak's power, so that noise can lift it above."""
+"""The height of the window at which an alias has a quarter of the true peak's power, within reach of noise."""
 _CERTAIN_WINDOW = 0.9
 """So high a peak is no accident, however few the times."""
 _ACCIDENT = 0.01
 """The chance that random times are taken to repeat."""
 _FINEST_REPEAT = 4
-"""The window is searched up to this many repeats in the median gap, which finds a yearly survey that misses most years."""
+"""The most repeats in the median gap that are sought, as for a yearly survey that misses most years."""
 _SAME_STEP = 0.05
 """A repeat within this share of the median gap is that gap."""
 _FEWEST_SEASONS = 3

@@ -1,117 +1,148 @@
 """Pick one series from a table that holds several: the rows of one site, species or replicate."""
 
-from collections import Counter
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from itertools import groupby
+import re
+import shlex
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 
-from herbivory.models.counts.cells import number
+from herbivory.models.counts.cells import number, plain_time
+from herbivory.models.counts.clocks import Clock
+from herbivory.models.counts.columns import NOT_A_CHOSEN_LABEL, moments_of
 from herbivory.models.counts.rhythms import FEWEST
+from herbivory.models.counts.roles import CHOSEN, ColumnRole, some
 from herbivory.models.counts.tables import Table
-from herbivory.models.counts.times import Clock, words_of
-from herbivory.models.errors import InputError, quoted, unknown
+from herbivory.models.counts.words import SERIES_WORDS, SPECIES_WORDS, words_of
+from herbivory.models.errors import InputError, quoted
 
-_SERIES_WORDS = {
-    "site", "location", "locality", "plot", "station", "transect", "species", "taxon", "rep", "replicate", "series",
-    "id", "mainid",
-}  # fmt: skip
-_LABEL_WORDS = _SERIES_WORDS | {
-    "trap", "block", "treatment", "code", "group", "run", "colony", "cage", "lat", "latitude", "lon", "long",
-    "longitude",
-}  # fmt: skip
-_LISTED, _MOST_KEYS = 12, 4
+_LISTED_VALUES, _LISTED_LABELS = 12, 4
+_LATIN_NAME = re.compile(r"[A-Z](?:[a-z]+|\.)[ _][a-z]+(?:a|ae|i|is|us|um|es|ex|ix|ar|or|ns|on|o)")
+_SHARED_YEARS = 0.8
+"""Two labels name series that run side by side if the rarer has this share of its years in common with the other."""
+_REPEATED_SHARE = 0.1
+"""If fewer of the rows than this repeat a time, that is a slip in one series."""
 
 
-def labels_of(table: Table) -> dict[str, int]:
-    """Every column but the times of a wide table, by the name that picks it."""
-    found: dict[str, int] = {}
-    for index, name in enumerate(table.names):
-        if index not in table.across:
-            name = name or f"column {index + 1}"
-            found[f"{name} (column {index + 1})" if name in found else name] = index
-    return found
-
-
-def label_index(table: Table, name: str) -> int:
-    labels = labels_of(table)
-    index = labels.get(name, {key.casefold(): n for key, n in labels.items()}.get(str(name).strip().casefold()))
-    if index is None:
-        raise unknown("column", name, labels)
-    return index
-
-
-def picked(table: Table, where: Mapping[str, object]) -> Table:
+def resolve(table: Table, where: Mapping[str, str]) -> dict[int, str]:
+    """Return the column of each condition. Where a name or a value holds "=", the table decides which."""
+    resolved = {}
     for name, value in where.items():
-        index, wanted = label_index(table, name), str(value).strip()
-        values, figure = dict.fromkeys(table.column(index)), number(wanted, ".")
-        alike = {
-            cell
-            for cell in values
-            if cell.casefold() == wanted.casefold() or (figure is not None and number(cell, ".") == figure)
-        }
-        if not alike:
-            raise InputError(f"No row has {name} = {quoted(wanted)}. Choose from: {_some(list(values))}.")
-        alike = {wanted} if wanted in values else alike
-        table = replace(table, rows=[row for row in table.rows if row.cells[index] in alike])
-    return table
+        found = [(index, rest) for start, rest in _splits(name, value) if (index := table.find(start)) is not None]
+        present = [(index, rest) for index, rest in found if _cells_like(table, index, rest)]
+        index, value = (present or found or [(table.index(name), value)])[0]
+        resolved[index] = value
+    return resolved
 
 
-def numbered_labels(table: Table, clock: Clock | None) -> set[int]:
-    """In a long table, the columns of figures that tell its series apart, and so hold no counts."""
-    times = [] if clock is None else _times(table, clock)
-    if clock is None or (moments := len(set(times))) > 0.9 * len(times):
-        # A count such as `species` or `site 1` changes from row to row, and a label seldom does.
-        labels = (labels_of(table)[name] for name in groups_of(table, []))
-        return {n for n in labels if sum(1 for _ in groupby(table.column(n))) == len(set(table.column(n)))}
-    found = set()
-    for index in set(table.figures) - {clock.column, *clock.parts.values()}:
+def _splits(name: str, value: str) -> Iterator[tuple[str, str]]:
+    yield name, value
+    whole = f"{name}={value}"
+    for sign in re.finditer("=", whole):
+        yield whole[: sign.start()], whole[sign.end() :]
+
+
+def _cells_like(table: Table, index: int, wanted: str) -> set[str]:
+    """Return the cells of a column that a value picks: itself, or else the same in another case or form of number."""
+    cells, wanted = set(table.column(index)), " ".join(wanted.split())
+    if wanted in cells:
+        return {wanted}
+    if (figure := number(wanted, ".")) is not None:
+        return {cell for cell in cells if number(cell, ".") == figure}
+    return {cell for cell in cells if cell.casefold() == wanted.casefold()}
+
+
+def values_of(table: Table, index: int) -> list[str]:
+    return list(dict.fromkeys(table.column(index)))
+
+
+def picked(table: Table, index: int, value: str) -> Table:
+    """Keep the rows that have this value in a column."""
+    if not (alike := _cells_like(table, index, value)):
+        choices = _listed(values_of(table, index))
+        raise InputError(f"No row has {table.names[index]} = {quoted(value)}. Choose from: {choices}.")
+    return table.with_rows(row for row in table.rows if row.cells[index] in alike)
+
+
+def label_holding(table: Table, roles: Sequence[ColumnRole], value: str) -> int | None:
+    """Find the label that has this among its values."""
+    labels = (index for index, column in enumerate(roles) if column.role == "label")
+    return next((index for index in labels if _cells_like(table, index, value)), None)
+
+
+def labels_to_pick(table: Table, roles: Sequence[ColumnRole], clock: Clock | None) -> list[int]:
+    """Return the columns by which these rows are still several series, the most telling first."""
+    varying = [n for n, column in enumerate(roles) if column.role == "label" and len(set(table.column(n))) > 1]
+    chosen = [index for index in varying if roles[index].reason == CHOSEN]
+    if chosen:
+        return chosen
+
+    is_wide = table.layout.value == "wide"
+    moments: Sequence[object] = range(len(table.rows))
+    if is_wide:
+        moments = [None] * len(table.rows)
+    elif clock:
+        moments = moments_of(table, clock)
+    named = [index for index in varying if _names_series(table, index, clock)]
+    if len(set(moments)) >= (1 - _REPEATED_SHARE) * len(moments):
+        return named
+
+    def parts_rows(index: int) -> bool:
         cells = table.column(index)
-        # A label comes with most times, and a count with few.
-        crossed = len(set(cells)) * moments <= 1.5 * len(set(zip(cells, times, strict=True)))
-        if crossed or words_of(table.names[index]) & _LABEL_WORDS:
-            found.add(index)
-    return found
+        is_own_to_each_row = not is_wide and 2 * len(set(cells)) > len(cells)
+        return len(set(zip(moments, cells, strict=True))) > len(set(moments)) and not is_own_to_each_row
+
+    parting = [index for index in varying if parts_rows(index)]
+    if is_wide:
+        return parting
+    if not parting and clock:
+        # Counts by two observers, say, can be parted by nothing but a remark.
+        remarks = [n for n, column in enumerate(roles) if column.role == "not used" and n not in table.figures]
+        parting = [index for index in remarks if "" not in table.column(index) and parts_rows(index)]
+    return parting or named
 
 
-def keys_of(table: Table, clock: Clock | None, counts: Sequence[int]) -> dict[str, list[str]]:
-    """The columns that part rows which share a time, the most telling first, each with its values."""
-    if clock is None and not table.across:
-        return groups_of(table, counts)
-    times: Sequence[object] = [""] * len(table.rows) if clock is None else _times(table, clock)
-    if (moments := len(set(times))) == len(times):
-        return groups_of(table, counts)
-    ranked = []
-    for name, index in labels_of(table).items():
-        cells = table.column(index)
-        if index not in counts and (parted := len(set(zip(times, cells, strict=True)))) > moments:
-            values = list(dict.fromkeys(cells))
-            if clock is None or 2 * len(values) <= len(cells):
-                ranked.append((-parted, len(values), index, name, values))
-    return {name: values for *_, name, values in sorted(ranked)}
+def _names_series(table: Table, index: int, clock: Clock | None) -> bool:
+    """Say whether a label's values are different series, even if they were never counted at the same time."""
+    cells = table.column(index)
+    common = [value for value, size in Counter(cells).most_common(2) if value and size >= FEWEST]
+    if len(common) < 2:
+        return False
+    if words_of(table.headings[index]) & SERIES_WORDS or is_species(table, index):
+        return True
+    if clock is None:
+        return False
+    years = defaultdict(set)
+    for cell, time in zip(cells, table.column(clock.column), strict=True):
+        years[cell].add(int(plain_time(time) or 0))
+    first, second = years[common[0]], years[common[1]]
+    return len(first & second) >= max(FEWEST, _SHARED_YEARS * min(len(first), len(second)))
 
 
-def groups_of(table: Table, counts: Sequence[int]) -> dict[str, list[str]]:
-    """Sites are not one series, even if they were never counted at the same time."""
-    found = {}
-    for name, index in labels_of(table).items():
-        if index not in counts and words_of(name) & _SERIES_WORDS:
-            sizes = Counter(table.column(index))
-            if sum(size >= FEWEST for label, size in sizes.items() if label) > 1:
-                found[name] = list(sizes)
-    return found
+def is_species(table: Table, index: int) -> bool:
+    """Say whether a column names species, by its heading or by their Latin names."""
+    if words_of(table.headings[index]) & SPECIES_WORDS:
+        return True
+    return all(_LATIN_NAME.fullmatch(cell) for cell in set(table.column(index)))
 
 
-def several(keys: Mapping[str, list[str]]) -> InputError:
-    name, values = next(iter(keys.items()))
-    listed = "; ".join(f"{key}: {_some(keys[key])}" for key in list(keys)[:_MOST_KEYS])
-    return InputError(
-        f"The file holds several series. Pick one, as with --where {quoted(f'{name}={values[0]}')}. {listed}."
-    )
+def several(table: Table, labels: Sequence[int]) -> InputError:
+    """Make the error that asks for one series to be picked."""
+    example = shlex.quote(f"{table.names[labels[0]]}={table.rows[0].cells[labels[0]]}"[:200])
+    listed = "; ".join(f"{table.names[n]}: {_listed(values_of(table, n))}" for n in labels[:_LISTED_LABELS])
+    return InputError(f"The file holds several series. Pick one, as with --where {example}. {listed}.")
 
 
-def _times(table: Table, clock: Clock) -> Sequence[object]:
-    return list(zip(*map(table.column, (clock.column, *clock.parts.values())), strict=True))
+def merging_notes(table: Table, roles: Sequence[ColumnRole]) -> list[str]:
+    """Name each column of words whose values differ within the series, since it may part two."""
+    notes = []
+    for index, column in enumerate(roles):
+        was_declined = column.reason == NOT_A_CHOSEN_LABEL
+        if (column.role == "label" or was_declined) and len(values := values_of(table, index)) > 1:
+            notes.append(
+                f"Rows that differ under {quoted(column.name)} were read as one series: {_listed(values, 3)}. "
+                "To part them, make it a label (--labels), and pick one (--where)."
+            )
+    return notes
 
 
-def _some(values: list[str]) -> str:
-    return ", ".join(map(quoted, values[:_LISTED])) + f" and {len(values) - _LISTED:,} more" * (len(values) > _LISTED)
+def _listed(values: Sequence[str], most: int = _LISTED_VALUES) -> str:
+    return some([quoted(value) for value in values], most)

@@ -1,25 +1,27 @@
-"""One series of counts, with its times."""
+"""One series of counts, with its times, read as a plan says."""
 
 import os
-import re
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 
 import numpy as np
 
 from herbivory.models.arrays import Bools, Floats
-from herbivory.models.counts import layouts, selection
+from herbivory.models.counts import selection
 from herbivory.models.counts.bundled import bundled_file, is_bundled
-from herbivory.models.counts.dates import ORDERS
-from herbivory.models.counts.sheets import ON_DISK, UPLOADED, Limits, Sheet, check_size, read_sheets
-from herbivory.models.counts.tables import TIME_WORDS, Table, find_table
-from herbivory.models.counts.times import Clock, check_times, clocks_of, read_times
+from herbivory.models.counts.clocks import Clock
+from herbivory.models.counts.layouts import unfolded
+from herbivory.models.counts.logs import base_named_in, counts_from_logs
+from herbivory.models.counts.options import NONE, make_options
+from herbivory.models.counts.plans import CountsFile, Plan, plan_reading
+from herbivory.models.counts.roles import CHOSEN, Reading, some
+from herbivory.models.counts.sheets import ON_DISK, check_size
+from herbivory.models.counts.tables import Table
+from herbivory.models.counts.times import Times, read_times
 from herbivory.models.counts.values import read_values
-from herbivory.models.errors import InputError, quoted, unknown
-
-_MOST_MENUS = 3
+from herbivory.models.errors import InputError, quoted
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +35,17 @@ class Series:
     """Whatever was left out or interpreted on the way."""
     unit: str = "step"
     """Of the times: `year`, `quarter`, `month`, `week`, `day`, `hour`, `generation`, or else `step`."""
+    labels: tuple[str, ...] = ()
+    """The species, and the site or whatever else the series was picked by."""
+    logs: str = NONE
+    """The base of the logarithms that the file held. `values` are the counts that those stand for."""
+    reading: Reading | None = field(default=None, repr=False)
+    """The role that each column and row of the file was given, and why."""
+
+    @property
+    def name(self) -> str:
+        """The labels and the column together, such as "Epirrita autumnata, North, count"."""
+        return ", ".join(dict.fromkeys([*self.labels, self.column]))
 
 
 def read_series(
@@ -44,34 +57,75 @@ def read_series(
     where: Mapping[str, object] | None = None,
     dates: str | None = None,
     layout: str | None = None,
+    time: str | None = None,
+    labels: str | Iterable[str] | None = None,
+    missing: object = None,
+    logs: str | int | None = None,
+    heading: int | str | None = None,
+    skip: int | Iterable[int] | None = None,
+    keep: int | Iterable[int] | None = None,
 ) -> Series:
-    """Read CSV, TSV, text or xlsx, or a bundled series by its name, such as "budmoth".
+    """Read one series of counts. Whatever is not given is guessed, and the result's `reading` says how and why.
 
-    `where` picks the rows of one series, by the names and values of other columns.
-    `sheet`, `decimal` ("." or ","), `dates` ("day-first" or "month-first") and `layout` ("table" or "lines") are needed
-    only where the file is ambiguous.
+    Parameters
+    ----------
+    file
+        CSV, TSV, text or xlsx, or a bundled series by its name, such as "budmoth".
+    column
+        The column of counts, by its heading or as "column 3". A label's value, such as a species, picks its rows.
+    sheet
+        Needed only if several sheets of a workbook hold counts.
+    decimal
+        "." or ",". Needed only if a number such as 1,234 could be read either way.
+    where
+        The rows of one series, by the names and values of other columns, as in `{"site": "North"}`.
+    dates
+        "day-first" or "month-first". Needed only if a date such as 3/4/2001 could be read either way.
+    layout
+        "long" if the times run down, "wide" if they run across, "months" for a row to each year and a column to each
+        month, or "lines" if the counts run along the lines. "table" rules out the last, and leaves the rest open.
+    time
+        The column of times, or "none" to number the rows.
+    labels
+        Exactly the columns that tell one series from another, or "none".
+    missing
+        One or several codes that stand for a missing count, such as -99. With "none", -99 is a true value.
+    logs
+        10, "e" or 2 if the values are logarithms, which are then turned back into counts; or "none".
+    heading
+        The line of the heading, or "none".
+    skip, keep
+        Lines to leave out, and lines to read as data whatever they look like.
+
+    Returns
+    -------
+    Series
+
+    Examples
+    --------
+    >>> budmoth = read_series("budmoth")
+    >>> budmoth.reading.summary()
+    "The counts were read from 'larvae_density', and the times from 'year'."
     """
-    if not isinstance(where or {}, Mapping):
-        raise InputError(f"where must map names to values, as {{'site': 'North'}} does; got {quoted(where)}.")
     if is_bundled(file):
         file, usual_column = bundled_file(str(file))
         column = usual_column if column is None else column
-    try:
-        check_size(Path(file).stat().st_size, ON_DISK)
-        with Path(file).open("rb") as opened:
-            content = opened.read(ON_DISK.size + 1)
-    except InputError:
-        raise
-    except (OSError, ValueError) as error:
-        raise InputError(f"Cannot read {quoted(file)}: {getattr(error, 'strerror', None) or error}.") from None
-    numbered = column is not None and re.fullmatch(r"column \d+", column.strip().lower())
-    tables = Counts(content, layout or ("table" if numbered else None), ON_DISK).tables
-    if sheet is not None and sheet not in tables:
-        raise unknown("sheet", sheet, tables)
-    holding = [name for name in tables if len(tables) > 1 and column in columns_of(tables[name])] or list(tables)
-    if sheet is None and len(holding) > 1:
-        raise InputError(f"Several sheets hold counts: {', '.join(map(quoted, holding))}. Choose one with --sheet.")
-    return series_of(tables[sheet or holding[0]], column, decimal, where, dates)
+    options = make_options(
+        column=column,
+        sheet=sheet,
+        decimal=decimal,
+        where=where,
+        dates=dates,
+        layout=layout,
+        time=time,
+        labels=labels,
+        missing=missing,
+        logs=logs,
+        heading=heading,
+        skip=skip,
+        keep=keep,
+    )
+    return read_plan(plan_reading(CountsFile.of(Path(file).name, _content(file), ON_DISK), options))
 
 
 @cache
@@ -81,144 +135,132 @@ def bundled_series(name: str, column: str | None = None) -> Series:
     return read_series(file, column or usual_column)
 
 
-class Counts:
-    """The tables of a file that hold counts, by the name of their sheet."""
-
-    def __init__(self, content: bytes, layout: str | None = None, limits: Limits = UPLOADED) -> None:
-        if layout not in (None, *layouts.LAYOUTS):
-            raise unknown("layout", layout, layouts.LAYOUTS)
-        sheets = read_sheets(content, limits)
-        found = (_table_of(sheet, layout) for sheet in sheets)
-        tables = {table.sheet.name: table for table in found if table and (table.across or _candidates(table))}
-        # A sheet of notes often has a number or two.
-        self.tables = {name: table for name, table in tables.items() if len(table.rows) > 3 or table.across} or tables
-        if not tables:
-            raise InputError("The file has no column of counts. Give one row for each year, and numbers in a column.")
-        for name, table in self.tables.items():
-            table.notes += [f"Read from the sheet {quoted(name)}."] * (len(sheets) > 1)
+def _content(file: str | os.PathLike[str]) -> bytes:
+    try:
+        check_size(Path(file).stat().st_size, ON_DISK)
+        with Path(file).open("rb") as opened:
+            return opened.read(ON_DISK.size + 1)
+    except InputError:
+        raise
+    except (OSError, ValueError) as error:
+        raise InputError(f"Cannot read {quoted(file)}: {getattr(error, 'strerror', None) or error}.") from None
 
 
-def _table_of(sheet: Sheet, layout: str | None) -> Table | None:
-    if layout == "lines":
-        return layouts.wrapped_table(sheet, insist=True)
-    table = (
-        layouts.wide_table(sheet)
-        or (None if layout else layouts.wrapped_table(sheet, insist=False))
-        or find_table(sheet)
-    )
-    if table and layout is None and not any(table.names) and len(table.figures) > 1 and not clocks_of(table):
-        table.notes.append("Each column was read as a series. If the counts run along the lines, use --layout lines.")
-    return table
+def read_plan(plan: Plan) -> Series:
+    """Read the series that a plan describes."""
+    reading, table, clock, counts = plan.reading, plan.table, plan.clock, plan.counts
+    if counts is None:
+        column = plan.labels[0] if plan.labels and reading.layout.value == "wide" else "count"
+        if reading.layout.value == "wide" and reading.options.column:
+            column = reading.options.column
+        table = unfolded(table, clock.column if clock else None, column)
+        clock, counts = Clock(0, ""), 1
+    else:
+        column = table.names[counts]
 
-
-def _candidates(table: Table) -> dict[str, int]:
-    times = {index for clock in clocks_of(table) for index in (clock.column, *clock.parts.values())}
-    return {name: n for name, n in selection.labels_of(table).items() if n in table.figures and n not in times}
-
-
-def columns_of(table: Table) -> dict[str, int]:
-    """The columns of counts, by names that are all different. A wide table has rows of them instead."""
-    found, labels = _candidates(table), selection.numbered_labels(table, next(iter(clocks_of(table)), None))
-    return {name: index for name, index in found.items() if index not in labels} or found
-
-
-def menus_of(table: Table, asked: Mapping[str, str]) -> dict[str, tuple[str, list[str]]]:
-    """What must be picked to leave one series: for each column, the value asked for or else the first, and all."""
-    menus: dict[str, tuple[str, list[str]]] = {}
-    clock, counts = next(iter(clocks_of(table)), None), list(columns_of(table).values())
-    while len(menus) < _MOST_MENUS and (keys := selection.keys_of(table, clock, counts)):
-        name, values = next(iter(keys.items()))
-        menus[name] = asked[name] if asked.get(name) in values else values[0], values
-        table = selection.picked(table, {name: menus[name][0]})
-    return menus
-
-
-def series_of(
-    table: Table,
-    column: str | None,
-    decimal: str | None,
-    where: Mapping[str, object] | None = None,
-    dates: str | None = None,
-) -> Series:
-    if dates not in (None, *ORDERS):
-        raise unknown("order of dates", dates, ORDERS)
-    if table.across:
-        return series_of(_chosen_row(selection.picked(table, where or {}), column), None, decimal, None, dates)
-    clocks = clocks_of(table)
-    if (
-        column is None
-        and clocks
-        and (monthly := layouts.months_as_table(selection.picked(table, where or {}), clocks[0].column))
-    ):
-        return series_of(monthly, None, decimal)
-    keys = {selection.label_index(table, name) for name in where or {}}
-    columns = {name: n for name, n in (_candidates if column else columns_of)(table).items() if n not in keys}
-    alike = [name for name in columns if column is None or name.casefold() == column.strip().casefold()]
-    if not alike:
-        raise unknown("column", column, columns) if columns else InputError("No column of counts is left to read.")
-    name, table = column if column is not None and column in columns else alike[0], selection.picked(table, where or {})
-    values, notes = read_values(table, columns[name], name, decimal)
-    if column is None and len(columns) > 1:
-        notes.append(f"{quoted(name)} is the first of {len(columns)} columns of counts. Choose another with --column.")
+    logs = reading.logs.value
+    values, value_notes = read_values(table, counts, reading.options, are_logs=logs != NONE)
     counted = ~np.isnan(values)
     if not counted.any():
-        raise InputError(f"These rows have no count under {quoted(name)}.")
-    if not counted.all():
-        notes.append(f"{int((~counted).sum())} of {counted.size} rows have no count.")
-    if table.names.count(name) > 1:
-        notes.append(f"Several columns are called {quoted(name)}, and this is the first.")
-    if clocks:
-        # prey_time goes with prey_pop.
-        own = [clock for clock in clocks if _first_word(table.names[clock.column]) == _first_word(name)]
-        times, unit, more = _times(table, (own or clocks)[0], counted, dates, columns[name])
-    else:
-        times, unit = np.arange(1.0, counted.size + 1)[counted], "step"
-        more = ["There is no column of times, so the counts are numbered 1, 2, 3 and on."]
-        if table.rows[-1].line - table.rows[0].line >= len(table.rows):
-            more.append("Empty rows were skipped. If one stands for a missing count, write NA there.")
-    if others := selection.groups_of(table, [columns[name], *columns_of(table).values()]):
-        raise selection.several(others)
-    order = np.argsort(times)
-    return Series(name, times[order], values[counted][order], (*table.notes, *notes, *more), unit)
-
-
-def _chosen_row(table: Table, label: str | None) -> Table:
-    """In a wide table, the name of a row serves as that of a column does."""
-    labels = list(selection.labels_of(table).values())
-    if label is not None:
-        rows = [row for row in table.rows if label.strip().casefold() in (row.cells[n].casefold() for n in labels)]
-        if not rows:
-            raise unknown("row", label, table.column(labels[0], 50) if labels else [])
-        table = replace(table, rows=rows)
-    if len(table.rows) > 1:
-        if keys := selection.keys_of(table, None, []):
-            raise selection.several(keys)
-        raise InputError(f"Lines {table.rows[0].line} and {table.rows[1].line} are series that no label tells apart.")
-    names = (cell for n in labels if (cell := table.rows[0].cells[n])[:1].isalpha() and cell.lower() not in TIME_WORDS)
-    return layouts.row_as_table(table, table.rows[0], label or next(names, "count"))
-
-
-def _times(table: Table, clock: Clock, counted: Bools, order: str | None, column: int) -> tuple[Floats, str, list[str]]:
-    read = read_times(table, clock, order)
-    table, times = (
-        replace(table, rows=[row for row, kept in zip(table.rows, counted, strict=True) if kept]),
-        read.values[counted],
+        raise InputError(f"These rows have no count under {quoted(column)}.")
+    values = values[counted] if logs == NONE else counts_from_logs(values[counted], logs)
+    times = _times(table, clock, counted, reading.options.dates)
+    notes = (
+        *_table_notes(plan),
+        *value_notes,
+        *_log_notes(reading, values),
+        *_column_notes(plan),
+        *_gap_notes(table, counts, counted),
+        *times.notes,
+        *selection.merging_notes(plan.table, reading.columns),
     )
-    check_times(table, clock, times)
+    order = np.argsort(times.values)
+    return Series(column, times.values[order], values[order], notes, times.unit, plan.labels, logs, reading)
+
+
+def _times(table: Table, clock: Clock | None, counted: Bools, order: str | None) -> Times:
+    """Return the time of each row that has a count. Each must have one of its own."""
+    if clock is None:
+        notes = ["There is no column of times, so the counts are numbered 1, 2, 3 and on."]
+        if table.rows[-1].line - table.rows[0].line >= len(table.rows):
+            notes.append("Empty rows were skipped. If one stands for a missing count, write NA there.")
+        return Times(np.arange(1.0, counted.size + 1)[counted], "step", notes)
+
+    read = read_times(table, clock, order)
+    rows = [row for row, has_count in zip(table.rows, counted, strict=True) if has_count]
+    times, name = read.values[counted], quoted(table.headings[clock.column] or "time")
+    if np.isnan(times).any():
+        row = rows[int(np.isnan(times).argmax())]
+        written = " ".join(row.cells[index] for index in clock.columns)
+        raise InputError(
+            f"Line {row.line} has a count, but its {name} is {quoted(written)}. Give a number, a season such as "
+            f"2001/02, or a date that exists. Or leave it out (--skip {row.line}), or choose other times (--time)."
+        )
     distinct, repeats = np.unique(times, return_counts=True)
     if distinct.size < times.size:
-        counts = [column, *columns_of(table).values()]
-        if distinct.size < 0.9 * times.size and (keys := selection.keys_of(table, clock, counts)):
-            raise selection.several(keys)
         time = distinct[repeats.argmax()]
-        first, second = (table.rows[n].line for n in np.flatnonzero(times == time)[:2])
+        first, second = (rows[n].line for n in np.flatnonzero(times == time)[:2])
         raise InputError(
-            f"Lines {first} and {second} are both for {time:.7g}. "
-            f"Give one count for each {quoted(table.names[clock.column] or 'time')}, or pick one series with --where."
+            f"Lines {first} and {second} are both for {time:.7g}. Give one count for each {name}. Or name the column "
+            f"that tells them apart as a label (--labels) or as the time (--time), or leave one out (--skip {second})."
         )
-    unsorted = ["The rows were not in order of time, and have been sorted."] * bool((np.diff(times) < 0).any())
-    return times, read.unit, read.notes + unsorted
+    if (np.diff(times) < 0).any():
+        return Times(times, read.unit, [*read.notes, "The rows were not in order of time, and have been sorted."])
+    return Times(times, read.unit, read.notes)
 
 
-def _first_word(name: str) -> str:
-    return re.split(r"[\W_]", name.lower())[0]
+def _table_notes(plan: Plan) -> list[str]:
+    table, notes = plan.table, list(plan.table.sheet.notes)
+    left_out = [f"line {row.line} {quoted(row.text)} ({row.role})" for row in table.other_rows if row.role != "heading"]
+    if left_out:
+        notes.append(f"Left out: {some(left_out)}.")
+    notes += table.notes
+    is_guessed_long = table.layout.value == "long" and table.layout.reason != CHOSEN
+    if is_guessed_long and plan.clock is None and len(table.figures) > 1 and not any(table.headings):
+        notes.append("Each column was read as a series. If the counts run along the lines, say so (--layout lines).")
+    elif is_guessed_long and plan.clock is None and len(table.figures) > len(table.rows):
+        notes.append("Each column was read as a series. If the times run across, say so (--layout wide).")
+    if plan.is_one_of_many_sheets:
+        notes.append(f"Read from the sheet {quoted(table.sheet.name)}.")
+    return notes
+
+
+def _log_notes(reading: Reading, values: Floats) -> list[str]:
+    logs = reading.logs
+    if logs.value != NONE:
+        note = f"The values were read as logarithms to base {logs.value}, and turned back into counts"
+        if logs.reason == CHOSEN:
+            return [f"{note}."]
+        return [f"{note}, since {logs.reason}. If that is wrong, say what they are (--logs)."]
+    if (values < 0).any() and logs.reason == CHOSEN:
+        return ["Some values are negative and have no logarithm, so the values are measured as they are."]
+    if (values < 0).any():
+        return [
+            "Some values are negative, so all are measured as they are, like logarithms to base 10. If they are "
+            "logarithms, give their base (--logs). If a negative one stands for a missing count, say so (--missing)."
+        ]
+    mentions = [row.line for row in reading.rows if row.role != "heading" and base_named_in(row.text) is not None]
+    if mentions and logs.reason != CHOSEN:
+        return [f"Line {mentions[0]} speaks of logarithms. If the values are logarithms, give their base (--logs)."]
+    return []
+
+
+def _column_notes(plan: Plan) -> list[str]:
+    if plan.counts is None:
+        return []
+    notes, name = [], plan.table.names[plan.counts]
+    others = plan.reading.names("other counts")
+    if others and plan.reading.columns[plan.counts].reason != CHOSEN:
+        notes.append(f"{quoted(name)} is the first of {len(others) + 1} columns of counts. Choose any (--column).")
+    if plan.table.headings.count(name) > 1:
+        notes.append(f"Several columns are called {quoted(name)}, and this is the first.")
+    return notes
+
+
+def _gap_notes(table: Table, counts: int, counted: Bools) -> list[str]:
+    if counted.all():
+        return []
+    gaps = [table.rows[n] for n in np.flatnonzero(~counted)]
+    written = [quoted(cell) if cell else "nothing" for cell in dict.fromkeys(row.cells[counts] for row in gaps)]
+    kind = "rows" if table.layout.value == "long" else "cells"
+    return [f"{len(gaps)} of {counted.size} {kind} have no count: they hold {some(written)}."]

@@ -27,6 +27,8 @@ _MARKS = (
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp932", "gb18030"]
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF0B, 0xFF1A)}
 _COMMENT = re.compile(r"\s*(#(?!N/?[ADV]\b|(DIV/0|REF|NUM|VALUE|NULL|NAME|WERT)[!?])|//|% )[#\s]*", re.IGNORECASE)
+_NUMBERED_LABEL = re.compile(r"#\d")
+"""Where most lines begin so, they name traps or plots, and are no comments."""
 
 
 @dataclass(frozen=True)
@@ -117,7 +119,8 @@ def _decode(content: bytes) -> tuple[str, list[str]]:
 
 
 def _separator(lines: list[str]) -> str:
-    kept = list(islice((line for line in lines if line.strip() and not _COMMENT.match(line)), 300))
+    uncommented = (line for line in lines if _NUMBERED_LABEL.match(line) or not _COMMENT.match(line))
+    kept = list(islice(filter(str.strip, uncommented), 300))
     sample = [line for line in kept if re.search(r"\d", line)]
 
     def figures(separator: str) -> int:
@@ -150,6 +153,9 @@ def _cells(line: str, separator: str) -> list[str]:
 
 def _split(lines: list[str], separator: str) -> list[Row]:
     comments = {n for n, line in enumerate(lines, 1) if _COMMENT.match(line)}
+    numbered = {n for n in comments if _NUMBERED_LABEL.match(lines[n - 1])}
+    if 2 * len(numbered) > sum(map(bool, lines)):
+        comments -= numbered
     # A stray quotation mark in a comment must not swallow the lines after it.
     bare = [_COMMENT.sub("", line, 1).replace('"', "") if n in comments else line for n, line in enumerate(lines, 1)]
     bare = [line.replace("\t", " ").strip() for line in bare] if separator == " " else bare

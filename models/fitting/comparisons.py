@@ -2,18 +2,19 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
 from herbivory.models.arrays import Floats
+from herbivory.models.counts import ReadingKeywords
 from herbivory.models.declarations import Model, ModelLike, get_model
 from herbivory.models.errors import InputError, quoted
 from herbivory.models.fitting.baselines import BASELINE_NAMES, fit_autoregression
 from herbivory.models.fitting.findings import WITHOUT_NOISE
 from herbivory.models.fitting.fits import FitOptions, find_estimates, has_enough_counts, prepare_fit, run_fit
 from herbivory.models.fitting.likelihoods import measure_likelihood
-from herbivory.models.fitting.observations import Data
+from herbivory.models.fitting.observations import Data, with_reading
 from herbivory.models.fitting.posteriors import Sketch
 from herbivory.models.fitting.predictions import predict
 from herbivory.models.fitting.priors import Free, Prior, free_names
@@ -65,6 +66,7 @@ def compare(
     seed: int = 0,
     scheduler: Any = None,
     progress: Progress | None = None,
+    **reading: Unpack[ReadingKeywords],
 ) -> list[Ranking]:
     """Fit several models to the same counts, and rank them with the baselines by AIC.
 
@@ -78,6 +80,8 @@ def compare(
         Each is a model, the id of a built-in one, or the path of a model file.
     free, parameters
         As for `fit`. A name applies to the models that have it.
+    **reading
+        How to read a file: the keywords of `read_series`, such as `where`, `time`, `missing` and `logs`.
 
     Returns
     -------
@@ -94,6 +98,7 @@ def compare(
     loaded = [get_model(each) for each in models]
     _check_names(loaded, [*(parameters or {}), *free_names(free)])
     shared = {"observe": observe, "counts": counts, "start": start, "stationary": stationary, "generation": generation}
+    data = with_reading(data, reading)
     prepared = []
     for model in loaded:
         own_parameters = {name: value for name, value in (parameters or {}).items() if _has(model, name)}

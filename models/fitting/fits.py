@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
 from herbivory.models.arrays import Floats
+from herbivory.models.counts import ReadingKeywords
 from herbivory.models.declarations import ModelLike, as_number, as_whole, is_noise_parameter
 from herbivory.models.errors import InputError, quoted
 from herbivory.models.fitting import findings
@@ -14,7 +15,7 @@ from herbivory.models.fitting.baselines import BASELINE_NAMES, akaike, fit_autor
 from herbivory.models.fitting.filters import Likelihoods
 from herbivory.models.fitting.likelihoods import measure_likelihood
 from herbivory.models.fitting.maxima import maximise
-from herbivory.models.fitting.observations import Data
+from herbivory.models.fitting.observations import Data, with_reading
 from herbivory.models.fitting.posteriors import Sketch, sample_posterior, sketch_of
 from herbivory.models.fitting.predictions import QUANTILES, Predictions, predict
 from herbivory.models.fitting.priors import Free, Prior, free_names, make_priors, values_at, values_at_scores
@@ -67,6 +68,7 @@ def fit(
     runs: int = 2,
     scheduler: Any = None,
     progress: Progress | None = None,
+    **reading: Unpack[ReadingKeywords],
 ) -> Fit:
     """Estimate a model's parameters from counts, and say which regimes they allow.
 
@@ -91,6 +93,8 @@ def fit(
         A Dask client, a scheduler's address, or "local". Each run is a task there, and the result is the same.
     progress
         Called with (percent done, 100).
+    **reading
+        How to read a file: the keywords of `read_series`, such as `where`, `time`, `missing` and `logs`.
 
     Returns
     -------
@@ -104,7 +108,7 @@ def fit(
     """
     problem, priors = prepare_fit(
         model,
-        data,
+        with_reading(data, reading),
         free,
         observe=observe,
         counts=counts,

@@ -2,15 +2,17 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Unpack
 
 import numpy as np
 
 from herbivory.models.arrays import Floats
+from herbivory.models.counts import ReadingKeywords
 from herbivory.models.declarations import ModelLike, as_whole, subject_of
 from herbivory.models.errors import InputError
 from herbivory.models.fitting.count_errors import COUNT_ERROR
 from herbivory.models.fitting.filters import PARTICLE_MULTIPLE, Likelihoods
-from herbivory.models.fitting.observations import Data
+from herbivory.models.fitting.observations import Data, with_reading
 from herbivory.models.fitting.problems import Problem, make_problem
 from herbivory.models.kernels import LOGNORMAL
 from herbivory.models.work import NEVER_CANCELLED, CancellationToken
@@ -59,6 +61,7 @@ def likelihood(
     generation: float = 1,
     seed: int = 0,
     particles: int | None = None,
+    **reading: Unpack[ReadingKeywords],
 ) -> Likelihood:
     """Measure how probable some counts are under a model, by particle filters.
 
@@ -88,6 +91,8 @@ def likelihood(
         Of the filters' draws.
     particles
         In each filter, rounded up to a multiple of 32. By default there are enough for an error of about 0.02.
+    **reading
+        How to read a file: the keywords of `read_series`, such as `where`, `time`, `missing` and `logs`.
 
     Returns
     -------
@@ -102,7 +107,7 @@ def likelihood(
     """
     problem = make_problem(
         model,
-        data,
+        with_reading(data, reading),
         observe=observe,
         counts=counts,
         parameters=parameters,

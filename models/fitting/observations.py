@@ -8,12 +8,19 @@ from typing import TypeAlias
 import numpy as np
 
 from herbivory.models.arrays import Floats
-from herbivory.models.counts import Series, read_series
+from herbivory.models.counts import NONE, Options, ReadingKeywords, Series, make_options, read_series
 from herbivory.models.declarations import Model, Parameter, state_index
 from herbivory.models.errors import InputError, quoted, unknown
 from herbivory.models.kernels import LOGNORMAL
 
-Data: TypeAlias = str | os.PathLike[str] | Series | Sequence[Series]
+
+@dataclass(frozen=True)
+class _FileToRead:
+    path: str | os.PathLike[str]
+    options: Options
+
+
+Data: TypeAlias = str | os.PathLike[str] | Series | Sequence[Series] | _FileToRead
 """A file of counts, the name of a bundled series, or series that have been read already."""
 
 GENERATION = Parameter("generation", "length of a generation", 1.0, (1.0, 10.0), 0, above_minimum=True)
@@ -37,6 +44,8 @@ class Observations:
     generation: float
     """Its length, in the unit of the times."""
     notes: tuple[str, ...] = ()
+    are_from_logs: bool = False
+    """Whether some were read as logarithms, and so are whole numbers only by accident."""
 
     def times(self, extra: int = 0) -> Floats:
         """Return the time of each generation, and of so many more."""
@@ -45,7 +54,7 @@ class Observations:
     @property
     def are_whole(self) -> bool:
         known = self.counts[~np.isnan(self.counts)]
-        return bool((known == np.round(known)).all())
+        return bool((known == np.round(known)).all()) and not self.are_from_logs
 
     def before(self, generations: int) -> "Observations":
         """Return the first so many generations."""
@@ -55,6 +64,16 @@ class Observations:
         """Name one count in a message."""
         value, time = self.counts[generation, column], self.times()[generation]
         return f"the count of {value:.7g} at time {time:.7g} in {quoted(self.columns[column])}"
+
+
+def with_reading(data: Data, reading: ReadingKeywords) -> Data:
+    """Attach the keywords of `read_series` to a file, which is read once its columns are known."""
+    options = make_options(**reading)
+    if not (given := options.keywords()):
+        return data
+    if not isinstance(data, str | os.PathLike):
+        raise InputError(f"{min(given)} says how to read a file, and these counts have been read already.")
+    return _FileToRead(data, options)
 
 
 def observe_states(model: Model, data: Data, observe: Mapping[str, str] | None, generation: object) -> Observations:
@@ -73,15 +92,23 @@ def observe_states(model: Model, data: Data, observe: Mapping[str, str] | None, 
 def _series_in(data: Data, column: str | None) -> Series:
     if isinstance(data, str | os.PathLike):
         return read_series(data, column)
+    if isinstance(data, _FileToRead):
+        if column is not None and data.options.column is not None:
+            raise InputError("observe names the columns already. Leave out column.")
+        return read_series(data.path, **{"column": column, **data.options.keywords()})
     choices = [data] if isinstance(data, Series) else data
     if not (isinstance(choices, Sequence) and choices and all(isinstance(each, Series) for each in choices)):
         raise InputError(
             "The counts must be a file, the name of a bundled series, or one such as Series('moth', years, counts)."
         )
-    for series in choices:
-        if column is None or series.column.casefold() == str(column).strip().casefold():
-            return _checked(series)
-    raise unknown("column", column, [series.column for series in choices])
+    if column is None:
+        return _checked(choices[0])
+    wanted = str(column).strip().casefold()
+    by_name = [series for series in choices if series.name.casefold() == wanted]
+    by_part = [series for series in choices if wanted in map(str.casefold, (series.column, *series.labels))]
+    if not (by_name or by_part):
+        raise unknown("column", column, [series.name for series in choices])
+    return _checked([*by_name, *by_part][0])
 
 
 def _checked(series: Series) -> Series:
@@ -110,8 +137,11 @@ def _aligned(series: Sequence[Series], states: tuple[int, ...], generation: floa
             f"The counts are taken to be {stride} generations apart. "
             f"If they are one apart, give --generation {stride * generation:g}."
         )
-    columns = tuple(each.column for each in series)
-    return Observations(columns, states, counts, first_time, generation, tuple(dict.fromkeys(notes)))
+    are_from_logs = any(each.logs != NONE for each in series)
+    if are_from_logs:
+        notes.append("The log-likelihood is that of the counts, and not of the logarithms that the file holds.")
+    names = tuple(each.name for each in series)
+    return Observations(names, states, counts, first_time, generation, tuple(dict.fromkeys(notes)), are_from_logs)
 
 
 def _generations_of(series: Series, first_time: float, generation: float) -> Floats:
@@ -138,7 +168,7 @@ def check_counts(observations: Observations, kind: str) -> None:
     """Refuse counts that this kind of error cannot give."""
     counts = observations.counts
     faults = [
-        (counts < 0, "is negative. If these are logarithms, turn them back into counts."),
+        (counts < 0, "is negative. If these are logarithms, give their base (--logs 10 or --logs e)."),
         (counts > _LARGEST_COUNT, f"is above {_LARGEST_COUNT:g}. Give the counts in a larger unit."),
     ]
     if kind == LOGNORMAL and observations.are_whole:

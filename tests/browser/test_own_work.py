@@ -2,6 +2,7 @@ import math
 import os
 import sys
 import tomllib
+from pathlib import Path
 from urllib.parse import urlencode
 
 import pytest
@@ -10,6 +11,7 @@ from playwright.sync_api import expect
 
 pytestmark = pytest.mark.slow
 
+FILES = Path(__file__).parents[1] / "models/counts/files"
 TELLING_PRIORITY = """
 import os, runpy
 from herbivory.app.jobs import compiling
@@ -37,10 +39,13 @@ def test_upload_preview_and_match(visit):
     upload(tab, "Or your own", "A title\nyear;<img src=x>\n" + rows.replace(".", ","))
     tab.shows("44 counts were read")
     tab.shows("<img src=x>")
-    assert not tab.page.get_by_text("The period is 9.3 years").is_visible()
+    assert tab.page.get_by_label("Field series").input_value().startswith("Larch budmoth")
     tab.page.get_by_role("button", name="Use these counts").click()
     tab.shows("The period is 11.0")
     assert tab.page.get_by_label("Field series").input_value() == "Uploaded: <img src=x>"
+    upload(tab, "Or your own", "No numbers here")
+    tab.shows("The counts shown are those from before")
+    tab.shows("The period is 11.0")
     tab.choose("Field series", "Pine looper, Letzlingen")
     tab.link("series=pine")
     tab.page.go_back()
@@ -105,7 +110,7 @@ def test_a_long_file_of_months_gets_menus_and_a_generation(visit):
     )
     upload(tab, "Or your own", "site,month,moths\n" + "".join(rows))
     tab.shows("120 counts were read")
-    tab.choose("site", "Edge")
+    tab.page.get_by_role("combobox", name="site").select_option(label="Edge")
     tab.shows("108 counts were read")
     tab.page.get_by_role("button", name="Use these counts").click()
     tab.shows("The period is 3.0 years")
@@ -113,6 +118,29 @@ def test_a_long_file_of_months_gets_menus_and_a_generation(visit):
     tab.go("data-generation=0.25")
     tab.shows("One generation is taken to be 0.25 years.")
     assert tab.data("data.model", "x")[:2] == [2001, 2001.25]
+
+
+def test_each_guess_has_a_control(visit):
+    content = (FILES / "with-notes.csv").read_text().replace("1983,1006", "1983,-99")
+    tab = visit("tab=data", width=390, height=844)
+    upload(tab, "Or your own", content)
+    tab.shows("Line 4: a count of -99 probably stands for a missing one")
+    assert tab.page.get_by_role("button", name="Use these counts").is_disabled()
+    tab.page.get_by_label("missing codes").fill("-99")
+    tab.page.keyboard.press("Enter")
+    tab.shows("39 counts were read: Epirrita autumnata, North")
+    assert not tab.page.get_by_role("combobox", name="notes").count()
+    tab.page.get_by_role("combobox", name="species", exact=True).select_option(label="Operophtera brumata")
+    tab.shows("40 counts were read: Operophtera brumata, North")
+    tab.choose("time", "none: number the rows")
+    tab.shows("The steps run from 1 to 40")
+    tab.press("Use these counts")
+    tab.shows("Uploaded: Operophtera brumata, North")
+    tab.shows("The period is 7.0 steps")
+    tab.press("Change how your file is read")
+    tab.choose("time", "year")
+    tab.press("Use these counts")
+    tab.shows("The period is 7.0 years")
 
 
 def test_states_can_be_added_and_removed(visit):

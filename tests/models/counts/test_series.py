@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 from herbivory.models import InputError, read_series
-from herbivory.models.counts import Counts
+from herbivory.models.counts import CountsFile, Options, plan_reading
 
 YEARS = [2001, 2002, 2003, 2004, 2005]
 COUNTS = [12.5, 0, 1234.25, 56789, 7]
@@ -133,4 +133,4 @@ def test_an_upload_has_lower_limits():
         (b"1\n" * 100_001, "100,000 rows"),
     ):
         with pytest.raises(InputError, match=limit):
-            Counts(content)
+            plan_reading(CountsFile.of("upload", content), Options())

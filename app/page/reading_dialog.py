@@ -1,0 +1,206 @@
+"""The dialog that shows how an upload is read, with a control for each guess above a preview of the table."""
+
+import re
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+import panel as pn
+
+from herbivory.app.page import widgets
+from herbivory.app.page.screen import Screen
+from herbivory.app.plots import markup, previews
+from herbivory.app.plots.previews import Attempt
+from herbivory.models import InputError
+from herbivory.models.counts import NONE, Options, Plan, make_options
+
+_AUTOMATIC = "automatic"
+_LAYOUTS = {
+    "long": "times run down",
+    "wide": "times run across",
+    "months": "a column for each month",
+    "lines": "along the lines",
+}
+_LOGS = {NONE: "none", "10": "base 10", "e": "natural", "2": "base 2"}
+_DECIMAL_MARKS = {".": "point", ",": "comma"}
+_DATE_ORDERS = {"day-first": "day first", "month-first": "month first"}
+_MENUS = {
+    "sheet": "sheet",
+    "column": "counts",
+    "time": "time",
+    "layout": "layout",
+    "logs": "logarithms",
+    "decimal": "decimal mark",
+    "dates": "dates",
+}
+_BOXES = {
+    "missing": ("missing codes", "such as -99"),
+    "heading": ("line of the heading", _AUTOMATIC),
+    "skip": ("lines to leave out", "such as 7 12"),
+    "keep": ("lines to keep", ""),
+}
+"""The label and the placeholder of each. Both tables are by the keywords of `read_series`."""
+_ABOUT_COLUMNS = "column", "time", "labels", "where"
+_FORGOTTEN_WITH = {
+    "sheet": (*_ABOUT_COLUMNS, "heading", "skip", "keep"),
+    "layout": _ABOUT_COLUMNS,
+    "heading": _ABOUT_COLUMNS,
+    "labels": ("where",),
+    "time": ("where",),
+}
+"""The choices that no longer hold once another is changed."""
+_MOST_COLUMNS, _MOST_VALUES, _MOST_TICKS, _PICKERS = 200, 2000, 24, 8
+
+
+class ReadingDialog:
+    """It calls `accept` with the reading that the visitor settles on."""
+
+    def __init__(self, screen: Screen, accept: Callable[[Attempt], None]) -> None:
+        self._screen, self._state, self._accept = screen, screen.state, accept
+        self._attempts = self._state.background(self._receive)
+        self._keywords: dict[str, Any] = {}
+        """What the visitor has chosen so far."""
+        self._awaited: Options | None = None
+        """Those choices, while the preview has yet to show them."""
+        self._is_used_on_arrival = False
+        self._following = False
+
+    def _make_controls(self) -> None:
+        """A widget belongs to one box for good, so each opening makes its own."""
+        self._menus = {name: self._control(pn.widgets.Select, label, name) for name, label in _MENUS.items()}
+        self._boxes = {
+            name: self._control(pn.widgets.TextInput, label, name, placeholder=placeholder)
+            for name, (label, placeholder) in _BOXES.items()
+        }
+        self._pickers = [self._control(pn.widgets.Select, "pick", "where") for _ in range(_PICKERS)]
+        self._labels = self._control(pn.widgets.CheckBoxGroup, "", "labels", "small ticks")
+        self._outcome, self._preview = widgets.text(classes="preview"), widgets.text(classes="preview")
+        self._use = widgets.button(self._state, "Use these counts", self._finish, "primary")
+
+    def open(self, attempt: Attempt) -> None:
+        self._keywords, self._awaited, self._is_used_on_arrival = attempt.options.keywords(), None, False
+        self._make_controls()
+        menus, boxes = self._menus, self._boxes
+        caption = widgets.text(markup.prose("Labels, which tell one series from another:", "figures"))
+        self._label_row = widgets.box(caption, self._labels, classes="tight")
+        self._show(attempt)
+        view = widgets.box(
+            widgets.row(menus["sheet"], *self._pickers, menus["column"], menus["time"], classes="wrapping"),
+            widgets.row(menus["layout"], menus["logs"], boxes["missing"], menus["decimal"], classes="wrapping"),
+            widgets.row(menus["dates"], boxes["heading"], boxes["skip"], boxes["keep"], classes="wrapping"),
+            self._label_row,
+            self._outcome,
+            self._use,
+            self._preview,
+        )
+        self._screen.open_dialog(f"Reading {attempt.file.name[:40]}", view, is_broad=True)
+
+    def _control(self, kind: Any, label: str, keyword: str, classes: str = "small", **options: Any) -> Any:
+        def changed(event: Any) -> None:
+            if not self._following:
+                self._state.act(partial(self._choose, keyword, event.new))
+
+        control = widgets.widget(kind, label, classes, **options)
+        control.param.watch(changed, "value")
+        return control
+
+    def _choose(self, keyword: str, value: Any) -> None:
+        if keyword == "where":
+            value = {getattr(menu, widgets.LABEL): menu.value for menu in self._pickers if menu.visible}
+        elif keyword == "missing":
+            # A comma may be a decimal mark, unless a space or a sign follows it.
+            value = [code for code in re.split(r"[;\s]+|,(?!\d)", value) if code]
+        elif keyword in ("skip", "keep"):
+            value = value.replace(",", " ").split()
+        elif keyword != "labels":
+            value = value.strip() or None
+        for name in _FORGOTTEN_WITH.get(keyword, ()):
+            self._keywords.pop(name, None)
+        self._keywords[keyword] = value
+        self._awaited, self._is_used_on_arrival = None, False
+        try:
+            self._awaited = make_options(**self._keywords)
+        except InputError as error:
+            self._use.disabled = True
+            widgets.write(self._outcome, markup.problem(str(error)))
+        else:
+            self._attempts.request(partial(previews.attempt_reading, self._attempt.file, self._awaited))
+
+    def _finish(self) -> None:
+        if self._awaited is not None:
+            # A box reports its text only as the click on the button leaves it.
+            self._is_used_on_arrival = True
+        elif self._attempt.series and not self._use.disabled:
+            self._screen.tell(dialog="")
+            self._accept(self._attempt)
+
+    def _receive(self, attempt: Attempt) -> None:
+        if attempt.options is self._awaited:
+            self._awaited = None
+            self._show(attempt)
+            if self._is_used_on_arrival:
+                self._finish()
+
+    def _show(self, attempt: Attempt) -> None:
+        self._attempt = attempt
+        self._following = True
+        try:
+            self._follow_general(attempt)
+            self._follow_columns(attempt.plan)
+        finally:
+            self._following = False
+        self._use.disabled = attempt.series is None
+        widgets.write(self._outcome, previews.outcome(attempt))
+        widgets.write(self._preview, previews.preview(attempt))
+
+    def _follow_general(self, attempt: Attempt) -> None:
+        """Show the choices that can be made whether or not a table was found."""
+        reading = attempt.plan.reading if attempt.plan else None
+        sheets = {sheet.name: sheet.name for sheet in attempt.file.sheets}
+        self._fill("sheet", sheets, reading.sheet if reading else None)
+        self._menus["sheet"].visible = len(sheets) > 1
+        self._fill("layout", _LAYOUTS, reading.layout.value if reading else None)
+        self._fill("logs", _LOGS, reading.logs.value if reading else None)
+        self._fill("decimal", _DECIMAL_MARKS, None)
+        self._fill("dates", _DATE_ORDERS, None)
+        options = attempt.options
+        for name in "missing", "skip", "keep":
+            self._boxes[name].value = " ".join(map(str, getattr(options, name)))
+        self._boxes["heading"].value = "" if options.heading is None else str(options.heading or NONE)
+
+    def _follow_columns(self, plan: Plan | None) -> None:
+        """Show the choices among the table's columns. If a choice left no table, its control stays, to undo it."""
+        for name in "column", "time":
+            self._menus[name].visible = self._keywords.get(name) is not None
+        self._label_row.visible = self._keywords.get("labels") is not None
+        choices = list(plan.choices.items()) if plan else []
+        for place, menu in enumerate(self._pickers):
+            menu.visible = place < len(choices)
+        if plan is None:
+            return
+
+        reading = plan.reading
+        for menu, (name, values) in zip(self._pickers, choices, strict=False):
+            titles = {value or "(empty)": value for value in [*values[:_MOST_VALUES], reading.options.where[name]]}
+            menu.param.update({widgets.LABEL: name, "options": titles, "value": reading.options.where[name]})
+        names = [name for index, name in enumerate(plan.table.names) if index not in plan.table.across]
+        columns = {name: name for name in names[:_MOST_COLUMNS]}
+        self._fill("column", columns, next(iter(reading.names("counts")), None))
+        self._fill("time", columns | {NONE: "none: number the rows"}, next(iter(reading.names("time")), NONE))
+        self._menus["column"].visible = plan.counts is not None
+        self._menus["time"].visible = reading.layout.value != "wide"
+
+        labels = reading.names("label")
+        could_be_labels = [name for name in names if name not in reading.names("time", "counts")]
+        offered = [name for place, name in enumerate(could_be_labels) if place < _MOST_TICKS or name in labels]
+        self._labels.param.update(options=offered, value=labels)
+        self._label_row.visible = bool(offered)
+
+    def _fill(self, keyword: str, titles: Mapping[str, str], guess: str | None) -> None:
+        """Fill a menu. Its first entry leaves the choice to the reader, and shows what that guessed."""
+        chosen = self._keywords.get(keyword)
+        first = _AUTOMATIC
+        if chosen is None and guess is not None and guess in titles:
+            first = f"{titles[guess]} (guessed)"
+        options = {first: "", **{title: word for word, title in titles.items()}}
+        self._menus[keyword].param.update(options=options, value=chosen if chosen in titles else "")

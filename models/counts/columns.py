@@ -1,0 +1,124 @@
+"""The role of each column of a table, before one series is picked from it."""
+
+from collections.abc import Sequence
+from itertools import groupby
+
+from herbivory.models.counts.cells import is_missing
+from herbivory.models.counts.clocks import Clock
+from herbivory.models.counts.options import Options
+from herbivory.models.counts.roles import CHOSEN, ColumnKind, ColumnRole
+from herbivory.models.counts.rows import SECTION
+from herbivory.models.counts.tables import Table
+from herbivory.models.counts.words import (
+    COUNT_WORDS,
+    IDENTIFIER_WORDS,
+    LABEL_WORDS,
+    MEASUREMENT_WORDS,
+    NOTE_WORDS,
+    names_a_summary,
+    words_of,
+)
+
+NOT_A_CHOSEN_LABEL = "it is not among the labels that you chose"
+_DISTINCT_SHARE = 0.9
+"""A table holds several series if fewer of its times than this are distinct."""
+_CROSSED_SHARE = 2 / 3
+"""A label's values each come with at least this share of the times, and a count's with few."""
+_FEWEST_IN_A_BLOCK = 4
+"""Rows with the same number, before that number is taken for a label."""
+
+
+def moments_of(table: Table, clock: Clock) -> list[tuple[str, ...]]:
+    """Return the time of each row, as it is written."""
+    return list(zip(*map(table.column, clock.columns), strict=True))
+
+
+def guess_columns(table: Table, clocks: Sequence[Clock], options: Options) -> list[ColumnRole]:
+    """Give each column a role. Every column of counts is "other counts", and every one of times "not used", so far."""
+    of_times = {index for clock in clocks for index in clock.columns}
+    moments = moments_of(table, clocks[0]) if clocks else None
+    if moments and len(set(moments)) > _DISTINCT_SHARE * len(moments):
+        moments = None
+    chosen = None if options.labels is None else {table.index(name) for name in options.labels}
+
+    roles = []
+    for index, name in enumerate(table.names):
+        role: ColumnKind
+        if index in table.across:
+            role, reason = "counts", "its heading is a time" if table.layout.reason != CHOSEN else "times run across"
+        elif chosen and index in chosen:
+            role, reason = "label", CHOSEN
+        elif index in of_times:
+            role, reason = "not used", "it holds times or row numbers"
+        elif index not in table.figures:
+            role, reason = _role_of_words(table, index)
+        elif table.across:
+            role, reason = _role_beside_times(table, index)
+        else:
+            role, reason = _role_of_numbers(table, index, moments, bool(clocks) and index < clocks[0].column)
+        if role == "label" and chosen is not None and index not in chosen:
+            role, reason = "not used", NOT_A_CHOSEN_LABEL
+        roles.append(ColumnRole(name, role, reason))
+    return roles
+
+
+def _role_of_words(table: Table, index: int) -> tuple[ColumnKind, str]:
+    cells, words = table.column(index), words_of(table.headings[index])
+    if all(map(is_missing, cells)):
+        return "not used", "it is empty"
+    if words & NOTE_WORDS:
+        return "not used", "its heading names a remark"
+    if 2 * cells.count("") >= len(cells) and not words & LABEL_WORDS:
+        return "not used", "it holds words in only some rows, as remarks do"
+    if table.headings[index] == SECTION and index == len(table.headings) - 1:
+        return "label", "it names the block that each row is in"
+    return "label", "it holds words"
+
+
+def _role_beside_times(table: Table, index: int) -> tuple[ColumnKind, str]:
+    """Judge a column of numbers in a table whose times run across."""
+    heading = table.headings[index]
+    if words_of(heading) & (LABEL_WORDS | IDENTIFIER_WORDS):
+        return "label", "its heading names a label"
+    if names_a_summary(heading):
+        return "not used", "it sums up each row"
+    if index > min(table.across):
+        return "not used", "its heading is no time"
+    return "label", "it stands before the times"
+
+
+def _role_of_numbers(
+    table: Table, index: int, moments: Sequence[object] | None, is_before_times: bool
+) -> tuple[ColumnKind, str]:
+    """Judge a column of numbers. `moments` are the times of the rows, if several rows share each."""
+    cells, words = table.column(index), words_of(table.headings[index])
+    values = set(cells)
+    if words & MEASUREMENT_WORDS and not words & COUNT_WORDS:
+        return "not used", "its heading names a measurement other than a count"
+    if words & COUNT_WORDS:
+        return "other counts", "its heading names a count"
+    if words & IDENTIFIER_WORDS and len(words) <= 2 and not _is_long_adjective(words):
+        if len(values) == len(cells):
+            return "not used", "its heading names an identifier, and each row has its own"
+        return "label", "its heading names an identifier or a place"
+
+    is_named_label = bool(words & LABEL_WORDS)
+    has_few_values = _FEWEST_IN_A_BLOCK * len(values) <= len(cells)
+    if len(values) == 1 and has_few_values and is_before_times:
+        return "label", "it is the same in every row, and stands before the times"
+    if moments is not None and len(values) > 1:
+        pairs = len(set(zip(cells, moments, strict=True)))
+        if pairs >= _CROSSED_SHARE * len(values) * len(set(moments)):
+            return "label", "each of its values comes with most of the times"
+    if is_named_label and has_few_values:
+        # A count such as `species` or `site 1` changes from row to row, and a label seldom does.
+        is_in_blocks = sum(1 for _ in groupby(cells)) == len(values)
+        is_numbered = any(char.isdigit() for char in table.headings[index])
+        if is_in_blocks or (moments is not None and not is_numbered):
+            return "label", "its heading names a label, and it has few values"
+    return "other counts", "it holds numbers"
+
+
+def _is_long_adjective(words: frozenset[str]) -> bool:
+    """Tell a heading such as `long-tailed` from a longitude."""
+    return words & IDENTIFIER_WORDS == {"long"} and len(words) > 1
