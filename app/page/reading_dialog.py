@@ -45,8 +45,6 @@ _FORGOTTEN_WITH = {
     "sheet": (*_ABOUT_COLUMNS, "heading", "skip", "keep"),
     "layout": _ABOUT_COLUMNS,
     "heading": _ABOUT_COLUMNS,
-    "labels": ("where",),
-    "time": ("where",),
 }
 """The choices that no longer hold once another is changed."""
 _MOST_COLUMNS, _MOST_VALUES, _MOST_TICKS, _PICKERS = 200, 2000, 24, 8

@@ -183,6 +183,7 @@ def _wanted_rows(table: Table, roles: Sequence[ColumnRole], options: Options, ta
     where = options.where
     if take_first:
         labels = {column.name for column in roles if column.role == "label" or options.labels is None}
+        labels -= {options.time, options.column}
         where = {name: value for name, value in where.items() if name in labels}
     wanted = selection.resolve(table, where)
     if options.column is None or (not table.across and table.find(options.column) is not None):

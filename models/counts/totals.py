@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from herbivory.models.counts.cells import any_number, is_figure
+from herbivory.models.counts.cells import any_number, is_figure, plain_time
 from herbivory.models.counts.sheets import Row
 from herbivory.models.counts.words import names_a_summary
 from herbivory.models.errors import quoted
@@ -22,6 +22,9 @@ _STATISTICS: dict[str, Callable[..., Any]] = {
 }
 _ROUNDING = 0.5
 """A total may be shown as a whole number."""
+_FEWEST_TIMES = 4
+_RISING_SHARE = 0.9
+"""Times fall back only where another series begins."""
 _CHECKED_COLUMNS = 12
 _MAX_CHECKED_ROWS = 12
 """More rows than this with such labels are series, and each check takes a pass over the table."""
@@ -43,8 +46,12 @@ def find_totals(rows: Sequence[Row], figures: Sequence[int], key: int | None) ->
     for row, label in suspects:
         if key is not None and not is_figure(cell_at(row, key)):
             totals[row.line] = f"it says {quoted(label)}, and lacks the first figure that the other rows have"
-        elif len(suspects) <= _MAX_CHECKED_ROWS and (statistic := _statistic_of(row, others, figures)):
+        elif len(suspects) > _MAX_CHECKED_ROWS:
+            continue
+        elif statistic := _statistic_of(row, others, figures):
             totals[row.line] = f"it says {quoted(label)}, and is the {statistic} of the other rows"
+        elif key is not None and any(_breaks_run(row, others, index) for index in figures[:_CHECKED_COLUMNS]):
+            totals[row.line] = f"it says {quoted(label)}, and has no place among the times of the other rows"
     ends_without_key = key is not None and len(others) > 2 and not cell_at(others[-1], key)
     if ends_without_key and _statistic_of(others[-1], others[:-1], figures) == "sum":
         totals[others[-1].line] = "it is the sum of the rows above it"
@@ -63,6 +70,15 @@ def _summary_label(row: Row, figures: set[int]) -> str:
         if index in figures and is_figure(cell):
             break
     return ""
+
+
+def _breaks_run(row: Row, others: Sequence[Row], index: int) -> bool:
+    """Say whether a column rises steadily, as times do, and this row is empty there or far outside it."""
+    times = np.array([plain_time(cell_at(other, index)) for other in others], float)
+    if times.size < _FEWEST_TIMES or np.mean(np.diff(times) > 0) < _RISING_SHARE:
+        return False
+    time, first, last = plain_time(cell_at(row, index)), np.nanmin(times), np.nanmax(times)
+    return time is None or not first - (last - first) <= time <= last + (last - first)
 
 
 def _statistic_of(row: Row, others: Sequence[Row], figures: Sequence[int]) -> str | None:

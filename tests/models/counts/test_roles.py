@@ -163,6 +163,7 @@ READ_AS_NORTH = {
         "site,year,n\n" + lines("North,{year},{n}") + "North total,,530\n" + lines("South,{year},{other}"),
         AT_NORTH,
     ),
+    "a total that does not add up": ("site,n,Zeit\n" + lines("A,{n},{year}") + "Total,531,12\n", {}),
     "an unnamed total": ("year,n\n" + lines("{year},{n}") + ",530\n", {}),
     "merged, on the right": (
         "year,n,Wald\n" + lines("{year},{other},{once}", once="Süd") + lines("{year},{n},{once}", once="Nord"),
