@@ -11,6 +11,7 @@ from herbivory.models.counts.roles import CHOSEN
 from herbivory.models.counts.tables import SAMPLE, Table
 from herbivory.models.counts.words import (
     DAY_OF_YEAR_WORDS,
+    LABEL_WORDS,
     ROW_NUMBER_HEADINGS,
     SEASON_WORDS,
     TIME_WORDS,
@@ -43,7 +44,7 @@ class Clock:
     column: int
     reason: str
     parts: dict[str, int] = field(default_factory=dict)
-    """By `season`, `quarter`, `month`, `week` or `day`."""
+    """By `season`, `quarter`, `month`, `week`, `day` or `date`, as in "12 June"."""
 
     @property
     def columns(self) -> tuple[int, ...]:
@@ -145,8 +146,10 @@ def _parts(table: Table, years: int) -> dict[str, int]:
 def _part_in(table: Table, index: int, follows_years: bool) -> str | None:
     heading, words = table.headings[index], words_of(table.headings[index])
     cells = {cell.lower().rstrip(".") for cell in table.column(index, SAMPLE) if not is_missing(cell)}
-    if not cells:
+    if not cells or (words & LABEL_WORDS and not words & TIME_WORDS):
         return None
+    if all(map(dates.day_and_month, cells)):
+        return "date"
     if cells <= dates.MONTHS.keys():
         return "month"
     if not heading and follows_years and {cell.lstrip("0") for cell in cells} == set(map(str, range(1, 13))):

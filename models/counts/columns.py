@@ -1,25 +1,30 @@
 """The role of each column of a table, before one series is picked from it."""
 
+from collections import Counter
 from collections.abc import Sequence
-from itertools import groupby
+from itertools import groupby, pairwise
 
-from herbivory.models.counts.cells import is_missing
+from herbivory.models.counts.cells import is_figure, is_missing
 from herbivory.models.counts.clocks import Clock
 from herbivory.models.counts.options import Options
+from herbivory.models.counts.rhythms import FEWEST
 from herbivory.models.counts.roles import CHOSEN, ColumnKind, ColumnRole
 from herbivory.models.counts.rows import SECTION
-from herbivory.models.counts.tables import Table
+from herbivory.models.counts.tables import SAMPLE, Table
 from herbivory.models.counts.words import (
     COUNT_WORDS,
     IDENTIFIER_WORDS,
     LABEL_WORDS,
     MEASUREMENT_WORDS,
     NOTE_WORDS,
+    RECORD_WORDS,
     names_a_summary,
     words_of,
 )
 
 NOT_A_CHOSEN_LABEL = "it is not among the labels that you chose"
+MOSTLY_WORDS = "it has numbers among a word or two, which may be missing codes"
+_MOST_DIGITS = 20
 _DISTINCT_SHARE = 0.9
 """A table holds several series if fewer of its times than this are distinct."""
 _CROSSED_SHARE = 2 / 3
@@ -68,6 +73,10 @@ def _role_of_words(table: Table, index: int) -> tuple[ColumnKind, str]:
         return "not used", "it is empty"
     if words & NOTE_WORDS:
         return "not used", "its heading names a remark"
+    distinct = {cell for cell in cells if not is_missing(cell)}
+    numbers = sum(map(is_figure, distinct))
+    if numbers >= _FEWEST_IN_A_BLOCK and len(distinct) - numbers <= 2 and not words & LABEL_WORDS:
+        return "not used", MOSTLY_WORDS
     if 2 * cells.count("") >= len(cells) and not words & LABEL_WORDS:
         return "not used", "it holds words in only some rows, as remarks do"
     if table.headings[index] == SECTION and index == len(table.headings) - 1:
@@ -102,10 +111,16 @@ def _role_of_numbers(
             return "not used", "its heading names an identifier, and each row has its own"
         return "label", "its heading names an identifier or a place"
 
+    if _is_running_number(table, index):
+        return "not used", "it rises from row to row, as a record's number does"
+
     is_named_label = bool(words & LABEL_WORDS)
     has_few_values = _FEWEST_IN_A_BLOCK * len(values) <= len(cells)
-    if len(values) == 1 and has_few_values and is_before_times:
-        return "label", "it is the same in every row, and stands before the times"
+    # A rare species may be 0 or 1 throughout.
+    if len(values) == 1 and has_few_values and (is_before_times or not values <= {"0", "1"}):
+        return "label", "it is the same in every row"
+    if is_before_times and min(Counter(cells).values()) >= FEWEST and "0" not in values:
+        return "label", "it stands before the times, and each of its few values has many rows"
     if moments is not None and len(values) > 1:
         pairs = len(set(zip(cells, moments, strict=True)))
         if pairs >= _CROSSED_SHARE * len(values) * len(set(moments)):
@@ -122,3 +137,14 @@ def _role_of_numbers(
 def _is_long_adjective(words: frozenset[str]) -> bool:
     """Tell a heading such as `long-tailed` from a longitude."""
     return words & IDENTIFIER_WORDS == {"long"} and len(words) > 1
+
+
+def _is_running_number(table: Table, index: int) -> bool:
+    """Say whether a column numbers the records: it always rises, by one step or under a heading that says so."""
+    cells = table.column(index, SAMPLE)
+    if len(cells) < FEWEST or not all(cell.isdecimal() and len(cell) < _MOST_DIGITS for cell in cells):
+        return False
+    steps = {int(later) - int(earlier) for earlier, later in pairwise(cells)}
+    heading = table.headings[index]
+    is_named = heading.endswith("ID") or bool(words_of(heading) & RECORD_WORDS)
+    return min(steps) > 0 and (len(steps) == 1 or is_named)

@@ -57,6 +57,14 @@ def in_year(year: int, month: int = 1, day: int | None = None, hours: float = 0.
     return after_days(year, date.timetuple().tm_yday - 1 + hours / 24)
 
 
+def day_and_month(text: str) -> tuple[int, int] | None:
+    """Read a date with no year, such as "12 June" or "12-Jun"."""
+    match = re.fullmatch(r"(?P<day>\d\d?)\.?[- ]?(?P<month>[^\W\d_]+)\.?", text.lower())
+    if match is None or match["month"] not in MONTHS:
+        return None
+    return int(match["day"]), MONTHS[match["month"]]
+
+
 def after_days(year: int, days: float) -> float:
     return year + days / (365 + calendar.isleap(year))
 

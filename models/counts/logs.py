@@ -6,7 +6,7 @@ import re
 import numpy as np
 
 from herbivory.models.arrays import Floats
-from herbivory.models.counts.cells import any_number
+from herbivory.models.counts.cells import number
 from herbivory.models.counts.options import NONE
 from herbivory.models.counts.roles import Guess
 from herbivory.models.errors import InputError, quoted
@@ -36,7 +36,7 @@ def guess_logs(heading: str, cells: list[str]) -> Guess:
     named = base_named_in(heading)
     if named is None:
         return Guess(NONE, "the heading names none")
-    values = [value for value in map(any_number, cells) if value is not None]
+    values = [value for value in map(_as_decimal, cells) if value is not None]
     largest = max(values, default=0)
     base = named or ("10" if largest <= _LARGEST_LIKELY_LOG10 else "e")
     if largest > _LARGEST_LOG[base]:
@@ -46,6 +46,11 @@ def guess_logs(heading: str, cells: list[str]) -> Guess:
     if all(value.is_integer() for value in values):
         return Guess(NONE, "the values are whole numbers")
     return Guess(base, f"the heading is {quoted(heading)}, which gives no base, so that is a guess")
+
+
+def _as_decimal(cell: str) -> float | None:
+    """Read 2,455 as a logarithm would be written, with no thousands."""
+    return number(cell, "," if "," in cell else ".")
 
 
 def counts_from_logs(values: Floats, base: str) -> Floats:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from herbivory.models.counts import selection
 from herbivory.models.counts.cells import is_figure, is_missing
 from herbivory.models.counts.clocks import Clock, chosen_clock, clocks_of
-from herbivory.models.counts.columns import guess_columns, moments_of
+from herbivory.models.counts.columns import MOSTLY_WORDS, guess_columns, moments_of
 from herbivory.models.counts.layouts import find_table
 from herbivory.models.counts.logs import guess_logs
 from herbivory.models.counts.options import NONE, Options
@@ -80,8 +80,10 @@ def plan_reading(file: CountsFile, options: Options, take_first: bool = False) -
         if index not in wanted and not take_first:
             raise selection.several(rows, open_labels)
         name, values = table.names[index], selection.values_of(rows, index)
-        value = wanted.pop(index, values[0])
-        rows = selection.picked(rows, index, values[0] if take_first and value not in values else value)
+        value = wanted.pop(index, None)
+        if value is None or (take_first and value not in values):
+            value = selection.first_value(rows, index)
+        rows = selection.picked(rows, index, value)
         where[name], choices[name] = rows.rows[0].cells[index], values
         if roles[index].role != "label":
             roles[index] = ColumnRole(name, "label", "the series is picked by it")
@@ -205,6 +207,7 @@ def _counts_column(table: Table, roles: Sequence[ColumnRole], options: Options, 
     candidates = [index for index, column in enumerate(roles) if column.role == "other counts"]
     # If nothing else is left, numbers that looked like labels or measurements must be the counts.
     doubtful = [index for index in _numbers_beside_times(table) if roles[index].reason != CHOSEN]
+    doubtful += [index for index, column in enumerate(roles) if column.reason == MOSTLY_WORDS]
     doubtful.sort(key=lambda index: roles[index].role == "label")
     time = table.find(options.time) if options.time else None
     for index in *candidates, *doubtful:
@@ -275,4 +278,5 @@ def _logs(table: Table, counts: int | None, labels: Sequence[str], options: Opti
         return Guess(options.logs, CHOSEN)
     if counts is None:
         return guess_logs(", ".join(labels), [row.cells[index] for row in table.rows for index in table.across])
-    return guess_logs(table.names[counts], table.column(counts))
+    units = table.units[counts] if table.units else ""
+    return guess_logs(f"{table.names[counts]} {units}".strip(), table.column(counts))

@@ -91,7 +91,11 @@ def long_table(sheet: Sheet, options: Options, layout: Guess) -> Table | None:
     )
     if heading and qualifier:
         table = _with_two_headings(table, heading, qualifier)
-    return _with_sections(table, rows)
+    table = _with_sections(table, rows)
+    above_data = [row for row in body if row.line < data[0].line and row is not qualifier and filled_width(row) > 1]
+    if heading and above_data:
+        table = replace(table, units=padded(above_data[0], len(table.headings)).cells)
+    return table
 
 
 def figure_columns(rows: Sequence[Row], missing: Sequence[str]) -> list[int]:
@@ -118,7 +122,7 @@ def _is_data(row: Row, figures: Sequence[int]) -> bool:
         return False
     cells = _telling_cells(row, figures)
     if not cells:
-        return any(cell and is_missing(cell) for cell in row.cells)
+        return bool(cell_at(row, figures[0]))
     if is_figure(cells[0]) or _MISTYPED.match(cells[0]):
         return True
     return sum(map(is_figure, cells)) > 1 and not words_of(cells[0]) & TIME_WORDS

@@ -54,6 +54,12 @@ def values_of(table: Table, index: int) -> list[str]:
     return list(dict.fromkeys(table.column(index)))
 
 
+def first_value(table: Table, index: int) -> str:
+    """Return the first value of a label that has enough rows for a series, so that a stray row is not offered first."""
+    sizes = Counter(table.column(index))
+    return next((value for value, size in sizes.items() if size >= FEWEST), table.rows[0].cells[index])
+
+
 def picked(table: Table, index: int, value: str) -> Table:
     """Keep the rows that have this value in a column."""
     if not (alike := _cells_like(table, index, value)):
@@ -97,7 +103,18 @@ def labels_to_pick(table: Table, roles: Sequence[ColumnRole], clock: Clock | Non
         # Counts by two observers, say, can be parted by nothing but a remark.
         remarks = [n for n, column in enumerate(roles) if column.role == "not used" and n not in table.figures]
         parting = [index for index in remarks if "" not in table.column(index) and parts_rows(index)]
-    return parting or named
+    return _needed(table, parting, moments) or named
+
+
+def _needed(table: Table, labels: Sequence[int], moments: Sequence[object]) -> list[int]:
+    """Put first the labels that part the most rows, and leave out one such as `status` that adds nothing to them."""
+    parted = {index: len(set(zip(moments, table.column(index), strict=True))) for index in labels}
+    needed: list[int] = []
+    for index in sorted(labels, key=lambda index: -parted[index]):
+        so_far = set(zip(moments, *map(table.column, needed), strict=True))
+        if len(so_far) < len(moments) or parted[index] == max(parted.values()):
+            needed.append(index)
+    return needed
 
 
 def _names_series(table: Table, index: int, clock: Clock | None) -> bool:
@@ -126,7 +143,7 @@ def is_species(table: Table, index: int) -> bool:
 
 def several(table: Table, labels: Sequence[int]) -> InputError:
     """Make the error that asks for one series to be picked."""
-    example = shlex.quote(f"{table.names[labels[0]]}={table.rows[0].cells[labels[0]]}"[:200])
+    example = shlex.quote(f"{table.names[labels[0]]}={first_value(table, labels[0])}"[:200])
     listed = "; ".join(f"{table.names[n]}: {_listed(values_of(table, n))}" for n in labels[:_LISTED_LABELS])
     return InputError(f"The file holds several series. Pick one, as with --where {example}. {listed}.")
 

@@ -12,6 +12,7 @@ from herbivory.models.arrays import Bools, Floats
 from herbivory.models.counts import selection
 from herbivory.models.counts.bundled import bundled_file, is_bundled
 from herbivory.models.counts.clocks import Clock
+from herbivory.models.counts.columns import MOSTLY_WORDS
 from herbivory.models.counts.layouts import unfolded
 from herbivory.models.counts.logs import base_named_in, counts_from_logs
 from herbivory.models.counts.options import NONE, make_options
@@ -252,6 +253,9 @@ def _column_notes(plan: Plan) -> list[str]:
     others = plan.reading.names("other counts")
     if others and plan.reading.columns[plan.counts].reason != CHOSEN:
         notes.append(f"{quoted(name)} is the first of {len(others) + 1} columns of counts. Choose any (--column).")
+    for column in plan.reading.columns:
+        if column.reason == MOSTLY_WORDS:
+            notes.append(f"{quoted(column.name)} is mostly words. If it holds counts, name its codes (--missing).")
     if plan.table.headings.count(name) > 1:
         notes.append(f"Several columns are called {quoted(name)}, and this is the first.")
     return notes

@@ -29,6 +29,8 @@ class Table:
     """What the heading calls those times."""
     qualifiers: list[str] = field(default_factory=list)
     """What a second row of headings says about each column, if that is needed to tell them apart."""
+    units: list[str] = field(default_factory=list)
+    """What the row between the heading and the data says about each column, if there is one."""
     notes: tuple[str, ...] = ()
 
     def column(self, index: int, most: int | None = None) -> list[str]:

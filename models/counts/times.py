@@ -125,6 +125,8 @@ def _seasons_in_order(years: Floats, seasons: list[str]) -> list[str]:
 
 def _time_of_year(year: float, cells: dict[str, str]) -> float:
     try:
+        if date := dates.day_and_month(cells.get("date", "")):
+            return dates.in_year(int(year), date[1], date[0])
         part = {
             unit: dates.MONTHS.get(cell.lower().rstrip(".")) or int(cell.lower().removeprefix("q"))
             for unit, cell in cells.items()

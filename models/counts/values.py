@@ -19,6 +19,7 @@ _MAX_LOG = 10
 """Beside larger values, a lone -1 is no logarithm."""
 _MARKS = ".", ","
 _WITNESS_COLUMNS = 50
+_ENOUGH_WHOLE_NUMBERS = 5
 
 
 def read_values(table: Table, index: int, options: Options, are_logs: bool) -> tuple[Floats, list[str]]:
@@ -38,7 +39,7 @@ def read_values(table: Table, index: int, options: Options, are_logs: bool) -> t
     example = next((n for n, (one, other) in pairs if one != other and np.nan not in (one, other)), None)
     mark = sound[0]
     if len(sound) > 1 and example is not None:
-        mark = _settle(table, index, example)
+        mark = _settle(table, index, example, are_logs)
     values = np.array(readings[mark], float)
 
     notes = []
@@ -98,8 +99,11 @@ def _high_code_notes(values: Floats) -> list[str]:
     return []
 
 
-def _settle(table: Table, index: int, example: int) -> str:
+def _settle(table: Table, index: int, example: int, are_logs: bool) -> str:
     """Return the decimal mark of a column such as 1.234, which both marks fit, or ask for it."""
+    written = "," if "," in table.rows[example].cells[index] else "."
+    if are_logs:
+        return written
     columns = [other for other in table.figures[:_WITNESS_COLUMNS] if other != index]
     witnesses = {cell for other in columns for cell in table.column(other, SAMPLE)}
     proved = set()
@@ -109,9 +113,12 @@ def _settle(table: Table, index: int, example: int) -> str:
     if len(proved) == 1:
         return proved.pop()
     row, separator = table.rows[example], table.sheet.separator
-    has_whole_numbers = any(cell.isdecimal() for cell in table.column(index))
-    if "." in row.cells[index] and (separator == "," or not (has_whole_numbers or separator == ";")):
+    digits = [len(cell) for cell in table.column(index) if cell.isdecimal()]
+    if written == "." and (separator == "," or not (digits or separator == ";")):
         return "."
+    # Among 497 and 610, and with no 1006 anywhere, 1,006 is the next count up.
+    if len(digits) >= _ENOUGH_WHOLE_NUMBERS and max(digits) == 3:
+        return "." if written == "," else ","
     first, second = (cells.number(row.cells[index], mark) for mark in _MARKS)
     raise InputError(
         f"Line {row.line}: {quoted(row.cells[index])} could mean {first:g} or {second:g}. "

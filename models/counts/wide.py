@@ -15,8 +15,8 @@ from herbivory.models.counts.tables import Table, filled_width, padded
 from herbivory.models.counts.totals import cell_at, find_totals
 from herbivory.models.counts.words import TIME_WORDS, unit_of, words_of
 
-# Programs put letters before a heading that is a number.
-_LABELLED_YEAR = re.compile(r"(?:[^\W\d]{1,12}[ ._-]?)?([12]\d{3})(?:\.0| \[.*\]|\*)?")
+# People and programs add letters to a heading that is a number.
+_LABELLED_YEAR = re.compile(r"(?:[^\W\d]{1,12}[ ._-]?)?([12]\d{3})(?:\.0| \[.*\]|\*|[ _][^\W\d]{1,12})?")
 _NUMBERED = re.compile(r"(?P<word>[^\W\d_]*)[ ._-]*(?P<number>\d{1,6}(?:\.\d+)?)")
 _INITIALS = {"g": "generation", "f": "generation", "y": "year", "w": "week", "d": "day", "t": "time", "x": "time"}
 _TOP = 60
@@ -127,14 +127,15 @@ def _numbered_times(cells: list[str], rows_below: int, insist: bool) -> _Times |
     if len(numbers) < _FEWEST_TIMES or not _are_in_order(numbers, np.inf):
         return None
     # A corner such as `Cage \ generation` may name the unit.
-    heading = word if word in TIME_WORDS else _INITIALS.get(word) or unit_of(cells[0]) or "time"
+    corner = " ".join(cells[: min(numbers)])
+    heading = word if word in TIME_WORDS else _INITIALS.get(word) or unit_of(corner) or "time"
     found = _Times(numbers, heading, f"the heading runs from {cells[min(numbers)]} to {cells[max(numbers)]}")
     if insist or (word in TIME_WORDS and len(word) > 1):
         return found
     is_long_run = len(numbers) >= max(_FEWEST_BARE_TIMES, rows_below + 1)
     is_even = np.ptp(np.diff([float(number) for number in numbers.values()])) == 0
     has_labels = 0 not in numbers
-    return found if is_long_run and is_even and has_labels and (not word or word in _INITIALS) else None
+    return found if is_long_run and is_even and has_labels and (not word or word in (*_INITIALS, "n")) else None
 
 
 def _times_run_down(heading: Row, below: list[Row]) -> bool:

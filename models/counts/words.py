@@ -31,6 +31,7 @@ LABEL_WORDS = SERIES_WORDS | _set("trap block treatment code group run colony ca
 IDENTIFIER_WORDS = _set("id mainid code lat latitude lon long longitude easting northing")
 """Numbers under such a heading name or place something."""
 ROW_NUMBER_HEADINGS = frozenset({"id", "index", "row", "no", "no.", "nr", "#", "unnamed: 0", "obs"})
+RECORD_WORDS = _set("record sample nr row entry serial")
 NOTE_WORDS = _set(
     "note notes comment comments remark remarks observer observers recorder weather flag quality source reference "
     "bemerkung bemerkungen remarque remarques notas"

@@ -144,6 +144,15 @@ def read(tmp_path):
 AT_NORTH = {"where": {"site": "North"}}
 READ_AS_NORTH = {
     "a running id": ("record_id,year,n\n" + lines("90{row},{year},{n}"), {}),
+    "a running number": ("year,k,n\n" + lines("{year},5{row:02},{n}"), {}),
+    "codes after the year": ("year,AOU,route,n\n" + lines("{year},4120,7,{n}"), {}),
+    "numbered traps, on other days": (
+        "Falle,date,n\n" + lines("1,{year}-06-03,{n}\n2,{year}-06-05,{other}"),
+        {"where": {"Falle": 1}},
+    ),
+    "sites called May and Mar": ("site,year,n\n" + lines("May,{year},{n}\nMar,{year},{other}"), {"column": "May"}),
+    "a row of units": ("site,year,n\n,,-\n" + lines("A,{year},{n}"), {}),
+    "years with a suffix": (f"site,{across(f'{year}_count' for year in YEARS)}\nA,{across(NORTH)}", {}),
     "a place": ("lat,long,year,n\n" + lines("51.5,-0.2,{year},{n}"), {}),
     "a constant": ("wood,year,n\n" + lines("4,{year},{n}"), {}),
     "the weather": ("year,temperature,n\n" + lines("{year},{other}.5,{n}"), {}),
@@ -252,6 +261,32 @@ def test_rows_are_merged_only_with_a_note_or_by_choice(read):
     with pytest.raises(InputError, match="kind: 'a', 'b'"):
         read(beside)
     assert read(beside, labels="none").values.size == 24
+
+
+def test_a_label_that_adds_nothing_is_not_offered(read):
+    rows = lines("ok,A,{year},{n}\nok,B,{year},{other}").replace("ok,A,1995", "late,A,1995")
+    with pytest.raises(InputError, match=r"site=A\. site: 'A', 'B'\.$"):
+        read("status,site,year,n\n" + rows)
+
+
+def test_a_column_of_mostly_words_is_named(read):
+    rows = lines("{year},{n},{other}", ["x"] * 8 + NORTH[8:])
+    assert "'a' is mostly words" in " ".join(read("year,a,b\n" + rows).notes)
+    assert read("year,a,b\n" + rows, missing="x").values.tolist() == NORTH[8:]
+
+
+def test_days_and_months_beside_the_year(read):
+    series = read("year,date,n\n" + lines("{year},1 Jan,{n}\n{year},11-Jan,{other}"))
+    assert series.times[:3] == pytest.approx([1990, 1990 + 10 / 365, 1991], abs=1e-9)
+
+
+@pytest.mark.parametrize("mark", ".,")
+def test_the_other_numbers_show_what_a_mark_means(read, mark):
+    counts = [15 * n for n in NORTH]
+    series = read("year;n\n" + lines("{year};{n}", [f"{n:,}".replace(",", mark) for n in counts]))
+    assert (series.values.tolist(), series.notes) == (counts, (f"'1{mark}200' was read as 1200.",))
+    logs = read("year;n\n;log10\n" + lines("{year};{n}", [f"{math.log10(n):.3f}".replace(".", mark) for n in counts]))
+    assert logs.values == pytest.approx(counts, rel=0.002)
 
 
 def test_numbered_visits_can_be_the_time(read):
