@@ -27,7 +27,9 @@ from herbivory.app.commands import (
     serve,
     simulate,
 )
+from herbivory.app.commands.output import warn
 from herbivory.models import InputError
+from herbivory.models.atomic_files import cannot_write, is_out_of_room
 
 _COMMANDS = (
     serve,
@@ -54,8 +56,14 @@ class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message}. See `{self.prog} --help`.")
 
+    def exit(self, status: int = 0, message: str | None = None) -> NoReturn:
+        # A failure to write the help is then reported as any other is.
+        sys.stdout.flush()
+        super().exit(status, message)
+
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command in this process, and return its exit status."""
     # A Windows pipe takes few letters, and a model may use any.
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
@@ -72,14 +80,25 @@ def main(arguments: Sequence[str] | None = None) -> int:
         options.run(options)
         sys.stdout.flush()
     except InputError as error:
-        print(f"herbivory: {error}", file=sys.stderr)
+        warn(str(error))
         return 2
     except KeyboardInterrupt:
         return 130
     except BrokenPipeError:
         # The reader has seen enough, as with `| head`.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        # A file of our own reports its failure as an InputError, so one that has no name is standard output.
+        if not is_out_of_room(error):
+            raise
+        warn(str(cannot_write(error.filename or "the output", error)))
+        return 2
     return 0
+
+
+def is_serving(arguments: Sequence[str]) -> bool:
+    """Return whether these arguments start the server."""
+    return _complete(arguments)[0] == "serve"
 
 
 def _complete(arguments: Sequence[str]) -> list[str]:

@@ -4,8 +4,16 @@ import argparse
 from typing import Any
 
 from herbivory import models
-from herbivory.app.commands.options import Commands, add_command, add_json, add_setting, read_noiseless
-from herbivory.app.commands.output import announce_compiling, print_json, print_table
+from herbivory.app.commands.options import (
+    Commands,
+    add_command,
+    add_json,
+    add_setting,
+    read_model_option,
+    read_noiseless,
+)
+from herbivory.app.commands.output import print_json, print_table
+from herbivory.app.commands.progress import showing_progress
 from herbivory.models.errors import InputError, quoted
 
 
@@ -18,13 +26,13 @@ def register(commands: Commands) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    model = models.get_model(options.model)
+    model = read_model_option(options)
     box: Any = None if options.box is None else [side.split(":") for side in options.box.split(",")]
     if box is not None and [len(side) for side in box] != [2] * len(model.states):
         example = ",".join(["0:2"] * len(model.states))
         raise InputError(f"--box takes a range for each state, such as {example}; got {quoted(options.box)}.")
-    announce_compiling()
-    found = models.attractors(model, box, options.size, parameters=read_noiseless(options))
+    with showing_progress("Finding the attractors"):
+        found = models.attractors(model, box, options.size, parameters=read_noiseless(options))
     if options.json:
         keys = "regime", "period", "lost", "share", "verdict"
         print_json([{key: getattr(attractor, key) for key in keys} for attractor in found])

@@ -4,8 +4,17 @@ import argparse
 from dataclasses import asdict
 
 from herbivory import models
-from herbivory.app.commands.options import Commands, add_command, add_json, add_setting, read_noiseless, read_range
-from herbivory.app.commands.output import announce_compiling, print_json, print_table
+from herbivory.app.commands.options import (
+    Commands,
+    add_command,
+    add_json,
+    add_setting,
+    read_model_option,
+    read_noiseless,
+    read_range,
+)
+from herbivory.app.commands.output import print_json, print_table
+from herbivory.app.commands.progress import showing_progress
 from herbivory.app.wording import numbers
 
 
@@ -18,9 +27,9 @@ def register(commands: Commands) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    model, vary = models.get_model(options.model), read_range("--vary", options.vary)
-    announce_compiling()
-    found = models.bifurcations(model, vary, parameters=read_noiseless(options), period=options.period)
+    model, vary = read_model_option(options), read_range("--vary", options.vary)
+    with showing_progress("Finding the bifurcations"):
+        found = models.bifurcations(model, vary, parameters=read_noiseless(options), period=options.period)
     if options.json:
         print_json([asdict(point) for point in found])
         return

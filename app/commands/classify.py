@@ -11,9 +11,11 @@ from herbivory.app.commands.options import (
     add_json,
     add_level,
     add_setting,
+    read_model_option,
     read_setting,
 )
-from herbivory.app.commands.output import announce_compiling, print_json
+from herbivory.app.commands.output import print_json
+from herbivory.app.commands.progress import showing_progress
 from herbivory.app.wording import abundances, figures
 
 
@@ -26,9 +28,9 @@ def register(commands: Commands) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    model = models.get_model(options.model)
-    announce_compiling()
-    result = models.classify(model, generations=options.generations, level=options.level, **read_setting(options))
+    model = read_model_option(options)
+    with showing_progress("Classifying"):
+        result = models.classify(model, generations=options.generations, level=options.level, **read_setting(options))
     if options.json:
         print_json(asdict(result))
         return

@@ -6,7 +6,8 @@ from dataclasses import asdict
 from herbivory import models
 from herbivory.app.commands.count_options import add_file, add_observations, add_search, read_free, read_observations
 from herbivory.app.commands.options import Commands, add_command, add_json
-from herbivory.app.commands.output import announce_compiling, print_json, print_table, progress_bar, warn
+from herbivory.app.commands.output import print_json, print_table, warn
+from herbivory.app.commands.progress import showing_progress
 
 
 def register(commands: Commands) -> None:
@@ -20,8 +21,7 @@ def register(commands: Commands) -> None:
 
 def run(options: argparse.Namespace) -> None:
     series, keywords = read_observations(options)
-    announce_compiling()
-    with progress_bar("%") as report:
+    with showing_progress("Comparing the models") as report:
         rows = models.compare(
             series, options.models, free=read_free(options), scheduler=options.scheduler, progress=report, **keywords
         )

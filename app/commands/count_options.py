@@ -7,6 +7,7 @@ from typing import Any
 from herbivory import models
 from herbivory.app.commands.options import add_values, read_pairs, read_setting
 from herbivory.app.commands.output import warn
+from herbivory.app.commands.progress import showing_progress
 from herbivory.models.errors import InputError, quoted
 
 _MARKS = {"point": ".", "comma": ","}
@@ -45,7 +46,8 @@ def read_column(options: argparse.Namespace, column: str | None) -> "models.Seri
     keywords["column"] = column
     keywords["decimal"] = _MARKS.get(options.decimal, options.decimal)
     keywords["where"] = _read_where(options.where or [])
-    return models.read_series(options.file, **keywords)
+    with showing_progress("Reading the counts"):
+        return models.read_series(options.file, **keywords)
 
 
 def _read_where(conditions: list[str]) -> dict[str, str]:

@@ -3,11 +3,18 @@
 import argparse
 
 from herbivory import models
-from herbivory.app.commands.options import Commands, add_command, add_json, add_setting, read_noiseless
-from herbivory.app.commands.output import announce_compiling, print_json, print_table, warn
+from herbivory.app.commands.options import (
+    Commands,
+    add_command,
+    add_json,
+    add_setting,
+    read_model_option,
+    read_noiseless,
+)
+from herbivory.app.commands.output import print_json, print_table, warn
+from herbivory.app.commands.progress import showing_progress
 from herbivory.app.wording import multipliers, numbers
 from herbivory.models.declarations import make_setting
-from herbivory.models.stability import NO_JACOBIAN
 
 
 def register(commands: Commands) -> None:
@@ -18,9 +25,12 @@ def register(commands: Commands) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    model, parameters = models.get_model(options.model), read_noiseless(options)
-    announce_compiling()
-    found, year = models.cycles(model, options.period, parameters=parameters), make_setting(model, parameters).year
+    # Imported here, since other commands should not wait for this folder.
+    from herbivory.models.stability import NO_JACOBIAN
+
+    model, parameters = read_model_option(options), read_noiseless(options)
+    with showing_progress("Searching for cycles"):
+        found, year = models.cycles(model, options.period, parameters=parameters), make_setting(model, parameters).year
     if options.json:
         keys = "period", "points", "multipliers", "stable", "kind"
         print_json([{key: getattr(cycle, key) for key in keys} for cycle in found])

@@ -3,10 +3,17 @@
 import argparse
 
 from herbivory import models
-from herbivory.app.commands.options import Commands, add_command, add_json, add_setting, read_noiseless
-from herbivory.app.commands.output import announce_compiling, print_json, print_table
+from herbivory.app.commands.options import (
+    Commands,
+    add_command,
+    add_json,
+    add_setting,
+    read_model_option,
+    read_noiseless,
+)
+from herbivory.app.commands.output import print_json, print_table
+from herbivory.app.commands.progress import showing_progress
 from herbivory.app.wording import multipliers, numbers
-from herbivory.models.stability import NO_JACOBIAN
 
 
 def register(commands: Commands) -> None:
@@ -16,9 +23,12 @@ def register(commands: Commands) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    model = models.get_model(options.model)
-    announce_compiling()
-    found = models.equilibria(model, parameters=read_noiseless(options))
+    # Imported here, since other commands should not wait for this folder.
+    from herbivory.models.stability import NO_JACOBIAN
+
+    model = read_model_option(options)
+    with showing_progress("Finding the equilibria"):
+        found = models.equilibria(model, parameters=read_noiseless(options))
     if options.json:
         keys = "state", "multipliers", "stable", "kind", "trace", "determinant", "jury"
         print_json([{key: getattr(point, key) for key in keys} for point in found])

@@ -14,8 +14,9 @@ from herbivory.app.commands.count_options import (
     read_observations,
     reading_as_json,
 )
-from herbivory.app.commands.options import Commands, add_command, add_json, add_model
-from herbivory.app.commands.output import announce_compiling, print_json, print_table, progress_bar, warn
+from herbivory.app.commands.options import Commands, add_command, add_json, add_model, read_model_option
+from herbivory.app.commands.output import print_json, print_table, warn
+from herbivory.app.commands.progress import showing_progress
 from herbivory.models.declarations import subject_of
 
 _LINE_WIDTH = 100
@@ -36,11 +37,10 @@ def register(commands: Commands) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    model = models.get_model(options.model)
+    model = read_model_option(options)
     series, keywords = read_observations(options)
     keywords |= {name: getattr(options, name) for name in ("forecast", "above", "below", "runs", "scheduler")}
-    announce_compiling()
-    with progress_bar("%") as report:
+    with showing_progress("Fitting") as report:
         found = models.fit(model, series, free=read_free(options), progress=report, **keywords)
     for name in keywords["parameters"].keys() & found.estimates.keys():
         warn(f"{name} was estimated, so --set {name} had no effect. To hold it, name the others with --free.")

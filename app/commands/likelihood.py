@@ -5,8 +5,9 @@ from dataclasses import asdict
 
 from herbivory import models
 from herbivory.app.commands.count_options import add_file, add_observations, read_observations, reading_as_json
-from herbivory.app.commands.options import Commands, add_command, add_json, add_model
-from herbivory.app.commands.output import announce_compiling, print_json, warn
+from herbivory.app.commands.options import Commands, add_command, add_json, add_model, read_model_option
+from herbivory.app.commands.output import print_json, warn
+from herbivory.app.commands.progress import showing_progress
 
 
 def register(commands: Commands) -> None:
@@ -19,10 +20,10 @@ def register(commands: Commands) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    model = models.get_model(options.model)
+    model = read_model_option(options)
     series, keywords = read_observations(options)
-    announce_compiling()
-    found = models.likelihood(model, series, particles=options.particles, **keywords)
+    with showing_progress("Measuring the likelihood"):
+        found = models.likelihood(model, series, particles=options.particles, **keywords)
     for warning in found.warnings:
         warn(warning)
     if options.json:

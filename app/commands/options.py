@@ -6,6 +6,8 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from herbivory.app.commands.output import warn
+from herbivory.app.commands.progress import showing_progress
+from herbivory.models import Model, get_model
 from herbivory.models.declarations import make_setting
 from herbivory.models.errors import InputError, quoted
 
@@ -62,6 +64,12 @@ def ending_of(path: Path, endings: Sequence[str]) -> str:
     if ending not in endings:
         raise InputError(f"--out must end in {', '.join(endings)}; got {quoted(path.name)}.")
     return ending
+
+
+def read_model_option(options: argparse.Namespace) -> Model:
+    """Return the model that MODEL names. A large model file takes seconds to analyse."""
+    with showing_progress("Reading the model"):
+        return get_model(options.model)
 
 
 def read_setting(options: argparse.Namespace) -> dict[str, Any]:

@@ -5,9 +5,11 @@ import csv
 import sys
 
 from herbivory import models
-from herbivory.app.commands.options import Commands, add_command, add_setting, read_setting
-from herbivory.app.commands.output import announce_compiling, progress_bar, warn
+from herbivory.app.commands.options import Commands, add_command, add_setting, read_model_option, read_setting
+from herbivory.app.commands.output import warn
+from herbivory.app.commands.progress import showing_progress
 from herbivory.app.wording import in_full
+from herbivory.models.work import stage
 
 _CHUNK = 50_000
 _ENDINGS = {
@@ -25,13 +27,15 @@ def register(commands: Commands) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    model = models.get_model(options.model)
-    announce_compiling()
-    orbit = models.orbit(model, options.generations, **read_setting(options))
+    model = read_model_option(options)
+    with showing_progress("Running the model"):
+        orbit = models.orbit(model, options.generations, **read_setting(options))
     writer = csv.writer(sys.stdout, lineterminator="\n")
     writer.writerow(["generation", *orbit.states])
     count = len(orbit.log10)
-    with progress_bar("generations") as report:
+    # Rows that scroll past on a terminal are progress enough, and a line among them would garble them.
+    writing = stage if sys.stdout.isatty() else showing_progress
+    with writing("Writing the rows") as report:
         for first in range(0, count, _CHUNK):
             rows = logs = orbit.log10[first : first + _CHUNK].tolist()
             if not options.log10:

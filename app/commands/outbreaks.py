@@ -3,8 +3,17 @@
 import argparse
 
 from herbivory import models
-from herbivory.app.commands.options import Commands, add_command, add_json, add_level, add_setting, read_setting
-from herbivory.app.commands.output import announce_compiling, print_json, warn
+from herbivory.app.commands.options import (
+    Commands,
+    add_command,
+    add_json,
+    add_level,
+    add_setting,
+    read_model_option,
+    read_setting,
+)
+from herbivory.app.commands.output import print_json, warn
+from herbivory.app.commands.progress import showing_progress
 from herbivory.models.declarations import capitalised, listed, subject_of
 
 
@@ -20,10 +29,10 @@ def register(commands: Commands) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    model = models.get_model(options.model)
-    announce_compiling()
+    model = read_model_option(options)
     criteria = {"level": options.level, "threshold": options.threshold, "state": options.state}
-    found = models.outbreaks(model, options.runs, options.generations, **criteria, **read_setting(options))
+    with showing_progress("Measuring the outbreaks"):
+        found = models.outbreaks(model, options.runs, options.generations, **criteria, **read_setting(options))
     if options.json:
         print_json({name: value for name, value in vars(found).items() if name != "intervals"})
         if found.interval is None or found.failed_runs:

@@ -5,7 +5,8 @@ from dataclasses import asdict
 from itertools import groupby
 
 from herbivory.app.commands.options import Commands, add_command, add_json
-from herbivory.app.commands.output import announce_compiling, print_json, progress_bar
+from herbivory.app.commands.output import print_json
+from herbivory.app.commands.progress import showing_progress
 
 
 def register(commands: Commands) -> None:
@@ -15,9 +16,8 @@ def register(commands: Commands) -> None:
 def run(options: argparse.Namespace) -> None:
     from herbivory.models.papers import check_claim, list_claims
 
-    announce_compiling()
     findings = []
-    with progress_bar("claims") as report:
+    with showing_progress("Checking the claims") as report:
         for claim in list_claims():
             findings.append(check_claim(claim))
             report(len(findings), len(list_claims()))

@@ -1,11 +1,11 @@
 """`herbivory map`"""
 
 import argparse
-from contextlib import nullcontext
+from functools import partial
 from pathlib import Path
-from typing import Any
 
 from herbivory import models
+from herbivory.app.commands.map_saving import save_map
 from herbivory.app.commands.options import (
     MAP_ENDINGS,
     Commands,
@@ -15,11 +15,10 @@ from herbivory.app.commands.options import (
     add_plane,
     add_setting,
     ending_of,
-    read_range,
+    read_model_option,
     read_setting,
 )
-from herbivory.app.commands.output import announce_compiling, progress_bar, replacing, warn
-from herbivory.app.export.map_files import write_csv, write_netcdf, write_png
+from herbivory.app.commands.progress import showing_progress
 from herbivory.models.errors import InputError, unknown
 
 _USUAL_SIZE = 256
@@ -45,32 +44,14 @@ def register(commands: Commands) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    model, setting = models.get_model(options.model), read_setting(options)
-    axes = read_range("--x", options.x), read_range("--y", options.y)
-    ending = ending_of(options.out, MAP_ENDINGS)
-    size = _USUAL_SIZE if options.size is None else options.size
-    extra_layers = _extra_layers(model, options, ending)
-    announce_compiling()
-    store = options.out if ending == ".zarr" else None
-    run: dict[str, Any] = {
-        "generations": options.generations,
-        "level": options.level,
-        "layers": extra_layers,
-        "scheduler": options.scheduler,
-        "store": store,
-    }
-    with nullcontext(options.out) if store else replacing(options.out) as draft:
-        with progress_bar("cells") as report:
-            dataset = models.region_map(model, axes[0], axes[1], size, progress=report, **run, **setting)
-        if ending == ".csv":
-            write_csv(model, dataset, draft)
-        elif ending == ".nc":
-            write_netcdf(dataset, draft)
-        elif ending == ".png":
-            write_png(dataset, draft, options.layer[0] if options.layer else "regime", options.state)
-    for name in setting["parameters"].keys() & dataset.coords.keys():
-        warn(f"{name} is an axis of the map, so --set {name} had no effect.")
-    warn(f"wrote {options.out}")
+    model, setting = read_model_option(options), read_setting(options)
+    with showing_progress("Loading the libraries"):
+        layers = _extra_layers(model, options, ending_of(options.out, MAP_ENDINGS))
+    compute = partial(
+        models.region_map, model, generations=options.generations, level=options.level, layers=layers, **setting
+    )
+    drawn = options.layer[0] if options.layer else "regime"
+    save_map(model, options, compute, _USUAL_SIZE, drawn, options.state)
 
 
 def _extra_layers(model: models.Model, options: argparse.Namespace, ending: str) -> list[str]:

@@ -1,14 +1,15 @@
 """`herbivory risk`"""
 
 import argparse
-from contextlib import nullcontext
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
 from herbivory import models
+from herbivory.app.commands.map_saving import save_map
 from herbivory.app.commands.options import (
     MAP_ENDINGS,
     Commands,
@@ -16,14 +17,16 @@ from herbivory.app.commands.options import (
     add_json,
     add_plane,
     add_setting,
-    ending_of,
+    read_model_option,
     read_pairs,
-    read_range,
     read_setting,
 )
-from herbivory.app.commands.output import announce_compiling, print_json, print_table, progress_bar, replacing, warn
-from herbivory.app.export.map_files import write_csv, write_netcdf, write_png
+from herbivory.app.commands.output import print_json, print_table, warn
+from herbivory.app.commands.progress import showing_progress
 from herbivory.models.errors import InputError
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 _USUAL_SIZE = 128
 _MOST_ROWS = 10
@@ -46,8 +49,8 @@ def register(commands: Commands) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    model = models.get_model(options.model)
-    question = {
+    model = read_model_option(options)
+    question: dict[str, Any] = {
         "below": read_pairs("--below", options.below, f"{model.symbols[model.outbreaker]}=0"),
         "above": read_pairs("--above", options.above, f"{model.symbols[model.outbreaker]}={model.outbreak_level:g}"),
         "together": options.together,
@@ -55,13 +58,14 @@ def run(options: argparse.Namespace) -> None:
         **read_setting(options),
     }
     if options.out is not None:
-        _save_map(model, options, question)
+        if options.json:
+            raise InputError("--json is for the risk at one setting, and --out for a map. Give one of them.")
+        save_map(model, options, partial(_risk_map, model, options.generations, question), _USUAL_SIZE)
         return
     if any(option is not None for option in (options.x, options.y, options.size, options.scheduler)):
         raise InputError("--x, --y, --size and --scheduler are for a map. Say where to save it, with --out risk.png.")
 
-    announce_compiling()
-    with progress_bar("runs") as report:
+    with showing_progress("Running the model") as report:
         found = models.risk(model, options.generations, progress=report, **question)
     if options.json:
         print_json(asdict(found))
@@ -75,28 +79,5 @@ def run(options: argparse.Namespace) -> None:
         print_table(["by generation", "chance"], [[str(n), f"{found.by_generation[n - 1]:.2%}"] for n in shown])
 
 
-def _save_map(model: models.Model, options: argparse.Namespace, question: dict[str, Any]) -> None:
-    if options.json:
-        raise InputError("--json is for the risk at one setting, and --out for a map. Give one of them.")
-    ending = ending_of(options.out, MAP_ENDINGS)
-    store = options.out if ending == ".zarr" else None
-    plane = {
-        "x": read_range("--x", options.x),
-        "y": read_range("--y", options.y),
-        "size": _USUAL_SIZE if options.size is None else options.size,
-        "scheduler": options.scheduler,
-        "store": store,
-    }
-    announce_compiling()
-    with nullcontext(options.out) if store else replacing(options.out) as draft:
-        with progress_bar("cells") as report:
-            dataset = models.risk(model, options.generations, progress=report, **plane, **question)
-        if ending == ".csv":
-            write_csv(model, dataset, draft)
-        elif ending == ".nc":
-            write_netcdf(dataset, draft)
-        elif ending == ".png":
-            write_png(dataset, draft, "regime", None)
-    for name in question["parameters"].keys() & dataset.coords.keys():
-        warn(f"{name} is an axis of the map, so --set {name} had no effect.")
-    warn(f"wrote {options.out}")
+def _risk_map(model: models.Model, generations: int, question: dict[str, Any], **plane: Any) -> "xr.Dataset":
+    return cast("xr.Dataset", models.risk(model, generations, **plane, **question))

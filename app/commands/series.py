@@ -6,6 +6,7 @@ from herbivory import models
 from herbivory.app.commands.count_options import add_file, read_column, reading_as_json
 from herbivory.app.commands.options import Commands, add_command, add_json
 from herbivory.app.commands.output import print_json, print_table, warn
+from herbivory.app.commands.progress import showing_progress
 from herbivory.models.errors import quoted
 
 _MOST_ROWS_LISTED = 20
@@ -19,7 +20,8 @@ def register(commands: Commands) -> None:
 
 def run(options: argparse.Namespace) -> None:
     series = read_column(options, options.column)
-    found = models.rhythm(series.times, series.values, series.unit)
+    with showing_progress("Measuring the cycle"):
+        found = models.rhythm(series.times, series.values, series.unit)
     first, last = (int(time) if time.is_integer() else time for time in series.times[[0, -1]].tolist())
     for note in series.notes:
         warn(note)

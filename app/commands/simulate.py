@@ -5,15 +5,22 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from herbivory import models
-from herbivory.app.commands.options import Commands, add_command, add_setting, ending_of, read_setting
-from herbivory.app.commands.output import announce_compiling, progress_bar, replacing, warn
-from herbivory.app.export.map_files import write_netcdf
+from herbivory.app.commands.options import (
+    Commands,
+    add_command,
+    add_setting,
+    ending_of,
+    read_model_option,
+    read_setting,
+)
+from herbivory.app.commands.output import warn
+from herbivory.app.commands.progress import showing_progress
+from herbivory.app.export.map_files import ROWS_AT_ONCE, write_netcdf
+from herbivory.models.atomic_files import check_writable, replacing
+from herbivory.models.work import Progress
 
 if TYPE_CHECKING:
     import xarray as xr
-
-_ROWS_AT_ONCE = 100_000
-"""A table takes several times the memory of its numbers, so it is written in parts."""
 
 
 def register(commands: Commands) -> None:
@@ -26,18 +33,18 @@ def register(commands: Commands) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    model, setting = models.get_model(options.model), read_setting(options)
+    model, setting = read_model_option(options), read_setting(options)
     ending = ending_of(options.out, (".csv", ".nc"))
-    announce_compiling()
-    with replacing(options.out) as draft:
-        with progress_bar("runs") as report:
-            dataset = models.simulate(
-                model, options.runs, options.generations, log10=options.log10, progress=report, **setting
-            )
+    check_writable(options.out)
+    with showing_progress("Running the model") as report:
+        dataset = models.simulate(
+            model, options.runs, options.generations, log10=options.log10, progress=report, **setting
+        )
+    with showing_progress("Writing the file") as report:
         if ending == ".csv":
-            _write_csv(dataset, draft)
+            _write_csv(dataset, options.out, report)
         else:
-            write_netcdf(dataset, draft)
+            write_netcdf(dataset, options.out)
     if failed := dataset.attrs["failed_runs"]:
         warn(f"{failed:,} runs went negative or unbounded; their later values are nan.")
     if underflowed := dataset.attrs["underflowed_runs"]:
@@ -45,11 +52,11 @@ def run(options: argparse.Namespace) -> None:
     warn(f"wrote {options.out}")
 
 
-def _write_csv(dataset: "xr.Dataset", path: Path) -> None:
+def _write_csv(dataset: "xr.Dataset", path: Path, report: Progress) -> None:
     """Write a row for each run and generation."""
     runs = dataset.sizes["run"]
-    runs_at_once = max(_ROWS_AT_ONCE // dataset.sizes["generation"], 1)
-    with path.open("w", encoding="utf-8", newline="") as file, progress_bar("runs written") as report:
+    runs_at_once = max(ROWS_AT_ONCE // dataset.sizes["generation"], 1)
+    with replacing(path) as draft, draft.open("w", encoding="utf-8", newline="") as file:
         for first in range(0, runs, runs_at_once):
             table = dataset.isel(run=slice(first, first + runs_at_once)).to_dataframe(["run", "generation"])
             table.to_csv(file, header=first == 0, na_rep="nan", lineterminator="\n")

@@ -2,18 +2,16 @@
 
 import csv
 import io
-import tempfile
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from herbivory.app.export import fits
-from herbivory.app.export.map_files import write_netcdf
+from herbivory.app.export.map_files import netcdf_bytes
 from herbivory.app.export.subjects import Subject, band_facts, credit_facts, described, map_facts, risk_facts, tab_facts
 from herbivory.app.jobs.results import shared
 from herbivory.app.plots import bands, control, markup, outbreaks
@@ -105,9 +103,7 @@ def map_netcdf(scene: Scene, dataset: xr.Dataset, cancellation: CancellationToke
     """Return the map's cells. If the page has only a preview of them, the map is finished first."""
     if maps.is_preview(dataset):
         dataset = map_cells(scene, PAPER, "patient", cancellation)
-    with tempfile.TemporaryDirectory() as folder:
-        write_netcdf(dataset, path := Path(folder) / "map.nc")
-        return path.read_bytes()
+    return netcdf_bytes(dataset)
 
 
 def _orbit_csv(subject: Subject, cancellation: CancellationToken) -> bytes:

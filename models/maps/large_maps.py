@@ -1,15 +1,15 @@
 """Sweep a map block by block: on a Dask cluster, into a Zarr store, or both."""
 
 import math
-import os
-import shutil
-from contextlib import closing
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from herbivory.models.atomic_files import cannot_write, replacing_folder
 from herbivory.models.declarations import Setting
 from herbivory.models.errors import InputError
 from herbivory.models.maps.clusters import EXTRA, computed
@@ -20,6 +20,10 @@ from herbivory.models.work import Progress
 
 BLOCK = 256
 """Cells along each side of a task, and of a chunk."""
+_MARKS = "progress/done"
+"""The array of a store that says which blocks are finished."""
+_MARKS_BESIDE_PROGRESS = "sweep-progress/done"
+"""Its name if an axis is called `progress`. No parameter of a model's own has a hyphen."""
 
 
 def sweep_in_blocks(
@@ -75,37 +79,51 @@ class _Store:
         except ImportError:
             raise InputError(f"A Zarr store {EXTRA}") from None
         self._path = path
+        self._marks_name = _MARKS_BESIDE_PROGRESS if "progress" in whole.variables else _MARKS
         try:
             if not path.exists() or (path.is_dir() and not any(path.iterdir())):
                 self._create(whole)
             self._check(whole)
             self._group: Any = zarr.open_group(path, mode="r+", use_consolidated=False)
-            self._marks: Any = self._group["progress/done"]
+            self._marks: Any = self._group[self._marks_name]
         except OSError as error:
-            raise InputError(f"Cannot write {path}: {error.strerror or error}. Choose another place.") from None
+            raise cannot_write(path, error) from None
         self._done = self._marks[:]
 
     def _create(self, whole: xr.Dataset) -> None:
+        """Write the store of a blank map. zarr's threads would go on writing after an error, so the files are ours."""
+        files = self._blank_files(whole)
+        # A link to an empty folder, or a dot, cannot be renamed itself.
+        with replacing_folder(self._path.resolve() if self._path.is_dir() else self._path) as draft:
+            for name, contents in files.items():
+                file = draft / name
+                if file.exists():
+                    raise InputError(
+                        f"Cannot write {self._path}: on this disk, {name.partition('/')[0]} is confused with a name "
+                        "in the store that differs from it only by capitals. Rename one, or write a .nc file."
+                    )
+                file.parent.mkdir(parents=True, exist_ok=True)
+                file.write_bytes(contents)
+
+    def _blank_files(self, whole: xr.Dataset) -> dict[str, bytes]:
+        """Return the contents of each file of a store in which no block is done, by its path in the store."""
         import zarr
 
-        draft = self._path.with_name(f".{self._path.name}.{os.getpid()}")
-        draft.mkdir()
-        try:
-            whole.drop_vars(list(whole.data_vars)).assign_attrs(complete=0).to_zarr(draft, mode="w", consolidated=False)
-            group = zarr.open_group(draft)
-            for name, blank in whole.data_vars.items():
-                described = {key: np.asarray(value).tolist() for key, value in blank.attrs.items()}
-                layout: dict[str, Any] = {"shape": blank.shape, "dtype": blank.dtype, "dimension_names": blank.dims}
-                group.create_array(
-                    str(name), chunks=(BLOCK, BLOCK), fill_value=blank.values[0, 0], attributes=described, **layout
-                )
-            shape = [-(-side // BLOCK) for side in _any_variable(whole).shape]
+        files: dict[str, Any] = {}
+        store = zarr.storage.MemoryStore(files)
+        whole.drop_vars(list(whole.data_vars)).assign_attrs(complete=0).to_zarr(store, mode="w", consolidated=False)
+        group = zarr.open_group(store)
+        for name, blank in whole.data_vars.items():
+            described = {key: np.asarray(value).tolist() for key, value in blank.attrs.items()}
+            layout: dict[str, Any] = {"shape": blank.shape, "dtype": blank.dtype, "dimension_names": blank.dims}
             group.create_array(
-                "progress/done", shape=shape, chunks=(1, shape[1]), dtype=bool, dimension_names=["row", "column"]
+                str(name), chunks=(BLOCK, BLOCK), fill_value=blank.values[0, 0], attributes=described, **layout
             )
-            draft.replace(self._path)
-        finally:
-            shutil.rmtree(draft, ignore_errors=True)
+        shape = [math.ceil(side / BLOCK) for side in _any_variable(whole).shape]
+        group.create_array(
+            self._marks_name, shape=shape, chunks=(1, shape[1]), dtype=bool, dimension_names=["row", "column"]
+        )
+        return {name: buffer.to_bytes() for name, buffer in files.items()}
 
     def _check(self, whole: xr.Dataset) -> None:
         remedy = "Remove it, or write to another place."
@@ -135,10 +153,20 @@ class _Store:
         return bool(self._done[block[0].start // BLOCK, block[1].start // BLOCK])
 
     def put(self, block: Patch, cells: xr.Dataset) -> None:
-        for name in cells.data_vars:
-            self._group[name][block] = cells[name].values
-        self._marks[block[0].start // BLOCK, block[1].start // BLOCK] = True
+        with self._writing():
+            for name in cells.data_vars:
+                self._group[name][block] = cells[name].values
+            self._marks[block[0].start // BLOCK, block[1].start // BLOCK] = True
 
     def finish(self) -> xr.Dataset:
-        self._group.attrs["complete"] = 1
+        with self._writing():
+            self._group.attrs["complete"] = 1
         return self._open()
+
+    @contextmanager
+    def _writing(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            resuming = "The finished blocks are kept, and the same command resumes from them."
+            raise InputError(f"{cannot_write(self._path, error)} {resuming}") from None
