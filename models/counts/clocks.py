@@ -31,6 +31,8 @@ _FEWEST_YEARS = 5
 """With no heading to say so, fewer recent years may be counts."""
 _ALSO_NAMES_OF_COUNTS = {"t", "winter", "day"}
 """As beside `R` and `S`, `summer`, or `night`."""
+_LEAST_TURNING_SHARE = 0.25
+"""Counts both rise and fall in more than this share of their rows. Times seldom fall."""
 _MAX_VISITS = 12
 """In a year, where they are told apart by names."""
 _DATED, _NAMED, _UNNAMED, _ROW_NUMBERS = range(4)
@@ -122,13 +124,14 @@ def _evidence(table: Table, index: int) -> tuple[bool, int, str] | None:
 
 
 def _is_misnamed(table: Table, index: int) -> bool:
-    """Say whether a column with a heading such as `T` goes up and down as counts do, beside years that never repeat."""
+    """Say whether a column with a heading such as `T` goes up and down as counts do."""
     if table.headings[index].lower() not in _ALSO_NAMES_OF_COUNTS:
         return False
     values = np.array([plain_time(cell) or 0 for cell in table.column(index, SAMPLE)])
     if table.headings[index].lower() == "day" and "night" not in map(str.lower, table.headings):
         return False
-    return bool(min(np.mean(np.diff(values) < 0), np.mean(np.diff(values) > 0)) > 0.25)
+    falls, rises = np.count_nonzero(np.diff(values) < 0), np.count_nonzero(np.diff(values) > 0)
+    return bool(min(falls, rises) > _LEAST_TURNING_SHARE * values.size)
 
 
 def _parts(table: Table, years: int) -> dict[str, int]:

@@ -28,7 +28,7 @@ _EVEN_SHARE = 0.6
 def lines_table(sheet: Sheet, options: Options) -> Table | None:
     """Put the counts of such a sheet in one column. With `layout="lines"`, any lines of figures will do."""
     rows, insist = usable_rows(sheet, options), options.layout == "lines"
-    if not insist and (options.heading or not any(_is_bare(row, options) for row in rows[:_TOP])):
+    if not insist and (options.heading or not _begins_without_heading(rows, options)):
         return None
     if not (lines := [row for row in rows if _is_bare(row, options) and row.line > (options.heading or 0)]):
         return None
@@ -64,6 +64,14 @@ def lines_table(sheet: Sheet, options: Options) -> Table | None:
     )
 
 
+def _begins_without_heading(rows: list[Row], options: Options) -> bool:
+    bare = [row for row in rows[:_TOP] if _is_bare(row, options)]
+    if not bare:
+        return False
+    width = Counter(map(filled_width, bare)).most_common(1)[0][0]
+    return not any(_could_be_heading(row, width) for row in rows[:_TOP] if row.line < bare[0].line)
+
+
 def _is_bare(row: Row, options: Options) -> bool:
     """Say whether a row holds numbers and nothing else."""
     are_figures = all(is_figure(cell) or is_missing(cell) or cell in options.missing for cell in row.cells)
@@ -79,8 +87,7 @@ def _begin_with_times(lines: list[Row], width: int) -> bool:
 def _evidence(sheet: Sheet, rows: list[Row], lines: list[Row], width: int, has_times: bool) -> str | None:
     """Return the reason to read along these lines, or None if they are a table."""
     among = [row for row in rows if lines[0].line <= row.line <= lines[-1].line and not row.comment]
-    above = [row for row in rows[:_TOP] if row.line < lines[0].line]
-    if len(among) > len(lines) or any(_could_be_heading(row, width) for row in above):
+    if len(among) > len(lines):
         return None
     if has_times:
         return "each line begins with the time of its first count"

@@ -18,6 +18,7 @@ FLAT = 1e-6
 _LEAST_CYCLES = 1.5
 """A swing that is seen fewer times than this may be a bend in the trend."""
 _FEW_CYCLES = 3
+_FEWEST_IN_A_CYCLE = 3
 _NO_BETTER_THAN_NOISE, _WEAK, _SURE = 0.3, 0.05, 0.01
 """Chances that random counts would show as much rhythm."""
 _USUAL_LAGS = 30
@@ -167,7 +168,10 @@ def _rhythm_between_seasons(times: Floats, swings: Floats, seasons: Seasons, uni
 
 
 def _with_longer_cycle(found: Rhythm, times: Floats, swings: Floats, seasons: Seasons | None, unit: str) -> Rhythm:
-    """Name the cycle from season to season too, if a fast one that repeats in each season hides it."""
+    """Name the cycle from season to season too, if a fast one that repeats in each season hides it.
+
+    Two counts a year, such as spring's and autumn's, show a difference and no cycle, so the longer one is the answer.
+    """
     if seasons is None or found.period is None:
         return found
     cycles_in_a_step = seasons.step / found.period
@@ -177,6 +181,9 @@ def _with_longer_cycle(found: Rhythm, times: Floats, swings: Floats, seasons: Se
     longer, chance = _rhythm_between_seasons(times, swings, seasons, unit)
     if longer.period is None or chance > _SURE:
         return found
+    if times.size < _FEWEST_IN_A_CYCLE * seasons.count:
+        verdict = f"{longer.verdict} This is from the means of {seasons.count} years, whose seasons also differ."
+        return replace(longer, amplitude=found.amplitude, verdict=verdict)
     words = f" Beneath it is a longer cycle, of about {_in_units(f'{longer.period:.2g}', unit)}."
     return replace(found, verdict=found.verdict + words)
 

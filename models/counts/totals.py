@@ -93,5 +93,6 @@ def _statistic_of(row: Row, others: Sequence[Row], figures: Sequence[int]) -> st
         if len(values) == 1 and "standard deviation" in possible:
             possible.remove("standard deviation")
         tolerance = _ROUNDING if stated.is_integer() else _ROUNDING / 10
-        possible = [name for name in possible if abs(_STATISTICS[name](values) - stated) <= tolerance]
+        with np.errstate(over="ignore", invalid="ignore"):
+            possible = [name for name in possible if abs(_STATISTICS[name](values) - stated) <= tolerance]
     return possible[0] if columns and others and possible else None

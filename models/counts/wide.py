@@ -71,7 +71,7 @@ def _table(sheet: Sheet, rows: list[Row], heading: Row | None, times: _Times, op
         known.append(role_of(heading, "heading", "it gives the times"))
         repeats = [row for row in body if row.cells == heading.cells and row.line not in kept]
         known += [role_of(row, "repeated heading", "it is the same as the heading") for row in repeats]
-        body = [row for row in body if row not in repeats]
+        body = [row for row in body if row.cells != heading.cells or row.line in kept]
     totals = {line: reason for line, reason in find_totals(body, across, None).items() if line not in kept}
     known += [role_of(row, "total", totals[row.line]) for row in body if row.line in totals]
     if not (data := [row for row in body if row.line not in totals]):

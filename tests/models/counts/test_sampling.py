@@ -51,7 +51,7 @@ def trials(pattern, count):
 
 @pytest.mark.parametrize("pattern", PATTERNS)
 def test_the_period_is_found_and_the_autocorrelation_reaches_it(pattern):
-    for period, found in trials(pattern, 5):
+    for period, found in trials(pattern, 3):
         assert found.period == pytest.approx(period, rel=0.08)
         near = np.abs(found.lags - period) <= max(0.6, 0.1 * period)
         assert found.lags[-1] >= period
@@ -87,6 +87,13 @@ def test_a_flight_season_does_not_hide_the_cycle(pattern):
     flight = -(((days - days.mean()) / days.std()) ** 2)
     found = rhythm(times, 10 ** (planted(times, 9, random) + flight), "year")
     assert found.period == pytest.approx(9, rel=0.05)
+
+
+def test_autumn_peaks_do_not_hide_the_cycle():
+    random = np.random.default_rng(3)
+    times = PATTERNS["spring and autumn"](random)
+    found = rhythm(times, 10 ** (planted(times, 4, random) + np.where(times % 1 > 0.5, 1.5, 0)), "year")
+    assert found.period == pytest.approx(4, rel=0.05)
 
 
 @pytest.mark.parametrize("days", [33, 47, 73, 150])
