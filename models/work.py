@@ -7,7 +7,7 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, field
@@ -21,6 +21,8 @@ Tile = TypeVar("Tile")
 Result = TypeVar("Result")
 Progress = Callable[[int, int], None]
 """Told how many cells or runs are done, and how many there are."""
+_LONGEST_WAIT = 0.1
+"""Seconds that a job waits for a thread of the pool, before it works on its next tile by itself."""
 _GROUPS, _OWN_GROUPS = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
 
 
@@ -146,21 +148,34 @@ def _pool(threads: int, process: int) -> ThreadPoolExecutor:
 
 
 def run_tiles(work: Callable[[Tile], Result], tiles: Iterable[Tile]) -> Iterator[Result]:
-    """Yield `work(tile)` in order. Only a few tiles wait at a time, so that concurrent jobs take turns."""
+    """Yield `work(tile)` in order. Only a few tiles wait at a time, so that concurrent jobs take turns.
+
+    While other jobs hold every thread of the pool, the caller's own thread does the work.
+    """
     threads, tiles = thread_count(), list(tiles)
     if len(tiles) == 1:
         # A small job does not wait behind the tiles of large ones.
         yield work(tiles[0])
         return
     pool = _pool(threads, os.getpid())
-    waiting: deque[Future[Result]] = deque()
+    waiting: deque[tuple[Tile, Future[Result]]] = deque()
+
+    def next_result() -> Result:
+        tile, future = waiting[0]
+        wait([future], _LONGEST_WAIT)
+        waiting.popleft()
+        # Only a tile that has not started can be cancelled.
+        if future.cancel():
+            return work(tile)
+        return future.result()
+
     try:
         for tile in tiles:
-            waiting.append(pool.submit(work, tile))
+            waiting.append((tile, pool.submit(work, tile)))
             if len(waiting) > threads:
-                yield waiting.popleft().result()
+                yield next_result()
         while waiting:
-            yield waiting.popleft().result()
+            yield next_result()
     finally:
-        for future in waiting:
+        for _, future in waiting:
             future.cancel()

@@ -66,7 +66,6 @@ def bifurcations_along(
     found: list[tuple[Bifurcation, Floats]] = []
     with np.errstate(all="ignore"):
         for problem, guesses, _ in guesses_at(setting, [axis], period, values[np.newaxis], None, cancellation):
-            cancellation.raise_if_cancelled()
             points = _distinct(problem, problem.solve(guesses, reach=4 / _SAMPLES, tries=45))
             for point in problem.genuine(points).T:
                 new, place = describe(problem, point), mean_coordinates(problem.cells(point[:, None]), period)[:, 0]
@@ -81,7 +80,7 @@ def bifurcations_along(
 def kind_at(problem: Problem, point: Floats) -> str:
     kind = problem.condition.kind
     if kind == CROSSING or (kind == TRANSCRITICAL and len(problem.condition.block) > 1):
-        return kind_of_crossing(problem.cells(point[:, np.newaxis]), problem.period)
+        return kind_of_crossing(problem.cells(point[:, np.newaxis]), problem.period, problem.cancellation)
     return kind
 
 
@@ -109,6 +108,6 @@ def describe(problem: Problem, point: Floats) -> Bifurcation:
     at = 0.0 if abs(at) < 1e-11 * size else short if abs(short - at) < 2e-14 * size else at
     criticality = None
     if kind not in (FOLD, TRANSCRITICAL):
-        form = normal_form_of(cell, problem.period)
+        form = normal_form_of(cell, problem.period, problem.cancellation)
         criticality = form.criticality if form else "degenerate"
     return Bifurcation(kind, at, tuple(states_of(cell)[:, 0].tolist()), criticality, problem.period)

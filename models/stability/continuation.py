@@ -17,7 +17,7 @@ from herbivory.models.stability.conditions import BRANCH, FOLD
 from herbivory.models.stability.periodic_points import is_least, year_of
 from herbivory.models.stability.polylines import nearest_on
 from herbivory.models.stability.problems import FAR, Extra, Problem
-from herbivory.models.work import CancellationToken
+from herbivory.models.work import stage
 
 # Lengths are in shares of the axes, and a change of 1 in a coordinate counts this much.
 _STATE_WEIGHT = 0.03
@@ -62,22 +62,22 @@ def across(problem: Problem, points: Floats) -> Extra:
 
 
 def lines_through(
-    problem: Problem,
-    seeds: Floats,
-    cancellation: CancellationToken,
-    held: Floats | None = None,
-    allowed: Allowed | None = None,
+    problem: Problem, seeds: Floats, held: Floats | None = None, allowed: Allowed | None = None
 ) -> Iterator[Line]:
     """The lines on which the seeds lie, each once. In a plane, a branch keeps at right angles to `held`."""
     places, weight = problem.places(seeds), weights(problem)
     pending = np.argsort(np.abs(places[: problem.free]).sum(axis=0), kind="stable")
     kinds = np.zeros(len(pending)) if held is None else (held * (1 + seeds)).sum(axis=0) * np.sign(held[-1] - 0.5e-300)
-    while pending.size:
-        # Those nearest the scale are the best conditioned, and come first.
-        batch = pending[:: -(-pending.size // _AT_ONCE)]
-        lines = _both_ways(problem, seeds[:, batch], cancellation, None if held is None else held[:, batch], allowed)
-        for seed, line in zip(batch, lines, strict=True):
-            if seed in pending:
+    with stage("Following branches and curves") as report:
+        while pending.size:
+            report(seeds.shape[1] - pending.size, seeds.shape[1])
+            # Those nearest the scale are the best conditioned, and come first.
+            batch = pending[:: -(-pending.size // _AT_ONCE)]
+            lines = _both_ways(problem, seeds[:, batch], None if held is None else held[:, batch], allowed)
+            for seed, line in zip(batch, lines, strict=True):
+                if seed not in pending:
+                    continue
+                problem.cancellation.raise_if_cancelled()
                 alike = pending[kinds[pending] == kinds[seed]]
                 claimed = alike[lie_on(problem, np.array(line.points).T, places[:, alike], line.held)]
                 pending = pending[~np.isin(pending, [seed, *claimed])]
@@ -112,12 +112,10 @@ def lie_on(problem: Problem, line: Floats, places: Floats, held: Floats | None =
     return on
 
 
-def _both_ways(
-    problem: Problem, seeds: Floats, cancellation: CancellationToken, held: Floats | None, allowed: Allowed | None
-) -> list[Line]:
+def _both_ways(problem: Problem, seeds: Floats, held: Floats | None, allowed: Allowed | None) -> list[Line]:
     tangents, count = _tangents(problem, seeds, held), seeds.shape[1]
     twice = None if held is None else np.tile(held, 2)
-    halves = _Fronts(problem, np.tile(seeds, 2), np.hstack([tangents, -tangents]), twice, allowed).run(cancellation)
+    halves = _Fronts(problem, np.tile(seeds, 2), np.hstack([tangents, -tangents]), twice, allowed).run()
     lines = []
     for n, (ahead, behind) in enumerate(zip(halves[:count], halves[count:], strict=True)):
         joined = Line(behind.points[:0:-1] + ahead.points, behind.passes + ahead.passes, behind.ends + ahead.ends)
@@ -143,14 +141,13 @@ class _Fronts:
         self.halves = self._halves(orbits)
         self.limits = 1.5 * FAR + _remoteness(orbits)
 
-    def run(self, cancellation: CancellationToken) -> list[Line]:
+    def run(self) -> list[Line]:
         shortest = 1e-5 if self.problem.period == 1 else 1e-8
         for _ in range(_MOST_STEPS):
             self._stop(np.flatnonzero(self.barred & (self.steps < 1e-4)), "barred")
             self._stop(np.flatnonzero(self.steps < shortest), "")
             if not self.going.any():
                 break
-            cancellation.raise_if_cancelled()
             self._advance(np.flatnonzero(self.going))
         self._stop(np.flatnonzero(self.going), "stalled")
         return self.lines

@@ -104,14 +104,13 @@ def _curves(
         for problem, guesses, normals in guesses_at(
             setting, axes, period, values, held, cancellation, boundary_attractors
         ):
-            cancellation.raise_if_cancelled()
             if boundary_attractors and problem.condition.kind not in (FLIP, TRANSCRITICAL):
                 continue
             seeds = problem.solve(guesses, continuation.plane(guesses, normals), reach=0.15, tries=14)
             firsts = np.unique((seeds.T * continuation.weights(problem)).round(6), axis=0, return_index=True)[1]
             seeds = problem.genuine(seeds[:, firsts], partial(continuation.across, problem))
             seeds = seeds if allowed is None else seeds[:, allowed(problem.periodic_orbits(seeds))]
-            for line in continuation.lines_through(problem, seeds, cancellation, allowed=allowed):
+            for line in continuation.lines_through(problem, seeds, allowed=allowed):
                 if np.ptp(problem.shares(np.array(line.points).T), axis=1).max() > 1e-6:
                     curves.append(curve_of(problem, line))
     return curves

@@ -8,6 +8,7 @@ import numpy as np
 from herbivory.models.arrays import Complexes, Floats
 from herbivory.models.declarations import system
 from herbivory.models.orbits import Cells
+from herbivory.models.work import NEVER_CANCELLED, CancellationToken
 
 _STEP = 1e-24
 """Of the differences. A third derivative then loses 72 of the 120 digits, and is truncated at the 48th."""
@@ -19,7 +20,8 @@ class Expansion:
     Where the equations are not smooth there, the derivatives are NaN.
     """
 
-    def __init__(self, cell: Cells, period: int) -> None:
+    def __init__(self, cell: Cells, period: int, cancellation: CancellationToken = NEVER_CANCELLED) -> None:
+        self._cancellation = cancellation
         self._system, self._period, self._states = system(cell.model), period, len(cell.model.states)
         self._mp = mp = self._system.arithmetic
         self._values = [mp.mpf(value) for value in cell.own_values[:, 0]]
@@ -66,6 +68,7 @@ class Expansion:
 
     def _image(self, direction: Any, distance: Any) -> list[Any]:
         """Return where the point goes in one period, after a move of `distance` along `direction`."""
+        self._cancellation.raise_if_cancelled()
         mp = self._mp
         moves = [mp.mpc(d) if d.imag else mp.mpf(d.real) for d in np.asarray(direction, complex).tolist()]
         state = [x + distance * move * unit for x, move, unit in zip(self._point, moves, self._units, strict=True)]

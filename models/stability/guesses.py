@@ -15,7 +15,7 @@ from herbivory.models.stability.continuation import lines_through, weights
 from herbivory.models.stability.periodic_points import periodic_points
 from herbivory.models.stability.problems import Problem
 from herbivory.models.stability.steady_states import check_unforced
-from herbivory.models.work import CancellationToken
+from herbivory.models.work import CancellationToken, with_progress
 
 _MOST_CYCLES = 1200
 
@@ -42,16 +42,16 @@ def base_of(setting: Setting, axes: Sequence[Axis]) -> Cells:
     return Cells.of(setting.without_noise().changed(**{axis.name: 0.47 * axis.low + 0.53 * axis.high for axis in axes}))
 
 
-def branch_problems(base: Cells, orbits: PeriodicOrbit, axes: Sequence[Axis]) -> Iterator[tuple[Problem, Ints]]:
+def branch_problems(
+    base: Cells, orbits: PeriodicOrbit, axes: Sequence[Axis], cancellation: CancellationToken
+) -> Iterator[tuple[Problem, Ints]]:
     """For each subspace that holds some of these orbits, yield the problem of their branches, and their indices."""
     absent, links = orbits.cells.absent, orbits.monodromy != 0
     for pattern in np.unique(absent, axis=1).T:
         chosen = np.flatnonzero((pattern == absent.T).all(axis=1))
         blocks = tuple(map(tuple, blocks_of(links[..., chosen].any(axis=2) & (pattern[:, np.newaxis] == pattern))))
-        yield (
-            Problem(base, int(orbits.period[0]), Condition(BRANCH, tuple(pattern.tolist()), (), blocks), axes),
-            chosen,
-        )
+        condition = Condition(BRANCH, tuple(pattern.tolist()), (), blocks)
+        yield Problem(base, int(orbits.period[0]), condition, axes, cancellation), chosen
 
 
 def guesses_at(
@@ -76,7 +76,8 @@ def guesses_at(
         # Chaos holds long cycles without number. Those nearest to being stable matter most.
         kept = np.argsort(orbits.along, kind="stable")[:_MOST_CYCLES]
         orbits, owners = orbits.take(kept), owners[kept]
-    for branch, chosen in branch_problems(base_of(setting, axes), orbits, axes):
+    branches = list(branch_problems(base_of(setting, axes), orbits, axes, cancellation))
+    for branch, chosen in with_progress("Locating bifurcations", branches):
         points = branch.points(orbits.cells.take(chosen))
         normals = None if held is None else np.diag(weights(branch))[:, branch.free + held[owners[chosen]]]
         if boundary_attractors:
@@ -86,18 +87,15 @@ def guesses_at(
             for condition in conditions(branch.condition.absent, branch.condition.blocks):
                 yield branch.under(condition), points, normals
         else:
-            yield from _passes(branch, points, normals, cancellation)
+            yield from _passes(branch, points, normals)
 
 
-def _passes(
-    branch: Problem, points: Floats, held: Floats | None, cancellation: CancellationToken
-) -> Iterator[tuple[Problem, Floats, Floats | None]]:
+def _passes(branch: Problem, points: Floats, held: Floats | None) -> Iterator[tuple[Problem, Floats, Floats | None]]:
     found = defaultdict(list)
-    for line in lines_through(branch, points, cancellation, held):
+    for line in lines_through(branch, points, held):
         for mark, point in line.passes:
             found[mark].append((point, line.held))
     for mark, passes in found.items():
-        cancellation.raise_if_cancelled()
         condition, (places, normals) = branch.condition.watched[mark], zip(*passes, strict=True)
         for each in [condition, *[replace(condition, kind=CROSSING)] * (condition.kind == FOLD)]:
             yield branch.under(each), np.array(places).T, None if held is None else np.array(normals).T

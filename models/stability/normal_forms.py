@@ -14,6 +14,7 @@ from herbivory.models.declarations import Setting
 from herbivory.models.orbits import Cells
 from herbivory.models.stability.conditions import PITCHFORK, TRANSCRITICAL
 from herbivory.models.stability.expansions import Expansion
+from herbivory.models.work import NEVER_CANCELLED, CancellationToken
 
 ON_CIRCLE = 1e-6
 """A multiplier this near the unit circle is on it. Bifurcation points are found a hundred times as closely."""
@@ -58,8 +59,8 @@ def normal_form(setting: Setting, state: Sequence[float]) -> NormalForm | None:
     return normal_form_of(Cells.of(setting.undriven()).at(state), 1)
 
 
-def normal_form_of(cell: Cells, period: int) -> NormalForm | None:
-    expansion = Expansion(cell, period)
+def normal_form_of(cell: Cells, period: int, cancellation: CancellationToken = NEVER_CANCELLED) -> NormalForm | None:
+    expansion = Expansion(cell, period, cancellation)
     if not np.isfinite(expansion.jacobian).all():
         return None
     values, vectors = np.linalg.eig(expansion.jacobian)
@@ -79,9 +80,9 @@ def normal_form_of(cell: Cells, period: int) -> NormalForm | None:
     return form if np.isfinite([form.quadratic, form.cubic]).all() else None
 
 
-def kind_of_crossing(cell: Cells, period: int) -> str:
+def kind_of_crossing(cell: Cells, period: int, cancellation: CancellationToken) -> str:
     """Where branches meet: a pitchfork if the quadratic terms vanish along them. An invasion is transcritical."""
-    expansion = Expansion(cell, period)
+    expansion = Expansion(cell, period, cancellation)
     if not np.isfinite(expansion.jacobian).all():
         return TRANSCRITICAL
     left, spreads, right = np.linalg.svd(expansion.jacobian - np.eye(expansion.units.size))

@@ -54,12 +54,12 @@ def cycle_branch(setting: Setting, axis: Axis, cancellation: CancellationToken =
         return None
     check_continuable(setting, [axis], int(cycle.period[0]))
     with np.errstate(all="ignore"):
-        problem, _ = next(branch_problems(base_of(setting, [axis]), cycle, [axis]))
+        problem, _ = next(branch_problems(base_of(setting, [axis]), cycle, [axis], cancellation))
         start = problem.points(cycle.cells)
-        line = next(continuation.lines_through(problem, start, cancellation), None)
+        line = next(continuation.lines_through(problem, start), None)
         points = start if line is None else np.array(line.points).T
         ends, seen = [], list[Floats]()
-        for stable in continuation.lines_through(problem, start, cancellation, allowed=_stable):
+        for stable in continuation.lines_through(problem, start, allowed=_stable):
             seen = stable.points
             for _, end in stable.ends:
                 nearest = min(_edges_near(problem, end[:, np.newaxis]), key=lambda found: found[2], default=None)
@@ -80,15 +80,15 @@ def outline_of(
     check_continuable(setting, (across, up), int(cycle.period[0]))
     curves, traced = [], list[tuple[Problem, Floats]]()
     with np.errstate(all="ignore"):
-        branch, _ = next(branch_problems(base_of(setting, (across, up)), cycle, (across, up)))
-        corners = _probe(branch, branch.points(cycle.cells), cancellation)
+        branch, _ = next(branch_problems(base_of(setting, (across, up)), cycle, (across, up), cancellation))
+        corners = _probe(branch, branch.points(cycle.cells))
         for _ in range(_MOST_CORNERS):
             found, corners = list(_edges_near(branch, corners)), corners[:, :0]
             for problem, seeds, _ in found:
                 for other, known in traced:
                     if (other.period, other.condition) == (problem.period, problem.condition) and seeds.size:
                         seeds = seeds[:, ~continuation.lie_on(problem, known, problem.places(seeds))]
-                for line in continuation.lines_through(problem, seeds, cancellation, allowed=_marginal):
+                for line in continuation.lines_through(problem, seeds, allowed=_marginal):
                     points = np.array(line.points).T
                     if np.ptp(problem.shares(points), axis=1).max() > 2e-4:
                         traced.append((problem, points))
@@ -123,12 +123,12 @@ def _marginal(orbits: PeriodicOrbit) -> Bools:
     return np.asarray(orbits.logs.max(axis=0) < 1e-3)
 
 
-def _probe(branch: Problem, start: Floats, cancellation: CancellationToken) -> Floats:
+def _probe(branch: Problem, start: Floats) -> Floats:
     """Where stability ends, on lines along each axis through the start, and on lines that cross those."""
     normals = np.diag(continuation.weights(branch))[:, -2:]
     seeds, held, ends = np.tile(start, 2), normals, [start[:, :0]]
     for _ in range(2):
-        lines = list(continuation.lines_through(branch, seeds, cancellation, held, _stable))
+        lines = list(continuation.lines_through(branch, seeds, held, _stable))
         ends += [end[:, np.newaxis] for line in lines for reason, end in line.ends if reason != "edge"]
         further = []
         for line in lines:
@@ -154,13 +154,15 @@ def _edges_near(branch: Problem, points: Floats) -> Iterator[tuple[Problem, Floa
     own = conditions(branch.condition.absent, branch.condition.blocks)
     trials = [(branch.under(condition), points) for condition in own]
     if branch.period % (2 * year_of(branch.base)) == 0:
-        halves = (Problem(branch.base, branch.period // 2, c, branch.axes) for c in own if c.kind == FLIP)
+        halves = (
+            Problem(branch.base, branch.period // 2, c, branch.axes, branch.cancellation) for c in own if c.kind == FLIP
+        )
         trials += [(half, points) for half in halves]
     fading = (orbits.highs < _VANISHING) & ~orbits.lost & ~orbits.cells.signed
     if fading.any():
         beside = orbits.cells.without(fading).take(np.flatnonzero(fading.any(axis=0)))
         for subspace, chosen in branch_problems(
-            branch.base, PeriodicOrbit.polished(beside, branch.period, 0), branch.axes
+            branch.base, PeriodicOrbit.polished(beside, branch.period, 0), branch.axes, branch.cancellation
         ):
             invasions = (
                 c for c in conditions(subspace.condition.absent, subspace.condition.blocks) if c.kind == TRANSCRITICAL

@@ -1,5 +1,6 @@
 """Search for the points that come back after some generations, in every boundary subspace and over many decades."""
 
+from collections.abc import Iterable, Iterator
 from itertools import product
 
 import numpy as np
@@ -9,8 +10,12 @@ from herbivory.models.declarations import NEVER_REPEATS, structure
 from herbivory.models.errors import InputError
 from herbivory.models.orbits import Cells, PeriodicOrbit, advanced, trace
 from herbivory.models.regimes import scattered
+from herbivory.models.stability.batches import NEWTON_BATCH, TRACE_BATCH, batch_size, batches
 from herbivory.models.stability.smooth_pieces import roots_of_pieces
-from herbivory.models.work import NEVER_CANCELLED, CancellationToken
+from herbivory.models.work import NEVER_CANCELLED, CancellationToken, Progress, stage
+
+Guesses = tuple[Cells, Ints]
+"""Where to start Newton's method, and the cell to which each start belongs."""
 
 _LADDER = np.sinh(np.linspace(-3.6, 3.6, 37))
 """Coordinates eight decades to either side of the scale, and closest together near it."""
@@ -20,8 +25,10 @@ _FARTHEST = 230.0
 """The coordinate of about 1e100 times the scale, past which an orbit is unbounded."""
 # Orbits, and guesses along each, in the search for cycles at one setting and at each of many.
 _ALONE, _AMONG_MANY = (512, 16), (12, 5)
-_GENERATIONS_AT_ONCE = 100_000
-"""The guesses times periods that are polished between two checks for cancellation."""
+_LONGEST_STRETCH = 48
+"""Years. An orbit is searched for near returns in stretches that grow to this length."""
+_TRANSIENT = 300
+"""The years that are skipped before the last stretch, so that it lies on an attractor."""
 # Newton's steps, at one setting and at each of many, where neighbouring settings make up for a miss.
 _EQUILIBRIUM_TRIES, _EQUILIBRIUM_TRIES_AMONG_MANY = 60, 24
 _CYCLE_TRIES, _CYCLE_TRIES_AMONG_MANY = 30, 16
@@ -40,25 +47,41 @@ def periodic_points(
 ) -> tuple[PeriodicOrbit, Ints]:
     """One point of each isolated orbit of this least period, for all the cells, and the cell to which each belongs."""
     alone = len(cells) == 1
-    with np.errstate(all="ignore"):
-        trials, owners = _guesses(cells, period, only_boundary)
-        if period == 1:
-            if cells.layout.kinked:
-                roots, sources = roots_of_pieces(trials)
-                trials = Cells.joined([trials, roots])
-                owners = np.concatenate([owners, owners[sources]])
-            tries = _EQUILIBRIUM_TRIES if alone else _EQUILIBRIUM_TRIES_AMONG_MANY
-            return distinct(PeriodicOrbit.polished(trials, 1, tries), owners)
-        parts = []
-        for chosen in np.array_split(np.arange(owners.size), 1 + owners.size * period // _GENERATIONS_AT_ONCE):
+    if period == 1:
+        tries = _EQUILIBRIUM_TRIES if alone else _EQUILIBRIUM_TRIES_AMONG_MANY
+        name, reach = "Searching for equilibria", np.inf
+    else:
+        tries = _CYCLE_TRIES if alone else _CYCLE_TRIES_AMONG_MANY
+        name, reach = "Searching for cycles", _MAX_MOVE
+    size = batch_size(period * cells.model.dimension, NEWTON_BATCH)
+
+    with np.errstate(all="ignore"), stage(name) as report:
+        guesses = _guesses(cells, period, only_boundary, cancellation, report)
+        if period == 1 and cells.layout.kinked:
+            guesses = _with_roots_of_pieces(_regrouped(guesses, size), cancellation)
+        found = []
+        for trials, owners in _regrouped(guesses, size):
             cancellation.raise_if_cancelled()
-            tries = _CYCLE_TRIES if alone else _CYCLE_TRIES_AMONG_MANY
-            parts.append(PeriodicOrbit.polished(trials.take(chosen), period, tries, reach=_MAX_MOVE))
-        orbits, owners = distinct(PeriodicOrbit.joined(parts), owners)
-        least = is_least(orbits.cells, period)
-        # In the scales of the whole model, since a cycle may pass through several boundary subspaces.
-        found = at_shallowest(cells.take(owners[least]).in_state(orbits.cells.state[:, least]), period)
-        return distinct(PeriodicOrbit.polished(found, period, _FINAL_TRIES), owners[least])
+            found.append(distinct(PeriodicOrbit.polished(trials, period, tries, reach=reach), owners))
+        orbits, owners = _joined(found)
+        if period == 1:
+            return orbits, owners
+
+        found = []
+        for batch in batches(owners.size, period * cells.model.dimension, NEWTON_BATCH, cancellation):
+            least = batch[is_least(orbits.cells.take(batch), period)]
+            # In the scales of the whole model, since a cycle may pass through several boundary subspaces.
+            points = at_shallowest(cells.take(owners[least]).in_state(orbits.cells.state[:, least]), period)
+            found.append(distinct(PeriodicOrbit.polished(points, period, _FINAL_TRIES), owners[least]))
+        return _joined(found)
+
+
+def _joined(found: list[tuple[PeriodicOrbit, Ints]]) -> tuple[PeriodicOrbit, Ints]:
+    """Join the results of some batches. Several may have found the same orbit."""
+    if len(found) == 1:
+        return found[0]
+    orbits, owners = zip(*found, strict=True)
+    return distinct(PeriodicOrbit.joined(list(orbits)), np.concatenate(owners))
 
 
 def year_of(cells: Cells) -> int:
@@ -72,18 +95,28 @@ def is_least(cells: Cells, period: int, apart: float = 3e-5) -> Bools:
     """Return whether `period` is each orbit's least period: whether it fails to repeat after any divisor of it."""
     least = np.ones(len(cells), bool)
     if shorter := [part for part in range(year_of(cells), period, year_of(cells)) if period % part == 0]:
-        visited = np.nan_to_num(cells.coordinates_of(trace(cells, 0, period)), neginf=-1e300)
-        for part in shorter:
-            least &= np.abs(visited[..., part:] - visited[..., :-part]).max(axis=(0, 2)) > apart
+        for batch, coordinates in _round_trips(cells, period):
+            visited = np.nan_to_num(coordinates, neginf=-1e300)
+            for part in shorter:
+                least[batch] &= np.abs(visited[..., part:] - visited[..., :-part]).max(axis=(0, 2)) > apart
     return least
 
 
 def mean_coordinates(cells: Cells, period: int) -> Floats:
     """Return each dimension's mean coordinate, over the points of the cycle at which it is present."""
-    visited = cells.coordinates_of(trace(cells, 0, period))
-    present = visited > -np.inf
-    means = np.where(present, visited, 0).sum(axis=2) / present.sum(axis=2).clip(min=1)
-    return np.where(present.any(axis=2), means, -np.inf)
+    means = np.empty((cells.model.dimension, len(cells)))
+    for batch, visited in _round_trips(cells, period):
+        present = visited > -np.inf
+        totals = np.where(present, visited, 0).sum(axis=2)
+        means[:, batch] = np.where(present.any(axis=2), totals / present.sum(axis=2).clip(min=1), -np.inf)
+    return means
+
+
+def _round_trips(cells: Cells, period: int) -> Iterator[tuple[Ints, Floats]]:
+    """Yield batches of the cells, each with its coordinates over one period, as [dimension, cell, generation]."""
+    for batch in batches(len(cells), period * cells.model.dimension, TRACE_BATCH):
+        part = cells.take(batch)
+        yield batch, part.coordinates_of(trace(part, 0, period))
 
 
 def at_shallowest(cells: Cells, period: int) -> Cells:
@@ -130,34 +163,81 @@ def distinct(orbits: PeriodicOrbit, owners: Ints) -> tuple[PeriodicOrbit, Ints]:
     return orbits.take(kept), owners[kept]
 
 
-def _guesses(cells: Cells, period: int, only_boundary: bool) -> tuple[Cells, Ints]:
-    """Guesses of one kind share a block, since a block takes as long as its slowest lane."""
-    parts, owners = [cells.take(np.arange(0))], [np.arange(0)]
-    for absent, chosen in _patterns(cells, period) if period % year_of(cells) == 0 else ():
-        if (absent.all() and period > year_of(cells)) or (only_boundary and not absent.any()):
+def _guesses(
+    cells: Cells, period: int, only_boundary: bool, cancellation: CancellationToken, report: Progress
+) -> Iterator[Guesses]:
+    """Yield the guesses in parts of bounded size. The first is empty, so that there is always one.
+
+    Guesses of one kind are kept together, since a block of the kernels takes as long as its slowest lane.
+    """
+    yield cells.take(np.arange(0)), np.arange(0)
+    year = year_of(cells)
+    if period % year:
+        return
+    patterns = _patterns(cells, period)
+    for done, (absent, chosen) in enumerate(patterns):
+        report(done, len(patterns))
+        if (absent.all() and period > year) or (only_boundary and not absent.any()):
             continue
-        points = _spread(cells, absent)
-        # What is left in a boundary subspace has a scale of its own.
-        theirs = cells.take(chosen).rescaled(absent) if absent.any() and not absent.all() else cells.take(chosen)
+        theirs = cells.take(chosen)
+        if absent.any() and not absent.all():
+            # What is left in a boundary subspace has a scale of its own.
+            theirs = theirs.rescaled(absent)
         if period == 1:
-            parts.append(theirs.repeated(points.shape[1]).at_coordinates(points.repeat(chosen.size, axis=1)))
-        else:
-            parts.append(_near_returns(theirs, absent, period, *(_ALONE if len(cells) == 1 else _AMONG_MANY)))
-        owners.append(np.tile(chosen, len(parts[-1]) // chosen.size))
-    return Cells.joined(parts), np.concatenate(owners)
+            points = _spread(cells, absent)
+            trials = theirs.repeated(points.shape[1]).at_coordinates(points.repeat(chosen.size, axis=1))
+            yield trials, np.tile(chosen, points.shape[1])
+            continue
+        count, stretches = _ALONE if len(cells) == 1 else _AMONG_MANY
+        runs, owners = _starts(theirs, absent, count), np.tile(chosen, count)
+        cost = (_LONGEST_STRETCH * year + period) * cells.model.dimension
+        for batch in batches(len(runs), cost, TRACE_BATCH, cancellation):
+            trials = _near_returns(runs.take(batch), period, year_of(theirs), stretches)
+            yield trials, np.tile(owners[batch], stretches + 1)
 
 
-def _near_returns(cells: Cells, absent: Bools, period: int, count: int, stretches: int) -> Cells:
-    """The starts of some orbits, and in each stretch of them the point that comes nearest to returning.
+def _with_roots_of_pieces(parts: Iterable[Guesses], cancellation: CancellationToken) -> Iterator[Guesses]:
+    """Yield each part, and then the fixed points of the map's smooth pieces to which it leads."""
+    for trials, owners in parts:
+        yield trials, owners
+        for roots, sources in roots_of_pieces(trials, cancellation):
+            yield roots, owners[sources]
+
+
+def _regrouped(parts: Iterable[Guesses], size: int) -> Iterator[Guesses]:
+    """Yield the same guesses in batches of `size`, and then the rest. A small search is thus one call of a kernel."""
+    trials: list[Cells] = []
+    owners: list[Ints] = []
+    for new_trials, new_owners in parts:
+        trials.append(new_trials)
+        owners.append(new_owners)
+        count = sum(map(len, trials))
+        if count <= size:
+            continue
+        all_trials, all_owners = Cells.joined(trials), np.concatenate(owners)
+        *full, rest = np.split(np.arange(count), range(size, count, size))
+        for batch in full:
+            yield all_trials.take(batch), all_owners[batch]
+        trials, owners = [all_trials.take(rest)], [all_owners[rest]]
+    yield Cells.joined(trials), np.concatenate(owners)
+
+
+def _starts(cells: Cells, absent: Bools, count: int) -> Cells:
+    """Return all the cells at each of `count` scattered starts in a boundary subspace."""
+    spread = scattered(cells, count) * np.resize([1.0, 2.0, 0.3, 4.0], count)
+    starts = np.where(absent[:, np.newaxis], -np.inf, np.where(cells.signed, spread * 0.5, spread - 0.3))
+    return cells.repeated(count).at_coordinates(starts.repeat(len(cells), axis=1))
+
+
+def _near_returns(runs: Cells, period: int, year: int, stretches: int) -> Cells:
+    """Return the starts of some orbits, and in each stretch of them the point that comes nearest to returning.
 
     The stretches grow longer, since the first pass by unstable cycles, and the last lie on attractors.
     """
-    spread = scattered(cells, count) * np.resize([1.0, 2.0, 0.3, 4.0], count)
-    starts = np.where(absent[:, np.newaxis], -np.inf, np.where(cells.signed, spread * 0.5, spread - 0.3))
-    runs, year = cells.repeated(count).at_coordinates(starts.repeat(len(cells), axis=1)), year_of(cells)
-    picks, lengths = [runs], np.geomspace(1, 48, stretches).round().astype(int) * year
+    picks, lengths = [runs], np.geomspace(1, _LONGEST_STRETCH, stretches).round().astype(int) * year
     for number, length in enumerate(lengths):
-        states = trace(runs, 300 * year * (number == stretches - 1), length + period + 1)
+        skipped = _TRANSIENT * year if number == stretches - 1 else 0
+        states = trace(runs, skipped, length + period + 1)
         visited = runs.coordinates_of(states)
         gaps = np.abs(np.nan_to_num(visited[..., period:] - visited[..., :-period])).sum(axis=0)[:, :length:year]
         gaps[np.isnan(visited[..., period:-1:year]).any(axis=0)] = np.inf

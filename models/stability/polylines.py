@@ -3,10 +3,17 @@
 import numpy as np
 
 from herbivory.models.arrays import Floats, Ints
+from herbivory.models.stability.batches import TRACE_BATCH, batches
 
 
 def nearest_on(line: Floats, points: Floats) -> tuple[Floats, Ints, Floats]:
     """For each row of `points`: its distance from a polyline, the nearest piece, and how far along that it is."""
+    parts = [_nearest_on(line, points[batch]) for batch in batches(len(points), line.size, TRACE_BATCH)]
+    distances, pieces, along = (np.concatenate(values) for values in zip(*parts, strict=True))
+    return distances, pieces, along
+
+
+def _nearest_on(line: Floats, points: Floats) -> tuple[Floats, Ints, Floats]:
     starts, chords = _pieces(line)
     offsets = points[:, np.newaxis] - starts
     along = np.clip((offsets * chords).sum(axis=2) / ((chords**2).sum(axis=1) + 1e-300), 0, 1)

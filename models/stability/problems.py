@@ -11,6 +11,7 @@ import numpy as np
 from herbivory.models.arrays import Bools, Floats, Ints
 from herbivory.models.declarations import Axis
 from herbivory.models.orbits import Cells, PeriodicOrbit
+from herbivory.models.stability.batches import TRACE_BATCH, batches
 from herbivory.models.stability.conditions import (
     BRANCH,
     CROSSING,
@@ -23,6 +24,7 @@ from herbivory.models.stability.conditions import (
 )
 from herbivory.models.stability.periodic_points import is_least, mean_coordinates
 from herbivory.models.stability.smoothness import monodromies_from_other_directions
+from herbivory.models.work import CancellationToken
 
 Extra = Callable[[Floats, Floats, Ints], list[Floats]]
 """Further equations, from the points, the monodromy matrix at each, and their places in the batch."""
@@ -45,9 +47,15 @@ _SAME_STATE, _SAME_PARAMETER = 1e-3, 1e-6
 
 
 class Problem:
-    """One condition on cycles of one period, with one or two parameters free. `base` is a cell with the scales."""
+    """One condition on cycles of one period, with one or two parameters free. `base` is a cell with the scales.
 
-    def __init__(self, base: Cells, period: int, condition: Condition, axes: Sequence[Axis]) -> None:
+    Every evaluation of the equations checks for cancellation.
+    """
+
+    def __init__(
+        self, base: Cells, period: int, condition: Condition, axes: Sequence[Axis], cancellation: CancellationToken
+    ) -> None:
+        self.cancellation = cancellation
         self.base, self.period, self.condition, self.axes = base, period, condition, axes
         self._rows = np.flatnonzero(~np.array(condition.absent))
         self.free = self._rows.size
@@ -60,10 +68,15 @@ class Problem:
         self._step = 1e-5 / period
 
     def under(self, condition: Condition) -> "Problem":
-        return Problem(self.base, self.period, condition, self.axes)
+        return Problem(self.base, self.period, condition, self.axes, self.cancellation)
 
     def periodic_orbits(self, points: Floats) -> PeriodicOrbit:
-        return PeriodicOrbit.polished(self.cells(points), self.period, 0)
+        cost = self.period * self.base.model.dimension
+        parts = [
+            PeriodicOrbit.polished(self.cells(points[:, batch]), self.period, 0)
+            for batch in batches(points.shape[1], cost, TRACE_BATCH, self.cancellation)
+        ]
+        return parts[0] if len(parts) == 1 else PeriodicOrbit.joined(parts)
 
     def places(self, points: Floats) -> Floats:
         """The same for each point of one cycle: the mean coordinates, and the parameters."""
@@ -161,7 +174,7 @@ class Problem:
         true &= (spreads[:, self.free] > _FULL_RANK) | (ordinary & condition.is_repeated(monodromy))
         if condition.absent[condition.block[0]]:
             # Where rare states grow by their ratios, as in 0/0, their multipliers depend on the direction of approach.
-            for other in monodromies_from_other_directions(orbits):
+            for other in monodromies_from_other_directions(orbits, self.cancellation):
                 true &= np.abs(condition.test(other)) < _TEST_HOLDS
         if condition.kind == FOLD:
             crossing = self.under(replace(condition, kind=CROSSING))

@@ -4,13 +4,14 @@ The kernels use Newton's method on logarithms. That fails beside a density which
 constant harvest: the logarithm plunges there, and a step overshoots into the region where it does not exist.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from herbivory.models.arrays import Floats, Ints
 from herbivory.models.declarations import system
 from herbivory.models.orbits import Cells, densities
+from herbivory.models.work import CancellationToken
 
 Piece = Callable[[Floats, Floats], Floats]
 """One step of a smooth map, from the dimensions and the parameters."""
@@ -24,27 +25,23 @@ _MAX_FACTOR = 100.0
 """The most by which one step may multiply or divide a density. This also keeps densities positive."""
 
 
-def roots_of_pieces(guesses: Cells) -> tuple[Cells, Ints]:
-    """Return the fixed points of the smooth pieces, and for each the index of the guess that led to it.
+def roots_of_pieces(guesses: Cells, cancellation: CancellationToken) -> Iterator[tuple[Cells, Ints]]:
+    """Yield the fixed points of each smooth piece, and for each the index of the guess that led to it.
 
     A piece is solved beyond the region in which it applies, so some of these are not equilibria of the map.
     """
-    roots, sources = [], []
     for piece in system(guesses.model).pieces:
-        states = _newton(piece, guesses)
+        states = _newton(piece, guesses, cancellation)
         converged = np.flatnonzero(np.isfinite(states).all(axis=0))
-        roots.append(states[:, converged])
-        sources.append(converged)
-    chosen = np.concatenate(sources)
-    if not chosen.size:
-        return guesses.take(chosen), chosen
-    found = guesses.take(chosen).at(np.hstack(roots))
-    # A guess may lack a lag whose state it has. Its root lies in another subspace, which has other scales.
-    same_subspace = (found.absent == guesses.absent[:, chosen]).all(axis=0)
-    return found.take(same_subspace), chosen[same_subspace]
+        if not converged.size:
+            continue
+        found = guesses.take(converged).at(states[:, converged])
+        # A guess may lack a lag whose state it has. Its root lies in another subspace, which has other scales.
+        same_subspace = (found.absent == guesses.absent[:, converged]).all(axis=0)
+        yield found.take(same_subspace), converged[same_subspace]
 
 
-def _newton(piece: Piece, guesses: Cells) -> Floats:
+def _newton(piece: Piece, guesses: Cells, cancellation: CancellationToken) -> Floats:
     """Return the fixed point that each guess leads to, as [state, guess], or NaN. An absent state stays absent."""
     model = guesses.model
     count = len(model.states)
@@ -53,6 +50,7 @@ def _newton(piece: Piece, guesses: Cells) -> Floats:
     roots = np.full_like(states, np.nan)
     pending = np.arange(len(guesses))
     for _ in range(_MAX_STEPS):
+        cancellation.raise_if_cancelled()
         units = np.abs(states)
         units = np.where(signed, np.maximum(units, np.exp2(guesses.scales[:count, pending])), units)
         steps = _newton_steps(piece, states, units, guesses.own_values[:, pending], system(model).owners)

@@ -4,10 +4,13 @@ The kernels give the slopes on one side of a point. They are a Jacobian only if 
 fails on a kink or a jump, and where rare states grow by their ratios to each other, so that a formula is 0/0.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from herbivory.models.arrays import Bools, Floats
 from herbivory.models.orbits import PeriodicOrbit
+from herbivory.models.work import NEVER_CANCELLED, CancellationToken
 
 _SKEWS = (2, 16)
 """The powers of two by which each rare state in turn outnumbers the rest: mildly, and enough to pass a `min`."""
@@ -31,26 +34,27 @@ def has_jacobian(orbits: PeriodicOrbit) -> Bools:
     return np.asarray(smooth)
 
 
-def monodromies_from_other_directions(orbits: PeriodicOrbit) -> list[Floats]:
-    """Return the monodromy matrices that result when the absent states are rare in other proportions.
+def monodromies_from_other_directions(
+    orbits: PeriodicOrbit, cancellation: CancellationToken = NEVER_CANCELLED
+) -> Iterator[Floats]:
+    """Yield the monodromy matrices that result when the absent states are rare in other proportions.
 
     Each is in the units of `orbits.monodromy`, and so equals that where the map has a Jacobian.
     """
     cells = orbits.cells
     has_ratios = cells.absent.sum(axis=0) > 1
     if not has_ratios.any():
-        return []
-    monodromies = []
+        return
     for dimension in np.flatnonzero(cells.absent.any(axis=1)):
         for skew in _SKEWS:
+            cancellation.raise_if_cancelled()
             # The kernels step a rare invader at a fixed share of its scale, so the scales set the proportions.
             powers = np.zeros_like(cells.scales)
             powers[dimension] = np.where(cells.absent[dimension] & has_ratios, skew, 0)
             skewed = cells.copy()
             skewed.scales[:] += powers
             monodromy = PeriodicOrbit.polished(skewed, orbits.period, 0).monodromy
-            monodromies.append(monodromy * np.exp2(powers[:, np.newaxis] - powers))
-    return monodromies
+            yield monodromy * np.exp2(powers[:, np.newaxis] - powers)
 
 
 def _is_equilibrium_on_kink(orbits: PeriodicOrbit) -> Bools:
