@@ -7,6 +7,7 @@ import numpy as np
 
 from herbivory.models.arrays import Bools, Floats
 from herbivory.models.declarations import Axis, Setting
+from herbivory.models.maps.tiles import classify_in_tiles
 from herbivory.models.orbits import Cells
 from herbivory.models.regimes import STANDARD, Budget, Classifications, Regime, find_main_attractors, first_starts
 from herbivory.models.stability import check_continuable, find_equilibria
@@ -40,7 +41,9 @@ def find_edges(
     regime, inside, rival = (np.zeros((_SIDE, _SIDE), kind) for kind in (int, bool, bool))
     possible = np.flatnonzero(first_starts(cells)[1].found)
     tiles = [possible[0::2], possible[1::2]]
-    surveyed = run_tiles(lambda tile: find_main_attractors(cells.take(tile), budget, cancellation), tiles)
+    surveyed = run_tiles(
+        lambda tile: classify_in_tiles(find_main_attractors, cells.take(tile), budget, cancellation), tiles
+    )
     for tile, results in zip(tiles, surveyed, strict=True):
         regime.flat[tile], inside.flat[tile] = results.regime, results.coexisting
         rival.flat[tile] = results.bistable | (results.regime >= Regime.UNBOUNDED)
@@ -56,7 +59,7 @@ def find_edges(
     good, bad = grid[:, kept[0], kept[1]], grid[:, lost[0], lost[1]]
     for _ in range(_HALVINGS):
         middle = (good + bad) / 2
-        fails = _fails(find_main_attractors(cells_at(middle), budget, cancellation))
+        fails = _fails(classify_in_tiles(find_main_attractors, cells_at(middle), budget, cancellation))
         good, bad = np.where(fails, good, middle), np.where(fails, middle, bad)
     edges = []
     for part in np.split(np.arange(first.size), np.cumsum([len(line) for line in lines])[:-1]):
@@ -64,7 +67,9 @@ def find_edges(
         commonest = int(np.bincount(regime[kept[0, part], kept[1, part]]).argmax())
         # A collision needs something else that attracts already. Without it, the consumer just stops recovering.
         collides = (rival[kept[0, part], kept[1, part]] | rival[lost[0, part], lost[1, part]]).mean() > 1 / 3
-        edges.append(Edge(_kind(there, commonest) if collides else "collapse", (good + bad)[:, part].T / 2))
+        edges.append(
+            Edge(_kind(there, commonest, cancellation) if collides else "collapse", (good + bad)[:, part].T / 2)
+        )
     return edges
 
 
@@ -82,8 +87,8 @@ def _fails(results: Classifications) -> Bools:
     return np.asarray(~results.coexisting & (results.regime != Regime.UNDECIDED))
 
 
-def _kind(setting: Setting, regime: int) -> str:
-    found = find_equilibria(setting)
+def _kind(setting: Setting, regime: int, cancellation: CancellationToken) -> str:
+    found = find_equilibria(setting, cancellation)
     saddles = sum(point.kind == "saddle" for point in found)
     origin_attracts = any(point.stable and not any(point.state) for point in found)
     if regime == Regime.LOOP and saddles > 1 and origin_attracts:

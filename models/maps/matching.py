@@ -9,6 +9,7 @@ from herbivory.models.arrays import Bools, Floats, Ints
 from herbivory.models.counts import FLAT, Rhythm, Series, logarithms, rhythm_of_logs
 from herbivory.models.declarations import Setting
 from herbivory.models.maps.grids import Grid, varied_over
+from herbivory.models.maps.tiles import classify_in_tiles
 from herbivory.models.orbits import Cells, densities, log10_densities, trace
 from herbivory.models.regimes import DRAFT, classify_cells
 from herbivory.models.work import NEVER_CANCELLED, CancellationToken, run_tiles
@@ -37,7 +38,7 @@ def settled_logs(setting: Setting, state: int, cancellation: CancellationToken =
 
 
 def _settled_logs(cells: Cells, state: int, length: int, cancellation: CancellationToken) -> Floats:
-    results = classify_cells(cells, DRAFT, cancellation)
+    results = classify_in_tiles(classify_cells, cells, DRAFT, cancellation)
     ended = cells.in_state(np.where(results.bounded & ~results.lost[state], results.state, np.nan))
     values_of = densities if cells.model.signed_states[state] else log10_densities
     return values_of(cells.model, trace(ended, 200, length))[state, ...]

@@ -9,6 +9,7 @@ import numpy as np
 
 from herbivory.models.arrays import Floats, Ints
 from herbivory.models.declarations import Model, Setting
+from herbivory.models.maps.tiles import classify_in_tiles
 from herbivory.models.orbits import Cells, densities, log10_densities, trace
 from herbivory.models.regimes import (
     BUDGETS,
@@ -58,7 +59,7 @@ def orbit_diagram(
 ) -> OrbitDiagram:
     """A draft looks for no other attractors."""
     model, cells, budget = setting.model, Cells.of(setting, {name: values}), BUDGETS[budget_name].along(values)
-    results = classify_cells(cells, budget, cancellation)
+    results = classify_in_tiles(classify_cells, cells, budget, cancellation)
     main = Visited(model, _visited(cells, results, count), np.arange(values.size))
     decided = np.flatnonzero((results.regime != Regime.UNDECIDED) & ~results.neutral & (budget_name != "draft"))
     if not decided.size:
@@ -68,7 +69,7 @@ def orbit_diagram(
     multiples = np.repeat(_OTHER_STARTS, decided.size, axis=0).T[(np.arange(model.dimension) == model.consumer) * 1]
     own = own_start(trials, None) + 1e-3 * nudge(trials)
     trials = trials.at_coordinates(np.where(trials.signed, own * multiples, own + np.log(multiples)))
-    outcomes = from_starts(trials, budget, cancellation)
+    outcomes = classify_in_tiles(from_starts, trials, budget, cancellation)
     same_states = (outcomes.lost == ours.lost).all(axis=0)
     alike = (outcomes.period == ours.period) & same_states & ours.bounded
     chosen = np.flatnonzero(outcomes.attracting & (~alike | (ours.period > 0)))

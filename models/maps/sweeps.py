@@ -9,11 +9,9 @@ from herbivory.models.arrays import Bools, Ints
 from herbivory.models.declarations import Setting, provenance
 from herbivory.models.maps.evaluators import Evaluator, Values
 from herbivory.models.maps.grids import Grid, shape_of
+from herbivory.models.maps.tiles import tile_size
 from herbivory.models.orbits import Cells
 from herbivory.models.work import NEVER_CANCELLED, CancellationToken, Progress, run_tiles, thread_count
-
-_TILE = 1 << 15
-"""The most cells that a thread takes at once. Half as many were 6 to 40% slower, and twice as many no faster."""
 
 
 def sweep(
@@ -77,7 +75,7 @@ def fill(
         varied = dict(zip(grid, (across[columns], up[rows]), strict=True))
         return evaluator.evaluate(Cells.of(setting, varied), own_cancellation)
 
-    tiles = _tiles(wanted, evaluator.most_cells(_TILE // max(setting.model.dimension - 1, 1)))
+    tiles = _tiles(wanted, evaluator.most_cells(tile_size(setting.model)))
     done, total = 0, sum(tile.size for tile in tiles)
     try:
         for tile, found in zip(tiles, run_tiles(work, tiles), strict=True):

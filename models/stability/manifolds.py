@@ -43,7 +43,7 @@ def find_manifolds(
     """The first stretch of each branch. `frame` is the width and height of the part of the plane that matters."""
     check_planar(setting.model, "Manifolds")
     setting, size, found = setting.undriven(), np.array(frame), []
-    for equilibrium in find_equilibria(setting):
+    for equilibrium in find_equilibria(setting, cancellation):
         saddle = np.array(equilibrium.state)
         expansion = Expansion(Cells.of(setting).at(saddle), 1)
         if equilibrium.kind != "saddle" or not np.isfinite(expansion.jacobian).all():

@@ -12,6 +12,7 @@ from herbivory.models.errors import InputError
 from herbivory.models.orbits import NEUTRAL, Cells, PeriodicOrbit, densities
 from herbivory.models.stability.periodic_points import periodic_points
 from herbivory.models.stability.smoothness import has_jacobian
+from herbivory.models.work import NEVER_CANCELLED, CancellationToken
 
 NO_JACOBIAN = "none: the map has no Jacobian here"
 """What to show in place of the multipliers of a singular point."""
@@ -92,9 +93,9 @@ def check_unforced(setting: Setting) -> None:
         raise InputError(f"With seasonal forcing there are no equilibria. {advice}")
 
 
-def find_equilibria(setting: Setting) -> list[Equilibrium]:
+def find_equilibria(setting: Setting, cancellation: CancellationToken = NEVER_CANCELLED) -> list[Equilibrium]:
     """Return the equilibria of the setting's model, with its noise and seasons left out."""
-    orbits = periodic_points(Cells.of(setting.undriven()), 1)[0]
+    orbits = periodic_points(Cells.of(setting.undriven()), 1, cancellation)[0]
     states, multipliers = states_of(orbits.cells), multipliers_of(orbits)
     present = ~orbits.cells.absent[: len(states)]
     order = np.lexsort([*states[::-1], *present, present.sum(axis=0)])

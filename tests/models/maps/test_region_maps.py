@@ -9,7 +9,7 @@ def test_threads_and_tiles_change_nothing(monkeypatch, noise):
     maps = []
     for threads, tile in ("1", 8192), ("2", 224):
         monkeypatch.setenv("HERBIVORY_THREADS", threads)
-        monkeypatch.setattr("herbivory.models.maps.sweeps._TILE", tile)
+        monkeypatch.setattr("herbivory.models.maps.tiles._LARGEST_TILE", tile)
         maps.append(region_map("ricker", size=30, parameters={"noise": noise}, seed=7))
     assert maps[0].identical(maps[1])
 
