@@ -1,5 +1,7 @@
 // Says when the server is out of reach, and loads the page again when it is back. The address holds the whole scene.
 const PATIENCE = 20000
+// Milliseconds in which even a busy server answers a page that has woken.
+const LONGEST_ANSWER = 10000
 const tell = (words) => Object.assign(document.getElementById("connection"), {hidden: false, textContent: words})
 
 async function health() {
@@ -26,6 +28,20 @@ addEventListener("herbivory-lost", () => {
   if (!leaving) tell("The connection to the server is lost. This page will come back as it was, as soon as it can.")
   setTimeout(recover, leaving ? PATIENCE : 1000)
 }, {once: true})
+
+// A phone that slept may not have heard that the server dropped it, and a follower sends nothing by which to find out.
+let unanswered, greeted = false
+function checkConnection() {
+  clearTimeout(unanswered)
+  if (document.hidden || !greeted) return
+  unanswered = setTimeout(() => dispatchEvent(new Event("herbivory-lost")), LONGEST_ANSWER)
+  dispatchEvent(new Event("herbivory-woken"))
+}
+document.addEventListener("visibilitychange", checkConnection)
+addEventListener("herbivory-welcomed", () => greeted = true)
+addEventListener("online", checkConnection)
+addEventListener("herbivory-answered", () => clearTimeout(unanswered))
+
 document.cookie = `${document.body.dataset.slotCookie}; SameSite=Lax`
 
 // Bokeh tells no one when its first connection fails.

@@ -53,9 +53,13 @@ export function render({model, view}) {
     setTimeout(() => ping(remaining - 1), PING_INTERVAL)
   }
   const receivers = {
-    pong: greet,
+    pong() {
+      greet()
+      dispatchEvent(new Event("herbivory-answered"))
+    },
     welcome(server) {
       largest = server.largest
+      dispatchEvent(new Event("herbivory-welcomed"))
       if (server.hosted && !address) addEventListener("keydown", (event) => event.target == document.body && onKey(event))
       if (server.hosted) address ??= new Address(post)
       if (server.hosted) reportOwnClasses()
@@ -79,6 +83,7 @@ export function render({model, view}) {
     async plots(messages) {
       for (const message of messages) await figures.update(message)
     },
+    receipt: (number) => post("receipt", number),
     emptied: () => post("emptied"),
     outdated: (reasons) => outdated.update(Object.fromEntries(reasons)),
     refusal: (words) => refusal.show(words),
@@ -161,6 +166,7 @@ export function render({model, view}) {
     post(holders.flatMap((node) => [...node.classList ?? []]).find((name) => name.startsWith("file-")), file.name, file.size)
   }, true)
 
+  addEventListener("herbivory-woken", () => post("ping"))
   watchForClosing()
   // A reloaded notebook can show this before it has reached its kernel, and drops the messages until then.
   if (globalThis.PyViz?.kernels) ping(MAX_PINGS)

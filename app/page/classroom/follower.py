@@ -1,6 +1,7 @@
 """Show the lecturer's plots and controls on a student's page, which then computes nothing."""
 
 from herbivory.app.page.classroom.classes import Class
+from herbivory.app.page.classroom.receipts import Receipts
 from herbivory.app.page.screen import Screen
 from herbivory.app.plots.board import Update
 from herbivory.app.scene.fits import without_fit
@@ -11,7 +12,10 @@ NO_GUESS = 0
 
 
 class Follower:
-    """Copies a class's view onto one page, between `start` and `stop`."""
+    """Copies a class's view onto one page, between `start` and `stop`.
+
+    A browser that falls behind is sent nothing until it has read what it has. Then it gets the newest view alone.
+    """
 
     def __init__(self, screen: Screen) -> None:
         self._screen = screen
@@ -25,9 +29,12 @@ class Follower:
         """The lecturer's scene, when plots last came."""
         self._undrawn: list[Update] = []
         self._borrowed_counts: object = None
+        self._receipts = Receipts(screen)
+        self._paused = False
 
     def start(self, joined: Class) -> None:
         self.active = True
+        self._paused = False
         self._source = None
         self._state.drawing = False
         self._show_plots_of(joined)
@@ -42,14 +49,23 @@ class Follower:
 
     def receive(self, update: Update, scene: Scene) -> None:
         """Queue a change to the plots, which the lecturer's page made while it was at `scene`."""
+        if self._paused:
+            return
         self._undrawn.append(update)
         # What the lecturer does goes out at once. What is computed afterwards must not hold up the next step.
         if scene is not self._relayed:
             self._relayed = scene
             self._state.later(self._draw)
 
+    def note_receipt(self, number: object) -> bool:
+        """Take the browser's receipt, and return whether it ends a pause, so that following should start afresh."""
+        self._receipts.note_receipt(number)
+        return self.active and self._paused and self._receipts.all_given
+
     def catch_up(self, joined: Class, vote: int | None) -> None:
         """Bring the plots, words and controls up to date. `vote` is this student's, on the class's question."""
+        if self._paused:
+            return
         if self._screen.board is not joined.board:
             self._show_plots_of(joined)
         self._draw()
@@ -84,12 +100,18 @@ class Follower:
     def _show_plots_of(self, joined: Class) -> None:
         self._undrawn.clear()
         self._screen.show(joined.board)
+        self._receipts.note_message()
 
     def _draw(self) -> None:
         updates, self._undrawn = self._undrawn, []
-        if self.active:
-            for update in updates:
-                self._screen.draw(update)
+        if not (self.active and updates):
+            return
+        if self._receipts.is_behind:
+            self._paused = True
+            return
+        for update in updates:
+            self._screen.draw(update)
+        self._receipts.note_message()
 
 
 def _with_own_guess(scene: Scene, vote: int | None) -> Scene:

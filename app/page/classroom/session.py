@@ -49,7 +49,7 @@ class ClassroomSession:
         self.on_change: list[Callable[[], None]] = []
         self._state.on("scene", self._on_scene)
         self._state.on("drawing", self._on_drawing)
-        screen.handlers |= {"follow": self.follow, "own-classes": self._note_own_classes}
+        screen.handlers |= {"follow": self.follow, "own-classes": self._note_own_classes, "receipt": self._note_receipt}
 
     @property
     def leading(self) -> bool:
@@ -143,6 +143,10 @@ class ClassroomSession:
     def _note_own_classes(self, *codes: str) -> None:
         self.own_classes = [as_code(str(code)) for code in codes[:MOST_CLASSES]]
         self._announce()
+
+    def _note_receipt(self, number: object) -> None:
+        if self._follower.note_receipt(number):
+            self.follow()
 
     def _lead(self, joined: Class) -> None:
         self._follower.stop()
