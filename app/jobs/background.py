@@ -5,22 +5,24 @@ import logging
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import nullcontext
 from functools import partial
 from typing import Generic, TypeVar
 
+from herbivory.app.jobs.worker import WorkerLost
 from herbivory.models.errors import Cancelled, InputError
 from herbivory.models.work import CancellationToken, give_way
 
 Result = TypeVar("Result")
 
 # Apart, so that a first sketch never waits behind another visitor's refinement.
-_SKETCHES = ThreadPoolExecutor(3, thread_name_prefix="herbivory-sketch")
+_SKETCHES = ThreadPoolExecutor(5, thread_name_prefix="herbivory-sketch")
 _REFINEMENTS = ThreadPoolExecutor(5, thread_name_prefix="herbivory-refine", initializer=give_way)
 # At full priority: a trial inherits its thread's, and would run out of time on a busy machine.
 _TRIALS = ThreadPoolExecutor(5, thread_name_prefix="herbivory-trial")
-TURNS = 2
-"""How many refinements one visitor may run at once, so that some threads are always left for the others."""
+SKETCH_TURNS, REFINEMENT_TURNS = 3, 2
+"""How many of each one visitor may run at once, so that some threads are always left for the others."""
+_LONGEST_OLD_SKETCH = 5.0
+"""Seconds after which a sketch gives way to a newer request. One so slow would not keep a picture moving."""
 _STILL = 0.7
 """Seconds without a request, after which a visitor is taken to be looking and not dragging."""
 
@@ -58,10 +60,19 @@ class _Load:
 _load = _Load()
 
 
+class Turns:
+    """One visitor's share of the threads."""
+
+    def __init__(self) -> None:
+        self.sketches = asyncio.Semaphore(SKETCH_TURNS)
+        self.refinements = asyncio.Semaphore(REFINEMENT_TURNS)
+
+
 class Background(Generic[Result]):
     """Runs one request at a time, in stages of rising quality, and shows each stage's result on the page.
 
-    The first stage always finishes, so that a picture keeps moving under a drag. A newer request cancels the rest.
+    The first stage finishes unless it is very slow, so that a picture keeps moving under a drag. A newer request
+    cancels the rest, and discarding or closing cancels every stage.
     `rest` gives the seconds between sketches while requests keep coming. Refinement starts only once they have stopped.
     """
 
@@ -70,7 +81,7 @@ class Background(Generic[Result]):
         deliver: Callable[[Callable[[], None]], None],
         show: Callable[[Result], None],
         fail: Callable[[str], None],
-        turns: asyncio.Semaphore,
+        turns: Turns,
         rest: Callable[[], float],
     ) -> None:
         self._deliver, self._show, self._fail, self._turns, self._rest = deliver, show, fail, turns, rest
@@ -88,7 +99,8 @@ class Background(Generic[Result]):
     def request(self, *stages: Callable[[CancellationToken], Result], sketch: bool = True, trial: bool = False) -> None:
         """Without `sketch`, even the first stage is slow, and can be cancelled.
 
-        A `trial` compiles a typed model, which takes seconds, so it leaves the threads for sketches free.
+        A `trial` compiles a typed model, which takes seconds, so it leaves the threads for sketches free. A newer
+        request cancels it.
         """
         self._next, self._sketching, self._trial = stages, sketch, trial
         self._asked = time.monotonic()
@@ -109,9 +121,6 @@ class Background(Generic[Result]):
     def _is_superseded(self) -> bool:
         return self._next is not None or self._closed
 
-    def _is_closed(self) -> bool:
-        return self._closed
-
     async def _work(self) -> None:
         while self._next is not None and not self._closed:
             stages, self._next = self._next, None
@@ -121,8 +130,7 @@ class Background(Generic[Result]):
             for stage in stages:
                 try:
                     await _load.eased(0 if sketch else self._rest())
-                    async with nullcontext() if sketch else self._turns:
-                        result = await self._run(stage, sketch, trial)
+                    result = await self._run(stage, sketch, trial, epoch)
                 except Cancelled:
                     break
                 except Exception as error:
@@ -140,17 +148,21 @@ class Background(Generic[Result]):
         while (left := min(latest, self._asked + _STILL + rest / 16) - time.monotonic()) > 0:
             await asyncio.sleep(left)
 
-    async def _run(self, stage: Callable[[CancellationToken], Result], sketch: bool, trial: bool) -> Result:
-        pool = _SKETCHES if sketch else _REFINEMENTS
-        cancellation = CancellationToken(self._is_closed if sketch else self._is_superseded)
+    async def _run(self, stage: Callable[[CancellationToken], Result], sketch: bool, trial: bool, epoch: int) -> Result:
+        if trial:
+            return await _run_on(_TRIALS, stage, CancellationToken(self._is_superseded))
+        if not sketch:
+            async with self._turns.refinements:
+                return await _run_on(_REFINEMENTS, stage, CancellationToken(self._is_superseded))
+        begun = time.monotonic()
 
-        def run() -> Result:
-            # It may have waited long for a thread.
-            cancellation.raise_if_cancelled()
-            return stage(cancellation)
+        def is_unwanted() -> bool:
+            if self._closed or epoch != self._epoch:
+                return True
+            return self._is_superseded() and time.monotonic() > begun + _LONGEST_OLD_SKETCH
 
-        cancellation.raise_if_cancelled()
-        return await asyncio.get_running_loop().run_in_executor(_TRIALS if trial else pool, run)
+        async with self._turns.sketches:
+            return await _run_on(_SKETCHES, stage, CancellationToken(is_unwanted))
 
     def _present(self, epoch: int, request: int, result: Result) -> None:
         if epoch == self._epoch and not self._closed:
@@ -165,9 +177,21 @@ class Background(Generic[Result]):
             self._fail(failure)
 
 
+async def _run_on(
+    pool: ThreadPoolExecutor, stage: Callable[[CancellationToken], Result], cancellation: CancellationToken
+) -> Result:
+    def run() -> Result:
+        # It may have waited long for a thread.
+        cancellation.raise_if_cancelled()
+        return stage(cancellation)
+
+    cancellation.raise_if_cancelled()
+    return await asyncio.get_running_loop().run_in_executor(pool, run)
+
+
 def explain_failure(error: Exception) -> str:
     """Return what a visitor is told of an error. One that is not their own goes to the log."""
-    if isinstance(error, InputError):
+    if isinstance(error, InputError | WorkerLost):
         return str(error)
     log.error("A computation failed.", exc_info=error)
     return "A computation failed, so part of the page may be out of date. The server's log has the details."

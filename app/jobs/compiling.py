@@ -3,6 +3,7 @@
 from herbivory.models import InputError, Model, classify, get_model, outbreaks
 from herbivory.models.declarations import DEFAULT
 from herbivory.models.regimes import compile_model, is_compiled, try_model
+from herbivory.models.work import NEVER_CANCELLED, CancellationToken
 
 MOST_TYPED = 500
 """Machine code cannot be unloaded, so this bounds the memory that typed models take."""
@@ -10,7 +11,8 @@ MOST_TYPED = 500
 _typed = 0
 
 
-def prepare(model: Model) -> None:
+def prepare(model: Model, cancellation: CancellationToken = NEVER_CANCELLED) -> None:
+    """Compile a model, unless that has been done. A typed one is first tried in a process of its own."""
     global _typed
     if is_compiled(model):
         return
@@ -19,7 +21,8 @@ def prepare(model: Model) -> None:
             raise InputError(
                 f"This server has compiled its limit of {MOST_TYPED} typed models. Ask its host to restart it."
             )
-        try_model(model)
+        try_model(model, cancellation=cancellation)
+        cancellation.raise_if_cancelled()
         _typed += 1
     compile_model(model)
 

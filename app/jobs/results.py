@@ -29,7 +29,7 @@ class Results:
         quick: bool = False,
         here: bool = False,
     ) -> Result:
-        """`compute(*arguments, wanted)`. If another thread is at it, wait; if that one gives up, take over.
+        """`compute(*arguments, cancellation)`. If another thread is at it, wait; if that one gives up, take over.
 
         Unless it must be done `here`, everything involved must be fit to send to another process. There, what is
         `quick` never waits behind what is not.

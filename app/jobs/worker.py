@@ -5,52 +5,159 @@ loop would spend most of its time waiting for that lock. One process takes quick
 """
 
 import logging
-import multiprocessing
-import os
-import signal
-import sys
 import threading
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor, wait
-from contextlib import contextmanager
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import wait
 from typing import Any
 
+from herbivory.app.jobs.processes import JobProcess, ProcessEnded, RemoteJob
 from herbivory.models.errors import Cancelled
-from herbivory.models.work import CancellationToken, give_way
+from herbivory.models.work import CancellationToken
 
 CROWD = 6
 """The number of visitors at which they start. Each takes some 400 MB, which a few visitors do not need."""
-_SLOTS = 32
-_cancelled: Any = None
+MOST_RESTARTS = 5
+"""Of one worker in an hour. One that ends more often would only go on ending, and each start takes seconds."""
+_HOUR = 3600.0
+_HEAD_START = 0.5
+"""Seconds for which a job has its worker to itself. Most end in that time, and so leave a core to the sliders."""
+_CHECK_INTERVAL = 0.1
+"""Seconds between the checks for cancellation of a thread that waits."""
+_ATTEMPTS = 2
+"""A job may have been running beside the one that ended its worker. If it happens twice, it was probably the cause."""
+
+log = logging.getLogger("herbivory")
+
+
+class WorkerLost(Exception):
+    """A job's worker ended each time that it was tried. The message is fit to show to a visitor."""
 
 
 class Worker:
-    def __init__(self) -> None:
-        self._pools: dict[bool, tuple[ProcessPoolExecutor, Future[int]]] = {}
-        self._started = False
-        self._free = list(range(_SLOTS))
+    """One process, which is replaced when it ends. Jobs start in turn, and a long one goes on beside the next."""
+
+    def __init__(self, warm_up: Callable[[], None], most_restarts: int = MOST_RESTARTS) -> None:
+        self._warm_up = warm_up
+        self._most_restarts = most_restarts
+        self._restarted_at: list[float] = []
+        self._stopped = False
+        self._turn = threading.Lock()
+        self._replacing = threading.Lock()
+        with self._replacing:
+            self._process: JobProcess | None = JobProcess(warm_up, self._replace)
 
     @property
     def starting(self) -> bool:
-        return any(not ready.done() for _, ready in self._pools.values())
-
-    def start(self, warm_up: Callable[[], None]) -> None:
-        if self._started:
-            return
-        self._started, context = True, multiprocessing.get_context("spawn")
-        self._flags = context.RawArray("b", _SLOTS)
-        for quick in True, False:
-            pool = ProcessPoolExecutor(1, context, _begin, (self._flags, warm_up))
-            with _deaf():
-                self._pools[quick] = pool, pool.submit(os.getpid)
+        process = self._process
+        return process is not None and not process.ready
 
     def stop(self) -> None:
-        """At once, and even while they start."""
-        self._started, pools, self._pools = True, self._pools, {}
-        for child in multiprocessing.active_children():
-            child.kill()
-        for pool, _ in pools.values():
-            pool.shutdown()
+        """End the process at once, even while it starts."""
+        with self._replacing:
+            self._stopped = True
+            if self._process is not None:
+                self._process.kill()
+
+    def run(self, compute: Callable[..., Any], arguments: Sequence[Any], cancellation: CancellationToken) -> Any:
+        """Return `compute(*arguments, cancellation)`.
+
+        It runs here until the first process is ready, and once no more are started. In between it waits for a
+        replacement, since whatever ended a worker might end the server.
+        """
+        for attempt in range(_ATTEMPTS):
+            process = self._ready_process(cancellation)
+            if process is None and attempt == 0:
+                return compute(*arguments, cancellation)
+            if process is None:
+                break
+            try:
+                return self._run_in(process, compute, arguments, cancellation)
+            except ProcessEnded:
+                cancellation.raise_if_cancelled()
+        raise WorkerLost(
+            "A computation was lost, since the process that ran it ended, perhaps for lack of memory. "
+            "Part of the page may be out of date."
+        )
+
+    def _ready_process(self, cancellation: CancellationToken) -> JobProcess | None:
+        while not self._stopped:
+            process = self._process
+            if process is not None and process.ready:
+                return process
+            is_first_start = process is not None and not process.ended and not self._restarted_at
+            if process is None or is_first_start:
+                return None
+            cancellation.raise_if_cancelled()
+            time.sleep(_CHECK_INTERVAL)
+        raise Cancelled
+
+    def _run_in(
+        self,
+        process: JobProcess,
+        compute: Callable[..., Any],
+        arguments: Sequence[Any],
+        cancellation: CancellationToken,
+    ) -> Any:
+        # A job waits here and not in the process, so that it can leave at once if it is cancelled.
+        while not self._turn.acquire(timeout=_CHECK_INTERVAL):
+            cancellation.raise_if_cancelled()
+        try:
+            cancellation.raise_if_cancelled()
+            job = process.submit(compute, arguments)
+            _wait_for(job, process, cancellation, _HEAD_START)
+        finally:
+            self._turn.release()
+        _wait_for(job, process, cancellation, float("inf"))
+        return job.result()
+
+    def _replace(self) -> None:
+        with self._replacing:
+            if self._stopped:
+                return
+            now = time.monotonic()
+            self._restarted_at = [moment for moment in self._restarted_at if now - moment < _HOUR]
+            self._restarted_at.append(now)
+            replacement = None
+            if len(self._restarted_at) > self._most_restarts:
+                log.warning("A worker process keeps ending, and is not replaced. The server does its work now.")
+            else:
+                log.warning("A worker process has ended, perhaps for lack of memory. Another is starting.")
+                try:
+                    replacement = JobProcess(self._warm_up, self._replace)
+                except OSError as error:
+                    log.warning("It could not start (%s). The server does its work now.", error)
+            self._process = replacement
+
+
+def _wait_for(job: RemoteJob, process: JobProcess, cancellation: CancellationToken, seconds: float) -> None:
+    """Wait until a job has ended or the time is up, and pass on its cancellation."""
+    latest = time.monotonic() + seconds
+    while not wait([job.answer], _CHECK_INTERVAL).done and time.monotonic() < latest:
+        if cancellation.is_cancelled():
+            process.cancel(job)
+
+
+class Workers:
+    """The worker for quick jobs and the one for slow jobs. Until they are started, jobs run where they are asked."""
+
+    def __init__(self) -> None:
+        self._by_quickness: dict[bool, Worker] = {}
+        self._may_start = True
+
+    @property
+    def starting(self) -> bool:
+        return any(each.starting for each in self._by_quickness.values())
+
+    def start(self, warm_up: Callable[[], None]) -> None:
+        if self._may_start:
+            self._may_start = False
+            self._by_quickness = {quick: Worker(warm_up) for quick in (True, False)}
+
+    def stop(self) -> None:
+        self._may_start = False
+        for each in self._by_quickness.values():
+            each.stop()
 
     def run(
         self,
@@ -59,59 +166,10 @@ class Worker:
         cancellation: CancellationToken,
         quick: bool = False,
     ) -> Any:
-        """`compute(*arguments, wanted)`: there if the process is ready, and otherwise here."""
-        pool, ready = self._pools.get(quick, (None, None))
-        if pool and ready and ready.done():
-            slot = self._free.pop()
-            self._flags[slot] = False
-            try:
-                job = pool.submit(_run, slot, compute, arguments)
-                while not wait([job], 0.1).done:
-                    self._flags[slot] |= cancellation.is_cancelled()
-                return job.result()
-            except BrokenExecutor:
-                if self._pools.pop(quick, None):
-                    logging.getLogger("herbivory").warning("A worker has ended. The server does its work now.")
-                elif not self._pools:
-                    raise Cancelled from None
-            finally:
-                self._free.append(slot)
+        """Return `compute(*arguments, cancellation)`."""
+        if quick in self._by_quickness:
+            return self._by_quickness[quick].run(compute, arguments, cancellation)
         return compute(*arguments, cancellation)
 
 
-@contextmanager
-def _deaf() -> Iterator[None]:
-    """Ctrl+C reaches the workers too, and they cannot ignore it until they have imported us. They inherit a mask."""
-    if sys.platform == "win32":
-        yield
-    else:
-        before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
-        try:
-            yield
-        finally:
-            signal.pthread_sigmask(signal.SIG_SETMASK, before)
-
-
-def _run(slot: int, compute: Callable[..., Any], arguments: Sequence[Any]) -> Any:
-    if _cancelled[slot]:
-        raise Cancelled
-    return compute(*arguments, CancellationToken(lambda: bool(_cancelled[slot])))
-
-
-def _begin(flags: Any, warm_up: Callable[[], None]) -> None:
-    global _cancelled
-    _cancelled = flags
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=_end_with_the_server, daemon=True).start()
-    warm_up()
-    # Only now, since until it is ready the server does its work.
-    give_way()
-
-
-def _end_with_the_server() -> None:
-    if server := multiprocessing.parent_process():
-        server.join()
-        os._exit(0)
-
-
-worker = Worker()
+worker = Workers()

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 import param
 
-from herbivory.app.jobs.background import TURNS, Background, on_the_loop
+from herbivory.app.jobs.background import Background, Turns, on_the_loop
 from herbivory.app.jobs.compiling import prepare
 from herbivory.app.scene import fits
 from herbivory.app.scene.hosting import Site
@@ -54,12 +54,13 @@ class State(param.Parameterized):  # type: ignore[misc]
         self.after_each_step: list[Action] = []
         self.on_close: list[Action] = []
         self._watchers: dict[str, list[tuple[Callable[[Any], None], set[str]]]] = {}
-        self._turns, self._closed = asyncio.Semaphore(TURNS), False
+        self._turns, self._closed = Turns(), False
         self._actions: deque[Action] = deque()
         self._acting = self._scheduled = False
         self._backgrounds: dict[Background[Any], set[str]] = {}
         """Each with the names of the cards on which its results stay until new ones come."""
         self._last_box: object = None
+        self._compiling: Model | None = None
         self._compiler = self.background(self._compiled)
 
     @property
@@ -246,18 +247,30 @@ class State(param.Parameterized):  # type: ignore[misc]
 
     def _draw(self) -> None:
         if not self.drawing:
+            self._compile(None)
             return
         for setting in self.scene.setting, self.scene.pinned:
             if setting and not is_compiled(setting.model):
                 self.notice = f"Compiling the {setting.model.name} model…"
-                self._compiler.request(partial(_prepare, setting.model), trial=bool(setting.model.text))
+                self._compile(setting.model)
                 return
+        self._compile(None)
         if self.notice:
             self.notice = ""
         self.shown = self.scene
 
+    def _compile(self, model: Model | None) -> None:
+        """Compile this model, and stop compiling any other. Asking again for the same one must not start it afresh."""
+        if model is self._compiling and not self._compiler.failure:
+            return
+        self._compiling = model
+        self._compiler.discard()
+        if model is not None:
+            self._compiler.request(partial(_prepare, model), trial=bool(model.text))
+
     def _compiled(self, result: tuple[Model, str]) -> None:
         model, failure = result
+        self._compiling = None
         if failure and model is self.scene.model:
             self.param.update(scene=self.shown or Scene.opening(), problem=failure, culprit=None)
         self._draw()
@@ -277,7 +290,7 @@ def _side_effects(before: Scene, after: Scene) -> str:
 
 def _prepare(model: Model, cancellation: CancellationToken) -> tuple[Model, str]:
     try:
-        prepare(model)
+        prepare(model, cancellation)
     except InputError as error:
         return model, str(error)
     return model, ""

@@ -27,6 +27,7 @@ from tornado.web import StaticFileHandler
 from tornado.websocket import WebSocketClosedError
 
 from herbivory.app.jobs.compiling import prepare
+from herbivory.app.jobs.memory import keep_releasing_memory
 from herbivory.app.jobs.worker import CROWD, worker
 from herbivory.app.page.dashboard import Page
 from herbivory.app.page.scheduling import in_document
@@ -41,6 +42,12 @@ from herbivory.models.kernels import is_warm
 
 _LARGEST_MESSAGE = 7_000_000
 """An upload of 5 MB, in base64."""
+PING_INTERVAL = 30.0
+"""Seconds. A page that answers no ping, as on a sleeping phone, loses its slot. No busy event loop stalls so long.
+
+The timeout is left to Tornado. It is one interval from version 6.5, which allows no more. Before that it was three,
+and one would have dropped healthy pages, since it was counted from the previous answer.
+"""
 _PATIENCE = 80
 """Tenths of a second for which Datashader waits to compile, if no map has been shown."""
 
@@ -77,6 +84,7 @@ async def _run(deployment: Deployment, browse: bool, say: Callable[[str], None])
         include_headers=[],
         include_cookies=[],
         websocket_max_message_size_bytes=_LARGEST_MESSAGE,
+        websocket_ping_interval=PING_INTERVAL,
         unused_session_lifetime_milliseconds=60_000,
         check_unused_sessions_milliseconds=2_000,
     )
@@ -84,6 +92,7 @@ async def _run(deployment: Deployment, browse: bool, say: Callable[[str], None])
     listener.add_sockets(deployment.sockets)
     BaseServer(IOLoop.current(), application, listener).start()
     PeriodicCallback(deployment.classes.expire, 60_000).start()
+    keep_releasing_memory()
     loop.set_exception_handler(_report)
     for number in signal.SIGINT, signal.SIGTERM:
         try:
@@ -124,7 +133,7 @@ def _open_session(deployment: Deployment, loop: asyncio.AbstractEventLoop) -> An
 
     def leave() -> None:
         if visitors.pop(session, None):
-            deployment.slots.note_departure(session)
+            deployment.slots.note_departure(session, in_class=page.classroom.joined is not None)
             exploring.discard(session)
             page.close()
 

@@ -11,6 +11,8 @@ LECTURER_COOKIE = "herbivory-lecturer-slot"
 """The page's scripts set both: to its session's id, and to a class's slot token."""
 _LONGEST_RELOAD = 5.0
 """Seconds between the closing of a page and the request for its replacement."""
+_LONGEST_SLEEP = 2 * 3600.0
+"""The same for a page in a class, which may be on a phone that sleeps through much of a lecture."""
 _LONGEST_ARRIVAL = 30.0
 """Seconds between a request and the making of its page, on a busy server."""
 _OVERLAP = 2
@@ -23,7 +25,8 @@ class SessionSlots:
     def __init__(self, site: Site, classes: Classes) -> None:
         self._site = site
         self._classes = classes
-        self._departed_at: dict[str, float] = {}
+        self._may_return_until: dict[str, float] = {}
+        """For the sessions that have closed."""
         self._admitted_at: list[float] = []
 
     def admit(self, reloading: bool = False, session: str = "", slot_token: str = "") -> bool:
@@ -56,12 +59,13 @@ class SessionSlots:
         self._site.visitors[session] = state
         del self._admitted_at[:1]
 
-    def note_departure(self, session: str) -> None:
-        self._departed_at = {name: moment for name, moment in self._departed_at.items() if self._had_slot(name)}
-        self._departed_at[session] = time.monotonic()
+    def note_departure(self, session: str, in_class: bool = False) -> None:
+        now = time.monotonic()
+        self._may_return_until = {name: until for name, until in self._may_return_until.items() if until > now}
+        self._may_return_until[session] = now + (_LONGEST_SLEEP if in_class else _LONGEST_RELOAD)
 
     def _had_slot(self, session: str) -> bool:
-        """Return whether a session is open or has just closed. A reload may ask for its new page in either state."""
+        """Return whether a session is open or has lately closed. A reload may ask for its new page in either state."""
         if session in self._site.visitors:
             return True
-        return session in self._departed_at and time.monotonic() - self._departed_at[session] < _LONGEST_RELOAD
+        return session in self._may_return_until and time.monotonic() < self._may_return_until[session]

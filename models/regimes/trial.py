@@ -6,32 +6,57 @@ What is compiled is left in the cache. What the trial has finished is then safe 
 import subprocess
 import sys
 import threading
+import time
+from concurrent.futures import ThreadPoolExecutor, wait
 from weakref import WeakSet
 
 from herbivory.models.declarations import Model, make_setting, read_model, system
 from herbivory.models.errors import InputError
 from herbivory.models.orbits import orbit
 from herbivory.models.regimes.classification import classify_setting
-from herbivory.models.work import NEVER_CANCELLED
+from herbivory.models.work import NEVER_CANCELLED, CancellationToken
 
 TIME_LIMIT = 30.0
+_CHECK_INTERVAL = 0.1
+"""Seconds between checks for cancellation."""
 _one_at_a_time = threading.Lock()
 _ready: "WeakSet[object]" = WeakSet()
 
 
-def try_model(model: Model, time_limit: float = TIME_LIMIT) -> None:
-    command = [sys.executable, "-P", "-c", f"from {__name__} import _attempt; _attempt()"]
-    if not _one_at_a_time.acquire(timeout=time_limit):
-        raise InputError("The server is busy compiling other models. Try again in a minute.")
+def try_model(model: Model, time_limit: float = TIME_LIMIT, cancellation: CancellationToken = NEVER_CANCELLED) -> None:
+    """Compile a model in another process, or raise an InputError. Cancellation ends that process."""
+    latest = time.monotonic() + time_limit
+    while not _one_at_a_time.acquire(timeout=_CHECK_INTERVAL):
+        cancellation.raise_if_cancelled()
+        if time.monotonic() > latest:
+            raise InputError("The server is busy compiling other models. Try again in a minute.")
     try:
-        result = subprocess.run(command, input=model.text.encode(), capture_output=True, timeout=time_limit)
-    except subprocess.TimeoutExpired:
-        advice = "Simplify them, or try again when the server is less busy."
-        raise InputError(f"These equations took over {time_limit:g} seconds to compile. {advice}") from None
+        cancellation.raise_if_cancelled()
+        _run_trial(model, time_limit, cancellation)
     finally:
         _one_at_a_time.release()
-    if result.returncode:
-        raise InputError(result.stdout.decode(errors="replace") or "These equations could not be compiled.")
+
+
+def _run_trial(model: Model, time_limit: float, cancellation: CancellationToken) -> None:
+    command = [sys.executable, "-P", "-c", f"from {__name__} import _attempt; _attempt()"]
+    latest = time.monotonic() + time_limit
+    with (
+        subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as trial,
+        ThreadPoolExecutor(1) as thread,
+    ):
+        # On a thread, since after a timeout `communicate` would not send the rest of a long text.
+        exchange = thread.submit(trial.communicate, model.text.encode())
+        try:
+            while not wait([exchange], _CHECK_INTERVAL).done:
+                cancellation.raise_if_cancelled()
+                if time.monotonic() > latest:
+                    advice = "Simplify them, or try again when the server is less busy."
+                    raise InputError(f"These equations took over {time_limit:g} seconds to compile. {advice}")
+        finally:
+            trial.kill()
+        refusal, _ = exchange.result()
+    if trial.returncode:
+        raise InputError(refusal.decode(errors="replace") or "These equations could not be compiled.")
 
 
 def is_compiled(model: Model) -> bool:

@@ -143,6 +143,16 @@ def test_slots_are_held_for_a_while_for_those_who_are_coming_or_reloading(wait):
     assert not slots.admit(reloading=True, session="gone")
 
 
+def test_a_student_whose_phone_slept_gets_back_into_a_full_server(wait):
+    slots = SessionSlots(Site(max_visitors=1), Classes())
+    slots.note_departure("student", in_class=True)
+    slots.note_departure("visitor")
+    slots.note_arrival("newcomer", None)
+    wait(45 * 60)
+    assert not slots.admit(reloading=True, session="visitor")
+    assert slots.admit(reloading=True, session="student")
+
+
 @pytest.mark.parametrize("absence", [25, 29 * 60])
 def test_a_lecturers_slot_is_held_while_the_class_lasts(absence, wait):
     classes = Classes()

@@ -2,6 +2,8 @@
 
 import asyncio
 import os
+import subprocess
+import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
@@ -9,10 +11,13 @@ import numpy as np
 import pytest
 from browser.driving import eventually, process_of, run_apart
 
-from herbivory.app.jobs.background import TURNS, Background
+from herbivory.app.jobs.background import REFINEMENT_TURNS, SKETCH_TURNS, Background, Turns
 from herbivory.app.jobs.compiling import prepare_all
 from herbivory.app.jobs.results import Results
-from herbivory.app.jobs.worker import Worker
+from herbivory.app.jobs.worker import Workers
+from herbivory.app.scene.hosting import Site
+from herbivory.app.scene.scene import Scene
+from herbivory.app.scene.state import State
 from herbivory.app.server.listening import Origins
 from herbivory.models import get_model
 from herbivory.models.declarations.axes import Axis
@@ -21,12 +26,12 @@ from herbivory.models.declarations.setting import make_setting
 from herbivory.models.errors import Cancelled
 from herbivory.models.maps import RegimeEvaluator, sweep
 from herbivory.models.stability.bifurcation_points import bifurcations_along
-from herbivory.models.work import NEVER_CANCELLED, CancellationToken
+from herbivory.models.work import NEVER_CANCELLED, CancellationToken, run_tiles, thread_count
 
 
 def background(shown, turns=None):
     """Without `turns` to share, it belongs to a visitor of its own."""
-    return Background(lambda action: action(), shown.append, pytest.fail, turns or asyncio.Semaphore(TURNS), lambda: 0)
+    return Background(lambda action: action(), shown.append, pytest.fail, turns or Turns(), lambda: 0)
 
 
 def test_equal_requests_are_computed_once_even_at_the_same_time():
@@ -61,7 +66,9 @@ def test_the_cache_drops_the_least_recently_used_and_keeps_no_failure():
     assert results.size <= results.limit
 
 
-def test_heavy_work_starves_no_one_and_ends_with_its_tab():
+@pytest.mark.parametrize(("sketch", "allowed"), [(False, REFINEMENT_TURNS), (True, SKETCH_TURNS)])
+@pytest.mark.parametrize("end", [Background.close, Background.discard])
+def test_heavy_work_starves_no_one_and_ends_when_it_is_not_wanted(sketch, allowed, end):
     running, shown = [], []
 
     def endless(cancellation):
@@ -71,19 +78,68 @@ def test_heavy_work_starves_no_one_and_ends_with_its_tab():
         raise Cancelled
 
     async def scene():
-        turns = asyncio.Semaphore(TURNS)
+        turns = Turns()
         greedy = [background(shown, turns) for _ in range(10)]
         for job in greedy:
-            job.request(endless, sketch=False)
-        await asyncio.to_thread(eventually, lambda: len(running) == TURNS)
+            job.request(endless, sketch=sketch)
+        await asyncio.to_thread(eventually, lambda: len(running) == allowed)
         background(shown).request(lambda cancellation: "sketch", lambda cancellation: "refined")
         await asyncio.to_thread(eventually, lambda: shown == ["sketch", "refined"])
-        assert len(running) == TURNS
+        assert len(running) == allowed
         for job in greedy:
-            job.close()
+            end(job)
         await asyncio.to_thread(eventually, lambda: not running)
 
     run_apart(scene())
+
+
+def test_a_job_goes_on_while_another_holds_every_thread_of_the_kernels():
+    holding, release = [], threading.Event()
+
+    def hold(tile):
+        holding.append(tile)
+        return release.wait(60)
+
+    with ThreadPoolExecutor(2) as visitors:
+        visitors.submit(list, run_tiles(hold, range(2 * thread_count())))
+        eventually(lambda: len(holding) == thread_count())
+        try:
+            assert visitors.submit(list, run_tiles(abs, [-1, -2])).result(30) == [1, 2]
+        finally:
+            release.set()
+
+
+def test_a_typed_model_stops_compiling_once_its_visitor_wants_another_or_leaves(monkeypatch):
+    trials = []
+    start_process = subprocess.Popen
+
+    def start_endless_trial(command, **options):
+        trials.append(start_process([sys.executable, "-c", "import time; time.sleep(100)"], **options))
+        return trials[-1]
+
+    def opening(power):
+        text = f'format = 2\nname = "Slow"\nstart = [1]\n[equations]\nN = "r*N/(1 + N^{power})"\n[parameters]\nr = 2'
+        return Scene.opening().with_model(read_model(text))
+
+    async def until(condition):
+        await asyncio.to_thread(eventually, condition, 20)
+
+    async def visit():
+        state = State(Site(), opening(11))
+        state.drawing = True
+        state.refresh()
+        await until(lambda: trials)
+        state.change(lambda scene: scene.with_generations(77))
+        await asyncio.sleep(0.3)
+        assert [trial.poll() for trial in trials] == [None]
+        state.change(lambda scene: opening(13))
+        await until(lambda: len(trials) == 2)
+        assert [trial.poll() is None for trial in trials] == [False, True]
+        state.close()
+        await until(lambda: trials[1].poll() is not None)
+
+    monkeypatch.setattr(subprocess, "Popen", start_endless_trial)
+    run_apart(visit())
 
 
 def test_a_class_that_compiles_typed_models_holds_up_no_picture():
@@ -119,7 +175,7 @@ def test_origins(origin, host, allowed):
 
 
 def test_the_worker_gives_the_same_results_and_can_be_cancelled():
-    worker, setting = Worker(), make_setting(read_model(model_text(get_model("ricker"))), {"a": 1.5})
+    worker, setting = Workers(), make_setting(read_model(model_text(get_model("ricker"))), {"a": 1.5})
     worker.start(prepare_all)
     eventually(lambda: not worker.starting, 180)
     assert worker.run(process_of, (), NEVER_CANCELLED) != os.getpid()

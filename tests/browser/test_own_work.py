@@ -17,7 +17,7 @@ import os, runpy
 from herbivory.app.jobs import compiling
 from herbivory.models import InputError
 
-def tell(model):
+def tell(model, cancellation):
     raise InputError(f"Tried at priority {os.nice(0)}.")
 
 compiling.try_model = tell
