@@ -117,7 +117,7 @@ def _raw_table(attempt: Attempt) -> str:
     blamed = _lines_named_in(attempt.problem)
     lines = []
     for place, row in enumerate(sheet.rows):
-        if place < _RAW_ROWS or row.line in blamed:
+        if any(row.cells) and (place < _RAW_ROWS or row.line in blamed):
             cells = "".join(f"<td>{_cut(cell, _LONGEST_CELL)}</td>" for cell in row.cells[:_FIRST_COLUMNS])
             lines.append(f'<tr><th scope="row">line {row.line}</th>{cells}</tr>')
     return _scrolling("".join(lines))

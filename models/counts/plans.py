@@ -134,6 +134,8 @@ def _table_to_read(file: CountsFile, options: Options, take_first: bool) -> tupl
             raise InputError(f"Several sheets hold counts: {listed}. Choose one (--sheet).")
         name = next(iter(candidates), "")
     table = find_table(by_name[name], options) if name in by_name else None
+    if table is None and options.layout in ("wide", "lines"):
+        raise InputError("No counts were found in that layout. Choose another (--layout).")
     if table is None:
         raise InputError(_NO_COUNTS)
     return table, tuple(holding)

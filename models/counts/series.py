@@ -46,7 +46,8 @@ class Series:
     @property
     def name(self) -> str:
         """The labels and the column together, such as "Epirrita autumnata, North, count"."""
-        return ", ".join(dict.fromkeys([*self.labels, self.column]))
+        name = ", ".join(dict.fromkeys([*self.labels, self.column]))
+        return name if self.logs == NONE else f"counts from {name}"
 
 
 def read_series(

@@ -330,6 +330,7 @@ def test_the_advice_can_be_pasted(tmp_path, capsys):
         ({"logs": 3}, "Choose from: 10, e, 2, none"),
         ({"skip": 99}, "Line 99 is empty, or is not in the file"),
         ({"heading": "top"}, "by its number"),
+        ({"layout": "lines", "heading": 13}, "in that layout"),
         ({"layout": "months"}, "a column for each month"),
     ],
 )
