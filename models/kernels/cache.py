@@ -5,6 +5,7 @@ import hashlib
 import os
 import shutil
 import tempfile
+import time
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -13,10 +14,14 @@ import llvmlite.binding as llvm
 import numba
 import platformdirs
 
+from herbivory.models.atomic_files import replacing
+from herbivory.models.errors import InputError
 from herbivory.models.kernels.precisions import processor_features
 
 MOST_STEPS = 200
 """Models' steps kept in the folder. The oldest go first."""
+_DRAFT_SECONDS = 600
+"""A file is written in a moment, so a draft that is older than this belongs to no process."""
 
 
 @cache
@@ -35,7 +40,7 @@ def cache_folder() -> Path | None:
     with suppress(OSError):
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
-        return _without_damaged_files(folder)
+        return folder
     # numba will not even read a cache that it cannot write, as in a read-only image.
     with suppress(OSError):
         scratch = Path(tempfile.mkdtemp(prefix="herbivory-"))
@@ -44,11 +49,11 @@ def cache_folder() -> Path | None:
             for source in folder.glob("*/*"):
                 (scratch / source.parent.name).mkdir(exist_ok=True)
                 shutil.copyfile(source, scratch / source.relative_to(folder))
-        return _without_damaged_files(scratch)
+        return scratch
     return None
 
 
-def _without_damaged_files(folder: Path) -> Path:
+def _delete_damaged_files(folder: Path) -> None:
     """Delete the files that were cut short, as by a full disk. A whole one is a pickle, and ends in a full stop."""
     for path in folder.glob("*/*.nb[ic]"):
         with suppress(OSError):
@@ -57,7 +62,14 @@ def _without_damaged_files(folder: Path) -> Path:
                 whole = file.read() == b"."
             if not whole:
                 path.unlink()
-    return folder
+
+
+def _delete_abandoned_drafts(folder: Path) -> None:
+    """Delete the drafts, ours and numba's, of a process that was stopped while it wrote them."""
+    for path in [*folder.glob(".*.draft"), *folder.glob("*/*.nb[ic].tmp.*")]:
+        with suppress(OSError):
+            if path.stat().st_mtime < time.time() - _DRAFT_SECONDS:
+                path.unlink()
 
 
 def save_source(name: str, source: str) -> Path | None:
@@ -68,13 +80,13 @@ def save_source(name: str, source: str) -> Path | None:
     path = folder / f"{name}.py"
     try:
         if not path.exists():
-            draft = path.with_suffix(f".{os.getpid()}")
-            draft.write_text(source)
-            draft.replace(path)
+            with replacing(path) as draft:
+                draft.write_text(source)
+            _delete_abandoned_drafts(folder)
             for old in sorted(folder.glob("herbivory_step_*.py"), key=os.path.getmtime)[:-MOST_STEPS]:
                 forget(old)
                 old.unlink(missing_ok=True)
-    except OSError:
+    except (InputError, OSError):
         return None
     return path
 
@@ -88,6 +100,8 @@ def forget(source: Path) -> None:
 def share_cache() -> None:
     """Give other libraries our folder too. Datashader cannot even be imported where numba finds none to write to."""
     if (folder := cache_folder()) and not numba.config.CACHE_DIR:
+        # Our own kernels are compiled again if they fail to load, but another library would fail with them.
+        _delete_damaged_files(folder)
         numba.config.CACHE_DIR = os.environ["NUMBA_CACHE_DIR"] = str(folder)
 
 
