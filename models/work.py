@@ -53,6 +53,8 @@ class Stage:
         self.done, self.total = done, total
 
 
+UNNAMED = ""
+"""The name of a stage that only counts the batches of the stage around it."""
 _watched_stages: ContextVar[list[Stage] | None] = ContextVar("watched_stages", default=None)
 
 
@@ -170,11 +172,11 @@ def run_tiles(work: Callable[[Tile], Result], tiles: Iterable[Tile]) -> Iterator
         return future.result()
 
     try:
-        for tile in tiles:
-            waiting.append((tile, pool.submit(work, tile)))
-            if len(waiting) > threads:
-                yield next_result()
-        while waiting:
+        unsent = deque(tiles)
+        for _ in with_progress(UNNAMED, tiles):
+            while unsent and len(waiting) <= threads:
+                tile = unsent.popleft()
+                waiting.append((tile, pool.submit(work, tile)))
             yield next_result()
     finally:
         for _, future in waiting:

@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 
-from herbivory.models.work import Progress, Stage, stage, watching_stages
+from herbivory.models.work import UNNAMED, Progress, Stage, stage, watching_stages
 
 _DELAY = 1.0
 """Seconds before the line appears, so that a quick command shows none."""
@@ -121,6 +121,10 @@ def describe(stages: Sequence[Stage], is_compiling: bool, now: float, width: int
     times = tqdm.format_interval(now - stages[0].begun)
     if is_compiling:
         return f"Compiling, which is needed only once: {times}"[:width]
+    if shown.name == UNNAMED:
+        # An analysis may go through its batches several times, so a bar would promise too much.
+        name = next(each.name for each in reversed(stages[: stages.index(shown)]) if each.name != UNNAMED)
+        return f"{name}: batch {shown.done + 1} of {shown.total}, {times}"[:width]
     if not shown.total:
         return f"{shown.name}: {times}"[:width]
     # A stage inside another is only a part of the work, so its own end would promise too much.
