@@ -26,20 +26,27 @@ def register(commands: Commands) -> None:
 
 def run(options: argparse.Namespace) -> None:
     # Imported here, since other commands should not wait for this folder.
-    from herbivory.models.stability import NO_JACOBIAN
+    from herbivory.models.stability import NO_JACOBIAN, why_beyond_search
 
     model, parameters = read_model_option(options), read_noiseless(options)
+    setting = make_setting(model, parameters)
     with showing_progress("Searching for cycles"):
-        found, year = models.cycles(model, options.period, parameters=parameters), make_setting(model, parameters).year
+        found = models.cycles(model, options.period, parameters=parameters)
+        beyond = None if found else why_beyond_search(setting, options.period)
     if options.json:
         keys = "period", "points", "multipliers", "stable", "kind"
         print_json([{key: getattr(cycle, key) for key in keys} for cycle in found])
+        if beyond:
+            warn(beyond)
     else:
         rows = [
             (numbers(cycle.points[0], 10), cycle.kind, multipliers(cycle.multipliers, 6) or NO_JACOBIAN)
             for cycle in found
         ]
-        print_table((f"a point ({', '.join(model.states)})", "kind", "multipliers"), rows, "No such cycle was found.")
-    if not found and year > 1:
-        warn(f"under seasons, every period is a multiple of the season ({year:g}).")
+        heads = f"a point ({', '.join(model.states)})", "kind", "multipliers"
+        print_table(heads, rows, beyond or "No such cycle was found.")
+    if beyond:
+        return
+    if not found and setting.year > 1:
+        warn(f"under seasons, every period is a multiple of the season ({setting.year:g}).")
     warn("the search may miss some cycles, most of all very unstable ones.")

@@ -21,6 +21,7 @@ from herbivory.models.stability.normal_forms import ON_CIRCLE, NormalForm, norma
 from herbivory.models.stability.outlines import Branch, cycle_branch, outline_of
 from herbivory.models.stability.periodic_orbits import Cycle, cycles
 from herbivory.models.stability.periodic_points import periodic_points
+from herbivory.models.stability.search_limits import why_beyond_search
 from herbivory.models.stability.steady_states import (
     NO_JACOBIAN,
     Equilibrium,
@@ -59,6 +60,7 @@ __all__ = [
     "outline_of",
     "periodic_points",
     "touches_an_attractor",
+    "why_beyond_search",
     "year_in_plane",
     "yearly_curves",
 ]  # fmt: skip

@@ -39,6 +39,9 @@ def cycles(model: ModelLike, period: int, *, parameters: Mapping[str, float] | N
     """The cycles of least period `period` that a search finds, each once, the most stable first. It may miss some.
 
     Noise is left out. Under seasons, every period is a multiple of the season.
+
+    In chaos, long periods are beyond the search, and an empty list then does not mean that there are no such cycles.
+    That is so once exp(λ × period) passes a million, where λ is the largest Lyapunov exponent: from about period 14/λ.
     """
     return find_cycles(make_setting(model, parameters), check_period(period))
 
