@@ -9,6 +9,7 @@ from herbivory.app.commands.options import Commands, add_command, add_setting, r
 from herbivory.app.commands.output import warn
 from herbivory.app.commands.progress import showing_progress
 from herbivory.app.wording import in_full
+from herbivory.models.declarations import distinct_labels
 from herbivory.models.work import stage
 
 _CHUNK = 50_000
@@ -31,7 +32,7 @@ def run(options: argparse.Namespace) -> None:
     with showing_progress("Running the model"):
         orbit = models.orbit(model, options.generations, **read_setting(options))
     writer = csv.writer(sys.stdout, lineterminator="\n")
-    writer.writerow(["generation", *orbit.states])
+    writer.writerow(["generation", *distinct_labels("state", orbit.states, ["generation"])])
     count = len(orbit.log10)
     # Rows that scroll past on a terminal are progress enough, and a line among them would garble them.
     writing = stage if sys.stdout.isatty() else showing_progress

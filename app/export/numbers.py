@@ -23,6 +23,7 @@ from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.tabs import explore
 from herbivory.app.wording import in_full
 from herbivory.models import InputError, Orbit, equilibria, maps, pests
+from herbivory.models.declarations import distinct_labels
 from herbivory.models.fitting import Fit
 from herbivory.models.orbits import run_orbit
 from herbivory.models.stability import boundary_curves, outline_of, year_in_plane, yearly_curves
@@ -96,7 +97,9 @@ def curves_csv(scene: Scene, cancellation: CancellationToken) -> bytes:
     no_states = [""] * len(setting.model.states)
     for number, edge in enumerate(edges, len(curves) + 1):
         rows += [(number, edge.kind, *point, *no_states) for point in edge.points.tolist()]
-    return _csv(described(setting, names), ["curve", "kind", *names, *setting.model.states], rows)
+    heads = ["curve", "kind"]
+    heads += distinct_labels("parameter", names, heads)
+    return _csv(described(setting, names), _around_states(heads, setting.model.states), rows)
 
 
 def map_netcdf(scene: Scene, dataset: xr.Dataset, cancellation: CancellationToken) -> bytes:
@@ -108,7 +111,7 @@ def map_netcdf(scene: Scene, dataset: xr.Dataset, cancellation: CancellationToke
 
 def _orbit_csv(subject: Subject, cancellation: CancellationToken) -> bytes:
     rows = ((time, *states) for time, states in enumerate(_in_full(subject.orbit)))
-    return _csv(described(subject.run_setting), ["generation", *subject.orbit.states], rows)
+    return _csv(described(subject.run_setting), _around_states(["generation"], subject.orbit.states), rows)
 
 
 def _band_csv(subject: Subject, cancellation: CancellationToken) -> bytes:
@@ -127,8 +130,8 @@ def _band_csv(subject: Subject, cancellation: CancellationToken) -> bytes:
 
 def _equilibria_csv(subject: Subject, cancellation: CancellationToken) -> bytes:
     model, setting = subject.scene.model, replace(subject.scene.setting.without_noise(), start=None)
-    heads = [*model.states, "kind"]
-    heads += [f"multiplier_{n + 1}_{part}" for n in range(model.dimension) for part in ("real", "imaginary")]
+    multipliers = [f"multiplier_{n + 1}_{part}" for n in range(model.dimension) for part in ("real", "imaginary")]
+    heads = _around_states([], model.states, ["kind", *multipliers])
     rows = []
     for point in equilibria(model, parameters=setting.values):
         parts = [part for multiplier in point.multipliers for part in (multiplier.real, multiplier.imag)]
@@ -143,7 +146,7 @@ def _outbreaks_csv(subject: Subject, cancellation: CancellationToken) -> bytes:
     orbit = run_orbit(setting, pests.SKIP + outbreaks.GENERATIONS_SHOWN)
     onsets = pests.SKIP + pests.onsets(orbit.densities[pests.SKIP :, setting.model.outbreaker], setting.level)
     rows = [(time, *states, time in onsets) for time, states in enumerate(_in_full(orbit)) if time >= pests.SKIP]
-    return _csv(described(setting), ["generation", *orbit.states, "outbreak_begins"], rows)
+    return _csv(described(setting), _around_states(["generation"], orbit.states, ["outbreak_begins"]), rows)
 
 
 def _ensemble_csv(subject: Subject, cancellation: CancellationToken) -> bytes:
@@ -241,6 +244,11 @@ def _in_full(orbit: Orbit) -> Iterable[list[str]]:
     """The states of each generation, with the digits of those that a double would round to zero."""
     for plain, logs in zip(orbit.densities, orbit.log10, strict=True):
         yield list(map(in_full, plain.tolist(), logs.tolist()))
+
+
+def _around_states(before: Sequence[str], states: Sequence[str], after: Sequence[str] = ()) -> list[str]:
+    """Return the heads of a table that has a column for each state between its own, with no head repeated."""
+    return [*before, *distinct_labels("state", states, [*before, *after]), *after]
 
 
 def _csv(comments: list[str], heads: list[str], rows: Iterable[Sequence[Any]]) -> bytes:

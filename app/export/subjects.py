@@ -12,7 +12,7 @@ from herbivory.app.scene.scene import Scene
 from herbivory.app.wording import exact
 from herbivory.models import InputError, Orbit, Series
 from herbivory.models.counts import TITLES, credit
-from herbivory.models.declarations import Setting, installed_version, provenance, subject_called
+from herbivory.models.declarations import Setting, fact_label, installed_version, provenance, subject_called
 from herbivory.models.fitting import Fit
 from herbivory.models.pests import SKIP, growth_parameter
 
@@ -82,7 +82,7 @@ def described(setting: Setting, varied: Sequence[str] = ()) -> list[str]:
         facts["start"] = " ".join(map(exact, setting.start))
     facts |= {f"{symbol}'": text for symbol, text in zip(model.symbols, model.equations, strict=True)}
     facts |= {f"term {name}": text for name, text in model.definitions.items()}
-    return [f"{key.removeprefix('parameter_')} = {value}" for key, value in facts.items()]
+    return [f"{fact_label(key)} = {value}" for key, value in facts.items()]
 
 
 def tab_facts(scene: Scene) -> list[str]:

@@ -24,7 +24,7 @@ from herbivory.models.declarations.noise_parameters import NOISE_KINDS, NoiseKin
 from herbivory.models.declarations.parameters import MAX_SEED, Parameter, as_number, as_whole
 from herbivory.models.declarations.products import PossibleProduct, possible_products, written_out
 from herbivory.models.declarations.reading import EXPONENT_COLUMNS, VIEWS
-from herbivory.models.declarations.records import installed_version, provenance, setting_of
+from herbivory.models.declarations.records import distinct_labels, fact_label, installed_version, provenance, setting_of
 from herbivory.models.declarations.seasons import NEVER_REPEATS, check_repeats, repeats, years_along, years_of
 from herbivory.models.declarations.setting import (
     LEVEL,
@@ -78,7 +78,9 @@ __all__ = [
     "check_values",
     "check_width",
     "default_axis",
+    "distinct_labels",
     "edited",
+    "fact_label",
     "get_model",
     "installed_version",
     "is_noise_parameter",

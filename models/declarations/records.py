@@ -1,6 +1,6 @@
 """What a saved result records about how it was made, and the way back from that."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from functools import cache
 from importlib.metadata import version
 from typing import Any
@@ -12,6 +12,12 @@ from herbivory.models.errors import InputError, quoted
 
 FORMAT = 1
 _PARAMETER = "parameter_"
+_FACT_LABELS = (
+    "herbivory_format", "herbivory_version", "model", "seed", "outbreak_level", "start", "generations", "runs", "band",
+    "event", "extinction", "outbreak", "treatment", "cleared", "counts", "source", "estimates", "AIC", "verdict",
+    "warning",
+)  # fmt: skip
+"""The labels that a table's comments or a figure's description give to facts, and that could be a parameter's name."""
 
 
 @cache
@@ -31,6 +37,39 @@ def provenance(setting: Setting, varied: Collection[str] = ()) -> dict[str, Any]
         **{_PARAMETER + name: value for name, value in setting.stated_values.items() if name not in varied},
         **({"start": list(setting.start)} if setting.start else {}),
     }
+
+
+def fact_label(key: str) -> str:
+    """Return the label that a line of text gives to a key of `provenance`.
+
+    Examples
+    --------
+    >>> [fact_label(key) for key in ("seed", "parameter_r", "parameter_seed")]
+    ['seed', 'r', 'parameter-seed']
+    """
+    if not key.startswith(_PARAMETER):
+        return key
+    (label,) = distinct_labels("parameter", [key.removeprefix(_PARAMETER)], _FACT_LABELS)
+    return label
+
+
+def distinct_labels(kind: str, names: Sequence[str], taken: Collection[str]) -> list[str]:
+    """Return a label for each of a model's names. One that the file has `taken` for itself is prefixed with its kind.
+
+    Examples
+    --------
+    >>> distinct_labels("state", ["generation", "moth"], taken=["generation"])
+    ['state-generation', 'moth']
+    """
+    labels: list[str] = []
+    for name in names:
+        label = name
+        if label in taken:
+            # The name of another state may have a hyphen too.
+            while label in taken or label in names or label in labels:
+                label = f"{kind}-{label}"
+        labels.append(label)
+    return labels
 
 
 def setting_of(recorded: Mapping[Any, Any]) -> Setting:

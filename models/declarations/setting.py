@@ -90,7 +90,7 @@ class Setting:
     def driven(self) -> bool:
         return self.noise.is_on or self.seasonal
 
-    def changed(self, **values: float) -> "Setting":
+    def changed(self, /, **values: float) -> "Setting":
         return replace(self, values={**self.values, **values})
 
     def undriven(self) -> "Setting":
