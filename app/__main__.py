@@ -19,6 +19,8 @@ _SIGNAL_STATUS = 128
 """By the shells' convention, a process that a signal stops exits with this plus the signal's number."""
 _CLEANUP_SECONDS = 1.0
 """A second signal ends the process at once, but only after this long, since `timeout` and others send theirs twice."""
+_THREAD_SECONDS = 2.0
+"""A stopped command waits this long for its threads: enough to finish writing a block, but not for a long kernel."""
 _RETRY_SECONDS = 0.05
 """The wait before an interruption that Python had to drop is raised again."""
 _UNCOLLECTED_SECONDS = 3.0
@@ -82,6 +84,7 @@ def run() -> None:
         stopper.is_working = False
     if stopper.received is not None and status != 0:
         status = _SIGNAL_STATUS + stopper.received
+        _call_later(_THREAD_SECONDS, atexit._run_exitfuncs)
     raise SystemExit(status)
 
 

@@ -54,6 +54,19 @@ def test_ctrl_c_during_the_imports_is_quiet(kind):
 
 
 @pytest.mark.slow
+def test_a_stopped_command_cleans_up_without_waiting_for_a_kernel():
+    endless = """
+import atexit, threading
+def act():
+    atexit.register(print, "cleaned up")
+    threading.Thread(target=lambda: (time.sleep(60), print("waited"))).start()
+    signal.raise_signal(signal.SIGTERM)
+"""
+    ended = run(endless + ON_IMPORT, "models")
+    assert (ended.returncode, ended.stdout, ended.stderr) == (143, "cleaned up\n", "")
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "line", "status"),
     [("SIGTERM", "simulate ricker --runs 2 --out kept.csv", 143), ("SIGINT", "map ricker --size 2 --out m.zarr", 130)],
