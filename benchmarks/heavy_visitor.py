@@ -21,6 +21,8 @@ from wire import Client
 MODEL = Path(__file__).parents[1] / "tests" / "models" / "awkward" / "six-states.toml"
 MAP_IMAGE = r"\"data:cells\":{"
 """Every message that holds a picture of the map has these words."""
+ORBIT_START = r"\"data:start\":{"
+"""The phase plane has this as soon as the model is compiled."""
 PATIENCE = 180.0
 """Seconds, after which a map is given up."""
 
@@ -43,11 +45,13 @@ async def coarse_map(client: Client, left: float) -> str:
     return f"{time.perf_counter() - begun:.1f} s"
 
 
-async def watch_memory(server: psutil.Process, megabytes: list[float]) -> None:
-    """Note the size of the server and of each of its workers, until cancelled."""
+async def watch_memory(server: psutil.Process, peaks: dict[str, int]) -> None:
+    """Note the most megabytes that the server has had, and any one of its workers, until cancelled."""
     while True:
         with suppress(psutil.NoSuchProcess):
-            megabytes += [process.memory_info().rss / 1e6 for process in (server, *server.children())]
+            for process in server, *server.children():
+                name = "server" if process is server else "worker"
+                peaks[name] = max(peaks[name], process.memory_info().rss // 10**6)
         await asyncio.sleep(0.25)
 
 
@@ -57,18 +61,22 @@ async def beside_heavy_visitor(kind: type[Client], count: int, url: str, server:
     clients, _ = await gather_class(kind, url, count)
     before = await coarse_map(zoomer, 1.1)
 
-    megabytes: list[float] = []
-    watching = asyncio.create_task(watch_memory(server, megabytes))
+    peaks = {"server": 0, "worker": 0}
+    watching = asyncio.create_task(watch_memory(server, peaks))
     heavy = await kind().open(heavy_link(url))
-    await asyncio.wait_for(heavy.expect(MAP_IMAGE), PATIENCE)
+    refusal = heavy.expect("seconds to compile")
+    await asyncio.wait_for(heavy.expect(ORBIT_START), PATIENCE)
     waits: list[float] = []
     await asyncio.gather(*(explore(client, number, count, waits) for number, client in enumerate(clients)))
+    if refusal.done():
+        raise RuntimeError("The machine is too busy to compile the heavy visitor's model.")
     during = await coarse_map(zoomer, 1.9)
     heavy.close()
     after = await coarse_map(zoomer, 2.7)
     watching.cancel()
     maps = f"{before} before that visitor, {during} beside them, and {after} just after they left"
-    return f"{summary(waits)}; a coarse map took {maps}; the largest process reached {max(megabytes):.0f} MB"
+    memory = f"the server reached {peaks['server']} MB, and a worker {peaks['worker']} MB"
+    return f"{summary(waits)}; a coarse map took {maps}; {memory}"
 
 
 def main(count: int) -> None:

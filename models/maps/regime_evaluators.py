@@ -26,6 +26,8 @@ from herbivory.models.work import CancellationToken
 
 STATISTICS = {"mean": "mean", "minimum": "minimum", "maximum": "maximum", "cv": "coefficient of variation"}
 """What a map can hold of each state's abundance, with its name in words."""
+_SHARE_FOR_LONG_RUNS = 8
+"""Tiles are this many times smaller if orbits run longer than usual, since a kernel cannot be cancelled midway."""
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,11 @@ class _WithBudget(Evaluator):
 
     def along(self, grid: Grid) -> Self:
         return replace(self, budget=self.budget.along(*grid.values()))
+
+    def most_cells(self, usual: int) -> int:
+        if sum(self.budget.rounds[-1]) > sum(STANDARD.rounds[-1]):
+            return max(usual // _SHARE_FOR_LONG_RUNS, 1)
+        return usual
 
     def draft(self) -> Self:
         return replace(self, budget=BUDGETS["draft"])
