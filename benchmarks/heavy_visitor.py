@@ -21,8 +21,6 @@ from wire import Client
 MODEL = Path(__file__).parents[1] / "tests" / "models" / "awkward" / "six-states.toml"
 MAP_IMAGE = r"\"data:cells\":{"
 """Every message that holds a picture of the map has these words."""
-ORBIT_START = r"\"data:start\":{"
-"""The phase plane has this as soon as the model is compiled."""
 PATIENCE = 180.0
 """Seconds, after which a map is given up."""
 
@@ -63,9 +61,10 @@ async def beside_heavy_visitor(kind: type[Client], count: int, url: str, server:
 
     peaks = {"server": 0, "worker": 0}
     watching = asyncio.create_task(watch_memory(server, peaks))
-    heavy = await kind().open(heavy_link(url))
+    heavy = kind()
     refusal = heavy.expect("seconds to compile")
-    await asyncio.wait_for(heavy.expect(ORBIT_START), PATIENCE)
+    # This returns with the first plots, and so once the model is compiled.
+    await heavy.open(heavy_link(url))
     waits: list[float] = []
     await asyncio.gather(*(explore(client, number, count, waits) for number, client in enumerate(clients)))
     if refusal.done():
