@@ -9,8 +9,9 @@ from contextlib import contextmanager, suppress
 
 from herbivory.models.work import UNNAMED, Progress, Stage, stage, watching_stages
 
-_DELAY = 1.0
-"""Seconds before the line appears, so that a quick command shows none."""
+_STARTED = time.monotonic()
+_DELAY = 1.5
+"""Seconds from the start before the line appears. A quick command shows none, but a series of short stages does."""
 _INTERVAL = 0.2
 """Seconds between two drawings of the line."""
 _WIDEST = 100
@@ -65,7 +66,7 @@ def _redrawing(stages: Sequence[Stage]) -> Iterator[None]:
     finished = threading.Event()
 
     def redraw() -> None:
-        pause = _DELAY
+        pause = max(_STARTED + _DELAY - time.monotonic(), _INTERVAL)
         while not finished.wait(pause):
             # A line that reached the last column would wrap, and could then not be erased.
             width = min(shutil.get_terminal_size().columns - 1, _WIDEST)

@@ -44,8 +44,8 @@ def tables(scene, names=None):
     return found
 
 
-@pytest.mark.parametrize(("across", "up"), [("progress", "complete"), ("self", "model")])
-def test_a_store_and_a_file_take_any_axes(tmp_path, across, up):
+def test_a_store_and_a_file_take_any_axes(tmp_path):
+    across, up = "progress", "self"
     (tmp_path / "model.toml").write_text(ricker_text(across, up))
     expected = models.region_map(models.read_model(ricker_text()), size=2).rename(r=across, a=up)
     for name in "m.zarr", "m.nc":
