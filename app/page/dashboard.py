@@ -87,7 +87,7 @@ class Page:
         words = {"normal": "Present", "presenting": "Stop presenting"}
         state.on_change_of(lambda s: words[s.choices["view"]], lambda word: present.param.update({widgets.LABEL: word}))
         tools = [
-            widgets.button(state, "Share", lambda: open_share(self.screen, self._class_dialog.address)),
+            widgets.button(state, "Share", lambda: open_share(self.screen, self._class_dialog.address), "copies"),
             widgets.button(state, "Export", lambda: self._export.open(), "lesser"),
             present,
             widgets.option_menu(state, THEME, "compact"),

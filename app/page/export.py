@@ -50,11 +50,11 @@ class Export:
             rows.append(self._row(table.title, {"CSV": partial(self._table, table)}))
         if "map" in self._source.scene.cards:
             rows.append(self._row("The map's cells", {"NetCDF": self._cells}))
-        rows.append(self._row("This view", {"Copy as Python": self._python}))
+        rows.append(self._row("This view", {"Copy as Python": self._python}, "fitted copies"))
         self._code.visible, self._status.value = False, ""
         self._screen.open_dialog("Export", *rows, self._status, self._code)
 
-    def _row(self, title: str, actions: dict[str, Callable[[], None]]) -> Any:
+    def _row(self, title: str, actions: dict[str, Callable[[], None]], classes: str = "fitted") -> Any:
         def when_ready(action: Callable[[], None]) -> None:
             if self._source.run is None or self._source.run.scene.setting != self._source.scene.setting:
                 self._status.value = _NOT_YET
@@ -62,7 +62,7 @@ class Export:
                 action()
 
         buttons = (
-            widgets.button(self._state, word, partial(when_ready, act), "fitted") for word, act in actions.items()
+            widgets.button(self._state, word, partial(when_ready, act), classes) for word, act in actions.items()
         )
         return widgets.row(widgets.text(escape(title)), *buttons, classes="export")
 

@@ -13,7 +13,7 @@ from herbivory.app.plots import markup
 from herbivory.app.plots.board import Board, Update
 from herbivory.app.scene.state import State
 
-_SCRIPTS = "fitting", "figures", "tips", "marks", "address", "identity", "screen"
+_SCRIPTS = "fitting", "figures", "copying", "tips", "marks", "address", "identity", "screen"
 
 
 class Dashboard(pn.custom.JSComponent):  # type: ignore[misc]

@@ -20,7 +20,10 @@ def handout(link: str) -> str:
 
 
 def open_share(screen: Screen, address: str) -> None:
-    """A dashboard inside another page has no `address` of its own."""
+    """Show the link to this view, and copy it. The button that calls this needs the class `copies`.
+
+    A dashboard inside another page has no `address` of its own.
+    """
     link = f"{address}?{links.to_query(screen.state.scene)}"
     about = handout(link) if address else markup.prose("Pass this to dashboard(), or add it to a server's address.")
     field = f'<input aria-label="The link" readonly value="{escape(link)}">'

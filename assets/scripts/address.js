@@ -1,3 +1,6 @@
+// Milliseconds after which a change of address that the browser refused is tried again.
+const RETRY_ADDRESS_AFTER = 1000
+
 // Keeps the link in the address bar, with one entry in the history for each gesture.
 export class Address {
   constructor(post) {
@@ -38,7 +41,14 @@ export class Address {
 
   write() {
     if (this.pending && this.pending != location.search) {
-      history[this.fresh ? "pushState" : "replaceState"](null, "", this.pending)
+      try {
+        history[this.fresh ? "pushState" : "replaceState"](null, "", this.pending)
+      } catch {
+        // Safari throws after 100 changes in quick succession.
+        clearTimeout(this.timer)
+        this.timer = setTimeout(() => this.write(), RETRY_ADDRESS_AFTER)
+        return
+      }
       this.fresh = false
     }
     this.pending = null

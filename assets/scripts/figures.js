@@ -4,6 +4,7 @@ import {fittingTicks, placeLabels, withEqualScales} from "./fitting.js"
 const ARRAYS = {float32: Float32Array, float64: Float64Array}
 const THEMED = {"#1f2622": "--ink", "#fffffe": "--paper"}
 const BOLDER = ["line_width", "size"]
+const TOO_OLD = "This browser is too old to draw this picture. Use Safari 16.4, Firefox 115, Chrome 111, or a later version."
 
 // An empty place in Panel's layout. It calls for its plot whenever it is drawn.
 if (!customElements.get("herbivory-plot")) {
@@ -14,8 +15,10 @@ if (!customElements.get("herbivory-plot")) {
   })
 }
 
-export function element(tag, properties, ...children) {
+export function element(tag, {role, ...properties} = {}, ...children) {
   const made = Object.assign(document.createElement(tag), properties)
+  // Firefox has this as a property only from version 119.
+  if (role) made.setAttribute("role", role)
   made.append(...children)
   return made
 }
@@ -25,6 +28,7 @@ class Figure {
     Object.assign(this, {name, post, sections: {}, places: {}, styles: new Map()})
     this.host = element("div", {className: "canvas"})
     this.note = element("p", {className: "note"})
+    this.tooOld = element("p", {className: "note", role: "alert"}, TOO_OLD)
     this.status = element("p", {className: "status"})
     this.legend = element("div", {className: "key"})
     this.el = element("div", {className: "figure"}, element("div", {className: "area"}, this.host, this.note, this.status), this.legend)
@@ -141,6 +145,8 @@ class Figure {
       if (source.get_length()) source.clear()
     } else if (!columns.image) {
       source.data = columns
+    } else if (!globalThis.DecompressionStream) {
+      this.note.after(this.tooOld)
     } else {
       // BokehJS makes an array with a shape only from a patch.
       const buffers = new Map(), entries = Object.entries(columns).map(([id, column]) => {
@@ -221,6 +227,8 @@ export class Figures {
       const text = atob(value.base64), bytes = new Uint8Array(text.length)
       for (let n = 0; n < text.length; n++) bytes[n] = text.charCodeAt(n)
       if (value.shape.length == 1) return new ARRAYS[value.dtype](bytes.buffer)
+      // The plot that needs this image says why it is missing, and the others are drawn.
+      if (!globalThis.DecompressionStream) return value
       const inflated = new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate")))
       images.push(inflated.arrayBuffer().then((buffer) => value.buffer = buffer))
       return value

@@ -30,7 +30,7 @@ export class OutdatedCards {
         card.dataset.outdated = reason
       } else {
         delete card.dataset.outdated
-        card.ariaBusy = null
+        card.removeAttribute("aria-busy")
         this.marked.delete(card)
       }
     }
@@ -39,7 +39,7 @@ export class OutdatedCards {
   mark(name) {
     for (const card of this.find(`.card-${name}`)) {
       Object.assign(card.dataset, {name, outdated: this.reasons[name]})
-      card.ariaBusy = "true"
+      card.setAttribute("aria-busy", "true")
       this.marked.add(card)
     }
   }

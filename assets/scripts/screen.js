@@ -1,5 +1,6 @@
 // The browser's end of app/page/screen.py.
 import {Address, leadsTo} from "./address.js"
+import {Copier} from "./copying.js"
 import {element, Figures} from "./figures.js"
 import {actAsLecturer, becomeLecturer, lecturerSecret, ownClasses, studentId, watchForClosing} from "./identity.js"
 import {OutdatedCards, Refusal} from "./marks.js"
@@ -21,6 +22,7 @@ export function render({model, view}) {
   const find = (selector) => within(root, selector)
   const outdated = new OutdatedCards(find), refusal = new Refusal(root, find)
   root.append(tooltip(root), refusal.el)
+  const copier = new Copier(dialog, said)
   const figures = new Figures(root, post)
   let address, largest, scene = new URLSearchParams(), naming, eager, hurried = 0, queue = Promise.resolve()
 
@@ -92,8 +94,9 @@ export function render({model, view}) {
       said.textContent = ""
       words ? dialog.open || dialog.showModal() : dialog.close()
     },
-    async copy([text, what]) {
-      said.textContent = await copied(text, dialog) ? `The ${what} is copied.` : `Copy the ${what} from the box.`
+    copy([text, what]) {
+      // No plot waits for this, since a browser may first ask its user.
+      copier.copy(text, what)
     },
     save([download, bytes]) {
       const link = element("a", {href: URL.createObjectURL(new Blob([bytes])), download})
@@ -151,6 +154,9 @@ export function render({model, view}) {
     else if (kind == "end-class") actAsLecturer(details[0], "end")
     else post(kind, ...details)
   })
+  root.addEventListener("click", (event) => {
+    if (event.composedPath().some((node) => node.classList?.contains("copies"))) copier.reserve()
+  })
   root.addEventListener("keydown", onKey)
   // Bokeh's password box does not report Enter.
   dialog.addEventListener("keydown", (event) => {
@@ -198,19 +204,5 @@ function nameControls(root) {
   }
   for (const tabs of within(root, ".tabs")) {
     for (const tab of tabs.shadowRoot.querySelectorAll("button")) tab.ariaCurrent = tab.matches(".bk-active")
-  }
-}
-
-async function copied(text, holder) {
-  try {
-    await navigator.clipboard.writeText(text)
-    return true
-  } catch {
-    // On plain http, as in a classroom, only the older way works. It copies what is selected.
-    const box = holder.appendChild(element("textarea", {value: text}))
-    box.select()
-    const done = document.execCommand("copy")
-    box.remove()
-    return done
   }
 }
