@@ -48,6 +48,10 @@ PING_INTERVAL = 30.0
 The timeout is left to Tornado. It is one interval from version 6.5, which allows no more. Before that it was three,
 and one would have dropped healthy pages, since it was counted from the previous answer.
 """
+_SWITCH_INTERVAL = 0.0003
+"""Seconds for which a thread waits for the interpreter lock before it asks for it. Python's own 5 ms slows a step."""
+_SWITCH_INTERVAL_ON_WINDOWS = 0.001
+"""There Python rounds a wait down to whole milliseconds, so with less every waiting thread would spin."""
 _PATIENCE = 80
 """Tenths of a second for which Datashader waits to compile, if no map has been shown."""
 
@@ -64,14 +68,21 @@ def serve(deployment: Deployment, browse: bool, say: Callable[[str], None]) -> N
     gc.freeze()
     gc.set_threshold(20_000, 10, 10)
     gc.enable()
-    # The event loop gives up the interpreter lock dozens of times in a step, and must not wait 5 ms for it each time.
-    sys.setswitchinterval(0.0003)
+    shorten_switch_interval()
     # A setting with no value of its own is looked up in the environment and three files each time.
     settings.perform_document_validation, settings.simple_ids, settings.pretty = False, True, False
     logging.getLogger("bokeh.server.views.ws").setLevel(logging.ERROR)
     # asyncio.run would cancel the messages in flight at the end, and Tornado would log each one as an error.
     asyncio.set_event_loop(loop := asyncio.new_event_loop())
     loop.run_until_complete(_run(deployment, browse, say))
+
+
+def shorten_switch_interval() -> None:
+    """Let the event loop take the interpreter lock back sooner. It gives it up dozens of times in a step."""
+    if sys.platform == "win32":
+        sys.setswitchinterval(_SWITCH_INTERVAL_ON_WINDOWS)
+    else:
+        sys.setswitchinterval(_SWITCH_INTERVAL)
 
 
 async def _run(deployment: Deployment, browse: bool, say: Callable[[str], None]) -> None:
