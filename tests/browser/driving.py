@@ -61,7 +61,7 @@ class Visit:
         self.page.on("console", lambda line: line.type == "error" and self.complaints.append(line.text))
         self.page.on("pageerror", lambda error: self.complaints.append(str(error)))
         self.page.on("request", lambda ask: urlsplit(ask.url).netloc in (home, "") or self.complaints.append(ask.url))
-        self.page.add_init_script(_NAMED)
+        self.page.add_init_script(NAMED)
         self.page.goto(url)
         if wait:
             self.ready()
@@ -94,14 +94,14 @@ class Visit:
     def digest(self, source):
         """A number that changes with the source's image, or None without one."""
         self.until(f"named('{source}')")
-        return self.page.evaluate(_DIGEST.format(source))
+        return self.page.evaluate(DIGEST.format(source))
 
     @contextmanager
     def changing(self, source):
         """Wait, after the block, for the source to hold other data."""
         before = self.digest(source)
         yield
-        self.until(f"![null, {before if before is not None else 'null'}].includes({_DIGEST.format(source)})")
+        self.until(f"![null, {before if before is not None else 'null'}].includes({DIGEST.format(source)})")
 
     def settle(self):
         self.until("named('map.cells').data.image.length")
@@ -138,14 +138,7 @@ class Visit:
 
     def pixel(self, plot, x, y):
         self.until(f"named('{plot}.plot').inner_height > 20 && named('{plot}.plot').below[0].ticker.ticks.length")
-        return self.page.evaluate(
-            """([name, x, y]) => {
-                const view = Bokeh.index.find_one(named(name + ".plot"))
-                const box = view.canvas_view.el.getBoundingClientRect()
-                return [box.left + view.frame.x_scale.compute(x), box.top + view.frame.y_scale.compute(y)]
-            }""",
-            [plot, x, y],
-        )
+        return self.page.evaluate(PIXEL, [plot, x, y])
 
     def click(self, plot, x, y):
         self.page.mouse.click(*self.pixel(plot, x, y))
@@ -161,8 +154,13 @@ class Visit:
         return dict(parse_qsl(self.page.evaluate("location.search")[1:]))
 
 
-_NAMED = "window.named = (name) => window.Bokeh?.documents.map((each) => each.get_model_by_name(name)).find(Boolean)"
-_DIGEST = """(() => {{
+NAMED = "window.named = (name) => window.Bokeh?.documents.map((each) => each.get_model_by_name(name)).find(Boolean)"
+DIGEST = """(() => {{
     const data = named('{}').data, values = data.image ? data.image[0] : data.y
     return values ? values.reduce((sum, value, n) => sum + (isFinite(value) ? value * (1 + n % 7) : 0), 0) : null
 }})()"""
+PIXEL = """([name, x, y]) => {
+    const view = Bokeh.index.find_one(named(name + ".plot"))
+    const box = view.canvas_view.el.getBoundingClientRect()
+    return [box.left + view.frame.x_scale.compute(x), box.top + view.frame.y_scale.compute(y)]
+}"""
