@@ -19,7 +19,9 @@ from herbivory.models.errors import InputError, quoted, unknown
 
 _FEWEST_ROWS = 4
 """A sheet of notes often has a number or two."""
-_NO_COUNTS = "The file has no column of counts. Give one row for each year, and numbers in a column."
+_NO_COUNTS = (
+    "The file has no column of counts. Give one row for each year, and numbers in a column, with no unit, % or ±."
+)
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from herbivory.models.arrays import Floats
+from herbivory.models.arrays import Floats, Ints
 from herbivory.models.counts.periodograms import Peak, false_alarm, highest_peak
 from herbivory.models.counts.sampling import Seasons, sampling_of, seasons_every
 from herbivory.models.errors import InputError
@@ -27,6 +27,14 @@ _CYCLES_OF_LAGS = 2
 _MAX_LAGS = 300
 """Beyond this the lags are spaced more widely."""
 _FEWEST_PAIRS = 3
+_LENGTHS_OF_A_YEAR = {"year": 1.0, "month": 12.0, "week": 365.25 / 7, "day": 365.25}
+_SLOWER_THAN_SEASONS = 1.5
+"""In years. Good and bad years can mimic a period that is longer than this."""
+_SEVERAL_IN_A_YEAR = 1.5
+_FEWEST_YEARS = 5
+"""One more than the parameters of a sine wave."""
+_TURNS_OF_THE_YEAR = (np.arange(12) - 0.1) / 12
+"""A population's year may begin in any month. Each is tried from a few days before its first."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,6 +102,9 @@ def rhythm_of_logs(times: Floats, logs: Floats, unit: str = "") -> Rhythm:
         return _without_period("Too flat to have a period.", amplitude=0.0)
 
     peak = highest_peak(times, swings, sampling.step)
+    if unit in _LENGTHS_OF_A_YEAR:
+        year = _LENGTHS_OF_A_YEAR[unit]
+        peak = replace(peak, chance=max(peak.chance, _chance_of_years(times / year, swings, peak.period / year, peak)))
     of_visits = _rhythm_of_peak(times, swings, peak, sampling.step, unit)
     if sampling.seasons is not None:
         return _seasonal_rhythm(times, swings, sampling.seasons, peak, of_visits, unit)
@@ -108,6 +119,27 @@ def _without_period(verdict: str, amplitude: float | None = None) -> Rhythm:
 
 def _detrended(times: Floats, logs: Floats) -> Floats:
     return np.asarray(logs - np.polynomial.Polynomial.fit(times, logs, 1)(times))
+
+
+def _chance_of_years(years: Floats, swings: Floats, period: float, peak: Peak) -> float:
+    """Return the chance that good and bad years alone would show as much of a slow wave, or 0 if it does not apply.
+
+    The counts of one year share its weather, so only the years' means are independent.
+    """
+    if period < _SLOWER_THAN_SEASONS:
+        return 0.0
+    groupings = [np.unique(np.floor(years - turn), return_inverse=True)[1] for turn in _TURNS_OF_THE_YEAR]
+    fewest = min(int(of_visit[-1]) + 1 for of_visit in groupings)
+    if fewest < _FEWEST_YEARS or years.size < _SEVERAL_IN_A_YEAR * fewest:
+        return 0.0
+
+    def variance_of_means(of_visit: Ints, values: Floats) -> float:
+        return float((np.bincount(of_visit, values) / np.bincount(of_visit))[of_visit].var())
+
+    # The year turns where that makes the years differ most.
+    of_visit = max(groupings, key=lambda grouping: variance_of_means(grouping, swings))
+    unexplained = variance_of_means(of_visit, peak.residuals) / variance_of_means(of_visit, swings / swings.std())
+    return false_alarm(min(1.0, unexplained), fewest, fewest)
 
 
 def _seasonal_rhythm(

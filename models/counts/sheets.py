@@ -133,6 +133,9 @@ def _separator(lines: list[str]) -> str:
     if figures(best) and 2 * figures(best) >= figures(","):
         return best
     best = max(", ", key=figures)
+    # Under a heading such as year,count the spaces are inside a cell, as in 294 ± 12.
+    if figures(",") and re.fullmatch(r"[^\s\d,]+(,[^\s\d,]+)+", kept[0].strip()):
+        best = ","
     whole = [line.strip() for line in sample if is_figure(line.strip())]
     if len(whole) <= (0.9 if best == " " else 0.5) * len(sample):
         return best

@@ -1,7 +1,7 @@
 """Read the time of each row, from the columns of a clock."""
 
 import datetime
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,12 +11,15 @@ from herbivory.models.counts.cells import is_missing, plain_time
 from herbivory.models.counts.clocks import NO_TIME, Clock
 from herbivory.models.counts.roles import some
 from herbivory.models.counts.tables import Table
-from herbivory.models.counts.words import unit_of
+from herbivory.models.counts.words import unit_of, words_of
 from herbivory.models.errors import quoted
 
 _SPREADSHEET_EPOCH = datetime.date(1899, 12, 30)
 _LEAST_CODE, _LAST_SERIAL_DAY, _LAST_CODED_MONTH = 3000, 80_000, 220_000
 """The bounds between four kinds of number: a year, a spreadsheet's day, 200101 and 20010115."""
+_BACKWARD_WORDS = {"bp", "ago", "bc", "bce"}
+_END_OF_A_CENTURY = 90
+"""Years of two digits are taken to cross a century only if one is at least this."""
 
 
 @dataclass(frozen=True)
@@ -46,8 +49,18 @@ def read_times(table: Table, clock: Clock, order: str | None) -> Times:
         return _dates_in_years(times, cells, dated[0], notes)
     if "dat" in heading.lower() and (coded := _coded_dates(times)) is not None:
         return _dates_in_years(coded, cells, next(filter(None, cells)), notes)
+    if unit_of(heading) == "year" and (years := _years_across_a_century(times, cells)) is not None:
+        times, place = years, int(np.nanargmin(years))
+        notes.append(f"The century was guessed: {quoted(cells[place])} is {years[place]:g}.")
+    if (monthly := _years_and_months(times)) is not None:
+        example = cells[int(np.nanargmin(times))]
+        return Times(monthly, "year", [f"The digits after the point were read as the month, as in {quoted(example)}."])
+    if unit_of(heading) and words_of(heading) & _BACKWARD_WORDS and np.nanmin(times, initial=0) >= 0:
+        times = -times
+        notes.append(f"{quoted(heading)} counts backwards, so its times were made negative.")
     if clock.parts and np.unique(times[~np.isnan(times)]).size < len(cells):
-        return _with_parts(table, clock, times)
+        with_parts = _with_parts(table, clock, times)
+        return replace(with_parts, notes=[*notes, *with_parts.notes])
     are_years = bool(((times >= 1000) & (times < 2200) | np.isnan(times)).all())
     return Times(times, unit_of(heading) or ("year" if are_years else "step"), notes)
 
@@ -61,6 +74,30 @@ def _dates_in_years(times: Floats, cells: list[str], example: str, notes: list[s
     else:
         note = f"Dates were read as fractions of a year: {quoted(example)} is {times[place]:.3f}."
     return Times(times, "year", [*notes, note])
+
+
+def _years_across_a_century(times: Floats, cells: list[str]) -> Floats | None:
+    """Read 98, 99, 00, 01 as 1998 to 2001. Return None for years that are only numbered from 0 or 1."""
+    years = np.unique(times[~np.isnan(times)])
+    if years.size < 2 or years[0] < 0 or not _END_OF_A_CENTURY <= years[-1] < 100:
+        return None
+    gaps, gap_at_turn = np.diff(years), years[0] + 100 - years[-1]
+    is_padded = any(len(cell) == 2 and cell.startswith("0") for cell in cells)
+    starts_between = years[0] < times[0] < years[-1]
+    if gaps.max() <= gap_at_turn or not (is_padded or starts_between):
+        return None
+    return np.where(times > years[gaps.argmax()], 1900, 2000) + times
+
+
+def _years_and_months(times: Floats) -> Floats | None:
+    """Read 2001.01 to 2001.12 as months. As fractions of a year they would all be 4 days apart, in six weeks."""
+    known = np.unique(times[~np.isnan(times)])
+    hundredths = 100 * (known % 1)
+    are_months = np.allclose(hundredths, hundredths.round().clip(1, 12), rtol=0, atol=1e-6)
+    are_years = ((known >= 1000) & (known < 2200)).all()
+    if not (are_months and are_years and np.isclose(np.diff(known), 0.01).any()):
+        return None
+    return np.asarray(np.floor(times) + (np.round(100 * (times % 1)) - 1) / 12)
 
 
 def _coded_dates(numbers: Floats) -> Floats | None:

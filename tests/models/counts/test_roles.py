@@ -359,3 +359,30 @@ def test_every_function_and_command_takes_the_options(capsys):
     for command in ["likelihood", "ricker", path], ["fit", "ricker", path], ["compare", path, "ricker"]:
         assert main([*command, "--time", "when"]) == 2
         assert "Unknown column 'when'" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("heading", "written", "times", "note"),
+    [
+        ("time", "1981.10 1981.11 1981.12 1982.01", [1981 + month / 12 for month in range(9, 13)], "the month"),
+        ("yr", "98 99 00 01", [1998, 1999, 2000, 2001], "century"),
+        ("year", "98 99 0 1", [1998, 1999, 2000, 2001], "century"),
+        ("years BP", "40 30 20 10", [-40, -30, -20, -10], "backwards"),
+        ("time", "1981.04 1982.05 1983.04 1984.06", [1981.04, 1982.05, 1983.04, 1984.06], ""),
+        ("year", "0 1 50 99", [0, 1, 50, 99], ""),
+    ],
+)
+def test_times_that_look_like_plain_numbers_keep_their_order_and_spacing(tmp_path, heading, written, times, note):
+    rows = [f"{time},{count}" for time, count in zip(written.split(), [5, 70, 12, 31], strict=True)]
+    (tmp_path / "counts.csv").write_text("\n".join([f"{heading},count", *rows]))
+    series = read_series(tmp_path / "counts.csv")
+    assert list(series.times) == pytest.approx(times, abs=1e-9)
+    assert list(series.values) == [5, 70, 12, 31]
+    assert note in " ".join(series.notes) if note else not series.notes
+
+
+def test_counts_with_their_errors_are_refused_for_that(tmp_path):
+    rows = [f"{year},{100 + year * 37 % 90} ± 12" for year in range(1981, 2001)]
+    (tmp_path / "counts.csv").write_text("\n".join(["year,count", *rows]), encoding="utf-8")
+    with pytest.raises(InputError, match="±"):
+        read_series(tmp_path / "counts.csv")

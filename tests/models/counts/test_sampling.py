@@ -79,6 +79,14 @@ def test_good_and_bad_years_alone_are_seldom_called_a_cycle(pattern):
     assert sure <= 2
 
 
+@pytest.mark.parametrize(("visits", "unit", "year"), [(4, "year", 1), (12, "month", 12)])
+def test_good_and_bad_years_are_seldom_given_a_period_when_counted_all_year(visits, unit, year):
+    random, times = np.random.default_rng(7), np.arange(15 * visits) / visits
+    found = [rhythm(year * times, 10 ** planted(times, 9, random, height=0), unit) for _ in range(16)]
+    # The manual allows 3 in 10.
+    assert len([each for each in found if each.period]) <= 8
+
+
 @pytest.mark.parametrize("pattern", ["four times in June", "any days of summer", "weekly in summer"])
 def test_a_flight_season_does_not_hide_the_cycle(pattern):
     random = np.random.default_rng(3)
