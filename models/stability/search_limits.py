@@ -1,10 +1,10 @@
-"""Which periods are too long for the search for cycles, in chaos."""
+"""Which cycles the search cannot find: long ones in chaos, and those that have a multiplier of 1."""
 
 import math
 
 import numpy as np
 
-from herbivory.models.declarations import Setting
+from herbivory.models.declarations import Setting, system
 from herbivory.models.orbits import Cells
 from herbivory.models.regimes import STANDARD, Regime, classify_cells
 from herbivory.models.stability.periodic_orbits import check_period, find_cycles
@@ -16,6 +16,8 @@ _SAMPLED_PERIODS = 12, 24
 """Short enough for the search, and long enough that chaos has many cycles of one of them."""
 _FEWEST_CYCLES_OF_CHAOS = 10
 """A cascade of flips, or a locked loop, has only a few unstable cycles of any one period."""
+_NEUTRAL = 1e-6
+"""A Lyapunov exponent that is nearer to 0 than this is 0."""
 
 
 def why_beyond_search(setting: Setting, period: int) -> str | None:
@@ -33,6 +35,11 @@ def why_beyond_search(setting: Setting, period: int) -> str | None:
     setting, period = setting.without_noise(), check_period(period)
     if period % setting.year:
         return None
+    if _settles_on_neutral_cycle(setting, period):
+        return (
+            "The model has a cycle of this period, which classify describes. The search cannot list it, since one of "
+            "its multipliers has size 1. If a state only counts the generations, use t in its place, as in mod(t, 3)."
+        )
     exponent = _exponent_of_chaos(setting, period)
     if exponent * period <= math.log(MAX_MULTIPLIER):
         return None
@@ -43,6 +50,15 @@ def why_beyond_search(setting: Setting, period: int) -> str | None:
         f"Chaos here multiplies an error by about 1e{decades:.0f} in {period} generations, "
         f"and the search reaches to about period {longest}."
     )
+
+
+def _settles_on_neutral_cycle(setting: Setting, period: int) -> bool:
+    """Return whether the main attractor has this period and is not isolated, as beside a counter made with mod."""
+    if not system(setting.model).jumps:
+        return False
+    attractor = classify_cells(Cells.of(setting), STANDARD)
+    is_neutral = abs(attractor.lyapunov[0, 0]) < _NEUTRAL
+    return bool(attractor.regime[0] == Regime.CYCLE and attractor.period[0] == period and is_neutral)
 
 
 def _exponent_of_chaos(setting: Setting, period: int) -> float:

@@ -8,6 +8,7 @@ import pytest
 from scipy.optimize import brentq
 from scipy.stats import norm
 
+from herbivory.app.cli import main
 from herbivory.models import (
     InputError,
     Series,
@@ -234,3 +235,9 @@ def test_only_the_states_that_signed_names_may_start_below_zero():
         orbit(model, 1, start=[-1, 1])
     with pytest.raises(InputError, match=r"symbol of a state \(x, u\)"):
         read_model(model_text(model).replace('signed = [\n    "u"', 'signed = [\n    "v"'))
+
+
+def test_a_cycle_that_is_not_isolated_is_not_said_to_be_missing(capsys):
+    # With k = 0 the phase only counts, so every point lies on a 2-cycle.
+    assert main(["cycles", str(file("modulo")), "--set", "k=0", "--period", "2"]) == 0
+    assert "The model has a cycle of this period" in capsys.readouterr().out
