@@ -104,7 +104,8 @@ def _before_brackets(texts: list[str]) -> Iterator[str]:
             name = match["name"]
             is_before_bracket = text[match.end() :].lstrip().startswith(("(", "["))
             has_subscript = "_" in name
-            if is_before_bracket and not has_subscript and not function_named(name):
+            is_change = name.startswith(("Δ", "Delta", "delta")) and "=" in text[match.end() :]
+            if is_before_bracket and not (has_subscript or is_change or function_named(name)):
                 yield name
 
 
@@ -122,6 +123,10 @@ def _factors(name: str, known: Collection[str], states: Collection[str]) -> tupl
     for state in states:
         if name.startswith(state) and name.removeprefix(state) in _TIME_INDICES:
             return (state,)
+    # The t of rNt is far likelier to be a lost subscript than a factor.
+    without_times = re.sub(rf"({'|'.join(map(re.escape, states))})t", r"\1", name)
+    if without_times != name and (factors := _factors(without_times, known, states)):
+        return factors
     ranked = []
     for factors in _spellings(name, known, _MOST_FACTORS):
         new_count = len([factor for factor in factors if factor not in known])

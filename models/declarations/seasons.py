@@ -17,8 +17,8 @@ if TYPE_CHECKING:
 
 NEVER_REPEATS = (
     f"These equations depend on the time t, and do not repeat within {MAX_YEAR} generations, so they have no long run. "
-    "Orbits, risks and fits still work. For a long run, set any trend to 0, and give the seasons a whole number of "
-    "generations, as in cos(2*pi*t/4)."
+    "Orbits, risks and fits still work. For a long run, set any trend to 0, take out any switch such as t > 50, and "
+    "give the seasons a whole number of generations, as in cos(2*pi*t/4)."
 )
 _SHARES_OF_AN_AXIS = np.array([0.0, 0.2137, 0.47, 0.8291, 1.0])
 """The places at which a range is tried. Those inside are not round, so that no period is whole by coincidence."""

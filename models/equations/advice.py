@@ -14,9 +14,17 @@ _EQUIVALENTS = {
     "sum": "Write out its terms one by one.",
     **dict.fromkeys(["fix", "trunc", "int"], "Write sign(x)*floor(abs(x)), or floor(x) if x is never negative."),
     "rem": "Write sign(a)*mod(abs(a), abs(b)), or mod(a, b) if neither is ever negative.",
-    "heaviside": "Write (x > 0), which is 1 or 0.",
+    **dict.fromkeys(["heaviside", "theta"], "For a step, write (x > 0), which is 1 or 0."),
+    **dict.fromkeys(["plogis", "expit", "logistic", "sigmoid"], "Write 1/(1 + exp(-x))."),
+    **dict.fromkeys(["logit", "qlogis"], "Write ln(x/(1 - x))."),
+    "where": "Write ifelse(condition, a, b).",
+    "maximum": "Write max(a, b).",
+    "minimum": "Write min(a, b).",
+    "and": "Write (a and b).",
+    "or": "Write (a or b).",
+    "pi": "Write pi alone.",
 }
-_WITHOUT_EQUIVALENT = "asin", "acos", "atan", "arcsin", "arccos", "arctan", "asinh", "acosh", "atanh", "logit", "erf"
+_WITHOUT_EQUIVALENT = "asin", "acos", "atan", "arcsin", "arccos", "arctan", "asinh", "acosh", "atanh", "cot", "erf"
 """Real functions, which must not pass for a slip of the pen because they look like one of ours."""
 
 
@@ -27,7 +35,7 @@ def for_unknown_name(name: str, vocabulary: Vocabulary, needs_brackets: bool) ->
     unknown = f"{name} is not known."
     if name[-1] in TIME_LETTERS and (state := vocabulary.find(name[:-1])) in vocabulary.states:
         return f"{unknown} Write {state}[{name[-1]}] for {state} at that time."
-    if products := vocabulary.products(name, ["t"]):
+    if products := vocabulary.products(vocabulary.with_subscripts(name), ["t"]) or vocabulary.products(name, ["t"]):
         meant = [("*".join(f"{part}[t]" if indexed else part for part, indexed in each)) for each in products]
         if needs_brackets:
             meant = [f"({product})" for product in meant]
@@ -52,9 +60,12 @@ def for_unknown_function(name: str) -> str:
         return f"{unknown} {NO_RANDOM_TERMS}"
     if name.lower() in _EQUIVALENTS:
         return f"{unknown} {_EQUIVALENTS[name.lower()]}"
+    if name.startswith("log_"):
+        return f"{unknown} Write log(x, {name.removeprefix('log_')})."
     listed = f"The functions are {', '.join(FUNCTIONS)}."
     close = get_close_matches(name, list(FUNCTIONS), 1)
-    if close and name.lower() not in _WITHOUT_EQUIVALENT:
+    # A slip of the pen changes the length by one letter at most.
+    if close and abs(len(close[0]) - len(name)) <= 1 and name.lower() not in _WITHOUT_EQUIVALENT:
         return f"{unknown} Did you mean {close[0]}? {listed}"
     return f"{unknown} {listed}"
 

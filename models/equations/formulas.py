@@ -6,8 +6,18 @@ from dataclasses import replace
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
 
-from herbivory.models.equations.left_sides import Equation, indexed, read_equation
-from herbivory.models.equations.syntax import Call, EquationError, Name, Node, Number, Time, leaves, with_leaves
+from herbivory.models.equations.left_sides import Equation, read_equation
+from herbivory.models.equations.syntax import (
+    Call,
+    EquationError,
+    Name,
+    Node,
+    Number,
+    Time,
+    indexed,
+    leaves,
+    with_leaves,
+)
 from herbivory.models.equations.vocabulary import Vocabulary
 from herbivory.models.errors import InputError
 

@@ -155,4 +155,5 @@ def _latex_name(name: str) -> str:
     elif len(stem) > 1:
         # A word in italics would read as a product, and one with no space would run into its neighbour.
         stem = rf"{{\,\mathrm{{{stem}}}\,}}"
-    return f"{{{stem}}}_{{{index.replace('_', ',')}}}" if index else stem
+    subscript = ",".join(rf"\{part}" if part in GREEK else part for part in index.split("_"))
+    return f"{{{stem}}}_{{{subscript}}}" if index else stem

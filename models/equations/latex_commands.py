@@ -44,13 +44,16 @@ LAYOUT = re.compile(
     r"|\\[,;:! \[\]()]"
     r"|\\(?:begin|end)\s*\{(?:equation|align|aligned|eqnarray|gather|split)\*?\}"
     r"|\\(?:label|tag)\s*\{[^{}]*\}"
-    r"|\$|&(?=\s*=)|(?<==)\s*&"
+    r"|(?<!\w)\$|\$(?!\w)|&(?=\s*=)|(?<==)\s*&"
 )
 """What only arranges a formula on the page."""
 _DECORATION = "Name it without the mark, as in N_bar."
 REMEDIES = {
     **dict.fromkeys(["bar", "overline", "hat", "tilde"], _DECORATION),
     **dict.fromkeys(["sum", "prod"], "Write out its terms one by one."),
+    "over": r"Write \frac{a}{b}.",
+    "tan": "Write sin(x)/cos(x).",
+    **dict.fromkeys(["to", "mapsto", "rightarrow", "leftarrow"], "Write the equation with =, as in N[t+1] = r*N[t]."),
     "%": "Write a percentage as a share, such as 0.05 for 5%.",
 }
 """For some of the commands that have no meaning in a formula."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import NoReturn
 
 from herbivory.models.equations.parser import parse
-from herbivory.models.equations.syntax import Call, EquationError, Name, Node, leaves
+from herbivory.models.equations.syntax import Call, EquationError, Name, Node, Number, indexed, leaves
 from herbivory.models.equations.tokens import Token, tokens_of
 from herbivory.models.equations.vocabulary import Vocabulary
 
@@ -29,6 +29,7 @@ def read_equation(name: str, text: str, vocabulary: Vocabulary) -> Equation:
     _refuse_derivative(name, text)
     left, right = split_sides(tokens_of(text, vocabulary))
     if not left:
+        _refuse_double_equals(name, text, right)
         return Equation(text, parse(text, right, vocabulary), None)
     left = [_with_word_for_next(token, vocabulary) for token in left]
     _check_whose(name, text, left, vocabulary)
@@ -74,6 +75,16 @@ def _refuse_derivative(name: str, text: str) -> None:
         )
 
 
+def _refuse_double_equals(name: str, text: str, tokens: Sequence[Token]) -> None:
+    """Refuse N == r*N, as Mathematica writes an equation. It would be a comparison, and so 0 or 1."""
+    if len(tokens) > 1 and tokens[0].text == name and tokens[1].kind == "==":
+        raise EquationError(
+            text,
+            tokens[1].position,
+            "== compares two values. Write = for an equation, or put a comparison in brackets.",
+        )
+
+
 def _with_word_for_next(token: Token, vocabulary: Vocabulary) -> Token:
     """Read N_next and newN as N[t+1]."""
     words = re.fullmatch(_WORDS_FOR_NEXT, token.text, re.IGNORECASE)
@@ -83,7 +94,7 @@ def _with_word_for_next(token: Token, vocabulary: Vocabulary) -> Token:
 
 
 def _check_whose(name: str, text: str, left: Sequence[Token], vocabulary: Vocabulary) -> None:
-    names = [token for token in left if token.kind == "name" and token.text not in ("log", "ln")]
+    names = [token for token in left if token.kind == "name" and token.text not in ("log", "ln", "log10", "log_10")]
     if not names or names[0].text == name:
         return
     other = names[0]
@@ -120,8 +131,11 @@ def _solved(name: str, text: str, left: Node, right: Node, vocabulary: Vocabular
             right = Call(left.position, undone, (left.arguments[1], right))
         elif left.name in ("log", "ln") and len(left.arguments) == 1:
             right = Call(left.position, "exp", (right,))
+        elif left.name == "log10":
+            right = Call(left.position, "^", (Number(left.position, "10"), right))
         elif left.name == "Δ" and isinstance(before := left.arguments[0], Name):
             _check_forward_change(text, before, written, vocabulary)
+            _check_forward_change(text, before, right, vocabulary)
             return Equation(text, Call(left.position, "+", (before, right)), (before.index or 0) + 1)
         else:
             _refuse_left_side(name, text)
@@ -148,8 +162,3 @@ def _check_forward_change(text: str, changed: Name, right: Node, vocabulary: Voc
             f"this change could be the last one or the next. Write {at} - {before} on the left for the last, "
             f"or {after} - {at} for the next, which makes a delay.",
         )
-
-
-def indexed(name: str, index: int) -> str:
-    """Write a state at a time, as N[t-2]."""
-    return f"{name}[t{index:+d}]" if index else f"{name}[t]"

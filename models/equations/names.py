@@ -26,6 +26,7 @@ _OTHER_SPELLINGS = {
     "ceiling": "ceil",
     "pmin": "min",
     "pmax": "max",
+    "sgn": "sign",
     "power": "pow",
     "if_else": "ifelse",
     "log_10": "log10",

@@ -4,14 +4,25 @@ From the loosest to the tightest, it binds: a choice with `if`, `or`, `and`, `no
 products, R's `%%`, signs, and powers.
 """
 
+import re
 from collections.abc import Callable, Sequence
 from typing import NoReturn
 
 from herbivory.models.equations import advice
 from herbivory.models.equations.names import FUNCTIONS, function_named, spelled_out
-from herbivory.models.equations.syntax import COMPARISONS, Call, EquationError, Name, Node, Number, Time
+from herbivory.models.equations.syntax import (
+    COMPARISONS,
+    Call,
+    EquationError,
+    Name,
+    Node,
+    Number,
+    Time,
+    indexed,
+    leaves,
+)
 from herbivory.models.equations.tokens import Token, is_typeset
-from herbivory.models.equations.vocabulary import Vocabulary
+from herbivory.models.equations.vocabulary import TIME_LETTERS, Vocabulary
 
 MAX_DEPTH = 12
 _OPERATIONS = {"%": "mod", "%%": "mod", "%/%": "//", "|": "or"}
@@ -19,6 +30,11 @@ _OPERATIONS = {"%": "mod", "%%": "mod", "%/%": "//", "|": "or"}
 _ENCLOSING = {"⌊": ("⌋", "floor"), "⌈": ("⌉", "ceil"), "|": ("|", "abs")}
 _BEGINS_FACTOR = "number", "name", "(", "frac", "⌊", "⌈", "begin cases"
 _OPPOSITES = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "==": "!=", "!=": "=="}
+_MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "==": "==", "!=": "!="}
+_ARGUMENT_NAMES = "base", "digits", "ndigits", "decimals", "test", "yes", "no"
+_REMARK = re.compile(r"\\q?quad\s*$")
+"""A wide space, after which print gives an equation's number or the range of a parameter."""
+_EQUATION_NUMBER = re.compile(r"\(\s*[0-9.]+[a-z]?\s*\)[\s.,$]*$")
 
 
 def parse(text: str, tokens: Sequence[Token], vocabulary: Vocabulary, time_letter: str = "t") -> Node:
@@ -31,6 +47,7 @@ class _Parser:
         self.text, self.tokens, self.vocabulary = text, tokens, vocabulary
         self.time_letters = "t", time_letter
         self.typeset = is_typeset(text)
+        self.is_from_spreadsheet = text.lstrip().startswith("=")
         self.at = self.depth = 0
         self.open_bars = 0
         self.in_cases = False
@@ -157,7 +174,8 @@ class _Parser:
         after_sum = isinstance(tree, Call) and tree.name in ("+", "-") and not self.is_one_bracket(first)
         word, modulus = self.take(), self.product()
         ends_formula = self.depth == 0 and self.next.kind == "end"
-        if self.next.kind in ("+", "-") or (after_sum and not ends_formula):
+        ends_in_time = after_sum and isinstance(tree, Call) and _holds_time(tree.arguments[1])
+        if self.next.kind in ("+", "-") or ends_in_time or (after_sum and not ends_formula):
             self.fail(word, "it is unclear how much mod applies to. Write mod(a, b).")
         return Call(word.position, "mod", (tree, modulus))
 
@@ -189,8 +207,13 @@ class _Parser:
 
     def check_percent_sign(self) -> None:
         before, sign, *after = self.tokens[self.at - 1 : self.at + 3]
-        if before.kind == "number" and not sign.spaced and (after[0].spaced or after[0].kind not in _BEGINS_FACTOR):
-            self.fail(sign, "% gives a remainder here. Write a percentage as a share, such as 0.05 for 5%.")
+        is_exponent = self.exponent_at is not None
+        is_glued = not sign.spaced and (after[0].spaced or (after[0].kind != "number" and not is_exponent))
+        if before.kind == "number" and (is_glued or after[0].kind in (")", "*", "end")):
+            self.fail(
+                sign,
+                "% gives a remainder here. Write a percentage as a share, such as 0.05 for 5%, or else mod(a, b).",
+            )
         if after[0].kind == "name" and sign.spaced and not self.is_known(after[0].text):
             self.fail(
                 sign,
@@ -203,14 +226,26 @@ class _Parser:
         before, after = self.tokens[self.at - 1], self.next
         if before.kind == after.kind == "number":
             self.fail(after, "a number has a space in it, or a sign is missing. Write 1000, or 2*3.")
-        pair = f"{before.text if before.kind in ('name', 'number') else '(...)'}*"
-        pair += after.text if after.kind in ("name", "number") else "(...)"
+        is_numbered = after.spaced and _EQUATION_NUMBER.match(self.text, after.position)
+        if is_numbered or _REMARK.search(self.text, 0, after.position):
+            self.fail(after, "this looks like the equation's number, or a remark. Remove it, or put a * before it.")
+        pair = f"{_as_shown(before)}*{_as_shown(after)}"
+        if after.text == "[" and before.text in self.vocabulary.states and before.index is None and not self.typeset:
+            self.refuse_index(before)
         if self.exponent_at is not None and not self.exponent_is_complete():
             self.fail(after, f"it is unclear where the power ends. Write ({pair}) to keep both in it, or else {pair}.")
         if last_sign != "*":
             self.fail(after, f"it is unclear where the divisor ends. Write ({pair}) to divide by both, or else {pair}.")
         if not self.typeset or (after.kind == "number" and before.kind == "name" and before.index is None):
             self.fail(after, f"a * is missing. Write {pair}.")
+
+    def refuse_index(self, state: Token) -> NoReturn:
+        name = state.text
+        self.fail(
+            state,
+            f"this is not a time of {name}. Write {name}[t] for the value that the step starts from, {name}[t-1] for "
+            f"the one before, or {name}*(...) for a product.",
+        )
 
     def exponent_is_complete(self) -> bool:
         """Whether the last exponent is one number or name, which print sets apart from the next factor."""
@@ -232,7 +267,10 @@ class _Parser:
         while self.next.kind in ("+", "-"):
             if self.take().kind == "-":
                 negative = not negative
+        operand_at = self.at
         tree = self.power()
+        if negative and self.is_from_spreadsheet and self.is_bare_power(tree, operand_at):
+            self.fail(first, "a spreadsheet applies this minus before the power. Write (-a)^b, or else -(a^b).")
         return Call(first.position, "negative", (tree,)) if negative else tree
 
     def power(self) -> Node:
@@ -243,11 +281,28 @@ class _Parser:
         sign, first = self.take(), self.at
         if any(token.kind == "*" for token in self.tokens[first : first + 2]) and self.next.kind in ("*", "("):
             self.fail(sign, "a star cannot be a part of a name. Choose one such as N_star.")
+        self.check_not_positive_part(sign)
         exponent = self.nested(self.signed)
         if any(token.text == ".^" for token in self.tokens[first : self.at]) and self.tokens[first].kind != "(":
             self.fail(sign, "MATLAB and mathematics read a power of a power differently. Add brackets.")
+        if self.is_from_spreadsheet and self.is_bare_power(exponent, first):
+            self.fail(sign, "a spreadsheet and mathematics read a power of a power differently. Add brackets.")
         self.exponent_at = first if self.tokens[self.at - 1].kind in ("name", "number") else None
         return _joined(sign, base, exponent)
+
+    def is_bare_power(self, tree: Node, first: int) -> bool:
+        """Whether a tree that was just read from the token at `first` is a power with no brackets around it."""
+        return isinstance(tree, Call) and tree.name == "^" and not self.is_one_bracket(first)
+
+    def check_not_positive_part(self, sign: Token) -> None:
+        """Refuse (N - T)^+. In plain text, a + that has an operand after it is only the exponent's sign."""
+        kinds = [token.kind for token in self.tokens[self.at : self.at + 3]]
+        is_alone = kinds[:2] in (["+", "end"], ["+", ")"], ["+", "*"], ["+", "/"]) or kinds == ["(", "+", ")"]
+        subscripted = {f"{state}_{letter}" for state in self.vocabulary.states for letter in TIME_LETTERS}
+        subscripted -= set(self.vocabulary.names)
+        is_print = "\\" in self.text or any(re.search(rf"{name}\b", self.text) for name in subscripted)
+        if is_alone or (kinds[0] == "+" and is_print):
+            self.fail(sign, "this looks like a positive part. Write max(0, ...).")
 
     # Single factors
 
@@ -340,6 +395,8 @@ class _Parser:
     def named(self, token: Token) -> Node:
         name, after = token.text, self.next
         function = function_named(name)
+        if name in _ARGUMENT_NAMES and after.kind == "=" and not self.in_cases:
+            self.fail(token, f"arguments have no names here. Remove {name} =, and give them in their usual order.")
         if function and (after.kind == "(" or name not in self.vocabulary.names):
             return self.called(token, function)
         if name == "e" and after.kind == "^":
@@ -352,12 +409,13 @@ class _Parser:
             return self.declared(token)
         if token.index is None and name in self.time_letters:
             return Time(token.position)
-        if spelled_out(name) == "pi":
+        if spelled_out(name) == "pi" and token.index is None:
             return Call(token.position, "pi")
         if token.index is not None or name.endswith("_t"):
             states = ", ".join(self.vocabulary.states)
             self.fail(token, f"{name} is neither a state ({states}) nor a term. {advice.NO_RANDOM_TERMS}")
-        if after.kind == "(" and len(name) > 1 and not self.vocabulary.products(name):
+        is_product = self.vocabulary.products(name) or self.vocabulary.products(self.vocabulary.with_subscripts(name))
+        if after.kind == "(" and len(name) > 1 and not is_product:
             self.fail(token, advice.for_unknown_function(name))
         self.fail(token, advice.for_unknown_name(name, self.vocabulary, self.follows_divide_or_power()))
 
@@ -379,6 +437,8 @@ class _Parser:
             self.fail(token, f"{name} is a term, and takes no arguments. Write {name} alone for its value.")
         if name in self.vocabulary.states and inside[0].kind == "number":
             self.fail(token, f"{name} is one number, not a vector. Give each element a state of its own.")
+        if name in self.vocabulary.states:
+            self.refuse_index(token)
         self.fail(
             token,
             f"{name} is not a function. Define it as a term and write {name} alone, or for a product write "
@@ -409,6 +469,10 @@ class _Parser:
         fewest, most = FUNCTIONS[function]
         if not fewest <= len(arguments) <= most:
             self.fail(token, advice.for_arguments(function))
+        if self.is_from_spreadsheet and token.text == "LOG" and len(arguments) == 1:
+            self.fail(token, "a spreadsheet's LOG is to base 10, and ours is natural. Write log10(...) or ln(...).")
+        if self.is_from_spreadsheet and token.text == "ROUND":
+            self.fail(token, "a spreadsheet rounds a half up, and round goes to the even number. Write floor(x + 0.5).")
         if degree is not None:
             inverse = Call(token.position, "/", (Number(token.position, "1"), degree))
             return Call(token.position, "^", (arguments[0], inverse))
@@ -439,9 +503,21 @@ def _joined(sign: Token, left: Node, right: Node) -> Node:
 
 def _is_opposite(one: Node | None, other: Node | None) -> bool:
     """Whether two conditions compare the same two things, and exactly one of them must hold."""
-    if not (isinstance(one, Call) and isinstance(other, Call) and _OPPOSITES.get(one.name) == other.name):
+    if not (isinstance(one, Call) and isinstance(other, Call) and one.name in _OPPOSITES):
         return False
-    return list(map(_shape, one.arguments)) == list(map(_shape, other.arguments))
+    opposite, sides = _OPPOSITES[one.name], list(map(_shape, one.arguments))
+    return _shape(other) in [(opposite, sides), (_MIRRORED[opposite], sides[::-1])]
+
+
+def _holds_time(tree: Node) -> bool:
+    return any(isinstance(leaf, Time) for leaf in leaves(tree))
+
+
+def _as_shown(token: Token) -> str:
+    """Write a factor for a message. Its index is kept, since without it a lag would be lost."""
+    if token.kind not in ("name", "number"):
+        return "(...)"
+    return token.text if token.index is None else indexed(token.text, token.index)
 
 
 def _shape(tree: Node) -> object:

@@ -9,8 +9,7 @@ from typing import Any, NoReturn, TypeAlias
 import sympy
 
 from herbivory.models.equations.functions import Ceiling, Choose, Exceeds, Exprel, Floor, Remainder, Round, SinPi
-from herbivory.models.equations.left_sides import indexed
-from herbivory.models.equations.syntax import Call, EquationError, Name, Node, Number, Time
+from herbivory.models.equations.syntax import Call, EquationError, Name, Node, Number, Time, indexed
 
 Expression: TypeAlias = Any
 

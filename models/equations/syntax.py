@@ -68,3 +68,8 @@ def with_leaves(tree: Node, change: Callable[[Node], Node]) -> Node:
     if not isinstance(tree, Call):
         return change(tree)
     return replace(tree, arguments=tuple([with_leaves(argument, change) for argument in tree.arguments]))
+
+
+def indexed(name: str, index: int) -> str:
+    """Write a state at a time, as N[t-2]."""
+    return f"{name}[t{index:+d}]" if index else f"{name}[t]"

@@ -13,11 +13,11 @@ from herbivory.models.equations.cancellation import as_odds, without_cancellatio
 from herbivory.models.equations.evaluators import PRECISE, Evaluator, evaluator, stacked
 from herbivory.models.equations.formulas import Formulas, in_formula_for
 from herbivory.models.equations.functions import Choose, Jump, Remainder
-from herbivory.models.equations.left_sides import indexed
 from herbivory.models.equations.periodicity import Periodicity
 from herbivory.models.equations.reader import TIME, expression_of, with_exact_seasons
 from herbivory.models.equations.scales import Balances
 from herbivory.models.equations.seasons import seasonal_supply
+from herbivory.models.equations.syntax import indexed
 from herbivory.models.equations.translation import write_step
 from herbivory.models.kernels import Precision, step_address
 from herbivory.models.kernels import layout as at

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import NoReturn
 
 from herbivory.models.equations import latex_commands as latex
-from herbivory.models.equations.names import LONGEST, MAX_DIMENSION, NAME, function_named
+from herbivory.models.equations.names import LONGEST, MAX_DIMENSION, NAME, function_named, spelled_out
 from herbivory.models.equations.syntax import EquationError
 from herbivory.models.equations.vocabulary import LOOP_LETTERS, TIME_LETTERS, Vocabulary
 from herbivory.models.errors import InputError, quoted
@@ -22,7 +22,7 @@ _SIGNS = {
     **dict.fromkeys(")]}", ")"),
     **dict.fromkeys(["<=", "≤", "⩽"], "<="),
     **dict.fromkeys([">=", "≥", "⩾"], ">="),
-    **dict.fromkeys(["!=", "~=", "≠"], "!="),
+    **dict.fromkeys(["!=", "~=", "<>", "≠"], "!="),
     **dict.fromkeys(["=", ":="], "="),
     **dict.fromkeys("!~", "not"),
     **dict.fromkeys(["&", "&&"], "and"),
@@ -32,20 +32,26 @@ _SIGNS = {
 _SIGN = re.compile("|".join(map(re.escape, sorted(_SIGNS, key=len, reverse=True))))
 _KEYWORDS = {
     **{word: word for word in ("if", "else", "and", "or", "not")},
-    **dict.fromkeys(["for", "when"], "if"),
+    **dict.fromkeys(["for", "when", "IF"], "if"),
     "otherwise": "else",
 }
+_TRUTH_VALUES = {"true": "1", "false": "0"}
 _ENDS_OPERAND = "number", "name", ")", "⌋", "⌉", "end cases"
 
 _BLANK = re.compile(r"[\s\u200b\u2060\ufeff]+|\.\.\.(?=\s*\S)")
-_ENDING = re.compile(r"(?:[;,.\s$]|\\\\|\\[\])]|\\end\{(?!d?cases)\w+\*?\})*(?:#.*|(?<=;)\s*%.*)?$", re.DOTALL)
+_ENDING = re.compile(r"(?:[;,.\s$]|\\\\|\\[\]),;! ]|\\end\{(?!d?cases)\w+\*?\})*(?:#.*|(?<=;)\s*%.*)?$", re.DOTALL)
 """Closing punctuation, and a comment of R or MATLAB."""
+_FROM_WIKIPEDIA = re.compile(r"\s*\{\\(?:display|text)style\b(.*)\}[\s.,]*", re.DOTALL)
+_WORDS_AFTER_SIGN = re.compile(r"(?:%|//)\s*([A-Za-z]+)((?:[ ,-]+[A-Za-z]{2,})*)[\s.]*$")
+_SHORTEST_COMMENT = 3
+"""A word of fewer letters after % is taken for a symbol."""
+_EXPONENT_BEFORE = re.compile(r"\^(?:[0-9]+|\{[^{}]*\})$")
 _NUMBER = re.compile(r"([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+−]?[0-9]+)?")
 _RAISED = re.compile("⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _TYPESET = re.compile(r"[\\$ₜₙ]|[_^]\{|_[tn](?![a-z]{2})")
 _CHANGE = re.compile(r"(?:[Δ∆]|\\Delta|[Dd]elta_?)\s*")
-_GLUED_LEFT_SIDE = re.compile(r"\s*(\w+?)(_?)[tn]\s*\+\s*1\s*(?==|<-)")
-"""N_t+1 or Nt+1, as a subscript comes out of a PDF."""
+_GLUED_LEFT_SIDE = re.compile(r"\s*(\w+?)(_?)[tn]\s*(\+\s*1\s*)?(?==(?!=)|<-)")
+"""N_t+1, Nt+1 or Nt, as a subscript comes out of a PDF."""
 _LOOP_ON_LEFT = re.compile(rf"[^=<]*?[\[({{_]\s*([{LOOP_LETTERS}])\s*(?:[-+]\s*\d+\s*)?[\])}}]?\s*(?:=(?!=)|<-)")
 _SUBSCRIPT = re.compile(r"\{((?:[^{}]|\{[^{}]*\})*)\}")
 _BRACKETED = re.compile(r"\s*([\[({])\s*([^\])}]*?)\s*[\])}]")
@@ -55,7 +61,10 @@ _REMEDIES = {
     ".": "Write a function by its bare name, such as exp(x), and a name without dots.",
     ";": "Give each state a formula of its own, and put any steps before it among the terms.",
     **dict.fromkeys("?:", "To choose between two values, write ifelse(condition, a, b)."),
+    **dict.fromkeys("←→↦", "Write the equation with =, as in N[t+1] = r*N[t]."),
+    "$": "Write a parameter by a name of its own, such as r, and not as a cell or a part of a list.",
     "%*%": "Write out the formula of each state, without matrices.",
+    "%in%": "Write each comparison, as in (t == 1 or t == 2).",
 }
 
 
@@ -94,8 +103,13 @@ class _Scanner:
         loop = _LOOP_ON_LEFT.match(text)
         self.letters = TIME_LETTERS + (loop[1] if loop else "")
         self.glued = False
+        """Whether the left side has lost its subscript's mark, as Nt+1 has."""
+        self.glued_next = False
+        """Whether the left side has a +1 with no brackets."""
 
     def scan(self) -> list[Token]:
+        if wrapped := _FROM_WIKIPEDIA.fullmatch(self.text):
+            self.at, self.text = wrapped.start(1), self.text[: wrapped.end(1)]
         self._glued_left_side()
         while not _ENDING.match(self.text, self.at):
             if self._take(_BLANK) or self._take(latex.LAYOUT):
@@ -118,9 +132,13 @@ class _Scanner:
 
     def _glued_left_side(self) -> None:
         left = _GLUED_LEFT_SIDE.match(self.text)
-        if left and (state := self.vocabulary.find(left[1])) in self.vocabulary.states:
+        if not left or (state := self.vocabulary.find(left[1])) not in self.vocabulary.states:
+            return
+        self.glued_next = bool(left[3])
+        if self.glued_next:
             self.tokens.append(Token("name", str(state), left.start(1), index=1))
-            self.at, self.glued = left.end(), not left[2]
+            self.at = left.end()
+        self.glued = not left[2]
 
     def _token(self) -> None:
         first = self.at
@@ -144,15 +162,46 @@ class _Scanner:
         elif self.text.startswith("<-", first) and [token.kind for token in self.tokens] in (["name"], ["Δ", "name"]):
             self.at += 2
             self._add("=", "<-", first)
-        else:
+        elif not self._index_after_power():
             self._sign()
+
+    def _index_after_power(self) -> bool:
+        """Read the t of N^2_t, if that comes next, and return whether it did."""
+        power = _EXPONENT_BEFORE.search(self.text, 0, self.at)
+        subscript = re.match(r"_(?:([a-z])|\{\s*([^{}]*?)\s*\})", self.text[self.at :])
+        if not power or not subscript:
+            return False
+        place = len([token for token in self.tokens if token.position < power.start()]) - 1
+        base, written = self.tokens[place], subscript[1] or subscript[2]
+        is_time = written.startswith(tuple(self.letters))
+        if not is_time or base.kind != "name" or base.index is not None:
+            return False
+        letter, index = self._index(base.text, written, self.at)
+        self.tokens[place] = replace(base, index=index, letter=letter)
+        self.at += subscript.end()
+        return True
+
+    def _refuse_comment(self) -> None:
+        """Refuse words after % or //, which would otherwise be a divisor, and in the editor a new parameter."""
+        words = _WORDS_AFTER_SIGN.match(self.text, self.at)
+        if not words or not self.spaced or not self.tokens:
+            return
+        first, others = words[1], words[2].replace(",", " ").split()
+        if others and (others[0] in (*_KEYWORDS, "mod") or others[0].startswith("-")):
+            return
+        is_symbol = len(first) < _SHORTEST_COMMENT or self.vocabulary.find(first) or first in latex.GREEK
+        if others or not (is_symbol or self.tokens[-1].text == "t"):
+            meant = "mod(a, b)" if words[0].startswith("%") else "floor(a/b)"
+            self._fail(self.at, f"this may begin a comment. Remove a comment, or write {meant} to divide.")
 
     def _sign(self) -> None:
         first = self.at
-        if not self.text.startswith("%*%", first) and (sign := self._take(_SIGN)):
+        self._refuse_comment()
+        special = re.match(r"%(?:\*|in)%", self.text[first:])
+        if not special and (sign := self._take(_SIGN)):
             self._add(_SIGNS[sign[0]], sign[0], first)
             return
-        odd = "%*%" if self.text[first] == "%" else self.text[first]
+        odd = special[0] if special else self.text[first]
         remedy = _REMEDIES.get(odd, "Use numbers, names, brackets and + - * / ^.")
         self._fail(first, f"{quoted(odd)} has no meaning here. {remedy}")
 
@@ -196,8 +245,13 @@ class _Scanner:
         if not self.vocabulary.find(word) and (keyword := self._keyword(word)):
             self._add(keyword, word, first)
             return
+        if not self.vocabulary.find(word) and word.lower() in _TRUTH_VALUES:
+            self._add("number", _TRUTH_VALUES[word.lower()], first)
+            return
         index = None
-        if word.endswith("_") and not self.vocabulary.find(word):
+        # Before a time index, N_ is the state N even if the model also declares N_ or N_t.
+        is_state_with_index = word[:-1] in self.vocabulary.states and _BRACKETED.match(self.text, self.at)
+        if word.endswith("_") and (is_state_with_index or not self.vocabulary.find(word)):
             word, index = self._with_subscript(word)
         if len(word) > LONGEST:
             self._fail(first, f"{quoted(word)} is too long. The limit is {LONGEST} letters.")
@@ -207,9 +261,11 @@ class _Scanner:
                 self.tokens[-1] = replace(self.tokens[-1], index=0, letter=letter)
         last = self.tokens[-1]
         if last.index is not None:
-            self._refuse_glued_lag(last)
+            self._refuse_glued_lag(last.text, last.letter)
         elif index := index or self._index_after(last.text):
             self.tokens[-1] = replace(last, index=index[1], letter=index[0])
+        elif not self.vocabulary.find(last.text) and (lost := self.vocabulary.state_before_time(last.text)):
+            self._refuse_glued_lag(lost, last.text[-1])
 
     def _keyword(self, word: str) -> str | None:
         if word != "mod":
@@ -235,7 +291,8 @@ class _Scanner:
         self.at = braces.end()
         *parts, last = (part.strip() for part in braces[1].split(","))
         index = None
-        if re.match(rf"[{self.letters}]\b", last) and not self.vocabulary.find(word + last):
+        is_time = stem in self.vocabulary.states or not self.vocabulary.find(word + last)
+        if is_time and re.match(rf"[{self.letters}]\b", last):
             index = self._index(stem, last, braces.start(1))
         else:
             parts.append(last)
@@ -257,6 +314,9 @@ class _Scanner:
         if not is_typeset(self.text) or word in latex.GREEK:
             return [(word, "")]
 
+        for loop_letter in self.letters.removeprefix(TIME_LETTERS):
+            for state in vocabulary.states:
+                word = word.replace(f"{state}_{loop_letter}", f"{state}_t")
         others = ["π"]
         # Nt is far likelier to be a lost subscript than N times t.
         if vocabulary.find(word[:-1]) not in vocabulary.states:
@@ -271,10 +331,16 @@ class _Scanner:
             return [(word, "")]
         return [(name, "t" if indexed else "") for name, indexed in products[0]]
 
-    def _refuse_glued_lag(self, token: Token) -> None:
-        lag = re.match(r"[-−–]([1-9])(?![\w.])", self.text[self.at :])
-        if lag and token.text in self.vocabulary.states:
-            name, letter = token.text, token.letter
+    def _refuse_glued_lag(self, name: str, letter: str) -> None:
+        if name not in self.vocabulary.states:
+            return
+        if self.glued_next and re.match(r"\+1(?![\w.])", self.text[self.at :]):
+            self._fail(
+                self.at,
+                f"this could be the next {name} or a sum. Write {name}[{letter}+1] for the next, "
+                f"or {name}[{letter}] + 1 to add.",
+            )
+        if lag := re.match(r"[-−–]([1-9])(?![\w.])", self.text[self.at :]):
             self._fail(
                 self.at,
                 f"this could be a lag or a difference. Write {name}[{letter}-{lag[1]}] for an earlier {name}, "
@@ -290,6 +356,8 @@ class _Scanner:
         brackets = _BRACKETED.match(self.text, self.at)
         if not brackets or (function_named(name) and name not in self.vocabulary.states):
             return None
+        if name not in self.vocabulary.names and (name == "t" or spelled_out(name) == "pi"):
+            return None
         inside, square = brackets[2], brackets[1] == "["
         letter = re.match(rf"[{self.letters + LOOP_LETTERS if square else self.letters}]\b", inside)
         if not letter:
@@ -300,10 +368,20 @@ class _Scanner:
             if not (name in self.vocabulary.states and (is_lag or square)):
                 return None
         elif name in self.vocabulary.parameters and not square and len(inside) > 1:
-            # g(t - 50) is a product.
-            return None
+            # g(t - 50) is a product, unless the states' own times are written like that.
+            if not self._times_are_in_round_brackets():
+                return None
+            self._fail(
+                brackets.start(1),
+                f"this could be a product or a time. Write {name}*({inside}) for the product. To let {name} vary, "
+                "define it as a term of t.",
+            )
         self.at = brackets.end()
         return self._index(name, inside, brackets.start(2))
+
+    def _times_are_in_round_brackets(self) -> bool:
+        states = "|".join(map(re.escape, self.vocabulary.states))
+        return bool(re.search(rf"(?<!\w)(?:{states})\(\s*[{self.letters}]\b", self.text))
 
     def _index(self, name: str, written: str, position: int) -> tuple[str, int]:
         shift = _SHIFT.fullmatch(written)

@@ -44,6 +44,18 @@ class Vocabulary:
             return name, True
         return None
 
+    def state_before_time(self, word: str) -> str | None:
+        """Return the state in a word that may end in a lost subscript, as N in `rNt`."""
+        if word[-1] not in TIME_LETTERS:
+            return None
+        stem = word[:-1].removesuffix("_")
+        return next((state for state in self.states if stem.endswith(state)), None)
+
+    def with_subscripts(self, word: str) -> str:
+        """Put back the subscripts that copying has lost, so that `aNtPt` becomes `aN_tP_t`."""
+        states = "|".join(map(re.escape, self.states))
+        return re.sub(rf"({states})t", r"\1_t", word) if states else word
+
     def products(self, word: str, others: Collection[str] = ()) -> list[tuple[Factor, ...]]:
         """Return up to two ways to read a word as a product of the declared names and of `others`."""
 

@@ -141,7 +141,7 @@ def test_other_equations_take_no_label_with_a_name(model, symbols, equations):
 
 
 def test_an_edit_loses_nothing_that_it_does_not_concern():
-    assert edited(OWN, draft_of(OWN)).model is OWN
+    assert edited(OWN, draft_of(OWN)).model is read_model(OWN.text)
     edit = retyped(OWN, "r*N*exp(-a*P)/(1 + N^2)", OWN.equations[1])
     assert model_text(edit.model) == model_text(OWN).replace("(1 + N)", "(1 + N^2)")
     assert edit.notes == ()

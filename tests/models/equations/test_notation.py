@@ -7,7 +7,7 @@ from math import exp, floor
 import pytest
 
 from herbivory.models import InputError, read_model
-from herbivory.models.declarations import own_parameters, system
+from herbivory.models.declarations import Draft, edited, own_parameters, possible_products, system
 from herbivory.models.equations import new_names
 
 VALUES = {"r": 0.8, "K": 10.0, "a": 0.3, "b": 1.5, "lam": 3.0, "mu_a": 0.2, "c1": 0.4, "T": 4.0}
@@ -58,12 +58,16 @@ def step(*formulas, **more):
         ("ΔN/N = r - a*P", N + N * (r - a * P)),
         ("N(t+1) - N(t) = r*N(t)", N + r * N),
         ("N[t] - N[t-1] = r*N[t-1]", N + r * N),
+        ("Nt = r*N[t-1]", r * N),
+        ("log10(N[t+1]) = a + b*log10(N[t])", 10**a * N**b),
         # Time, which moves with the indices
         ("N + t", N + TIME),
         ("N[t] = N[t-1] + t", N + TIME + 1),
         ("N_{n+1} = N_n + n", N + TIME),
         ("N*(1 + cos(pi*t))", 0),
         ("N*(-1)^t + K", K - N),
+        (r"N_t + \cos(2\pi(t-1)/T)", N + math.cos(2 * math.pi * (TIME - 1) / T)),
+        (r"N_t + t(t-1)", N + TIME * (TIME - 1)),
         # Thresholds and whole numbers
         ("N*ifelse(N > T, a, b)", N * b),
         ("(N < T) + 2*(N <= 3) + 4*(N >= 3) + 8*(N > 3) + 16*(N == 3) + 32*(N != 3)", 23),
@@ -80,7 +84,13 @@ def step(*formulas, **more):
         # MATLAB and R
         ("lam.*N./(1 + a.*N).^b;", lam * N / (1 + a * N) ** b),
         ("pmax(0, N - T) + ceiling(a) + log(8, 2) + sign(-N)", 3),
+        ("ifelse(t > 2, TRUE, FALSE) + False", 1),
+        ("=IF(N<>3,a,b)*N", b * N),
         # LaTeX
+        (r"{\displaystyle N_{t+1}=N_{t}e^{r\left(1-{\frac {N_{t}}{K}}\right)}.\,}", RICKER),
+        (r"N_{n+1} = 1 - aN^2_n + N^{b}_{n-1}", 1 - a * N**2 + EARLIER_N**b),
+        (r"N_{k+1} = rN_k(1 - aP_k)", r * N * (1 - a * P)),
+        (r"\begin{cases} a & N_t < T \\ b & T \le N_t \end{cases}", a),
         (r"\frac{\lambda N_t}{1 + a N_t}", lam * N / (1 + a * N)),
         (r"$N_{t+1} &= N_t \exp\left[r\left(1 - \frac{N_t}{K}\right)\right], \\$", RICKER),
         (r"N_te^{r(1 - N_t/K)}", RICKER),
@@ -134,12 +144,20 @@ def test_a_term_keeps_the_clock_of_the_equations():
         ("N/1,500", "1,500", r"separator, as (\d+)", N / 1500),
         ("N*tan(a)", "tan(a)", r"Write (\S+)\.", N * math.tan(a)),
         ("ifelse(N = 3, a, b)", "=", r"write (==)", a),
+        ("N(t-1)exp(r)", "N(t-1)exp", r"Write (\S+)\.", EARLIER_N * exp(r)),
+        ("r*N[-1]", "N[-1]", r"Write (\S+) for the value", r * N),
+        ("1 - aNtPt", "aNtPt", r"Write (\S+) for", 1 - a * N * P),
+        ("Nt = r*Nt-1", "Nt-1", r"Write (\S+) for an earlier", r * N),
+        ("N_t+1 = r*N_t - P_t+1", "P_t+1", r"or (\S+ \+ 1) to add", r * N - P + 1),
+        ("N(t+1) = K(t-1)*N(t)", "K(t-1)", r"Write (\S+) for the product", K * (TIME - 1) * N),
+        ("plogis(a)", "plogis(a)", r"Write (.*)\.", 1 / (1 + exp(-a))),
+        ("=LOG(N)", "LOG", r"Write (\w+)", math.log10(N)),
     ],
 )
 def test_following_the_advice_gives_the_model_that_was_meant(text, replaced, advice, expected):
     with pytest.raises(InputError) as refusal:
         model_of(text)
-    remedy = re.search(advice, str(refusal.value))[1].replace("(x)", "(a)") + "*" * replaced.endswith("*")
+    remedy = re.search(advice, str(refusal.value))[1].replace("x)", "a)") + "*" * replaced.endswith("*")
     before, _, after = text.rpartition(replaced)
     assert step(before + remedy + after)[0] == pytest.approx(expected)
 
@@ -174,6 +192,21 @@ def test_following_the_advice_gives_the_model_that_was_meant(text, replaced, adv
         (r"N^* + 1", "a star"),
         (r"a/b N_t", "where the divisor ends"),
         (r"\begin{cases} 1 & N < 1 \\ 2 & N > 2 \end{cases}", "may leave a gap"),
+        (r"N_{t+1} = r N_t \qquad (3)", "equation's number"),
+        (r"N_{t+1} = r N_t  (2.1)", "equation's number"),
+        (r"r N_t \quad (0 < r < 4)", "a remark"),
+        (r"(N_t - T)^+ - P_t", "positive part"),
+        (r"N_t + t \bmod 2", "how much mod applies to"),
+        ("r*N // growth", "Remove a comment"),
+        ("r*N % K is the capacity", "Remove a comment"),
+        ("N - 10%N", "percentage"),
+        ("N == r*N", "Write = for an equation"),
+        ("ΔN/N[t-1] = r", "last one or the next"),
+        ("log(N, base = 2)", "arguments have no names"),
+        ("parms$r*N", "name of its own"),
+        ("=EXP(-N^2)", "minus before the power"),
+        ("=N^a^b", "power of a power"),
+        ("=ROUND(N/2, 0)", "rounds a half up"),
         ("mod(N, 0)", "divides by zero"),
         ("max(" * 11 + "N" + ", P, a, b)" * 11, "Simplify"),
     ],
@@ -207,6 +240,26 @@ def test_a_declared_name_keeps_its_meaning(name):
     assert system(model).plain["math"](3.0, 5.0, 2.0, TIME) == [8, 10]
 
 
+@pytest.mark.parametrize("name", ["x_", "x_t"])
+def test_a_state_with_an_index_is_not_a_parameter_that_looks_like_it(name):
+    model = read_model(f'[equations]\nx = "x_{{t+1}} = x_{{t}} + 10*{name}"\ny = "y"\n[parameters]\n{name} = 2')
+    assert system(model).plain["math"](3.0, 5.0, 2.0, TIME) == [23, 5]
+
+
+@pytest.mark.parametrize(
+    ("text", "products"),
+    [("ΔN[t]/N[t] = r", []), ("Nt+1 = rNt(1 - Nt)", ["r*N"]), ("N - aNtPt", ["a*N*P"]), ("r*Nt-1", [])],
+)
+def test_the_editor_offers_no_product_that_is_another_model(text, products):
+    assert [found.formula for found in possible_products(None, Draft(("N", "P"), (text, "P")))] == products
+
+
+@pytest.mark.parametrize("text", ["r*N % growth", "r*N // growth", "parms$r*N", r"N_t \Theta(N_t - T)"])
+def test_the_editor_makes_no_parameter_of_what_is_none(text):
+    with pytest.raises(InputError):
+        edited(None, Draft(("N",), (text,)))
+
+
 @pytest.mark.parametrize(
     ("text", "names"),
     [
@@ -215,6 +268,8 @@ def test_a_declared_name_keeps_its_meaning(name):
         (r"\frac{rN}{1 + aNP} + K_{max} + Nmax", "r a K_max Nmax"),
         (r"rN_tP_te^{-bP_{t-1}}", "r b"),
         ("N*exp(r - bN) + max(floor, N)", "r bN floor"),
+        ("N_{k+1} = rN_k(1 - N_k)", "r"),
+        ("N*TRUE + t % year", "year"),
     ],
 )
 def test_new_names_are_only_the_parameters(text, names):
@@ -233,3 +288,7 @@ def test_new_names_are_only_the_parameters(text, names):
 )
 def test_a_formula_is_typeset_in_the_order_typed(text, latex):
     assert model_of(text).latex[0] == latex
+
+
+def test_a_greek_subscript_is_typeset_as_its_letter():
+    assert edited(None, Draft(("N",), ("r_λ*N",))).model.latex[0] == r"N' = {r}_{\lambda} N"
