@@ -1,10 +1,14 @@
 """A model as someone has typed it, before it is checked."""
 
+import re
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 
 from herbivory.models.equations import new_names, spelled_out
 from herbivory.models.errors import InputError, quoted
+
+_AT_TIME_T = re.compile(r"(?:\[t\]|\(t\)|_\{t\})\s*$")
+"""The index in K(t) = ..., which is no part of the term's name."""
 
 
 @dataclass(frozen=True)
@@ -79,6 +83,7 @@ def terms_of(draft: Draft) -> dict[str, str]:
     terms = {}
     for line in filter(str.strip, draft.terms.splitlines()):
         name, equals, text = line.partition("=")
+        name = _AT_TIME_T.sub("", name)
         if not equals or name.strip() in terms:
             raise InputError(f"Give each term once, as a name, = and a formula, such as F = r*x; got {quoted(line)}.")
         terms[name.strip()] = " ".join(text.split())

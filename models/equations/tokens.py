@@ -262,10 +262,21 @@ class _Scanner:
         last = self.tokens[-1]
         if last.index is not None:
             self._refuse_glued_lag(last.text, last.letter)
+            self._move_index_to_base()
         elif index := index or self._index_after(last.text):
             self.tokens[-1] = replace(last, index=index[1], letter=index[0])
         elif not self.vocabulary.find(last.text) and (lost := self.vocabulary.state_before_time(last.text)):
             self._refuse_glued_lag(lost, last.text[-1])
+
+    def _move_index_to_base(self) -> None:
+        """In N^b_t the time is that of N, if b is a parameter."""
+        if len(self.tokens) < 3:
+            return
+        base, sign, exponent = self.tokens[-3:]
+        is_bare_state = base.text in self.vocabulary.states and base.index is None
+        if is_bare_state and sign.kind == "^" and exponent.text in self.vocabulary.parameters:
+            dated = replace(base, index=exponent.index, letter=exponent.letter)
+            self.tokens[-3:] = dated, sign, replace(exponent, index=None)
 
     def _keyword(self, word: str) -> str | None:
         if word != "mod":

@@ -89,6 +89,7 @@ def step(*formulas, **more):
         # LaTeX
         (r"{\displaystyle N_{t+1}=N_{t}e^{r\left(1-{\frac {N_{t}}{K}}\right)}.\,}", RICKER),
         (r"N_{n+1} = 1 - aN^2_n + N^{b}_{n-1}", 1 - a * N**2 + EARLIER_N**b),
+        (r"N_{t+1} = N^b_t", N**b),
         (r"N_{k+1} = rN_k(1 - aP_k)", r * N * (1 - a * P)),
         (r"\begin{cases} a & N_t < T \\ b & T \le N_t \end{cases}", a),
         (r"\frac{\lambda N_t}{1 + a N_t}", lam * N / (1 + a * N)),
@@ -288,6 +289,12 @@ def test_new_names_are_only_the_parameters(text, names):
 )
 def test_a_formula_is_typeset_in_the_order_typed(text, latex):
     assert model_of(text).latex[0] == latex
+
+
+@pytest.mark.parametrize("written", ["K[t]", "K(t)", "K_{t}"])
+def test_a_term_may_be_typed_with_its_time(written):
+    model = edited(None, Draft(("N",), (f"N + {written}",), f"{written} = 2*t")).model
+    assert system(model).plain["math"](N, TIME) == [N + 2 * TIME]
 
 
 def test_a_greek_subscript_is_typeset_as_its_letter():
