@@ -17,6 +17,7 @@ from herbivory.app.scene.tabs import data
 from herbivory.app.scene.tabs.explore import STATE_WORDS
 from herbivory.app.wording import exact
 from herbivory.models import InputError
+from herbivory.models.declarations import subject_of
 
 
 def counts_sheet(screen: Screen) -> list[Any]:
@@ -29,7 +30,7 @@ def counts_sheet(screen: Screen) -> list[Any]:
         return words
 
     def species(scene: Scene) -> dict[str, str]:
-        return {word: f"as the {noun}" for noun, word in zip(scene.model.nouns, STATE_WORDS, strict=False)}
+        return {STATE_WORDS[n]: f"as {subject_of(scene.model, n)}" for n in range(len(scene.model.states))}
 
     menus = widgets.row(
         widgets.option_menu(state, data.FIELD_SERIES, "compact broad", words=series),
@@ -101,7 +102,7 @@ def _further_columns(state: State) -> Any:
         following = True
         for place in places:
             value = chosen[place] if chosen.get(place) in columns.values() else 0
-            title = f"counts of the {scene.model.nouns[place]}"
+            title = f"counts of {subject_of(scene.model, place)}"
             menu_of(place).param.update({widgets.LABEL: title, "options": columns, "value": value})
         following = False
         row.param.update(objects=[menu_of(place) for place in places], visible=bool(places))

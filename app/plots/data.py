@@ -17,6 +17,7 @@ from herbivory.app.wording import WITHOUT_INDIVIDUALS
 from herbivory.models import maps
 from herbivory.models.arrays import Floats
 from herbivory.models.counts import TITLES, Rhythm, Series, credit, rhythm
+from herbivory.models.declarations import capitalised, subject_of
 from herbivory.models.fitting import Fit, Predictions
 from herbivory.models.work import CancellationToken
 
@@ -216,7 +217,7 @@ def _rhythms(compared: _Comparison) -> str:
     scene, series, generation = compared.scene, compared.series, _generation(compared.scene)
     name = scene.choices["series"]
     title = f"Uploaded: {series.name[:60]}" if name == "upload" else TITLES[name].partition(",")[0]
-    absent = f"The {scene.model.nouns[scene.compared_state]} has no lasting rhythm to measure here."
+    absent = capitalised(subject_of(scene.model, scene.compared_state).does("has no lasting rhythm to measure here."))
     rows = [
         [escape(title), *_cells(compared.counts)],
         ["model", *(_cells(compared.model) if compared.model else [escape(absent), ""])],
