@@ -53,7 +53,7 @@ def for_unknown_name(name: str, vocabulary: Vocabulary, needs_brackets: bool) ->
     return f"{unknown} {_AS_PARAMETER}"
 
 
-def for_unknown_function(name: str) -> str:
+def for_unknown_function(name: str, vocabulary: Vocabulary) -> str:
     """Say what to write in place of a function that formulas lack."""
     unknown = f"{name} is not a function here."
     if name.lower() in _RANDOM_FUNCTIONS:
@@ -62,6 +62,11 @@ def for_unknown_function(name: str) -> str:
         return f"{unknown} {_EQUIVALENTS[name.lower()]}"
     if name.startswith("log_"):
         return f"{unknown} Write log(x, {name.removeprefix('log_')})."
+    for function in FUNCTIONS:
+        factor = name.removesuffix(function)
+        is_other_function = name.lower() in _WITHOUT_EQUIVALENT
+        if factor not in ("", name) and not is_other_function and (products := vocabulary.products(factor)):
+            return f"{unknown} Write {'*'.join(part for part, _ in products[0])}*{function} for the product."
     listed = f"The functions are {', '.join(FUNCTIONS)}."
     close = get_close_matches(name, list(FUNCTIONS), 1)
     # A slip of the pen changes the length by one letter at most.

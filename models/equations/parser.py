@@ -416,7 +416,7 @@ class _Parser:
             self.fail(token, f"{name} is neither a state ({states}) nor a term. {advice.NO_RANDOM_TERMS}")
         is_product = self.vocabulary.products(name) or self.vocabulary.products(self.vocabulary.with_subscripts(name))
         if after.kind == "(" and len(name) > 1 and not is_product:
-            self.fail(token, advice.for_unknown_function(name))
+            self.fail(token, advice.for_unknown_function(name, self.vocabulary))
         self.fail(token, advice.for_unknown_name(name, self.vocabulary, self.follows_divide_or_power()))
 
     def follows_divide_or_power(self) -> bool:

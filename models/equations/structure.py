@@ -89,8 +89,8 @@ class Structure:
         if invader is not None:
             ratios[invader] /= ratios[invader, :, :1]
         idle = (np.abs(ratios[~absent | linear] - 1) < 1e-12).all(axis=(0, 2))
-        if self._system.kinked or self._system.uses_time:
-            # Beyond a kink, or at another time, a parameter may matter where no probe went.
+        if self._system.kinked or self._system.uses_time or not self._values.size:
+            # Beyond a kink, or at another time, a parameter may matter where no probe went. With none, none is idle.
             idle[:] = False
         return BoundarySubspace(absent, tuple(np.flatnonzero(idle).tolist()), invader)
 

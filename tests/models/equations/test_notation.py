@@ -129,6 +129,7 @@ def test_a_term_keeps_the_clock_of_the_equations():
         ("N/2K", "2K", r"Write (\S+) to divide by both", N / (2 * K)),
         ("N/2K", "2K", r"or else (\S+)\.", N / 2 * K),
         ("b^2N", "2N", r"Write (\S+) to keep both", b ** (2 * N)),
+        ("rNexp(-N)", "rNexp", r"Write (\S+) for", r * N * exp(-N)),
         ("r*Nt", "Nt", r"Write (\S+) for", r * N),
         ("r*N2", "N2", r"Write (\S+) for a power", r * N**2),
         ("N*year", "year", r"Write (\S+) for", N * TIME),

@@ -60,6 +60,10 @@ def test_the_long_run_is_that_of_the_model_as_meant(name, points, exponent):
     assert np.sort(orbit(file(name), 300).densities[-len(points) :, 0]) == pytest.approx(points, rel=1e-4)
 
 
+def test_a_model_needs_no_parameter():
+    assert classify(one_state("2.5*N*(1 - N)")).lyapunov == pytest.approx([math.log(0.5)])
+
+
 def test_left_sides_that_swap_the_states_are_refused():
     with pytest.raises(InputError, match="names P, but this is the formula for N"):
         get_model(file("wrong-left-side"))
