@@ -9,7 +9,7 @@ from tornado.httputil import HTTPMessageDelegate, HTTPServerRequest
 from tornado.routing import Router
 
 from herbivory.app.page.classroom.classes import as_code
-from herbivory.app.server import handlers, login_forms
+from herbivory.app.server import handlers, login_forms, scripts
 from herbivory.app.server.deployment import Deployment
 from herbivory.app.server.logins import LOGIN_COOKIE
 from herbivory.app.server.slots import LECTURER_COOKIE, SESSION_COOKIE
@@ -66,6 +66,8 @@ class FrontRouter(Router):
                 return handlers.QrCode, {}
             case "/lecturer":
                 return login_forms.TakeBackClass, {}
+        if script := scripts.find(path, request):
+            return scripts.CompressedScript, {"script": script}
         return None
 
     def _is_logged_in(self, request: HTTPServerRequest) -> bool:

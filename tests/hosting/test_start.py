@@ -1,14 +1,16 @@
 """The server, on machines that are not quite in order."""
 
 import argparse
+import gzip
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
 import time
 from urllib.error import HTTPError
-from urllib.request import urlopen
+from urllib.request import Request, urlopen
 
 import pytest
 from browser.driving import eventually, serving
@@ -27,10 +29,23 @@ def health(server):
         return error.code, json.load(error)
 
 
-def test_health_tells_the_truth():
+def check_scripts(server, paths):
+    """A browser that takes gzip gets the same scripts as any other, in under a megabyte."""
+    sent = 0
+    for path in paths:
+        plain = urlopen(Request(server.url + path, headers={"Accept-Encoding": "gzip;q=0"})).read()
+        compressed = urlopen(Request(server.url + path, headers={"Accept-Encoding": "br, gzip"})).read()
+        assert gzip.decompress(compressed) == plain
+        sent += len(compressed)
+    assert 100_000 < sent < 1_000_000
+
+
+def test_health_tells_the_truth_and_the_scripts_are_compressed():
     with serving() as server:
         eventually(lambda: health(server)[1]["ready"], 120)
-        assert b"Region map" in urlopen(server.url).read()
+        page = urlopen(server.url).read().decode()
+        assert "Region map" in page
+        check_scripts(server, re.findall(r'src="(static/[^"]+)"', page))
     broken = "import sys, herbivory.app.cli as c, herbivory.app.jobs.compiling as r; r.compile_model = None; c.main()"
     with serving(command=(sys.executable, "-c", broken, "serve"), stderr=subprocess.DEVNULL) as server:
         eventually(lambda: health(server)[0] == 503, 60)
