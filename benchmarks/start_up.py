@@ -1,4 +1,4 @@
-"""From the command to the first picture, with an empty cache and then a warm one, beside the first release."""
+"""From the command to the first picture, with an empty cache and then a warm one, beside the latest release."""
 
 import os
 import tempfile
@@ -7,7 +7,7 @@ from itertools import product
 
 import psutil
 from playwright.sync_api import sync_playwright
-from release import release_environment
+from release import LATEST, release_environment
 from timing import describe_machine
 
 RUNS = "first run", "warm cache", "warm cache"
@@ -17,7 +17,7 @@ def main() -> None:
     from browser.driving import QUIET, Visit, find_browser, serving
 
     describe_machine()
-    with sync_playwright() as playwright, tempfile.TemporaryDirectory() as cache, release_environment() as old:
+    with sync_playwright() as playwright, tempfile.TemporaryDirectory() as cache, release_environment(LATEST) as old:
         browser = playwright.chromium.launch(executable_path=find_browser(), args=QUIET)
         for name, (side, variables) in product(RUNS, {"now": os.environ, "release": old}.items()):
             begun = time.perf_counter()

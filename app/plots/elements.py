@@ -1,30 +1,22 @@
-"""HoloViews defines each plot, once for the whole process. Every visitor's browser embeds the same empty plot."""
+"""HoloViews defines each plot, which is rendered once. Every visitor's browser embeds the same empty plot."""
 
+import hashlib
 import json
 import threading
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
 from typing import Any
 
-import holoviews as hv
-import holoviews.plotting.bokeh
-import numpy as np
-from bokeh import models
-from bokeh.embed import json_item
+from herbivory.models.atomic_files import replacing
+from herbivory.models.errors import InputError
+from herbivory.models.kernels import cache_folder
 
-_NOT_STYLE = {
-    "x", "y", "dw", "dh", "image", "text", "name", "tags", "js_event_callbacks", "js_property_callbacks",
-    "subscribed_events", "syncable",
-}  # fmt: skip
-"""The properties of a glyph that hold its data, or serve Bokeh itself."""
-_TOOLTIP = '<div style="max-width:260px;color:#222">{}</div>'
-# What a hover says of a value depends on the picture, so the words travel with it, as the plot's tags.
-_WORDS = {
-    "@code": "return plot.tags[0].sentences[value]",
-    "@image": "const {layer} = plot.tags[0]\n"
-    "return layer && !isNaN(value) ? `; ${layer}: ${+value.toPrecision(4)}` : ''",
-    **dict.fromkeys(["$x", "$y"], "return plot.tags[0][format] + ' = ' + +value.toPrecision(plot.tags[0].digits)"),
-}
+OVERLAYS: dict[str, "Overlay"] = {}
+"""The first overlay that was defined under each name."""
 _rendering = threading.Lock()
 
 
@@ -34,12 +26,6 @@ class Element:
     """The name of a HoloViews element."""
     options: Mapping[str, Any]
     hover: str = ""
-
-    def make(self) -> Any:
-        if self.kind == "Image":
-            return hv.Image(np.zeros((2, 2))).opts(clim=(0, 1), cmap=["#ffffff"] * 2, backend="bokeh", **self.options)
-        empty = hv.Labels([], vdims="text") if self.kind == "Labels" else getattr(hv, self.kind)(np.empty((0, 2)))
-        return empty.opts(backend="bokeh", **self.options)
 
 
 def _maker(kind: str, **usual: Any) -> Callable[..., Element]:
@@ -56,7 +42,7 @@ class Rendered:
     """As JSON, for Bokeh's `embed_item`."""
     styles: dict[str, dict[str, Any]]
     """Every property of each element's glyph that bears on its looks."""
-    customised: dict[str, set[str]]
+    customised: dict[str, list[str]]
     """Those that are not at Bokeh's defaults. An export must honour them all."""
 
 
@@ -76,61 +62,39 @@ class Overlay:
     """Whether a unit must be as long across as it is up. Whatever shows the plot then widens one side of its box."""
     _rendered: Rendered | None = None
 
+    def __post_init__(self) -> None:
+        OVERLAYS.setdefault(self.name, self)
+
     @property
     def rendered(self) -> Rendered:
         if self._rendered is None:
             with _rendering:
-                self._rendered = self._rendered or self._render()
+                self._rendered = self._rendered or _load_or_render(self)
         return self._rendered
 
-    def _render(self) -> Rendered:
-        overlay = hv.Overlay([element.make().relabel(key) for key, element in self.elements.items()])
-        options = {"responsive": True, "show_legend": False, "default_tools": [], "xlim": (0, 1), "ylim": (0, 1)}
-        figure = hv.render(overlay.opts(backend="bokeh", **options), backend="bokeh")
-        styles, customised = {}, {}
-        # WebGL is far slower than a canvas where there is no GPU, and these plots are small.
-        figure.update(name=f"{self.name}.plot", tools=[], output_backend="canvas", center=[], title=None, margin=0)
-        figure.update(sizing_mode="stretch_both", toolbar_location=None, reset_policy="event_only")
-        figure.update(**{"min_border_left": 48, "min_border_right": 12, "min_border_top": 7, **self.figure})
-        for (key, element), renderer in zip(self.elements.items(), figure.renderers, strict=True):
-            renderer.update(selection_glyph=None, nonselection_glyph=None, muted_glyph=None)
-            renderer.level = "overlay" if key in self.moving else renderer.level
-            glyph, source = renderer.glyph, renderer.data_source
-            glyph.update(tags=[], **self.glyphs.get(key, {}))
-            styles[key], defaults = _style_of(glyph), _style_of(type(glyph)())
-            customised[key] = {name for name, value in styles[key].items() if value != defaults[name]}
-            fields = [value["field"] for value in self.glyphs.get(key, {}).values() if isinstance(value, dict)]
-            source.update(name=f"{self.name}.{key}", data={column: [] for column in (*source.data, *fields)})
-            if element.hover:
-                figure.add_tools(_hover(figure, renderer, element.hover))
-        for axis in figure.axis:
-            axis.update(ticker=models.FixedTicker(ticks=[]), major_label_policy=models.NoOverlap(min_distance=4))
-            axis.update(axis_label_standoff=2, axis_label_text_font_style="normal", major_tick_in=0, major_tick_out=4)
-            axis.update(major_label_standoff=3)
-        if self.zoom:
-            wheel, box = models.WheelZoomTool(visible=False), models.BoxZoomTool()
-            figure.add_tools(models.ResetTool(), box, models.PanTool(), wheel, models.ZoomOutTool(factor=0.5))
-            figure.toolbar.update(active_scroll=wheel, active_drag=box, logo=None)
-            figure.toolbar_location = "right"
-        return Rendered(json.dumps(json_item(figure)), styles, customised)
+
+def _load_or_render(overlay: Overlay) -> Rendered:
+    """Rendering needs HoloViews, whose import is a quarter of the server's start. So the result is kept on disk."""
+    digest = hashlib.sha256(repr([replace(overlay, _rendered=None), _renderer()]).encode()).hexdigest()[:16]
+    folder = cache_folder()
+    path = folder and folder / "plots" / f"{overlay.name}-{digest}.json"
+    if path:
+        # The file may be missing, or cut short.
+        with suppress(OSError, ValueError):
+            return Rendered(**json.loads(path.read_text("utf-8")))
+
+    from herbivory.app.plots.rendering import render
+
+    text = render(overlay)
+    if path:
+        with suppress(OSError, InputError):
+            path.parent.mkdir(exist_ok=True)
+            with replacing(path) as draft:
+                draft.write_text(text, "utf-8")
+    return Rendered(**json.loads(text))
 
 
-def _hover(figure: Any, renderer: Any, tooltip: str) -> Any:
-    words = {key: models.CustomJSHover(args={"plot": figure}, code=code) for key, code in _WORDS.items()}
-    formatters = {"@x": "printf", "@y": "printf"} | {key: words[key] for key in words if key in tooltip}
-    options = {"renderers": [renderer], "visible": False, "point_policy": "follow_mouse"}
-    return models.HoverTool(tooltips=_TOOLTIP.format(tooltip), formatters=formatters, **options)
-
-
-def _style_of(glyph: Any) -> dict[str, Any]:
-    style = {name: _plain(value) for name, value in glyph.properties_with_values().items() if name not in _NOT_STYLE}
-    if mapper := style.pop("color_mapper", None):
-        style |= {name: getattr(mapper, name) for name in ("nan_color", "low_color", "high_color")}
-    return style
-
-
-def _plain(value: Any) -> Any:
-    """A property is a value, or a table that names a column."""
-    if isinstance(value, dict):
-        return value.get("value", value)
-    return {"field": value.field} if hasattr(value, "field") else getattr(value, "value", value)
+@cache
+def _renderer() -> tuple[str, ...]:
+    """Return all that a rendering depends on, besides the overlay."""
+    return version("holoviews"), version("bokeh"), Path(__file__).with_name("rendering.py").read_text("utf-8")

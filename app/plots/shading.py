@@ -3,7 +3,6 @@
 import threading
 from typing import Any
 
-import datashader as ds
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -33,9 +32,16 @@ def shade_points(x: Floats, y: Floats, box: Box, size: Size) -> NDArray[np.uint8
     return np.asarray(shades, np.uint8)
 
 
+def _canvas(size: Size, box: Box) -> Any:
+    # Only `warm_up` comes here first, so the first picture does not wait for this import.
+    import datashader
+
+    return datashader.Canvas(*size, x_range=box[:2], y_range=box[2:])
+
+
 def _count(x: Floats, y: Floats, box: Box, size: Size) -> NDArray[Any]:
     table = pd.DataFrame({"x": x, "y": y}, copy=False)
-    return np.asarray(ds.Canvas(*size, x_range=box[:2], y_range=box[2:]).points(table, "x", "y").values)
+    return np.asarray(_canvas(size, box).points(table, "x", "y").values)
 
 
 def resample(cells: NDArray[Any], size: Size) -> NDArray[np.float32]:
@@ -53,7 +59,7 @@ def resample(cells: NDArray[Any], size: Size) -> NDArray[np.float32]:
 def _raster(cells: NDArray[Any], size: Size) -> NDArray[np.float32]:
     rows, columns = cells.shape
     grid = xr.DataArray(cells.astype(np.float32), {"y": np.arange(rows) + 0.5, "x": np.arange(columns) + 0.5})
-    canvas = ds.Canvas(*size, x_range=(0, columns), y_range=(0, rows))
+    canvas = _canvas(size, (0, columns, 0, rows))
     with _rastering:
         return np.asarray(canvas.raster(grid, interpolate="nearest", agg="first").values, np.float32)
 

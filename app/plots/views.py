@@ -4,6 +4,7 @@ from pkgutil import resolve_name
 
 from herbivory.app.plots import orbit_diagram, phase_plane, region_map, time_series
 from herbivory.app.plots.board import Board
+from herbivory.app.plots.elements import OVERLAYS
 from herbivory.app.plots.equations import Equations
 from herbivory.app.plots.fit_runs import FitRuns
 from herbivory.app.plots.runs import Runs
@@ -38,4 +39,10 @@ def board_of(state: State) -> Board:
 def render_first_screen() -> None:
     """Render the plots of the opening tab, so that the first visitor need not wait for HoloViews."""
     for overlay in region_map.MAP, phase_plane.PHASE, orbit_diagram.DIAGRAM, orbit_diagram.STRIP, time_series.SERIES:
+        _ = overlay.rendered
+
+
+def render_the_rest() -> None:
+    """Render every other plot, which would otherwise stall the event loop at someone's first look at its tab."""
+    for overlay in list(OVERLAYS.values()):
         _ = overlay.rendered

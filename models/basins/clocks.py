@@ -1,7 +1,7 @@
 """Keep a model's clocks on the course that its own start sets, since any other course is another model."""
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy
 
 from herbivory.models.declarations import structure
 from herbivory.models.orbits import Cells, densities, trace
@@ -22,5 +22,5 @@ def with_clocks_on_course(cells: Cells) -> Cells:
     clocks = np.flatnonzero(form.clocks[: len(model.states)])
     scales = form.scale[clocks, np.newaxis]
     on_course, given = (densities(model, state)[clocks] / scales for state in (course, cells.state))
-    nearest = KDTree(on_course.T).query(np.nan_to_num(given.T))[1]
+    nearest = scipy.spatial.KDTree(on_course.T).query(np.nan_to_num(given.T))[1]
     return with_clocks_of(cells, cells.in_state(course[:, nearest]))

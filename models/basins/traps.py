@@ -3,7 +3,7 @@
 from functools import cached_property
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy
 
 from herbivory.models.arrays import Floats
 from herbivory.models.orbits import LN10, Cells
@@ -25,7 +25,7 @@ class Trap:
         self.lows = np.where(absent, np.inf, self.cloud).min(axis=1)
         # A cloud that spans hundreds of decades is too sparse to be met at the usual distance.
         self._shrink = np.maximum((self.cloud.max(axis=1) - self.lows) / (2 * LN10), 1)[:, np.newaxis]
-        self._tree = KDTree(np.unique(self._scaled(self.cloud).round(5), axis=1).T)
+        self._tree = scipy.spatial.KDTree(np.unique(self._scaled(self.cloud).round(5), axis=1).T)
 
     @cached_property
     def spacing(self) -> float:

@@ -9,8 +9,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import minimize
-from scipy.special import log_ndtr
+import scipy
 
 from herbivory.models.arrays import Floats
 from herbivory.models.fitting.count_errors import anchors_of
@@ -81,9 +80,8 @@ def _fit_column(counts: Floats, kind: str, first: int, order: int) -> Floats:
     moments = [logs.mean(), math.log(logs.std() or 1.0)]
     # With gaps, a positive and a negative correlation can each be a local maximum.
     starts = [[*moments, score, -0.3][: 2 + order] for score in ((0.7, -0.7) if order else (0.0,))]
-    best = min(
-        (minimize(loss, start, method="L-BFGS-B", bounds=bounds) for start in starts), key=lambda found: found.fun
-    )
+    searches = [scipy.optimize.minimize(loss, start, method="L-BFGS-B", bounds=bounds) for start in starts]
+    best = min(searches, key=lambda found: found.fun)
     return np.asarray(best.x)
 
 
@@ -133,7 +131,7 @@ def _observe(count: float, mean: float, spread: float, is_whole: bool) -> tuple[
     # The lower tail keeps its digits, so an interval in the upper tail is mirrored.
     sign = -1.0 if low + high > 0 else 1.0
     low, high = sorted((sign * low, sign * high))
-    below_low, below_high = float(log_ndtr(low)), float(log_ndtr(high))
+    below_low, below_high = float(scipy.special.log_ndtr(low)), float(scipy.special.log_ndtr(high))
     log_chance = below_high + math.log(-math.expm1(below_low - below_high))
     at_low, at_high = (math.exp(_log_normal_density(end) - log_chance) for end in (low, high))
     shift = at_low - at_high

@@ -3,8 +3,8 @@
 import math
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.special import betaln, digamma, gammaln, polygamma
 
 from herbivory.models.arrays import Floats
 from herbivory.models.declarations import Parameter
@@ -43,9 +43,9 @@ def log_density_at_anchor(kind: str, counts: Floats, spread: ArrayLike) -> Float
         return np.asarray(-np.log(counts * np.maximum(spread, _LEAST_ERROR) * math.sqrt(2 * math.pi)))
     mean = counts + 0.5
     if kind == POISSON:
-        return np.asarray(counts * np.log(mean) - mean - gammaln(counts + 1) + np.zeros_like(spread))
+        return np.asarray(counts * np.log(mean) - mean - scipy.special.gammaln(counts + 1) + np.zeros_like(spread))
     # The beta function keeps its digits where the dispersion is huge, and a difference of gammas would not.
-    ways = -betaln(spread, counts + 1) - np.log(spread + counts)
+    ways = -scipy.special.betaln(spread, counts + 1) - np.log(spread + counts)
     return np.asarray(ways - spread * np.log1p(mean / spread) - counts * np.log1p(spread / mean))
 
 
@@ -56,10 +56,10 @@ def log_expected_given(kind: str, count: float, spread: Floats) -> tuple[float, 
     """
     if kind == LOGNORMAL:
         return math.log(count), spread
-    variance = polygamma(1, count + 0.5) + np.zeros_like(spread)
+    variance = scipy.special.polygamma(1, count + 0.5) + np.zeros_like(spread)
     if kind == NEGATIVE_BINOMIAL:
-        variance += polygamma(1, spread)
-    return float(digamma(count + 0.5)), np.sqrt(variance)
+        variance += scipy.special.polygamma(1, spread)
+    return float(scipy.special.digamma(count + 0.5)), np.sqrt(variance)
 
 
 def draw_counts(kind: str, expected: Floats, spread: Floats, random: np.random.Generator) -> Floats:

@@ -5,15 +5,18 @@ so the errors average out, and it learns the direction of a ridge. The best sing
 """
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
-from cmaes import CMA
-from scipy.special import logsumexp, ndtr
+import scipy
 
 from herbivory.models.arrays import Floats
 from herbivory.models.fitting.filters import Likelihoods
 from herbivory.models.fitting.priors import Prior, values_at
 from herbivory.models.fitting.tempering import Cloud
+
+if TYPE_CHECKING:
+    from cmaes import CMA
 
 _BEST_SHARE = 0.2
 """Of the cloud. The searches begin among these members."""
@@ -40,7 +43,7 @@ def maximise(
 ) -> Floats:
     """Climb from the best members of the clouds, and return the maximum as a point of the prior's unit cube."""
     usual_particles = max(cloud.particles for cloud in clouds)
-    members = ndtr(np.vstack([cloud.scores for cloud in clouds]))
+    members = scipy.special.ndtr(np.vstack([cloud.scores for cloud in clouds]))
 
     def evaluate(points: Floats, multiple: int) -> Floats:
         particles = min(multiple * usual_particles, _MOST_PARTICLES)
@@ -49,7 +52,7 @@ def maximise(
 
     def compare(points: Floats, multiple: int) -> Floats:
         logs = evaluate(np.repeat(points, _REPEATS, axis=0), multiple)
-        return np.asarray(logsumexp(logs.reshape(len(points), _REPEATS), axis=1))
+        return np.asarray(scipy.special.logsumexp(logs.reshape(len(points), _REPEATS), axis=1))
 
     best = members[np.argsort(-evaluate(members, 1))[: round(_BEST_SHARE * len(members))]]
     searches = [_search_around(group, members, random) for group in _groups(best, _STAGES[0][0])]
@@ -91,7 +94,10 @@ def _groups(points: Floats, count: int) -> list[Floats]:
     return np.array_split(points[np.argsort(standardised @ direction)], count)
 
 
-def _search_around(group: Floats, members: Floats, random: np.random.Generator) -> CMA:
+def _search_around(group: Floats, members: Floats, random: np.random.Generator) -> "CMA":
+    # It imports scipy.stats, which would hold up the start of the server.
+    from cmaes import CMA
+
     # A group may be copies of a few members, so a little of the whole cloud's spread is added.
     dimension = members.shape[1]
     covariance = (np.cov(group.T) + 0.01 * np.cov(members.T)).reshape(dimension, dimension) + 1e-16 * np.eye(dimension)

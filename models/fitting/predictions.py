@@ -4,7 +4,7 @@ import warnings
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy.special import ndtri
+import scipy
 
 from herbivory.models.arrays import Floats, Ints
 from herbivory.models.fitting.count_errors import draw_counts
@@ -170,4 +170,4 @@ def _residuals(counts: Floats, drawn: Floats, random: np.random.Generator) -> Fl
     below = (drawn < counts[..., np.newaxis]).sum(axis=-1)
     equal = (drawn == counts[..., np.newaxis]).sum(axis=-1)
     ranks = below + 0.5 + equal * random.random(counts.shape)
-    return np.where(np.isnan(counts), np.nan, ndtri(ranks / ((~np.isnan(drawn)).sum(axis=-1) + 1)))
+    return np.where(np.isnan(counts), np.nan, scipy.special.ndtri(ranks / ((~np.isnan(drawn)).sum(axis=-1) + 1)))

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.special import ndtr
 
 from herbivory.models.arrays import Floats
 from herbivory.models.declarations import (
@@ -97,7 +97,7 @@ def values_at(priors: Sequence[Prior], shares: Floats) -> Varied:
 
 def values_at_scores(priors: Sequence[Prior], scores: Floats) -> Varied:
     """Convert normal scores to parameters. In these coordinates every prior is standard normal, and has no bounds."""
-    return values_at(priors, ndtr(scores))
+    return values_at(priors, scipy.special.ndtr(scores))
 
 
 def free_names(free: Free | None) -> list[str]:

@@ -1,7 +1,7 @@
 """Where the members of a cloud are proposed to move. The cloud's own shape sets the size and the direction."""
 
 import numpy as np
-from scipy.special import logsumexp
+import scipy
 
 from herbivory.models.arrays import Floats
 
@@ -63,7 +63,7 @@ class Mixture:
 
     def log_density(self, points: Floats) -> Floats:
         """It lacks a constant, which cancels in a ratio."""
-        return np.asarray(logsumexp(self._component_logs(points), axis=0))
+        return np.asarray(scipy.special.logsumexp(self._component_logs(points), axis=0))
 
     def _component_logs(self, points: Floats) -> Floats:
         """Return the logarithm of each component's weight times its density, as [component, point]."""

@@ -7,8 +7,7 @@ from typing import Any
 
 import contourpy
 import numpy as np
-from scipy.interpolate import RegularGridInterpolator
-from scipy.ndimage import gaussian_filter
+import scipy
 
 from herbivory.models.arrays import Floats
 from herbivory.models.fitting.priors import Prior
@@ -48,7 +47,7 @@ class CloudDensity:
         clipped = [np.clip(row, prior.low, prior.high) for prior, row in zip(self.priors, points, strict=True)]
         shares = [prior.share_below(row) for prior, row in zip(self.priors, clipped, strict=True)]
         inside = [np.clip(row, axis[0], axis[-1]) for row, axis in zip(shares, self.grid, strict=True)]
-        densities = RegularGridInterpolator(self.grid, self.values)(np.stack(inside, axis=-1))
+        densities = scipy.interpolate.RegularGridInterpolator(self.grid, self.values)(np.stack(inside, axis=-1))
         on_grid = (np.array(clipped) == points) & np.isclose(inside, shares, rtol=0, atol=1e-12)
         return np.where(on_grid.all(axis=0), densities, 0.0)
 
@@ -81,7 +80,7 @@ def cloud_density(priors: Sequence[Prior], members: Floats) -> CloudDensity:
         low, high = max(least - _MARGIN * bandwidth, 0), min(most + _MARGIN * bandwidth, 1)
         edges.append(np.linspace(low, high, _CELLS + 1))
         widths.append(bandwidth * _CELLS / (high - low))
-    smooth = gaussian_filter(np.histogramdd(shares, edges)[0], widths, mode="reflect")
+    smooth = scipy.ndimage.gaussian_filter(np.histogramdd(shares, edges)[0], widths, mode="reflect")
     # The outermost cells hold their value up to their outer edge, which may be a bound.
     grid = tuple(np.concatenate([ends[:1], (ends[1:] + ends[:-1]) / 2, ends[-1:]]) for ends in edges)
     return CloudDensity(tuple(priors), grid, np.pad(smooth, 1, mode="edge"), np.asarray(members))

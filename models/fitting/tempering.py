@@ -9,8 +9,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import brentq
-from scipy.special import logsumexp
+import scipy
 
 from herbivory.models.arrays import Floats
 from herbivory.models.fitting.filters import Likelihoods
@@ -118,10 +117,10 @@ class _Run:
             return remaining
         # At this rise, no weight is below 1/e.
         least = -np.log(-logs.min()) - 1
-        return min(float(np.exp(brentq(surplus, least, np.log(remaining), xtol=1e-3))), remaining)
+        return min(float(np.exp(scipy.optimize.brentq(surplus, least, np.log(remaining), xtol=1e-3))), remaining)
 
     def _resample(self, log_weights: Floats) -> None:
-        totals = np.cumsum(np.exp(log_weights - logsumexp(log_weights)))
+        totals = np.cumsum(np.exp(log_weights - scipy.special.logsumexp(log_weights)))
         chosen = np.searchsorted(totals, totals[-1] * (np.arange(MEMBERS) + 1 - self._random.random()) / MEMBERS)
         chosen = self._random.permutation(chosen)
         self._scores, self._logs = self._scores[chosen], self._logs[chosen]

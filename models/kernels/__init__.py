@@ -1,7 +1,7 @@
 """numba kernels: arrays in, arrays out. docs/kernels.md explains how to write one."""
 
 from herbivory.models.kernels import jumps, layout, wide
-from herbivory.models.kernels.cache import is_warm, share_cache
+from herbivory.models.kernels.cache import cache_folder, is_warm, share_cache
 from herbivory.models.kernels.count_errors import LOGNORMAL, NEGATIVE_BINOMIAL, POISSON
 from herbivory.models.kernels.events import count_events
 from herbivory.models.kernels.flow import Rows, Whole, when
@@ -41,6 +41,7 @@ __all__ = [
     "Stepper",
     "Whole",
     "advance_particles",
+    "cache_folder",
     "compiled",
     "count_events",
     "find_returns",

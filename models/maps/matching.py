@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import distance_transform_edt
+import scipy
 
 from herbivory.models.arrays import Bools, Floats, Ints
 from herbivory.models.counts import FLAT, Rhythm, Series, logarithms, rhythm_of_logs
@@ -95,7 +95,7 @@ def _best_first(matching: Bools, misses: Floats) -> Ints:
 
     In chaos a short run can have any period, so scattered cells match by chance.
     """
-    depth = np.minimum(distance_transform_edt(matching), _WELL_INSIDE).ravel()
+    depth = np.minimum(scipy.ndimage.distance_transform_edt(matching), _WELL_INSIDE).ravel()
     cells = np.flatnonzero(matching)
     return np.asarray(cells[np.lexsort((misses[cells], -depth[cells]))])
 

@@ -11,6 +11,7 @@ from herbivory.app import plot
 from herbivory.app.export.numbers import curves_csv
 from herbivory.app.export.scripts import as_python
 from herbivory.app.export.subjects import Subject
+from herbivory.app.plots import elements, rendering
 from herbivory.app.plots.palette import species_colours
 from herbivory.app.scene.scene import Scene
 from herbivory.models.counts import bundled_series
@@ -73,3 +74,20 @@ def test_exported_curves_hold_the_outlined_cycle():
     for row in outline.itertuples():
         lap = np.array(reference.iterate("ricker", (row.plant, row.herbivore), {"r": row.r, "a": row.a, "K": 1}, 6))
         assert lap[6] == pytest.approx(lap[0], rel=1e-6)
+
+
+def test_a_plot_is_rendered_once_and_again_if_its_file_is_cut_short(tmp_path, monkeypatch):
+    renderings, render = [], rendering.render
+    monkeypatch.setattr(elements, "cache_folder", lambda: tmp_path)
+    monkeypatch.setattr(rendering, "render", lambda overlay: renderings.append(overlay) or render(overlay))
+
+    def rendered(colour):
+        return elements.Overlay("map", {"line": elements.curve(color=colour)}).rendered
+
+    first = rendered("#112233")
+    assert (rendered("#112233"), len(renderings)) == (first, 1)
+    (saved,) = tmp_path.glob("plots/*")
+    saved.write_text(saved.read_text()[:100])
+    assert rendered("#112233").styles == first.styles
+    assert rendered("#445566").styles["line"]["line_color"] == "#445566"
+    assert len(renderings) == 3
