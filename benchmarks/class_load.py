@@ -1,10 +1,11 @@
-"""Classes on one server, beside the first release; a class that follows its lecturer; and visits that come and go.
+"""Classes on one server, beside the latest release; a class that follows its lecturer; and visits that come and go.
 
 Name the parts to run, such as `60 followers`. All traffic stays on loopback.
 """
 
 import asyncio
 import random
+import re
 import sys
 import tempfile
 import time
@@ -13,7 +14,7 @@ from functools import partial
 
 import numpy as np
 import psutil
-from release import release_environment
+from release import LATEST, release_environment
 from timing import describe_machine
 from wire import Client
 
@@ -21,15 +22,18 @@ ZOOMERS, ARRIVAL, SETTLING, TOGETHER, VISITS, FOLLOWERS = 3, 0.4, 20.0, 25.0, 10
 
 
 class ReleaseClient(Client):
-    async def greet(self, address: str) -> None:
-        for plot, size in {"map": (432, 214), "phase": (432, 214), "diagram": (418, 110)}.items():
-            for side, pixels in zip(("inner_width", "inner_height"), size, strict=True):
-                self.set(f"{plot}.plot", side, pixels)
+    """In the release a slider sends its own change. Outside a crowd, a second message cuts Panel's wait short."""
 
-    def zoom(self, *box: float) -> None:
-        self._event(
-            "rangesupdate", model={"id": self.ids["map.plot"]}, **dict(zip(("x0", "x1", "y0", "y1"), box, strict=True))
-        )
+    eager = False
+
+    def heard(self, message: str) -> None:
+        if told := re.search(r'"eager",\s*(\w+)', message):
+            self.eager = told[1] == "true"
+
+    def slide(self, name: str, value: float) -> None:
+        self.set(f"slider-{name}", "value", value)
+        if self.eager:
+            self.post("hurry")
 
 
 def megabytes(process: psutil.Process) -> float:
@@ -125,7 +129,7 @@ def report(title: str, measure: Callable[[str, psutil.Process], Awaitable[str]],
 
 def main(parts: list[str]) -> None:
     describe_machine()
-    with release_environment() as old:
+    with release_environment(LATEST) as old:
         for part in parts or ["30", "followers", "60", "100", "visits"]:
             if part.isdecimal():
                 report(f"{part} visitors, now", partial(independent, Client, int(part)))

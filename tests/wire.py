@@ -16,7 +16,6 @@ LECTURERS_PASSWORD = "larch needles"
 class Client:
     def __init__(self):
         self.ids, self.received, self._waiting, self._numbers = {}, 0, [], count()
-        self._eager = False
 
     async def open(self, url, origin=None, cookie=""):
         http = AsyncHTTPClient(force_instance=True)
@@ -67,9 +66,7 @@ class Client:
         return self._waiting[-1][1]
 
     def slide(self, name, value):
-        self.set(f"slider-{name}", "value", value)
-        if self._eager:
-            self.post("hurry")
+        self.set("inbox", "tags", [next(self._numbers), "slide", name, value])
 
     def set(self, name, attribute, value):
         self._patch({"kind": "ModelChanged", "model": {"id": self.ids[name]}, "attr": attribute, "new": value})
@@ -98,12 +95,14 @@ class Client:
         for part in {"msgid": str(next(self._numbers)), "msgtype": kind}, {}, content:
             self._socket.write_message(json.dumps(part))
 
+    def heard(self, message):
+        """For a subclass that follows what the server says."""
+
     async def _read(self):
         while (message := await self._socket.read_message()) is not None:
             self.received += len(message)
             if isinstance(message, str) and len(message) > 2:
-                if told := re.search(r'"eager",\s*(\w+)', message):
-                    self._eager = told[1] == "true"
+                self.heard(message)
                 for words, future in self._waiting:
                     if words in message and not future.done():
                         future.set_result(message)

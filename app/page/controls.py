@@ -17,7 +17,7 @@ from herbivory.app.scene.state import State
 from herbivory.app.scene.tabs import ARITHMETIC
 from herbivory.app.wording import exact
 from herbivory.models import Model, list_models
-from herbivory.models.declarations import NOISE_KINDS, own_parameters, state_noise_names
+from herbivory.models.declarations import NOISE_KINDS, as_number, own_parameters, state_noise_names
 
 _NO_PRESET = "choose one…"
 _PLAIN = ARITHMETIC.label
@@ -61,6 +61,16 @@ class Controls:
         )
         state.on_change_of(lambda scene: (scene.model, self._first(scene)), lambda _: self._lay_out())
         state.on_change_of(lambda scene: noise_out_of_sight(scene, self._first(scene)), self._tell_other_noise)
+        self._screen = screen
+        screen.handlers["slide"] = self._slide
+
+    def _slide(self, name: str, position: float) -> None:
+        scene = self._state.scene
+        # The model may have changed while the message was on its way.
+        if name in parameter_names(scene.model):
+            slider = self._first_slider(name) if name in self._first(scene) else self._further_slider(name)
+            slider.slide(as_number(name, position))
+        self._screen.tell(slid=True)
 
     def _first(self, scene: Scene) -> list[str]:
         """The sliders in sight: the map's, those that a lesson's step moves, the last few that a visitor typed,

@@ -114,7 +114,7 @@ class Page:
     def _tell_link(self) -> None:
         if self._greeted and (link := links.to_query(self.state.scene) + self.classroom.query) != self._link:
             self._link = link
-            self.screen.tell(link=link, eager=self._hosted and not self.state.site.crowded)
+            self.screen.tell(link=link)
 
     def _go(self, query: str) -> None:
         """Follow a link inside the page."""

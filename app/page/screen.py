@@ -7,13 +7,14 @@ from contextlib import suppress
 from typing import Any
 
 import panel as pn
+from bokeh.models import ColumnDataSource
 
 from herbivory.app.page import widgets
 from herbivory.app.plots import markup
 from herbivory.app.plots.board import Board, Update
 from herbivory.app.scene.state import State
 
-_SCRIPTS = "fitting", "figures", "copying", "tips", "marks", "address", "identity", "screen"
+_SCRIPTS = "fitting", "figures", "copying", "tips", "marks", "address", "identity", "sliders", "screen"
 
 
 class Dashboard(pn.custom.JSComponent):  # type: ignore[misc]
@@ -54,6 +55,20 @@ class Screen:
         state.on("problem", self._show_problem)
         state.on("culprit", self._show_problem)
         state.after_each_step.append(self._send)
+
+    def open_inbox(self) -> ColumnDataSource:
+        """Return a Bokeh model for our own server's document, whose tags the browser can set to a message.
+
+        That skips Panel's bookkeeping for an event, which is a fifth of a slider's step. Other hosts do without.
+        """
+
+        def receive(attr: str, old: list[Any], new: list[Any]) -> None:
+            # The first tag is a count, so that no message equals the one before.
+            self.state.act(lambda: self._receive(new[1:]))
+
+        inbox = ColumnDataSource(name="inbox")
+        inbox.on_change("tags", receive)
+        return inbox
 
     def text(self, name: str, classes: str = "") -> Any:
         """A pane for words that a view writes on the board."""

@@ -1,5 +1,7 @@
 """A slider with a box for typing, for one parameter."""
 
+import asyncio
+import math
 from dataclasses import replace
 from html import escape
 
@@ -15,29 +17,34 @@ from herbivory.models import Model
 from herbivory.models.declarations import Parameter, own_parameters, state_noise_names
 from herbivory.models.equations import symbol_of
 
+_CATCH_UP_AFTER = 1.5
+"""Seconds after a drag, at which the widget is given the position that the browser has had all along."""
+
 
 class ParameterSlider:
     """It shows the parameter called `name` in whichever model is current."""
 
     def __init__(self, state: State, name: str) -> None:
-        self._name = name
-        self._track = track = track_of(name)
+        self._state, self._name = state, name
+        self._dragged_to: float | None = None
+        """The position in the browser, while the widget here has yet to be given it."""
+        self._catching_up: asyncio.TimerHandle | None = None
+        self._track = track_of(name)
         self._last: Parameter = state.scene.model.parameter(name)
         self._widened: tuple[Model, Parameter] | None = None
         """The parameter of one model, with a slider that reaches as far as a fit has taken it."""
         self._reach(state.scene)
         state.on("scene", self._widen)
         labelled = {widgets.LABEL: lambda scene: label(self._parameter(scene))}
-        self.slider = widgets.bind(
-            state,
-            widgets.widget(pn.widgets.FloatSlider, classes=f"slider slider-{name}", show_value=False, tooltips=False),
-            self._position,
-            lambda scene, position: scene.with_values({name: track.value(position, scene.setting)}),
-            start=lambda scene: track.notches(self._parameter(scene)).low,
-            end=lambda scene: track.notches(self._parameter(scene)).high,
-            step=lambda scene: track.notches(self._parameter(scene)).step,
-            **labelled,
+        self.slider = widgets.widget(
+            pn.widgets.FloatSlider, classes=f"slider slider-{name}", show_value=False, tooltips=False
         )
+        notches = {
+            "start": lambda scene: self._track.notches(self._parameter(scene)).low,
+            "end": lambda scene: self._track.notches(self._parameter(scene)).high,
+            "step": lambda scene: self._track.notches(self._parameter(scene)).step,
+        }
+        self._binding = widgets.Binding(state, self.slider, self._widget_value, self._moved, notches | labelled)
         self.box = widgets.bind(
             state,
             widgets.widget(pn.widgets.TextInput, classes=f"compact typed box-{name}"),
@@ -49,6 +56,33 @@ class ParameterSlider:
         caption = widgets.text(classes="caption")
         state.on_change_of(lambda scene: scene.model, lambda _: widgets.write(caption, self._caption(state.scene)))
         self.parts = caption, self.box, self.slider
+
+    def slide(self, position: float) -> None:
+        """Follow a drag that the browser reports by a message (see assets/scripts/sliders.js).
+
+        The widget is left as it is for now. Each change to it would go back to the browser, and pull the handle back.
+        """
+        self._dragged_to = position
+        self._state.change(lambda scene: self._moved(scene, position))
+        if self._catching_up:
+            self._catching_up.cancel()
+        self._catching_up = asyncio.get_running_loop().call_later(_CATCH_UP_AFTER, self._state.later, self._catch_up)
+
+    def _catch_up(self) -> None:
+        position, self._dragged_to = self._dragged_to, None
+        if position is not None:
+            self._binding.show(value=position)
+
+    def _moved(self, scene: Scene, position: float) -> Scene:
+        return scene.with_values({self._name: self._track.value(position, scene.setting)})
+
+    def _widget_value(self, scene: Scene) -> float:
+        position = self._position(scene)
+        if self._dragged_to is not None and math.isclose(position, self._dragged_to):
+            return float(self.slider.value)
+        # Otherwise a return to the value before the drag would be no change, and would not reach the browser.
+        self._catch_up()
+        return position
 
     def _reach(self, scene: Scene) -> bool:
         """Extend the range past a value that lies beyond it, as a fit's estimate often does. Say whether it grew."""

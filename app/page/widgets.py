@@ -83,6 +83,53 @@ def tick(label: str, classes: str) -> Any:
     return widget(pn.widgets.CheckBoxGroup, classes=classes, options=[label])
 
 
+class Binding:
+    """Makes a control show `read(scene)`, and edit the scene through `write`.
+
+    `described` reads its other parameters, which may depend only on the model and on the upload.
+    """
+
+    def __init__(
+        self,
+        state: State,
+        control: Any,
+        read: Callable[[Scene], Any],
+        write: Callable[[Scene, Any], Scene],
+        described: Mapping[str, Callable[[Scene], Any]],
+    ) -> None:
+        self._state, self._control = state, control
+        self._read, self._write, self._described = read, write, described
+        self._showing = False
+        self._subject: object = None
+        self._follow(state.scene)
+        state.on("scene", self._follow)
+        control.param.watch(self._edit, "value")
+
+    def show(self, **parameters: object) -> None:
+        """Change the control, and do not take that for the visitor's doing."""
+        self._showing = True
+        try:
+            self._control.param.update(**parameters)
+        finally:
+            self._showing = False
+
+    def _follow(self, scene: Scene) -> None:
+        subject, wanted = (scene.model, self._state.counts), {}
+        if subject != self._subject:
+            self._subject = subject
+            wanted = {name: reader(scene) for name, reader in self._described.items()}
+        value = self._read(scene)
+        # A slider's last digits are rounding. To correct them would pull it back in the middle of a drag.
+        rounded = isinstance(value, float) and math.isclose(value, self._control.value)
+        if (value != self._control.value and not rounded) or wanted:
+            self.show(**wanted, value=value)
+
+    def _edit(self, event: Any) -> None:
+        if not self._showing:
+            typed = isinstance(self._control, pn.widgets.TextInput)
+            self._state.change(lambda scene: self._write(scene, event.new), self._control if typed else None)
+
+
 def bind(
     state: State,
     control: Any,
@@ -90,34 +137,8 @@ def bind(
     write: Callable[[Scene, Any], Scene],
     **described: Callable[[Scene], Any],
 ) -> Any:
-    """Make a control show `read(scene)` and edit through `write`.
-
-    `described` reads its other parameters, which may depend only on the model and on the upload.
-    """
-    following, subject = False, None
-
-    def follow(scene: Scene) -> None:
-        nonlocal following, subject
-        now = scene.model, state.counts
-        wanted = {name: reader(scene) for name, reader in described.items()} if now != subject else {}
-        subject, value = now, read(scene)
-        # A slider's last digits are rounding. To correct them would pull it back in the middle of a drag.
-        rounded = isinstance(value, float) and math.isclose(value, control.value)
-        if (value != control.value and not rounded) or wanted:
-            following = True
-            try:
-                control.param.update(**wanted, value=value)
-            finally:
-                following = False
-
-    def edit(event: Any) -> None:
-        if not following:
-            typed = isinstance(control, pn.widgets.TextInput)
-            state.change(lambda scene: write(scene, event.new), control if typed else None)
-
-    follow(state.scene)
-    state.on("scene", follow)
-    control.param.watch(edit, "value")
+    """Give a control a `Binding`, and return the control."""
+    Binding(state, control, read, write, described)
     return control
 
 

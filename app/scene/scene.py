@@ -183,7 +183,7 @@ class Scene:
     def box(self) -> tuple[float, float, float, float]:
         return self.across.low, self.across.high, self.up.low, self.up.high
 
-    @property
+    @cached_property
     def mapped_setting(self) -> Setting:
         """The setting whose long run the map shows.
 
@@ -195,7 +195,7 @@ class Scene:
             return setting
         return setting.without_noise() if self.has_fit else setting.without_noise("environmental")
 
-    @property
+    @cached_property
     def noise_left_out(self) -> str:
         """Words for the noise that the Data tab takes from `mapped_setting`, if it takes any."""
         kept = self.mapped_setting.noise.kinds
@@ -203,7 +203,7 @@ class Scene:
             return ""
         return "good and bad years" if kept else "the noise"
 
-    @property
+    @cached_property
     def map_plane(self) -> Setting:
         """All that a map of the long run depends on, besides the axes. It looks for coexistence whatever the start."""
         return replace(_at_defaults(self.mapped_setting, self.across.name, self.up.name), start=None)
@@ -212,7 +212,7 @@ class Scene:
     def map_content(self) -> object:
         return self.map_plane, self.across, self.up
 
-    @property
+    @cached_property
     def curve_plane(self) -> Setting:
         """All that the map's curves depend on, besides the axes."""
         return self.noiseless(self.across.name, self.up.name)

@@ -10,6 +10,7 @@ import time
 import webbrowser
 from collections.abc import Callable
 from functools import cache, partial
+from importlib import import_module
 from importlib.resources import files
 from typing import Any
 
@@ -52,6 +53,8 @@ _SWITCH_INTERVAL = 0.0003
 """Seconds for which a thread waits for the interpreter lock before it asks for it. Python's own 5 ms slows a step."""
 _SWITCH_INTERVAL_ON_WINDOWS = 0.001
 """There Python rounds a wait down to whole milliseconds, so with less every waiting thread would spin."""
+_IMPORTED_LATE = "scipy.spatial", "scipy.ndimage", "scipy.optimize", "scipy.interpolate", "scipy.signal", "cmaes"
+"""The first picture needs none of these. Each would stall the sliders later, when someone first used it."""
 _PATIENCE = 80
 """Tenths of a second for which Datashader waits to compile, if no map has been shown."""
 
@@ -156,6 +159,7 @@ def _open_session(deployment: Deployment, loop: asyncio.AbstractEventLoop) -> An
     document.template = _template()
     document.template_variables["slot_cookie"] = f"{SESSION_COOKIE}={session}"
     document.template_variables["theme"] = page.state.scene.choices["theme"]
+    document.add_root(page.screen.open_inbox())
     page.screen.view.sizing_mode = "stretch_both"
     return page.screen.view
 
@@ -181,6 +185,9 @@ def _warm_up(deployment: Deployment, say: Callable[[str], None]) -> None:
         if not any(state.cells for state in list(deployment.site.visitors.values())):
             time.sleep(0.1)
     shading.warm_up()
+    views.render_the_rest()
+    for name in _IMPORTED_LATE:
+        import_module(name)
     # The compilers leave a great many objects, which every later sweep would visit.
     gc.collect()
     gc.freeze()

@@ -4,6 +4,7 @@ import {Copier} from "./copying.js"
 import {element, Figures} from "./figures.js"
 import {actAsLecturer, becomeLecturer, lecturerSecret, ownClasses, studentId, watchForClosing} from "./identity.js"
 import {OutdatedCards, Refusal} from "./marks.js"
+import {SliderRoute} from "./sliders.js"
 import {tooltip} from "./tips.js"
 
 const PLOT_KEYS = {1: "map", 2: "phase", 3: "diagram", 4: "series", Escape: "none"}
@@ -14,6 +15,12 @@ const REDRAWN_AFTER = 50
 
 export function render({model, view}) {
   const post = (...message) => model.send_msg(message)
+  let posted = 0
+  const postQuickly = (...message) => {
+    const inbox = address && view.model.document.get_model_by_name("inbox")
+    if (inbox) inbox.tags = [++posted, ...message]
+    else post(...message)
+  }
   const [title, said] = [element("h2"), element("p", {role: "status"})]
   const head = element("form", {method: "dialog"}, title, element("button", {}, "Close"))
   const dialog = element("dialog", {}, head, model.get_child("dialog"), said)
@@ -23,8 +30,8 @@ export function render({model, view}) {
   const outdated = new OutdatedCards(find), refusal = new Refusal(root, find)
   root.append(tooltip(root), refusal.el)
   const copier = new Copier(dialog, said)
-  const figures = new Figures(root, post)
-  let address, largest, scene = new URLSearchParams(), naming, eager, hurried = 0, queue = Promise.resolve()
+  const figures = new Figures(root, post), sliders = new SliderRoute(root, postQuickly)
+  let address, largest, scene = new URLSearchParams(), naming, queue = Promise.resolve()
 
   const go = (query) => {
     address?.gesture()
@@ -80,12 +87,13 @@ export function render({model, view}) {
       if (["tab", "lesson", "focus"].some(differs)) for (const each of [scroller, ...within(root, ".stage")]) each.scrollTo(0, 0)
       nameSoon()
     },
-    eager: (wanted) => eager = wanted,
     embed: (items) => figures.embed(items),
     async plots(messages) {
       for (const message of messages) await figures.update(message)
     },
     receipt: (number) => post("receipt", number),
+    // After the plots, so that a slow device is sent no more than it can draw.
+    slid: () => sliders.answered(),
     emptied: () => post("emptied"),
     outdated: (reasons) => outdated.update(Object.fromEntries(reasons)),
     refusal: (words) => refusal.show(words),
@@ -130,12 +138,6 @@ export function render({model, view}) {
 
   // Sliders can appear while the link stays, as under More settings.
   view.model.document?.on_change(({attr}) => attr == "children" && nameSoon())
-  // Panel holds a widget's change for 50 ms, unless a message follows it. In a crowd the message costs more than it saves.
-  view.model.document?.on_change(({attr, sync}) => {
-    if (!eager || !sync || attr != "value" || performance.now() < hurried + 50) return
-    hurried = performance.now()
-    post("hurry")
-  })
 
   // Bokeh draws a button afresh when its words change, as Fit's do to Cancel, and the keyboard's focus would be lost.
   view.model.document?.on_change(({attr, model: changed}) => {

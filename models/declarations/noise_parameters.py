@@ -1,6 +1,7 @@
 """The kinds of noise, and the parameters that every model has for them. docs/noise.md says what each one means."""
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 from herbivory.models.declarations.naming import subject_called
 from herbivory.models.declarations.parameters import Parameter
@@ -60,6 +61,7 @@ def state_of_noise(name: str) -> str | None:
     return None
 
 
+@lru_cache(maxsize=256)
 def kind_set_by(name: str) -> str | None:
     """Return the kind of noise that a parameter belongs to, or None if it belongs to none."""
     if name == AUTOCORRELATION.name or state_of_noise(name) is not None:

@@ -105,7 +105,8 @@ class Setting:
                 values[name] = value
             elif name in self.model.parameters:
                 values[name] = 0.0
-        return replace(self, values=values)
+        # A slider's step asks this many times, and a setting remembers what has been derived from it.
+        return self if values == self.values else replace(self, values=values)
 
     def for_long_run(self) -> "Setting":
         """Return the same without the kinds of noise under which nothing lasts for ever."""

@@ -1,6 +1,8 @@
 """Room to see, and ways back."""
 
+import psutil
 import pytest
+from playwright.sync_api import expect
 
 
 @pytest.mark.slow
@@ -34,6 +36,30 @@ def test_back_and_forward_take_one_gesture_each(visit):
     assert tab.link()["r"] == tab.page.locator(".box-r input").input_value() == "1"
     tab.page.go_forward()
     tab.says("The herbivore dies out")
+
+
+def test_a_drag_builds_no_queue_and_its_handle_returns_with_the_setting(visit, server):
+    tab = visit("r=1&a=1.5", wait=False)
+    sent = []
+    tab.page.on("websocket", lambda socket: socket.on("framesent", lambda frame: sent.append(str(frame))))
+    tab.page.reload()
+    tab.says("steady densities")
+    handle = tab.handle("r").bounding_box()
+    stopped = psutil.Process(server.pid)
+    stopped.suspend()
+    try:
+        tab.drag((handle["x"] + 10, handle["y"] + 10), (handle["x"] + 240, handle["y"] + 10))
+    finally:
+        stopped.resume()
+    tab.link("r=4&")
+    # Of the drag's eight positions, a server that does not answer is sent the first and the last.
+    assert 2 <= sum('"slide"' in frame for frame in sent) <= 3
+    assert not any('"attr":"value"' in frame for frame in sent)
+
+    tab.go("r=1")
+    expect(tab.handle("r")).to_have_attribute("aria-valuenow", "1.0")
+    tab.handle("r").press("ArrowRight")
+    tab.link("r=1.0")
 
 
 def test_a_pinned_setting_stays_as_a_ghost_and_travels_in_the_link(visit):
