@@ -90,7 +90,9 @@ _OURS: dict[str, dict[str, Any]] = {
 
 def evaluator(expressions: Sequence[Expression], symbols: Sequence[Expression], module: str) -> Evaluator:
     """`module` is `math`, `numpy` or `mpmath`."""
-    function: Evaluator = sympy.lambdify(symbols, list(expressions), [_OURS[module], module], cse=True)
+    # Given the name, SymPy would run `from numpy import *`, which loads even NumPy's tools for Fortran and for tests.
+    library = np if module == "numpy" else module
+    function: Evaluator = sympy.lambdify(symbols, list(expressions), [_OURS[module], library], cse=True)
     return function
 
 
