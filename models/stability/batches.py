@@ -11,7 +11,7 @@ import numpy as np
 from herbivory.models.arrays import Ints
 from herbivory.models.work import NEVER_CANCELLED, CancellationToken
 
-NEWTON_BATCH = 200_000
+NEWTON_BATCH = 100_000
 """The cost of a batch for Newton's method, which goes round each orbit some 30 times. It takes under a second."""
 TRACE_BATCH = 1_000_000
 """The cost of a batch that goes round once. If every generation is kept, it takes under 100 MB."""
