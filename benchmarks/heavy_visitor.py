@@ -30,10 +30,14 @@ def heavy_link(url: str) -> str:
     return f"{url}?model-file={packed}"
 
 
-async def coarse_map(client: Client, left: float) -> str:
-    """Zoom to where nobody has been, and time the second picture. The first is only a sketch."""
+async def coarse_map(client: Client, strip: int) -> str:
+    """Zoom to where nobody has been, and time the second picture. The first is only a sketch.
+
+    The strips are thin and lie side by side, so they share no cells, and yet cost about the same.
+    """
+    bottom = 3.1 + 0.02 * strip
     begun = time.perf_counter()
-    client.zoom(left, left + 0.7, 3.1, 3.8)
+    client.zoom(1.5, 2.5, bottom, bottom + 0.015)
     try:
         async with asyncio.timeout(PATIENCE):
             await client.expect(MAP_IMAGE)
@@ -57,7 +61,7 @@ async def beside_heavy_visitor(kind: type[Client], count: int, url: str, server:
     zoomer = await kind().open(url)
     await asyncio.wait_for(zoomer.expect("crisis"), PATIENCE)
     clients, _ = await gather_class(kind, url, count)
-    before = await coarse_map(zoomer, 1.1)
+    before = await coarse_map(zoomer, 0)
 
     peaks = {"server": 0, "worker": 0}
     watching = asyncio.create_task(watch_memory(server, peaks))
@@ -69,9 +73,9 @@ async def beside_heavy_visitor(kind: type[Client], count: int, url: str, server:
     await asyncio.gather(*(explore(client, number, count, waits) for number, client in enumerate(clients)))
     if refusal.done():
         raise RuntimeError("The machine is too busy to compile the heavy visitor's model.")
-    during = await coarse_map(zoomer, 1.9)
+    during = await coarse_map(zoomer, 1)
     heavy.close()
-    after = await coarse_map(zoomer, 2.7)
+    after = await coarse_map(zoomer, 2)
     watching.cancel()
     maps = f"{before} before that visitor, {during} beside them, and {after} just after they left"
     memory = f"the server reached {peaks['server']} MB, and a worker {peaks['worker']} MB"

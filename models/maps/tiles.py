@@ -26,7 +26,7 @@ def tile_size(model: Model) -> int:
     32768
     """
     for_dimensions = max(model.dimension - 1, 1)
-    for_subspaces = max(len(structure(model).subspaces) // 2, 1)
+    for_subspaces = max(len(structure(model).subspaces) - 2, 1)
     return _LARGEST_TILE // (for_dimensions * for_subspaces)
 
 
