@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import math
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -154,15 +155,21 @@ class Background(Generic[Result]):
         if not sketch:
             async with self._turns.refinements:
                 return await _run_on(_REFINEMENTS, stage, CancellationToken(self._is_superseded))
-        begun = time.monotonic()
+        latest = math.inf
 
         def is_unwanted() -> bool:
             if self._closed or epoch != self._epoch:
                 return True
-            return self._is_superseded() and time.monotonic() > begun + _LONGEST_OLD_SKETCH
+            return self._is_superseded() and time.monotonic() > latest
+
+        def timed(cancellation: CancellationToken) -> Result:
+            nonlocal latest
+            # The wait for a thread does not count, or in a crowd a dragging visitor might never reach one.
+            latest = time.monotonic() + _LONGEST_OLD_SKETCH
+            return stage(cancellation)
 
         async with self._turns.sketches:
-            return await _run_on(_SKETCHES, stage, CancellationToken(is_unwanted))
+            return await _run_on(_SKETCHES, timed, CancellationToken(is_unwanted))
 
     def _present(self, epoch: int, request: int, result: Result) -> None:
         if epoch == self._epoch and not self._closed:

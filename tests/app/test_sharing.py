@@ -93,6 +93,25 @@ def test_heavy_work_starves_no_one_and_ends_when_it_is_not_wanted(sketch, allowe
     run_apart(scene())
 
 
+def test_a_very_slow_sketch_gives_way_to_a_newer_request(monkeypatch):
+    monkeypatch.setattr("herbivory.app.jobs.background._LONGEST_OLD_SKETCH", 0.0)
+    begun, shown = threading.Event(), []
+
+    def endless(cancellation):
+        begun.set()
+        eventually(cancellation.is_cancelled)
+        raise Cancelled
+
+    async def scene():
+        job = background(shown)
+        job.request(endless)
+        await asyncio.to_thread(begun.wait, 30)
+        job.request(lambda cancellation: "newer")
+        await asyncio.to_thread(eventually, lambda: shown == ["newer"], 20)
+
+    run_apart(scene())
+
+
 def test_a_job_goes_on_while_another_holds_every_thread_of_the_kernels():
     holding, release = [], threading.Event()
 
