@@ -13,7 +13,7 @@ from functools import partial
 from pathlib import Path
 
 import psutil
-from class_load import ReleaseClient, explore, gather_class, report, summary
+from class_load import SETTLING, ReleaseClient, explore, gather_class, report, summary
 from release import LATEST, release_environment
 from timing import describe_machine
 from wire import Client
@@ -64,6 +64,7 @@ async def beside_heavy_visitor(kind: type[Client], count: int, url: str, server:
     before = await coarse_map(zoomer, 0)
 
     peaks = {"server": 0, "worker": 0}
+    usual = max(worker.memory_info().rss for worker in server.children()) // 10**6
     watching = asyncio.create_task(watch_memory(server, peaks))
     heavy = kind()
     refusal = heavy.expect("seconds to compile")
@@ -73,12 +74,14 @@ async def beside_heavy_visitor(kind: type[Client], count: int, url: str, server:
     await asyncio.gather(*(explore(client, number, count, waits) for number, client in enumerate(clients)))
     if refusal.done():
         raise RuntimeError("The machine is too busy to compile the heavy visitor's model.")
+    # The class's own refinements all begin when it stops, and would otherwise be timed too.
+    await asyncio.sleep(SETTLING)
     during = await coarse_map(zoomer, 1)
     heavy.close()
     after = await coarse_map(zoomer, 2)
     watching.cancel()
     maps = f"{before} before that visitor, {during} beside them, and {after} just after they left"
-    memory = f"the server reached {peaks['server']} MB, and a worker {peaks['worker']} MB"
+    memory = f"the server reached {peaks['server']} MB, and a worker {peaks['worker']} MB, from {usual}"
     return f"{summary(waits)}; a coarse map took {maps}; {memory}"
 
 
