@@ -1,5 +1,5 @@
 // Embeds the plots that HoloViews has defined, and puts each message's parts into them. app/plots/plot.py names the parts.
-import {fittingTicks, placeLabels, withEqualScales} from "./fitting.js"
+import {fittingTicks, placeLabels, PLOT_FONT, withEqualScales} from "./fitting.js"
 
 const ARRAYS = {float32: Float32Array, float64: Float64Array}
 const THEMED = {"#1f2622": "--ink", "#fffffe": "--paper"}
@@ -45,6 +45,7 @@ class Figure {
     for (const {glyph} of plot.renderers) {
       const names = ["line_color", "fill_color", "text_color", "background_fill_color", "text_font_size", ...BOLDER]
       const given = names.filter((name) => glyph[name]?.value != null)
+      if ("text_font" in glyph) glyph.text_font = {value: PLOT_FONT}
       this.styles.set(glyph, Object.fromEntries(given.map((name) => [name, glyph[name].value])))
     }
     plot.on_change([plot.properties.inner_width, plot.properties.inner_height], () => {
@@ -175,6 +176,7 @@ class Figure {
     plot.setv({background_fill_color: paper, border_fill_color: paper, outline_line_color: rule})
     for (const axis of [...plot.below, ...plot.left]) {
       axis.setv({axis_line_color: rule, major_tick_line_color: ink, axis_label_text_color: ink, major_label_text_color: ink})
+      axis.setv({axis_label_text_font: PLOT_FONT, major_label_text_font: PLOT_FONT})
       axis.setv({axis_label_text_font_size: large ? "15px" : "13px", major_label_text_font_size: large ? "14px" : "11px"})
     }
     for (const glyph of this.styles.keys()) this.restyle(glyph, {})

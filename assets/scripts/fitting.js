@@ -7,10 +7,13 @@ const FEWEST_ALLOWED = {across: 4, up: 3}
 const MOST_ALLOWED = {across: 11, up: 9}
 const TICK_LABEL_GAP = 8
 
+// Bokeh names Helvetica alone, and where that is missing Firefox takes a font with serifs.
+export const PLOT_FONT = "helvetica, arial, sans-serif"
+
 const ruler = document.createElement("canvas").getContext("2d")
 
 function widthOf(words, fontSize) {
-  ruler.font = `${fontSize}px helvetica`
+  ruler.font = `${fontSize}px ${PLOT_FONT}`
   return ruler.measureText(words).width
 }
 

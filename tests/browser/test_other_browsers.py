@@ -38,6 +38,7 @@ def copied_link(window):
 def test_drag_a_slider_click_the_map_copy_and_present(window):
     # The tools are one line at the very top.
     assert window.centre("button", "Share")[1] < 25
+    assert window.evaluate("getComputedStyle(shown('abbr')).textDecorationStyle") == "dotted"
 
     before = window.digest("series.y")
     x, y = window.centre(".noUi-handle")
