@@ -42,7 +42,10 @@ window.shown = (selector, words = "") => {{
     return [...within(document, selector)].find((node) => node.textContent.includes(words))
 }}
 window.complaints = []
-addEventListener("error", (event) => complaints.push(event.message))
+addEventListener("error", (event) => {{
+    // This is no exception. It says that one of Bokeh's observers will hear of a new size at the next frame.
+    if (!event.message.startsWith("ResizeObserver loop")) complaints.push(event.message)
+}})
 addEventListener("unhandledrejection", (event) => complaints.push(String(event.reason)))
 console.error = (...words) => complaints.push(words.join(" "))
 """
