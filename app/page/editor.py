@@ -90,6 +90,7 @@ class Editor:
 
     def _follow(self, scene: Scene) -> None:
         if scene.model is not self._shown:
+            self._models.discard()
             self._shown = scene.model
             self._begin(is_blank=False)
         self._form.follow(scene.setting)
@@ -144,7 +145,7 @@ class Editor:
                     return _Question(made, then_save)
                 # The noise that is on may not suit the model, which is better said here than after the compiling.
                 _showing(made, scene)
-                prepare(made.model)
+                prepare(made.model, cancellation)
             except InputError as error:
                 return f"{consequence}{error}"
             return _Compiled(made, then_save)

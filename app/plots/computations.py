@@ -11,7 +11,7 @@ from herbivory.app.jobs.compiling import prepare_all
 from herbivory.app.plots import shading
 from herbivory.models.arrays import Bools, Floats
 from herbivory.models.basins import Box, extent, nullclines, start_approaching, telling_start
-from herbivory.models.declarations import Axis, Setting, check_repeats, middles
+from herbivory.models.declarations import Axis, Model, Setting, check_repeats, middles, system
 from herbivory.models.errors import InputError
 from herbivory.models.maps import false_extinctions, orbit_diagram, varied_over
 from herbivory.models.orbits import run_orbit
@@ -36,6 +36,8 @@ from herbivory.models.work import CancellationToken
 TIMES_TRIED = 16
 """The generations in which a treatment is tried, one after another. That covers a whole swing of most models."""
 _MOST_POINTS = 500_000
+_MOST_QUICK_DIMENSIONS, _MOST_QUICK_DIMENSIONS_WITH_KINKS = 4, 2
+"""Equilibria are sought in every boundary subspace and smooth piece. With six states and kinks, that takes seconds."""
 _SPECTRUM_GENERATIONS = 8192
 """Enough for Welch's method to average about 30 segments."""
 
@@ -78,7 +80,18 @@ class Guides:
 
 def guides(setting: Setting, box: Box | None, cancellation: CancellationToken) -> Guides:
     """With no box, no nullclines."""
-    return Guides(setting, equilibria_of(setting), nullclines(setting, box) if box else [])
+    if setting.seasonal or has_quick_equilibria(setting.model):
+        equilibria = equilibria_of(setting)
+    else:
+        equilibria = find_equilibria(setting.without_noise(), cancellation)
+    return Guides(setting, equilibria, nullclines(setting, box) if box else [])
+
+
+def has_quick_equilibria(model: Model) -> bool:
+    """Return whether a model's equilibria can be found on the event loop, without holding up other visitors."""
+    if system(model).layout.kinked:
+        return model.dimension <= _MOST_QUICK_DIMENSIONS_WITH_KINKS
+    return model.dimension <= _MOST_QUICK_DIMENSIONS
 
 
 @lru_cache(maxsize=256)

@@ -8,7 +8,7 @@ import numpy as np
 from herbivory.app.jobs.results import shared
 from herbivory.app.plots import basins, legend, palette, shading
 from herbivory.app.plots.board import Board
-from herbivory.app.plots.computations import Guides, Reading, equilibria_of, guides
+from herbivory.app.plots.computations import Guides, Reading, equilibria_of, guides, has_quick_equilibria
 from herbivory.app.plots.elements import Overlay, curve, image, points
 from herbivory.app.plots.planes import Plane, frame_of
 from herbivory.app.plots.runs import LONG_RUN, Run
@@ -85,8 +85,9 @@ class PhasePlane:
     def _draw(self, run: Run) -> None:
         scene, plot, plane = run.scene, self._plot, Plane.of(run.scene)
         self._dress_for(scene, plane)
-        crowded, setting = self._state.site.crowded, scene.setting
-        known = [*(self._equilibria if crowded else equilibria_of(setting))]
+        setting = scene.setting
+        in_background = self._state.site.crowded or not has_quick_equilibria(scene.model)
+        known = [*(self._equilibria if in_background else equilibria_of(setting))]
         known += [point for other in self._state.compared for point in equilibria_of(other.setting)]
         resting = _places(known, plane)
         whole = frame_of(np.concatenate([resting, *(plane.project(_tame(orbit)) for orbit in run.framed)]))
@@ -95,8 +96,8 @@ class PhasePlane:
         flat = is_planar(scene.model) and scene.choices["phase"] == "nullclines" and not setting.seasonal
         if (asked := (setting.without_noise(), plane.in_order(box) if flat else None)) != self._guided:
             self._guided = asked
-            if crowded:
-                # They take twice as long as the orbit, so in a crowd they follow it, and are faint until they do.
+            if in_background:
+                # They take at least twice as long as the orbit, so they follow it, and are faint until they do.
                 self._fade(0.2)
                 self._guides.request(lambda cancellation: shared(guides, *asked, cancellation=cancellation, quick=True))
             else:

@@ -80,7 +80,8 @@ class Stability:
 def _analyse(scene: Scene, cancellation: CancellationToken) -> _Analysis:
     if scene.setting.seasonal:
         return _Analysis(scene, {}, "")
-    named = dict(zip(ascii_uppercase, find_equilibria(scene.setting.without_noise()), strict=False))
+    equilibria = find_equilibria(scene.setting.without_noise(), cancellation)
+    named = dict(zip(ascii_uppercase, equilibria, strict=False))
     has_two_densities = is_planar(scene.model) and not any(scene.model.signed_states)
     return _Analysis(scene, named, _growth_law(scene) if has_two_densities else "")
 

@@ -11,10 +11,12 @@ import numpy as np
 import pytest
 from browser.driving import eventually, process_of, run_apart
 
-from herbivory.app.jobs.background import REFINEMENT_TURNS, SKETCH_TURNS, Background, Turns
+from herbivory.app.jobs.background import REFINEMENT_TURNS, SKETCH_TURNS, Background, Turns, on_the_loop
 from herbivory.app.jobs.compiling import prepare_all
 from herbivory.app.jobs.results import Results
 from herbivory.app.jobs.worker import Workers
+from herbivory.app.plots import computations
+from herbivory.app.plots.views import board_of
 from herbivory.app.scene.hosting import Site
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
@@ -159,6 +161,27 @@ def test_a_typed_model_stops_compiling_once_its_visitor_wants_another_or_leaves(
 
     monkeypatch.setattr(subprocess, "Popen", start_endless_trial)
     run_apart(visit())
+
+
+def test_the_equilibria_of_a_large_model_are_not_sought_on_the_event_loop(monkeypatch):
+    on_loop = []
+
+    def find_equilibria(*arguments):
+        on_loop.append(on_the_loop())
+        return []
+
+    async def visit():
+        state = State(Site(), Scene.opening().with_values({"r": 1.2345}))
+        board_of(state)
+        state.drawing = True
+        state.refresh()
+        await asyncio.to_thread(eventually, lambda: on_loop, 180)
+        state.close()
+
+    monkeypatch.setattr(computations, "_MOST_QUICK_DIMENSIONS", 1)
+    monkeypatch.setattr(computations, "find_equilibria", find_equilibria)
+    run_apart(visit())
+    assert not any(on_loop)
 
 
 def test_a_class_that_compiles_typed_models_holds_up_no_picture():
