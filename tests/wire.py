@@ -103,6 +103,8 @@ class Client:
             self.received += len(message)
             if isinstance(message, str) and len(message) > 2:
                 self.heard(message)
+                if asked := re.search(r'"receipt",\s*(\d+)', message):
+                    self.post("receipt", int(asked[1]))
                 for words, future in self._waiting:
                     if words in message and not future.done():
                         future.set_result(message)

@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
+from weakref import WeakValueDictionary
 
 import tomli_w
 
@@ -17,6 +18,8 @@ from herbivory.models.declarations.writing import declaration_of
 from herbivory.models.errors import InputError, quoted
 
 MAX_BYTES = 20_000
+_in_use: WeakValueDictionary[str, Model] = WeakValueDictionary()
+"""Settings compare models by identity, so one that is still held must not be made again when the cache drops it."""
 
 
 def load_model(path: Path) -> Model:
@@ -73,7 +76,10 @@ def declared_model(declared: Mapping[str, Any]) -> Model:
 
 @lru_cache(maxsize=64)
 def _from_text(text: str) -> Model:
+    if (model := _in_use.get(text)) is not None:
+        return model
     name = "typed-" + hashlib.sha256(text.encode()).hexdigest()[:10]
     model = build_model(name, name, read_toml(text)[1], text)
     system(model)
+    _in_use[text] = model
     return model

@@ -132,6 +132,13 @@ def test_six_states_compile_within_the_limit():
     assert len(classify(model, generations=2000).lyapunov) == 6
 
 
+def test_a_model_that_is_still_held_is_the_same_object_after_many_others():
+    held = read_model(REFUGE)
+    for number in range(70):
+        read_model(REFUGE.replace("a refuge", f"refuge {number}"))
+    assert read_model(REFUGE) is held
+
+
 def test_compiling_has_a_time_limit():
     with pytest.raises(InputError, match="took over"):
         try_model(read_model(REFUGE), time_limit=0.05)

@@ -10,6 +10,7 @@ from scipy.stats import norm
 
 from herbivory.app.cli import main
 from herbivory.models import (
+    REGIMES,
     InputError,
     Series,
     attractors,
@@ -141,6 +142,11 @@ def test_a_seasonal_model_has_cycles_and_curves_but_no_equilibria():
 def test_a_map_takes_each_cell_with_its_own_year():
     cells = region_map(one_state(SEASONAL_RICKER, r=1, a=0.1, P=3), ("P", 2, 4), ("a", 0, 0.1), 5)
     assert cells.period.values.tolist() == [[1] * 5, *[[2, 5, 3, 7, 4]] * 4]
+
+
+def test_a_map_leaves_undecided_the_cells_that_never_repeat():
+    cells = region_map(one_state(SEASONAL_RICKER, r=1, a=0.1, P=3), ("P", 2, math.e), ("a", 0, 0.1), 2)
+    assert [REGIMES[code] for code in cells.regime.values.flat] == ["steady", "steady", "cycle", "undecided"]
 
 
 def test_what_the_seasons_do_not_move_is_steady():

@@ -211,7 +211,8 @@ def test_a_rule_fires_on_its_evidence_and_needs_each_part_of_it(decision):
 
 
 def test_every_decision_has_a_case_and_a_reason():
-    assert set(CASES) == set(Decision) - {Decision.STABLE_EQUILIBRIUM}
+    # These two are given with no run, and so by no rule.
+    assert set(CASES) == set(Decision) - {Decision.STABLE_EQUILIBRIUM, Decision.NEVER_REPEATS}
     assert set(REASONS) == {decision for decision in Decision if decision < FIRST_REQUEST}
 
 
