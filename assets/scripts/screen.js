@@ -98,7 +98,8 @@ export function render({model, view}) {
     outdated: (reasons) => outdated.update(Object.fromEntries(reasons)),
     refusal: (words) => refusal.show(words),
     dialog(words) {
-      dialog.ariaLabel = title.textContent = words
+      title.textContent = words
+      dialog.setAttribute("aria-label", words)
       said.textContent = ""
       words ? dialog.open || dialog.showModal() : dialog.close()
     },
@@ -205,6 +206,6 @@ function nameControls(root) {
     slider.shadowRoot.querySelector("[role=slider]")?.setAttribute("aria-label", slider.shadowRoot.querySelector(".bk-slider-title").textContent)
   }
   for (const tabs of within(root, ".tabs")) {
-    for (const tab of tabs.shadowRoot.querySelectorAll("button")) tab.ariaCurrent = tab.matches(".bk-active")
+    for (const tab of tabs.shadowRoot.querySelectorAll("button")) tab.setAttribute("aria-current", tab.matches(".bk-active"))
   }
 }
