@@ -4,27 +4,23 @@ From the loosest to the tightest, it binds: a choice with `if`, `or`, `and`, `no
 products, R's `%%`, signs, and powers.
 """
 
-import re
-from collections.abc import Callable, Sequence
-from typing import NoReturn
+from collections.abc import Sequence
 
-from herbivory.models.equations import advice
+from herbivory.models.equations import advice, ambiguities
+from herbivory.models.equations.cursor import Cursor
 from herbivory.models.equations.names import FUNCTIONS, function_named, spelled_out
 from herbivory.models.equations.syntax import (
     COMPARISONS,
     Call,
-    EquationError,
     Name,
     Node,
     Number,
     Time,
-    indexed,
     leaves,
 )
-from herbivory.models.equations.tokens import Token, is_typeset
-from herbivory.models.equations.vocabulary import TIME_LETTERS, Vocabulary
+from herbivory.models.equations.tokens import Token
+from herbivory.models.equations.vocabulary import Vocabulary
 
-MAX_DEPTH = 12
 _OPERATIONS = {"%": "mod", "%%": "mod", "%/%": "//", "|": "or"}
 """The signs whose operation has another name."""
 _ENCLOSING = {"⌊": ("⌋", "floor"), "⌈": ("⌉", "ceil"), "|": ("|", "abs")}
@@ -32,9 +28,6 @@ _BEGINS_FACTOR = "number", "name", "(", "frac", "⌊", "⌈", "begin cases"
 _OPPOSITES = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "==": "!=", "!=": "=="}
 _MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "==": "==", "!=": "!="}
 _ARGUMENT_NAMES = "base", "digits", "ndigits", "decimals", "test", "yes", "no"
-_REMARK = re.compile(r"\\q?quad\s*$")
-"""A wide space, after which print gives an equation's number or the range of a parameter."""
-_EQUATION_NUMBER = re.compile(r"\(\s*[0-9.]+[a-z]?\s*\)[\s.,$]*$")
 
 
 def parse(text: str, tokens: Sequence[Token], vocabulary: Vocabulary, time_letter: str = "t") -> Node:
@@ -42,46 +35,7 @@ def parse(text: str, tokens: Sequence[Token], vocabulary: Vocabulary, time_lette
     return _Parser(text, tokens, vocabulary, time_letter).read()
 
 
-class _Parser:
-    def __init__(self, text: str, tokens: Sequence[Token], vocabulary: Vocabulary, time_letter: str) -> None:
-        self.text, self.tokens, self.vocabulary = text, tokens, vocabulary
-        self.time_letters = "t", time_letter
-        self.typeset = is_typeset(text)
-        self.is_from_spreadsheet = text.lstrip().startswith("=")
-        self.at = self.depth = 0
-        self.open_bars = 0
-        self.in_cases = False
-        self.exponent_at: int | None = None
-        """Where the exponent began, if the last factor ended in one that has no brackets."""
-
-    @property
-    def next(self) -> Token:
-        return self.tokens[self.at]
-
-    def take(self) -> Token:
-        token = self.next
-        if token.kind != "end":
-            self.at += 1
-        return token
-
-    def takes(self, kind: str) -> bool:
-        """Take the next token if it is of this kind, and return whether it was."""
-        if self.next.kind != kind:
-            return False
-        self.take()
-        return True
-
-    def fail(self, token: Token, message: str) -> NoReturn:
-        raise EquationError(self.text, token.position, message)
-
-    def nested(self, part: Callable[[], Node]) -> Node:
-        self.depth += 1
-        if self.depth > MAX_DEPTH:
-            self.fail(self.tokens[self.at - 1], f"brackets and powers nest too deeply. The limit is {MAX_DEPTH}.")
-        tree = part()
-        self.depth -= 1
-        return tree
-
+class _Parser(Cursor):
     def read(self) -> Node:
         if self.next.kind == "end":
             self.fail(self.next, "it is empty. Type a formula, such as r*x*exp(-a*y).")
@@ -89,19 +43,8 @@ class _Parser:
         if self.next.kind == ")":
             self.fail(self.next, "this bracket closes nothing. Remove it, or add a ( before it.")
         if self.next.kind != "end":
-            self.refuse_stray()
+            ambiguities.refuse_stray(self)
         return tree
-
-    def refuse_stray(self) -> NoReturn:
-        token = self.take()
-        if token.kind == ",":
-            glued = self.next.kind == "number" and not self.next.spaced
-            self.fail(token, advice.for_comma(self.next.text if glued else ""))
-        if token.kind == "=":
-            self.fail(token, "a formula may have one left side, and so one =. To compare two values, write ==.")
-        if token.kind == "row":
-            self.fail(token, "this begins a second equation. Give each state a formula of its own.")
-        self.fail(token, f"{token.text} has no meaning here.")
 
     # Conditions
 
@@ -141,18 +84,6 @@ class _Parser:
             self.fail(sign, "it is unclear how much this negates. Put that part in brackets, and those in others.")
         return Call(sign.position, "not", (tree,))
 
-    def is_one_bracket(self, first: int) -> bool:
-        """Whether the tokens from `first` up to here are all inside one pair of brackets."""
-        depth = 0
-        for token in self.tokens[first : self.at - 1]:
-            if token.kind == "(":
-                depth += 1
-            elif token.kind == ")":
-                depth -= 1
-            if depth == 0:
-                return False
-        return depth == 1
-
     def comparison(self) -> Node:
         """Read a chain such as a < N <= b, which holds if each link does."""
         tree = left = self.modulo()
@@ -190,11 +121,11 @@ class _Parser:
         while True:
             if self.next.kind in ("*", "/", "//", "%"):
                 if self.next.kind == "%":
-                    self.check_percent_sign()
+                    ambiguities.check_percent_sign(self)
                 last_sign = self.next.kind
                 tree = _joined(self.take(), tree, self.remainder())
             elif self.next.kind in _BEGINS_FACTOR or self.opens_bars():
-                self.check_side_by_side(last_sign)
+                ambiguities.check_side_by_side(self, last_sign)
                 tree = Call(self.next.position, "*", (tree, self.remainder()))
             else:
                 return tree
@@ -204,56 +135,6 @@ class _Parser:
         if self.next.kind != "|" or self.open_bars:
             return False
         return not any(token.kind in COMPARISONS for token in self.tokens[: self.at])
-
-    def check_percent_sign(self) -> None:
-        before, sign, *after = self.tokens[self.at - 1 : self.at + 3]
-        is_exponent = self.exponent_at is not None
-        is_glued = not sign.spaced and (after[0].spaced or (after[0].kind != "number" and not is_exponent))
-        if before.kind == "number" and (is_glued or after[0].kind in (")", "*", "end")):
-            self.fail(
-                sign,
-                "% gives a remainder here. Write a percentage as a share, such as 0.05 for 5%, or else mod(a, b).",
-            )
-        if after[0].kind == "name" and sign.spaced and not self.is_known(after[0].text):
-            self.fail(
-                sign,
-                f"% gives a remainder here, and {after[0].text} is not known. Remove a comment, or give "
-                f"{after[0].text} a value under [parameters].",
-            )
-
-    def check_side_by_side(self, last_sign: str) -> None:
-        """Allow two factors with no sign between them, in print, and only where that has one meaning."""
-        before, after = self.tokens[self.at - 1], self.next
-        if before.kind == after.kind == "number":
-            self.fail(after, "a number has a space in it, or a sign is missing. Write 1000, or 2*3.")
-        is_numbered = after.spaced and _EQUATION_NUMBER.match(self.text, after.position)
-        if is_numbered or _REMARK.search(self.text, 0, after.position):
-            self.fail(after, "this looks like the equation's number, or a remark. Remove it, or put a * before it.")
-        pair = f"{_as_shown(before)}*{_as_shown(after)}"
-        if after.text == "[" and before.text in self.vocabulary.states and before.index is None and not self.typeset:
-            self.refuse_index(before)
-        if self.exponent_at is not None and not self.exponent_is_complete():
-            self.fail(after, f"it is unclear where the power ends. Write ({pair}) to keep both in it, or else {pair}.")
-        if last_sign != "*":
-            self.fail(after, f"it is unclear where the divisor ends. Write ({pair}) to divide by both, or else {pair}.")
-        if not self.typeset or (after.kind == "number" and before.kind == "name" and before.index is None):
-            self.fail(after, f"a * is missing. Write {pair}.")
-
-    def refuse_index(self, state: Token) -> NoReturn:
-        name = state.text
-        self.fail(
-            state,
-            f"this is not a time of {name}. Write {name}[t] for the value that the step starts from, {name}[t-1] for "
-            f"the one before, or {name}*(...) for a product.",
-        )
-
-    def exponent_is_complete(self) -> bool:
-        """Whether the last exponent is one number or name, which print sets apart from the next factor."""
-        assert self.exponent_at is not None
-        exponent = self.tokens[self.exponent_at : self.at]
-        if len(exponent) > 1:
-            return False
-        return self.next.spaced or (exponent[0].kind == "number" and self.typeset)
 
     def remainder(self) -> Node:
         """Read R's %% and %/%, which bind more tightly there than * does."""
@@ -281,7 +162,7 @@ class _Parser:
         sign, first = self.take(), self.at
         if any(token.kind == "*" for token in self.tokens[first : first + 2]) and self.next.kind in ("*", "("):
             self.fail(sign, "a star cannot be a part of a name. Choose one such as N_star.")
-        self.check_not_positive_part(sign)
+        ambiguities.check_not_positive_part(self, sign)
         exponent = self.nested(self.signed)
         if any(token.text == ".^" for token in self.tokens[first : self.at]) and self.tokens[first].kind != "(":
             self.fail(sign, "MATLAB and mathematics read a power of a power differently. Add brackets.")
@@ -289,20 +170,6 @@ class _Parser:
             self.fail(sign, "a spreadsheet and mathematics read a power of a power differently. Add brackets.")
         self.exponent_at = first if self.tokens[self.at - 1].kind in ("name", "number") else None
         return _joined(sign, base, exponent)
-
-    def is_bare_power(self, tree: Node, first: int) -> bool:
-        """Whether a tree that was just read from the token at `first` is a power with no brackets around it."""
-        return isinstance(tree, Call) and tree.name == "^" and not self.is_one_bracket(first)
-
-    def check_not_positive_part(self, sign: Token) -> None:
-        """Refuse (N - T)^+. In plain text, a + that has an operand after it is only the exponent's sign."""
-        kinds = [token.kind for token in self.tokens[self.at : self.at + 3]]
-        is_alone = kinds[:2] in (["+", "end"], ["+", ")"], ["+", "*"], ["+", "/"]) or kinds == ["(", "+", ")"]
-        subscripted = {f"{state}_{letter}" for state in self.vocabulary.states for letter in TIME_LETTERS}
-        subscripted -= set(self.vocabulary.names)
-        is_print = "\\" in self.text or any(re.search(rf"{name}\b", self.text) for name in subscripted)
-        if is_alone or (kinds[0] == "+" and is_print):
-            self.fail(sign, "this looks like a positive part. Write max(0, ...).")
 
     # Single factors
 
@@ -335,7 +202,7 @@ class _Parser:
         if self.next.kind == "end":
             self.fail(bracket, "this bracket is never closed. Add a ) where it ends.")
         if not self.takes(")"):
-            self.refuse_stray()
+            ambiguities.refuse_stray(self)
         self.open_bars, self.in_cases = outside
         return found
 
@@ -388,10 +255,6 @@ class _Parser:
 
     # Names
 
-    def is_known(self, name: str) -> bool:
-        is_constant = name == "e" or spelled_out(name) == "pi"
-        return name in self.vocabulary.names or name in self.time_letters or is_constant or bool(function_named(name))
-
     def named(self, token: Token) -> Node:
         name, after = token.text, self.next
         function = function_named(name)
@@ -405,7 +268,7 @@ class _Parser:
             if self.tokens[self.at + 1].kind != "number":
                 self.fail(token, "e is a parameter here, so e^ is ambiguous. Write exp(...), or rename the parameter.")
         if name in self.vocabulary.names:
-            self.check_not_a_call(token)
+            ambiguities.check_not_a_call(self, token)
             return self.declared(token)
         if token.index is None and name in self.time_letters:
             return Time(token.position)
@@ -418,32 +281,6 @@ class _Parser:
         if after.kind == "(" and len(name) > 1 and not is_product:
             self.fail(token, advice.for_unknown_function(name, self.vocabulary))
         self.fail(token, advice.for_unknown_name(name, self.vocabulary, self.follows_divide_or_power()))
-
-    def follows_divide_or_power(self) -> bool:
-        kinds = [token.kind for token in self.tokens[: self.at - 1]]
-        while kinds and kinds[-1] in ("+", "-"):
-            kinds.pop()
-        return bool(kinds) and kinds[-1] in ("/", "^", "%", "%%")
-
-    def check_not_a_call(self, token: Token) -> None:
-        """Refuse f(N) and x(1), which nobody writes for a product."""
-        if self.next.kind != "(" or self.next.spaced or self.next.text == "{" or token.index is not None:
-            return
-        inside = self.tokens[self.at + 1 : self.at + 3]
-        if len(inside) < 2 or inside[0].kind not in ("name", "number") or inside[1].kind not in (")", ","):
-            return
-        name = token.text
-        if name in self.vocabulary.terms:
-            self.fail(token, f"{name} is a term, and takes no arguments. Write {name} alone for its value.")
-        if name in self.vocabulary.states and inside[0].kind == "number":
-            self.fail(token, f"{name} is one number, not a vector. Give each element a state of its own.")
-        if name in self.vocabulary.states:
-            self.refuse_index(token)
-        self.fail(
-            token,
-            f"{name} is not a function. Define it as a term and write {name} alone, or for a product write "
-            f"{name}*{inside[0].text}.",
-        )
 
     def declared(self, token: Token) -> Node:
         name = token.text
@@ -511,13 +348,6 @@ def _is_opposite(one: Node | None, other: Node | None) -> bool:
 
 def _holds_time(tree: Node) -> bool:
     return any(isinstance(leaf, Time) for leaf in leaves(tree))
-
-
-def _as_shown(token: Token) -> str:
-    """Write a factor for a message. Its index is kept, since without it a lag would be lost."""
-    if token.kind not in ("name", "number"):
-        return "(...)"
-    return token.text if token.index is None else indexed(token.text, token.index)
 
 
 def _shape(tree: Node) -> object:
