@@ -4,7 +4,7 @@ from pkgutil import resolve_name
 from typing import Any
 
 from herbivory.app.page import widgets
-from herbivory.app.page.screen import Screen
+from herbivory.app.page.transport import Screen
 from herbivory.app.plots import markup
 from herbivory.app.scene.layers import LAYERS, RiskLayer
 from herbivory.app.scene.scene import Scene

@@ -10,7 +10,7 @@ import panel as pn
 from herbivory.app.page import widgets
 from herbivory.app.page.noise_menu import noise_menu, noise_out_of_sight
 from herbivory.app.page.player import Player
-from herbivory.app.page.screen import Screen
+from herbivory.app.page.transport import Screen
 from herbivory.app.page.sliders import ParameterSlider
 from herbivory.app.scene.scene import Scene, parameter_names
 from herbivory.app.scene.state import State

@@ -7,7 +7,7 @@ import panel as pn
 
 from herbivory.app.page import widgets
 from herbivory.app.page.fit_options import FitOptionsDialog
-from herbivory.app.page.screen import Screen
+from herbivory.app.page.transport import Screen
 from herbivory.app.page.uploads import Uploads
 from herbivory.app.plots import fit_words, markup
 from herbivory.app.scene import fits

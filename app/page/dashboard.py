@@ -13,7 +13,7 @@ from herbivory.app.page.classroom.session import ClassroomSession
 from herbivory.app.page.controls import Controls
 from herbivory.app.page.export import Export
 from herbivory.app.page.lessons import LessonPanel, keep_enlarged_plot
-from herbivory.app.page.screen import Screen
+from herbivory.app.page.transport import Screen
 from herbivory.app.page.sharing import open_share
 from herbivory.app.plots.views import board_of
 from herbivory.app.scene import links

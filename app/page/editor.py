@@ -10,7 +10,7 @@ from typing import Any
 from herbivory.app.jobs.compiling import prepare
 from herbivory.app.page import widgets
 from herbivory.app.page.editor_form import Form
-from herbivory.app.page.screen import Screen
+from herbivory.app.page.transport import Screen
 from herbivory.app.page.uploads import Upload, file_input
 from herbivory.app.plots import markup
 from herbivory.app.scene.links import TYPING_IS_OFF

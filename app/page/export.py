@@ -11,7 +11,7 @@ import panel as pn
 from herbivory.app.export import numbers, scripts
 from herbivory.app.export.subjects import Subject, figure_words
 from herbivory.app.page import widgets
-from herbivory.app.page.screen import Screen
+from herbivory.app.page.transport import Screen
 from herbivory.app.plots import markup
 from herbivory.app.plots.map_cells import content_of, why_no_cells
 from herbivory.app.scene.state import State

@@ -7,7 +7,7 @@ from typing import Any
 import panel as pn
 
 from herbivory.app.page import widgets
-from herbivory.app.page.screen import Screen
+from herbivory.app.page.transport import Screen
 from herbivory.app.plots import fit_words, markup
 from herbivory.app.scene import fits
 from herbivory.app.scene.scene import Scene

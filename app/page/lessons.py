@@ -7,7 +7,7 @@ from herbivory.app.page.classroom.classes import question_at
 from herbivory.app.page.classroom.follower import NO_GUESS
 from herbivory.app.page.classroom.register import Question
 from herbivory.app.page.classroom.session import ClassroomSession
-from herbivory.app.page.screen import Screen
+from herbivory.app.page.transport import Screen
 from herbivory.app.plots import markup
 from herbivory.app.scene import links
 from herbivory.app.scene.lessons import Lesson, Library, Step

@@ -4,7 +4,7 @@ from typing import Any
 
 from herbivory.app.page import widgets
 from herbivory.app.page.lessons import shelf
-from herbivory.app.page.screen import Screen
+from herbivory.app.page.transport import Screen
 from herbivory.app.scene import risks
 from herbivory.app.scene.layers import LAYERS, StateLayer
 from herbivory.app.scene.scene import Scene, coordinates, parameter_names

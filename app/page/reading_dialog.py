@@ -8,7 +8,7 @@ from typing import Any
 import panel as pn
 
 from herbivory.app.page import widgets
-from herbivory.app.page.screen import Screen
+from herbivory.app.page.transport import Screen
 from herbivory.app.plots import markup, previews
 from herbivory.app.plots.previews import Attempt
 from herbivory.models import InputError

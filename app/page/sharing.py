@@ -5,7 +5,7 @@ from html import escape
 from urllib.parse import urlencode
 
 from herbivory.app.page import widgets
-from herbivory.app.page.screen import Screen
+from herbivory.app.page.transport import Screen
 from herbivory.app.plots import markup
 from herbivory.app.scene import links
 

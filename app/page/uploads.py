@@ -9,7 +9,7 @@ import panel as pn
 
 from herbivory.app.page import widgets
 from herbivory.app.page.reading_dialog import ReadingDialog
-from herbivory.app.page.screen import Screen
+from herbivory.app.page.transport import Screen
 from herbivory.app.plots import markup
 from herbivory.app.plots.previews import Attempt, attempt_reading
 from herbivory.app.scene import fits

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from herbivory.app.plots import legend, palette
-from herbivory.app.plots.board import Board
+from herbivory.app.plots.plot_data import Board
 from herbivory.app.plots.elements import Overlay, curve
 from herbivory.app.scene.scene import Scene
 from herbivory.models.arrays import Floats

@@ -7,7 +7,7 @@ import numpy as np
 
 from herbivory.app.jobs.results import shared
 from herbivory.app.plots import basins, legend, markup, palette
-from herbivory.app.plots.board import Board
+from herbivory.app.plots.plot_data import Board
 from herbivory.app.plots.computations import TIMES_TRIED, least_doses, success_by_time
 from herbivory.app.plots.elements import Overlay, curve, points
 from herbivory.app.plots.planes import Plane, frame_of

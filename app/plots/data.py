@@ -6,7 +6,7 @@ from html import escape
 import numpy as np
 
 from herbivory.app.plots import fit_plots, fit_words, legend, markup, palette
-from herbivory.app.plots.board import Board
+from herbivory.app.plots.plot_data import Board
 from herbivory.app.plots.by_hand import ByHand
 from herbivory.app.plots.count_scales import CountScale
 from herbivory.app.plots.matches import Matches

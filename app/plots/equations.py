@@ -9,7 +9,7 @@ from functools import lru_cache
 from html import escape
 
 from herbivory.app.plots import markup
-from herbivory.app.plots.board import Board
+from herbivory.app.plots.plot_data import Board
 from herbivory.app.plots.glossary import TERMS
 from herbivory.app.plots.noise_formulas import after_the_step
 from herbivory.app.scene.scene import Scene

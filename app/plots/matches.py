@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 from herbivory.app.plots import markup
-from herbivory.app.plots.board import Board
+from herbivory.app.plots.plot_data import Board
 from herbivory.app.plots.highlights import Highlight
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State

@@ -9,7 +9,7 @@ import numpy as np
 
 from herbivory.app.jobs.results import shared
 from herbivory.app.plots import legend, palette, shading
-from herbivory.app.plots.board import Board
+from herbivory.app.plots.plot_data import Board
 from herbivory.app.plots.computations import Diagram, branch_of, diagram
 from herbivory.app.plots.elements import Overlay, curve, image, labels
 from herbivory.app.plots.labels import GLYPH, Label, Place

@@ -7,7 +7,7 @@ import numpy as np
 
 from herbivory.app.jobs.results import shared
 from herbivory.app.plots import legend, markup, palette
-from herbivory.app.plots.board import Board
+from herbivory.app.plots.plot_data import Board
 from herbivory.app.plots.computations import NoiseStudy, noise_study
 from herbivory.app.plots.elements import Overlay, area, curve, points
 from herbivory.app.plots.highlights import Highlight

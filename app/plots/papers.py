@@ -6,7 +6,7 @@ from itertools import groupby
 
 from herbivory.app.jobs.results import shared
 from herbivory.app.plots import markup
-from herbivory.app.plots.board import Board
+from herbivory.app.plots.plot_data import Board
 from herbivory.app.scene import links
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State

@@ -7,7 +7,7 @@ import numpy as np
 
 from herbivory.app.jobs.results import shared
 from herbivory.app.plots import basins, legend, palette, shading
-from herbivory.app.plots.board import Board
+from herbivory.app.plots.plot_data import Board
 from herbivory.app.plots.computations import Guides, Reading, equilibria_of, guides, has_quick_equilibria
 from herbivory.app.plots.elements import Overlay, curve, image, points
 from herbivory.app.plots.planes import Plane, frame_of

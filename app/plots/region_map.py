@@ -10,7 +10,7 @@ import xarray as xr
 
 from herbivory.app.jobs.results import shared
 from herbivory.app.plots import fit_map, highlights, legend, map_curves, markup, palette, risk_map, risk_words, shading
-from herbivory.app.plots.board import Board
+from herbivory.app.plots.plot_data import Board
 from herbivory.app.plots.elements import Overlay, image, labels, points
 from herbivory.app.plots.labels import GLYPH
 from herbivory.app.plots.map_cells import (

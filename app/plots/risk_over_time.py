@@ -7,7 +7,7 @@ import numpy as np
 
 from herbivory.app.jobs.results import shared
 from herbivory.app.plots import legend, markup, palette, risk_words
-from herbivory.app.plots.board import Board
+from herbivory.app.plots.plot_data import Board
 from herbivory.app.plots.elements import Overlay, area, curve
 from herbivory.app.plots.map_cells import shows_risk
 from herbivory.app.scene import links

@@ -6,7 +6,7 @@ from string import ascii_uppercase
 
 from herbivory.app.jobs.results import shared
 from herbivory.app.plots import markup, palette
-from herbivory.app.plots.board import Board
+from herbivory.app.plots.plot_data import Board
 from herbivory.app.plots.cobwebs import CentreManifold, PlantAlone
 from herbivory.app.plots.computations import branch_of
 from herbivory.app.plots.multipliers import TraceDeterminant, UnitCircle

@@ -3,7 +3,7 @@
 import numpy as np
 
 from herbivory.app.plots import bands, legend, palette
-from herbivory.app.plots.board import Board
+from herbivory.app.plots.plot_data import Board
 from herbivory.app.plots.elements import Overlay, area, curve
 from herbivory.app.plots.runs import Run
 from herbivory.app.scene.scene import Scene

@@ -3,7 +3,7 @@
 from html import escape
 
 from herbivory.app.plots import fit_words, markup
-from herbivory.app.plots.board import Board
+from herbivory.app.plots.plot_data import Board
 from herbivory.app.plots.computations import Reading
 from herbivory.app.plots.glossary import explained
 from herbivory.app.plots.map_cells import shows_risk

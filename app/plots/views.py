@@ -3,7 +3,7 @@
 from pkgutil import resolve_name
 
 from herbivory.app.plots import orbit_diagram, phase_plane, region_map, time_series
-from herbivory.app.plots.board import Board
+from herbivory.app.plots.plot_data import Board
 from herbivory.app.plots.elements import OVERLAYS
 from herbivory.app.plots.equations import Equations
 from herbivory.app.plots.fit_runs import FitRuns

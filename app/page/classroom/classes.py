@@ -8,7 +8,7 @@ from typing import Protocol
 
 from herbivory.app.page.classroom.credentials import Credentials, check_new_password
 from herbivory.app.page.classroom.register import Question, Register
-from herbivory.app.plots.board import Board, Update
+from herbivory.app.plots.plot_data import Board, Update
 from herbivory.app.scene.scene import Scene
 from herbivory.models.errors import InputError, quoted
 

@@ -2,8 +2,8 @@
 
 from herbivory.app.page.classroom.classes import Class
 from herbivory.app.page.classroom.receipts import Receipts
-from herbivory.app.page.screen import Screen
-from herbivory.app.plots.board import Update
+from herbivory.app.page.transport import Screen
+from herbivory.app.plots.plot_data import Update
 from herbivory.app.scene.fits import without_fit
 from herbivory.app.scene.scene import Scene
 

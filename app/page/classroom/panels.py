@@ -9,7 +9,7 @@ from herbivory.app.page import widgets
 from herbivory.app.page.classroom.classes import CODE_KEY, LONGEST_TYPED_CODE, Class, Classes, as_code
 from herbivory.app.page.classroom.credentials import check_new_password
 from herbivory.app.page.classroom.session import ClassroomSession
-from herbivory.app.page.screen import Screen
+from herbivory.app.page.transport import Screen
 from herbivory.app.page.sharing import handout
 from herbivory.app.plots import markup
 from herbivory.models import InputError

@@ -1,6 +1,6 @@
 """Find out whether a browser keeps up with what it is sent, by asking it for a receipt now and then."""
 
-from herbivory.app.page.screen import Screen
+from herbivory.app.page.transport import Screen
 
 RECEIPT_INTERVAL = 8
 """Messages between two requests. Each receipt costs the server about as much as a message does."""

@@ -7,9 +7,9 @@ from collections.abc import Callable
 from herbivory.app.page.classroom.classes import AWAY_KEY, CODE_KEY, MOST_CLASSES, Class, Classes, as_code, question_at
 from herbivory.app.page.classroom.follower import Follower
 from herbivory.app.page.classroom.register import Question
-from herbivory.app.page.screen import Screen
+from herbivory.app.page.transport import Screen
 from herbivory.app.plots import markup
-from herbivory.app.plots.board import Update
+from herbivory.app.plots.plot_data import Update
 from herbivory.app.scene.scene import Scene
 from herbivory.models import InputError
 

@@ -22,7 +22,7 @@ from browser.driving import eventually, run_apart, serving
 from tornado.httpclient import AsyncHTTPClient, HTTPClientError
 from wire import LECTURERS_PASSWORD, Client
 
-MANUAL = Path(__file__).parents[2] / "docs" / "hosting.md"
+MANUAL = Path(__file__).parents[3] / "docs" / "hosting.md"
 
 
 @pytest.fixture(scope="module")

@@ -5,7 +5,7 @@ import pytest
 from herbivory.app.page.classroom.classes import Classes
 from herbivory.app.page.classroom.register import Question
 from herbivory.app.page.lessons import shelf
-from herbivory.app.plots.board import Board
+from herbivory.app.plots.plot_data import Board
 from herbivory.app.scene.hosting import Site
 from herbivory.app.scene.lessons import load_library
 from herbivory.app.scene.scene import Scene

@@ -89,7 +89,7 @@ def test_a_password_file_is_checked_at_the_start(tmp_path, capsys):
 
 
 def test_a_damaged_cache_heals_and_a_narrow_pipe_gets_the_answer(tmp_path):
-    greek = os.path.join(os.path.dirname(__file__), "..", "models", "typed", "greek.toml")
+    greek = os.path.join(os.path.dirname(__file__), "..", "..", "models", "typed", "greek.toml")
     environment = os.environ | {"HERBIVORY_CACHE": str(tmp_path), "PYTHONIOENCODING": "cp1252"}
 
     def orbit():

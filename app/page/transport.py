@@ -11,10 +11,10 @@ from bokeh.models import ColumnDataSource
 
 from herbivory.app.page import widgets
 from herbivory.app.plots import markup
-from herbivory.app.plots.board import Board, Update
+from herbivory.app.plots.plot_data import Board, Update
 from herbivory.app.scene.state import State
 
-_SCRIPTS = "fitting", "figures", "copying", "tips", "marks", "address", "identity", "sliders", "screen"
+_SCRIPTS = "fitting", "figures", "copying", "tips", "marks", "address", "identity", "sliders", "transport"
 
 
 class Dashboard(pn.custom.JSComponent):  # type: ignore[misc]

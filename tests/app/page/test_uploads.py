@@ -11,7 +11,7 @@ from herbivory.app.plots.previews import attempt_reading, outcome, preview
 from herbivory.models.counts import CountsFile, Options
 from herbivory.models.work import NEVER_CANCELLED
 
-FILES = Path(__file__).parents[1] / "models/counts/files"
+FILES = Path(__file__).parents[2] / "models/counts/files"
 
 
 def attempt(name, **options):

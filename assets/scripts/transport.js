@@ -1,4 +1,4 @@
-// The browser's end of app/page/screen.py.
+// The browser's end of app/page/transport.py.
 import {Address, leadsTo} from "./address.js"
 import {Copier} from "./copying.js"
 import {element, Figures} from "./figures.js"

@@ -10,7 +10,7 @@ from matplotlib.colors import to_rgb
 
 from herbivory.app.export.figures import Snapshot, compose, render
 from herbivory.app.plots import legend, palette
-from herbivory.app.plots.board import Board
+from herbivory.app.plots.plot_data import Board
 from herbivory.app.plots.elements import Overlay, curve
 from herbivory.app.plots.labels import Label, Place, place
 from herbivory.app.plots.multipliers import UnitCircle
