@@ -38,14 +38,16 @@ def long_runs(model: str, size: int, names: list[str]) -> Callable[[np.ndarray, 
 
 @numba.njit(parallel=True)
 def _all(step: Callable, starts: np.ndarray, values: np.ndarray, windows: int) -> np.ndarray:
-    fates = np.zeros((len(starts), 3), np.int64)
+    outcomes = np.zeros((len(starts), 3), np.int64)
     for cell in numba.prange(len(starts)):
-        fates[cell, 0], fates[cell, 1], fates[cell, 2] = _fate(step, starts[cell].copy(), values[cell], windows)
-    return fates
+        outcomes[cell, 0], outcomes[cell, 1], outcomes[cell, 2] = _outcome(
+            step, starts[cell].copy(), values[cell], windows
+        )
+    return outcomes
 
 
 @numba.njit(error_model="numpy")
-def _fate(step: Callable, state: np.ndarray, values: np.ndarray, windows: int) -> tuple[int, int, int]:
+def _outcome(step: Callable, state: np.ndarray, values: np.ndarray, windows: int) -> tuple[int, int, int]:
     size = state.size
     bits = 1 << np.arange(size)
     out, tangent, image = np.empty(size + size * size), np.ones(size), np.empty(size)

@@ -34,17 +34,17 @@ def compare(model: Model) -> tuple[float, float]:
         long_runs(model.id, model.dimension, names),
     )
 
-    def fates(starts: np.ndarray, values: np.ndarray, windows: int) -> np.ndarray:
+    def outcomes(starts: np.ndarray, values: np.ndarray, windows: int) -> np.ndarray:
         found = run(starts, values, windows)
         found[:, 2] &= (1 << len(model.states)) - 1
         return found
 
-    theirs = fates(starts, values, 4)
+    theirs = outcomes(starts, values, 4)
     known, decided = theirs[:, 0] != UNKNOWN, ours[:, 0] != 0
     suspects = np.flatnonzero(known & decided & (ours != theirs).any(axis=1))
     again = suspects.repeat(RETRIES)
     nudged = starts[again] * (1 + 1e-7 * np.random.default_rng(0).standard_normal(starts[again].shape))
-    others = fates(nudged, values[again], 10).reshape(-1, RETRIES, 3)
+    others = outcomes(nudged, values[again], 10).reshape(-1, RETRIES, 3)
     cleared = (others == ours[suspects, np.newaxis]).all(axis=2).any(axis=1) | (others[..., 0] == UNKNOWN).all(axis=1)
     wrong = suspects[~cleared]
     given, searched = undecided_share(cells), undecided_share(region_map(model, size=SIZE))

@@ -2,7 +2,7 @@
 
 import asyncio
 
-from herbivory.app.plots.views import board_of
+from herbivory.app.plots.views import plot_data_of
 from herbivory.app.scene.hosting import Site
 from herbivory.app.scene.state import State
 from herbivory.app.scene.tabs import TABS
@@ -18,12 +18,12 @@ async def settled():
 async def opened(scene, tabs=TABS, take=lambda plot: dict(plot.parts)):
     """For each tab, the plots in view."""
     state = State(Site(), scene)
-    board, seen = board_of(state), {}
-    board.sizes.update(dict.fromkeys(["map", "phase", "diagram", "treatment"], (40, 24)))
+    plot_data, seen = plot_data_of(state), {}
+    plot_data.sizes.update(dict.fromkeys(["map", "phase", "diagram", "treatment"], (40, 24)))
     state.drawing = True
     for tab in tabs:
         state.change(lambda scene, tab=tab: scene.with_choice("tab", tab))
         await settled()
         assert state.problem == "", tab
-        seen |= {card: take(board.plots[card]) for card in state.scene.cards if card in board.plots}
+        seen |= {card: take(plot_data.plots[card]) for card in state.scene.cards if card in plot_data.plots}
     return seen

@@ -67,8 +67,8 @@ def _verdict(scene: Scene) -> list[str]:
         ]
     return [
         *lines,
-        f"fate = models.classify(model, start=start, level=level, **{_long_run(scene)})",
-        "print(fate.verdict)",
+        f"classification = models.classify(model, start=start, level=level, **{_long_run(scene)})",
+        "print(classification.verdict)",
     ]
 
 

@@ -4,7 +4,7 @@ from pkgutil import resolve_name
 from typing import Any
 
 from herbivory.app.page import widgets
-from herbivory.app.page.transport import Screen
+from herbivory.app.page.transport import Transport
 from herbivory.app.plots import markup
 from herbivory.app.scene.layers import LAYERS, RiskLayer
 from herbivory.app.scene.scene import Scene
@@ -14,17 +14,17 @@ from herbivory.app.scene.tabs import CARDS, MAIN_PLOT, TABS, Card, Choice, Numbe
 class Stage:
     """Lays out the cards that are in view. A card is built when it is first wanted."""
 
-    def __init__(self, screen: Screen) -> None:
-        self._screen = screen
+    def __init__(self, transport: Transport) -> None:
+        self._transport = transport
         self._built: dict[Card, Any] = {}
         self.view = widgets.box(classes="stage", sheet="stage")
-        screen.state.on_change_of(self._arrangement, self._lay_out)
-        screen.state.on_change_of(lambda scene: (scene.cards, scene.choices["layer"]), self._make_room_for_key)
+        transport.state.on_change_of(self._arrangement, self._lay_out)
+        transport.state.on_change_of(lambda scene: (scene.cards, scene.choices["layer"]), self._make_room_for_key)
 
     def _make_room_for_key(self, _: object) -> None:
         """The numbered regions and the risks have sentences in the key, which on a phone would squeeze the map."""
         if explore.MAP in self._built:
-            layer = self._screen.state.scene.choices["layer"]
+            layer = self._transport.state.scene.choices["layer"]
             is_long = layer == "regions" or isinstance(LAYERS[layer], RiskLayer)
             widgets.set_class(self._built[explore.MAP], "long-key", is_long)
 
@@ -32,18 +32,18 @@ class Stage:
         first = scene.choices["first-plot"]
         if first == explore.MAP.name and scene.layout is not TABS[scene.choices["tab"]]:
             first = scene.choices[MAIN_PLOT.key]
-        return scene.cards, first, self._screen.state.site.library.hidden_plots(scene)
+        return scene.cards, first, self._transport.state.site.library.hidden_plots(scene)
 
     def _lay_out(self, arrangement: tuple[tuple[str, ...], str, tuple[str, ...]]) -> None:
         names, first, hidden = arrangement
-        scene = self._screen.state.scene
+        scene = self._transport.state.scene
         tab = scene.layout
         if scene.choices["focus"] != "none":
             tab = Tab(tab.name, tab.title, grid=((CARDS[names[0]],),))
         cards = sorted(tab.cards, key=lambda card: _place_in_a_column(card, tab, first, hidden))
         for card in cards:
             if card not in self._built:
-                self._built[card] = _build(self._screen, card)
+                self._built[card] = _build(self._transport, card)
             widgets.set_class(self._built[card], "withheld", card.name in hidden)
         classes = ["stage", "single"] if len(cards) == 1 else ["stage"]
         self.view.param.update(objects=[self._built[card] for card in cards], styles=_grid(tab), css_classes=classes)
@@ -78,9 +78,9 @@ def _grid(tab: Tab) -> dict[str, str]:
     }
 
 
-def _build(screen: Screen, card: Card) -> Any:
-    parts = resolve_name(card.controls)(screen) if card.controls else _usual_controls(screen, card)
-    parts += [screen.text(name) for name in card.texts]
+def _build(transport: Transport, card: Card) -> Any:
+    parts = resolve_name(card.controls)(transport) if card.controls else _usual_controls(transport, card)
+    parts += [transport.text(name) for name in card.texts]
     heading = markup.heading(card.title)
     placed: dict[str, Any] = {"styles": {"grid-area": card.name}, "sheet": "card"}
     if not card.is_plot:
@@ -94,10 +94,10 @@ def _build(screen: Screen, card: Card) -> Any:
     return widgets.box(frame, *parts, classes=f"card plot card-{card.name}", **placed)
 
 
-def _usual_controls(screen: Screen, card: Card) -> list[Any]:
+def _usual_controls(transport: Transport, card: Card) -> list[Any]:
     """Make a menu for each choice, and a row of boxes for the numbers."""
-    parts = [widgets.option_menu(screen.state, option) for option in card.options if isinstance(option, Choice)]
-    boxes = [widgets.number(screen.state, option) for option in card.options if isinstance(option, Number)]
+    parts = [widgets.option_menu(transport.state, option) for option in card.options if isinstance(option, Choice)]
+    boxes = [widgets.number(transport.state, option) for option in card.options if isinstance(option, Number)]
     if boxes:
         parts.append(widgets.row(*boxes, classes="under"))
     return parts

@@ -10,8 +10,8 @@ import panel as pn
 from herbivory.app.page import widgets
 from herbivory.app.page.noise_menu import noise_menu, noise_out_of_sight
 from herbivory.app.page.player import Player
-from herbivory.app.page.transport import Screen
 from herbivory.app.page.sliders import ParameterSlider
+from herbivory.app.page.transport import Transport
 from herbivory.app.scene.scene import Scene, parameter_names
 from herbivory.app.scene.state import State
 from herbivory.app.scene.tabs import ARITHMETIC
@@ -24,8 +24,8 @@ _PLAIN = ARITHMETIC.label
 
 
 class Controls:
-    def __init__(self, screen: Screen) -> None:
-        self._state = state = screen.state
+    def __init__(self, transport: Transport) -> None:
+        self._state = state = transport.state
         # A widget cannot move between boxes, so a parameter has one slider for each place in which it can stand.
         self._first_slider = cache(partial(ParameterSlider, state))
         self._further_slider = cache(partial(ParameterSlider, state))
@@ -49,7 +49,7 @@ class Controls:
         self.view = widgets.box(
             _families(state),
             _variants(state),
-            screen.text("equations", "formulas"),
+            transport.text("equations", "formulas"),
             self._sliders,
             widgets.row(*Player(state).buttons.values(), pin, classes="buttons player"),
             _presets(state),
@@ -61,8 +61,8 @@ class Controls:
         )
         state.on_change_of(lambda scene: (scene.model, self._first(scene)), lambda _: self._lay_out())
         state.on_change_of(lambda scene: noise_out_of_sight(scene, self._first(scene)), self._tell_other_noise)
-        self._screen = screen
-        screen.handlers["slide"] = self._slide
+        self._transport = transport
+        transport.handlers["slide"] = self._slide
 
     def _slide(self, name: str, position: float) -> None:
         scene = self._state.scene
@@ -70,7 +70,7 @@ class Controls:
         if name in parameter_names(scene.model):
             slider = self._first_slider(name) if name in self._first(scene) else self._further_slider(name)
             slider.slide(as_number(name, position))
-        self._screen.tell(slid=True)
+        self._transport.tell(slid=True)
 
     def _first(self, scene: Scene) -> list[str]:
         """The sliders in sight: the map's, those that a lesson's step moves, the last few that a visitor typed,

@@ -7,7 +7,7 @@ import panel as pn
 
 from herbivory.app.page import widgets
 from herbivory.app.page.fit_options import FitOptionsDialog
-from herbivory.app.page.transport import Screen
+from herbivory.app.page.transport import Transport
 from herbivory.app.page.uploads import Uploads
 from herbivory.app.plots import fit_words, markup
 from herbivory.app.scene import fits
@@ -20,8 +20,8 @@ from herbivory.models import InputError
 from herbivory.models.declarations import subject_of
 
 
-def counts_sheet(screen: Screen) -> list[Any]:
-    state = screen.state
+def counts_sheet(transport: Transport) -> list[Any]:
+    state = transport.state
 
     def series(scene: Scene) -> dict[str, str]:
         words = dict(data.FIELD_SERIES.words)
@@ -36,25 +36,25 @@ def counts_sheet(screen: Screen) -> list[Any]:
         widgets.option_menu(state, data.FIELD_SERIES, "compact broad", words=series),
         widgets.option_menu(state, data.COMPARED, words=species, read=lambda scene: STATE_WORDS[scene.compared_state]),
     )
-    options = widgets.button(state, "Options", FitOptionsDialog(screen).open)
+    options = widgets.button(state, "Options", FitOptionsDialog(transport).open)
     findings = widgets.box(
         _further_columns(state),
         widgets.row(_fit_button(state), options),
-        screen.text("fit", "report"),
-        widgets.box(screen.text("by-hand"), _count_boxes(state), classes="tight"),
-        _quick_look(screen),
-        screen.text("credit", "lesser"),
+        transport.text("fit", "report"),
+        widgets.box(transport.text("by-hand"), _count_boxes(state), classes="tight"),
+        _quick_look(transport),
+        transport.text("credit", "lesser"),
         classes="close",
     )
-    uploads = Uploads(screen).view
+    uploads = Uploads(transport).view
     # In large type, a fit's report needs the room.
     state.on_change_of(lambda scene: scene.has_fit, partial(widgets.set_class, uploads, "lesser"))
     return [menus, uploads, findings]
 
 
-def detail_menu(screen: Screen) -> list[Any]:
+def detail_menu(transport: Transport) -> list[Any]:
     words = {word: title for word, title in data.DETAIL.words.items() if word != data.DETAIL.default}
-    return [widgets.option_menu(screen.state, data.DETAIL, words=lambda _: words, read=lambda scene: scene.detail)]
+    return [widgets.option_menu(transport.state, data.DETAIL, words=lambda _: words, read=lambda scene: scene.detail)]
 
 
 def _fit_button(state: State) -> Any:
@@ -142,9 +142,9 @@ def _count_boxes(state: State) -> Any:
     return row
 
 
-def _quick_look(screen: Screen) -> Any:
+def _quick_look(transport: Transport) -> Any:
     """It gives its room to a fit."""
-    state = screen.state
+    state = transport.state
 
     def search() -> None:
         state.drawing = True
@@ -153,9 +153,9 @@ def _quick_look(screen: Screen) -> Any:
 
     box = widgets.box(
         widgets.text(markup.subheading("A quick look, without fitting")),
-        screen.text("rhythms"),
+        transport.text("rhythms"),
         widgets.button(state, "Where does the model behave like this?", search),
-        screen.text("match"),
+        transport.text("match"),
         classes="tight",
     )
     state.on_change_of(lambda scene: scene.has_fit, lambda has_fit: box.param.update(visible=not has_fit))

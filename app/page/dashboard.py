@@ -13,9 +13,9 @@ from herbivory.app.page.classroom.session import ClassroomSession
 from herbivory.app.page.controls import Controls
 from herbivory.app.page.export import Export
 from herbivory.app.page.lessons import LessonPanel, keep_enlarged_plot
-from herbivory.app.page.transport import Screen
 from herbivory.app.page.sharing import open_share
-from herbivory.app.plots.views import board_of
+from herbivory.app.page.transport import Transport
+from herbivory.app.plots.views import plot_data_of
 from herbivory.app.scene import links
 from herbivory.app.scene.hosting import Site
 from herbivory.app.scene.scene import Scene
@@ -34,7 +34,7 @@ def dashboard(link: str = "") -> Any:
     """The page as a Panel object, opened on a link or on its query. It fills its width, and is 720 pixels high."""
     if not isinstance(link, str):
         raise InputError(f'The link must be text, such as "r=2.45&a=0.98"; got {quoted(link)}.')
-    view = Page(_usual_site(), links.entries_of(link.rpartition("?")[2].partition("#")[0])).screen.view
+    view = Page(_usual_site(), links.entries_of(link.rpartition("?")[2].partition("#")[0])).transport.view
     view.param.update(sizing_mode="stretch_width", height=720)
     return view
 
@@ -50,12 +50,12 @@ class Page:
         self._link = ""
         self.state = state = State(site, *site.open(_of_scene(entries)))
         state.hold, state.schedule = pn.io.hold, scheduling.in_any_host
-        self.screen = screen = Screen(state, board_of(state))
+        self.transport = transport = Transport(state, plot_data_of(state))
         classes = classes or Classes()
-        self.classroom = ClassroomSession(screen, classes)
-        self._class_dialog = ClassDialog(screen, self.classroom, classes)
-        side = Controls(screen).view
-        side.objects = [ClassStatus(self.classroom).view, LessonPanel(screen, self.classroom).view, *side]
+        self.classroom = ClassroomSession(transport, classes)
+        self._class_dialog = ClassDialog(transport, self.classroom, classes)
+        side = Controls(transport).view
+        side.objects = [ClassStatus(self.classroom).view, LessonPanel(transport, self.classroom).view, *side]
         tabs = widgets.bind(
             state,
             widgets.widget(pn.widgets.RadioButtonGroup, classes="tabs", options={t.title: n for n, t in TABS.items()}),
@@ -63,10 +63,10 @@ class Page:
             lambda scene, name: scene.with_choice("tab", name),
         )
         brand = widgets.text(f"<h1>{widgets.asset('logo.svg')}Herbivory</h1>", "brand")
-        parts = brand, tabs, self._tools(), screen.text("verdict", "headline"), side, Stage(screen).view
-        screen.view.content = page = widgets.box(*parts, sheet="page")
+        parts = brand, tabs, self._tools(), transport.text("verdict", "headline"), side, Stage(transport).view
+        transport.view.content = page = widgets.box(*parts, sheet="page")
         state.on_change_of(_css_classes, lambda names: page.param.update(css_classes=names))
-        screen.handlers |= {"hello": self._greet, "go": self._go, "open": self._open}
+        transport.handlers |= {"hello": self._greet, "go": self._go, "open": self._open}
         self.classroom.on_change.append(self._tell_link)
         state.on("scene", lambda _: self._tell_link())
 
@@ -76,7 +76,7 @@ class Page:
 
     @cached_property
     def _export(self) -> Export:
-        return Export(self.screen)
+        return Export(self.transport)
 
     def _tools(self) -> Any:
         def toggled(scene: Scene) -> Scene:
@@ -87,7 +87,7 @@ class Page:
         words = {"normal": "Present", "presenting": "Stop presenting"}
         state.on_change_of(lambda s: words[s.choices["view"]], lambda word: present.param.update({widgets.LABEL: word}))
         tools = [
-            widgets.button(state, "Share", lambda: open_share(self.screen, self._class_dialog.address), "copies"),
+            widgets.button(state, "Share", lambda: open_share(self.transport, self._class_dialog.address), "copies"),
             widgets.button(state, "Export", lambda: self._export.open(), "lesser"),
             present,
             widgets.option_menu(state, THEME, "compact"),
@@ -98,8 +98,8 @@ class Page:
 
     def _greet(self, address: str, student_id: str, secret: str) -> None:
         """Start the page, once a browser has drawn its layout. Until then nothing is computed."""
-        self.screen.tell(welcome={"hosted": self._hosted, "largest": UPLOADED.size})
-        self.screen.show(self.screen.board, new_browser=True)
+        self.transport.tell(welcome={"hosted": self._hosted, "largest": UPLOADED.size})
+        self.transport.show(self.transport.plot_data, new_browser=True)
         if self._hosted and not self._greeted:
             self._class_dialog.address = str(address)[:_LONGEST_ADDRESS]
             self.classroom.student_id = str(student_id)[:_LONGEST_STUDENT_ID]
@@ -114,7 +114,7 @@ class Page:
     def _tell_link(self) -> None:
         if self._greeted and (link := links.to_query(self.state.scene) + self.classroom.query) != self._link:
             self._link = link
-            self.screen.tell(link=link)
+            self.transport.tell(link=link)
 
     def _go(self, query: str) -> None:
         """Follow a link inside the page."""
@@ -133,7 +133,7 @@ class Page:
         """Back or Forward."""
         scene, problem = self.state.site.open(_of_scene(links.entries_of(query)))
         self._link = ""
-        self.screen.tell(navigated=count)
+        self.transport.tell(navigated=count)
         self.state.navigate(scene, problem)
 
 

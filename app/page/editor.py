@@ -10,7 +10,7 @@ from typing import Any
 from herbivory.app.jobs.compiling import prepare
 from herbivory.app.page import widgets
 from herbivory.app.page.editor_form import Form
-from herbivory.app.page.transport import Screen
+from herbivory.app.page.transport import Transport
 from herbivory.app.page.uploads import Upload, file_input
 from herbivory.app.plots import markup
 from herbivory.app.scene.links import TYPING_IS_OFF
@@ -53,16 +53,16 @@ class _Question:
     then_save: bool
 
 
-def editor_sheet(screen: Screen) -> list[Any]:
-    return Editor(screen).parts
+def editor_sheet(transport: Transport) -> list[Any]:
+    return Editor(transport).parts
 
 
 class Editor:
     """Turns what its form holds, or a file, into the page's model."""
 
-    def __init__(self, screen: Screen) -> None:
-        self._screen = screen
-        self._state = state = screen.state
+    def __init__(self, transport: Transport) -> None:
+        self._transport = transport
+        self._state = state = transport.state
         self._shown: Model | None = None
         self._is_blank = False
         self._confirmed: set[str] = set()
@@ -83,7 +83,7 @@ class Editor:
             widgets.button(state, "Save as a file", self._save),
             classes="buttons",
         )
-        load = file_input(screen, "model", "Load a model file", self._load)
+        load = file_input(transport, "model", "Load a model file", self._load)
         self.parts = [*form.formulas, buttons, self._message, self._answers, *form.details, load]
         self._follow(state.scene)
         state.on("scene", self._follow)
@@ -208,7 +208,7 @@ class Editor:
         scene = self._state.scene
         name = re.sub(r"\W+", "-", scene.model.name.lower()).strip("-") or "model"
         try:
-            self._screen.tell(save=[f"{name}.toml", file_of(scene).encode()])
+            self._transport.tell(save=[f"{name}.toml", file_of(scene).encode()])
         except InputError as error:
             self._say(markup.problem(f"Nothing was saved. {error}"))
 

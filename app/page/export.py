@@ -11,7 +11,7 @@ import panel as pn
 from herbivory.app.export import numbers, scripts
 from herbivory.app.export.subjects import Subject, figure_words
 from herbivory.app.page import widgets
-from herbivory.app.page.transport import Screen
+from herbivory.app.page.transport import Transport
 from herbivory.app.plots import markup
 from herbivory.app.plots.map_cells import content_of, why_no_cells
 from herbivory.app.scene.state import State
@@ -23,8 +23,8 @@ _NOT_YET = markup.problem("That is still being computed. Try again in a moment."
 
 
 class Export:
-    def __init__(self, screen: Screen) -> None:
-        self._screen, self._state = screen, screen.state
+    def __init__(self, transport: Transport) -> None:
+        self._transport, self._state = transport, transport.state
         self._status = widgets.text()
         self._code = widgets.widget(pn.widgets.TextAreaInput, "Python code", "formula", rows=9, max_length=10**6)
         self._files = self._state.background(self._deliver)
@@ -32,7 +32,7 @@ class Export:
     @property
     def _source(self) -> State:
         """A follower's plots come from the lecturer's results."""
-        return self._screen.board.state
+        return self._transport.plot_data.state
 
     @property
     def _subject(self) -> Subject:
@@ -52,7 +52,7 @@ class Export:
             rows.append(self._row("The map's cells", {"NetCDF": self._cells}))
         rows.append(self._row("This view", {"Copy as Python": self._python}, "fitted copies"))
         self._code.visible, self._status.value = False, ""
-        self._screen.open_dialog("Export", *rows, self._status, self._code)
+        self._transport.open_dialog("Export", *rows, self._status, self._code)
 
     def _row(self, title: str, actions: dict[str, Callable[[], None]], classes: str = "fitted") -> Any:
         def when_ready(action: Callable[[], None]) -> None:
@@ -73,7 +73,7 @@ class Export:
             widgets.write(self._status, markup.problem(str(error)))
             return
         self._code.param.update(value=script, visible=True)
-        self._screen.tell(copy=[self._code.value, "code"])
+        self._transport.tell(copy=[self._code.value, "code"])
 
     def _table(self, table: numbers.Table) -> None:
         self._make(f"{table.name}.csv", partial(table.write, self._subject))
@@ -90,7 +90,7 @@ class Export:
     def _figure(self, card: str, kind: str) -> None:
         from herbivory.app.export.figures import Snapshot, render
 
-        plots, subject = [self._screen.board.plots[name] for name in CARDS[card].plots], self._subject
+        plots, subject = [self._transport.plot_data.plots[name] for name in CARDS[card].plots], self._subject
         snapshots, sharpen = list(map(Snapshot.of, plots)), plots[0].sharper() if plots[0].sharper else None
 
         def draw(cancellation: CancellationToken) -> bytes:
@@ -114,4 +114,4 @@ class Export:
     def _deliver(self, made: tuple[str, bytes] | str) -> None:
         widgets.write(self._status, markup.problem(made) if isinstance(made, str) else "")
         if not isinstance(made, str):
-            self._screen.tell(save=list(made))
+            self._transport.tell(save=list(made))

@@ -7,7 +7,7 @@ from typing import Any
 import panel as pn
 
 from herbivory.app.page import widgets
-from herbivory.app.page.transport import Screen
+from herbivory.app.page.transport import Transport
 from herbivory.app.plots import fit_words, markup
 from herbivory.app.scene import fits
 from herbivory.app.scene.scene import Scene
@@ -28,8 +28,8 @@ _SHAPE_WORDS = {"uniform": "uniform", "log": "log-uniform", "sqrt": "√-uniform
 class FitOptionsDialog:
     """An edit is tried before it is applied, since the page's own messages would lie behind the dialog."""
 
-    def __init__(self, screen: Screen) -> None:
-        self._screen, self._state = screen, screen.state
+    def __init__(self, transport: Transport) -> None:
+        self._transport, self._state = transport, transport.state
         self._rows: dict[str, _ParameterRow] = {}
         self._following = False
 
@@ -44,7 +44,7 @@ class FitOptionsDialog:
         self._follow()
         about = widgets.text(markup.prose(_ABOUT, "figures"))
         parts = about, general, self._table, self._status, reset
-        self._screen.open_dialog("Options of the fit", widgets.box(*parts))
+        self._transport.open_dialog("Options of the fit", widgets.box(*parts))
 
     def watch(self, control: Any, write: Callable[[Scene, Any], Scene]) -> Any:
         """Let a control edit the scene through `write`."""

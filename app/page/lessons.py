@@ -7,7 +7,7 @@ from herbivory.app.page.classroom.classes import question_at
 from herbivory.app.page.classroom.follower import NO_GUESS
 from herbivory.app.page.classroom.register import Question
 from herbivory.app.page.classroom.session import ClassroomSession
-from herbivory.app.page.transport import Screen
+from herbivory.app.page.transport import Transport
 from herbivory.app.plots import markup
 from herbivory.app.scene import links
 from herbivory.app.scene.lessons import Lesson, Library, Step
@@ -39,14 +39,14 @@ def keep_enlarged_plot(before: Scene, after: Scene) -> Scene:
 class LessonPanel:
     """A step's question or its answer and, in a class, the vote on it."""
 
-    def __init__(self, screen: Screen, session: ClassroomSession) -> None:
-        self._screen = screen
-        self._state = screen.state
+    def __init__(self, transport: Transport, session: ClassroomSession) -> None:
+        self._transport = transport
+        self._state = transport.state
         self._session = session
         self.view = widgets.text(classes="lesson", visible=False)
         self._state.on_change_of(lambda scene: scene.lesson, lambda _: self._draw())
         session.on_change.append(self._draw)
-        screen.handlers |= {"vote": self._vote, "bars": self._toggle_bars, "vote-again": self._vote_again}
+        transport.handlers |= {"vote": self._vote, "bars": self._toggle_bars, "vote-again": self._vote_again}
 
     def _vote(self, lesson_name: str, step: str, choice: str) -> None:
         """Count a click on a choice. It names its question, since the lecturer may have moved on meanwhile."""
@@ -76,7 +76,7 @@ class LessonPanel:
             return
         joined.reset_vote(question)
         if not scene.asking:
-            self._screen.handlers["go"](lesson.link(question.step))
+            self._transport.handlers["go"](lesson.link(question.step))
 
     def _draw(self) -> None:
         html = widgets.literal(self._html(self._state.scene))

@@ -4,7 +4,7 @@ from typing import Any
 
 from herbivory.app.page import widgets
 from herbivory.app.page.lessons import shelf
-from herbivory.app.page.transport import Screen
+from herbivory.app.page.transport import Transport
 from herbivory.app.scene import risks
 from herbivory.app.scene.layers import LAYERS, StateLayer
 from herbivory.app.scene.scene import Scene, coordinates, parameter_names
@@ -15,8 +15,8 @@ from herbivory.models.equations import symbol_of
 from herbivory.models.pests import growth_parameter
 
 
-def map_menus(screen: Screen) -> list[Any]:
-    state = screen.state
+def map_menus(transport: Transport) -> list[Any]:
+    state = transport.state
 
     def axis(side: str, label: str, arrow: str) -> Any:
         return widgets.menu(
@@ -66,8 +66,8 @@ def _densities(scene: Scene) -> dict[str, str]:
     return dict(entry for entry, signed in named if not signed) or _states(scene)
 
 
-def phase_menus(screen: Screen) -> list[Any]:
-    state = screen.state
+def phase_menus(transport: Transport) -> list[Any]:
+    state = transport.state
 
     def axis(side: int, label: str, arrow: str) -> Any:
         return widgets.menu(
@@ -93,9 +93,9 @@ def phase_menus(screen: Screen) -> list[Any]:
     ]
 
 
-def diagram_menus(screen: Screen) -> list[Any]:
+def diagram_menus(transport: Transport) -> list[Any]:
     species = widgets.option_menu(
-        screen.state,
+        transport.state,
         explore.SPECIES,
         words=_states,
         read=lambda scene: explore.STATE_WORDS[scene.species],
@@ -103,15 +103,19 @@ def diagram_menus(screen: Screen) -> list[Any]:
     return [species]
 
 
-def series_menus(screen: Screen) -> list[Any]:
-    scale = widgets.option_menu(screen.state, explore.SCALE, visible=lambda scene: not any(scene.model.signed_states))
-    band = widgets.option_menu(screen.state, explore.BAND)
-    screen.state.on_change_of(lambda scene: scene.setting.noise.is_on, lambda is_on: band.param.update(visible=is_on))
-    return [band, widgets.option_menu(screen.state, explore.SPAN), scale]
+def series_menus(transport: Transport) -> list[Any]:
+    scale = widgets.option_menu(
+        transport.state, explore.SCALE, visible=lambda scene: not any(scene.model.signed_states)
+    )
+    band = widgets.option_menu(transport.state, explore.BAND)
+    transport.state.on_change_of(
+        lambda scene: scene.setting.noise.is_on, lambda is_on: band.param.update(visible=is_on)
+    )
+    return [band, widgets.option_menu(transport.state, explore.SPAN), scale]
 
 
-def outbreak_boxes(screen: Screen) -> list[Any]:
-    state = screen.state
+def outbreak_boxes(transport: Transport) -> list[Any]:
+    state = transport.state
     level = widgets.text_box(
         state,
         "outbreak level",
@@ -128,8 +132,8 @@ def outbreak_boxes(screen: Screen) -> list[Any]:
     return [widgets.row(level, classes="under")]
 
 
-def risk_controls(screen: Screen) -> list[Any]:
-    state = screen.state
+def risk_controls(transport: Transport) -> list[Any]:
+    state = transport.state
     species = widgets.option_menu(
         state,
         outbreaks.RISK_STATE,
@@ -158,8 +162,8 @@ def risk_controls(screen: Screen) -> list[Any]:
     return [species, widgets.row(widgets.number(state, outbreaks.HORIZON), level, classes="under")]
 
 
-def experiment_controls(screen: Screen) -> list[Any]:
-    state = screen.state
+def experiment_controls(transport: Transport) -> list[Any]:
+    state = transport.state
     share, rise, at, every = (
         widgets.number(state, option) for option in (control.SHARE_KILLED, control.RISE, control.AT, control.EVERY)
     )
@@ -174,9 +178,9 @@ def experiment_controls(screen: Screen) -> list[Any]:
     return [widgets.option_menu(state, control.KIND), widgets.row(share, rise, at, every)]
 
 
-def claims_sheet(screen: Screen) -> list[Any]:
-    return [screen.text("claims", "roomy")]
+def claims_sheet(transport: Transport) -> list[Any]:
+    return [transport.text("claims", "roomy")]
 
 
-def lessons_sheet(screen: Screen) -> list[Any]:
-    return [widgets.text(shelf(screen.state.site.library), "roomy")]
+def lessons_sheet(transport: Transport) -> list[Any]:
+    return [widgets.text(shelf(transport.state.site.library), "roomy")]

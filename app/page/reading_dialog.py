@@ -8,7 +8,7 @@ from typing import Any
 import panel as pn
 
 from herbivory.app.page import widgets
-from herbivory.app.page.transport import Screen
+from herbivory.app.page.transport import Transport
 from herbivory.app.plots import markup, previews
 from herbivory.app.plots.previews import Attempt
 from herbivory.models import InputError
@@ -53,8 +53,8 @@ _MOST_COLUMNS, _MOST_VALUES, _MOST_TICKS, _PICKERS = 200, 2000, 24, 8
 class ReadingDialog:
     """It calls `accept` with the reading that the visitor settles on."""
 
-    def __init__(self, screen: Screen, accept: Callable[[Attempt], None]) -> None:
-        self._screen, self._state, self._accept = screen, screen.state, accept
+    def __init__(self, transport: Transport, accept: Callable[[Attempt], None]) -> None:
+        self._transport, self._state, self._accept = transport, transport.state, accept
         self._attempts = self._state.background(self._receive)
         self._keywords: dict[str, Any] = {}
         """What the visitor has chosen so far."""
@@ -91,7 +91,7 @@ class ReadingDialog:
             self._use,
             self._preview,
         )
-        self._screen.open_dialog(f"Reading {attempt.file.name[:40]}", view, is_broad=True)
+        self._transport.open_dialog(f"Reading {attempt.file.name[:40]}", view, is_broad=True)
 
     def _control(self, kind: Any, label: str, keyword: str, classes: str = "small", **options: Any) -> Any:
         def changed(event: Any) -> None:
@@ -129,7 +129,7 @@ class ReadingDialog:
             # A box reports its text only as the click on the button leaves it.
             self._is_used_on_arrival = True
         elif self._attempt.series and not self._use.disabled:
-            self._screen.tell(dialog="")
+            self._transport.tell(dialog="")
             self._accept(self._attempt)
 
     def _receive(self, attempt: Attempt) -> None:

@@ -5,7 +5,7 @@ from html import escape
 from urllib.parse import urlencode
 
 from herbivory.app.page import widgets
-from herbivory.app.page.transport import Screen
+from herbivory.app.page.transport import Transport
 from herbivory.app.plots import markup
 from herbivory.app.scene import links
 
@@ -19,13 +19,13 @@ def handout(link: str) -> str:
     return (code if fits else markup.prose("The link is too long for a QR code.")) + markup.prose(_LOCAL) * bool(local)
 
 
-def open_share(screen: Screen, address: str) -> None:
+def open_share(transport: Transport, address: str) -> None:
     """Show the link to this view, and copy it. The button that calls this needs the class `copies`.
 
     A dashboard inside another page has no `address` of its own.
     """
-    link = f"{address}?{links.to_query(screen.state.scene)}"
+    link = f"{address}?{links.to_query(transport.state.scene)}"
     about = handout(link) if address else markup.prose("Pass this to dashboard(), or add it to a server's address.")
     field = f'<input aria-label="The link" readonly value="{escape(link)}">'
-    screen.open_dialog("Share this view", widgets.text(about + field, "roomy"))
-    screen.tell(copy=[link, "link"])
+    transport.open_dialog("Share this view", widgets.text(about + field, "roomy"))
+    transport.tell(copy=[link, "link"])

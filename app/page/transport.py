@@ -11,7 +11,7 @@ from bokeh.models import ColumnDataSource
 
 from herbivory.app.page import widgets
 from herbivory.app.plots import markup
-from herbivory.app.plots.plot_data import Board, Update
+from herbivory.app.plots.plot_data import PlotData, Update
 from herbivory.app.scene.state import State
 
 _SCRIPTS = "fitting", "figures", "copying", "tips", "marks", "address", "identity", "sliders", "transport"
@@ -29,11 +29,11 @@ class Dashboard(pn.custom.JSComponent):  # type: ignore[misc]
         self._send_msg(message)
 
 
-class Screen:
-    """It shows the visitor's own board, or a lecturer's."""
+class Transport:
+    """It shows the visitor's own plot data, or a lecturer's."""
 
-    def __init__(self, state: State, board: Board) -> None:
-        self.state, self.own, self.board = state, board, board
+    def __init__(self, state: State, plot_data: PlotData) -> None:
+        self.state, self.own, self.plot_data = state, plot_data, plot_data
         self.view = Dashboard(dialog=widgets.box(), margin=0)
         self.handlers: dict[str, Callable[..., object]] = {
             "sizes": self._resize,
@@ -51,7 +51,7 @@ class Screen:
         self._refused: Any = None
         self._outdated: dict[str, str] = {}
         self.view.on_msg(lambda event: state.act(lambda: self._receive(event.data)))
-        board.viewers.append(self._show_own)
+        plot_data.viewers.append(self._show_own)
         state.on("problem", self._show_problem)
         state.on("culprit", self._show_problem)
         state.after_each_step.append(self._send)
@@ -71,7 +71,7 @@ class Screen:
         return inbox
 
     def text(self, name: str, classes: str = "") -> Any:
-        """A pane for words that a view writes on the board."""
+        """A pane for words that a view writes in the plot data."""
         self.panes[name] = widgets.text(self._html(name), f"result {classes}")
         return self.panes[name]
 
@@ -84,15 +84,15 @@ class Screen:
         self.view.dialog.objects = list(panes)
         self.tell(dialog=title)
 
-    def show(self, board: Board, new_browser: bool = False) -> None:
+    def show(self, plot_data: PlotData, new_browser: bool = False) -> None:
         if new_browser:
             self._embedded.clear()
             self._outdated = {}
             if self._shown_before:
                 self._take_layout_down()
             self._shown_before = True
-        self.board = board
-        self.draw(board.everything())
+        self.plot_data = plot_data
+        self.draw(plot_data.everything())
         self.write_texts()
 
     def draw(self, update: Update) -> None:
@@ -138,8 +138,8 @@ class Screen:
         self._write("verdict")
 
     def _html(self, name: str) -> str:
-        """A visitor's mistake is not on the board, which a whole class may see."""
-        html = self.board.texts.get(name, "")
+        """A visitor's mistake is not in the plot data, which a whole class may see."""
+        html = self.plot_data.texts.get(name, "")
         if name == "verdict" and self.state.problem and self.state.culprit is None:
             html += markup.problem(self.state.problem)
         return html
@@ -149,13 +149,13 @@ class Screen:
             self.panes[name].value = html
 
     def _show_own(self, update: Update) -> None:
-        if self.board is self.own:
+        if self.plot_data is self.own:
             self.draw(update)
             for name in update.texts.keys() & self.panes.keys():
                 self._write(name)
 
     def _send(self) -> None:
-        if (outdated := self.board.outdated) != self._outdated:
+        if (outdated := self.plot_data.outdated) != self._outdated:
             self._outdated = outdated
             self.tell(outdated=list(outdated.items()))
         if self._outbox:
@@ -176,13 +176,13 @@ class Screen:
 
     def _tap(self, name: str, x: float, y: float) -> None:
         with suppress(KeyError):
-            plot = self.board.plots[name]
+            plot = self.plot_data.plots[name]
             left, right, bottom, top = plot.box
             if (tapped := plot.tapped) and left <= x <= right and bottom <= y <= top:
                 self.state.change(lambda scene: tapped(scene, _rounded(x, right - left), _rounded(y, top - bottom)))
 
     def _zoom(self, name: str, box: list[float] | None) -> None:
-        plot, ends = self.board.plots.get(name), (box[0], box[1], box[2], box[3]) if box else None
+        plot, ends = self.plot_data.plots.get(name), (box[0], box[1], box[2], box[3]) if box else None
         if plot and (zoomed := plot.zoomed) and ends != plot.box:
             self.state.change(lambda scene: zoomed(scene, ends))
             # The browser has moved its axes, though the scene's may stay, as at the end of a parameter's range.

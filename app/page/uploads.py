@@ -9,7 +9,7 @@ import panel as pn
 
 from herbivory.app.page import widgets
 from herbivory.app.page.reading_dialog import ReadingDialog
-from herbivory.app.page.transport import Screen
+from herbivory.app.page.transport import Transport
 from herbivory.app.plots import markup
 from herbivory.app.plots.previews import Attempt, attempt_reading
 from herbivory.app.scene import fits
@@ -27,7 +27,7 @@ class Upload:
     """Empty if the browser found the file too large to send."""
 
 
-def file_input(screen: Screen, purpose: str, label: str, receive: Callable[[Upload], None]) -> Any:
+def file_input(transport: Transport, purpose: str, label: str, receive: Callable[[Upload], None]) -> Any:
     chooser = widgets.widget(pn.widgets.FileInput, label, f"file file-{purpose}")
 
     def chosen(event: Any) -> None:
@@ -35,23 +35,23 @@ def file_input(screen: Screen, purpose: str, label: str, receive: Callable[[Uplo
             upload = Upload(str(chooser.filename or "The file")[:200], len(content), content)
             # The file is not kept in the document, and the same one, once mended, can be chosen again.
             chooser.clear()
-            screen.state.act(partial(receive, upload))
+            transport.state.act(partial(receive, upload))
 
     chooser.param.watch(chosen, "value")
-    screen.handlers[f"file-{purpose}"] = lambda name, size: receive(Upload(str(name)[:200], int(size), b""))
+    transport.handlers[f"file-{purpose}"] = lambda name, size: receive(Upload(str(name)[:200], int(size), b""))
     return chooser
 
 
 class Uploads:
     """The file chooser of the Data tab. The counts in use change only when the visitor accepts a reading."""
 
-    def __init__(self, screen: Screen) -> None:
-        self._state, self._dialog = screen.state, ReadingDialog(screen, self._accept)
+    def __init__(self, transport: Transport) -> None:
+        self._state, self._dialog = transport.state, ReadingDialog(transport, self._accept)
         self._openings = self._state.background(self._show)
         self._accepted: Attempt | None = None
         self._status = widgets.text()
         self._again = widgets.button(self._state, "Change how your file is read", self._reopen, "small quiet")
-        chooser = file_input(screen, "counts", "Or your own (CSV, TSV, text or xlsx)", self._receive)
+        chooser = file_input(transport, "counts", "Or your own (CSV, TSV, text or xlsx)", self._receive)
         self.view = widgets.box(chooser, self._status, self._again, classes="tight")
         self._state.on_change_of(lambda scene: scene.choices["series"], self._follow)
 

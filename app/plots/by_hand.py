@@ -7,9 +7,9 @@ from functools import partial
 import numpy as np
 
 from herbivory.app.plots import markup
-from herbivory.app.plots.plot_data import Board
 from herbivory.app.plots.fit_runs import slider_values
 from herbivory.app.plots.fit_words import for_the_page, number, signed
+from herbivory.app.plots.plot_data import PlotData
 from herbivory.app.scene import fits, links
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
@@ -56,8 +56,8 @@ class _Measured:
 class ByHand:
     """It hands the one-step predictions at the sliders to `draw`, or None while they would say nothing new."""
 
-    def __init__(self, state: State, board: Board, draw: Callable[[Predictions | None], None]) -> None:
-        self._state, self._board, self._draw = state, board, draw
+    def __init__(self, state: State, plot_data: PlotData, draw: Callable[[Predictions | None], None]) -> None:
+        self._state, self._plot_data, self._draw = state, plot_data, draw
         self._measures = state.background(self._show)
         self._asked: object = None
         self._subject: object = None
@@ -91,7 +91,7 @@ class ByHand:
         has_moved = found is not None and not _is_at_estimate(scene, found)
         self._draw(last.predictions if last and (has_moved or not scene.has_fit) else None)
         if not self._state.counts_of(scene):
-            self._board.write("by-hand", "")
+            self._plot_data.write("by-hand", "")
             return
         html = f'{markup.inline("Log-likelihood at the sliders")}: <b class="loglik">{_value(last)}</b>'
         if found:
@@ -104,7 +104,7 @@ class ByHand:
             remarks.append(markup.link("Back to the estimate", links.edit({fits.FIT_KEY: "go"})))
         elif last and _is_rough(last) and not scene.has_fit and not scene.fitting.count_values:
             remarks.append(f"To fit by hand, {markup.link('start from a rough guess', last.guess)}.")
-        self._board.write("by-hand", f'<p>{html}</p><p class="figures">{" ".join(remarks)}</p>')
+        self._plot_data.write("by-hand", f'<p>{html}</p><p class="figures">{" ".join(remarks)}</p>')
 
 
 def _is_at_estimate(scene: Scene, found: Fit) -> bool:

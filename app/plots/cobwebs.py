@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from herbivory.app.plots import legend, palette
-from herbivory.app.plots.plot_data import Board
 from herbivory.app.plots.elements import Overlay, curve
+from herbivory.app.plots.plot_data import PlotData
 from herbivory.app.scene.scene import Scene
 from herbivory.models.arrays import Floats
 from herbivory.models.basins import round_up
@@ -24,8 +24,8 @@ _OVERLAYS = {name: Overlay(name, _ELEMENTS) for name in ("alone", "centre")}
 
 
 class _Cobweb:
-    def __init__(self, board: Board, name: str) -> None:
-        self._plot = board.plot(_OVERLAYS[name])
+    def __init__(self, plot_data: PlotData, name: str) -> None:
+        self._plot = plot_data.plot(_OVERLAYS[name])
 
     def _decline(self, reason: str) -> None:
         self._plot.explain(reason)
@@ -44,8 +44,8 @@ class _Cobweb:
 
 
 class PlantAlone(_Cobweb):
-    def __init__(self, board: Board) -> None:
-        super().__init__(board, "alone")
+    def __init__(self, plot_data: PlotData) -> None:
+        super().__init__(plot_data, "alone")
 
     def draw(self, scene: Scene, equilibria: Mapping[str, Equilibrium]) -> None:
         model, setting = scene.model, scene.setting
@@ -67,8 +67,8 @@ class PlantAlone(_Cobweb):
 
 
 class CentreManifold(_Cobweb):
-    def __init__(self, board: Board) -> None:
-        super().__init__(board, "centre")
+    def __init__(self, plot_data: PlotData) -> None:
+        super().__init__(plot_data, "centre")
         self._plot.style("graph", line_color=palette.MARKER)
         self._plot.label("distance w from the equilibrium", "next w")
 

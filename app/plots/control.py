@@ -7,10 +7,10 @@ import numpy as np
 
 from herbivory.app.jobs.results import shared
 from herbivory.app.plots import basins, legend, markup, palette
-from herbivory.app.plots.plot_data import Board
 from herbivory.app.plots.computations import TIMES_TRIED, least_doses, success_by_time
 from herbivory.app.plots.elements import Overlay, curve, points
 from herbivory.app.plots.planes import Plane, frame_of
+from herbivory.app.plots.plot_data import PlotData
 from herbivory.app.scene import links, risks
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
@@ -66,9 +66,9 @@ class _Scan:
 
 
 class Control:
-    def __init__(self, state: State, board: Board) -> None:
-        self._state, self._board = state, board
-        self._plane, self._series, self._timing = map(board.plot, (_PLANE, _SERIES, _TIMING))
+    def __init__(self, state: State, plot_data: PlotData) -> None:
+        self._state, self._plot_data = state, plot_data
+        self._plane, self._series, self._timing = map(plot_data.plot, (_PLANE, _SERIES, _TIMING))
         self._basins = basins.BasinLayer(state, self._plane, control.BASINS)
         state.derive(
             lambda scene: (scene.setting, treatment_of(scene), scene.phase_axes, scene.lesson, self._plane.size),
@@ -98,7 +98,7 @@ class Control:
 
     def _withhold_outcome(self, scene: Scene) -> None:
         if scene.asking:
-            self._board.write("outcome", markup.prose(markup.WITHHELD))
+            self._plot_data.write("outcome", markup.prose(markup.WITHHELD))
 
     def _withheld(self, scene: Scene) -> bool:
         """The least dose answers every question on this setting, the lesson's next one too."""
@@ -126,7 +126,7 @@ class Control:
         self._series.frame((max(treatment.at - 30, 0), times[-1], *heights))
         self._series.set("when", x=[treatment.at] * 2, y=heights)
         self._series.label("generation", model.states[model.consumer])
-        self._board.write("outcome", markup.prose(markup.WITHHELD if self._state.shown.asking else trial.outcome))
+        self._plot_data.write("outcome", markup.prose(markup.WITHHELD if self._state.shown.asking else trial.outcome))
 
     def _colour_as(self, pest: str) -> None:
         """Draw what is treated in the pest's own colour."""
@@ -149,10 +149,10 @@ class Control:
             words = "Looking for the least that works…"
             height = "least share killed" if treatment.kind == "spray" else "least rise"
         if self._withheld(scene):
-            self._board.write("least", "")
+            self._plot_data.write("least", "")
             self._timing.explain(markup.WITHHELD)
         else:
-            self._board.write("least", markup.prose(words, "figures"))
+            self._plot_data.write("least", markup.prose(words, "figures"))
             self._timing.explain(words)
         self._timing.set_legend()
         self._timing.frame((treatment.at - 0.5, treatment.at + TIMES_TRIED, 0, 1.02))
@@ -178,7 +178,7 @@ class Control:
         if scene.setting.noise.rescues_consumer or scene.setting.values["forcing"] > 0:
             source = "immigrants" if scene.setting.noise.rescues_consumer else "the seasons"
             words += markup.prose(f"Nothing clears {pest} for good, since {source} keep bringing {pest.pronoun} back.")
-        self._board.write("least", words)
+        self._plot_data.write("least", words)
 
     def _show_scan(self, scan: _Scan) -> None:
         if isinstance(scan.found, list):
@@ -203,7 +203,7 @@ class Control:
         else:
             plot.set_legend(legend.Note(words))
         example = f"<p>{markup.link('See a case where it works', links.edit(_EXAMPLE))}</p>"
-        self._board.write("least", markup.prose(_least(scan.scene, scan.found), "mark") + example * hopeless)
+        self._plot_data.write("least", markup.prose(_least(scan.scene, scan.found), "mark") + example * hopeless)
 
 
 def treatment_of(scene: Scene) -> pests.Treatment:
@@ -256,9 +256,14 @@ def _trial(scene: Scene, cancellation: CancellationToken) -> _Trial:
             when += " of the run shown"
         outcome = f"{when}, {pest.does('peaks')} at {sprayed}, against {plain} untreated."
     else:
-        fate = pests.classify_treated(setting, treatment, cancellation)
+        classification = pests.classify_treated(setting, treatment, cancellation)
         outcome = "After the treatment: " + verdict(
-            model, fate.regime, fate.period, fate.lost, False, fate.outbreak_interval
+            model,
+            classification.regime,
+            classification.period,
+            classification.lost,
+            False,
+            classification.outbreak_interval,
         )
     return _Trial(scene, untreated.densities, treated.densities, outcome)
 

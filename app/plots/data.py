@@ -6,10 +6,10 @@ from html import escape
 import numpy as np
 
 from herbivory.app.plots import fit_plots, fit_words, legend, markup, palette
-from herbivory.app.plots.plot_data import Board
 from herbivory.app.plots.by_hand import ByHand
 from herbivory.app.plots.count_scales import CountScale
 from herbivory.app.plots.matches import Matches
+from herbivory.app.plots.plot_data import PlotData
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
 from herbivory.app.scene.tabs import cards_drawn_by, data
@@ -41,16 +41,16 @@ class _Comparison:
 
 
 class Data:
-    def __init__(self, state: State, board: Board) -> None:
-        self._state, self._board = state, board
-        self._series, self._details = board.plot(fit_plots.SERIES), board.plot(fit_plots.DETAILS)
+    def __init__(self, state: State, plot_data: PlotData) -> None:
+        self._state, self._plot_data = state, plot_data
+        self._series, self._details = plot_data.plot(fit_plots.SERIES), plot_data.plot(fit_plots.DETAILS)
         self._compared: _Comparison | None = None
         self._drawn: dict[str, object] = {}
         """What each plot was last drawn from."""
         self._scale: CountScale | None = None
         self._by_hand: Predictions | None = None
-        Matches(state, board)
-        ByHand(state, board, self._receive_by_hand)
+        Matches(state, plot_data)
+        ByHand(state, plot_data, self._receive_by_hand)
         state.on("shown", self._draw, cards_drawn_by(self))
         state.on("fit", self._draw, cards_drawn_by(self))
         state.derive(self._content, [self._compare], self._receive, cards_drawn_by(self))
@@ -106,16 +106,16 @@ class Data:
         return sources != before
 
     def _write(self, scene: Scene, series: Series | None, compared: _Comparison | None) -> None:
-        board, progress = self._board, self._state.fit
+        plot_data, progress = self._plot_data, self._state.fit
         if progress and self._is_new("report", progress):
-            board.write("fit", fit_words.report(progress))
+            plot_data.write("fit", fit_words.report(progress))
         elif not progress and self._is_new("report", scene.fitting.asked):
-            board.write("fit", markup.prose(fit_words.STALE, "figures") if scene.fitting.asked else "")
-        board.write("rhythms", _rhythms(compared) if compared else "")
+            plot_data.write("fit", markup.prose(fit_words.STALE, "figures") if scene.fitting.asked else "")
+        plot_data.write("rhythms", _rhythms(compared) if compared else "")
         name = scene.choices["series"]
         words = "Uploaded counts are not stored, and are not in the link." if name == "upload" else credit(name)
         source = f'<details><summary>About these counts</summary><p class="figures">{escape(words)}</p></details>'
-        board.write("credit", source if series else "")
+        plot_data.write("credit", source if series else "")
 
     def _draw_series(self, series: Series | None, found: Fit | None, compared: _Comparison | None) -> None:
         plot = self._series

@@ -9,9 +9,9 @@ from functools import lru_cache
 from html import escape
 
 from herbivory.app.plots import markup
-from herbivory.app.plots.plot_data import Board
 from herbivory.app.plots.glossary import TERMS
 from herbivory.app.plots.noise_formulas import after_the_step
+from herbivory.app.plots.plot_data import PlotData
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
 from herbivory.models.work import CancellationToken
@@ -23,9 +23,9 @@ _EM = 100
 
 
 class Equations:
-    def __init__(self, state: State, board: Board) -> None:
-        state.derive(_content, [_write], lambda html: board.write("equations", html), cards=())
-        state.on_change_of(lambda scene: scene.model, lambda _: board.write("equations", ""))
+    def __init__(self, state: State, plot_data: PlotData) -> None:
+        state.derive(_content, [_write], lambda html: plot_data.write("equations", html), cards=())
+        state.on_change_of(lambda scene: scene.model, lambda _: plot_data.write("equations", ""))
 
 
 def _content(scene: Scene) -> object:

@@ -4,8 +4,8 @@ from dataclasses import replace
 from functools import partial
 
 from herbivory.app.plots import markup
-from herbivory.app.plots.plot_data import Board
 from herbivory.app.plots.highlights import Highlight
+from herbivory.app.plots.plot_data import PlotData
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
 from herbivory.app.scene.tabs import data
@@ -25,8 +25,8 @@ _NO_MATCH_ALONG_SIZE = "With whole individuals there is no long run to match. Ch
 
 
 class Matches:
-    def __init__(self, state: State, board: Board) -> None:
-        self._state, self._board = state, board
+    def __init__(self, state: State, plot_data: PlotData) -> None:
+        self._state, self._plot_data = state, plot_data
         self._matches = state.background(self._show)
         self._searched: object = None
         state.on("shown", self._forget)
@@ -41,21 +41,21 @@ class Matches:
         if self._searched and self._question(scene) != self._searched:
             self._searched = None
             self._matches.discard()
-            self._board.write("match", "")
+            self._plot_data.write("match", "")
             if scene.choices["tab"] == "data":
                 self._state.highlight = None
 
     def _search(self, _: object) -> None:
         scene = self._state.shown
         if NOISE_KINDS["demographic"].parameter in (scene.across.name, scene.up.name):
-            self._board.write("match", markup.prose(_NO_MATCH_ALONG_SIZE, "mark"))
+            self._plot_data.write("match", markup.prose(_NO_MATCH_ALONG_SIZE, "mark"))
             self._searched = self._question(scene)
         elif not repeats(scene.setting, scene.axes):
-            self._board.write("match", markup.prose(f"A match is of the long run. {NO_REPEAT} Try Fit.", "mark"))
+            self._plot_data.write("match", markup.prose(f"A match is of the long run. {NO_REPEAT} Try Fit.", "mark"))
             self._searched = self._question(scene)
         elif counts := self._state.counts_of(scene):
             self._searched = self._question(scene)
-            self._board.write("match", markup.prose("Searching the map…", "figures"))
+            self._plot_data.write("match", markup.prose("Searching the map…", "figures"))
             self._matches.request(partial(_match, scene, counts[0]), sketch=False)
 
     def _show(self, result: tuple[Scene, Rhythm, maps.Match]) -> None:
@@ -75,7 +75,7 @@ class Matches:
             words = f"{found.cells.mean():.1%} of this map matches. The best cell is at {place}."
             self._state.highlight = Highlight(scene, found.cells, "period and amplitude like those of the counts")
             self._state.change(lambda scene: scene.with_values(best).with_start(None))
-        self._board.write("match", markup.prose(words, "mark") + markup.prose(_CAVEAT))
+        self._plot_data.write("match", markup.prose(words, "mark") + markup.prose(_CAVEAT))
 
 
 def _match(scene: Scene, series: Series, cancellation: CancellationToken) -> tuple[Scene, Rhythm, maps.Match]:

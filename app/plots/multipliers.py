@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from herbivory.app.plots import legend, palette
-from herbivory.app.plots.plot_data import Board
 from herbivory.app.plots.elements import Overlay, area, labels, points
+from herbivory.app.plots.plot_data import PlotData
 from herbivory.app.scene.scene import Scene
 from herbivory.app.wording import time_dependence
 from herbivory.models.arrays import Floats
@@ -26,8 +26,8 @@ class _Lettered:
 
     _least = 1.0, 1.0
 
-    def __init__(self, board: Board, name: str, axes: tuple[str, str], outline: Floats, note: str) -> None:
-        self._plot, self._outline = board.plot(_OVERLAYS[name]), outline
+    def __init__(self, plot_data: PlotData, name: str, axes: tuple[str, str], outline: Floats, note: str) -> None:
+        self._plot, self._outline = plot_data.plot(_OVERLAYS[name]), outline
         self._plot.label(*axes)
         self._plot.set_legend(legend.Note(note))
 
@@ -49,11 +49,11 @@ class _Lettered:
 
 
 class UnitCircle(_Lettered):
-    def __init__(self, board: Board) -> None:
+    def __init__(self, plot_data: PlotData) -> None:
         turn = np.linspace(0, 2 * np.pi, 80)
         note = "Stable if all are inside the unit circle. ■ lies farther out."
         axes = "real part", "imaginary part"
-        super().__init__(board, "circle", axes, np.array([np.cos(turn), np.sin(turn)]), note)
+        super().__init__(plot_data, "circle", axes, np.array([np.cos(turn), np.sin(turn)]), note)
 
     def draw(self, scene: Scene, equilibria: Mapping[str, Equilibrium]) -> None:
         values = np.array([value for equilibrium in equilibria.values() for value in equilibrium.multipliers], complex)
@@ -67,10 +67,10 @@ class UnitCircle(_Lettered):
 class TraceDeterminant(_Lettered):
     _least = 2.0, 1.0
 
-    def __init__(self, board: Board) -> None:
+    def __init__(self, plot_data: PlotData) -> None:
         note = "Stable inside. Edges: flip (left), fold (right), Neimark-Sacker."
         triangle = np.array([[-2.0, 2, 0], [1, 1, -1]])
-        super().__init__(board, "triangle", ("trace T", "determinant D"), triangle, note)
+        super().__init__(plot_data, "triangle", ("trace T", "determinant D"), triangle, note)
 
     def draw(self, scene: Scene, equilibria: Mapping[str, Equilibrium]) -> None:
         flat = scene.model.dimension == 2

@@ -9,11 +9,11 @@ import numpy as np
 
 from herbivory.app.jobs.results import shared
 from herbivory.app.plots import legend, palette, shading
-from herbivory.app.plots.plot_data import Board
 from herbivory.app.plots.computations import Diagram, branch_of, diagram
 from herbivory.app.plots.elements import Overlay, curve, image, labels
 from herbivory.app.plots.labels import GLYPH, Label, Place
 from herbivory.app.plots.plot import image_data
+from herbivory.app.plots.plot_data import PlotData
 from herbivory.app.scene import links
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
@@ -71,8 +71,8 @@ class _Mark:
 
 
 class OrbitDiagram:
-    def __init__(self, state: State, board: Board) -> None:
-        self._state, self._plot, self._strip = state, (plot := board.plot(DIAGRAM)), board.plot(STRIP)
+    def __init__(self, state: State, plot_data: PlotData) -> None:
+        self._state, self._plot, self._strip = state, (plot := plot_data.plot(DIAGRAM)), plot_data.plot(STRIP)
         plot.colour("others", shading.tints(palette.ATTRACTOR), 0, shading.SHADES)
         self._pictures = state.background(self._show, [explore.DIAGRAM])
         self._asked: object = None

@@ -7,10 +7,10 @@ import numpy as np
 
 from herbivory.app.jobs.results import shared
 from herbivory.app.plots import legend, markup, palette
-from herbivory.app.plots.plot_data import Board
 from herbivory.app.plots.computations import NoiseStudy, noise_study
 from herbivory.app.plots.elements import Overlay, area, curve, points
 from herbivory.app.plots.highlights import Highlight
+from herbivory.app.plots.plot_data import PlotData
 from herbivory.app.scene import links
 from herbivory.app.scene.scene import LEVEL_KEY, Scene
 from herbivory.app.scene.state import State
@@ -51,8 +51,8 @@ _OVERLAYS = {
 
 
 class Outbreaks:
-    def __init__(self, state: State, board: Board) -> None:
-        self._state, self._plots = state, {overlay.name: board.plot(overlay) for overlay in _OVERLAYS}
+    def __init__(self, state: State, plot_data: PlotData) -> None:
+        self._state, self._plots = state, {overlay.name: plot_data.plot(overlay) for overlay in _OVERLAYS}
         for plot, axes in zip(self._plots.values(), _OVERLAYS.values(), strict=True):
             plot.label(*axes)
         state.derive(

@@ -7,7 +7,7 @@ from herbivory.models import Model
 
 RESOURCE, CONSUMER, ENEMY = "#009e73", "#d55e00", "#cc79a7"
 ATTRACTOR, TRANSIENT, MARKER = "#3d7fd9", "#999999", "#e6007e"
-GHOST = "#9a62c9"
+PINNED = "#9a62c9"
 
 REGIME_COLOURS = {
     "steady": "#a6d8f5",

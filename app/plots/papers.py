@@ -6,7 +6,7 @@ from itertools import groupby
 
 from herbivory.app.jobs.results import shared
 from herbivory.app.plots import markup
-from herbivory.app.plots.plot_data import Board
+from herbivory.app.plots.plot_data import PlotData
 from herbivory.app.scene import links
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
@@ -20,9 +20,9 @@ _ABOUT = "Every value here is computed now, and each verdict follows from it. Cl
 
 
 class Papers:
-    def __init__(self, state: State, board: Board) -> None:
+    def __init__(self, state: State, plot_data: PlotData) -> None:
         def show(findings: list[Finding]) -> None:
-            board.write("claims", f'<div class="claims">{_table(findings)}</div>')
+            plot_data.write("claims", f'<div class="claims">{_table(findings)}</div>')
 
         show([])
         stages = [partial(_judge, count + _BATCH) for count in range(0, len(list_claims()), _BATCH)]

@@ -7,10 +7,10 @@ import numpy as np
 
 from herbivory.app.jobs.results import shared
 from herbivory.app.plots import basins, legend, palette, shading
-from herbivory.app.plots.plot_data import Board
 from herbivory.app.plots.computations import Guides, Reading, equilibria_of, guides, has_quick_equilibria
 from herbivory.app.plots.elements import Overlay, curve, image, points
 from herbivory.app.plots.planes import Plane, frame_of
+from herbivory.app.plots.plot_data import PlotData
 from herbivory.app.plots.runs import LONG_RUN, Run
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
@@ -40,7 +40,7 @@ PHASE = Overlay(
         **{f"{axis}-nullcline": curve(line_width=1.5, line_dash="dashed") for axis in "xy"},
         "web": curve(line_width=1, color=palette.TRANSIENT),
         "graph": curve(line_width=2, color=palette.RESOURCE),
-        "ghost": points(size=6, fill_alpha=0, line_color=palette.GHOST, line_width=1.2, line_alpha=0.7),
+        "pinned": points(size=6, fill_alpha=0, line_color=palette.PINNED, line_width=1.2, line_alpha=0.7),
         "transient": points(size=3, color=palette.TRANSIENT, line_color=None, alpha=0.6),
         "cloud": image(),
         "attractor": points(size=4, color=palette.ATTRACTOR, line_color=None),
@@ -53,8 +53,8 @@ PHASE = Overlay(
 
 
 class PhasePlane:
-    def __init__(self, state: State, board: Board) -> None:
-        self._state, self._plot = state, (plot := board.plot(PHASE))
+    def __init__(self, state: State, plot_data: PlotData) -> None:
+        self._state, self._plot = state, (plot := plot_data.plot(PHASE))
         plot.colour("cloud", shading.tints(palette.ATTRACTOR), 0, shading.SHADES)
         self._clouds = state.background(self._show_cloud, [explore.PHASE])
         self._manifolds = state.background(self._show_manifolds, [explore.PHASE])
@@ -106,9 +106,9 @@ class PhasePlane:
         self._draw_extras(run, plane, box)
         orbit = plane.project(run.orbit.densities)
         plot.set("start", x=orbit[:1, 0], y=orbit[:1, 1])
-        if run.ghost:
-            ghost = _one_per_pixel(plane.project(run.ghost.densities)[len(orbit) // 2 :][-LONG_RUN:], box, plot.size)
-            plot.set("ghost", x=ghost[:, 0], y=ghost[:, 1])
+        if run.pinned:
+            pinned = _one_per_pixel(plane.project(run.pinned.densities)[len(orbit) // 2 :][-LONG_RUN:], box, plot.size)
+            plot.set("pinned", x=pinned[:, 0], y=pinned[:, 1])
         self._escaping = _escapes(run, self._state.reading)
         half = len(orbit) if self._escaping else len(orbit) // 2
         if self._state.playhead is not None:
@@ -193,7 +193,7 @@ class PhasePlane:
             legend.Symbol("dot", palette.ATTRACTOR, late),
         ]
         if scene.pinned:
-            entries.append(legend.Symbol("ring", palette.GHOST, "pinned"))
+            entries.append(legend.Symbol("ring", palette.PINNED, "pinned"))
         if forced:
             self._set_legend([*entries, legend.Note(f"With {forced} there are no equilibria or guides.")])
             return

@@ -20,7 +20,7 @@ class Update:
     texts: Mapping[str, str]
 
 
-class Board:
+class PlotData:
     def __init__(self, state: State) -> None:
         self.state = state
         self.plots: dict[str, Plot] = {}

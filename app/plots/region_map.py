@@ -10,7 +10,6 @@ import xarray as xr
 
 from herbivory.app.jobs.results import shared
 from herbivory.app.plots import fit_map, highlights, legend, map_curves, markup, palette, risk_map, risk_words, shading
-from herbivory.app.plots.plot_data import Board
 from herbivory.app.plots.elements import Overlay, image, labels, points
 from herbivory.app.plots.labels import GLYPH
 from herbivory.app.plots.map_cells import (
@@ -24,6 +23,7 @@ from herbivory.app.plots.map_cells import (
     why_no_cells,
 )
 from herbivory.app.plots.plot import image_data
+from herbivory.app.plots.plot_data import PlotData
 from herbivory.app.plots.regions import BISTABLE, regions_of
 from herbivory.app.scene import links, risks
 from herbivory.app.scene.layers import LAYERS
@@ -48,7 +48,7 @@ MAP = Overlay(
         **map_curves.ELEMENTS,
         **fit_map.ELEMENTS,
         "numbers": labels(text_color="#111111", text_font_size="17px", text_font_style="bold"),
-        "ghost": points(size=12, color=palette.GHOST, fill_alpha=0.75, line_color="white", line_width=2),
+        "pinned": points(size=12, color=palette.PINNED, fill_alpha=0.75, line_color="white", line_width=2),
         "halo": points(size=13, fill_alpha=0, line_color="white", line_width=5),
         "marker": points(size=13, fill_alpha=0, line_color="black", line_width=2),
     },
@@ -89,8 +89,8 @@ class _Picture:
 
 
 class RegionMap:
-    def __init__(self, state: State, board: Board) -> None:
-        self._state, self._plot = state, (plot := board.plot(MAP))
+    def __init__(self, state: State, plot_data: PlotData) -> None:
+        self._state, self._plot = state, (plot := plot_data.plot(MAP))
         self._pictures = state.background(self._show, [explore.MAP])
         self._picture: _Picture | None = None
         self._asked: Scene | None = None
@@ -106,7 +106,7 @@ class RegionMap:
     def _follow(self, scene: Scene) -> None:
         plot, before, self._asked = self._plot, self._asked, scene
         plot.frame(scene.box)
-        for name, setting in ("halo", scene.setting), ("marker", scene.setting), ("ghost", scene.pinned):
+        for name, setting in ("halo", scene.setting), ("marker", scene.setting), ("pinned", scene.pinned):
             x, y = ([setting.value(axis.name)] if setting else [] for axis in scene.axes)
             plot.set(name, x=x, y=y)
         plot.set_legend(*_pinned_legend(scene), section="pinned")
@@ -187,14 +187,14 @@ class RegionMap:
 def _pinned_legend(scene: Scene) -> list[legend.Entry]:
     if not (pinned := scene.pinned):
         return []
-    # The map does not show these, so its colour under the ghost may not be the ghost's.
+    # The map does not show these, so its colour under the pinned point may not be that of the pinned setting.
     names = {**pinned.values, **scene.setting.values}
     others = [name for name in names if pinned.value(name) != scene.setting.value(name)]
     named = dict.fromkeys([scene.across.name, scene.up.name, *others])
     values = ", ".join(f"{symbol_of(name)} = {pinned.value(name):g}" for name in named)
     if pinned.model is scene.model:
-        return [legend.Symbol("dot", palette.GHOST, f"pinned at {values}")]
-    return [legend.Symbol("dot", palette.GHOST, f"pinned with feeding {pinned.model.variant}, at {values}")]
+        return [legend.Symbol("dot", palette.PINNED, f"pinned at {values}")]
+    return [legend.Symbol("dot", palette.PINNED, f"pinned with feeding {pinned.model.variant}, at {values}")]
 
 
 def _noise_legend(scene: Scene) -> list[legend.Entry]:

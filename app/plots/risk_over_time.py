@@ -7,9 +7,9 @@ import numpy as np
 
 from herbivory.app.jobs.results import shared
 from herbivory.app.plots import legend, markup, palette, risk_words
-from herbivory.app.plots.plot_data import Board
 from herbivory.app.plots.elements import Overlay, area, curve
 from herbivory.app.plots.map_cells import shows_risk
+from herbivory.app.plots.plot_data import PlotData
 from herbivory.app.scene import links
 from herbivory.app.scene.risks import events_of, horizon_of
 from herbivory.app.scene.scene import Scene
@@ -68,8 +68,8 @@ def standard_errors(risk: Risk) -> list[float]:
 
 
 class RiskOverTime:
-    def __init__(self, state: State, board: Board) -> None:
-        self._state, self._plot = state, board.plot(_RISK)
+    def __init__(self, state: State, plot_data: PlotData) -> None:
+        self._state, self._plot = state, plot_data.plot(_RISK)
         self._answers = state.background(self._show, [outbreaks.RISK])
         self._asked: RiskQuestion | str = ""
         """The question in hand, or the words that stand in place of the plot."""

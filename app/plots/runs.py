@@ -26,14 +26,14 @@ class Run:
     orbit: Orbit
     plain: Floats | None
     """The same run in ordinary doubles, if it was asked for."""
-    ghost: Orbit | None
+    pinned: Orbit | None
     """The run of the pinned setting."""
     compared: tuple[Orbit, ...]
     """The runs of a lesson's question and answer, which are framed but not drawn."""
 
     @property
     def framed(self) -> list[Orbit]:
-        return [self.orbit, *filter(None, [self.ghost]), *self.compared]
+        return [self.orbit, *filter(None, [self.pinned]), *self.compared]
 
 
 class Runs:
@@ -92,8 +92,8 @@ def _run(
     setting = replace(scene.setting, start=start)
     plain = plain_orbit(setting, scene.generations) if scene.choices["arithmetic"] == "plain" else None
     other = partial(_kept if scene.generations <= LONG_RUN else _orbit, generations=scene.generations)
-    ghost = other(scene.pinned) if scene.pinned else None
-    return Run(scene, run_orbit(setting, scene.generations), plain, ghost, tuple(map(other, compared)))
+    pinned = other(scene.pinned) if scene.pinned else None
+    return Run(scene, run_orbit(setting, scene.generations), plain, pinned, tuple(map(other, compared)))
 
 
 def _orbit(setting: Setting, generations: int) -> Orbit:

@@ -6,10 +6,10 @@ from string import ascii_uppercase
 
 from herbivory.app.jobs.results import shared
 from herbivory.app.plots import markup, palette
-from herbivory.app.plots.plot_data import Board
 from herbivory.app.plots.cobwebs import CentreManifold, PlantAlone
 from herbivory.app.plots.computations import branch_of
 from herbivory.app.plots.multipliers import TraceDeterminant, UnitCircle
+from herbivory.app.plots.plot_data import PlotData
 from herbivory.app.scene import links
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
@@ -37,9 +37,14 @@ class _Analysis:
 
 
 class Stability:
-    def __init__(self, state: State, board: Board) -> None:
-        self._board, self._parts = board, dict.fromkeys(("table", "cycle", "points", "law"), "")
-        self._plots = UnitCircle(board), TraceDeterminant(board), PlantAlone(board), CentreManifold(board)
+    def __init__(self, state: State, plot_data: PlotData) -> None:
+        self._plot_data, self._parts = plot_data, dict.fromkeys(("table", "cycle", "points", "law"), "")
+        self._plots = (
+            UnitCircle(plot_data),
+            TraceDeterminant(plot_data),
+            PlantAlone(plot_data),
+            CentreManifold(plot_data),
+        )
         state.derive(lambda scene: scene.setting, [_analyse], self._show, cards_drawn_by(self))
         state.derive(
             lambda scene: (scene.without(scene.across.name).without_noise(), scene.across),
@@ -60,7 +65,7 @@ class Stability:
 
     def _write(self, **parts: str) -> None:
         self._parts |= parts
-        self._board.write("equilibria", "".join(self._parts.values()))
+        self._plot_data.write("equilibria", "".join(self._parts.values()))
 
     def _show(self, analysis: _Analysis) -> None:
         setting = analysis.scene.setting

@@ -3,8 +3,8 @@
 import numpy as np
 
 from herbivory.app.plots import bands, legend, palette
-from herbivory.app.plots.plot_data import Board
 from herbivory.app.plots.elements import Overlay, area, curve
+from herbivory.app.plots.plot_data import PlotData
 from herbivory.app.plots.runs import Run
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
@@ -32,7 +32,7 @@ SERIES = Overlay(
     "series",
     {
         **{key: area(alpha=0.2, line_alpha=0) for key in _BANDS},
-        **{f"ghost-{word}": curve(line_width=1.5, alpha=0.4, line_dash=[2, 2]) for word in STATE_WORDS},
+        **{f"pinned-{word}": curve(line_width=1.5, alpha=0.4, line_dash=[2, 2]) for word in STATE_WORDS},
         **{word: curve(line_width=2) for word in STATE_WORDS},
         "plain": curve(line_width=1.5, line_dash="dashed", color=palette.MARKER),
     },
@@ -40,8 +40,8 @@ SERIES = Overlay(
 
 
 class TimeSeries:
-    def __init__(self, state: State, board: Board) -> None:
-        self._state, self._plot = state, board.plot(SERIES)
+    def __init__(self, state: State, plot_data: PlotData) -> None:
+        self._state, self._plot = state, plot_data.plot(SERIES)
         self._dress: object = None
         self._bands = bands.Bands(state, self._redraw)
         state.on("run", self._draw, [explore.SERIES])
@@ -79,7 +79,7 @@ class TimeSeries:
             # The band may reach zero where the run does not.
             logs = np.vstack([logs, edges[0]])
         self._dress_for(run, [_note(column, run.scene, zero_on_floor) for column in logs.T])
-        for prefix, table in zip(("", "ghost-")[: 1 + bool(run.ghost)], values, strict=False):
+        for prefix, table in zip(("", "pinned-")[: 1 + bool(run.pinned)], values, strict=False):
             for word, series in zip(STATE_WORDS, table.T, strict=False):
                 times, heights = line(series)
                 self._plot.set(prefix + word, x=times, y=heights)
@@ -110,7 +110,7 @@ class TimeSeries:
 
     def _dress_for(self, run: Run, notes: list[str]) -> None:
         model, plot = run.scene.model, self._plot
-        if (dress := (model, run.orbit.ended, notes, rounding := _rounding(run), bool(run.ghost))) == self._dress:
+        if (dress := (model, run.orbit.ended, notes, rounding := _rounding(run), bool(run.pinned))) == self._dress:
             return
         self._dress = dress
         plot.clear()
@@ -118,10 +118,10 @@ class TimeSeries:
         entries: list[legend.Entry] = []
         for n, colour in enumerate(palette.species_colours(model)):
             plot.style(STATE_WORDS[n], line_color=colour, line_width=2.2 if n == model.consumer else 1.5)
-            plot.style(f"ghost-{STATE_WORDS[n]}", line_color=colour)
+            plot.style(f"pinned-{STATE_WORDS[n]}", line_color=colour)
             plot.style(_BANDS[n], fill_color=colour)
             entries.append(legend.Symbol("line", colour, model.states[n] + notes[n]))
-        if run.ghost:
+        if run.pinned:
             entries.append(legend.Symbol("dashes", palette.TRANSIENT, "pinned"))
         if rounding:
             entries.append(legend.Symbol("dashes", palette.MARKER, rounding))

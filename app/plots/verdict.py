@@ -3,10 +3,10 @@
 from html import escape
 
 from herbivory.app.plots import fit_words, markup
-from herbivory.app.plots.plot_data import Board
 from herbivory.app.plots.computations import Reading
 from herbivory.app.plots.glossary import explained
 from herbivory.app.plots.map_cells import shows_risk
+from herbivory.app.plots.plot_data import PlotData
 from herbivory.app.scene import links
 from herbivory.app.scene.scene import Scene, main_plot_of
 from herbivory.app.scene.state import State
@@ -23,8 +23,8 @@ _NO_LONG_RUN = "With whole individuals there is no long run, only a risk of exti
 class Verdict:
     """The headline, and under it a line of links and measurements."""
 
-    def __init__(self, state: State, board: Board) -> None:
-        self._state, self._board = state, board
+    def __init__(self, state: State, plot_data: PlotData) -> None:
+        self._state, self._plot_data = state, plot_data
         for name in "reading", "notice", "shown", "remark", "fit":
             state.on(name, self._draw)
         self._draw()
@@ -63,7 +63,7 @@ class Verdict:
         # The measurements come last, since they are what is cut off where the line is too short.
         below = f'<p class="details">{"".join(offers)}<span class="figures">{" · ".join(details)}</span></p>'
         above = f'<p class="{" ".join(classes)}">{explained(sentence)}</p>'
-        self._board.write("verdict", f'<div role="status">{above}{below}</div>')
+        self._plot_data.write("verdict", f'<div role="status">{above}{below}</div>')
 
 
 def _sentence(scene: Scene, reading: Reading) -> str:

@@ -3,10 +3,10 @@
 from pkgutil import resolve_name
 
 from herbivory.app.plots import orbit_diagram, phase_plane, region_map, time_series
-from herbivory.app.plots.plot_data import Board
 from herbivory.app.plots.elements import OVERLAYS
 from herbivory.app.plots.equations import Equations
 from herbivory.app.plots.fit_runs import FitRuns
+from herbivory.app.plots.plot_data import PlotData
 from herbivory.app.plots.runs import Runs
 from herbivory.app.plots.verdict import Verdict
 from herbivory.app.scene.scene import Scene
@@ -17,23 +17,23 @@ from herbivory.app.scene.tabs import CARDS
 _VIEWS = {card.view: resolve_name(card.view) for card in CARDS.values() if card.view}
 
 
-def board_of(state: State) -> Board:
-    """Make the board on which this visitor's views draw."""
-    board, unbuilt = Board(state), dict(_VIEWS)
+def plot_data_of(state: State) -> PlotData:
+    """Make the plot data that this visitor's views fill in."""
+    plot_data, unbuilt = PlotData(state), dict(_VIEWS)
 
     def build(scene: Scene) -> None:
         for name in scene.cards:
             if view := unbuilt.pop(CARDS[name].view, None):
-                view(state, board)
+                view(state, plot_data)
 
     # First, so that no view sees a new scene with the fit of the last.
     FitRuns(state)
     state.on("shown", build)
     Runs(state)
-    Verdict(state, board)
-    Equations(state, board)
-    state.after_each_step.append(board.publish)
-    return board
+    Verdict(state, plot_data)
+    Equations(state, plot_data)
+    state.after_each_step.append(plot_data.publish)
+    return plot_data
 
 
 def render_first_screen() -> None:

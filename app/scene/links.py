@@ -174,12 +174,14 @@ def apply_entry(scene: Scene, key: str, text: str, permits: Permits) -> Scene:
             across, _, up = text.partition(",")
             return scene.with_phase_axis(0, across).with_phase_axis(1, up)
         case "pinned-at" | "pinned-start" | "pinned-seed":
-            ghost, pairs = replace(scene, setting=scene.pinned or scene.setting), text.split(",")
+            pinned_scene, pairs = replace(scene, setting=scene.pinned or scene.setting), text.split(",")
             if key == "pinned-at":
-                ghost = _with_values(ghost, {name: value for name, _, value in (pair.partition(":") for pair in pairs)})
+                pinned_scene = _with_values(
+                    pinned_scene, {name: value for name, _, value in (pair.partition(":") for pair in pairs)}
+                )
             else:
-                ghost = apply_entry(ghost, key.removeprefix("pinned-"), text, permits)
-            return replace(scene, pinned=ghost.setting)
+                pinned_scene = apply_entry(pinned_scene, key.removeprefix("pinned-"), text, permits)
+            return replace(scene, pinned=pinned_scene.setting)
         case "pinned-model":
             if (variant := built_in(text)).family != scene.model.family:
                 raise InputError(f"A pin must be of a variant of the {scene.model.name} model; got {quoted(text)}.")

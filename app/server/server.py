@@ -159,9 +159,9 @@ def _open_session(deployment: Deployment, loop: asyncio.AbstractEventLoop) -> An
     document.template = _template()
     document.template_variables["slot_cookie"] = f"{SESSION_COOKIE}={session}"
     document.template_variables["theme"] = page.state.scene.choices["theme"]
-    document.add_root(page.screen.open_inbox())
-    page.screen.view.sizing_mode = "stretch_both"
-    return page.screen.view
+    document.add_root(page.transport.open_inbox())
+    page.transport.view.sizing_mode = "stretch_both"
+    return page.transport.view
 
 
 @cache

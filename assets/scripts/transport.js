@@ -118,7 +118,7 @@ export function render({model, view}) {
       for (const code of codes) if (await leadsTo(replica, code)) return post("begin", code)
       said.textContent = "The server cannot be reached just now. Try again."
     },
-    async seek([code, replica]) {
+    async locate([code, replica]) {
       if (!code || await leadsTo(replica, code)) {
         post("join", code, lecturerSecret())
         return

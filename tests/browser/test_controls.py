@@ -136,8 +136,8 @@ def test_a_pin_outlasts_a_change_of_timing_and_is_not_dropped_in_silence(visit):
         tab.choose("The herbivore feeds", "before the plant grows")
     assert tab.link("model=ricker-early")["pinned-model"] == "ricker"
     tab.go("span=end")
-    tab.until("named('series.ghost-y').data.x[0] == 1900")
-    assert tab.data("series.ghost-y", "y") == pinned
+    tab.until("named('series.pinned-y').data.x[0] == 1900")
+    assert tab.data("series.pinned-y", "y") == pinned
     tab.shows("after the plant grows, at r = 2.7")
     tab.choose("Model", "Beverton-Holt")
     tab.says("The pin was dropped")

@@ -62,7 +62,7 @@ def test_a_drag_builds_no_queue_and_its_handle_returns_with_the_setting(visit, s
     tab.link("r=1.0")
 
 
-def test_a_pinned_setting_stays_as_a_ghost_and_travels_in_the_link(visit):
+def test_a_pinned_setting_stays_drawn_and_travels_in_the_link(visit):
     tab = visit()
     tab.says("9-generation cycle")
     pinned = tab.data("series.y", "y")
@@ -70,11 +70,11 @@ def test_a_pinned_setting_stays_as_a_ghost_and_travels_in_the_link(visit):
     tab.type("r", "1.5")
     tab.link("r=1.5&")
     for page in tab, visit(tab.page.url.partition("?")[2]):
-        page.until("named('series.ghost-y').data.y.length && named('map.marker').data.x[0] == 1.5")
-        assert page.data("series.ghost-y", "y") == pinned != page.data("series.y", "y")
-        assert (page.data("map.ghost", "x"), len(page.data("phase.ghost", "x")) >= 9) == ([2.7], True)
+        page.until("named('series.pinned-y').data.y.length && named('map.marker').data.x[0] == 1.5")
+        assert page.data("series.pinned-y", "y") == pinned != page.data("series.y", "y")
+        assert (page.data("map.pinned", "x"), len(page.data("phase.pinned", "x")) >= 9) == ([2.7], True)
     tab.press("Unpin")
-    tab.until("!named('phase.ghost').data.x.length && !named('series.ghost-y').data.x.length")
+    tab.until("!named('phase.pinned').data.x.length && !named('series.pinned-y').data.x.length")
 
 
 def test_a_start_is_announced_and_can_be_dropped(visit):

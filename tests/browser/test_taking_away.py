@@ -44,7 +44,7 @@ def test_figures_numbers_and_code(visit, monkeypatch):
     monkeypatch.setattr(pyplot, "show", lambda: pyplot.close("all"))
     exec(tab.page.get_by_label("Python code").input_value(), names)
     assert np.allclose(names["run"].densities[:, 1], herbivores)
-    assert names["fate"].regime == "loop"
+    assert names["classification"].regime == "loop"
 
 
 def test_every_other_plot_exports(visit):

@@ -8,7 +8,7 @@ from typing import Protocol
 
 from herbivory.app.page.classroom.credentials import Credentials, check_new_password
 from herbivory.app.page.classroom.register import Question, Register
-from herbivory.app.plots.plot_data import Board, Update
+from herbivory.app.plots.plot_data import PlotData, Update
 from herbivory.app.scene.scene import Scene
 from herbivory.models.errors import InputError, quoted
 
@@ -56,7 +56,7 @@ class Class:
 
     code: str
     scene: Scene
-    board: Board
+    plot_data: PlotData
     credentials: Credentials
     register: Register = field(default_factory=Register)
     lecturer: Member | None = None
@@ -67,13 +67,13 @@ class Class:
     lecturer_left_at: float = field(default_factory=time.monotonic)
     ended: bool = False
 
-    def lead(self, lecturer: Member, board: Board) -> None:
+    def lead(self, lecturer: Member, plot_data: PlotData) -> None:
         """Hand the class to a page, whose plots the students then see."""
         self._notify_all()
-        self.board.viewers.remove(self.relay)
+        self.plot_data.viewers.remove(self.relay)
         self.lecturer = lecturer
-        self.board = board
-        board.viewers.append(self.relay)
+        self.plot_data = plot_data
+        plot_data.viewers.append(self.relay)
 
     def take_back(self) -> None:
         """Take the class from whichever tab led it, and renew its tokens. The caller checks the credentials first."""
@@ -129,7 +129,7 @@ class Class:
     def end(self) -> None:
         if not self.ended:
             self.ended = True
-            self.board.viewers.remove(self.relay)
+            self.plot_data.viewers.remove(self.relay)
             self._notify_all()
 
     def _lose_lecturer(self) -> None:
@@ -164,13 +164,13 @@ class Classes:
         codes = [_random_code() for _ in range(_CODES_OFFERED)]
         return [code for code in codes if code not in self._open]
 
-    def begin(self, code: str, password: str | None, scene: Scene, board: Board) -> Class:
+    def begin(self, code: str, password: str | None, scene: Scene, plot_data: PlotData) -> Class:
         check_new_password(password)
         self.expire()
         if len(self._open) >= MOST_CLASSES or code in self._open:
             raise InputError(f"This server holds its limit of {MOST_CLASSES} classes. Try again when one has ended.")
-        begun = Class(code, scene, board, Credentials(code, password))
-        board.viewers.append(begun.relay)
+        begun = Class(code, scene, plot_data, Credentials(code, password))
+        plot_data.viewers.append(begun.relay)
         self._open[code] = begun
         return begun
 

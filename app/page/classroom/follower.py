@@ -2,7 +2,7 @@
 
 from herbivory.app.page.classroom.classes import Class
 from herbivory.app.page.classroom.receipts import Receipts
-from herbivory.app.page.transport import Screen
+from herbivory.app.page.transport import Transport
 from herbivory.app.plots.plot_data import Update
 from herbivory.app.scene.fits import without_fit
 from herbivory.app.scene.scene import Scene
@@ -17,9 +17,9 @@ class Follower:
     A browser that falls behind is sent nothing until it has read what it has. Then it gets the newest view alone.
     """
 
-    def __init__(self, screen: Screen) -> None:
-        self._screen = screen
-        self._state = screen.state
+    def __init__(self, transport: Transport) -> None:
+        self._transport = transport
+        self._state = transport.state
         self.active = False
         self._copied: Scene | None = None
         """The scene that the page was last given."""
@@ -29,7 +29,7 @@ class Follower:
         """The lecturer's scene, when plots last came."""
         self._undrawn: list[Update] = []
         self._borrowed_counts: object = None
-        self._receipts = Receipts(screen)
+        self._receipts = Receipts(transport)
         self._paused = False
 
     def start(self, joined: Class) -> None:
@@ -44,7 +44,7 @@ class Follower:
         if self.active:
             self.active = False
             self._state.drawing = True
-            self._screen.show(self._screen.own)
+            self._transport.show(self._transport.own)
             self._state.refresh()
 
     def receive(self, update: Update, scene: Scene) -> None:
@@ -66,17 +66,17 @@ class Follower:
         """Bring the plots, words and controls up to date. `vote` is this student's, on the class's question."""
         if self._paused:
             return
-        if self._screen.board is not joined.board:
+        if self._transport.plot_data is not joined.plot_data:
             self._show_plots_of(joined)
         self._draw()
-        self._screen.write_texts()
+        self._transport.write_texts()
         if joined.scene is self._source and not self.has_strayed(self._state.scene):
             return
         self._source = joined.scene
         self._copied = _with_own_guess(joined.scene, vote)
         if self._copied.choices["series"] == "upload":
             self.borrow_counts(joined)
-            # The board shows the lecturer's fit. A student who breaks away must not start one of their own unasked.
+            # The plots show the lecturer's fit. A student who breaks away must not start one of their own unasked.
             self._copied = without_fit(self._copied)
         if self._state.problem:
             self._state.problem = ""
@@ -88,18 +88,18 @@ class Follower:
 
     def borrow_counts(self, joined: Class) -> bool:
         """Take the lecturer's upload, which is in no link, unless the visitor has one. Return whether it was taken."""
-        theirs = joined.board.state.counts
+        theirs = joined.plot_data.state.counts
         ours = self._state.counts
         if theirs is None or (ours is not None and ours is not self._borrowed_counts):
             return False
         self._borrowed_counts = theirs
-        self._state.other_counts = joined.board.state.other_counts
+        self._state.other_counts = joined.plot_data.state.other_counts
         self._state.counts = theirs
         return True
 
     def _show_plots_of(self, joined: Class) -> None:
         self._undrawn.clear()
-        self._screen.show(joined.board)
+        self._transport.show(joined.plot_data)
         self._receipts.note_message()
 
     def _draw(self) -> None:
@@ -110,7 +110,7 @@ class Follower:
             self._paused = True
             return
         for update in updates:
-            self._screen.draw(update)
+            self._transport.draw(update)
         self._receipts.note_message()
 
 

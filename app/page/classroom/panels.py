@@ -9,8 +9,8 @@ from herbivory.app.page import widgets
 from herbivory.app.page.classroom.classes import CODE_KEY, LONGEST_TYPED_CODE, Class, Classes, as_code
 from herbivory.app.page.classroom.credentials import check_new_password
 from herbivory.app.page.classroom.session import ClassroomSession
-from herbivory.app.page.transport import Screen
 from herbivory.app.page.sharing import handout
+from herbivory.app.page.transport import Transport
 from herbivory.app.plots import markup
 from herbivory.models import InputError
 
@@ -59,12 +59,12 @@ class ClassDialog:
     """The dialog behind the Class button.
 
     A class may be on another replica, which only the browser can find out. So to join or to start one, the page first
-    asks the browser (`seek`, `offer`), and acts on its answer (`join`, `begin`).
+    asks the browser (`locate`, `offer`), and acts on its answer (`join`, `begin`).
     """
 
-    def __init__(self, screen: Screen, session: ClassroomSession, classes: Classes) -> None:
-        self._screen = screen
-        self._state = screen.state
+    def __init__(self, transport: Transport, session: ClassroomSession, classes: Classes) -> None:
+        self._transport = transport
+        self._state = transport.state
         self._session = session
         self._classes = classes
         self._offered_codes: list[str] = []
@@ -74,7 +74,7 @@ class ClassDialog:
         self._start_reply = widgets.text()
         self.address = ""
         """Of the page, as the browser reached it."""
-        screen.handlers |= {"class": self.open, "join": self._join, "offer": self._offer, "begin": self._begin}
+        transport.handlers |= {"class": self.open, "join": self._join, "offer": self._offer, "begin": self._begin}
         session.on_change.append(self._draw_own_classes)
 
     def open(self) -> None:
@@ -89,9 +89,9 @@ class ClassDialog:
             leave = widgets.button(self._state, "Leave the class", self._quit)
             parts = [_subheading("To join another class"), *self._joining()]
             parts += [_subheading("Your class"), self._invitation(joined), leave, self._taking_back()]
-        self._screen.open_dialog("Class", self._own_classes, *parts)
+        self._transport.open_dialog("Class", self._own_classes, *parts)
         # Another tab may have started or ended a class since this one was loaded.
-        self._screen.tell(recall=True)
+        self._transport.tell(recall=True)
 
     def _draw_own_classes(self) -> None:
         html = ""
@@ -103,12 +103,12 @@ class ClassDialog:
     def _joining(self) -> list[Any]:
         code = widgets.widget(pn.widgets.TextInput, "Class code", max_length=LONGEST_TYPED_CODE)
 
-        def seek() -> None:
-            self._screen.tell(seek=[as_code(code.value_input), self._classes.replica])
+        def locate() -> None:
+            self._transport.tell(locate=[as_code(code.value_input), self._classes.replica])
 
-        code.param.watch(lambda _: self._state.act(seek), "enter_pressed")
+        code.param.watch(lambda _: self._state.act(locate), "enter_pressed")
         # Join stands out, or a student who has typed a code would tap Start a class.
-        join = widgets.button(self._state, "Join", seek, "primary fitted")
+        join = widgets.button(self._state, "Join", locate, "primary fitted")
         return [widgets.row(code, join), self._join_reply]
 
     def _starting(self) -> list[Any]:
@@ -147,7 +147,7 @@ class ClassDialog:
             widgets.write(self._start_reply, markup.problem(str(error)))
             return
         self._offered_codes = self._classes.unused_codes()
-        self._screen.tell(offer=[self._offered_codes, self._classes.replica])
+        self._transport.tell(offer=[self._offered_codes, self._classes.replica])
 
     def _begin(self, code: str) -> None:
         if code not in self._offered_codes or self._session.joined is not None:
@@ -165,11 +165,11 @@ class ClassDialog:
         except InputError as error:
             widgets.write(self._join_reply, markup.problem(str(error)))
         else:
-            self._screen.tell(dialog="")
+            self._transport.tell(dialog="")
 
     def _quit(self) -> None:
         self._session.quit()
-        self._screen.tell(dialog="")
+        self._transport.tell(dialog="")
 
 
 def _subheading(words: str) -> Any:

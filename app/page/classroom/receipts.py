@@ -1,6 +1,6 @@
 """Find out whether a browser keeps up with what it is sent, by asking it for a receipt now and then."""
 
-from herbivory.app.page.transport import Screen
+from herbivory.app.page.transport import Transport
 
 RECEIPT_INTERVAL = 8
 """Messages between two requests. Each receipt costs the server about as much as a message does."""
@@ -11,8 +11,8 @@ MOST_UNREAD = 3 * RECEIPT_INTERVAL
 class Receipts:
     """Counts the messages to one browser, which gives a receipt once it has drawn all that came before the request."""
 
-    def __init__(self, screen: Screen) -> None:
-        self._screen = screen
+    def __init__(self, transport: Transport) -> None:
+        self._transport = transport
         self._sent = 0
         self._asked = 0
         self._read: int | None = None
@@ -32,7 +32,7 @@ class Receipts:
         self._sent += 1
         if self._sent % RECEIPT_INTERVAL == 1:
             self._asked = self._sent
-            self._screen.tell(receipt=self._sent)
+            self._transport.tell(receipt=self._sent)
 
     def note_receipt(self, number: object) -> None:
         if isinstance(number, int):

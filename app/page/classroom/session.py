@@ -7,7 +7,7 @@ from collections.abc import Callable
 from herbivory.app.page.classroom.classes import AWAY_KEY, CODE_KEY, MOST_CLASSES, Class, Classes, as_code, question_at
 from herbivory.app.page.classroom.follower import Follower
 from herbivory.app.page.classroom.register import Question
-from herbivory.app.page.transport import Screen
+from herbivory.app.page.transport import Transport
 from herbivory.app.plots import markup
 from herbivory.app.plots.plot_data import Update
 from herbivory.app.scene.scene import Scene
@@ -36,11 +36,11 @@ class ClassroomSession:
         What to call when any of this, or anything about the class, may have changed.
     """
 
-    def __init__(self, screen: Screen, classes: Classes) -> None:
-        self._screen = screen
-        self._state = screen.state
+    def __init__(self, transport: Transport, classes: Classes) -> None:
+        self._transport = transport
+        self._state = transport.state
         self._classes = classes
-        self._follower = Follower(screen)
+        self._follower = Follower(transport)
         self._catch_up_due = False
         self.joined: Class | None = None
         self.student_id = ""
@@ -49,7 +49,11 @@ class ClassroomSession:
         self.on_change: list[Callable[[], None]] = []
         self._state.on("scene", self._on_scene)
         self._state.on("drawing", self._on_drawing)
-        screen.handlers |= {"follow": self.follow, "own-classes": self._note_own_classes, "receipt": self._note_receipt}
+        transport.handlers |= {
+            "follow": self.follow,
+            "own-classes": self._note_own_classes,
+            "receipt": self._note_receipt,
+        }
 
     @property
     def leading(self) -> bool:
@@ -71,8 +75,8 @@ class ClassroomSession:
 
     def begin(self, code: str, password: str | None) -> None:
         """Start a class and lead it, or raise an InputError."""
-        begun = self._classes.begin(code, password, self._state.scene, self._screen.own)
-        self._screen.tell(lecturer=begun.credentials.tokens)
+        begun = self._classes.begin(code, password, self._state.scene, self._transport.own)
+        self._transport.tell(lecturer=begun.credentials.tokens)
         self.join(code, begun.credentials.secret)
 
     def join(self, code: str, secret: str, away: bool = False) -> None:
@@ -152,7 +156,7 @@ class ClassroomSession:
         self._follower.stop()
         if self._follower.borrow_counts(joined):
             self._state.change(lambda scene: scene)
-        joined.lead(self, self._screen.own)
+        joined.lead(self, self._transport.own)
         joined.steer(self._state.scene)
 
     def _catch_up(self) -> None:

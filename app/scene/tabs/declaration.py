@@ -73,10 +73,10 @@ class Card:
     name: str
     title: str
     view: str = ""
-    """The class that draws on it. It is called with the state and the board when one of its cards is first in view."""
+    """The class that draws on it. It is given the state and the plot data when a card of its is first in view."""
     options: tuple[Choice | Number, ...] = ()
     controls: str = ""
-    """A function from the screen to the card's widgets. Without one, each option gets a menu or a box."""
+    """A function from the transport to the card's widgets. Without one, each option gets a menu or a box."""
     texts: tuple[str, ...] = ()
     """The names of the passages that the view writes, which follow the widgets."""
     is_plot: bool = True

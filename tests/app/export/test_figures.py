@@ -10,12 +10,12 @@ from matplotlib.colors import to_rgb
 
 from herbivory.app.export.figures import Snapshot, compose, render
 from herbivory.app.plots import legend, palette
-from herbivory.app.plots.plot_data import Board
 from herbivory.app.plots.elements import Overlay, curve
 from herbivory.app.plots.labels import Label, Place, place
 from herbivory.app.plots.multipliers import UnitCircle
 from herbivory.app.plots.orbit_diagram import DIAGRAM
 from herbivory.app.plots.plot import Plot
+from herbivory.app.plots.plot_data import PlotData
 from herbivory.app.plots.region_map import MAP
 from herbivory.app.scene.hosting import Site
 from herbivory.app.scene.scene import Scene
@@ -63,11 +63,11 @@ def test_a_long_legend_is_whole_with_its_notes_and_leaves_the_plot_its_size():
 
 @pytest.mark.parametrize("on_the_page", [(200, 200), (900, 150)])
 def test_the_unit_circle_is_round(on_the_page):
-    board = Board(State(Site(), Scene.opening()))
-    board.sizes["circle"] = on_the_page
-    UnitCircle(board).draw(Scene.opening(), {"A": Equilibrium((1, 1), (0.5, 0.2))})
+    plot_data = PlotData(State(Site(), Scene.opening()))
+    plot_data.sizes["circle"] = on_the_page
+    UnitCircle(plot_data).draw(Scene.opening(), {"A": Equilibrium((1, 1), (0.5, 0.2))})
     tint = 0.75 + 0.25 * np.array(to_rgb(palette.STABLE))
-    rows, columns = np.nonzero(np.abs(pixels(board.plots["circle"]) - tint).max(axis=2) < 0.01)
+    rows, columns = np.nonzero(np.abs(pixels(plot_data.plots["circle"]) - tint).max(axis=2) < 0.01)
     assert np.ptp(columns) == pytest.approx(np.ptp(rows), rel=0.01)
 
 

@@ -63,7 +63,11 @@ def test_copied_python_keeps_a_name_as_text():
     names = {}
     subject = Subject(scene.with_choice("layer", "lyapunov"), models.orbit(model, start=(0.3, 0.4)))
     exec(as_python(subject), names)
-    assert (names["model"], names["fate"].period, names["run"].densities[0].tolist()) == (model, 9, [0.3, 0.4])
+    assert (names["model"], names["classification"].period, names["run"].densities[0].tolist()) == (
+        model,
+        9,
+        [0.3, 0.4],
+    )
 
 
 def test_exported_curves_hold_the_outlined_cycle():
@@ -72,8 +76,8 @@ def test_exported_curves_hold_the_outlined_cycle():
     outline = table[table.kind.str.startswith("6-cycle")]
     assert "6-cycle fold" in set(outline.kind)
     for row in outline.itertuples():
-        lap = np.array(reference.iterate("ricker", (row.plant, row.herbivore), {"r": row.r, "a": row.a, "K": 1}, 6))
-        assert lap[6] == pytest.approx(lap[0], rel=1e-6)
+        points = np.array(reference.iterate("ricker", (row.plant, row.herbivore), {"r": row.r, "a": row.a, "K": 1}, 6))
+        assert points[6] == pytest.approx(points[0], rel=1e-6)
 
 
 def test_a_plot_is_rendered_once_and_again_if_its_file_is_cut_short(tmp_path, monkeypatch):

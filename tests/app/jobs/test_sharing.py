@@ -16,7 +16,7 @@ from herbivory.app.jobs.compiling import prepare_all
 from herbivory.app.jobs.results import Results
 from herbivory.app.jobs.worker import Workers
 from herbivory.app.plots import computations
-from herbivory.app.plots.views import board_of
+from herbivory.app.plots.views import plot_data_of
 from herbivory.app.scene.hosting import Site
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
@@ -172,7 +172,7 @@ def test_the_equilibria_of_a_large_model_are_not_sought_on_the_event_loop(monkey
 
     async def visit():
         state = State(Site(), Scene.opening().with_values({"r": 1.2345}))
-        board_of(state)
+        plot_data_of(state)
         state.drawing = True
         state.refresh()
         await asyncio.to_thread(eventually, lambda: on_loop, 180)

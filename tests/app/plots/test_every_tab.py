@@ -6,7 +6,7 @@ from drawing import opened, settled
 from own_models import model
 
 from herbivory.app.export.figures import Snapshot, compose
-from herbivory.app.plots.views import board_of
+from herbivory.app.plots.views import plot_data_of
 from herbivory.app.scene.hosting import Site
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
@@ -43,12 +43,12 @@ def test_a_hover_over_the_map_says_what_happens_only_once_the_question_is_answer
     async def sentences():
         scene = Scene.opening().with_choice("layer", layer).with_choice("focus", "map")
         state = State(Site(), scene)
-        board, said = board_of(state), []
-        board.sizes["map"], state.drawing = (40, 24), True
+        plot_data, said = plot_data_of(state), []
+        plot_data.sizes["map"], state.drawing = (40, 24), True
         for place in "none", "2-seven-regions:1", "2-seven-regions:1:2":
             state.change(lambda scene, place=place: scene.with_lesson(place))
             await settled()
-            said.append(" ".join(board.plots["map"].parts["words"]["sentences"]))
+            said.append(" ".join(plot_data.plots["map"].parts["words"]["sentences"]))
         return said
 
     before, asking, answered = run_apart(sentences())
@@ -89,11 +89,11 @@ def test_a_resize_does_not_bring_the_diagrams_draft_back():
 
     async def notes():
         state = State(Site(), Scene.opening(model("nicholson-bailey")).with_choice("focus", "diagram"))
-        board, seen = board_of(state), []
+        plot_data, seen = plot_data_of(state), []
         state.drawing = True
         state.refresh()
         await settled()
-        plot, board.sizes["diagram"] = board.plots["diagram"], (290, 150)
+        plot, plot_data.sizes["diagram"] = plot_data.plots["diagram"], (290, 150)
         state.after_each_step.append(lambda: seen.append(plot.parts["note"]))
         state.act(plot.measure)
         await settled()
@@ -113,15 +113,15 @@ def test_a_questions_axis_leaves_no_room_for_the_loss_that_it_asks_about():
 def test_cards_are_out_of_date_from_an_edit_until_its_results_are_shown():
     async def marks():
         state = State(Site(), Scene.opening().with_values({"r": 1, "a": 0.5}).with_axis("across", ("r", 0.5, 1.5)))
-        board = board_of(state)
-        board.sizes.update(dict.fromkeys(["map", "diagram"], (40, 24)))
+        plot_data = plot_data_of(state)
+        plot_data.sizes.update(dict.fromkeys(["map", "diagram"], (40, 24)))
         state.drawing = True
         seen = []
         for values in {}, {"r": 1.1}, {"a": 0.6}, {"K": 1.1}:
             state.change(lambda scene, values=values: scene.with_values(values))
-            seen.append(set(board.outdated))
+            seen.append(set(plot_data.outdated))
             await settled()
-            assert board.outdated == {}
+            assert plot_data.outdated == {}
         return seen[1:]
 
     assert run_apart(marks()) == [set(), {"diagram"}, {"map", "diagram"}]

@@ -20,7 +20,7 @@ from herbivory.app.export.figures import Snapshot, compose
 from herbivory.app.export.numbers import tables_of
 from herbivory.app.export.scripts import as_python
 from herbivory.app.export.subjects import Subject, figure_words
-from herbivory.app.plots.views import board_of
+from herbivory.app.plots.views import plot_data_of
 from herbivory.app.scene import fits, links
 from herbivory.app.scene.hosting import Site
 from herbivory.app.scene.scene import Scene
@@ -35,8 +35,8 @@ SITE = Site()
 class Visitor:
     def __init__(self, scene=SCENE, upload=None, site=SITE):
         self.state = State(site, scene)
-        self.board = board_of(self.state)
-        self.board.sizes["map"] = 40, 24
+        self.plot_data = plot_data_of(self.state)
+        self.plot_data.sizes["map"] = 40, 24
         self.state.param.update(counts=upload, drawing=True)
 
     def begin(self, query):
@@ -49,10 +49,10 @@ class Visitor:
         return self
 
     def words(self, name):
-        return re.sub("<[^>]*>", "", self.board.texts[name]).replace("&nbsp;", " ").replace("−", "-")
+        return re.sub("<[^>]*>", "", self.plot_data.texts[name]).replace("&nbsp;", " ").replace("−", "-")
 
     def drawn(self, name, key):
-        return Snapshot.of(self.board.plots[name]).columns(key)
+        return Snapshot.of(self.plot_data.plots[name]).columns(key)
 
     @property
     def subject(self):
@@ -77,7 +77,7 @@ def test_the_sliders_the_map_and_the_headline_go_to_the_fit(fitted):
     assert found.verdict in fitted.words("verdict")
     assert {name: scene.setting.value(name) for name in "ra"} == pytest.approx(found.estimates, rel=1e-3)
     assert scene.up.low <= found.intervals["a"][0] < found.intervals["a"][1] < scene.up.high
-    assert "chaos" in [getattr(entry, "label", "") for entry in fitted.board.plots["map"].parts["legend"]]
+    assert "chaos" in [getattr(entry, "label", "") for entry in fitted.plot_data.plots["map"].parts["legend"]]
     assert "fit-counts=on" in links.to_query(scene)
 
 
@@ -197,7 +197,7 @@ def test_the_tables_hold_the_fit(fitted):
 @pytest.mark.slow
 @pytest.mark.parametrize("detail", ["hidden", "residuals", "risks", "lags"])
 def test_every_plot_of_a_fit_exports_with_nothing_cut_off(fitted, detail):
-    for each in visit(f"fit-counts=go&data-detail={detail}").board.plots.values():
+    for each in visit(f"fit-counts=go&data-detail={detail}").plot_data.plots.values():
         figure = compose([Snapshot.of(each)], "a caption")
         assert each.parts["note"] == ""
         assert figure.bbox_inches.contains(*figure.get_tightbbox().min)

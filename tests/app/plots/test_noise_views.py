@@ -17,7 +17,7 @@ from herbivory.app.export.numbers import tables_of
 from herbivory.app.export.scripts import as_python
 from herbivory.app.export.subjects import Subject, figure_words
 from herbivory.app.plots.noise_formulas import after_the_step
-from herbivory.app.plots.views import board_of
+from herbivory.app.plots.views import plot_data_of
 from herbivory.app.scene import links
 from herbivory.app.scene.hosting import Site
 from herbivory.app.scene.scene import Scene
@@ -62,13 +62,13 @@ def test_the_band_holds_the_middle_of_the_lognormal_years():
 def test_the_band_of_an_earlier_setting_is_never_drawn_around_a_new_run():
     async def bands():
         state = State(Site(), scene_of(f"{YEARS}&focus=series"))
-        board, seen = board_of(state), []
+        plot_data, seen = plot_data_of(state), []
         state.drawing = True
         for strength in 0.3, 0.1, 0:
             state.change(lambda scene, strength=strength: scene.with_values({"env-noise": strength}))
-            seen.append(bool(board.plots["series"].parts["data:band-x"]))
+            seen.append(bool(plot_data.plots["series"].parts["data:band-x"]))
             await settled()
-            seen.append(bool(board.plots["series"].parts["data:band-x"]))
+            seen.append(bool(plot_data.plots["series"].parts["data:band-x"]))
         return seen
 
     assert run_apart(bands()) == [False, True, False, True, False, False]
@@ -86,18 +86,18 @@ def test_whole_individuals_are_drawn_with_their_zeros_on_the_floor_of_a_log_scal
 def test_under_whole_individuals_the_page_claims_no_long_run():
     async def board_with(query):
         state = State(Site(), scene_of(query))
-        board = board_of(state)
-        board.sizes.update(dict.fromkeys(["map", "phase", "diagram"], (40, 24)))
+        plot_data = plot_data_of(state)
+        plot_data.sizes.update(dict.fromkeys(["map", "phase", "diagram"], (40, 24)))
         state.drawing = True
         state.refresh()
         await settled()
         assert state.problem == ""
-        return board
+        return plot_data
 
-    board = run_apart(board_with(f"{INDIVIDUALS}&x=r:0.5:1.5&y=a:0.2:0.8&curves=off"))
-    legends = {name: words_of(Snapshot.of(plot).legend) for name, plot in board.plots.items()}
-    assert "there is no long run" in board.texts["verdict"]
-    assert 'href="?tab=outbreaks"' in board.texts["verdict"]
+    plot_data = run_apart(board_with(f"{INDIVIDUALS}&x=r:0.5:1.5&y=a:0.2:0.8&curves=off"))
+    legends = {name: words_of(Snapshot.of(plot).legend) for name, plot in plot_data.plots.items()}
+    assert "there is no long run" in plot_data.texts["verdict"]
+    assert 'href="?tab=outbreaks"' in plot_data.texts["verdict"]
     assert "attractor" not in legends["phase"]
     assert "without noise" in legends["phase"]
     assert "without whole individuals" in legends["lyapunov"]

@@ -20,7 +20,7 @@ from herbivory.app.export.scripts import as_python
 from herbivory.app.export.subjects import Subject, figure_words
 from herbivory.app.plots import legend, markup
 from herbivory.app.plots.map_cells import content_of, map_cells
-from herbivory.app.plots.views import board_of
+from herbivory.app.plots.views import plot_data_of
 from herbivory.app.scene import links
 from herbivory.app.scene.hosting import Site
 from herbivory.app.scene.saved_maps import open_map
@@ -40,18 +40,18 @@ def scene_of(query):
 
 
 def shown(query, *edits):
-    """The board of a page that has opened a link, and then followed these."""
+    """The plot data of a page that has opened a link, and then followed these."""
 
     async def open_page():
         state = State(Site(), scene_of(query))
-        board = board_of(state)
-        board.sizes.update(dict.fromkeys(["map", "treatment"], (40, 24)))
+        plot_data = plot_data_of(state)
+        plot_data.sizes.update(dict.fromkeys(["map", "treatment"], (40, 24)))
         state.drawing = True
         for edit in "", *edits:
             state.change(lambda scene, edit=edit: links.apply_edit(edit, scene))
             await settled()
         assert state.problem == ""
-        return board
+        return plot_data
 
     return run_apart(open_page())
 
@@ -86,12 +86,12 @@ def test_the_risk_over_time_ends_at_the_known_value():
 
 
 def test_without_noise_the_risk_follows_the_run_of_the_time_series():
-    board = shown("r=2.45&a=1.5&outbreak-level=1.2&risk-generations=40&tab=outbreaks&focus=risk")
-    reached = np.maximum.accumulate(board.state.run.orbit.densities[1:41, 1] >= 1.2)
+    plot_data = shown("r=2.45&a=1.5&outbreak-level=1.2&risk-generations=40&tab=outbreaks&focus=risk")
+    reached = np.maximum.accumulate(plot_data.state.run.orbit.densities[1:41, 1] >= 1.2)
     assert reached.any()
-    assert column(board.plots["risk"], "outbreak")[1:].tolist() == reached.tolist()
-    assert "There is no noise" in key_of(board.plots["risk"])
-    assert "See an example" in key_of(board.plots["risk"])
+    assert column(plot_data.plots["risk"], "outbreak")[1:].tolist() == reached.tolist()
+    assert "There is no noise" in key_of(plot_data.plots["risk"])
+    assert "See an example" in key_of(plot_data.plots["risk"])
 
 
 @pytest.mark.parametrize(
@@ -178,12 +178,12 @@ def test_whole_individuals_leave_the_regimes_and_are_an_axis_of_the_risk():
 
 
 def test_control_counts_runs_under_noise_and_gives_no_single_verdict():
-    board = shown("r=2.45&a=0.98&env-noise=0.01&tab=control&focus=timing")
-    assert "in all of 1,000 treated runs, and in none untreated" in board.texts["least"]
-    assert column(board.plots["timing"], "doses").tolist() == [1] * 16
-    board = shown("r=2.45&a=0.98&noise=0.01&x=r:1:1.1&y=a:1:1.1&curves=off&tab=control")
-    assert "of the run shown" in board.texts["outcome"]
-    assert "immigrants keep bringing it back" in board.texts["least"]
+    plot_data = shown("r=2.45&a=0.98&env-noise=0.01&tab=control&focus=timing")
+    assert "in all of 1,000 treated runs, and in none untreated" in plot_data.texts["least"]
+    assert column(plot_data.plots["timing"], "doses").tolist() == [1] * 16
+    plot_data = shown("r=2.45&a=0.98&noise=0.01&x=r:1:1.1&y=a:1:1.1&curves=off&tab=control")
+    assert "of the run shown" in plot_data.texts["outcome"]
+    assert "immigrants keep bringing it back" in plot_data.texts["least"]
 
 
 def test_a_preview_of_the_risk_is_not_saved_and_a_saved_map_opens_as_it_was(tmp_path, monkeypatch):

@@ -5,7 +5,7 @@ import pytest
 from herbivory.app.page.classroom.classes import Classes
 from herbivory.app.page.classroom.register import Question
 from herbivory.app.page.lessons import shelf
-from herbivory.app.plots.plot_data import Board
+from herbivory.app.plots.plot_data import PlotData
 from herbivory.app.scene.hosting import Site
 from herbivory.app.scene.lessons import load_library
 from herbivory.app.scene.scene import Scene
@@ -29,7 +29,7 @@ class Member:
 
 
 def begin(classes, code="BCDFGH", password=PASSWORD):
-    return classes.begin(code, password, ASKING, Board(State(SITE, ASKING)))
+    return classes.begin(code, password, ASKING, PlotData(State(SITE, ASKING)))
 
 
 @pytest.fixture
@@ -83,7 +83,7 @@ def test_only_the_password_takes_a_class_back_and_the_old_tab_loses_it():
     with pytest.raises(InputError, match="at least 6 characters"):
         begin(Classes(), password="moth")
     held, lecturer = begin(Classes()), Member()
-    held.lead(lecturer, held.board)
+    held.lead(lecturer, held.plot_data)
     old = held.credentials.tokens
     for guess in "", held.code, old["secret"], old["slot"], PASSWORD.upper(), "é\ud800":
         with pytest.raises(InputError, match="not the password"):
@@ -159,7 +159,7 @@ def test_a_lecturers_slot_is_held_while_the_class_lasts(absence, wait):
     slots = SessionSlots(Site(max_visitors=2), classes)
     held, lecturer = begin(classes), Member()
     token = held.credentials.slot_token
-    held.lead(lecturer, held.board)
+    held.lead(lecturer, held.plot_data)
     slots.note_arrival("student", None)
     held.leave(lecturer)
     wait(absence)
@@ -167,7 +167,7 @@ def test_a_lecturers_slot_is_held_while_the_class_lasts(absence, wait):
     assert not slots.admit(slot_token="a guess")
     assert slots.admit(slot_token=token)
     slots.note_arrival("lecturer", None)
-    held.lead(lecturer, held.board)
+    held.lead(lecturer, held.plot_data)
     # The token brings in no further tabs.
     assert not slots.admit(slot_token=token)
 
