@@ -2,7 +2,7 @@
 
 from herbivory.models import InputError, Model, classify, get_model, outbreaks
 from herbivory.models.declarations import DEFAULT
-from herbivory.models.regimes import compile_model, is_compiled, try_model
+from herbivory.models.sandbox import compile_model, is_compiled, try_model
 from herbivory.models.work import NEVER_CANCELLED, CancellationToken
 
 MOST_TYPED = 500

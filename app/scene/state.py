@@ -16,7 +16,7 @@ from herbivory.app.scene.hosting import Site
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.tabs import CARDS, Card
 from herbivory.models import InputError, Model, Series
-from herbivory.models.regimes import is_compiled
+from herbivory.models.sandbox import is_compiled
 from herbivory.models.work import CancellationToken
 
 Result = TypeVar("Result")

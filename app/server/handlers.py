@@ -11,7 +11,7 @@ from herbivory.app.page.classroom.classes import CODE_KEY, as_code
 from herbivory.app.page.sharing import LONGEST_IN_A_CODE
 from herbivory.app.page.widgets import asset
 from herbivory.app.server.deployment import Deployment
-from herbivory.models.regimes import is_compiled
+from herbivory.models.sandbox import is_compiled
 
 _RETRY_SECONDS = 20
 """How often a visitor who waits for a slot asks again."""

@@ -23,7 +23,6 @@ from herbivory.models.regimes.starts import (
     scattered,
     with_clocks_of,
 )
-from herbivory.models.regimes.trial import compile_model, is_compiled, try_model
 from herbivory.models.regimes.verdicts import NEVER_REPEATS_VERDICT, as_clause, stage_subject, verdict
 
 __all__ = [
@@ -47,7 +46,6 @@ __all__ = [
     "classify",
     "classify_cells",
     "classify_setting",
-    "compile_model",
     "count_attractors",
     "find_main_attractors",
     "find_starting_equilibria",
@@ -55,7 +53,6 @@ __all__ = [
     "from_starts",
     "ignoring_clocks",
     "in_families",
-    "is_compiled",
     "losses",
     "names_of",
     "nudge",
@@ -63,7 +60,6 @@ __all__ = [
     "own_start",
     "scattered",
     "stage_subject",
-    "try_model",
     "verdict",
     "with_clocks_of",
     "without_consumer",

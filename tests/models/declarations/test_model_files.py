@@ -9,7 +9,7 @@ from herbivory.models import InputError, bifurcations, classify, get_model, list
 from herbivory.models.declarations import Draft, edited, model_text, read_model, system, with_defaults
 from herbivory.models.equations import SMOOTH_FUNCTIONS
 from herbivory.models.kernels import DOUBLE
-from herbivory.models.regimes import try_model
+from herbivory.models.sandbox import try_model
 
 REFUGE = """format = 1
 name = "Ricker with a refuge"

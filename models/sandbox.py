@@ -13,7 +13,7 @@ from weakref import WeakSet
 from herbivory.models.declarations import Model, make_setting, read_model, system
 from herbivory.models.errors import InputError
 from herbivory.models.orbits import orbit
-from herbivory.models.regimes.classification import classify_setting
+from herbivory.models.regimes import classify_setting
 from herbivory.models.work import NEVER_CANCELLED, CancellationToken
 
 TIME_LIMIT = 30.0
