@@ -32,7 +32,7 @@ def run(options: argparse.Namespace) -> None:
     with showing_progress("Classifying"):
         result = models.classify(model, generations=options.generations, level=options.level, **read_setting(options))
     if options.json:
-        print_json(asdict(result))
+        print_json({name: value for name, value in asdict(result).items() if name != "states"})
         return
     print(result.verdict)
     rows = {"regime": result.regime, "reason": result.reason, "attractors found": result.attractor_count}

@@ -34,7 +34,7 @@ def run(options: argparse.Namespace) -> None:
     with showing_progress("Measuring the outbreaks"):
         found = models.outbreaks(model, options.runs, options.generations, **criteria, **read_setting(options))
     if options.json:
-        print_json({name: value for name, value in vars(found).items() if name != "intervals"})
+        print_json({name: value for name, value in vars(found).items() if name not in ("intervals", "states")})
         if found.interval is None or found.failed_runs:
             warn(f"{found.verdict} {found.definition}")
         return

@@ -21,6 +21,7 @@ from herbivory.models.declarations import (
     middles,
     structure,
 )
+from herbivory.models.display import ResultList, Summarised
 from herbivory.models.errors import InputError, quoted
 from herbivory.models.kernels import layout as at
 from herbivory.models.orbits import Cells, advanced, advanced_in_single, densities, is_coarse
@@ -40,7 +41,7 @@ _OTHERS = {_NEGATIVE: "negative", _UNBOUNDED: "unbounded", _UNDECIDED: "undecide
 
 
 @dataclass(frozen=True, eq=False)
-class Attractor:
+class Attractor(Summarised):
     """Where some of the starts end up. `unbounded`, `negative` and `undecided` starts are listed in the same way."""
 
     regime: str
@@ -51,6 +52,16 @@ class Attractor:
     verdict: str
     points: Floats = field(repr=False)
     """Rows of states on it. Under seasons, only those at the start of a year."""
+    states: tuple[str, ...] = field(default=(), compare=False, repr=False)
+
+    def _summary(self) -> dict[str, object]:
+        return {
+            "share": f"{self.share:.1%}",
+            "regime": self.regime,
+            "period": self.period,
+            "lost": self.lost,
+            "verdict": self.verdict,
+        }
 
 
 @dataclass(frozen=True)
@@ -66,7 +77,7 @@ def attractors(
     size: int | None = None,
     *,
     parameters: Mapping[str, float] | None = None,
-) -> list[Attractor]:
+) -> ResultList[Attractor]:
     """What a grid of starts leads to, the commonest first. Noise is left out.
 
     `box` is (least, greatest) for each state. By default it reaches to three times the model's start, or past the
@@ -80,7 +91,8 @@ def attractors(
     most = min(MAX_SIDE, int(MAX_SIDE ** (2 / states) + 1e-9))
     side = min(round(_USUAL_STARTS ** (1 / states)), most) if size is None else as_whole("The size", size, 2, most)
     found = find_basins(setting, _usual_box(setting) if box is None else _checked(setting, box), [side] * states)
-    return sorted((each for each in found.attractors if each.share), key=lambda each: -each.share)
+    reached = [attractor for attractor in found.attractors if attractor.share]
+    return ResultList(sorted(reached, key=lambda attractor: -attractor.share))
 
 
 def _usual_box(setting: Setting) -> list[float]:
@@ -182,7 +194,7 @@ def _collect(search: Search, labels: NDArray[np.int8]) -> Basins:
         else:
             continue
         indices[chosen] = len(found)
-        found.append(Attractor(*kind, float(chosen.mean()), verdict(model, *kind), points))
+        found.append(Attractor(*kind, float(chosen.mean()), verdict(model, *kind), points, model.states))
     return Basins(found, indices)
 
 

@@ -1,20 +1,28 @@
 """Orbits, generation by generation."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from herbivory.models import kernels
 from herbivory.models.arrays import Floats
-from herbivory.models.declarations import MAX_GENERATIONS, ModelLike, Setting, as_whole, make_setting
+from herbivory.models.declarations import MAX_GENERATIONS, ModelLike, Setting, as_whole, distinct_labels, make_setting
+from herbivory.models.display import Summarised, html_table
 from herbivory.models.kernels import layout as at
 from herbivory.models.orbits.cells import Cells, densities, log10_densities
 from herbivory.models.orbits.windows import Window
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 _ENDINGS = {at.WENT_NEGATIVE: "negative", at.OVERFLOWED: "unbounded", at.UNDEFINED: "undefined"}
+_ROWS_SHOWN = 5
+"""A notebook shows this many generations from each end of a long orbit."""
 
 
 @dataclass(frozen=True, eq=False)
-class Orbit:
+class Orbit(Summarised):
     """One run of a model. Row t of each array is generation t, and its columns follow `states`."""
 
     states: tuple[str, ...]
@@ -24,6 +32,62 @@ class Orbit:
     """Right however small the density: minus infinity only where it is exactly zero, and NaN where it is negative."""
     ended: str | None
     """`negative`, `unbounded` or `undefined` if the orbit left the model's range. Later rows are then NaN."""
+
+    def to_dataframe(self, *, log10: bool = False) -> "pd.DataFrame":
+        """Return the orbit as a table, with a row for each generation and a column for each state.
+
+        Parameters
+        ----------
+        log10 : bool, default False
+            Whether to give the densities' logarithms, which stay right below 1e-308.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A copy of the values. The index is named ``generation``, and the columns have the states' names. A state
+            that is itself called ``generation`` becomes ``state-generation``.
+
+        Examples
+        --------
+        >>> from herbivory.models import orbit
+        >>> orbit("ricker", 2, parameters={"r": 1, "a": 2}, start=(1, 0.5)).to_dataframe().round(3)
+                    plant  herbivore
+        generation
+        0           1.000      0.500
+        1           0.368      0.632
+        2           0.196      0.497
+        """
+        # pandas is slow to import, and nothing else here needs it.
+        import pandas as pd
+
+        values = self.log10 if log10 else self.densities
+        columns = distinct_labels("state", self.states, taken=["generation"])
+        return pd.DataFrame(values, pd.RangeIndex(len(values), name="generation"), columns, copy=True)
+
+    def _summary(self) -> dict[str, object]:
+        return {"generations": len(self.densities) - 1, "ended": self.ended}
+
+    def _details(self) -> str:
+        count = len(self.densities)
+        if count <= 2 * _ROWS_SHOWN + 1:
+            rows = self._rows(0, count)
+        else:
+            gap = ["…"] * (1 + len(self.states))
+            rows = [*self._rows(0, _ROWS_SHOWN), gap, *self._rows(count - _ROWS_SHOWN, count)]
+        return html_table(["generation", *self.states], rows)
+
+    def _rows(self, begin: int, end: int) -> list[Sequence[object]]:
+        return [
+            [generation, *map(_shown_density, self.densities[generation], self.log10[generation])]
+            for generation in range(begin, end)
+        ]
+
+
+def _shown_density(density: float, log10: float) -> float | str:
+    """Return a density for a table. One that is too small for a double is a power of ten, so as not to read as 0."""
+    if density == 0 and math.isfinite(log10):
+        return f"10^{log10:.1f}"
+    return density
 
 
 def orbit(

@@ -16,6 +16,7 @@ from herbivory.models.declarations import (
     make_setting,
     state_index,
 )
+from herbivory.models.display import Summarised
 from herbivory.models.errors import InputError
 from herbivory.models.kernels import FAULTY, ONSET, RESIDENT, mark
 from herbivory.models.orbits import Cells, outbreak_begins, run_orbit, trough_level
@@ -34,7 +35,7 @@ THRESHOLD = Parameter("threshold", "resident threshold", 0.01, (0, 1), 0, above_
 
 
 @dataclass(frozen=True, eq=False)
-class Outbreaks:
+class Outbreaks(Summarised):
     """An ensemble's outbreaks. What there were too few outbreaks or runs to measure is None."""
 
     interval: float | None
@@ -56,6 +57,7 @@ class Outbreaks:
     """The density that an outbreak had to pass."""
     level_chosen: bool = False
     """Whether that level was chosen to suit the swings, in place of the model's own."""
+    states: tuple[str, ...] = field(default=(), compare=False, repr=False)
 
     @property
     def definition(self) -> str:
@@ -77,6 +79,17 @@ class Outbreaks:
         if self.failed_runs:
             words += f" {self.failed_runs} runs left the model's range, and are not counted."
         return words
+
+    def _summary(self) -> dict[str, object]:
+        return {
+            "verdict": self.verdict,
+            "definition": self.definition,
+            "outbreaks": self.count,
+            "mean interval": self.interval,
+            "SD of single intervals": self.interval_sd,
+            "SD of the runs' means": self.run_sd,
+            "resident share": self.resident_share,
+        }
 
 
 def outbreaks(
@@ -196,6 +209,7 @@ def _summarise(setting: Setting, flags: NDArray[np.uint8]) -> Outbreaks:
         intervals=intervals,
         state=setting.model.states[setting.model.outbreaker],
         level=setting.level,
+        states=setting.model.states,
     )
 
 

@@ -1,12 +1,13 @@
 """How often a treatment works under noise, where no single run can tell."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from herbivory.models.arrays import Floats
 from herbivory.models.declarations import ModelLike, Setting, Subject, as_whole, capitalised, make_setting, subject_of
+from herbivory.models.display import Summarised, html_table
 from herbivory.models.errors import InputError
 from herbivory.models.orbits import Cells, batches_of_runs, log10_densities, trace_runs
 from herbivory.models.pests.control import Treatment, make_treatment, treated_states
@@ -54,7 +55,7 @@ class Share:
 
 
 @dataclass(frozen=True)
-class TreatmentSuccess:
+class TreatmentSuccess(Summarised):
     """The share of noisy runs in which the consumer is cleared, with a treatment and without it."""
 
     treated: float
@@ -71,6 +72,22 @@ class TreatmentSuccess:
     """The first of those generations, and the last."""
     verdict: str
     """All this in a sentence or two, for people."""
+    states: tuple[str, ...] = field(default=(), compare=False, repr=False)
+    state: str = field(default="", compare=False, repr=False)
+    treatment: str = field(default="", compare=False, repr=False)
+    dose: float | None = field(default=None, compare=False, repr=False)
+
+    def _summary(self) -> dict[str, object]:
+        return {
+            "verdict": self.verdict,
+            "treatment": self.treatment or None,
+            "dose": self.dose,
+            "runs": self.runs,
+        }
+
+    def _details(self) -> str:
+        rows = [("treated", self.treated, self.treated_error), ("untreated", self.untreated, self.untreated_error)]
+        return html_table(["runs", "share cleared", "standard error"], rows)
 
 
 def treatment_success(
@@ -159,6 +176,10 @@ def measure_success(
         level=level,
         judged=(first, generations),
         verdict=verdict,
+        states=model.states,
+        state=model.states[model.consumer],
+        treatment=treatment.kind,
+        dose=treatment.dose,
     )
 
 

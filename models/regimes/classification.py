@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from herbivory.models.arrays import Floats
 from herbivory.models.declarations import Model, ModelLike, Setting, check_repeats, make_setting, structure, system
+from herbivory.models.display import Summarised, html_table
 from herbivory.models.orbits import Cells
 from herbivory.models.regimes.abundances import abundances
 from herbivory.models.regimes.budgets import BUDGETS, THOROUGH, Budget, BudgetName
@@ -25,7 +26,7 @@ _GENERATIONS_MEASURED = 1 << 16
 
 
 @dataclass(frozen=True)
-class Classification:
+class Classification(Summarised):
     """The long-run fate of a model. Whatever does not apply, or was not settled, is None."""
 
     regime: str
@@ -56,6 +57,30 @@ class Classification:
     maximum: tuple[float, ...] | None = None
     reason: str | None = None
     """The rule that decided the regime, or why none could, in a short phrase."""
+    states: tuple[str, ...] = field(default=(), compare=False, repr=False)
+
+    def _summary(self) -> dict[str, object]:
+        exponents = [exponent for exponent in self.lyapunov if exponent is not None]
+        return {
+            "verdict": self.verdict,
+            "regime": self.regime,
+            "period": self.period,
+            "reason": self.reason,
+            "lost": self.lost or None,
+            "Lyapunov exponents": exponents or None,
+            "invasion rate": self.invasion_rate,
+            "rotation number": self.rotation_number,
+            "outbreak interval": self.outbreak_interval,
+            "log10 of the lowest density": self.lowest_log10,
+            "attractors found": self.attractor_count,
+            "bistable": self.bistable,
+        }
+
+    def _details(self) -> str:
+        if not self.states or self.mean is None or self.minimum is None or self.maximum is None:
+            return ""
+        rows = list(zip(self.states, self.mean, self.minimum, self.maximum, strict=True))
+        return html_table(["state", "mean", "minimum", "maximum"], rows)
 
 
 @dataclass(frozen=True)
@@ -156,6 +181,7 @@ def classification_of(
             model, regime, period, lost, bistable, interval, rival, decision=decision, others=others, noisy=noisy
         ),
         reason=reason,
+        states=model.states,
     )
 
 
