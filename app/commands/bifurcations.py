@@ -1,7 +1,6 @@
 """`herbivory bifurcations`"""
 
 import argparse
-from dataclasses import asdict
 
 from herbivory import models
 from herbivory.app.commands.options import (
@@ -31,7 +30,8 @@ def run(options: argparse.Namespace) -> None:
     with showing_progress("Finding the bifurcations"):
         found = models.bifurcations(model, vary, parameters=read_noiseless(options), period=options.period)
     if options.json:
-        print_json([asdict(point) for point in found])
+        keys = "kind", "at", "state", "criticality", "period"
+        print_json([{key: getattr(point, key) for key in keys} for point in found])
         return
     rows = [(f"{point.at:.10g}", point.kind, point.criticality or "", numbers(point.state, 6)) for point in found]
     heads = vary[0] if vary else model.axes[0], "kind", "criticality", ", ".join(model.states)

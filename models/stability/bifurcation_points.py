@@ -1,7 +1,7 @@
 """Where equilibria and cycles bifurcate as one parameter varies."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -14,20 +14,21 @@ from herbivory.models.declarations import (
     make_axis,
     make_setting,
 )
+from herbivory.models.display import ResultList, Summarised
 from herbivory.models.stability.conditions import CROSSING, FOLD, PITCHFORK, TRANSCRITICAL
 from herbivory.models.stability.guesses import check_continuable, guesses_at
 from herbivory.models.stability.normal_forms import kind_of_crossing, normal_form_of
 from herbivory.models.stability.periodic_orbits import check_period
 from herbivory.models.stability.periodic_points import mean_coordinates
 from herbivory.models.stability.problems import Problem
-from herbivory.models.stability.steady_states import states_of
+from herbivory.models.stability.steady_states import states_of, with_names
 from herbivory.models.work import NEVER_CANCELLED, CancellationToken
 
 _SAMPLES = 161
 
 
 @dataclass(frozen=True)
-class Bifurcation:
+class Bifurcation(Summarised):
     """A parameter value at which an equilibrium or a cycle has a multiplier on the unit circle."""
 
     kind: str
@@ -38,6 +39,18 @@ class Bifurcation:
     criticality: str | None
     """`supercritical`, `subcritical`, or else `degenerate`. Folds and transcritical points have None."""
     period: int = 1
+    state_names: tuple[str, ...] = field(default=(), compare=False, repr=False)
+    parameter: str = field(default="", compare=False, repr=False)
+    parameter_label: str = field(default="", compare=False, repr=False)
+
+    def _summary(self) -> dict[str, object]:
+        return {
+            "kind": self.kind,
+            "at": {self.parameter: self.at} if self.parameter else self.at,
+            "state": with_names(self.state_names, self.state),
+            "criticality": self.criticality,
+            "period": self.period,
+        }
 
 
 def bifurcations(
@@ -46,14 +59,14 @@ def bifurcations(
     *,
     parameters: Mapping[str, float] | None = None,
     period: int = 1,
-) -> list[Bifurcation]:
+) -> ResultList[Bifurcation]:
     """The bifurcations of all equilibria, in order, as `vary` = (parameter, low, high) runs. Noise is left out.
 
     With a `period`, those of the cycles of that least period. The search for cycles may miss some.
     """
     setting = make_setting(model, parameters)
     axis = make_axis(setting.model, vary) if vary else default_axis(setting.model, setting.model.axes[0])
-    return bifurcations_along(setting, axis, period=check_period(period))
+    return ResultList(bifurcations_along(setting, axis, period=check_period(period)))
 
 
 def bifurcations_along(
@@ -110,4 +123,6 @@ def describe(problem: Problem, point: Floats) -> Bifurcation:
     if kind not in (FOLD, TRANSCRITICAL):
         form = normal_form_of(cell, problem.period, problem.cancellation)
         criticality = form.criticality if form else "degenerate"
-    return Bifurcation(kind, at, tuple(states_of(cell)[:, 0].tolist()), criticality, problem.period)
+    state = tuple(states_of(cell)[:, 0].tolist())
+    parameter = cell.model.parameter(problem.axes[-1].name)
+    return Bifurcation(kind, at, state, criticality, problem.period, cell.model.states, parameter.name, parameter.label)

@@ -8,13 +8,14 @@ import numpy as np
 
 from herbivory.models.arrays import Floats
 from herbivory.models.declarations import Axis, ModelLike, Setting, make_axes, make_setting, own_parameters, years_along
+from herbivory.models.display import ResultList, Summarised
 from herbivory.models.stability import continuation
 from herbivory.models.stability.bifurcation_points import kind_at
 from herbivory.models.stability.conditions import FLIP, TONGUES, TRANSCRITICAL, Landmark, pair_sum
 from herbivory.models.stability.guesses import check_continuable, guesses_at
 from herbivory.models.stability.periodic_orbits import check_period
 from herbivory.models.stability.problems import Extra, Problem
-from herbivory.models.stability.steady_states import states_of
+from herbivory.models.stability.steady_states import states_of, with_names
 from herbivory.models.work import NEVER_CANCELLED, CancellationToken
 
 # Curves are sought where they cross these lines, in each direction.
@@ -24,7 +25,7 @@ _CYCLE_SAMPLES = np.linspace(0, 1, 49)
 
 
 @dataclass(frozen=True, eq=False)
-class Curve:
+class Curve(Summarised):
     """A curve in a plane of two parameters."""
 
     kind: str
@@ -42,6 +43,21 @@ class Curve:
     """The states that are absent from the equilibrium or the cycle."""
     tongues: tuple[tuple[str, float, float], ...] = ()
     """Where tongues of order 5 to 7 touch a Neimark-Sacker curve, in the form of `meetings`."""
+    state_names: tuple[str, ...] = field(default=(), repr=False)
+    parameters: tuple[str, ...] = field(default=(), repr=False)
+    parameter_labels: tuple[str, ...] = field(default=(), repr=False)
+
+    def _summary(self) -> dict[str, object]:
+        first, last = self.points[0].tolist(), self.points[-1].tolist()
+        return {
+            "kind": self.kind,
+            "period": self.period,
+            "from": with_names(self.parameters, first),
+            "to": with_names(self.parameters, last),
+            "lost": self.lost,
+            "meetings": [name for name, _, _ in self.meetings],
+            "complete": self.complete,
+        }
 
 
 def bifurcation_curves(
@@ -51,13 +67,13 @@ def bifurcation_curves(
     *,
     parameters: Mapping[str, float] | None = None,
     period: int = 1,
-) -> list[Curve]:
+) -> ResultList[Curve]:
     """The curves on which an equilibrium bifurcates. `x` and `y` are (parameter, low, high). Noise is left out.
 
     With a `period`, those of the cycles of that least period. The search for cycles may miss some.
     """
     setting = make_setting(model, parameters)
-    return find_curves(setting, *make_axes(setting.model, x, y), period=check_period(period))
+    return ResultList(find_curves(setting, *make_axes(setting.model, x, y), period=check_period(period)))
 
 
 def find_curves(
@@ -151,6 +167,9 @@ def curve_of(problem: Problem, line: continuation.Line) -> Curve:
         period=problem.period,
         lost=tuple(name for name, gone in zip(model.states, lost, strict=False) if gone),
         tongues=tuple(mark for mark in special.values() if mark[0] in TONGUES),
+        state_names=model.states,
+        parameters=tuple(axis.name for axis in problem.axes),
+        parameter_labels=tuple(model.parameter(axis.name).label for axis in problem.axes),
     )
 
 

@@ -2,20 +2,21 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from herbivory.models.declarations import ModelLike, Setting, as_whole, make_setting
+from herbivory.models.display import ResultList, Summarised
 from herbivory.models.orbits import Cells, PeriodicOrbit, densities, trace
 from herbivory.models.stability.periodic_points import periodic_points
-from herbivory.models.stability.steady_states import kind_of, multipliers_of
+from herbivory.models.stability.steady_states import HasMultipliers, multipliers_of
 
 MAX_PERIOD = 256
 
 
 @dataclass(frozen=True)
-class Cycle:
+class Cycle(HasMultipliers, Summarised):
     """States that follow each other round, and never repeat sooner."""
 
     period: int
@@ -23,19 +24,13 @@ class Cycle:
     """In the order in which they are visited. Under seasons, the first is at the start of a year."""
     multipliers: tuple[complex, ...]
     """Of one whole period: one for each dimension, largest first. Empty if there is no Jacobian."""
+    state_names: tuple[str, ...] = field(default=(), compare=False, repr=False)
 
-    @property
-    def kind(self) -> str:
-        """`stable`, `saddle`, `unstable`, `neutral` or `singular`, as for an equilibrium."""
-        return kind_of(self.multipliers)
-
-    @property
-    def stable(self) -> bool | None:
-        """Whether every multiplier is inside the unit circle. None for a singular cycle."""
-        return self.kind == "stable" if self.multipliers else None
+    def _summary(self) -> dict[str, object]:
+        return {"period": self.period, "states": self.state_names or None, "points": self.points, **self._stability()}
 
 
-def cycles(model: ModelLike, period: int, *, parameters: Mapping[str, float] | None = None) -> list[Cycle]:
+def cycles(model: ModelLike, period: int, *, parameters: Mapping[str, float] | None = None) -> ResultList[Cycle]:
     """The cycles of least period `period` that a search finds, each once, the most stable first. It may miss some.
 
     Noise is left out. Under seasons, every period is a multiple of the season.
@@ -43,7 +38,7 @@ def cycles(model: ModelLike, period: int, *, parameters: Mapping[str, float] | N
     In chaos, long periods are beyond the search, and an empty list then does not mean that there are no such cycles.
     That is so once exp(λ × period) passes a million, where λ is the largest Lyapunov exponent: from about period 14/λ.
     """
-    return find_cycles(make_setting(model, parameters), check_period(period))
+    return ResultList(find_cycles(make_setting(model, parameters), check_period(period)))
 
 
 def check_period(period: object) -> int:
@@ -61,6 +56,6 @@ def cycles_of(orbits: PeriodicOrbit) -> list[Cycle]:
     period = int(orbits.period[0])
     points = np.moveaxis(densities(orbits.cells.model, trace(orbits.cells, 0, period)), 0, -1).tolist()
     return [
-        Cycle(period, tuple(map(tuple, own)), values)
+        Cycle(period, tuple(map(tuple, own)), values, orbits.cells.model.states)
         for own, values in zip(points, multipliers_of(orbits), strict=True)
     ]

@@ -1,13 +1,14 @@
 """Equilibria, on the boundary subspaces and inside, and their stability."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from herbivory.models.arrays import Bools, Floats
 from herbivory.models.declarations import ModelLike, Setting, check_repeats, make_setting
+from herbivory.models.display import ResultList, Summarised
 from herbivory.models.errors import InputError
 from herbivory.models.orbits import NEUTRAL, Cells, PeriodicOrbit, densities
 from herbivory.models.stability.periodic_points import periodic_points
@@ -20,13 +21,10 @@ _OUTSIDE_CIRCLE = 1.001
 """Larger than the critical multiplier at any point of a drawn curve, which is 1 to only a few digits."""
 
 
-@dataclass(frozen=True)
-class Equilibrium:
-    """A state that maps to itself."""
+class HasMultipliers:
+    """An equilibrium or a cycle, whose multipliers decide its stability."""
 
-    state: tuple[float, ...]
     multipliers: tuple[complex, ...]
-    """The eigenvalues of the Jacobian, one for each dimension, largest first. Empty if there is no Jacobian."""
 
     @property
     def kind(self) -> str:
@@ -38,8 +36,21 @@ class Equilibrium:
 
     @property
     def stable(self) -> bool | None:
-        """Whether every multiplier is inside the unit circle. None at a singular point."""
+        """Whether every multiplier is inside the unit circle. It is None where the map has no Jacobian."""
         return self.kind == "stable" if self.multipliers else None
+
+    def _stability(self) -> dict[str, object]:
+        return {"kind": self.kind, "multipliers": self.multipliers or NO_JACOBIAN}
+
+
+@dataclass(frozen=True)
+class Equilibrium(HasMultipliers, Summarised):
+    """A state that maps to itself."""
+
+    state: tuple[float, ...]
+    multipliers: tuple[complex, ...]
+    """The eigenvalues of the Jacobian, one for each dimension, largest first. Empty if there is no Jacobian."""
+    state_names: tuple[str, ...] = field(default=(), compare=False, repr=False)
 
     @property
     def trace(self) -> float:
@@ -61,6 +72,16 @@ class Equilibrium:
             return None
         return 1 - self.trace + self.determinant, 1 + self.trace + self.determinant, 1 - self.determinant
 
+    def _summary(self) -> dict[str, object]:
+        return {"state": with_names(self.state_names, self.state), **self._stability()}
+
+
+def with_names(names: tuple[str, ...], values: Sequence[float]) -> dict[str, float] | Sequence[float]:
+    """Return some values by their names, for display. A result that was made by hand may have no names."""
+    if not names:
+        return values
+    return dict(zip(names, values, strict=True))
+
 
 def kind_of(multipliers: tuple[complex, ...]) -> str:
     """Name the stability of a point that has these multipliers, largest first."""
@@ -72,11 +93,11 @@ def kind_of(multipliers: tuple[complex, ...]) -> str:
     return "stable" if largest < 1 - NEUTRAL else "neutral"
 
 
-def equilibria(model: ModelLike, *, parameters: Mapping[str, float] | None = None) -> list[Equilibrium]:
+def equilibria(model: ModelLike, *, parameters: Mapping[str, float] | None = None) -> ResultList[Equilibrium]:
     """The isolated equilibria with no negative density, those with fewest states first. Noise is left out."""
     setting = make_setting(model, parameters)
     check_unforced(setting)
-    return find_equilibria(setting)
+    return ResultList(find_equilibria(setting))
 
 
 def check_unforced(setting: Setting) -> None:
@@ -99,7 +120,7 @@ def find_equilibria(setting: Setting, cancellation: CancellationToken = NEVER_CA
     states, multipliers = states_of(orbits.cells), multipliers_of(orbits)
     present = ~orbits.cells.absent[: len(states)]
     order = np.lexsort([*states[::-1], *present, present.sum(axis=0)])
-    return [Equilibrium(tuple(states[:, n].tolist()), multipliers[n]) for n in order]
+    return [Equilibrium(tuple(states[:, n].tolist()), multipliers[n], setting.model.states) for n in order]
 
 
 def states_of(cells: Cells) -> Floats:
