@@ -12,7 +12,8 @@ from herbivory.app.page.noise_menu import noise_menu, noise_out_of_sight
 from herbivory.app.page.player import Player
 from herbivory.app.page.sliders import ParameterSlider
 from herbivory.app.page.transport import Transport
-from herbivory.app.scene.scene import Scene, parameter_names
+from herbivory.app.scene.model_options import parameter_names
+from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
 from herbivory.app.scene.tabs import ARITHMETIC
 from herbivory.app.wording import exact

@@ -13,7 +13,7 @@ from herbivory.app.page.editor_form import Form
 from herbivory.app.page.transport import Transport
 from herbivory.app.page.uploads import Upload, file_input
 from herbivory.app.plots import markup
-from herbivory.app.scene.links import TYPING_IS_OFF
+from herbivory.app.scene.link_keys import TYPING_IS_OFF
 from herbivory.app.scene.scene import Scene
 from herbivory.models import InputError, Model
 from herbivory.models.declarations import (

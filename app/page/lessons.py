@@ -10,7 +10,8 @@ from herbivory.app.page.classroom.session import ClassroomSession
 from herbivory.app.page.transport import Transport
 from herbivory.app.plots import markup
 from herbivory.app.scene import links
-from herbivory.app.scene.lessons import Lesson, Library, Step
+from herbivory.app.scene.lesson_steps import Lesson, Step
+from herbivory.app.scene.lessons import Library
 from herbivory.app.scene.scene import Scene
 
 

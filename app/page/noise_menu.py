@@ -10,7 +10,8 @@ from typing import Any
 from herbivory.app.page import widgets
 from herbivory.app.plots import markup
 from herbivory.app.scene import links
-from herbivory.app.scene.scene import Scene, noise_kinds
+from herbivory.app.scene.model_options import noise_kinds
+from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
 from herbivory.app.scene.tabs import NOISE_KIND
 from herbivory.app.wording import exact

@@ -9,7 +9,7 @@ import panel as pn
 from panel.io.state import set_curdoc
 
 from herbivory.app.jobs.background import on_the_loop
-from herbivory.app.scene.state import Action
+from herbivory.app.scene.steps import Action
 
 
 def in_any_host(action: Action) -> None:

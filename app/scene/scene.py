@@ -8,6 +8,7 @@ from typing import Any
 
 from herbivory.app.scene.fits import FitQuestion, Fitting, question_of
 from herbivory.app.scene.layers import LAYERS
+from herbivory.app.scene.model_options import coordinates, main_plot_of, noise_kinds, parameter_names
 from herbivory.app.scene.tabs import CHOICES, MAIN_PLOT, NOISE_KIND, NUMBERS, TABS, Tab
 from herbivory.app.scene.tabs.explore import STATE_WORDS
 from herbivory.models import Model
@@ -16,7 +17,6 @@ from herbivory.models.declarations import (
     DRIVERS,
     LEVEL,
     MAX_SEED,
-    NOISE_KINDS,
     Axis,
     Preset,
     Setting,
@@ -37,6 +37,10 @@ from herbivory.models.declarations import (
 )
 from herbivory.models.errors import InputError, quoted, unknown
 from herbivory.models.pests import EXTINCTION_LEVEL
+
+__all__ = [
+    "EXTINCTION_KEY", "LEVEL_KEY", "MAX_RUN", "ZOOMS", "Scene", "coordinates", "main_plot_of", "parameter_names",
+]  # fmt: skip
 
 MAX_RUN = 1_000_000
 LEVEL_KEY = "outbreak-level"
@@ -417,17 +421,6 @@ def _own_axis_count(model: Model) -> int:
     return min(len(own_parameters(model)), 2)
 
 
-def main_plot_of(model: Model) -> str:
-    """Choose the plot that a model opens on. It is the map, unless noise only stands in for a missing parameter."""
-    own = own_parameters(model)
-    if len(own) >= 2:
-        return "map"
-    unchosen_axes = [*own, *(driver.name for driver in DRIVERS)][:2]
-    if [axis.name for axis in make_axes(model, None, None)] != unchosen_axes:
-        return "map"
-    return "diagram" if own else "series"
-
-
 def _at_defaults(setting: Setting, *names: str) -> Setting:
     values = dict(setting.values)
     for name in names:
@@ -436,27 +429,3 @@ def _at_defaults(setting: Setting, *names: str) -> Setting:
         else:
             values.pop(name, None)
     return replace(setting, values=values)
-
-
-def noise_kinds(model: Model) -> list[str]:
-    """List the kinds of noise that apply to a model. States that may be negative do not count individuals."""
-    if model.signed:
-        return [kind for kind in NOISE_KINDS if kind != "demographic"]
-    return list(NOISE_KINDS)
-
-
-def parameter_names(model: Model) -> list[str]:
-    """List the parameters that the page offers as sliders and as axes."""
-    names = list(model.parameters)
-    # With one state, its own noise would only repeat that of all the states.
-    if len(model.states) > 1:
-        names += [name for name in state_noise_names(model) if name not in names]
-    useless = [kind.parameter for key, kind in NOISE_KINDS.items() if key not in noise_kinds(model)]
-    return [name for name in names if name not in useless]
-
-
-def coordinates(model: Model) -> dict[str, tuple[int, int]]:
-    """What an axis of the phase plane can show: a state, and how many generations ago."""
-    lags = model.lags if model.dimension > 1 else (1,)
-    named = {symbol: (n, 0) for n, symbol in enumerate(model.symbols)}
-    return named | {f"{s}[t-{lag}]": (n, lag) for s, (n, _) in named.items() for lag in range(lags[n], 0, -1)}

@@ -1,30 +1,27 @@
 """One visitor's state. Controls change it, views watch it, and they never call each other."""
 
-import asyncio
-from collections import deque
 from collections.abc import Callable, Collection, Sequence
-from contextlib import AbstractContextManager, nullcontext
 from functools import partial
 from typing import Any, TypeVar
 
 import param
 
-from herbivory.app.jobs.background import Background, Turns, on_the_loop
+from herbivory.app.jobs.background import Background, Turns
 from herbivory.app.jobs.compiling import prepare
 from herbivory.app.scene import fits
 from herbivory.app.scene.hosting import Site
 from herbivory.app.scene.scene import Scene
+from herbivory.app.scene.steps import Action, StepQueue
 from herbivory.app.scene.tabs import CARDS, Card
 from herbivory.models import InputError, Model, Series
 from herbivory.models.sandbox import is_compiled
 from herbivory.models.work import CancellationToken
 
 Result = TypeVar("Result")
-Action = Callable[[], object]
 Edit = Callable[[Scene], Scene]
 
 
-class State(param.Parameterized):  # type: ignore[misc]
+class State(StepQueue):
     scene = param.Parameter(doc="What the visitor has asked for. The controls follow it.")
     shown = param.Parameter(doc="The newest scene whose model is compiled. The plots follow it.")
     reading = param.Parameter(doc="The newest Reading.")
@@ -48,15 +45,9 @@ class State(param.Parameterized):  # type: ignore[misc]
     def __init__(self, site: Site, scene: Scene, problem: str = "") -> None:
         super().__init__(scene=scene, problem=problem)
         self.site = site
-        self.schedule: Callable[[Action], object] = lambda action: asyncio.get_running_loop().call_soon(action)
-        self.hold: Callable[[], AbstractContextManager[Any]] = nullcontext
-        """The page's own ways to do something soon, and to send many changes as one."""
-        self.after_each_step: list[Action] = []
         self.on_close: list[Action] = []
         self._watchers: dict[str, list[tuple[Callable[[Any], None], set[str]]]] = {}
-        self._turns, self._closed = Turns(), False
-        self._actions: deque[Action] = deque()
-        self._acting = self._scheduled = False
+        self._turns = Turns()
         self._backgrounds: dict[Background[Any], set[str]] = {}
         """Each with the names of the cards on which its results stay until new ones come."""
         self._last_box: object = None
@@ -110,24 +101,6 @@ class State(param.Parameterized):  # type: ignore[misc]
 
     def refresh(self) -> None:
         self.act(self._draw)
-
-    def act(self, action: Action) -> None:
-        """Do this now, and then whatever it asks for in turn, as one step of the page.
-
-        Steps run on the event loop alone, so that the pages of a class can share their state without locks.
-        """
-        if on_the_loop():
-            self._actions.append(action)
-            self._step()
-        else:
-            self.later(action)
-
-    def later(self, action: Action) -> None:
-        """The same, for a caller that the page did not call."""
-        self._actions.append(action)
-        if not (self._scheduled or self._closed):
-            self._scheduled = True
-            self.schedule(self._step)
 
     def on(self, name: str, action: Callable[[Any], None], cards: Collection[Card] = ()) -> None:
         """Call `action` with each new value of a parameter; given cards, only while one is in view."""
@@ -194,20 +167,6 @@ class State(param.Parameterized):  # type: ignore[misc]
             background.close()
         for action in self.on_close:
             action()
-
-    def _step(self) -> None:
-        self._scheduled = False
-        if self._acting or not self._actions:
-            return
-        self._acting = True
-        try:
-            with self.hold():
-                while self._actions:
-                    self._actions.popleft()()
-                for action in self.after_each_step:
-                    action()
-        finally:
-            self._acting = False
 
     def _tell(self, event: Any) -> None:
         in_view = self.shown.cards if self.shown else ()

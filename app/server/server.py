@@ -6,17 +6,11 @@ import logging
 import signal
 import sys
 import threading
-import time
 import webbrowser
 from collections.abc import Callable
-from functools import cache, partial
-from importlib import import_module
 from importlib.resources import files
 from typing import Any
 
-import jinja2
-import panel as pn
-from bokeh.models import CustomJS
 from bokeh.server.server import BaseServer
 from bokeh.server.tornado import BokehTornado
 from bokeh.settings import settings
@@ -27,19 +21,13 @@ from tornado.iostream import StreamClosedError
 from tornado.web import StaticFileHandler
 from tornado.websocket import WebSocketClosedError
 
-from herbivory.app.jobs.compiling import prepare
 from herbivory.app.jobs.memory import keep_releasing_memory
-from herbivory.app.jobs.worker import CROWD, worker
-from herbivory.app.page.dashboard import Page
-from herbivory.app.page.scheduling import in_document
-from herbivory.app.page.widgets import asset
-from herbivory.app.plots import computations, shading, views
+from herbivory.app.jobs.worker import worker
 from herbivory.app.server.deployment import Deployment
 from herbivory.app.server.listening import addresses
 from herbivory.app.server.routing import FrontRouter
-from herbivory.app.server.slots import SESSION_COOKIE
-from herbivory.models import InputError
-from herbivory.models.kernels import is_warm
+from herbivory.app.server.sessions import open_session
+from herbivory.app.server.warming import warm_up
 
 _LARGEST_MESSAGE = 7_000_000
 """An upload of 5 MB, in base64."""
@@ -53,10 +41,6 @@ _SWITCH_INTERVAL = 0.0003
 """Seconds for which a thread waits for the interpreter lock before it asks for it. Python's own 5 ms slows a step."""
 _SWITCH_INTERVAL_ON_WINDOWS = 0.001
 """There Python rounds a wait down to whole milliseconds, so with less every waiting thread would spin."""
-_IMPORTED_LATE = "scipy.spatial", "scipy.ndimage", "scipy.optimize", "scipy.interpolate", "scipy.signal", "cmaes"
-"""The first picture needs none of these. Each would stall the sliders later, when someone first used it."""
-_PATIENCE = 80
-"""Tenths of a second for which Datashader waits to compile, if no map has been shown."""
 
 
 class _Server(HTTPServer):
@@ -91,7 +75,7 @@ def shorten_switch_interval() -> None:
 async def _run(deployment: Deployment, browse: bool, say: Callable[[str], None]) -> None:
     loop, stopping = asyncio.get_running_loop(), asyncio.Event()
     application = BokehTornado(
-        build_applications({"/": lambda: _open_session(deployment, loop)}, location=False),
+        build_applications({"/": lambda: open_session(deployment, loop)}, location=False),
         prefix=deployment.prefix,
         extra_patterns=[("/assets/(.*)", StaticFileHandler, {"path": str(files("herbivory.assets"))})],
         extra_websocket_origins=["*"],  # The router has checked.
@@ -117,80 +101,13 @@ async def _run(deployment: Deployment, browse: bool, say: Callable[[str], None])
     say(f"Herbivory is at {here}  (Ctrl+C stops it)")
     if others:
         say(f"Hand out {' or '.join(others)}")
-    threading.Thread(target=_warm_up, args=[deployment, say], daemon=True).start()
+    threading.Thread(target=warm_up, args=[deployment, say], daemon=True).start()
     if browse:
         threading.Thread(target=webbrowser.open, args=[others[0] if others else here], daemon=True).start()
     await stopping.wait()
     for state in deployment.site.visitors.values():
         state.close()
     worker.stop()
-
-
-def _open_session(deployment: Deployment, loop: asyncio.AbstractEventLoop) -> Any:
-    """Make the page of a new session. This may be on a thread, so what the pages share is left to the loop."""
-    document = pn.state.curdoc
-    visitors = deployment.site.visitors
-    exploring = deployment.site.exploring
-    # Tornado reads the names as Latin-1, which would garble a Greek parameter.
-    entries = {
-        key.encode("latin-1", "replace").decode(errors="replace"): values[-1].decode(errors="replace")
-        for key, values in pn.state.session_args.items()
-    }
-    page, session = Page(deployment.site, entries, deployment.classes), document.session_context.id
-    page.state.schedule = partial(in_document, document)
-    page.state.on("drawing", lambda own: (exploring.add if own else exploring.discard)(session))
-
-    def arrive() -> None:
-        deployment.slots.note_arrival(session, page.state)
-        if len(visitors) >= CROWD:
-            worker.start(computations.warm_up)
-
-    def leave() -> None:
-        if visitors.pop(session, None):
-            deployment.slots.note_departure(session, in_class=page.classroom.joined is not None)
-            exploring.discard(session)
-            page.close()
-
-    loop.call_soon_threadsafe(arrive)
-    document.on_event("connection_lost", lambda _: loop.call_soon_threadsafe(leave))
-    document.on_session_destroyed(lambda _: loop.call_soon_threadsafe(leave))
-    document.js_on_event("connection_lost", CustomJS(code="dispatchEvent(new Event('herbivory-lost'))"))
-    document.config.update(reconnect_session=False, notify_connection_status=False)
-    document.template = _template()
-    document.template_variables["slot_cookie"] = f"{SESSION_COOKIE}={session}"
-    document.template_variables["theme"] = page.state.scene.choices["theme"]
-    document.add_root(page.transport.open_inbox())
-    page.transport.view.sizing_mode = "stretch_both"
-    return page.transport.view
-
-
-@cache
-def _template() -> Any:
-    return jinja2.Template(asset("page.html"))
-
-
-def _warm_up(deployment: Deployment, say: Callable[[str], None]) -> None:
-    """While the browser opens and loads its scripts."""
-    say("Loading the kernels..." if is_warm() else "Compiling the kernels for this processor, on the first run only...")
-    try:
-        prepare(deployment.site.opening.model)
-    except Exception as error:
-        deployment.failure = str(error) if isinstance(error, InputError) else "The kernels could not be loaded."
-        logging.getLogger("herbivory").error(deployment.failure, exc_info=not isinstance(error, InputError))
-        return
-    views.render_first_screen()
-    say("Ready.")
-    # Compiling holds the interpreter lock, and would hold up the first visitor's pictures.
-    for _ in range(_PATIENCE):
-        if not any(state.cells for state in list(deployment.site.visitors.values())):
-            time.sleep(0.1)
-    shading.warm_up()
-    views.render_the_rest()
-    for name in _IMPORTED_LATE:
-        import_module(name)
-    # The compilers leave a great many objects, which every later sweep would visit.
-    gc.collect()
-    gc.freeze()
 
 
 def _report(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
