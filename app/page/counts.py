@@ -20,7 +20,7 @@ from herbivory.models import InputError
 from herbivory.models.declarations import subject_of
 
 
-def counts_sheet(transport: Transport) -> list[Any]:
+def counts_controls(transport: Transport) -> list[Any]:
     state = transport.state
 
     def series(scene: Scene) -> dict[str, str]:

@@ -53,7 +53,7 @@ class _Question:
     then_save: bool
 
 
-def editor_sheet(transport: Transport) -> list[Any]:
+def editor_controls(transport: Transport) -> list[Any]:
     return Editor(transport).parts
 
 

@@ -4,7 +4,6 @@ from html import escape
 
 from herbivory.app.page import widgets
 from herbivory.app.page.classroom.classes import question_at
-from herbivory.app.page.classroom.follower import NO_GUESS
 from herbivory.app.page.classroom.register import Question
 from herbivory.app.page.classroom.session import ClassroomSession
 from herbivory.app.page.transport import Transport
@@ -12,7 +11,7 @@ from herbivory.app.plots import markup
 from herbivory.app.scene import links
 from herbivory.app.scene.lesson_steps import Lesson, Step
 from herbivory.app.scene.lessons import Library
-from herbivory.app.scene.scene import Scene
+from herbivory.app.scene.scene import NO_GUESS, Scene
 
 
 def shelf(library: Library) -> str:

@@ -26,10 +26,12 @@ if TYPE_CHECKING:
     from herbivory.app.scene.scene import Scene
     from herbivory.models.arrays import Floats
 
-FIT_KEY, FREE_KEY, ALSO_KEY = "fit-counts", "fit-free", "fit-also"
+FIT_KEY = "fit-counts"
+FREE_KEY = "fit-free"
+ALSO_KEY = "fit-also"
 MAX_OTHER_COLUMNS = 12
-"""Of an upload. A menu of more would be hard to use, and each must be read."""
-_ALL_STATES = NOISE_KINDS["environmental"].parameter
+"""The most further columns that an upload offers. A menu of more would be hard to use, and each must be read."""
+_NOISE_OF_ALL_STATES = NOISE_KINDS["environmental"].parameter
 
 Free = tuple[tuple[str, tuple[float, float] | None], ...]
 """The parameters to estimate, each with its bounds, or with None for the usual ones."""
@@ -66,10 +68,11 @@ class FitQuestion:
         problem = self.problem(counts)
         own = count_names(problem)
         values = dict(self.held) if values is None else values
+        parameters = {name: value for name, value in values.items() if name in own or not is_count_parameter(name)}
         return {
             "observe": self._observe(counts),
             "counts": problem.kind,
-            "parameters": {name: v for name, v in values.items() if name in own or not is_count_parameter(name)},
+            "parameters": parameters,
             "generation": self.generation,
             "seed": self.seed,
         }
@@ -119,19 +122,21 @@ class FitProgress:
 
 def question_of(scene: "Scene") -> FitQuestion:
     """Return the fit that the Fit button would ask for."""
-    model, fitting, first = scene.model, scene.fitting, scene.compared_state
+    model, fitting = scene.model, scene.fitting
+    first = scene.compared_state
     values = {**scene.setting.stated_values, **fitting.count_values}
     if fitting.free is None:
         free = {*model.axes, *state_noise_names(model), *filter(is_count_parameter, values)}
     else:
         free = {name for name, _ in fitting.free}
     if free.issuperset(state_noise_names(model)):
-        free.add(_ALL_STATES)
+        free.add(_NOISE_OF_ALL_STATES)
     kind = scene.choices[data.COUNT_KIND.key]
+    further_columns = [(state, column) for state, column in fitting.also if state != first]
     return FitQuestion(
         model=model,
         series=scene.choices[data.FIELD_SERIES.key],
-        columns=((first, 0), *((state, column) for state, column in fitting.also if state != first)),
+        columns=((first, 0), *further_columns),
         kind=None if kind == data.COUNT_KIND.default else kind,
         free=fitting.free,
         held=tuple(sorted((name, value) for name, value in values.items() if name not in free)),
@@ -150,8 +155,11 @@ def counts_of(name: str, uploaded: Series | None, beside_upload: Sequence[Series
 
 def count_names(problem: Problem) -> list[str]:
     """List the parameters of the counts: the scale and the error, of each column if there are several."""
+    parameters = [COUNT_SCALE]
+    if spread := SPREAD_OF_KIND.get(problem.kind):
+        parameters.append(spread)
     names = []
-    for parameter in filter(None, [COUNT_SCALE, SPREAD_OF_KIND.get(problem.kind)]):
+    for parameter in parameters:
         own = problem.names_by_column(parameter)
         names += own if len(own) > 1 else [parameter.name]
     return names
@@ -175,6 +183,7 @@ def with_fit(scene: "Scene", leads: bool = True) -> "Scene":
 
 
 def without_fit(scene: "Scene") -> "Scene":
+    """Cancel or clear the scene's fit."""
     return _changed(scene, asked=None, leads=False)
 
 

@@ -23,6 +23,14 @@ Sweep = tuple[Evaluator, Setting]
 REGIMES_ALONE = RegimeEvaluator()
 # One run measures them all, so a change from one of these layers to another computes nothing.
 _ABUNDANCES = RegimeEvaluator(statistics=tuple(STATISTICS))
+_SCALE_PERCENTILES = 2, 98
+"""A colour scale spans these, so that a few extreme cells do not wash out the rest."""
+_LEAST_REACH = 0.01
+"""A diverging scale reaches at least this far from zero, so that rounding errors get no strong colour."""
+_MOST_REACH_OVER_HIGHEST = 2
+"""Nor does it reach farther than this multiple of its positive end, or very negative cells would leave those pale."""
+_MARGIN_OF_A_CONSTANT = 0.05
+"""If all the cells have one value, the scale spans this share of it on each side."""
 
 
 @dataclass(frozen=True)
@@ -50,6 +58,7 @@ class Layer:
         return not risks.is_risk_map(dataset)
 
     def legend_title(self, model: Model, state: int) -> str:
+        """Return the words above the layer's colour bar."""
         return self.title
 
     def values(self, dataset: xr.Dataset, model: Model, state: int) -> Floats:
@@ -57,15 +66,25 @@ class Layer:
         return np.asarray(dataset[self.variable].values, float)
 
     def scale(self, values: Floats) -> tuple[float, float]:
-        """The ends of the colour scale. Outliers and infinities take the colour of the nearer end."""
+        """Return the ends of the colour scale. Outliers and infinities take the colour of the nearer end."""
         finite = values[np.isfinite(values)]
-        low, high = np.percentile(finite, [2, 98]) if finite.size else (0.0, 0.0)
+        low, high = np.percentile(finite, _SCALE_PERCENTILES) if finite.size else (0.0, 0.0)
         if self.diverging:
-            # Each sign gets half the colours, but the weaker must not be washed out.
-            reach = max(min(max(-low, high), 2 * high if high > 0.01 else np.inf), 0.01)
-            return -float(f"{reach:.2g}"), float(f"{reach:.2g}")
+            return _diverging_scale(low, high)
         low, high = float(f"{low:.3g}"), float(f"{high:.3g}")
-        return (low, high) if high > low else (low - 0.05 * (abs(low) or 1), high + 0.05 * (abs(high) or 1))
+        if high > low:
+            return low, high
+        margin = _MARGIN_OF_A_CONSTANT * (abs(low) or 1)
+        return low - margin, high + margin
+
+
+def _diverging_scale(low: float, high: float) -> tuple[float, float]:
+    """Return a scale with zero in its middle, so that each sign gets half the colours."""
+    reach = max(-low, high, _LEAST_REACH)
+    if high > _LEAST_REACH:
+        reach = min(reach, _MOST_REACH_OVER_HIGHEST * high)
+    reach = float(f"{reach:.2g}")
+    return -reach, reach
 
 
 @dataclass(frozen=True)
@@ -91,7 +110,9 @@ class StateLayer(Layer):
     def values(self, dataset: xr.Dataset, model: Model, state: int) -> Floats:
         values = np.asarray(dataset[self._name(model, state)].values, float)
         if self.hides_lost:
-            return np.where(dataset["lost"].values & (1 << state), np.nan, values)
+            # The variable has one bit for each state.
+            is_lost = dataset["lost"].values & (1 << state)
+            return np.where(is_lost, np.nan, values)
         return values
 
     def _in_logarithms(self, model: Model, state: int) -> bool:

@@ -14,6 +14,8 @@ _PLOT_OF = {"phase": "phase", "curves": "map", "scale": "series", "span": "serie
 
 @dataclass(frozen=True)
 class Step:
+    """One question of a lesson. Its fields are the keys of a step in a lesson file."""
+
     ask: str
     explain: str
     set: Mapping[str, object] = field(default_factory=dict)
@@ -27,24 +29,34 @@ class Step:
 
 @dataclass(frozen=True)
 class Lesson:
+    """A series of steps. Its `name` is that of its file."""
+
     name: str
     title: str
     about: str
     steps: list[Step]
 
     def link(self, number: int, guess: int | None = None) -> str:
-        """To a step's question or, with a guess, to its answer. Both count from 1."""
-        step, place = self.steps[number - 1], f"{self.name}:{number}"
-        hinted = [plot for key, plot in _PLOT_OF.items() if key in step.show or key in step.set]
-        entries = {"format": link_keys.FORMAT, "first-plot": [*hinted, "series"][0], **step.set}
+        """Return the link to a step's question or, given a guess, to its answer. Steps and choices count from 1."""
+        step = self.steps[number - 1]
+        place = f"{self.name}:{number}"
+        entries = {"format": links.FORMAT, "first-plot": _first_plot(step), **step.set}
         if guess is None:
             return links.edit({**entries, "lesson": place})
-        # Another model has other parameters.
-        if step.show.get("model", step.set.get("model")) != step.set.get("model"):
+        if "model" in step.show and step.show["model"] != step.set.get("model"):
+            # Another model has other parameters.
             entries = {key: value for key, value in entries.items() if key in link_keys.PAGE_KEYS}
         return links.edit({**entries, **step.show, "lesson": f"{place}:{guess}"})
 
 
+def _first_plot(step: Step) -> str:
+    for key, plot in _PLOT_OF.items():
+        if key in step.show or key in step.set:
+            return plot
+    return "series"
+
+
 @lru_cache(maxsize=128)
 def scene_at(link: str) -> Scene:
+    """Return the scene to which a lesson's link leads."""
     return links.apply_edit(link, Scene.opening())

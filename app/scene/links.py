@@ -1,71 +1,102 @@
-"""A scene as the query of a URL, and back. docs/dashboard.md describes the format."""
+"""Write a scene as the query of a URL, and read it back. docs/dashboard.md describes the format."""
 
 from collections.abc import Mapping
 from functools import lru_cache
 from urllib.parse import parse_qsl, urlencode
 
 from herbivory.app.scene import fits
-from herbivory.app.scene.link_keys import FORMAT, MODEL_FILE, Permits, apply_entry, in_turn, key_of_parameter
+from herbivory.app.scene.link_keys import FORMAT, MODEL_FILE, Permits, apply_entry, in_order, key_of_parameter
 from herbivory.app.scene.packed_models import pack
 from herbivory.app.scene.scene import EXTINCTION_KEY, LEVEL_KEY, Scene
 from herbivory.app.scene.tabs import CHOICES, MAIN_PLOT, NOISE_KIND, NUMBERS, TABS
 from herbivory.app.wording import exact
 from herbivory.models.declarations import (
+    Axis,
     Setting,
     is_noise_parameter,
 )
 from herbivory.models.errors import InputError
 
+__all__ = ["FORMAT", "apply_edit", "edit", "entries_of", "from_query", "to_query"]
+
 _MOST_PROBLEMS = 4
+"""A message names at most this many of a link's mistakes, so that it stays short."""
 _MAP_KEYS = "y", "layer", "curves", "lesson"
 """A link with one of these is about the map, or may be."""
 
 
-def _anything(text: str) -> bool:
+def _permit_all(text: str) -> bool:
     return True
 
 
 def to_query(scene: Scene) -> str:
     """Write a scene as a query. It holds the values, so that it keeps its meaning when a default changes."""
-    setting = scene.setting
-    entries = {
-        "format": FORMAT,
-        **({MODEL_FILE: pack(scene.model.text)} if scene.model.text else {"model": scene.model.id}),
-        **{key_of_parameter(name): exact(value) for name, value in setting.stated_values.items()},
-        "start": _start(setting),
-        "seed": setting.seed,
-        "generations": scene.generations,
-        **{
-            key: f"{axis.name}:{exact(axis.low)}:{exact(axis.high)}"
-            for key, axis in (("x", scene.across), ("y", scene.up))
-        },
-        **{key: word for key, word in scene.choices.items() if _choice_is_in_link(scene, key)},
-        **({LEVEL_KEY: exact(setting.level)} if scene.level_given else {}),
-        **({} if scene.extinction_level is None else {EXTINCTION_KEY: exact(scene.extinction_level)}),
-        **{key: exact(value) for key, value in scene.numbers.items() if _number_is_in_link(scene, key)},
-        **({"lesson": scene.lesson} if scene.lesson else {}),
-        **{name: ":".join(map(exact, ends)) for name, ends in scene.zooms.items()},
-        **({"phase-axes": ",".join(scene.plane)} if scene.plane else {}),
-        **fits.link_entries(scene),
-    }
-    if pinned := scene.pinned:
-        entries["pinned-at"] = _pinned_values(pinned, setting)
-        entries |= {"pinned-start": _start(pinned), "pinned-seed": pinned.seed}
-        if pinned.model is not scene.model:
-            entries["pinned-model"] = pinned.model.id
+    entries = _setting_entries(scene) | _view_entries(scene) | fits.link_entries(scene) | _pin_entries(scene)
     return "&".join(map(_encoded, entries.items()))
 
 
-def entries_of(query: str) -> dict[str, str]:
-    return dict(parse_qsl(query.removeprefix("?")))
+def _setting_entries(scene: Scene) -> dict[str, object]:
+    """Return the keys that say what is run: the model, its values, the start, the seed and the run length."""
+    setting = scene.setting
+    entries: dict[str, object] = {"format": FORMAT}
+    if scene.model.text:
+        entries[MODEL_FILE] = pack(scene.model.text)
+    else:
+        entries["model"] = scene.model.id
+    for name, value in setting.stated_values.items():
+        entries[key_of_parameter(name)] = exact(value)
+    entries["start"] = _start_text(setting)
+    entries["seed"] = setting.seed
+    entries["generations"] = scene.generations
+    return entries
 
 
-def _start(setting: Setting) -> str:
+def _view_entries(scene: Scene) -> dict[str, object]:
+    """Return the keys that say what is shown: the axes, the options, the levels, the lesson and the zooms."""
+    entries: dict[str, object] = {"x": _axis_text(scene.across), "y": _axis_text(scene.up)}
+    entries |= {key: word for key, word in scene.choices.items() if _choice_is_in_link(scene, key)}
+    if scene.level_given:
+        entries[LEVEL_KEY] = exact(scene.setting.level)
+    if scene.extinction_level is not None:
+        entries[EXTINCTION_KEY] = exact(scene.extinction_level)
+    entries |= {key: exact(value) for key, value in scene.numbers.items() if _number_is_in_link(scene, key)}
+    if scene.lesson:
+        entries["lesson"] = scene.lesson
+    for name, (low, high) in scene.zooms.items():
+        entries[name] = f"{exact(low)}:{exact(high)}"
+    if scene.plane:
+        entries["phase-axes"] = ",".join(scene.plane)
+    return entries
+
+
+def _pin_entries(scene: Scene) -> dict[str, object]:
+    """Return the keys of the pinned setting, if there is one."""
+    pinned = scene.pinned
+    if pinned is None:
+        return {}
+    entries: dict[str, object] = {
+        "pinned-at": _pinned_values(pinned, scene.setting),
+        "pinned-start": _start_text(pinned),
+        "pinned-seed": pinned.seed,
+    }
+    if pinned.model is not scene.model:
+        entries["pinned-model"] = pinned.model.id
+    return entries
+
+
+def _axis_text(axis: Axis) -> str:
+    return f"{axis.name}:{exact(axis.low)}:{exact(axis.high)}"
+
+
+def _start_text(setting: Setting) -> str:
     return ",".join(map(exact, setting.start)) if setting.start else "auto"
 
 
 def _pinned_values(pinned: Setting, current: Setting) -> str:
-    """A pin is read as an edit of the current setting, so it must also name the noise that only that one has."""
+    """Write the pinned values as NAME:VALUE pairs.
+
+    A pin is read as an edit of the current setting, so it must also name the noise that only the current one has.
+    """
     pairs = []
     for name in {**pinned.stated_values, **current.stated_values}:
         value = exact(pinned.values[name]) if name in pinned.values else "auto"
@@ -86,16 +117,22 @@ def _choice_is_in_link(scene: Scene, key: str) -> bool:
 
 
 def _number_is_in_link(scene: Scene, key: str) -> bool:
-    """The defaults of other tabs would only lengthen the link."""
+    """Return whether a link holds a number. The defaults of other tabs would only lengthen it."""
     return scene.numbers[key] != NUMBERS[key].default or NUMBERS[key] in TABS[scene.choices["tab"]].options
 
 
+def entries_of(query: str) -> dict[str, str]:
+    """Split a query into its keys and their texts."""
+    return dict(parse_qsl(query.removeprefix("?")))
+
+
 def from_query(
-    entries: Mapping[str, str], permits: Permits = _anything, opening: Scene | None = None
+    entries: Mapping[str, str], permits: Permits = _permit_all, opening: Scene | None = None
 ) -> tuple[Scene, str]:
-    """The scene, with defaults in place of whatever is wrong, and a message on that."""
-    scene, problems = opening or Scene.opening(), []
-    for key in in_turn(entries):
+    """Return a link's scene, with defaults in place of whatever is wrong, and a message on that."""
+    scene = opening or Scene.opening()
+    problems = []
+    for key in in_order(entries):
         try:
             scene = apply_entry(scene, key, entries[key], permits)
         except InputError as error:
@@ -110,15 +147,16 @@ def from_query(
 
 
 def edit(entries: Mapping[str, object]) -> str:
-    """A link inside the page, which changes only these keys. One that has a `format` begins afresh."""
+    """Write a link inside the page, which changes only these keys. One that has a `format` begins afresh."""
     return "?" + urlencode(entries, safe=":,")
 
 
-def apply_edit(query: str, scene: Scene, permits: Permits = _anything) -> Scene:
+def apply_edit(query: str, scene: Scene, permits: Permits = _permit_all) -> Scene:
+    """Apply a link that `edit` wrote to a scene. Its first mistake raises an InputError."""
     entries = entries_of(query)
     if "format" in entries:
         scene = Scene.opening().looking_like(scene)
-    for key in in_turn(entries):
+    for key in in_order(entries):
         scene = apply_entry(scene, key, entries[key], permits)
     return _with_implied_choices(scene, entries)
 

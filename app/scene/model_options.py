@@ -22,10 +22,14 @@ def noise_kinds(model: Model) -> list[str]:
 
 
 def coordinates(model: Model) -> dict[str, tuple[int, int]]:
-    """What an axis of the phase plane can show: a state, and how many generations ago."""
+    """Return what an axis of the phase plane can show, by name: a state, and how many generations ago."""
+    # A model of one dimension is drawn over its own last value.
     lags = model.lags if model.dimension > 1 else (1,)
-    named = {symbol: (n, 0) for n, symbol in enumerate(model.symbols)}
-    return named | {f"{s}[t-{lag}]": (n, lag) for s, (n, _) in named.items() for lag in range(lags[n], 0, -1)}
+    named = {symbol: (state, 0) for state, symbol in enumerate(model.symbols)}
+    for state, symbol in enumerate(model.symbols):
+        for lag in range(lags[state], 0, -1):
+            named[f"{symbol}[t-{lag}]"] = state, lag
+    return named
 
 
 def main_plot_of(model: Model) -> str:

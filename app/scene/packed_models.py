@@ -11,10 +11,13 @@ from herbivory.models.errors import InputError
 
 @lru_cache(maxsize=64)
 def pack(text: str) -> str:
-    return base64.urlsafe_b64encode(zlib.compress(text.encode(), 9)).decode().rstrip("=")
+    """Compress a text, and write it in letters that need no escaping in a URL."""
+    compressed = zlib.compress(text.encode(), zlib.Z_BEST_COMPRESSION)
+    return base64.urlsafe_b64encode(compressed).decode().rstrip("=")
 
 
 def unpack(packed: str) -> str:
+    """Return the text that `pack` was given. No more than the largest model file is ever unpacked."""
     unpacker = zlib.decompressobj()
     with suppress(ValueError, zlib.error):
         text = unpacker.decompress(base64.urlsafe_b64decode(packed + "=="), MAX_BYTES).decode()

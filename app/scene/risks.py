@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 HORIZON_KEY = "risk-generations"
 MAP_RUNS = 400
-"""In each cell of a map. The standard error is then at most 2.5%, about the least step of colour that can be seen."""
+"""The runs in each cell of a map. The standard error is then at most 2.5%, about the least visible step of colour."""
 
 
 def horizon_of(scene: "Scene") -> int:

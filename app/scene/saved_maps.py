@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import xarray as xr
+from numpy.typing import NDArray
 
 from herbivory.app.scene import risks
 from herbivory.app.scene.layers import LAYERS, RiskLayer
@@ -18,15 +19,20 @@ from herbivory.models.maps import EXTRA_LAYERS
 from herbivory.models.risks import RiskEvaluator
 from herbivory.models.work import CancellationToken
 
+_CELLS_AT_ONCE = 500_000
+"""A view reads about this many cells at a time, which bounds its memory."""
+
 
 @dataclass(frozen=True, eq=False)
 class SavedMap:
+    """A map on disk, and the scene that shows the whole of it."""
+
     dataset: xr.Dataset
     scene: Scene
     _reading: threading.Lock = field(default_factory=threading.Lock)
 
     def covers(self, scene: Scene) -> bool:
-        """Whether the scene asks for a part of this map, and not for another one or for a layer that it lacks."""
+        """Return whether the scene asks for a part of this map, in a layer that the map has."""
         layer = LAYERS[scene.choices["layer"]]
         if scene.model is not self.scene.model or not layer.is_in(self.dataset, scene.model):
             return False
@@ -41,28 +47,36 @@ class SavedMap:
         return inside and whole.map_content == self.scene.map_content
 
     def view(self, across: Axis, up: Axis, size: tuple[int, int], cancellation: CancellationToken) -> xr.Dataset:
-        """The cell nearest to each pixel. Only those are read, so the store may be far larger than memory."""
-        wanted_cells = {}
-        for axis, count in zip((across, up), size, strict=True):
-            nearest = self.dataset.indexes[axis.name].get_indexer(axis.centres(count), method="nearest")
-            wanted_cells[axis.name] = np.unique(nearest, return_inverse=True)
-        (x, (columns, spread_x)), (y, (rows, spread_y)) = wanted_cells.items()
+        """Return the cell nearest to each pixel. Only those are read, so the store may be far larger than memory."""
+        width, height = size
+        columns, column_of_pixel = self._nearest_cells(across, width)
+        rows, row_of_pixel = self._nearest_cells(up, height)
+        # HDF5 takes a list of places along one axis only, so the other is read whole, a band at a time.
+        span = slice(columns[0], columns[-1] + 1)
+        band_count = 1 + rows.size * (span.stop - span.start) // _CELLS_AT_ONCE
+        bands = []
         with self._reading:
-            # HDF5 takes a list of places along one axis only, so the other is read whole, a band at a time.
-            span = slice(columns[0], columns[-1] + 1)
-            bands = np.array_split(rows, 1 + rows.size * (span.stop - span.start) // 500_000)
-            parts = [self.dataset.isel({y: band, x: span}).load().isel({x: columns - span.start}) for band in bands]
-        return xr.concat(parts, y).isel({x: spread_x, y: spread_y})
+            for band_rows in np.array_split(rows, band_count):
+                band = self.dataset.isel({up.name: band_rows, across.name: span}).load()
+                bands.append(band.isel({across.name: columns - span.start}))
+        return xr.concat(bands, up.name).isel({across.name: column_of_pixel, up.name: row_of_pixel})
+
+    def _nearest_cells(self, axis: Axis, pixels: int) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+        """Return the distinct cells that are nearest to the pixels along an axis, and which of those each pixel has."""
+        nearest = self.dataset.indexes[axis.name].get_indexer(axis.centres(pixels), method="nearest")
+        cells, cell_of_pixel = np.unique(nearest, return_inverse=True)
+        return cells, cell_of_pixel
 
 
 def open_map(path: Path) -> SavedMap:
+    """Open a NetCDF file or a Zarr store without reading its cells, or raise an InputError."""
     engine = "zarr" if path.is_dir() else "h5netcdf"
     if engine not in xr.backends.list_engines():
         raise InputError('Reading a Zarr store needs an extra: pip install "herbivory[cluster]".')
     try:
         options = {"consolidated": False} if engine == "zarr" else {}
         dataset = xr.open_dataset(path, engine=engine, cache=False, **options)  # type: ignore[arg-type]
-        up, across = ((str(name), *dataset[name].values[[0, -1]].tolist()) for name in dimensions_of(dataset))
+        up, across = (_axis_of(dataset, name) for name in dimensions_of(dataset))
         setting = setting_of(dataset.attrs)
     except InputError:
         raise
@@ -79,6 +93,11 @@ def open_map(path: Path) -> SavedMap:
     if risks.is_risk_map(dataset):
         scene = _asking_as(scene, risks.recorded_evaluator(setting.model, dataset.attrs), path)
     return SavedMap(dataset, scene)
+
+
+def _axis_of(dataset: xr.Dataset, name: str) -> tuple[str, float, float]:
+    low, high = dataset[name].values[[0, -1]].tolist()
+    return name, low, high
 
 
 def dimensions_of(dataset: xr.Dataset) -> tuple[str, str]:

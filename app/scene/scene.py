@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from herbivory.app.scene.fits import FitQuestion, Fitting, question_of
 from herbivory.app.scene.layers import LAYERS
@@ -39,32 +39,52 @@ from herbivory.models.errors import InputError, quoted, unknown
 from herbivory.models.pests import EXTINCTION_LEVEL
 
 __all__ = [
-    "EXTINCTION_KEY", "LEVEL_KEY", "MAX_RUN", "ZOOMS", "Scene", "coordinates", "main_plot_of", "parameter_names",
+    "EXTINCTION_KEY", "LEVEL_KEY", "MAX_RUN", "NO_GUESS", "ZOOMS", "Scene", "coordinates", "main_plot_of",
+    "parameter_names",
 ]  # fmt: skip
 
 MAX_RUN = 1_000_000
 LEVEL_KEY = "outbreak-level"
 EXTINCTION_KEY = "extinction-level"
+NO_GUESS = 0
+"""In a scene that shows a lesson's answer, the guess of someone who made none."""
+_SHORTEST_RUN = 2
+"""A time series needs two generations to draw a line."""
+_FARTHEST_ZOOM = 1e30
+"""The ends of a zoom are kept within this, since the browser is sent single precision, which ends near 1e38."""
 _INSIDE_LIMIT = 1e-6
 """A zoom stops this share of its width short of a limit that is not itself a valid value."""
 _LESSON = re.compile(r"([^:]{1,200}):([1-9][0-9]{0,3})(?::([0-9]{1,3}))?")
 _STATE_CHOICES = "species", "compare", "layer-state", "risk-state"
 """The choices that name a state by its place, which another model may not have."""
 
-LOOKS = "theme", "view"
-"""The choices that belong to a screen, and not to what it shows."""
+_APPEARANCE = "theme", "view"
+"""The choices that belong to a visitor's display, and not to what it shows."""
 ZOOMS = {"phase-x": "the phase plane", "phase-y": "the phase plane", "diagram-y": "the orbit diagram"}
 """The axes that are densities. They frame their data unless the visitor has zoomed."""
 
 
+class LessonPlace(NamedTuple):
+    """Where a scene is in a lesson. Steps and choices count from 1, and an open question has no guess."""
+
+    name: str
+    step: int
+    guess: int | None
+
+
 @dataclass(frozen=True)
 class Scene:
+    """A setting, the axes of its map, and the options of every tab.
+
+    The methods whose names begin with `with_` return an edited copy, or raise an InputError if it would not be valid.
+    """
+
     setting: Setting
     across: Axis
     up: Axis
     generations: int = 2000
     choices: Mapping[str, str] = field(default_factory=lambda: {key: CHOICES[key].default for key in CHOICES})
-    numbers: Mapping[str, float] = field(default_factory=lambda: {n: NUMBERS[n].default for n in NUMBERS})
+    numbers: Mapping[str, float] = field(default_factory=lambda: {key: NUMBERS[key].default for key in NUMBERS})
     lesson: str = ""
     """NAME:STEP, and then :GUESS once the answer is showing."""
     zooms: Mapping[str, tuple[float, float]] = field(default_factory=dict)
@@ -107,7 +127,7 @@ class Scene:
     @property
     def species(self) -> int:
         """The state in the orbit diagram."""
-        return min(STATE_WORDS.index(self.choices["species"]), len(self.model.states) - 1)
+        return self._state_chosen_by("species")
 
     @property
     def layer_state(self) -> int:
@@ -117,10 +137,14 @@ class Scene:
     @property
     def risk_state(self) -> int:
         """The state whose risk of extinction is shown. Only a density has one."""
-        chosen, signed = self._state_chosen_by("risk-state"), self.model.signed_states
-        return signed.index(False) if signed[chosen] and not all(signed) else chosen
+        chosen = self._state_chosen_by("risk-state")
+        signed = self.model.signed_states
+        if signed[chosen] and not all(signed):
+            return signed.index(False)
+        return chosen
 
     def _state_chosen_by(self, key: str) -> int:
+        """Return the state that a choice names, or the model's last state if it has too few."""
         word = self.choices[key]
         if word == "outbreaker":
             return self.model.outbreaker
@@ -129,13 +153,15 @@ class Scene:
     @property
     def compared_state(self) -> int:
         """The state that is set beside the field counts."""
-        word, count = self.choices["compare"], len(self.model.states)
-        if word in STATE_WORDS:
-            return min(STATE_WORDS.index(word), count - 1)
-        return self.model.outbreaker if word == "outbreaker" else int(self.model.outbreaker == 0) % count
+        if self.choices["compare"] != "other":
+            return self._state_chosen_by("compare")
+        if self.model.outbreaker == 0 and len(self.model.states) > 1:
+            return 1
+        return 0
 
     @cached_property
     def fit_question(self) -> FitQuestion:
+        """The fit that the Fit button would ask for."""
         return question_of(self)
 
     @property
@@ -145,6 +171,7 @@ class Scene:
 
     @property
     def shows_fit(self) -> bool:
+        """Whether the scene has a fit, and is on the tab that shows it."""
         return self.choices["tab"] == "data" and self.has_fit
 
     @property
@@ -155,12 +182,14 @@ class Scene:
     @property
     def detail(self) -> str:
         """What the Data tab's second plot shows."""
-        if (word := self.choices["data-detail"]) != "auto":
+        word = self.choices["data-detail"]
+        if word != "auto":
             return word
         return "hidden" if self.has_fit else "lags"
 
     @property
     def scale(self) -> str:
+        """The scale of the time series, which is linear if any state may be negative."""
         return "linear" if any(self.model.signed_states) else self.choices["scale"]
 
     @property
@@ -170,14 +199,19 @@ class Scene:
 
     @property
     def phase_axes(self) -> tuple[str, ...]:
-        """Two of `coordinates(model)`. A state with a lag is drawn over its own past."""
+        """The two axes of the phase plane, from `coordinates(model)`. A single state is drawn over its own past."""
+        if self.plane:
+            return self.plane
         names = tuple(coordinates(self.model))
-        return self.plane or (names[:2] if len(self.model.states) > 1 else (names[-1], names[0]))
+        if len(self.model.states) > 1:
+            return names[:2]
+        return names[-1], names[0]
 
     @property
     def asking(self) -> bool:
         """Whether a lesson's question is open, so that the page must not state the answer."""
-        return (place := self.lesson_place) is not None and place[2] is None
+        place = self.lesson_place
+        return place is not None and place.guess is None
 
     @property
     def axes(self) -> tuple[Axis, Axis]:
@@ -185,6 +219,7 @@ class Scene:
 
     @property
     def box(self) -> tuple[float, float, float, float]:
+        """The left, right, bottom and top of the map."""
         return self.across.low, self.across.high, self.up.low, self.up.high
 
     @cached_property
@@ -214,6 +249,7 @@ class Scene:
 
     @property
     def map_content(self) -> object:
+        """A value that is equal for two scenes if their maps of the long run are the same."""
         return self.map_plane, self.across, self.up
 
     @cached_property
@@ -227,11 +263,16 @@ class Scene:
         return self.setting.without_noise() if self.choices["curves"] == "cycle" else None
 
     @property
-    def lesson_place(self) -> tuple[str, int, int | None] | None:
+    def lesson_place(self) -> LessonPlace | None:
+        """The parts of `lesson`, or None outside a lesson."""
         match = _LESSON.fullmatch(self.lesson)
-        return match and (match[1], int(match[2]), None if match[3] is None else int(match[3]))
+        if match is None:
+            return None
+        name, step, guess = match.groups()
+        return LessonPlace(name, int(step), None if guess is None else int(guess))
 
     def number(self, name: str) -> float:
+        """Return the value of one of the tabs' numbers."""
         return self.numbers[name]
 
     def with_number(self, name: str, value: object, label: str = "") -> "Scene":
@@ -242,7 +283,8 @@ class Scene:
         """Set the outbreak level, or with None return to the model's own."""
         if level is None:
             return replace(self._set(level=self.model.outbreak_level), level_given=False)
-        return replace(self._set(level=replace(LEVEL, name=label).check(level)), level_given=True)
+        checked = replace(LEVEL, name=label).check(level)
+        return replace(self._set(level=checked), level_given=True)
 
     def with_extinction_level(self, level: object, label: str = EXTINCTION_KEY) -> "Scene":
         """Set the density that counts as extinct, or with None return to one that suits the model and its noise."""
@@ -251,6 +293,7 @@ class Scene:
         return replace(self, extinction_level=replace(EXTINCTION_LEVEL, name=label).check(level))
 
     def with_lesson(self, place: str) -> "Scene":
+        """Go to NAME:STEP or NAME:STEP:GUESS, or with "none" leave the lesson. Nothing else changes."""
         if place != "none" and not _LESSON.fullmatch(place):
             raise InputError(f"A lesson is given as NAME:STEP; got {quoted(place)}.")
         return replace(self, lesson="" if place == "none" else place)
@@ -268,13 +311,15 @@ class Scene:
         return self.with_opening_of(model)
 
     def with_opening_of(self, model: Model) -> "Scene":
-        """Go to a model's opening values and axes, even if it is the current one. The tab and the looks stay."""
+        """Go to a model's opening values and axes, even if it is the current one. The tab and the theme stay."""
         opening = Scene.opening(model)
         if model.opening.seed is None:
             opening = opening._set(seed=self.setting.seed)
-        asked = {name: opening.choices[name] for name in (*self.model.view, *model.view, MAIN_PLOT.key)}
-        asked |= {name: opening.choices[name] for name in _STATE_CHOICES if self.choices[name].isdigit()}
-        scene = replace(self._looking_at(opening), choices={**self.choices, **asked}, plane=(), lesson="")
+        # What either model chose for its own view is reset, and so is a choice of a state beyond the first two.
+        reset = [*self.model.view, *model.view, MAIN_PLOT.key]
+        reset += [name for name in _STATE_CHOICES if self.choices[name].isdigit()]
+        choices = {**self.choices, **{name: opening.choices[name] for name in reset}}
+        scene = replace(self._with_setting_and_axes_of(opening), choices=choices, plane=(), lesson="")
         if model is not self.model:
             scene = replace(scene, pinned=None, fitting=Fitting())
         return scene._with_possible_layer().with_noise_in_sight()
@@ -299,6 +344,7 @@ class Scene:
         return scene
 
     def with_values(self, values: Mapping[str, object]) -> "Scene":
+        """Set some parameters of the model or of its noise."""
         return self._set(values={**self.setting.values, **check_values(self.model, values)})
 
     def with_default(self, name: str) -> "Scene":
@@ -313,34 +359,41 @@ class Scene:
         return self.with_choice(NOISE_KIND.key, candidates[0])
 
     def with_start(self, start: Sequence[object] | None) -> "Scene":
+        """Set the starting densities, or with None let the analyses choose them."""
         return self._set(start=None if start is None else check_start(self.model, start))
 
     def with_seed(self, seed: object) -> "Scene":
         return self._set(seed=as_whole("The noise seed", seed, 0, MAX_SEED))
 
     def with_generations(self, generations: object) -> "Scene":
-        return replace(self, generations=as_whole("The run length", generations, 2, MAX_RUN))
+        return replace(self, generations=as_whole("The run length", generations, _SHORTEST_RUN, MAX_RUN))
 
     def with_preset(self, preset: Preset) -> "Scene":
+        """Go to a preset's values and start, on the model's opening axes."""
         opening = Scene.opening(self.model).with_values(preset.parameters).with_start(preset.start)
-        return self._looking_at(opening).with_choice("span", opening.choices["span"]).with_noise_in_sight()
+        return (
+            self._with_setting_and_axes_of(opening).with_choice("span", opening.choices["span"]).with_noise_in_sight()
+        )
 
     def with_phase_axis(self, side: int, name: str) -> "Scene":
-        """The other axis gives way if they clash."""
+        """Set side 0 (across) or 1 (up) of the phase plane. If the other side has it, the two swap."""
         if name not in coordinates(self.model):
             raise unknown("axis of the phase plane", name, coordinates(self.model))
-        own, other = self.phase_axes[side], self.phase_axes[1 - side]
-        plane = (name, own if other == name else other)[:: 1 - 2 * side]
+        across, up = self.phase_axes
+        if side == 0:
+            plane = (name, across) if name == up else (name, up)
+        else:
+            plane = (up, name) if name == across else (across, name)
         return replace(self, plane=plane).with_zoom("phase-x", None).with_zoom("phase-y", None)
 
     def with_axis(self, side: str, given: str | Sequence[object]) -> "Scene":
-        """Set `across` or `up` to a parameter or to (name, low, high). The other axis gives way if they clash."""
+        """Set `across` or `up` to a parameter or to (name, low, high). If the other axis has it, the two swap."""
         axis = default_axis(self.model, given) if isinstance(given, str) else make_axis(self.model, given)
-        own, other = (self.across, self.up) if side == "across" else (self.up, self.across)
-        other = own if other.name == axis.name else other
         if is_noise_parameter(axis.name):
             check_noise(self.setting.changed(**{axis.name: axis.high}))
-        return replace(self, across=axis, up=other) if side == "across" else replace(self, across=other, up=axis)
+        if side == "across":
+            return replace(self, across=axis, up=self.across if self.up.name == axis.name else self.up)
+        return replace(self, up=axis, across=self.up if self.across.name == axis.name else self.across)
 
     def with_view(self, side: str, low: float, high: float) -> "Scene":
         """Zoom an axis of the map, as far as its parameter is valid."""
@@ -352,10 +405,13 @@ class Scene:
         most = parameter.maximum - margin if parameter.below_maximum else parameter.maximum
         if high <= least or low >= most:
             raise InputError(f"{name} is valid only from {parameter.minimum:g} to {parameter.maximum:g}.")
-        ends = max(low, least), min(high, most)
-        return self.with_axis(side, (name, *(map(round, ends) if parameter.whole else ends)))
+        low, high = max(low, least), min(high, most)
+        if parameter.whole:
+            low, high = round(low), round(high)
+        return self.with_axis(side, (name, low, high))
 
     def with_choice(self, name: str, word: str) -> "Scene":
+        """Set one of the choices, and undo whatever belonged to its earlier word."""
         CHOICES[name].check(word)
         if name == "layer" and not LAYERS[word].applies(self.model):
             raise InputError(f"The {self.model.name} model has no layer {word}.")
@@ -363,10 +419,11 @@ class Scene:
             raise InputError(f"The {self.model.name} model has no {word} noise, since its states may be negative.")
         if word.isdigit() and int(word) > len(self.model.states):
             raise InputError(f"The {self.model.name} model has no state {word}.")
-        unfocused = {"focus": "none"} if name == "tab" and word != self.choices["tab"] else {}
-        scene = replace(self, choices={**self.choices, name: word, **unfocused})
+        scene = replace(self, choices={**self.choices, name: word})
         if word == self.choices[name]:
             return scene
+        if name == "tab":
+            return scene.with_choice("focus", "none")
         # Other counts have other columns, and another kind of error has other parameters.
         if name == "series":
             return replace(scene, fitting=Fitting())
@@ -375,42 +432,50 @@ class Scene:
         return scene
 
     def looking_like(self, other: "Scene") -> "Scene":
-        """The same, in the colours and the size of another."""
-        return replace(self, choices={**self.choices, **{name: other.choices[name] for name in LOOKS}})
+        """Return this scene in the colours and the size of type of another."""
+        return replace(self, choices={**self.choices, **{name: other.choices[name] for name in _APPEARANCE}})
 
     def with_zoom(self, name: str, ends: Sequence[object] | None) -> "Scene":
+        """Set the range of one of ZOOMS, or with None let it frame its data again."""
         zooms = {key: value for key, value in self.zooms.items() if key != name}
         if ends is not None:
             if len(ends) != 2:
                 raise InputError(f"The range of {ZOOMS[name]} must be LOW:HIGH.")
-            low, high = (max(-1e30, min(as_number(f"The range of {ZOOMS[name]}", end), 1e30)) for end in ends)
+            numbers = [as_number(f"The range of {ZOOMS[name]}", end) for end in ends]
+            low, high = (max(-_FARTHEST_ZOOM, min(number, _FARTHEST_ZOOM)) for number in numbers)
             check_width(ZOOMS[name], low, high)
             zooms[name] = low, high
         return replace(self, zooms=zooms)
 
     def without(self, *names: str) -> Setting:
-        """The setting with these parameters at their defaults: equal for all scenes that differ only in them."""
+        """Return the setting with these parameters at their defaults.
+
+        It is equal for all scenes that differ only in them, so a result that does not depend on them can be kept.
+        """
         return _at_defaults(self.setting, *names)
 
     def noiseless(self, *names: str) -> Setting:
-        """`without` these, for an analysis that has no noise and no start."""
+        """Return what `without` does, for an analysis that uses no noise, start, seed or outbreak level."""
         return replace(self.without(*names).without_noise(), start=None, seed=0, level=self.model.outbreak_level)
 
-    def _looking_at(self, other: "Scene") -> "Scene":
+    def _with_setting_and_axes_of(self, other: "Scene") -> "Scene":
+        """Take another scene's setting and axes, and forget the visitor's zooms and levels."""
         moved = replace(self, setting=other.setting, across=other.across, up=other.up, zooms={})
         return replace(moved, level_given=False, extinction_level=None)
 
     def _with_possible_layer(self) -> "Scene":
+        """Return to the layer of regimes, if the model lacks the chosen one."""
         return self if LAYERS[self.choices["layer"]].applies(self.model) else self.with_choice("layer", "regime")
 
     def _set(self, **changes: Any) -> "Scene":
+        """Change some fields of the setting, and check that its noise is still within its limits."""
         setting = replace(self.setting, **changes)
         check_noise(setting)
         return replace(self, setting=setting)
 
 
 def _axis_after_edit(axis: Axis, before: Model, after: Model) -> Axis:
-    """An axis keeps its zoom, unless its slider has been given another range."""
+    """Return an axis for an edited model. It keeps its zoom, unless its slider has another range."""
     if before.parameter(axis.name).slider == after.parameter(axis.name).slider:
         return axis
     return default_axis(after, axis.name)

@@ -22,6 +22,8 @@ Edit = Callable[[Scene], Scene]
 
 
 class State(StepQueue):
+    """The scene that a visitor has asked for, the results that its views share, and the messages to the visitor."""
+
     scene = param.Parameter(doc="What the visitor has asked for. The controls follow it.")
     shown = param.Parameter(doc="The newest scene whose model is compiled. The plots follow it.")
     reading = param.Parameter(doc="The newest Reading.")
@@ -49,7 +51,7 @@ class State(StepQueue):
         self._watchers: dict[str, list[tuple[Callable[[Any], None], set[str]]]] = {}
         self._turns = Turns()
         self._backgrounds: dict[Background[Any], set[str]] = {}
-        """Each with the names of the cards on which its results stay until new ones come."""
+        """Each background, with the names of the cards on which its results stay until new ones come."""
         self._last_box: object = None
         self._compiling: Model | None = None
         self._compiler = self.background(self._compiled)
@@ -62,12 +64,13 @@ class State(StepQueue):
     @property
     def outdated(self) -> dict[str, str]:
         """The cards in view that show an earlier setting, each marked as `updating` or `failed`."""
+        is_compiling = bool(self.notice and self.shown)
         marks = {}
         for name in self.scene.cards:
             waiting = [work for work, cards in self._backgrounds.items() if work.behind and name in cards]
             if any(work.failure for work in waiting):
                 marks[name] = "failed"
-            elif waiting or (self.notice and self.shown and CARDS[name].view):
+            elif waiting or (is_compiling and CARDS[name].view):
                 marks[name] = "updating"
         return marks
 
@@ -79,7 +82,8 @@ class State(StepQueue):
         """Apply an edit that the page makes by itself. Unlike `change`, it leaves the messages to the visitor up."""
 
         def apply() -> None:
-            if (scene := edit(self.scene)) is not self.scene:
+            scene = edit(self.scene)
+            if scene is not self.scene:
                 self.scene = scene
                 self._draw()
 
@@ -100,6 +104,7 @@ class State(StepQueue):
         self.act(go)
 
     def refresh(self) -> None:
+        """Draw the scene again, as when the page has begun to draw its own plots."""
         self.act(self._draw)
 
     def on(self, name: str, action: Callable[[Any], None], cards: Collection[Card] = ()) -> None:
@@ -107,17 +112,20 @@ class State(StepQueue):
         # One watcher serves them all, since param's bookkeeping for each costs more than most actions do.
         if name not in self._watchers:
             self._watchers[name] = []
-            self.param.watch(self._tell, name)
+            self.param.watch(self._call_watchers, name)
         self._watchers[name].append((action, {card.name for card in cards}))
 
     def on_change_of(self, read: Callable[[Scene], Result], action: Callable[[Result], object]) -> None:
         """Call `action` now, and whenever this part of the scene changes."""
-        action(last := read(self.scene))
+        last = read(self.scene)
+        action(last)
 
         def follow(scene: Scene) -> None:
             nonlocal last
-            if (now := read(scene)) != last:
-                action(last := now)
+            now = read(scene)
+            if now != last:
+                last = now
+                action(now)
 
         self.on("scene", follow)
 
@@ -136,18 +144,21 @@ class State(StepQueue):
         `stale` is called first, to take down what no longer holds. Without it the earlier result stays up, and the
         cards are marked as out of date until the new one comes.
         """
-        background, asked = self.background(show, () if stale else cards), None
+        background = self.background(show, () if stale else cards)
+        asked = None
 
         def follow(scene: Scene) -> None:
             nonlocal asked
-            if (now := content(scene)) != asked:
-                asked = now
-                if stale:
-                    stale()
-                if now is None or not sketch:
-                    background.discard()
-                if now is not None:
-                    background.request(*(partial(stage, scene) for stage in stages), sketch=sketch)
+            now = content(scene)
+            if now == asked:
+                return
+            asked = now
+            if stale:
+                stale()
+            if now is None or not sketch:
+                background.discard()
+            if now is not None:
+                background.request(*(partial(stage, scene) for stage in stages), sketch=sketch)
 
         self.on("shown", follow, cards)
 
@@ -162,13 +173,14 @@ class State(StepQueue):
         return background
 
     def close(self) -> None:
+        """Cancel the visitor's work, since the page has gone."""
         self._closed = True
         for background in self._backgrounds:
             background.close()
         for action in self.on_close:
             action()
 
-    def _tell(self, event: Any) -> None:
+    def _call_watchers(self, event: Any) -> None:
         in_view = self.shown.cards if self.shown else ()
         # A view that this very event brings in is told too.
         for action, cards in self._watchers[event.name]:
@@ -177,34 +189,39 @@ class State(StepQueue):
 
     def _apply(self, edit: Edit, box: object) -> None:
         before = scene = self.scene
-        refusal, self._last_box = "", box
+        refusal = ""
+        self._last_box = box
         try:
             scene = edit(scene)
         except InputError as error:
             refusal = str(error)
         if scene.generations > self.site.max_run:
-            refusal = f"On this server the run length must be at most {self.site.max_run:,}."
+            refusal = self.site.run_limit_message
             scene = scene.with_generations(min(before.generations, self.site.max_run))
         if scene.choices["tab"] != before.choices["tab"]:
             self.highlight = None
-        if (remark := _side_effects(before, scene)) != self.remark:
+        remark = _side_effects(before, scene)
+        if remark != self.remark:
             self.remark = remark
         # Set even if unchanged, so that a control whose edit was refused returns to the value in force.
         self.scene = scene
         self._draw()
         if refusal:
             self.param.update(problem=refusal, culprit=box, refused=True)
-        elif (failure := self._failure_in_view()) != self.problem or self.culprit is not None:
+            return
+        failure = self._failure_in_view()
+        if failure != self.problem or self.culprit is not None:
             self.param.update(problem=failure, culprit=None)
 
     def _failure_in_view(self) -> str:
-        """A computation that failed stays explained for as long as its cards are out of date."""
+        """Return why a computation failed, for as long as one of its cards is in view, or else nothing."""
         for background, cards in self._backgrounds.items():
             if background.failure and not cards.isdisjoint(self.scene.cards):
                 return background.failure
         return ""
 
     def _draw(self) -> None:
+        """Let the plots follow the scene, or first compile its model if that is needed."""
         if not self.drawing:
             self._compile(None)
             return
@@ -228,6 +245,7 @@ class State(StepQueue):
             self._compiler.request(partial(_prepare, model), trial=bool(model.text))
 
     def _compiled(self, result: tuple[Model, str]) -> None:
+        """Draw a model that has been compiled, or return to the last scene if that failed."""
         model, failure = result
         self._compiling = None
         if failure and model is self.scene.model:
@@ -248,6 +266,7 @@ def _side_effects(before: Scene, after: Scene) -> str:
 
 
 def _prepare(model: Model, cancellation: CancellationToken) -> tuple[Model, str]:
+    """Compile a model, and return it with the reason for a failure, or with nothing."""
     try:
         prepare(model, cancellation)
     except InputError as error:

@@ -48,13 +48,14 @@ class StepQueue(param.Parameterized):  # type: ignore[misc]
             self.later(action)
 
     def later(self, action: Action) -> None:
-        """The same, for a caller that the page did not call."""
+        """Do what `act` does, but soon. This is for timers and threads, which the page did not call."""
         self._actions.append(action)
         if not (self._scheduled or self._closed):
             self._scheduled = True
             self.schedule(self._step)
 
     def _step(self) -> None:
+        """Empty the queue. An action that is asked for meanwhile joins this step."""
         self._scheduled = False
         if self._acting or not self._actions:
             return

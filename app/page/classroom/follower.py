@@ -5,10 +5,7 @@ from herbivory.app.page.classroom.receipts import Receipts
 from herbivory.app.page.transport import Transport
 from herbivory.app.plots.plot_data import Update
 from herbivory.app.scene.fits import without_fit
-from herbivory.app.scene.scene import Scene
-
-NO_GUESS = 0
-"""In a scene that shows a lesson's answer, the guess of someone who made none."""
+from herbivory.app.scene.scene import NO_GUESS, Scene
 
 
 class Follower:

@@ -4,10 +4,10 @@ from herbivory.app.scene.tabs.declaration import Card, Choice, Number, Tab
 from herbivory.app.scene.tabs.explore import MAP
 
 KIND = Choice("treatment", "Treatment", {"spray": "spray", "fertilise": "fertilise"})
-AT = Number("control-at", "in generation", 20, 0, 1000, whole=True)
-SHARE_KILLED = Number("spray-share", "share killed", 0.7, 0, 1, share=True)
-EVERY = Number("spray-every", "repeat every", 0, 0, 100, whole=True)
-RISE = Number("fertilise-by", "rise", 0.5, 0, 1000)
+AT = Number("control-at", "in generation", default=20, minimum=0, maximum=1000, whole=True)
+SHARE_KILLED = Number("spray-share", "share killed", default=0.7, minimum=0, maximum=1, share=True)
+EVERY = Number("spray-every", "repeat every", default=0, minimum=0, maximum=100, whole=True)
+RISE = Number("fertilise-by", "rise", default=0.5, minimum=0, maximum=1000)
 
 _VIEW = "herbivory.app.plots.control:Control"
 BASINS = Card("treatment", "Over the basins", _VIEW)

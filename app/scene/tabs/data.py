@@ -6,8 +6,8 @@ from herbivory.models.counts import TITLES
 
 FIELD_SERIES = Choice("series", "Field series", {**TITLES, "upload": "Your own, once uploaded"})
 COMPARED = Choice("compare", "The model's species", {word: word for word in ("outbreaker", "other", *STATE_WORDS)})
-GENERATION = Number("data-generation", "length of a generation", 1, 1e-4, 10_000)
-FORECAST = Number("fit-forecast", "generations to forecast", 10, 1, 100, whole=True)
+GENERATION = Number("data-generation", "length of a generation", default=1, minimum=1e-4, maximum=10_000)
+FORECAST = Number("fit-forecast", "generations to forecast", default=10, minimum=1, maximum=100, whole=True)
 COUNT_KIND = Choice(
     "fit-error",
     "Kind of counting error",
@@ -38,7 +38,7 @@ COUNTS = Card(
     "Counts",
     _VIEW,
     options=(FIELD_SERIES, COMPARED, GENERATION, FORECAST, COUNT_KIND),
-    controls="herbivory.app.page.counts:counts_sheet",
+    controls="herbivory.app.page.counts:counts_controls",
     is_plot=False,
 )
 OVERLAY = Card("data", "The counts, and the model", _VIEW)

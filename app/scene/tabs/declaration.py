@@ -54,9 +54,10 @@ class Number:
         if not self.share:
             return limits.check(value)
         if isinstance(value, str) and value.strip().endswith("%"):
-            percentage = replace(limits, minimum=100 * self.minimum, maximum=100 * self.maximum)
+            in_percent = replace(limits, minimum=100 * self.minimum, maximum=100 * self.maximum)
+            percentage = in_percent.check(value.strip().removesuffix("%"))
             # In decimals, so that 45.1% is the very same number as 0.451.
-            return float(Decimal(repr(percentage.check(value.strip()[:-1]))) / 100)
+            return float(Decimal(repr(percentage)) / 100)
         number = as_number(limits.name, value)
         if 1 < number <= 100:
             raise InputError(f"{limits.name} must be at most 1; got {number:g}. For a percentage, write {number:g}%.")
@@ -85,6 +86,7 @@ class Card:
 
     @property
     def plots(self) -> tuple[str, ...]:
+        """The names of the card's plots, from the top down."""
         if not self.is_plot:
             return ()
         return (self.name, self.lower_plot) if self.lower_plot else (self.name,)
@@ -106,6 +108,7 @@ class Tab:
 
     @cached_property
     def cards(self) -> tuple[Card, ...]:
+        """Each card once, in the order of the grid."""
         return tuple(dict.fromkeys(card for row in self.grid for card in row))
 
     @cached_property

@@ -3,7 +3,7 @@
 from herbivory.app.scene.tabs.declaration import Card, Tab
 from herbivory.app.scene.tabs.explore import DIAGRAM, MAP, PHASE, SERIES
 
-EDITOR = Card("editor", "Edit this model", controls="herbivory.app.page.editor:editor_sheet", is_plot=False)
+EDITOR = Card("editor", "Edit this model", controls="herbivory.app.page.editor:editor_controls", is_plot=False)
 
 
 def _beside_the_editor(upper: Card, lower: Card) -> Tab:

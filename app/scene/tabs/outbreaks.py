@@ -4,12 +4,12 @@ from herbivory.app.scene.risks import HORIZON_KEY
 from herbivory.app.scene.tabs.declaration import Card, Choice, Number, Tab
 from herbivory.app.scene.tabs.explore import MAP, STATE_WORDS
 
-THRESHOLD = Number("outbreak-threshold", "resident below", 0.01, 0, above_minimum=True)
-BAND_LOW = Number("band-low", "map band from", 8, 1, 10_000)
-BAND_HIGH = Number("band-high", "to", 12, 1, 10_000)
-RUNS = Number("outbreak-runs", "runs", 50, 1, 200, whole=True)
-GENERATIONS = Number("outbreak-generations", "of length", 1000, 10, 5000, whole=True)
-HORIZON = Number(HORIZON_KEY, "within generations", 10, 1, 1000, whole=True)
+THRESHOLD = Number("outbreak-threshold", "resident below", default=0.01, minimum=0, above_minimum=True)
+BAND_LOW = Number("band-low", "map band from", default=8, minimum=1, maximum=10_000)
+BAND_HIGH = Number("band-high", "to", default=12, minimum=1, maximum=10_000)
+RUNS = Number("outbreak-runs", "runs", default=50, minimum=1, maximum=200, whole=True)
+GENERATIONS = Number("outbreak-generations", "of length", default=1000, minimum=10, maximum=5000, whole=True)
+HORIZON = Number(HORIZON_KEY, "within generations", default=10, minimum=1, maximum=1000, whole=True)
 RISK_STATE = Choice("risk-state", "Whose extinction", {word: word for word in ("outbreaker", *STATE_WORDS)})
 
 _VIEW = "herbivory.app.plots.outbreaks:Outbreaks"
