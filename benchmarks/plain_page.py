@@ -14,7 +14,7 @@ from herbivory.models.stability import find_equilibria
 hv.extension("bokeh")
 REGIMES = region_map("ricker", size=(440, 240)).regime
 RS = np.linspace(0.5, 4, 440)
-_HEIGHTS = orbit_diagram(make_setting("ricker"), "r", RS, "draft", 100).main.of(1, log=False)
+_HEIGHTS = orbit_diagram("ricker", ("r", RS[0], RS[-1]), size=RS.size, points=100).densities[..., 1]
 DIAGRAM = shade_points(np.repeat(RS, 100), _HEIGHTS, (0.5, 4, 0, 3), (440, 200))[::-1]
 
 

@@ -13,8 +13,8 @@ from herbivory.models.arrays import Bools, Floats
 from herbivory.models.basins import Box, extent, nullclines, start_approaching, telling_start
 from herbivory.models.declarations import Axis, Model, Setting, check_repeats, middles, system
 from herbivory.models.errors import InputError
-from herbivory.models.maps import false_extinctions, orbit_diagram, varied_over
-from herbivory.models.orbits import run_orbit
+from herbivory.models.maps import classify_along, coexisting_runs, false_extinctions, trace_long_runs, varied_over
+from herbivory.models.orbits import Cells, run_orbit
 from herbivory.models.pests import (
     SKIP,
     NoiseLadder,
@@ -28,7 +28,7 @@ from herbivory.models.pests import (
     suitable_level,
     thresholds,
 )
-from herbivory.models.regimes import BudgetName, Classification, classify_setting
+from herbivory.models.regimes import BUDGETS, BudgetName, Classification, classify_setting
 from herbivory.models.risks import run_ensemble
 from herbivory.models.stability import Branch, Equilibrium, check_continuable, cycle_branch, find_equilibria
 from herbivory.models.work import CancellationToken
@@ -169,10 +169,14 @@ def diagram(
     count: int,
     cancellation: CancellationToken,
 ) -> Diagram:
-    found = orbit_diagram(
-        setting, axis.name, axis.centres(size[0]), budget_name, min(count, _MOST_POINTS // size[0]), cancellation
-    )
-    main, others = (visited.of(species, scale == "log") for visited in (found.main, found.others))
+    values, count = axis.centres(size[0]), min(count, _MOST_POINTS // size[0])
+    cells, budget = Cells.of(setting, {axis.name: values}), BUDGETS[budget_name].along(values)
+    found = trace_long_runs(cells, classify_along(cells, budget, None, cancellation), count)
+    # A draft looks for no other attractors.
+    coexisting = found.take(np.arange(0))
+    if budget_name != "draft":
+        coexisting = coexisting_runs(found, budget, count // 2, cancellation)
+    main, others = (runs.of(species, scale == "log") for runs in (found, coexisting))
     framed = np.append(main, others)
     # A run that spends the whole window in one deep trough says nothing of the long run.
     rising = np.concatenate([rows[(rows > -300).any(axis=1)].ravel() for rows in (main, others)])
@@ -183,10 +187,10 @@ def diagram(
     columns = middles(axis.low, axis.high, size[0])
     images = (
         shading.shade_points(np.repeat(places, heights.shape[1]), heights, box, size)
-        for places, heights in ((columns, main), (columns[found.others.owners], others))
+        for places, heights in ((columns, main), (columns[coexisting.owners], others))
     )
     gaps, hidden = float(np.isnan(main).all(axis=1).mean()), scale == "log" and not zoom and (framed < ends[0]).any()
-    return Diagram(axis, box, next(images), next(images), found.lyapunov, gaps, bool(hidden))
+    return Diagram(axis, box, next(images), next(images), found.results.lyapunov[0], gaps, bool(hidden))
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from herbivory.models.maps.curves import cycle_outline, map_curves
 from herbivory.models.maps.edges import Edge, edge_along, find_edges
 from herbivory.models.maps.evaluators import Evaluator, Values, Variable, variable_name
 from herbivory.models.maps.grids import Grid, varied_over
+from herbivory.models.maps.long_runs import LongRuns, coexisting_runs, trace_long_runs
 from herbivory.models.maps.matching import (
     AMPLITUDE_FACTOR,
     PERIOD_TOLERANCE,
@@ -14,7 +15,7 @@ from herbivory.models.maps.matching import (
     model_rhythm,
     settled_logs,
 )
-from herbivory.models.maps.orbit_diagrams import orbit_diagram
+from herbivory.models.maps.orbit_diagrams import OrbitDiagram, classify_along, diagram_along, orbit_diagram
 from herbivory.models.maps.regime_evaluators import STATISTICS, AttractorCountEvaluator, RegimeEvaluator
 from herbivory.models.maps.region_maps import EXTRA_LAYERS, check_size, region_map, sweep_anywhere
 from herbivory.models.maps.rounding import COLLAPSE_GENERATIONS, false_extinctions
@@ -33,14 +34,19 @@ __all__ = [
     "Edge",
     "Evaluator",
     "Grid",
+    "LongRuns",
     "Match",
+    "OrbitDiagram",
     "RegimeEvaluator",
     "Stage",
     "Values",
     "Variable",
     "aligned",
     "check_size",
+    "classify_along",
+    "coexisting_runs",
     "cycle_outline",
+    "diagram_along",
     "edge_along",
     "false_extinctions",
     "find_edges",
@@ -56,6 +62,7 @@ __all__ = [
     "settled_logs",
     "sweep",
     "sweep_anywhere",
+    "trace_long_runs",
     "variable_name",
     "varied_over",
     "zones_of_map",

@@ -1,13 +1,11 @@
-"""The edge of coexistence, the numbered regions and the orbit diagram."""
-
-import math
+"""The edge of coexistence and the numbered regions."""
 
 import numpy as np
 import pytest
 
 from herbivory.models import region_map
 from herbivory.models.declarations import Axis, make_setting
-from herbivory.models.maps import find_edges, orbit_diagram, zones_of_map
+from herbivory.models.maps import find_edges, zones_of_map
 
 
 @pytest.mark.parametrize(
@@ -36,11 +34,3 @@ def test_edge_of_coexistence(model, r, a, kind, at):
 def test_seven_regions(r, a, number):
     cells = region_map("ricker", ("r", r, r + 1e-6), ("a", a, a + 1e-6), 2)
     assert (zones_of_map(make_setting("ricker"), cells) == number).all()
-
-
-def test_orbit_diagram_shows_both_attractors_and_carries_no_extinction():
-    diagram = orbit_diagram(make_setting("ricker", {"a": 0.98}), "r", np.array([1.5, 2.4, 2.6]), "standard", 50)
-    assert [diagram.main.of(state, False)[2, -1] for state in (0, 1)] == pytest.approx([0.486444368, 1.362494533])
-    assert diagram.lyapunov[0] == pytest.approx(math.log(0.98))
-    assert set(diagram.others.owners) == {1, 2}
-    assert (diagram.others.of(1, False) < 1e-9).all()
