@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from herbivory.models.basins import Attractor, attractors
     from herbivory.models.counts import Rhythm, Series, read_series, rhythm
     from herbivory.models.fitting import Fit, Likelihood, Ranking, compare, fit, likelihood
-    from herbivory.models.maps import cycle_outline, map_curves, region_map
+    from herbivory.models.maps import OrbitDiagram, cycle_outline, map_curves, orbit_diagram, region_map
     from herbivory.models.orbits import Orbit, orbit
     from herbivory.models.pests import Outbreaks, TreatmentSuccess, outbreaks, treated_orbit, treatment_success
     from herbivory.models.regimes import REGIMES, Classification, classify
@@ -42,6 +42,7 @@ __all__ = [
     "Likelihood",
     "Model",
     "Orbit",
+    "OrbitDiagram",
     "Outbreaks",
     "Ranking",
     "Rhythm",
@@ -62,6 +63,7 @@ __all__ = [
     "list_models",
     "map_curves",
     "orbit",
+    "orbit_diagram",
     "outbreaks",
     "read_model",
     "read_series",
@@ -78,7 +80,7 @@ _HOMES = {
     "basins": ("Attractor", "attractors"),
     "counts": ("Rhythm", "Series", "read_series", "rhythm"),
     "fitting": ("Fit", "Likelihood", "Ranking", "compare", "fit", "likelihood"),
-    "maps": ("cycle_outline", "map_curves", "region_map"),
+    "maps": ("OrbitDiagram", "cycle_outline", "map_curves", "orbit_diagram", "region_map"),
     "orbits": ("Orbit", "orbit"),
     "pests": ("Outbreaks", "TreatmentSuccess", "outbreaks", "treated_orbit", "treatment_success"),
     "regimes": ("REGIMES", "Classification", "classify"),
