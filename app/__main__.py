@@ -53,7 +53,10 @@ class _Stopper:
             os._exit(_SIGNAL_STATUS + number)
 
     def _on_dropped_error(self, dropped: Any) -> None:
-        """Python prints and drops what is raised in a finalizer, or in a callback from C, of which LLVM makes many."""
+        """Raise again an interruption that Python had to drop.
+
+        Python prints and drops what is raised in a finalizer, or in a callback from C, of which LLVM makes many.
+        """
         number = self.received
         if number is None:
             sys.__unraisablehook__(dropped)

@@ -1,4 +1,4 @@
-"""`herbivory compare`"""
+"""`herbivory compare` ranks several models on the same counts."""
 
 import argparse
 from dataclasses import asdict

@@ -51,13 +51,14 @@ def read_column(options: argparse.Namespace, column: str | None) -> "models.Seri
 
 
 def _read_where(conditions: list[str]) -> dict[str, str]:
-    """Split each at its last "=". The reader tries the others, if a value holds one."""
+    """Split each condition at its last "=". The reader tries the others, if a value holds one."""
     where: dict[str, str] = {}
     for condition in conditions:
         name, equals, value = condition.rpartition("=")
         if not equals:
             raise InputError(f"--where takes NAME=VALUE, such as site=North; got {quoted(condition)}.")
-        if where.setdefault(name.strip(), value) != value:
+        earlier = where.setdefault(name.strip(), value)
+        if earlier != value:
             raise InputError(f"--where gives {quoted(name)} two values, and a series can have only one.")
     return where
 
@@ -104,7 +105,8 @@ def read_observations(options: argparse.Namespace) -> tuple[list["models.Series"
         raise InputError("A state can be counted by one column only.")
     if observe and options.column is not None:
         raise InputError("--observe names the columns already. Leave out --column.")
-    series = [read_column(options, column) for column in observe.values() or [options.column]]
+    columns = list(observe.values()) if observe else [options.column]
+    series = [read_column(options, column) for column in columns]
     _tell_readings(series, options)
     keywords = {
         "observe": dict(zip(observe, (each.name for each in series), strict=False)),
@@ -127,6 +129,7 @@ def add_search(parser: argparse.ArgumentParser) -> None:
 
 
 def read_free(options: argparse.Namespace) -> dict[str, list[str] | None] | None:
+    """Return the parameters that --free names, each with its bounds or None. With no --free, return None."""
     if options.free is None:
         return None
     free: dict[str, list[str] | None] = {}

@@ -1,4 +1,4 @@
-"""`herbivory likelihood`"""
+"""`herbivory likelihood` measures how probable some counts are under one setting of a model."""
 
 import argparse
 from dataclasses import asdict

@@ -1,4 +1,4 @@
-"""`herbivory models`"""
+"""`herbivory models` lists the built-in models."""
 
 import argparse
 
@@ -9,7 +9,8 @@ from herbivory.models.declarations import own_parameters
 
 
 def register(commands: Commands) -> None:
-    add_json(add_command(commands, "models", "list the models, with their parameters' defaults", run))
+    parser = add_command(commands, "models", "list the models, with their parameters' defaults", run)
+    add_json(parser)
 
 
 def run(options: argparse.Namespace) -> None:

@@ -18,12 +18,14 @@ MAP_ENDINGS = ".csv", ".nc", ".png", ".zarr"
 def add_command(
     commands: Commands, name: str, summary: str, run: Callable[[argparse.Namespace], None]
 ) -> argparse.ArgumentParser:
+    """Add a command that calls `run` with its options, and return its parser."""
     parser: argparse.ArgumentParser = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
     parser.set_defaults(run=run)
     return parser
 
 
 def add_setting(parser: argparse.ArgumentParser) -> None:
+    """Add MODEL, --set, --start and --seed."""
     add_model(parser)
     add_values(parser)
 
@@ -33,6 +35,7 @@ def add_model(parser: argparse.ArgumentParser) -> None:
 
 
 def add_values(parser: argparse.ArgumentParser) -> None:
+    """Add --set, --start and --seed, which `read_setting` reads."""
     parser.add_argument("--set", action="append", default=[], metavar="NAME=VALUE", help="set a parameter (repeatable)")
     parser.add_argument("--start", metavar="X,Y,...", help="the starting density of each state")
     parser.add_argument("--seed", default=0, metavar="N", help="the seed of the noise (default 0)")
@@ -73,22 +76,25 @@ def read_model_option(options: argparse.Namespace) -> Model:
 
 
 def read_setting(options: argparse.Namespace) -> dict[str, Any]:
-    """The keywords `parameters`, `start` and `seed`. The API checks their values."""
+    """Return the keywords `parameters`, `start` and `seed`. The API checks their values."""
     parameters = read_pairs("--set", options.set, "r=2.5")
     start = None if options.start is None else options.start.split(",")
     return {"parameters": parameters, "start": start, "seed": options.seed}
 
 
 def read_pairs(flag: str, given: list[str], example: str) -> dict[str, str]:
-    pairs = [assignment.partition("=") for assignment in given]
-    for name, equals, _ in pairs:
+    """Split each NAME=VALUE of a repeatable option. An error shows the `example`."""
+    pairs = {}
+    for assignment in given:
+        name, equals, value = assignment.partition("=")
         if not equals:
             raise InputError(f"{flag} takes NAME=VALUE, such as {example}; got {quoted(name)}.")
-    return {name.strip(): value for name, _, value in pairs}
+        pairs[name.strip()] = value
+    return pairs
 
 
 def read_noiseless(options: argparse.Namespace) -> dict[str, Any]:
-    """The parameters, for an analysis that has no start and leaves noise out."""
+    """Return the parameters for an analysis that has no start, and warn that it leaves out any noise."""
     given = read_setting(options)
     if make_setting(options.model, **given).noise.is_on:
         warn("this analysis is of the model without noise.")
@@ -96,7 +102,7 @@ def read_noiseless(options: argparse.Namespace) -> dict[str, Any]:
 
 
 def read_range(flag: str, text: str | None) -> Any:
-    """NAME=LOW:HIGH as a triple."""
+    """Split NAME=LOW:HIGH into its three parts, or return None for an option that was not given."""
     if text is None:
         return None
     name, _, ends = text.partition("=")

@@ -1,4 +1,4 @@
-"""`herbivory papers`"""
+"""`herbivory papers` checks each claim of the papers against a computation."""
 
 import argparse
 from dataclasses import asdict
@@ -8,9 +8,13 @@ from herbivory.app.commands.options import Commands, add_command, add_json
 from herbivory.app.commands.output import print_json
 from herbivory.app.commands.progress import showing_progress
 
+_VERDICT_WIDTH = 9
+_INDENT = " " * (_VERDICT_WIDTH + 3)
+
 
 def register(commands: Commands) -> None:
-    add_json(add_command(commands, "papers", "check each claim of the papers against a computation", run))
+    parser = add_command(commands, "papers", "check each claim of the papers against a computation", run)
+    add_json(parser)
 
 
 def run(options: argparse.Namespace) -> None:
@@ -27,6 +31,9 @@ def run(options: argparse.Namespace) -> None:
     for source, group in groupby(findings, lambda finding: finding.source):
         print(f"{source}\n")
         for finding in group:
-            print(f"{finding.verdict:9} {finding.claim}")
-            print(f"{'':9}   printed:  {finding.printed}\n{'':9}   computed: {finding.computed}")
-            print(f"{'':9}   {finding.note}\n" if finding.note else "")
+            print(f"{finding.verdict:{_VERDICT_WIDTH}} {finding.claim}")
+            print(f"{_INDENT}printed:  {finding.printed}")
+            print(f"{_INDENT}computed: {finding.computed}")
+            if finding.note:
+                print(f"{_INDENT}{finding.note}")
+            print()

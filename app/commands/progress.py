@@ -124,7 +124,8 @@ def describe(stages: Sequence[Stage], is_compiling: bool, now: float, width: int
         return f"Compiling, which is needed only once: {times}"[:width]
     if shown.name == UNNAMED:
         # An analysis may go through its batches several times, so a bar would promise too much.
-        name = next(each.name for each in reversed(stages[: stages.index(shown)]) if each.name != UNNAMED)
+        outer = stages[: stages.index(shown)]
+        name = next(each.name for each in reversed(outer) if each.name != UNNAMED)
         return f"{name}: batch {shown.done + 1} of {shown.total}, {times}"[:width]
     if not shown.total:
         return f"{shown.name}: {times}"[:width]

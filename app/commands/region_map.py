@@ -1,4 +1,4 @@
-"""`herbivory map`"""
+"""`herbivory map` classifies a grid over two parameters, and saves it."""
 
 import argparse
 from functools import partial
@@ -70,10 +70,7 @@ def _extra_layers(model: models.Model, options: argparse.Namespace, ending: str)
             )
         if not LAYERS[name].applies(model):
             raise InputError(f"The {model.name} model has no layer {name}.")
-    if ending == ".png" and len(set(options.layer)) > 1:
-        raise InputError("A .png shows one layer. Give --layer once, or write a .nc file.")
-    if ending != ".png" and "regions" in options.layer:
-        raise InputError("The numbered regions are drawn, and not saved. Write a .png file.")
+    _check_file_can_hold(options.layer, ending)
     if options.state is not None:
         state_named(model, options.state)
         if ending != ".png" or not any(isinstance(LAYERS[name], StateLayer) for name in options.layer):
@@ -81,3 +78,10 @@ def _extra_layers(model: models.Model, options: argparse.Namespace, ending: str)
                 "--state is for a .png with --layer mean, minimum, maximum or cv. Other files hold all states."
             )
     return [name for name in options.layer if name in EXTRA_LAYERS]
+
+
+def _check_file_can_hold(layers: list[str], ending: str) -> None:
+    if ending == ".png" and len(set(layers)) > 1:
+        raise InputError("A .png shows one layer. Give --layer once, or write a .nc file.")
+    if ending != ".png" and "regions" in layers:
+        raise InputError("The numbered regions are drawn, and not saved. Write a .png file.")

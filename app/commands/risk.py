@@ -1,12 +1,12 @@
-"""`herbivory risk`"""
+"""`herbivory risk` measures the chance of an extinction or an outbreak, at one setting or over a map."""
 
 import argparse
+import math
+from collections.abc import Sequence
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
-
-import numpy as np
 
 from herbivory import models
 from herbivory.app.commands.map_saving import save_map
@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 
 _USUAL_SIZE = 128
 _MOST_ROWS = 10
-"""Of the table for people. JSON has every generation."""
+"""The most generations in the printed table. JSON has them all."""
 
 
 def register(commands: Commands) -> None:
@@ -74,9 +74,14 @@ def run(options: argparse.Namespace) -> None:
         return
     print(found.verdict)
     if found.standard_error:
-        count = len(found.by_generation)
-        shown = np.unique(np.ceil(np.arange(1, _MOST_ROWS + 1) * count / _MOST_ROWS).astype(int))
-        print_table(["by generation", "chance"], [[str(n), f"{found.by_generation[n - 1]:.2%}"] for n in shown])
+        _print_by_generation(found.by_generation)
+
+
+def _print_by_generation(chances: Sequence[float]) -> None:
+    """Print the chance by some evenly spaced generations, of which the last is always one."""
+    generations = {math.ceil(row * len(chances) / _MOST_ROWS) for row in range(1, _MOST_ROWS + 1)}
+    rows = [[str(generation), f"{chances[generation - 1]:.2%}"] for generation in sorted(generations)]
+    print_table(["by generation", "chance"], rows)
 
 
 def _risk_map(model: models.Model, generations: int, question: dict[str, Any], **plane: Any) -> "xr.Dataset":

@@ -1,4 +1,4 @@
-"""`herbivory series`"""
+"""`herbivory series` measures the cycle in a file of counts, and shows how the file was read."""
 
 import argparse
 
@@ -10,6 +10,7 @@ from herbivory.app.commands.progress import showing_progress
 from herbivory.models.errors import quoted
 
 _MOST_ROWS_LISTED = 20
+"""The most lines of the file whose roles are printed. JSON has them all."""
 
 
 def register(commands: Commands) -> None:
@@ -38,7 +39,9 @@ def run(options: argparse.Namespace) -> None:
 
 
 def _print_reading(series: "models.Series") -> None:
-    if (reading := series.reading) is None:
+    """Print the role that each column and each unusual line of the file was given, with the reason."""
+    reading = series.reading
+    if reading is None:
         return
     print(f"\n{reading.summary()}")
     rows = [[f"column {quoted(column.name)}", column.role, column.reason] for column in reading.column_runs()]

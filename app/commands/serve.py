@@ -1,4 +1,4 @@
-"""`herbivory serve`"""
+"""`herbivory serve` runs the dashboard."""
 
 import argparse
 import atexit
@@ -22,7 +22,16 @@ from herbivory.models.work import thread_count
 if TYPE_CHECKING:
     from herbivory.app.scene.hosting import Site
 
-_SWITCH = {**dict.fromkeys(("1", "true", "yes", "on"), True), **dict.fromkeys(("0", "false", "no", "off"), False)}
+_SWITCH = {"1": True, "true": True, "yes": True, "on": True, "0": False, "false": False, "no": False, "off": False}
+_PUBLIC_MAX_RUN = 100_000
+"""The longest orbit on a server that others can reach, so that one visitor's run does not hold up the rest."""
+_LEAST_MAX_RUN = 2000
+"""The run length with which a scene opens, which every server must allow."""
+_MOST_THREADS = 9999
+_MOST_VISITORS = 10_000
+_MOST_SHARED_MB = 100_000
+"""These three are far beyond any real server, and only catch mistakes."""
+_BYTES_IN_A_MB = 10**6
 
 
 def register(commands: Commands) -> None:
@@ -57,31 +66,29 @@ def run(options: argparse.Namespace) -> None:
     # As the first process of a container, it would otherwise ignore this signal while it starts.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     if options.threads is not None:
-        os.environ["HERBIVORY_THREADS"] = str(as_whole("--threads", options.threads, 1, 9999))
+        os.environ["HERBIVORY_THREADS"] = str(as_whole("--threads", options.threads, 1, _MOST_THREADS))
+    # This refuses a bad HERBIVORY_THREADS before the slow imports.
     thread_count()
-    prefix = f"/{options.prefix.strip('/')}".rstrip("/")
-    if not re.fullmatch(r"(/[\w~-]+)*", prefix, re.ASCII):
-        raise InputError(
-            f"--prefix must be a path of letters, digits and hyphens, such as /herbivory; got {quoted(prefix)}."
-        )
-    origins = Origins(" ".join(options.allow_origin or [_environment("allow-origin")]).replace(",", " ").split())
+    prefix = _read_prefix(options)
+    origins = _read_origins(options)
     passwords = Passwords(options.password) if options.password else None
     sockets = listen(options.address, options.port)
     say("Loading the plotting libraries...")
-    # Imports make no garbage, and run faster unswept. The server turns this on again.
+    # Imports make no garbage, and run faster without the collector. The server turns it on again.
     gc.disable()
     try:
         from herbivory.models.kernels import share_cache
 
         share_cache()
-        site = _site(options, on_loopback(sockets) and not origins.public)
+        site = _site(options, private=on_loopback(sockets) and not origins.public)
         from herbivory.app.server.deployment import Deployment
         from herbivory.app.server.logins import Logins
         from herbivory.app.server.server import serve
 
         logins = Logins(options.cookie_secret or secrets.token_urlsafe(32))
         deployment = Deployment(site, sockets, prefix, origins, passwords, logins)
-        serve(deployment, not (options.no_browser or _switch("no-browser")), say)
+        browse = not (options.no_browser or _switch("no-browser"))
+        serve(deployment, browse, say)
     finally:
         gc.enable()
         for listener in sockets:
@@ -92,25 +99,52 @@ def run(options: argparse.Namespace) -> None:
     os._exit(0)
 
 
+def _read_prefix(options: argparse.Namespace) -> str:
+    """Return the path to serve under, with a slash before it and none after, or nothing."""
+    prefix = f"/{options.prefix.strip('/')}".rstrip("/")
+    if not re.fullmatch(r"(/[\w~-]+)*", prefix, re.ASCII):
+        raise InputError(
+            f"--prefix must be a path of letters, digits and hyphens, such as /herbivory; got {quoted(prefix)}."
+        )
+    return prefix
+
+
+def _read_origins(options: argparse.Namespace) -> Origins:
+    """Return the origins of --allow-origin. Each value may list several, between commas or spaces."""
+    values = options.allow_origin or [_environment("allow-origin")]
+    return Origins(name for value in values for name in value.replace(",", " ").split())
+
+
+def _allows_typing(options: argparse.Namespace, private: bool) -> bool:
+    """Return whether visitors may type models: by the flag, the environment, or else if the server is private."""
+    from_environment = _switch("typed-models")
+    if options.typed_models is not None:
+        return bool(options.typed_models)
+    if from_environment is not None:
+        return from_environment
+    return private
+
+
 def _site(options: argparse.Namespace, private: bool) -> "Site":
+    """Load what the host has chosen. A server is `private` if no one else can reach it."""
     from herbivory.app.jobs.results import shared
     from herbivory.app.scene.hosting import Site
     from herbivory.app.scene.lessons import load_library
     from herbivory.app.scene.saved_maps import open_map
     from herbivory.app.scene.scene import MAX_RUN, Scene
 
-    shared.limit = 10**6 * as_whole("--shared-mb", options.shared_mb, 0, 100_000)
-    saved = options.map and open_map(options.map)
+    shared.limit = _BYTES_IN_A_MB * as_whole("--shared-mb", options.shared_mb, 0, _MOST_SHARED_MB)
+    saved = open_map(options.map) if options.map else None
     if saved and not saved.dataset.attrs.get("complete", 1):
         warn("this sweep was not finished, so its missing cells show as undecided.")
-    typed = next(choice for choice in (options.typed_models, _switch("typed-models"), private) if choice is not None)
+    usual_max_run = MAX_RUN if private else _PUBLIC_MAX_RUN
     site = Site(
         library=load_library(options.lessons),
         opening=saved.scene if saved else Scene.opening(get_model(options.model)),
         saved=saved,
-        typed_models=typed,
-        max_visitors=as_whole("--max-visitors", options.max_visitors, 1, 10_000),
-        max_run=as_whole("--max-run", options.max_run or (MAX_RUN if private else MAX_RUN // 10), 2000, MAX_RUN),
+        typed_models=_allows_typing(options, private),
+        max_visitors=as_whole("--max-visitors", options.max_visitors, 1, _MOST_VISITORS),
+        max_run=as_whole("--max-run", options.max_run or usual_max_run, _LEAST_MAX_RUN, MAX_RUN),
     )
     for problem in site.library.problems:
         warn(f"a lesson was not loaded: {problem}")
@@ -122,16 +156,20 @@ def _variable(flag: str) -> str:
 
 
 def _environment(flag: str) -> str:
+    """Return the value that the environment gives an option, or nothing."""
     value = os.environ.get(_variable(flag), "")
     # Kubernetes gives the address of a service called herbivory as HERBIVORY_PORT.
     return "" if flag == "port" and "://" in value else value
 
 
 def _switch(flag: str) -> bool | None:
-    if (word := _environment(flag).lower()) and word not in _SWITCH:
+    """Return whether the environment turns an option on, or None if it does not say."""
+    word = _environment(flag).lower()
+    if word and word not in _SWITCH:
         raise InputError(f"{_variable(flag)} must be 1 or 0; got {quoted(word)}.")
     return _SWITCH.get(word)
 
 
 def say(line: str) -> None:
+    """Print a line for the host at once, even into a pipe."""
     print(line, flush=True)

@@ -1,4 +1,4 @@
-"""`herbivory simulate`"""
+"""`herbivory simulate` saves many noisy runs from one start."""
 
 import argparse
 from pathlib import Path
@@ -58,6 +58,7 @@ def _write_csv(dataset: "xr.Dataset", path: Path, report: Progress) -> None:
     runs_at_once = max(ROWS_AT_ONCE // dataset.sizes["generation"], 1)
     with replacing(path) as draft, draft.open("w", encoding="utf-8", newline="") as file:
         for first in range(0, runs, runs_at_once):
-            table = dataset.isel(run=slice(first, first + runs_at_once)).to_dataframe(["run", "generation"])
+            end = min(first + runs_at_once, runs)
+            table = dataset.isel(run=slice(first, end)).to_dataframe(["run", "generation"])
             table.to_csv(file, header=first == 0, na_rep="nan", lineterminator="\n")
-            report(min(first + runs_at_once, runs), runs)
+            report(end, runs)

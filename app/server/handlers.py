@@ -1,6 +1,7 @@
 """The small routes beside the page: redirects, the notice of a full server, health and QR codes."""
 
 import io
+from http import HTTPStatus
 from urllib.parse import parse_qsl, urlencode
 
 import jinja2
@@ -15,6 +16,8 @@ from herbivory.models.sandbox import is_compiled
 
 _RETRY_SECONDS = 20
 """How often a visitor who waits for a slot asks again."""
+_QR_MASK = 2
+"""Any fixed mask will do. To choose the best would hold up every slider for a tenth of a second."""
 
 
 def class_code_in(request: httputil.HTTPServerRequest) -> str:
@@ -57,8 +60,10 @@ class TidyClassCode(Handler):
 
 
 class ServerFull(Handler):
+    """Asks a visitor to wait, on a page that tries again by itself."""
+
     def get(self) -> None:
-        self.set_status(503)
+        self.set_status(HTTPStatus.SERVICE_UNAVAILABLE)
         self.set_header("Retry-After", _RETRY_SECONDS)
         self.write_notice("full", retry_seconds=_RETRY_SECONDS)
 
@@ -73,7 +78,7 @@ class Health(Handler):
         failure = "" if ready else deployment.failure
         origin = self.get_argument("origin", "")
         self.set_header("Cache-Control", "no-store")
-        self.set_status(503 if failure else 200)
+        self.set_status(HTTPStatus.SERVICE_UNAVAILABLE if failure else HTTPStatus.OK)
         self.write(
             {
                 "status": "failed" if failure else "ok",
@@ -87,13 +92,14 @@ class Health(Handler):
 
 
 class QrCode(Handler):
+    """Draws a link as a QR code."""
+
     def get(self) -> None:
         link = self.get_argument("link")
         if len(link.encode()) > LONGEST_IN_A_CODE:
-            self.send_error(414)
+            self.send_error(HTTPStatus.REQUEST_URI_TOO_LONG)
             return
         picture = io.BytesIO()
-        # With a fixed mask, since choosing the best would hold up every slider for a tenth of a second.
-        segno.make_qr(link, error="L", mask=2).save(picture, kind="svg", light="white", omitsize=True)
+        segno.make_qr(link, error="L", mask=_QR_MASK).save(picture, kind="svg", light="white", omitsize=True)
         self.set_header("Content-Type", "image/svg+xml")
         self.write(picture.getvalue())

@@ -1,6 +1,7 @@
 """The routes that take a password: a visitor's for the server, and a lecturer's for a class."""
 
 import string
+from http import HTTPStatus
 from urllib.parse import quote, urlencode
 
 from herbivory.app.page.classroom.classes import CODE_KEY, Class, as_code
@@ -52,6 +53,8 @@ class Login(Handler):
 
 
 class Logout(Handler):
+    """Ends the visitor's login, and returns to the page, which then asks for the password."""
+
     def get(self) -> None:
         self.deployment.logins.end(self.get_cookie(LOGIN_COOKIE) or "")
         self.clear_cookie(LOGIN_COOKIE)
@@ -75,7 +78,7 @@ class TakeBackClass(Handler):
             return
         if code != class_code_in(self.request):
             # A proxy finds the class's replica by the query. With this status the browser posts the form again.
-            self.redirect(f"{self.deployment.prefix}/lecturer?{CODE_KEY}={code}", status=307)
+            self.redirect(f"{self.deployment.prefix}/lecturer?{CODE_KEY}={code}", status=HTTPStatus.TEMPORARY_REDIRECT)
             return
         action = self.get_body_argument("action", "take-back")
         try:

@@ -27,6 +27,7 @@ class Logins:
         return create_signed_value(self._secret, LOGIN_COOKIE, secrets.token_urlsafe(), clock=time.time)
 
     def is_valid(self, cookie: str) -> bool:
+        """Return whether a cookie is of a login that has neither expired nor been ended."""
         login = self._id_in(cookie)
         return login is not None and login not in self._ended_at
 

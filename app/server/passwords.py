@@ -10,9 +10,12 @@ from herbivory.models.errors import InputError, quoted
 
 
 class Passwords:
+    """Checks passwords against what --password gives: a word, or the path of a JSON file."""
+
     def __init__(self, given: str) -> None:
         self._word = given
-        self._file = Path(given) if os.path.exists(given) or given.lower().endswith(".json") else None
+        is_file = os.path.exists(given) or given.lower().endswith(".json")
+        self._file = Path(given) if is_file else None
         self._names = _read(self._file) if self._file else {}
 
     @property
@@ -32,6 +35,7 @@ class Passwords:
 
 
 def _read(file: Path) -> dict[str, str]:
+    """Return the password of each name in a JSON file, or raise an InputError."""
     example = 'It should look like {"ada": "moth", "ben": "1234"}.'
     try:
         # A password of digits is text, whether or not it has quotes.

@@ -1,6 +1,7 @@
 """The router in front of Bokeh's application. It decides which requests reach the page, and who answers the rest."""
 
 import logging
+from http import HTTPStatus
 from typing import Any
 
 from bokeh.util.token import get_session_id
@@ -17,6 +18,11 @@ from herbivory.app.server.slots import LECTURER_COOKIE, SESSION_COOKIE
 Route = tuple[type[web.RequestHandler], dict[str, Any]]
 """A handler, and its arguments."""
 
+_PAGES = "/", "/lecturer"
+"""The paths that a visitor opens, and so is sent from to the login form."""
+_SERVICES = "/ws", "/qr.svg"
+_FILE_FOLDERS = "/static/", "/assets/"
+
 log = logging.getLogger("herbivory")
 
 
@@ -32,6 +38,7 @@ class FrontRouter(Router):
             self._without_login |= {"/login": login_forms.Login, "/logout": login_forms.Logout}
 
     def find_handler(self, request: HTTPServerRequest, **kwargs: Any) -> HTTPMessageDelegate | None:
+        """Choose who answers a request. Tornado calls this for each one."""
         route = self._own_route(request)
         if route is not None:
             return self._own.get_handler_delegate(request, *route)
@@ -46,17 +53,19 @@ class FrontRouter(Router):
         if request.path == "/favicon.ico":
             return None
         if not request.path.startswith(self._deployment.prefix):
-            return _refusal(404)
+            return _refusal(HTTPStatus.NOT_FOUND)
         path = request.path.removeprefix(self._deployment.prefix)
         if path in self._without_login:
             return self._without_login[path], {}
-        is_file = path.startswith(("/static/", "/assets/"))
-        if not is_file and path not in ("/", "/ws", "/qr.svg", "/lecturer"):
-            return _refusal(404)
-        if not self._is_logged_in(request):
-            if path in ("/", "/lecturer"):
-                return login_forms.RedirectToLogin, {}
-            return _refusal(403)
+        if path not in (*_PAGES, *_SERVICES) and not path.startswith(_FILE_FOLDERS):
+            return _refusal(HTTPStatus.NOT_FOUND)
+        if self._is_logged_in(request):
+            return self._route_after_login(path, request)
+        if path in _PAGES:
+            return login_forms.RedirectToLogin, {}
+        return _refusal(HTTPStatus.FORBIDDEN)
+
+    def _route_after_login(self, path: str, request: HTTPServerRequest) -> Route | None:
         match path:
             case "/":
                 return self._route_page(request)
@@ -76,11 +85,12 @@ class FrontRouter(Router):
         return self._deployment.logins.is_valid(_cookie(request, LOGIN_COOKIE))
 
     def _route_page(self, request: HTTPServerRequest) -> Route | None:
+        """Let a request through to the page if its class code is tidy and there is a slot for it."""
         code = handlers.class_code_in(request)
         if code != as_code(code):
             return handlers.TidyClassCode, {}
         if request.method != "GET":
-            return _refusal(405)
+            return _refusal(HTTPStatus.METHOD_NOT_ALLOWED)
         admitted = self._deployment.slots.admit(
             reloading=request.headers.get("Cache-Control") in ("max-age=0", "no-cache"),
             session=_cookie(request, SESSION_COOKIE),
@@ -91,14 +101,15 @@ class FrontRouter(Router):
         return None
 
     def _route_websocket(self, request: HTTPServerRequest) -> Route | None:
+        """Let a websocket through if it comes from a page of ours whose session is open."""
         origin = request.headers.get("Origin", f"//{request.host}")
         refusal = self._deployment.origins.refusal(origin, request.host)
         if refusal:
             log.warning(refusal)
-            return _refusal(403)
+            return _refusal(HTTPStatus.FORBIDDEN)
         # Only the page opens sessions. After a restart the browser loads it again, from its address.
         if _session_of(request) not in self._deployment.site.visitors:
-            return _refusal(403)
+            return _refusal(HTTPStatus.FORBIDDEN)
         return None
 
 
@@ -107,6 +118,7 @@ def _cookie(request: HTTPServerRequest, name: str) -> str:
 
 
 def _session_of(request: HTTPServerRequest) -> str | None:
+    """Return the session that a websocket's token names, or None if it has no such token."""
     try:
         token = request.headers["Sec-WebSocket-Protocol"].split(",")[1].strip()
         return str(get_session_id(token))
@@ -114,5 +126,5 @@ def _session_of(request: HTTPServerRequest) -> str | None:
         return None
 
 
-def _refusal(status: int) -> Route:
-    return web.ErrorHandler, {"status_code": status}
+def _refusal(status: HTTPStatus) -> Route:
+    return web.ErrorHandler, {"status_code": status.value}

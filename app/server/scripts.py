@@ -11,9 +11,9 @@ from bokeh.settings import settings
 from panel.io.resources import DIST_DIR
 from tornado import httputil, web
 
-_LEVEL = 6
+_GZIP_LEVEL = 6
 """The highest takes twice as long, and saves under one per cent."""
-_A_YEAR = 365 * 24 * 3600
+_SECONDS_IN_A_YEAR = 365 * 24 * 3600
 _compressing = ThreadPoolExecutor(2, thread_name_prefix="herbivory-gzip")
 
 
@@ -28,7 +28,9 @@ def _accepts_gzip(header: str) -> bool:
     for entry in header.lower().replace(" ", "").split(","):
         name, _, weight = entry.partition(";q=")
         if name == "gzip":
-            return not weight or bool(weight.strip("0."))
+            # A weight of zero, written as 0 or 0.000, is a refusal.
+            is_refused = weight != "" and weight.strip("0.") == ""
+            return not is_refused
     return False
 
 
@@ -44,10 +46,12 @@ def _scripts() -> dict[str, Path]:
 
 @cache
 def _compressed(script: Path) -> Future[bytes]:
-    return _compressing.submit(lambda: gzip.compress(script.read_bytes(), _LEVEL, mtime=0))
+    return _compressing.submit(lambda: gzip.compress(script.read_bytes(), _GZIP_LEVEL, mtime=0))
 
 
 class CompressedScript(web.RequestHandler):
+    """Sends one of the scripts that `find` returns."""
+
     def initialize(self, script: Path) -> None:
         self._script = script
 
@@ -57,5 +61,5 @@ class CompressedScript(web.RequestHandler):
         self.set_header("Vary", "Accept-Encoding")
         # An address that names a version always has the same content.
         if "v" in self.request.query_arguments:
-            self.set_header("Cache-Control", f"max-age={_A_YEAR}")
+            self.set_header("Cache-Control", f"max-age={_SECONDS_IN_A_YEAR}")
         self.write(await asyncio.shield(asyncio.wrap_future(_compressed(self._script))))

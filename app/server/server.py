@@ -41,9 +41,20 @@ _SWITCH_INTERVAL = 0.0003
 """Seconds for which a thread waits for the interpreter lock before it asks for it. Python's own 5 ms slows a step."""
 _SWITCH_INTERVAL_ON_WINDOWS = 0.001
 """There Python rounds a wait down to whole milliseconds, so with less every waiting thread would spin."""
+_LARGEST_BODY = 100_000
+"""Bytes. Only the login forms are posted, since uploads travel by the websocket."""
+_UNUSED_SESSION_LIFETIME = 60_000
+"""Milliseconds in which even a slow browser loads the scripts and opens its websocket."""
+_SESSION_CHECK_INTERVAL = 2_000
+_CLASS_CHECK_INTERVAL = 60_000
+"""Milliseconds between the searches for sessions and for classes that have expired."""
+_COLLECTOR_THRESHOLDS = 20_000, 10, 10
+"""The first is far above Python's own, since a step makes many short-lived objects and each collection delays it."""
 
 
 class _Server(HTTPServer):
+    """A server whose connections send each write at once."""
+
     def handle_stream(self, stream: Any, address: Any) -> None:
         # A message of Bokeh's is several writes, and each would wait for the last to be acknowledged.
         stream.set_nodelay(True)
@@ -51,16 +62,20 @@ class _Server(HTTPServer):
 
 
 def serve(deployment: Deployment, browse: bool, say: Callable[[str], None]) -> None:
-    # What has been imported lives for good, and sweeping it would only stall the sliders.
+    """Run the server until a signal stops it. `say` prints a line for the host, and `browse` opens a browser."""
+    # What has been imported lives for good, and searching it for garbage would only stall the sliders.
     gc.freeze()
-    gc.set_threshold(20_000, 10, 10)
+    gc.set_threshold(*_COLLECTOR_THRESHOLDS)
     gc.enable()
     shorten_switch_interval()
     # A setting with no value of its own is looked up in the environment and three files each time.
-    settings.perform_document_validation, settings.simple_ids, settings.pretty = False, True, False
+    settings.perform_document_validation = False
+    settings.simple_ids = True
+    settings.pretty = False
     logging.getLogger("bokeh.server.views.ws").setLevel(logging.ERROR)
     # asyncio.run would cancel the messages in flight at the end, and Tornado would log each one as an error.
-    asyncio.set_event_loop(loop := asyncio.new_event_loop())
+    loop = asyncio.new_event_loop()
+    asyncio.set_event_loop(loop)
     loop.run_until_complete(_run(deployment, browse, say))
 
 
@@ -73,7 +88,29 @@ def shorten_switch_interval() -> None:
 
 
 async def _run(deployment: Deployment, browse: bool, say: Callable[[str], None]) -> None:
-    loop, stopping = asyncio.get_running_loop(), asyncio.Event()
+    loop = asyncio.get_running_loop()
+    _start_answering(deployment, loop)
+    PeriodicCallback(deployment.classes.expire, _CLASS_CHECK_INTERVAL).start()
+    keep_releasing_memory()
+    loop.set_exception_handler(_report_error)
+    stopping = _event_of_stop_signals(loop)
+
+    here, *others = (f"http://{address}{deployment.prefix}/" for address in addresses(deployment.sockets))
+    say(f"Herbivory is at {here}  (Ctrl+C stops it)")
+    if others:
+        say(f"Hand out {' or '.join(others)}")
+    threading.Thread(target=warm_up, args=[deployment, say], daemon=True).start()
+    if browse:
+        threading.Thread(target=webbrowser.open, args=[others[0] if others else here], daemon=True).start()
+
+    await stopping.wait()
+    for state in deployment.site.visitors.values():
+        state.close()
+    worker.stop()
+
+
+def _start_answering(deployment: Deployment, loop: asyncio.AbstractEventLoop) -> None:
+    """Start Bokeh's application behind our router, on the sockets that are already bound."""
     application = BokehTornado(
         build_applications({"/": lambda: open_session(deployment, loop)}, location=False),
         prefix=deployment.prefix,
@@ -83,34 +120,26 @@ async def _run(deployment: Deployment, browse: bool, say: Callable[[str], None])
         include_cookies=[],
         websocket_max_message_size_bytes=_LARGEST_MESSAGE,
         websocket_ping_interval=PING_INTERVAL,
-        unused_session_lifetime_milliseconds=60_000,
-        check_unused_sessions_milliseconds=2_000,
+        unused_session_lifetime_milliseconds=_UNUSED_SESSION_LIFETIME,
+        check_unused_sessions_milliseconds=_SESSION_CHECK_INTERVAL,
     )
-    listener = _Server(FrontRouter(deployment, application), max_body_size=100_000)
+    listener = _Server(FrontRouter(deployment, application), max_body_size=_LARGEST_BODY)
     listener.add_sockets(deployment.sockets)
     BaseServer(IOLoop.current(), application, listener).start()
-    PeriodicCallback(deployment.classes.expire, 60_000).start()
-    keep_releasing_memory()
-    loop.set_exception_handler(_report)
+
+
+def _event_of_stop_signals(loop: asyncio.AbstractEventLoop) -> asyncio.Event:
+    """Return an event that is set by Ctrl+C, or by a request to terminate."""
+    stopping = asyncio.Event()
     for number in signal.SIGINT, signal.SIGTERM:
         try:
             loop.add_signal_handler(number, stopping.set)
         except NotImplementedError:  # As on Windows.
             signal.signal(number, lambda *_: loop.call_soon_threadsafe(stopping.set))
-    here, *others = (f"http://{address}{deployment.prefix}/" for address in addresses(deployment.sockets))
-    say(f"Herbivory is at {here}  (Ctrl+C stops it)")
-    if others:
-        say(f"Hand out {' or '.join(others)}")
-    threading.Thread(target=warm_up, args=[deployment, say], daemon=True).start()
-    if browse:
-        threading.Thread(target=webbrowser.open, args=[others[0] if others else here], daemon=True).start()
-    await stopping.wait()
-    for state in deployment.site.visitors.values():
-        state.close()
-    worker.stop()
+    return stopping
 
 
-def _report(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
+def _report_error(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
     # A tab that closes while a picture is on its way is no fault.
     if not isinstance(context.get("exception"), WebSocketClosedError | StreamClosedError):
         loop.default_exception_handler(context)

@@ -22,14 +22,15 @@ def open_session(deployment: Deployment, loop: asyncio.AbstractEventLoop) -> Any
     document = pn.state.curdoc
     visitors = deployment.site.visitors
     exploring = deployment.site.exploring
-    # Tornado reads the names as Latin-1, which would garble a Greek parameter.
-    entries = {
-        key.encode("latin-1", "replace").decode(errors="replace"): values[-1].decode(errors="replace")
-        for key, values in pn.state.session_args.items()
-    }
-    page, session = Page(deployment.site, entries, deployment.classes), document.session_context.id
+    session = document.session_context.id
+    page = Page(deployment.site, _link_entries(), deployment.classes)
     page.state.schedule = partial(in_document, document)
-    page.state.on("drawing", lambda own: (exploring.add if own else exploring.discard)(session))
+
+    def note_drawing(is_drawing: bool) -> None:
+        if is_drawing:
+            exploring.add(session)
+        else:
+            exploring.discard(session)
 
     def arrive() -> None:
         deployment.slots.note_arrival(session, page.state)
@@ -42,6 +43,7 @@ def open_session(deployment: Deployment, loop: asyncio.AbstractEventLoop) -> Any
             exploring.discard(session)
             page.close()
 
+    page.state.on("drawing", note_drawing)
     loop.call_soon_threadsafe(arrive)
     document.on_event("connection_lost", lambda _: loop.call_soon_threadsafe(leave))
     document.on_session_destroyed(lambda _: loop.call_soon_threadsafe(leave))
@@ -53,6 +55,16 @@ def open_session(deployment: Deployment, loop: asyncio.AbstractEventLoop) -> Any
     document.add_root(page.transport.open_inbox())
     page.transport.view.sizing_mode = "stretch_both"
     return page.transport.view
+
+
+def _link_entries() -> dict[str, str]:
+    """Return the keys of the link that opened the current session, each with its last value."""
+    entries = {}
+    for key, values in pn.state.session_args.items():
+        # Tornado reads the names as Latin-1, which would garble a Greek parameter.
+        name = key.encode("latin-1", "replace").decode(errors="replace")
+        entries[name] = values[-1].decode(errors="replace")
+    return entries
 
 
 @cache

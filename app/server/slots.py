@@ -12,7 +12,7 @@ LECTURER_COOKIE = "herbivory-lecturer-slot"
 _LONGEST_RELOAD = 5.0
 """Seconds between the closing of a page and the request for its replacement."""
 _LONGEST_SLEEP = 2 * 3600.0
-"""The same for a page in a class, which may be on a phone that sleeps through much of a lecture."""
+"""Seconds that a page in a class may stay closed, since it may be on a phone that sleeps through much of a lecture."""
 _LONGEST_ARRIVAL = 30.0
 """Seconds between a request and the making of its page, on a busy server."""
 _OVERLAP = 2
@@ -26,7 +26,7 @@ class SessionSlots:
         self._site = site
         self._classes = classes
         self._may_return_until: dict[str, float] = {}
-        """For the sessions that have closed."""
+        """The last moment at which each closed session may come back to a full server."""
         self._admitted_at: list[float] = []
 
     def admit(self, reloading: bool = False, session: str = "", slot_token: str = "") -> bool:
@@ -56,10 +56,12 @@ class SessionSlots:
         return True
 
     def note_arrival(self, session: str, state: State) -> None:
+        """Count a page that has been made, in place of the oldest request that was admitted."""
         self._site.visitors[session] = state
         del self._admitted_at[:1]
 
     def note_departure(self, session: str, in_class: bool = False) -> None:
+        """Remember a closed session for a while, so that its browser can come back."""
         now = time.monotonic()
         self._may_return_until = {name: until for name, until in self._may_return_until.items() if until > now}
         self._may_return_until[session] = now + (_LONGEST_SLEEP if in_class else _LONGEST_RELOAD)

@@ -14,12 +14,13 @@ from herbivory.models.kernels import is_warm
 
 _IMPORTED_LATE = "scipy.spatial", "scipy.ndimage", "scipy.optimize", "scipy.interpolate", "scipy.signal", "cmaes"
 """The first picture needs none of these. Each would stall the sliders later, when someone first used it."""
-_PATIENCE = 80
-"""Tenths of a second for which Datashader waits to compile, if no map has been shown."""
+_LONGEST_WAIT = 8.0
+"""Seconds for which Datashader waits to compile, if no map has been shown."""
+_CHECK_INTERVAL = 0.1
 
 
 def warm_up(deployment: Deployment, say: Callable[[str], None]) -> None:
-    """While the browser opens and loads its scripts."""
+    """Load the kernels, the plots and the slower libraries, while the browser opens and loads its scripts."""
     say("Loading the kernels..." if is_warm() else "Compiling the kernels for this processor, on the first run only...")
     try:
         prepare(deployment.site.opening.model)
@@ -30,13 +31,20 @@ def warm_up(deployment: Deployment, say: Callable[[str], None]) -> None:
     views.render_first_screen()
     say("Ready.")
     # Compiling holds the interpreter lock, and would hold up the first visitor's pictures.
-    for _ in range(_PATIENCE):
-        if not any(state.cells for state in list(deployment.site.visitors.values())):
-            time.sleep(0.1)
+    _wait_for_first_map(deployment)
     shading.warm_up()
     views.render_the_rest()
     for name in _IMPORTED_LATE:
         import_module(name)
-    # The compilers leave a great many objects, which every later sweep would visit.
+    # The compilers leave a great many objects, which every later garbage collection would visit.
     gc.collect()
     gc.freeze()
+
+
+def _wait_for_first_map(deployment: Deployment) -> None:
+    for _ in range(round(_LONGEST_WAIT / _CHECK_INTERVAL)):
+        # A copy, since the event loop may add a visitor meanwhile.
+        states = list(deployment.site.visitors.values())
+        if any(state.cells for state in states):
+            return
+        time.sleep(_CHECK_INTERVAL)
