@@ -23,6 +23,7 @@ _in_use: WeakValueDictionary[str, Model] = WeakValueDictionary()
 
 
 def load_model(path: Path) -> Model:
+    """Return the model in a file. Any error names the file."""
     try:
         with path.open("rb") as file:
             content = file.read(MAX_BYTES + 1)
@@ -36,13 +37,43 @@ def load_model(path: Path) -> Model:
 
 
 def read_model(content: bytes | str) -> Model:
-    """The model that the text of a model file declares. Equal declarations give the very same object."""
+    """Return the model that the text of a model file declares.
+
+    The formulas are parsed as arithmetic and never run as code, so a stranger's text is safe to read.
+
+    Parameters
+    ----------
+    content : str or bytes
+        The text, in TOML, of at most 20,000 bytes. To read it from a file, give the path to `get_model`.
+
+    Returns
+    -------
+    Model
+        Equal declarations give the very same object.
+
+    Raises
+    ------
+    InputError
+        If the text has a mistake. The message says where it is and how to mend it.
+
+    Examples
+    --------
+    >>> from herbivory.models import read_model
+    >>> logistic = read_model('''
+    ... format = 2
+    ... equations = { N = "r*N*(1 - N)" }
+    ... parameters = { r = 3.2 }
+    ... ''')
+    >>> logistic.step([0.5]).tolist()
+    [0.8]
+    """
     if len(content) > MAX_BYTES:
         raise InputError(f"A model file may have at most {MAX_BYTES:,} bytes.")
     return declared_model(read_toml(content)[1])
 
 
 def model_text(model: Model) -> str:
+    """Return the text of a file that declares this model."""
     return model.text or tomli_w.dumps(declaration_of(model))
 
 

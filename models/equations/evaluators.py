@@ -45,23 +45,23 @@ def _floor(z: Any) -> Any:
     return np.floor(_snapped(z))
 
 
-def _remainder(a: Any, b: Any) -> Any:
+def remainder(a: Any, b: Any) -> Any:
     ratio = _snapped(a / b)
     return np.where(ratio == np.floor(ratio), 0.0, a - b * np.floor(ratio))[()]
 
 
-def _sin_pi(z: Any) -> Any:
+def sin_pi(z: Any) -> Any:
     z = _snapped(2.0 * z, least_size=1.0) / 2
     half_turns = np.rint(z)
     return np.sin(math.pi * (z - half_turns)) * np.where(half_turns % 2 == 0, 1.0, -1.0)
 
 
-_JUMPS: dict[str, Callable[..., Any]] = {
+JUMPS: dict[str, Callable[..., Any]] = {
     "Exceeds": _exceeds,
     "Floor": _floor,
     "Ceiling": lambda z: np.ceil(_snapped(z)),
     "Round": lambda z: np.rint(_snapped(2.0 * z) / 2),
-    "SinPi": _sin_pi,
+    "SinPi": sin_pi,
 }
 
 
@@ -71,16 +71,16 @@ def _in_doubles(function: Callable[..., Any]) -> Callable[..., Any]:
 
 
 _OURS: dict[str, dict[str, Any]] = {
-    "math": {**_JUMPS, "Remainder": _remainder, "Exprel": _exprel, "Choose": _choose},
+    "math": {**JUMPS, "Remainder": remainder, "Exprel": _exprel, "Choose": _choose},
     "numpy": {
-        **_JUMPS,
-        "Remainder": _remainder,
+        **JUMPS,
+        "Remainder": remainder,
         "Exprel": _exprel,
         "Choose": lambda switch, above, below: np.where(switch > 0, above, below),
     },
     "mpmath": {
         **{name: getattr(PRECISE, name) for name in ("exp", "log", "sqrt", "expm1", "log1p", "sin", "cos", "mpf")},
-        **{name: _in_doubles(function) for name, function in _JUMPS.items()},
+        **{name: _in_doubles(function) for name, function in JUMPS.items()},
         "Remainder": lambda a, b: a - b * _in_doubles(_floor)(a / b),
         "Exprel": lambda z, order: PRECISE.expm1(z) / z if z else 1,
         "Choose": _choose,

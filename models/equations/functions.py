@@ -34,6 +34,14 @@ class Choose(sympy.Function):  # type: ignore[misc]
         return Choose(switch, above.diff(symbol), below.diff(symbol))
 
 
+class Power(sympy.Function):  # type: ignore[misc]
+    """Power(a, b) is a**b, with b*a**(b - 1) as its derivative in a."""
+
+    def fdiff(self, argindex: int = 1) -> Any:
+        base, exponent = self.args
+        return exponent * Power(base, exponent - 1) if argindex == 1 else self * sympy.log(base)
+
+
 class Plain(sympy.Function):  # type: ignore[misc]
     """Its argument, as one plain number that SymPy will not mix into a product."""
 

@@ -2,7 +2,10 @@
 
 from typing import Any
 
-from herbivory.models.equations.evaluators import PRECISE
+import numpy as np
+
+from herbivory.models.arrays import Floats
+from herbivory.models.equations.evaluators import PRECISE, sin_pi
 
 
 def seasonal_supply(forcing: float, season: int) -> list[Any]:
@@ -11,3 +14,8 @@ def seasonal_supply(forcing: float, season: int) -> list[Any]:
     The numbers are mpmath's, so that the supply at the low point of the year is exactly zero.
     """
     return [forcing * (1 + PRECISE.sinpi(PRECISE.mpf(2 * time) / season)) / 2 for time in range(season)]
+
+
+def supply_at(forcing: Floats, season: Floats, time: Floats) -> Floats:
+    """Return the same supply in doubles, for arrays that broadcast. It too is exactly zero at the low point."""
+    return np.asarray(forcing * (1 + sin_pi(2 * (time % season) / season)) / 2)

@@ -9,6 +9,7 @@ import numpy as np
 import sympy
 
 from herbivory.models.arrays import Bools, Floats
+from herbivory.models.equations.array_steps import ArraySteps
 from herbivory.models.equations.cancellation import as_odds, without_cancellation
 from herbivory.models.equations.evaluators import PRECISE, Evaluator, evaluator, stacked
 from herbivory.models.equations.formulas import Formulas, in_formula_for
@@ -16,7 +17,7 @@ from herbivory.models.equations.functions import Choose, Jump, Remainder
 from herbivory.models.equations.periodicity import Periodicity
 from herbivory.models.equations.reader import TIME, expression_of, with_exact_seasons
 from herbivory.models.equations.scales import Balances
-from herbivory.models.equations.seasons import seasonal_supply
+from herbivory.models.equations.seasons import seasonal_supply, supply_at
 from herbivory.models.equations.syntax import indexed
 from herbivory.models.equations.translation import write_step
 from herbivory.models.kernels import Precision, step_address
@@ -35,6 +36,7 @@ class System:
     """The mpmath context of `precise`."""
     seasonal_supply = staticmethod(seasonal_supply)
     """What the seasons add after each step. It is offered here because this package loads mpmath only on first use."""
+    supply_at = staticmethod(supply_at)
 
     def __init__(self, formulas: Formulas, signed: Sequence[bool]) -> None:
         states, parameters = formulas.states, formulas.vocabulary.parameters
@@ -88,6 +90,11 @@ class System:
     def image(self, points: Any, parameters: Any, time: Any = 0) -> Floats:
         """One step in doubles, from arrays whose first axes are the dimensions and the parameters."""
         return stacked(self._image, *points, *parameters, time)
+
+    @cached_property
+    def on_arrays(self) -> ArraySteps:
+        """The step and its Jacobian, which unlike `image` are also right where doubles would underflow or give 0/0."""
+        return ArraySteps(self._careful, self._symbols, self.signed)
 
     @cached_property
     def pieces(self) -> list[Callable[[Floats, Floats], Floats]]:

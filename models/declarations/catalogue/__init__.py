@@ -4,29 +4,73 @@ A table `[variants.NAME]` declares the model `FILE-NAME` by what it changes.
 """
 
 import copyreg
+import math
 import os
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeAlias
 
 from herbivory.models.declarations.files import load_model, read_model
-from herbivory.models.declarations.model import Model
+from herbivory.models.declarations.model import Model, own_parameters
 from herbivory.models.declarations.reading import build_model
+from herbivory.models.display import html_table
 from herbivory.models.errors import unknown
 
 DEFAULT = "ricker"
 ModelLike: TypeAlias = str | os.PathLike[str] | Model
 
 
+class _Models(tuple[Model, ...]):
+    """An ordinary tuple of models, which a notebook shows as a table with a row for each."""
+
+    def _repr_html_(self) -> str:
+        rows = [[model.id, model.name, model.states, own_parameters(model)] for model in self]
+        return html_table(["id", "name", "states", "parameters"], rows)
+
+
 def list_models() -> tuple[Model, ...]:
-    """Every built-in model."""
-    return tuple(_catalogue().values())
+    """Return every built-in model.
+
+    Returns
+    -------
+    tuple of Model
+        They are in the order of the dashboard's menu. Any analysis takes a model's `id` in place of the model.
+
+    Examples
+    --------
+    >>> from herbivory.models import list_models
+    >>> [model.id for model in list_models() if model.id.startswith("budmoth")]
+    ['budmoth-leaf', 'budmoth-parasitoid', 'budmoth-handling', 'budmoth-tritrophic']
+    """
+    return _Models(_catalogue().values())
 
 
 def get_model(model: ModelLike) -> Model:
-    """The model with this id, or the one in this TOML file."""
+    """Return a built-in model, or the model in a file.
+
+    Parameters
+    ----------
+    model : str, path or Model
+        The id of a built-in model, as `list_models` gives it, or the path of a model file in TOML. An id comes before a
+        file of the same name. A `Model` is returned as it is.
+
+    Returns
+    -------
+    Model
+
+    Raises
+    ------
+    InputError
+        If there is no such model, or the file cannot be read or has a mistake.
+
+    Examples
+    --------
+    >>> from herbivory.models import get_model
+    >>> get_model("ricker").states
+    ('plant', 'herbivore')
+    """
     if isinstance(model, Model):
         return model
     if isinstance(model, os.PathLike) or (isinstance(model, str) and model not in _catalogue() and _is_path(model)):
@@ -35,14 +79,20 @@ def get_model(model: ModelLike) -> Model:
 
 
 def built_in(name: str) -> Model:
-    """Unlike `get_model`, this never opens a file, so a visitor may choose the name."""
+    """Return the built-in model with this id. No file is ever opened, so a visitor may choose the name."""
     if name not in _catalogue():
         raise unknown("model", name, _catalogue())
     return _catalogue()[name]
 
 
-# Another process gets the declaration, since compiled code cannot travel.
-copyreg.pickle(Model, lambda model: (read_model, (model.text,)) if model.text else (built_in, (model.id,)))
+def _pickled(model: Model) -> tuple[Callable[[str], Model], tuple[str]]:
+    """Tell another process how to make a model from its declaration, since compiled code cannot be pickled."""
+    if model.text:
+        return read_model, (model.text,)
+    return built_in, (model.id,)
+
+
+copyreg.pickle(Model, _pickled)
 
 
 def _is_path(text: str) -> bool:
@@ -53,7 +103,7 @@ def _is_path(text: str) -> bool:
 def _catalogue() -> dict[str, Model]:
     files = {path.stem: tomllib.loads(path.read_text("utf-8")) for path in Path(__file__).parent.glob("*.toml")}
     models = {}
-    for family, declared in sorted(files.items(), key=lambda item: (item[1].get("order", 99), item[0])):
+    for family, declared in sorted(files.items(), key=lambda item: (item[1].get("order", math.inf), item[0])):
         models[family] = build_model(family, family, declared)
         for name, changes in declared.get("variants", {}).items():
             variant = _merge({**declared, "presets": [], "regions": []}, changes)
