@@ -1,6 +1,7 @@
 """Field counts: reading them as people save them, and measuring their cycle."""
 
 from herbivory.models.counts.bundled import TITLES, companions, credit, is_bundled
+from herbivory.models.counts.frames import Frame, is_frame
 from herbivory.models.counts.options import NONE, Options, ReadingKeywords, make_options
 from herbivory.models.counts.plans import CountsFile, Plan, options_of_others, plan_reading
 from herbivory.models.counts.rhythms import FLAT, Rhythm, logarithms, rhythm, rhythm_of_logs
@@ -15,6 +16,7 @@ __all__ = [
     "TITLES",
     "UPLOADED",
     "CountsFile",
+    "Frame",
     "Options",
     "Plan",
     "Reading",
@@ -26,6 +28,7 @@ __all__ = [
     "companions",
     "credit",
     "is_bundled",
+    "is_frame",
     "logarithms",
     "make_options",
     "options_of_others",

@@ -26,7 +26,7 @@ _EVEN_SHARE = 0.6
 _SAME_STEP = 0.03
 """The rounding of times such as 1990.08."""
 _DISTINCT_SHARE = 0.9
-_ANY_YEARS, _RECENT_YEARS = (1000, 2200), (1800, 2100)
+ANY_YEARS, RECENT_YEARS = (1000, 2200), (1800, 2100)
 _FEWEST_YEARS = 5
 """With no heading to say so, fewer recent years may be counts."""
 _ALSO_NAMES_OF_COUNTS = {"t", "winter", "day"}
@@ -103,9 +103,9 @@ def _evidence(table: Table, index: int) -> tuple[bool, int, str] | None:
     is_regular = is_even and times.size > _DISTINCT_SHARE * len(cells)
     has_time_word, says_year = bool(words_of(heading) & TIME_WORDS), unit_of(heading) == "year"
 
-    could_be_years = times.size > 1 and _ANY_YEARS[0] <= times[0] and times[-1] < _ANY_YEARS[1]
-    has_years = np.count_nonzero((times >= _RECENT_YEARS[0]) & (times < _RECENT_YEARS[1])) > times.size / 2
-    are_recent = times.size >= _FEWEST_YEARS and _RECENT_YEARS[0] <= times[0] and times[-1] < _RECENT_YEARS[1]
+    could_be_years = times.size > 1 and ANY_YEARS[0] <= times[0] and times[-1] < ANY_YEARS[1]
+    has_years = np.count_nonzero((times >= RECENT_YEARS[0]) & (times < RECENT_YEARS[1])) > times.size / 2
+    are_recent = times.size >= _FEWEST_YEARS and RECENT_YEARS[0] <= times[0] and times[-1] < RECENT_YEARS[1]
     is_yearly = could_be_years and is_even and np.median(steps) <= 1
     are_years = bool(is_yearly and (is_regular or has_time_word or are_recent or not heading))
     are_years |= bool(are_recent and (np.diff(in_file) > 0).all())
@@ -113,6 +113,8 @@ def _evidence(table: Table, index: int) -> tuple[bool, int, str] | None:
     is_time_word = re.sub(r"\(.*\)|\W", "", heading.lower()) in TIME_WORDS
     if is_time_word or (says_year and (could_be_years or has_years)) or (is_regular and has_time_word):
         return are_years or says_year, _NAMED, "its heading names a time"
+    if index == 0 and table.sheet.index_holds_times:
+        return are_years, _NAMED, "it is the index"
     if len(table.figures) < 2:
         return None
     kind = _ROW_NUMBERS if not heading or heading.lower() in ROW_NUMBER_HEADINGS else _UNNAMED

@@ -7,9 +7,9 @@ from itertools import groupby, pairwise
 from herbivory.models.counts.cells import is_figure, is_missing
 from herbivory.models.counts.clocks import Clock
 from herbivory.models.counts.options import Options
-from herbivory.models.counts.rhythms import FEWEST
 from herbivory.models.counts.roles import CHOSEN, ColumnKind, ColumnRole
 from herbivory.models.counts.rows import SECTION
+from herbivory.models.counts.sampling import FEWEST
 from herbivory.models.counts.tables import SAMPLE, Table
 from herbivory.models.counts.words import (
     COUNT_WORDS,
@@ -61,6 +61,8 @@ def guess_columns(table: Table, clocks: Sequence[Clock], options: Options) -> li
             role, reason = _role_beside_times(table, index)
         else:
             role, reason = _role_of_numbers(table, index, moments, bool(clocks) and index < clocks[0].column)
+        if role == "other counts" and index < table.sheet.index_columns:
+            role, reason = "not used", "it is the index"
         if role == "label" and chosen is not None and index not in chosen:
             role, reason = "not used", NOT_A_CHOSEN_LABEL
         roles.append(ColumnRole(name, role, reason))

@@ -23,6 +23,8 @@ def find_table(sheet: Sheet, options: Options) -> Table | None:
     """Find the table of a sheet, in the layout that the user chose or that fits. Return None if it has no figures."""
     if not any(any(row.cells) for row in sheet.rows):
         return None
+    if sheet.has_heading and options.heading is None and sheet.rows[0].line not in options.skip:
+        options = replace(options, heading=1)
     table = None
     if options.layout in (None, "table", "wide"):
         table = wide_table(sheet, options)

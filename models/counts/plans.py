@@ -215,7 +215,7 @@ def _counts_column(table: Table, roles: Sequence[ColumnRole], options: Options, 
     doubtful.sort(key=lambda index: roles[index].role == "label")
     time = table.find(options.time) if options.time else None
     for index in *candidates, *doubtful:
-        if index not in picked_by and index != time:
+        if index not in picked_by and index != time and index >= table.sheet.index_columns:
             return index
     raise InputError("No column of counts is left to read." if picked_by else _NO_COUNTS)
 

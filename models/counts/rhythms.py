@@ -1,18 +1,22 @@
 """The period, amplitude and autocorrelation of a series, measured on its detrended logarithm."""
 
 import math
+import os
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from herbivory.models.arrays import Floats, Ints
+from herbivory.models.counts.bundled import is_bundled
+from herbivory.models.counts.frames import is_frame
 from herbivory.models.counts.periodograms import Peak, false_alarm, highest_peak
-from herbivory.models.counts.sampling import Seasons, sampling_of, seasons_every
+from herbivory.models.counts.sampling import FEWEST, Seasons, sampling_of, seasons_every
+from herbivory.models.counts.series import Series, read_series
+from herbivory.models.display import Summarised
 from herbivory.models.errors import InputError
 
-FEWEST = 8
-"""Values that a period needs: twice the parameters of a sine wave."""
 FLAT = 1e-6
 """An amplitude below this is rounding."""
 _LEAST_CYCLES = 1.5
@@ -38,44 +42,86 @@ _TURNS_OF_THE_YEAR = (np.arange(12) - 0.1) / 12
 
 
 @dataclass(frozen=True, eq=False)
-class Rhythm:
-    """How a series swings. Periods are in the unit of its times."""
+class Rhythm(Summarised):
+    """The cycle in a series of counts, as `rhythm` measures it. Periods and lags are in the unit of its times.
+
+    Attributes
+    ----------
+    period : float or None
+        The peak of the Lomb-Scargle periodogram, or None if `verdict` says that there is no clear one.
+    period_range : tuple of float or None
+        An approximate 95% interval about that peak.
+    amplitude : float or None
+        The standard deviation of the detrended log10 counts. It is None if there are too few.
+    verdict : str
+        The result in words. It names any rival peak, and says if the cycle could be chance.
+    lags, autocorrelation : numpy.ndarray
+        The autocorrelation of the detrended log counts at each lag, with NaN where too few pairs are that far apart.
+
+    Examples
+    --------
+    >>> from herbivory.models import rhythm
+    >>> rhythm([1, 2, 3], [5, 9, 4]).verdict
+    'Too short to have a period: 3 values, of 8 needed.'
+    """
 
     period: float | None
-    """The peak of the Lomb-Scargle periodogram, or None if `verdict` says that there is none."""
     period_range: tuple[float, float] | None
-    """An approximate 95% interval about that peak. `verdict` names any rival peak."""
     amplitude: float | None
-    """The standard deviation of the detrended log10 counts."""
     verdict: str
     lags: Floats = field(repr=False)
     autocorrelation: Floats = field(repr=False)
 
+    def _summary(self) -> Mapping[str, object]:
+        return {
+            "verdict": self.verdict,
+            "period": self.period,
+            "95% interval": self.period_range,
+            "amplitude (SD of log10)": self.amplitude,
+        }
 
-def rhythm(times: ArrayLike, values: ArrayLike, unit: str = "") -> Rhythm:
-    """Measure the cycle in a series of counts.
+
+def rhythm(times: ArrayLike | Series | os.PathLike[str], values: ArrayLike | None = None, unit: str = "") -> Rhythm:
+    """Measure the period and the amplitude of the cycle in a series of counts.
+
+    The logarithms of the counts lose their linear trend, and the period is that of the sine wave which then fits best.
+    At least 8 counts are needed. No period is given if random counts would often fit a wave as well.
 
     Parameters
     ----------
-    times
-        In any order, and with any gaps. Where visits come in seasons, a cycle that is longer than a season is measured
-        on the seasons' means.
-    values
-        The counts, with NaN for a missing one. Zeros are allowed. A series with negative values is taken to be
-        logarithms already.
-    unit
-        That of the times, such as "year", for the verdict to name.
+    times : array_like, Series, pandas.DataFrame, pandas.Series, str or path
+        The time of each count, in any order and with any gaps. Without `values`, this is the whole series: a `Series`,
+        or anything that `read_series` reads, such as "budmoth". To see how that is read, call `read_series` first.
+    values : array_like, optional
+        The counts, with NaN for a missing one. A zero is taken as half the least count above zero. A series with
+        negative values is taken to be logarithms already.
+    unit : str, optional
+        The unit of the times, such as "year". By default it is that of the series.
 
     Returns
     -------
     Rhythm
 
+    Notes
+    -----
+    The method is the Lomb-Scargle periodogram with a floating mean (Zechmeister and Kürster 2009), which allows gaps
+    and uneven times. Where visits come in seasons, a cycle that is longer than a season is measured on their means.
+
     Examples
     --------
+    >>> from herbivory.models import rhythm
     >>> round(rhythm(range(30), [1, 8, 60, 20, 3] * 6).period)
     5
+    >>> round(rhythm("budmoth").period)
+    9
     """
-    times, values = np.asarray(times, float), np.asarray(values, float)
+    if values is None:
+        series = _as_series(times)
+        return rhythm(series.times, series.values, unit or series.unit)
+    try:
+        times, values = np.asarray(times, float), np.asarray(values, float)
+    except (TypeError, ValueError):
+        raise InputError("The times and the values must be numbers. With a Series, give no values.") from None
     if times.shape != values.shape or times.ndim != 1 or not np.isfinite(times).all():
         raise InputError("The times and the values must be two lists of numbers of the same length.")
     known = np.flatnonzero(np.isfinite(values))
@@ -83,6 +129,18 @@ def rhythm(times: ArrayLike, values: ArrayLike, unit: str = "") -> Rhythm:
     if (np.diff(times[order]) == 0).any():
         raise InputError("Each time must appear only once.")
     return rhythm_of_logs(times[order], logarithms(values[order]), unit)
+
+
+def _as_series(data: object) -> Series:
+    if isinstance(data, Series):
+        return data
+    if isinstance(data, str | os.PathLike) or is_frame(data):
+        series = read_series(data)
+        # A rhythm has no notes in which to say that the counts were one column of several.
+        if series.reading and series.reading.names("other counts") and not is_bundled(data):
+            raise InputError("There are several columns of counts. Pick one with rhythm(read_series(data, column)).")
+        return series
+    raise InputError("Give both the times and the values, or else one Series, DataFrame or file of counts.")
 
 
 def logarithms(values: Floats) -> Floats:

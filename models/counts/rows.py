@@ -70,7 +70,8 @@ def long_table(sheet: Sheet, options: Options, layout: Guess) -> Table | None:
         return None
     heading = _heading(rows, figures, options)
     body = [row for row in rows if not row.comment and row.line > (heading.line if heading else 0)]
-    known = [role_of(heading, "heading", CHOSEN if options.heading else "it names the columns")] if heading else []
+    is_chosen = bool(options.heading) and not sheet.has_heading
+    known = [role_of(heading, "heading", CHOSEN if is_chosen else "it names the columns")] if heading else []
 
     qualifier = _second_heading(rows, heading, figures, options) if heading else None
     if qualifier:

@@ -12,6 +12,8 @@ from herbivory.models.arrays import Floats, Ints
 from herbivory.models.counts.periodograms import MAX_STEPS, fourier_amplitudes
 from herbivory.models.errors import InputError
 
+FEWEST = 8
+"""The number of values that a period needs, which is twice the parameters of a sine wave."""
 _STRONG_WINDOW = 0.5
 """The height of the window at which an alias has a quarter of the true peak's power, within reach of noise."""
 _CERTAIN_WINDOW = 0.9

@@ -8,8 +8,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from herbivory.models.counts.cells import number, plain_time
 from herbivory.models.counts.clocks import Clock
 from herbivory.models.counts.columns import NOT_A_CHOSEN_LABEL, moments_of
-from herbivory.models.counts.rhythms import FEWEST
 from herbivory.models.counts.roles import CHOSEN, ColumnRole, some
+from herbivory.models.counts.sampling import FEWEST
 from herbivory.models.counts.tables import Table
 from herbivory.models.counts.words import SERIES_WORDS, SPECIES_WORDS, words_of
 from herbivory.models.errors import InputError, quoted

@@ -1,47 +1,82 @@
 """One series of counts, with its times, read as a plan says."""
 
 import os
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from herbivory.models.arrays import Bools, Floats
 from herbivory.models.counts import selection
-from herbivory.models.counts.bundled import bundled_file, is_bundled
+from herbivory.models.counts.bundled import TITLES, bundled_file, is_bundled
 from herbivory.models.counts.clocks import Clock
 from herbivory.models.counts.columns import MOSTLY_WORDS
+from herbivory.models.counts.frames import Frame, frame_as_file, heading_of, is_frame
 from herbivory.models.counts.layouts import unfolded
 from herbivory.models.counts.logs import base_named_in, counts_from_logs
-from herbivory.models.counts.options import NONE, make_options
+from herbivory.models.counts.options import NONE, Options, make_options
 from herbivory.models.counts.plans import CountsFile, Plan, plan_reading
 from herbivory.models.counts.roles import CHOSEN, Reading, some
 from herbivory.models.counts.sheets import ON_DISK, check_size
 from herbivory.models.counts.tables import Table
 from herbivory.models.counts.times import Times, read_times
 from herbivory.models.counts.values import read_values
-from herbivory.models.errors import InputError, quoted
+from herbivory.models.display import Summarised, html_table
+from herbivory.models.errors import InputError, quoted, unknown
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_LARGEST_WHOLE_TIME = 2.0**53
+"""Above this every double is whole, whether or not it was meant to be."""
 
 
 @dataclass(frozen=True, eq=False)
-class Series:
-    """Counts in order of time. Missing ones are left out."""
+class Series(Summarised):
+    """One population's counts, in order of time.
+
+    `read_series` makes one from a file or a DataFrame, and leaves out the missing counts. To make one from plain lists,
+    write ``Series("moth", years, counts)``.
+
+    Attributes
+    ----------
+    column : str
+        The heading of the counts.
+    times, values : numpy.ndarray
+        The time and the size of each count.
+    notes : tuple of str
+        A sentence on each thing that was left out or guessed. Read these before you trust the counts.
+    unit : str
+        The unit of the times: "year", "quarter", "month", "week", "day", "hour", "generation", or else "step".
+    labels : tuple of str
+        The species, and the site or whatever else the series was picked by.
+    name : str
+        The labels and the column together.
+    logs : str
+        The base of the logarithms that the file held, or "none". `values` are the counts that those stand for.
+    reading : Reading or None
+        The role that each column and row of the file was given, and why. Its `summary()` says that in a sentence.
+
+    Examples
+    --------
+    >>> from herbivory.models import Series
+    >>> moths = Series("moth", [2001, 2002, 2004], [12, 40, 7], unit="year")
+    >>> moths.to_dataframe()["moth"].to_dict()
+    {2001: 12.0, 2002: 40.0, 2004: 7.0}
+    """
 
     column: str
     times: Floats = field(repr=False)
     values: Floats = field(repr=False)
     notes: tuple[str, ...] = ()
-    """Whatever was left out or interpreted on the way."""
     unit: str = "step"
-    """Of the times: `year`, `quarter`, `month`, `week`, `day`, `hour`, `generation`, or else `step`."""
     labels: tuple[str, ...] = ()
-    """The species, and the site or whatever else the series was picked by."""
     logs: str = NONE
-    """The base of the logarithms that the file held. `values` are the counts that those stand for."""
     reading: Reading | None = field(default=None, repr=False)
-    """The role that each column and row of the file was given, and why."""
 
     @property
     def name(self) -> str:
@@ -49,17 +84,59 @@ class Series:
         name = ", ".join(dict.fromkeys([*self.labels, self.column]))
         return name if self.logs == NONE else f"counts from {name}"
 
+    def to_dataframe(self) -> "pd.DataFrame":
+        """Return the counts as a pandas DataFrame, which `read_series` can read back.
+
+        Returns
+        -------
+        pandas.DataFrame
+            It has one column of counts. Its index holds the times, and is named after their unit, or else "time".
+
+        Examples
+        --------
+        >>> from herbivory.models import read_series
+        >>> read_series("budmoth").to_dataframe().head(2)
+              larvae_density
+        year
+        1949            0.03
+        1950            0.09
+        """
+        import pandas as pd
+
+        times = np.asarray(self.times, float)
+        are_whole = bool(((times % 1 == 0) & (np.abs(times) < _LARGEST_WHOLE_TIME)).all())
+        index = pd.Index(times.astype(int) if are_whole else times, name=self._time_heading)
+        # The file's own heading would say that these counts are still logarithms.
+        heading = self.column if self.logs == NONE else "count"
+        return pd.DataFrame({heading: np.array(self.values, float)}, index)
+
+    @property
+    def _time_heading(self) -> str:
+        return "time" if self.unit == "step" else self.unit
+
+    def _summary(self) -> Mapping[str, object]:
+        return {
+            "name": self.name,
+            "counts": len(self.values),
+            "reading": self.reading.summary() if self.reading else None,
+            "notes": " ".join(self.notes) or None,
+        }
+
+    def _details(self) -> str:
+        rows = [[f"{time:.7g}", f"{value:.7g}"] for time, value in zip(self.times, self.values, strict=False)]
+        return html_table([self._time_heading, "count"], rows)
+
 
 def read_series(
-    file: str | os.PathLike[str],
-    column: str | None = None,
+    file: str | os.PathLike[str] | Frame,
+    column: str | int | None = None,
     *,
     sheet: str | None = None,
     decimal: str | None = None,
     where: Mapping[str, object] | None = None,
     dates: str | None = None,
     layout: str | None = None,
-    time: str | None = None,
+    time: str | int | None = None,
     labels: str | Iterable[str] | None = None,
     missing: object = None,
     logs: str | int | None = None,
@@ -67,49 +144,77 @@ def read_series(
     skip: int | Iterable[int] | None = None,
     keep: int | Iterable[int] | None = None,
 ) -> Series:
-    """Read one series of counts. Whatever is not given is guessed, and the result's `reading` says how and why.
+    """Read one series of counts from a file, a pandas DataFrame or the bundled series.
+
+    Whatever is not given is guessed. The result's `notes` and `reading` say what was guessed and why, and input that
+    could be read in two ways is refused.
 
     Parameters
     ----------
-    file
-        CSV, TSV, text or xlsx, or a bundled series by its name, such as "budmoth".
-    column
+    file : str, path, pandas.DataFrame or pandas.Series
+        A CSV, TSV, text or xlsx file, a table in memory, or the name of a bundled series such as "budmoth".
+    column : str or int, optional
         The column of counts, by its heading or as "column 3". A label's value, such as a species, picks its rows.
-    sheet
-        Needed only if several sheets of a workbook hold counts.
-    decimal
-        "." or ",". Needed only if a number such as 1,234 could be read either way.
-    where
-        The rows of one series, by the names and values of other columns, as in `{"site": "North"}`.
-    dates
-        "day-first" or "month-first". Needed only if a date such as 3/4/2001 could be read either way.
-    layout
+    sheet : str, optional
+        The sheet of a workbook. It is needed only if several hold counts.
+    decimal : {".", ","}, optional
+        The decimal mark. It is needed only if a number such as 1,234 could be read either way.
+    where : mapping, optional
+        The rows of one series, by the names and values of other columns, as in ``{"site": "North"}``.
+    dates : {"day-first", "month-first"}, optional
+        The order of a date. It is needed only if one such as 3/4/2001 could be read either way.
+    layout : str, optional
         "long" if the times run down, "wide" if they run across, "months" for a row to each year and a column to each
         month, or "lines" if the counts run along the lines. "table" rules out the last, and leaves the rest open.
-    time
-        The column of times, or "none" to number the rows.
-    labels
+    time : str or int, optional
+        The column of times, "index" for a DataFrame's unnamed index, or "none" to number the rows.
+    labels : str or list of str, optional
         Exactly the columns that tell one series from another, or "none".
-    missing
+    missing : optional
         One or several codes that stand for a missing count, such as -99. With "none", -99 is a true value.
-    logs
-        10, "e" or 2 if the values are logarithms, which are then turned back into counts; or "none".
-    heading
-        The line of the heading, or "none".
-    skip, keep
+    logs : {10, "e", 2, "none"}, optional
+        The base if the values are logarithms, which are then turned back into counts.
+    heading : int or "none", optional
+        The line of the heading.
+    skip, keep : int or list of int, optional
         Lines to leave out, and lines to read as data whatever they look like.
 
     Returns
     -------
     Series
 
+    Raises
+    ------
+    InputError
+        If the counts cannot be read, or several series are there and none was picked. The message says what to give.
+
+    Notes
+    -----
+    A DataFrame is read as its CSV file would be, at full precision, so its names are line 1 and its first row is
+    line 2. NaN, NA and NaT are missing values. Each level of its index serves as a column of times or labels.
+
+    An unnamed index of whole numbers is ignored if a column holds the times. Otherwise it is read as years if it lies
+    between 1800 and 2100, or else as row numbers if it is evenly spaced. Any other is refused until `time` is given.
+
     Examples
     --------
-    >>> budmoth = read_series("budmoth")
-    >>> budmoth.reading.summary()
+    >>> import pandas as pd
+    >>> from herbivory.models import read_series
+    >>> read_series("budmoth").reading.summary()
     "The counts were read from 'larvae_density', and the times from 'year'."
+    >>> frame = pd.DataFrame({"year": [2001, 2002, 2003], "moths": [12, None, 7]})
+    >>> moths = read_series(frame)
+    >>> moths.times.tolist(), moths.values.tolist()
+    ([2001.0, 2003.0], [12.0, 7.0])
     """
-    if is_bundled(file):
+    if is_frame(file):
+        column = None if column is None else heading_of(column)
+    elif not isinstance(file, str | os.PathLike):
+        raise InputError(
+            "The counts must be the path of a file, the name of a bundled series, or a pandas DataFrame or Series; "
+            f"got {quoted(type(file).__name__)}. For plain lists, write Series('moth', years, counts)."
+        )
+    elif is_bundled(file):
         file, usual_column = bundled_file(str(file))
         column = usual_column if column is None else column
     options = make_options(
@@ -127,7 +232,18 @@ def read_series(
         skip=skip,
         keep=keep,
     )
+    if is_frame(file):
+        return _read_frame(file, options)
     return read_plan(plan_reading(CountsFile.of(Path(file).name, _content(file), ON_DISK), options))
+
+
+def _read_frame(frame: Frame, options: Options) -> Series:
+    try:
+        return read_plan(plan_reading(*frame_as_file(frame, options)))
+    except InputError as error:
+        if re.match(r"Lines? \d", str(error)):
+            raise InputError(f"{error} Line 2 is the first row of the {type(frame).__name__}.") from None
+        raise
 
 
 @cache
@@ -145,7 +261,10 @@ def _content(file: str | os.PathLike[str]) -> bytes:
     except InputError:
         raise
     except (OSError, ValueError) as error:
-        raise InputError(f"Cannot read {quoted(file)}: {getattr(error, 'strerror', None) or error}.") from None
+        message = f"Cannot read {quoted(file)}: {getattr(error, 'strerror', None) or error}."
+        if isinstance(error, FileNotFoundError) and isinstance(file, str) and Path(file).stem == file:
+            message += f" {unknown('bundled series', file, TITLES)}"
+        raise InputError(message) from None
 
 
 def read_plan(plan: Plan) -> Series:

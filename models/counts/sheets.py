@@ -68,6 +68,12 @@ class Sheet:
     notes: list[str] = field(default_factory=list)
     exact: set[tuple[int, int]] = field(default_factory=set)
     """The lines and columns of a workbook's cells that hold true numbers, and so need no interpretation."""
+    has_heading: bool = False
+    """Whether line 1 is known to name the columns, as in a DataFrame."""
+    index_columns: int = 0
+    """How many of the first columns were the index of a DataFrame. Those hold times or labels, and never counts."""
+    index_holds_times: bool = False
+    """Whether the first of them is to be read as times, whatever its name."""
 
 
 def check_size(size: int, limits: Limits = UPLOADED) -> None:
@@ -220,12 +226,13 @@ def _worksheet(page: Any, limits: Limits) -> Sheet:
         limits.check(len(sheet.rows), count)
         if any(value is not None for value in values):
             sheet.exact |= {(line, n) for n, value in enumerate(values) if type(value) in (int, float)}
-            cells = [_text(value) for value in values]
+            cells = [cell_text(value) for value in values]
             sheet.rows.append(Row(line, cells, bool(_COMMENT.match(cells[0])) and not any(cells[1:])))
     return sheet
 
 
-def _text(value: object) -> str:
+def cell_text(value: object) -> str:
+    """Return the text of a cell that holds any value. A date is written as ISO 8601, to the minute."""
     if isinstance(value, datetime.date):
         return value.isoformat()[:16].removesuffix("T00:00")
     return "" if value is None else _tidy(str(value))

@@ -3,25 +3,37 @@
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from herbivory.models.arrays import Floats
-from herbivory.models.counts import NONE, Options, ReadingKeywords, Series, make_options, read_series
+from herbivory.models.counts import (
+    NONE,
+    Frame,
+    Options,
+    ReadingKeywords,
+    Series,
+    is_bundled,
+    is_frame,
+    make_options,
+    read_series,
+)
 from herbivory.models.declarations import Model, Parameter, state_index
 from herbivory.models.errors import InputError, quoted, unknown
 from herbivory.models.kernels import LOGNORMAL
 
 
-@dataclass(frozen=True)
-class _FileToRead:
-    path: str | os.PathLike[str]
+@dataclass(frozen=True, eq=False)
+class _Unread:
+    """A file or a DataFrame, with the options for reading it."""
+
+    source: str | os.PathLike[str] | Frame
     options: Options
 
 
-Data: TypeAlias = str | os.PathLike[str] | Series | Sequence[Series] | _FileToRead
-"""A file of counts, the name of a bundled series, or series that have been read already."""
+Data: TypeAlias = str | os.PathLike[str] | Frame | Series | Sequence[Series] | _Unread
+"""A file of counts, a pandas DataFrame or Series, the name of a bundled series, or series that were read already."""
 
 GENERATION = Parameter("generation", "length of a generation", 1.0, (1.0, 10.0), 0, above_minimum=True)
 MAX_SPAN = 2000
@@ -71,9 +83,9 @@ def with_reading(data: Data, reading: ReadingKeywords) -> Data:
     options = make_options(**reading)
     if not (given := options.keywords()):
         return data
-    if not isinstance(data, str | os.PathLike):
+    if not _can_be_read(data):
         raise InputError(f"{min(given)} says how to read a file, and these counts have been read already.")
-    return _FileToRead(data, options)
+    return _Unread(data, options)
 
 
 def observe_states(model: Model, data: Data, observe: Mapping[str, str] | None, generation: object) -> Observations:
@@ -89,18 +101,18 @@ def observe_states(model: Model, data: Data, observe: Mapping[str, str] | None, 
     return _aligned(series, tuple(wanted), GENERATION.check(generation))
 
 
+def _can_be_read(data: Data) -> bool:
+    return isinstance(data, str | os.PathLike) or is_frame(data)
+
+
 def _series_in(data: Data, column: str | None) -> Series:
-    if isinstance(data, str | os.PathLike):
+    if _can_be_read(data):
         return read_series(data, column)
-    if isinstance(data, _FileToRead):
+    if isinstance(data, _Unread):
         if column is not None and data.options.column is not None:
             raise InputError("observe names the columns already. Leave out column.")
-        return read_series(data.path, **{"column": column, **data.options.keywords()})
-    choices = [data] if isinstance(data, Series) else data
-    if not (isinstance(choices, Sequence) and choices and all(isinstance(each, Series) for each in choices)):
-        raise InputError(
-            "The counts must be a file, the name of a bundled series, or one such as Series('moth', years, counts)."
-        )
+        return read_series(data.source, **{"column": column, **data.options.keywords()})
+    choices = _as_series(data)
     if column is None:
         return _checked(choices[0])
     wanted = str(column).strip().casefold()
@@ -109,6 +121,18 @@ def _series_in(data: Data, column: str | None) -> Series:
     if not (by_name or by_part):
         raise unknown("column", column, [series.name for series in choices])
     return _checked([*by_name, *by_part][0])
+
+
+def _as_series(data: Data) -> list[Series]:
+    """Return one series or several as a list, after reading any that is a frame or the name of a bundled one."""
+    given: Sequence[Any] = data if isinstance(data, Sequence) else [data]
+    series = [read_series(each) if is_frame(each) or is_bundled(each) else each for each in given]
+    if not (series and all(isinstance(each, Series) for each in series)):
+        raise InputError(
+            "The counts must be a file, a DataFrame, the name of a bundled series, "
+            "or one such as Series('moth', years, counts)."
+        )
+    return series
 
 
 def _checked(series: Series) -> Series:
