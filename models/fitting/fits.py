@@ -29,9 +29,11 @@ from herbivory.models.work import NEVER_CANCELLED, CancellationToken, Progress
 MAX_FORECAST = 1000
 _MAX_RUNS = 64
 _SPARE_COUNTS = 2
-"""Beyond one for each free parameter. With fewer, a model can pass through every count, and AIC has no meaning."""
+"""The counts needed beyond one for each free parameter. With fewer, a model can pass through every count."""
 _SHARE_OF_SAMPLING = 0.7
-"""Of a fit's time, roughly. Most of the rest goes to the maximum."""
+"""The rough share of a fit's time that sampling takes. Most of the rest goes to the maximum."""
+_SHARE_AT_MAXIMUM = 0.95
+"""The rough share that has passed once the maximum is found. The regimes and the forecast are still to come."""
 _PREDICTING_MEMBERS = 512
 """With eight paths from each, a band's ends are good to about a twentieth of its width."""
 _OUTBREAK_QUANTILE = 0.9
@@ -41,7 +43,7 @@ _PERCENT = 100
 
 @dataclass(frozen=True)
 class FitOptions:
-    """As `fit` documents them."""
+    """The options of `fit` that do not change the likelihood."""
 
     forecast: int = 0
     above: float | None = None
@@ -72,39 +74,77 @@ def fit(
 ) -> Fit:
     """Estimate a model's parameters from counts, and say which regimes they allow.
 
+    The model is fitted as a state-space model, with noise in the population and error in the counts. The estimates
+    maximise the likelihood. The intervals, the regimes and the forecast come from a sample of the posterior, so they
+    depend on the priors too. A default fit of 40 counts takes some seconds. A good fit shows that the model can give
+    these counts, and not that its mechanism is the true one, so try its rivals with `compare`.
+
     Parameters
     ----------
-    model, data, observe, parameters, start, stationary, generation, seed
-        As for `likelihood`. Parameters that are not free stay as they are set.
-    counts
-        As for `likelihood`. If the usual parameters are free, whole numbers are taken to be negative binomial.
-    free
+    model : str, path or Model
+        A model, the id of a built-in one, or the path of a model file.
+    data : str, path, pandas.DataFrame, pandas.Series, Series or list of Series
+        The counts: a file, a bundled series such as "budmoth", a table in memory, or series that were read already.
+    observe : mapping, optional
+        For each counted state, its column, as in ``{"y": "larvae"}``. By default the first column of counts is taken
+        for the state that outbreaks.
+    counts : {"lognormal", "poisson", "negative-binomial"}, optional
+        The counting error. By default it is chosen as for `likelihood`, except that whole numbers are taken to be
+        negative binomial if the usual parameters are free.
+    free : list of str or mapping, optional
         The parameters to estimate: a list of names, or for each name None, (low, high), or (low, high, shape). The
         shape of the prior is "uniform", "log" or "sqrt". By default they are the map's two parameters, each state's
         environmental noise, and the scale and the error of the counts.
-    forecast
+    parameters : mapping, optional
+        The values of the parameters that are not free, where they differ from the defaults, as for `likelihood`.
+    start : sequence of float, optional
+        The state at the time of the first count, if it is known. Every count is then scored. Otherwise the first counts
+        only place the start, and the likelihood is that of the rest, given those.
+    stationary : bool, default False
+        Whether the population had run for long before the first count. Every count is then scored.
+    generation : float, default 1
+        The length of a generation, in the unit of the times.
+    seed : int, default 0
+        The seed of the random draws. The same seed gives the same result.
+    forecast : int, default 0
         How many generations to forecast after the last count.
-    above, below
+    above, below : float, optional
         The counts that mean an outbreak and extinction, in the forecast's risks. By default they are the count that
         the highest tenth reached, and a tenth of the least count above zero.
-    runs
-        Independent runs of the sampler. They are pooled, and a warning says if they disagree.
-    scheduler
+    runs : int, default 2
+        The number of independent runs of the sampler. They are pooled, and a warning says if they disagree.
+    scheduler : optional
         A Dask client, a scheduler's address, or "local". Each run is a task there, and the result is the same.
-    progress
-        Called with (percent done, 100).
+    progress : callable, optional
+        It is called with the percentage that is done, and 100.
     **reading
-        How to read a file: the keywords of `read_series`, such as `where`, `time`, `missing` and `logs`.
+        How to read a file or a DataFrame: the keywords of `read_series`, such as `where`, `time`, `missing` and `logs`.
 
     Returns
     -------
     Fit
 
+    Raises
+    ------
+    InputError
+        If the counts cannot be read, are too few for the free parameters, or cannot arise anywhere within the bounds.
+
+    Notes
+    -----
+    The posterior is sampled by sequential Monte Carlo with tempering (Del Moral, Doucet and Jasra 2006), with particle
+    filters for the likelihood (Duan and Fulop 2015). The maximum is found by CMA-ES (Hansen and Ostermeier 2001).
+
     Examples
     --------
-    >>> found = fit("ricker", "budmoth")
-    >>> round(found.estimates["r"], 1), next(iter(found.regimes))
-    (1.9, 'chaos')
+    ``fit("ricker", "budmoth", forecast=10)`` is a whole analysis. This quicker one estimates only the growth rate of a
+    population that rises by a factor of about 2.5 a year.
+
+    >>> from herbivory.models import Series, fit
+    >>> moths = Series("moth", range(5), [0.1, 0.26, 0.7, 1.7, 3.9])
+    >>> known = {"K": 50, "env-noise": 0.1, "count-error": 0.1}
+    >>> found = fit("ricker-delayed", moths, free={"r": (0.1, 1.5)}, parameters=known, start=[0.1])
+    >>> round(found.estimates["r"], 1)
+    0.9
     """
     problem, priors = prepare_fit(
         model,
@@ -150,6 +190,7 @@ def prepare_fit(model: ModelLike, data: Data, free: Free | None, **options: Any)
 
 
 def has_enough_counts(problem: Problem, priors: Sequence[Prior]) -> bool:
+    """Return whether enough counts are scored to estimate these parameters."""
     return problem.scored >= len(priors) + _SPARE_COUNTS
 
 
@@ -186,7 +227,7 @@ def find_estimates(
     clouds = sample_posterior(problem, priors, generators, options.scheduler, cancellation, report_sampling)
     point = maximise(Likelihoods(problem, cancellation), priors, clouds, for_maximum)
     estimates = {name: float(values[0]) for name, values in values_at(priors, point[np.newaxis]).items()}
-    report(replace(sketch_of(priors, clouds, 0.95), best=estimates))
+    report(replace(sketch_of(priors, clouds, _SHARE_AT_MAXIMUM), best=estimates))
     return estimates, clouds
 
 
@@ -197,7 +238,7 @@ def run_fit(
     cancellation: CancellationToken = NEVER_CANCELLED,
     report: Callable[[Sketch], None] = lambda sketch: None,
 ) -> Fit:
-    """Fit what `prepare_fit` returned. `report` is shown the cloud after each stage."""
+    """Fit what `prepare_fit` returned. `report` is called with the sample so far after each stage."""
     estimates, clouds = find_estimates(problem, priors, options, cancellation, report)
     best = problem.changed(estimates)
     at_maximum = measure_likelihood(best, cancellation=cancellation)

@@ -1,5 +1,6 @@
 """The likelihood of some counts at one setting, with its Monte Carlo error."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Unpack
@@ -9,6 +10,7 @@ import numpy as np
 from herbivory.models.arrays import Floats
 from herbivory.models.counts import ReadingKeywords
 from herbivory.models.declarations import ModelLike, as_whole, subject_of
+from herbivory.models.display import Summarised
 from herbivory.models.errors import InputError
 from herbivory.models.fitting.count_errors import COUNT_ERROR
 from herbivory.models.fitting.filters import PARTICLE_MULTIPLE, Likelihoods
@@ -18,35 +20,63 @@ from herbivory.models.kernels import LOGNORMAL
 from herbivory.models.work import NEVER_CANCELLED, CancellationToken
 
 REPEATS = 16
-"""Independent filters. Their mean is the estimate, and their spread gives its error."""
+"""The number of independent filters. Their mean is the estimate, and their spread gives its error."""
 _FIRST_PARTICLES = 512
 _WANTED_ERROR = 0.02
 """With no number of particles given, they are quadrupled until the error is this small, or the steps are too many."""
 _USUAL_STEPS = 100_000_000
-"""Filters times particles times generations: a second or two."""
+"""The most steps that are taken unasked, as filters times particles times generations. They take a second or two."""
 _MAX_PARTICLES = 1_000_000
 """A filter of so many takes some hundreds of megabytes."""
 _MAX_STEPS = 5_000_000_000
-"""About a minute on one core."""
+"""The most steps that may be asked for. They take about a minute on one core."""
 _DOUBTFUL_SPREAD = 1.5
 """If single filters differ by more, their mean rests on the luckiest, and is probably too low."""
 
 
 @dataclass(frozen=True)
-class Likelihood:
-    """How probable some counts are under a model."""
+class Likelihood(Summarised):
+    """How probable some counts are under a model, as `likelihood` estimates it.
+
+    Attributes
+    ----------
+    loglik : float
+        The natural logarithm of their probability, or of their density, with every constant.
+    standard_error : float
+        The Monte Carlo error of `loglik`.
+    particles : int
+        The number of particles in each of the 16 filters.
+    counts : str
+        The kind of counting error: "lognormal", "poisson" or "negative-binomial".
+    scored : int
+        How many counts the likelihood covers.
+    warnings : tuple of str
+        Notes on how the counts were read, and any reason to doubt the estimate.
+
+    Examples
+    --------
+    >>> from herbivory.models import likelihood
+    >>> found = likelihood("ricker", "budmoth", parameters={"env-noise": 1.5, "count-scale": 750}, particles=64)
+    >>> found.counts, found.scored
+    ('lognormal', 37)
+    """
 
     loglik: float
-    """The natural logarithm of their probability, or density, with every constant."""
     standard_error: float
-    """Of `loglik`, from the chance in the filters."""
     particles: int
-    """In each of 16 filters."""
     counts: str
-    """The kind of counting error."""
     scored: int
-    """How many counts it covers."""
     warnings: tuple[str, ...]
+
+    def _summary(self) -> Mapping[str, object]:
+        return {
+            "log-likelihood": f"{self.loglik:.2f}",
+            "standard error": self.standard_error,
+            "counting error": self.counts,
+            "counts scored": self.scored,
+            "particles": self.particles,
+            "warnings": " ".join(self.warnings) or None,
+        }
 
 
 def likelihood(
@@ -63,47 +93,62 @@ def likelihood(
     particles: int | None = None,
     **reading: Unpack[ReadingKeywords],
 ) -> Likelihood:
-    """Measure how probable some counts are under a model, by particle filters.
+    """Estimate how probable some counts are under a model, at given values of its parameters.
+
+    The population follows the model with its noise, and is never seen. Each count is its state times `count-scale`,
+    with an error. Particle filters average over the paths that the population may have taken, so the result has a small
+    Monte Carlo error.
 
     Parameters
     ----------
-    model
+    model : str, path or Model
         A model, the id of a built-in one, or the path of a model file.
-    data
-        A file of counts, a bundled series such as "budmoth", or one or several `Series`.
-    observe
-        For each counted state, its column, as in `{"y": "larvae"}`. By default the first column counts the state that
-        outbreaks.
-    counts
-        The counting error: "lognormal", "poisson" or "negative-binomial". By default it is the kind whose parameter is
-        set, or else Poisson for whole numbers and log-normal for others.
-    parameters
+    data : str, path, pandas.DataFrame, pandas.Series, Series or list of Series
+        The counts: a file, a bundled series such as "budmoth", a table in memory, or series that were read already.
+    observe : mapping, optional
+        For each counted state, its column, as in ``{"y": "larvae"}``. By default the first column of counts is taken
+        for the state that outbreaks.
+    counts : {"lognormal", "poisson", "negative-binomial"}, optional
+        The counting error. By default it is the kind whose parameter is set, or else Poisson for whole numbers and
+        log-normal for others.
+    parameters : mapping, optional
         The values that differ from the defaults: of the model, of its noise, and `count-scale` (1), `count-error` (0.3)
         and `count-dispersion` (10). With several columns, each has its own too, such as `count-scale-x`.
-    start
-        The state at the time of the first count, if it is known. Every count is then scored. Otherwise the first
-        counts only place the start, and the likelihood is that of the rest, given those.
-    stationary
+    start : sequence of float, optional
+        The state at the time of the first count, if it is known. Every count is then scored. Otherwise the first counts
+        only place the start, and the likelihood is that of the rest, given those.
+    stationary : bool, default False
         Whether the population had run for long before the first count. Every count is then scored.
-    generation
+    generation : float, default 1
         The length of a generation, in the unit of the times.
-    seed
-        Of the filters' draws.
-    particles
-        In each filter, rounded up to a multiple of 32. By default there are enough for an error of about 0.02.
+    seed : int, default 0
+        The seed of the random draws. The same seed gives the same result.
+    particles : int, optional
+        The number in each filter, rounded up to a multiple of 32. By default they are increased until the standard
+        error is about 0.02, or until that would take more than a second or two.
     **reading
-        How to read a file: the keywords of `read_series`, such as `where`, `time`, `missing` and `logs`.
+        How to read a file or a DataFrame: the keywords of `read_series`, such as `where`, `time`, `missing` and `logs`.
 
     Returns
     -------
     Likelihood
 
+    Raises
+    ------
+    InputError
+        If the counts cannot be read, do not suit the kind of error, or cannot arise at these parameters.
+
+    Notes
+    -----
+    The estimate is the mean of 16 auxiliary particle filters (Pitt and Shephard 1999).
+
     Examples
     --------
+    >>> from herbivory.models import likelihood
     >>> noise = {"env-noise-x": 0.3, "env-noise-y": 1.5, "count-scale": 750, "count-error": 0.5}
-    >>> found = likelihood("ricker", "budmoth", parameters={"r": 2, "a": 9.5, **noise}, start=(1, 4e-5))
-    >>> round(found.loglik, 1)
-    -115.9
+    >>> values = {"r": 2, "a": 9.5, **noise}
+    >>> round(likelihood("ricker", "budmoth", parameters=values, start=(1, 4e-5), particles=512).loglik)
+    -116
     """
     problem = make_problem(
         model,
@@ -130,7 +175,7 @@ def measure_likelihood(
 ) -> Likelihood:
     """Estimate the likelihood at the problem's own values. If no particle can give some count, say which."""
     likelihoods, random = Likelihoods(problem, cancellation), np.random.default_rng(problem.setting.seed)
-    count = _FIRST_PARTICLES if particles is None else -(-particles // PARTICLE_MULTIPLE) * PARTICLE_MULTIPLE
+    count = _FIRST_PARTICLES if particles is None else math.ceil(particles / PARTICLE_MULTIPLE) * PARTICLE_MULTIPLE
     while True:
         increments = likelihoods.increments({}, REPEATS, count, random)
         logs = increments.sum(axis=0)
@@ -154,7 +199,7 @@ def measure_likelihood(
 
 
 def impossible_count(problem: Problem, increments: Floats) -> str:
-    """Say how far the longest-lived filter came. `increments` are [generation, filter]."""
+    """Name the first count that no filter could give. `increments` are [generation, filter]."""
     observations, counts = problem.observations, problem.observations.counts
     reached = int(np.isneginf(increments).argmax(axis=0).max())
     if problem.setting.start is not None:
@@ -175,7 +220,7 @@ def _steps(problem: Problem, particles: int) -> int:
 
 
 def _log_of_mean(logs: Floats) -> tuple[float, float]:
-    """Return the logarithm of the mean likelihood, which is unbiased as a mean of logarithms is not, and its error."""
+    """Return the logarithm of the mean likelihood, and its error. A mean of the logarithms would be biased."""
     if not np.isfinite(logs).any():
         return -np.inf, np.inf
     relative = np.exp(logs - logs.max())

@@ -15,7 +15,7 @@ from herbivory.models.work import NEVER_CANCELLED, CancellationToken, Progress, 
 BAND_QUANTILES = 0.025, 0.25, 0.5, 0.75, 0.975
 """The ends of the 95% and 50% bands, and the median."""
 _MAX_VALUES = 50_000_000
-"""Runs times generations times states. With their logarithms they take 800 MB."""
+"""The most values, as runs times generations times states. With their logarithms they take 800 MB."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,28 +75,43 @@ def simulate(
 ) -> xr.Dataset:
     """Run a model many times from one start, each time with other draws of its noise.
 
+    Run 0 is the one that `orbit` gives for the same seed, and no run depends on how many others there are. Without
+    noise all the runs are the same. Every value is kept in memory, so for very many runs use `risk`.
+
     Parameters
     ----------
-    model, parameters, start, seed
-        As for `orbit`, whose run is run 0. A run does not depend on how many others there are.
-    runs
+    model : str, path or Model
+        A model, the id of a built-in one, or the path of a model file.
+    runs : int, default 100
         The number of runs.
-    generations
+    generations : int, default 200
         The length of each run. Generation 0 is the start.
-    log10
+    parameters : mapping, optional
+        The values that differ from the defaults. The noise is among them, such as `env-noise` or `population-size`.
+    start : sequence of float, optional
+        The value of each state in generation 0. By default it is the model's own start.
+    seed : int, default 0
+        The seed of the noise.
+    log10 : bool, default False
         Whether to give the logarithms of the densities, which are right below 1e-308 too.
-    progress
-        Called with (runs done, all runs).
+    progress : callable, optional
+        It is called with the number of runs that are done, and the number in all.
 
     Returns
     -------
     xarray.Dataset
-        A variable for each state's symbol, over `run` and `generation`. NaN follows where a run went negative or
+        It has a variable for each state's symbol, over `run` and `generation`. NaN follows where a run went negative or
         unbounded, and the attribute `failed_runs` counts those. `underflowed_runs` counts the runs in which a density
         reads as 0 only because it is too small for a double.
 
+    Raises
+    ------
+    InputError
+        If runs times generations times states is above 50 million.
+
     Examples
     --------
+    >>> from herbivory.models import simulate
     >>> found = simulate("ricker", 50, 20, parameters={"env-noise": 0.1})
     >>> dict(found["y"].sizes)
     {'run': 50, 'generation': 21}
@@ -120,6 +135,7 @@ def simulate(
         key = f"state-{symbol}" if symbol in ("run", "generation") else symbol
         variables[key] = ("run", "generation"), values[..., place], {"long_name": f"log10 of {name}" if log10 else name}
     axes = {"run": np.arange(runs), "generation": np.arange(generations + 1)}
-    underflowed = ((values == 0) & np.isfinite(ensemble.log10) & (not log10)).any(axis=(1, 2))
-    counts = {"failed_runs": ensemble.failed_runs, "underflowed_runs": int(underflowed.sum())}
+    underflowed = (values == 0) & np.isfinite(ensemble.log10)
+    underflowed_runs = 0 if log10 else int(underflowed.any(axis=(1, 2)).sum())
+    counts = {"failed_runs": ensemble.failed_runs, "underflowed_runs": underflowed_runs}
     return xr.Dataset(variables, axes, provenance(setting) | counts)

@@ -1,5 +1,6 @@
 """The risk of an event at one setting, from many runs."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -7,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from herbivory.models.arrays import Floats, Ints
 from herbivory.models.declarations import Setting
+from herbivory.models.display import Summarised
 from herbivory.models.orbits import Cells, batches_of_runs
 from herbivory.models.risks.events import Event
 from herbivory.models.work import NEVER_CANCELLED, CancellationToken, Progress, run_tiles
@@ -20,22 +22,52 @@ _FEWEST_FOR_A_BOUND = 30
 
 
 @dataclass(frozen=True, eq=False)
-class Risk:
-    """The chance of an event within some generations of the start."""
+class Risk(Summarised):
+    """The chance of an event within some generations of the start, as `risk` estimates it.
+
+    Attributes
+    ----------
+    probability : float
+        The share of the runs in which the event happened.
+    standard_error : float
+        The binomial standard error of that share. It is 0 if all the runs agree, which does not prove that the event is
+        impossible or certain.
+    by_generation : tuple of float
+        The chance that it has happened by generation 1, 2, and so on. The last is `probability`.
+    runs : int
+        The number of runs.
+    failed_runs : int
+        How many went negative or unbounded. Such a run has the event only if that very step took it past the level.
+    event : str
+        What was counted, in words.
+    verdict : str
+        The result in a sentence or two.
+
+    Examples
+    --------
+    >>> from herbivory.models import risk
+    >>> found = risk("ricker", 5, above={"y": 1}, parameters={"env-noise": 0.2}, runs=100)
+    >>> found.event, len(found.by_generation)
+    ('the herbivore rises to 1 or more', 5)
+    """
 
     probability: float
-    """The share of the runs in which it happened."""
     standard_error: float
-    """Of that share. It is 0 if all the runs agree, which does not prove that the event is impossible or certain."""
     by_generation: tuple[float, ...] = field(repr=False)
-    """The chance that it has happened by generation 1, 2, and so on. The last is `probability`."""
     runs: int
     failed_runs: int
-    """Runs that went negative or unbounded. One has the event only if that very step took it past the level."""
     event: str
-    """What was counted, in words."""
     verdict: str
-    """All this in a sentence or two, for people."""
+
+    def _summary(self) -> Mapping[str, object]:
+        return {
+            "verdict": self.verdict,
+            "probability": self.probability,
+            "standard error": self.standard_error,
+            "generations": len(self.by_generation),
+            "runs": self.runs,
+            "failed runs": self.failed_runs or None,
+        }
 
 
 def standard_error(probability: ArrayLike, runs: int) -> Floats:

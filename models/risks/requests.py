@@ -41,38 +41,65 @@ def risk(
     scheduler: Any = None,
     store: str | os.PathLike[str] | None = None,
 ) -> Any:
-    """Measure the chance that a state falls or rises to a level within some generations.
+    """Estimate the chance that a state falls or rises to a level within some generations.
 
-    The runs are those of `simulate`. A seed gives the same result however the work is divided.
+    The model is run many times with its noise, and the runs in which the event happens are counted. They are the runs
+    of `simulate`, and a seed gives the same result however the work is divided. The parameters are taken as known. For
+    a risk that includes the doubt about them, ask `fit` for a forecast.
 
     Parameters
     ----------
-    model, parameters, start, seed
-        As for `orbit`. The noise is among the parameters.
-    generations
-        The event counts in any of generations 1 to this. The start itself does not.
-    below, above
-        A level for a state, by its symbol or its name, such as `{"N": 20}`. The event is that the state is at the level
-        or beyond it, so `below={"N": 0}` is extinction. With several levels, reaching any of them counts.
-    together
+    model : str, path or Model
+        A model, the id of a built-in one, or the path of a model file.
+    generations : int, default 10
+        The event counts in any generation from 1 to this one. The start itself does not count.
+    below, above : mapping, optional
+        A level for a state, by its symbol or its name, such as ``{"N": 20}``. The event is that the state is at the
+        level or beyond it, so ``below={"N": 0}`` is extinction. With several levels, reaching any of them counts.
+    together : bool, default False
         Whether all the levels must be reached at once, as by the life stages of a species that dies out.
-    runs
-        By default 10,000, or 1,000 for each cell of a map.
-    x, y, size, scheduler, store
-        Any of these asks for a map, as for `region_map`. By default it has 128 cells along each side.
-    progress
-        Called with (runs or cells done, all of them).
+    runs : int, optional
+        The number of runs. By default it is 10,000, or 1,000 for each cell of a map.
+    parameters : mapping, optional
+        The values that differ from the defaults. The noise is among them, such as `env-noise` or `population-size`.
+    start : sequence of float, optional
+        The value of each state in generation 0. By default it is the model's own start.
+    seed : int, default 0
+        The seed of the noise.
+    x, y : tuple, optional
+        The axes of a map of the risk, each as (parameter, low, high). Any of `x`, `y`, `size`, `scheduler` and `store`
+        asks for a map.
+    size : int or tuple of int, optional
+        The number of cells along each side of the map, 128 by default.
+    progress : callable, optional
+        It is called with the number of runs or cells that are done, and the number in all.
+    scheduler : optional
+        A Dask client, a scheduler's address, or "local", on which to compute the map.
+    store : str or path, optional
+        A Zarr store into which the map is written block by block, as for `region_map`.
 
     Returns
     -------
     Risk or xarray.Dataset
         A map has the variables `probability`, `standard_error` and `failed_share`.
 
+    Raises
+    ------
+    InputError
+        If no level is given, or the runs would take too long.
+
+    Notes
+    -----
+    Only demographic noise (`population-size`) brings a density to exactly 0. Without it, give a level above 0. If no
+    run has the event, the verdict bounds its chance by the rule of three (Hanley and Lippman-Hand 1983).
+
     Examples
     --------
-    >>> found = risk("ricker", 10, above={"y": 1}, parameters={"r": 1.5, "a": 1.8, "env-noise": 0.2}, start=(0.5, 0.4))
-    >>> round(found.probability, 2), len(found.by_generation)
-    (0.14, 10)
+    >>> from herbivory.models import risk
+    >>> values = {"r": 1.5, "a": 1.8, "env-noise": 0.2}
+    >>> found = risk("ricker", 10, above={"y": 1}, parameters=values, start=(0.5, 0.4))
+    >>> round(found.probability, 2)
+    0.14
     """
     setting = make_setting(model, parameters, start, seed)
     event = make_event(setting.model, below, above, together)

@@ -1,6 +1,7 @@
 """Maxima, intervals, baselines and forecasts, against exact ones."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -64,6 +65,34 @@ def test_a_fit_can_be_carried_on_with(budmoth):
     assert budmoth.aic == 12 - 2 * budmoth.loglik
     assert classify("ricker", parameters=budmoth.parameters, generations=100).regime != "negative"
     assert [row.time for row in budmoth.forecast] == list(range(1987, 1997))
+
+
+def test_a_fit_gives_its_tables_as_dataframes(budmoth):
+    estimates = budmoth.to_dataframe()
+    assert estimates.loc["a", "estimate"] == pytest.approx(9.6, rel=0.03)
+    assert tuple(estimates.loc["r", ["low", "high"]]) == budmoth.intervals["r"]
+    forecast = budmoth.to_dataframe("forecast")
+    assert forecast.index.tolist() == list(range(1987, 1997))
+    assert forecast.loc[1987, "low"] < forecast.loc[1987, "median"] < forecast.loc[1987, "high"]
+    assert budmoth.to_dataframe("baselines")["aic"].idxmin() == "AR(2)"
+    assert budmoth.to_dataframe("cloud").shape == (1536, 6)
+    with pytest.raises(InputError, match="Did you mean forecast"):
+        budmoth.to_dataframe("forecasts")
+    with pytest.raises(InputError, match="no forecast"):
+        replace(budmoth, forecast=()).to_dataframe("forecast")
+
+
+def test_a_notebook_shows_a_fits_verdict_estimates_baselines_forecast_and_warnings(budmoth):
+    shown = replace(budmoth, warnings=("<b>Beware",))._repr_html_()
+    cells = [
+        budmoth.verdict,
+        f"{budmoth.intervals['a'][1]:.4g}",
+        "AR(2)",
+        f"{budmoth.aic:.2f}",
+        "1996",
+        "&lt;b&gt;Beware",
+    ]
+    assert [cell for cell in cells if f">{cell}<" not in shown] == []
 
 
 def test_the_posterior_and_the_maximum_of_one_parameter_are_the_exact_ones(one_free):
@@ -204,6 +233,7 @@ def test_compare_puts_the_true_model_first():
     assert [row.aic for row in rows] == sorted(row.aic for row in rows)
     assert (rows[0].is_baseline, rows[0].parameters, rows[0].delta_aic) == (False, 3, 0)
     assert rows[1].delta_aic > 20
+    assert rows._repr_html_().index(">0.00<") < rows._repr_html_().index(">AR(1)<")
     assert rows[0].held_back_error < min(row.held_back_error for row in rows[1:])
     assert rows[0].held_back_loglik > max(row.held_back_loglik for row in rows[1:])
 

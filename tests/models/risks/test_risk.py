@@ -1,6 +1,7 @@
 """The chance of an event within some generations."""
 
 import math
+import re
 import subprocess
 import sys
 import tracemalloc
@@ -29,6 +30,12 @@ def test_quasi_extinction_of_a_declining_population():
     """The value is by quadrature."""
     noise = {"g": 0.95, "env-noise": 0.3}
     assert_near(risk(GEOMETRIC, 10, below={"N": 20}, runs=RUNS, parameters=noise, start=[100]), 0.156792)
+
+
+def test_a_notebook_shows_the_risk():
+    shown = risk(GEOMETRIC, 5, below={"N": 20}, parameters={"g": 0.5}, start=[100])._repr_html_()
+    assert "N falls to 20 or less in generation 3." in shown
+    assert re.search("probability</th><td[^>]*>1<", shown)
 
 
 def test_extinction_of_a_branching_process():
