@@ -5,6 +5,7 @@ from herbivory.models.stability.bifurcation_points import (
     bifurcations,
     bifurcations_along,
 )
+from herbivory.models.stability.branches import EquilibriumBranch, equilibrium_branches
 from herbivory.models.stability.curves import (
     Curve,
     bifurcation_curves,
@@ -38,6 +39,7 @@ __all__ = [
     "Curve",
     "Cycle",
     "Equilibrium",
+    "EquilibriumBranch",
     "Hypotheses",
     "Manifold",
     "NormalForm",
@@ -51,6 +53,7 @@ __all__ = [
     "cycle_branch",
     "cycles",
     "equilibria",
+    "equilibrium_branches",
     "find_curves",
     "find_equilibria",
     "find_manifolds",

@@ -4,10 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from herbivory.models.arrays import Floats
 from herbivory.models.declarations import (
     Axis,
+    Model,
     ModelLike,
     Setting,
     default_axis,
@@ -25,6 +27,11 @@ from herbivory.models.stability.steady_states import states_of, with_names
 from herbivory.models.work import NEVER_CANCELLED, CancellationToken
 
 _SAMPLES = 161
+"""The values of the parameter from which bifurcations are sought."""
+_CYCLE_SAMPLES_NEAR_LOW = 24
+"""Fewer than for equilibria, since a cycle's branch is followed from each."""
+_NEAR_LOW = 1e-7, 0.2
+"""The shares of a range between which the samples near its low end lie."""
 
 
 @dataclass(frozen=True)
@@ -65,17 +72,31 @@ def bifurcations(
     With a `period`, those of the cycles of that least period. The search for cycles may miss some.
     """
     setting = make_setting(model, parameters)
-    axis = make_axis(setting.model, vary) if vary else default_axis(setting.model, setting.model.axes[0])
-    return ResultList(bifurcations_along(setting, axis, period=check_period(period)))
+    return ResultList(bifurcations_along(setting, axis_of(setting.model, vary), period=check_period(period)))
+
+
+def axis_of(model: Model, vary: tuple[str, float, float] | None) -> Axis:
+    """Check a parameter's range, or with none, return the horizontal parameter of the model's map."""
+    return make_axis(model, vary) if vary else default_axis(model, model.axes[0])
+
+
+def samples_along(axis: Axis, evenly: int, near_low: int) -> Floats:
+    """Return evenly spaced values, and more near the low end, which in a wide range would fall between two of them."""
+    shares = np.geomspace(*_NEAR_LOW, near_low)
+    return np.concatenate([axis.grid(evenly), axis.low + (axis.high - axis.low) * shares])
 
 
 def bifurcations_along(
-    setting: Setting, axis: Axis, cancellation: CancellationToken = NEVER_CANCELLED, period: int = 1
+    setting: Setting,
+    axis: Axis,
+    cancellation: CancellationToken = NEVER_CANCELLED,
+    period: int = 1,
+    hints: ArrayLike = (),
 ) -> list[Bifurcation]:
+    """Return the bifurcations along an axis, in order. The search also starts from the values in `hints`."""
     check_continuable(setting, [axis], period)
-    # In a wide range, the low end would otherwise fall between two samples.
-    near_low = np.geomspace(1e-7, 0.2, _SAMPLES if period == 1 else 24)
-    values = np.concatenate([axis.grid(_SAMPLES), axis.low + (axis.high - axis.low) * near_low])
+    near_low = _SAMPLES if period == 1 else _CYCLE_SAMPLES_NEAR_LOW
+    values = np.append(samples_along(axis, _SAMPLES, near_low), hints)
     found: list[tuple[Bifurcation, Floats]] = []
     with np.errstate(all="ignore"):
         for problem, guesses, _ in guesses_at(setting, [axis], period, values[np.newaxis], None, cancellation):

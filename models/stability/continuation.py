@@ -16,11 +16,9 @@ from herbivory.models.orbits import PeriodicOrbit
 from herbivory.models.stability.conditions import BRANCH, FOLD
 from herbivory.models.stability.periodic_points import is_least, year_of
 from herbivory.models.stability.polylines import nearest_on
-from herbivory.models.stability.problems import FAR, Extra, Problem
+from herbivory.models.stability.problems import FAR, ON_EDGE, Extra, Problem
 from herbivory.models.work import stage
 
-# Lengths are in shares of the axes, and a change of 1 in a coordinate counts this much.
-_STATE_WEIGHT = 0.03
 LONGEST = 0.04
 # A line that keeps to what is stable has no close neighbours to jump to, and may turn faster.
 _SHARPEST = np.cos(0.12), np.cos(0.2)
@@ -45,7 +43,7 @@ class Line:
 
 
 def weights(problem: Problem) -> Floats:
-    return np.concatenate([np.full(problem.free, _STATE_WEIGHT), 1 / problem.widths])
+    return np.concatenate([np.full(problem.free, problem.state_weight), 1 / problem.widths])
 
 
 def plane(origins: Floats, *normals: Floats | None) -> Extra:
@@ -73,7 +71,7 @@ def lines_through(
             report(seeds.shape[1] - pending.size, seeds.shape[1])
             # Those nearest the scale are the best conditioned, and come first.
             batch = pending[:: -(-pending.size // _AT_ONCE)]
-            lines = _both_ways(problem, seeds[:, batch], None if held is None else held[:, batch], allowed)
+            lines = both_ways(problem, seeds[:, batch], None if held is None else held[:, batch], allowed)
             for seed, line in zip(batch, lines, strict=True):
                 if seed not in pending:
                     continue
@@ -112,10 +110,16 @@ def lie_on(problem: Problem, line: Floats, places: Floats, held: Floats | None =
     return on
 
 
-def _both_ways(problem: Problem, seeds: Floats, held: Floats | None, allowed: Allowed | None) -> list[Line]:
+def both_ways(
+    problem: Problem, seeds: Floats, held: Floats | None, allowed: Allowed | None, depth: float = 0.0
+) -> list[Line]:
+    """Follow the line through each seed in both directions.
+
+    One that runs toward zero or infinity ends well past the `remoteness` of its seed, and well past `depth`.
+    """
     tangents, count = _tangents(problem, seeds, held), seeds.shape[1]
     twice = None if held is None else np.tile(held, 2)
-    halves = _Fronts(problem, np.tile(seeds, 2), np.hstack([tangents, -tangents]), twice, allowed).run()
+    halves = _Fronts(problem, np.tile(seeds, 2), np.hstack([tangents, -tangents]), twice, allowed, depth).run()
     lines = []
     for n, (ahead, behind) in enumerate(zip(halves[:count], halves[count:], strict=True)):
         joined = Line(behind.points[:0:-1] + ahead.points, behind.passes + ahead.passes, behind.ends + ahead.ends)
@@ -128,7 +132,13 @@ class _Fronts:
     """The leading points of some lines, as columns."""
 
     def __init__(
-        self, problem: Problem, starts: Floats, tangents: Floats, held: Floats | None, allowed: Allowed | None
+        self,
+        problem: Problem,
+        starts: Floats,
+        tangents: Floats,
+        held: Floats | None,
+        allowed: Allowed | None,
+        depth: float,
     ) -> None:
         self.problem, self.held, self.allowed = problem, held, allowed
         self.points, self.tangents, self.weight = starts.copy(), tangents, weights(problem)[:, np.newaxis]
@@ -139,7 +149,7 @@ class _Fronts:
         self.landmarks, orbits = problem.condition.landmarks, problem.periodic_orbits(starts)
         self.tests = self._tests(orbits)
         self.halves = self._halves(orbits)
-        self.limits = 1.5 * FAR + _remoteness(orbits)
+        self.limits = 1.5 * FAR + np.maximum(remoteness(orbits), depth)
 
     def run(self) -> list[Line]:
         shortest = 1e-5 if self.problem.period == 1 else 1e-8
@@ -161,7 +171,7 @@ class _Fronts:
         chords = (reached - points) * self.weight
         # A sharp turn may be a jump to another line.
         good = (chords * tangents).sum(axis=0) > _SHARPEST[self.allowed is not None] * np.linalg.norm(chords, axis=0)
-        outside = good & (np.abs(problem.shares(reached) - 0.5).max(axis=0) > 0.5 + 1e-11)
+        outside = good & (np.abs(problem.shares(reached) - 0.5).max(axis=0) > 0.5 + ON_EDGE)
         if outside.any():
             reached[:, outside] = _on_edge(
                 problem, points[:, outside], reached[:, outside], self._held(fronts[outside])
@@ -190,7 +200,7 @@ class _Fronts:
             self._extend(fronts[n], reached[:, n], before[:, n] / (before[:, n] - tests[:, n]), passed[:, n])
         self._stop(fronts[closing], "closed")
         self._stop(fronts[good & outside], "edge")
-        self._stop(fronts[good & (_remoteness(orbits) > self.limits[fronts])], "subspace")
+        self._stop(fronts[good & (remoteness(orbits) > self.limits[fronts])], "subspace")
         self._stop(fronts[good & (orbits.along > _MAX_LOG_MULTIPLIER) & (problem.period > 1)], "stalled")
         self.tangents[:, fronts[good]], self.tests[:, fronts[good]] = turned[:, good], tests[:, good]
 
@@ -251,7 +261,7 @@ def _run_out(problem: Problem, line: Line) -> tuple[str, Floats]:
         return "edge", last
     if not is_least(problem.cells(last[:, np.newaxis]), problem.period, 0.1)[0]:
         return "tip", last
-    if _remoteness(problem.periodic_orbits(last[:, np.newaxis]))[0] < FAR:
+    if remoteness(problem.periodic_orbits(last[:, np.newaxis]))[0] < FAR:
         return "stalled", last
     row = int(last[: problem.free].argmin())
     earlier = next((point for point in reversed(line.points) if point[row] > last[row] + 1), None)
@@ -263,7 +273,7 @@ def _run_out(problem: Problem, line: Line) -> tuple[str, Floats]:
     return "subspace", end
 
 
-def _remoteness(orbits: PeriodicOrbit) -> Floats:
+def remoteness(orbits: PeriodicOrbit) -> Floats:
     """By how many factors of e some state misses the scale, even at its peak."""
     distances = np.where(orbits.lost, 0.0, np.abs(orbits.highs))
     return np.asarray(np.where(orbits.cells.signed, 2 * np.log1p(distances), distances).max(axis=0))
@@ -280,7 +290,7 @@ def _tangents(problem: Problem, points: Floats, held: Floats | None) -> Floats:
 
 def _on_edge(problem: Problem, inside: Floats, outside: Floats, held: Floats | None) -> Floats:
     before, after = problem.shares(inside), problem.shares(outside)
-    parts = np.where(np.abs(after - 0.5) > 0.5 + 1e-11, (np.clip(after, 0, 1) - before) / (after - before), np.inf)
+    parts = np.where(np.abs(after - 0.5) > 0.5 + ON_EDGE, (np.clip(after, 0, 1) - before) / (after - before), np.inf)
     guesses = inside + parts.min(axis=0) * (outside - inside)
     normals = np.diag(weights(problem))[:, problem.free + parts.argmin(axis=0)]
     return problem.solve(guesses, plane(guesses, normals, held))

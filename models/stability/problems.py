@@ -30,6 +30,8 @@ Extra = Callable[[Floats, Floats, Ints], list[Floats]]
 """Further equations, from the points, the monodromy matrix at each, and their places in the batch."""
 FAR = 9.0
 """The coordinate past which a density has as good as run into a boundary subspace, or off to infinity."""
+ON_EDGE = 1e-11
+"""A point that is within this share of an axis from its end is on that end, but for rounding."""
 _NEAR_CIRCLE = 1e-3
 """At a bifurcation, the logarithm of some multiplier's size must be less than this."""
 _TEST_HOLDS = 1e-6
@@ -51,6 +53,9 @@ class Problem:
 
     Every evaluation of the equations checks for cancellation.
     """
+
+    state_weight = 0.03
+    """Lengths along a line are in shares of the axes, and a change of 1 in a coordinate counts this much."""
 
     def __init__(
         self, base: Cells, period: int, condition: Condition, axes: Sequence[Axis], cancellation: CancellationToken
@@ -157,7 +162,7 @@ class Problem:
 
     def genuine(self, points: Floats, extra: Callable[[Floats], Extra] | None = None) -> Floats:
         """The points inside the axes at which something happens. `extra` holds a second parameter still."""
-        points = points[:, (np.abs(self.shares(points) - 0.5) <= 0.5 + 1e-11).all(axis=0)]
+        points = points[:, (np.abs(self.shares(points) - 0.5) <= 0.5 + ON_EDGE).all(axis=0)]
         if not points.size:
             return points
         condition, orbits = self.condition, self.periodic_orbits(points)

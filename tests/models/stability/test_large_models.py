@@ -8,12 +8,12 @@ import numpy as np
 import pytest
 from own_models import model
 
-from herbivory.models import bifurcations, read_model
+from herbivory.models import equilibria, read_model
 from herbivory.models.declarations import Axis, make_setting
 from herbivory.models.errors import Cancelled
 from herbivory.models.maps import Evaluator, Variable, sweep
 from herbivory.models.orbits import Cells
-from herbivory.models.stability import periodic_points, yearly_curves
+from herbivory.models.stability import equilibrium_branches, periodic_points, yearly_curves
 from herbivory.models.work import CancellationToken
 
 SIX_STATES = [
@@ -64,10 +64,13 @@ def test_cycles_are_found_once_each_however_small_the_batches(monkeypatch):
 
 
 @pytest.mark.slow
-def test_the_bifurcations_of_six_states_take_little_memory():
+def test_the_branches_and_bifurcations_of_six_states_take_little_memory():
     chains = model("six-states", "awkward")
     with memory_within(400):
-        found = bifurcations(chains, ("r1", 1, 4))
+        branches = equilibrium_branches(chains, ("r1", 1, 4))
+    crossings = sum(np.diff(branch.values > 2.5123).sum() for branch in branches)
+    assert crossings == len(equilibria(chains, parameters={"r1": 2.5123}))
+    found = sorted({point for branch in branches for point in branch.bifurcations}, key=lambda point: point.at)
     # As the search found them in one piece, in 4.9 GB. The first host alone is a Ricker map, which flips at 2.
     assert [(point.kind, point.at) for point in found] == [(kind, pytest.approx(at)) for kind, at in SIX_STATES]
 
