@@ -23,10 +23,12 @@ if TYPE_CHECKING:
         Curve,
         Cycle,
         Equilibrium,
+        EquilibriumBranch,
         bifurcation_curves,
         bifurcations,
         cycles,
         equilibria,
+        equilibrium_branches,
     )
 
 __all__ = [
@@ -37,6 +39,7 @@ __all__ = [
     "Curve",
     "Cycle",
     "Equilibrium",
+    "EquilibriumBranch",
     "Fit",
     "InputError",
     "Likelihood",
@@ -57,6 +60,7 @@ __all__ = [
     "cycle_outline",
     "cycles",
     "equilibria",
+    "equilibrium_branches",
     "fit",
     "get_model",
     "likelihood",
@@ -90,10 +94,12 @@ _HOMES = {
         "Curve",
         "Cycle",
         "Equilibrium",
+        "EquilibriumBranch",
         "bifurcation_curves",
         "bifurcations",
         "cycles",
         "equilibria",
+        "equilibrium_branches",
     ),
 }
 
