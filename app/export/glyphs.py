@@ -9,14 +9,12 @@ from matplotlib.colors import ListedColormap, to_rgba, to_rgba_array
 from matplotlib.path import Path
 from matplotlib.transforms import IdentityTransform
 
-from herbivory.app.export.surface import POINTS_PER_PIXEL, font
+from herbivory.app.export.surface import MOST_VECTOR_POINTS, POINTS_PER_PIXEL, font
 
 Columns = Mapping[str, Any]
 Style = Mapping[str, Any]
 """By Bokeh's names. A property that reads a column holds that column."""
 
-_MOST_VECTOR_POINTS = 3000
-"""More would make an SVG or a PDF slow to open, so they go in as an image."""
 _TRANSPARENT = "rgba(0, 0, 0, 0)"
 """As HoloViews writes it, which matplotlib cannot read."""
 _DASHES = {"solid": [], "dashed": [6], "dotted": [2, 4], "dotdash": [2, 4, 6, 4], "dashdot": [6, 4, 2, 4]}
@@ -130,7 +128,7 @@ def _points(axes: Any, data: Columns, style: Style, order: float) -> None:
         facecolors=fills,
         edgecolors=edges,
         joinstyle="bevel",
-        rasterized=len(places) > _MOST_VECTOR_POINTS,
+        rasterized=len(places) > MOST_VECTOR_POINTS,
         zorder=order,
         **_stroke(style),
     )

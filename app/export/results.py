@@ -1,42 +1,50 @@
-"""The API's results, drawn with matplotlib."""
+"""The function `plot`, which finds the figure for each result of the API."""
 
-import textwrap
-from collections.abc import Sequence
+import warnings
+from collections.abc import Callable, Sequence
 from typing import Any
 
-import numpy as np
 import xarray as xr
-from matplotlib.colors import to_rgb
-from matplotlib.patches import Patch
+from matplotlib.axes import Axes
 
-from herbivory.app.export import fit_figures
-from herbivory.app.plots import palette, risk_map
-from herbivory.app.plots.regions import BISTABLE, regions_of
-from herbivory.app.scene.layers import LAYERS, RiskLayer, state_named
-from herbivory.app.scene.risks import is_risk_map, recorded_evaluator
-from herbivory.app.scene.saved_maps import dimensions_of
-from herbivory.app.wording import BIFURCATIONS
+from herbivory.app.export import (
+    bifurcation_figures,
+    count_figures,
+    diagram_figures,
+    fit_figures,
+    map_figures,
+    pest_figures,
+    phase_figures,
+    run_figures,
+)
+from herbivory.app.export.charts import Chart, RefittingLayout
+from herbivory.app.export.choices import Options
 from herbivory.models import (
     Attractor,
     Bifurcation,
+    Classification,
     Curve,
+    Cycle,
     Equilibrium,
+    Fit,
     InputError,
-    Model,
+    Likelihood,
     Orbit,
     Outbreaks,
+    Ranking,
     Rhythm,
     Risk,
     Series,
+    TreatmentSuccess,
 )
-from herbivory.models.declarations import Setting, setting_of
-from herbivory.models.errors import unknown
-from herbivory.models.fitting import Fit
-from herbivory.models.maps import Edge
+from herbivory.models.maps import Edge, OrbitDiagram
 
-_DASHES = {"fold": "-", "transcritical": (0, (1, 1)), "pitchfork": (0, (1, 3)), "flip": "--", "neimark-sacker": "-."}
-_TITLE_COLUMNS = 80
-"""So many characters fit above a map of the usual size."""
+_SIZE = 6.5, 4.0
+"""In inches. It is as wide as a page's text."""
+_DOTS_PER_INCH = 150
+"""Sharp on a screen. A PDF or an SVG holds its maps and dense points at this resolution, unless `savefig` gets one."""
+
+_Painter = Callable[[Chart, Any, Options], None]
 
 
 def plot(
@@ -44,177 +52,198 @@ def plot(
     axes: Any = None,
     *,
     layer: str = "regime",
-    state: str | None = None,
+    state: str | Sequence[str] | None = None,
     log: bool = False,
     phase: bool = False,
-    colour: str = "black",
+    colour: str | None = None,
     plane: Sequence[str] | None = None,
+    label: str | None = None,
 ) -> Any:
-    """Draw a result of `herbivory.models` on matplotlib `axes`, or on new ones, and return them.
+    """Draw a result of `herbivory.models` with matplotlib, as a labelled figure.
 
-    A map of regimes takes a `layer`, and one of risk needs none.
-    One of abundance shows a `state`, given by name or symbol, and by default the one that
-    outbreaks. An orbit is a time series, on a `log` scale if asked, or else the `phase` plane of its first two states.
-    Curves are drawn in `colour`. A fit is its counts with their predictions and the forecast, or else the 50% and 95%
-    regions of its cloud in the `plane` of two free parameters, which can go on the axes of a map.
+    Each result has its own figure, which the notes below list. Several results can share one axes, if they have the
+    same quantities: curves on a map, equilibria on a phase plane, or branches on an orbit diagram. A later result
+    keeps the labels and the legend's entries that are there, and follows their state and their log scale. Curves,
+    bifurcations, branches and a fit's regions keep the limits too. Other results widen any limits that nobody has
+    set, so that none of their data is cut off.
+
+    Parameters
+    ----------
+    result
+        A result, or a list of results. An empty list says so on the axes.
+    axes : matplotlib.axes.Axes, optional
+        Where to draw. By default a new figure is made, 6.5 inches wide. For a journal's column, give the axes of
+        ``pyplot.subplots(figsize=(3.4, 3.2), layout="constrained")``. The legend goes outside the frame.
+    layer : str, default "regime"
+        What colours a map from `region_map`: "regime", "lyapunov", "period", "rotation", "invasion", "lowest",
+        "interval" or "regions", or one of the `layers` that the map was made with.
+    state : str or sequence of str, optional
+        The states to draw, by name or symbol. A time series shows all of them by default. A phase plane takes a pair,
+        and by default the first two. Against a parameter, and on a map of abundance, the default is the state that
+        has outbreaks, but for a list of bifurcations alone it is the last state.
+    log : bool, default False
+        Whether to draw the log10 of the states, or a series of counts on a log scale. An orbit and an orbit diagram
+        are then right even below 1e-308. Zeros are marked along the edge of the frame.
+    phase : bool, default False
+        Whether to draw an orbit in the plane of two states. One state alone is drawn against its next value.
+    colour : str, optional
+        A matplotlib colour, in place of the usual ones. Species otherwise have their colours on the dashboard.
+    plane : pair of str, optional
+        Two free parameters of a fit. The figure is then the regions that hold 50% and 95% of its posterior sample.
+    label : str, optional
+        Words that go before this result's entries in the legend, to tell it from another on the same axes.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes. Save them with ``axes.figure.savefig("figure.pdf", dpi=300)``. Maps and dense points go into a PDF
+        or an SVG as images of that resolution, which keeps the file small.
+
+    Raises
+    ------
+    InputError
+        If the result has no figure, as a `Likelihood` has none, or if an option has a wrong value. An option that
+        does not apply to the result is ignored.
+
+    Warns
+    -----
+    UserWarning
+        If the axes already show other quantities than the result has.
+
+    Notes
+    -----
+    ====================================== =====================================================================
+    result of                              figure
+    ====================================== =====================================================================
+    `orbit`, `treated_orbit`               the states over time, or the phase plane
+    `simulate`                             the median of the runs, and the band that holds the middle 95%
+    `classify`                             each state's mean and range on the attractor
+    `equilibria`, `cycles`, `attractors`   points in the phase plane; equilibria and cycles are filled if stable
+    `orbit_diagram`                        the long-run points against the parameter
+    `bifurcations`                         named points against the parameter
+    `region_map`                           a layer of the map
+    `bifurcation_curves`, `map_curves`,    curves with a dash pattern for each kind, named in place or, if there
+    `cycle_outline`                        are many, by letters that the legend explains
+    `outbreaks`                            a histogram of the intervals between outbreaks
+    `risk`                                 the risk so far in each generation, or its map
+    `treatment_success`                    the share of runs that were cleared, with and without the treatment
+    `read_series`, `rhythm`                the counts; their autocorrelation and their period
+    `fit`                                  the counts with their one-step predictions and the forecast
+    `compare`                              each model's AIC above the best
+    ====================================== =====================================================================
+
+    Names inside the frame are placed whenever the figure is drawn, so they stay clear of each other at any size. One
+    that fits nowhere is hidden.
+
+    Examples
+    --------
+    >>> from matplotlib.figure import Figure
+    >>> from herbivory.app import plot
+    >>> from herbivory.models import equilibria, orbit
+    >>> axes = Figure(layout="constrained").subplots()
+    >>> axes = plot(orbit("ricker"), axes, phase=True, state=("herbivore", "plant"))
+    >>> axes = plot(equilibria("ricker"), axes)
+    >>> axes.get_xlabel(), axes.get_ylabel()
+    ('herbivore', 'plant')
     """
-    if axes is None:
-        from matplotlib import pyplot
+    options = Options(layer, state, log, phase, colour, plane, label)
+    drawings = _drawings(result)
+    if axes is not None:
+        if not isinstance(axes, Axes):
+            raise InputError(
+                f"axes must be one matplotlib Axes, such as pyplot.subplots()[1]; got a {type(axes).__name__}."
+            )
+        _draw(axes, drawings, options)
+        return axes
 
-        axes = pyplot.subplots(figsize=(8, 4.5), layout="constrained")[1]
-    match result:
-        case xr.Dataset():
-            _map(axes, result, layer, state)
-        case Orbit():
-            (_phase if phase else _series)(axes, result, log)
-        case Outbreaks():
-            axes.bar(*np.unique(result.intervals, return_counts=True), color=palette.CONSUMER)
-            axes.set(xlabel="generations between outbreaks", ylabel="count")
-        case Risk():
-            _risk(axes, result)
-        case Fit() if plane is not None:
-            fit_figures.draw_regions(axes, result, plane)
-        case Fit():
-            fit_figures.draw_predictions(axes, result)
-        case Series():
-            axes.plot(result.times, result.values, "o-", color=palette.ATTRACTOR)
-            axes.set(xlabel="time", yscale="log" if log else "linear")
-            axes.set_ylabel(result.name, parse_math=False)
-        case Rhythm():
-            axes.plot(result.lags, result.autocorrelation, "o-", color=palette.ATTRACTOR)
-            axes.set(xlabel="lag", ylabel="autocorrelation")
-        case list():
-            _several(axes, result, colour)
-        case _:
-            raise InputError(f"A {type(result).__name__} cannot be plotted.")
+    from matplotlib import pyplot
+
+    figure, axes = pyplot.subplots(figsize=_SIZE, dpi=_DOTS_PER_INCH, layout=RefittingLayout())
+    try:
+        _draw(axes, drawings, options)
+    except BaseException:
+        pyplot.close(figure)
+        raise
     return axes
 
 
-def _map(axes: Any, dataset: xr.Dataset, name: str, state_name: str | None) -> None:
-    if name not in LAYERS:
-        raise unknown("layer", name, LAYERS)
-    # More cells than pixels would only cost memory.
-    dataset, layer = dataset.thin({key: -(-size // 2048) for key, size in dataset.sizes.items()}).load(), LAYERS[name]
-    setting, (ys, xs) = setting_of(dataset.attrs), (dataset[key] for key in dimensions_of(dataset))
-    model, state = setting.model, state_named(setting.model, state_name)
-    _check_layer(dataset, model, name)
-    axes.set(xlabel=xs.attrs["long_name"], ylabel=ys.attrs["long_name"])
-    if is_risk_map(dataset):
-        _risk_map(axes, dataset, setting)
-        return
-    axes.set_title(model.name, parse_math=False)
-    if layer.variable:
-        values = layer.values(dataset, model, state)
-        low, high = layer.scale(values)
-        mesh = axes.pcolormesh(xs, ys, values.clip(low, high), cmap=layer.colours, vmin=low, vmax=high, rasterized=True)
-        if not np.isnan(values).all():
-            axes.figure.colorbar(mesh, ax=axes, label=layer.legend_title(model, state), extend="both")
-        _explain_missing(axes, values, layer.missing.format(level=setting.level))
-        return
-    regions = regions_of(name, setting, dataset)
-    colours = (255 * np.array([to_rgb(region.colour) for region in regions.kinds])).astype(np.uint8)
-    axes.pcolormesh(xs, ys, colours[regions.codes], shading="nearest", rasterized=True)
-    handles = [Patch(facecolor=colour, edgecolor="grey", label=label) for label, colour in regions.legend.items()]
-    if any(region.bistable for region in regions.kinds):
-        axes.contourf(xs, ys, dataset["bistable"].astype(float), [0.5, 1.5], colors="none", hatches=["///"])
-        handles.append(Patch(facecolor="none", hatch="///", label=BISTABLE))
-    axes.legend(handles=handles, loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, fontsize="small")
+def _draw(axes: Any, drawings: list[tuple[_Painter, Any]], options: Options) -> None:
+    chart = Chart.on(axes)
+    chart.mismatch = ""
+    if not drawings:
+        chart.say("Nothing was found: the list of results is empty.")
+    for painter, result in drawings:
+        painter(chart, result, options)
+        if painter not in _ANNOTATING and not (painter is fit_figures.draw_fit and options.plane is not None):
+            chart.holds_only_curves = False
+    if options.label is not None:
+        chart.needs_legend = True
+    chart.finish()
+    if chart.mismatch:
+        warnings.warn(chart.mismatch, stacklevel=3)
 
 
-def _check_layer(dataset: xr.Dataset, model: Model, name: str) -> None:
-    layer = LAYERS[name]
-    if is_risk_map(dataset):
-        event = recorded_evaluator(model, dataset.attrs).event
-        fitting = {"regime": True, "extinction-risk": not event.above, "outbreak-risk": not event.below}
-        if not fitting.get(name):
-            raise InputError(f"This map holds only the chance that {event.words(model)}. Leave the layer out.")
-    elif isinstance(layer, RiskLayer):
-        raise InputError(f"A map from region_map has no layer {name}. Make one with risk, and give it x and y.")
-    elif not layer.is_in(dataset, model):
-        raise InputError(f"This map was made without the layer {name}. Give region_map the option layers=[{name!r}].")
+def _drawings(result: Any) -> list[tuple[_Painter, Any]]:
+    """Return each painter with what it draws: one result, or a list of all those that make a figure together."""
+    drawings: list[tuple[_Painter, Any]] = []
+    groups: dict[_Painter, list[Any]] = {}
+    for each in result if isinstance(result, list | tuple) else [result]:
+        if painter := _painter_for(each, _ONE_BY_ONE):
+            drawings.append((painter, each))
+        elif painter := _painter_for(each, _TOGETHER):
+            if painter not in groups:
+                groups[painter] = []
+                drawings.append((painter, groups[painter]))
+            groups[painter].append(each)
+        elif isinstance(each, Likelihood):
+            raise InputError(
+                f"A Likelihood is one number (here {each.loglik:.2f} ± {each.standard_error:.2g}), so it has no "
+                "figure. Plot the result of fit to see a model beside the counts, or that of compare to rank models."
+            )
+        else:
+            kind = type(each).__name__ if each is result else f"list of {type(each).__name__}"
+            raise InputError(f"A {kind} cannot be plotted. Give a result of a function of herbivory.models.")
+    return drawings
 
 
-def _risk_map(axes: Any, dataset: xr.Dataset, setting: Setting) -> None:
-    layer, (ys, xs) = RiskLayer("risk"), (dataset[key] for key in dimensions_of(dataset))
-    sentences = [f"{setting.model.name}.", risk_map.question(setting, dataset), *risk_map.remarks(setting, dataset)]
-    axes.set_title(textwrap.fill(" ".join(sentences), _TITLE_COLUMNS), parse_math=False, fontsize="medium")
-    values = layer.values(dataset, setting.model, 0)
-    low, high = layer.scale(values)
-    mesh = axes.pcolormesh(xs, ys, values, cmap=layer.colours, vmin=low, vmax=high, rasterized=True)
-    axes.figure.colorbar(mesh, ax=axes, label=layer.title)
-    _explain_missing(axes, values, risk_map.missing_label(setting, dataset))
+def _painter_for(result: Any, painters: dict[type, _Painter]) -> _Painter | None:
+    return next((painter for kind, painter in painters.items() if isinstance(result, kind)), None)
 
 
-def _explain_missing(axes: Any, values: Any, label: str) -> None:
-    axes.set_facecolor(palette.NO_VALUE)
-    if np.isnan(values).any():
-        missing = Patch(facecolor=palette.NO_VALUE, label=label)
-        axes.legend(handles=[missing], loc="upper right", bbox_to_anchor=(1, -0.1), frameon=False, fontsize="small")
+def _draw_dataset(chart: Chart, dataset: xr.Dataset, options: Options) -> None:
+    if run_figures.is_ensemble(dataset):
+        run_figures.draw_ensemble(chart, dataset, options)
+    else:
+        map_figures.draw_map(chart, dataset, options)
 
 
-def _risk(axes: Any, risk: Risk) -> None:
-    axes.plot([0, *risk.by_generation], label=risk.event)
-    axes.set(xlabel="generations from the start", ylabel="risk so far", ylim=(-0.03, 1.03))
-    for text in axes.legend(fontsize="small").get_texts():
-        text.set_parse_math(False)
+def _draw_orbit(chart: Chart, orbit: Orbit, options: Options) -> None:
+    if options.phase:
+        phase_figures.draw_orbit(chart, orbit, options)
+    else:
+        run_figures.draw_series(chart, orbit, options)
 
 
-def _series(axes: Any, orbit: Orbit, log: bool) -> None:
-    axes.plot(
-        orbit.log10 if log else orbit.densities,
-        label=orbit.states if len(orbit.states) > 1 else orbit.states[0],
-        linewidth=1,
-    )
-    axes.set(xlabel="generation", ylabel="log10 density" if log else "density")
-    axes.legend(loc="upper right")
-
-
-def _phase(axes: Any, orbit: Orbit, log: bool) -> None:
-    values, names = orbit.log10 if log else orbit.densities, orbit.states
-    if len(names) == 1:
-        values, names = np.hstack([values[:-1], values[1:]]), (names[0], f"next {names[0]}")
-    halves = np.array_split(values[:, :2], 2)
-    for part, label, colour in zip(
-        halves, ("transient", "attractor"), (palette.TRANSIENT, palette.ATTRACTOR), strict=True
-    ):
-        axes.plot(*part.T, ".", markersize=3, color=colour, label=label)
-    axes.set(xlabel="log10 " * log + names[0], ylabel="log10 " * log + names[1])
-    axes.legend(loc="upper right")
-
-
-def _several(axes: Any, results: list[Any], colour: str) -> None:
-    for result in results:
-        match result:
-            case Curve():
-                axes.plot(*result.points.T, color=colour, linewidth=1, linestyle=_DASHES[result.kind])
-                cycle = f"{result.period}-cycle " if result.period > 1 else ""
-                _name_curve(axes, cycle + BIFURCATIONS[result.kind], result.points)
-            case Edge():
-                axes.plot(*result.points.T, color=colour, linewidth=1, linestyle=":")
-                _name_curve(axes, result.kind, result.points)
-            case Equilibrium():
-                axes.plot(*_in_plane(result.state), "ko", fillstyle="full" if result.stable else "none")
-                _name(axes, result.kind, _in_plane(result.state))
-            case Bifurcation():
-                axes.plot(result.at, result.state[-1], "ks")
-                _name(axes, BIFURCATIONS[result.kind], (result.at, result.state[-1]))
-            case Attractor():
-                axes.plot(*_in_plane(result.points.T), ".", label=f"{result.share:.1%}: {result.verdict}")
-                axes.legend(fontsize="small")
-            case _:
-                raise InputError(f"A list of {type(result).__name__} cannot be plotted.")
-
-
-def _in_plane(states: Any) -> Any:
-    """The first two states. One alone is drawn against itself."""
-    return states[0], states[min(1, len(states) - 1)]
-
-
-def _name_curve(axes: Any, words: str, points: Any) -> None:
-    """Name a curve, unless one of its name is named already: a cycle's outline can have dozens of pieces."""
-    if all(text.get_text() != words for text in axes.texts):
-        _name(axes, words, points[len(points) * 2 // 3])
-
-
-def _name(axes: Any, words: str, place: Any) -> None:
-    axes.annotate(words, place, xytext=(3, 3), textcoords="offset points", fontsize="small")
+_ONE_BY_ONE: dict[type, _Painter] = {
+    xr.Dataset: _draw_dataset,
+    Orbit: _draw_orbit,
+    OrbitDiagram: diagram_figures.draw_diagram,
+    Classification: run_figures.draw_classification,
+    Outbreaks: pest_figures.draw_outbreaks,
+    Risk: pest_figures.draw_risk,
+    Series: count_figures.draw_counts,
+    Rhythm: count_figures.draw_rhythm,
+    Fit: fit_figures.draw_fit,
+}
+_TOGETHER: dict[type, _Painter] = {
+    Equilibrium: phase_figures.draw_equilibria,
+    Cycle: phase_figures.draw_cycles,
+    Attractor: phase_figures.draw_attractors,
+    Bifurcation: bifurcation_figures.draw_bifurcations,
+    Curve: bifurcation_figures.draw_curves,
+    Edge: bifurcation_figures.draw_curves,
+    TreatmentSuccess: pest_figures.draw_successes,
+    Ranking: fit_figures.draw_ranking,
+}
+_ANNOTATING = {bifurcation_figures.draw_bifurcations, bifurcation_figures.draw_curves}
+"""These keep the limits of whatever else is on the axes, and widen them only for one another."""

@@ -27,4 +27,4 @@ def test_the_table_leaves_its_multipliers_empty():
 
 def test_plot_names_it():
     axes = plot(equilibria(RATIO), Figure().subplots())
-    assert [text.get_text() for text in axes.texts] == ["singular", "stable"]
+    assert [text.get_text() for text in axes.get_legend().texts] == ["singular point", "stable equilibrium"]

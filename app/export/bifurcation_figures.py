@@ -1,0 +1,126 @@
+"""Figures of bifurcations: points along one parameter, and curves in the plane of two."""
+
+from collections.abc import Sequence
+from string import ascii_uppercase
+from typing import Any
+
+import numpy as np
+from matplotlib.collections import LineCollection
+
+from herbivory.app.export.charts import Chart, Quantity
+from herbivory.app.export.choices import Options, States
+from herbivory.app.export.log_scales import ZERO_OR_TINY, draw_points, scaled
+from herbivory.app.export.outer_legends import is_wide
+from herbivory.app.wording import BIFURCATIONS, bifurcation_name
+from herbivory.models import Bifurcation, Curve
+from herbivory.models.maps import Edge
+
+_MARKERS = {"fold": "o", "transcritical": "s", "pitchfork": "P", "flip": "^", "neimark-sacker": "D"}
+_DASHES = {
+    "fold": "-",
+    "transcritical": (0, (9, 1.5)),
+    "pitchfork": (0, (5, 1.2, 1, 1.2, 1, 1.2)),
+    "flip": (0, (3, 2)),
+    "neimark-sacker": (0, (6, 1.5, 1, 1.5)),
+}
+_EDGE_DASHES = 0, (1, 1.3)
+_MOST_NAMES, _MOST_NAMES_IN_A_COLUMN = 5, 2
+"""More names than these crowd a figure as wide as a page, or a narrower one."""
+_HALO: dict[str, Any] = {"colors": "white", "linewidths": 2.6, "alpha": 0.8, "zorder": 1.9}
+"""A solid white line under the curves, by which they show on the dark parts of a map."""
+
+
+def along_parameter(chart: Chart, states: States, options: Options, across: Quantity, usual: int) -> tuple[int, bool]:
+    """Label axes of one state against a parameter, and return that state and whether it is drawn as a logarithm."""
+    (state,) = states.chosen(options, most=1) or chart.state_shown("y", states.names) or [usual]
+    log = chart.in_logarithms(options.log)
+    chart.measure(across, Quantity.of_state(states.names[state], log))
+    return state, log
+
+
+def draw_bifurcations(chart: Chart, points: Sequence[Bifurcation], options: Options) -> None:
+    """Draw one state of each bifurcation against the parameter."""
+    first = points[0]
+    states = States.named(first.state_names, len(first.state))
+    across = Quantity(first.parameter_label or "parameter", "parameter", first.parameter)
+    state, log = along_parameter(chart, states, options, across, usual=len(states.names) - 1)
+    chart.keep_limits()
+    mark_bifurcations(chart, points, state, log, options.colour or "black")
+
+
+def mark_bifurcations(chart: Chart, points: Sequence[Bifurcation], state: int, log: bool, colour: str) -> None:
+    """Mark and name bifurcations. The legend gives the kind of any whose name has no room."""
+    for point in points:
+        x, y = np.array([point.at]), scaled(chart, [point.state[state]], log)
+        style = {"marker": _MARKERS[point.kind], "color": colour, "markeredgecolor": "white", "markeredgewidth": 0.6}
+        draw_points(chart, x, y, BIFURCATIONS[point.kind], ZERO_OR_TINY, markersize=7, zorder=4, **style)
+        name = _of_cycle(BIFURCATIONS[point.kind], point.period)
+        if point.criticality == "subcritical":
+            name += " (subcritical)"
+        if np.isfinite(y[0]):
+            chart.names.add(name, [np.column_stack([x, y])])
+
+
+def _of_cycle(name: str, period: int) -> str:
+    return f"{period}-cycle {name}" if period > 1 else name
+
+
+def draw_curves(chart: Chart, curves: Sequence[Curve | Edge], options: Options) -> None:
+    """Draw curves with a dash pattern for each kind, and name each curve once, however many pieces it has.
+
+    A few names stand beside their curves. Many would hide the map, so the curves then get letters instead.
+    """
+    chart.measure(*_parameters(curves))
+    chart.keep_limits()
+    colour = options.colour or "black"
+    style: dict[str, Any] = {"color": colour, "linewidth": 1.1}
+    if chart.axes.collections:
+        chart.axes.add_collection(LineCollection([curve.points for curve in curves], **_HALO), autolim=False)
+    named: dict[str, list[Curve | Edge]] = {}
+    for curve in curves:
+        named.setdefault(_name(curve), []).append(curve)
+    uses_tags = len(named) > (_MOST_NAMES if is_wide(chart.axes) else _MOST_NAMES_IN_A_COLUMN)
+    for name, pieces in named.items():
+        words, entry = name, _kind(pieces[0], curves)
+        if uses_tags:
+            words = _letter(chart.turn("tag"))
+            entry = f"{words}: {name}"
+            chart.needs_legend = True
+        for piece in pieces:
+            dashes = _EDGE_DASHES if isinstance(piece, Edge) else _DASHES[piece.kind]
+            chart.line(piece.points[:, 0], piece.points[:, 1], options.labelled(entry), linestyle=dashes, **style)
+        chart.names.add(words, [piece.points for piece in pieces], colour, is_tag=uses_tags)
+    if any(isinstance(curve, Curve) and not curve.complete for curve in curves):
+        chart.note("A curve could not be followed to its end.")
+
+
+def _letter(turn: int) -> str:
+    rounds, place = divmod(turn, len(ascii_uppercase))
+    return ascii_uppercase[place] + (str(rounds + 1) if rounds else "")
+
+
+def _kind(curve: Curve | Edge, curves: Sequence[Curve | Edge]) -> str:
+    """Return what the legend calls a curve's dash pattern. It names the period if all the curves share one."""
+    if isinstance(curve, Edge):
+        return "collapse, as in a crisis"
+    if all(isinstance(other, Curve) and other.period == curve.period for other in curves):
+        return _of_cycle(BIFURCATIONS[curve.kind], curve.period)
+    return BIFURCATIONS[curve.kind]
+
+
+def _parameters(curves: Sequence[Curve | Edge]) -> tuple[Quantity, Quantity]:
+    for curve in curves:
+        if isinstance(curve, Curve) and curve.parameters:
+            across, up = zip(curve.parameter_labels, curve.parameters, strict=True)
+            return Quantity(across[0], "parameter", across[1]), Quantity(up[0], "parameter", up[1])
+    return Quantity("first parameter", "parameter"), Quantity("second parameter", "parameter")
+
+
+def _name(curve: Curve | Edge) -> str:
+    """Return the page's name for a curve. Coexistence is the usual case, and goes unsaid to keep the name short."""
+    if isinstance(curve, Edge):
+        return curve.kind
+    if not curve.lost or not curve.state_names:
+        return _of_cycle(BIFURCATIONS[curve.kind], curve.period)
+    model = States.named(curve.state_names, len(curve.state_names)).model
+    return bifurcation_name(model, curve.kind, curve.period, curve.lost)
