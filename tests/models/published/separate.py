@@ -7,6 +7,7 @@ written out again here. Derivatives come from a complex step, and orbits with de
 import itertools
 import sys
 import tomllib
+from collections import Counter
 from functools import partial
 from pathlib import Path
 
@@ -15,6 +16,8 @@ import numpy as np
 
 HERE = Path(__file__).parent
 ORBITS, TRANSIENT, WINDOW, LONGEST_PERIOD = 200, 10_000, 5_000, 128
+FLOOR, LOST = 1e-30, 1e-20
+"""As shares of a state's start. Growth of half a per cent a generation climbs from one to the other in a window."""
 
 
 def either(name):
@@ -117,8 +120,8 @@ def cycle_exponents(model, points):
     return [float(mpmath.log(size)) / points.shape[1] if size > 1e-30 else -np.inf for size in sizes]
 
 
-def fates(model, x):
-    """For each start, its (regime, period, lost) and its exponents."""
+def classifications(model, x):
+    """Yield, for each start, its (regime, period, lost), its exponents and its orbit."""
     ended, window, (n, count) = np.full(x.shape[1], "", object), [], x.shape
     frame, growth = np.linalg.qr(np.random.default_rng(2).normal(size=(count, n, n)))[0], 0
     for t in range(-TRANSIENT, WINDOW):
@@ -150,8 +153,8 @@ def attractors(model, start=None):
         jitter = np.random.default_rng(3).normal(1, 1e-6, (len(start), ORBITS))
         x = model.with_history(np.array(start)[:, None] * jitter)
     groups = {}
-    for fate, rates, orbit in fates(model, x):
-        groups.setdefault(fate, []).append((rates, orbit))
+    for kind, rates, orbit in classifications(model, x):
+        groups.setdefault(kind, []).append((rates, orbit))
     for (regime, period, lost), members in groups.items():
         found = {"regime": regime, "period": period, "lost": list(lost), "orbits": len(members)}
         if members[0][0] is not None:
@@ -161,6 +164,31 @@ def attractors(model, start=None):
             # Two attractors of one kind would show as a wide spread of the exponents or of the mean size.
             found["spread"] = [f"{np.std(np.max(rates, 1)):.1g}", f"{np.ptp(np.mean(orbits, (1, 2))):.1g}"]
         yield found
+
+
+def losses(model):
+    """Count the starts whose orbits stay in range, by the states that they lose. Two such sets make a model bistable.
+
+    The starts lie near the file's own, far from it, and beside every boundary subspace. No density may fall below
+    `FLOOR`, so nothing is lost by underflow, and a state stays rare only where it cannot invade. The floor also bounds
+    swings that would deepen for ever, which then count as losing nothing.
+    """
+    starts = [model.scatter(500, 1), model.scatter(500, 4)]
+    for rare in itertools.product([False, True], repeat=len(model.size)):
+        factors = model.with_history(np.where(rare, 1e-8, 1.0))
+        starts.append(model.scatter(30, 1) * factors[:, None])
+    x, size = np.hstack(starts), model.with_history(model.size)[:, None]
+    in_range, top = np.ones(x.shape[1], bool), np.zeros_like(x)
+    for t in range(-WINDOW, WINDOW):
+        x = model.step(x)
+        in_range &= (abs(x) < 1e100).all(0)
+        if not model.signed:
+            in_range &= (x >= 0).all(0)
+            x = np.maximum(x, FLOOR * size)
+        if t >= 0:
+            top = np.maximum(top, abs(x))
+    lost = (top < LOST * size) & (not model.signed)
+    return Counter(tuple(itertools.compress(model.symbols, states)) for states in lost.T[in_range])
 
 
 def swings(model, start):
@@ -237,6 +265,9 @@ def main(names):
             print("  expected", case)
             for found in swings(model, case["start"]) if case.get("deep") else attractors(model, case.get("start")):
                 print("    found", found)
+            counts = losses(model)
+            bistable = any(lost != tuple(case["lost"]) for lost in counts)
+            print("    found bistable", bistable, "from the losses", dict(counts))
         for entry in expected[name].get("equilibria", []):
             print("  expected", entry, "\n    found", equilibria(Model(name, entry["set"])))
         for entry in expected[name].get("bifurcations", []):

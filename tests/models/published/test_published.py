@@ -22,13 +22,14 @@ def each(kind):
 
 
 @each("cases")
-def test_fate(name, entry):
-    fate = classify(model(name), parameters=entry["set"], start=entry.get("start"))
-    lost = {symbol for symbol, state in zip(model(name).symbols, model(name).states, strict=True) if state in fate.lost}
-    assert (fate.regime, fate.period, lost) == (entry["regime"], entry.get("period"), set(entry.get("lost", ())))
-    assert fate.bistable == entry.get("bistable", fate.bistable)
+def test_classification(name, entry):
+    found = classify(model(name), parameters=entry["set"], start=entry.get("start"))
+    symbols = dict(zip(model(name).states, model(name).symbols, strict=True))
+    lost = [symbols[state] for state in found.lost]
+    assert (found.regime, found.period, lost) == (entry["regime"], entry.get("period"), entry["lost"])
+    assert found.bistable == entry["bistable"]
     if "lyapunov" in entry:
-        assert fate.lyapunov == pytest.approx(entry["lyapunov"], abs=entry["tolerance"])
+        assert found.lyapunov == pytest.approx(entry["lyapunov"], abs=entry["tolerance"])
 
 
 @each("equilibria")
