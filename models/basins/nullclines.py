@@ -1,0 +1,55 @@
+"""The nullclines of a map of two states."""
+
+from typing import Any
+
+import contourpy
+import numpy as np
+
+from herbivory.models.arrays import Floats
+from herbivory.models.basins.limits import Box
+from herbivory.models.declarations import Setting, check_planar, system
+from herbivory.models.orbits import image
+
+_SIDE = 56
+# Given in full, since the usual way of choosing them costs more than the contours do.
+_CONTOURS: dict[str, Any] = {
+    "mask": None,
+    "corner_mask": False,
+    "line_type": contourpy.LineType.ChunkCombinedNan,
+    "fill_type": contourpy.FillType.OuterOffset,
+    "quad_as_tri": False,
+    "z_interp": contourpy.ZInterp.Linear,
+}
+_ON_NULLCLINE = 0.02
+"""The most that a state may change on its nullcline, in its logarithm or as a share of the frame. The contours are
+good to about a tenth of this."""
+
+
+def nullclines(setting: Setting, box: Box) -> list[Floats]:
+    """For x and for y, the points inside `box` where a generation leaves it unchanged. NaN parts the branches."""
+    check_planar(setting.model, "Nullclines")
+    signed, sides = np.array(setting.model.signed_states), []
+    for may_be_negative, (low, high) in zip(signed, (box[:2], box[2:]), strict=True):
+        if high <= 0 and not may_be_negative:
+            return [np.empty((0, 2))] * 2
+        sides.append(np.linspace(low if may_be_negative else max(low, 1e-6 * high), high, _SIDE))
+    mesh = np.array(np.meshgrid(*sides))
+    lines = []
+    for state, values in enumerate(_growth(setting, mesh.reshape(2, -1)).reshape(2, _SIDE, _SIDE)):
+        points = contourpy.SerialContourGenerator(mesh[0], mesh[1], values, **_CONTOURS).lines(0)[0][0]
+        line = np.empty((0, 2)) if points is None else np.array(points)
+        if line.size and system(setting.model).jumps:
+            # Growth also changes its sign across a jump, without ever being zero.
+            unit = np.ptp(sides[state]) if signed[state] else 1.0
+            line[np.abs(_growth(setting, np.nan_to_num(line.T))[state]) > _ON_NULLCLINE * unit] = np.nan
+        lines.append(line)
+    return lines
+
+
+def _growth(setting: Setting, states: Floats) -> Floats:
+    """Return the change in each density's logarithm, or in each signed state. That is nearly straight in the states,
+    which suits the contours' linear interpolation."""
+    with np.errstate(all="ignore"):
+        after = image(setting, states)
+        log_growth = np.clip(np.log(np.maximum(after / states, 1e-30)), -70, 70)
+    return np.where(np.array(setting.model.signed_states)[:, np.newaxis], after - states, log_growth)
