@@ -1,4 +1,4 @@
-"""`herbivory attractors`"""
+"""The command `herbivory attractors`, which lists the attractors with their shares of the starts."""
 
 import argparse
 from typing import Any
@@ -27,10 +27,7 @@ def register(commands: Commands) -> None:
 
 def run(options: argparse.Namespace) -> None:
     model = read_model_option(options)
-    box: Any = None if options.box is None else [side.split(":") for side in options.box.split(",")]
-    if box is not None and [len(side) for side in box] != [2] * len(model.states):
-        example = ",".join(["0:2"] * len(model.states))
-        raise InputError(f"--box takes a range for each state, such as {example}; got {quoted(options.box)}.")
+    box = None if options.box is None else _read_box(options.box, len(model.states))
     with showing_progress("Finding the attractors"):
         found = models.attractors(model, box, options.size, parameters=read_noiseless(options))
     if options.json:
@@ -38,3 +35,12 @@ def run(options: argparse.Namespace) -> None:
         print_json([{key: getattr(attractor, key) for key in keys} for attractor in found])
         return
     print_table(("share", "what happens"), [(f"{attractor.share:.1%}", attractor.verdict) for attractor in found])
+
+
+def _read_box(text: str, states: int) -> Any:
+    """Split the text of --box into a pair of ends for each state. `attractors` reads and checks the numbers."""
+    box = [side.split(":") for side in text.split(",")]
+    if len(box) != states or any(len(side) != 2 for side in box):
+        example = ",".join(["0:2"] * states)
+        raise InputError(f"--box takes a range for each state, such as {example}; got {quoted(text)}.")
+    return box

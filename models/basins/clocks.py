@@ -13,7 +13,8 @@ _TIMES = 64
 
 def with_clocks_on_course(cells: Cells) -> Cells:
     """Return the cells with their clocks at the nearest values that those take from the model's own start."""
-    model, form = cells.model, structure(cells.model)
+    model = cells.model
+    form = structure(model)
     if not form.driven_by_clocks or not len(cells):
         return cells
     course = trace(cells.take(np.array([0])).at(model.start), 0, _TIMES)[:, 0]
@@ -21,6 +22,7 @@ def with_clocks_on_course(cells: Cells) -> Cells:
     course = course[:, np.isfinite(course).all(axis=0)]
     clocks = np.flatnonzero(form.clocks[: len(model.states)])
     scales = form.scale[clocks, np.newaxis]
-    on_course, given = (densities(model, state)[clocks] / scales for state in (course, cells.state))
+    on_course = densities(model, course)[clocks] / scales
+    given = densities(model, cells.state)[clocks] / scales
     nearest = scipy.spatial.KDTree(on_course.T).query(np.nan_to_num(given.T))[1]
     return with_clocks_of(cells, cells.in_state(course[:, nearest]))

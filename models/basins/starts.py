@@ -13,8 +13,8 @@ _APPROACH, _RETURNED = 600, 0.1
 """A start is in its basin if, after these generations, this share of its distance is left."""
 
 
-def telling_start(setting: Setting) -> tuple[float, ...]:
-    """A start that leads where the search for coexistence first looks, from far enough away to show the approach."""
+def representative_start(setting: Setting) -> tuple[float, ...]:
+    """Return the first start of the search for attractors, moved far enough away to show the orbit's approach."""
     if not repeats(setting):
         return setting.model.start
     cell, equilibria = first_starts(Cells.of(setting))
@@ -24,11 +24,13 @@ def telling_start(setting: Setting) -> tuple[float, ...]:
 
 
 def start_approaching(setting: Setting, start: tuple[float, ...]) -> tuple[float, ...]:
-    """If `start` is beside a stable equilibrium, return one that shows the approach to it. Otherwise return `start`."""
+    """Return a start that shows the approach to the stable equilibrium beside `start`, or else `start` itself."""
     cell = Cells.of(setting).at(start)
     with np.errstate(invalid="ignore"):
         moved = _moved_away(cell, cell.coordinates)
-    return start if moved is cell else tuple(densities(setting.model, moved.state)[:, 0].tolist())
+    if moved is cell:
+        return start
+    return tuple(densities(setting.model, moved.state)[:, 0].tolist())
 
 
 def _moved_away(cell: Cells, equilibrium: Floats) -> Cells:

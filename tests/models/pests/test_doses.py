@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from herbivory.models import InputError, treated_orbit
-from herbivory.models.basins import telling_start
+from herbivory.models.basins import representative_start
 from herbivory.models.declarations import make_setting
 from herbivory.models.pests import Treatment, classify_treated, established, thresholds
 
@@ -16,7 +16,7 @@ TIMES = np.arange(20, 28)
 
 def on_the_attractor(r, a):
     setting = make_setting("ricker", {"r": r, "a": a})
-    return established(replace(setting, start=telling_start(setting)))
+    return established(replace(setting, start=representative_start(setting)))
 
 
 def log_herbivore_by_hand(setting, treatment, generations):

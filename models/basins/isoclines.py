@@ -1,4 +1,4 @@
-"""The nullclines of a map of two states."""
+"""The nullclines, or zero-growth isoclines, of a map of two states."""
 
 from typing import Any
 
@@ -11,6 +11,11 @@ from herbivory.models.declarations import Setting, check_planar, system
 from herbivory.models.orbits import image
 
 _SIDE = 56
+"""Points along each side of the grid. Growth is nearly linear between them, so the curves look smooth."""
+_LEAST_DENSITY = 1e-6
+"""As a share of the frame. The grid begins here, since the growth of an absent state is 0/0."""
+_LEAST_GROWTH, _MAX_LOG_GROWTH = 1e-30, 70
+"""Growth is held within about 30 powers of ten either way, since contours need finite values."""
 # Given in full, since the usual way of choosing them costs more than the contours do.
 _CONTOURS: dict[str, Any] = {
     "mask": None,
@@ -26,13 +31,17 @@ good to about a tenth of this."""
 
 
 def nullclines(setting: Setting, box: Box) -> list[Floats]:
-    """For x and for y, the points inside `box` where a generation leaves it unchanged. NaN parts the branches."""
+    """Return, for each of the two states, the points inside `box` where a generation leaves it unchanged.
+
+    A row of NaN separates the branches.
+    """
     check_planar(setting.model, "Nullclines")
-    signed, sides = np.array(setting.model.signed_states), []
+    signed = setting.model.signed_states
+    sides = []
     for may_be_negative, (low, high) in zip(signed, (box[:2], box[2:]), strict=True):
         if high <= 0 and not may_be_negative:
             return [np.empty((0, 2))] * 2
-        sides.append(np.linspace(low if may_be_negative else max(low, 1e-6 * high), high, _SIDE))
+        sides.append(np.linspace(low if may_be_negative else max(low, _LEAST_DENSITY * high), high, _SIDE))
     mesh = np.array(np.meshgrid(*sides))
     lines = []
     for state, values in enumerate(_growth(setting, mesh.reshape(2, -1)).reshape(2, _SIDE, _SIDE)):
@@ -47,9 +56,11 @@ def nullclines(setting: Setting, box: Box) -> list[Floats]:
 
 
 def _growth(setting: Setting, states: Floats) -> Floats:
-    """Return the change in each density's logarithm, or in each signed state. That is nearly straight in the states,
-    which suits the contours' linear interpolation."""
+    """Return the change in each density's logarithm, or in each signed state.
+
+    That is nearly linear in the states, which suits the contours' linear interpolation.
+    """
     with np.errstate(all="ignore"):
         after = image(setting, states)
-        log_growth = np.clip(np.log(np.maximum(after / states, 1e-30)), -70, 70)
+        log_growth = np.clip(np.log(np.maximum(after / states, _LEAST_GROWTH)), -_MAX_LOG_GROWTH, _MAX_LOG_GROWTH)
     return np.where(np.array(setting.model.signed_states)[:, np.newaxis], after - states, log_growth)
