@@ -31,11 +31,12 @@ class Resident:
         return Resident(self.subspace, self.runs, self.shared, self.owners[kept], self.shifts[kept])
 
     def get(self, name: str) -> np.ndarray:
-        """A field or property of the classifications that the shifts do not change."""
+        """Return, for each cell, a field or property of the classifications that the shifts do not change."""
         return np.asarray(getattr(self.shared, name).take(self.owners, axis=-1))
 
     @property
     def rates(self) -> Floats:
+        """The growth rate of each absent dimension, as [dimension, cell]."""
         rates = self.get("rates")
         if self.subspace.invader is not None:
             rates[self.subspace.invader] += self.shifts
@@ -43,10 +44,12 @@ class Resident:
 
     @property
     def across(self) -> Floats:
+        """The greatest of those rates in each cell."""
         return np.asarray(np.fmax.reduce(self.rates, axis=0))
 
     @property
     def results(self) -> Classifications:
+        """The classification for each cell, with its invader's rate shifted."""
         results = self.shared.take(self.owners)
         if self.subspace.invader is not None:
             place = (results.lyapunov == results.rates[self.subspace.invader]).argmax(axis=0)
@@ -63,4 +66,5 @@ Boundary = list[Resident]
 
 
 def part_of(boundary: Boundary, chosen: Ints | Bools) -> Boundary:
+    """Return what is known of the boundary for some of the cells."""
     return [resident.take(chosen) for resident in boundary]

@@ -23,7 +23,7 @@ _LEAST_APERIODIC = 64
 
 @dataclass(frozen=True)
 class Budget:
-    """Each round discards a transient, then measures a window."""
+    """How long orbits are followed. Each of the `rounds` discards a transient, and then measures a window."""
 
     rounds: tuple[tuple[int, int], ...]
     aperiodic: int

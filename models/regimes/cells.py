@@ -17,6 +17,7 @@ from herbivory.models.regimes.residents import find_boundary
 from herbivory.models.regimes.results import Classifications, Regime
 from herbivory.models.regimes.rounds import classify_orbits
 from herbivory.models.regimes.search import note_rivals, search_from_starts
+from herbivory.models.regimes.starts import with_all_present
 from herbivory.models.work import NEVER_CANCELLED, CancellationToken
 
 if TYPE_CHECKING:
@@ -31,17 +32,17 @@ def classify_cells(cells: Cells, budget: Budget, cancellation: CancellationToken
 def find_main_attractors(
     cells: Cells, budget: Budget, cancellation: CancellationToken = NEVER_CANCELLED
 ) -> Classifications:
-    """In each cell, the attractor that keeps the most states."""
+    """Classify, in each cell, the attractor that keeps the most states."""
     return _classify(cells, budget, cancellation, searching=True)
 
 
 def from_starts(cells: Cells, budget: Budget, cancellation: CancellationToken = NEVER_CANCELLED) -> Classifications:
-    """The classification of the state that each cell holds."""
+    """Classify the orbit from the state that each cell holds."""
     return _classify(cells, budget, cancellation, searching=False)
 
 
 def without_consumer(cells: Cells, budget: Budget) -> Classifications:
-    """What the other states do in each cell, and the consumer's invasion rate."""
+    """Classify the other states of each cell without the consumer, and measure its invasion rate."""
     results = Classifications.undecided(cells.model.dimension, len(cells))
     with np.errstate(all="ignore"):
         for chosen, form in alike_in_structure(cells):
@@ -90,10 +91,11 @@ def _classify_alike(
         # Seasons bring every state back.
         boundary = []
     else:
-        boundary = find_boundary(cells, form, DRAFT if budget.aperiodic < DRAFT.aperiodic else budget, cancellation)
+        # However short the run, a subspace gets one that is long enough to show chaos.
+        on_boundary = DRAFT if budget.aperiodic < DRAFT.aperiodic else budget
+        boundary = find_boundary(cells, form, on_boundary, cancellation)
     if searching:
-        all_present = cells.at_coordinates(np.ones((cells.model.dimension, 1)))
-        results = search_from_starts(all_present, budget, form.conserved, boundary, cancellation)
+        results = search_from_starts(with_all_present(cells), budget, form.conserved, boundary, cancellation)
     else:
         results = classify_orbits(cells, budget, boundary, cancellation)
     _compare_with_boundary(cells, results, boundary, searching)
@@ -137,11 +139,13 @@ def _states_kept(results: Classifications, states: int) -> Ints:
 
 
 def _consumer_free(cells: Cells, form: "Structure", boundary: Boundary) -> Resident | None:
+    """Return the boundary subspace that lacks the consumer, if there is one."""
     subspace = form.subspace_without(cells.model.consumer)
     return next((resident for resident in boundary if resident.subspace is subspace), None)
 
 
 def _add_invasion(cells: Cells, results: Classifications, form: "Structure", boundary: Boundary) -> None:
+    """Fill in the consumer's invasion rate."""
     if resident := _consumer_free(cells, form, boundary):
         absent = resident.subspace.absent
         ours, theirs = (rates[absent].max(axis=0) for rates in (results.rates, resident.rates))

@@ -27,36 +27,72 @@ _GENERATIONS_MEASURED = 1 << 16
 
 @dataclass(frozen=True)
 class Classification(Summarised):
-    """The long-run fate of a model. Whatever does not apply, or was not settled, is None."""
+    """What a model does in the long run at one setting, as `classify` found it.
+
+    Whatever does not apply, or was not settled, is None. Rates are natural logarithms, per generation.
+
+    Attributes
+    ----------
+    regime : str
+        How the surviving states move. It is one of `REGIMES`, which the docstring of `classify` explains.
+    period : int or None
+        The length of a cycle in generations. It is 1 for an equilibrium.
+    lost : tuple of str
+        The names of the states that die out. One that is zero at only some points of a cycle is not lost.
+    lyapunov : tuple of float or None
+        The Lyapunov exponents, largest first, with one for each state and each lag. They are the mean rates at which
+        small differences in the densities grow. The largest is negative on a stable equilibrium or cycle, about zero
+        on a loop, and positive in chaos. One can be minus infinity.
+    invasion_rate : float or None
+        The mean log growth rate of the consumer while it is rare, together with whatever needs it. Above 0 it can
+        invade, and below 0 it cannot.
+    rotation_number : float or None
+        The mean number of turns about the attractor in a generation. Its reciprocal is the time from peak to peak.
+    bistable : bool
+        Whether another attractor, with other survivors, was found.
+    lowest_log10 : float or None
+        log10 of the least density to which a survivor falls.
+    outbreak_interval : float or None
+        The mean number of generations between outbreaks.
+    verdict : str
+        The result in one sentence.
+    attractor_count : int or None
+        How many distinct attractors were found without noise, this one included, whatever species they keep.
+    mean, minimum, maximum : tuple of float or None
+        Those of each state on the attractor. They are 0 for a state that is lost. Anything below about 1e-308 reads as
+        zero here, but not in `lowest_log10`.
+    reason : str or None
+        The rule that decided the regime, or why none could, in a short phrase.
+    states : tuple of str
+        The names of the states, in the order of `mean`.
+
+    Examples
+    --------
+    >>> from herbivory.models import classify
+    >>> result = classify("ricker", parameters={"r": 1.5, "a": 0.8})
+    >>> result.verdict
+    'The herbivore dies out, and the plant settles at a steady density.'
+    >>> result.lost, round(result.invasion_rate, 3)
+    (('herbivore',), -0.223)
+    >>> {name: round(mean, 3) for name, mean in zip(result.states, result.mean)}
+    {'plant': 1.0, 'herbivore': 0.0}
+    """
 
     regime: str
-    """How the survivors move: steady, cycle, loop, chaos, outbreaks, fluctuating, unbounded, negative or undecided."""
     period: int | None
     lost: tuple[str, ...]
-    """The names of the states that die out."""
     lyapunov: tuple[float | None, ...]
-    """The exponents of the densities, one for each dimension, largest first. They can be minus infinity."""
     invasion_rate: float | None
-    """The mean log growth of a rare consumer, together with whatever needs it."""
     rotation_number: float | None
-    """Turns about the attractor per generation."""
     bistable: bool
-    """Whether another attractor, with other survivors, was found."""
     lowest_log10: float | None
-    """log10 of the least density that a survivor falls to."""
     outbreak_interval: float | None
-    """The mean number of generations between outbreaks."""
     verdict: str
-    """All this in one sentence, for people."""
     attractor_count: int | None = None
-    """How many distinct attractors were found without noise, this one included, whatever species they keep."""
     mean: tuple[float, ...] | None = None
-    """Of each state on the attractor. It is 0 for a state that is lost."""
     minimum: tuple[float, ...] | None = None
-    """Anything below about 1e-308 reads as zero here, but not in `lowest_log10`."""
     maximum: tuple[float, ...] | None = None
     reason: str | None = None
-    """The rule that decided the regime, or why none could, in a short phrase."""
     states: tuple[str, ...] = field(default=(), compare=False, repr=False)
 
     def _summary(self) -> dict[str, object]:
@@ -103,41 +139,96 @@ def classify(
     generations: int | None = None,
     level: float | None = None,
 ) -> Classification:
-    """Say what happens in the long run, and whether other starts lead elsewhere.
+    """Say what a model does in the long run, and whether other starts lead elsewhere.
+
+    The answer names the states that die out, and gives one of these regimes for the rest.
+
+    ===========  ===============================================================================
+    steady       They settle at an equilibrium. This is also the regime if every state is lost.
+    cycle        They repeat exactly, after `period` generations.
+    loop         They circle a closed curve without ever repeating, which is quasiperiodic motion.
+    chaos        They stay in a steady range, but nearby orbits part exponentially.
+    outbreaks    Under noise, a state rises through the outbreak level again and again.
+    fluctuating  Under noise, they stay in a steady range without repeated outbreaks.
+    unbounded    The densities grow without limit, or their swings do.
+    negative     A density goes below zero, so the model stops making sense.
+    undecided    The run gave too little evidence for any of these, and `reason` says why.
+    ===========  ===============================================================================
 
     Parameters
     ----------
-    model
+    model : Model, str or path
         A model, the id of a built-in one, or the path of a model file.
-    parameters
-        The values that differ from the model's defaults, by name.
-    start
+    parameters : mapping of str to float, optional
+        The values that differ from the model's defaults, by name. Noise is among them, as in ``{"env-noise": 0.1}``.
+    start : sequence of float, optional
         One value for each state. With none, the answer is the attractor that keeps the most states, and among those
         a stable equilibrium if there is one.
-    seed
-        Of the noise.
-    generations
+    seed : int, default 0
+        The seed of the noise. The same seed gives the same draws.
+    generations : int, optional
         A limit on the run, of which half is discarded and half measured. With none, the run is as long as the case
         needs, up to about 2.4 million generations.
-    level
-        The density that an outbreak must pass.
+    level : float, optional
+        The density that an outbreak must pass, from below a fifth of it. By default it is the model's own.
 
     Returns
     -------
     Classification
-        The regime and its measurements, with `verdict` as a summary for people.
+        Its `regime`, `period` and `lost` give the outcome, and its `verdict` says that in a sentence. It also holds
+        the Lyapunov exponents, the consumer's invasion rate, each state's mean and range, and the number of attractors.
+
+    Raises
+    ------
+    InputError
+        If a name or a value cannot be used, or if the model has no long run. That is so under demographic noise, and
+        for equations that change with time and never repeat. Use `risk` or `simulate` for those.
+
+    See Also
+    --------
+    region_map : Classify a grid of two parameters.
+    attractors : List every attractor, with the share of the starts that lead to it.
+
+    Notes
+    -----
+    The orbit runs in ever longer rounds, until a rule has enough evidence. A cycle is polished by Newton's method, and
+    its multipliers must lie inside the unit circle. Loops and chaos are told apart by their Lyapunov exponents
+    (Benettin et al. 1980). A state is never lost merely for being rare: its invasion rate beside the attractor of the
+    others must be negative (Metz et al. 1992). Densities cannot underflow, so one can come back from below 1e-308.
+
+    A finite run is evidence, and not proof. It cannot tell chaos from a longer chaotic transient, it finds periods of
+    up to 1,024, and it can miss an attractor with a small basin.
+
+    References
+    ----------
+    Benettin, Galgani, Giorgilli and Strelcyn (1980), Meccanica 15: 9-20.
+
+    Metz, Nisbet and Geritz (1992), Trends in Ecology and Evolution 7: 198-202.
 
     Examples
     --------
+    >>> from herbivory.models import classify
     >>> result = classify("ricker", parameters={"r": 2.7, "a": 2.1})
-    >>> result.regime, result.period, result.attractor_count
-    ('cycle', 9, 1)
+    >>> result.regime, result.period, result.lost
+    ('cycle', 9, ())
+    >>> result.verdict
+    'The plant and the herbivore coexist in a 9-generation cycle.'
+
+    Where the model is bistable, the start decides.
+
+    >>> setting = {"r": 2.45, "a": 0.98}
+    >>> best = classify("ricker", parameters=setting)
+    >>> best.lost, best.bistable
+    ((), True)
+    >>> classify("ricker", parameters=setting, start=(0.2, 0.25)).lost
+    ('herbivore',)
     """
     setting = make_setting(model, parameters, start, seed, level)
     check_repeats(setting)
     budget = THOROUGH if generations is None else Budget.exactly(generations)
     cell = Cells.of(setting)
-    return _in_full(cell, *_with_attractors(cell, budget, NEVER_CANCELLED), budget, NEVER_CANCELLED)
+    results, attractors = _with_attractors(cell, budget, NEVER_CANCELLED)
+    return _in_full(cell, results, attractors, budget, NEVER_CANCELLED)
 
 
 def classify_setting(setting: Setting, budget_name: BudgetName, cancellation: CancellationToken) -> Findings:
@@ -158,10 +249,11 @@ def classification_of(
     model: Model, results: Classifications, cell: int, others: Sequence[Motion] = (), noisy: bool = False
 ) -> Classification:
     """Describe one cell, without its count of attractors or its abundances. `others` and `noisy` are for `verdict`."""
-    regime, period = REGIMES[results.regime[cell]], int(results.period[cell]) or None
+    regime, period = _motion_of(results, cell)
     lost = names_of(model, results.lost_bits(len(model.states))[cell])
     rival = names_of(model, results.rival[cell])
-    bistable, interval = bool(results.bistable[cell]), _known(results.interval[cell])
+    bistable = bool(results.bistable[cell])
+    interval = _known(results.interval[cell])
     decision = Decision(results.decision[cell])
     reason = REASONS[decision]
     # That rule takes an absent state for a rare one, but a species that is alone has none to swing with.
@@ -237,7 +329,7 @@ def _in_full(
     found, noisy = attractors.results, cell.noise.is_on
     attracts = is_attractor(results, cell)[0]
     same_species = np.flatnonzero((found.lost == results.lost).all(axis=0))
-    motions = [(REGIMES[found.regime[place]], int(found.period[place]) or None) for place in same_species]
+    motions = [_motion_of(found, place) for place in same_species.tolist()]
     others: Sequence[Motion] = ()
     if attracts and len(motions) > 1:
         others = motions if noisy else motions[1:]
@@ -259,6 +351,10 @@ def _in_full(
     )
 
 
+def _motion_of(results: Classifications, cell: int) -> Motion:
+    return REGIMES[results.regime[cell]], int(results.period[cell]) or None
+
+
 def _species_present(model: Model, state: Floats) -> int:
     """Count the species in a kernel's state, whose mantissas are in every other row."""
     present = (state[:-1:2] != 0) & ~system(model).signed
@@ -266,12 +362,13 @@ def _species_present(model: Model, state: Floats) -> int:
 
 
 def _retry(model: Model, results: Classifications) -> tuple[float, ...] | None:
+    """Return the start that led to the first cell's answer, or None if it was the first that was tried."""
     start = tuple(results.retry[: len(model.states), 0].tolist())
     return None if math.isnan(start[0]) else start
 
 
 def losses(model: Model) -> list[tuple[str, ...]]:
-    """The sets of states that can be lost together, the consumer's first."""
+    """Return the sets of states that can be lost together. The consumer's comes first."""
     form = structure(model)
     subspaces = sorted(form.subspaces, key=lambda subspace: subspace is not form.subspace_without(model.consumer))
     return [
@@ -280,6 +377,7 @@ def losses(model: Model) -> list[tuple[str, ...]]:
 
 
 def names_of(model: Model, bits: int) -> tuple[str, ...]:
+    """Return the names of a set of states, which is given with one bit for each."""
     return tuple(name for bit, name in enumerate(model.states) if bits >> bit & 1)
 
 

@@ -67,6 +67,7 @@ class Candidates:
         )
 
     def attracting(self) -> "Candidates":
+        """Return the orbits that are surely on an attractor."""
         return self.take(is_attractor(self.results, self.starts))
 
     @property
@@ -114,7 +115,7 @@ def find_attractors(
 def _find_in_structure(
     main: Candidates, form: "Structure", budget: Budget, cancellation: CancellationToken
 ) -> Candidates:
-    """`main` holds one orbit for each cell, and the cells all have this structure."""
+    """Find the attractors of cells that all have this structure. `main` holds one orbit for each cell."""
     cells = main.starts
     main = main.attracting()
     # Each value of a conserved total has attractors of its own, and other starts would have other totals.
@@ -163,7 +164,7 @@ def _sampled(
 
 
 def is_attractor(results: Classifications, cells: Cells) -> Bools:
-    """Whether each orbit has surely settled on something that draws in its neighbours, rare invaders included."""
+    """Mark the orbits that have surely settled on what draws in its neighbours, rare invaders included."""
     results = ignoring_clocks(results, cells)
     may_be_invaded = results.across + CRITERIA.standard_errors * results.error >= 0
     return np.asarray(results.attracting & ~may_be_invaded)
@@ -204,7 +205,7 @@ def _distinct(
 
 
 def in_families(results: Classifications, cells: Cells) -> Bools:
-    """Whether each orbit is one of a continuous family: it has a neutral direction that no loop or clock explains."""
+    """Mark the orbits in a continuous family, which has a neutral direction that no loop or clock explains."""
     tolerance: Floats = np.where(results.period > 0, NEUTRAL / np.maximum(results.period, 1), _NEUTRAL_EXPONENT)
     neutral_directions = (np.abs(results.lyapunov) <= tolerance).sum(axis=0)
     # A clock that passes through zero has an exponent of minus infinity, and any other has an exponent of zero.
@@ -240,6 +241,6 @@ def _without_transients(
     left = (decided & ~stayed).reshape(_COPIES, -1)
     stayed = stayed.reshape(_COPIES, -1)
     # If every copy is undecided, the first is chosen, and is then dropped as no attractor.
-    telling_copy = np.where(left.any(axis=0), left.argmax(axis=0), stayed.argmax(axis=0))
-    candidates.results.put(doubted, later.take(telling_copy * doubted.size + np.arange(doubted.size)))
+    deciding_copy = np.where(left.any(axis=0), left.argmax(axis=0), stayed.argmax(axis=0))
+    candidates.results.put(doubted, later.take(deciding_copy * doubted.size + np.arange(doubted.size)))
     return candidates.attracting()

@@ -72,6 +72,7 @@ def describe_windows(window: Window, regimes: Ints, criteria: Criteria) -> Class
 
 
 def _described(cells: Cells, regimes: Ints, exponents: Floats, lows: Floats, lost: Bools) -> Classifications:
+    """Fill in what every kind of attractor has: its regime, losses, exponents, last state and lowest density."""
     results = Classifications.undecided(len(exponents), len(cells))
     results.regime[:] = regimes
     results.lost[:] = lost
@@ -95,5 +96,5 @@ def _forget_collapsed_exponents(results: Classifications, cells: Cells, passes_z
 
 
 def _can_rotate(lost: Bools) -> Bools:
-    """One survivor of several moves on a line, where there is nothing to turn about."""
+    """Mark the orbits that can turn about their attractor. One survivor of several moves on a line, and cannot."""
     return np.asarray((~lost).sum(axis=0) >= min(len(lost), 2))

@@ -1,6 +1,6 @@
-"""Beside chaos in a boundary subspace, the logarithm of a rare state wanders too widely for one run to show its trend.
+"""Measure an invasion rate beside chaos in a boundary subspace, from many runs there together.
 
-Its invasion rate is then measured from many runs in that subspace together.
+The logarithm of a rare state then wanders too widely for one run to show its trend.
 """
 
 from dataclasses import dataclass, replace
@@ -59,7 +59,7 @@ def measure_invasion(window: Window, resident: Resident, criteria: Criteria) -> 
 
 
 def _ranges_overlap(window: Window, resident: Resident) -> Bools:
-    """Whether the other states' densities meet those of the subspace's attractor. If not, it is not theirs."""
+    """Mark the cells whose other states overlap the subspace's attractor in range, as they must to be on it."""
     cells = window.cells
     present = ~resident.subspace.absent[: len(cells.model.states)]
     lowest = cells.log10_at(window.low)[present].min(axis=0, initial=np.inf)

@@ -196,6 +196,7 @@ def gather_state(state: State, window: WindowArrays, dimension: int, cell: int, 
 
 @jitable
 def _derive_ranges(state: State, signed: bool, criteria: Criteria) -> None:
+    """Fill in what follows from a state's extremes in the two halves of the window."""
     state.low = min(state.early_low, state.late_low)
     state.high = max(state.early_high, state.late_high)
     state.absent = state.coordinate == -math.inf

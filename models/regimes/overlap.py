@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from herbivory.models.arrays import Bools, Floats, Ints
-from herbivory.models.kernels import compiled
+from herbivory.models.kernels import compiled, jitable
 from herbivory.models.orbits import Cells, advanced, trace
 
 _PROBES = 16
@@ -44,13 +44,13 @@ CAREFUL = Sampling(length=32768, stride=251)
 
 
 def on_one_attractor(one: Cells, other: Cells) -> bool:
-    """Whether two cells, each on a loop or on chaos, are on the same one."""
+    """Return whether two cells, each on a loop or on chaos, are on the same one."""
     both, no_periods = Cells.joined([one, other]), np.zeros(2, np.int64)
     return bool(lies_on(both, both, no_periods, np.array([1, 0]), CAREFUL).any())
 
 
 def lies_on(orbits: Cells, attractors: Cells, periods: Ints, pairs: Ints, sampling: Sampling) -> Bools:
-    """For each of the `orbits`, whether it is on the attractor whose place among the `attractors` is in `pairs`.
+    """Return whether each of the `orbits` is on the attractor whose place among the `attractors` is in `pairs`.
 
     All the cells are without noise, and past their transients. `periods` is 0 for an attractor that is not a cycle.
     """
@@ -85,7 +85,7 @@ def _batches(chosen: Ints, lengths: Ints) -> list[Ints]:
 
 
 def _probes(cells: Cells, stride: int) -> Floats:
-    """Points along each orbit, as [cell, probe, axis]."""
+    """Return points along each orbit, as [cell, probe, axis]."""
     if stride == 1:
         return _places(cells, trace(cells, 1, _PROBES))
     states = []
@@ -111,31 +111,37 @@ def _count_near(
     axes = clouds.shape[2]
     weights = np.ones((len(clouds), axes))
     tolerances = least.copy()
-
-    def distance(cloud: int, point: Floats, enough: float) -> float:
-        """To the nearest point of a cloud, along the axis that differs most. The search stops at one near `enough`."""
-        nearest = np.inf
-        for time in range(lengths[cloud]):
-            gap = 0.0
-            for axis in range(axes):
-                gap = max(gap, abs(clouds[cloud, time, axis] - point[axis]) * weights[cloud, axis])
-            nearest = min(nearest, gap)
-            if nearest <= enough:
-                break
-        return nearest
-
     for cloud in range(len(clouds)):
         # A wide swing is measured in shares of its width. The last axis, the time of year, must simply agree.
         for axis in range(axes - 1):
             values = clouds[cloud, : lengths[cloud], axis]
             weights[cloud, axis] = 1 / max(values.max() - values.min(), 1.0)
         for point in own_probes[cloud]:
-            tolerances[cloud] = max(tolerances[cloud], distance(cloud, point, tolerances[cloud]))
+            distance = _distance(clouds[cloud, : lengths[cloud]], weights[cloud], point, tolerances[cloud])
+            tolerances[cloud] = max(tolerances[cloud], distance)
 
     for orbit in range(len(probes)):
         cloud = pairs[orbit]
         for point in probes[orbit]:
-            if distance(cloud, point, tolerances[cloud]) <= tolerances[cloud]:
+            distance = _distance(clouds[cloud, : lengths[cloud]], weights[cloud], point, tolerances[cloud])
+            if distance <= tolerances[cloud]:
                 near[orbit] += 1
             if near[orbit] == _PROBES_NEEDED:
                 break
+
+
+@jitable
+def _distance(cloud: Floats, weights: Floats, point: Floats, enough: float) -> float:
+    """Return the distance to the nearest point of a cloud, along the axis that differs most.
+
+    The search stops at the first point that is near `enough`.
+    """
+    nearest = np.inf
+    for time in range(len(cloud)):
+        gap = 0.0
+        for axis in range(len(point)):
+            gap = max(gap, abs(cloud[time, axis] - point[axis]) * weights[axis])
+        nearest = min(nearest, gap)
+        if nearest <= enough:
+            break
+    return nearest

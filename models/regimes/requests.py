@@ -16,6 +16,7 @@ from herbivory.models.regimes.descriptions import describe_cycles, describe_wind
 from herbivory.models.regimes.intermittency import measure_invasion
 from herbivory.models.regimes.measurements import BoundaryArrays, WindowArrays
 from herbivory.models.regimes.results import Classifications, Regime
+from herbivory.models.regimes.rules import clear_trends
 from herbivory.models.regimes.statistics import Records
 from herbivory.models.regimes.summaries import summarise
 
@@ -34,7 +35,7 @@ class Evidence:
     rule: Decision
     cells: Ints
     describe: Callable[[Ints], Classifications]
-    """Takes places in `cells`."""
+    """Describes the cells at some places in `cells`."""
 
 
 @dataclass
@@ -100,13 +101,15 @@ class Round:
         newton = criteria.newton_steps, criteria.newton_tolerance
         midlines = self.window.midline[chosen[near]]
         cycles = PeriodicOrbit.polished(cells.take(near), periods[near], *newton, midlines, criteria.max_cycle_distance)
-        if (closed := np.flatnonzero(cycles.closed & (cycles.moved < criteria.max_cycle_distance))).size < near.size:
+        closed = np.flatnonzero(cycles.closed & (cycles.moved < criteria.max_cycle_distance))
+        if closed.size < near.size:
             near, midlines, cycles = near[closed], midlines[closed], cycles.take(closed)
         chosen = chosen[near]
 
         multipliers = np.exp(cycles.along)
         at_orbit = multipliers.copy()
-        if (far := np.flatnonzero((cycles.moved > criteria.on_the_cycle) & (multipliers < 1))).size:
+        far = np.flatnonzero((cycles.moved > criteria.on_the_cycle) & (multipliers < 1))
+        if far.size:
             at_orbit[far] = np.exp(PeriodicOrbit.polished(cells.take(near[far]), cycles.period[far], 0).along)
         search["closed"][chosen] = True
         search["period"][chosen] = cycles.period
@@ -123,7 +126,8 @@ class Round:
             settled = cycles.take(places)
             results = describe_cycles(settled)
             # A dying oscillation polishes to the equilibrium, which is then a cycle of period 2 that goes round twice.
-            if (shorter := np.flatnonzero(settled.least_period < settled.period)).size:
+            shorter = np.flatnonzero(settled.least_period < settled.period)
+            if shorter.size:
                 again, periods = settled.cells.take(shorter), settled.least_period[shorter]
                 least = PeriodicOrbit.polished(again, periods, 1, criteria.newton_tolerance, midlines[places[shorter]])
                 results.put(shorter, describe_cycles(least))
@@ -162,10 +166,11 @@ class Round:
             self.evidence.append(Evidence(rule, chosen, partial(self.describe_window, window, regime)))
 
     def describe_window(self, window: Window, regime: Regime, places: Ints) -> Classifications:
+        """Describe the cells at these places in a window, which all have one regime."""
         return describe_windows(window.take(places), np.full(places.size, regime), self.budget.criteria)
 
     def _measure_recovery(self, chosen: Ints) -> None:
-        """A state that grows as a root of itself has an infinite multiplier at zero."""
+        """Find whether a rare state grows as a power of itself below 1, by its infinite multiplier."""
         cells = self.window.cells.take(chosen)
         absent = _unpacked(self.subspaces.absent[self.statistics["unbounded_subspace"][chosen]], cells.model.dimension)
         logs = PeriodicOrbit.polished(cells.without(absent), 1, 0).logs
@@ -186,9 +191,8 @@ class Round:
             for name in "least_rate", "greatest_rate", "error", "stayed_rare":
                 ensemble[name][cells] = getattr(found, name)
             self.evidence.append(Evidence(Decision.LOST_INTERMITTENTLY, cells, found.results.take))
-            margin = criteria.ensemble_standard_errors * found.error
-            certain = (found.least_rate > margin) | ((found.greatest_rate < -margin) & found.stayed_rare)
-            chosen = np.setdiff1d(chosen, cells[certain])
+            grows, dies_out = clear_trends(found, criteria)
+            chosen = np.setdiff1d(chosen, cells[grows | dies_out])
 
     def _measure_takeover(self, chosen: Ints) -> None:
         """Remove the deepest states, and see whether one of them would grow beside the rest."""

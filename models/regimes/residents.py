@@ -38,15 +38,19 @@ def find_boundary(cells: Cells, form: "Structure", budget: Budget, cancellation:
     runs, places, shifts = zip(*(_shared(cells, subspace) for subspace in form.subspaces), strict=True)
     shared, firsts = Cells.joined(runs), np.cumsum([0, *map(len, runs)])
     budget = replace(budget, starts=min(budget.starts, _MOST_STARTS))
-    results = _sought(shared, budget, form, cancellation)
+    results = _search_or_recall(shared, budget, form, cancellation)
     boundary = [
         Resident(subspace, shared, results, owners + first, shift)
         for subspace, owners, first, shift in zip(form.subspaces, places, firsts, shifts, strict=False)
     ]
-    return _measured_again(shared, boundary, budget, cancellation) if budget.precarious > budget.aperiodic else boundary
+    if budget.precarious > budget.aperiodic:
+        return _measured_again(shared, boundary, budget, cancellation)
+    return boundary
 
 
-def _sought(shared: Cells, budget: Budget, form: "Structure", cancellation: CancellationToken) -> Classifications:
+def _search_or_recall(
+    shared: Cells, budget: Budget, form: "Structure", cancellation: CancellationToken
+) -> Classifications:
     """Search the subspaces, or recall the result. A search for attractors asks for one setting's again and again."""
     if len(shared) >= _MOST_REMEMBERED:
         return search_from_starts(shared, budget, form.conserved, [], cancellation)
@@ -98,7 +102,13 @@ def _shared(cells: Cells, subspace: "BoundarySubspace") -> tuple[Cells, Ints, Fl
     names = own_parameters(cells.model)
     standing_in = cells.with_values({names[n]: ordinary(cells.model, names[n]) for n in subspace.idle})
     varying = [row for row in (*standing_in.own_values, *cells.noise.rows) if np.ptp(row)]
-    key = sum(varying, np.zeros(len(cells))) if len(varying) < 2 else np.arange(len(cells))
+    if not varying:
+        key = np.zeros(len(cells))
+    elif len(varying) == 1:
+        key = varying[0]
+    else:
+        # Where two parameters matter, the cells of a map all differ.
+        key = np.arange(len(cells), dtype=float)
     _, first, owners = np.unique(key, return_index=True, return_inverse=True)
     shared = standing_in.take(first).rescaled().rescaled(subspace.absent)
     shared = shared.at_coordinates(np.where(subspace.absent, -np.inf, _START)[:, np.newaxis])

@@ -27,20 +27,28 @@ class Regime(IntEnum):
 
 
 REGIMES = tuple(regime.name.lower() for regime in Regime)
+"""The names of the regimes, which the docstring of `classify` explains.
+
+A map from `region_map` holds each cell's regime as an index into this tuple, so ``cells.regime ==
+REGIMES.index("chaos")`` marks the chaotic cells. The order never changes.
+"""
 
 
 @dataclass
 class Classifications:
-    """The last axis of each array runs over the cells. What does not apply is NaN, or 0 for a period."""
+    """The classifications of many cells, as arrays whose last axis runs over the cells.
+
+    What does not apply is NaN, or 0 for a period.
+    """
 
     regime: NDArray[np.int8]
     decision: NDArray[np.int8]
     """The rule that settled the cell, or the reason why none did, as a `Decision`."""
     period: NDArray[np.int32]
     lost: Bools
-    """For each dimension."""
+    """Whether each dimension dies out."""
     lyapunov: Floats
-    """Largest first."""
+    """The Lyapunov exponents, largest first."""
     rates: Floats
     """The growth rates of the absent dimensions. Those that feed each other share theirs, in no set order."""
     error: Floats
@@ -61,6 +69,7 @@ class Classifications:
 
     @classmethod
     def undecided(cls, dimension: int, count: int) -> Self:
+        """Return the classifications of `count` cells of which nothing is known yet."""
         # One block holds all the floats, since a map makes hundreds of these, most of them small.
         floats = np.full((5 * dimension + 7, count), np.nan)
         lyapunov, rates, retry = floats[: 3 * dimension].reshape(3, dimension, count)
@@ -107,7 +116,10 @@ class Classifications:
 
     @property
     def attracting(self) -> Bools:
-        """An orbit in a boundary subspace or on a diagonal can settle on what repels its neighbours."""
+        """Whether the orbit settled on something that draws in its neighbours.
+
+        An orbit in a boundary subspace or on a diagonal can settle on what repels them.
+        """
         repels = (self.across >= -CRITERIA.zero_rate) | ((self.period > 0) & (self.lyapunov[0] > CRITERIA.neutral))
         return np.asarray(self.bounded & ~repels)
 
@@ -128,6 +140,7 @@ class Classifications:
         return type(self)(*(values.take(chosen, axis=-1) for values in vars(self).values()))
 
     def put(self, cells: Ints | Bools, other: Self) -> None:
+        """Overwrite the classifications of some cells with `other`."""
         chosen = indices(cells)
         if not chosen.size:
             return
@@ -141,7 +154,10 @@ class Classifications:
 
 
 def largest_first(exponents: Floats) -> Floats:
-    """By exchanges of whole rows, since NumPy is slow to sort many short columns. NaN comes last."""
+    """Sort each column of exponents, with the largest first and NaN last.
+
+    It exchanges whole rows, since NumPy is slow to sort many short columns.
+    """
     rows = list(exponents)
     for last in reversed(range(len(rows))):
         for n in range(last):

@@ -146,7 +146,7 @@ def _evidence_at_hand(this_round: Round, decisions: Ints) -> list[Evidence]:
 
 
 def _repeats_in_single_precision(this_round: Round, chosen: Ints) -> Bools:
-    """An orbit that repeats to within rounding, and yet was not settled, can make progress only in doubles."""
+    """Mark the unsettled orbits that repeat to within rounding, which only doubles can settle."""
     repeats = np.zeros(chosen.size, bool)
     for search in this_round.statistics["cycle"], this_round.statistics["boundary_cycle"]:
         is_close = search["return_gap"][chosen] < this_round.budget.criteria.single_precision_gap

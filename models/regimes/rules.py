@@ -4,12 +4,16 @@
 """
 
 import math
+from typing import TYPE_CHECKING, Any
 
 from herbivory.models.kernels import jitable
 from herbivory.models.kernels.layout import OVERFLOWED, SOUND, WENT_NEGATIVE
 from herbivory.models.regimes.criteria import Criteria
 from herbivory.models.regimes.decisions import Decision
-from herbivory.models.regimes.statistics import CellStatistics, CycleSearch, WindowStatistics
+from herbivory.models.regimes.statistics import CellStatistics, CycleSearch, InvasionEnsemble, WindowStatistics
+
+if TYPE_CHECKING:
+    from herbivory.models.regimes.intermittency import Invasion
 
 
 @jitable
@@ -19,12 +23,8 @@ def decide(cell: CellStatistics, criteria: Criteria) -> Decision:
     The first rule that applies is the answer. Losses come before motions, since an orbit on which a state is dying out
     also looks like a cycle or like chaos. Cycles come before loops and chaos, since their evidence is far stronger.
     """
-    if cell.window.fault == WENT_NEGATIVE:
-        return Decision.WENT_NEGATIVE
-    if cell.window.fault == OVERFLOWED:
-        return Decision.OVERFLOWED
     if cell.window.fault != SOUND:
-        return Decision.NO_VALUE
+        return why_ended(cell.window)
 
     decision = loss_beside_cycle(cell, criteria)
     if decision == Decision.NO_RULE:
@@ -43,9 +43,17 @@ def decide(cell: CellStatistics, criteria: Criteria) -> Decision:
         decision = intermittency(cell, criteria)
     if decision == Decision.NO_RULE:
         decision = heteroclinic_cycle(cell, criteria)
-    if decision == Decision.NO_RULE:
-        decision = why_undecided(cell, criteria)
-    return decision
+    return why_undecided(cell, criteria) if decision == Decision.NO_RULE else decision
+
+
+@jitable
+def why_ended(window: WindowStatistics) -> Decision:
+    """Name the way in which an orbit left the model's range."""
+    if window.fault == WENT_NEGATIVE:
+        return Decision.WENT_NEGATIVE
+    if window.fault == OVERFLOWED:
+        return Decision.OVERFLOWED
+    return Decision.NO_VALUE
 
 
 # Equilibria and cycles
@@ -53,7 +61,7 @@ def decide(cell: CellStatistics, criteria: Criteria) -> Decision:
 
 @jitable
 def attracting_cycle(cell: CellStatistics, criteria: Criteria) -> Decision:
-    """The orbit has reached an equilibrium or a cycle."""
+    """Decide whether the orbit has reached an equilibrium or a cycle."""
     if cell.noisy or cell.unresolved:
         return Decision.NO_RULE
     window = cell.window
@@ -76,7 +84,7 @@ def attracting_cycle(cell: CellStatistics, criteria: Criteria) -> Decision:
 
 @jitable
 def has_reached_cycle(search: CycleSearch, criteria: Criteria) -> bool:
-    """Whether the orbit is on the polished cycle, or so near an attracting one that it cannot leave."""
+    """Return whether the orbit is on the polished cycle, or too near an attracting one to leave."""
     if not search.closed:
         return False
     # An orbit that repeats exactly stays where it is, whatever the multipliers.
@@ -92,7 +100,7 @@ def has_reached_cycle(search: CycleSearch, criteria: Criteria) -> bool:
 
 @jitable
 def can_try_longer(search: CycleSearch, length: int, criteria: Criteria) -> bool:
-    """Whether a longer period than any tried so far fits in the window."""
+    """Return whether a longer period than any tried so far fits in the window."""
     return search.longest < min(criteria.longest_period, length)
 
 
@@ -101,7 +109,7 @@ def can_try_longer(search: CycleSearch, length: int, criteria: Criteria) -> bool
 
 @jitable
 def aperiodic_attractor(cell: CellStatistics, criteria: Criteria) -> Decision:
-    """The orbit keeps all its states, and moves without repeating."""
+    """Decide whether the orbit keeps all its states, and moves without repeating."""
     if cell.length < cell.aperiodic_length or cell.unresolved:
         return Decision.NO_RULE
     if cell.noisy:
@@ -130,7 +138,7 @@ def aperiodic_motion(cell: CellStatistics, window: WindowStatistics, near_cycle:
 
 @jitable
 def is_recurrent(window: WindowStatistics, criteria: Criteria) -> bool:
-    """Whether the orbit keeps coming round, with no rare state wandering off."""
+    """Return whether the orbit keeps coming round, with no rare state wandering off."""
     if window.all_absent or window.rare_drift > criteria.max_rare_drift:
         return False
     if window.outbreaker_width > criteria.no_motion:
@@ -140,7 +148,7 @@ def is_recurrent(window: WindowStatistics, criteria: Criteria) -> bool:
 
 @jitable
 def is_loop(cell: CellStatistics, window: WindowStatistics, criteria: Criteria) -> bool:
-    """Whether the orbit is on an attracting invariant circle: one Lyapunov exponent is zero, and the rest negative.
+    """Return whether the orbit is on an attracting invariant circle: one exponent is zero, and the rest negative.
 
     The exponents are weighted Birkhoff averages (Das, Saiki, Sander and Yorke 2017, Nonlinearity 30, 4111).
     """
@@ -156,7 +164,7 @@ def is_loop(cell: CellStatistics, window: WindowStatistics, criteria: Criteria) 
 
 @jitable
 def is_neutral_loop(cell: CellStatistics, window: WindowStatistics, criteria: Criteria) -> bool:
-    """Whether the orbit is on a torus, or on one of a family of loops, so that two exponents are zero."""
+    """Return whether the orbit is on a torus, or on one of a family of loops, so that two exponents are zero."""
     if cell.length < criteria.min_torus_window:
         return False
     first_is_neutral = criteria.min_torus_stretch < window.smooth_stretch < criteria.max_torus_stretch
@@ -166,7 +174,7 @@ def is_neutral_loop(cell: CellStatistics, window: WindowStatistics, criteria: Cr
 
 @jitable
 def nearly_returns(search: CycleSearch, length: int, criteria: Criteria) -> bool:
-    """Whether the orbit creeps so slowly past a short cycle that it may yet turn out to be that cycle."""
+    """Return whether the orbit creeps so slowly past a short cycle that it may yet turn out to be that cycle."""
     if search.longest == 0:
         return False
     if search.return_period > length / criteria.min_returns:
@@ -178,7 +186,7 @@ def nearly_returns(search: CycleSearch, length: int, criteria: Criteria) -> bool
 
 @jitable
 def is_chaotic(window: WindowStatistics, criteria: Criteria) -> bool:
-    """Whether the largest Lyapunov exponent is positive to the end of the window, within a steady range.
+    """Return whether the largest Lyapunov exponent is positive to the end of the window, within a steady range.
 
     The tangents are followed as in Benettin, Galgani, Giorgilli and Strelcyn 1980, Meccanica 15, 9.
     """
@@ -191,7 +199,7 @@ def is_chaotic(window: WindowStatistics, criteria: Criteria) -> bool:
 
 @jitable
 def chaos_will_last(cell: CellStatistics, window: WindowStatistics, criteria: Criteria) -> bool:
-    """Whether the chaos has outlasted the usual transients, which end on a cycle or in the loss of a state."""
+    """Return whether the chaos has outlasted the usual transients, which end on a cycle or in a loss."""
     dips_toward_a_loss = window.escape_evidence < math.inf
     has_escaped_it = cell.is_last_window and window.escape_evidence > criteria.min_escape_evidence
     if dips_toward_a_loss and not has_escaped_it:
@@ -217,7 +225,10 @@ def noisy_motion(cell: CellStatistics, window: WindowStatistics, criteria: Crite
 
 @jitable
 def is_random_walk(cell: CellStatistics, window: WindowStatistics, criteria: Criteria) -> bool:
-    """Whether environmental noise moves a state that nothing pulls back. A clock is as neutral, but does not wander."""
+    """Return whether environmental noise moves a state that nothing pulls back.
+
+    A clock is as neutral, but does not wander.
+    """
     if cell.rescued or cell.has_clocks:
         return False
     return abs(window.stretch) < criteria.max_random_walk_stretch
@@ -225,7 +236,7 @@ def is_random_walk(cell: CellStatistics, window: WindowStatistics, criteria: Cri
 
 @jitable
 def noisy_motion_will_last(cell: CellStatistics, window: WindowStatistics, criteria: Criteria) -> bool:
-    """Whether the orbit keeps away from every boundary subspace that may attract.
+    """Return whether the orbit keeps away from every boundary subspace that may attract.
 
     A state with a negative invasion rate is lost once bad years have made it rare (Benaim and Schreiber 2019, Journal
     of Mathematical Biology 79, 393).
@@ -237,7 +248,7 @@ def noisy_motion_will_last(cell: CellStatistics, window: WindowStatistics, crite
 
 @jitable
 def is_stationary(window: WindowStatistics, criteria: Criteria) -> bool:
-    """Whether every state covers much the same range in both halves of a noisy window."""
+    """Return whether every state covers much the same range in both halves of a noisy window."""
     is_falling = window.plunge > criteria.max_plunge or window.rare_trend >= criteria.max_rare_trend
     return window.ranges_overlap and not is_falling
 
@@ -248,7 +259,7 @@ def is_stationary(window: WindowStatistics, criteria: Criteria) -> bool:
 
 @jitable
 def loss_beside_cycle(cell: CellStatistics, criteria: Criteria) -> Decision:
-    """The other states have reached an equilibrium or a cycle, beside which the fading ones shrink."""
+    """Decide whether the fading states shrink beside an equilibrium or a cycle that the others have reached."""
     if not cell.fading or cell.noisy_without_fading:
         return Decision.NO_RULE
     same_range_in_both_halves = cell.remaining_drift < criteria.no_motion
@@ -277,7 +288,7 @@ def loss_beside_cycle(cell: CellStatistics, criteria: Criteria) -> Decision:
 
 @jitable
 def loss_beside_known_chaos(cell: CellStatistics, criteria: Criteria) -> Decision:
-    """The other states have reached their own chaos, beside which the invasion rate is already known.
+    """Decide a loss where the other states have reached their own chaos, and the invasion rate there is known.
 
     This is a shortcut to the answer of `loss_beside_aperiodic_motion`. It settles half of the Ricker map in the first
     two windows.
@@ -296,7 +307,7 @@ def loss_beside_known_chaos(cell: CellStatistics, criteria: Criteria) -> Decisio
 
 @jitable
 def loss_beside_known_noise(cell: CellStatistics, criteria: Criteria) -> Decision:
-    """The other states move as they do alone under environmental noise, where the invasion rate is already known.
+    """Decide a loss where the other states move as they do alone under noise, and the invasion rate there is known.
 
     This is a shortcut too. It settles most losses in the first two windows.
     """
@@ -312,7 +323,7 @@ def loss_beside_known_noise(cell: CellStatistics, criteria: Criteria) -> Decisio
 
 @jitable
 def loss_beside_aperiodic_motion(cell: CellStatistics, criteria: Criteria) -> Decision:
-    """Without the fading states the others loop, are chaotic or fluctuate, and the fading ones shrink on average."""
+    """Decide whether the fading states shrink on average, beside a loop, chaos or noisy motion of the others."""
     if cell.length < cell.aperiodic_length or not cell.fading:
         return Decision.NO_RULE
     # Without noise, the loss of all is the loss beside an equilibrium.
@@ -344,8 +355,7 @@ def loss_beside_aperiodic_motion(cell: CellStatistics, criteria: Criteria) -> De
 
 @jitable
 def surely_shrinks(cell: CellStatistics, rate: float, error: float, criteria: Criteria) -> bool:
-    """Whether a measured invasion rate is below zero beyond doubt, or the fading states are too deep for it to
-    matter."""
+    """Return whether an invasion rate is surely negative, or the fading states are too deep for it to matter."""
     if cell.fading_depth > -criteria.unresolved_depth:
         return True
     return rate + criteria.standard_errors * error < 0
@@ -353,7 +363,7 @@ def surely_shrinks(cell: CellStatistics, rate: float, error: float, criteria: Cr
 
 @jitable
 def intermittency(cell: CellStatistics, criteria: Criteria) -> Decision:
-    """A state comes and goes so wildly that only its invasion rate, from many runs, tells whether it lasts.
+    """Decide, from its invasion rate over many runs, whether a state that comes and goes wildly will last.
 
     This is on-off intermittency (Platt, Spiegel and Tresser 1993, Physical Review Letters 70, 279).
     """
@@ -364,13 +374,22 @@ def intermittency(cell: CellStatistics, criteria: Criteria) -> Decision:
         return Decision.MEASURE_INVASION
     if not ensemble.applies:
         return Decision.NO_RULE
-    margin = criteria.ensemble_standard_errors * ensemble.error
-    if ensemble.least_rate > margin and cell.window.stretch > criteria.min_intermittent_stretch:
+    grows, dies_out = clear_trends(ensemble, criteria)
+    if grows and cell.window.stretch > criteria.min_intermittent_stretch:
         return Decision.INTERMITTENT_CHAOS
-    # A brief dip after a crash is too short for the invasion rate to act.
-    if ensemble.greatest_rate < -margin and ensemble.stayed_rare:
+    if dies_out:
         return Decision.LOST_INTERMITTENTLY
     return Decision.NO_RULE
+
+
+@jitable
+def clear_trends(ensemble: "InvasionEnsemble | Invasion", criteria: Criteria) -> tuple[Any, Any]:
+    """Return whether the rare states surely grow, and whether they surely die out, for one cell or an array of them."""
+    margin = criteria.ensemble_standard_errors * ensemble.error
+    grows = ensemble.least_rate > margin
+    # A brief dip after a crash is too short for the invasion rate to act.
+    dies_out = (ensemble.greatest_rate < -margin) & ensemble.stayed_rare
+    return grows, dies_out
 
 
 # Swings without limit
@@ -378,7 +397,7 @@ def intermittency(cell: CellStatistics, criteria: Criteria) -> Decision:
 
 @jitable
 def runaway_swings(cell: CellStatistics, criteria: Criteria) -> Decision:
-    """While some states are rare the others grow without limit, so each swing outdoes the last."""
+    """Decide whether each swing outdoes the last, as some states grow without limit while the others are rare."""
     if cell.unbounded_subspace < 0:
         return Decision.NO_RULE
     # A deep enough swing need not wait for a long window, which would give the same answer.
@@ -395,7 +414,7 @@ def runaway_swings(cell: CellStatistics, criteria: Criteria) -> Decision:
 
 @jitable
 def heteroclinic_cycle(cell: CellStatistics, criteria: Criteria) -> Decision:
-    """The states take over in turn, and the rest dip ever deeper.
+    """Decide whether the states take over in turn, while the rest dip ever deeper.
 
     May and Leonard (1975, SIAM Journal on Applied Mathematics 29, 243) found this among three competitors.
     """
@@ -443,5 +462,5 @@ def why_undecided(cell: CellStatistics, criteria: Criteria) -> Decision:
 
 @jitable
 def is_near_neutral_cycle(search: CycleSearch, criteria: Criteria) -> bool:
-    """Whether the polished cycle has a multiplier of size 1, as far as its distance from the orbit lets one tell."""
+    """Return whether the polished cycle has a multiplier of size 1, as far as its distance lets one tell."""
     return search.closed and abs(search.multiplier - 1) <= max(criteria.neutral, search.distance**2)

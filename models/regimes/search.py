@@ -82,7 +82,7 @@ def note_rivals(results: Classifications, chosen: Ints, others: Classifications,
 
 
 def _is_exhaustive(budget: Budget) -> bool:
-    """Whether the budget is for one setting, where a search that seldom pays costs too little to leave out."""
+    """Return whether the budget is for one setting, where even a search that seldom pays costs little."""
     return budget.starts > STANDARD.starts
 
 

@@ -122,7 +122,10 @@ def _keeping_total(cells: Cells, coordinates: Floats, weights: Floats) -> Floats
 
 @dataclass
 class StartingEquilibria:
-    """For each cell, an equilibrium with all the cell's states that is no saddle, as attractors form about those."""
+    """An equilibrium to start beside in each cell. It has all the cell's states, and is no saddle.
+
+    Attractors form about such equilibria.
+    """
 
     found: Bools
     stable: Bools
@@ -132,6 +135,7 @@ class StartingEquilibria:
 
     @classmethod
     def none(cls, cells: Cells) -> "StartingEquilibria":
+        """Return the record for cells in which none has been found."""
         nothing = np.zeros(len(cells), bool)
         return cls(nothing, nothing.copy(), np.full((cells.model.dimension, len(cells)), np.nan), [])
 
@@ -162,7 +166,7 @@ class StartingEquilibria:
 
 
 def seeks_equilibria(model: Model, conserved: Floats | None) -> bool:
-    """Whether equilibria are a guide. With a conserved total or a clock, they belong to other starts."""
+    """Return whether equilibria are a guide. With a conserved total or a clock, they belong to other starts."""
     return conserved is None and not structure(model).clocks.any()
 
 
@@ -185,7 +189,7 @@ def find_further_equilibria(cells: Cells, first: StartingEquilibria, among: Bool
 
 @lru_cache(maxsize=64)
 def hides_stable_equilibria(model: Model) -> bool:
-    """Whether, somewhere on its sliders, the model's first equilibrium is unstable although another is stable.
+    """Return whether, somewhere on the sliders, the first equilibrium is unstable while another is stable.
 
     Most models have only one equilibrium that is no saddle, and their maps are spared the search for a second. The
     answer belongs to the model, so that a cell's result does not depend on which other cells are computed with it.

@@ -20,15 +20,15 @@ class WindowStatistics:
     fault: int
     """How the run ended: one of the codes in kernels/layout.py."""
     stretch: Rough
-    """Of the fastest tangent, over the whole window."""
+    """The stretch of the fastest tangent, over the whole window."""
     stretch_by_half: Rough
     stretch_by_three_quarters: Rough
     smooth_stretch: Rough
     """The same under a smooth weight, which converges much faster on a loop or a cycle."""
     second_smooth_stretch: Rough
-    """Of the next fastest tangent. It is minus infinity if there is only one."""
+    """That of the next fastest tangent. It is minus infinity if there is only one."""
     drift: Rough
-    """The greatest of any state."""
+    """The greatest drift of any state."""
     width: Rough
     """The widest range of any coordinate."""
     rare_drift: Rough
@@ -45,7 +45,7 @@ class WindowStatistics:
     rare_trend: Rough
     """The greatest drift that both ends of a rare state's range share."""
     outbreaks: Rough
-    """How many there were."""
+    """How many outbreaks there were."""
 
     beside_attracting_boundary: bool
     """Whether a boundary subspace may attract, although the orbit did not dip toward it."""
@@ -69,7 +69,7 @@ class CycleSearch:
     """Whether Newton's method found a cycle within `max_cycle_distance`. The rest applies only if it did."""
     period: Rough
     distance: float
-    """From the orbit to the cycle."""
+    """The distance from the orbit to the cycle."""
     cycle_width: Rough
     multiplier: float
     """The size of the leading multiplier, among the states that are present."""
@@ -122,7 +122,7 @@ class CellStatistics:
     """All that is known about one cell after one window."""
 
     length: int
-    """Of the window."""
+    """The generations in the window."""
     is_last_window: bool
     aperiodic_length: int
     """This and the next are the budget's `aperiodic` and `precarious`."""

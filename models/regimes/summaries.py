@@ -74,6 +74,7 @@ def _summarise_cells(
 
 @jitable
 def _summarise_ranges(window: WindowStatistics, states: Sequence[State], outbreaker: int) -> None:
+    """Note the greatest drift and the widest range among the states that are present."""
     window.outbreaker_width = states[outbreaker].high - states[outbreaker].low
     if states[outbreaker].always_absent:
         window.outbreaks = 0.0
@@ -90,6 +91,7 @@ def _summarise_ranges(window: WindowStatistics, states: Sequence[State], outbrea
 
 @jitable
 def _summarise_tangents(window: WindowStatistics, states: Sequence[State]) -> None:
+    """Note the stretch of the two fastest tangents within the orbit's boundary subspace."""
     window.stretch_by_half = window.stretch_by_three_quarters = window.stretch = -math.inf
     window.smooth_stretch = window.second_smooth_stretch = -math.inf
     for tangent in states:
@@ -108,7 +110,7 @@ def _summarise_tangents(window: WindowStatistics, states: Sequence[State]) -> No
 
 @jitable
 def _feels_environment(states: Sequence[State], removed: int) -> bool:
-    """Whether environmental noise matters once the `removed` states are absent too.
+    """Return whether environmental noise matters once the `removed` states are absent too.
 
     The logarithm of the noise averages to zero, so it leaves the growth rate of an absent state as it is. That does not
     hold for a species with several stages, whose rate is that of a product of random matrices (Tuljapurkar 1982,
@@ -123,6 +125,7 @@ def _feels_environment(states: Sequence[State], removed: int) -> bool:
 
 @jitable
 def _summarise_noisy_ranges(window: WindowStatistics, states: Sequence[State], criteria: Criteria) -> None:
+    """Note whether each state keeps its range under noise, or is on its way down."""
     window.ranges_overlap = True
     window.plunge = -math.inf
     for state in states:
@@ -140,7 +143,7 @@ def _summarise_noisy_ranges(window: WindowStatistics, states: Sequence[State], c
 
 @jitable
 def _is_fading(state: State, in_cohorts: bool, criteria: Criteria) -> bool:
-    """Whether a state that is present is rare and falling."""
+    """Return whether a state that is present is rare and falling."""
     if state.absent:
         return False
     if state.rare:
@@ -157,6 +160,7 @@ def _is_fading(state: State, in_cohorts: bool, criteria: Criteria) -> bool:
 
 @jitable
 def _find_fading_states(cell: CellStatistics, states: Sequence[State], has_cohorts: bool, criteria: Criteria) -> None:
+    """Note which states are fading, how deep they are, and how fast they fall."""
     cell.nothing_else_remains = True
     cell.fading_depth, cell.fading_fall = math.inf, -math.inf
     for state in states:
@@ -210,6 +214,7 @@ def _compare_with_boundary(
 
 @jitable
 def _find_resident(cell: CellStatistics, states: Sequence[State], subspaces: Sequence[Subspace]) -> None:
+    """Note what is known of the boundary subspace that lacks just the fading and the absent states."""
     gone, lowest, highest = cell.fading, math.inf, -math.inf
     for state in states:
         if state.absent:
@@ -235,6 +240,7 @@ def _find_resident(cell: CellStatistics, states: Sequence[State], subspaces: Seq
 def _find_unbounded_subspace(
     cell: CellStatistics, states: Sequence[State], subspaces: Sequence[Subspace], criteria: Criteria
 ) -> None:
+    """Note a boundary subspace that grows without limit, if the orbit is climbing beside one."""
     cell.unbounded_subspace, cell.unbounded_subspace_height = -1, math.inf
     for place, subspace in enumerate(subspaces):
         if subspace.regime != Regime.UNBOUNDED:
@@ -252,6 +258,7 @@ def _find_unbounded_subspace(
 
 @jitable
 def _find_dominance(cell: CellStatistics, states: Sequence[State], subspaces: Sequence[Subspace]) -> None:
+    """Note the coordinate of the commonest state, and whether every boundary subspace can be invaded."""
     cell.highest = -math.inf
     for state in states:
         cell.highest = max(cell.highest, state.coordinate)

@@ -113,6 +113,7 @@ def with_article(words: str) -> str:
 
 
 def _fault(model: Model, regime: str, decision: Decision | None) -> str:
+    """Say why there is no attractor to describe."""
     sentence = _FAULTS[regime]
     if decision == Decision.NEVER_REPEATS:
         sentence = NEVER_REPEATS_VERDICT
@@ -171,7 +172,7 @@ def _named(others: Sequence[Motion], this: Motion) -> str:
 
 
 def _same_species(model: Model) -> str:
-    """These words are left out where there is only one species to keep."""
+    """Return the words "with the same species", or nothing where there is only one species to keep."""
     return " with the same species" if len(_species_among(model, model.states)) > 1 else ""
 
 
