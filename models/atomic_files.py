@@ -13,7 +13,7 @@ from herbivory.models.errors import InputError
 _NO_ROOM = errno.ENOSPC, errno.EDQUOT, errno.EFBIG
 """A full disk, a full quota, and a file that is larger than the system allows."""
 _LETTERS_KEPT = 40
-"""Of a name, in that of its draft, which must fit the usual limit of 255 bytes even if the name barely does."""
+"""How much of a name its draft keeps. That must fit the usual limit of 255 bytes, even if the name barely does."""
 
 
 def is_out_of_room(error: OSError) -> bool:

@@ -3,9 +3,24 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+_LONGEST_QUOTE = 40
+"""The most letters of a user's text that a message repeats, so that it stays a line or two."""
+
 
 class InputError(ValueError):
-    """Input that cannot be used. The message names the cause and is fit to show to a user."""
+    """The error for input that cannot be used, such as an unknown name or a value out of range.
+
+    It is a `ValueError`. Its message names the cause and the remedy, and is fit to show to a user.
+
+    Examples
+    --------
+    >>> from herbivory.models import InputError, orbit
+    >>> try:
+    ...     orbit("ricker", generations=-1)
+    ... except InputError as error:
+    ...     print(error)
+    generations must be a whole number from 0 to 10,000,000; got -1.
+    """
 
 
 class Cancelled(Exception):
@@ -15,12 +30,14 @@ class Cancelled(Exception):
 def quoted(text: object) -> str:
     """Quote a user's text, cut short enough for a message."""
     shown = str(text)
-    return repr(shown if len(shown) <= 40 else shown[:37] + "...")
+    if len(shown) > _LONGEST_QUOTE:
+        shown = shown[: _LONGEST_QUOTE - len("...")] + "..."
+    return repr(shown)
 
 
 def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
-    """The error for a name that is not among `known`."""
+    """Return the error for a name that is not among `known`, with the nearest match as a hint."""
     choices = list(known)
-    close = get_close_matches(str(name)[:40], choices, n=1)
+    close = get_close_matches(str(name)[:_LONGEST_QUOTE], choices, n=1)
     hint = f"Did you mean {close[0]}? " if close else ""
     return InputError(f"Unknown {kind} {quoted(name)}. {hint}Choose from: {', '.join(choices)}.")

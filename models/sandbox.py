@@ -17,6 +17,7 @@ from herbivory.models.regimes import classify_setting
 from herbivory.models.work import NEVER_CANCELLED, CancellationToken
 
 TIME_LIMIT = 30.0
+"""Seconds for a trial. An ordinary model takes a few, and every other visitor's trial waits meanwhile."""
 _CHECK_INTERVAL = 0.1
 """Seconds between checks for cancellation."""
 _one_at_a_time = threading.Lock()
@@ -38,6 +39,7 @@ def try_model(model: Model, time_limit: float = TIME_LIMIT, cancellation: Cancel
 
 
 def _run_trial(model: Model, time_limit: float, cancellation: CancellationToken) -> None:
+    """Run `_attempt` in a new process, and raise its refusal here."""
     command = [sys.executable, "-P", "-c", f"from {__name__} import _attempt; _attempt()"]
     latest = time.monotonic() + time_limit
     with (
@@ -60,17 +62,19 @@ def _run_trial(model: Model, time_limit: float, cancellation: CancellationToken)
 
 
 def is_compiled(model: Model) -> bool:
+    """Return whether `compile_model` has prepared this model's equations in this process."""
     return system(model) in _ready
 
 
 def compile_model(model: Model) -> None:
-    """Do now what the first picture would do."""
+    """Compile the kernels that a model's first picture needs."""
     orbit(model, 1)
     classify_setting(make_setting(model), "draft", NEVER_CANCELLED)
     _ready.add(system(model))
 
 
 def _attempt() -> None:
+    """Compile the model on standard input, and write any refusal to standard output. This is the trial's process."""
     try:
         model = read_model(sys.stdin.buffer.read())
         compile_model(model)

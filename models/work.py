@@ -23,6 +23,10 @@ Progress = Callable[[int, int], None]
 """Told how many cells or runs are done, and how many there are."""
 _LONGEST_WAIT = 0.1
 """Seconds that a job waits for a thread of the pool, before it works on its next tile by itself."""
+_LOW_PRIORITY = 10
+"""The niceness of heavy work. Linux then gives it about a tenth of a core that the event loop wants too."""
+_MOST_DIGITS = 4
+"""The longest value of HERBIVORY_THREADS. No machine has more cores."""
 _GROUPS, _OWN_GROUPS = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
 
 
@@ -33,6 +37,7 @@ class CancellationToken:
     is_cancelled: Callable[[], bool]
 
     def raise_if_cancelled(self) -> None:
+        """Raise `Cancelled` if the result is not needed any more."""
         if self.is_cancelled():
             raise Cancelled
 
@@ -107,32 +112,33 @@ def with_progress(name: str, batches: Sequence[Tile]) -> Iterator[Tile]:
 
 
 def thread_count() -> int:
-    """HERBIVORY_THREADS, or else the number of cores that this process may use."""
+    """Return HERBIVORY_THREADS, or else the number of cores that this process may use."""
     given = os.environ.get("HERBIVORY_THREADS")
     if not given:
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
         return min([cores, *map(math.ceil, _quotas(_GROUPS, _OWN_GROUPS))])
-    if not (given.isdecimal() and len(given) < 5 and int(given) > 0):
+    if not (given.isdecimal() and len(given) <= _MOST_DIGITS and int(given) > 0):
         raise InputError(f"HERBIVORY_THREADS must be a whole number from 1 to 9999; got {quoted(given)}.")
     return int(given)
 
 
 @cache
 def _quotas(root: Path, listing: Path) -> list[float]:
-    """The limits, in cores, of this process's control groups and those above them. A container sets one."""
-    groups, quotas = {Path()}, []
+    """Return the limits, in cores, of this process's control groups and those above them. A container sets one."""
+    groups = {Path()}
+    quotas = []
     with suppress(OSError):
         own = [Path(line.rpartition(":")[2].lstrip("/")) for line in listing.read_text().splitlines()]
         groups |= {group for path in own for group in (path, *path.parents)}
     for group in groups:
-        for files in (
-            [root / group / "cpu.max"],
-            [root / "cpu" / group / f"cpu.cfs_{n}_us" for n in ("quota", "period")],
-        ):
+        version_2 = [root / group / "cpu.max"]
+        version_1 = [root / "cpu" / group / "cpu.cfs_quota_us", root / "cpu" / group / "cpu.cfs_period_us"]
+        for files in version_2, version_1:
             # No limit is written as max, or as -1.
             with suppress(OSError, ValueError, ZeroDivisionError):
                 quota, period = map(int, " ".join(file.read_text() for file in files).split())
-                quotas += [quota / period] * (quota > 0)
+                if quota > 0:
+                    quotas.append(quota / period)
     return quotas
 
 
@@ -140,7 +146,7 @@ def give_way() -> None:
     """Lower this thread's priority, so that the event loop gets a core first. Only Linux can, for one thread."""
     if sys.platform == "linux":
         with suppress(OSError):
-            os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), 10)
+            os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), _LOW_PRIORITY)
 
 
 @cache

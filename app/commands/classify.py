@@ -1,4 +1,4 @@
-"""`herbivory classify`"""
+"""The command `herbivory classify`, which says what happens in the long run."""
 
 import argparse
 from dataclasses import asdict

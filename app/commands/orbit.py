@@ -1,4 +1,4 @@
-"""`herbivory orbit`"""
+"""The command `herbivory orbit`, which prints an orbit as CSV."""
 
 import argparse
 import csv
@@ -13,6 +13,7 @@ from herbivory.models.declarations import distinct_labels
 from herbivory.models.work import stage
 
 _CHUNK = 50_000
+"""The rows that are written at a time, which bounds the memory and lets progress be shown."""
 _ENDINGS = {
     "negative": "a density went below zero",
     "unbounded": "a density passed 1e100",

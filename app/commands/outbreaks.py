@@ -1,4 +1,4 @@
-"""`herbivory outbreaks`"""
+"""The command `herbivory outbreaks`, which measures the time between outbreaks."""
 
 import argparse
 

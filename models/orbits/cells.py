@@ -26,11 +26,18 @@ from herbivory.models.kernels import DOUBLE, NO_NOISE, NoiseTables, Precision, S
 from herbivory.models.kernels import layout as at
 
 LN2, LN10 = np.log(2), np.log(10)
+_LEAST_SPARE_SHARE = 1e-300
+"""A share that fills its whole is taken to fall this far short of it, so that its odds stay finite."""
+_MAX_EXPONENT = 5000
+"""Beyond this power of two a double is zero or infinite anyway. Exponents are cut off there, to fit an integer."""
 
 
 @dataclass(frozen=True, eq=False)
 class Cells:
-    """`setting` gives the model, the seed and the outbreak level. Methods that change anything return a copy."""
+    """Copies of one model, each with its own parameters and state, as a column of `rows`.
+
+    `setting` gives the model, the seed and the outbreak level. Methods that change anything return a copy.
+    """
 
     setting: Setting
     rows: Floats
@@ -38,7 +45,7 @@ class Cells:
 
     @classmethod
     def of(cls, setting: Setting, varied: Mapping[str, ArrayLike] | None = None) -> "Cells":
-        """One cell at the setting's start, or one for each of the `varied` values."""
+        """Return one cell at the setting's start, or one for each of the `varied` values."""
         one = cls(setting, _first_cell(setting).copy(), setting.noise)
         if not varied:
             return one
@@ -50,7 +57,7 @@ class Cells:
 
     @classmethod
     def unscaled(cls, setting: Setting) -> "Cells":
-        """One cell at the setting's start, fit only to be traced. The scales take longer than an orbit does."""
+        """Return one cell at the setting's start, fit only to be traced. Scales take longer than an orbit does."""
         model = setting.model
         seasons = [setting.values[driver.name] for driver in SEASONS]
         rows = [*[0.0] * system(model).layout.seasons, *seasons, setting.year, *setting.own_values]
@@ -89,7 +96,7 @@ class Cells:
         return Cells(self.setting, self.rows.take(kept, axis=1), self.noise.take(kept))
 
     def repeated(self, times: int) -> "Cells":
-        """All the cells, and then all of them again."""
+        """Return all the cells, and then all of them again, so many `times` over."""
         return Cells(self.setting, np.tile(self.rows, times), self.noise.repeated(times))
 
     def values(self, name: str) -> Floats:
@@ -121,6 +128,7 @@ class Cells:
 
     @property
     def own_values(self) -> Floats:
+        """The values of the model's own parameters, as [parameter, cell]."""
         return self.rows[self.layout.parameters :]
 
     @property
@@ -155,10 +163,14 @@ class Cells:
         return self.with_noise(self.noise.silenced())
 
     def undriven(self) -> "Cells":
+        """Return these cells without noise or forcing."""
         return self.without_noise().with_values({"forcing": 0})
 
     def rescaled(self, absent: Bools | None = None) -> "Cells":
-        """With the scales that suit each cell's parameters, or that suit them in a boundary subspace."""
+        """Return these cells with the scales that suit their parameters.
+
+        If some dimensions are marked `absent`, the others get the scales that suit that boundary subspace.
+        """
         scaled, layout = self.copy(), self.layout
         sizes = np.log2(system(self.model).scales(self.own_values, self.model.start, absent))
         sizes[list(layout.odds)] = 0
@@ -177,16 +189,18 @@ class Cells:
         return self.rows[: self.layout.scales]
 
     def in_state(self, state: Floats) -> "Cells":
+        """Return these cells in another kernel state, which is laid out as `state` is."""
         moved = self.copy()
         moved.state[:] = state
         return moved
 
     def at(self, states: ArrayLike) -> "Cells":
-        """At plain states, as [state, cell], that have stood still for as long as any lag looks back."""
+        """Return these cells at plain states, given as [state, cell]. Each lag takes the value of its state."""
         return self.in_state(wide_state(self.model, np.asarray(states, float).reshape(len(self.model.states), -1)))
 
     @cached_property
     def absent(self) -> Bools:
+        """Which densities are exactly zero, as [dimension, cell]."""
         return np.asarray((self.state[:-1:2] == 0) & ~self.signed)
 
     @property
@@ -195,16 +209,20 @@ class Cells:
         return self.noise.can_end_at_zero or self.layout.kinked or bool(self.absent.any())
 
     def without(self, absent: Bools) -> "Cells":
+        """Return these cells with the marked dimensions at exactly zero."""
         moved, gone = self.copy(), absent.reshape(len(absent), -1)
         np.copyto(moved.state[:-1:2], 0.0, where=gone)
         np.copyto(moved.state[1::2], at.ZERO, where=gone)
         return moved
 
     def thinned(self, state: int, removed: Floats) -> "Cells":
-        """With a share of one state removed."""
+        """Return these cells with a share of one state removed."""
         moved, rows = self.copy(), slice(2 * state, 2 * state + 2)
         mantissa, exponent = self.state[rows]
-        kept = (1 - removed) / (1 + removed * _plain(self.state)[state] if state in self.layout.odds else 1)
+        kept = 1 - removed
+        if state in self.layout.odds:
+            # What is removed from a share goes to the rest of its whole, which lowers the odds further.
+            kept = kept / (1 + removed * _plain(self.state)[state])
         left = np.zeros((3, len(self)))
         _split((mantissa * kept)[np.newaxis], left)
         moved.state[rows] = left[0], np.where(left[0] == 0, at.ZERO, exponent + left[1])
@@ -215,7 +233,7 @@ class Cells:
         return self.coordinates_of(self.state)
 
     def coordinates_of(self, state: Floats) -> Floats:
-        """`state` is [row, cell], or [row, cell, generation]."""
+        """Return the coordinates of kernel states, given as [row, cell] or as [row, cell, generation]."""
         scales = self.scales.reshape(self.scales.shape + (1,) * (state.ndim - 2))
         with np.errstate(all="ignore"):
             coordinates: Floats = np.log(state[:-1:2]) + LN2 * (state[1::2] - scales)
@@ -248,15 +266,16 @@ class Cells:
                 state[rows] = linear[rows]
 
     def log10_at(self, coordinates: Floats) -> Floats:
-        """log10 of the densities of the states that have these coordinates. It is NaN for a signed state."""
+        """Return log10 of the densities at these coordinates. It is NaN for a signed state."""
         logs = np.where(self.signed, np.nan, _as_shares(self.model, coordinates + LN2 * self.scales))
         return np.asarray(logs[: len(self.model.states)] / LN10)
 
     def height_of(self, density: float, state: int) -> float:
-        """The kernels' stand-in for a state's coordinate."""
+        """Return the height of a density, which is the kernels' fast stand-in for a state's coordinate."""
         if self.model.signed_states[state]:
             return density
-        mantissa, exponent = wide_state(self.model, np.full((len(self.model.states), 1), density))[2 * state :][:2, 0]
+        rows = wide_state(self.model, np.full((len(self.model.states), 1), density))
+        mantissa, exponent = rows[2 * state : 2 * state + 2, 0]
         return float(exponent + mantissa - 1 if mantissa > 0 else np.inf)
 
     def draws(self, time: int, count: int, runs: range = range(1), run_for_each_cell: bool = False) -> NoiseTables:
@@ -269,21 +288,22 @@ class Cells:
 
 
 def indices(chosen: Ints | Bools) -> Ints:
+    """Return a choice of cells as indices, whether it is given as those or as a mask."""
     return np.flatnonzero(chosen) if chosen.dtype == bool else np.asarray(chosen, np.int64)
 
 
 def wide_state(model: Model, states: Floats) -> Floats:
-    """The rows of a kernel's state, from plain states as [state, cell]."""
+    """Return the rows of a kernel's state, from plain states as [state, cell]."""
     values = states[list(system(model).owners)]
     for dimension, whole in system(model).wholes.items():
-        values[dimension] /= np.where(values[dimension] == whole, 1e-300 * whole, whole - values[dimension])
+        values[dimension] /= np.where(values[dimension] == whole, _LEAST_SPARE_SHARE * whole, whole - values[dimension])
     state = np.zeros((2 * len(values) + 1, values.shape[1]))
     _split(values, state)
     return state
 
 
 def densities(model: Model, state: Floats) -> Floats:
-    """The plain states, stacked, from the rows of a kernel's state. Lags are left out."""
+    """Return the plain states, stacked, from the rows of a kernel's state. Lags are left out."""
     values = _plain(state[: 2 * len(model.states) + 1])
     with np.errstate(all="ignore"):
         for dimension, whole in system(model).wholes.items():
@@ -292,7 +312,7 @@ def densities(model: Model, state: Floats) -> Floats:
 
 
 def log10_densities(model: Model, state: Floats) -> Floats:
-    """Minus infinity at zero, and NaN below it."""
+    """Return log10 of `densities` without underflow. It is minus infinity at zero, and NaN below it."""
     state = state[: 2 * len(model.states) + 1]
     with np.errstate(all="ignore"):
         logs: Floats = np.log10(state[:-1:2]) + np.log10(2) * state[1::2]
@@ -300,6 +320,7 @@ def log10_densities(model: Model, state: Floats) -> Floats:
 
 
 def _as_shares(model: Model, logs: Floats) -> Floats:
+    """Turn the logarithms of odds into those of shares, in place, for the dimensions that are shares."""
     for dimension, whole in system(model).wholes.items():
         with np.errstate(all="ignore"):
             logs[dimension] = np.log(whole) - np.logaddexp(0, -logs[dimension])
@@ -307,17 +328,22 @@ def _as_shares(model: Model, logs: Floats) -> Floats:
 
 
 def _plain(state: Floats) -> Floats:
+    """Return a kernel's state as ordinary doubles. A share is still given as its odds."""
     with np.errstate(all="ignore"):
-        return np.asarray(np.ldexp(state[:-1:2], np.fmin(np.fmax(state[1::2], -5000), 5000).astype(np.int32)))
+        exponents = np.fmin(np.fmax(state[1::2], -_MAX_EXPONENT), _MAX_EXPONENT)
+        return np.asarray(np.ldexp(state[:-1:2], exponents.astype(np.int32)))
 
 
 def _split(values: Floats, state: Floats) -> None:
+    """Write plain values into a kernel's state, as mantissas between 1 and 2 and their exponents."""
     mantissa, exponent = np.frexp(values)
-    state[:-1:2], state[1::2] = 2 * mantissa, np.where(mantissa == 0, at.ZERO, exponent - 1.0)
+    state[:-1:2] = 2 * mantissa
+    state[1::2] = np.where(mantissa == 0, at.ZERO, exponent - 1.0)
 
 
 @lru_cache(maxsize=256)
 def _first_cell(setting: Setting) -> Floats:
+    """Return the rows of one cell at this setting."""
     if setting.start:
         # The scales take most of the time, and owe nothing to the start.
         return Cells(setting, _first_cell(replace(setting, start=None)), setting.noise).at(setting.start).rows

@@ -16,15 +16,25 @@ NEUTRAL = 1e-7
 """A double root, and so its multiplier, is known to only half the digits."""
 # A multiplier that is smaller than the largest by this factor has lost too many digits to the product of the Jacobians.
 _SWAMPED = np.log(1e-6)
+_SWAMPED_WINDOW = 2048
+"""The generations over which the exponent of such a multiplier is measured instead: two of the longest cycles."""
+_ROUNDING_GAP = 5e-16
+"""A gap of two roundings, which no further step of Newton's method can shrink."""
+_CLOSED = 10 * kernels.CLOSED
+"""The gap of an orbit that has closed. It is wider than the kernels' own, since rounding adds up over a long cycle."""
+_LEAST_POWER, _GREATEST_POWER = -1000, 300
+"""The powers of two between which a monodromy matrix is held, so that products of three entries stay finite."""
+_GREATEST_LOG = 700
+"""A multiplier with a greater logarithm is about to overflow a double, and is given as infinite."""
 
 
 def best_returns(cells: Cells, longest: int) -> Floats:
-    """The period and the gap of each orbit's best return within `longest` generations, without noise."""
+    """Return the period and the gap of each orbit's best return within `longest` generations, without noise."""
     return kernels.find_returns(cells.stepper, cells.rows, longest)
 
 
 def equilibria_from(cells: Cells, guesses: Floats, only_stable: bool) -> tuple[Cells, Bools, Bools]:
-    """The cells at an equilibrium that is no saddle, whether each has one, and whether that is stable."""
+    """Return the cells at an equilibrium that is no saddle, whether each has one, and whether it is stable."""
     enough = kernels.SINK if only_stable else kernels.NON_SADDLE
     rows = kernels.find_starting_equilibria(cells.stepper, cells.rows, guesses, enough, own_first=not only_stable)
     return cells.in_state(rows[:-1]), rows[-1] >= kernels.NON_SADDLE, rows[-1] == kernels.SINK
@@ -32,7 +42,7 @@ def equilibria_from(cells: Cells, guesses: Floats, only_stable: bool) -> tuple[C
 
 @dataclass(frozen=True, eq=False)
 class PeriodicOrbit:
-    """`period` generations from the state in which the `cells` stand."""
+    """The `period` generations that follow the state in which the `cells` stand, with their multipliers."""
 
     cells: Cells
     period: Floats
@@ -44,13 +54,17 @@ class PeriodicOrbit:
         cells: Cells,
         period: ArrayLike,
         tries: int,
-        enough: float = 5e-16,
+        enough: float = _ROUNDING_GAP,
         midline: ArrayLike = 0.0,
         reach: float = np.inf,
     ) -> "PeriodicOrbit":
-        """After up to `tries` steps of Newton's method, which stops at a gap small `enough`, or out of `reach`."""
+        """Return the orbits after up to `tries` steps of Newton's method.
+
+        It stops early at a gap that is small `enough`, or once it has moved further than `reach`.
+        """
         given = np.empty((5, len(cells)))
-        given[0], given[1], given[2], given[3], given[4] = period, enough, watched_in(cells), midline, reach
+        for row, values in enumerate([period, enough, watched_in(cells), midline, reach]):
+            given[row] = values
         rows = kernels.polish(cells.stepper, cells.rows, given, tries)
         return cls(cells.in_state(rows[: cells.layout.scales]), given[0], rows)
 
@@ -71,11 +85,12 @@ class PeriodicOrbit:
 
     @property
     def gap(self) -> Floats:
+        """How far the orbit misses its start after one period, in coordinates."""
         return self._field("gap")[0, :]
 
     @property
     def changes(self) -> Floats:
-        """Of the coordinates, over the periodic orbit."""
+        """The change of each coordinate over one period."""
         return self._field("changes")
 
     @property
@@ -85,7 +100,8 @@ class PeriodicOrbit:
 
     @property
     def closed(self) -> Bools:
-        return np.logical_and(self.gap < 10 * kernels.CLOSED, self.sound)
+        """Whether the orbit comes back to its start, and so is an equilibrium or a cycle."""
+        return np.logical_and(self.gap < _CLOSED, self.sound)
 
     @property
     def moved(self) -> Floats:
@@ -112,6 +128,7 @@ class PeriodicOrbit:
 
     @property
     def rises(self) -> Floats:
+        """How often the watched state rises through its midline in one period."""
         return self._field("rises")[0, :]
 
     @property
@@ -121,15 +138,17 @@ class PeriodicOrbit:
 
     @property
     def _lifts(self) -> Floats:
+        """The power of two by which the multiplier of each absent dimension is understated."""
         return np.where(self.cells.absent, self._field("lift"), 0.0)
 
     @property
     def monodromy(self) -> Floats:
         """The product of the Jacobians, as [row, column, cell]. No entries join absent to present dimensions."""
-        return np.asarray(self._columns * np.exp2(np.clip(self._field("exponents") + self._lifts, -1000, 300)))
+        powers = np.clip(self._field("exponents") + self._lifts, _LEAST_POWER, _GREATEST_POWER)
+        return np.asarray(self._columns * np.exp2(powers))
 
     def growth_of(self, dimension: int) -> Floats:
-        """The log of the multiplier of a dimension that no other acts on."""
+        """Return the log of the multiplier of a dimension that no other acts on."""
         exponent = self._field("exponents")[dimension] + self._lifts[dimension]
         return unbounded_rates(np.log(np.abs(self._columns[dimension, dimension])) + LN2 * exponent)
 
@@ -139,7 +158,8 @@ class PeriodicOrbit:
         columns, exponents = self._columns, self._field("exponents")
         if (broken := ~np.isfinite(columns).all(axis=(0, 1))).any():
             columns = np.where(broken, 0.0, columns)
-        (logs, real, imaginary), swamped = np.empty((3, *exponents.shape)), np.zeros(exponents.shape, bool)
+        logs, real, imaginary = np.empty((3, *exponents.shape))
+        swamped = np.zeros(exponents.shape, bool)
         with np.errstate(all="ignore"):
             for chosen, blocks in _grouped(columns != 0):
                 theirs, powers = columns[..., chosen], exponents[:, chosen]
@@ -148,7 +168,8 @@ class PeriodicOrbit:
                     found = _eigenvalues(theirs[block][:, block] * np.exp2(powers[block] - top))
                     sizes = np.log(np.hypot(*found)) + LN2 * top
                     for n, row in enumerate(block):
-                        logs[row, chosen], real[row, chosen], imaginary[row, chosen] = sizes[n], *found[:, n]
+                        logs[row, chosen] = sizes[n]
+                        real[row, chosen], imaginary[row, chosen] = found[:, n]
                         if len(block) > 1:
                             swamped[row, chosen] = ~(sizes[n] >= sizes[0] + _SWAMPED)
             if (swamped | (logs == -np.inf)).any():
@@ -158,22 +179,26 @@ class PeriodicOrbit:
                 rest = np.where(swamped, 0.0, logs).sum(axis=0)
                 # A single one follows from the determinant.
                 mended = swamped & (swamped.sum(axis=0) == 1) & np.isfinite(rest)
-                logs, swamped = np.where(mended, whole - rest, logs), swamped & ~mended
+                logs = np.where(mended, whole - rest, logs)
+                swamped &= ~mended
         logs[:, broken] = np.nan
         return logs + LN2 * self._lifts, real, imaginary, swamped
 
     @cached_property
     def logs(self) -> Floats:
-        """Of the multipliers' sizes. Dimensions that act on each other share theirs, largest first."""
+        """The logarithms of the multipliers' sizes.
+
+        Dimensions that act on each other share theirs, largest first.
+        """
         return np.asarray(unbounded_rates(self._spectrum[0] / self.period) * self.period)
 
     @property
     def multipliers(self) -> Complexes:
-        """In the order of `logs`."""
+        """The eigenvalues of the monodromy matrix, in the order of `logs`."""
         with np.errstate(all="ignore"):
             values = self._spectrum[1] + 1j * self._spectrum[2]
             directions = np.where(values == 0, 1.0, values / np.abs(values))
-            return np.where(self.logs > 700, np.inf, np.exp(self.logs) * directions)
+            return np.where(self.logs > _GREATEST_LOG, np.inf, np.exp(self.logs) * directions)
 
     @cached_property
     def along(self) -> Floats:
@@ -183,7 +208,8 @@ class PeriodicOrbit:
     @property
     def turn(self) -> Floats:
         """The angle of that multiplier, in turns."""
-        leading, (real, imaginary) = (self.logs == self.along) & ~self.cells.absent, np.zeros((2, len(self.cells)))
+        leading = (self.logs == self.along) & ~self.cells.absent
+        real, imaginary = np.zeros((2, len(self.cells)))
         for row in reversed(range(len(leading))):
             np.copyto(real, self._spectrum[1][row], where=leading[row])
             np.copyto(imaginary, self._spectrum[2][row], where=leading[row])
@@ -195,31 +221,35 @@ class PeriodicOrbit:
         exponents, swamped = self.logs / self.period, self._spectrum[3]
         again = np.flatnonzero(swamped.any(axis=0))
         if again.size:
-            measured = Window.observe(self.cells.take(again), 0, 0, 2048).smooth_exponents
+            measured = Window.observe(self.cells.take(again), 0, 0, _SWAMPED_WINDOW).smooth_exponents
             absent, rough = self.cells.absent[:, again], exponents[:, again]
-            order = np.lexsort([rough, absent], axis=0)
-            np.put_along_axis(rough, order, np.take_along_axis(measured, np.lexsort([measured, absent], axis=0), 0), 0)
+            # The two lists are matched by rank, among the present dimensions and among the absent ones.
+            ranked = np.take_along_axis(measured, np.lexsort([measured, absent], axis=0), axis=0)
+            np.put_along_axis(rough, np.lexsort([rough, absent], axis=0), ranked, axis=0)
             exponents[:, again] = np.where(swamped[:, again], rough, exponents[:, again])
         return exponents
 
 
 def blocks_of(links: Bools) -> list[list[int]]:
-    """The sets of dimensions that act on each other, given which entries of a matrix are not zero."""
+    """Return the sets of dimensions that act on each other, given which entries of a matrix are not zero."""
     return _blocks(links.tobytes(), len(links))
 
 
 @cache
 def _blocks(links: bytes, size: int) -> list[list[int]]:
-    reach = np.linalg.matrix_power(np.frombuffer(links, bool).reshape(size, size) | np.eye(size, dtype=bool), size)
-    return [list(block) for block in dict.fromkeys(tuple(np.flatnonzero(row).tolist()) for row in reach & reach.T)]
+    direct = np.frombuffer(links, bool).reshape(size, size) | np.eye(size, dtype=bool)
+    reaches = np.linalg.matrix_power(direct, size)
+    partners = [tuple(np.flatnonzero(row).tolist()) for row in reaches & reaches.T]
+    return [list(block) for block in dict.fromkeys(partners)]
 
 
 def _grouped(links: Bools) -> list[tuple[Ints | slice, list[list[int]]]]:
-    """The cells that have each pattern of entries, with its blocks."""
+    """Return the cells that have each pattern of entries, with its blocks."""
     entries = links[~np.eye(len(links), dtype=bool)]
     if links.size and (entries == entries[:, :1]).all():
         return [(slice(None), blocks_of(links[..., 0]))]
-    codes, pending = (1 << np.arange(len(entries))) @ entries, np.arange(links.shape[2])
+    codes = (1 << np.arange(len(entries))) @ entries
+    pending = np.arange(links.shape[2])
     groups: list[tuple[Ints | slice, list[list[int]]]] = []
     while pending.size:
         alike = codes[pending] == codes[pending[0]]
@@ -229,7 +259,7 @@ def _grouped(links: Bools) -> list[tuple[Ints | slice, list[list[int]]]]:
 
 
 def _eigenvalues(matrices: Floats) -> Floats:
-    """Of [row, column, cell], as [real or imaginary, largest first, cell].
+    """Return the eigenvalues of matrices [row, column, cell], as [real or imaginary, largest first, cell].
 
     For the smallest matrices, LAPACK's overhead would be most of a map.
     """
@@ -237,8 +267,10 @@ def _eigenvalues(matrices: Floats) -> Floats:
         return np.array([matrices[0], np.zeros_like(matrices[0])])
     if len(matrices) == 2:
         (a, b), (c, d) = matrices
-        half, excess = (a + d) / 2, ((a - d) / 2) ** 2 + b * c
-        apart, turn = np.copysign(np.sqrt(np.maximum(excess, 0)), half), np.sqrt(np.maximum(-excess, 0))
+        half = (a + d) / 2
+        discriminant = ((a - d) / 2) ** 2 + b * c
+        apart = np.copysign(np.sqrt(np.maximum(discriminant, 0)), half)
+        turn = np.sqrt(np.maximum(-discriminant, 0))
         return np.array([[half + apart, half - apart], [turn, -turn]])
     values = np.linalg.eigvals(matrices.transpose(2, 0, 1)).T.astype(complex)
     values = np.take_along_axis(values, np.argsort(-np.abs(values), axis=0, kind="stable"), axis=0)

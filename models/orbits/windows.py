@@ -13,9 +13,14 @@ from herbivory.models.kernels import layout as at
 from herbivory.models.orbits.cells import Cells, indices
 from herbivory.models.orbits.onsets import trough_level
 
+_LEAST_SINGLE_STEP = 2e-6
+"""As a share of their size. Values that are closer are under about 20 roundings of single precision apart."""
+_INFINITE_RATE = 1e7
+"""A state that grows as a power of itself gets a rate beyond this, which no real population has."""
+
 
 def watched_in(cells: Cells) -> Floats:
-    """The dimension whose rises are counted: the state that outbreaks, or if that is absent, the first by rank."""
+    """Return the dimension whose rises count: the state that outbreaks, or if that is absent, the first by rank."""
     absent, outbreaker = cells.absent, cells.model.outbreaker
     if not absent[outbreaker].any():
         return np.full(len(cells), float(outbreaker))
@@ -24,14 +29,14 @@ def watched_in(cells: Cells) -> Floats:
 
 
 def is_coarse(values: Floats) -> bool:
-    """Whether single precision, which rounds parameters and starts to seven digits, can tell these neighbours apart."""
+    """Return whether single precision, which keeps seven digits, can tell these neighbouring values apart."""
     steps = np.diff(np.unique(values))
-    return bool(steps.min(initial=np.inf) > 2e-6 * np.abs(values).max())
+    return bool(steps.min(initial=np.inf) > _LEAST_SINGLE_STEP * np.abs(values).max())
 
 
 def unbounded_rates(rates: Floats) -> Floats:
-    """What grows as a power of itself, and not in proportion, has a huge rate that stands for infinity."""
-    huge = np.abs(rates) > 1e7
+    """Replace by infinity the huge rate of a state that grows as a power of itself, and not in proportion."""
+    huge = np.abs(rates) > _INFINITE_RATE
     return np.where(huge, np.copysign(np.inf, rates), rates) if huge.any() else rates
 
 
@@ -61,10 +66,12 @@ class Window:
         if any(group.all() for group in groups):
             window = cls._run_kernel(cells, times, bool(single.any()), bool(on_boundary.any()))
             if single.any():
-                groups, single = [window.fault == at.DOUBTFUL], np.zeros_like(single)
+                groups = [window.fault == at.DOUBTFUL]
+                single = np.zeros_like(single)
             elif not on_boundary.any():
                 # A state that passes through zero, as a clock does, has no logarithm there.
-                groups, on_boundary = [(window.low == -np.inf).any(axis=0)], ~on_boundary
+                groups = [(window.low == -np.inf).any(axis=0)]
+                on_boundary = ~on_boundary
             else:
                 groups = []
         else:
@@ -73,7 +80,8 @@ class Window:
         for group in groups:
             if (chosen := np.flatnonzero(group)).size:
                 part = cls._observe(cells.take(chosen), times, single[chosen], on_boundary[chosen])
-                window.rows[:, chosen], window.cells.state[:, chosen] = part.rows, part.cells.state
+                window.rows[:, chosen] = part.rows
+                window.cells.state[:, chosen] = part.cells.state
         # Made afresh, since properties that were read above may be cached.
         return cls(replace(window.cells), window.rows, window.length)
 
@@ -84,7 +92,8 @@ class Window:
         given[0] = watched_in(cells)
         given[1] = cells.height_of(trough_level(cells.setting.level), cells.model.outbreaker)
         given[2] = cells.height_of(cells.setting.level, cells.model.outbreaker)
-        stepper, draws = cells.stepper_in(SINGLE if single else DOUBLE), cells.draws(time, transient + length)
+        stepper = cells.stepper_in(SINGLE if single else DOUBLE)
+        draws = cells.draws(time, transient + length)
         rows = kernels.observe(stepper, moved.rows, given, draws, transient, length, on_boundary)
         if single and on_boundary:
             moved = moved.without(cells.absent)
@@ -99,6 +108,7 @@ class Window:
 
     @property
     def fault(self) -> Floats:
+        """How each run ended: one of the codes in kernels/layout.py."""
         return self._field("fault")[0, :]
 
     @property
@@ -120,6 +130,7 @@ class Window:
 
     @property
     def shallowest(self) -> Floats:
+        """The coordinate of the rarest state, in the generation in which that was highest."""
         return self._field("shallowest")[0, :]
 
     @cached_property
@@ -141,7 +152,10 @@ class Window:
 
     @cached_property
     def exponents(self) -> Floats:
-        """Of each tangent. They are the Lyapunov exponents, unless a state is dying out but is not yet absent."""
+        """The growth rate of each tangent.
+
+        They are the Lyapunov exponents, unless a state is dying out but is not yet absent.
+        """
         return unbounded_rates(self.stretches[2] / self.length)
 
     @cached_property
@@ -155,11 +169,11 @@ class Window:
         return self._field("stretch", 3)
 
     def count_of(self, events: str) -> Floats:
-        """The number of `rises` or of `outbreaks`."""
+        """Return the number of `rises` or of `outbreaks`."""
         return self._field(events)[0, :]
 
     def interval_of(self, events: str) -> Floats:
-        """The mean time between `rises` or `outbreaks`."""
+        """Return the mean time between `rises` or between `outbreaks`."""
         count, first, last = self._field(events)
         return np.where(count > 1, (last - first) / (count - 1), np.nan)
 

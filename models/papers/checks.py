@@ -18,6 +18,8 @@ from herbivory.models.papers.measures import MEASURES
 
 @dataclass(frozen=True)
 class Outcome:
+    """The result of one check: what was printed, the value that was measured, and whether they agree."""
+
     printed: str
     value: Any
     agrees: bool
@@ -28,6 +30,7 @@ class Outcome:
 
 
 def run_check(check: Mapping[str, Any], setting: Setting) -> Outcome:
+    """Make a check's measurement at this setting, and compare it with what was printed."""
     value = MEASURES[check["measure"]](setting, **check.get("with", {}))
     if "is" in check:
         return Outcome(_shown(check["is"]), value, value == check["is"])
@@ -38,7 +41,7 @@ def run_check(check: Mapping[str, Any], setting: Setting) -> Outcome:
     numbers = np.nan if isinstance(value, str) else np.array(value, float)
     if "about" in check:
         printed = _number(check["about"], setting)
-        formula = f"{check['about']} = " * isinstance(check["about"], str)
+        formula = f"{check['about']} = " if isinstance(check["about"], str) else ""
         agrees = bool(np.all(np.abs(numbers - np.array(printed)) <= check["within"]))
         return Outcome(f"{formula}{_shown(printed)} (to within {check['within']:g})", value, agrees)
     low, high = check.get("between", (check.get("above", -np.inf), check.get("below", np.inf)))
@@ -47,6 +50,7 @@ def run_check(check: Mapping[str, Any], setting: Setting) -> Outcome:
 
 
 def _number(printed: Any, setting: Setting) -> Any:
+    """Return a printed number or a list of them, with each formula worked out."""
     if isinstance(printed, list):
         return [_number(entry, setting) for entry in printed]
     if isinstance(printed, str):

@@ -13,6 +13,8 @@ from herbivory.models.papers.checks import Outcome, run_check
 
 @dataclass(frozen=True, eq=False)
 class Claim:
+    """One statement of a paper. Its `entry` is its table in the paper's file, which holds its checks."""
+
     source: str
     text: str
     entry: Mapping[str, Any] = field(repr=False)
@@ -28,6 +30,8 @@ class Claim:
 
 @dataclass(frozen=True)
 class Finding:
+    """What a paper printed beside what was computed, with the verdict on that claim."""
+
     source: str
     claim: str
     printed: str
@@ -41,6 +45,7 @@ class Finding:
 
 @cache
 def list_claims() -> tuple[Claim, ...]:
+    """Return the claims of all the papers, in order."""
     papers = [tomllib.loads(path.read_text("utf-8")) for path in sorted(Path(__file__).parent.glob("*.toml"))]
     papers.sort(key=lambda paper: paper["order"])
     return tuple(Claim(paper["source"], entry["claim"], entry) for paper in papers for entry in paper["claims"])
@@ -51,23 +56,46 @@ def check_claim(claim: Claim) -> Finding:
     """Run a claim's checks, with the corrections that they offer where they fail, and give the verdict."""
     checks = claim.entry["checks"]
     outcomes = [_run(claim, check) for check in checks]
-    printed, computed = ([getattr(outcome, side) for outcome in outcomes] for side in ("printed", "computed"))
-    mended = list(outcomes)
-    for n, check in enumerate(checks):
-        if "corrected" in check and not outcomes[n].agrees:
-            mended[n] = _run(claim, {**check, **check["corrected"]})
-            printed[n] += f", corrected to {mended[n].printed}" * (mended[n].printed != printed[n])
-            computed[n] += f" as printed, {mended[n].computed} as corrected" * (mended[n].computed != computed[n])
-    agreeing = [all(outcome.agrees for outcome in run) for run in (outcomes, mended)]
-    verdict = "holds" if agreeing[0] else "misprint" if agreeing[1] else "differs"
-    labels = [f"{check['what']}: " if "what" in check else "" for check in checks]
-    sides = ("; ".join(map(str.__add__, labels, side)) for side in (printed, computed))
-    note = claim.entry.get("remark" if verdict == "holds" else "if_not", "")
-    return Finding(claim.source, claim.text, next(sides), next(sides), verdict, note, [o.value for o in outcomes])
+    corrected = [_corrected(claim, check, outcome) for check, outcome in zip(checks, outcomes, strict=True)]
+    if all(outcome.agrees for outcome in outcomes):
+        verdict = "holds"
+    elif all(outcome.agrees for outcome in corrected):
+        verdict = "misprint"
+    else:
+        verdict = "differs"
+    printed, computed = zip(*map(_in_words, checks, outcomes, corrected), strict=True)
+    return Finding(
+        source=claim.source,
+        claim=claim.text,
+        printed="; ".join(printed),
+        computed="; ".join(computed),
+        verdict=verdict,
+        note=claim.entry.get("remark" if verdict == "holds" else "if_not", ""),
+        values=[outcome.value for outcome in outcomes],
+    )
+
+
+def _corrected(claim: Claim, check: Mapping[str, Any], outcome: Outcome) -> Outcome:
+    """Return the outcome with the check's correction, if it failed and offers one, or else the outcome as it is."""
+    if outcome.agrees or "corrected" not in check:
+        return outcome
+    return _run(claim, {**check, **check["corrected"]})
+
+
+def _in_words(check: Mapping[str, Any], outcome: Outcome, corrected: Outcome) -> tuple[str, str]:
+    """Return what was printed and what was computed for one check, each with any change that a correction made."""
+    label = f"{check['what']}: " if "what" in check else ""
+    printed = label + outcome.printed
+    if corrected.printed != outcome.printed:
+        printed += f", corrected to {corrected.printed}"
+    computed = label + outcome.computed
+    if corrected.computed != outcome.computed:
+        computed += f" as printed, {corrected.computed} as corrected"
+    return printed, computed
 
 
 def _run(claim: Claim, check: Mapping[str, Any]) -> Outcome:
-    """A check takes its model, values and start from its claim, unless it gives its own."""
+    """Run one check. It takes its model, values and start from its claim, unless it gives its own."""
     merged = {**claim.entry, **check}
     model = get_model(merged["model"])
     if "equations" in merged:

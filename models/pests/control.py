@@ -18,6 +18,10 @@ _DOSES = {
 }
 _SETTLING = 1000
 """Generations that bring a start to its attractor before the experiment."""
+_LAST = 100
+"""The start is picked among this many generations at the end of those."""
+_LEAST_FALL = 4
+"""A state that ends this many powers of ten below its start is taken to be dying out."""
 IN_DOUBLES = replace(BUDGETS["patient"], precarious=1 << 16)
 """The runs that decide a treatment. Where basins are finely mixed, single precision would follow another orbit than the
 one that is drawn. Just past a crisis, chaos lasts for tens of thousands of generations before the consumer is lost."""
@@ -25,6 +29,8 @@ one that is drawn. Just past a crisis, chaos lasts for tens of thousands of gene
 
 @dataclass(frozen=True)
 class Treatment:
+    """A spray or a dose of fertiliser, and the generation `at` which it is applied."""
+
     kind: str
     """`spray` removes the share `dose` of the consumer. `fertilise` adds `dose` to the growth parameter for good."""
     dose: float
@@ -34,6 +40,7 @@ class Treatment:
 
 
 def growth_parameter(model: Model) -> str:
+    """Return the name of the parameter that fertiliser raises."""
     return model.axes[0]
 
 
@@ -65,25 +72,56 @@ def treated_orbit(
 
     Parameters
     ----------
-    model, generations, parameters, start, seed
-        As for `orbit`.
-    treatment
-        "spray" removes a share of the consumer. "fertilise" raises the model's first parameter for good.
-    dose
-        The share that is removed, or the rise.
-    at
-        The generation of the treatment. That row of the result holds what a spray left.
-    every
-        The generations between sprays, or 0 for a single one.
+    model : Model, str or path
+        A model, the id of a built-in one, or the path of a model file.
+    generations : int, default 200
+        The number of steps. The result has one row more, for the start.
+    treatment : {"spray", "fertilise"}
+        A spray removes a share of the consumer. Fertiliser raises the model's growth parameter for good. That is the
+        first axis of the model's map, and by default its first parameter.
+    dose : float
+        The share that a spray removes, from 0 to 1, or the amount by which the growth parameter rises.
+    at : int
+        The generation of the treatment.
+    every : int, default 0
+        The generations between sprays, or 0 for a single one. Fertiliser is applied only once.
+    parameters : mapping of str to float, optional
+        The values that differ from the model's defaults, by name. Noise is among them, as in ``{"env-noise": 0.1}``.
+    start : sequence of float, optional
+        One value for each state. By default it is the model's own start.
+    seed : int, default 0
+        The seed of the noise. The same seed gives the same draws.
 
     Returns
     -------
     Orbit
+        The treated run. The row of a generation with a spray holds what the spray left.
+
+    Raises
+    ------
+    InputError
+        If a name or a value cannot be used, or if the treatment comes after the end of the run.
+
+    See Also
+    --------
+    treatment_success : Measure how often a treatment works under noise.
+
+    Notes
+    -----
+    A spray changes the state and not the model. So a single one that leaves survivors can clear the consumer for good
+    only by moving the orbit into the basin of an attractor without it, and its timing can matter as much as its dose.
 
     Examples
     --------
-    >>> treated_orbit("ricker", 5, treatment="spray", dose=0.75, at=0, start=(1, 2)).densities[0].tolist()
-    [1.0, 0.5]
+    At this bistable setting the herbivore persists, unless a spray pushes it into the basin in which it dies out.
+
+    >>> from herbivory.models import treated_orbit
+    >>> setting = {"parameters": {"r": 2.45, "a": 0.98}, "start": (0.57, 0.9)}
+    >>> for dose in 0.1, 0.9:
+    ...     run = treated_orbit("ricker", 500, treatment="spray", dose=dose, at=20, **setting)
+    ...     print(dose, run.densities[-1, 1].round(1))
+    0.1 1.0
+    0.9 0.0
     """
     generations = as_whole("generations", generations, 0, MAX_GENERATIONS)
     checked = make_treatment(treatment, dose, at, every, latest=generations)
@@ -94,7 +132,8 @@ def make_treatment(kind: str, dose: object, at: object, every: object, latest: i
     """Check a treatment, which must begin by the `latest` generation."""
     if kind not in _DOSES:
         raise unknown("treatment", kind, _DOSES)
-    first, interval = as_whole("at", at, 0, latest), as_whole("every", every, 0, MAX_GENERATIONS)
+    first = as_whole("at", at, 0, latest)
+    interval = as_whole("every", every, 0, MAX_GENERATIONS)
     return Treatment(kind, _DOSES[kind].check(dose), first, interval)
 
 
@@ -130,7 +169,7 @@ def treated_states(
 def classify_treated(
     setting: Setting, treatment: Treatment, cancellation: CancellationToken = NEVER_CANCELLED
 ) -> Classification:
-    """What a single treatment leads to."""
+    """Classify the orbit that follows a single treatment."""
     results = outcomes(
         setting, treatment.kind, np.array([treatment.at]), np.array([treatment.dose]), IN_DOUBLES, cancellation
     )
@@ -142,7 +181,7 @@ def outcomes(
 ) -> Classifications:
     """Classify the orbits that follow single treatments, one for each pair of a time and a dose.
 
-    Under noise each is the fate of one run, whose draws begin afresh at the treatment. `success.py` asks many runs.
+    Under noise each is the outcome of one run, whose draws begin afresh at the treatment. `success.py` asks many runs.
     """
     untreated = Cells.of(setting)
     states = trace(untreated, 0, int(times.max()) + 1)[:, 0, times]
@@ -151,6 +190,7 @@ def outcomes(
 
 
 def _dosed(kind: str, cells: Cells, doses: Floats) -> Cells:
+    """Return the cells just after a treatment, with a dose for each."""
     if kind == "spray":
         return cells.thinned(cells.model.consumer, doses)
     name = growth_parameter(cells.model)
@@ -158,15 +198,16 @@ def _dosed(kind: str, cells: Cells, doses: Floats) -> Cells:
 
 
 def established(setting: Setting) -> Setting:
-    """The same, started on its attractor, so that a treatment gets neither credit nor blame for a transient.
+    """Return the setting with a start on its attractor, so that no transient passes for a treatment's effect.
 
-    Where a state has died out by then, or the run has ended, the start stays.
+    The start stays as it was if a state dies out on the way, if the run leaves the model's range, or if there are noise
+    or seasons.
     """
     run = run_orbit(setting, _SETTLING)
     if run.ended or setting.driven:
         return setting
     # A generation with no state in a trough, so that each can be written as a double.
     logs = run.log10[:, ~np.array(setting.model.signed_states)]
-    best = int(logs[-100:].min(axis=1, initial=np.inf).argmax()) - 100
-    lasting = (logs[best] > logs[0] - 4).all()
+    best = int(logs[-_LAST:].min(axis=1, initial=np.inf).argmax()) - _LAST
+    lasting = (logs[best] > logs[0] - _LEAST_FALL).all()
     return replace(setting, start=tuple(run.densities[best].tolist())) if lasting else setting

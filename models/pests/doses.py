@@ -17,6 +17,10 @@ _SPRAYS = np.append(np.linspace(0, 0.99, 100), 1 - np.geomspace(3e-3, 1e-9, 14))
 """The shares that the first scan tries: each whole percentage, and then ever fewer survivors."""
 _RISES = 64
 """How many rises the first scan tries."""
+_PAST_SLIDER = 1 / 4
+"""They go this share of the slider's length past its end, as far as the parameter is valid."""
+_RISE_DIGITS, _SHARE_DECIMALS = 4, 4
+"""A dose is quoted to the fourth digit of the largest rise, or to a hundredth of a per cent. People can type that."""
 _FINER = 16
 """How many doses the second scan tries, just below the first that worked."""
 _NEIGHBOURS = np.array([0, -1e-6, -1e-9, 1e-9, 1e-6])
@@ -27,7 +31,7 @@ _AT_A_TIME = 4
 
 @dataclass(frozen=True)
 class Thresholds:
-    """For each generation tried, the smallest dose that clears the consumer: NaN if none does."""
+    """The smallest dose that clears the consumer at each generation tried. It is NaN where none does."""
 
     doses: Floats
     reliability: Floats
@@ -72,10 +76,9 @@ def _doses_to_try(setting: Setting, kind: str) -> tuple[Floats, Callable[[float]
     parameter = setting.model.parameters[growth_parameter(setting.model)]
     low, high = parameter.slider
     value = setting.values[parameter.name]
-    # The scan goes a quarter of the slider's length past its end, as far as the parameter is valid.
-    reach = max(high - value, 0) + (high - low) / 4
+    reach = max(high - value, 0) + (high - low) * _PAST_SLIDER
     allowed = parameter.maximum - value
-    rounded = partial(_rounded, decimals=3 - math.floor(math.log10(reach)))
+    rounded = partial(_rounded, decimals=_RISE_DIGITS - 1 - math.floor(math.log10(reach)))
     rises = np.unique([rounded(rise) for rise in np.linspace(0, min(reach, allowed), _RISES)])
     return rises[value + rises <= parameter.maximum], rounded
 
@@ -87,7 +90,7 @@ def _rounded(dose: float, decimals: int) -> float:
 
 def _rounded_share(share: float) -> float:
     """Round to a hundredth of a percent, or more finely where that leaves the survivors fewer than two digits."""
-    return _rounded(share, max(4, 1 - math.floor(math.log10(1 - share))))
+    return _rounded(share, max(_SHARE_DECIMALS, 1 - math.floor(math.log10(1 - share))))
 
 
 def _least_confirmed(

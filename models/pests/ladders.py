@@ -6,7 +6,7 @@ import numpy as np
 
 from herbivory.models.declarations import NOISE_KINDS, Setting, noise_unit, state_noise_names
 
-_RUNGS = 15
+_STRENGTHS = 15
 """With the setting's own strength they fill the 16 cells that a kernel steps at once."""
 _POWERS_OF_TEN = {"additive": (-8, -1), "environmental": (-2, 0), "demographic": (1, 8)}
 """For each kind, from noise that hardly matters to noise that rivals the dynamics, where densities are about 1."""
@@ -39,7 +39,7 @@ def noise_ladder(setting: Setting, kind: str) -> NoiseLadder:
         if not signed.get(parameter, setting.model.signed):
             # It multiplies a density, and so has no units.
             unit = 1.0
-    values = unit * 10 ** np.linspace(*_POWERS_OF_TEN[kind], _RUNGS)
+    values = unit * 10 ** np.linspace(*_POWERS_OF_TEN[kind], _STRENGTHS)
     return NoiseLadder(parameter, tuple(values.tolist()))
 
 

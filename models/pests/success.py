@@ -24,18 +24,19 @@ _ROUNDING = 1e-12
 
 @dataclass(frozen=True)
 class Share:
-    """So many of some runs."""
+    """The number of runs in which something happened, out of all the runs."""
 
     count: int
     runs: int
 
     @property
     def value(self) -> float:
+        """The share, from 0 to 1."""
         return self.count / self.runs
 
     @property
     def standard_error(self) -> float:
-        """The binomial one. It is 0 if all the runs agree, which does not prove that any other run would."""
+        """The binomial standard error. It is 0 if all the runs agree, which does not prove that any other would."""
         return float(np.sqrt(self.value * (1 - self.value) / self.runs))
 
     def __str__(self) -> str:
@@ -56,22 +57,52 @@ class Share:
 
 @dataclass(frozen=True)
 class TreatmentSuccess(Summarised):
-    """The share of noisy runs in which the consumer is cleared, with a treatment and without it."""
+    """The share of noisy runs in which the consumer is cleared, with a treatment and without it.
+
+    Attributes
+    ----------
+    treated, untreated : float
+        The share of the runs in which it is cleared, from 0 to 1.
+    treated_error, untreated_error : float
+        The binomial standard errors of those shares. One is 0 if all the runs agree, which does not prove that any
+        other run would.
+    runs : int
+        The number of runs of each kind.
+    failed_runs : int
+        The treated runs that went negative or unbounded. They count as runs in which the treatment failed.
+    level : float
+        The consumer is cleared if all its life stages are at or below this density in all the `judged` generations.
+    judged : (int, int)
+        The first of those generations, and the last.
+    verdict : str
+        The result in a sentence or two.
+    states : tuple of str
+        The names of all the model's states.
+    state : str
+        The name of the consumer.
+    treatment : str
+        The kind of treatment: "spray" or "fertilise".
+    dose : float or None
+        Its dose.
+
+    Examples
+    --------
+    >>> from herbivory.models import treatment_success
+    >>> noisy = {"parameters": {"r": 2.45, "a": 0.98, "env-noise": 0.01}, "start": (0.6, 1)}
+    >>> found = treatment_success("ricker", 100, treatment="spray", dose=0.7, at=0, **noisy)
+    >>> found.state, found.level, found.judged
+    ('herbivore', 0.001, (51, 100))
+    """
 
     treated: float
     treated_error: float
-    """The standard error of that share."""
     untreated: float
     untreated_error: float
     runs: int
     failed_runs: int
-    """Treated runs that went negative or unbounded. They count as runs in which the treatment failed."""
     level: float
-    """The consumer is cleared if all its life stages are at or below this density in all the `judged` generations."""
     judged: tuple[int, int]
-    """The first of those generations, and the last."""
     verdict: str
-    """All this in a sentence or two, for people."""
     states: tuple[str, ...] = field(default=(), compare=False, repr=False)
     state: str = field(default="", compare=False, repr=False)
     treatment: str = field(default="", compare=False, repr=False)
@@ -111,23 +142,58 @@ def treatment_success(
 
     Parameters
     ----------
-    model, generations, treatment, dose, at, every, parameters, start, seed
-        As for `treated_orbit`, whose run is the first of these. The noise is among the parameters.
-    level
-        By default 0 under demographic noise, and otherwise about a thousandth of the consumer's usual density.
-    runs
+    model : Model, str or path
+        A model, the id of a built-in one, or the path of a model file.
+    generations : int, default 200
+        The length of each run.
+    treatment : {"spray", "fertilise"}
+        A spray removes a share of the consumer. Fertiliser raises the model's growth parameter for good. That is the
+        first axis of the model's map, and by default its first parameter.
+    dose : float
+        The share that a spray removes, from 0 to 1, or the amount by which the growth parameter rises.
+    at : int
+        The generation of the treatment.
+    every : int, default 0
+        The generations between sprays, or 0 for a single one. Fertiliser is applied only once.
+    level : float, optional
+        The density that counts as cleared. By default it is 0 under demographic noise, and otherwise about a thousandth
+        of the consumer's usual density.
+    runs : int, default 1000
         The number of runs. Each is made twice under the same draws: treated, and untreated.
+    parameters : mapping of str to float, optional
+        The values that differ from the model's defaults, by name. Noise is among them, as in ``{"env-noise": 0.1}``.
+    start : sequence of float, optional
+        One value for each state. By default it is the model's own start.
+    seed : int, default 0
+        The seed of the noise. The same seed gives the same draws.
 
     Returns
     -------
     TreatmentSuccess
+        The shares `treated` and `untreated`, with their standard errors.
+
+    Raises
+    ------
+    InputError
+        If a name or a value cannot be used, if the treatment does not come before the end of the run, or if the
+        consumer may be negative and so is no density.
+
+    See Also
+    --------
+    treated_orbit : Return the first of the treated runs in full.
+
+    Notes
+    -----
+    This is a Monte Carlo estimate, so halving its standard error takes four times the runs. That error covers the
+    noise alone, and not any doubt about the model or its parameters. Without noise, each share is 0 or 1.
 
     Examples
     --------
-    >>> noisy = {"r": 2.45, "a": 0.98, "env-noise": 0.01}
-    >>> found = treatment_success("ricker", 100, treatment="spray", dose=0.7, at=0, parameters=noisy, start=(0.6, 1))
-    >>> found.treated, found.untreated, found.level, found.judged
-    (1.0, 0.0, 0.001, (51, 100))
+    >>> from herbivory.models import treatment_success
+    >>> noisy = {"parameters": {"r": 2.45, "a": 0.98, "env-noise": 0.01}, "start": (0.6, 1)}
+    >>> found = treatment_success("ricker", 100, treatment="spray", dose=0.7, at=0, **noisy)
+    >>> found.treated, found.untreated
+    (1.0, 0.0)
     """
     setting = make_setting(model, parameters, start, seed)
     if setting.model.signed_states[setting.model.consumer]:
@@ -209,4 +275,5 @@ def _cleared_runs(
 
 
 def _first_judged(treatment: Treatment, generations: int) -> int:
+    """Return the first generation in the second half of the time that follows the treatment."""
     return (treatment.at + generations) // 2 + 1
