@@ -116,6 +116,7 @@ def test_every_curve_carries_its_multiplier(model):
     assert curves
     for curve in curves:
         assert curve.complete
+        assert len(curve.points) > 1
         for point, state in zip(curve.points[1::7], curve.states[1::7], strict=True):
             values = defaults(model) | dict(zip(model.axes, point, strict=True))
             image = np.array(reference.step(model.id, state, values), float)

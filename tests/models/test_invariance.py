@@ -43,7 +43,7 @@ def test_writing_it_differently_changes_nothing(name, way):
     assert theirs.lyapunov == pytest.approx(ours.lyapunov, abs=1e-6 if ours.period else 0.03)
 
     ours, theirs = (equilibria(each, parameters=values) for each in models)
-    assert len(ours) == len(theirs)
+    assert len(ours) == len(theirs) > 0
     for point in theirs:
         state = np.divide(point.state[:: -1 if reverse else 1], unit)
         assert [same.kind for same in ours if same.state == pytest.approx(state, rel=1e-6)] == [point.kind]
@@ -60,25 +60,25 @@ def test_writing_it_differently_changes_nothing(name, way):
 
 def test_the_analyses_agree(name):
     values, states = somewhere(name), model(name).states
-    fate = classify(model(name), parameters=values)
-    kind = fate.regime, fate.period, fate.lost
+    result = classify(model(name), parameters=values)
+    kind = result.regime, result.period, result.lost
     for point in equilibria(model(name), parameters=values):
         if point.stable:
             lost = tuple(
                 state for state, x in zip(states, point.state, strict=True) if x == 0 and not model(name).signed
             )
-            assert fate.regime in ("steady", "cycle", "loop", "chaos")
-            assert len(fate.lost) <= len(lost)
-            assert fate.bistable or fate.lost == lost
+            assert result.regime in ("steady", "cycle", "loop", "chaos")
+            assert len(result.lost) <= len(lost)
+            assert result.bistable or result.lost == lost
 
     found = [(each.regime, each.period, each.lost) for each in attractors(model(name), size=12, parameters=values)]
     settled = [each for each in found if each[0] not in ("undecided", "unbounded", "negative")]
-    assert kind in found or fate.bistable
-    assert all(len(lost) >= len(fate.lost) and (fate.bistable or lost == fate.lost) for _, _, lost in settled)
+    assert kind in found or result.bistable
+    assert all(len(lost) >= len(result.lost) and (result.bistable or lost == result.lost) for _, _, lost in settled)
 
     if len(around(name)) == 2:
         axes = [(key, *sorted([values[key], 0.999 * values[key]])) for key, _, _ in around(name)]
         cell = region_map(model(name), *axes, 2, parameters=values).sel({key: values[key] for key, _, _ in axes})
         lost = tuple(state for bit, state in enumerate(states) if cell.lost.item() >> bit & 1)
         assert (REGIMES[cell.regime.item()], cell.period.item() or None, lost) == kind
-        assert cell.bistable == fate.bistable
+        assert cell.bistable == result.bistable

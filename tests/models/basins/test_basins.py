@@ -40,5 +40,6 @@ def test_basins_match_plain_iteration_even_far_from_the_attractor():
 
 def test_slots_follow_the_attractors_and_not_their_order():
     before, after = (attractors("ricker", size=16, parameters={"r": r, "a": 0.98}) for r in (2.45, 2.46))
+    assert {one.lost for one in before} == {(), LOST}
     slots = match_attractors(dict(enumerate(before)), after[::-1])
     assert [slots[n].lost for n in range(2)] == [one.lost for one in before]

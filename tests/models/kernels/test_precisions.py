@@ -62,7 +62,7 @@ def test_chaos_on_a_line_does_not_fall_into_a_false_cycle():
 
 
 def test_a_deep_zoom_is_sharper_than_single_precision():
-    """The logistic map's 3-cycle is born at 1 + sqrt(8). Before that, orbits linger by its ghost, and then leave."""
+    """The logistic map's 3-cycle is born at 1 + sqrt(8). Before that, orbits linger where it will be, and leave."""
     line, born = read_model('format = 2\n[equations]\nx = "r*x*(1 - x)"\n[parameters]\nr = 3.9'), 1 + math.sqrt(8)
     cells = region_map(line, ("r", born - 1e-7, born + 1e-7), ("season", 1, 2), (20, 2), generations=120_000)
     assert ((cells.period == 3) == (cells.r > born)).all()
@@ -108,3 +108,4 @@ def test_rounding_makes_no_cycle_of_a_point_that_is_about_to_flip():
     """At r = 2 the logistic plant still tends to its equilibrium, though ever more slowly."""
     cells = region_map("logistic", ("r", 2, 2.1), ("a", 0.5, 4), (2, 96), start=get_model("logistic").start)
     assert not (cells.period.sel(r=2) == 2).any()
+    assert (cells.period.sel(r=2.1) == 2).any(), "Past the flip, the true 2-cycle is found."

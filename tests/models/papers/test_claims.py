@@ -33,6 +33,7 @@ def test_verdicts(capsys):
     findings = json.loads(capsys.readouterr().out)
     expected = {claim.text: "holds" for claim in list_claims()}
     expected |= {claim_with(words).text: verdict for words, verdict in EXCEPTIONS.items()}
+    assert len(findings) == len(expected), "Two claims with one text would hide each other."
     assert {finding["claim"]: finding["verdict"] for finding in findings} == expected
     assert all(finding["note"] for finding in findings if finding["verdict"] != "holds")
 

@@ -120,7 +120,8 @@ def test_the_interval_is_measured_without_noise(r, a, within):
     for t in range(100_000):
         grown = x * math.exp(r * (1 - x))
         x, y = grown * math.exp(-a * y), -grown * math.expm1(-a * y)
-        times += [t] * (armed and y > 0.5 and t > 20_000)
+        if armed and y > 0.5 and t > 20_000:
+            times.append(t)
         armed = y < 0.1 or (armed and y <= 0.5)
     plain = (times[-1] - times[0]) / (len(times) - 1)
     cell = region_map("ricker", ("r", r, r + 1), ("a", a, a + 1), size=2).isel(r=0, a=0)

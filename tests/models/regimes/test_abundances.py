@@ -107,6 +107,8 @@ def test_a_cell_has_the_same_abundances_alone_and_among_others():
     cells = Cells.of(make_setting("ricker"), {"r": np.linspace(1, 3.4, 200)})
     results = classify_cells(cells, STANDARD)
     together = abundances(cells, results, 3000)
+    # NaN would equal NaN below.
+    assert np.isfinite(together.mean).mean() > 0.9
     for cell in np.arange(0, 200, 9)[:, np.newaxis]:
         for name, values in vars(abundances(cells.take(cell), results.take(cell), 3000)).items():
             np.testing.assert_array_equal(values, getattr(together, name)[:, cell])

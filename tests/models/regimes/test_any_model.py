@@ -13,26 +13,26 @@ from herbivory.models import classify, orbit
     [("allee", 87.851687, True), ("mate-finding", 170.362821, True), ("closed-population", 480.049031, False)],
 )
 def test_steady_coexistence_in_large_numbers(name, lowest, bistable):
-    fate = classify(model(name))
-    assert (fate.regime, fate.lost, fate.bistable) == ("steady", (), bistable)
-    assert 10**fate.lowest_log10 == pytest.approx(lowest, abs=1e-6)
+    result = classify(model(name))
+    assert (result.regime, result.lost, result.bistable) == ("steady", (), bistable)
+    assert 10**result.lowest_log10 == pytest.approx(lowest, abs=1e-6)
 
 
 def test_equal_competitors_do_not_stay_on_their_diagonal():
-    fate = classify(model("competition"), parameters={"a": 1.1, "b": 1.1, "r": 2.2, "s": 2.2})
-    assert (fate.regime, fate.period, len(fate.lost), fate.bistable) == ("cycle", 2, 1, True)
+    result = classify(model("competition"), parameters={"a": 1.1, "b": 1.1, "r": 2.2, "s": 2.2})
+    assert (result.regime, result.period, len(result.lost), result.bistable) == ("cycle", 2, 1, True)
 
 
 def test_either_founder_can_win():
-    fate = classify(model("founder-control"), parameters={"c12": 0.03, "c21": 0.03})
-    assert (fate.regime, len(fate.lost), fate.bistable) == ("steady", 1, True)
+    result = classify(model("founder-control"), parameters={"c12": 0.03, "c21": 0.03})
+    assert (result.regime, len(result.lost), result.bistable) == ("steady", 1, True)
 
 
 @pytest.mark.parametrize("start", [None, (300, 0)])
 def test_a_synchronous_cycle_loses_nothing(start):
-    fate = classify(model("two-ages"), start=start)
-    assert (fate.regime, fate.period, fate.lost) == ("cycle", 2, ())
-    assert fate.lyapunov == pytest.approx((-0.235002, -0.458145), abs=1e-6)
+    result = classify(model("two-ages"), start=start)
+    assert (result.regime, result.period, result.lost) == ("cycle", 2, ())
+    assert result.lyapunov == pytest.approx((-0.235002, -0.458145), abs=1e-6)
 
 
 @pytest.mark.parametrize(
@@ -48,8 +48,8 @@ def test_invasion_rate(name, values, rate):
 
 
 def test_further_starts_are_tried_under_seasons():
-    fate = classify("lotka-volterra", parameters={"r": 1.72, "b": 1.99, "forcing": 0.05})
-    assert (fate.regime, fate.period) == ("cycle", 8)
+    result = classify("lotka-volterra", parameters={"r": 1.72, "b": 1.99, "forcing": 0.05})
+    assert (result.regime, result.period) == ("cycle", 8)
 
 
 @pytest.mark.parametrize(
@@ -70,9 +70,9 @@ def test_further_starts_are_tried_under_seasons():
     ],
 )
 def test_the_whole_spectrum(name, values, regime, period, exponents, within):
-    fate = classify(model(name), parameters=values)
-    assert (fate.regime, fate.period, fate.lost) == (regime, period, ())
-    assert fate.lyapunov == pytest.approx(exponents, abs=within)
+    result = classify(model(name), parameters=values)
+    assert (result.regime, result.period, result.lost) == (regime, period, ())
+    assert result.lyapunov == pytest.approx(exponents, abs=within)
 
 
 @pytest.mark.parametrize(
@@ -89,8 +89,8 @@ def test_period(name, values, period):
 
 
 def test_a_heteroclinic_cycle_is_neither_loss_nor_coexistence():
-    fate = classify(model("three-competitors"))
-    assert (fate.regime, fate.lost) == ("unbounded", ())
+    result = classify(model("three-competitors"))
+    assert (result.regime, result.lost) == ("unbounded", ())
 
 
 def test_a_lag_looks_back_to_the_start():

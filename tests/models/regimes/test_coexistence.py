@@ -34,7 +34,8 @@ def test_mirror_images_are_two_attractors_until_they_merge():
 
 def test_a_cell_is_counted_alike_alone_and_among_others():
     values = np.linspace(2.25, 2.7, 7)
-    assert counts(MODELS[cubic], {"r": values}) == [counts(MODELS[cubic], {"r": [r]})[0] for r in values]
+    alone = [counts(MODELS[cubic], {"r": [r]})[0] for r in values]
+    assert counts(MODELS[cubic], {"r": values}) == alone == [2, 2, 2, 2, 2, 1, 1]
 
 
 def test_phases_bands_and_places_on_a_loop_are_one_attractor():
@@ -157,7 +158,8 @@ def test_counts_agree_with_plain_code(step, varied, starts):
     assert len(set(expected)) > 1
     assert [classify(MODELS[step], parameters=values).attractor_count for values in settings] == expected
     # A map has fewer starts, so it may miss a small basin, but it must invent none.
-    assert (np.array(counts(MODELS[step], varied)) <= expected).all()
+    on_map = np.array(counts(MODELS[step], varied))
+    assert ((on_map >= 1) & (on_map <= expected)).all()
 
 
 @pytest.mark.slow
