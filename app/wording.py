@@ -23,6 +23,10 @@ WITHOUT_INDIVIDUALS = "Drawn without whole individuals, which have no long run."
 """The caveat of a plot that shows `Setting.for_long_run()` in place of the setting."""
 NO_REPEAT = "These equations have none, since they change with the time t and do not repeat."
 """Follows a sentence that ends in "the long run"."""
+_LEAST_PLAIN_LOG10 = -4
+"""A density with a lower log10 is written with an exponent."""
+_LEAST_DOUBLE_LOG10 = -307
+"""Below this log10, a double starts to lose digits."""
 
 
 def bifurcation_name(model: "Model", kind: str, period: int, lost: Collection[str]) -> str:
@@ -40,7 +44,8 @@ def bifurcation_name(model: "Model", kind: str, period: int, lost: Collection[st
     if lost:
         return f"{name} (no {listed(list(lost), 'or')})"
     signed = dict(zip(model.states, model.signed_states, strict=True))
-    if len([name for name in kept if not signed[name]]) > 1:
+    kept_densities = [state for state in kept if not signed[state]]
+    if len(kept_densities) > 1:
         return f"{name} (coexistence)"
     return name
 
@@ -51,13 +56,14 @@ def time_dependence(setting: "Setting") -> str:
 
 
 def name_of_point(model: "Model", point: "Bifurcation") -> str:
+    """Name a bifurcation point. The densities that are zero there count as lost."""
     states = zip(model.states, point.state, model.signed_states, strict=True)
     lost = [name for name, value, signed in states if value == 0 and not signed]
     return bifurcation_name(model, point.kind, point.period, lost)
 
 
 def label(parameter: "Parameter") -> str:
-    """Words, and then the symbol as the equations show it."""
+    """Return a parameter's meaning in words, followed by its symbol as the equations show it."""
     # A hyphenated name is in no model's equations, and would only repeat the words.
     if "-" in parameter.name:
         return parameter.meaning
@@ -66,43 +72,56 @@ def label(parameter: "Parameter") -> str:
 
 
 def numbers(values: Sequence[float], digits: int = 4) -> str:
+    """Write numbers to so many significant digits, with commas between them."""
     return ", ".join(f"{value:.{digits}g}" for value in values)
 
 
 def multipliers(values: Sequence[complex], digits: int = 3) -> str:
-    """A complex pair is written once."""
-    shown = (
-        f"{round(value.real, 12) + 0:.{digits}g}" + f" ± {value.imag:.{digits}g}i" * (value.imag > 0)
-        for value in values
-        if not value.imag < 0
-    )
-    return ", ".join(shown).replace("nan", "undefined")
+    """Write a list of multipliers. A complex pair is written once, with ±."""
+    written = []
+    for value in values:
+        if value.imag < 0:
+            continue
+        text = f"{_rounded(value.real, 12):.{digits}g}"
+        if value.imag > 0:
+            text += f" ± {value.imag:.{digits}g}i"
+        written.append(text)
+    return ", ".join(written).replace("nan", "undefined")
+
+
+def _rounded(value: float, decimals: int) -> float:
+    """Round a number. Adding 0 turns a negative zero, which would be written as -0, into a plain one."""
+    return round(value, decimals) + 0
 
 
 def exact(value: float) -> str:
-    """The shortest text that reads back as the same number."""
+    """Return the shortest text that reads back as the same number."""
     return repr(float(value)).removesuffix(".0")
 
 
 def rate(value: float) -> str:
-    return f"{round(value, 4) + 0:g}".replace("inf", "infinity")
+    """Write a growth rate or a Lyapunov exponent, to four decimals."""
+    return f"{_rounded(value, 4):g}".replace("inf", "infinity")
 
 
 def density(log10: float) -> str:
-    if log10 > -4:
+    """Write a density briefly, given its log10. It may be far too small for a double."""
+    if log10 > _LEAST_PLAIN_LOG10:
         return f"{10**log10:.3g}"
-    return f"{10 ** (log10 % 1):.1f}e{math.floor(log10)}" if math.isfinite(log10) else "0"
+    if not math.isfinite(log10):
+        return "0"
+    return f"{10 ** (log10 % 1):.1f}e{math.floor(log10)}"
 
 
 def in_full(value: float, log10: float) -> str:
-    """The density in full, even where a double would round it to zero."""
-    if not -math.inf < log10 < -307:
+    """Write a density with all its digits, even where a double would round it to zero."""
+    if not -math.inf < log10 < _LEAST_DOUBLE_LOG10:
         return repr(value)
     return f"{10 ** (log10 % 1):.10g}e{math.floor(log10)}"
 
 
 def abundances(model: "Model", result: "Classification") -> dict[str, str]:
-    """Each state's mean and range on the attractor, by the state's name. There are none without an attractor."""
+    """Write each state's mean and range on the attractor, by the state's name. Without an attractor there are none."""
     if result.mean is None or result.minimum is None or result.maximum is None:
         return {}
     shown = {}
@@ -113,7 +132,7 @@ def abundances(model: "Model", result: "Classification") -> dict[str, str]:
 
 
 def figures(result: "Classification") -> dict[str, str]:
-    """The measurements that apply, by name."""
+    """Write those measurements of a classification that apply, by name."""
     shown = {}
     if exponents := [rate(value) for value in result.lyapunov if value is not None]:
         shown["Lyapunov exponents"] = ", ".join(exponents)

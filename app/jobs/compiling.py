@@ -8,22 +8,22 @@ from herbivory.models.work import NEVER_CANCELLED, CancellationToken
 MOST_TYPED = 500
 """Machine code cannot be unloaded, so this bounds the memory that typed models take."""
 
-_typed = 0
+_typed_count = 0
 
 
 def prepare(model: Model, cancellation: CancellationToken = NEVER_CANCELLED) -> None:
     """Compile a model, unless that has been done. A typed one is first tried in a process of its own."""
-    global _typed
+    global _typed_count
     if is_compiled(model):
         return
     if model.text:
-        if _typed >= MOST_TYPED:
+        if _typed_count >= MOST_TYPED:
             raise InputError(
                 f"This server has compiled its limit of {MOST_TYPED} typed models. Ask its host to restart it."
             )
         try_model(model, cancellation=cancellation)
         cancellation.raise_if_cancelled()
-        _typed += 1
+        _typed_count += 1
     compile_model(model)
 
 

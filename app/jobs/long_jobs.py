@@ -11,7 +11,7 @@ from herbivory.models.work import CancellationToken, give_way
 
 Result = TypeVar("Result")
 Work = Callable[[CancellationToken, Callable[[Result], None]], Result]
-"""It is given a way to report rough results as it goes."""
+"""A job's function. It is given a cancellation token, and a function by which to report rough results."""
 
 AT_ONCE = 2
 """Each job can use every core, so more would only slow them all. With one, a long job would keep everyone waiting."""
@@ -51,7 +51,8 @@ class LongJobs(Generic[Result]):
             job.watchers += 1
             if key is not None:
                 self._shared[key] = job
-            for old in [each for each in self._shared.values() if not each.watchers][:-_KEPT]:
+            unwatched = [each for each in self._shared.values() if not each.watchers]
+            for old in unwatched[:-_KEPT]:
                 del self._shared[old.key]
             return job
 

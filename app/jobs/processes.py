@@ -29,6 +29,8 @@ class ProcessEnded(Exception):
 
 @dataclass(frozen=True)
 class RemoteJob:
+    """A job that has been sent to a process, with the future that will hold its pickled answer."""
+
     number: int
     answer: Future[bytes]
 
@@ -78,10 +80,12 @@ class JobProcess:
         return job
 
     def cancel(self, job: RemoteJob) -> None:
+        """Set a job's cancellation token. The job still answers, usually with `Cancelled`."""
         with self._sending:
             self._send(job.number, None)
 
     def kill(self) -> None:
+        """End the process at once."""
         self._process.kill()
 
     def _send(self, number: int, request: bytes | None) -> None:
@@ -90,6 +94,7 @@ class JobProcess:
             self._pipe.send((number, request))
 
     def _read_answers(self) -> None:
+        """Hand each answer to its job until the process ends, and then fail the jobs that are left."""
         with suppress(EOFError, OSError):
             self._pipe.recv()
             self.ready = True
@@ -110,7 +115,10 @@ class JobProcess:
 
 @contextmanager
 def _ctrl_c_blocked() -> Iterator[None]:
-    """Ctrl+C reaches a new process too, and it cannot ignore that until it has imported us. It inherits this mask."""
+    """Block SIGINT in this thread, so that a process which is started meanwhile inherits the block.
+
+    Ctrl+C reaches a new process too, which cannot choose to ignore it until it has imported this module.
+    """
     if sys.platform == "win32":
         yield
     else:
@@ -124,12 +132,15 @@ def _ctrl_c_blocked() -> Iterator[None]:
 
 
 def _serve(pipe: Any, warm_up: Callable[[], None], switch_interval: float) -> None:
-    """Run in the new process. Each message is a job's number, with its request or else with None to cancel it."""
+    """Run jobs in the new process until the pipe closes.
+
+    Each message is a job's number, with its request, or else with None to cancel it.
+    """
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     sys.setswitchinterval(switch_interval)
     threading.Thread(target=_end_with_the_server, daemon=True).start()
     warm_up()
-    # Only now, since until it is ready the server does its work.
+    # The warm-up keeps full priority, since the server must do this process's work until it is ready.
     give_way()
     keep_releasing_memory()
     sending = threading.Lock()
@@ -167,6 +178,7 @@ def _answer(request: bytes, cancellation: CancellationToken) -> bytes:
 
 
 def _end_with_the_server() -> None:
+    """Wait for the parent process to end, and then end this one."""
     if server := multiprocessing.parent_process():
         server.join()
         os._exit(0)

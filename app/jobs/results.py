@@ -6,17 +6,25 @@ from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from typing import Any, TypeVar, cast
 
-from herbivory.app.jobs.worker import worker
+from herbivory.app.jobs.worker import CHECK_INTERVAL, worker
 from herbivory.models.work import CancellationToken
 
 Result = TypeVar("Result")
 
+_SHARED_BYTES = 64_000_000
+"""The memory that the server gives to shared results."""
+_ENTRY_BYTES = 2000
+"""An allowance for each result's key and bookkeeping, so that tiny results cannot pile up without limit."""
+_OBJECT_BYTES = 60
+"""The rough size of a small Python object."""
+
 
 class Results:
-    """The least recently used go first, once all of them pass `limit` bytes."""
+    """A cache of results. Once they take more than `limit` bytes, the least recently used are dropped."""
 
     def __init__(self, limit: int) -> None:
-        self.limit, self.size = limit, 0
+        self.limit = limit
+        self.size = 0
         self._kept: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
         self._running: dict[Hashable, threading.Event] = {}
         self._lock = threading.Lock()
@@ -29,10 +37,11 @@ class Results:
         quick: bool = False,
         here: bool = False,
     ) -> Result:
-        """`compute(*arguments, cancellation)`. If another thread is at it, wait; if that one gives up, take over.
+        """Return `compute(*arguments, cancellation)`, from the cache if it is there.
 
-        Unless it must be done `here`, everything involved must be fit to send to another process. There, what is
-        `quick` never waits behind what is not.
+        If another thread is computing it, wait for that thread, and take over if it gives up. Unless the work must be
+        done `here`, the function, its arguments and its result must be fit to send to another process. There, a job
+        that is `quick` never waits behind one that is not.
         """
         key = compute, arguments
         while True:
@@ -43,12 +52,10 @@ class Results:
                 if (running := self._running.get(key)) is None:
                     self._running[key] = threading.Event()
                     break
-            while not running.wait(0.1):
+            while not running.wait(CHECK_INTERVAL):
                 cancellation.raise_if_cancelled()
         try:
-            result: Result = (
-                compute(*arguments, cancellation) if here else worker.run(compute, arguments, cancellation, quick)
-            )
+            result = compute(*arguments, cancellation) if here else worker.run(compute, arguments, cancellation, quick)
             self._keep(key, result)
             return result
         finally:
@@ -56,20 +63,22 @@ class Results:
                 self._running.pop(key).set()
 
     def _keep(self, key: Hashable, result: object) -> None:
-        size = _weight(result) + 2000
+        size = _size_of(result) + _ENTRY_BYTES
         with self._lock:
             self._kept[key] = result, size
             self.size += size
             while self.size > self.limit:
-                self.size -= self._kept.popitem(last=False)[1][1]
+                _, (_, dropped_size) = self._kept.popitem(last=False)
+                self.size -= dropped_size
 
 
-def _weight(value: Any) -> int:
+def _size_of(value: Any) -> int:
+    """Estimate the bytes that a result takes."""
     if dataclasses.is_dataclass(value):
-        return _weight(list(vars(value).values()))
+        return _size_of(list(vars(value).values()))
     if isinstance(value, list | tuple):
-        return sum(map(_weight, value)) + 60
-    return int(getattr(value, "nbytes", 60))
+        return sum(map(_size_of, value)) + _OBJECT_BYTES
+    return int(getattr(value, "nbytes", _OBJECT_BYTES))
 
 
-shared = Results(64_000_000)
+shared = Results(_SHARED_BYTES)

@@ -18,14 +18,14 @@ from herbivory.models.work import CancellationToken
 CROWD = 6
 """The number of visitors at which they start. Each takes some 400 MB, which a few visitors do not need."""
 MOST_RESTARTS = 5
-"""Of one worker in an hour. One that ends more often would only go on ending, and each start takes seconds."""
+"""The most restarts of a worker in an hour. One that ends more often would go on ending, and a start takes seconds."""
 _HOUR = 3600.0
 _HEAD_START = 0.5
 """Seconds for which a job has its worker to itself. Most end in that time, and so leave a core to the sliders."""
-_CHECK_INTERVAL = 0.1
+CHECK_INTERVAL = 0.1
 """Seconds between the checks for cancellation of a thread that waits."""
 _ATTEMPTS = 2
-"""A job may have been running beside the one that ended its worker. If it happens twice, it was probably the cause."""
+"""How often a job is tried. Another job may have ended its worker once, but after twice it is the likely cause."""
 
 log = logging.getLogger("herbivory")
 
@@ -49,6 +49,7 @@ class Worker:
 
     @property
     def starting(self) -> bool:
+        """Whether a process has been started, and is not yet ready for jobs."""
         process = self._process
         return process is not None and not process.ready
 
@@ -81,6 +82,7 @@ class Worker:
         )
 
     def _ready_process(self, cancellation: CancellationToken) -> JobProcess | None:
+        """Return the process once it is ready, or None if it is the first and still starting, or there is none."""
         while not self._stopped:
             process = self._process
             if process is not None and process.ready:
@@ -89,7 +91,7 @@ class Worker:
             if process is None or is_first_start:
                 return None
             cancellation.raise_if_cancelled()
-            time.sleep(_CHECK_INTERVAL)
+            time.sleep(CHECK_INTERVAL)
         raise Cancelled
 
     def _run_in(
@@ -100,7 +102,7 @@ class Worker:
         cancellation: CancellationToken,
     ) -> Any:
         # A job waits here and not in the process, so that it can leave at once if it is cancelled.
-        while not self._turn.acquire(timeout=_CHECK_INTERVAL):
+        while not self._turn.acquire(timeout=CHECK_INTERVAL):
             cancellation.raise_if_cancelled()
         try:
             cancellation.raise_if_cancelled()
@@ -112,6 +114,7 @@ class Worker:
         return job.result()
 
     def _replace(self) -> None:
+        """Start a process in place of one that has ended, unless that has happened too often."""
         with self._replacing:
             if self._stopped:
                 return
@@ -132,8 +135,8 @@ class Worker:
 
 def _wait_for(job: RemoteJob, process: JobProcess, cancellation: CancellationToken, seconds: float) -> None:
     """Wait until a job has ended or the time is up, and pass on its cancellation."""
-    latest = time.monotonic() + seconds
-    while not wait([job.answer], _CHECK_INTERVAL).done and time.monotonic() < latest:
+    deadline = time.monotonic() + seconds
+    while not wait([job.answer], CHECK_INTERVAL).done and time.monotonic() < deadline:
         if cancellation.is_cancelled():
             process.cancel(job)
 
@@ -147,14 +150,17 @@ class Workers:
 
     @property
     def starting(self) -> bool:
+        """Whether either worker is not yet ready for jobs."""
         return any(each.starting for each in self._by_quickness.values())
 
     def start(self, warm_up: Callable[[], None]) -> None:
+        """Start both workers, unless they have been started or stopped before."""
         if self._may_start:
             self._may_start = False
             self._by_quickness = {quick: Worker(warm_up) for quick in (True, False)}
 
     def stop(self) -> None:
+        """End both workers for good."""
         self._may_start = False
         for each in self._by_quickness.values():
             each.stop()
