@@ -15,7 +15,7 @@ from herbivory.models.risks import BAND_QUANTILES
 from herbivory.models.work import CancellationToken
 
 RUNS = 200
-"""Enough to leave five runs beyond each edge."""
+"""The runs behind a band. So many leave five beyond each edge."""
 QUANTILES = BAND_QUANTILES[0], BAND_QUANTILES[-1]
 MOST_GENERATIONS = 5000
 """A longer ensemble would take seconds, and hundreds of megabytes."""
@@ -31,7 +31,7 @@ class BandRequest:
     """All that a band depends on."""
 
     setting: Setting
-    """With the start of the page's run."""
+    """The scene's setting, with the start of the page's run."""
     generations: int
     log: bool
 
@@ -42,6 +42,10 @@ class BandRequest:
             return None
         setting = replace(scene.setting, start=tuple(orbit.densities[0].tolist()))
         return cls(setting, min(scene.generations, MOST_GENERATIONS), scene.scale == "log")
+
+    def is_comparable_with(self, other: "BandRequest") -> bool:
+        """Say whether the two bands are of one model and on one scale."""
+        return self.setting.model is other.setting.model and self.log == other.log
 
     def compute(self, cancellation: CancellationToken) -> Band:
         """Run the ensemble, unless another visitor has."""
@@ -54,28 +58,29 @@ class Bands:
     def __init__(self, state: State, redraw: Callable[[], None]) -> None:
         self._redraw = redraw
         self._work = state.background(self._show)
-        self.wanted: BandRequest | None = None
+        self.requested: BandRequest | None = None
         self.newest: Band | None = None
-        """The last to have come for this model and scale, which may be that of an earlier setting."""
+        """The last band to have come for this model and scale, which may be that of an earlier setting."""
         self._answered: BandRequest | None = None
 
     @property
     def current(self) -> Band | None:
-        """The band that is wanted, once it has come."""
-        return self.newest if self._answered == self.wanted else None
+        """The band that was last requested, once it has come."""
+        return self.newest if self._answered == self.requested else None
 
     def follow(self, run: Run) -> None:
         """Ask for the band of this run, and give up any other."""
-        before, request = self.wanted, BandRequest.of(run.scene, run.orbit)
+        before = self.requested
+        request = BandRequest.of(run.scene, run.orbit)
         if request == before:
             return
-        self.wanted = request
+        self.requested = request
         self._work.discard()
-        if not (request and before and request.setting.model is before.setting.model and request.log == before.log):
+        if request is None or before is None or not request.is_comparable_with(before):
             self.newest = self._answered = None
         if request is not None and self.current is None:
             self._work.request(request.compute, sketch=False)
 
     def _show(self, band: Band) -> None:
-        self.newest, self._answered = band, self.wanted
+        self.newest, self._answered = band, self.requested
         self._redraw()

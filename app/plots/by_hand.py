@@ -29,10 +29,10 @@ from herbivory.models.fitting import (
 )
 from herbivory.models.work import CancellationToken
 
-_PARTICLES = 256, 4096
-"""In each filter: while a slider moves, and once it rests."""
+_SKETCH_PARTICLES, _FINAL_PARTICLES = 256, 4096
+"""The particles in each filter while a slider moves, and once it rests."""
 _PREDICTING_FILTERS, _PREDICTING_PARTICLES = 32, 128
-"""Enough for a median that holds still to the eye."""
+"""These are enough for a median that holds still to the eye."""
 _SHORT_SERIES = 200
 """Generations. A longer series takes too long to follow a drag, so it waits for the slider to rest."""
 _ROUGH = 0.5
@@ -43,21 +43,30 @@ _GENEROUS_SPREAD = 1
 
 @dataclass(frozen=True)
 class _Measured:
+    """The likelihood at one setting, or the reason that there is none."""
+
     form: object
+    """All that decides which compiled filter is used."""
     likelihood: Likelihood | None = None
     obstacle: str = ""
     """Why there is no likelihood."""
     is_quick: bool = False
+    """Whether the series is short enough for its likelihood to follow a drag."""
     predictions: Predictions | None = None
     guess: str = ""
     """A link to values from which fitting by hand can begin."""
 
 
 class ByHand:
-    """It hands the one-step predictions at the sliders to `draw`, or None while they would say nothing new."""
+    """Measures and reports the log-likelihood at the sliders' setting.
+
+    It hands the one-step predictions at that setting to `draw`, or None while they would say nothing new.
+    """
 
     def __init__(self, state: State, plot_data: PlotData, draw: Callable[[Predictions | None], None]) -> None:
-        self._state, self._plot_data, self._draw = state, plot_data, draw
+        self._state = state
+        self._plot_data = plot_data
+        self._draw = draw
         self._measures = state.background(self._show)
         self._asked: object = None
         self._subject: object = None
@@ -76,7 +85,8 @@ class ByHand:
             # Each form of the filter is compiled when it is first used, which must not hold up the quick threads.
             form = subject, scene.setting.noise.kinds
             is_quick = self._last is not None and self._last.is_quick and self._last.form == form
-            stages = (partial(_measure, scene, counts, form, particles) for particles in _PARTICLES)
+            measure = partial(_measure, scene, counts, form)
+            stages = partial(measure, _SKETCH_PARTICLES), partial(measure, _FINAL_PARTICLES)
             self._measures.request(*stages, sketch=is_quick)
         self._asked = asked
         self._write()
@@ -86,19 +96,22 @@ class ByHand:
         self._write()
 
     def _write(self) -> None:
-        scene, progress, last = self._state.shown, self._state.fit, self._last
+        scene, progress = self._state.shown, self._state.fit
+        last = self._last
         found = progress.result if progress else None
         has_moved = found is not None and not _is_at_estimate(scene, found)
-        self._draw(last.predictions if last and (has_moved or not scene.has_fit) else None)
+        differs_from_fit = has_moved or not scene.has_fit
+        self._draw(last.predictions if last and differs_from_fit else None)
         if not self._state.counts_of(scene):
             self._plot_data.write("by-hand", "")
             return
-        html = f'{markup.inline("Log-likelihood at the sliders")}: <b class="loglik">{_value(last)}</b>'
+        html = f'{markup.inline("Log-likelihood at the sliders")}: <b class="loglik">{_loglik_words(last)}</b>'
         if found:
             html += f" (best&nbsp;{signed(found.loglik)})"
         remarks = []
-        # A fit that failed has said the same.
-        if last and last.obstacle and not (progress and for_the_page(progress.failure, scene.model) == last.obstacle):
+        # A fit that failed may have said the same already.
+        failure = for_the_page(progress.failure, scene.model) if progress and progress.failure else ""
+        if last and last.obstacle and last.obstacle != failure:
             remarks.append(markup.inline(last.obstacle))
         if has_moved:
             remarks.append(markup.link("Back to the estimate", links.edit({fits.FIT_KEY: "go"})))
@@ -108,14 +121,15 @@ class ByHand:
 
 
 def _is_at_estimate(scene: Scene, found: Fit) -> bool:
-    return all(fits.value_of(scene, name) == best for name, best in slider_values(scene.model, found.estimates).items())
+    estimates = slider_values(scene.model, found.estimates)
+    return all(fits.value_of(scene, name) == estimate for name, estimate in estimates.items())
 
 
 def _is_rough(measured: _Measured) -> bool:
     return measured.likelihood is not None and measured.likelihood.standard_error > _ROUGH
 
 
-def _value(measured: _Measured | None) -> str:
+def _loglik_words(measured: _Measured | None) -> str:
     if measured is None:
         return "…"
     if measured.likelihood is None:
@@ -128,13 +142,14 @@ def _value(measured: _Measured | None) -> str:
 def _measure(
     scene: Scene, counts: Sequence[Series], form: object, particles: int, cancellation: CancellationToken
 ) -> _Measured:
+    """Estimate the likelihood of the counts at the scene's own values, and predict each count from the earlier ones."""
     values = {**scene.setting.stated_values, **scene.fitting.count_values}
     try:
         problem = make_problem(scene.model, counts, **scene.fit_question.arguments(counts, values))
         check_has_density(problem)
         is_quick = len(problem.observations.counts) <= _SHORT_SERIES
         guess = _guess(problem)
-        found = measure_likelihood(problem, particles if is_quick else _PARTICLES[0], cancellation)
+        found = measure_likelihood(problem, particles if is_quick else _SKETCH_PARTICLES, cancellation)
     except InputError as error:
         return _Measured(form, obstacle=for_the_page(str(error), scene.model))
     predictions = None
@@ -146,7 +161,7 @@ def _measure(
 
 
 def _guess(problem: Problem) -> str:
-    """Link to good and bad years, a wide error, and the scale that puts the counts at their state's usual size."""
+    """Return a link to strong environmental noise, a wide error, and a scale that suits the state's usual size."""
     entries: dict[str, object] = {"env-noise": _GENEROUS_SPREAD, NOISE_KIND.key: "environmental"}
     for prior in make_priors(problem, fits.count_names(problem)):
         is_scale = prior.name.startswith(COUNT_SCALE.name)

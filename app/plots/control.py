@@ -26,8 +26,18 @@ from herbivory.models.regimes import verdict
 from herbivory.models.work import CancellationToken
 
 GENERATIONS_AFTER = 100
+"""The generations for which a run goes on after the treatment."""
 RUNS = 1000
-"""Under noise. The standard error of a share is then at most 1.6%."""
+"""The runs by which a treatment is judged under noise. The standard error of a share is then at most 1.6%."""
+_GENERATIONS_BEFORE = 30
+"""The most generations before the treatment that the time series shows."""
+_HEADROOM = 1.2
+"""The plane is so many times as large as the runs, so that the basins around them can be seen."""
+_TOP_OF_SHARES = 1.02
+_RANGE_OF_SHARES = -0.04, 1.04
+"""An axis of shares reaches a little past its ends, so that no dot is cut in half."""
+_RELIABLE = 0.99
+"""Where a smaller share of the doses above the least one work too, the visitor is told."""
 _EXAMPLE = {"format": links.FORMAT, "tab": "control", "model": "ricker", "r": 2.45, "a": 0.98}
 _PLANE = Overlay(
     "treatment",
@@ -52,6 +62,8 @@ _TIMING = Overlay(
 
 @dataclass(frozen=True)
 class _Trial:
+    """A treated and an untreated run from one start, and what came of the treatment, in words."""
+
     scene: Scene
     untreated: Floats
     treated: Floats
@@ -60,21 +72,24 @@ class _Trial:
 
 @dataclass(frozen=True)
 class _Scan:
+    """How the treatment fares in each of the next generations."""
+
     scene: Scene
     found: pests.Thresholds | list[pests.TreatmentSuccess] | None
     """The least doses, or under noise how often the scene's own dose works."""
 
 
 class Control:
+    """Draws the Control tab's three plots, and writes its findings."""
+
     def __init__(self, state: State, plot_data: PlotData) -> None:
         self._state, self._plot_data = state, plot_data
-        self._plane, self._series, self._timing = map(plot_data.plot, (_PLANE, _SERIES, _TIMING))
+        self._plane = plot_data.plot(_PLANE)
+        self._series = plot_data.plot(_SERIES)
+        self._timing = plot_data.plot(_TIMING)
         self._basins = basins.BasinLayer(state, self._plane, control.BASINS)
         state.derive(
-            lambda scene: (scene.setting, treatment_of(scene), scene.phase_axes, scene.lesson, self._plane.size),
-            [lambda scene, cancellation: [_trial(each, cancellation) for each in (scene, *state.compared)]],
-            self._show,
-            (control.BASINS, control.EXPERIMENT, control.TRIAL),
+            self._trial_content, [self._run_trials], self._show, (control.BASINS, control.EXPERIMENT, control.TRIAL)
         )
         state.on("shown", self._withhold_outcome, [control.EXPERIMENT])
         state.derive(
@@ -82,13 +97,22 @@ class Control:
             [_scan],
             self._show_scan,
             (control.EXPERIMENT, control.TIMING),
-            stale=self._searching,
+            stale=self._show_searching,
             sketch=False,
         )
         self._plane.on_resize.append(state.refresh)
-        self._searching()
+        self._show_searching()
+
+    def _trial_content(self, scene: Scene) -> object:
+        """Return all that the two runs and their plots depend on."""
+        return scene.setting, treatment_of(scene), scene.phase_axes, scene.lesson, self._plane.size
+
+    def _run_trials(self, scene: Scene, cancellation: CancellationToken) -> list[_Trial]:
+        """Run the scene's trial, and then those that a lesson compares it with."""
+        return [_trial(each, cancellation) for each in (scene, *self._state.compared)]
 
     def _scan_content(self, scene: Scene) -> object:
+        """Return all that the scan depends on, or None while it must not be shown."""
         if self._withheld(scene):
             return None
         if counts_runs(scene):
@@ -101,32 +125,48 @@ class Control:
             self._plot_data.write("outcome", markup.prose(markup.WITHHELD))
 
     def _withheld(self, scene: Scene) -> bool:
-        """The least dose answers every question on this setting, the lesson's next one too."""
+        """Say whether to hide the least dose. It answers every question on this setting, the lesson's next one too."""
+        if scene.asking:
+            return True
         coming = self._state.site.library.next_question(scene)
-        return scene.asking or bool(coming and coming.choices["tab"] == "control" and coming.setting == scene.setting)
+        return coming is not None and coming.choices["tab"] == "control" and coming.setting == scene.setting
 
     def _show(self, trials: list[_Trial]) -> None:
-        trial, scene = trials[0], trials[0].scene
-        model, treatment, plane = scene.model, treatment_of(scene), Plane.of(scene)
-        runs = [run for each in trials for run in (each.untreated, each.treated)]
-        self._plane.frame(box := frame_of(1.2 * np.vstack([plane.project(run) for run in runs])))
-        self._plane.label(*plane.labels)
+        """Draw the first trial, in frames that hold them all."""
+        trial = trials[0]
+        model = trial.scene.model
+        framed = [run for each in trials for run in (each.untreated, each.treated)]
         self._colour_as(palette.species_colours(model)[model.consumer])
+        self._draw_plane(trial, framed)
+        self._draw_series(trial, framed)
+        outcome = markup.WITHHELD if self._state.shown.asking else trial.outcome
+        self._plot_data.write("outcome", markup.prose(outcome))
+
+    def _draw_plane(self, trial: _Trial, framed: list[Floats]) -> None:
+        plot, scene = self._plane, trial.scene
+        treatment, plane = treatment_of(scene), Plane.of(scene)
+        box = frame_of(_HEADROOM * np.vstack([plane.project(run) for run in framed]))
+        plot.frame(box)
+        plot.label(*plane.labels)
         # After fertilising, it is the new basins that decide.
-        treated = replace(scene, setting=pests.treated_setting(scene.setting, treatment))
-        self._basins.follow(treated, None if scene.asking else box, np.nan_to_num(trial.treated[treatment.at]))
-        times, paths = np.arange(len(trial.treated), dtype=float), []
-        for name, run in ("untreated", trial.untreated), ("treated", trial.treated):
-            paths.append(plane.project(run))
-            x, y = paths[-1][treatment.at * (name == "treated") :].T
-            self._plane.set(name, x=x, y=y)
-            self._series.set(name, x=times, y=run[:, model.consumer])
-        self._plane.set_lines("push", [[path[treatment.at] for path in paths]])
-        heights = extent(np.vstack(runs)[:, model.consumer])
-        self._series.frame((max(treatment.at - 30, 0), times[-1], *heights))
-        self._series.set("when", x=[treatment.at] * 2, y=heights)
-        self._series.label("generation", model.states[model.consumer])
-        self._plot_data.write("outcome", markup.prose(markup.WITHHELD if self._state.shown.asking else trial.outcome))
+        treated_scene = replace(scene, setting=pests.treated_setting(scene.setting, treatment))
+        self._basins.follow(treated_scene, None if scene.asking else box, np.nan_to_num(trial.treated[treatment.at]))
+        untreated = plane.project(trial.untreated)
+        treated = plane.project(trial.treated)[treatment.at :]
+        plot.set("untreated", x=untreated[:, 0], y=untreated[:, 1])
+        plot.set("treated", x=treated[:, 0], y=treated[:, 1])
+        plot.set_lines("push", [[untreated[treatment.at], treated[0]]])
+
+    def _draw_series(self, trial: _Trial, framed: list[Floats]) -> None:
+        plot, model = self._series, trial.scene.model
+        treated_at = treatment_of(trial.scene).at
+        times = np.arange(len(trial.treated), dtype=float)
+        plot.set("untreated", x=times, y=trial.untreated[:, model.consumer])
+        plot.set("treated", x=times, y=trial.treated[:, model.consumer])
+        heights = extent(np.vstack(framed)[:, model.consumer])
+        plot.frame((max(treated_at - _GENERATIONS_BEFORE, 0), times[-1], *heights))
+        plot.set("when", x=[treated_at, treated_at], y=heights)
+        plot.label("generation", model.states[model.consumer])
 
     def _colour_as(self, pest: str) -> None:
         """Draw what is treated in the pest's own colour."""
@@ -140,7 +180,8 @@ class Control:
                 legend.Symbol("upright line", palette.MARKER, "the treatment"),
             )
 
-    def _searching(self) -> None:
+    def _show_searching(self) -> None:
+        """Take down the last scan, and say that the next is under way."""
         scene = self._state.shown
         treatment = treatment_of(scene)
         if counts_runs(scene):
@@ -155,13 +196,15 @@ class Control:
             self._plot_data.write("least", markup.prose(words, "figures"))
             self._timing.explain(words)
         self._timing.set_legend()
-        self._timing.frame((treatment.at - 0.5, treatment.at + TIMES_TRIED, 0, 1.02))
+        self._timing.frame((treatment.at - 0.5, treatment.at + TIMES_TRIED, 0, _TOP_OF_SHARES))
         self._timing.label("generation of treatment", height)
 
     def _show_success(self, scene: Scene, by_time: list[pests.TreatmentSuccess]) -> None:
-        plot, times = self._timing, treatment_of(scene).at + np.arange(TIMES_TRIED)
+        """Draw the share of noisy runs that the scene's dose clears, for each time of treatment."""
+        plot = self._timing
+        times = treatment_of(scene).at + np.arange(TIMES_TRIED)
         plot.explain("")
-        plot.frame((*plot.box[:2], -0.04, 1.04))
+        plot.frame((*plot.box[:2], *_RANGE_OF_SHARES))
         plot.set("doses", x=times, y=[found.treated for found in by_time])
         bars = [
             [(time, found.treated - found.treated_error), (time, found.treated + found.treated_error)]
@@ -183,27 +226,35 @@ class Control:
     def _show_scan(self, scan: _Scan) -> None:
         if isinstance(scan.found, list):
             self._show_success(scan.scene, scan.found)
-            return
-        treatment, plot = treatment_of(scan.scene), self._timing
-        doses = scan.found.doses if scan.found else np.full(TIMES_TRIED, np.nan)
-        hopeless = bool(np.isnan(doses).all())
+        else:
+            self._show_least_doses(scan.scene, scan.found)
+
+    def _show_least_doses(self, scene: Scene, found: pests.Thresholds | None) -> None:
+        """Draw the least dose that works at each time of treatment, or say why there is none."""
+        treatment, plot = treatment_of(scene), self._timing
+        doses = found.doses if found else np.full(TIMES_TRIED, np.nan)
+        none_works = bool(np.isnan(doses).all())
         plot.set("doses", x=treatment.at + np.arange(TIMES_TRIED), y=doses)
-        plot.frame((*plot.box[:3], 1.02 if treatment.kind == "spray" else round_up(doses)))
-        if _pest_is_signed(scan.scene):
+        top = _TOP_OF_SHARES if treatment.kind == "spray" else round_up(doses)
+        plot.frame((*plot.box[:3], top))
+        if pest_is_signed(scene):
             plot.explain("There is no density to clear.")
-        elif not repeats(scan.scene.setting):
+        elif not repeats(scene.setting):
             plot.explain(f"The least dose is judged by the long run. {NO_REPEAT}")
-        elif hopeless:
+        elif none_works:
             plot.explain(f"No single treatment works, in any of these {TIMES_TRIED} generations.")
         else:
             plot.explain("")
-        words = "Where there is no dot, nothing works." if np.isnan(doses).any() else "The least that clears it."
-        if hopeless:
+
+        html = markup.prose(_least_dose_words(scene, found), "mark")
+        if none_works:
             plot.set_legend()
+            html += f"<p>{markup.link('See a case where it works', links.edit(_EXAMPLE))}</p>"
+        elif np.isnan(doses).any():
+            plot.set_legend(legend.Note("Where there is no dot, nothing works."))
         else:
-            plot.set_legend(legend.Note(words))
-        example = f"<p>{markup.link('See a case where it works', links.edit(_EXAMPLE))}</p>"
-        self._plot_data.write("least", markup.prose(_least(scan.scene, scan.found), "mark") + example * hopeless)
+            plot.set_legend(legend.Note("The least that clears it."))
+        self._plot_data.write("least", html)
 
 
 def treatment_of(scene: Scene) -> pests.Treatment:
@@ -225,10 +276,11 @@ def started(scene: Scene) -> Setting:
 
 def counts_runs(scene: Scene) -> bool:
     """Say whether the tab judges the treatment by many noisy runs."""
-    return scene.setting.noise.is_on and not _pest_is_signed(scene)
+    return scene.setting.noise.is_on and not pest_is_signed(scene)
 
 
-def _pest_is_signed(scene: Scene) -> bool:
+def pest_is_signed(scene: Scene) -> bool:
+    """Say whether the pest's state may be negative, and so is no density."""
     return scene.model.signed_states[scene.model.consumer]
 
 
@@ -244,60 +296,68 @@ def success_of(scene: Scene, cancellation: CancellationToken) -> list[pests.Trea
 
 
 def _trial(scene: Scene, cancellation: CancellationToken) -> _Trial:
-    setting, treatment, model = started(scene), treatment_of(scene), scene.model
+    """Run the scene's setting with its treatment and without, and describe the outcome."""
+    setting, treatment = started(scene), treatment_of(scene)
+    model = scene.model
     treated = pests.run_treated(setting, treatment, treatment.at + GENERATIONS_AFTER)
     untreated = run_orbit(setting, treatment.at + GENERATIONS_AFTER)
     # Under noise or a trend, one run has no verdict to give, so it is only described.
     if treatment.every or setting.noise.is_on or not repeats(setting):
-        plain, sprayed = (_peak(scene, run) for run in (untreated, treated))
+        untreated_peak, treated_peak = _peak(scene, untreated), _peak(scene, treated)
         pest = subject_of(model, model.consumer)
         when = f"In the last {GENERATIONS_AFTER // 2} generations"
         if setting.noise.is_on:
             when += " of the run shown"
-        outcome = f"{when}, {pest.does('peaks')} at {sprayed}, against {plain} untreated."
+        outcome = f"{when}, {pest.does('peaks')} at {treated_peak}, against {untreated_peak} untreated."
     else:
-        classification = pests.classify_treated(setting, treatment, cancellation)
-        outcome = "After the treatment: " + verdict(
-            model,
-            classification.regime,
-            classification.period,
-            classification.lost,
-            False,
-            classification.outbreak_interval,
-        )
+        after = pests.classify_treated(setting, treatment, cancellation)
+        sentence = verdict(model, after.regime, after.period, after.lost, False, after.outbreak_interval)
+        outcome = f"After the treatment: {sentence}"
     return _Trial(scene, untreated.densities, treated.densities, outcome)
 
 
 def _peak(scene: Scene, run: Orbit) -> str:
-    values = run.densities if _pest_is_signed(scene) else run.log10
+    """Write the pest's highest value in the later half of the generations after the treatment."""
+    values = run.densities if pest_is_signed(scene) else run.log10
     peak = float(values[-GENERATIONS_AFTER // 2 :, scene.model.consumer].max())
     if np.isnan(peak):
         return "no finite value"
-    return f"{peak:.3g}" if _pest_is_signed(scene) else density(peak)
+    return f"{peak:.3g}" if pest_is_signed(scene) else density(peak)
 
 
 def _scan(scene: Scene, cancellation: CancellationToken) -> _Scan:
+    """Try the treatment in each of the next generations."""
     treatment = treatment_of(scene)
     if counts_runs(scene):
         return _Scan(scene, success_of(scene, cancellation))
-    if scene.setting.values["forcing"] > 0 or _pest_is_signed(scene) or not repeats(scene.setting):
+    if scene.setting.values["forcing"] > 0 or pest_is_signed(scene) or not repeats(scene.setting):
         return _Scan(scene, None)
     times = range(treatment.at, treatment.at + TIMES_TRIED)
     return _Scan(scene, shared(least_doses, started(scene), treatment.kind, times, cancellation=cancellation))
 
 
-def _least(scene: Scene, found: pests.Thresholds | None) -> str:
-    model, treatment = scene.model, treatment_of(scene)
-    pest, name = subject_of(model, model.consumer), symbol_of(pests.growth_parameter(model))
+def _least_dose_words(scene: Scene, found: pests.Thresholds | None) -> str:
+    """Give the least dose that works in the scene's own generation, or say why there is none."""
+    model = scene.model
+    pest = subject_of(model, model.consumer)
     if model.signed:
         return "The states of this model are not densities, so none can be cleared."
-    if _pest_is_signed(scene):
+    if pest_is_signed(scene):
         return f"The values of {pest} are not densities, so they cannot be cleared."
     if not repeats(scene.setting):
         return "Add noise to see how often a treatment works within a given time."
     if found is None:
         return f"Nothing clears {pest}, since the seasons keep bringing {pest.pronoun} back."
-    dose, spraying = found.doses[0], treatment.kind == "spray"
+    return _dose_words(scene, found)
+
+
+def _dose_words(scene: Scene, found: pests.Thresholds) -> str:
+    """Describe what the search found for the scene's own generation."""
+    model, treatment = scene.model, treatment_of(scene)
+    pest = subject_of(model, model.consumer)
+    name = symbol_of(pests.growth_parameter(model))
+    dose = found.doses[0]
+    spraying = treatment.kind == "spray"
     if np.isnan(dose):
         tried = "single spray that leaves survivors" if spraying else f"rise in {name} of up to {found.largest:.3g}"
         return f"No {tried} clears {pest} in generation {treatment.at}."
@@ -308,7 +368,10 @@ def _least(scene: Scene, found: pests.Thresholds | None) -> str:
         least = f"spray that clears {pest} kills {(100 * Decimal(exact(dose))).normalize():f}%"
     else:
         least = f"rise in {name} that clears {pest} is {exact(dose)}"
-    mixed = f" Only {found.reliability[0]:.0%} of larger doses work too." * bool(found.reliability[0] < 0.99)
-    other = subject_of(model, 1 - model.consumer) if len(model.states) == 2 else "another species"
-    ruin = f" It kills {other} as well." * bool(found.ruinous[0])
-    return f"The smallest {least}.{mixed}{ruin}"
+    words = f"The smallest {least}."
+    if found.reliability[0] < _RELIABLE:
+        words += f" Only {found.reliability[0]:.0%} of larger doses work too."
+    if found.ruinous[0]:
+        other = subject_of(model, 1 - model.consumer) if len(model.states) == 2 else "another species"
+        words += f" It kills {other} as well."
+    return words

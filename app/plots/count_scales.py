@@ -10,8 +10,13 @@ from herbivory.app.plots.ticks import Ticks
 from herbivory.models.arrays import Floats
 
 _MARGIN = 0.2
-"""Above and below the counts, as a share of their range: room for most of a prediction's band."""
+"""The room above and below the counts, as a share of their range. It holds most of a prediction's band."""
 _LEAST_MARGIN = 0.05
+"""This is added to the margin, so that counts which are all equal still have a range."""
+_MARGIN_ABOVE_BAND, _MARGIN_BELOW_ZERO = 1 / 4, 1 / 3
+"""The shares of the margin that are kept above a band and below the zeros, beyond which nothing is drawn."""
+_TICK_OVERHANG = 1 / 4
+"""A tick may lie below the least count by this share of the gap to the zeros, and still clear their label."""
 _HIGHEST_BAND = 100
 """The frame holds a band up to this many times the greatest count."""
 _ZERO_GAP, _LEAST_ZERO_GAP = 0.16, 0.3
@@ -20,6 +25,8 @@ _ZERO_GAP, _LEAST_ZERO_GAP = 0.16, 0.3
 
 @dataclass(frozen=True)
 class CountScale:
+    """The vertical axis of a plot of counts. `low` and `high` are its ends, in log10 if it `is_log`."""
+
     low: float
     high: float
     is_log: bool = True
@@ -35,29 +42,31 @@ class CountScale:
         if (counts < 0).any() or not counts.any():
             margin = _MARGIN * np.ptp(counts) + _LEAST_MARGIN
             return cls(counts.min() - margin, counts.max() + margin, is_log=False)
-        least, most = (
-            np.log10(counts[counts > 0].min()),
-            np.log10(np.clip(reaching, counts.max(), _HIGHEST_BAND * counts.max())),
-        )
+        least = np.log10(counts[counts > 0].min())
+        most = np.log10(np.clip(reaching, counts.max(), _HIGHEST_BAND * counts.max()))
         margin = _MARGIN * (most - least) + _LEAST_MARGIN
-        high = most + (margin / 4 if reaching else margin)
+        high = most + (_MARGIN_ABOVE_BAND * margin if reaching else margin)
         if (counts > 0).all():
             return cls(least - margin, high, least=least)
-        if not (counts % 1).any():
+        if (counts % 1 == 0).all():
             # A prediction can be any whole number, and none may be taken for a zero.
             least = 0.0
         zero = least - max(_ZERO_GAP * (most - least), _LEAST_ZERO_GAP)
-        return cls(zero - margin / 3, high, zero=zero, least=least)
+        return cls(zero - _MARGIN_BELOW_ZERO * margin, high, zero=zero, least=least)
 
     def heights(self, values: ArrayLike) -> Floats:
-        """Return where values are drawn. One that is far outside the frame is brought nearer, but not into it."""
+        """Return the heights at which these values are drawn."""
         values = np.asarray(values, float)
         if self.is_log:
             with np.errstate(divide="ignore"):
                 values = np.log10(values)
+        return self.clipped(values)
+
+    def clipped(self, heights: Floats) -> Floats:
+        """Bring heights that are far outside the frame nearer, but not into it. None goes below the row of zeros."""
         reach = self.high - self.low
         lowest = self.low - reach if self.zero is None else self.zero
-        return np.asarray(np.clip(values, lowest, self.high + reach))
+        return np.asarray(np.clip(heights, lowest, self.high + reach))
 
     def frame(self, plot: Plot, first: float, last: float) -> None:
         """Set a plot's ranges and ticks, for these times."""
@@ -70,5 +79,5 @@ class CountScale:
         """Put a tick for the zeros, if there are any, in the place of those near them."""
         if self.zero is None:
             return ticks
-        clear = self.least - (self.least - self.zero) / 4
-        return [(self.zero, "0"), *(tick for tick in ticks if tick[0] >= clear)]
+        lowest_tick = self.least - _TICK_OVERHANG * (self.least - self.zero)
+        return [(self.zero, "0"), *((height, label) for height, label in ticks if height >= lowest_tick)]

@@ -1,6 +1,7 @@
 """Rank the places at which each curve of the map could be named."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,62 +22,74 @@ _CURVE_WEIGHT = 3.0
 _WIDEST_TO_CURVE = 4.5
 """A name that is more than so many times as long as its curve would not be seen to belong to it."""
 _SHORTEST_CURVE = 30
-"""In pixels. A name would hide a shorter one."""
+"""The length, in pixels, of the shortest curve that is named. A name would hide a shorter one."""
 _FAINT = 0.6
+"""The opacity of a faint curve's name."""
 
 
-def name_curves(curves: Sequence[tuple[str, str, Floats]], box: Box) -> list[Label]:
+class Line(NamedTuple):
+    """A curve of the map, or a piece of one."""
+
+    style: str
+    """The element that draws it."""
+    name: str
+    points: Floats
+
+
+def name_curves(curves: Sequence[Line], box: Box) -> list[Label]:
     """Return a label for each curve that is long enough, with its clearest places first.
 
     Parameters
     ----------
     curves
-        The style, the name and the points of each, most important first.
+        The curves, most important first.
     box
         The ranges of the map.
 
     Examples
     --------
-    >>> (label,) = name_curves([("flip", "flip", np.array([[2.0, 0.0], [2.0, 1.0]]))], (0, 4, 0, 1))
+    >>> (label,) = name_curves([Line("flip", "flip", np.array([[2.0, 0.0], [2.0, 1.0]]))], (0, 4, 0, 1))
     >>> label.text, label.places[0].x, round(label.places[0].y, 1)
     ('flip', 2.0, 0.5)
     """
     low, high = np.array(box[0::2]), np.array(box[1::2])
     scale = _TYPICAL_SIZE / (high - low)
-    traced = [evenly((points - low) * scale) for _, _, points in curves]
+    traced = [evenly((curve.points - low) * scale) for curve in curves]
     labels = []
     for n, (style, name, _) in enumerate(curves):
         pixels = traced[n]
         length = np.ptp(pixels, axis=0).max()
         if length < _SHORTEST_CURVE:
             continue
+        # The point at infinity gives a curve that is alone something to be far from.
         others = np.vstack([np.full((1, 2), np.inf), *traced[:n], *traced[n + 1 :]])
         distances = np.abs(pixels[:, np.newaxis] - others)
         widest = np.full(len(pixels), min(_WIDEST_TO_CURVE * length, _TYPICAL_SIZE[0]))
         if _is_lesser(style, name):
             widest = np.minimum(widest, _width_between_curves(distances))
         order = _best_first(pixels, distances, name)
-        points, shares = pixels[order] / scale + low, widest[order] / _TYPICAL_SIZE[0]
-        places = [
-            Place(x, y, widest=share) for (x, y), share in zip(points.tolist(), shares.round(3).tolist(), strict=True)
-        ]
+        points = pixels[order] / scale + low
+        shares = (widest[order] / _TYPICAL_SIZE[0]).round(3)
+        places = [Place(x, y, widest=share) for (x, y), share in zip(points.tolist(), shares.tolist(), strict=True)]
         labels.append(Label(name, _FAINT if style == "faint" else 1.0, tuple(places)))
     return labels
 
 
 def evenly(points: Floats) -> Floats:
     """Return points at equal distances along a line."""
-    length = np.append(0, np.cumsum(np.linalg.norm(np.diff(points, axis=0), axis=1)))
-    return np.column_stack([np.interp(np.linspace(0, length[-1], _SAMPLES), length, column) for column in points.T])
+    steps = np.linalg.norm(np.diff(points, axis=0), axis=1)
+    distances = np.append(0, np.cumsum(steps))
+    even_distances = np.linspace(0, distances[-1], _SAMPLES)
+    return np.column_stack([np.interp(even_distances, distances, column) for column in points.T])
 
 
 def _is_lesser(style: str, name: str) -> bool:
-    """Whether the curve changes no attractor, or only a cycle of one species alone."""
+    """Say whether the curve changes no attractor, or only a cycle of one species alone."""
     return style == "faint" or (name[0].isdigit() and name.endswith("alone)"))
 
 
 def _width_between_curves(distances: Floats) -> Floats:
-    """For each point, the widest label that would not cover another curve."""
+    """Return, for each point, the width of the widest label that would not cover another curve."""
     level = distances[..., 1] < _HALF_LINE
     nearest = np.where(level, distances[..., 0], np.inf).min(axis=1)
     return np.asarray(2 * nearest)

@@ -22,6 +22,14 @@ from herbivory.models.fitting import Fit, Predictions
 from herbivory.models.work import CancellationToken
 
 _MOST_POINTS = 3000
+"""The counts that are drawn. More would only merge into a block."""
+_LONGEST_NAME = 60
+"""The characters of a series' name that fit a legend or a table."""
+_GAP_STEPS = 1.5
+"""The line is broken between counts that are more than so many usual steps apart, since one is missing there."""
+_EMPTY_LAGS = 10.0
+"""The length of the axis of lags, where the counts have no autocorrelation."""
+_CORRELATION_RANGE = -1.05, 1.05
 _DETAILS_OF_A_FIT = {
     "hidden": fit_plots.draw_hidden,
     "residuals": fit_plots.draw_residuals,
@@ -38,9 +46,12 @@ class _Comparison:
     counts: Rhythm
     model: Rhythm | None
     overlay: tuple[Floats, Floats]
+    """The times and the log10 densities of the model's run, scaled and shifted to lie over the counts."""
 
 
 class Data:
+    """Draws the counts and the chosen detail, and writes the fit's report."""
+
     def __init__(self, state: State, plot_data: PlotData) -> None:
         self._state, self._plot_data = state, plot_data
         self._series, self._details = plot_data.plot(fit_plots.SERIES), plot_data.plot(fit_plots.DETAILS)
@@ -56,9 +67,11 @@ class Data:
         state.derive(self._content, [self._compare], self._receive, cards_drawn_by(self))
 
     def _current(self, scene: Scene) -> Series | None:
+        """Return the scene's first series of counts, or None if it names an upload that is not here."""
         return next(iter(self._state.counts_of(scene)), None)
 
     def _content(self, scene: Scene) -> tuple[object, ...] | None:
+        """Return all that the comparison with the long run depends on."""
         series = self._current(scene)
         if series is None:
             return None
@@ -96,13 +109,14 @@ class Data:
             self._draw_series(series, found, long_run)
         if self._is_new("by hand", self._drawn["series"], self._by_hand):
             self._draw_by_hand()
-        if self._is_new(
-            "details", series, scene.detail, compared if scene.detail == "lags" else (found, scene.has_fit)
-        ):
+        source_of_details = compared if scene.detail == "lags" else (found, scene.has_fit)
+        if self._is_new("details", series, scene.detail, source_of_details):
             self._draw_details(series, found, compared)
 
-    def _is_new(self, plot: str, *sources: object) -> bool:
-        before, self._drawn[plot] = self._drawn.get(plot), sources
+    def _is_new(self, name: str, *sources: object) -> bool:
+        """Record what a plot or a text is made from, and say whether that has changed."""
+        before = self._drawn.get(name)
+        self._drawn[name] = sources
         return sources != before
 
     def _write(self, scene: Scene, series: Series | None, compared: _Comparison | None) -> None:
@@ -130,7 +144,8 @@ class Data:
     def _draw_by_hand(self) -> None:
         plot, predictions = self._series, self._by_hand
         if predictions and self._scale:
-            plot.set("by-hand", x=predictions.times, y=self._scale.heights(predictions.predicted[1, :, 0]))
+            _, medians, _ = predictions.predicted[..., 0]
+            plot.set("by-hand", x=predictions.times, y=self._scale.heights(medians))
             words = "at the sliders" if self._state.shown.has_fit else "one-step prediction at the sliders"
             plot.set_legend(legend.Symbol("dashes", palette.INK, words), section="by-hand")
         else:
@@ -138,25 +153,28 @@ class Data:
             plot.set_legend(section="by-hand")
 
     def _draw_counts(self, series: Series, compared: _Comparison | None) -> CountScale:
-        plot, times, values = self._series, series.times[:_MOST_POINTS], series.values[:_MOST_POINTS]
+        """Draw the counts without a fit, and the model's long run over them. Return the scale that they are on."""
+        plot = self._series
+        times, values = series.times[:_MOST_POINTS], series.values[:_MOST_POINTS]
         scale = CountScale.of(values)
         step = float(np.median(np.diff(times))) if times.size > 1 else 1.0
         scale.frame(plot, times[0] - step / 2, times[-1] + step / 2)
         plot.label(series.unit, "value, taken as a logarithm" if (values < 0).any() else "count")
-        heights, is_zero = scale.heights(values), (values == 0) & scale.is_log
+        heights = scale.heights(values)
+        is_zero = (values == 0) & scale.is_log
         plot.set("dots-0", x=times[~is_zero], y=heights[~is_zero])
         plot.style("dots-0", fill_color=palette.ATTRACTOR, line_color=palette.ATTRACTOR)
         plot.set("zeros", x=times[is_zero], y=heights[is_zero])
-        gaps = 1 + np.flatnonzero(np.diff(times) > 1.5 * step)
+        gaps = 1 + np.flatnonzero(np.diff(times) > _GAP_STEPS * step)
         plot.set_lines("line", np.split(np.column_stack([times, heights]), gaps))
 
-        entries: list[legend.Entry] = [legend.Symbol("dot", palette.ATTRACTOR, series.name[:60])]
+        entries: list[legend.Entry] = [legend.Symbol("dot", palette.ATTRACTOR, series.name[:_LONGEST_NAME])]
         if is_zero.any():
             entries.append(legend.Symbol("ring", palette.ATTRACTOR, "zero"))
         if compared and compared.model:
-            scene, (model_times, logs) = compared.scene, compared.overlay
-            reach = scale.high - scale.low
-            plot.set("model", x=model_times, y=np.clip(logs, scale.zero or scale.low - reach, scale.high + reach))
+            scene = compared.scene
+            model_times, logs = compared.overlay
+            plot.set("model", x=model_times, y=scale.clipped(logs))
             plot.style("model", line_color=_colour(scene))
             words = f"the model's {scene.model.nouns[scene.compared_state]}, scaled and shifted"
             entries.append(legend.Symbol("line", _colour(scene), words))
@@ -186,16 +204,17 @@ class Data:
             plot.explain(f"The {data.DETAIL.words[scene.detail]} come {when}.")
 
     def _draw_lags(self, compared: _Comparison) -> None:
-        plot, scene, series = self._details, compared.scene, compared.series
-        reach = float(compared.counts.lags[-1]) if compared.counts.lags.size else 10.0
-        plot.frame((0, reach, -1.05, 1.05))
+        plot = self._details
+        scene, series = compared.scene, compared.series
+        reach = float(compared.counts.lags[-1]) if compared.counts.lags.size else _EMPTY_LAGS
+        plot.frame((0, reach, *_CORRELATION_RANGE))
         plot.label(f"lag, in {series.unit}s", "correlation")
         plot.set("zero", x=[0, reach], y=[0, 0])
         plot.set("counts", x=compared.counts.lags, y=compared.counts.autocorrelation)
         if compared.model:
             plot.set("model", x=_generation(scene) * compared.model.lags, y=compared.model.autocorrelation)
         plot.style("model", line_color=_colour(scene))
-        counted = legend.Symbol("line", palette.ATTRACTOR, series.name[:60])
+        counted = legend.Symbol("line", palette.ATTRACTOR, series.name[:_LONGEST_NAME])
         plot.set_legend(counted, legend.Symbol("line", _colour(scene), "the model"), *_left_out(scene))
 
 
@@ -208,21 +227,26 @@ def _colour(scene: Scene) -> str:
 
 
 def _left_out(scene: Scene) -> list[legend.Entry]:
+    """Return the note that says which of the scene's noise the model is drawn without, if any."""
     if words := scene.noise_left_out:
         return [legend.Note(f"The model is drawn without {words}.")]
     return [] if scene.setting.noise.has_long_run else [legend.Note(WITHOUT_INDIVIDUALS)]
 
 
 def _rhythms(compared: _Comparison) -> str:
-    scene, series, generation = compared.scene, compared.series, _generation(compared.scene)
+    """Write the table of the period and the amplitude, for the counts and for the model."""
+    scene, series = compared.scene, compared.series
     name = scene.choices["series"]
-    title = f"Uploaded: {series.name[:60]}" if name == "upload" else TITLES[name].partition(",")[0]
-    absent = capitalised(subject_of(scene.model, scene.compared_state).does("has no lasting rhythm to measure here."))
-    rows = [
-        [escape(title), *_cells(compared.counts)],
-        ["model", *(_cells(compared.model) if compared.model else [escape(absent), ""])],
-    ]
-    taken = f"One generation is taken to be {generation:g} {series.unit if generation == 1 else series.unit + 's'}."
+    title = f"Uploaded: {series.name[:_LONGEST_NAME]}" if name == "upload" else TITLES[name].partition(",")[0]
+    if compared.model:
+        model_cells = _cells(compared.model)
+    else:
+        species = subject_of(scene.model, scene.compared_state)
+        model_cells = [escape(capitalised(species.does("has no lasting rhythm to measure here."))), ""]
+    rows = [[escape(title), *_cells(compared.counts)], ["model", *model_cells]]
+    generation = _generation(scene)
+    units = series.unit if generation == 1 else f"{series.unit}s"
+    taken = f"One generation is taken to be {generation:g} {units}."
     return markup.table(["", "dominant period", "amplitude"], rows) + markup.prose(taken, "figures")
 
 

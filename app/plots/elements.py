@@ -3,7 +3,7 @@
 import hashlib
 import json
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cache
@@ -22,42 +22,65 @@ _rendering = threading.Lock()
 
 @dataclass(frozen=True)
 class Element:
+    """One layer of a plot: its kind and its HoloViews options, without any data."""
+
     kind: str
     """The name of a HoloViews element."""
     options: Mapping[str, Any]
     hover: str = ""
+    """The template of its tooltip, if it has one."""
 
 
-def _maker(kind: str, **usual: Any) -> Callable[..., Element]:
-    return lambda hover="", **options: Element(kind, usual | options, hover)
+def points(hover: str = "", **options: Any) -> Element:
+    """Declare a set of markers."""
+    return Element("Points", options, hover)
 
 
-points, curve, area, image = map(_maker, ("Points", "Curve", "Area", "Image"))
-labels = _maker("Labels", text_font_size="11px")
+def curve(hover: str = "", **options: Any) -> Element:
+    """Declare a line."""
+    return Element("Curve", options, hover)
+
+
+def area(hover: str = "", **options: Any) -> Element:
+    """Declare a filled polygon."""
+    return Element("Area", options, hover)
+
+
+def image(hover: str = "", **options: Any) -> Element:
+    """Declare an image, whose values the browser turns into colours."""
+    return Element("Image", options, hover)
+
+
+def labels(hover: str = "", **options: Any) -> Element:
+    """Declare a set of words on the plot."""
+    return Element("Labels", {"text_font_size": "11px", **options}, hover)
 
 
 @dataclass(frozen=True)
 class Rendered:
+    """An overlay as Bokeh has rendered it, still without data."""
+
     item: str
-    """As JSON, for Bokeh's `embed_item`."""
+    """The plot as JSON, for Bokeh's `embed_item`."""
     styles: dict[str, dict[str, Any]]
     """Every property of each element's glyph that bears on its looks."""
     customised: dict[str, list[str]]
-    """Those that are not at Bokeh's defaults. An export must honour them all."""
+    """The properties that are not at Bokeh's defaults. An export must honour them all."""
 
 
 @dataclass(eq=False)
 class Overlay:
-    """Named elements, drawn in order."""
+    """The definition of a plot: its named elements, in the order in which they are drawn."""
 
     name: str
     elements: Mapping[str, Element]
     zoom: bool = False
     glyphs: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
-    """What HoloViews has no option for."""
+    """For each element, the properties of its Bokeh glyph for which HoloViews has no option."""
     figure: Mapping[str, Any] = field(default_factory=dict)
+    """Further properties of the Bokeh figure."""
     moving: tuple[str, ...] = ()
-    """Those that follow a slider over a still picture. They get a canvas of their own, so the rest is not repainted."""
+    """The elements that follow a slider. They get a canvas of their own, so that the rest is not repainted."""
     equal_scales: bool = False
     """Whether a unit must be as long across as it is up. Whatever shows the plot then widens one side of its box."""
     _rendered: Rendered | None = None
@@ -67,6 +90,7 @@ class Overlay:
 
     @property
     def rendered(self) -> Rendered:
+        """The empty plot, which is rendered or loaded on first use."""
         if self._rendered is None:
             with _rendering:
                 self._rendered = self._rendered or _load_or_render(self)
@@ -74,10 +98,14 @@ class Overlay:
 
 
 def _load_or_render(overlay: Overlay) -> Rendered:
-    """Rendering needs HoloViews, whose import is a quarter of the server's start. So the result is kept on disk."""
-    digest = hashlib.sha256(repr([replace(overlay, _rendered=None), _renderer()]).encode()).hexdigest()[:16]
+    """Read an overlay's rendering from disk, or else render it and save it there.
+
+    Rendering needs HoloViews, whose import is a quarter of the server's start.
+    """
+    definition = repr([replace(overlay, _rendered=None), _renderer()])
+    digest = hashlib.sha256(definition.encode()).hexdigest()[:16]
     folder = cache_folder()
-    path = folder and folder / "plots" / f"{overlay.name}-{digest}.json"
+    path = folder / "plots" / f"{overlay.name}-{digest}.json" if folder else None
     if path:
         # The file may be missing, or cut short.
         with suppress(OSError, ValueError):

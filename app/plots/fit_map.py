@@ -18,8 +18,8 @@ from herbivory.models.declarations import middles
 from herbivory.models.fitting import REGION_SHARES, cloud_density
 from herbivory.models.work import CancellationToken
 
-VEIL = {"fit-veil": image()}
-"""It goes under the map's curves, and the rest go over them."""
+MASK = {"fit-veil": image()}
+"""The image that pales the map outside the 95% region. It goes under the map's curves, and `ELEMENTS` go over them."""
 ELEMENTS = {
     "fit-members": points(size=3, color=palette.FIT, line_color="white", line_width=0.5),
     "fit-halo": curve(color="white", line_width=5),
@@ -27,25 +27,29 @@ ELEMENTS = {
     "fit-50": curve(color=palette.FIT, line_width=3.4),
     "fit-best": points(size=11, marker="diamond", color=palette.FIT, line_color="white"),
 }
-_VEIL_CELLS = 300, 200
+_MASK_CELLS = 300, 200
 _OUTSIDE, _INSIDE = "#ffffff70", "#ffffff00"
-"""Light enough for the regimes around the fit to be told apart."""
+"""The mask is light enough for the regimes around the fit to be told apart."""
 _NOTABLE_SHARE = 0.025
-"""As much as a 95% interval leaves out at one end."""
+"""The legend says so if more of the cloud is off the map. A 95% interval leaves out as much at one end."""
 _NO_FREE_AXIS = "The fit estimates neither of these axes."
 
 
 @dataclass(frozen=True)
 class _Regions:
+    """The credible regions of a fit, in the plane of a scene's map."""
+
     scene: Scene
     progress: FitProgress
     lines: list[list[Floats]]
-    """For each of REGION_SHARES."""
+    """The outlines of the region for each of `REGION_SHARES`."""
     inside: Any = None
-    """For each cell of the veil, whether the wider region holds it."""
+    """For each cell of the mask, whether the wider region holds it."""
 
 
 class FitOnMap:
+    """Keeps the map's picture of the fit in step with the state's fit."""
+
     def __init__(self, state: State, plot: Plot) -> None:
         self._state, self._plot = state, plot
         self._regions = state.background(self._show)
@@ -62,11 +66,11 @@ class FitOnMap:
         if (progress, scene.axes) == self._asked:
             return
         self._asked = progress, scene.axes
-        plane = progress and (progress.question, scene.across.name, scene.up.name)
+        plane = (progress.question, scene.across.name, scene.up.name) if progress else None
         if plane != self._plane:
             self._plane = plane
             self._regions.discard()
-            self._plot.clear(*VEIL, *ELEMENTS)
+            self._plot.clear(*MASK, *ELEMENTS)
             self._plot.set_legend(section="fit")
         if progress and any(axis.name in progress.cloud for axis in scene.axes):
             self._regions.request(partial(_regions, scene, progress))
@@ -74,7 +78,8 @@ class FitOnMap:
             self._plot.set_legend(legend.Note(_NO_FREE_AXIS), section="fit")
 
     def _show(self, found: _Regions) -> None:
-        plot, scene, progress = self._plot, found.scene, found.progress
+        plot = self._plot
+        scene, progress = found.scene, found.progress
         inner, outer = found.lines
         plot.set_lines("fit-halo", inner + outer)
         plot.set_lines("fit-50", inner)
@@ -106,25 +111,28 @@ def _share_off_the_map(scene: Scene, progress: FitProgress) -> float:
 
 
 def _on_axes(scene: Scene, values: Any) -> list[Any]:
-    """An axis that is not free has its fixed value."""
+    """Pick the values for the map's two axes. An axis that is not among them has the scene's own value."""
     return [values.get(axis.name, scene.setting.value(axis.name)) for axis in scene.axes]
 
 
 def _regions(scene: Scene, progress: FitProgress, cancellation: CancellationToken) -> _Regions:
+    """Outline the credible regions. If only one axis is free, they are intervals along it."""
     if progress.is_running:
         # The outlines of a cloud that is still too wide would pass for a result.
         return _Regions(scene, progress, [[], []])
     free = [axis.name for axis in scene.axes if axis.name in progress.cloud]
-    density = cloud_density([progress.priors[name] for name in free], np.array([progress.cloud[n] for n in free]))
+    priors = [progress.priors[name] for name in free]
+    density = cloud_density(priors, np.array([progress.cloud[name] for name in free]))
     if len(free) == 1:
-        lines = [
-            [
-                np.column_stack(np.broadcast_arrays(*_on_axes(scene, {free[0]: ends})))
-                for ends in density.intervals(share)
-            ]
-            for share in REGION_SHARES
-        ]
+        lines = [[_segment(scene, free[0], ends) for ends in density.intervals(share)] for share in REGION_SHARES]
         return _Regions(scene, progress, lines)
-    cells = np.meshgrid(*(middles(axis.low, axis.high, n) for axis, n in zip(scene.axes, _VEIL_CELLS, strict=True)))
-    inside = density.at(np.array(cells)) >= density.level(REGION_SHARES[-1])
-    return _Regions(scene, progress, [density.outlines(share) for share in REGION_SHARES], inside.astype(np.uint8))
+    centres = [middles(axis.low, axis.high, count) for axis, count in zip(scene.axes, _MASK_CELLS, strict=True)]
+    inside = density.at(np.array(np.meshgrid(*centres))) >= density.level(REGION_SHARES[-1])
+    outlines = [density.outlines(share) for share in REGION_SHARES]
+    return _Regions(scene, progress, outlines, inside.astype(np.uint8))
+
+
+def _segment(scene: Scene, name: str, ends: Any) -> Floats:
+    """Return an interval of the one free axis as a line, at the other axis's fixed value."""
+    x, y = np.broadcast_arrays(*_on_axes(scene, {name: ends}))
+    return np.column_stack([x, y])

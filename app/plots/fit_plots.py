@@ -45,15 +45,30 @@ DETAILS = Overlay(
     },
 )
 _NORMAL_95 = 1.96
+"""95% of standard normal draws are no farther from 0."""
 _MOST_DECADES = 12
-"""Of the hidden states. A deeper dip would flatten all the rest."""
+"""The greatest range that is shown of the hidden states. A deeper dip would flatten all the rest."""
+_FRAMED_QUANTILES = 0.05, 0.98
+"""The part of the hidden states' bands that the frame holds. Those of the first years can be as wide as the prior."""
+_MARGIN, _FLAT_MARGIN = 0.06, 0.5
+"""The room above and below the hidden states: a share of their range, or this height if they have no range."""
+_OVERSHOOT = 9
+"""A band is clipped so many margins beyond its range, since the browser drops a shape that runs too far off."""
+_RESIDUAL_HEADROOM, _LEAST_RESIDUAL_REACH = 1.1, 1.5 * _NORMAL_95
+"""The axis of residuals reaches past the largest one, and always well past the 95% band."""
+_RISK_RANGE = -0.03, 1.03
+"""The axis of risk reaches a little past its ends, so that a line at 0 or 1 can be seen."""
+_LONGEST_NAME = 30
+"""The characters of a column's name that fit the legend."""
+_FORECAST_SWATCH = "#e3e3e3"
 
 
 def draw_predictions(plot: Plot, found: Fit, unit: str) -> CountScale:
     """Draw the counts, each with the band that the earlier ones predicted for it, and then the forecast."""
     predictions, colours = found.predictions, palette.species_colours(found.model)
     times, counts = predictions.times, predictions.counts
-    past, step = times[: len(counts)], times[1] - times[0]
+    past = times[: len(counts)]
+    step = times[1] - times[0]
     scale = CountScale.of(counts, np.nanmax(predictions.predicted))
     scale.frame(plot, times[0] - step / 2, times[-1])
     plot.label(unit, "count")
@@ -62,17 +77,17 @@ def draw_predictions(plot: Plot, found: Fit, unit: str) -> CountScale:
     for column, state in enumerate(predictions.states):
         colour = _colour_of_column(found, column)
         _draw_band(plot, column, times, scale.heights(predictions.predicted[..., column]), colours[state])
-        _draw_dots(
-            plot, column, past, np.where(counts[:, column] > 0, scale.heights(counts[:, column]), np.nan), colour
-        )
-        entries.append(legend.Symbol("dot", colour, predictions.columns[column][:30]))
+        heights = np.where(counts[:, column] > 0, scale.heights(counts[:, column]), np.nan)
+        _draw_dots(plot, column, past, heights, colour)
+        entries.append(legend.Symbol("dot", colour, predictions.columns[column][:_LONGEST_NAME]))
     zeros = past[(counts == 0).any(axis=1)]
     plot.set("zeros", x=zeros, y=scale.heights(np.zeros(zeros.size)))
     if zeros.size:
         entries.append(legend.Symbol("ring", palette.ATTRACTOR, "zero"))
     line_colour = colours[predictions.states[0]] if len(predictions.states) == 1 else palette.INK
     entries.append(legend.Symbol("line", line_colour, "one-step prediction, with its 95% band"))
-    plot.set_legend(*entries, legend.Swatch("#e3e3e3", f"forecast: {', '.join(_risk_words(found).values())}"))
+    risks = ", ".join(_risk_words(found).values())
+    plot.set_legend(*entries, legend.Swatch(_FORECAST_SWATCH, f"forecast: {risks}"))
     return scale
 
 
@@ -85,30 +100,33 @@ def draw_hidden(plot: Plot, found: Fit, unit: str) -> None:
     if in_logarithms:
         with np.errstate(divide="ignore"):
             bands = np.log10(bands)
-    finite, medians = bands[np.isfinite(bands)], bands[1][np.isfinite(bands[1])]
+    _, medians, _ = bands
+    medians = medians[np.isfinite(medians)]
     if not medians.size:
         plot.explain("Every state is at zero.")
         return
-    # The bands of the first years can be as wide as the prior.
-    low, high = min(medians.min(), np.quantile(finite, 0.05)), max(medians.max(), np.quantile(finite, 0.98))
+    lower, upper = np.quantile(bands[np.isfinite(bands)], _FRAMED_QUANTILES)
+    low, high = min(medians.min(), lower), max(medians.max(), upper)
     if in_logarithms:
         low = max(low, high - _MOST_DECADES)
-    margin = 0.06 * (high - low) or 0.5
+    margin = _MARGIN * (high - low) if high > low else _FLAT_MARGIN
+    bands = np.clip(bands, low - _OVERSHOOT * margin, high + _OVERSHOOT * margin)
     plot.frame((times[0], times[-1], low - margin, high + margin), log_y=in_logarithms)
     plot.label(unit, "density" if in_logarithms else "value")
     entries = []
     for state, colour in enumerate(palette.species_colours(model)):
-        _draw_band(plot, state, times, np.clip(bands[..., state], low - 9 * margin, high + 9 * margin), colour)
+        _draw_band(plot, state, times, bands[..., state], colour)
         counted = "" if state in predictions.states else " (not counted)"
         entries.append(legend.Symbol("line", colour, model.states[state] + counted))
     plot.set_legend(*entries, legend.Note("(95% bands)"))
 
 
 def draw_residuals(plot: Plot, found: Fit, unit: str) -> None:
+    """Draw the residuals of the one-step predictions, over the band that should hold 95% of them."""
     residuals = found.predictions.residuals
     times = found.predictions.times[: len(residuals)]
     known = np.abs(residuals[np.isfinite(residuals)])
-    reach = max(1.1 * known.max(), 1.5 * _NORMAL_95)
+    reach = max(_RESIDUAL_HEADROOM * known.max(), _LEAST_RESIDUAL_REACH)
     last = times[-1] + (times[1] - times[0])
     plot.frame((times[0], last, -reach, reach))
     plot.label(unit, "residual")
@@ -121,8 +139,9 @@ def draw_residuals(plot: Plot, found: Fit, unit: str) -> None:
 
 
 def draw_risks(plot: Plot, found: Fit, unit: str) -> None:
+    """Draw the forecast's risks of an outbreak and of a fall, as they grow from the last count on."""
     times = found.predictions.times[len(found.predictions.counts) - 1 :]
-    plot.frame((times[0], times[-1], -0.03, 1.03))
+    plot.frame((times[0], times[-1], *_RISK_RANGE))
     plot.label(unit, "risk so far")
     for name, risk in ("outbreak", found.outbreak_risk), ("fall", found.extinction_risk):
         if risk:
@@ -145,9 +164,10 @@ def _colour_of_column(found: Fit, column: int) -> str:
 
 
 def _draw_band(plot: Plot, place: int, times: Floats, band: Floats, colour: str) -> None:
-    """`band` holds the low ends, the medians and the high ends, with NaN where there are none."""
+    """Draw a band and its median. `band` holds the low ends, the medians and the high ends, or NaN for none."""
     known = ~np.isnan(band).any(axis=0)
-    times, (low, median, high) = times[known], band[:, known]
+    times = times[known]
+    low, median, high = band[:, known]
     plot.set(f"band-{place}", x=np.concatenate([times, times[::-1]]), y=np.concatenate([low, high[::-1]]))
     plot.set(f"median-{place}", x=times, y=median)
     plot.style(f"band-{place}", fill_color=colour)

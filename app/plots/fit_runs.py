@@ -18,18 +18,19 @@ from herbivory.models.declarations import NOISE_KINDS, Axis, own_parameters, sta
 from herbivory.models.fitting import FitOptions, Sketch, framing_range, prepare_fit, run_fit
 from herbivory.models.work import CancellationToken
 
-_LOOK_EVERY = 0.2
-"""Seconds between looks at a running fit, and so the least between its pictures."""
+_CHECK_INTERVAL = 0.2
+"""Seconds between the checks on a running fit, and so the least time between its pictures."""
 _SLIDER_DIGITS = 4
-"""So many fit a slider's box, and change the log-likelihood by far less than its error."""
+"""So many digits fit a slider's box, and change the log-likelihood by far less than its error."""
 _SHRINKING = 2.5
 """While a fit runs, the map follows only once the cloud is this much narrower, since each move computes a new map."""
 
 _Subject = tuple[FitQuestion, tuple[Series, ...]]
+"""All that a fit depends on. The counts are part of it, since one upload can replace another."""
 
 
 class FitRuns:
-    """`state.fit` is always that of the scene which is shown, or else None."""
+    """Starts and stops one visitor's fits, so that `state.fit` is always that of the scene shown, or else None."""
 
     def __init__(self, state: State) -> None:
         self._state = state
@@ -39,8 +40,9 @@ class FitRuns:
         self._finished: tuple[_Subject, FitProgress] | None = None
         """The last fit that came to an end, well or badly. An upload's is kept nowhere else."""
         self._framed: tuple[Axis, Axis] | None = None
+        """The map's axes as a running fit has set them."""
         self._unframed = state.scene.axes
-        """The map's axes as a running fit has set them, and as they were before."""
+        """The map's axes as they were before that."""
         state.on("shown", self._follow)
         state.on("scene", self._stop_if_left)
         state.on_close.append(self._stop)
@@ -50,7 +52,7 @@ class FitRuns:
         subject = scene.fit_question, state.counts_of(scene)
         if self._job and not (scene.has_fit and subject == self._subject):
             self._abandon()
-        ended = self._finished[1] if self._finished and self._finished[0] == subject else None
+        ended = self._finished_fit_of(subject)
         if not scene.has_fit:
             self._publish(ended if ended and ended.failure else None)
         elif ended and ended.result:
@@ -58,9 +60,21 @@ class FitRuns:
         elif self._job is None:
             self._start(subject)
 
+    def _finished_fit_of(self, subject: _Subject) -> FitProgress | None:
+        if self._finished is None:
+            return None
+        finished_subject, progress = self._finished
+        return progress if finished_subject == subject else None
+
     def _stop_if_left(self, scene: Scene) -> None:
-        """The plots do not follow a scene whose model is being compiled, nor that of a class."""
-        if self._job and self._subject and (scene.model is not self._subject[0].model or not self._state.drawing):
+        """Stop the fit when the visitor chooses another model, or starts to follow a class.
+
+        `_follow` does not hear of that, since no scene is shown while its model compiles, nor in a class.
+        """
+        if self._job is None or self._subject is None:
+            return
+        question, _ = self._subject
+        if scene.model is not question.model or not self._state.drawing:
             self._abandon()
             self._publish(None)
 
@@ -71,10 +85,12 @@ class FitRuns:
             self._state.amend(self._as_before)
 
     def _as_before(self, scene: Scene) -> Scene:
+        """Undo what a stopped fit did to the scene, unless the scene asks for another fit."""
         if scene.has_fit:
             return scene
         if scene.axes == self._framed:
-            scene = replace(scene, across=self._unframed[0], up=self._unframed[1])
+            across, up = self._unframed
+            scene = replace(scene, across=across, up=up)
         return fits.without_fit(scene)
 
     def _stop(self) -> None:
@@ -83,7 +99,9 @@ class FitRuns:
         self._job = self._subject = None
 
     def _start(self, subject: _Subject) -> None:
-        question, counts = self._subject = subject
+        self._subject = subject
+        question, counts = subject
+        # The fit of an upload has no key, so it is never shared.
         key = None if question.series == "upload" else question
         self._job = job = self._state.site.fits.watch(partial(compute_fit, question, counts), key)
         self._framed = None
@@ -91,15 +109,18 @@ class FitRuns:
         self._task = asyncio.get_running_loop().create_task(self._watch(job, question))
 
     async def _watch(self, job: Job[FitProgress], question: FitQuestion) -> None:
+        """Pass on a job's progress until it ends or is left."""
         seen: object = (None, 0)
         while job is self._job:
             if job.finished:
                 ended = FitProgress(question, failure=job.failure) if job.failure else job.latest
                 self._state.later(partial(self._finish, job, ended))
                 return
-            await asyncio.sleep(_LOOK_EVERY)
-            latest, place = job.latest, self._state.site.fits.place_in_line(job)
-            if (latest, place) != seen and not (latest and latest.result):
+            await asyncio.sleep(_CHECK_INTERVAL)
+            latest = job.latest
+            place = self._state.site.fits.place_in_line(job)
+            has_result = latest is not None and latest.result is not None
+            if (latest, place) != seen and not has_result:
                 seen = latest, place
                 self._state.later(partial(self._advance, job, latest or FitProgress(question, place)))
 
@@ -117,11 +138,12 @@ class FitRuns:
             self._state.amend(lambda scene: self._as_before(fits.without_fit(scene)))
 
     def _publish(self, progress: FitProgress | None) -> None:
+        """Put a fit's progress in the state, and move the map and the sliders if the scene follows it."""
         state = self._state
         is_new = progress is not state.fit
         if is_new:
             state.fit = progress
-        if progress and progress.cloud and _follows(state.scene, progress):
+        if progress and progress.cloud and moves_with(state.scene, progress):
             if progress.result:
                 state.amend(partial(at_estimate, progress))
             elif is_new:
@@ -129,9 +151,9 @@ class FitRuns:
 
     def _near_cloud(self, progress: FitProgress, scene: Scene) -> Scene:
         """Frame a cloud that is still shrinking, unless the visitor has moved the map meanwhile."""
-        if not _follows(scene, progress) or self._framed not in (None, scene.axes):
+        if not moves_with(scene, progress) or self._framed not in (None, scene.axes):
             return scene
-        framed = _framing(progress, scene)
+        framed = framing(progress, scene)
         narrowing = max(
             (old.high - old.low) / (new.high - new.low) for old, new in zip(scene.axes, framed.axes, strict=True)
         )
@@ -175,7 +197,7 @@ def slider_values(model: Model, estimates: Mapping[str, float]) -> dict[str, flo
 
 def at_estimate(progress: FitProgress, scene: Scene) -> Scene:
     """Take the sliders and the map to a finished fit."""
-    if not _follows(scene, progress):
+    if not moves_with(scene, progress):
         return scene
     if progress.question.free is None:
         # Where the fit estimated one noise for all the states, a state's own would override it.
@@ -184,20 +206,22 @@ def at_estimate(progress: FitProgress, scene: Scene) -> Scene:
     scene = fits.with_any_values(scene.with_start(None), slider_values(scene.model, progress.best))
     if NOISE_KINDS["environmental"].parameter in progress.best:
         scene = scene.with_choice(NOISE_KIND.key, "environmental")
-    return fits.with_fit(_framing(progress, scene), leads=False)
+    return fits.with_fit(framing(progress, scene), leads=False)
 
 
-def _follows(scene: Scene, progress: FitProgress) -> bool:
-    """Nothing moves under a visitor who has gone to another tab."""
+def moves_with(scene: Scene, progress: FitProgress) -> bool:
+    """Say whether the scene should move with this fit. Nothing moves once the visitor has gone to another tab."""
     return scene.follows_fit and scene.fit_question == progress.question
 
 
-def _framing(progress: FitProgress, scene: Scene) -> Scene:
+def framing(progress: FitProgress, scene: Scene) -> Scene:
     """Give the map free parameters for its axes, where the fit has some, and ranges that show the cloud."""
-    spare = [name for name in own_parameters(scene.model) if name in progress.cloud]
-    spare = [name for name in spare if name not in (scene.across.name, scene.up.name)]
+    on_the_map = scene.across.name, scene.up.name
+    spare = [name for name in own_parameters(scene.model) if name in progress.cloud and name not in on_the_map]
     for side, axis in zip(("across", "up"), scene.axes, strict=True):
-        name = spare.pop(0) if spare and axis.name not in progress.cloud else axis.name
+        name = axis.name
+        if name not in progress.cloud and spare:
+            name = spare.pop(0)
         if name in progress.cloud:
             ends = framing_range(progress.priors[name], progress.cloud[name], progress.best[name])
             # A cloud can be narrower than a map can be.

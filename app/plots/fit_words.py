@@ -3,6 +3,7 @@
 import re
 from functools import partial
 from html import escape
+from operator import itemgetter
 
 import numpy as np
 
@@ -44,6 +45,11 @@ _NOTABLE_LOSS = 0.05
 """A state that dies out in less of the cloud lies outside the 95% region."""
 _LEAST_SHARE = 0.005
 """A regime with less would be written as 0%."""
+_MOST_SHARE = 0.99
+"""A greater share might be written as 100%."""
+_INTERVAL_QUANTILES = 0.025, 0.975
+_HUGE = 1e6
+"""A larger log-likelihood is written with an exponent."""
 
 
 def for_the_page(message: str, model: Model) -> str:
@@ -90,10 +96,10 @@ def headline(progress: FitProgress) -> tuple[str, list[str]]:
 
 
 def percent(share: float) -> str:
-    """No sample shows that something is certain, or impossible."""
+    """Write a share, but never as 0% or 100%, since no sample shows that something is impossible or certain."""
     if share < _LEAST_SHARE:
         return "under 1%"
-    return "over 99%" if share > 0.99 else f"{share:.0%}"
+    return "over 99%" if share > _MOST_SHARE else f"{share:.0%}"
 
 
 def report(progress: FitProgress) -> str:
@@ -112,14 +118,17 @@ def report(progress: FitProgress) -> str:
     model = progress.question.model
     rows = []
     for name, values in progress.cloud.items():
-        low, high = np.quantile(values, [0.025, 0.975])
+        low, high = np.quantile(values, _INTERVAL_QUANTILES)
         rows.append([_named(model, progress.priors[name]), _range(low, high)])
     words = f"{progress.done:.0%} done. Parameters that explain the counts badly are being dropped."
     return bar + markup.prose(words, "figures") + markup.table(["parameter", "range so far"], rows)
 
 
 def _warnings(found: Fit) -> str:
-    """The first is about the baselines, if one does better. The headline says that a regime is without the noise."""
+    """Write a fit's warnings. If a baseline does better, the first one says so, and it is set apart as an alarm.
+
+    The warning that the regimes are those without noise is left out, since the headline gives it.
+    """
     messages = [for_the_page(warning, found.model) for warning in found.warnings if warning != WITHOUT_NOISE]
     alarm = ""
     if min(baseline.aic for baseline in found.baselines) < found.aic:
@@ -139,15 +148,21 @@ def _estimates(found: Fit) -> str:
 
 
 def _baselines(found: Fit) -> str:
-    entries = [("this model", found.loglik, found.aic)]
-    entries += [(f"baseline: {each.name}", each.loglik, each.aic) for each in found.baselines]
-    rows = [[markup.inline(name), signed(loglik), signed(aic)] for name, loglik, aic in entries]
-    rows[0] = [f"<b>{cell}</b>" for cell in rows[0]]
-    ranked = [row for _, row in sorted(zip(entries, rows, strict=True), key=lambda pair: pair[0][2])]
-    return f'<div class="numbers">{markup.table(["best first", "log-likelihood", "AIC"], ranked)}</div>'
+    """Write the table that ranks the model and its baselines by AIC."""
+    own_row = [f"<b>{cell}</b>" for cell in _scores("this model", found.loglik, found.aic)]
+    ranked = [(found.aic, own_row)]
+    for baseline in found.baselines:
+        ranked.append((baseline.aic, _scores(f"baseline: {baseline.name}", baseline.loglik, baseline.aic)))
+    rows = [row for _, row in sorted(ranked, key=itemgetter(0))]
+    return f'<div class="numbers">{markup.table(["best first", "log-likelihood", "AIC"], rows)}</div>'
+
+
+def _scores(name: str, loglik: float, aic: float) -> list[str]:
+    return [markup.inline(name), signed(loglik), signed(aic)]
 
 
 def _named(model: Model, prior: Prior) -> str:
+    """Write a parameter's short name, with its full name and its prior as a tooltip."""
     tip = f"{prior.name}: {label(parameter_named(model, prior.name))}. Its prior is {prior}."
     return f'<abbr tabindex="0" data-tip="{escape(tip)}">{escape(short_name(model, prior.name))}</abbr>'
 
@@ -169,9 +184,10 @@ def number(value: float) -> str:
     >>> number(2046.2), number(0.12345)
     ('2050', '0.123')
     """
-    return f"{float(f'{value:.3g}'):g}".replace("e+0", "e").replace("e-0", "e-").replace("-", "−")
+    rounded = float(f"{value:.3g}")
+    return f"{rounded:g}".replace("e+0", "e").replace("e-0", "e-").replace("-", "−")
 
 
 def signed(value: float) -> str:
     """Write a log-likelihood or an AIC, whose tenths matter unless it is huge."""
-    return (f"{value:,.1f}" if abs(value) < 1e6 else f"{value:.2g}").replace("-", "−")
+    return (f"{value:,.1f}" if abs(value) < _HUGE else f"{value:.2g}").replace("-", "−")

@@ -8,15 +8,14 @@ from importlib.resources import files
 
 _DECLARED = tomllib.loads(files("herbivory.assets").joinpath("glossary.toml").read_text("utf-8"))
 TERMS = {term.lower(): meaning for term, meaning in _DECLARED.items()}
-_TERM = re.compile(
-    rf"\b(?!(?<=\d-)fold)({'|'.join(map(re.escape, sorted(TERMS, key=len, reverse=True)))})s?\b",
-    re.IGNORECASE | re.ASCII,
-)
+_LONGEST_FIRST = "|".join(re.escape(term) for term in sorted(TERMS, key=len, reverse=True))
+_TERM = re.compile(rf"\b(?!(?<=\d-)fold)({_LONGEST_FIRST})s?\b", re.IGNORECASE | re.ASCII)
+"""Finds a term or its plural. The "fold" of "10-fold" is no bifurcation, and is passed over."""
 
 
 @lru_cache(maxsize=1024)
 def explained(words: str) -> str:
-    """Plain words as HTML, with a tooltip on the first use of each term."""
+    """Write plain words as HTML, with a tooltip on the first use of each term."""
     seen: set[str] = set()
 
     def wrap(match: re.Match[str]) -> str:

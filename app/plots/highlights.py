@@ -1,4 +1,4 @@
-"""Parts of the map picked out by a veil and an outline."""
+"""Parts of the map picked out by a pale mask and an outline."""
 
 from dataclasses import dataclass
 from functools import partial
@@ -21,14 +21,20 @@ from herbivory.models.maps import COLLAPSE_GENERATIONS
 from herbivory.models.work import CancellationToken
 
 _COLOURS = {"rounding": palette.ROUNDING, "chosen": palette.CHOSEN}
-_CLEAR, _VEIL = "#ffffff00", "#ffffffa0"
+_CLEAR, _PALE = "#ffffff00", "#ffffffa0"
+_ROUGH_GRID, _FINE_GRID = (70, 42), (200, 120)
+"""The columns and rows on which the collapse curve is sought, first quickly and then well."""
+_SPECK_POINTS = 24
+"""An outline of no more points is not drawn. Its speck still shows through the mask, and the line would bury it."""
 
 
 @dataclass(frozen=True)
 class Highlight:
+    """Some cells of a scene's map, and what the legend calls them."""
+
     scene: Scene
     cells: Bools
-    """By row from the bottom, across the whole of the scene's map."""
+    """Which cells are picked out, in rows from the bottom. They span the whole of the scene's map."""
     label: str
 
 
@@ -37,17 +43,16 @@ ELEMENTS |= {name: curve(color=colour, line_width=2) for name, colour in _COLOUR
 
 
 class Highlights:
-    """One shows the false extinctions of plain arithmetic. The other shows whatever the open tab has chosen."""
+    """Draws two highlights: the false extinctions of plain arithmetic, and whatever the open tab has chosen."""
 
     def __init__(self, state: State, plot: Plot) -> None:
         self._plot = plot
-        # A coloured tint would pass for another regime. A veil hides what rounding loses, or what was not chosen.
-        plot.colour("rounding-tint", [_CLEAR, _VEIL], 0, 1)
-        plot.colour("chosen-tint", [_VEIL, _CLEAR], 0, 1)
+        # A coloured tint would pass for another regime. A mask pales what rounding loses, or what was not chosen.
+        plot.colour("rounding-tint", [_CLEAR, _PALE], 0, 1)
+        plot.colour("chosen-tint", [_PALE, _CLEAR], 0, 1)
         show = partial(self._show, "rounding")
-        state.derive(
-            _content, [partial(_collapse, 70), partial(_collapse, 200)], show, [explore.MAP], stale=lambda: show(None)
-        )
+        stages = [partial(_collapse, _ROUGH_GRID), partial(_collapse, _FINE_GRID)]
+        state.derive(_content, stages, show, [explore.MAP], stale=partial(show, None))
         state.on("highlight", partial(self._show, "chosen"))
         self._show("chosen", state.highlight)
 
@@ -59,26 +64,28 @@ class Highlights:
             return
         scene, cells = highlight.scene, highlight.cells
         self._plot.set_image(f"{name}-tint", scene.box, image=cells.astype(np.uint8))
-        xs, ys = (middles(a.low, a.high, n) for a, n in zip(scene.axes, cells.T.shape, strict=True))
+        rows, columns = cells.shape
+        xs = middles(scene.across.low, scene.across.high, columns)
+        ys = middles(scene.up.low, scene.up.high, rows)
         outlines: Any = contourpy.contour_generator(xs, ys, cells.astype(float), line_type="Separate").lines(0.5)
-        # Specks still show through the veil, but their outlines would bury them.
-        self._plot.set_lines(name, [line for line in outlines if len(line) > 24])
+        self._plot.set_lines(name, [line for line in outlines if len(line) > _SPECK_POINTS])
 
 
 def _content(scene: Scene) -> object:
     return scene.map_content if scene.choices["arithmetic"] == "plain" else None
 
 
-def _collapse(side: int, scene: Scene, cancellation: CancellationToken) -> Highlight:
-    cells = side, side * 3 // 5
+def _collapse(grid: tuple[int, int], scene: Scene, cancellation: CancellationToken) -> Highlight:
+    """Find the cells in which plain doubles round a living species to zero."""
     if "environmental" in (kind_set_by(axis.name) for axis in scene.axes):
-        return Highlight(scene, np.zeros(cells[::-1], bool), "no collapse curve: it is not sought along this noise")
-    # Only what brings a species back from zero bears on the curve, and the years do not.
+        return Highlight(scene, np.zeros(grid[::-1], bool), "no collapse curve: it is not sought along this noise")
+    # Only what brings a species back from zero bears on the curve, and environmental noise does not.
     plane = scene.map_plane.without_noise("environmental")
-    false = shared(collapsed_cells, plane, scene.axes, cells, cancellation=cancellation)
-    label = "collapse curve: inside it, plain doubles invent an extinction"
-    nothing = f"in {COLLAPSE_GENERATIONS} generations, plain doubles invent no extinction here"
-    words = label if false.any() else nothing
+    collapsed = shared(collapsed_cells, plane, scene.axes, grid, cancellation=cancellation)
+    if collapsed.any():
+        words = "collapse curve: inside it, plain doubles invent an extinction"
+    else:
+        words = f"in {COLLAPSE_GENERATIONS} generations, plain doubles invent no extinction here"
     if "environmental" in scene.setting.noise.kinds:
         words += " (without good and bad years)"
-    return Highlight(scene, false, words)
+    return Highlight(scene, collapsed, words)

@@ -16,7 +16,7 @@ GLYPH = {"x_offset": {"field": "right"}, "y_offset": {"field": "down"}, "text_al
 _MARGIN = 4, 2
 """Pixels added to the width and the height of the words, so that neighbours do not touch."""
 _MARK_RADIUS = 9
-"""In pixels. It covers the map's marker, which is the largest mark that a label must avoid."""
+"""The pixels kept clear around a mark. They cover the map's marker, which is the largest that a label must avoid."""
 
 
 class Place(NamedTuple):
@@ -95,7 +95,8 @@ def place(
 
 
 def _around(x: float, y: float, width: float, height: float) -> Rectangle:
-    # Half a pixel less on each side, so that rounding cannot part labels that are meant to abut.
+    """Return the rectangle of this size about a point."""
+    # It has half a pixel less on each side, so that rounding cannot part labels that are meant to abut.
     across, up = (width - 1) / 2, (height - 1) / 2
     return x - across, x + across, y - up, y + up
 
@@ -106,4 +107,6 @@ def _inside(room: Rectangle, size: Pair) -> bool:
 
 
 def _overlap(one: Rectangle, other: Rectangle) -> bool:
-    return one[0] < other[1] and other[0] < one[1] and one[2] < other[3] and other[2] < one[3]
+    left, right, top, bottom = one
+    other_left, other_right, other_top, other_bottom = other
+    return left < other_right and other_left < right and top < other_bottom and other_top < bottom

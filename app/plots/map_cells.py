@@ -13,10 +13,15 @@ from herbivory.models.maps import Stage, map_view
 from herbivory.models.work import CancellationToken
 
 SKETCH = 64, 48
+"""The columns and rows of the first, rough picture."""
 PAPER = 768, 480
 """The size of an exported map."""
 RISK_TABLE_SIZE = 128
 """The cells along each side of a map of risk, in its table and in the script that reproduces it."""
+_SIZE_STEP = 16
+"""A map's sides are multiples of so many cells, so that screens of nearly the same size share their maps."""
+_LEAST_SIDE = 64
+"""The fewest cells along a side, so that a refinement is never coarser than the sketch."""
 _NONE_ALONG_SIZE = (
     "This layer is about the long run. Along the population size there is none, "
     "since whole individuals can always die out by chance."
@@ -34,6 +39,7 @@ def content_of(scene: Scene) -> object:
 
 
 def shows_risk(scene: Scene) -> bool:
+    """Say whether the map's layer is a risk, and not a property of the long run."""
     return isinstance(LAYERS[scene.choices["layer"]], RiskLayer)
 
 
@@ -49,13 +55,16 @@ def why_no_cells(scene: Scene) -> str:
 
 
 def has_cells(scene: Scene) -> bool:
+    """Say whether the scene's layer can be computed along its axes."""
     return not why_no_cells(scene)
 
 
 def map_cells(scene: Scene, size: Size, stage: Stage, cancellation: CancellationToken) -> xr.Dataset:
     """Compute one stage of the map for a plot of `size` pixels, unless another visitor has."""
-    # In steps of 16 cells, so that screens of nearly the same size share their maps.
-    columns, rows = SKETCH if stage == "sketch" else (max(size[0] // 16 * 16, 64), max(size[1] // 16 * 16, 64))
+    if stage == "sketch":
+        columns, rows = SKETCH
+    else:
+        columns, rows = (max(pixels // _SIZE_STEP * _SIZE_STEP, _LEAST_SIDE) for pixels in size)
     cell_size = LAYERS[scene.choices["layer"]].cell_size
     counts = columns // cell_size, rows // cell_size
     first, *others = (

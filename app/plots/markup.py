@@ -9,6 +9,9 @@ from herbivory.app.plots import legend, palette
 from herbivory.app.plots.glossary import explained
 
 WITHHELD = "This is hidden, since it would answer the lesson's question."
+_GAMMA = 2.2
+_MID_LUMINANCE = 0.18
+"""On a colour of this relative luminance, black and white text have the same contrast."""
 _CHARACTERS: dict[legend.Shape, str] = {
     "dot": "●",
     "ring": "○",
@@ -24,42 +27,56 @@ _CHARACTERS: dict[legend.Shape, str] = {
 
 
 def heading(title: str) -> str:
+    """Write the title of a card."""
     return f"<h2>{explained(title)}</h2>"
 
 
 def inline(words: str) -> str:
+    """Write words that stand within a line."""
     return f"<span>{explained(words)}</span>"
 
 
 def prose(words: str, kind: str = "") -> str:
+    """Write a paragraph, with `kind` as its CSS class."""
     return f'<p class="{kind}">{inline(words)}</p>'
 
 
 def problem(message: str) -> str:
-    """A message's later lines point at a place in an equation."""
+    """Write an error message. Its later lines point at a place in an equation, so they keep their spacing."""
     first, _, pointer = message.partition("\n")
-    return f'<p class="problem" role="alert">{escape(first)}</p>' + f"<pre>{escape(pointer)}</pre>" * bool(pointer)
+    html = f'<p class="problem" role="alert">{escape(first)}</p>'
+    if pointer:
+        html += f"<pre>{escape(pointer)}</pre>"
+    return html
 
 
 def subheading(words: str) -> str:
+    """Write a title within a card."""
     return f"<h3>{inline(words)}</h3>"
 
 
 def link(words: str, query: str) -> str:
-    """A link that the page follows without leaving the page."""
+    """Write a link that edits the scene, without leaving the page."""
     return f'<a href="{escape(query)}">{escape(words)}</a>'
 
 
 def table(heads: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    """`heads` are words, and the cells are HTML."""
-    top = "".join(f'<th scope="col">{inline(head)}</th>' if head else "<td></td>" for head in heads)
-    body = "".join(f"<tr>{''.join(f'<td>{cell}</td>' for cell in cells)}</tr>" for cells in rows)
-    return f"<table>{f'<tr>{top}</tr>' * bool(top)}{body}</table>"
+    """Write a table. The `heads` are plain words, and the cells are HTML."""
+    lines = []
+    if heads:
+        lines.append("".join(f'<th scope="col">{inline(head)}</th>' if head else "<td></td>" for head in heads))
+    for cells in rows:
+        lines.append("".join(f"<td>{cell}</td>" for cell in cells))
+    body = "".join(f"<tr>{line}</tr>" for line in lines)
+    return f"<table>{body}</table>"
 
 
 def swatch(colour: str, label: str = "") -> str:
+    """Write a patch of colour, with a label in black or white, whichever is clearer on it."""
     red, green, blue = to_rgb(colour[:7])
-    ink = "#000" if 0.2126 * red**2.2 + 0.7152 * green**2.2 + 0.0722 * blue**2.2 > 0.18 else "#fff"
+    # These are the weights of sRGB's primaries.
+    luminance = 0.2126 * red**_GAMMA + 0.7152 * green**_GAMMA + 0.0722 * blue**_GAMMA
+    ink = "#000" if luminance > _MID_LUMINANCE else "#fff"
     return f'<span class="swatch" style="background:{colour};color:{ink}">{escape(label)}</span>'
 
 

@@ -17,6 +17,7 @@ from herbivory.models.equations import symbol_of
 from herbivory.models.work import CancellationToken
 
 _GRID = 110, 66
+"""The columns and rows of the map that are searched."""
 _CAVEAT = (
     f"This matches two features, the period to {maps.PERIOD_TOLERANCE:.0%} and the amplitude to a factor of "
     f"{maps.AMPLITUDE_FACTOR:g}. It is not a statistical fit."
@@ -25,6 +26,8 @@ _NO_MATCH_ALONG_SIZE = "With whole individuals there is no long run to match. Ch
 
 
 class Matches:
+    """Searches the map when the visitor asks, highlights what matches, and moves the sliders to the best cell."""
+
     def __init__(self, state: State, plot_data: PlotData) -> None:
         self._state, self._plot_data = state, plot_data
         self._matches = state.background(self._show)
@@ -33,11 +36,12 @@ class Matches:
         state.on("search", self._search, [data.COUNTS])
 
     def _question(self, scene: Scene) -> object:
+        """Return all that a match depends on."""
         counts = self._state.counts_of(scene)[:1], scene.compared_state, scene.number(data.GENERATION.key)
         return scene.map_content, counts, scene.choices["tab"], scene.has_fit
 
     def _forget(self, scene: Scene) -> None:
-        """A match holds only for its own question, and gives way to a fit."""
+        """Take down a match once its question has changed, or a fit has been asked for."""
         if self._searched and self._question(scene) != self._searched:
             self._searched = None
             self._matches.discard()
@@ -80,6 +84,7 @@ class Matches:
 
 def _match(scene: Scene, series: Series, cancellation: CancellationToken) -> tuple[Scene, Rhythm, maps.Match]:
     grid = {axis.name: axis.centres(count) for axis, count in zip(scene.axes, _GRID, strict=True)}
-    counts, setting = rhythm(series.times, series.values, series.unit), replace(scene.mapped_setting, start=None)
+    counts = rhythm(series.times, series.values, series.unit)
+    setting = replace(scene.mapped_setting, start=None)
     generation = scene.number(data.GENERATION.key)
     return scene, counts, maps.match(setting, grid, scene.compared_state, counts, cancellation, generation)

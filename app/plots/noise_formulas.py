@@ -8,14 +8,16 @@ from herbivory.models import Model
 from herbivory.models.declarations import NOISE_KINDS, Setting, state_noise_names, system
 
 _SPARE_LETTERS = "nuvwzqm"
-"""To stand for any of several states. There is one more of them than a model can have states."""
+"""Letters that can stand for any of several states. There is one more of them than a model can have states."""
 _DRAW = "ε is a standard normal draw, for each state and generation."
 
 
 @dataclass(frozen=True)
 class Formula:
+    """One step of the noise, which is shown on a line of its own."""
+
     words: str
-    """As a screen reader says it."""
+    """The formula as a screen reader says it."""
     latex: str
     tip: str
     is_on: bool = True
@@ -47,10 +49,12 @@ def after_the_step(setting: Setting, chosen_kind: str) -> tuple[list[Addition], 
 
     The `chosen_kind` is listed even while it is off. That explains it, and keeps its slider from moving as it comes on.
     """
-    kinds, terms, formulas = setting.noise.kinds, additions(setting), []
+    kinds = setting.noise.kinds
+    terms = additions(setting)
+    formulas = []
     if "environmental" in kinds or chosen_kind == "environmental":
         formulas += _environmental(setting, "environmental" in kinds)
-        # The years act first, so what is added after them cannot stand in the model's own equations.
+        # Environmental noise acts first, so what is added after it cannot stand in the model's own equations.
         formulas += [_added(setting.model, term) for term in terms]
         terms = []
     if "demographic" in kinds or chosen_kind == "demographic":
@@ -59,13 +63,14 @@ def after_the_step(setting: Setting, chosen_kind: str) -> tuple[list[Addition], 
 
 
 def _added(model: Model, term: Addition) -> Formula:
+    """Write an added term as a formula of its own."""
     letter, scope = _subject(model, term.states)
     words = f"then add {term.words} to {_spoken(model, term.states)}"
     return Formula(words, rf"{letter} \to {letter} + {term.latex}{scope}", term.tip)
 
 
 def _environmental(setting: Setting, is_on: bool) -> list[Formula]:
-    """One formula for each group of states that share a strength and a form, and one for the autocorrelation."""
+    """Return a formula for each group of states that share a strength and a form, and any autocorrelation."""
     model = setting.model
     wholes = system(model).wholes
     groups: dict[tuple[str, float | None, bool], list[int]] = {}
@@ -119,6 +124,7 @@ def _subject(model: Model, states: Sequence[int]) -> tuple[str, str]:
     if len(symbols) == 1:
         return symbols[0], ""
     free = [letter for letter in _SPARE_LETTERS if letter not in model.symbols]
+    # A letter that names no parameter or definition is preferred.
     letter = min(free, key=lambda letter: letter in model.parameters or letter in model.definitions)
     return letter, rf"\ \ \mathrm{{for}}\ {letter} = {', '.join(symbols)}"
 

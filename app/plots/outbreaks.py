@@ -28,6 +28,20 @@ _INTERVALS_IN_A_RUN = 10
 """With fewer, the mean of irregular intervals is too low by a tenth or more, since long ones are cut off."""
 _MARGIN = 0.04
 """The share of an axis that is added at each end, so that no dot is cut in half."""
+_TOP_OF_SHARES = 1.02
+_TOP_OF_SPECTRUM = 1.05
+"""The greatest share and the greatest power are 1, and their axes reach a little further."""
+_HIGHEST_FREQUENCY = 0.5
+"""The cycles per generation of a 2-cycle, which is the fastest that a run can show."""
+_HALF_BAR = 0.42
+"""Half the width of a histogram's bar, in generations. It leaves a gap between neighbours."""
+_HEADROOM = 1.08
+_ONSET_HEIGHT = 0.97
+"""The run's axis reaches past its highest peak, and the marks of the onsets stand at this share of its height."""
+_MOST_TO_MEDIAN = 3
+"""The axis of mean intervals need hold no more than so many times their median."""
+_ROOM_FOR_OWN = 1.2
+"""It may always reach so many times the interval of the scene's own setting."""
 _EXAMPLE = {"format": links.FORMAT, "tab": "outbreaks", "model": "beverton-holt", "r": 4.55, "a": 3.95, "noise": 0.01}
 _RUN = {
     "level": curve(color=palette.TRANSIENT, line_width=1.2, line_dash="dashed"),
@@ -41,7 +55,7 @@ _LADDER = {
     "steps": points(size=3, color=palette.CONSUMER),
     "now": points(size=9, color=palette.MARKER),
 }
-_OVERLAYS = {
+_AXIS_TITLES = {
     Overlay("outbreaks", _RUN): ("generation", ""),
     Overlay("intervals", {"bars": area(color=palette.CONSUMER, line_alpha=0)}): ("generations between", "share"),
     Overlay("spectrum", {"power": curve(color=palette.CONSUMER)}): ("cycles per generation", "power"),
@@ -51,18 +65,17 @@ _OVERLAYS = {
 
 
 class Outbreaks:
+    """Draws one run, its intervals and its spectrum, and the outbreaks against the strength of the noise."""
+
     def __init__(self, state: State, plot_data: PlotData) -> None:
-        self._state, self._plots = state, {overlay.name: plot_data.plot(overlay) for overlay in _OVERLAYS}
-        for plot, axes in zip(self._plots.values(), _OVERLAYS.values(), strict=True):
-            plot.label(*axes)
-        state.derive(
-            _content,
-            [self._study],
-            self._show,
-            cards_drawn_by(self),
-        )
+        self._state = state
+        self._plots = {overlay.name: plot_data.plot(overlay) for overlay in _AXIS_TITLES}
+        for overlay, titles in _AXIS_TITLES.items():
+            self._plots[overlay.name].label(*titles)
+        state.derive(_content, [self._study], self._show, cards_drawn_by(self))
         state.on("shown", self._decline_without_repeat, cards_drawn_by(self))
         self._band: object = None
+        """All that the map's present highlight depends on."""
         for name in "shown", "cells":
             state.on(name, self._mark_band)
 
@@ -87,69 +100,89 @@ class Outbreaks:
         return scene, setting, [own, *(study(other.setting, *sizes) for other in self._state.compared)]
 
     def _mark_band(self, _: object) -> None:
+        """Highlight the cells of the map whose interval between outbreaks lies in the chosen band."""
         state, scene = self._state, self._state.shown
         low, high = sorted([scene.numbers["band-low"], scene.numbers["band-high"]])
-        here = scene.choices["tab"] == "outbreaks"
-        current = here and state.cells and state.cells[0].map_content == scene.map_content
-        # A map of risk has no intervals.
-        current = current and "outbreak_interval" in state.cells[1].data_vars
-        if (band := (id(state.cells), low, high) if current else None) == self._band:
+        is_open = scene.choices["tab"] == "outbreaks"
+        intervals = self._intervals_on_the_map() if is_open else None
+        band = None if intervals is None else (id(state.cells), low, high)
+        if band == self._band:
             return
         self._band = band
-        if current:
-            interval = state.cells[1]["outbreak_interval"].values
-            inside = (interval >= low) & (interval <= high)
+        if intervals is not None:
+            inside = (intervals >= low) & (intervals <= high)
             words = f"outbreaks past {scene.setting.level:g} every {low:g} to {high:g} generations"
             if not inside.any():
                 words += ": none here"
             state.highlight = Highlight(scene, inside, words)
-        elif here:
+        elif is_open:
             state.highlight = None
 
+    def _intervals_on_the_map(self) -> Floats | None:
+        """Return each cell's interval, or None if the map is of an earlier scene, or of a risk, which has none."""
+        if not self._state.cells:
+            return None
+        mapped, dataset = self._state.cells
+        if mapped.map_content != self._state.shown.map_content or "outbreak_interval" not in dataset.data_vars:
+            return None
+        return np.asarray(dataset.variables["outbreak_interval"].values)
+
     def _show(self, result: tuple[Scene, Setting, list[NoiseStudy]]) -> None:
+        """Draw the first study, in frames that hold them all."""
         scene, setting, studies = result
-        study, bars, spectrum = studies[0], self._plots["intervals"], self._plots["spectrum"]
+        study = studies[0]
         self._state.outbreak_level = None if setting.level == scene.setting.level else setting.level
         self._show_run(setting, studies)
-        histograms = [_histogram(each) for each in studies]
-        values, shares = histograms[0]
-        edges = np.add.outer(values, [-0.42, -0.42, 0.42, 0.42])
-        bars.set("bars", x=edges.ravel(), y=np.outer(shares, [0, 1, 1, 0]).ravel())
-        values, shares = map(np.concatenate, zip(*histograms, strict=True))
-        bars.frame((0, round_up(values + 1), 0, min(round_up(shares), 1.02)))
-        bars.explain("" if study.here.intervals.size else _why_none(setting, study))
-        if study.here.interval or study.here.failed_runs:
-            bars.set_legend(legend.Note(_interval_words(scene, study)))
-        else:
-            bars.set_legend()
-        frequencies, power = study.spectrum
-        spectrum.set("power", x=frequencies, y=power)
-        spectrum.frame((0, 0.5, 0, 1.05))
-        spectrum.explain("" if power.size else "There are no lasting swings.")
-        if not power.size:
-            spectrum.set_legend()
-        elif power.argmax() == 0:
-            spectrum.set_legend(legend.Note("The slowest changes are the strongest."))
-        else:
-            spectrum.set_legend(legend.Note(f"The peak is at a period of {1 / frequencies[power.argmax()]:.1f}."))
+        self._show_intervals(scene, setting, studies)
+        self._show_spectrum(study)
         self._show_ladder(scene, study, "mean", "interval", "run_sd")
         self._show_ladder(scene, study, "share", "resident_share", "resident_share_sd")
         left, right = _noise_range(scene)
-        self._plots["share"].frame((left, right, -0.04, 1.02), log_x=True)
-        top = max(map(_longest, studies))
-        self._plots["mean"].frame((left, right, -0.04 * top, top), log_x=True)
+        self._plots["share"].frame((left, right, -_MARGIN, _TOP_OF_SHARES), log_x=True)
+        top = max(map(_longest_interval_shown, studies))
+        self._plots["mean"].frame((left, right, -_MARGIN * top, top), log_x=True)
+
+    def _show_intervals(self, scene: Scene, setting: Setting, studies: list[NoiseStudy]) -> None:
+        plot, study = self._plots["intervals"], studies[0]
+        histograms = [_histogram(each) for each in studies]
+        lengths, shares = histograms[0]
+        # One outline goes round all the bars, with four corners for each.
+        xs = np.add.outer(lengths, [-_HALF_BAR, -_HALF_BAR, _HALF_BAR, _HALF_BAR])
+        ys = np.outer(shares, [0, 1, 1, 0])
+        plot.set("bars", x=xs.ravel(), y=ys.ravel())
+        all_lengths, all_shares = map(np.concatenate, zip(*histograms, strict=True))
+        plot.frame((0, round_up(all_lengths + 1), 0, min(round_up(all_shares), _TOP_OF_SHARES)))
+        plot.explain("" if study.here.intervals.size else _why_none(setting, study))
+        if study.here.interval or study.here.failed_runs:
+            plot.set_legend(legend.Note(_interval_words(scene, study)))
+        else:
+            plot.set_legend()
+
+    def _show_spectrum(self, study: NoiseStudy) -> None:
+        plot = self._plots["spectrum"]
+        frequencies, power = study.spectrum
+        plot.set("power", x=frequencies, y=power)
+        plot.frame((0, _HIGHEST_FREQUENCY, 0, _TOP_OF_SPECTRUM))
+        plot.explain("" if power.size else "There are no lasting swings.")
+        if not power.size:
+            plot.set_legend()
+        elif power.argmax() == 0:
+            plot.set_legend(legend.Note("The slowest changes are the strongest."))
+        else:
+            plot.set_legend(legend.Note(f"The peak is at a period of {1 / frequencies[power.argmax()]:.1f}."))
 
     def _show_run(self, setting: Setting, studies: list[NoiseStudy]) -> None:
         plot, series = self._plots["outbreaks"], studies[0].series
         plot.label("generation", setting.model.states[setting.model.outbreaker])
         plot.style("series", line_color=palette.species_colours(setting.model)[setting.model.outbreaker])
-        bottom, top = extent(1.08 * np.concatenate([[setting.level], *(study.series for study in studies)]))
+        framed = np.concatenate([[setting.level], *(study.series for study in studies)])
+        bottom, top = extent(_HEADROOM * framed)
         plot.frame((SKIP, SKIP + GENERATIONS_SHOWN, bottom, top))
         plot.set("series", x=SKIP + np.arange(series.size, dtype=float), y=series)
         for name, height in ("level", setting.level), ("floor", trough_level(setting.level)):
             plot.set(name, x=[SKIP, SKIP + GENERATIONS_SHOWN], y=[height, height])
         begun = onsets(series, setting.level)
-        plot.set("onsets", x=SKIP + begun, y=np.full(begun.size, 0.97 * top))
+        plot.set("onsets", x=SKIP + begun, y=np.full(begun.size, _ONSET_HEIGHT * top))
         plot.explain("" if np.isfinite(series).any() else f"The run has left the model's range by generation {SKIP}.")
         entries: list[legend.Entry] = [
             legend.Symbol("triangle", palette.ATTRACTOR, "an outbreak: a rise from the dotted line to the dashed one")
@@ -169,11 +202,16 @@ class Outbreaks:
         plot.set_legend(*entries)
 
     def _show_ladder(self, scene: Scene, study: NoiseStudy, name: str, mean: str, spread: str) -> None:
-        plot, ladder, now = self._plots[name], ladder_of(scene), getattr(study.here, mean)
-        noise, exponents = scene.setting.value(ladder.parameter), np.log10(ladder.values)
+        """Draw one statistic against the strength of the noise. `mean` and `spread` name the fields that hold it."""
+        plot, ladder = self._plots[name], ladder_of(scene)
+        now = getattr(study.here, mean)
+        noise = scene.setting.value(ladder.parameter)
+        exponents = np.log10(ladder.values)
         strength = scene.model.parameter(ladder.parameter).meaning
-        plot.label(strength, plot.parts["labels"][1])
-        means, spreads = (np.array([getattr(step, field) for step in study.ladder], float) for field in (mean, spread))
+        _, vertical_title = plot.parts["labels"]
+        plot.label(strength, vertical_title)
+        means = np.array([getattr(step, mean) for step in study.ladder], float)
+        spreads = np.array([getattr(step, spread) for step in study.ladder], float)
         bars = zip(exponents, means, np.nan_to_num(spreads), strict=True)
         for key in "mean", "steps":
             plot.set(key, x=exponents, y=means)
@@ -201,6 +239,7 @@ class Outbreaks:
 
 
 def _content(scene: Scene) -> object:
+    """Return all that the study depends on, or None if the setting has no long run."""
     if not repeats(scene.setting):
         return None
     return scene.setting, ladder_of(scene), ensemble_of(scene), scene.lesson
@@ -221,15 +260,21 @@ def _noise_range(scene: Scene) -> tuple[float, float]:
 
 
 def _histogram(study: NoiseStudy) -> tuple[Floats, Floats]:
+    """Return each length of interval that occurs, and its share of all the intervals."""
     values, counts = np.unique(study.here.intervals, return_counts=True)
     return values.astype(float), counts / max(counts.sum(), 1)
 
 
-def _longest(study: NoiseStudy) -> float:
-    """At the edge of having none, outbreaks can be hundreds of generations apart."""
-    tops = np.array([step.interval + (step.run_sd or 0) for step in study.ladder if step.interval])
-    usual = np.append(tops, study.here.interval or 0)
-    return round_up(np.minimum(usual, max(3 * float(np.median(usual)), 1.2 * usual[-1])))
+def _longest_interval_shown(study: NoiseStudy) -> float:
+    """Return the top of the axis of mean intervals.
+
+    It leaves out the very longest, since at the edge of having none, outbreaks can be hundreds of generations apart.
+    """
+    own = study.here.interval or 0
+    tops = [step.interval + (step.run_sd or 0) for step in study.ladder if step.interval]
+    heights = np.array([*tops, own], float)
+    limit = max(_MOST_TO_MEDIAN * float(np.median(heights)), _ROOM_FOR_OWN * own)
+    return round_up(np.minimum(heights, limit))
 
 
 def _interval_words(scene: Scene, study: NoiseStudy) -> str:
@@ -240,6 +285,7 @@ def _interval_words(scene: Scene, study: NoiseStudy) -> str:
 
 
 def _why_none(setting: Setting, study: NoiseStudy) -> str:
+    """Say why the runs have no intervals between outbreaks."""
     low, high = study.reach
     outbreaker = subject_of(setting.model, setting.model.outbreaker)
     if not np.isfinite(high):

@@ -19,12 +19,13 @@ REGIME_COLOURS = {
     "negative": "#f7c6c0",
     "undecided": "#ffffff",
 }
-# By least period: the last stands for all longer ones.
+# These are keyed by least period. The last stands for all longer ones.
 CYCLE_COLOURS = {
     2: "#4f9fe0", 3: "#00c2b8", 4: "#0059b3", 5: "#f2a0d0", 6: "#8c6bd9",
     7: "#b0185c", 8: "#1b1f7a", 9: "#c94fc2", 10: "#00707a", 11: "#5a2387",
 }  # fmt: skip
-# For each set of states that can be lost, the consumer's first: the rest are steady, cycling or disorderly.
+# There is a row for each set of states that can be lost, and the consumer's is first.
+# Its shades are for survivors that are steady, cycling or irregular.
 LOSS_COLOURS = (
     ("#dde3d5", "#b0bba6", "#7d8a75"),
     ("#c9b8a8", "#94806f", "#5b4d45"),
@@ -42,7 +43,7 @@ STABLE = REGIME_COLOURS["steady"]
 EQUILIBRIUM_COLOURS = "#5b4d45", "#007a59", "#0059b3", "#b0185c", "#5a2387", "#a85400"
 ZONE_COLOURS = "#dde3d5", "#9aa890", "#4f9fe0", "#c94fc2", "#5b4d45", "#e6790f", "#a6d8f5"
 STABLE_MANIFOLD, UNSTABLE_MANIFOLD = "#8c6bd9", "#e6790f"
-# By what is lost: nothing, the consumer, the resource, both.
+# The rows are for attractors that lose nothing, the consumer alone, some other states, and every state.
 BASIN_COLOURS = (
     ("#7cc4ef", "#f0e442", "#f2a0d0", "#00c2b8", "#b49cf0", "#f0a050"),
     ("#b0bba6", "#7d8a75"),
@@ -74,11 +75,12 @@ def species_colours(model: Model) -> list[str]:
     >>> species_colours(get_model("budmoth-parasitoid")) == [CONSUMER, ENEMY]
     True
     """
-    wishes = [(state, _SPECIES_COLOURS.get(noun.lower())) for state, noun in enumerate(model.nouns)]
-    wishes.append((model.consumer, CONSUMER))
-    wishes += [(state, colour) for state in range(len(model.states)) for colour in _SPARE_COLOURS]
+    # The candidates are in order of precedence. Each is taken if both its state and its colour are still free.
+    candidates = [(state, _SPECIES_COLOURS.get(noun.lower())) for state, noun in enumerate(model.nouns)]
+    candidates.append((model.consumer, CONSUMER))
+    candidates += [(state, colour) for state in range(len(model.states)) for colour in _SPARE_COLOURS]
     colours: dict[int, str] = {}
-    for state, colour in wishes:
+    for state, colour in candidates:
         if colour and state not in colours and colour not in colours.values():
             colours[state] = colour
     return [colours[state] for state in range(len(model.states))]

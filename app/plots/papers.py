@@ -15,21 +15,25 @@ from herbivory.models.papers import Claim, Finding, check_claim, list_claims
 from herbivory.models.work import CancellationToken
 
 _BATCH = 5
+"""The table is written again each time that so many more claims have been checked."""
 _MARKS = {"holds": "✓", "differs": "≠", "misprint": "✎"}
 _ABOUT = "Every value here is computed now, and each verdict follows from it. Click a claim to open its figure."
 
 
 class Papers:
+    """Checks the claims in the background, and fills in their table as it goes."""
+
     def __init__(self, state: State, plot_data: PlotData) -> None:
         def show(findings: list[Finding]) -> None:
             plot_data.write("claims", f'<div class="claims">{_table(findings)}</div>')
 
         show([])
-        stages = [partial(_judge, count + _BATCH) for count in range(0, len(list_claims()), _BATCH)]
+        stages = [partial(_check_first, count + _BATCH) for count in range(0, len(list_claims()), _BATCH)]
         state.derive(lambda scene: True, stages, show, cards_drawn_by(self), stale=partial(show, []), sketch=False)
 
 
-def _judge(count: int, scene: Scene, cancellation: CancellationToken) -> list[Finding]:
+def _check_first(count: int, scene: Scene, cancellation: CancellationToken) -> list[Finding]:
+    """Check the first `count` claims. Those that have been checked before come from the shared results."""
     return [shared(_finding, claim, cancellation=cancellation, here=True) for claim in list_claims()[:count]]
 
 
@@ -41,13 +45,14 @@ def _finding(claim: Claim, cancellation: CancellationToken) -> Finding:
 def _table(findings: list[Finding]) -> str:
     claims = list_claims()
     found = dict(zip(claims, findings, strict=False))
-    progress = f" Computed so far: {len(found)} of {len(claims)}…" * (len(found) < len(claims))
-    html = markup.prose(_ABOUT + progress, "figures")
+    introduction = _ABOUT
+    if len(found) < len(claims):
+        introduction += f" Computed so far: {len(found)} of {len(claims)}…"
+    html = markup.prose(introduction, "figures")
     for source, group in groupby(claims, lambda claim: claim.source):
         rows = [_row(claim, found.get(claim)) for claim in group]
-        html += markup.subheading(source) + markup.table(
-            ["claim", "printed, or implied by it", "computed", "verdict"], rows
-        )
+        html += markup.subheading(source)
+        html += markup.table(["claim", "printed, or implied by it", "computed", "verdict"], rows)
     return html
 
 
@@ -55,6 +60,11 @@ def _row(claim: Claim, finding: Finding | None) -> list[str]:
     opening = markup.link(claim.text, links.edit({"format": links.FORMAT, **claim.view}))
     if finding is None:
         return [opening, "", "", "…"]
-    sides = ("<br>".join(map(escape, side.split("; "))) for side in (finding.printed, finding.computed))
+    if finding.note:
+        opening += markup.prose(finding.note, "figures")
     verdict = f'<b class="{finding.verdict}">{_MARKS[finding.verdict]}&nbsp;{finding.verdict}</b>'
-    return [opening + markup.prose(finding.note, "figures") * bool(finding.note), *sides, verdict]
+    return [opening, _one_to_a_line(finding.printed), _one_to_a_line(finding.computed), verdict]
+
+
+def _one_to_a_line(values: str) -> str:
+    return "<br>".join(escape(value) for value in values.split("; "))

@@ -14,15 +14,21 @@ from herbivory.models.work import CancellationToken
 
 _FLAGS = re.compile(r" \(--[a-z]+(?: '[^']*')?[^)]*\)")
 """The reader names its flags in brackets, and the page has menus in their place."""
-_FIRST_ROWS, _MOST_LEFT_OUT, _RAW_ROWS = 4, 4, 10
+# These limits keep the preview of any file small enough for its dialog.
+_FIRST_ROWS = 4
+_MOST_LEFT_OUT = 4
+"""The rows that are shown of those which are not read, such as totals and comments."""
+_RAW_ROWS = 10
+"""The rows that are shown of a file in which no table was found."""
 _FIRST_COLUMNS, _LAST_COLUMNS = 12, 2
 _LONGEST_CELL, _LONGEST_LINE = 28, 80
+"""The characters that are shown of one cell, and of a whole line."""
 _MOST_REASONS = 30
 
 
 @dataclass(frozen=True, eq=False)
 class Attempt:
-    """As far as a file could be read with some options."""
+    """The result of reading a file with some options, as far as the reading got."""
 
     file: CountsFile
     options: Options
@@ -40,7 +46,7 @@ def attempt_reading(file: CountsFile, options: Options, cancellation: Cancellati
         plan = plan_reading(file, options, take_first=True)
         series = _read(plan)
     except InputError as error:
-        return Attempt(file, options, plan, problem=without_flags(str(error)))
+        return Attempt(file, options, plan, problem=_without_flags(str(error)))
     others = []
     for other in options_of_others(plan)[: fits.MAX_OTHER_COLUMNS]:
         cancellation.raise_if_cancelled()
@@ -52,10 +58,11 @@ def attempt_reading(file: CountsFile, options: Options, cancellation: Cancellati
 
 def _read(plan: Plan) -> Series:
     series = read_plan(plan)
-    return replace(series, notes=tuple(map(without_flags, series.notes)))
+    return replace(series, notes=tuple(map(_without_flags, series.notes)))
 
 
-def without_flags(words: str) -> str:
+def _without_flags(words: str) -> str:
+    """Remove the command's flags from a message."""
     return _FLAGS.sub("", words)
 
 
@@ -82,19 +89,20 @@ def preview(attempt: Attempt) -> str:
 
 
 def _table_with_roles(plan: Plan, problem: str) -> str:
+    """Show the first rows, the last row, any that the problem names, and some that are left out."""
     columns, rows = plan.reading.columns, plan.table.rows
-    in_use = [index for index, column in enumerate(columns) if column.role in ("time", "label")]
-    ends = [*range(len(columns))[:_FIRST_COLUMNS], *range(len(columns))[-_LAST_COLUMNS:]]
-    shown = sorted({*ends, *in_use[:_FIRST_COLUMNS], plan.counts or 0})
+    shown = _columns_to_show(plan)
     classes = {index: columns[index].role.replace(" ", "-") for index in shown}
 
     heads = ['<th scope="col">line</th>']
     for index in shown:
-        if index and index - 1 not in shown:
+        follows_a_gap = index > 0 and index - 1 not in shown
+        if follows_a_gap:
             heads[-1] = heads[-1].replace("</b>", " …</b>")
         name = _cut(columns[index].name, _LONGEST_CELL)
         heads.append(f'<th scope="col" class="{classes[index]}"><b>{name}</b>{columns[index].role}</th>')
 
+    # Rows are sorted by their line in the file, and then by their place in the table, since a line can give several.
     blamed = _lines_named_in(problem)
     by_place = {}
     for place, row in enumerate(rows):
@@ -104,10 +112,19 @@ def _table_with_roles(plan: Plan, problem: str) -> str:
     if len(rows) > len(by_place):
         words = f"… {len(rows) - len(by_place):,} more rows"
         by_place[rows[_FIRST_ROWS - 1].line, len(rows)] = _spanning_row("", words, len(shown))
-    for other in [other for other in plan.reading.rows if other.role != "heading"][:_MOST_LEFT_OUT]:
+    left_out = [other for other in plan.reading.rows if other.role != "heading"]
+    for other in left_out[:_MOST_LEFT_OUT]:
         words = f"left out ({other.role}): {other.text}"
         by_place[other.line, 0] = _spanning_row(str(other.line), words, len(shown))
     return _scrolling(f"<tr>{''.join(heads)}</tr>" + "".join(by_place[key] for key in sorted(by_place)))
+
+
+def _columns_to_show(plan: Plan) -> list[int]:
+    """Return the indices of the first and last columns, and of those that hold the times, labels and counts."""
+    columns = plan.reading.columns
+    indices = range(len(columns))
+    in_use = [index for index in indices if columns[index].role in ("time", "label")]
+    return sorted({*indices[:_FIRST_COLUMNS], *indices[-_LAST_COLUMNS:], *in_use[:_FIRST_COLUMNS], plan.counts or 0})
 
 
 def _raw_table(attempt: Attempt) -> str:
@@ -124,6 +141,7 @@ def _raw_table(attempt: Attempt) -> str:
 
 
 def _lines_named_in(problem: str) -> set[int]:
+    """Return the numbers of the lines with which a message begins, as in "Lines 3 and 7"."""
     match = re.match(r"Lines? (\d+)(?: and (\d+))?", problem)
     return {int(line) for line in match.groups() if line} if match else set()
 
@@ -146,7 +164,7 @@ def _spanning_row(line: str, words: str, width: int) -> str:
 
 
 def _scrolling(rows: str) -> str:
-    """The keyboard must be able to reach a table that is wider than the page, to scroll it."""
+    """Wrap rows in a table that the keyboard can reach, and so scroll if it is wider than the page."""
     return f'<div class="cells" tabindex="0" role="group" aria-label="Preview of the table"><table>{rows}</table></div>'
 
 
@@ -156,4 +174,5 @@ def _list(sentences: Sequence[str]) -> str:
 
 
 def _cut(text: str, longest: int) -> str:
+    """Write text as HTML, shortened to at most `longest` characters."""
     return escape(text if len(text) <= longest else text[: longest - 1] + "…")

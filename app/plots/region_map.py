@@ -24,7 +24,7 @@ from herbivory.app.plots.map_cells import (
 )
 from herbivory.app.plots.plot import image_data
 from herbivory.app.plots.plot_data import PlotData
-from herbivory.app.plots.regions import BISTABLE, regions_of
+from herbivory.app.plots.regions import BISTABLE, Regions, regions_of
 from herbivory.app.scene import links, risks
 from herbivory.app.scene.layers import LAYERS
 from herbivory.app.scene.scene import Scene
@@ -32,19 +32,30 @@ from herbivory.app.scene.state import State
 from herbivory.app.scene.tabs import explore
 from herbivory.app.wording import label
 from herbivory.models.basins import Box
-from herbivory.models.declarations import years_along
+from herbivory.models.declarations import Axis, years_along
 from herbivory.models.equations import symbol_of
 from herbivory.models.maps import STAGES, Stage
 from herbivory.models.work import CancellationToken
 
 _ROUGH_STAGES = 2
+"""The stages that are computed while the map follows a running fit, which would soon move it again."""
+_MOST_BYTE_KINDS = 128
+"""Each kind of region needs a plain and a hatched colour, so one byte holds the codes of only so many."""
+_LARGEST_SINGLE = 1e38
+"""A larger value does not fit single precision, and is drawn as infinite."""
+_HATCH_SPACING = 7
+"""The pixels from one stripe to the next."""
+_HOVER_DIGITS = 4
+"""The significant digits of a hover's coordinates. A deep zoom gets more."""
+_LEAST_ROOM = 2
+"""A region is numbered only if some pixel of it is more than so many from its edge."""
 _HOVER = "<b>@code{sentence}</b><br>$x{across}, $y{up}@image{layer}"
 MAP = Overlay(
     "map",
     {
         "cells": image(_HOVER, clipping_colors={"NaN": palette.NO_VALUE}),
         **highlights.ELEMENTS,
-        **fit_map.VEIL,
+        **fit_map.MASK,
         **map_curves.ELEMENTS,
         **fit_map.ELEMENTS,
         "numbers": labels(text_color="#111111", text_font_size="17px", text_font_style="bold"),
@@ -63,16 +74,21 @@ MAP = Overlay(
 
 @dataclass(frozen=True)
 class _Picture:
+    """One stage of a scene's map, coloured and ready to show."""
+
     scene: Scene
     dataset: xr.Dataset
     stage: Stage
     parts: dict[str, Any]
+    """The parts of the plot that it replaces."""
     words: dict[str, Any]
     """What a hover says."""
     saved: bool = False
+    """Whether its cells were read from a saved map."""
 
     @property
     def final(self) -> bool:
+        """Whether no finer stage follows."""
         return self.stage == STAGES[-1]
 
     def serves(self, scene: Scene) -> bool:
@@ -89,8 +105,11 @@ class _Picture:
 
 
 class RegionMap:
+    """Keeps the map in step with the scene, computing as little as each edit needs."""
+
     def __init__(self, state: State, plot_data: PlotData) -> None:
-        self._state, self._plot = state, (plot := plot_data.plot(MAP))
+        self._state = state
+        self._plot = plot = plot_data.plot(MAP)
         self._pictures = state.background(self._show, [explore.MAP])
         self._picture: _Picture | None = None
         self._asked: Scene | None = None
@@ -98,37 +117,50 @@ class RegionMap:
         map_curves.MapCurves(state, plot)
         highlights.Highlights(state, plot)
         fit_map.FitOnMap(state, plot)
-        plot.tapped, plot.zoomed, plot.sharper = _tapped, _zoomed, self._sharper
+        plot.tapped = _tapped
+        plot.zoomed = _zoomed
+        plot.sharper = self._sharper
         plot.on_resize.append(state.refresh)
         state.on("shown", self._follow, [explore.MAP])
         state.on("refused", plot.restore)
 
     def _follow(self, scene: Scene) -> None:
-        plot, before, self._asked = self._plot, self._asked, scene
+        plot, before = self._plot, self._asked
+        self._asked = scene
         plot.frame(scene.box)
-        for name, setting in ("halo", scene.setting), ("marker", scene.setting), ("pinned", scene.pinned):
-            x, y = ([setting.value(axis.name)] if setting else [] for axis in scene.axes)
-            plot.set(name, x=x, y=y)
+        self._draw_markers(scene)
         plot.set_legend(*_pinned_legend(scene), section="pinned")
         plot.set_legend(*_noise_legend(scene), section="noise")
         if before and before.asking != scene.asking:
-            self._word_hover()
+            self._set_hover_words()
         if before is None or _plane(before) != _plane(scene):
             plot.label(*(label(scene.model.parameter(axis.name)) for axis in scene.axes))
             plot.clear("cells", "numbers")
             plot.set_legend()
             self._pictures.discard()
-        # Not `explain`, which would clear the marker too.
+        # `explain` is not used, since it would clear the marker too.
         plot.put("note", why_no_cells(scene))
         if not has_cells(scene):
             self._show_nothing()
             return
-        resized, self._size = self._size != plot.size, plot.size
-        if before and not resized and _looks_the_same(before, scene):
-            return
-        stages, picture = self._stages(scene, plot.size), self._picture
+        resized = self._size != plot.size
+        self._size = plot.size
+        if before is None or resized or not _looks_the_same(before, scene):
+            self._request_picture(scene, resized)
+
+    def _draw_markers(self, scene: Scene) -> None:
+        for name, setting in ("halo", scene.setting), ("marker", scene.setting), ("pinned", scene.pinned):
+            if setting:
+                self._plot.set(name, x=[setting.value(scene.across.name)], y=[setting.value(scene.up.name)])
+            else:
+                self._plot.clear(name)
+
+    def _request_picture(self, scene: Scene, resized: bool) -> None:
+        """Ask for the stages that the scene's map still needs. The cells that are showing are reused if they serve."""
+        size, picture = self._plot.size, self._picture
+        stages = self._stages(scene, size)
         if picture and picture.serves(scene) and not self._is_saved(scene):
-            recoloured = partial(_draw, scene, picture.dataset, plot.size)
+            recoloured = partial(_draw, scene, picture.dataset, size)
             if picture.final and not resized:
                 self._pictures.request(partial(recoloured, picture.stage))
                 return
@@ -137,7 +169,7 @@ class RegionMap:
             stages = [partial(recoloured, STAGES[reached]), *stages[max(reached, 1) :]]
         if scene.follows_fit:
             stages = stages[:_ROUGH_STAGES]
-        plot.put("status", "refining…")
+        self._plot.put("status", "refining…")
         self._pictures.request(*stages)
 
     def _show_nothing(self) -> None:
@@ -152,6 +184,7 @@ class RegionMap:
         return saved is not None and saved.covers(scene)
 
     def _stages(self, scene: Scene, size: shading.Size) -> list[Callable[[CancellationToken], _Picture]]:
+        """Return the functions that make the map, from rough to fine. A saved map is read and not computed."""
         saved = self._state.site.saved
         if saved and saved.covers(scene):
             read = partial(shared, saved.view, *scene.axes, here=True)
@@ -159,22 +192,24 @@ class RegionMap:
         return [partial(_compute, scene, size, stage) for stage in STAGES]
 
     def _sharper(self) -> Callable[[CancellationToken], dict[str, Any]]:
+        """Return a function that makes the map's parts again, at a resolution fit for print."""
         if not has_cells(self._state.shown):
             return lambda cancellation: {}
         finest = self._stages(self._state.shown, PAPER)[-1]
         return lambda cancellation: finest(cancellation).parts
 
     def _show(self, picture: _Picture) -> None:
-        self._picture, scene = picture, picture.scene
+        self._picture = picture
+        scene = picture.scene
         for part, value in picture.parts.items():
             self._plot.put(part, value)
-        self._word_hover()
+        self._set_hover_words()
         self._state.cells = scene, picture.dataset
         done = picture.final and content_of(scene) == content_of(self._state.shown)
         source = "Saved map " if picture.saved else ""
         self._plot.put("status", source if done else f"{source}refining…")
 
-    def _word_hover(self) -> None:
+    def _set_hover_words(self) -> None:
         """Say what happens under the pointer, unless that would answer a lesson's open question."""
         if self._picture is None:
             return
@@ -185,6 +220,7 @@ class RegionMap:
 
 
 def _pinned_legend(scene: Scene) -> list[legend.Entry]:
+    """Name the pinned setting by its values on the axes, and by any others in which it differs."""
     if not (pinned := scene.pinned):
         return []
     # The map does not show these, so its colour under the pinned point may not be that of the pinned setting.
@@ -228,8 +264,14 @@ def _looks_the_same(before: Scene, scene: Scene) -> bool:
 
 
 def _colouring(scene: Scene) -> object:
+    """Return all that the picture depends on, besides its cells."""
     layer = scene.choices["layer"]
-    return layer, scene.layer_state, _needs_intervals(scene), scene.asking and layer == "regions", scene.follows_fit
+    return layer, scene.layer_state, _needs_intervals(scene), _hides_meanings(scene), scene.follows_fit
+
+
+def _hides_meanings(scene: Scene) -> bool:
+    """Say whether the legend must give the regions' numbers alone, since their meanings answer a lesson's question."""
+    return scene.asking and scene.choices["layer"] == "regions"
 
 
 def _needs_intervals(scene: Scene) -> bool:
@@ -237,14 +279,17 @@ def _needs_intervals(scene: Scene) -> bool:
 
 
 def _tapped(scene: Scene, x: float, y: float) -> Scene:
+    """Return the scene with its two parameters moved to a click."""
     return scene.with_values({scene.across.name: scene.across.nearest(x), scene.up.name: scene.up.nearest(y)})
 
 
 def _plane(scene: Scene) -> object:
+    """Return what the map is of. When that changes, the old picture is taken down at once."""
     return scene.model, scene.across.name, scene.up.name
 
 
 def _zoomed(scene: Scene, box: Box | None) -> Scene:
+    """Return the scene zoomed to a box, or with its axes reset to their usual ranges."""
     if box is None:
         return scene.with_axis("across", scene.across.name).with_axis("up", scene.up.name)
     return scene.with_view("across", *box[:2]).with_view("up", *box[2:])
@@ -257,11 +302,12 @@ def _compute(scene: Scene, size: shading.Size, stage: Stage, cancellation: Cance
 def _read(
     read: Callable[..., xr.Dataset], scene: Scene, size: shading.Size, stage: Stage, cancellation: CancellationToken
 ) -> _Picture:
+    """Make a picture from the cells of a saved map."""
     counts = (SKETCH[0] // 2, SKETCH[1] // 2) if stage == "sketch" else size
     dataset = read(counts, cancellation=cancellation)
     intervals = dataset.get("outbreak_interval")
     if _needs_intervals(scene) and intervals is not None and not np.isfinite(intervals.values).any():
-        # A map that the first release saved has them only where there is noise.
+        # Older saved maps have intervals only where there is noise.
         return _compute(scene, size, stage, cancellation)
     return replace(_draw(scene, dataset, size, stage, cancellation), saved=True)
 
@@ -269,67 +315,110 @@ def _read(
 def _draw(
     scene: Scene, dataset: xr.Dataset, size: shading.Size, stage: Stage, cancellation: CancellationToken
 ) -> _Picture:
-    layer = LAYERS[scene.choices["layer"]]
+    """Colour a map's cells as the scene asks, for a plot of `size` pixels."""
+    layer_name = scene.choices["layer"]
     if shows_risk(scene):
         regions = risk_map.sentences(risks.map_setting(scene), dataset)
-        title = risk_map.title(layer.title, scene.setting, dataset)
-        missing_label = risk_map.missing_label(scene.setting, dataset)
     else:
-        regions = regions_of(scene.choices["layer"], scene.setting, dataset)
-        title = layer.legend_title(scene.model, scene.layer_state)
-        missing_label = layer.missing.format(level=scene.setting.level)
-    count = len(regions.kinds)
-    codes: Any = shading.resample(regions.codes, size).astype(np.uint8 if count <= 128 else np.uint16)
-    entries: list[legend.Entry] = []
-    if layer.variable:
-        values = layer.values(dataset, scene.model, scene.layer_state)
-        pixels: Any = shading.resample(np.where(np.abs(values) > 1e38, np.copysign(np.inf, values), values), size)
-        colours, (low, high), missing = shading.ramp(layer.colours), layer.scale(values), np.isnan(values)
-        if not missing.all():
-            entries.append(legend.ColourBar(title, tuple(colours), low, high, is_complete=shows_risk(scene)))
-        if missing.any():
-            entries.append(legend.Swatch(palette.NO_VALUE, missing_label))
-        if shows_risk(scene):
-            entries += _risk_legend(scene, dataset)
+        regions = regions_of(layer_name, scene.setting, dataset)
+    code_type = np.uint8 if len(regions.kinds) <= _MOST_BYTE_KINDS else np.uint16
+    codes: Any = shading.resample(regions.codes, size).astype(code_type)
+    if LAYERS[layer_name].variable:
+        painted = _paint_values(scene, dataset, size)
     else:
-        bistable = np.array([region.bistable for region in regions.kinds])
-        stripes = np.subtract.outer(np.arange(size[1]), np.arange(size[0])) % 7 == 0
-        pixels = codes + (bistable[codes] & stripes).astype(codes.dtype) * count
-        colours, low, high = [region.colour for region in regions.kinds], -0.5, 2 * count - 0.5
-        colours += [shading.darker(colour) for colour in colours]
-        named = regions.legend
-        if scene.asking and scene.choices["layer"] == "regions":
-            # Their meanings are the lesson's answers.
-            named = {name.partition(". ")[0]: colour for name, colour in named.items()}
-        entries += legend.swatches(named.items())
-        if bistable.any():
-            entries.append(legend.Hatching(BISTABLE))
+        painted = _paint_regions(scene, regions, codes)
     words = {
         "sentences": [region.sentence for region in regions.kinds],
-        "layer": title if layer.variable else "",
+        "layer": painted.title,
         "across": symbol_of(scene.across.name),
         "up": symbol_of(scene.up.name),
-        "digits": max(4 + int(np.log10(max(abs(axis.high) / (axis.high - axis.low), 1))) for axis in scene.axes),
+        "digits": max(_hover_digits(axis) for axis in scene.axes),
     }
     parts = {
-        "colours:cells": {"palette": colours, "low": low, "high": high},
-        "data:cells": image_data(scene.box, image=pixels, code=codes),
-        "data:numbers": _numbers(codes, scene.box) if scene.choices["layer"] == "regions" else None,
-        "legend": tuple(entries),
+        "colours:cells": {"palette": painted.colours, "low": painted.low, "high": painted.high},
+        "data:cells": image_data(scene.box, image=painted.pixels, code=codes),
+        "data:numbers": _numbers(codes, scene.box) if layer_name == "regions" else None,
+        "legend": tuple(painted.entries),
     }
     return _Picture(scene, dataset, stage, parts, words)
 
 
+@dataclass(frozen=True)
+class _Painted:
+    """An image, with the colours for its values from `low` to `high`, and its entries for the legend."""
+
+    pixels: Any
+    colours: list[str]
+    low: float
+    high: float
+    entries: list[legend.Entry]
+    title: str = ""
+    """What a hover calls the value of a pixel, if it gives one."""
+
+
+def _paint_values(scene: Scene, dataset: xr.Dataset, size: shading.Size) -> _Painted:
+    """Colour a layer of numbers on a smooth scale."""
+    layer = LAYERS[scene.choices["layer"]]
+    if shows_risk(scene):
+        title = risk_map.title(layer.title, scene.setting, dataset)
+        missing_label = risk_map.missing_label(scene.setting, dataset)
+    else:
+        title = layer.legend_title(scene.model, scene.layer_state)
+        missing_label = layer.missing.format(level=scene.setting.level)
+    values = layer.values(dataset, scene.model, scene.layer_state)
+    representable = np.where(np.abs(values) > _LARGEST_SINGLE, np.copysign(np.inf, values), values)
+    colours = shading.ramp(layer.colours)
+    low, high = layer.scale(values)
+
+    missing = np.isnan(values)
+    entries: list[legend.Entry] = []
+    if not missing.all():
+        entries.append(legend.ColourBar(title, tuple(colours), low, high, is_complete=shows_risk(scene)))
+    if missing.any():
+        entries.append(legend.Swatch(palette.NO_VALUE, missing_label))
+    if shows_risk(scene):
+        entries += _risk_legend(scene, dataset)
+    return _Painted(shading.resample(representable, size), colours, low, high, entries, title)
+
+
+def _paint_regions(scene: Scene, regions: Regions, codes: Any) -> _Painted:
+    """Give each kind of region its colour, and hatch those that are bistable. `codes` has each pixel's kind."""
+    # The palette holds each kind's colour, and then each kind's darker colour for the stripes.
+    colours = [region.colour for region in regions.kinds]
+    colours += [shading.darker(colour) for colour in colours]
+    bistable = np.array([region.bistable for region in regions.kinds])
+    rows, columns = codes.shape
+    stripes = np.subtract.outer(np.arange(rows), np.arange(columns)) % _HATCH_SPACING == 0
+    pixels = np.where(bistable[codes] & stripes, codes + len(regions.kinds), codes)
+
+    named = regions.legend
+    if _hides_meanings(scene):
+        named = {name.partition(". ")[0]: colour for name, colour in named.items()}
+    entries = legend.swatches(named.items())
+    if bistable.any():
+        entries.append(legend.Hatching(BISTABLE))
+    return _Painted(pixels, colours, -0.5, len(colours) - 0.5, entries)
+
+
+def _hover_digits(axis: Axis) -> int:
+    """Return the significant digits that tell the pixels along an axis apart."""
+    magnification = max(abs(axis.high) / (axis.high - axis.low), 1)
+    return _HOVER_DIGITS + int(np.log10(magnification))
+
+
 def _numbers(codes: Any, box: Box) -> dict[str, list[Any]]:
-    """Each region's number goes where it is farthest from any other region."""
+    """Place each region's number where it is farthest from any other region. Code 0 is no numbered region."""
     from scipy.ndimage import distance_transform_edt
 
+    left, right, bottom, top = box
+    rows, columns = codes.shape
     placed: dict[str, list[Any]] = {"x": [], "y": [], "text": []}
     for code in np.setdiff1d(codes, [0]).tolist():
+        # The padding makes the edge of the map count as another region.
         room = distance_transform_edt(np.pad(codes == code, 1))[1:-1, 1:-1]
-        up, across = (np.add(np.unravel_index(room.argmax(), room.shape), 0.5) / room.shape).tolist()
-        if room.max() > 2:
-            placed["x"].append(box[0] + across * (box[1] - box[0]))
-            placed["y"].append(box[2] + up * (box[3] - box[2]))
+        if room.max() > _LEAST_ROOM:
+            row, column = divmod(int(room.argmax()), columns)
+            placed["x"].append(left + (column + 0.5) / columns * (right - left))
+            placed["y"].append(bottom + (row + 0.5) / rows * (top - bottom))
             placed["text"].append(str(code))
     return placed

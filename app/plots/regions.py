@@ -15,63 +15,80 @@ from herbivory.models.regimes import losses, names_of, verdict
 
 BISTABLE = "other survivors possible"
 _UNSETTLED = 64
+"""Stands for the lost states of a cell that has no attractor. It is above every mask of states, so it sorts last."""
 _COUNT_COLOURS = palette.NO_VALUE, "#e8eef2", "#f0a830", "#c2306b", "#3b1a70"
-"""From no attractor to four or more. One is the usual case, so it is pale."""
+"""The colours for no attractor up to four or more. One is the usual case, so it is pale."""
 _MOTIONS = {"steady": "steady", "cycle": "cycling", "loop": "cycling", "chaos": "chaotic"}
+_LEGEND_ORDER = (*REGIMES[1:], REGIMES[0])
+"""The regimes, with `undecided` moved from first to last. Those after `fluctuating` have no attractor."""
 
 
 @dataclass(frozen=True)
 class Region:
+    """One kind of cell: its label in the legend, its colour, the sentence of its hover, and whether it is hatched."""
+
     label: str
     colour: str
     sentence: str
-    bistable: bool
+    bistable: bool = False
 
 
 @dataclass(frozen=True)
 class Regions:
+    """A map's cells, sorted into kinds."""
+
     kinds: list[Region]
     codes: NDArray[np.uint16]
     """For each cell, its index in `kinds`."""
 
     @property
     def legend(self) -> dict[str, str]:
+        """The colour of each label, in the legend's order."""
         return {region.label: region.colour for region in self.kinds}
 
 
 def regions_of(layer: str, setting: Setting, dataset: xr.Dataset) -> Regions:
-    """A layer of values has the regions of the usual one, for their sentences."""
+    """Sort a map's cells as this layer does. A layer of numbers gets the regimes, whose sentences its hover shows."""
     if layer == "regions":
         return _numbered(setting, dataset)
     if layer == "attractors":
         return _attractor_counts(setting, dataset)
-    return (_periods if layer == "period" else _regimes)(setting.model, dataset)
+    if layer == "period":
+        return _periods(dataset)
+    return _regimes(setting.model, dataset)
 
 
 def _regimes(model: Model, dataset: xr.Dataset) -> Regions:
-    # In the legend's order: coexistence before loss, and `undecided` last.
-    rank = (dataset["regime"].values - 1) % len(REGIMES)
-    lost = np.where(rank > REGIMES.index("fluctuating") - 1, _UNSETTLED, dataset["lost"].values)
-    parts = lost, rank, dataset["period"].values, dataset["bistable"].values
-    shape = _UNSETTLED + 1, len(REGIMES), int(parts[2].max()) + 1, 2
-    keys, codes = np.unique(np.ravel_multi_index(parts, shape), return_inverse=True)
+    """Sort the cells by what is lost, then by regime, period and bistability. So coexistence comes first."""
+    # This is each regime's place in `_LEGEND_ORDER`.
+    ranks = (dataset["regime"].values - 1) % len(REGIMES)
+    masks = np.where(ranks > _LEGEND_ORDER.index("fluctuating"), _UNSETTLED, dataset["lost"].values)
+    periods = dataset["period"].values
+    # The four are packed into one integer, which sorts far more quickly than rows do.
+    shape = _UNSETTLED + 1, len(REGIMES), int(periods.max()) + 1, 2
+    packed = np.ravel_multi_index((masks, ranks, periods, dataset["bistable"].values), shape)
+    keys, codes = np.unique(packed, return_inverse=True)
     kinds = []
-    for gone, place, period, bistable in np.transpose(np.unravel_index(keys, shape)).tolist():
-        kinds.append(region(model, REGIMES[(place + 1) % len(REGIMES)], period, names_of(model, gone), bool(bistable)))
-    return Regions(kinds, codes.reshape(rank.shape).astype(np.uint16))
+    for lost, rank, period, bistable in np.transpose(np.unravel_index(keys, shape)).tolist():
+        kinds.append(region(model, _LEGEND_ORDER[rank], period, names_of(model, lost), bool(bistable)))
+    return Regions(kinds, codes.reshape(ranks.shape).astype(np.uint16))
 
 
-def _periods(model: Model, dataset: xr.Dataset) -> Regions:
-    """Whoever survives. A smooth scale would give 6 and 7 one colour."""
+def _periods(dataset: xr.Dataset) -> Regions:
+    """Sort the cells by their period, whoever survives. A smooth scale would give 6 and 7 one colour."""
     periods, codes = np.unique(dataset["period"].values, return_inverse=True)
-    kinds = [Region("no period", palette.NO_VALUE, "No period.", False)] * int(periods[0] == 0)
-    for period in periods[periods > 0].tolist():
-        label, colour = _cycle(period) if period > 1 else ("cycle: 1", palette.STABLE)
-        kinds.append(Region(label.replace("cycle", "period"), colour, f"The period is {period}.", False))
+    kinds = []
+    for period in periods.tolist():
+        if period == 0:
+            kinds.append(Region("no period", palette.NO_VALUE, "No period."))
+        else:
+            number, colour = _cycle(period) if period > 1 else ("1", palette.STABLE)
+            kinds.append(Region(f"period: {number}", colour, f"The period is {period}."))
     return Regions(kinds, codes.reshape(dataset["period"].shape).astype(np.uint16))
 
 
 def _attractor_counts(setting: Setting, dataset: xr.Dataset) -> Regions:
+    """Sort the cells by the number of attractors that were found in them."""
     cells = dataset[AttractorCountEvaluator.name_in(setting.model)]
     noisy = has_noise(setting, dataset)
     found = "found without the noise" if noisy else "found"
@@ -82,43 +99,52 @@ def _attractor_counts(setting: Setting, dataset: xr.Dataset) -> Regions:
         number = f"{most}+" if count >= most else str(count)
         subject = {0: "No attractor was", 1: "One attractor was"}.get(count, f"{count} attractors were")
         colour = _COUNT_COLOURS[min(count, most)]
-        kinds.append(Region(f"attractors {found}: {number}", colour, f"{subject} {found}.", False))
+        kinds.append(Region(f"attractors {found}: {number}", colour, f"{subject} {found}."))
     return Regions(kinds, codes.reshape(cells.shape).astype(np.uint16))
 
 
 def _cycle(period: int) -> tuple[str, str]:
+    """Return a period as the legend writes it, and its colour. The longest periods share both."""
     longest = max(palette.CYCLE_COLOURS)
-    return f"cycle: {min(period, longest)}{'+' * (period >= longest)}", palette.CYCLE_COLOURS[min(period, longest)]
+    if period >= longest:
+        return f"{longest}+", palette.CYCLE_COLOURS[longest]
+    return str(period), palette.CYCLE_COLOURS[period]
 
 
 def _numbered(setting: Setting, dataset: xr.Dataset) -> Regions:
-    kinds = [
-        Region(
-            "undecided or driven",
-            palette.REGIME_COLOURS["undecided"],
-            "Undecided, or driven by noise or seasons.",
-            False,
-        )
-    ]
+    """Sort the cells into the numbered regions that the model declares."""
+    undecided = palette.REGIME_COLOURS["undecided"]
+    kinds = [Region("undecided or driven", undecided, "Undecided, or driven by noise or seasons.")]
     for number, zone in enumerate(setting.model.zones, 1):
         colour = palette.ZONE_COLOURS[(number - 1) % len(palette.ZONE_COLOURS)]
-        kinds.append(
-            Region(f"{number}. {zone.meaning.replace(':', ',')}", colour, f"Region {number}: {zone.meaning}.", False)
-        )
+        # In a legend, a colon would make a group.
+        label = f"{number}. {zone.meaning.replace(':', ',')}"
+        kinds.append(Region(label, colour, f"Region {number}: {zone.meaning}."))
     return Regions(kinds, zones_of_map(setting, dataset).astype(np.uint16))
 
 
 def region(model: Model, regime: str, period: int, lost: tuple[str, ...], bistable: bool) -> Region:
+    """Return the label, the colour and the sentence of one classification."""
     kept = [name for name in model.states if name not in lost]
     if not kept:
-        label, colour = {1: f"{lost[0]} lost", 2: "both lost"}.get(len(lost), "all lost"), palette.ALL_LOST
+        label = {1: f"{lost[0]} lost", 2: "both lost"}.get(len(lost), "all lost")
+        colour = palette.ALL_LOST
     elif lost:
-        motion, possible = _MOTIONS.get(regime, "noisy"), [*losses(model), lost]
-        label = f"{listed(lost)} lost, {kept[0] if len(kept) == 1 else 'the rest'}: {motion}"
-        shades = palette.LOSS_COLOURS[possible.index(lost) % len(palette.LOSS_COLOURS)]
-        colour = shades[{"steady": 0, "cycling": 1}.get(motion, 2)]
+        motion = _MOTIONS.get(regime, "noisy")
+        survivors = kept[0] if len(kept) == 1 else "the rest"
+        label = f"{listed(lost)} lost, {survivors}: {motion}"
+        colour = _loss_colour(model, lost, motion)
     elif regime == "cycle":
-        label, colour = _cycle(period)
+        number, colour = _cycle(period)
+        label = f"cycle: {number}"
     else:
         label, colour = regime, palette.REGIME_COLOURS[regime]
     return Region(label, colour, verdict(model, regime, period, lost, bistable), bistable)
+
+
+def _loss_colour(model: Model, lost: tuple[str, ...], motion: str) -> str:
+    """Return the hue for these lost states, in the shade for what the survivors do."""
+    # A loss that the model does not list takes the hue after those that it does.
+    index = [*losses(model), lost].index(lost)
+    steady, cycling, irregular = palette.LOSS_COLOURS[index % len(palette.LOSS_COLOURS)]
+    return {"steady": steady, "cycling": cycling}.get(motion, irregular)

@@ -1,5 +1,7 @@
 """What a map of risk says: its legend, and its sentence for each cell. All of it is read from the map itself."""
 
+import math
+
 import numpy as np
 import xarray as xr
 
@@ -58,13 +60,18 @@ def sentences(setting: Setting, dataset: xr.Dataset) -> Regions:
     runs = recorded_evaluator(setting.model, dataset.attrs).runs
     probability, _, failed = (dataset[name].values for name in RiskEvaluator.names_in(setting.model))
     counts = np.rint(np.nan_to_num(probability) * runs).astype(np.int64)
-    # Rounded towards a half, so that some runs never pass for none or for all.
-    step = -(-runs // _MOST_SHARES)
-    counts = np.where(2 * counts < runs, -(-counts // step) * step, runs + (counts - runs) // step * step)
-    keys = np.where(np.isnan(probability), _NOT_COMPUTED, 2 * counts + np.where(failed > 0, 1, 0))
+    # The counts are rounded towards a half, so that some runs never pass for none or for all.
+    step = math.ceil(runs / _MOST_SHARES)
+    rounded_up = (counts + step - 1) // step * step
+    others_rounded_up = (runs - counts + step - 1) // step * step
+    counts = np.where(2 * counts < runs, rounded_up, runs - others_rounded_up)
+    # A cell's key is twice its count, and is odd if some of its runs failed.
+    keys = np.where(failed > 0, 2 * counts + 1, 2 * counts)
+    keys = np.where(np.isnan(probability), _NOT_COMPUTED, keys)
     found, codes = np.unique(keys, return_inverse=True)
 
-    noisy, kinds = has_noise(setting, dataset), []
+    noisy = has_noise(setting, dataset)
+    kinds = []
     for key in found.tolist():
         count, some_failed = divmod(key, 2)
         if key == _NOT_COMPUTED:
@@ -77,5 +84,5 @@ def sentences(setting: Setting, dataset: xr.Dataset) -> Regions:
             sentence = "The run leaves the model's range."
         else:
             sentence = "It happens." if count else "It does not happen."
-        kinds.append(Region("", palette.NO_VALUE, sentence, False))
+        kinds.append(Region("", palette.NO_VALUE, sentence))
     return Regions(kinds, codes.reshape(keys.shape).astype(np.uint16))

@@ -24,18 +24,20 @@ from herbivory.models.risks import Event, measure_risk
 from herbivory.models.work import CancellationToken
 
 RUNS = 10_000
-"""The standard error is then at most half a percent."""
+"""The runs behind each risk. The standard error is then at most half a percent."""
 _QUICK_HORIZON = 20
 """Up to so many generations the runs take a few hundredths of a second, so they can follow a slider."""
 _LEAST_HEIGHT = 0.09
 """The axis reaches past this risk however small the risks are, so that a few runs do not look like many."""
+_MARGIN = 0.03
+"""The share of the axis that is added at each end, so that a line at 0 or 1 can be seen."""
 _COLOURS = {"extinction": palette.ATTRACTOR, "outbreak": palette.REGIME_COLOURS["outbreaks"]}
 _RISK = Overlay(
     "risk",
     {
         **{f"{name}-error": area(color=colour, fill_alpha=0.3, line_alpha=0) for name, colour in _COLOURS.items()},
         "outbreak": curve(color=_COLOURS["outbreak"], line_width=2),
-        # Dashed, since the two often lie on each other at 0.
+        # This one is dashed, since the two often lie on each other at 0.
         "extinction": curve(color=_COLOURS["extinction"], line_width=2, line_dash="dashed"),
     },
 )
@@ -68,8 +70,11 @@ def standard_errors(risk: Risk) -> list[float]:
 
 
 class RiskOverTime:
+    """Draws each risk as it grows over the horizon, with a band of one standard error."""
+
     def __init__(self, state: State, plot_data: PlotData) -> None:
-        self._state, self._plot = state, plot_data.plot(_RISK)
+        self._state = state
+        self._plot = plot_data.plot(_RISK)
         self._answers = state.background(self._show, [outbreaks.RISK])
         self._asked: RiskQuestion | str = ""
         """The question in hand, or the words that stand in place of the plot."""
@@ -99,12 +104,13 @@ class RiskOverTime:
 
     def _show(self, answered: tuple[RiskQuestion, dict[str, Risk]]) -> None:
         question, risks = answered
-        plot, times = self._plot, np.arange(question.generations + 1.0)
+        plot = self._plot
+        times = np.arange(question.generations + 1.0)
         plot.explain("")
         plot.clear()
         greatest = max(risk.probability + risk.standard_error for risk in risks.values())
         top = min(round_up(np.array([greatest, _LEAST_HEIGHT])), 1.0)
-        plot.frame((0, question.generations, -0.03 * top, 1.03 * top))
+        plot.frame((0, question.generations, -_MARGIN * top, (1 + _MARGIN) * top))
         for name, risk in risks.items():
             heights = np.array([0.0, *risk.by_generation])
             errors = np.array([0.0, *standard_errors(risk)])

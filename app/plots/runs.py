@@ -22,6 +22,8 @@ LONG_RUN = 5000
 
 @dataclass(frozen=True)
 class Run:
+    """The orbit of a scene, and the others that are drawn or framed with it."""
+
     scene: Scene
     orbit: Orbit
     plain: Floats | None
@@ -33,10 +35,14 @@ class Run:
 
     @property
     def framed(self) -> list[Orbit]:
-        return [self.orbit, *filter(None, [self.pinned]), *self.compared]
+        """Every orbit that the plots must hold: the scene's own, then the pinned one, then those compared."""
+        pinned = [self.pinned] if self.pinned else []
+        return [self.orbit, *pinned, *self.compared]
 
 
 class Runs:
+    """Computes `state.run` and `state.reading` for each scene that is shown."""
+
     def __init__(self, state: State) -> None:
         self._state = state
         self._long = state.background(self._publish, (explore.PHASE, explore.SERIES))
@@ -48,10 +54,10 @@ class Runs:
 
     def _follow(self, scene: Scene) -> None:
         if scene.setting != self._asked:
-            self._asked, self._start = scene.setting, self._first_start(scene.setting)
-            self._verdicts.request(
-                *(partial(_reading, scene.setting, budget_name) for budget_name in ("draft", "thorough"))
-            )
+            self._start = self._first_start(scene.setting)
+            self._asked = scene.setting
+            classify = partial(_reading, scene.setting)
+            self._verdicts.request(partial(classify, "draft"), partial(classify, "thorough"))
         compared = tuple(other.setting for other in self._state.compared)
         key = scene.setting, scene.generations, scene.choices["arithmetic"], self._start, scene.pinned, compared
         if key == self._orbit_key:
@@ -65,11 +71,17 @@ class Runs:
         self._orbit_key = key
 
     def _first_start(self, setting: Setting) -> tuple[float, ...]:
-        """To choose one takes ten times as long as the orbit. In a crowd the last serves until the verdict comes."""
+        """Return the start to run from until the verdict brings a better one.
+
+        To choose one takes ten times as long as the orbit, so in a crowd the last one that was chosen is used again.
+        """
+        if setting.start:
+            return setting.start
         before = self._asked
-        if self._state.site.crowded and self._start and before and before.model is setting.model and not before.start:
-            return setting.start or self._start
-        return setting.start or telling_start(setting.for_long_run())
+        last_was_chosen = before is not None and before.model is setting.model and not before.start
+        if self._state.site.crowded and self._start and last_was_chosen:
+            return self._start
+        return telling_start(setting.for_long_run())
 
     def _publish(self, run: Run) -> None:
         # The visitor may have changed the view, though not the setting, while it ran.
@@ -77,6 +89,7 @@ class Runs:
         self._state.run = replace(run, scene=shown) if shown.setting == run.scene.setting else run
 
     def _read(self, found: Reading) -> None:
+        """Publish a verdict, and run again from the start that it found, if that is another."""
         self._state.reading = found
         if found.setting == self._asked and found.start != self._start:
             self._start = found.start
@@ -91,22 +104,25 @@ def _run(
 ) -> Run:
     setting = replace(scene.setting, start=start)
     plain = plain_orbit(setting, scene.generations) if scene.choices["arithmetic"] == "plain" else None
-    other = partial(_kept if scene.generations <= LONG_RUN else _orbit, generations=scene.generations)
-    pinned = other(scene.pinned) if scene.pinned else None
-    return Run(scene, run_orbit(setting, scene.generations), plain, pinned, tuple(map(other, compared)))
+    # The other runs stay the same through a drag, so they are cached unless they are large.
+    orbit_of = _cached_orbit if scene.generations <= LONG_RUN else _orbit
+    pinned = orbit_of(scene.pinned, scene.generations) if scene.pinned else None
+    others = tuple(orbit_of(other, scene.generations) for other in compared)
+    return Run(scene, run_orbit(setting, scene.generations), plain, pinned, others)
 
 
 def _orbit(setting: Setting, generations: int) -> Orbit:
-    """From the start that the page would come to for this setting."""
+    """Run a setting from the start that the page would come to choose for it."""
     lasting = setting.for_long_run()
     start = setting.start or classify_setting(lasting, "draft", NEVER_CANCELLED).start or telling_start(lasting)
     return run_orbit(replace(setting, start=start), generations)
 
 
-_kept = lru_cache(maxsize=64)(_orbit)
+_cached_orbit = lru_cache(maxsize=64)(_orbit)
 
 
 def _reading(setting: Setting, budget_name: BudgetName, cancellation: CancellationToken) -> Reading:
+    """Classify a setting's long run, unless another visitor has."""
     found = shared(
         reading, setting.for_long_run(), budget_name, cancellation=cancellation, quick=budget_name == "draft"
     )

@@ -18,6 +18,20 @@ _LABEL_GAP = 8
 """The pixels between neighbouring labels across, without which two numbers read as one."""
 _COUNTS = 3, 4, 6, 9, 11
 """Round steps differ at least twofold, so these limits find nearly every set of ticks that an axis can have."""
+_SLACK = 1e-9
+"""A tick that rounding has put outside its axis, by this share of the range or of a step, is still shown."""
+_LEAST_DIGITS = 6
+"""The significant digits that a label may always have. A deep zoom gets more, so that its neighbours differ."""
+_FEW_DECADES = 2
+"""A log axis that spans more decades has ticks only at powers of ten."""
+_NUDGE = 1e-12
+"""This is added to a tick's logarithm, so that rounding cannot put its label in the decade below."""
+_MOST_DECADE = 300
+"""A double cannot be trusted to hold a value with a larger exponent, so the exponent is written apart."""
+_MOST_PLAIN_EXPONENT = 3
+"""Powers of ten from 0.001 to 1000 are written out."""
+_MOST_RAISED_EXPONENT = 1e6
+"""A larger exponent has too many digits to be written in full."""
 
 
 @lru_cache(maxsize=1024)
@@ -55,7 +69,7 @@ def fitting_ticks(
     most = min(max(length // _SPACING[direction], _FEWEST_ALLOWED[direction]), _MOST_ALLOWED[direction])
     gap = _LABEL_GAP if direction == "across" else 0
     low, high = ends
-    slack = 1e-9 * (high - low)
+    slack = _SLACK * (high - low)
     in_view = [[tick for tick in choice if low - slack <= tick[0] <= high + slack] for choice in choices]
     for choice in reversed(in_view):
         needed = (len(choice) - 1) * max((extent(label) + gap for _, label in choice), default=0)
@@ -65,35 +79,54 @@ def fitting_ticks(
 
 
 def ticks(low: float, high: float, most: int, log: bool) -> Ticks:
-    """At most `most` places, with their labels."""
+    """Return at most `most` places for ticks, with their labels. On a `log` axis, the ends and places are log10s."""
     if not log:
-        places = _round_values(low, high, most)
-        step = places[1] - places[0] if len(places) > 1 else high - low
-        digits = max(6, 2 + math.ceil(math.log10(max(abs(low), abs(high)) / step)))
-        return [(place, f"{place:.{digits}g}".replace("-", "−")) for place in places]
-    if high - low > 2:
-        return [(place, _power(place)) for place in _round_values(low, high, most, 1)]
+        return _linear_ticks(low, high, most)
+    if high - low > _FEW_DECADES:
+        return [(place, _power(place)) for place in _round_values(low, high, most, least_step=1)]
+    decades = range(math.floor(low), math.ceil(high) + 1)
     for multiples in (1, 2, 5), (1, 3), (1,):
-        places = [k + math.log10(m) for k in range(math.floor(low), math.ceil(high) + 1) for m in multiples]
-        if 1 < len(inside := [place for place in places if low <= place <= high]) <= most:
-            return [(place, density(place + 1e-12)) for place in inside]
+        places = [decade + math.log10(multiple) for decade in decades for multiple in multiples]
+        inside = [place for place in places if low <= place <= high]
+        if 1 < len(inside) <= most:
+            return [(place, density(place + _NUDGE)) for place in inside]
+    return _narrow_log_ticks(low, high, most)
+
+
+def _linear_ticks(low: float, high: float, most: int) -> Ticks:
+    places = _round_values(low, high, most)
+    step = places[1] - places[0] if len(places) > 1 else high - low
+    steps_from_zero = max(abs(low), abs(high)) / step
+    digits = max(_LEAST_DIGITS, 2 + math.ceil(math.log10(steps_from_zero)))
+    return [(place, f"{place:.{digits}g}".replace("-", "−")) for place in places]
+
+
+def _narrow_log_ticks(low: float, high: float, most: int) -> Ticks:
+    """Return ticks at evenly spaced values, for a log axis on which the usual multiples do not fit."""
     decade = math.floor(low)
-    values = _round_values(10 ** (low - decade), 10 ** (high - decade), most)
-    return [
-        (decade + math.log10(v), f"{v * 10.0**decade:.9g}" if abs(decade) < 300 else f"{v:.9g}e{decade}")
-        for v in values
-    ]
+    found = []
+    for mantissa in _round_values(10 ** (low - decade), 10 ** (high - decade), most):
+        label = f"{mantissa * 10.0**decade:.9g}" if abs(decade) < _MOST_DECADE else f"{mantissa:.9g}e{decade}"
+        found.append((decade + math.log10(mantissa), label))
+    return found
 
 
 def _round_values(low: float, high: float, most: int, least_step: float = 0) -> list[float]:
+    """Return the multiples of the finest round step that has at most `most` of them in this range."""
     decade = 10.0 ** math.floor(math.log10((high - low) / most))
-    for step in (max(multiple * decade, least_step) for multiple in (1, 2, 5, 10, 20)):
-        if len(numbers := range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)) <= most:
+    for multiple in 1, 2, 5, 10, 20:
+        step = max(multiple * decade, least_step)
+        numbers = range(math.ceil(low / step - _SLACK), math.floor(high / step + _SLACK) + 1)
+        if len(numbers) <= most:
             break
-    return [float(f"{n * step:.15g}") for n in numbers]
+    # Fifteen digits drop the product's rounding error, so that 3 × 0.1 is 0.3.
+    return [float(f"{number * step:.15g}") for number in numbers]
 
 
 def _power(exponent: float) -> str:
-    if abs(exponent) <= 3:
+    """Write a power of ten."""
+    if abs(exponent) <= _MOST_PLAIN_EXPONENT:
         return f"{10**exponent:g}"
-    return "10" + f"{exponent:.0f}".translate(_RAISED) if abs(exponent) < 1e6 else f"10^({exponent:.2g})"
+    if abs(exponent) < _MOST_RAISED_EXPONENT:
+        return "10" + f"{exponent:.0f}".translate(_RAISED)
+    return f"10^({exponent:.2g})"

@@ -1,5 +1,8 @@
 """Each state, generation by generation."""
 
+import math
+from dataclasses import dataclass
+
 import numpy as np
 
 from herbivory.app.plots import bands, legend, palette
@@ -15,14 +18,26 @@ from herbivory.models.arrays import Bools, Floats
 from herbivory.models.basins import extent, round_up
 from herbivory.models.declarations import repeats, subject_called
 
-SPAN = 100
 _BUCKETS = 1000
+"""A long series is reduced to the extremes of so many stretches, which is about one for each pixel."""
+SPAN = 100
+"""The generations that are usually shown."""
+_LONGEST_WINDOW = 4 * SPAN
+"""The most generations that are shown up to a collapse."""
+_EARLY_COLLAPSE = 3 * SPAN
+"""The window of an earlier collapse ends at a round number. For a later one that would add too much flat line."""
+_AFTER_EARLY_COLLAPSE, _AFTER_LATE_COLLAPSE = 20, 60
+"""The least generations that are shown after a collapse."""
+_FADED_DECADES = 6
+"""A state has faded away if it ends so many decades below its peak."""
+_VISIBLE_DECADES = 2
+"""On a linear scale, a state can be seen only within so many decades of its peak."""
 _TINY = -6
 """Below this log10, a density cannot be told from zero on a linear scale."""
 _FLOOR, _ROOM_FOR_ZERO = 0.01, 0.1
 """As shares of a log axis: the height at which zero is drawn, and the gap that parts it from the least density."""
 _BANDS = tuple(f"band-{word}" for word in STATE_WORDS)
-_BAND_KEY = "#cccccc"
+_BAND_SWATCH = "#cccccc"
 _ENDINGS = {
     "negative": "The run stops where a density goes below zero.",
     "unbounded": "The run stops where a value passes 1e100.",
@@ -39,10 +54,41 @@ SERIES = Overlay(
 )
 
 
+@dataclass(frozen=True)
+class _Frame:
+    """The part of a run that is drawn, and the range of its vertical axis."""
+
+    first: int
+    count: int
+    """The generations that are drawn. While the visitor steps through them, they may not fill the window."""
+    bottom: float
+    top: float
+    zero_on_floor: bool
+    """Whether a density of exactly zero is drawn on a log scale, at the height `floor`."""
+
+    @property
+    def floor(self) -> float:
+        return self.bottom + _FLOOR * (self.top - self.bottom)
+
+    def line(self, series: Floats) -> tuple[Floats, Floats]:
+        """Return the times and the heights of the points to draw, for a series that begins at `first`."""
+        if self.zero_on_floor:
+            series = np.where(np.isneginf(series), self.floor, series)
+        kept = _extremes(series[: self.count])
+        # The browser drops a line that runs too far off the plot.
+        lowest, highest = 2 * self.bottom - self.top, 2 * self.top - self.bottom
+        heights = np.minimum(np.maximum(series[kept], lowest), highest)
+        return (self.first + kept).astype(float), np.where(np.isinf(series[kept]), np.nan, heights)
+
+
 class TimeSeries:
+    """Draws the run, with the pinned run, the run in plain doubles and the band of many runs where they are on."""
+
     def __init__(self, state: State, plot_data: PlotData) -> None:
-        self._state, self._plot = state, plot_data.plot(SERIES)
-        self._dress: object = None
+        self._state = state
+        self._plot = plot_data.plot(SERIES)
+        self._styled_for: object = None
+        """All that the present colours, titles and legend depend on."""
         self._bands = bands.Bands(state, self._redraw)
         state.on("run", self._draw, [explore.SERIES])
         state.on("playhead", self._redraw, [explore.SERIES])
@@ -52,45 +98,52 @@ class TimeSeries:
             self._draw(self._state.run)
 
     def _draw(self, run: Run) -> None:
-        scale, (first, last), playhead = run.scene.scale, _window(run), self._state.playhead
+        is_log = run.scene.scale == "log"
+        first, last = window_of(run)
+        window = slice(first, last + 1)
         self._bands.follow(run)
-        values = [(orbit.log10 if scale == "log" else orbit.densities)[first : last + 1] for orbit in run.framed]
-        edges = self._band_to_frame(run)[:, first : last + 1]
-        bottom, top = extent(np.append(_to_frame(run, values, scale), edges), scale)
-        # Whole individuals are often exactly zero, and that is the very thing to see.
-        settings = filter(None, [run.scene.setting, run.scene.pinned])
-        zero_on_floor = scale == "log" and any(setting.noise.can_end_at_zero for setting in settings)
-        if zero_on_floor:
-            bottom -= _ROOM_FOR_ZERO * (top - bottom)
-        floor = bottom + _FLOOR * (top - bottom)
-        self._plot.frame((first, max(last, first + 1), bottom, top), log_y=scale == "log")
-        count = last + 1 - first if playhead is None else max(min(last, playhead) + 1 - first, 0)
+        tables = [(orbit.log10 if is_log else orbit.densities)[window] for orbit in run.framed]
+        edges = self._band_to_frame(run)[:, window]
+        frame = self._frame(run, np.append(values_to_frame(run, tables), edges), first, last)
+        self._plot.frame((first, max(last, first + 1), frame.bottom, frame.top), log_y=is_log)
 
-        def line(series: Floats) -> tuple[Floats, Floats]:
-            if zero_on_floor:
-                series = np.where(np.isneginf(series), floor, series)
-            kept = _extremes(series[:count])
-            # The browser drops a line that runs too far off the plot.
-            heights = np.minimum(np.maximum(series[kept], 2 * bottom - top), 2 * top - bottom)
-            return (first + kept).astype(float), np.where(np.isinf(series[kept]), np.nan, heights)
-
-        logs = run.orbit.log10[first : last + 1]
-        if zero_on_floor:
+        logs = run.orbit.log10[window]
+        if frame.zero_on_floor:
             # The band may reach zero where the run does not.
             logs = np.vstack([logs, edges[0]])
-        self._dress_for(run, [_note(column, run.scene, zero_on_floor) for column in logs.T])
-        for prefix, table in zip(("", "pinned-")[: 1 + bool(run.pinned)], values, strict=False):
-            for word, series in zip(STATE_WORDS, table.T, strict=False):
-                times, heights = line(series)
-                self._plot.set(prefix + word, x=times, y=heights)
+        self._set_style(run, [_note(column, run.scene, frame.zero_on_floor) for column in logs.T])
+
+        self._draw_states("", tables[0], frame)
+        if run.pinned:
+            self._draw_states("pinned-", tables[1], frame)
         if run.plain is not None:
-            plain = run.plain[first : last + 1]
-            with np.errstate(all="ignore"):
-                # Zero is drawn on the floor of a log scale, since it is the very thing to see.
-                plain = np.maximum(np.log10(plain), floor) if scale == "log" else plain
-            self._plot.set_lines("plain", [np.column_stack(line(series)) for series in plain.T])
-        self._draw_band(edges[:, :count], first, (floor if scale == "log" else bottom, top))
+            self._draw_plain(run.plain[window], frame, is_log)
+        self._draw_band(edges[:, : frame.count], first, (frame.floor if is_log else frame.bottom, frame.top))
         self._plot.set_legend(*_band_legend(self._bands, last), section="band")
+
+    def _frame(self, run: Run, values: Floats, first: int, last: int) -> _Frame:
+        """Return a frame that holds these values."""
+        scene, playhead = run.scene, self._state.playhead
+        bottom, top = extent(values, scene.scale)
+        # Whole individuals are often exactly zero, and that is the very thing to see.
+        settings = filter(None, [scene.setting, scene.pinned])
+        zero_on_floor = scene.scale == "log" and any(setting.noise.can_end_at_zero for setting in settings)
+        if zero_on_floor:
+            bottom -= _ROOM_FOR_ZERO * (top - bottom)
+        last_drawn = last if playhead is None else min(last, playhead)
+        return _Frame(first, max(last_drawn + 1 - first, 0), bottom, top, zero_on_floor)
+
+    def _draw_states(self, prefix: str, table: Floats, frame: _Frame) -> None:
+        for word, series in zip(STATE_WORDS, table.T, strict=False):
+            times, heights = frame.line(series)
+            self._plot.set(prefix + word, x=times, y=heights)
+
+    def _draw_plain(self, table: Floats, frame: _Frame, is_log: bool) -> None:
+        if is_log:
+            # Zero is drawn on the floor of a log scale, since it is the very thing to see.
+            with np.errstate(all="ignore"):
+                table = np.maximum(np.log10(table), frame.floor)
+        self._plot.set_lines("plain", [np.column_stack(frame.line(series)) for series in table.T])
 
     def _band_to_frame(self, run: Run) -> Floats:
         """Return the edges that the axis must hold. Those of an earlier setting keep it still during a drag."""
@@ -108,11 +161,14 @@ class TimeSeries:
             times = (first + known).astype(float)
             self._plot.set(key, x=np.append(times, times[::-1]), y=np.append(lower[known], upper[known][::-1]))
 
-    def _dress_for(self, run: Run, notes: list[str]) -> None:
+    def _set_style(self, run: Run, notes: list[str]) -> None:
+        """Clear the plot, and set its colours, titles and legend, unless they already suit this run."""
         model, plot = run.scene.model, self._plot
-        if (dress := (model, run.orbit.ended, notes, rounding := _rounding(run), bool(run.pinned))) == self._dress:
+        rounding = _rounding(run)
+        styled_for = model, run.orbit.ended, notes, rounding, bool(run.pinned)
+        if styled_for == self._styled_for:
             return
-        self._dress = dress
+        self._styled_for = styled_for
         plot.clear()
         plot.label("generation", "value" if any(model.signed_states) else "density")
         entries: list[legend.Entry] = []
@@ -130,33 +186,48 @@ class TimeSeries:
         plot.set_legend(*entries)
 
 
-def _window(run: Run) -> tuple[int, int]:
-    """The first and last generations to show. Left to itself, it shows a collapse and not the flat line after it."""
-    span, orbits = run.scene.choices["span"], run.compared or [run.orbit]
-    ends = [int(np.isfinite(o.densities[:, 0]).sum()) - 1 if o.ended else len(o.densities) - 1 for o in orbits]
-    last = max(ends)
-    if span == "auto" and not repeats(run.scene.setting):
-        # Under a trend the end says little about the rest.
+def window_of(run: Run) -> tuple[int, int]:
+    """Return the first and last generations to show.
+
+    The automatic choice is the end of the run, or else a collapse and not the flat line after it.
+    """
+    scene, span = run.scene, run.scene.choices["span"]
+    orbits = run.compared or [run.orbit]
+    last = max(map(_last_generation, orbits))
+    if span == "beginning":
+        return 0, min(last, SPAN)
+    # Under a trend the end says little about the rest.
+    if span == "whole" or (span == "auto" and not repeats(scene.setting)):
         return 0, last
-    if (
-        span == "auto"
-        and not any(run.scene.model.signed_states)
-        and (falls := [t for t in map(_collapse, orbits) if t is not None])
-    ):
-        last = min(
-            last, max(SPAN, int(round_up(np.array([max(falls) + 20.0]))) if max(falls) < 3 * SPAN else max(falls) + 60)
-        )
-        return max(last - 4 * SPAN, 0), last
-    return {"beginning": (0, min(last, SPAN)), "whole": (0, last)}.get(span, (max(last - SPAN, 0), last))
+    if span == "auto" and not any(scene.model.signed_states):
+        collapses = [time for time in map(_collapse, orbits) if time is not None]
+        if collapses:
+            last = min(last, _end_after_collapse(max(collapses)))
+            return max(last - _LONGEST_WINDOW, 0), last
+    return max(last - SPAN, 0), last
 
 
-def _to_frame(run: Run, values: list[Floats], scale: str) -> Floats:
-    """Return the values that the axis must hold.
+def _last_generation(orbit: Orbit) -> int:
+    """Return the last generation that has values."""
+    if orbit.ended:
+        return int(np.isfinite(orbit.densities[:, 0]).sum()) - 1
+    return len(orbit.densities) - 1
+
+
+def _end_after_collapse(collapse: int) -> int:
+    if collapse >= _EARLY_COLLAPSE:
+        return collapse + _AFTER_LATE_COLLAPSE
+    round_end = round_up(np.array([collapse + _AFTER_EARLY_COLLAPSE], float))
+    return max(SPAN, int(round_end))
+
+
+def values_to_frame(run: Run, values: list[Floats]) -> Floats:
+    """Return the values that the axis must hold, given a table of them for each orbit of `run.framed`.
 
     In a lesson, the plunge of a state that dies out is framed only as the answer. In the question's run it would
     flatten the answer, and while the question is open, room for it would give the answer away.
     """
-    if scale == "log" and run.compared:
+    if run.scene.scale == "log" and run.compared:
         framed = [table[:, ~_faded(orbit)].ravel() for orbit, table in zip(run.framed, values, strict=True)]
         framed += [table[0] for table in values]
         if not run.scene.asking:
@@ -166,13 +237,19 @@ def _to_frame(run: Run, values: list[Floats], scale: str) -> Floats:
 
 
 def _faded(orbit: Orbit) -> Bools:
-    return np.asarray(orbit.log10[-SPAN:].max(axis=0) < orbit.log10.max(axis=0) - 6)
+    """Say, for each state, whether it has faded away by the end of the run."""
+    late_peaks = orbit.log10[-SPAN:].max(axis=0)
+    return np.asarray(late_peaks < orbit.log10.max(axis=0) - _FADED_DECADES)
 
 
 def _collapse(orbit: Orbit) -> int | None:
-    """The last generation in which a state that has since faded away could still be seen."""
-    peaks, faded = orbit.log10.max(axis=0), _faded(orbit)
-    return int(np.nonzero(orbit.log10[:, faded] > peaks[faded] - 2)[0].max()) if faded.any() else None
+    """Return the last generation in which a state that has since faded away could still be seen, if there is one."""
+    faded = _faded(orbit)
+    if not faded.any():
+        return None
+    logs = orbit.log10[:, faded]
+    visible_at, _ = np.nonzero(logs > logs.max(axis=0) - _VISIBLE_DECADES)
+    return int(visible_at.max())
 
 
 def _note(logs: Floats, scene: Scene, zero_on_floor: bool) -> str:
@@ -189,21 +266,22 @@ def _note(logs: Floats, scene: Scene, zero_on_floor: bool) -> str:
 
 def _band_legend(source: bands.Bands, last: int) -> list[legend.Entry]:
     """Return what the legend says of the band, in a window that ends with generation `last`."""
-    if source.wanted is None:
+    if source.requested is None:
         return []
     band = source.current
     if band is None:
-        return [legend.Swatch(_BAND_KEY, f"running {bands.RUNS} runs…")]
+        return [legend.Swatch(_BAND_SWATCH, f"running {bands.RUNS} runs…")]
     low, high = bands.QUANTILES
     words = f"middle {high - low:.0%} of {bands.RUNS} runs"
-    if last > source.wanted.generations:
-        words += f", to generation {source.wanted.generations:,}"
+    if last > source.requested.generations:
+        words += f", to generation {source.requested.generations:,}"
     if band.failed_runs:
         words += f" ({band.failed_runs} end early)"
-    return [legend.Swatch(_BAND_KEY, words)]
+    return [legend.Swatch(_BAND_SWATCH, words)]
 
 
 def _rounding(run: Run) -> str:
+    """Return the legend's words for the run in plain doubles, with the first false extinction if it has one."""
     if run.plain is None:
         return ""
     times, states = np.nonzero((run.plain == 0) & np.isfinite(run.orbit.log10))
@@ -214,10 +292,12 @@ def _rounding(run: Run) -> str:
 
 
 def _extremes(series: Floats) -> np.ndarray:
-    """The indices to draw. In a long series, only each pixel's lowest and highest, so that no outbreak is missed."""
+    """Return the indices to draw. A long series keeps each pixel's lowest and highest, so no outbreak is missed."""
     if series.size <= 2 * _BUCKETS + 1:
         return np.arange(series.size)
-    width = -(-series.size // _BUCKETS)
-    buckets = np.pad(series, (0, -series.size % width), mode="edge").reshape(-1, width)
+    width = math.ceil(series.size / _BUCKETS)
+    padding = -series.size % width
+    buckets = np.pad(series, (0, padding), mode="edge").reshape(-1, width)
     starts = width * np.arange(len(buckets))
-    return np.unique(np.minimum([starts + buckets.argmin(axis=1), starts + buckets.argmax(axis=1)], series.size - 1))
+    extremes = [starts + buckets.argmin(axis=1), starts + buckets.argmax(axis=1)]
+    return np.unique(np.minimum(extremes, series.size - 1))

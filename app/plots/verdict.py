@@ -1,5 +1,7 @@
 """What happens, in one sentence."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
 from html import escape
 
 from herbivory.app.plots import fit_words, markup
@@ -20,8 +22,21 @@ _LONG_SENTENCE = 90
 _NO_LONG_RUN = "With whole individuals there is no long run, only a risk of extinction."
 
 
+@dataclass(frozen=True)
+class _Headline:
+    """A sentence in plain words, and the pieces of HTML that go under it."""
+
+    sentence: str
+    offers: Sequence[str] = ()
+    """The links, and the words that have tooltips."""
+    details: Sequence[str] = ()
+    """The measurements."""
+    is_stale: bool = False
+    """Whether it is the verdict of an earlier setting."""
+
+
 class Verdict:
-    """The headline, and under it a line of links and measurements."""
+    """Writes the headline, and under it a line of links and measurements."""
 
     def __init__(self, state: State, plot_data: PlotData) -> None:
         self._state, self._plot_data = state, plot_data
@@ -30,40 +45,49 @@ class Verdict:
         self._draw()
 
     def _draw(self, _: object = None) -> None:
-        state, reading, scene = self._state, self._state.reading, self._state.scene
-        classes, offers, details = ["verdict"], [], []
-        if state.notice or reading is None or reading.setting.model is not scene.model:
-            sentence = state.notice or "Working it out…"
-        elif scene.asking and state.site.library.at(scene):
-            sentence = "What do you predict? The verdict comes with the answer."
-        elif scene.shows_fit and state.fit and state.fit.question == scene.fit_question:
-            sentence, facts = fit_words.headline(state.fit)
-            offers = [f"<span>{explained(fact)}</span>" for fact in facts]
-        elif not repeats(scene.setting):
-            sentence, offers = NEVER_REPEATS_VERDICT, [*_offer_of_risk(scene), _aside("why?", NEVER_REPEATS)]
-        elif not scene.setting.noise.has_long_run:
-            sentence, offers = _NO_LONG_RUN, _offers_without_long_run(scene, reading)
-        elif reading.result.regime == "undecided" and not reading.final:
-            sentence = "A close case: running it for longer…"
-        else:
-            sentence, offers, details = _sentence(scene, reading), _offers(scene, reading), _details(reading)
-            offers += _notes(reading)
-            if reading.setting != scene.setting:
-                classes.append("stale")
-        if len(sentence) > _LONG_SENTENCE:
+        scene = self._state.scene
+        headline = self._headline(scene)
+        classes = ["verdict"]
+        if headline.is_stale:
+            classes.append("stale")
+        if len(headline.sentence) > _LONG_SENTENCE:
             classes.append("long")
+        above = f'<p class="{" ".join(classes)}">{explained(headline.sentence)}</p>'
+
+        offers = []
+        if self._state.remark:
+            offers.append(f'<span class="start">{escape(self._state.remark)}</span>')
         if scene.setting.start:
-            drop = markup.link("Drop it", links.edit({"start": "auto"}))
-            on_the_map = ", for the map too" if shows_risk(scene) else "; the map ignores it"
-            words = f"Start set to {numbers(scene.setting.start)}{on_the_map}."
-            offers.insert(0, f'<span class="start">{words} {drop}</span>')
-        offers += _offers_of_layout(scene)
-        if state.remark:
-            offers.insert(0, f'<span class="start">{escape(state.remark)}</span>')
+            offers.append(_start_notice(scene, scene.setting.start))
+        offers += [*headline.offers, *_offers_of_layout(scene)]
         # The measurements come last, since they are what is cut off where the line is too short.
-        below = f'<p class="details">{"".join(offers)}<span class="figures">{" · ".join(details)}</span></p>'
-        above = f'<p class="{" ".join(classes)}">{explained(sentence)}</p>'
+        below = f'<p class="details">{"".join(offers)}<span class="figures">{" · ".join(headline.details)}</span></p>'
         self._plot_data.write("verdict", f'<div role="status">{above}{below}</div>')
+
+    def _headline(self, scene: Scene) -> _Headline:
+        state, reading = self._state, self._state.reading
+        if state.notice or reading is None or reading.setting.model is not scene.model:
+            return _Headline(state.notice or "Working it out…")
+        if scene.asking and state.site.library.at(scene):
+            return _Headline("What do you predict? The verdict comes with the answer.")
+        if scene.shows_fit and state.fit and state.fit.question == scene.fit_question:
+            sentence, facts = fit_words.headline(state.fit)
+            return _Headline(sentence, [markup.inline(fact) for fact in facts])
+        if not repeats(scene.setting):
+            return _Headline(NEVER_REPEATS_VERDICT, [*_offer_of_risk(scene), _aside("why?", NEVER_REPEATS)])
+        if not scene.setting.noise.has_long_run:
+            return _Headline(_NO_LONG_RUN, _offers_without_long_run(scene, reading))
+        if reading.result.regime == "undecided" and not reading.final:
+            return _Headline("A close case: running it for longer…")
+        offers = _offers(scene, reading) + _notes(reading)
+        return _Headline(_sentence(scene, reading), offers, _details(reading), reading.setting != scene.setting)
+
+
+def _start_notice(scene: Scene, start: Sequence[float]) -> str:
+    """Say which start has been set, and offer to drop it."""
+    drop = markup.link("Drop it", links.edit({"start": "auto"}))
+    on_the_map = ", for the map too" if shows_risk(scene) else "; the map ignores it"
+    return f'<span class="start">Start set to {numbers(start)}{on_the_map}. {drop}</span>'
 
 
 def _sentence(scene: Scene, reading: Reading) -> str:
@@ -124,6 +148,7 @@ def _offers_without_long_run(scene: Scene, reading: Reading) -> list[str]:
 
 
 def _aside(word: str, tip: str) -> str:
+    """Write a word that shows a tooltip."""
     return f'<abbr class="aside" tabindex="0" data-tip="{escape(tip)}">{word}</abbr>'
 
 

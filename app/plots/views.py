@@ -13,20 +13,21 @@ from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
 from herbivory.app.scene.tabs import CARDS
 
-# Imported now, so that no visitor's first look at a tab stalls the event loop.
+# The views are imported here, so that no visitor's first look at a tab stalls the event loop.
 _VIEWS = {card.view: resolve_name(card.view) for card in CARDS.values() if card.view}
 
 
 def plot_data_of(state: State) -> PlotData:
     """Make the plot data that this visitor's views fill in."""
-    plot_data, unbuilt = PlotData(state), dict(_VIEWS)
+    plot_data = PlotData(state)
+    unbuilt = dict(_VIEWS)
 
     def build(scene: Scene) -> None:
         for name in scene.cards:
             if view := unbuilt.pop(CARDS[name].view, None):
                 view(state, plot_data)
 
-    # First, so that no view sees a new scene with the fit of the last.
+    # This comes first, so that no view sees a new scene with the fit of the last.
     FitRuns(state)
     state.on("shown", build)
     Runs(state)
