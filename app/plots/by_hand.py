@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from herbivory.app.plots import markup
-from herbivory.app.plots.fit_runs import slider_values
+from herbivory.app.plots.fit_scenes import slider_values
 from herbivory.app.plots.fit_words import for_the_page, number, signed
 from herbivory.app.plots.plot_data import PlotData
 from herbivory.app.scene import fits, links

@@ -1,34 +1,52 @@
 """The Control tab: a treated run beside an untreated one, and the least treatment that works."""
 
-from dataclasses import dataclass, replace
-from decimal import Decimal
+from dataclasses import replace
 
 import numpy as np
 
-from herbivory.app.jobs.results import shared
 from herbivory.app.plots import basins, legend, markup, palette
-from herbivory.app.plots.computations import TIMES_TRIED, least_doses, success_by_time
+from herbivory.app.plots.computations import TIMES_TRIED
 from herbivory.app.plots.elements import Overlay, curve, points
 from herbivory.app.plots.planes import Plane, frame_of
 from herbivory.app.plots.plot_data import PlotData
-from herbivory.app.scene import links, risks
+from herbivory.app.plots.treatments import (
+    GENERATIONS_AFTER,
+    RUNS,
+    Scan,
+    Trial,
+    cleared_level,
+    counts_runs,
+    least_dose_words,
+    pest_is_signed,
+    run_trial,
+    scan_times,
+    started,
+    success_of,
+    treatment_of,
+)
+from herbivory.app.scene import links
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
 from herbivory.app.scene.tabs import control
-from herbivory.app.wording import NO_REPEAT, density, exact
-from herbivory.models import Orbit, pests
+from herbivory.app.wording import NO_REPEAT
+from herbivory.models import pests
 from herbivory.models.arrays import Floats
-from herbivory.models.basins import extent, round_up, telling_start
-from herbivory.models.declarations import Setting, capitalised, repeats, subject_of
-from herbivory.models.equations import symbol_of
-from herbivory.models.orbits import run_orbit
-from herbivory.models.regimes import verdict
+from herbivory.models.basins import extent, round_up
+from herbivory.models.declarations import repeats, subject_of
 from herbivory.models.work import CancellationToken
 
-GENERATIONS_AFTER = 100
-"""The generations for which a run goes on after the treatment."""
-RUNS = 1000
-"""The runs by which a treatment is judged under noise. The standard error of a share is then at most 1.6%."""
+# The exports read the treatment through this module.
+__all__ = [
+    "GENERATIONS_AFTER",
+    "RUNS",
+    "Control",
+    "cleared_level",
+    "counts_runs",
+    "started",
+    "success_of",
+    "treatment_of",
+]
+
 _GENERATIONS_BEFORE = 30
 """The most generations before the treatment that the time series shows."""
 _HEADROOM = 1.2
@@ -36,8 +54,6 @@ _HEADROOM = 1.2
 _TOP_OF_SHARES = 1.02
 _RANGE_OF_SHARES = -0.04, 1.04
 """An axis of shares reaches a little past its ends, so that no dot is cut in half."""
-_RELIABLE = 0.99
-"""Where a smaller share of the doses above the least one work too, the visitor is told."""
 _EXAMPLE = {"format": links.FORMAT, "tab": "control", "model": "ricker", "r": 2.45, "a": 0.98}
 _PLANE = Overlay(
     "treatment",
@@ -60,25 +76,6 @@ _TIMING = Overlay(
 )
 
 
-@dataclass(frozen=True)
-class _Trial:
-    """A treated and an untreated run from one start, and what came of the treatment, in words."""
-
-    scene: Scene
-    untreated: Floats
-    treated: Floats
-    outcome: str
-
-
-@dataclass(frozen=True)
-class _Scan:
-    """How the treatment fares in each of the next generations."""
-
-    scene: Scene
-    found: pests.Thresholds | list[pests.TreatmentSuccess] | None
-    """The least doses, or under noise how often the scene's own dose works."""
-
-
 class Control:
     """Draws the Control tab's three plots, and writes its findings."""
 
@@ -94,7 +91,7 @@ class Control:
         state.on("shown", self._withhold_outcome, [control.EXPERIMENT])
         state.derive(
             self._scan_content,
-            [_scan],
+            [scan_times],
             self._show_scan,
             (control.EXPERIMENT, control.TIMING),
             stale=self._show_searching,
@@ -107,9 +104,9 @@ class Control:
         """Return all that the two runs and their plots depend on."""
         return scene.setting, treatment_of(scene), scene.phase_axes, scene.lesson, self._plane.size
 
-    def _run_trials(self, scene: Scene, cancellation: CancellationToken) -> list[_Trial]:
+    def _run_trials(self, scene: Scene, cancellation: CancellationToken) -> list[Trial]:
         """Run the scene's trial, and then those that a lesson compares it with."""
-        return [_trial(each, cancellation) for each in (scene, *self._state.compared)]
+        return [run_trial(each, cancellation) for each in (scene, *self._state.compared)]
 
     def _scan_content(self, scene: Scene) -> object:
         """Return all that the scan depends on, or None while it must not be shown."""
@@ -131,7 +128,7 @@ class Control:
         coming = self._state.site.library.next_question(scene)
         return coming is not None and coming.choices["tab"] == "control" and coming.setting == scene.setting
 
-    def _show(self, trials: list[_Trial]) -> None:
+    def _show(self, trials: list[Trial]) -> None:
         """Draw the first trial, in frames that hold them all."""
         trial = trials[0]
         model = trial.scene.model
@@ -142,7 +139,7 @@ class Control:
         outcome = markup.WITHHELD if self._state.shown.asking else trial.outcome
         self._plot_data.write("outcome", markup.prose(outcome))
 
-    def _draw_plane(self, trial: _Trial, framed: list[Floats]) -> None:
+    def _draw_plane(self, trial: Trial, framed: list[Floats]) -> None:
         plot, scene = self._plane, trial.scene
         treatment, plane = treatment_of(scene), Plane.of(scene)
         box = frame_of(_HEADROOM * np.vstack([plane.project(run) for run in framed]))
@@ -157,7 +154,7 @@ class Control:
         plot.set("treated", x=treated[:, 0], y=treated[:, 1])
         plot.set_lines("push", [[untreated[treatment.at], treated[0]]])
 
-    def _draw_series(self, trial: _Trial, framed: list[Floats]) -> None:
+    def _draw_series(self, trial: Trial, framed: list[Floats]) -> None:
         plot, model = self._series, trial.scene.model
         treated_at = treatment_of(trial.scene).at
         times = np.arange(len(trial.treated), dtype=float)
@@ -223,7 +220,7 @@ class Control:
             words += markup.prose(f"Nothing clears {pest} for good, since {source} keep bringing {pest.pronoun} back.")
         self._plot_data.write("least", words)
 
-    def _show_scan(self, scan: _Scan) -> None:
+    def _show_scan(self, scan: Scan) -> None:
         if isinstance(scan.found, list):
             self._show_success(scan.scene, scan.found)
         else:
@@ -246,7 +243,7 @@ class Control:
         else:
             plot.explain("")
 
-        html = markup.prose(_least_dose_words(scene, found), "mark")
+        html = markup.prose(least_dose_words(scene, found), "mark")
         if none_works:
             plot.set_legend()
             html += f"<p>{markup.link('See a case where it works', links.edit(_EXAMPLE))}</p>"
@@ -255,123 +252,3 @@ class Control:
         else:
             plot.set_legend(legend.Note("The least that clears it."))
         self._plot_data.write("least", html)
-
-
-def treatment_of(scene: Scene) -> pests.Treatment:
-    """Return the treatment that the scene asks for."""
-    kind, numbers = scene.choices["treatment"], scene.numbers
-    if kind == "spray":
-        return pests.Treatment(kind, numbers["spray-share"], int(numbers["control-at"]), int(numbers["spray-every"]))
-    return pests.Treatment(kind, numbers["fertilise-by"], int(numbers["control-at"]))
-
-
-def started(scene: Scene) -> Setting:
-    """Return the setting with the start of both runs: the one that was set, or else one on the noiseless attractor."""
-    if scene.setting.start:
-        return scene.setting
-    quiet = scene.setting.without_noise()
-    settled = pests.established(replace(quiet, start=telling_start(quiet)))
-    return replace(scene.setting, start=settled.start)
-
-
-def counts_runs(scene: Scene) -> bool:
-    """Say whether the tab judges the treatment by many noisy runs."""
-    return scene.setting.noise.is_on and not pest_is_signed(scene)
-
-
-def pest_is_signed(scene: Scene) -> bool:
-    """Say whether the pest's state may be negative, and so is no density."""
-    return scene.model.signed_states[scene.model.consumer]
-
-
-def cleared_level(scene: Scene) -> float:
-    """Return the density at or below which the pest counts as cleared in a noisy run."""
-    return risks.automatic_level(scene, scene.model.consumer, scene.setting.noise.can_end_at_zero)
-
-
-def success_of(scene: Scene, cancellation: CancellationToken) -> list[pests.TreatmentSuccess]:
-    """Measure how often the scene's treatment works, in its own generation and in each of the next."""
-    question = started(scene), treatment_of(scene), GENERATIONS_AFTER, cleared_level(scene), RUNS
-    return shared(success_by_time, *question, cancellation=cancellation)
-
-
-def _trial(scene: Scene, cancellation: CancellationToken) -> _Trial:
-    """Run the scene's setting with its treatment and without, and describe the outcome."""
-    setting, treatment = started(scene), treatment_of(scene)
-    model = scene.model
-    treated = pests.run_treated(setting, treatment, treatment.at + GENERATIONS_AFTER)
-    untreated = run_orbit(setting, treatment.at + GENERATIONS_AFTER)
-    # Under noise or a trend, one run has no verdict to give, so it is only described.
-    if treatment.every or setting.noise.is_on or not repeats(setting):
-        untreated_peak, treated_peak = _peak(scene, untreated), _peak(scene, treated)
-        pest = subject_of(model, model.consumer)
-        when = f"In the last {GENERATIONS_AFTER // 2} generations"
-        if setting.noise.is_on:
-            when += " of the run shown"
-        outcome = f"{when}, {pest.does('peaks')} at {treated_peak}, against {untreated_peak} untreated."
-    else:
-        after = pests.classify_treated(setting, treatment, cancellation)
-        sentence = verdict(model, after.regime, after.period, after.lost, False, after.outbreak_interval)
-        outcome = f"After the treatment: {sentence}"
-    return _Trial(scene, untreated.densities, treated.densities, outcome)
-
-
-def _peak(scene: Scene, run: Orbit) -> str:
-    """Write the pest's highest value in the later half of the generations after the treatment."""
-    values = run.densities if pest_is_signed(scene) else run.log10
-    peak = float(values[-GENERATIONS_AFTER // 2 :, scene.model.consumer].max())
-    if np.isnan(peak):
-        return "no finite value"
-    return f"{peak:.3g}" if pest_is_signed(scene) else density(peak)
-
-
-def _scan(scene: Scene, cancellation: CancellationToken) -> _Scan:
-    """Try the treatment in each of the next generations."""
-    treatment = treatment_of(scene)
-    if counts_runs(scene):
-        return _Scan(scene, success_of(scene, cancellation))
-    if scene.setting.values["forcing"] > 0 or pest_is_signed(scene) or not repeats(scene.setting):
-        return _Scan(scene, None)
-    times = range(treatment.at, treatment.at + TIMES_TRIED)
-    return _Scan(scene, shared(least_doses, started(scene), treatment.kind, times, cancellation=cancellation))
-
-
-def _least_dose_words(scene: Scene, found: pests.Thresholds | None) -> str:
-    """Give the least dose that works in the scene's own generation, or say why there is none."""
-    model = scene.model
-    pest = subject_of(model, model.consumer)
-    if model.signed:
-        return "The states of this model are not densities, so none can be cleared."
-    if pest_is_signed(scene):
-        return f"The values of {pest} are not densities, so they cannot be cleared."
-    if not repeats(scene.setting):
-        return "Add noise to see how often a treatment works within a given time."
-    if found is None:
-        return f"Nothing clears {pest}, since the seasons keep bringing {pest.pronoun} back."
-    return _dose_words(scene, found)
-
-
-def _dose_words(scene: Scene, found: pests.Thresholds) -> str:
-    """Describe what the search found for the scene's own generation."""
-    model, treatment = scene.model, treatment_of(scene)
-    pest = subject_of(model, model.consumer)
-    name = symbol_of(pests.growth_parameter(model))
-    dose = found.doses[0]
-    spraying = treatment.kind == "spray"
-    if np.isnan(dose):
-        tried = "single spray that leaves survivors" if spraying else f"rise in {name} of up to {found.largest:.3g}"
-        return f"No {tried} clears {pest} in generation {treatment.at}."
-    if dose == 0:
-        return capitalised(pest.does("dies out with no treatment."))
-    # The dose was rounded before it was tested, so it is given in full.
-    if spraying:
-        least = f"spray that clears {pest} kills {(100 * Decimal(exact(dose))).normalize():f}%"
-    else:
-        least = f"rise in {name} that clears {pest} is {exact(dose)}"
-    words = f"The smallest {least}."
-    if found.reliability[0] < _RELIABLE:
-        words += f" Only {found.reliability[0]:.0%} of larger doses work too."
-    if found.ruinous[0]:
-        other = subject_of(model, 1 - model.consumer) if len(model.states) == 2 else "another species"
-        words += f" It kills {other} as well."
-    return words

@@ -1,27 +1,24 @@
-"""Keep the state's fit in step with its scene: start it, follow it, stop it, and take the map and the sliders to it."""
+"""Keep the state's fit in step with its scene: start it, follow its progress, and stop it."""
 
 import asyncio
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
 from herbivory.app.jobs.long_jobs import Job
+from herbivory.app.plots.fit_scenes import at_estimate, framing, moves_with
 from herbivory.app.plots.fit_words import NO_UPLOAD
 from herbivory.app.scene import fits
 from herbivory.app.scene.fits import FitProgress, FitQuestion
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
-from herbivory.app.scene.tabs import NOISE_KIND
-from herbivory.models import InputError, Model, Series
-from herbivory.models.declarations import NOISE_KINDS, Axis, own_parameters, state_noise_names
-from herbivory.models.fitting import FitOptions, Sketch, framing_range, prepare_fit, run_fit
+from herbivory.models import InputError, Series
+from herbivory.models.declarations import Axis
+from herbivory.models.fitting import FitOptions, Sketch, prepare_fit, run_fit
 from herbivory.models.work import CancellationToken
 
 _CHECK_INTERVAL = 0.2
 """Seconds between the checks on a running fit, and so the least time between its pictures."""
-_SLIDER_DIGITS = 4
-"""So many digits fit a slider's box, and change the log-likelihood by far less than its error."""
 _SHRINKING = 2.5
 """While a fit runs, the map follows only once the cloud is this much narrower, since each move computes a new map."""
 
@@ -184,47 +181,3 @@ def compute_fit(
 
     found = run_fit(problem, priors, FitOptions(forecast=question.forecast), cancellation, report_sketch)
     return replace(begun, done=1.0, cloud=found.cloud, best=found.estimates, result=found)
-
-
-def slider_values(model: Model, estimates: Mapping[str, float]) -> dict[str, float]:
-    """Round the estimates for the sliders, unless that would take one past a limit of its parameter."""
-    values = dict(estimates)
-    for name, value in estimates.items():
-        with suppress(InputError):
-            values[name] = fits.parameter_named(model, name).check(f"{value:.{_SLIDER_DIGITS}g}")
-    return values
-
-
-def at_estimate(progress: FitProgress, scene: Scene) -> Scene:
-    """Take the sliders and the map to a finished fit."""
-    if not moves_with(scene, progress):
-        return scene
-    if progress.question.free is None:
-        # Where the fit estimated one noise for all the states, a state's own would override it.
-        for name in state_noise_names(scene.model):
-            scene = scene.with_default(name)
-    scene = fits.with_any_values(scene.with_start(None), slider_values(scene.model, progress.best))
-    if NOISE_KINDS["environmental"].parameter in progress.best:
-        scene = scene.with_choice(NOISE_KIND.key, "environmental")
-    return fits.with_fit(framing(progress, scene), leads=False)
-
-
-def moves_with(scene: Scene, progress: FitProgress) -> bool:
-    """Say whether the scene should move with this fit. Nothing moves once the visitor has gone to another tab."""
-    return scene.follows_fit and scene.fit_question == progress.question
-
-
-def framing(progress: FitProgress, scene: Scene) -> Scene:
-    """Give the map free parameters for its axes, where the fit has some, and ranges that show the cloud."""
-    on_the_map = scene.across.name, scene.up.name
-    spare = [name for name in own_parameters(scene.model) if name in progress.cloud and name not in on_the_map]
-    for side, axis in zip(("across", "up"), scene.axes, strict=True):
-        name = axis.name
-        if name not in progress.cloud and spare:
-            name = spare.pop(0)
-        if name in progress.cloud:
-            ends = framing_range(progress.priors[name], progress.cloud[name], progress.best[name])
-            # A cloud can be narrower than a map can be.
-            with suppress(InputError):
-                scene = scene.with_axis(side, (name, *ends))
-    return scene
