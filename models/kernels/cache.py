@@ -26,7 +26,7 @@ _DRAFT_SECONDS = 600
 
 @cache
 def cache_folder() -> Path | None:
-    """The folder for compiled code, or None where nothing can be written.
+    """Return the folder for compiled code, or None where nothing can be written.
 
     It is named after the processor, whose machine code would not be safe on another, and after the source that
     writes the kernels, in which numba would not notice a change.
@@ -73,7 +73,7 @@ def _delete_abandoned_drafts(folder: Path) -> None:
 
 
 def save_source(name: str, source: str) -> Path | None:
-    """numba caches only what comes from a file."""
+    """Write a kernel's source to the cache, and return its path or None. numba caches only code from a file."""
     folder = cache_folder()
     if folder is None:
         return None
@@ -106,6 +106,6 @@ def share_cache() -> None:
 
 
 def is_warm() -> bool:
-    """Whether an earlier run has left compiled kernels."""
+    """Return whether an earlier run has left compiled kernels."""
     folder = cache_folder()
     return folder is not None and any(folder.glob("*/herbivory_trace_*.nbi"))

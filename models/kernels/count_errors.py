@@ -26,7 +26,7 @@ class Count:
     """The precision 1/sd**2 of a log-normal count, or the negative binomial's k."""
 
     def log_density(self, z: Lanes, expected: Lanes) -> Lanes:
-        """`expected` is exp(z)."""
+        """Return the log density of the count, where `expected` is exp(z)."""
         if self.kind == LOGNORMAL:
             return -0.5 * self.spread * (self.anchor - z) * (self.anchor - z)
         excess = expected - (self.value + 0.5)
@@ -86,4 +86,5 @@ def guide(count: Count, centre: Lanes, slope: Lanes, blur: Lanes | None) -> Guid
 
 
 def no_guide() -> Guide:
+    """Return the distribution of a shock that no count informs."""
     return Guide(spread(0.0), spread(1.0), spread(0.0))

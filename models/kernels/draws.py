@@ -46,7 +46,7 @@ def normal(seed: int, stream: int, generations: range, runs: range) -> Floats:
 
 @intrinsic  # type: ignore[untyped-decorator]
 def _high_word_of_product(typing_context: Any, left: Any, right: Any) -> Any:
-    """The upper 64 bits of a 128-bit product, for which numba has no operator."""
+    """Return the upper 64 bits of a 128-bit product, for which numba has no operator."""
 
     def generate(context: Any, builder: Any, signature: Any, factors: Any) -> Any:
         double_word = ir.IntType(128)

@@ -55,6 +55,7 @@ class Whole:
 
 
 def any_of(mask: Mask) -> Whole:
+    """Return whether the mask holds in any lane."""
     bits = builder().bitcast(mask.code, ir.IntType(precision().width))
     return Whole(builder().zext(builder().icmp_unsigned("!=", bits, bits.type(0)), _WHOLE))
 
@@ -65,20 +66,21 @@ def _holds(condition: Whole) -> Any:
 
 @contextmanager
 def when(condition: Whole) -> Iterator[None]:
-    """What is worked out inside must be stored, to be of use outside."""
+    """Run the block only if the condition holds. What it works out must be stored in `Rows`, to be of use outside."""
     with builder().if_then(_holds(condition)):
         yield
 
 
 @contextmanager
 def steps(first: Count, end: Count, stride: int = 1) -> Iterator[Whole]:
+    """Loop at run time, as `range` would, and yield the index."""
     with cgutils.for_range_slice(builder(), _whole(first), _whole(end), _WHOLE(stride), _WHOLE) as (index, _):
         yield Whole(index)
 
 
 @contextmanager
 def rounds() -> Iterator[tuple[Whole, Callable[[Whole], None]]]:
-    """An endless loop. It gives the number of the round, and a function that leaves unless its condition holds."""
+    """Loop without end. Yield the number of the round, and a function that leaves unless its condition holds."""
     with cgutils.for_range(builder(), _WHOLE(2**62)) as loop:
 
         def continue_if(condition: Whole) -> None:
@@ -108,6 +110,7 @@ class Rows:
         return builder().gep(self.pointer, [_whole(row)])
 
     def part(self, first: Count, count: int) -> "Rows":
+        """Return `count` rows from row `first` on, which share their memory with these."""
         return Rows(count, self.address(first))
 
     def __getitem__(self, row: Count) -> Lanes:
@@ -120,6 +123,7 @@ class Rows:
         return iter([self[row] for row in range(self.count)])
 
     def set(self, values: Iterable[Value], only: Mask | None = None) -> None:
+        """Assign all the rows, in every lane or `only` in some."""
         for row, value in zip(range(self.count), list(values), strict=True):
             self[row] = value if only is None else where(only, value, self[row])
 
@@ -139,6 +143,7 @@ class Table:
         return builder().gep(self._data, [(self.width * row + column).code])
 
     def entry(self, row: Whole, column: Count) -> Lanes:
+        """Return one entry in every lane."""
         return broadcast(_resized(builder().load(self._address(row, column)), "fptrunc", scalar_type()))
 
     def lanes(self, row: Count, first: Whole) -> Lanes:
@@ -164,6 +169,7 @@ class Table:
                 builder().store(_resized(value, "fptrunc", scalar_type()), _lane(rows, row, lane))
 
     def write(self, rows: Rows, first: Whole, top: Count = 0) -> None:
+        """Store `rows` in the columns that begin at `first`, from row `top` down."""
         whole = self.width - first >= precision().width
         with steps(0, rows.count) as row:
             with when(whole):

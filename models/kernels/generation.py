@@ -31,17 +31,18 @@ _DEEPEST_DIP = -(2.0**20)
 _DEEPEST_DIP_ON_BOUNDARY = -(2.0**12)
 """Every real density must stay far above a rare invader."""
 _MAX_INVADER_GROWTH = 2.0**9
-"""In one generation, up or down."""
+"""The most by which a rare invader may grow or shrink in one generation."""
 
 Pairs = Sequence[tuple[Lanes, Lanes]]
 
 
 def pairs(state: Rows) -> Pairs:
+    """Return the mantissa and the exponent of each dimension of a state."""
     return [(state[row], state[row + 1]) for row in range(0, state.count - 1, 2)]
 
 
 def pick(index: Lanes, values: Sequence[Lanes]) -> Lanes:
-    """In each lane, the value that `index` names."""
+    """Return, in each lane, the value that `index` names."""
     return reduce(lambda found, n: where(index == n, values[n], found), range(1, len(values)), values[0])
 
 
@@ -100,7 +101,10 @@ class Generation:
     def step(self, task: int) -> None:
         """Apply the model's own equations."""
         if self.on_boundary:
-            (self._step_on_boundary if precision().single else self._step_with_invaders)(task)
+            if precision().single:
+                self._step_on_boundary(task)
+            else:
+                self._step_with_invaders(task)
         else:
             call(self._call.step, self._block, task)
 
@@ -121,6 +125,7 @@ class Generation:
         return self.noise.expected(state, shock, self._seasons.supply())
 
     def note_faults(self) -> None:
+        """Record whether the present state is out of the model's range, or that of single precision."""
         state, (peak, deficit) = pairs(self.state), self._fault_record
         densities = [state[n][0] for n in self.layout.densities]
         if precision().single:
@@ -157,6 +162,7 @@ class Generation:
 
     @property
     def _trusted(self) -> Mask:
+        """Where the run has stayed within the limits of single precision."""
         (peak, least), state, scales = self._fault_record, pairs(self.state), list(self._scales)
         sound = (self._block[self.layout.extreme] == 0.0) & (least > 0.5)
         sound &= peak < reduce(maximum, scales) + _MAX_PEAK
@@ -170,7 +176,10 @@ class Generation:
 
     @property
     def jacobian(self) -> list[list[Lanes]]:
-        """Of the last step. Absent states have a block of their own, whose true size is 2**`lift` times as great."""
+        """The Jacobian of the last step, in coordinates.
+
+        Absent states have a block of their own, whose true size is 2**`lift` times as great.
+        """
         slopes = [list(row) for row in self._slopes]
         if not any(self.layout.signed):
             return slopes
@@ -189,6 +198,7 @@ class Generation:
         return [wide.narrow(m, k) if signed else wide.height(m, k) for signed, (m, k) in rows]
 
     def coordinate(self, state: int, height: Lanes) -> Lanes:
+        """Return a state's coordinate, given its height."""
         if self.layout.signed[state]:
             return height / wide.narrow(*self._units[state])
         whole = floor(height)
@@ -203,7 +213,7 @@ class Generation:
         return LN2 * reduce(minimum, depths) if depths else spread(0.0)
 
     def distance_from(self, start: Pairs) -> Lanes:
-        """Roughly the sum of the changes in the coordinates, where that is small."""
+        """Return roughly the sum of the changes in the coordinates, where that is small."""
         distances = []
         for n, ((m, k), (start_m, start_k)) in enumerate(zip(pairs(self.state), start, strict=True)):
             if self.layout.signed[n]:
@@ -227,7 +237,7 @@ class Generation:
         return changes
 
     def shifted(self, start: Pairs, shifts: Sequence[Lanes]) -> list[Lanes]:
-        """The rows of `start`, with its coordinates changed by `shifts`."""
+        """Return the rows of `start`, with its coordinates changed by `shifts`."""
         rows: list[Lanes] = []
         for n, ((m, k), shift) in enumerate(zip(start, shifts, strict=True)):
             if self.layout.signed[n]:
@@ -238,7 +248,7 @@ class Generation:
         return rows
 
     def placed(self, like: Pairs, coordinates: Sequence[Lanes]) -> list[Lanes]:
-        """The rows of the state at these coordinates. What is absent from `like` stays so."""
+        """Return the rows of the state at these coordinates. What is absent from `like` stays so."""
         origins = []
         for signed, (m, _), (unit, k) in zip(self.layout.signed, like, self._units, strict=True):
             origins.append((spread(0.0), spread(0.0)) if signed else (where(m == 0.0, 0.0, unit), spread(k)))

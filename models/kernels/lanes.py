@@ -137,11 +137,12 @@ def _function(name: str, *arguments: Lanes) -> Lanes:
 
 
 def spread(value: Value) -> Lanes:
-    """The same number in every lane."""
+    """Return the same number in every lane."""
     return value if isinstance(value, Lanes) else broadcast(scalar_type()(float(value)))
 
 
 def broadcast(scalar: Any) -> Lanes:
+    """Return an LLVM scalar in every lane."""
     first = builder().insert_element(ir.Constant(vector_type(), None), scalar, ir.IntType(32)(0))
     return Lanes(builder().shuffle_vector(first, first, ir.Constant(vector_type(ir.IntType(32)), None)))
 
@@ -151,7 +152,7 @@ def where(mask: Mask, chosen: Value, otherwise: Value) -> Lanes:
 
 
 def maximum(a: Value, b: Value) -> Lanes:
-    """Like `minimum`, this keeps a NaN in its first argument."""
+    """Return the greater number in each lane. Like `minimum`, this keeps a NaN in its first argument."""
     return where(spread(b) > a, b, a)
 
 
@@ -202,13 +203,13 @@ def _exponent_field(value: Lanes) -> Any:
 
 
 def two_to(power: Lanes) -> Lanes:
-    """2**power, for a whole power that a plain number can hold."""
+    """Return 2**power, for a whole power that a plain number can hold."""
     biased = _bits(power + (2.0 ** precision().fraction + _bias()))
     return _from_bits(builder().shl(biased, _integers(precision().fraction)))
 
 
 def exponent_of(value: Lanes) -> Lanes:
-    """The whole part of log2 of a number's size."""
+    """Return the whole part of log2 of a number's size."""
     field, big = builder().lshr(_exponent_field(value), _integers(precision().fraction)), 2.0 ** precision().fraction
     if precision().single:
         return Lanes(builder().sitofp(field, vector_type())) - _bias()
@@ -217,5 +218,5 @@ def exponent_of(value: Lanes) -> Lanes:
 
 
 def unit_scale(value: Lanes) -> Lanes:
-    """The power of two that brings a number's size between 1 and 2."""
+    """Return the power of two that brings a number's size between 1 and 2."""
     return _from_bits(builder().sub(_integers(2 * _bias() << precision().fraction), _exponent_field(value)))

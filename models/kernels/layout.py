@@ -32,6 +32,7 @@ def channels_of(state: int) -> range:
 
 
 def channel_count(states: int) -> int:
+    """Return how many channels the table of draws has, for so many states."""
     return channels_of(states - 1).stop
 
 
@@ -118,7 +119,7 @@ class Layout:
 
 
 def places(**fields: int) -> dict[str, slice]:
-    """The rows of each field, when so many of each are stacked in order."""
+    """Return the rows of each field, when so many of each are stacked in order."""
     found, first = {}, 0
     for name, count in fields.items():
         found[name], first = slice(first, first + count), first + count
@@ -126,4 +127,5 @@ def places(**fields: int) -> dict[str, slice]:
 
 
 def height_of(fields: Mapping[str, slice]) -> int:
+    """Return how many rows the fields take together."""
     return int(max(place.stop for place in fields.values()))

@@ -41,6 +41,7 @@ def is_losing_bits(layout: Layout, state: Rows) -> Mask:
 def dither(layout: Layout, state: Rows, time: Whole) -> None:
     """Nudge the last bit. There are so few single-precision numbers that chaos would soon repeat itself."""
     if precision().single:
+        # A cheap hash of the time gives a sign that follows no short cycle.
         factor = 1.0 + (((time * time * 40503 // 4096) & 2) - 1).lanes * 2.0 ** -precision().fraction
         for n in range(layout.dimension):
             state[2 * n] *= factor

@@ -23,7 +23,7 @@ def apply(matrix: Matrix, vector: Iterable[Lanes]) -> list[Lanes]:
 
 
 def rescaled(vector: Iterable[Lanes]) -> tuple[list[Lanes], Lanes, Lanes]:
-    """The vector with a size between 1 and 2, that size, and the power of two that was taken out."""
+    """Return the vector with a size between 1 and 2, that size, and the power of two that was taken out."""
     entries = list(vector)
     size = total(map(abs, entries))
     scale = unit_scale(size)
@@ -31,7 +31,7 @@ def rescaled(vector: Iterable[Lanes]) -> tuple[list[Lanes], Lanes, Lanes]:
 
 
 def determinant(matrix: Matrix) -> Lanes:
-    """By minors, which keeps all the digits of a tiny determinant where the matrix is sparse."""
+    """Return the determinant by minors, which keeps all the digits of a tiny one where the matrix is sparse."""
 
     @cache
     def minor(columns: tuple[int, ...]) -> Lanes:
@@ -45,7 +45,7 @@ def determinant(matrix: Matrix) -> Lanes:
 
 
 def solve(matrix: Matrix, right: Sequence[Lanes]) -> list[Lanes]:
-    """Gaussian elimination, in which each lane has its own pivots."""
+    """Solve a linear system by Gaussian elimination, in which each lane has its own pivots."""
     rows, size = [[*row, entry] for row, entry in zip(matrix, right, strict=True)], len(right)
     inverses = []
     for top in range(size):

@@ -24,9 +24,12 @@ _LONG_STEP, _MAX_GROWING_STEPS = 3.0, 2.0
 """A guess is given up once more than this many steps in a row have been long, and each longer than the last."""
 _SQUARINGS = 26
 """The Jacobian is raised to the power 2**26, which tells a multiplier of 1 - 1e-7 from 1."""
+_NEGLIGIBLE = 1e-100
+"""Smaller entries of that power are set to zero, so that their products are never slow denormals."""
 
 
 def present_part(cells: Generation, start: Pairs, matrix: matrices.Matrix) -> list[list[Lanes]]:
+    """Return the matrix with zeros in the rows of the states that are absent from `start`."""
     if not cells.on_boundary:
         return [list(row) for row in matrix]
     return [
@@ -37,7 +40,7 @@ def present_part(cells: Generation, start: Pairs, matrix: matrices.Matrix) -> li
 def newton_step(
     cells: Generation, start: Pairs, matrix: matrices.Matrix, changes: Sequence[Lanes]
 ) -> tuple[list[Lanes], Lanes]:
-    """The state after a step of at most a factor e in each density, and the length of the whole step."""
+    """Return the state after a step of at most a factor e in each density, and the length of the whole step."""
     shifts = matrices.solve(_from_identity(present_part(cells, start, matrix)), changes)
     length = reduce(maximum, map(abs, shifts))
     reach: Lanes | float = 1.0
@@ -49,19 +52,22 @@ def newton_step(
 
 
 def find_starting_equilibria(stepper: Stepper, cells: Floats, guesses: Floats, enough: int, own_first: bool) -> Floats:
-    """The best equilibrium of each cell, as the rows of a state and then its kind. The search stops at `enough`.
+    """Return the best equilibrium of each cell, as the rows of a state and then its kind.
 
-    `guesses` are coordinates, as [dimension, guess]. With `own_first`, the state of each cell is tried before them.
+    The search stops at one of the kind `enough`. `guesses` are coordinates, as [dimension, guess]. With `own_first`,
+    the state of each cell is tried before them.
     """
     out = np.empty((stepper.layout.scales + 1, cells.shape[1]))
     on_boundary = stepper.layout.kinked or not cells[: stepper.layout.phase : 2].all()
+    # The cell's own state has the number -1.
+    first_guess = -1 if own_first else 0
     run(
         _find_starting_equilibria,
         stepper,
         cells,
         out,
         enough,
-        -own_first,
+        first_guess,
         given=guesses.T.flatten().reshape(-1, 1),
         variant=(on_boundary,),
     )
@@ -69,6 +75,7 @@ def find_starting_equilibria(stepper: Stepper, cells: Floats, guesses: Floats, e
 
 
 def _from_identity(matrix: matrices.Matrix) -> list[list[Lanes]]:
+    """Return the identity minus the matrix."""
     return [[float(i == j) - entry for j, entry in enumerate(row)] for i, row in enumerate(matrix)]
 
 
@@ -114,5 +121,5 @@ def _contracts(matrix: matrices.Matrix) -> Mask:
         power = [list(row) for row in rows]
         for row, entries in zip(rows, power, strict=True):
             products = (matrices.dot(entries, column) for column in zip(*power, strict=True))
-            row.set(where(abs(product) < 1e-100, 0.0, product) for product in products)
+            row.set(where(abs(product) < _NEGLIGIBLE, 0.0, product) for product in products)
     return matrices.total(abs(entry) for row in rows for entry in row) < 1.0

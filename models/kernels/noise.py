@@ -77,6 +77,7 @@ class BlockNoise:
             mean = slope = self.density(state, held * wide.narrow(*wide.exp(shock)))
             if state in self._layout.odds:
                 slope *= 1.0 - mean / self.whole_of(state)
+        # Only the consumer has immigrants, and which state that is, is known only at run time.
         amplitude = self._amplitude * self._call.consumer.equals(state).lanes
         mean += supply + _HALF_NORMAL_MEAN * amplitude
         variance = (1 - _HALF_NORMAL_MEAN**2) * amplitude * amplitude

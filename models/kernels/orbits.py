@@ -16,7 +16,7 @@ from herbivory.models.kernels.low_bits import is_losing_bits, refill_low_bits
 def trace(
     stepper: Stepper, cells: Floats, skip: int, count: int, noise: NoiseTables = NO_NOISE
 ) -> tuple[Floats, Floats]:
-    """The states of `count` generations after `skip`, as [row, cell, generation], and each cell's fault.
+    """Return the states of `count` generations after `skip`, as [row, cell, generation], and each cell's fault.
 
     An orbit that leaves the model's range ends there, and NaN follows.
     """

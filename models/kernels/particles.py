@@ -43,7 +43,7 @@ class FilterForm:
 
 @cache
 def particle_fields(size: int, columns: int) -> dict[str, slice]:
-    """The rows of the table of particles. Resampling carries along those up to `environments`."""
+    """Return the rows of the table of particles. Resampling carries along those up to `environments`."""
     return at.places(
         # The part of the log weight that anticipated the next counts, and is to be given back.
         anticipated=1,

@@ -20,11 +20,13 @@ _SAME_POINT = 1e-7
 """The gap within which an orbit has come back early. A double root is known only this well."""
 _LAST_STEP = 1e-8
 """A Newton step this short leaves an error of about its square, so no other is taken."""
+_ROUNDING = 1e-15
+"""A slope this small is only what is left of 1 - 1."""
 
 
 @cache
 def periodic_orbit_fields(size: int) -> dict[str, slice]:
-    """The rows that describe one period."""
+    """Return the rows that describe one period."""
     return at.places(
         state=2 * size + 1,
         moved=1,
@@ -46,7 +48,7 @@ def periodic_orbit_fields(size: int) -> dict[str, slice]:
 
 
 def find_returns(stepper: Stepper, cells: Floats, longest: int) -> Floats:
-    """The period and the gap of each orbit's best return within `longest` generations, without noise."""
+    """Return the period and the gap of each orbit's best return within `longest` generations, without noise."""
     out = np.empty((2, cells.shape[1]))
     run(_find_returns, stepper, cells, out, longest)
     return out
@@ -93,6 +95,7 @@ class _PeriodicOrbit:
         self._before = Rows(1)
 
     def run(self, period: Lanes, watched: Lanes, midline: Lanes) -> None:
+        """Follow one period from the state that is kept, and keep what describes it."""
         cells, now = self._cells, self._now
         cells.state.set(self.kept["state"])
         cells.clear_faults()
@@ -120,11 +123,12 @@ class _PeriodicOrbit:
                     self.rows[row] = where(period == elapsed, self._running[row], self.rows[row])
 
     def _multiply(self) -> None:
+        """Multiply the monodromy matrix, and its determinant, by those of the last step."""
         cells, now = self._cells, self._now
         jacobian, absent = cells.jacobian, cells.absent_in(pairs(cells.state))
         for n, row in enumerate(jacobian):
-            # What is left of 1 - 1 is rounding, and a superstable point's exponent should be minus infinity.
-            row[n] = where((abs(row[n]) < 1e-15) & ~absent[n], 0.0, row[n])
+            # A superstable point's exponent should be minus infinity.
+            row[n] = where((abs(row[n]) < _ROUNDING) & ~absent[n], 0.0, row[n])
         for n, column in enumerate(self._columns):
             vector, _, exponent = matrices.rescaled(matrices.apply(jacobian, column))
             column.set(vector)
@@ -134,7 +138,7 @@ class _PeriodicOrbit:
         now["lift"][0] += cells.lift
 
     def correct(self, chosen: Mask) -> Lanes:
-        """One Newton step. Returns its whole length."""
+        """Take one Newton step in the chosen lanes, and return its whole length."""
         cells, kept, size = self._cells, self.kept, self._cells.size
         start = pairs(kept["state"])
         matrix = [

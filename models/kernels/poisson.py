@@ -23,7 +23,10 @@ def poisson_quantile(mean: Lanes, uniform: Lanes, normal: Lanes) -> Lanes:
 
 
 def _asymptotic_quantile(mean: Lanes, w: Lanes) -> Lanes:
-    """The normal expansion of Giles (2016), "Algorithm 955", ACM Transactions on Mathematical Software 42, 7."""
+    """Return the quantile for a large mean, given the normal quantile `w`.
+
+    This is the expansion of Giles (2016), "Algorithm 955", ACM Transactions on Mathematical Software 42, 7.
+    """
     root, square = sqrt(mean), w * w
     inverse = 1.0 / root
     first = 1 / 3 + square * (1 / 6)

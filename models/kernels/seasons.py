@@ -9,6 +9,8 @@ from herbivory.models.kernels.layout import Layout
 
 
 class BlockSeasons:
+    """The seasons of a block of cells. It changes the time of year in the `block` that it is given."""
+
     def __init__(self, layout: Layout, block: Rows) -> None:
         self._layout, self._block = layout, block
         self._forcing, self._season = block.part(layout.seasons, 2)

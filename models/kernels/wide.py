@@ -45,6 +45,7 @@ _SINC = tuple((-1) ** n / math.factorial(2 * n + 1) for n in range(10, -1, -1))
 
 
 def polynomial(coefficients: Sequence[float], t: Lanes) -> Lanes:
+    """Evaluate a polynomial by Horner's rule. The highest coefficient comes first."""
     total = spread(coefficients[0])
     for coefficient in coefficients[1:]:
         total = total * t + coefficient
@@ -52,7 +53,7 @@ def polynomial(coefficients: Sequence[float], t: Lanes) -> Lanes:
 
 
 def narrow(m: Lanes, k: Value) -> Lanes:
-    """The plain number, for use beside others of ordinary size. It stops at the precision's `faint`."""
+    """Return the plain number, for use beside others of ordinary size. It stops at the precision's `faint`."""
     return m * two_to(minimum(maximum(k, precision().faint), precision().vast)) if isinstance(k, Lanes) else m * 2.0**k
 
 
@@ -62,11 +63,12 @@ def narrow_state(m: Lanes, k: Value) -> Lanes:
 
 
 def split(value: Lanes) -> tuple[Lanes, Lanes]:
-    """A plain double as a wide number with 1 <= |m| < 2."""
+    """Return a plain double as a wide number with 1 <= |m| < 2."""
     return value * unit_scale(value), exponent_of(value)
 
 
 def normalise(m: Lanes, k: Value) -> tuple[Lanes, Lanes]:
+    """Return the same wide number with 1 <= |m| < 2, or with the exponent of zero."""
     m, shift = split(m)
     return m, where(m == 0.0, precision().zero, maximum(k + shift, precision().floor))
 
@@ -80,7 +82,10 @@ def normalise_density(m: Lanes, k: Value) -> tuple[Lanes, Lanes]:
 
 
 def height(m: Lanes, k: Value) -> Lanes:
-    """A fast, invertible stand-in for log2 of a normalised number: exact at powers of two and straight between."""
+    """Return a fast, invertible stand-in for log2 of a normalised number.
+
+    It is exact at powers of two, and straight between them.
+    """
     return k + (m - 1.0)
 
 
@@ -96,7 +101,7 @@ def _lowered(m: Lanes, k: Lanes) -> Lanes:
 
 
 def _reduce(z: Lanes) -> tuple[Lanes, Lanes, Lanes]:
-    """k, t and q with e**z = (1 + t*q) * 2**k."""
+    """Return k, t and q with e**z = (1 + t*q) * 2**k."""
     k = rint(z * (1 / _LN2))
     if precision().single:
         t = z - k * _LN2
@@ -112,7 +117,7 @@ def exp(z: Lanes) -> Wide:
 
 
 def rough_exp(z: Lanes) -> Lanes:
-    """e**z to six digits, as a plain number, in half the time. z is held to the range of `narrow`."""
+    """Return e**z to six digits, as a plain number, in half the time. z is held to the range of `narrow`."""
     z = minimum(maximum(z, precision().faint * _LN2), -precision().faint * _LN2)
     k = rint(z * (1 / _LN2))
     t = z - k * _LN2
@@ -120,7 +125,7 @@ def rough_exp(z: Lanes) -> Lanes:
 
 
 def rough_log(value: Lanes) -> Lanes:
-    """The logarithm of an ordinary positive number, to eight decimals."""
+    """Return the logarithm of an ordinary positive number, to eight decimals."""
     k = exponent_of(value * math.sqrt(2))
     m = value * unit_scale(value * math.sqrt(2))
     ratio = (m - 1.0) / (m + 1.0)
@@ -129,13 +134,13 @@ def rough_log(value: Lanes) -> Lanes:
 
 
 def _cap(k: Lanes) -> tuple[Lanes, Lanes]:
-    """2**k as a wide number that keeps in its mantissa as much as 1 can still be taken from."""
+    """Return 2**k as a wide number that keeps in its mantissa as much as 1 can still be taken from."""
     kept = minimum(k, precision().fraction + 12.0)
     return two_to(maximum(kept, precision().faint)), k - kept
 
 
 def expm1(z: Lanes, z_m: Lanes, z_k: Value) -> Wide:
-    """e**z - 1 without cancellation, from z given both plain and wide."""
+    """Return e**z - 1 without cancellation, from z given both plain and wide."""
     k, t, q = _reduce(z)
     scale, rest = _cap(k)
     near = k == 0.0
@@ -143,14 +148,14 @@ def expm1(z: Lanes, z_m: Lanes, z_k: Value) -> Wide:
 
 
 def exprel(z: Lanes) -> Wide:
-    """(e**z - 1)/z, which is 1 at z = 0."""
+    """Return (e**z - 1)/z, which is 1 at z = 0."""
     k, t, q = _reduce(z)
     scale, rest = _cap(k)
     return where(k == 0.0, q, (scale * t * q + (scale - 1.0)) / z), rest
 
 
 def exprel_slope(z: Lanes) -> Wide:
-    """The derivative of `exprel`."""
+    """Return the derivative of `exprel`."""
     m, k = exp(z)
     ratio_m, ratio_k = exprel(z)
     far = (narrow(m, k - ratio_k) - ratio_m) / z
@@ -159,40 +164,41 @@ def exprel_slope(z: Lanes) -> Wide:
 
 
 def expm1_elasticity(z: Lanes) -> Lanes:
-    """d log(e**z - 1) / d log z."""
+    """Return d log(e**z - 1) / d log z."""
     k, t, q = _reduce(z)
     scale, near = _cap(k)[0], k == 0.0
     return scale * (t * q + 1.0) * where(near, 1.0, z) / (where(near, 1.0, scale * t) * q + (scale - 1.0))
 
 
 def _log1p_ratio(z: Lanes) -> Lanes:
-    """log(1 + z)/z for 1 + z between sqrt(1/2) and sqrt(2)."""
+    """Return log(1 + z)/z, for 1 + z between sqrt(1/2) and sqrt(2)."""
     inverse = 1.0 / (2.0 + z)
     square = (z * inverse) * (z * inverse)
     return 2.0 * inverse * (polynomial(_SHORT_ATANH if precision().single else _ATANH, square) * square + 1.0)
 
 
 def log(m: Lanes, k: Value) -> Lanes:
-    """The natural logarithm: NaN below zero, and hugely negative but finite at zero."""
+    """Return the natural logarithm. It is NaN below zero, and hugely negative but finite at zero."""
     m, k = normalise(m, k)
     return where(m < 0.0, math.nan, log_of_normalised(m, k))
 
 
 def log_of_normalised(m: Lanes, k: Lanes) -> Lanes:
-    """The same, where the mantissa is known to be between 1 and 2."""
+    """Return the natural logarithm of a number whose mantissa is known to be between 1 and 2."""
     large = m > math.sqrt(2)
     z = where(large, 0.5 * m, m) - 1.0
     return where(large, k + 1.0, k) * _LN2 + z * _log1p_ratio(z)
 
 
 def log1p(z: Lanes, z_m: Lanes, z_k: Value) -> Wide:
-    """log(1 + z) without cancellation, from z given both plain and wide."""
+    """Return log(1 + z) without cancellation, from z given both plain and wide."""
     near = abs(z) < 0.29
     m, k = add(z_m, z_k, spread(1.0), 0.0)
     return where(near, z_m * _log1p_ratio(z), log(m, k)), where(near, z_k, 0.0)
 
 
 def power(m: Lanes, k: Value, exponent: Lanes) -> Wide:
+    """Raise a wide number to a plain exponent. A negative number needs a whole one."""
     whole = rint(exponent) == exponent
     odd = whole & ~(rint(0.5 * exponent) == 0.5 * exponent)
     m, k = normalise(m, k)
@@ -204,7 +210,7 @@ def power(m: Lanes, k: Value, exponent: Lanes) -> Wide:
 
 
 def _sine(z: Lanes, offset: float) -> tuple[Lanes, Lanes, Lanes]:
-    """The nearest half turn, t and q with sin(z + offset*π) = t*q."""
+    """Return the nearest half turn, and t and q with sin(z + offset*π) = t*q."""
     turns = rint(z * (1 / math.pi) + offset)
     t = z
     for part in _PI_PARTS:
@@ -214,7 +220,7 @@ def _sine(z: Lanes, offset: float) -> tuple[Lanes, Lanes, Lanes]:
 
 
 def sin(z: Lanes, z_m: Lanes, z_k: Value) -> Wide:
-    """From z given both plain and wide."""
+    """Return the sine, from z given both plain and wide."""
     turns, t, q = _sine(z, 0.0)
     return where(turns == 0.0, z_m, t) * q, where(turns == 0.0, z_k, 0.0)
 

@@ -27,14 +27,17 @@ _COLLAPSED = 1e-13
 """The share of a tangent that Gram-Schmidt must leave, for it to be more than rounding."""
 # In single precision, the powers of two that a tangent may lose between two rounds of Gram-Schmidt.
 _MAX_SHRINKAGE = 40.0
-"""In all. Slopes are not followed below 2**-56."""
+"""The loss in all. Slopes are not followed below 2**-56."""
 _MAX_CANCELLATION = 18.0
-"""To the tangents before it. A mantissa has 24 bits."""
+"""The loss to the tangents before it. A mantissa has 24 bits."""
 
 
 @cache
 def window_fields(size: int) -> dict[str, slice]:
-    """The rows of the statistics. There is a tangent for each dimension, kept at right angles to those before it."""
+    """Return the rows of the statistics.
+
+    There is a tangent for each dimension, kept at right angles to those before it.
+    """
     return at.places(
         fault=1,
         # The least and greatest coordinates, in the window's first half and then in its second.
@@ -91,6 +94,7 @@ class _Tangents:
         self.stride = 4 if len(self._vectors) < 2 or precision().single else 1
 
     def open(self, across: Rows) -> None:
+        """Start the tangents afresh, and mark in `across` those that point out of a boundary subspace."""
         cells = self._cells
         self._across = across
         across.set(where(absent, float(cells.on_boundary), 0.0) for absent in cells.absent_in(pairs(cells.state)))
@@ -106,6 +110,7 @@ class _Tangents:
         self._exponents.set(1.0 - size for size in self._sizes)
 
     def follow(self) -> None:
+        """Multiply the tangents by the Jacobian of the last step."""
         jacobian = self._cells.jacobian
         for vector in self._vectors:
             vector.set(matrices.apply(jacobian, vector))
@@ -131,7 +136,8 @@ class _Tangents:
             if precision().single:
                 self._guard(n, size, exponent, rows)
             earlier.append((vector, 1.0 / (matrices.dot(vector, vector) + (1e-30 if precision().single else 1e-300))))
-            exponent += self._lift[0] * self._across[n] if self._cells.on_boundary else 0.0
+            if self._cells.on_boundary:
+                exponent += self._lift[0] * self._across[n]
             grown.append(exponent + size - self._sizes[n])
             rows.set(vector)
             self._sizes[n], self._exponents[n] = size, self._exponents[n] + exponent
@@ -146,7 +152,7 @@ class _Tangents:
         self._cells.require(where(size == 0.0, self._across[n], margin) if self._cells.on_boundary else margin)
 
     def each(self, values: list[Lanes]) -> list[Lanes]:
-        """From what was measured, with the volume last, to the same for each tangent."""
+        """Return a growth for each tangent, from measured ones of which the last is that of the volume."""
         if not self._volume or len(values) == 1:
             return values
         *others, volume = values
@@ -170,6 +176,7 @@ class _Tally:
         self._levels, self._armed, self._weights, self._marks = Rows(2), Rows(2), Rows(1), Rows(cells.size)
 
     def open(self, midline: Lanes, lower: Lanes, upper: Lanes) -> None:
+        """Begin a window, with the heights through which rises and outbreaks are counted."""
         self.rows.fill(0.0)
         self._of["lows"].fill(math.inf)
         self._of["highs"].fill(-math.inf)
@@ -181,6 +188,7 @@ class _Tally:
         self._marks.set(self._progress([spread(0.0)] * self._size))
 
     def record(self, half: Whole, watched: Lanes, time: Lanes) -> None:
+        """Note the extremes, the rises and the tangents of the generation that was just stepped."""
         self.tangents.follow()
         heights = self._cells.heights
         for name, extreme in ("lows", minimum), ("highs", maximum):
@@ -194,13 +202,16 @@ class _Tally:
             self._of[name].set([count + risen, where(count == 0.0, time, first), maximum(last, risen * time)])
 
     def weigh(self, weight: Lanes, generations: Lanes) -> None:
+        """Rescale the tangents, and add their growth over the last `generations` to the weighted mean."""
         smooth, shallowest = self._of["smooth"], self._of["shallowest"]
         smooth.set(total + weight * grown for total, grown in zip(smooth, self.tangents.rescale(), strict=True))
         self._weights[0] += weight * generations
         shallowest[0] = maximum(shallowest[0], self._cells.depth)
 
     def close_batch(self, batch: Whole) -> None:
+        """Note the stretch so far, and each state's growth over this batch."""
         logs = self.tangents.logs
+        # The sum is 0 in the first half, 1 in the third quarter and 2 in the last. Python's `if` cannot see `batch`.
         mark = (batch >= BATCHES // 2) + (batch >= 3 * BATCHES // 4)
         self._of["stretch"].part(mark * self._size, self._size).set(logs)
         for n, now in enumerate(self._progress(logs)):
@@ -209,6 +220,7 @@ class _Tally:
             self._of["squares"][n] += growth * growth
 
     def close(self) -> None:
+        """End the window: finish the weighted means, and turn the extreme heights into coordinates."""
         smooth = self._of["smooth"]
         smooth.set(self.tangents.each([total * LN2 / self._weights[0] for total in smooth]))
         with steps(0, 4) as part:
@@ -220,6 +232,7 @@ class _Tally:
         self._of["fault"][0] = self._cells.fault
 
     def _progress(self, logs: list[Lanes]) -> list[Lanes]:
+        """Return the logarithm of each state, or for an absent one, the log growth of its rare invader."""
         state, across = self._cells.state, self._of["across"]
         return [where(across[n] > 0.0, logs[n], wide.log(state[2 * n], state[2 * n + 1])) for n in range(self._size)]
 
@@ -244,6 +257,7 @@ def _observe(call: Call, on_boundary: bool) -> None:
                 height = pick(watched, cells.heights)
                 midline[0] += where(height < precision().floor, _ZERO_HEIGHT, height) if cells.on_boundary else height
         tally.open(midline[0] / maximum(averaged.lanes, 1.0), lower, upper)
+        # An empty window has no batches. Its length is known only at run time, where a product is simpler than `when`.
         with steps(0, (length >= 1) * BATCHES) as batch, when(cells.alive):
             end = (batch + 1) * length // BATCHES
             with steps(batch * length // BATCHES, end, stride) as begun:
