@@ -15,7 +15,7 @@ from herbivory.models.maps.matching import (
     model_rhythm,
     settled_logs,
 )
-from herbivory.models.maps.orbit_diagrams import OrbitDiagram, classify_along, diagram_along, orbit_diagram
+from herbivory.models.maps.orbit_diagrams import SWEEPS, OrbitDiagram, classify_along, diagram_along, orbit_diagram
 from herbivory.models.maps.regime_evaluators import STATISTICS, AttractorCountEvaluator, RegimeEvaluator
 from herbivory.models.maps.region_maps import EXTRA_LAYERS, check_size, region_map, sweep_anywhere
 from herbivory.models.maps.rounding import COLLAPSE_GENERATIONS, false_extinctions
@@ -30,6 +30,7 @@ __all__ = [
     "PERIOD_TOLERANCE",
     "STAGES",
     "STATISTICS",
+    "SWEEPS",
     "AttractorCountEvaluator",
     "Edge",
     "Evaluator",

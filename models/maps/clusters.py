@@ -20,8 +20,13 @@ from herbivory.models.work import thread_count
 Key = TypeVar("Key")
 Result = TypeVar("Result")
 EXTRA = 'needs an extra: pip install "herbivory[cluster]".'
-# Seconds to wait for a scheduler; and without any worker, before saying so and before giving up.
-_PATIENCE, _QUIET, _IDLE = 15, 3, 30
+"""The end of a message about a missing dependency."""
+_PATIENCE = 15
+"""Seconds to wait for a scheduler to answer."""
+_QUIET, _IDLE = 3, 30
+"""Seconds without any worker before that is reported, and before the work is given up."""
+_POLL = 0.1
+"""Seconds between two looks at the tasks that are running."""
 
 
 def computed(
@@ -31,7 +36,10 @@ def computed(
     if scheduler is None:
         yield from ((block, sweep(evaluator, setting, part_of(grid, block))) for block in blocks)
         return
-    again = "Run the same command again" + (" to resume." if stored else ". With a .zarr store it would resume.")
+    if stored:
+        again = "Run the same command again to resume."
+    else:
+        again = "Run the same command again. With a .zarr store it would resume."
     recorded = provenance(setting)
     tasks = ((block, (evaluator, recorded, part_of(grid, block))) for block in blocks)
     yield from on_cluster(scheduler, _sweep_block, tasks, again)
@@ -56,6 +64,7 @@ def on_cluster(
 
 @contextmanager
 def _client(scheduler: Any) -> Iterator[Any]:
+    """Yield a client for an address or for "local". A client of the caller's own is yielded, and stays open."""
     if not isinstance(scheduler, str):
         yield scheduler
         return
@@ -82,10 +91,10 @@ def _client(scheduler: Any) -> Iterator[Any]:
 def _on_cluster(
     client: Any, work: Callable[..., Result], tasks: Iterable[tuple[Key, tuple[Any, ...]]], again: str, gives_up: bool
 ) -> Iterator[tuple[Key, Result]]:
-    from distributed import KilledWorker
-
-    waiting, running = iter(tasks), dict[Any, Key]()
-    staffed, told = time.monotonic(), False
+    """Submit the tasks, and yield their results. If it `gives_up`, a long time without workers is an error."""
+    waiting = iter(tasks)
+    running: dict[Any, Key] = {}
+    last_had_workers, warned = time.monotonic(), False
     while True:
         if client.status != "running":
             raise ConnectionError
@@ -96,21 +105,28 @@ def _on_cluster(
         if not running:
             return
         if threads:
-            staffed, told = time.monotonic(), False
-        elif gives_up and time.monotonic() > staffed + _IDLE:
+            last_had_workers, warned = time.monotonic(), False
+        elif gives_up and time.monotonic() > last_had_workers + _IDLE:
             raise InputError(f"The Dask scheduler has had no workers for {_IDLE} seconds. Start some. {again}")
-        elif not told and (told := time.monotonic() > staffed + _QUIET):
+        elif not warned and time.monotonic() > last_had_workers + _QUIET:
+            warned = True
             logging.getLogger("herbivory").warning("The Dask scheduler has no workers. Waiting for one.")
-        time.sleep(0.1)
+        time.sleep(_POLL)
         for future in [future for future in running if future.done()]:
-            try:
-                result = future.result()
-            except (KilledWorker, ImportError) as error:
-                raise InputError(
-                    f"The cluster could not compute a task: {error} Is Herbivory installed on each worker?"
-                ) from None
+            result = _result_of(future)
             yield running.pop(future), result
             future.release()
+
+
+def _result_of(future: Any) -> Any:
+    from distributed import KilledWorker
+
+    try:
+        return future.result()
+    except (KilledWorker, ImportError) as error:
+        raise InputError(
+            f"The cluster could not compute a task: {error} Is Herbivory installed on each worker?"
+        ) from None
 
 
 def _sweep_block(evaluator: Evaluator, recorded: dict[str, Any], grid: Grid) -> xr.Dataset:

@@ -29,6 +29,7 @@ def patches(grid: Grid, height: int, width: int) -> list[Patch]:
 
 
 def part_of(grid: Grid, patch: Patch) -> Grid:
+    """Return the grid of one patch."""
     return {name: values[part] for (name, values), part in zip(grid.items(), patch[::-1], strict=True)}
 
 

@@ -51,11 +51,13 @@ def _size_of(block: Patch) -> int:
 
 
 def _any_variable(dataset: xr.Dataset) -> xr.DataArray:
-    """All of a map's variables have the same rows and columns."""
+    """Return one of a map's variables, which all have the same rows and columns."""
     return next(iter(dataset.data_vars.values()))
 
 
 class _Memory:
+    """Keeps the finished blocks of a map in memory."""
+
     def __init__(self, whole: xr.Dataset) -> None:
         self._whole = whole
 
@@ -71,7 +73,10 @@ class _Memory:
 
 
 class _Store:
-    """A block counts as done only once all its variables are written, so a sweep may be stopped at any moment."""
+    """Keeps the finished blocks of a map in a Zarr store.
+
+    A block counts as done only once all its variables are written, so a sweep may be stopped at any moment.
+    """
 
     def __init__(self, path: Path, whole: xr.Dataset) -> None:
         try:
@@ -126,6 +131,7 @@ class _Store:
         return {name: buffer.to_bytes() for name, buffer in files.items()}
 
     def _check(self, whole: xr.Dataset) -> None:
+        """Refuse a store that does not hold this very map."""
         remedy = "Remove it, or write to another place."
         try:
             found = self._open()

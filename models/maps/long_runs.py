@@ -6,9 +6,10 @@ from itertools import combinations
 import numpy as np
 
 from herbivory.models.arrays import Bools, Floats, Ints
+from herbivory.models.declarations import structure
 from herbivory.models.maps.tiles import classify_in_tiles
 from herbivory.models.orbits import Cells, densities, log10_densities, trace
-from herbivory.models.regimes import Budget, Classifications, Regime, from_starts, nudge, own_start
+from herbivory.models.regimes import Budget, Classifications, Regime, from_starts, nudge, own_start, with_clocks_of
 from herbivory.models.work import CancellationToken
 
 _TRANSIENT = 200
@@ -66,10 +67,10 @@ def trace_long_runs(cells: Cells, results: Classifications, count: int) -> LongR
 
 def coexisting_runs(main: LongRuns, budget: Budget, count: int, cancellation: CancellationToken) -> LongRuns:
     """Return an orbit on each other attractor that a few other starts lead to, in the order of the values."""
-    # In a continuous family every start has an orbit of its own, and none of them is another attractor.
+    # In a continuous family, or with a conserved total, each start has an orbit of its own, which is no attractor.
     decided = np.flatnonzero((main.results.regime != Regime.UNDECIDED) & ~main.results.neutral)
-    if not decided.size:
-        return LongRuns(main.cells.take(decided), main.results.take(decided), main.states[:, :0, :count], decided)
+    if not decided.size or structure(main.cells.model).conserves_beyond_clocks:
+        return main.take(np.arange(0))
     owners = np.repeat(decided, len(_OTHER_STARTS))
     trials, ours = _at_other_starts(main.cells.take(owners)), main.results.take(owners)
     outcomes = classify_in_tiles(from_starts, trials, budget, cancellation)
@@ -89,7 +90,9 @@ def _at_other_starts(cells: Cells) -> Cells:
     is_consumer = np.arange(cells.model.dimension)[:, np.newaxis] == cells.model.consumer
     multiples = np.where(is_consumer, for_consumer, for_others)
     own = own_start(cells, None) + _OFF_DIAGONAL * nudge(cells)
-    return cells.at_coordinates(np.where(cells.signed, own * multiples, own + np.log(multiples)))
+    moved = cells.at_coordinates(np.where(cells.signed, own * multiples, own + np.log(multiples)))
+    # A clock that started elsewhere would give another model, and not another attractor of this one.
+    return with_clocks_of(moved, cells)
 
 
 def _same_kind(theirs: Classifications, ours: Classifications) -> Bools:

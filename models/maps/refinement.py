@@ -24,6 +24,7 @@ class PartialMap:
         self.done: Bools = np.zeros(shape_of(grid), bool)
 
     def has_grid_of(self, other: "PartialMap") -> bool:
+        """Return whether both maps have the same values on their axes."""
         return all(np.array_equal(values, other.grid[name]) for name, values in self.grid.items())
 
     def copy_from(self, other: "PartialMap", usable: Bools) -> None:

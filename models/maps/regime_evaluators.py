@@ -32,6 +32,8 @@ _SHARE_FOR_LONG_RUNS = 8
 
 @dataclass(frozen=True)
 class _WithBudget(Evaluator):
+    """An evaluator whose runs are as long as an iteration budget allows."""
+
     budget: Budget = STANDARD
 
     def options(self) -> dict[str, Any]:
@@ -75,7 +77,7 @@ class RegimeEvaluator(_WithBudget):
         results = classify_cells(cells, self.budget, cancellation)
         found = {name: values for name, (_, values) in _described(cells.model, results).items()}
         if self.statistics:
-            # As long as the least window in which a loop or chaos is believed.
+            # They are measured over the least window in which a loop or chaos is believed.
             measured = abundances(cells, results, self.budget.aperiodic, cancellation)
             for name, _, field, state in self._measures(cells.model):
                 found[name] = getattr(measured, field)[state]
@@ -103,6 +105,7 @@ class AttractorCountEvaluator(_WithBudget):
 
     @staticmethod
     def name_in(model: Model) -> str:
+        """Return the name of the variable that holds the count, in a map of this model."""
         return variable_name(model, "attractor", "count")
 
     def variables(self, model: Model) -> dict[str, Variable]:

@@ -18,7 +18,11 @@ from herbivory.models.regimes import STANDARD, Budget
 from herbivory.models.work import Progress
 
 MAX_CELLS = 4096 * 4096
+"""A map of this many cells takes about a gigabyte of memory."""
 MAX_STORED_CELLS = 65536 * 65536
+"""The same limit for a Zarr store, whose list of blocks must still fit in memory."""
+_LONGEST_SIDE = 10**15
+"""Up to this a double holds every whole number, so a message can repeat the size that was asked for."""
 EXTRA_LAYERS = *STATISTICS, "attractors"
 """The layers that a map holds only on request."""
 
@@ -39,21 +43,36 @@ def region_map(
     scheduler: Any = None,
     store: str | os.PathLike[str] | None = None,
 ) -> xr.Dataset:
-    """Classify a grid over two parameters, as `classify` does but with shorter runs.
+    """Classify the long run in every cell of a grid over two parameters.
+
+    Each cell is classified as `classify` does, but with shorter runs and fewer starts. So a cell that lies very near a
+    bifurcation may be undecided, and an attractor with a small basin can be missed.
 
     Parameters
     ----------
-    model, parameters, start, seed, generations, level
-        As for `classify`.
+    model
+        A model, the id of a built-in one, or the path of a model file.
     x, y
-        Each is (parameter, low, high), and both ends are on the grid. By default they are the model's usual axes.
+        Each is a parameter's name and the two ends of its range, and both ends are on the grid. By default they are
+        the model's usual axes.
     size
-        The cells along each side, or (columns, rows).
+        The number of cells along each side, or the numbers of columns and of rows. Memory takes up to 4,096 by 4,096.
+    parameters
+        The values of the other parameters, where they differ from the defaults.
+    start
+        One value for each state. With none, each cell shows the attractor that keeps the most states.
+    seed
+        The seed of the noise.
+    generations
+        A limit on each run, of which half is discarded and half measured. With none, a run ends once its regime is
+        clear, or after about 46,000 generations.
+    level
+        The density that an outbreak must pass.
     layers
         What to compute besides. "mean", "minimum", "maximum" and "cv" (the coefficient of variation) each add a
         variable for each state, such as `mean_plant`. "attractors" adds `attractor_count`.
     progress
-        Called with (cells done, all cells).
+        Called with the number of cells that are done, and the number of all.
     scheduler
         A Dask client, a scheduler's address, or "local".
     store
@@ -63,9 +82,21 @@ def region_map(
     -------
     xarray.Dataset
         `regime` holds indices into `REGIMES`, and `lost` has one bit for each state, the first state's lowest.
+        The other variables, such as `period` and `invasion_rate`, are described by their `long_name`, and the
+        attributes record the setting. `herbivory.app.plot` draws it.
+
+    Raises
+    ------
+    InputError
+        If there is no long run, as under demographic noise or a trend, or if the grid is too large.
+
+    References
+    ----------
+    Kang, Armbruster and Kuang (2008), Dynamics of a plant-herbivore model. Its Fig. 2 is such a map.
 
     Examples
     --------
+    >>> from herbivory.models import region_map
     >>> cells = region_map("ricker", ("K", 1, 2), ("a", 0.1, 0.2), 2, layers=["mean"], parameters={"r": 2.2})
     >>> cells["mean_plant"].values.round(6).tolist()
     [[1.0, 2.0], [1.0, 2.0]]
@@ -96,6 +127,7 @@ def sweep_anywhere(
 
 
 def _evaluator_of(layers: str | Iterable[str], budget: Budget) -> Evaluator:
+    """Return the evaluator of the regimes and of these extra layers."""
     asked = list(layers) if isinstance(layers, Iterable) and not isinstance(layers, str) else [layers]
     for name in asked:
         if name not in EXTRA_LAYERS:
@@ -110,10 +142,10 @@ def check_size(size: int | Sequence[int], is_stored: bool) -> tuple[int, int]:
     """Return the columns and rows of a map, if memory or a store can hold them."""
     most = MAX_STORED_CELLS if is_stored else MAX_CELLS
     sides = size if isinstance(size, tuple | list) and len(size) == 2 else (size, size)
-    columns, rows = (as_whole("The size", side, 2, 10**15) for side in sides)
+    columns, rows = (as_whole("The size", side, 2, _LONGEST_SIDE) for side in sides)
     if columns * rows > most or max(columns, rows) > MAX_CELLS:
         side = int(most**0.5)
-        remedy = " A .zarr store can hold more." if most == MAX_CELLS else ""
+        remedy = "" if is_stored else " A .zarr store can hold more."
         raise InputError(
             f"A grid of {columns:,} by {rows:,} cells is too large for memory. "
             f"The limit is {most:,} cells, such as {side:,} by {side:,}.{remedy}"

@@ -10,15 +10,17 @@ from herbivory.models.regimes import DRAFT, first_starts, from_starts
 from herbivory.models.work import NEVER_CANCELLED, CancellationToken
 
 COLLAPSE_GENERATIONS = 500
+"""How long the run in ordinary doubles is. The page names this number beside the cells."""
 
 
 def false_extinctions(
     setting: Setting, varied: Mapping[str, Floats], cancellation: CancellationToken = NEVER_CANCELLED
 ) -> Bools:
-    """The cells in which doubles round a state to exactly zero, though from the same start it persists."""
+    """Return the cells in which doubles round a state to exactly zero, though from the same start it persists."""
     cells = Cells.of(setting, varied)
-    cells = first_starts(cells)[0] if setting.start is None else cells
+    if setting.start is None:
+        cells = first_starts(cells)[0]
     # Noise and seasons bring a species back from zero.
-    false = rounds_to_zero(cells, COLLAPSE_GENERATIONS, cancellation) & ~cells.driven
-    false[false] = classify_in_tiles(from_starts, cells.take(false), DRAFT, cancellation).coexisting
-    return false
+    is_false = rounds_to_zero(cells, COLLAPSE_GENERATIONS, cancellation) & ~cells.driven
+    is_false[is_false] = classify_in_tiles(from_starts, cells.take(is_false), DRAFT, cancellation).coexisting
+    return is_false

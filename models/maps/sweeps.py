@@ -1,5 +1,6 @@
 """Evaluate the cells of a grid, in tiles that share the threads and can be cancelled."""
 
+import math
 import threading
 
 import numpy as np
@@ -12,6 +13,11 @@ from herbivory.models.maps.grids import Grid, shape_of
 from herbivory.models.maps.tiles import tile_size
 from herbivory.models.orbits import Cells
 from herbivory.models.work import NEVER_CANCELLED, CancellationToken, Progress, run_tiles, thread_count
+
+_COLUMNS_IN_TILE = 32
+"""A tile is at least about this many columns wide, so that it samples the cheap and the costly parts of a map."""
+_FEWEST_TO_SHARE = 64
+"""No more cells than this make one tile, since another thread would cost more than it saved."""
 
 
 def sweep(
@@ -93,11 +99,14 @@ def _tiles(wanted: Bools, most: int) -> list[Ints]:
 
     Columns stay whole where they can, since their cells often share their run without the consumer.
     """
-    threads, width, height = thread_count(), wanted.shape[1], max(most // 32, 1)
+    threads, width = thread_count(), wanted.shape[1]
+    height = max(most // _COLUMNS_IN_TILE, 1)
     tiles: list[Ints] = []
     for top in range(0, len(wanted), height):
         cells = np.flatnonzero(wanted[top : top + height]) + top * width
-        count = -(-cells.size // (most * threads)) * threads if cells.size > 64 else 1
+        count = 1
+        if cells.size > _FEWEST_TO_SHARE:
+            count = threads * math.ceil(cells.size / (most * threads))
         owners = (cells % width % count).astype(np.uint16)
         tiles += np.split(cells[np.argsort(owners, kind="stable")], np.cumsum(np.bincount(owners))[:-1])
     return [tile for tile in tiles if tile.size]

@@ -22,11 +22,13 @@ STAGES: tuple[Stage, ...] = get_args(Stage)
 _STRIDES = {"coarse": COARSEST, "borders": 2, "fine borders": 1}
 # Irrational, so that no row of cells falls on a round value, where a model is often exactly neutral.
 _UNIT = math.pi / 4
+_COARSEST_SPACING = 1.5
+"""In units of the spacing that was asked for. The finest is half of this, so the count is right within a third."""
 _MOST_BYTES_KEPT = 64_000_000
 """About a million cells of regimes, which is a few screens."""
 
 _recent: list[PartialMap] = []
-"""The newest is last. None of them is changed again."""
+"""The maps that were computed lately, with the newest last. None of them is changed again."""
 _lock = threading.Lock()
 
 
@@ -34,7 +36,8 @@ def lattice(axis: Axis, count: int) -> Floats:
     """Return about `count` values inside the axis. A finer lattice holds all the points of a coarser one."""
     if axis.whole:
         return axis.centres(count)
-    spacing = _UNIT * 2.0 ** math.floor(math.log2(1.5 * (axis.high - axis.low) / (count * _UNIT)))
+    doublings = math.floor(math.log2(_COARSEST_SPACING * (axis.high - axis.low) / (count * _UNIT)))
+    spacing = _UNIT * 2.0**doublings
     return spacing * np.arange(math.floor(axis.low / spacing) + 1, math.ceil(axis.high / spacing), dtype=np.float64)
 
 

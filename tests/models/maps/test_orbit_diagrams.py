@@ -185,6 +185,15 @@ def test_fresh_start_finds_coexistence_and_the_other_attractor_once():
     assert len(diagram.to_dataframe()) == 400
 
 
+@pytest.mark.parametrize("sweep", [None, "up"])
+def test_clock_keeps_its_start_and_gives_no_other_attractor(sweep):
+    # With s = 0, 1, 0, ... the density is r, r + 1, r, ... Any other start of s would give other values.
+    model = read_model('format = 2\nstart = [1, 0]\n[equations]\nN = "r + s"\ns = "1 - s"\n[parameters]\nr = 1\n')
+    diagram = orbit_diagram(model, ("r", 1, 2), size=3, start=(1, 0), sweep=sweep, points=2, others=True)
+    assert np.sort(diagram.densities[..., 0]) == pytest.approx(np.array([[1, 2], [1.5, 2.5], [2, 3]]), abs=1e-12)
+    assert diagram.others.values.size == 0
+
+
 @pytest.mark.slow
 def test_fresh_start_gives_the_regime_of_classify():
     diagram = orbit_diagram("ricker", ("r", 1.2, 3.9), size=10, parameters={"a": 2.1})

@@ -5,7 +5,7 @@ import pytest
 
 from herbivory.models import region_map
 from herbivory.models.declarations import Axis, make_setting
-from herbivory.models.maps import find_edges, zones_of_map
+from herbivory.models.maps import Edge, find_edges, zones_of_map
 
 
 @pytest.mark.parametrize(
@@ -14,7 +14,7 @@ from herbivory.models.maps import find_edges, zones_of_map
 )
 def test_edge_of_coexistence(model, r, a, kind, at):
     (edge,) = find_edges(make_setting(model), Axis("r", *r), Axis("a", *a))
-    assert edge.kind == kind
+    assert (edge.kind, edge.parameters) == (kind, ("r", "a"))
     assert edge.points[np.abs(edge.points[:, 1] - np.mean(a)).argmin(), 0] == pytest.approx(at, abs=0.003)
 
 
@@ -34,3 +34,10 @@ def test_edge_of_coexistence(model, r, a, kind, at):
 def test_seven_regions(r, a, number):
     cells = region_map("ricker", ("r", r, r + 1e-6), ("a", a, a + 1e-6), 2)
     assert (zones_of_map(make_setting("ricker"), cells) == number).all()
+
+
+def test_notebook_shows_the_kind_and_the_ends_of_an_edge():
+    edge = Edge("crisis", np.linspace([3.5, 0.8], [4, 1.25], 500), ("r", "a"))
+    for words in "crisis", "r = 3.5, a = 0.8", "r = 4, a = 1.25":
+        assert f">{words}</td>" in edge._repr_html_()
+    assert repr(edge) == "Edge(kind='crisis')"

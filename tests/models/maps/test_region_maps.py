@@ -26,6 +26,8 @@ def test_no_rare_herbivore_invades_ricker_below_a_of_one():
     cells = region_map("ricker", ("r", 0.5, 4), ("a", 0.3, 0.99), 30)
     assert (cells.invasion_rate <= np.log(cells.a) + 1e-9).all()
     assert (cells.bistable == ((cells.lost == 0) & (cells.regime > 0))).all()
+    # Region 3 of Kang, Armbruster and Kuang (2008) holds r = 2.9, a = 0.95.
+    assert cells.bistable.sel(r=2.9, a=0.95, method="nearest")
 
 
 def test_cells_agree_with_classify_on_any_axes():
