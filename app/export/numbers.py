@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -11,12 +11,24 @@ import numpy as np
 import xarray as xr
 
 from herbivory.app.export import fits
+from herbivory.app.export.diagram_files import rows_at
 from herbivory.app.export.map_files import netcdf_bytes
-from herbivory.app.export.subjects import Subject, band_facts, credit_facts, described, map_facts, risk_facts, tab_facts
+from herbivory.app.export.subjects import (
+    DIAGRAM_SIZE,
+    Subject,
+    band_facts,
+    credit_facts,
+    described,
+    map_facts,
+    risk_facts,
+    sweep_facts,
+    tab_facts,
+)
 from herbivory.app.jobs.results import shared
 from herbivory.app.plots import bands, control, markup, outbreaks
 from herbivory.app.plots.computations import noise_study
 from herbivory.app.plots.map_cells import PAPER, RISK_TABLE_SIZE, map_cells, shows_risk, sweeps_of
+from herbivory.app.plots.orbit_diagram import diagram_setting, is_swept, why_no_diagram
 from herbivory.app.plots.risk_over_time import standard_errors
 from herbivory.app.scene import risks
 from herbivory.app.scene.scene import Scene
@@ -50,41 +62,51 @@ def tables_of(scene: Scene) -> list[Table]:
     >>> [table.name for table in tables_of(Scene.opening().with_choice("tab", "control"))]
     ['treatment', 'curves']
     """
+    tables = _own_tables(scene)
+    if explore.SERIES.name in scene.cards and bands.is_shown(scene):
+        tables.append(Table("The band of many runs", "band", _band_csv))
+    if explore.DIAGRAM.name in scene.cards and not why_no_diagram(scene):
+        tables.append(Table("The diagram's points", "diagram", _diagram_csv))
+    if explore.MAP.name in scene.cards and shows_risk(scene):
+        tables.append(Table("The map's risks", "risk-map", _risk_map_csv))
+    curves = Table("The map's curves", "curves", lambda subject, cancellation: curves_csv(subject.scene, cancellation))
+    return [*tables, curves]
+
+
+def _own_tables(scene: Scene) -> list[Table]:
+    """Return the tables of the cards that only the open tab has."""
     match scene.choices["tab"]:
         case "stability":
-            own = [Table("The equilibria", "equilibria", _equilibria_csv)]
+            return [Table("The equilibria", "equilibria", _equilibria_csv)]
         case "outbreaks":
-            own = [Table("The run", "outbreaks", _outbreaks_csv), Table("The ensemble", "ensemble", _ensemble_csv)]
-            own.append(Table("The risk over time", "risk", _risk_csv))
+            return [
+                Table("The run", "outbreaks", _outbreaks_csv),
+                Table("The ensemble", "ensemble", _ensemble_csv),
+                Table("The risk over time", "risk", _risk_csv),
+            ]
         case "control":
-            own = [Table("The two runs", "treatment", _treatment_csv)]
+            tables = [Table("The two runs", "treatment", _treatment_csv)]
             if control.counts_runs(scene):
-                own.append(Table("How often it works", "success", _success_csv))
+                tables.append(Table("How often it works", "success", _success_csv))
+            return tables
         case "data" if scene.has_fit:
-            own = [
+            return [
                 Table("The estimates", "estimates", partial(_fit_csv, fits.estimates_table)),
                 Table("The baselines", "baselines", partial(_fit_csv, fits.baselines_table)),
                 Table("Predictions, states and risks", "predictions", partial(_fit_csv, fits.predictions_table)),
                 Table("The plausible parameters", "cloud", partial(_fit_csv, fits.cloud_table)),
             ]
         case "data":
-            own = [Table("The counts and the model", "counts", _counts_csv)]
-        case _:
-            own = [Table("The orbit", "orbit", _orbit_csv)]
-    if explore.SERIES.name in scene.cards and bands.is_shown(scene):
-        own.append(Table("The band of many runs", "band", _band_csv))
-    if explore.MAP.name in scene.cards and shows_risk(scene):
-        own.append(Table("The map's risks", "risk-map", _risk_map_csv))
-    return [
-        *own,
-        Table("The map's curves", "curves", lambda subject, cancellation: curves_csv(subject.scene, cancellation)),
-    ]
+            return [Table("The counts and the model", "counts", _counts_csv)]
+    return [Table("The orbit", "orbit", _orbit_csv)]
 
 
 def curves_csv(scene: Scene, cancellation: CancellationToken) -> bytes:
     """Return the points of the map's curves, with the states there."""
-    setting, names = replace(scene.setting.without_noise(), start=None), [axis.name for axis in scene.axes]
-    curves, edges = list(shared(yearly_curves, scene.curve_plane, *scene.axes, cancellation=cancellation)), []
+    setting = replace(scene.setting.without_noise(), start=None)
+    names = [axis.name for axis in scene.axes]
+    curves = list(shared(yearly_curves, scene.curve_plane, *scene.axes, cancellation=cancellation))
+    edges = []
     if not scene.curve_plane.driven and year_in_plane(scene.curve_plane, *scene.axes) == 1:
         curves += shared(boundary_curves, scene.curve_plane, *scene.axes, cancellation=cancellation)
         edges = shared(maps.find_edges, scene.curve_plane, *scene.axes, cancellation=cancellation)
@@ -114,8 +136,35 @@ def _orbit_csv(subject: Subject, cancellation: CancellationToken) -> bytes:
     return _csv(described(subject.run_setting), _around_states(["generation"], subject.orbit.states), rows)
 
 
+def _diagram_csv(subject: Subject, cancellation: CancellationToken) -> bytes:
+    """Return the points of the orbit diagram, at the values of the script. The first column says whose they are."""
+    scene = subject.scene
+    if scene.asking:
+        raise InputError(markup.WITHHELD)
+    setting = diagram_setting(scene)
+    compute = partial(maps.diagram_along, setting, scene.across, DIAGRAM_SIZE, points=None, cancellation=cancellation)
+    parts: dict[str, maps.OrbitDiagram | None]
+    if is_swept(scene):
+        heads, parts = ["sweep"], {way: compute(sweep=way, others=False) for way in maps.SWEEPS}
+    else:
+        main = compute(sweep=None, others=True)
+        heads, parts = ["attractor"], {"main": main, "other": main.others}
+
+    def rows() -> Iterator[list[object]]:
+        for word, diagram in parts.items():
+            if diagram is not None:
+                for place, regime in enumerate(diagram.regimes):
+                    cancellation.raise_if_cancelled()
+                    yield from ([word, regime, *row] for row in rows_at(diagram, place))
+
+    heads.append("regime")
+    heads += distinct_labels("parameter", [scene.across.name], heads)
+    comments = described(setting, [scene.across.name]) + sweep_facts(scene)
+    return _csv(comments, _around_states(heads, setting.model.states), rows())
+
+
 def _band_csv(subject: Subject, cancellation: CancellationToken) -> bytes:
-    """The edges are on the scale of the time series, since in a deep trough only their logarithms are right."""
+    """Return the edges of the band, on the scale of the time series. In a deep trough only logarithms are right."""
     band = subject.band
     if band is None:
         raise InputError("The time series shows no band now. Turn on some noise, and choose many runs.")
@@ -150,7 +199,7 @@ def _outbreaks_csv(subject: Subject, cancellation: CancellationToken) -> bytes:
 
 
 def _ensemble_csv(subject: Subject, cancellation: CancellationToken) -> bytes:
-    """The first row is at the scene's own noise, and the others are those of the plots against noise."""
+    """Return the statistics of outbreaks: first at the scene's own noise, and then as in the plots against noise."""
     scene, setting = subject.scene, subject.tab_setting
     if scene.asking:
         raise InputError(markup.WITHHELD)
@@ -166,7 +215,7 @@ def _ensemble_csv(subject: Subject, cancellation: CancellationToken) -> bytes:
 
 
 def _risk_csv(subject: Subject, cancellation: CancellationToken) -> bytes:
-    """The chance that each event has happened by each generation, and its standard error."""
+    """Return the chance that each event has happened by each generation, and its standard error."""
     if subject.scene.asking:
         raise InputError(markup.WITHHELD)
     question = subject.risk_question
@@ -180,7 +229,7 @@ def _risk_csv(subject: Subject, cancellation: CancellationToken) -> bytes:
 
 
 def _risk_map_csv(subject: Subject, cancellation: CancellationToken) -> bytes:
-    """The grid is that of the script, with both ends of each axis on it."""
+    """Return the risk in each cell. The grid is that of the script, with both ends of each axis on it."""
     scene = subject.scene
     ((evaluator, setting),) = sweeps_of(scene)
     grid = {axis.name: axis.grid(RISK_TABLE_SIZE) for axis in scene.axes}
@@ -192,7 +241,7 @@ def _risk_map_csv(subject: Subject, cancellation: CancellationToken) -> bytes:
 
 
 def _success_csv(subject: Subject, cancellation: CancellationToken) -> bytes:
-    """The first row is the scene's own treatment, and the others begin in the generations after it."""
+    """Return how often the treatment works: first the scene's own, and then begun in each later generation."""
     scene = subject.scene
     if scene.asking:
         raise InputError(markup.WITHHELD)
@@ -215,7 +264,7 @@ def _treatment_csv(subject: Subject, cancellation: CancellationToken) -> bytes:
 
 
 def _counts_csv(subject: Subject, cancellation: CancellationToken) -> bytes:
-    """One row for each point, since the model's generations need not fall on the times of the counts."""
+    """Return a row for each count and each point of the model, whose generations need not fall on the same times."""
     scene, counts = subject.scene, subject.counts
     rows = [("counts", *point) for point in zip(counts.times.tolist(), counts.values.tolist(), strict=True)]
     setting = scene.mapped_setting
@@ -241,7 +290,7 @@ def _fit_csv(table: Callable[[Fit], fits.Rows], subject: Subject, cancellation: 
 
 
 def _in_full(orbit: Orbit) -> Iterable[list[str]]:
-    """The states of each generation, with the digits of those that a double would round to zero."""
+    """Yield the states of each generation, with the digits of those that a double would round to zero."""
     for plain, logs in zip(orbit.densities, orbit.log10, strict=True):
         yield list(map(in_full, plain.tolist(), logs.tolist()))
 
@@ -252,6 +301,7 @@ def _around_states(before: Sequence[str], states: Sequence[str], after: Sequence
 
 
 def _csv(comments: list[str], heads: list[str], rows: Iterable[Sequence[Any]]) -> bytes:
+    """Return the contents of a CSV file that begins with lines of comments."""
     text = io.StringIO()
     text.writelines(f"# {line}\n" for line in comments)
     writer = csv.writer(text, lineterminator="\n")

@@ -7,12 +7,14 @@ keeps working in later releases.
 from collections.abc import Callable
 
 from herbivory.app.export import fits
-from herbivory.app.export.subjects import Subject
+from herbivory.app.export.subjects import DIAGRAM_SIZE, Subject
 from herbivory.app.plots import bands, control, outbreaks, palette, risk_over_time
 from herbivory.app.plots.map_cells import RISK_TABLE_SIZE, has_cells, why_no_cells
+from herbivory.app.plots.orbit_diagram import is_swept, why_no_diagram
 from herbivory.app.scene import risks
 from herbivory.app.scene.layers import LAYERS, RiskLayer, StateLayer
 from herbivory.app.scene.scene import Scene
+from herbivory.app.scene.tabs import explore
 from herbivory.app.wording import NO_REPEAT
 from herbivory.models import InputError, Model
 from herbivory.models.declarations import repeats
@@ -21,9 +23,12 @@ from herbivory.models.pests import SKIP
 from herbivory.models.risks import Event
 from herbivory.models.stability import check_continuable
 
+_MAP_SIZE = 256
+"""The cells along each side of a map of regimes, as `region_map` has by default."""
+
 
 def as_python(subject: Subject) -> str:
-    """Return the script: the verdict, the map with its curves, and then the tab's own results.
+    """Return the script: the verdict, the map with its curves, the orbit diagram, and the tab's own results.
 
     Examples
     --------
@@ -41,11 +46,13 @@ def as_python(subject: Subject) -> str:
         f"start, level = {setting.start!r}, {setting.level!r}",
         f"x, y = {x!r}, {y!r}",
         "",
+        *_long_run_setting(scene),
         *_verdict(scene),
         "",
         *_map(scene),
         *_curves(scene),
         "",
+        *_diagram(scene),
         *_OWN_RESULTS.get(subject.tab, _orbit)(subject),
         "plt.show()",
     ]
@@ -56,17 +63,20 @@ def as_python(subject: Subject) -> str:
     return "\n".join([*lines, "", *body]) + "\n"
 
 
+def _long_run_setting(scene: Scene) -> list[str]:
+    """Return the lines that define a setting with a long run, if the scene's noise allows none."""
+    if scene.setting.noise.has_long_run:
+        return []
+    return [
+        "# Whole individuals have no long run, so the verdict, a map of regimes and the diagram leave them out.",
+        f"long_run = dict(parameters={scene.setting.for_long_run().stated_values!r}, seed={scene.setting.seed})",
+    ]
+
+
 def _verdict(scene: Scene) -> list[str]:
     if not repeats(scene.setting):
         return [f"# There is no verdict on the long run. {NO_REPEAT}"]
-    lines = []
-    if not scene.setting.noise.has_long_run:
-        lines += [
-            "# Whole individuals have no long run, so the verdict and a map of regimes leave them out.",
-            f"long_run = dict(parameters={scene.setting.for_long_run().stated_values!r}, seed={scene.setting.seed})",
-        ]
     return [
-        *lines,
         f"classification = models.classify(model, start=start, level=level, **{_long_run(scene)})",
         "print(classification.verdict)",
     ]
@@ -78,6 +88,7 @@ def _long_run(scene: Scene) -> str:
 
 
 def _map(scene: Scene) -> list[str]:
+    """Return the lines that compute and draw the map's layer."""
     layer = scene.choices["layer"]
     if isinstance(kind := LAYERS[layer], RiskLayer):
         question = _risk_arguments(scene.model, kind.event(scene), risks.horizon_of(scene), risks.MAP_RUNS)
@@ -96,12 +107,36 @@ def _map(scene: Scene) -> list[str]:
         ]
     return [
         *lines,
-        f"cells = models.region_map(model, x, y, 256, level=level, {extra}**{setting})",
+        f"cells = models.region_map(model, x, y, {_MAP_SIZE}, level=level, {extra}**{setting})",
         f"axes = plot(cells, layer={layer!r}{state})",
     ]
 
 
+def _diagram(scene: Scene) -> list[str]:
+    """Return the lines that draw the orbit diagram, if it is in view."""
+    if explore.DIAGRAM.name not in scene.cards:
+        return []
+    if reason := why_no_diagram(scene):
+        return [f"# There is no orbit diagram. {reason}", ""]
+    question = f"model, x, size={DIAGRAM_SIZE}, start=start"
+    view = f"state={scene.model.symbols[scene.species]!r}, log={scene.scale == 'log'}"
+    if not is_swept(scene):
+        return [
+            f"diagram = models.orbit_diagram({question}, others=True, **{_long_run(scene)})",
+            f"plot(diagram, {view})",
+            "",
+        ]
+    return [
+        f'up = models.orbit_diagram({question}, sweep="up", **{_long_run(scene)})',
+        f'down = models.orbit_diagram({question}, sweep="down", **{_long_run(scene)})',
+        f"sweeps = plot(up, {view})",
+        f"plot(down, sweeps, {view})",
+        "",
+    ]
+
+
 def _risk_arguments(model: Model, event: Event, generations: int, runs: int) -> str:
+    """Return the first arguments of a call of `risk`, as code."""
     arguments = ["model", str(generations)]
     for side, levels in ("below", event.below), ("above", event.above):
         if levels:
@@ -113,7 +148,7 @@ def _risk_arguments(model: Model, event: Event, generations: int, runs: int) -> 
 
 
 def _curves(scene: Scene) -> list[str]:
-    """The lines that draw the curves and the outline, where the page draws them."""
+    """Return the lines that draw the curves and the outline, where the page draws them."""
     if scene.choices["curves"] == "off" or not has_cells(scene):
         return []
     drawings = {"curves are": "models.map_curves(model, x, y, parameters=parameters), axes"}
@@ -128,6 +163,7 @@ def _curves(scene: Scene) -> list[str]:
 
 
 def _orbit(subject: Subject) -> list[str]:
+    """Return the lines that draw the time series and the phase plane."""
     scene = subject.scene
     return [
         f"run = models.orbit(model, {scene.generations}, start={subject.run_setting.start!r}, **setting)",
@@ -138,7 +174,7 @@ def _orbit(subject: Subject) -> list[str]:
 
 
 def _band(subject: Subject) -> list[str]:
-    """The lines that shade the band of an ensemble on the time series, if the page does."""
+    """Return the lines that shade the band of an ensemble on the time series, if the page does."""
     band = subject.band
     if band is None:
         return []

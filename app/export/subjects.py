@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from herbivory.app.export.fits import fit_facts
-from herbivory.app.plots import bands, control, outbreaks, risk_over_time
+from herbivory.app.plots import bands, control, orbit_diagram, outbreaks, risk_over_time
 from herbivory.app.plots.map_cells import shows_risk
 from herbivory.app.scene import fits, risks
 from herbivory.app.scene.layers import LAYERS, RiskLayer
@@ -17,13 +17,16 @@ from herbivory.models.fitting import Fit
 from herbivory.models.pests import SKIP, growth_parameter
 
 _RUN_CARDS = "phase", "series"
-"""Those that draw the page's one run."""
+"""The cards that draw the page's one run."""
 _PINNED_CARDS = "map", *_RUN_CARDS
+"""The cards that draw a pinned setting too."""
+DIAGRAM_SIZE = 400
+"""The values of the parameter in a table or a script of the orbit diagram."""
 
 
 @dataclass(frozen=True)
 class Subject:
-    """What an export is of."""
+    """The scene that is exported, with the results that the page holds for it."""
 
     scene: Scene
     orbit: Orbit
@@ -45,6 +48,7 @@ class Subject:
 
     @property
     def tab(self) -> str:
+        """The name of the open tab."""
         return self.scene.choices["tab"]
 
     @property
@@ -71,6 +75,7 @@ class Subject:
 
     @property
     def counts(self) -> Series:
+        """The field series of the Data tab."""
         return self.columns[0]
 
 
@@ -115,7 +120,17 @@ def tab_facts(scene: Scene) -> list[str]:
 
 def figure_words(subject: Subject, card: str) -> tuple[str, str]:
     """Return the caption of a card's figure, and the fuller description for the file's metadata."""
-    scene, setting = subject.scene, _setting_of(subject, card)
+    setting, facts = _setting_of(subject, card), _card_facts(subject, card)
+    clauses = [*_setting_clauses(subject, card, setting), *facts]
+    caption = f"{setting.model.name}: {'; '.join(clauses)}. Herbivory {installed_version()}"
+    if subject.tab == "data" and (card != "map" or subject.fit):
+        facts += credit_facts(subject.scene)
+    return caption, "; ".join(described(setting) + facts)
+
+
+def _card_facts(subject: Subject, card: str) -> list[str]:
+    """Return what a card's figure depends on, besides the setting."""
+    scene = subject.scene
     if card == "map":
         facts = map_facts(scene)
     elif card == "risk":
@@ -130,24 +145,42 @@ def figure_words(subject: Subject, card: str) -> tuple[str, str]:
         facts.append(f"generations = {scene.generations}")
     if card == "series" and subject.band:
         facts += band_facts()
-    if scene.pinned and card in _PINNED_CARDS:
-        facts.append(f"pinned at {_values(scene.pinned)}")
-        if scene.pinned.model is not scene.model:
-            facts.append(f"pinned model = {scene.pinned.model.id}")
+    if card == "diagram":
+        facts += sweep_facts(scene)
+    if card in _PINNED_CARDS:
+        facts += _pinned_facts(scene)
+    return facts
 
-    clauses = [_values(setting), f"seed {setting.seed}"]
+
+def _pinned_facts(scene: Scene) -> list[str]:
+    if not scene.pinned:
+        return []
+    facts = [f"pinned at {_values(scene.pinned)}"]
+    if scene.pinned.model is not scene.model:
+        facts.append(f"pinned model = {scene.pinned.model.id}")
+    return facts
+
+
+def _setting_clauses(subject: Subject, card: str, setting: Setting) -> list[str]:
+    """Return the clauses of a caption that give the parts of the setting on which the card's figure depends."""
+    scene, values = subject.scene, _values(setting)
+    if subject.fit:
+        values = f"{'map' if card == 'map' else 'sliders'} at {values}"
+    clauses = [values, f"seed {setting.seed}"]
     is_of_risk = card == "risk" or (card == "map" and shows_risk(scene))
     if setting.start and (scene.setting.start or is_of_risk):
         clauses.append(f"start ({', '.join(map(exact, setting.start))})")
-    if subject.fit:
-        clauses[0] = f"{'map' if card == 'map' else 'sliders'} at {clauses[0]}"
     counts_outbreaks = subject.tab == "outbreaks" or (card == "map" and scene.choices["layer"] == "interval")
     if counts_outbreaks and not is_of_risk:
         clauses.append(f"outbreak level {exact(setting.level)}")
-    caption = f"{setting.model.name}: {'; '.join(clauses + facts)}. Herbivory {installed_version()}"
-    if subject.tab == "data" and (card != "map" or subject.fit):
-        facts += credit_facts(scene)
-    return caption, "; ".join(described(setting) + facts)
+    return clauses
+
+
+def sweep_facts(scene: Scene) -> list[str]:
+    """Return a line that says how the orbit diagram is swept, if it is."""
+    if not orbit_diagram.is_swept(scene):
+        return []
+    return [f"sweeps of {scene.across.name} = up and down, each value starting where the last one ended"]
 
 
 def band_facts() -> list[str]:
@@ -179,13 +212,13 @@ def credit_facts(scene: Scene) -> list[str]:
 
 
 def _setting_of(subject: Subject, card: str) -> Setting:
-    """The scene's setting, with the start that this card's picture comes from."""
+    """Return the scene's setting, with the start that this card's picture comes from."""
     if card == "risk":
         return subject.risk_question.setting
     if card == "map" and shows_risk(subject.scene):
         return replace(subject.scene.setting, start=risks.map_setting(subject.scene).start)
     if card == "map":
-        # It looks for coexistence whatever the start.
+        # The map looks for coexistence whatever the start.
         return replace(subject.scene.mapped_setting, start=None)
     if card in _RUN_CARDS:
         return subject.run_setting

@@ -16,6 +16,7 @@ from herbivory.models.pests import growth_parameter
 
 
 def map_menus(transport: Transport) -> list[Any]:
+    """Make the menus of the map's axes, curves and layer."""
     state = transport.state
 
     def axis(side: str, label: str, arrow: str) -> Any:
@@ -57,16 +58,19 @@ def map_menus(transport: Transport) -> list[Any]:
 
 
 def _states(scene: Scene) -> dict[str, str]:
+    """Return the name of each state, by its word in a link."""
     return dict(zip(explore.STATE_WORDS, scene.model.states, strict=False))
 
 
 def _densities(scene: Scene) -> dict[str, str]:
     """Return those of `_states` that can die out. If none can, the menu is hidden, but it still needs its entries."""
     named = zip(_states(scene).items(), scene.model.signed_states, strict=True)
-    return dict(entry for entry, signed in named if not signed) or _states(scene)
+    densities = {word: name for (word, name), signed in named if not signed}
+    return densities or _states(scene)
 
 
 def phase_menus(transport: Transport) -> list[Any]:
+    """Make the menus of the phase plane's axes, and of what is drawn on it."""
     state = transport.state
 
     def axis(side: int, label: str, arrow: str) -> Any:
@@ -94,16 +98,18 @@ def phase_menus(transport: Transport) -> list[Any]:
 
 
 def diagram_menus(transport: Transport) -> list[Any]:
+    """Make the menus of the orbit diagram's sweep and state."""
     species = widgets.option_menu(
         transport.state,
         explore.SPECIES,
         words=_states,
         read=lambda scene: explore.STATE_WORDS[scene.species],
     )
-    return [species]
+    return [widgets.option_menu(transport.state, explore.SWEEP), species]
 
 
 def series_menus(transport: Transport) -> list[Any]:
+    """Make the menus of the time series. The band is offered only under noise."""
     scale = widgets.option_menu(
         transport.state, explore.SCALE, visible=lambda scene: not any(scene.model.signed_states)
     )
@@ -115,6 +121,7 @@ def series_menus(transport: Transport) -> list[Any]:
 
 
 def outbreak_boxes(transport: Transport) -> list[Any]:
+    """Make the box of the outbreak level, which shows the automatic level while it is empty."""
     state = transport.state
     level = widgets.text_box(
         state,
@@ -133,6 +140,7 @@ def outbreak_boxes(transport: Transport) -> list[Any]:
 
 
 def risk_controls(transport: Transport) -> list[Any]:
+    """Make the controls of the state, the horizon and the level whose risk is drawn."""
     state = transport.state
     species = widgets.option_menu(
         state,
@@ -163,24 +171,27 @@ def risk_controls(transport: Transport) -> list[Any]:
 
 
 def experiment_controls(transport: Transport) -> list[Any]:
+    """Make the controls of a treatment. Only the boxes of the chosen kind are shown."""
     state = transport.state
     share, rise, at, every = (
         widgets.number(state, option) for option in (control.SHARE_KILLED, control.RISE, control.AT, control.EVERY)
     )
 
-    def fit_the_treatment(_: object) -> None:
+    def show_boxes_of_treatment(_: object) -> None:
         spraying = state.scene.choices[control.KIND.key] == "spray"
         share.visible = every.visible = spraying
         name = symbol_of(growth_parameter(state.scene.model))
         rise.param.update({widgets.LABEL: f"raise {name} by", "visible": not spraying})
 
-    state.on_change_of(lambda scene: (scene.model, scene.choices[control.KIND.key]), fit_the_treatment)
+    state.on_change_of(lambda scene: (scene.model, scene.choices[control.KIND.key]), show_boxes_of_treatment)
     return [widgets.option_menu(state, control.KIND), widgets.row(share, rise, at, every)]
 
 
 def claims_sheet(transport: Transport) -> list[Any]:
+    """Make the text that lists the papers' claims."""
     return [transport.text("claims", "roomy")]
 
 
 def lessons_sheet(transport: Transport) -> list[Any]:
+    """Make the text that lists the lessons."""
     return [widgets.text(shelf(transport.state.site.library), "roomy")]

@@ -5,16 +5,15 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
-from numpy.typing import NDArray
 
 from herbivory.app.jobs.compiling import prepare_all
 from herbivory.app.plots import shading
 from herbivory.models.arrays import Bools, Floats
-from herbivory.models.basins import Box, extent, nullclines, start_approaching, telling_start
-from herbivory.models.declarations import Axis, Model, Setting, check_repeats, middles, system
+from herbivory.models.basins import Box, nullclines, start_approaching, telling_start
+from herbivory.models.declarations import Axis, Model, Setting, check_repeats, system
 from herbivory.models.errors import InputError
-from herbivory.models.maps import classify_along, coexisting_runs, false_extinctions, trace_long_runs, varied_over
-from herbivory.models.orbits import Cells, run_orbit
+from herbivory.models.maps import false_extinctions, varied_over
+from herbivory.models.orbits import run_orbit
 from herbivory.models.pests import (
     SKIP,
     NoiseLadder,
@@ -28,14 +27,13 @@ from herbivory.models.pests import (
     suitable_level,
     thresholds,
 )
-from herbivory.models.regimes import BUDGETS, BudgetName, Classification, classify_setting
+from herbivory.models.regimes import BudgetName, Classification, classify_setting
 from herbivory.models.risks import run_ensemble
 from herbivory.models.stability import Branch, Equilibrium, check_continuable, cycle_branch, find_equilibria
 from herbivory.models.work import CancellationToken
 
 TIMES_TRIED = 16
 """The generations in which a treatment is tried, one after another. That covers a whole swing of most models."""
-_MOST_POINTS = 500_000
 _MOST_QUICK_DIMENSIONS, _MOST_QUICK_DIMENSIONS_WITH_KINKS = 4, 2
 """Equilibria are sought in every boundary subspace and smooth piece. With six states and kinks, that takes seconds."""
 _SPECTRUM_GENERATIONS = 8192
@@ -43,7 +41,7 @@ _SPECTRUM_GENERATIONS = 8192
 
 
 def warm_up() -> None:
-    """A worker's first job."""
+    """Compile the kernels and the shading, as a worker's first job."""
     prepare_all()
     threading.Thread(target=shading.warm_up, daemon=True).start()
 
@@ -55,13 +53,15 @@ class Reading:
     setting: Setting
     result: Classification
     final: bool
+    """Whether no longer run will follow."""
     start: tuple[float, ...]
-    """One that leads there."""
+    """A start that leads to that attractor."""
     next_start: tuple[float, ...] | None = None
-    """One that leads to the next attractor, if there are several."""
+    """A start that leads to the next attractor, if there are several."""
 
 
 def reading(setting: Setting, budget_name: BudgetName, cancellation: CancellationToken) -> Reading:
+    """Classify a setting, and choose the start of the run that the page shows."""
     found = classify_setting(setting, budget_name, cancellation)
     start = setting.start or found.start or telling_start(setting)
     if found.start and found.result.regime == "steady":
@@ -79,7 +79,7 @@ class Guides:
 
 
 def guides(setting: Setting, box: Box | None, cancellation: CancellationToken) -> Guides:
-    """With no box, no nullclines."""
+    """Find the equilibria, and the nullclines within the box if there is one."""
     if setting.seasonal or has_quick_equilibria(setting.model):
         equilibria = equilibria_of(setting)
     else:
@@ -96,12 +96,14 @@ def has_quick_equilibria(model: Model) -> bool:
 
 @lru_cache(maxsize=256)
 def equilibria_of(setting: Setting) -> list[Equilibrium]:
+    """Return the equilibria without noise. Under seasons there are none."""
     return [] if setting.seasonal else find_equilibria(setting.without_noise())
 
 
 def branch_of(setting: Setting, axis: Axis, cancellation: CancellationToken) -> Branch | None:
+    """Continue the setting's cycle along an axis, or return None where that cannot be done."""
     try:
-        # First, since no cycle need be sought along an axis of noise.
+        # This is checked first, since no cycle need be sought along an axis of noise.
         check_continuable(setting, [axis], period=2)
         return cycle_branch(setting, axis, cancellation)
     except InputError:
@@ -111,11 +113,13 @@ def branch_of(setting: Setting, axis: Axis, cancellation: CancellationToken) -> 
 def collapsed_cells(
     setting: Setting, axes: tuple[Axis, Axis], cells: shading.Size, cancellation: CancellationToken
 ) -> Bools:
+    """Return, by row and column, the cells in which ordinary doubles invent an extinction."""
     grid = {axis.name: axis.centres(count) for axis, count in zip(axes, cells, strict=True)}
     return false_extinctions(setting, varied_over(grid), cancellation).reshape(cells[::-1])
 
 
 def least_doses(setting: Setting, kind: str, times: range, cancellation: CancellationToken) -> Thresholds:
+    """Find the least dose of a treatment that works in each of these generations."""
     return thresholds(setting, kind, np.array(times), cancellation)
 
 
@@ -124,12 +128,13 @@ class Band:
     """The range that holds most runs of an ensemble."""
 
     edges: Floats
-    """The lower and the upper, as [edge, generation, state]."""
+    """The lower and the upper edge, as [edge, generation, state]."""
     failed_runs: int
-    """So many left the model's range, and count only until they did."""
+    """How many runs left the model's range. Each counts only until it did."""
 
 
 def band_of(setting: Setting, runs: int, generations: int, log: bool, cancellation: CancellationToken) -> Band:
+    """Run an ensemble, and return the band that holds most of its runs."""
     found = run_ensemble(setting, runs, generations, cancellation)
     edges = [found.band(state, log)[[0, -1]] for state in range(len(setting.model.states))]
     return Band(np.stack(edges, axis=-1), found.failed_runs)
@@ -146,60 +151,15 @@ def success_by_time(
 
 
 @dataclass(frozen=True)
-class Diagram:
-    axis: Axis
-    box: Box
-    image: NDArray[np.uint8]
-    others: NDArray[np.uint8]
-    lyapunov: Floats
-    gaps: float
-    """The share of the orbits that leave the model's range, and so leave no points."""
-    hidden: bool
-    """Whether a log scale cuts off a zero, or the deepest dips."""
-
-
-def diagram(
-    setting: Setting,
-    axis: Axis,
-    scale: str,
-    species: int,
-    zoom: tuple[float, float] | None,
-    size: shading.Size,
-    budget_name: BudgetName,
-    count: int,
-    cancellation: CancellationToken,
-) -> Diagram:
-    values, count = axis.centres(size[0]), min(count, _MOST_POINTS // size[0])
-    cells, budget = Cells.of(setting, {axis.name: values}), BUDGETS[budget_name].along(values)
-    found = trace_long_runs(cells, classify_along(cells, budget, None, cancellation), count)
-    # A draft looks for no other attractors.
-    coexisting = found.take(np.arange(0))
-    if budget_name != "draft":
-        coexisting = coexisting_runs(found, budget, count // 2, cancellation)
-    main, others = (runs.of(species, scale == "log") for runs in (found, coexisting))
-    framed = np.append(main, others)
-    # A run that spends the whole window in one deep trough says nothing of the long run.
-    rising = np.concatenate([rows[(rows > -300).any(axis=1)].ravel() for rows in (main, others)])
-    finite = rising[np.isfinite(rising)]
-    # A few deep dips, or a species that is lost, must not flatten the rest.
-    ends = extent(np.maximum(finite, np.quantile(finite, 0.02)) if scale == "log" and finite.size else rising, scale)
-    box = (axis.low, axis.high, *(zoom or ends))
-    columns = middles(axis.low, axis.high, size[0])
-    images = (
-        shading.shade_points(np.repeat(places, heights.shape[1]), heights, box, size)
-        for places, heights in ((columns, main), (columns[coexisting.owners], others))
-    )
-    gaps, hidden = float(np.isnan(main).all(axis=1).mean()), scale == "log" and not zoom and (framed < ends[0]).any()
-    return Diagram(axis, box, next(images), next(images), found.results.lyapunov[0], gaps, bool(hidden))
-
-
-@dataclass(frozen=True)
 class NoiseStudy:
+    """What the Outbreaks tab shows: one run and its spectrum, and ensembles at several strengths of noise."""
+
     series: Floats
     spectrum: tuple[Floats, Floats]
     here: Outbreaks
+    """The ensemble at the setting's own noise."""
     ladder: list[Outbreaks]
-    """At each value of the noise ladder."""
+    """The ensemble at each value of the noise ladder."""
     reach: tuple[float, float]
     """The least and greatest density."""
     better_level: float | None
@@ -215,6 +175,7 @@ def noise_study(
     threshold: float,
     cancellation: CancellationToken,
 ) -> NoiseStudy:
+    """Measure the outbreaks at the setting and along the ladder. The first `shown` generations of a run are kept."""
     check_repeats(setting)
     strengths = np.array([setting.value(rungs.parameter), *rungs.values])
     here, *ladder = ensemble(setting, {rungs.parameter: strengths}, runs, generations, threshold, cancellation)

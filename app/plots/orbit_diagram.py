@@ -9,7 +9,8 @@ import numpy as np
 
 from herbivory.app.jobs.results import shared
 from herbivory.app.plots import legend, palette, shading
-from herbivory.app.plots.computations import Diagram, branch_of, diagram
+from herbivory.app.plots.computations import branch_of
+from herbivory.app.plots.diagram_pictures import Picture, PictureRequest, picture_of
 from herbivory.app.plots.elements import Overlay, curve, image, labels
 from herbivory.app.plots.labels import GLYPH, Label, Place
 from herbivory.app.plots.plot import image_data
@@ -27,12 +28,23 @@ from herbivory.models.regimes import BudgetName
 from herbivory.models.stability import Branch, bifurcations_along, touches_an_attractor
 from herbivory.models.work import CancellationToken
 
-# The depth, and the generations kept, for the sketch and then the finished picture.
-_RUNS: tuple[tuple[BudgetName, int], ...] = ("draft", 100), ("standard", 800)
-_PAPER = 900, 400
+_Run = tuple[BudgetName, int]
+"""An iteration budget, and the generations that are kept in each column."""
+_SKETCH: _Run = "draft", 100
+_FINISHED: _Run = "standard", 800
+_FOR_FRAME: _Run = "standard", 100
+"""A draft would leave the other attractors out of the frame."""
+_PAPER_SIZE, _FRAME_SIZE = (900, 400), (120, 8)
+_CLEARLY_POSITIVE = 0.01
+"""The strip is scaled to the Lyapunov exponents only if one exceeds this. Smaller ones may be errors about zero."""
+_LEAST_REACH, _USUAL_REACH = 0.1, 0.5
+"""How far the strip reaches on each side of zero: at least, and if no exponent is positive."""
+_MOSTLY_GAPS = 0.5
+"""If a larger share of the orbits leave the model's range, that is given as the reason for an empty diagram."""
 _NAME_ROWS = 4
 """More rows of names would hide the diagram."""
 _FAINT = 0.45
+"""The opacity of a bifurcation that does not show in the diagram."""
 _GAPS = "Unbounded and negative orbits are left out."
 _TIMED_GAPS = "Orbits are left out where they are unbounded or negative, or the equations do not repeat."
 _NONE_ALONG_SIZE = "With whole individuals there is no long run, so there is no diagram along the population size."
@@ -58,21 +70,31 @@ DIAGRAM = Overlay(
 )
 STRIP = Overlay(
     "lyapunov",
-    {"zero": curve(color=palette.TRANSIENT, line_width=1), "largest": curve(color=palette.ATTRACTOR, line_width=1.3)},
+    {
+        "zero": curve(color=palette.TRANSIENT, line_width=1),
+        "downward": curve(color=palette.ATTRACTOR, line_width=1.3),
+        "largest": curve(color=palette.ATTRACTOR, line_width=1.3),
+    },
     figure=_ALIGNED,
 )
 
 
 @dataclass(frozen=True)
 class _Mark:
+    """A bifurcation, which is drawn as an upright line with its name."""
+
     at: float
     name: str
     matters: bool
+    """Whether it changes an attractor in a way that the drawn state shows."""
 
 
-class OrbitDiagram:
+class OrbitDiagramView:
+    """Draws the orbit diagram, and the strip of Lyapunov exponents under it."""
+
     def __init__(self, state: State, plot_data: PlotData) -> None:
-        self._state, self._plot, self._strip = state, (plot := plot_data.plot(DIAGRAM)), plot_data.plot(STRIP)
+        plot = plot_data.plot(DIAGRAM)
+        self._state, self._plot, self._strip = state, plot, plot_data.plot(STRIP)
         plot.colour("others", shading.tints(palette.ATTRACTOR), 0, shading.SHADES)
         self._pictures = state.background(self._show, [explore.DIAGRAM])
         self._asked: object = None
@@ -87,7 +109,7 @@ class OrbitDiagram:
         state.on("shown", self._follow, [explore.DIAGRAM])
         state.on("refused", plot.restore)
         state.derive(
-            lambda scene: (_setting_of(scene), scene.across, scene.species),
+            lambda scene: (diagram_setting(scene), scene.across, scene.species),
             [_bifurcations],
             self._mark,
             [explore.DIAGRAM],
@@ -111,31 +133,39 @@ class OrbitDiagram:
         self._strip.set_legend(*entries, section="cycle")
 
     def _follow(self, scene: Scene) -> None:
+        """Bring the plots up to date with a scene, and ask for a new picture if it needs one."""
         plot = self._plot
-        if (plane := (scene.model, scene.across.name, scene.species, scene.scale)) != self._plane:
+        plane = scene.model, scene.across.name, scene.species, scene.scale, is_swept(scene)
+        if plane != self._plane:
             self._plane = plane
             self._pictures.discard()
-            self._dress_for(scene)
+            self._reset_for(scene)
         self._strip.set_legend(*_noise_legend(scene), section="noise")
-        if reason := _why_none(scene):
+        if reason := why_no_diagram(scene):
             self._asked = None
             self._frame((scene.across.low, scene.across.high, 0, 1))
             self._pictures.discard()
             self._plane = None
-            self._strip.clear("largest")
+            self._strip.clear("largest", "downward")
             self._strip.set_legend()
             plot.explain(reason)
             return
         compared = [other for other in self._state.compared if _view(other) == _view(scene)]
-        asked = plane, _setting_of(scene), scene.across, scene.zooms.get("diagram-y"), compared
+        asked = plane, diagram_setting(scene), scene.across, scene.zooms.get("diagram-y"), compared
+        if asked != self._asked:
+            self._drawn = False
         if (asked, plot.size) != (self._asked, self._size):
-            self._drawn &= asked == self._asked
             self._asked, self._size = asked, plot.size
-            # A resize gets no new draft, whose ticks might resize the plot again, and so on for ever.
-            runs = _RUNS[1:] if self._drawn else _RUNS
-            stages = (partial(_framed, scene, compared, plot.size, *run) for run in runs)
-            self._pictures.request(*stages, sketch=not self._drawn)
+            self._request(scene, compared)
         self._frame((scene.across.low, scene.across.high, *scene.zooms.get("diagram-y", plot.box[2:])))
+
+    def _request(self, scene: Scene, compared: list[Scene]) -> None:
+        # A resize gets no new sketch, whose ticks might resize the plot again, and so on for ever. Nor does a sweep,
+        # which takes its values in turn: a sketch would be little quicker, and would not give way to a newer request.
+        has_sketch = not self._drawn and not is_swept(scene)
+        runs = (_SKETCH, _FINISHED) if has_sketch else (_FINISHED,)
+        stages = (partial(_framed, scene, compared, self._plot.size, run) for run in runs)
+        self._pictures.request(*stages, sketch=has_sketch)
 
     def _frame(self, box: Box) -> None:
         scene = self._state.shown
@@ -148,57 +178,61 @@ class OrbitDiagram:
         self._plot.set("marker", x=[scene.setting.value(scene.across.name)] * 2, y=box[2:])
 
     def _sharper(self) -> Callable[[CancellationToken], dict[str, Any]]:
-        if _why_none(self._state.shown):
+        """Return a function that makes the images again, at a resolution fit for print."""
+        if why_no_diagram(self._state.shown):
             return lambda cancellation: {}
         scene = self._state.shown.with_zoom("diagram-y", self._plot.box[2:])
-        return lambda cancellation: _images(_compute(scene, _PAPER, "standard", 800, cancellation))
+        return lambda cancellation: _images(_compute(scene, _PAPER_SIZE, _FINISHED, cancellation))
 
     def _mark(self, marks: list[_Mark]) -> None:
         self._marks = marks
         bottom, top = self._plot.box[2:]
         for key, matters in ("bifurcations", True), ("faint", False):
             self._plot.set_lines(key, [[(m.at, bottom), (m.at, top)] for m in marks if m.matters == matters])
-        # Those that matter choose first.
+        # The names of those that matter get the first choice of places.
         ranked = sorted(marks, key=lambda mark: not mark.matters)
         self._plot.set_labels("names", [_label(mark, top) for mark in ranked])
 
-    def _dress_for(self, scene: Scene) -> None:
+    def _reset_for(self, scene: Scene) -> None:
+        """Clear the plots, and give them the colours, labels and legend of a scene."""
         model, colour = scene.model, palette.species_colours(scene.model)[scene.species]
         self._plot.clear("points", "others")
         self._plot.explain("")
-        self._strip.clear("largest")
+        self._strip.clear("largest", "downward")
+        self._strip.style("largest", line_color=colour if is_swept(scene) else palette.ATTRACTOR)
         self._plot.colour("points", shading.tints(colour), 0, shading.SHADES)
         self._plot.label("", model.states[scene.species])
         self._strip.label(label(model.parameter(scene.across.name)), "Lyap.")
-        self._entries = {
-            "main": legend.Symbol("dot", colour, "long run"),
-            "others": legend.Symbol("dot", palette.ATTRACTOR, "other attractors"),
-            "strip": legend.Symbol("line", palette.ATTRACTOR, "Lyapunov exponent"),
-        }
+        self._entries = _legend_entries(scene, colour)
         self._strip.set_legend(*self._entries.values())
 
-    def _show(self, result: tuple[Diagram, float]) -> None:
-        (picture, self._reach), self._drawn = result, True
+    def _show(self, result: tuple[Picture, float]) -> None:
+        picture, self._reach = result
+        self._drawn = True
+        scene = self._state.shown
         for part, value in _images(picture).items():
             self._plot.put(part, value)
-        # These then stay, since a key that came and went would resize the plot and ask for it again.
+        # These then stay, since a legend that grew and shrank would resize the plot and ask for it again.
         if picture.gaps:
-            self._entries["gaps"] = legend.Note(_TIMED_GAPS if self._state.shown.model.uses_time else _GAPS)
+            self._entries["gaps"] = legend.Note(_TIMED_GAPS if scene.model.uses_time else _GAPS)
         if picture.hidden:
             self._entries["hidden"] = legend.Note("Zero and the deepest dips are off the scale.")
         self._strip.set_legend(*self._entries.values())
-        empty, zoomed = not (picture.image.any() or picture.others.any()), "diagram-y" in self._state.shown.zooms
-        why = (
-            "the orbits grow without limit or leave the model's range" if picture.gaps > 0.5 else "this state dies out"
-        )
-        self._plot.put("note", f"There is no long run to draw: {why}." * (empty and not zoomed))
-        heights = np.clip(picture.lyapunov, -2 * self._reach, 2 * self._reach)
-        self._strip.set("largest", x=picture.axis.centres(heights.size), y=heights)
-        self._frame(self._plot.box if zoomed else (*self._plot.box[:2], *picture.box[2:]))
+        is_zoomed = "diagram-y" in scene.zooms
+        self._plot.put("note", "" if is_zoomed else _why_empty(picture))
+        exponents = np.clip(picture.lyapunov, -2 * self._reach, 2 * self._reach)
+        for key, heights in zip(("largest", "downward"), exponents, strict=False):
+            self._strip.set(key, x=picture.axis.centres(heights.size), y=heights)
+        self._frame(self._plot.box if is_zoomed else (*self._plot.box[:2], *picture.box[2:]))
 
 
-def _setting_of(scene: Scene) -> Setting:
-    """All that the diagram depends on, besides its axis."""
+def is_swept(scene: Scene) -> bool:
+    """Return whether the diagram sweeps up and down. Otherwise each value starts afresh."""
+    return scene.choices[explore.SWEEP.key] == "both"
+
+
+def diagram_setting(scene: Scene) -> Setting:
+    """Return the setting of the diagram, which leaves out the value on its axis and any demographic noise."""
     return scene.without(scene.across.name).for_long_run()
 
 
@@ -206,13 +240,36 @@ def _is_along_size(scene: Scene) -> bool:
     return scene.across.name == NOISE_KINDS["demographic"].parameter
 
 
-def _why_none(scene: Scene) -> str:
+def why_no_diagram(scene: Scene) -> str:
     """Say why there is no diagram along the scene's axis, or return nothing if there is one."""
     if _is_along_size(scene):
         return _NONE_ALONG_SIZE
     if not repeats(scene.setting, [scene.across]):
         return f"This diagram shows the long run. {NO_REPEAT}"
     return ""
+
+
+def _why_empty(picture: Picture) -> str:
+    """Say why a picture has no points, or return nothing if it has some."""
+    if picture.image.any() or picture.others.any():
+        return ""
+    if picture.gaps > _MOSTLY_GAPS:
+        return "There is no long run to draw: the orbits grow without limit or leave the model's range."
+    return "There is no long run to draw: this state dies out."
+
+
+def _legend_entries(scene: Scene, colour: str) -> dict[str, legend.Entry]:
+    if is_swept(scene):
+        # The strip has the same two colours, and its axis names it.
+        return {
+            "main": legend.Symbol("dot", colour, "sweep up →"),
+            "others": legend.Symbol("dot", palette.ATTRACTOR, "← sweep down (hidden where they agree)"),
+        }
+    return {
+        "main": legend.Symbol("dot", colour, "long run"),
+        "others": legend.Symbol("dot", palette.ATTRACTOR, "other attractors"),
+        "strip": legend.Symbol("line", palette.ATTRACTOR, "Lyapunov exponent"),
+    }
 
 
 def _noise_legend(scene: Scene) -> list[legend.Entry]:
@@ -224,7 +281,7 @@ def _noise_legend(scene: Scene) -> list[legend.Entry]:
 
 
 def _label(mark: _Mark, top: float) -> Label:
-    """A name begins or ends at its line, so that names in a stack can be told apart."""
+    """Offer places for a name. It begins or ends at its line, so that names in a stack can be told apart."""
     places = [Place(mark.at, top, side, row + 0.5) for row in range(_NAME_ROWS) for side in (0.5, -0.5)]
     # On a narrow screen there may be room on neither side, and then it lies across its line.
     places += [Place(mark.at, top, side, row + 0.5) for row in range(_NAME_ROWS) for side in (0.25, -0.25, 0.0)]
@@ -235,7 +292,7 @@ def _view(scene: Scene) -> tuple[object, ...]:
     return scene.across, scene.species, scene.scale
 
 
-def _images(picture: Diagram) -> dict[str, Any]:
+def _images(picture: Picture) -> dict[str, Any]:
     images = {"points": picture.image, "others": picture.others}
     return {f"data:{name}": image_data(picture.box, image=pixels) for name, pixels in images.items()}
 
@@ -251,7 +308,8 @@ def _tapped(scene: Scene, value: float, height: float) -> Scene:
 
 
 def _bifurcations(scene: Scene, cancellation: CancellationToken) -> list[_Mark]:
-    name, setting = scene.across.name, _setting_of(scene)
+    """Find the bifurcations of the equilibria along the axis. Under noise or seasons there are none to mark."""
+    name, setting = scene.across.name, diagram_setting(scene)
     if setting.driven:
         return []
     try:
@@ -259,46 +317,52 @@ def _bifurcations(scene: Scene, cancellation: CancellationToken) -> list[_Mark]:
     except InputError:
         return []
     places, states = np.array([point.at for point in found]), np.array([point.state for point in found])
-    matters = touches_an_attractor(setting, {name: places}, states, 1).tolist()
-    # Where the drawn species is absent, only an invasion can show.
+    touches = touches_an_attractor(setting, {name: places}, states, 1).tolist()
     is_signed = scene.model.signed_states[scene.species]
-    seen = [is_signed or p.state[scene.species] > 0 or p.kind == "transcritical" for p in found]
-    return [_Mark(p.at, name_of_point(scene.model, p), a and b) for p, a, b in zip(found, matters, seen, strict=True)]
+    marks = []
+    for point, is_on_attractor in zip(found, touches, strict=True):
+        # Where the drawn species is absent, only an invasion can show.
+        shows = is_signed or point.state[scene.species] > 0 or point.kind == "transcritical"
+        marks.append(_Mark(point.at, name_of_point(scene.model, point), is_on_attractor and shows))
+    return marks
 
 
 def _branch_lines(scene: Scene, cancellation: CancellationToken) -> tuple[list[Floats], list[Floats]]:
-    """The stable pieces, and the unstable ones."""
+    """Return the lines of the outlined cycle along the axis: the stable pieces, and the unstable ones."""
     branch: Branch | None = shared(branch_of, scene.outlined, scene.across, cancellation=cancellation)
-    pieces: tuple[list[Floats], list[Floats]] = [], []
-    if branch is not None:
-        heights = (branch.log10 if scene.scale == "log" else branch.densities)[scene.species]
-        unstable = ~(branch.stable[1:] & branch.stable[:-1])
-        for steps in np.split(np.arange(unstable.size), np.flatnonzero(np.diff(unstable)) + 1) if unstable.size else ():
-            part = slice(steps[0], steps[-1] + 2)
-            pieces[int(unstable[steps[0]])].extend(np.column_stack([branch.values[part], y]) for y in heights[part].T)
-    return pieces
+    if branch is None or branch.values.size < 2:
+        return [], []
+    heights = (branch.log10 if scene.scale == "log" else branch.densities)[scene.species]
+    step_is_stable = branch.stable[1:] & branch.stable[:-1]
+    changes = np.flatnonzero(np.diff(step_is_stable)) + 1
+    stable: list[Floats] = []
+    unstable: list[Floats] = []
+    for steps in np.split(np.arange(step_is_stable.size), changes):
+        part = slice(steps[0], steps[-1] + 2)
+        lines = stable if step_is_stable[steps[0]] else unstable
+        lines.extend(np.column_stack([branch.values[part], y]) for y in heights[part].T)
+    return stable, unstable
 
 
 def _framed(
-    scene: Scene,
-    compared: list[Scene],
-    size: shading.Size,
-    budget_name: BudgetName,
-    count: int,
-    cancellation: CancellationToken,
-) -> tuple[Diagram, float]:
-    """With the reach of the strip under it. In a lesson, both hold the question and the answer."""
-    # A draft would leave the other attractors out of the frame.
-    frames = [_compute(other, (120, 8), "standard", 100, cancellation) for other in compared]
+    scene: Scene, compared: list[Scene], size: shading.Size, run: _Run, cancellation: CancellationToken
+) -> tuple[Picture, float]:
+    """Return the picture, and how far the strip under it reaches on each side of zero.
+
+    In a lesson, both have room for all the `compared` scenes, which are the question and the answer.
+    """
+    frames = [_compute(other, _FRAME_SIZE, _FOR_FRAME, cancellation) for other in compared]
     if frames and "diagram-y" not in scene.zooms:
-        scene = scene.with_zoom("diagram-y", (min(d.box[2] for d in frames), max(d.box[3] for d in frames)))
-    picture = _compute(scene, size, budget_name, count, cancellation)
-    exponents = np.concatenate([each.lyapunov for each in frames or [picture]])
-    return picture, max(round_up(exponents), 0.1) if (exponents > 0.01).any() else 0.5
+        bottom, top = min(frame.box[2] for frame in frames), max(frame.box[3] for frame in frames)
+        scene = scene.with_zoom("diagram-y", (bottom, top))
+    picture = _compute(scene, size, run, cancellation)
+    exponents = np.concatenate([each.lyapunov.ravel() for each in frames or [picture]])
+    if (exponents > _CLEARLY_POSITIVE).any():
+        return picture, max(round_up(exponents), _LEAST_REACH)
+    return picture, _USUAL_REACH
 
 
-def _compute(
-    scene: Scene, size: shading.Size, budget_name: BudgetName, count: int, cancellation: CancellationToken
-) -> Diagram:
-    look = scene.across, scene.scale, scene.species, scene.zooms.get("diagram-y"), size, budget_name, count
-    return shared(diagram, _setting_of(scene), *look, cancellation=cancellation, quick=budget_name == "draft")
+def _compute(scene: Scene, size: shading.Size, run: _Run, cancellation: CancellationToken) -> Picture:
+    view = scene.scale, scene.species, scene.zooms.get("diagram-y"), size
+    request = PictureRequest(diagram_setting(scene), scene.across, is_swept(scene), *view, *run)
+    return shared(picture_of, request, cancellation=cancellation, quick=run == _SKETCH)

@@ -15,6 +15,9 @@ GUIDES = Choice(
     {"nullclines": "nullclines", "basins": "basins", "manifolds": "manifolds", "both": "both of those"},
 )
 SPECIES = Choice("species", "Species", {word: word for word in ("y", *STATE_WORDS)})
+SWEEP = Choice(
+    "diagram-sweep", "Sweep of the diagram", {"off": "fresh starts", "both": "up and down"}, always_in_link=False
+)
 SPAN = Choice(
     "span",
     "Generations shown",
@@ -40,8 +43,8 @@ PHASE = Card(
 DIAGRAM = Card(
     "diagram",
     "Orbit diagram",
-    view="herbivory.app.plots.orbit_diagram:OrbitDiagram",
-    options=(SPECIES,),
+    view="herbivory.app.plots.orbit_diagram:OrbitDiagramView",
+    options=(SPECIES, SWEEP),
     controls="herbivory.app.page.menus:diagram_menus",
     lower_plot="lyapunov",
 )
