@@ -1,6 +1,7 @@
-"""Figures of bifurcations: points along one parameter, and curves in the plane of two."""
+"""Figures of bifurcations: points and branches along one parameter, and curves in the plane of two."""
 
 from collections.abc import Sequence
+from itertools import groupby, pairwise
 from string import ascii_uppercase
 from typing import Any
 
@@ -9,10 +10,10 @@ from matplotlib.collections import LineCollection
 
 from herbivory.app.export.charts import Chart, Quantity
 from herbivory.app.export.choices import Options, States
-from herbivory.app.export.log_scales import ZERO_OR_TINY, draw_points, scaled
+from herbivory.app.export.log_scales import EXACTLY_ZERO, draw_line, draw_points, scaled
 from herbivory.app.export.outer_legends import is_wide
 from herbivory.app.wording import BIFURCATIONS, bifurcation_name
-from herbivory.models import Bifurcation, Curve
+from herbivory.models import Bifurcation, Curve, EquilibriumBranch
 from herbivory.models.maps import Edge
 
 _MARKERS = {"fold": "o", "transcritical": "s", "pitchfork": "P", "flip": "^", "neimark-sacker": "D"}
@@ -22,6 +23,11 @@ _DASHES = {
     "pitchfork": (0, (5, 1.2, 1, 1.2, 1, 1.2)),
     "flip": (0, (3, 2)),
     "neimark-sacker": (0, (6, 1.5, 1, 1.5)),
+}
+_BRANCH_STYLES: dict[str, dict[str, Any]] = {
+    "stable": {"linestyle": "-", "linewidth": 1.3, "zorder": 2.2},
+    "unstable": {"linestyle": (0, (4, 2.5)), "linewidth": 0.9},
+    "neutral or singular": {"linestyle": (0, (1, 1.5)), "linewidth": 1.2},
 }
 _EDGE_DASHES = 0, (1, 1.3)
 _MOST_NAMES, _MOST_NAMES_IN_A_COLUMN = 5, 2
@@ -45,15 +51,57 @@ def draw_bifurcations(chart: Chart, points: Sequence[Bifurcation], options: Opti
     across = Quantity(first.parameter_label or "parameter", "parameter", first.parameter)
     state, log = along_parameter(chart, states, options, across, usual=len(states.names) - 1)
     chart.keep_limits()
-    mark_bifurcations(chart, points, state, log, options.colour or "black")
+    _mark_bifurcations(chart, points, state, log, options.colour or "black")
 
 
-def mark_bifurcations(chart: Chart, points: Sequence[Bifurcation], state: int, log: bool, colour: str) -> None:
+def draw_branches(chart: Chart, branches: Sequence[EquilibriumBranch], options: Options) -> None:
+    """Draw one state along each branch, solid where it is stable and dashed elsewhere, and name the bifurcations."""
+    first = branches[0]
+    states = States.named(first.state_names, first.states.shape[1])
+    across = Quantity(first.parameter_label or first.parameter, "parameter", first.parameter)
+    state, log = along_parameter(chart, states, options, across, usual=states.model.outbreaker)
+    chart.keep_limits()
+    colour = options.colour or "black"
+    for branch in branches:
+        heights = scaled(chart, branch.states[:, state], log)
+        for kind, stretch in _stretches(branch):
+            label = options.labelled(f"{kind} equilibrium")
+            draw_line(chart, branch.values[stretch], heights[stretch], label, color=colour, **_BRANCH_STYLES[kind])
+    # Where two branches meet, both list the point.
+    points = {(point.kind, point.at, point.state): point for branch in branches for point in branch.bifurcations}
+    _mark_bifurcations(chart, list(points.values()), state, log, colour)
+    if not all(branch.complete for branch in branches):
+        chart.note("A branch could not be followed to its end.")
+    chart.needs_legend = True
+
+
+def _stretches(branch: EquilibriumBranch) -> list[tuple[str, slice]]:
+    """Split a branch into stretches of one stability, each of which shares its last point with the next."""
+    kinds = [_kind_between(*ends) for ends in pairwise(branch.kinds)]
+    stretches, start = [], 0
+    for kind, segments in groupby(kinds):
+        end = start + len(list(segments))
+        stretches.append((kind, slice(start, end + 1)))
+        start = end
+    return stretches
+
+
+def _kind_between(one: str, other: str) -> str:
+    """Return the stability between two neighbouring points, of which one may be a bifurcation."""
+    ends = {one, other}
+    if "stable" in ends:
+        return "stable"
+    if ends & {"saddle", "unstable"}:
+        return "unstable"
+    return "neutral or singular"
+
+
+def _mark_bifurcations(chart: Chart, points: Sequence[Bifurcation], state: int, log: bool, colour: str) -> None:
     """Mark and name bifurcations. The legend gives the kind of any whose name has no room."""
     for point in points:
         x, y = np.array([point.at]), scaled(chart, [point.state[state]], log)
         style = {"marker": _MARKERS[point.kind], "color": colour, "markeredgecolor": "white", "markeredgewidth": 0.6}
-        draw_points(chart, x, y, BIFURCATIONS[point.kind], ZERO_OR_TINY, markersize=7, zorder=4, **style)
+        draw_points(chart, x, y, BIFURCATIONS[point.kind], EXACTLY_ZERO, markersize=7, zorder=4, **style)
         name = _of_cycle(BIFURCATIONS[point.kind], point.period)
         if point.criticality == "subcritical":
             name += " (subcritical)"

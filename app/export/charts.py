@@ -29,8 +29,8 @@ _FRAME_SHARE = 0.7
 """About the share of a panel's height that is left for the frame, and so for an upright label."""
 _LONG_TITLE = 60
 """A title of more characters is a caption, and is set in smaller type."""
-_LEGEND_ROOM = 1.3
-"""A legend below the axes needs so many times its height, with the gap above it."""
+_LEGEND_GAP = 0.04
+"""In inches, on each side of a legend."""
 _LEAST_FRAME = 0.4
 """A legend never pushes a frame below this share of its width or height."""
 _TICK_LABEL_SHARE = 0.35
@@ -286,12 +286,16 @@ class Chart:
         before = axes.get_position(original=True)
         if self._positions and np.array_equal(before.extents, self._positions[1].extents):
             before = self._positions[0]
-        legend = self._legend.get_window_extent().transformed(axes.figure.transSubfigure.inverted())
+        move(axes, before)
+        legend = self._legend.get_window_extent().padded(_LEGEND_GAP * axes.figure.dpi)
+        legend = legend.transformed(axes.figure.transSubfigure.inverted())
         after = before.frozen()
-        if legend.x0 >= axes.get_position().x1:
+        if legend.y1 > before.y0 + _LEAST_FRAME * before.height:
             after.x1 = max(before.x1 - legend.width, before.x0 + _LEAST_FRAME * before.width)
         else:
-            after.y0 = min(before.y0 + _LEGEND_ROOM * legend.height, before.y1 - _LEAST_FRAME * before.height)
+            # The labels alone may already reach the bottom of a small figure.
+            rise = legend.height + max(-legend.y1, 0)
+            after.y0 = min(before.y0 + rise, before.y1 - _LEAST_FRAME * before.height)
         move(axes, after)
         self._positions = before, after
 

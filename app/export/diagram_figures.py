@@ -1,5 +1,6 @@
 """The figure of an orbit diagram: the long-run points of one state against a parameter."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,17 +13,20 @@ from herbivory.app.plots import palette
 from herbivory.models.arrays import Bools
 from herbivory.models.maps import OrbitDiagram
 
-_DARK = "#12306b"
-"""For a downward sweep. It is far darker than any species' colour, so the two differ in greyscale too."""
-_LATER_COLOURS = _DARK, "#e69f00", "#56b4e9"
 _SWEEP_WORDS = {None: "", "up": ", swept up", "down": ", swept down"}
-_TYPICAL_WIDTH = 400
-"""Of a frame, in points. Markers are about as wide as the gap between neighbouring values on it."""
-_SMALLEST_MARKER, _LARGEST_MARKER = 1.2, 2.5
-_MOST_IN_A_CYCLE, _CLOUD_SIZE = 32, 0.6
-"""A value with more distinct points gets markers of this relative size, so that their density shows."""
-_UPWARD_SIZE = 2.2
-"""An upward sweep has markers so many times wider, so that it shows around a downward one where the two agree."""
+_SWEEP_STYLES: dict[str | None, dict[str, Any]] = {
+    None: {"markersize": 2.0, "zorder": 1.7},
+    "up": {"markersize": 5.5, "zorder": 1.6},
+    "down": {"markersize": 3.0, "zorder": 1.8, "color": "#7cc4ef"},
+}
+"""A downward sweep is paler and narrower than an upward one, so both show where they agree, in greyscale too."""
+_LATER_COLOURS = "#12306b", "#e69f00", "#7d8a75"
+_UNDECIDED_COLOUR, _OTHERS_COLOUR = "#b0b0b0", "#5a2387"
+_MOST_IN_A_CYCLE = 16
+"""A value with more distinct points has a cloud of them, whose density shows only in small markers."""
+_CLOUD_WIDTH = 300
+"""In points. A cloud's markers are this wide, divided by the number of values, so that neighbours nearly touch."""
+_SMALLEST_IN_A_CLOUD, _LARGEST_IN_A_CLOUD = 0.7, 1.6
 
 
 def draw_diagram(chart: Chart, diagram: OrbitDiagram, options: Options) -> None:
@@ -30,12 +34,9 @@ def draw_diagram(chart: Chart, diagram: OrbitDiagram, options: Options) -> None:
     states = States.named(diagram.states, len(diagram.states))
     across = Quantity(diagram.label, "parameter", diagram.parameter)
     state, log = along_parameter(chart, states, options, across, usual=states.model.outbreaker)
-    size = float(np.clip(_TYPICAL_WIDTH / max(diagram.values.size, 1), _SMALLEST_MARKER, _LARGEST_MARKER))
-    style: dict[str, Any] = {"color": states.colours[state], "markersize": size, "zorder": 1.7}
-    if diagram.sweep == "down":
-        style |= {"color": _DARK, "zorder": 1.8}
-    elif diagram.sweep == "up":
-        style |= {"markersize": _UPWARD_SIZE * size, "zorder": 1.6}
+    cloud_size = float(np.clip(_CLOUD_WIDTH / max(diagram.values.size, 1), _SMALLEST_IN_A_CLOUD, _LARGEST_IN_A_CLOUD))
+    draw = partial(_draw_values, chart, state, log, cloud_size)
+    style = {"color": states.colours[state], **_SWEEP_STYLES[diagram.sweep]}
     if earlier := chart.turn(f"diagram {state} {diagram.sweep}"):
         style["color"] = _LATER_COLOURS[(earlier - 1) % len(_LATER_COLOURS)]
     style["color"] = options.colour or style["color"]
@@ -44,19 +45,27 @@ def draw_diagram(chart: Chart, diagram: OrbitDiagram, options: Options) -> None:
     undecided = np.array([regime == "undecided" for regime in diagram.regimes], bool)
     if diagram.sweep is not None or undecided.any():
         chart.needs_legend = True
-    _draw_values(chart, diagram, ~undecided, state, log, label, style)
-    unsettled = style | {"color": "#b0b0b0", "zorder": 1.5}
-    _draw_values(chart, diagram, undecided, state, log, "undecided: may not have settled", unsettled)
+    draw(diagram, ~undecided, label, style)
+    unsettled = style | {"color": _UNDECIDED_COLOUR, "zorder": 1.5}
+    draw(diagram, undecided, "undecided: may not have settled", unsettled)
     if diagram.others is not None:
-        others = {"color": palette.PINNED, "markersize": size, "zorder": 1.55}
-        _draw_values(chart, diagram.others, diagram.others.has_points, state, log, "coexisting attractors", others)
+        others = _SWEEP_STYLES[None] | {"color": _OTHERS_COLOUR, "zorder": 1.55}
+        draw(diagram.others, diagram.others.has_points, "coexisting attractors", others)
     mark_along_bottom(chart, diagram.values[~diagram.has_points], "no long run", marker="x", color=palette.NO_VALUE)
     chart.axes.margins(x=0.01)
 
 
 def _draw_values(
-    chart: Chart, diagram: OrbitDiagram, chosen: Bools, state: int, log: bool, label: str, style: dict[str, Any]
+    chart: Chart,
+    state: int,
+    log: bool,
+    cloud_size: float,
+    diagram: OrbitDiagram,
+    chosen: Bools,
+    label: str,
+    style: dict[str, Any],
 ) -> None:
+    """Draw the points at the chosen values."""
     chosen = chosen & diagram.has_points
     if not chosen.any():
         return
@@ -72,5 +81,4 @@ def _draw_values(
     is_cloud = is_new.sum(axis=1, keepdims=True) > _MOST_IN_A_CYCLE
     few, many = is_new & ~is_cloud, is_new & is_cloud
     draw_points(chart, values[few], points[few], label, EXACTLY_ZERO, **style)
-    style["markersize"] *= _CLOUD_SIZE
-    draw_points(chart, values[many], points[many], "", EXACTLY_ZERO, **style)
+    draw_points(chart, values[many], points[many], "", EXACTLY_ZERO, **(style | {"markersize": cloud_size}))

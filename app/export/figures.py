@@ -34,7 +34,7 @@ _DOTS_PER_INCH = 300
 _WIDTH = 6.5 * PIXELS_PER_INCH
 _MARGIN = 10
 _HEIGHTS = 340, 90
-"""Of a plot, and of a strip under it."""
+"""The heights of a plot, and of a strip under it."""
 _TICK_LENGTH, _TICK_ROOM = 4, 8
 _TITLE_ROOM = 22
 _BELOW_AXIS = 44
@@ -43,7 +43,7 @@ _CAPTION_FONT, _TICK_FONT, _TITLE_FONT = 8.5, 11, 13
 _HINTING = 1.06
 """In a PNG, type as small as the caption's is fitted to the dots, and comes out up to this much wider."""
 _CAPTION_COLOUR = "#555555"
-_NOTE_VEIL = 0.88
+_NOTE_BACKGROUND_OPACITY = 0.88
 """The opacity of the white behind a note that stands in place of the plot, as on the page."""
 
 
@@ -56,6 +56,7 @@ class Snapshot:
 
     @classmethod
     def of(cls, plot: Plot) -> "Snapshot":
+        """Return what the plot shows now."""
         return cls(plot.overlay, dict(plot.parts))
 
     @property
@@ -115,7 +116,7 @@ def compose(plots: list[Snapshot], caption: str) -> Figure:
 
 
 def _span_across(plots: list[Snapshot], has_bar: bool) -> tuple[float, float]:
-    """The left edge and the width of the plotting areas, with room for the longest label that a tick may get."""
+    """Return the left edge and the width of the plotting areas, with room for the longest label of a tick."""
 
     def widest(axis: int) -> float:
         choices = [choice for plot in plots for choice in plot.parts["ticks"][axis]]
@@ -148,7 +149,8 @@ def _draw_plot(axes: Any, plot: Snapshot, width: float, height: float) -> None:
     _draw_axis(axes.yaxis, up, plot.parts["labels"][1], height)
     axes.set(xlim=box[:2], ylim=box[2:])
     if note := plot.parts["note"]:
-        axes.fill([0, 1, 1, 0], [0, 0, 1, 1], color="white", alpha=_NOTE_VEIL, transform=axes.transAxes, zorder=1)
+        corners = [0, 1, 1, 0], [0, 0, 1, 1]
+        axes.fill(*corners, color="white", alpha=_NOTE_BACKGROUND_OPACITY, transform=axes.transAxes, zorder=1)
         lines = "\n".join(wrapped(note, _TITLE_FONT, width - 4 * _MARGIN))
         axes.text(0.5, 0.5, lines, transform=axes.transAxes, ha="center", va="center", **font(_TITLE_FONT))
 
@@ -172,7 +174,7 @@ def _placed_labels(plot: Snapshot, key: str, size: float, width: float, height: 
 
 
 def _draw_axis(axis: Any, ticks: Ticks, title: str, length: float) -> None:
-    """An axis with no title is hidden, as on the page. A title that is too long for it is set in smaller type."""
+    """Draw an axis, or hide one that has no title. A title that is too long for it is set in smaller type."""
     if not title:
         axis.set_visible(False)
         return

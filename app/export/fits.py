@@ -33,6 +33,7 @@ def fit_facts(question: FitQuestion, found: Fit) -> list[str]:
 
 
 def estimates_table(found: Fit) -> Rows:
+    """Return a row for each free parameter, with its estimate, its interval and its prior."""
     rows = []
     for name, estimate in found.estimates.items():
         prior = found.priors[name]
@@ -41,17 +42,19 @@ def estimates_table(found: Fit) -> Rows:
 
 
 def baselines_table(found: Fit) -> Rows:
+    """Return the log-likelihood and the AIC of the model, and of each baseline."""
     rows: list[list[Any]] = [["model", found.loglik, found.aic]]
     rows += [[baseline.name, baseline.loglik, baseline.aic] for baseline in found.baselines]
     return ["name", "loglik", "aic"], rows
 
 
 def cloud_table(found: Fit) -> Rows:
+    """Return a row for each set of parameters in the posterior sample."""
     return list(found.cloud), np.column_stack(list(found.cloud.values())).tolist()
 
 
 def predictions_table(found: Fit) -> Rows:
-    """One row for each generation. Columns are named by their states, since a file's own names are free text."""
+    """Return a row for each generation. Columns are named by their states, since a file's own names are free text."""
     predictions, names = found.predictions, found.model.states
     past = len(predictions.counts)
     columns: dict[str, Sequence[float]] = {"time": predictions.times.tolist()}

@@ -13,10 +13,12 @@ from herbivory.app.export.surface import MOST_VECTOR_POINTS, POINTS_PER_PIXEL, f
 
 Columns = Mapping[str, Any]
 Style = Mapping[str, Any]
-"""By Bokeh's names. A property that reads a column holds that column."""
+"""An element's properties, by Bokeh's names. A property that reads a column holds that column."""
 
 _TRANSPARENT = "rgba(0, 0, 0, 0)"
-"""As HoloViews writes it, which matplotlib cannot read."""
+"""HoloViews writes a transparent colour so, and matplotlib cannot read it."""
+_MOST_ROUNDING = 0.4
+"""Of a label's corners, in heights of its type. With more, the corners of one line would run into each other."""
 _DASHES = {"solid": [], "dashed": [6], "dotted": [2, 4], "dotdash": [2, 4, 6, 4], "dashdot": [6, 4, 2, 4]}
 
 
@@ -70,7 +72,7 @@ def _colour(style: Style, part: str) -> tuple[float, float, float, float]:
 
 
 def _colours(style: Style, part: str, count: int) -> Any:
-    """One for each point, whether the colour and the opacity are single values or columns."""
+    """Return a colour for each point, whether the colour and the opacity are single values or columns."""
     colours = np.broadcast_to(to_rgba_array(style[f"{part}_color"] or ["none"]), (count, 4)).copy()
     colours[:, 3] *= style[f"{part}_alpha"]
     return colours
@@ -139,8 +141,9 @@ def _text(axes: Any, data: Columns, style: Style, order: float) -> None:
     for n, words in enumerate(data["text"]):
         own = {name: value[n] if isinstance(value, list | np.ndarray) else value for name, value in _lettering(style)}
         size = font_size(own)
+        rounding = min(own["border_radius"] / size, _MOST_ROUNDING)
         background = {
-            "boxstyle": f"round,pad={own['padding'] / size},rounding_size={min(own['border_radius'] / size, 0.4)}",
+            "boxstyle": f"round,pad={own['padding'] / size},rounding_size={rounding}",
             "facecolor": _colour(own, "background_fill"),
             "edgecolor": "none",
         }

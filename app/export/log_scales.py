@@ -45,6 +45,15 @@ def draw_points(chart: Chart, x: Floats, y: Floats, label: str, zeros: str, **st
             chart.note(zeros)
 
 
+def draw_line(chart: Chart, x: Floats, y: Floats, label: str, **style: Any) -> None:
+    """Draw a line. Its stretches at minus infinity go along the bottom."""
+    chart.line(x, y, label, **style)
+    is_zero = np.isneginf(y)
+    if (is_zero[1:] & is_zero[:-1]).any():
+        chart.line(x, np.where(is_zero, _EDGE, np.nan), "", chart.axes.get_xaxis_transform(), **style)
+        chart.note(EXACTLY_ZERO)
+
+
 def mark_zeros(chart: Chart, times: Floats, logs: Floats, colour: str, label: str) -> None:
     """Mark along the bottom of the frame the times at which a line is missing because its value is zero."""
     mark_along_bottom(chart, times[np.isneginf(logs)], label, marker="v", color=colour)

@@ -48,12 +48,14 @@ def netcdf_bytes(dataset: "xr.Dataset") -> bytes:
 
 
 def write_netcdf(dataset: "xr.Dataset", path: Path) -> None:
+    """Write a dataset as a compressed NetCDF file."""
     contents = netcdf_bytes(dataset)
     with replacing(path) as draft:
         draft.write_bytes(contents)
 
 
 def write_png(dataset: "xr.Dataset", path: Path, layer: str, state: str | None) -> None:
+    """Write a picture of one layer of a map, with the map's setting in its metadata."""
     from matplotlib.figure import Figure
 
     from herbivory.app.export.results import plot

@@ -17,8 +17,8 @@ AXIS_ROOM = 50
 """About what an axis takes for its ticks and its label."""
 _WIDE = 420
 """In a narrower panel, such as a journal's column, a legend at the side would leave too little for the plot."""
-_LONG = 7
-"""So many entries read better as a column at the side than as rows below."""
+_LONG = 3.5
+"""In heights of the type. A legend that would be higher below the frame reads better as a column at its side."""
 _SIDE_SHARE, _BELOW_SHARE = 0.3, 0.33
 """The most of a panel's width, or of its height, that a legend's words should take."""
 _SMALLER_TYPE = 7.5, 7.0, 6.5, 6.0
@@ -68,14 +68,17 @@ def add_legend(axes: Any, handles: Sequence[Any], labels: Sequence[str], bar_roo
     """Give axes a legend outside their frame, and return it. A colour bar takes `bar_room` points on their right."""
     width, height = panel_size(axes)
     sizes = _type_sizes()
-    if is_wide(axes) and len(labels) >= _LONG and not bar_room:
+    margin, drop = _overhangs(axes)
+    is_long = _height(*_in_rows(labels, sizes[0], width - AXIS_ROOM), sizes[0]) > _LONG * sizes[0]
+    if is_wide(axes) and is_long and not bar_room:
         for size in sizes:
             column = [folded(label, size, _SIDE_SHARE * width) for label in labels]
             if _height(column, 1, size) <= height - AXIS_ROOM:
                 return _legend(axes, handles, column, size, loc="upper left", bbox_to_anchor=(1.02, 1))
 
-    margin, drop = _overhangs(axes)
     frame_width = _frame_width(axes, width - bar_room - margin - _PADDING)
+    if not has_layout(axes):
+        margin = min(margin, axes.bbox.x0 * POINTS_PER_INCH / axes.figure.dpi)
     centred_width = frame_width + 2 * min(margin, bar_room)
     for size in sizes:
         # The legend may reach under the label of the vertical axis.

@@ -94,7 +94,7 @@ def draw_equilibria(chart: Chart, equilibria: Sequence[Equilibrium], options: Op
         x, y = _projected(chart, np.array([point.state]), plane)
         style = {"marker": "o", "markersize": 7, "color": options.colour or "black", **_KIND_MARKERS[point.kind]}
         noun = "point" if point.kind in ("saddle", "singular") else "equilibrium"
-        draw_points(chart, x, y, options.labelled(f"{point.kind} {noun}"), ZERO_OR_TINY, zorder=3, **style)
+        draw_points(chart, x, y, options.labelled(f"{point.kind} {noun}"), EXACTLY_ZERO, zorder=3, **style)
 
 
 def draw_cycles(chart: Chart, cycles: Sequence[Cycle], options: Options) -> None:

@@ -26,6 +26,7 @@ from herbivory.models import (
     Curve,
     Cycle,
     Equilibrium,
+    EquilibriumBranch,
     Fit,
     InputError,
     Likelihood,
@@ -120,6 +121,7 @@ def plot(
     `classify`                             each state's mean and range on the attractor
     `equilibria`, `cycles`, `attractors`   points in the phase plane; equilibria and cycles are filled if stable
     `orbit_diagram`                        the long-run points against the parameter
+    `equilibrium_branches`                 solid lines where stable and dashed ones where not, with bifurcations
     `bifurcations`                         named points against the parameter
     `region_map`                           a layer of the map
     `bifurcation_curves`, `map_curves`,    curves with a dash pattern for each kind, named in place or, if there
@@ -240,10 +242,11 @@ _TOGETHER: dict[type, _Painter] = {
     Cycle: phase_figures.draw_cycles,
     Attractor: phase_figures.draw_attractors,
     Bifurcation: bifurcation_figures.draw_bifurcations,
+    EquilibriumBranch: bifurcation_figures.draw_branches,
     Curve: bifurcation_figures.draw_curves,
     Edge: bifurcation_figures.draw_curves,
     TreatmentSuccess: pest_figures.draw_successes,
     Ranking: fit_figures.draw_ranking,
 }
-_ANNOTATING = {bifurcation_figures.draw_bifurcations, bifurcation_figures.draw_curves}
+_ANNOTATING = bifurcation_figures.draw_bifurcations, bifurcation_figures.draw_branches, bifurcation_figures.draw_curves
 """These keep the limits of whatever else is on the axes, and widen them only for one another."""

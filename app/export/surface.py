@@ -10,7 +10,7 @@ from matplotlib.textpath import text_to_path
 PIXELS_PER_INCH = 96
 POINTS_PER_PIXEL = 72 / PIXELS_PER_INCH
 LINE_SPACING = 1.45
-"""From one line of words to the next, in heights of the type."""
+"""The distance from one line of words to the next, in heights of the type."""
 MOST_VECTOR_POINTS = 3000
 """More would make an SVG or a PDF slow to open, so they go in as an image."""
 
