@@ -13,7 +13,15 @@ from matplotlib.patches import Patch
 from matplotlib.transforms import Bbox
 from numpy.typing import ArrayLike
 
-from herbivory.app.export.outer_legends import AXIS_ROOM, add_legend, centred_room, folded, has_layout, move, panel_size
+from herbivory.app.export.outer_legends import (
+    AXIS_ROOM,
+    add_legend,
+    folded,
+    has_layout,
+    move,
+    panel_size,
+    room_for_words,
+)
 from herbivory.app.export.surface import MOST_VECTOR_POINTS
 from herbivory.app.export.text_placement import Names
 
@@ -90,11 +98,15 @@ class Chart:
         self.holds_only_curves = not axes.has_data()
         self._drawn: Counter[str] = Counter()
         self._entries: list[_Entry] = []
+        self._titles: list[str] = []
+        self._rows: list[str] = []
         self._legend: Any = None
         self._bar_room = 0.0
         self._texts: dict[Any, tuple[str, str, bool]] = {}
         """For each label and title that is ours: its words, its present lines, and whether it runs upwards."""
         self._notice: Any = None
+        self._aside: Any = None
+        """The words in the middle of empty axes, and those in the corner of full ones."""
         self._positions: tuple[Bbox, Bbox] | None = None
         """Of the axes, before and after they made room for the legend."""
         self._fitted_size = panel_size(axes)
@@ -128,6 +140,7 @@ class Chart:
     def measure(self, x: Quantity, y: Quantity) -> None:
         """Label the axes, unless they have labels. Call this before drawing."""
         self._remove_notice()
+        self._adopt_legend()
         if self.x is None or self.y is None:
             self.x, self.y = x, y
             for text, quantity in (self.axes.xaxis.label, x), (self.axes.yaxis.label, y):
@@ -135,7 +148,7 @@ class Chart:
                     self._write(text, quantity.label, upwards=quantity is y)
             return
         is_another_state = self.y.kind == y.kind == "state" and self.y.name != y.name and self.y.log == y.log
-        if is_another_state and x.kind != "state" and self.y.name:
+        if is_another_state and self.y.name and x.kind != "state" and not self.x.differs_from(x):
             self.y = Quantity.of_states(y.log)
             self.relabel_y(self.y.label)
         if self.x.differs_from(x) or self.y.differs_from(y):
@@ -150,8 +163,14 @@ class Chart:
             self._write(self.axes.yaxis.label, words, upwards=True)
 
     def title(self, words: str) -> None:
-        """Give the axes a title, unless they have one."""
-        if not self.axes.get_title():
+        """Give the axes a title, unless they have the user's. Titles of several results become numbered remarks."""
+        self._titles.append(words)
+        if len(set(self._titles)) > 1:
+            if self._is_ours(self.axes.title):
+                self.axes.set_title("")
+            for number, title in enumerate(self._titles, 1):
+                self.note(f"({number}) {title}")
+        elif not self.axes.get_title():
             size = "small" if len(words) > _LONG_TITLE else "medium"
             self._write(self.axes.set_title("", fontsize=size), words, upwards=False)
 
@@ -167,12 +186,13 @@ class Chart:
         if self.axes.has_data() and not self.holds_only_curves:
             self.axes.set(xlim=self.axes.get_xlim(), ylim=self.axes.get_ylim())
 
-    def name_rows(self, names: Sequence[str]) -> None:
-        """Put these names at 0, 1 and so on, from the top of the vertical axis down."""
-        size = self.axes.yaxis.get_major_ticks(1)[0].label1.get_size()
-        width = _TICK_LABEL_SHARE * panel_size(self.axes)[0]
-        self.axes.set_yticks(range(len(names)), [folded(name, size, width) for name in names], parse_math=False)
-        self.limit("y", len(names) - 0.5, -0.5)
+    def add_rows(self, names: Sequence[str]) -> range:
+        """Add named rows below any that the vertical axis has, and return their places."""
+        places = range(len(self._rows), len(self._rows) + len(names))
+        self._rows += names
+        self.axes.set_yticks(range(len(self._rows)))
+        self.axes.set_ylim(len(self._rows) - 0.5, -0.5)
+        return places
 
     def line(self, x: ArrayLike, y: ArrayLike, label: str = "", transform: Any = None, **style: Any) -> None:
         """Draw a line or markers, with an entry in the legend if there is a label."""
@@ -186,7 +206,6 @@ class Chart:
 
     def add_entry(self, handle: Any, label: str, style: dict[str, Any] | None = None) -> bool:
         """Add an entry to the legend, and say whether it is new. Another thing of the same name is numbered."""
-        self._adopt_legend()
         number, numbered = 1, label
         while same := [entry for entry in self._entries if entry.label == numbered]:
             if same[0].style == style:
@@ -217,7 +236,8 @@ class Chart:
         style: dict[str, Any] = {"transform": self.axes.transAxes, "in_layout": False, "zorder": 6}
         if self.axes.has_data():
             background = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 1}
-            text = self.axes.text(0.02, 0.03, "", fontsize="small", bbox=background, **style)
+            self._aside = self._aside or self.axes.text(0.02, 0.03, "", fontsize="small", bbox=background, **style)
+            text = self._aside
         else:
             text = self._notice = self.axes.text(0.5, 0.5, "", ha="center", va="center", **style)
             self.axes.tick_params(bottom=False, left=False, labelbottom=False, labelleft=False)
@@ -226,8 +246,16 @@ class Chart:
     def finish(self) -> None:
         """Fit the words and the legend to the figure's present size."""
         self._fitted_size = panel_size(self.axes)
-        self._fold(upwards=True, room=_FRAME_SHARE * self._fitted_size[1])
-        self._fold(upwards=False, room=centred_room(self.axes, self._bar_room))
+        if self._rows:
+            size = self.axes.yaxis.get_major_ticks()[0].label1.get_size()
+            names = [folded(name, size, _TICK_LABEL_SHARE * self._fitted_size[0]) for name in self._rows]
+            self.axes.set_yticks(range(len(names)), names, parse_math=False)
+        upright = [text for text, (_, _, upwards) in self._texts.items() if upwards]
+        for text in upright:
+            self._fold(text, _FRAME_SHARE * self._fitted_size[1])
+        inside, centred = room_for_words(self.axes, self._bar_room)
+        for text in self._texts.keys() - upright:
+            self._fold(text, inside if text in self.axes.texts else centred)
         self._adopt_legend()
         self._entries.sort(key=lambda entry: entry.style == _NOTE)
         if len(self._entries) > 1 or (self._entries and (self.needs_legend or self.axes.get_legend())):
@@ -248,15 +276,13 @@ class Chart:
         text.set(text=words, parse_math=False)
         self._texts[text] = words, words, upwards
 
-    def _fold(self, upwards: bool, room: float) -> None:
-        """Break into lines of `room` points all our words that run in one direction."""
-        for text, (words, _, own_direction) in list(self._texts.items()):
-            if own_direction == upwards and self._is_ours(text):
-                # The layout cannot narrow a notice, which must stay inside the frame.
-                own_room = room - 2 * self._bar_room if text in self.axes.texts else room
-                lines = folded(words, text.get_size(), max(own_room, 2 * AXIS_ROOM))
-                text.set_text(lines)
-                self._texts[text] = words, lines, upwards
+    def _fold(self, text: Any, room: float) -> None:
+        """Break some words into lines of `room` points, unless the user has replaced them."""
+        if self._is_ours(text):
+            words, _, upwards = self._texts[text]
+            lines = folded(words, text.get_size(), max(room, AXIS_ROOM))
+            text.set_text(lines)
+            self._texts[text] = words, lines, upwards
 
     def _is_ours(self, text: Any) -> bool:
         return text in self._texts and text.get_text() == self._texts[text][1]
@@ -268,14 +294,16 @@ class Chart:
             self.axes.tick_params(bottom=True, left=True, labelbottom=True, labelleft=True)
 
     def _adopt_legend(self) -> None:
-        """Take over the entries of a legend that the user has made, since matplotlib's axes hold only one."""
+        """Take over the user's legend, or else the labels of the user's artists, since axes hold only one legend."""
         legend = self.axes.get_legend()
         if legend is None or legend is self._legend:
-            return
+            handles, labels = self.axes.get_legend_handles_labels()
+        else:
+            handles, labels = legend.legend_handles, [text.get_text() for text in legend.get_texts()]
         known = {entry.label for entry in self._entries}
-        for handle, text in zip(legend.legend_handles, legend.get_texts(), strict=True):
-            if text.get_text() not in known:
-                self._entries.append(_Entry(handle, text.get_text(), is_math=text.get_parse_math()))
+        for handle, label in zip(handles, labels, strict=True):
+            if label not in known:
+                self._entries.append(_Entry(handle, label, is_math=True))
         self._legend = legend
 
     def _make_room(self) -> None:

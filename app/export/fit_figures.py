@@ -98,9 +98,9 @@ def _draw_regions(chart: Chart, found: Fit, plane: Sequence[str], options: Optio
 def draw_ranking(chart: Chart, rows: Sequence[Ranking], options: Options) -> None:
     """Draw how far each model's AIC lies above the best."""
     chart.measure(Quantity("AIC above the best (lower is better)"), Quantity("model"))
-    chart.name_rows([_row_name(row) for row in rows])
+    places = chart.add_rows([options.labelled(_row_name(row)) for row in rows])
     colour = options.colour or palette.FIT
-    for place, row in enumerate(rows):
+    for place, row in zip(places, rows, strict=True):
         chart.line([0, row.delta_aic], [place, place], color=palette.TRANSIENT, linewidth=1)
         style = {"marker": "o", "color": colour}
         if row.is_baseline:

@@ -92,10 +92,11 @@ def add_legend(axes: Any, handles: Sequence[Any], labels: Sequence[str], bar_roo
     return _legend(axes, handles, lines, size, ncols=columns, bbox_transform=axes.transAxes + shift, **place)
 
 
-def centred_room(axes: Any, bar_room: float) -> float:
-    """Return the width in points that words may have if they are centred on the frame, as a title is."""
+def room_for_words(axes: Any, bar_room: float) -> tuple[float, float]:
+    """Return the widths in points that words may have inside the frame, and centred above or below it."""
     margin, _ = _overhangs(axes)
-    return panel_size(axes)[0] - abs(margin - bar_room) - 2 * _PADDING
+    width = panel_size(axes)[0] - 2 * _PADDING
+    return width - margin - bar_room - _PADDING, width - abs(margin - bar_room)
 
 
 def _overhangs(axes: Any) -> tuple[float, float]:

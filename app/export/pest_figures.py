@@ -16,6 +16,7 @@ _MOST_BARS = 60
 _LATER_HATCHES = "////", "\\\\\\\\", "...."
 """A histogram that is drawn over another is hatched, so that both show."""
 _RISK_COLOURS = "#0059b3", "#b0185c", "#262626", "#e6790f"
+_UNTREATED_COLOUR = "#d0d0d0"
 _MARGIN = 0.03
 """Beyond 0 and 1, so that a certainty does not hide under the frame."""
 
@@ -88,14 +89,14 @@ def draw_successes(chart: Chart, results: list[TreatmentSuccess], options: Optio
     colour = options.colour or _species_colour(first.states, first.state)
     rows: list[tuple[str, float, float, str]] = []
     for result in results:
-        untreated = "none", result.untreated, result.untreated_error, "#d0d0d0"
+        untreated = "none", result.untreated, result.untreated_error, _UNTREATED_COLOUR
         if untreated not in rows:
             rows.append(untreated)
         name = f"{result.treatment}, dose {result.dose:g}" if result.treatment else "treated"
         rows.append((name, result.treated, result.treated_error, colour))
-    names, shares, errors, colours = zip(*rows, strict=True)
-    bars = chart.axes.barh(range(len(rows)), shares, 0.6, color=colours, xerr=errors, capsize=3)
-    chart.name_rows([f"{name}: {share:.0%}" for name, share in zip(names, shares, strict=True)])
+    _, shares, errors, colours = zip(*rows, strict=True)
+    places = chart.add_rows([options.labelled(f"{name}: {share:.0%}") for name, share, _, _ in rows])
+    bars = chart.axes.barh(places, shares, 0.6, color=colours, xerr=errors, capsize=3)
     chart.limit("x", 0, 1)
     chart.add_entry(bars.errorbar, "± 1 standard error")
     if failed := sum(result.failed_runs for result in results):

@@ -67,8 +67,14 @@ def draw_ensemble(chart: Chart, runs: xr.Dataset, options: Options) -> None:
     if set(runs.dims) != {"run", "generation"}:
         raise InputError("An ensemble needs both its dimensions, run and generation. Select with lists or slices.")
     states = States(setting_of(runs.attrs).model)
-    variables = {states.model.symbols.index(str(key).removeprefix("state-")): runs[key] for key in runs.data_vars}
-    holds_logs = any(each.attrs["long_name"] != states.names[state] for state, each in variables.items())
+    variables = {}
+    for state, symbol in enumerate(states.model.symbols):
+        key = f"state-{symbol}" if symbol in runs.dims else symbol
+        if key in runs.data_vars:
+            variables[state] = runs[key]
+    if not variables:
+        raise InputError("This dataset has no variable of a state. Plot the ensemble as simulate returns it.")
+    holds_logs = any(each.attrs.get("long_name") == f"log10 of {states.names[n]}" for n, each in variables.items())
     log = chart.in_logarithms(options.log or holds_logs)
     if log and runs.attrs["underflowed_runs"]:
         raise InputError(
@@ -141,23 +147,24 @@ def _line_style(chart: Chart, states: States, state: int, options: Options) -> d
 
 def draw_classification(chart: Chart, result: Classification, options: Options) -> None:
     """Draw each state's mean and range on the attractor, under the verdict."""
+    log = chart.in_logarithms(options.log)
     if result.mean is None or result.minimum is None or result.maximum is None:
-        chart.measure(Quantity("density in the long run"), Quantity("state"))
+        chart.measure(Quantity("density in the long run", "state", log=log), Quantity("state"))
         chart.say(f"{result.verdict} There is no attractor to draw.")
         return
     states = States.named(result.states, len(result.mean))
     chosen = states.chosen(options) or list(range(len(states.names)))
-    log = chart.in_logarithms(options.log)
     across = Quantity.of_states(log, signed=min(result.minimum) < 0)
     chart.measure(Quantity(f"{across.label} in the long run", "state", log=log), Quantity("state"))
     chart.title(result.verdict)
-    chart.name_rows([_row_name(states.names[state], result) for state in chosen])
+    turn = chart.turn("classification")
+    rows = chart.add_rows([options.labelled(_row_name(states.names[state], result, turn)) for state in chosen])
     least, means, most = (scaled(chart, each, log) for each in (result.minimum, result.mean, result.maximum))
     kept = [state for state, name in enumerate(states.names) if name not in result.lost]
     underflowed = [state for state in kept if least[state] == -np.inf]
     if len(underflowed) == 1 and result.lowest_log10 is not None:
         least[underflowed] = result.lowest_log10
-    for row, state in enumerate(chosen):
+    for row, state in zip(rows, chosen, strict=True):
         if state in kept:
             _draw_range(chart, row, (least[state], means[state], most[state]), options.colour or states.colours[state])
     chart.line([], [], "mean", color=palette.INK, marker="o", linestyle="none")
@@ -166,8 +173,10 @@ def draw_classification(chart: Chart, result: Classification, options: Options) 
         chart.axes.update_datalim([(0, 0)])
 
 
-def _row_name(name: str, result: Classification) -> str:
-    return f"{name} (lost)" if name in result.lost else name
+def _row_name(name: str, result: Classification, turn: int) -> str:
+    if name in result.lost:
+        name += ", lost"
+    return f"{name} ({turn + 1})" if turn else name
 
 
 def _draw_range(chart: Chart, row: int, values: tuple[float, float, float], colour: str) -> None:
