@@ -62,11 +62,11 @@ def draw_branches(chart: Chart, branches: Sequence[EquilibriumBranch], options: 
     state, log = along_parameter(chart, states, options, across, usual=states.model.outbreaker)
     chart.keep_limits()
     colour = options.colour or "black"
-    for branch in branches:
-        heights = scaled(chart, branch.states[:, state], log)
-        for kind, stretch in _stretches(branch):
-            label = options.labelled(f"{kind} equilibrium")
-            draw_line(chart, branch.values[stretch], heights[stretch], label, color=colour, **_BRANCH_STYLES[kind])
+    stretches = [(kind, branch, stretch) for branch in branches for kind, stretch in _stretches(branch)]
+    # The legend begins with the stable ones.
+    for kind, branch, stretch in sorted(stretches, key=lambda each: each[0] != "stable"):
+        heights, label = scaled(chart, branch.states[stretch, state], log), options.labelled(f"{kind} equilibrium")
+        draw_line(chart, branch.values[stretch], heights, label, color=colour, **_BRANCH_STYLES[kind])
     # Where two branches meet, both list the point.
     points = {(point.kind, point.at, point.state): point for branch in branches for point in branch.bifurcations}
     _mark_bifurcations(chart, list(points.values()), state, log, colour)

@@ -14,13 +14,10 @@ from herbivory.models.arrays import Bools
 from herbivory.models.maps import OrbitDiagram
 
 _SWEEP_WORDS = {None: "", "up": ", swept up", "down": ", swept down"}
-_SWEEP_STYLES: dict[str | None, dict[str, Any]] = {
-    None: {"markersize": 2.0, "zorder": 1.7},
-    "up": {"markersize": 5.5, "zorder": 1.6},
-    "down": {"markersize": 3.0, "zorder": 1.8, "color": "#7cc4ef"},
-}
-"""A downward sweep is paler and narrower than an upward one, so both show where they agree, in greyscale too."""
-_LATER_COLOURS = "#12306b", "#e69f00", "#7d8a75"
+_MARKER_SIZE, _SWEEP_MARKER_SIZE = 2.0, 2.8
+_LATER_COLOURS = "#8fcdf2", "#f0e442", "#c9b8a8"
+_LATER_WIDENING = 2.8
+"""In points. A later diagram goes beneath in paler and wider markers, so both show where they agree."""
 _UNDECIDED_COLOUR, _OTHERS_COLOUR = "#b0b0b0", "#5a2387"
 _MOST_IN_A_CYCLE = 16
 """A value with more distinct points has a cloud of them, whose density shows only in small markers."""
@@ -36,9 +33,12 @@ def draw_diagram(chart: Chart, diagram: OrbitDiagram, options: Options) -> None:
     state, log = along_parameter(chart, states, options, across, usual=states.model.outbreaker)
     cloud_size = float(np.clip(_CLOUD_WIDTH / max(diagram.values.size, 1), _SMALLEST_IN_A_CLOUD, _LARGEST_IN_A_CLOUD))
     draw = partial(_draw_values, chart, state, log, cloud_size)
-    style = {"color": states.colours[state], **_SWEEP_STYLES[diagram.sweep]}
-    if earlier := chart.turn(f"diagram {state} {diagram.sweep}"):
+    size = _MARKER_SIZE if diagram.sweep is None else _SWEEP_MARKER_SIZE
+    style: dict[str, Any] = {"color": states.colours[state], "markersize": size, "zorder": 1.8}
+    if earlier := chart.turn(f"diagram of state {state}"):
         style["color"] = _LATER_COLOURS[(earlier - 1) % len(_LATER_COLOURS)]
+        style["markersize"] += _LATER_WIDENING
+        style["zorder"] -= earlier / 100
     style["color"] = options.colour or style["color"]
     label = options.labelled(states.names[state] + _SWEEP_WORDS[diagram.sweep])
 
@@ -49,7 +49,7 @@ def draw_diagram(chart: Chart, diagram: OrbitDiagram, options: Options) -> None:
     unsettled = style | {"color": _UNDECIDED_COLOUR, "zorder": 1.5}
     draw(diagram, undecided, "undecided: may not have settled", unsettled)
     if diagram.others is not None:
-        others = _SWEEP_STYLES[None] | {"color": _OTHERS_COLOUR, "zorder": 1.55}
+        others = {"color": _OTHERS_COLOUR, "markersize": _MARKER_SIZE, "zorder": 1.55}
         draw(diagram.others, diagram.others.has_points, "coexisting attractors", others)
     mark_along_bottom(chart, diagram.values[~diagram.has_points], "no long run", marker="x", color=palette.NO_VALUE)
     chart.axes.margins(x=0.01)

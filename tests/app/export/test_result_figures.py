@@ -172,7 +172,9 @@ def test_sweeps_and_branches_share_axes():
     limits = axes.axis()
     plot(models.equilibrium_branches("ricker", vary, parameters=fixed), axes)
     assert legend(axes)[:2] == ["plant, swept up", "plant, swept down"]
-    assert line(axes, "plant, swept up").get_markersize() > line(axes, "plant, swept down").get_markersize()
+    above, beneath = line(axes, "plant, swept up"), line(axes, "plant, swept down")
+    assert beneath.get_markersize() > above.get_markersize()
+    assert beneath.get_zorder() < above.get_zorder()
     assert (axes.axis(), labels(axes)) == (limits, (A, "plant"))
     assert sorted(check_layout(axes)) == ["flip (subcritical)", "fold", "transcritical"]
 
