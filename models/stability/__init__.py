@@ -23,6 +23,7 @@ from herbivory.models.stability.outlines import Branch, cycle_branch, outline_of
 from herbivory.models.stability.periodic_orbits import Cycle, cycles
 from herbivory.models.stability.periodic_points import periodic_points
 from herbivory.models.stability.search_limits import why_beyond_search
+from herbivory.models.stability.sensitivities import Sensitivity, elasticity_in_words, sensitivity, sensitivity_of
 from herbivory.models.stability.steady_states import (
     NO_JACOBIAN,
     Equilibrium,
@@ -43,6 +44,7 @@ __all__ = [
     "Hypotheses",
     "Manifold",
     "NormalForm",
+    "Sensitivity",
     "alone",
     "bifurcation_curves",
     "bifurcations",
@@ -52,6 +54,7 @@ __all__ = [
     "cobweb_orbit",
     "cycle_branch",
     "cycles",
+    "elasticity_in_words",
     "equilibria",
     "equilibrium_branches",
     "find_curves",
@@ -62,6 +65,8 @@ __all__ = [
     "normal_form",
     "outline_of",
     "periodic_points",
+    "sensitivity",
+    "sensitivity_of",
     "touches_an_attractor",
     "why_beyond_search",
     "year_in_plane",
