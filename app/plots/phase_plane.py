@@ -33,6 +33,8 @@ _MARKERS = {
 }
 _WEB_GENERATIONS = 60
 """The generations in a cobweb. More would fill it in."""
+_OVERSHOOT = 2
+"""A cobweb is clipped so many frames beyond the plot."""
 _GRAPH_POINTS = 200
 _LARGEST_DRAWN = 9e30
 """The graph of a map is clipped to this size, so that it stays finite in the browser."""
@@ -171,8 +173,12 @@ class PhasePlane:
         self._plot.set("x-nullcline", x=[low, high], y=[low, high])
 
     def _draw_cobweb(self, values: Floats, plane: Plane, box: Box) -> None:
+        # The browser drops a line that runs too far off the plot. Each value is drawn on both axes.
+        low, high = min(box), max(box)
+        overshoot = _OVERSHOOT * (high - low)
+        clipped = values[:_WEB_GENERATIONS].clip(low - overshoot, high + overshoot)
         # Each value is used twice, so that pairs of neighbours are the corners of the web.
-        corners = np.repeat(values[:_WEB_GENERATIONS].clip(3 * box[0], 3 * box[1]), 2)
+        corners = np.repeat(clipped, 2)
         self._set_steps("web", plane, corners[:-1], corners[1:])
 
     def _set_steps(self, key: str, plane: Plane, earlier: Floats, later: Floats) -> None:
