@@ -97,7 +97,8 @@ def headline(progress: FitProgress) -> tuple[str, list[str]]:
 
 def percent(share: float) -> str:
     """Write a share, but never as 0% or 100%, since no sample shows that something is impossible or certain."""
-    if share < _LEAST_SHARE:
+    # Exactly a half rounds to the even 0.
+    if share <= _LEAST_SHARE:
         return "under 1%"
     return "over 99%" if share > _MOST_SHARE else f"{share:.0%}"
 
