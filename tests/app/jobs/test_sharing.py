@@ -32,7 +32,7 @@ from herbivory.models.work import NEVER_CANCELLED, CancellationToken, run_tiles,
 
 
 def background(shown, turns=None):
-    """Without `turns` to share, it belongs to a visitor of its own."""
+    """Make a queue for slow work. Without `turns` to share, it belongs to a visitor of its own."""
     return Background(lambda action: action(), shown.append, pytest.fail, turns or Turns(), lambda: 0)
 
 
@@ -65,7 +65,8 @@ def test_the_cache_drops_the_least_recently_used_and_keeps_no_failure():
     for n in 1, 2, 1, 3, 1, 2:
         results(compute, n, cancellation=NEVER_CANCELLED)
     assert calls == [1, 1, 2, 3, 2]
-    assert results.size <= results.limit
+    # Two of the arrays are left.
+    assert results.size == pytest.approx(2 * 10**6, rel=0.01)
 
 
 @pytest.mark.parametrize(("sketch", "allowed"), [(False, REFINEMENT_TURNS), (True, SKETCH_TURNS)])

@@ -6,20 +6,21 @@ from drawing import opened, settled
 from own_models import model
 
 from herbivory.app.export.figures import Snapshot, compose
+from herbivory.app.plots import markup
 from herbivory.app.plots.views import plot_data_of
 from herbivory.app.scene.hosting import Site
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
 
 NAMES = "tent", "henon", "ricker-delayed", "lpa", "nicholson-bailey"
-FURNITURE = {"marker", "halo", "zero", "start", "circle", "triangle", "level"}
+ALWAYS_DRAWN = {"marker", "halo", "zero", "start", "circle", "triangle", "level"}
 
 
 @pytest.mark.parametrize("name", NAMES)
 def test_no_plot_is_blank_without_a_word(name):
     plots = run_apart(opened(Scene.opening(model(name))))
     drawn = {
-        card: {part[5:] for part, data in parts.items() if part.startswith("data:") and data} - FURNITURE
+        card: {part[5:] for part, data in parts.items() if part.startswith("data:") and data} - ALWAYS_DRAWN
         for card, parts in plots.items()
     }
     assert len(plots) > 15
@@ -30,11 +31,13 @@ def test_no_plot_is_blank_without_a_word(name):
 @pytest.mark.slow
 @pytest.mark.parametrize("name", NAMES)
 def test_every_plot_exports_with_nothing_cut_off(name):
-    for card, snapshot in run_apart(opened(Scene.opening(model(name)), take=Snapshot.of)).items():
+    snapshots = run_apart(opened(Scene.opening(model(name)), take=Snapshot.of))
+    assert len(snapshots) > 15
+    for card, snapshot in snapshots.items():
         figure = compose([snapshot], "a caption")
-        drawn, sheet = figure.get_tightbbox(), figure.bbox_inches
-        assert sheet.contains(*drawn.min), card
-        assert sheet.contains(*drawn.max), card
+        drawn, page = figure.get_tightbbox(), figure.bbox_inches
+        assert page.contains(*drawn.min), card
+        assert page.contains(*drawn.max), card
 
 
 @pytest.mark.slow
@@ -53,6 +56,7 @@ def test_a_hover_over_the_map_says_what_happens_only_once_the_question_is_answer
 
     before, asking, answered = run_apart(sentences())
     assert "plant" in before
+    assert markup.WITHHELD in asking
     assert not any(word in asking for word in ("plant", "herbivore", "equilibrium"))
     assert answered == before
 

@@ -103,11 +103,12 @@ def test_a_link_shows_the_same_fit_without_computing_it_and_keeps_its_own_view(f
 def test_a_fit_is_taken_down_at_once_when_a_fixed_parameter_changes_and_returns_with_it(fitted):
     async def follow():
         visitor = await Visitor().go("fit-counts=go")
+        parts = ("map", "fit-95"), ("data", "band-0"), ("lags", "band-0")
+        assert [bool(visitor.drawn(*part)) for part in parts] == [True, True, True]
+        assert "These counts" in visitor.words("verdict")
         visitor.begin("K=2")
         assert visitor.state.fit is None
-        assert [visitor.drawn(*part) for part in (("map", "fit-95"), ("data", "band-0"), ("lags", "band-0"))] == [
-            {}
-        ] * 3
+        assert [visitor.drawn(*part) for part in parts] == [{}, {}, {}]
         assert "These counts" not in visitor.words("verdict")
         assert "not shown" in visitor.words("fit")
         await visitor.go("K=1")
@@ -197,7 +198,9 @@ def test_the_tables_hold_the_fit(fitted):
 @pytest.mark.slow
 @pytest.mark.parametrize("detail", ["hidden", "residuals", "risks", "lags"])
 def test_every_plot_of_a_fit_exports_with_nothing_cut_off(fitted, detail):
-    for each in visit(f"fit-counts=go&data-detail={detail}").plot_data.plots.values():
+    plots = visit(f"fit-counts=go&data-detail={detail}").plot_data.plots
+    assert {"map", "data", "lags"} <= plots.keys()
+    for each in plots.values():
         figure = compose([Snapshot.of(each)], "a caption")
         assert each.parts["note"] == ""
         assert figure.bbox_inches.contains(*figure.get_tightbbox().min)

@@ -84,7 +84,7 @@ def test_whole_individuals_are_drawn_with_their_zeros_on_the_floor_of_a_log_scal
 
 
 def test_under_whole_individuals_the_page_claims_no_long_run():
-    async def board_with(query):
+    async def plot_data_with(query):
         state = State(Site(), scene_of(query))
         plot_data = plot_data_of(state)
         plot_data.sizes.update(dict.fromkeys(["map", "phase", "diagram"], (40, 24)))
@@ -94,7 +94,7 @@ def test_under_whole_individuals_the_page_claims_no_long_run():
         assert state.problem == ""
         return plot_data
 
-    plot_data = run_apart(board_with(f"{INDIVIDUALS}&x=r:0.5:1.5&y=a:0.2:0.8&curves=off"))
+    plot_data = run_apart(plot_data_with(f"{INDIVIDUALS}&x=r:0.5:1.5&y=a:0.2:0.8&curves=off"))
     legends = {name: words_of(Snapshot.of(plot).legend) for name, plot in plot_data.plots.items()}
     assert "there is no long run" in plot_data.texts["verdict"]
     assert 'href="?tab=outbreaks"' in plot_data.texts["verdict"]

@@ -40,7 +40,7 @@ def scene_of(query):
 
 
 def shown(query, *edits):
-    """The plot data of a page that has opened a link, and then followed these."""
+    """Return the plot data of a page that has opened a link, and then followed these edits."""
 
     async def open_page():
         state = State(Site(), scene_of(query))
@@ -56,7 +56,7 @@ def shown(query, *edits):
     return run_apart(open_page())
 
 
-def key_of(plot):
+def legend_of(plot):
     entries = [entry for part, section in plot.parts.items() if part.startswith("legend") for entry in section]
     words = " ".join(getattr(entry, "words", "") or getattr(entry, "label", "") for entry in entries)
     return " ".join(words.split())
@@ -82,7 +82,7 @@ def test_the_risk_over_time_ends_at_the_known_value():
     assert column(drawn, "outbreak")[-1] == pytest.approx(KNOWN_RISK, abs=4 * error)
     assert np.ptp(column(drawn, "outbreak-error")[10:12]) == pytest.approx(2 * error, rel=0.05)
     for words in "10 generations of the start (0.5, 0.4)", "falls to 0.001 or less in none", "± 0.3%":
-        assert words in key_of(drawn)
+        assert words in legend_of(drawn)
 
 
 def test_without_noise_the_risk_follows_the_run_of_the_time_series():
@@ -90,8 +90,8 @@ def test_without_noise_the_risk_follows_the_run_of_the_time_series():
     reached = np.maximum.accumulate(plot_data.state.run.orbit.densities[1:41, 1] >= 1.2)
     assert reached.any()
     assert column(plot_data.plots["risk"], "outbreak")[1:].tolist() == reached.tolist()
-    assert "There is no noise" in key_of(plot_data.plots["risk"])
-    assert "See an example" in key_of(plot_data.plots["risk"])
+    assert "There is no noise" in legend_of(plot_data.plots["risk"])
+    assert "See an example" in legend_of(plot_data.plots["risk"])
 
 
 @pytest.mark.parametrize(
@@ -106,12 +106,12 @@ def test_without_noise_the_risk_follows_the_run_of_the_time_series():
     ],
 )
 def test_the_risk_says_what_it_counts(query, words):
-    assert words in key_of(shown(f"{query}&tab=outbreaks&focus=risk").plots["risk"])
+    assert words in legend_of(shown(f"{query}&tab=outbreaks&focus=risk").plots["risk"])
 
 
 def test_a_question_of_a_lesson_hides_the_risk():
     drawn = shown(f"{KNOWN}&tab=outbreaks&focus=risk", "lesson=5-outbreaks:3").plots["risk"]
-    assert (drawn.parts["note"], drawn.parts["data:outbreak"], key_of(drawn)) == (markup.WITHHELD, None, "")
+    assert (drawn.parts["note"], drawn.parts["data:outbreak"], legend_of(drawn)) == (markup.WITHHELD, None, "")
 
 
 def test_the_extinction_level_travels_in_the_link_and_stays_with_its_model():
@@ -135,7 +135,7 @@ def test_the_map_has_the_known_risk_on_a_fixed_scale():
     drawn = shown(f"{KNOWN}&{AROUND_IT}&focus=map", "layer=outbreak-risk").plots["map"]
     assert column(drawn, "cells", "image") == pytest.approx(KNOWN_RISK, abs=4 * math.sqrt(0.14 * 0.86 / 400))
     assert (drawn.parts["colours:cells"]["low"], drawn.parts["colours:cells"]["high"]) == (0, 1)
-    assert "rises to 1 or more within 10 generations of the start (0.5, 0.4). 400 runs" in key_of(drawn)
+    assert "rises to 1 or more within 10 generations of the start (0.5, 0.4). 400 runs" in legend_of(drawn)
 
 
 def test_cells_whose_runs_leave_the_range_do_not_pass_for_safe():
@@ -143,8 +143,8 @@ def test_cells_whose_runs_leave_the_range_do_not_pass_for_safe():
     query = "model=logistic&env-noise=0.5&x=r:3.9:4&outbreak-level=100&layer=outbreak-risk&curves=off&focus=map"
     drawn = shown(query).plots["map"]
     assert np.isnan(column(drawn, "cells", "image")).all()
-    assert "runs left the model's range" in key_of(drawn)
-    assert all("is in doubt" in sentence for sentence in drawn.parts["words"]["sentences"])
+    assert "runs left the model's range" in legend_of(drawn)
+    assert {"is in doubt" in sentence for sentence in drawn.parts["words"]["sentences"]} == {True}
 
 
 @pytest.mark.parametrize(
@@ -165,7 +165,7 @@ def test_a_map_of_extinction_depends_on_its_question_alone(edit, recomputed):
 
 def test_whole_individuals_leave_the_regimes_and_are_an_axis_of_the_risk():
     small = "x=r:1:1.5&y=a:1.2:1.5&curves=off&focus=map"
-    assert "without whole individuals" in key_of(shown(f"population-size=50&{small}").plots["map"])
+    assert "without whole individuals" in legend_of(shown(f"population-size=50&{small}").plots["map"])
 
     along = shown(small, "y=population-size:1:20").plots["map"]
     assert "there is none" in along.parts["note"]
@@ -173,7 +173,7 @@ def test_whole_individuals_leave_the_regimes_and_are_an_axis_of_the_risk():
     (offer,) = (entry for entry in along.parts["legend:noise"] if isinstance(entry, legend.Link))
     drawn = shown(small, "y=population-size:1:20", offer.query).plots["map"]
     risks = column(drawn, "cells", "image")
-    assert (drawn.parts["note"], "falls to 0 within" in key_of(drawn)) == ("", True)
+    assert (drawn.parts["note"], "falls to 0 within" in legend_of(drawn)) == ("", True)
     assert risks[0].min() > risks[-1].max()
 
 
@@ -233,7 +233,8 @@ def test_the_commands_files_hold_the_risk(tmp_path, capsys):
 
 @pytest.mark.parametrize("card", ["map", "risk"])
 def test_a_figure_of_risk_records_its_question(card):
-    for words in figure_words(subject_of(scene_of(f"{KNOWN}&tab=outbreaks&layer=outbreak-risk")), card):
+    first, second = figure_words(subject_of(scene_of(f"{KNOWN}&tab=outbreaks&layer=outbreak-risk")), card)
+    for words in first, second:
         assert [fact for fact in ("y >= 1.0", "within generations = 10", "0.4") if fact not in words] == []
 
 
