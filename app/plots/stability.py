@@ -8,6 +8,7 @@ from herbivory.app.jobs.results import shared
 from herbivory.app.plots import markup, palette
 from herbivory.app.plots.cobwebs import CentreManifold, PlantAlone
 from herbivory.app.plots.computations import branch_of
+from herbivory.app.plots.elasticities import WAITING, elasticities_of
 from herbivory.app.plots.multipliers import TraceDeterminant, UnitCircle
 from herbivory.app.plots.plot_data import PlotData
 from herbivory.app.scene import links
@@ -23,6 +24,7 @@ from herbivory.models.work import CancellationToken
 
 _FORCED = "With seasonal forcing there are no equilibria. Set it to 0, under More settings, to study them."
 _CHANGING = "These equations change with the time t, so they have no equilibria."
+_WITHOUT_NOISE = "The equilibria and bifurcations are those of the model without noise."
 _JURY = "1−T+D", "1+T+D", "1−D"
 _JURY_HOLDS = 1e-9
 """A Jury condition must exceed this to hold, since at a bifurcation it is zero but for rounding."""
@@ -37,8 +39,11 @@ class _Analysis:
 
 
 class Stability:
+    """The view of the Stability tab. Each passage of the Equilibria card is computed apart, and shown when ready."""
+
     def __init__(self, state: State, plot_data: PlotData) -> None:
-        self._plot_data, self._parts = plot_data, dict.fromkeys(("table", "cycle", "points", "law"), "")
+        self._plot_data = plot_data
+        self._parts = dict.fromkeys(("table", "cycle", "points", "law", "elasticities"), "")
         self._plots = (
             UnitCircle(plot_data),
             TraceDeterminant(plot_data),
@@ -62,6 +67,14 @@ class Stability:
             stale=lambda: self._write(cycle=""),
             sketch=False,
         )
+        state.derive(
+            lambda scene: (scene.setting, scene.asking),
+            [elasticities_of],
+            lambda html: self._write(elasticities=html),
+            [stability.EQUILIBRIA],
+            stale=lambda: self._write(elasticities=WAITING),
+            sketch=False,
+        )
 
     def _write(self, **parts: str) -> None:
         self._parts |= parts
@@ -74,7 +87,7 @@ class Stability:
         elif setting.seasonal:
             table = markup.prose(_FORCED)
         elif setting.noise.is_on:
-            table = markup.prose("All of this is for the model without noise.", "figures") + _table(analysis)
+            table = markup.prose(_WITHOUT_NOISE, "figures") + _table(analysis)
         else:
             table = _table(analysis)
         self._write(table=table, law=analysis.growth_law)
@@ -118,21 +131,22 @@ def _jury_cell(value: float) -> str:
 
 
 def _cycle(scene: Scene, cancellation: CancellationToken) -> str:
-    name, branch = (
-        scene.across.name,
-        shared(branch_of, scene.setting.without_noise(), scene.across, cancellation=cancellation),
-    )
+    """Write the passage on the attracting cycle, or nothing if the attractor is no cycle."""
+    branch = shared(branch_of, scene.setting.without_noise(), scene.across, cancellation=cancellation)
     if branch is None:
         return ""
     heading = markup.subheading(f"The {branch.cycle.period}-generation cycle")
     outline = markup.link("Outline it on the map", links.edit({"curves": "cycle", "tab": "explore"}))
     listed = multipliers(branch.cycle.multipliers, 4) or NO_JACOBIAN
     words = f"<p>{markup.inline(f'Its multipliers are {listed}.')} {outline}</p>"
-    rows = [[_going_to(name, end), _kind(scene, end)] for end in branch.ends]
-    return heading + words + markup.table(["it ends at", "kind"], rows) * bool(rows)
+    if not branch.ends:
+        return heading + words
+    rows = [[_going_to(scene.across.name, end), _kind(scene, end)] for end in branch.ends]
+    return heading + words + markup.table(["it ends at", "kind"], rows)
 
 
 def _going_to(name: str, point: Bifurcation) -> str:
+    """Write a link that sets the parameter to a bifurcation's value."""
     return markup.link(f"{symbol_of(name)} = {point.at:.10g}", links.edit({name: exact(point.at)}))
 
 
@@ -152,6 +166,7 @@ def _bifurcations(scene: Scene, cancellation: CancellationToken) -> str:
 
 
 def _growth_law(scene: Scene) -> str:
+    """Write which of the three hypotheses on the resource hold, and what follows from them."""
     model, found = scene.model, hypotheses(scene.setting.without_noise())
     resource, consumer = subject_of(model, 1 - model.consumer), subject_of(model, model.consumer)
     claims = {
