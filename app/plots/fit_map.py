@@ -18,7 +18,7 @@ from herbivory.models.declarations import middles
 from herbivory.models.fitting import REGION_SHARES, cloud_density
 from herbivory.models.work import CancellationToken
 
-MASK = {"fit-veil": image()}
+MASK = {"fit-mask": image()}
 """The image that pales the map outside the 95% region. It goes under the map's curves, and `ELEMENTS` go over them."""
 ELEMENTS = {
     "fit-members": points(size=3, color=palette.FIT, line_color="white", line_width=0.5),
@@ -55,7 +55,7 @@ class FitOnMap:
         self._regions = state.background(self._show)
         self._asked: object = None
         self._plane: object = None
-        plot.colour("fit-veil", [_OUTSIDE, _INSIDE], 0, 1)
+        plot.colour("fit-mask", [_OUTSIDE, _INSIDE], 0, 1)
         state.on("shown", self._follow)
         state.on("fit", self._follow)
 
@@ -84,7 +84,7 @@ class FitOnMap:
         plot.set_lines("fit-halo", inner + outer)
         plot.set_lines("fit-50", inner)
         plot.set_lines("fit-95", outer)
-        plot.clear("fit-members", "fit-best", "fit-veil")
+        plot.clear("fit-members", "fit-best", "fit-mask")
         if progress.is_running:
             x, y = np.broadcast_arrays(*_on_axes(scene, progress.cloud))
             plot.set("fit-members", x=x, y=y)
@@ -93,7 +93,7 @@ class FitOnMap:
         x, y = _on_axes(scene, progress.best)
         plot.set("fit-best", x=[x], y=[y])
         if found.inside is not None:
-            plot.set_image("fit-veil", scene.box, image=found.inside)
+            plot.set_image("fit-mask", scene.box, image=found.inside)
         words = "where the counts put it: 50% (thick) and 95%"
         if (beyond := _share_off_the_map(scene, progress)) > _NOTABLE_SHARE:
             words += f", with {percent(beyond)} off the map"
