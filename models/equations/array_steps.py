@@ -78,6 +78,10 @@ class ArraySteps:
             value = value_at(expression, point)
             if not (zeros and math.isnan(value)):
                 return value
-        if along in zeros:
+        if along not in zeros:
+            return limit_at(expression, point, zeros, [])
+        value = limit_at(expression, point, [along], [])
+        if math.isnan(value):
+            # The formula has no value while the other absent species are exactly zero, so they take their limit too.
             return limit_at(expression, point, [along], [density for density in zeros if density != along])
-        return limit_at(expression, point, zeros, [])
+        return value

@@ -12,7 +12,7 @@ import sympy
 
 from herbivory.models.arrays import Floats
 from herbivory.models.equations.evaluators import JUMPS, remainder
-from herbivory.models.equations.functions import Choose, Power, Remainder
+from herbivory.models.equations.functions import Choose, Exceeds, Power, Remainder
 from herbivory.models.equations.reader import Expression
 
 _ROUNDING = np.finfo(float).eps
@@ -61,6 +61,8 @@ class BoundedDoubles:
             return _chosen(*parts)
         if isinstance(expression, Remainder):
             return Bounded(remainder(parts[0].value, parts[1].value), 0.0)
+        if isinstance(expression, Exceeds):
+            return _compared(*parts)
         name = type(expression).__name__
         if name in JUMPS:
             # These allow for the rounding of their arguments themselves.
@@ -98,7 +100,14 @@ def _own_error(value: Any, may_underflow: Any) -> Any:
     return np.where(may_underflow & (size < _SMALLEST_NORMAL), _UNDERFLOW, _ROUNDING * size)
 
 
+def _compared(a: Bounded, b: Bounded) -> Bounded:
+    """Compare two numbers. The answer is unknown if both have underflowed, as in x*y > 0 with two rare species."""
+    have_underflowed = (np.maximum(np.abs(a.value), np.abs(b.value)) < _SMALLEST_NORMAL) & (a.error + b.error > 0)
+    return Bounded(JUMPS["Exceeds"](a.value, b.value), np.where(have_underflowed, np.inf, 0.0))
+
+
 def _chosen(switch: Bounded, above: Bounded, below: Bounded) -> Bounded:
     is_above = switch.value > 0
     value = np.where(np.isnan(switch.value), np.nan, np.where(is_above, above.value, below.value))
-    return Bounded(value, np.where(is_above, above.error, below.error))
+    error = np.where(is_above, above.error, below.error)
+    return Bounded(value, np.where(np.isfinite(switch.error), error, np.inf))

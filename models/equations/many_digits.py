@@ -9,8 +9,9 @@ import numpy as np
 import sympy
 
 from herbivory.models.equations.evaluators import JUMPS, remainder
-from herbivory.models.equations.functions import Choose, Power
+from herbivory.models.equations.functions import Choose, Exceeds, Power
 from herbivory.models.equations.reader import Expression
+from herbivory.models.kernels import jumps
 
 _RARITIES = (-400, -800), (-500, -1000)
 """The powers of ten that stand for a zero density, at two points on the way to it. All are below any double.
@@ -89,6 +90,9 @@ def _apply(expression: Expression, parts: list[Any]) -> Any:
         return math.prod(parts)
     if isinstance(expression, sympy.Pow | Power):
         return _power(*parts)
+    if isinstance(expression, Exceeds):
+        a, b = parts
+        return _ARITHMETIC.mpf(1 if a - b > jumps.TIE * max(abs(a), abs(b)) else 0)
     name = type(expression).__name__
     if name in _IN_DOUBLES:
         return _ARITHMETIC.mpf(float(_IN_DOUBLES[name](*map(np.float64, parts))))

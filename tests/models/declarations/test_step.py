@@ -68,6 +68,8 @@ def test_kartals_model_is_smooth_where_its_published_formula_is_zero_over_zero(g
         ("y/(1 + exp(1000*x))", [5, 1], 0, [0, 0]),
         ("max(3*x - x^2, 0)", [0, 1], 0, [3, 0]),
         ("ifelse(x > 0.3, y, 2*x)", [0.1 + 0.2, 5], 0.6, [2, 0]),
+        ("ifelse(x > 0, 3*x/(1 + x), 0) + x*(y > 0)", [0, 0], 0, [3, 0]),
+        ("ifelse(x*y > 0, 2*x, 0)", [1e-200, 1e-200], 2e-200, [2, 0]),
         ("floor(10*x)*y", [0.75, 2], 14, [0, 7]),
         ("mod(3*x, 1)*y", [0.5, 2], 1, [6, 0.5]),
     ],
