@@ -8,11 +8,12 @@ from herbivory.models.counts import selection
 from herbivory.models.counts.cells import is_figure, is_missing
 from herbivory.models.counts.clocks import Clock, chosen_clock, clocks_of
 from herbivory.models.counts.columns import MOSTLY_WORDS, guess_columns, moments_of
+from herbivory.models.counts.files import read_sheets
 from herbivory.models.counts.layouts import find_table
 from herbivory.models.counts.logs import guess_logs
 from herbivory.models.counts.options import NONE, Options
 from herbivory.models.counts.roles import CHOSEN, ColumnRole, Guess, Reading
-from herbivory.models.counts.sheets import UPLOADED, Limits, Sheet, read_sheets
+from herbivory.models.counts.sheets import UPLOADED, Limits, Sheet
 from herbivory.models.counts.tables import Table
 from herbivory.models.counts.words import TIME_WORDS
 from herbivory.models.errors import InputError, quoted, unknown

@@ -1,34 +1,16 @@
-"""From the bytes of a file to rows of cells."""
+"""Rows of cells, as every kind of file is read, and the limits on their size."""
 
-import codecs
-import csv
 import datetime
-import io
 import re
-import warnings
-import zipfile
-from collections import Counter
 from dataclasses import dataclass, field
 from functools import lru_cache
-from itertools import islice, pairwise, takewhile
-from typing import Any
 
-from herbivory.models.counts.cells import is_figure
-from herbivory.models.errors import InputError, quoted
+from herbivory.models.errors import InputError
 
 _HEADROOM = 200
 """Rows allowed beyond the limit at this stage, for titles and comments."""
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp932", "gb18030"]
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF0B, 0xFF1A)}
-_COMMENT = re.compile(r"\s*(#(?!N/?[ADV]\b|(DIV/0|REF|NUM|VALUE|NULL|NAME|WERT)[!?])|//|% )[#\s]*", re.IGNORECASE)
-_NUMBERED_LABEL = re.compile(r"#\d")
-"""Where most lines begin so, they name traps or plots, and are no comments."""
+COMMENT = re.compile(r"\s*(#(?!N/?[ADV]\b|(DIV/0|REF|NUM|VALUE|NULL|NAME|WERT)[!?])|//|% )[#\s]*", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -83,156 +65,16 @@ def check_size(size: int, limits: Limits = UPLOADED) -> None:
         )
 
 
-def read_sheets(content: bytes, limits: Limits) -> list[Sheet]:
-    check_size(len(content), limits)
-    if content.startswith(b"PK\x03\x04"):
-        return _workbook(content, limits)
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError("This is an old or password-protected Excel file. Save it as plain .xlsx or as CSV.")
-    text, notes = _decode(content)
-    if re.search(r"[\x00-\x08]", text) or text.startswith("%PDF"):
-        raise InputError("This is not a table. Give CSV, TSV, text with spaces between its columns, or .xlsx.")
-    limits.check(text.count("\n") // 2)
-    lines = re.split(r"\r*\n|\r", text.replace("\ufeff", "").rstrip("\x1a"))
-    limits.check(sum(map(bool, lines)))
-    declared = re.fullmatch(r'"?sep=(.)"?', lines[0].strip(" "))
-    separator = declared[1] if declared else _separator(lines)
-    limits.check(0, text.count(separator) * (separator != " "))
-    rows = _split(lines, separator)[bool(declared) :]
-    limits.check(0, sum(len(row.cells) for row in rows))
-    return [Sheet("", rows, separator, limits, notes)]
-
-
-def _decode(content: bytes) -> tuple[str, list[str]]:
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and content[:400].count(0) > len(content[:400]) / 4:
-        encoding = "utf-16-le" if content[1:400:2].count(0) > content[0:400:2].count(0) else "utf-16-be"
-    try:
-        return content.decode(encoding), []
-    except UnicodeDecodeError:
-        if encoding != "utf-8":
-            raise InputError(
-                f"The file is damaged: it begins as {encoding.upper()} text, but does not go on so."
-            ) from None
-    from charset_normalizer import from_bytes
-
-    words = b"\n".join(line for line in content.splitlines() if not line.isascii())[:4000]
-    # A few accents are too little to tell one code page from another, and the Western one is by far the commonest.
-    guess = from_bytes(words, cp_isolation=_CODE_PAGES).best() if re.search(rb"[\x80-\xff]{4}", words) else None
-    encoding = guess.encoding if guess else "cp1252"
-    note = f"The file is not UTF-8, and was read as {encoding}. If names look wrong, save it as UTF-8."
-    return content.decode(encoding, errors="replace"), [note]
-
-
-def _separator(lines: list[str]) -> str:
-    uncommented = (line for line in lines if _NUMBERED_LABEL.match(line) or not _COMMENT.match(line))
-    kept = list(islice(filter(str.strip, uncommented), 300))
-    sample = [line for line in kept if re.search(r"\d", line)]
-
-    def figures(separator: str) -> int:
-        rows = [_cells(line, separator) for line in sample]
-        parted = 2 * sum(len(cells) > 1 for cells in rows) > len(rows)
-        return sum(is_figure(cell) for cells in rows for cell in cells) * parted
-
-    # Commas and spaces also occur inside numbers, so the other marks come first.
-    best = max("\t;|", key=figures)
-    if figures(best) and 2 * figures(best) >= figures(","):
-        return best
-    best = max(", ", key=figures)
-    # Under a heading such as year,count the spaces are inside a cell, as in 294 ± 12.
-    if figures(",") and re.fullmatch(r"[^\s\d,]+(,[^\s\d,]+)+", kept[0].strip()):
-        best = ","
-    whole = [line.strip() for line in sample if is_figure(line.strip())]
-    if len(whole) <= (0.9 if best == " " else 0.5) * len(sample):
-        return best
-    # Each line could be one number, such as 12,5. It is two if a heading or a column of times says so.
-    headings = list(takewhile(lambda line: not is_figure(line.strip()), kept))
-    firsts = [_cells(line, best)[0] for line in whole]
-    steps = Counter(int(b) - int(a) for a, b in pairwise(firsts) if a.isdecimal() and b.isdecimal())
-    timed = max(steps[1], steps[-1]) > 0.7 * len(firsts)
-    return best if figures(best) and (timed or (headings and len(_cells(headings[-1], best)) > 1)) else "\t"
-
-
-def _cells(line: str, separator: str) -> list[str]:
-    try:
-        return _split([line], separator)[0].cells
-    except (InputError, IndexError):
-        return [line]
-
-
-def _split(lines: list[str], separator: str) -> list[Row]:
-    comments = {n for n, line in enumerate(lines, 1) if _COMMENT.match(line)}
-    numbered = {n for n in comments if _NUMBERED_LABEL.match(lines[n - 1])}
-    if 2 * len(numbered) > sum(map(bool, lines)):
-        comments -= numbered
-    # A stray quotation mark in a comment must not swallow the lines after it.
-    bare = [_COMMENT.sub("", line, 1).replace('"', "") if n in comments else line for n, line in enumerate(lines, 1)]
-    bare = [line.replace("\t", " ").strip() for line in bare] if separator == " " else bare
-    reader = csv.reader((line + "\n" for line in bare), delimiter=separator, skipinitialspace=True)
-    rows, line = [], 1
-    try:
-        for cells in reader:
-            if reader.line_num - line > 3:
-                raise InputError(f"Line {line} has a quotation mark that is not closed.")
-            rows.append(Row(line, list(map(_tidy, cells)), line in comments))
-            line = reader.line_num + 1
-    except csv.Error:
-        raise InputError(f"Line {line} is too long, or has a quotation mark that is not closed.") from None
-    return rows
-
-
 @lru_cache(maxsize=1 << 16)
-def _tidy(cell: str) -> str:
+def tidied(cell: str) -> str:
     # Spreadsheets protect text by writing ="12" or '12.
     cell = " ".join(cell.replace("\u200b", " ").split())
     cell = cell if cell.isascii() else cell.translate(_FULL_WIDTH)
     return cell if cell[:1] not in ("=", "'") else re.sub(r"""^="(.*)"$|^'(\d.*?)'?$""", r"\1\2", cell)
 
 
-def _workbook(content: bytes, limits: Limits) -> list[Sheet]:
-    import openpyxl
-
-    try:
-        _inspect(zipfile.ZipFile(io.BytesIO(content)), limits)
-        with warnings.catch_warnings(action="ignore"):
-            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            return [_worksheet(page, limits) for page in book.worksheets]
-    except InputError:
-        raise
-    except Exception as error:  # A damaged workbook can fail anywhere in the zip and XML readers.
-        raise InputError(
-            f"This is not a readable .xlsx workbook ({quoted(error)}). Save it again, or as CSV."
-        ) from None
-
-
-def _inspect(archive: zipfile.ZipFile, limits: Limits) -> None:
-    if sum(entry.file_size for entry in archive.infolist()) > limits.unpacked:
-        raise InputError(f"The workbook unpacks to more than the limit of {limits.unpacked // 10**6} MB.")
-    for name in archive.namelist():
-        if name.startswith("xl/worksheets/") and name.endswith(".xml"):
-            xml = archive.read(name)
-            limits.check(xml.count(b"</row>"), xml.count(b"</c>"))
-            if re.search(rb"</f>(<v ?/>|<v></v>)?</c>", xml) and not re.search(rb"</f><v>[^<]", xml):
-                raise InputError(
-                    "The workbook has formulas with no saved results. Open it in a spreadsheet, and save it."
-                )
-
-
-def _worksheet(page: Any, limits: Limits) -> Sheet:
-    sheet, count = Sheet(str(page.title), [], "", limits), 0
-    page.reset_dimensions()
-    for line, values in enumerate(page.iter_rows(values_only=True), 1):
-        count += len(values) or 1
-        limits.check(len(sheet.rows), count)
-        if any(value is not None for value in values):
-            sheet.exact |= {(line, n) for n, value in enumerate(values) if type(value) in (int, float)}
-            cells = [cell_text(value) for value in values]
-            sheet.rows.append(Row(line, cells, bool(_COMMENT.match(cells[0])) and not any(cells[1:])))
-    return sheet
-
-
 def cell_text(value: object) -> str:
     """Return the text of a cell that holds any value. A date is written as ISO 8601, to the minute."""
     if isinstance(value, datetime.date):
         return value.isoformat()[:16].removesuffix("T00:00")
-    return "" if value is None else _tidy(str(value))
+    return "" if value is None else tidied(str(value))

@@ -23,7 +23,8 @@ from herbivory.models.declarations.noise import NO_LONG_RUN, Noise
 from herbivory.models.declarations.noise_parameters import NOISE_KINDS, NoiseKind, is_noise_parameter, kind_set_by
 from herbivory.models.declarations.parameters import MAX_SEED, Parameter, as_number, as_whole
 from herbivory.models.declarations.products import PossibleProduct, possible_products, written_out
-from herbivory.models.declarations.reading import EXPONENT_COLUMNS, VIEWS
+from herbivory.models.declarations.reading import VIEWS
+from herbivory.models.declarations.reading_equations import EXPONENT_COLUMNS
 from herbivory.models.declarations.records import distinct_labels, fact_label, installed_version, provenance, setting_of
 from herbivory.models.declarations.seasons import NEVER_REPEATS, check_repeats, repeats, years_along, years_of
 from herbivory.models.declarations.setting import (

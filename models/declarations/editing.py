@@ -10,7 +10,7 @@ from herbivory.models.declarations.files import declared_model, with_defaults
 from herbivory.models.declarations.model import DRIVERS, Model, own_parameters
 from herbivory.models.declarations.noise_parameters import state_noise_name
 from herbivory.models.declarations.parameters import LARGEST, as_number
-from herbivory.models.declarations.reading import EXPONENT_COLUMNS
+from herbivory.models.declarations.reading_equations import EXPONENT_COLUMNS
 from herbivory.models.declarations.resemblance import has_built_in_description, obsolete_labels, renamed_states
 from herbivory.models.declarations.writing import declaration_of
 from herbivory.models.equations import LATER_FUNCTIONS, STATES, spelled_out

@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 from typing import NoReturn
 
 from herbivory.models.equations.parser import parse
+from herbivory.models.equations.scanner import tokens_of
 from herbivory.models.equations.syntax import Call, EquationError, Name, Node, Number, indexed, leaves
-from herbivory.models.equations.tokens import Token, tokens_of
+from herbivory.models.equations.tokens import Token
 from herbivory.models.equations.vocabulary import Vocabulary
 
 _WORDS_FOR_NEXT = r"(?:next|new)_?(\w+)|(\w+?)_?(?:next|new)"

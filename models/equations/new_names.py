@@ -7,7 +7,8 @@ from itertools import pairwise
 from herbivory.models.equations.latex_commands import GREEK
 from herbivory.models.equations.left_sides import split_sides, time_letter_of
 from herbivory.models.equations.names import SMOOTH_FUNCTIONS, function_named, spelled_out
-from herbivory.models.equations.tokens import Token, is_typeset, tokens_of
+from herbivory.models.equations.scanner import tokens_of
+from herbivory.models.equations.tokens import Token, is_typeset
 from herbivory.models.equations.vocabulary import Vocabulary
 from herbivory.models.errors import InputError
 
