@@ -27,4 +27,5 @@ def companions(name: str) -> list[str]:
 
 
 def credit(name: str) -> str:
+    """Return the source of a bundled series, as it is to be shown with it."""
     return f"{_DECLARED['series'][name]['source']} {_DECLARED['credit']}"

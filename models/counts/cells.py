@@ -4,7 +4,7 @@ import math
 import re
 from functools import lru_cache
 
-from herbivory.models.counts.dates import SHORT_DATE, year_of
+from herbivory.models.counts.dates import LONGEST_FIGURE, SHORT_DATE, year_of
 
 _MISSING = re.compile(
     r"|#?n[/.]?a\.?( .*)?|<na>|nan|nat|null|nil|none|missing|unknown|no data|not (counted|recorded|available)"
@@ -12,11 +12,14 @@ _MISSING = re.compile(
     re.IGNORECASE,
 )
 _SPACES = " \u00a0\u202f\u2009'’_"
+_EXACT_DIGITS = 15
+"""A double holds any whole number of so many digits, so such a cell needs no further check."""
 _GROUPED_YEAR = re.compile(r"[12][.,'’ ]\d{3}")
 _SHORT_SEASON = re.compile(r"\d\d/\d\d")
 
 
 def _pattern(decimal: str, other: str) -> re.Pattern[str]:
+    """Return the pattern of a number with this decimal mark, whose thousands may be grouped by the `other`."""
     mark = re.escape(decimal)
     indian = rf"[1-9]\d?(?:[{other}]\d\d)+[{other}]\d{{3}}"
     grouped = rf"[1-9]\d{{0,2}}([{other}{_SPACES}])\d{{3}}(?:\1\d{{3}})*|{indian}"
@@ -28,14 +31,15 @@ _NUMBERS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 
 @lru_cache(maxsize=1 << 16)
 def is_missing(text: str) -> bool:
+    """Return whether a cell is empty, or holds a usual word or sign for a missing value."""
     return bool(_MISSING.fullmatch(text))
 
 
 def number(text: str, decimal: str) -> float | None:
-    """The cell's value if `decimal` is the decimal mark. The other mark, or a space, may group thousands."""
-    if text.isdecimal() and text.isascii() and len(text) < 16:
+    """Return a cell's value if `decimal` is the decimal mark. The other mark, or a space, may group thousands."""
+    if text.isdecimal() and text.isascii() and len(text) <= _EXACT_DIGITS:
         return float(text)
-    if len(text) > 60 or not _NUMBERS[decimal].fullmatch(text):
+    if len(text) > LONGEST_FIGURE or not _NUMBERS[decimal].fullmatch(text):
         return None
     value = float(re.sub(rf"[^-+\deE{decimal}]", "", text.replace("−", "-")).replace(",", "."))
     return value if math.isfinite(value) else None
@@ -43,12 +47,11 @@ def number(text: str, decimal: str) -> float | None:
 
 @lru_cache(maxsize=1 << 16)
 def is_figure(text: str) -> bool:
-    """Whether it is a number or a date, in any convention."""
-    if len(text) > 60:
+    """Return whether a cell is a number or a date, in any convention."""
+    if len(text) > LONGEST_FIGURE:
         return False
-    return any(p.fullmatch(text) for p in _NUMBERS.values()) or bool(
-        year_of(text) or SHORT_DATE.fullmatch(text) or _SHORT_SEASON.fullmatch(text)
-    )
+    is_number = any(pattern.fullmatch(text) for pattern in _NUMBERS.values())
+    return is_number or bool(year_of(text) or SHORT_DATE.fullmatch(text) or _SHORT_SEASON.fullmatch(text))
 
 
 def any_number(text: str) -> float | None:

@@ -6,12 +6,16 @@ import re
 from collections.abc import Collection
 from contextlib import suppress
 from functools import lru_cache
+from itertools import pairwise
 
 from dateutil import parser
 
 from herbivory.models.errors import InputError, quoted
 
 ORDERS = "day-first", "month-first"
+LONGEST_FIGURE = 60
+"""No number or date has more characters. A longer cell is prose, on which the patterns would be slow."""
+_SHORTEST_DATE = len("2001-2")
 _MONTHS = (
     "jan january januar janv janvier ene enero", "feb february februar févr février febrero",
     "mar march mär märz mrz mars marzo", "apr april avr avril abr abril", "may mai mayo", "jun june juni juin junio",
@@ -43,6 +47,8 @@ SHORT_DATE = re.compile(
 
 
 class _Names(parser.parserinfo):  # type: ignore[misc]
+    """The names of the months in several languages, for dateutil."""
+
     MONTHS = [tuple(names.split()) for names in _MONTHS]  # noqa: RUF012
 
 
@@ -50,7 +56,7 @@ _WORDED = parser.parser(_Names())
 
 
 def in_year(year: int, month: int = 1, day: int | None = None, hours: float = 0.0) -> float:
-    """A month alone is a twelfth of a year, so that monthly counts are evenly spaced."""
+    """Return a date as a year and a fraction. A month alone is a twelfth, so that monthly counts are evenly spaced."""
     date = datetime.date(year, month, 1 if day is None else day)
     if day is None:
         return year + (month - 1) / 12
@@ -66,34 +72,44 @@ def day_and_month(text: str) -> tuple[int, int] | None:
 
 
 def after_days(year: int, days: float) -> float:
-    return year + days / (365 + calendar.isleap(year))
+    """Return the time so many days into a year, as a year and a fraction."""
+    return year + days / (366 if calendar.isleap(year) else 365)
 
 
 @lru_cache(maxsize=1 << 16)
 def year_of(text: str) -> int | None:
-    """The year of a date, or the first year of a season such as 2001/02."""
-    if not 6 <= len(text) <= 60 or text.replace(".", "", 1).isdecimal():
+    """Return the year of a date, or the first year of a season such as 2001/02, or None for any other text."""
+    if not _SHORTEST_DATE <= len(text) <= LONGEST_FIGURE or text.replace(".", "", 1).isdecimal():
         return None
-    match = next(
-        filter(None, (p.fullmatch(text) for p in (_ISO, _NATIONAL, _SEASON, _WEEKLY, *_MONTHLY, *_QUARTERLY))), None
-    )
+    patterns = _ISO, _NATIONAL, _SEASON, _WEEKLY, *_MONTHLY, *_QUARTERLY
+    match = next(filter(None, (pattern.fullmatch(text) for pattern in patterns)), None)
     time = int(match["year"]) if match else _worded(text)
     return None if time is None else int(time)
 
 
 def with_centuries(texts: Collection[str]) -> dict[str, str]:
-    """Dates that end in two digits of a year, in full: as one run of years, which does not end in the future."""
+    """Write out in full the dates that end in two digits of a year.
+
+    They are taken to be one run of years, which does not end in the future.
+    """
     short = [match for text in texts if (match := SHORT_DATE.fullmatch(text))]
     years = sorted({int(match["year"]) for match in short})
     if not years:
         return {}
-    last = max(zip(years, [*years[1:], years[0] + 100], strict=True), key=lambda pair: pair[1] - pair[0])[0]
-    end = (now := datetime.date.today().year) - (now - last) % 100
-    return {match[0]: match["before"].rstrip("'") + str(end - (last - int(match["year"])) % 100) for match in short}
+    # The run ends before the widest gap, going round the century.
+    gaps = {year: following - year for year, following in pairwise([*years, years[0] + 100])}
+    last = max(gaps, key=gaps.__getitem__)
+    this_year = datetime.date.today().year
+    last_in_full = this_year - (this_year - last) % 100
+    in_full = {}
+    for match in short:
+        year = last_in_full - (last - int(match["year"])) % 100
+        in_full[match[0]] = match["before"].rstrip("'") + str(year)
+    return in_full
 
 
 def read_dates(texts: Collection[str], order: str | None) -> tuple[dict[str, float | None], list[str]]:
-    """Each text as a year and a fraction, or None if it is no date; and notes. They are read all in the same way."""
+    """Return each text as a year and a fraction, or None if it is no date, and any notes. All are read in one way."""
     national = [match for text in texts if (match := _NATIONAL.fullmatch(text))]
     seasons = [match for text in texts if (match := _SEASON.fullmatch(text))]
     are_seasons = all((int(match["next"]) - int(match["year"])) % 100 == 1 for match in seasons)
@@ -102,6 +118,7 @@ def read_dates(texts: Collection[str], order: str | None) -> tuple[dict[str, flo
 
 
 def _is_day_first(dates: list[re.Match[str]], order: str | None) -> tuple[bool, list[str]]:
+    """Return whether the day comes before the month, and any notes. Dates that could be read both ways are refused."""
     if order is not None or not dates:
         return order != "month-first", []
     for group in "first", "second":
@@ -123,19 +140,29 @@ def _is_day_first(dates: list[re.Match[str]], order: str | None) -> tuple[bool, 
 def _time(text: str, day_first: bool, are_seasons: bool) -> float | None:
     with suppress(ValueError):
         if match := _ISO.fullmatch(text) or _NATIONAL.fullmatch(text):
-            groups = ("month", "day") if match.re is _ISO else ("first", "second")[:: -1 if day_first else 1]
-            hours = int(match["hour"] or 0) + int(match["minute"] or 0) / 60
-            return in_year(int(match["year"]), int(match[groups[0]]), int(match[groups[1]]), hours)
+            return _time_of_date(match, day_first)
         if are_seasons and (match := _SEASON.fullmatch(text)):
             return float(match["year"])
         if match := _WEEKLY.fullmatch(text):
-            return in_year(*datetime.date.fromisocalendar(int(match["year"]), int(match["week"]), 1).timetuple()[:3])
-        for match in filter(None, (pattern.fullmatch(text) for pattern in (*_MONTHLY, *_QUARTERLY))):
-            return in_year(
-                int(match["year"]), int(match["month"]) if match.re in _MONTHLY else 3 * int(match["quarter"]) - 2
-            )
+            monday = datetime.date.fromisocalendar(int(match["year"]), int(match["week"]), 1)
+            return in_year(monday.year, monday.month, monday.day)
+        for pattern in *_MONTHLY, *_QUARTERLY:
+            if match := pattern.fullmatch(text):
+                month = int(match["month"]) if pattern in _MONTHLY else 3 * int(match["quarter"]) - 2
+                return in_year(int(match["year"]), month)
         return _worded(text)
     return None
+
+
+def _time_of_date(match: re.Match[str], day_first: bool) -> float:
+    if match.re is _ISO:
+        month, day = match["month"], match["day"]
+    elif day_first:
+        day, month = match["first"], match["second"]
+    else:
+        month, day = match["first"], match["second"]
+    hours = int(match["hour"] or 0) + int(match["minute"] or 0) / 60
+    return in_year(int(match["year"]), int(month), int(day), hours)
 
 
 def _worded(text: str) -> float | None:

@@ -11,11 +11,11 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from herbivory.models.counts.clocks import RECENT_YEARS, clocks_of
 from herbivory.models.counts.layouts import find_table
 from herbivory.models.counts.options import NONE, Options
 from herbivory.models.counts.plans import CountsFile
 from herbivory.models.counts.sheets import ON_DISK, Row, Sheet, cell_text
+from herbivory.models.counts.time_columns import RECENT_YEARS, time_columns_of
 from herbivory.models.errors import InputError
 
 Frame: TypeAlias = Any
@@ -104,7 +104,7 @@ def _has_times(sheet: Sheet, options: Options) -> bool:
     if table is None:
         return False
     counts = table.find(options.column) if options.column else None
-    return table.layout.value == "wide" or any(clock.column != counts for clock in clocks_of(table))
+    return table.layout.value == "wide" or any(time_column.column != counts for time_column in time_columns_of(table))
 
 
 def _sheet(frame: Frame, options: Options, with_index: bool) -> Sheet:

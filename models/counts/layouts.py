@@ -3,7 +3,6 @@
 import re
 from dataclasses import replace
 
-from herbivory.models.counts.clocks import clocks_of
 from herbivory.models.counts.dates import MONTHS
 from herbivory.models.counts.lines import lines_table
 from herbivory.models.counts.merged import with_merged_cells_filled
@@ -12,6 +11,7 @@ from herbivory.models.counts.roles import CHOSEN, Guess
 from herbivory.models.counts.rows import long_table
 from herbivory.models.counts.sheets import Row, Sheet
 from herbivory.models.counts.tables import Table
+from herbivory.models.counts.time_columns import time_columns_of
 from herbivory.models.counts.wide import wide_table
 from herbivory.models.errors import InputError
 
@@ -51,11 +51,11 @@ def _with_months_across(table: Table, options: Options) -> Table:
             months[index] = str(month)
         elif insist and heading.isdecimal() and len(heading) < 3 and 1 <= int(heading) <= 12:
             months[index] = heading
-    if insist and not (months and clocks_of(table)):
+    if insist and not (months and time_columns_of(table)):
         raise InputError("That layout needs a column of years, and a column for each month. Choose another (--layout).")
     if insist:
         return replace(table, layout=Guess("months", CHOSEN), across=months)
-    if len(months) < _FEWEST_MONTHS or not clocks_of(table):
+    if len(months) < _FEWEST_MONTHS or not time_columns_of(table):
         return table
     note = "The months were read along the lines, as one series. For one month alone, choose its column (--column)."
     return replace(table, layout=Guess("months", "the headings are months"), across=months, notes=(*table.notes, note))

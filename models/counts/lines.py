@@ -13,10 +13,14 @@ from herbivory.models.counts.roles import CHOSEN, Guess
 from herbivory.models.counts.rows import roles_of_rest, usable_rows
 from herbivory.models.counts.sheets import Row, Sheet
 from herbivory.models.counts.tables import Table, filled_width
+from herbivory.models.counts.time_columns import could_be_years
 from herbivory.models.counts.words import TIME_WORDS
 
 _PROSE = {"of", "the", "in", "at", "from", "by", "and", "for", "per", "on"}
 _TOP, _SAMPLE = 60, 400
+"""The rows in which a heading is sought, and those that are enough to judge the layout."""
+_ZERO_OFFSET = 1e-3
+"""The share of the mean that is added to each value, so that zeros have a logarithm."""
 _MANY_TO_A_LINE = 5
 """Nobody leaves so many series without a heading."""
 _SMOOTHER = 0.7
@@ -33,8 +37,9 @@ def lines_table(sheet: Sheet, options: Options) -> Table | None:
     if not (lines := [row for row in rows if _is_bare(row, options) and row.line > (options.heading or 0)]):
         return None
     # A lone number above the lines, such as how many counts follow, is a title.
-    if len(lines) > 2 and filled_width(lines[0]) == 1 and filled_width(lines[1]) > 3:
-        lines = lines if lines[0].line in options.keep else lines[1:]
+    has_title = len(lines) > 2 and filled_width(lines[0]) == 1 and filled_width(lines[1]) > 3
+    if has_title and lines[0].line not in options.keep:
+        lines = lines[1:]
 
     width = Counter(map(filled_width, lines)).most_common(1)[0][0]
     has_times = _begin_with_times(lines, width)
@@ -101,7 +106,7 @@ def _evidence(sheet: Sheet, rows: list[Row], lines: list[Row], width: int, has_t
     if sheet.separator == " " and any(filled_width(row) != width for row in lines):
         return "the lines are of different lengths, and have no heading"
     if len(full) > 2:
-        logs = np.log(np.abs(values) + 1e-3 * np.abs(values).mean() + 1e-300)
+        logs = np.log(np.abs(values) + _ZERO_OFFSET * np.abs(values).mean() + 1e-300)
         if np.abs(np.diff(logs.ravel())).mean() < _SMOOTHER * np.abs(np.diff(logs, axis=0)).mean():
             return "the numbers change less along the lines than down them"
     return None
@@ -120,7 +125,6 @@ def _are_times(column: Floats) -> bool:
     if column.size < 3:
         return False
     steps = np.diff(column)
-    could_be_years = ((column >= 1000) & (column < 2200)).all()
-    if could_be_years and abs(np.median(steps)) <= 1 and steps.any():
+    if could_be_years(column).all() and abs(np.median(steps)) <= 1 and steps.any():
         return True
     return bool(steps.all() and np.isclose(steps, np.median(steps)).mean() > _EVEN_SHARE)

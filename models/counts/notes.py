@@ -13,15 +13,16 @@ from herbivory.models.errors import quoted
 
 
 def table_notes(plan: Plan) -> list[str]:
+    """Return notes on the rows that were left out, and on a layout or a sheet that was guessed."""
     table, notes = plan.table, list(plan.table.sheet.notes)
     left_out = [f"line {row.line} {quoted(row.text)} ({row.role})" for row in table.other_rows if row.role != "heading"]
     if left_out:
         notes.append(f"Left out: {some(left_out)}.")
     notes += table.notes
     is_guessed_long = table.layout.value == "long" and table.layout.reason != CHOSEN
-    if is_guessed_long and plan.clock is None and len(table.figures) > 1 and not any(table.headings):
+    if is_guessed_long and plan.time_column is None and len(table.figures) > 1 and not any(table.headings):
         notes.append("Each column was read as a series. If the counts run along the lines, say so (--layout lines).")
-    elif is_guessed_long and plan.clock is None and len(table.figures) > len(table.rows):
+    elif is_guessed_long and plan.time_column is None and len(table.figures) > len(table.rows):
         notes.append("Each column was read as a series. If the times run across, say so (--layout wide).")
     if plan.is_one_of_many_sheets:
         notes.append(f"Read from the sheet {quoted(table.sheet.name)}.")
@@ -29,6 +30,7 @@ def table_notes(plan: Plan) -> list[str]:
 
 
 def log_notes(reading: Reading, values: Floats) -> list[str]:
+    """Return a note if the values were read as logarithms, or may be logarithms."""
     logs = reading.logs
     if logs.value != NONE:
         note = f"The values were read as logarithms to base {logs.value}, and turned back into counts"
@@ -49,6 +51,7 @@ def log_notes(reading: Reading, values: Floats) -> list[str]:
 
 
 def column_notes(plan: Plan) -> list[str]:
+    """Return notes on the other columns that could have been the counts."""
     if plan.counts is None:
         return []
     notes, name = [], plan.table.names[plan.counts]
@@ -64,6 +67,7 @@ def column_notes(plan: Plan) -> list[str]:
 
 
 def gap_notes(table: Table, counts: int, counted: Bools) -> list[str]:
+    """Return a note on the rows that have no count."""
     if counted.all():
         return []
     gaps = [table.rows[n] for n in np.flatnonzero(~counted)]

@@ -10,7 +10,9 @@ from herbivory.models.errors import InputError, quoted, unknown
 LAYOUTS = "long", "wide", "months", "lines", "table"
 LOG_BASES = "10", "e", "2", "none"
 NONE = "none"
-"""Says that a file has no times, labels, heading or missing code."""
+"""The word that says that a file has no times, labels, heading or missing code."""
+_MOST_DIGITS = 9
+"""No file that can be read has a line with a longer number."""
 
 
 class ReadingKeywords(TypedDict, total=False):
@@ -46,12 +48,12 @@ class Options:
     missing: tuple[str, ...] = ()
     logs: str | None = None
     heading: int | None = None
-    """Its line, or 0 if there is none."""
+    """The line of the heading, or 0 if there is none."""
     skip: tuple[int, ...] = ()
     keep: tuple[int, ...] = ()
 
     def keywords(self) -> dict[str, Any]:
-        """Return those that were given, as `read_series` takes them."""
+        """Return the options that were given, as `read_series` takes them."""
         usual = Options()
         names = [each.name for each in fields(self)]
         return {name: getattr(self, name) for name in names if getattr(self, name) != getattr(usual, name)}
@@ -90,13 +92,13 @@ def make_options(**given: Any) -> Options:
 
 
 def _texts(given: object) -> tuple[str, ...]:
-    """Take one value or several."""
+    """Return one value or several as a tuple of texts."""
     if isinstance(given, str) or not isinstance(given, Iterable):
         given = [given]
     return tuple(str(each).strip() for each in given)
 
 
 def _line(text: str) -> int:
-    if not (text.isdecimal() and len(text) < 10 and int(text) > 0):
+    if not (text.isdecimal() and len(text) <= _MOST_DIGITS and int(text) > 0):
         raise InputError(f"A line is given by its number, from 1 up; got {quoted(text)}.")
     return int(text)

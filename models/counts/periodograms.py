@@ -11,26 +11,37 @@ import numpy as np
 from herbivory.models.arrays import Floats
 
 MAX_STEPS = 1 << 23
-"""From the first time to the last. It bounds the memory of a Fourier transform."""
+"""The most steps from the first time to the last. It bounds the memory of a Fourier transform."""
 _HIGHEST_FREQUENCY = 0.5
+"""The Nyquist frequency, which is one cycle in two steps."""
 _OVERSAMPLING = 40
-"""Frequencies across the width of a peak, which is 1 / span."""
+"""The number of frequencies across the width of a peak, which is 1 / span."""
 _MAX_TERMS = 500_000
-"""Counts times frequencies. Up to this, which takes some hundredths of a second, every frequency is fitted exactly."""
+"""Every frequency is fitted exactly if counts times frequencies is at most this. That takes hundredths of a second."""
 _SCAN_OVERSAMPLING = 8
+"""The same as _OVERSAMPLING for the quick scan, which need only find the peaks."""
 _CELLS_IN_A_CYCLE = 8
 """A time that is rounded to an eighth of a cycle keeps 97% of its part in a Fourier sum."""
 _CONTENDER = 0.7
 """A peak of the scan is fitted exactly if it has this share of the highest one's amplitude."""
 _MAX_CONTENDERS = 12
+"""The most peaks that are fitted exactly, which bounds the time for a long series of noise."""
 _NOISE_BAND = np.linspace(-2.5, 2.5, 21)
 """Where the noise is measured, in widths of the peak to either side of it."""
 _LEFT_BY_THE_FIT = 0.7
 """Roughly the share of the noise near the peak that stays in the residuals."""
 _CHI_SQUARED_95 = 3.84
+"""The 95% point of chi-squared with one degree of freedom."""
 _MANY_IN_A_QUARTER = 4
+"""With so many counts in a quarter of a cycle, neighbours can hardly be independent."""
+_LEAST_UNEXPLAINED = 1e-12
+"""A perfect fit leaves this share of the variance, so that it still has a logarithm."""
+_WHOLE_STEP = 1e-6
+"""A time within this of a whole number of steps lies on the grid."""
+_BELOW_NYQUIST = 1e-3
+"""The share of a peak's width by which a fit stays below the highest frequency."""
 _WAVE_PARAMETERS = 4
-"""Its mean, amplitude, phase and frequency."""
+"""A sine wave has a mean, an amplitude, a phase and a frequency."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,23 +54,23 @@ class Peak:
     rival: float | None
     """The best period outside that interval, if it fits as well too."""
     cycles: float
-    """How many the series spans."""
+    """How many cycles the series spans."""
     chance: float
-    """That independent random values would have as high a peak somewhere."""
+    """The false-alarm probability: that independent random values would have as high a peak somewhere."""
     chance_if_smooth: float
     """The same, if values that are close in time are not independent."""
     residuals: Floats
 
 
-def highest_peak(times: Floats, swings: Floats, step: float) -> Peak:
-    """Search all periods from two steps to twice the span of the times."""
+def highest_peak(times: Floats, detrended: Floats, step: float) -> Peak:
+    """Return the sine wave that fits best, among all periods from two steps to twice the span of the times."""
     steps = (times - times[0]) / step
     span = steps[-1] + 1
-    swings = swings / swings.std()
-    frequencies = _frequencies_to_fit(steps, swings)
-    unexplained = np.clip(1 - _power(steps, swings, frequencies), 1e-12, 1)
+    detrended = detrended / detrended.std()
+    frequencies = _frequencies_to_fit(steps, detrended)
+    unexplained = np.clip(1 - _power(steps, detrended, frequencies), _LEAST_UNEXPLAINED, 1)
     best = int(unexplained.argmin())
-    residuals = _residuals(steps, swings, frequencies[best])
+    residuals = _residuals(steps, detrended, frequencies[best])
 
     # A likelihood-ratio test of each frequency against the best.
     independent_counts = (steps.size - _WAVE_PARAMETERS) / _noise_excess(steps, residuals, frequencies[best])
@@ -77,7 +88,7 @@ def highest_peak(times: Floats, swings: Floats, step: float) -> Peak:
         rival=float(periods[rivals[unexplained[rivals].argmin()]]) if rivals.size else None,
         cycles=float(frequencies[best] * span),
         chance=false_alarm(unexplained[best], steps.size, max(steps.size, span)),
-        chance_if_smooth=_chance_of_quarters(steps, swings, residuals, frequencies[best]),
+        chance_if_smooth=_chance_of_quarters(steps, detrended, residuals, frequencies[best]),
         residuals=residuals,
     )
 
@@ -88,7 +99,7 @@ def false_alarm(unexplained: float, count: int, trials: float) -> float:
     return float(-np.expm1(-trials * each))
 
 
-def _chance_of_quarters(steps: Floats, swings: Floats, residuals: Floats, frequency: float) -> float:
+def _chance_of_quarters(steps: Floats, detrended: Floats, residuals: Floats, frequency: float) -> float:
     """Return the false-alarm chance with each quarter of a cycle as one value, or 0 if a quarter holds few.
 
     Monthly counts share their year's weather, so twelve of them say little more about a long cycle than one does.
@@ -96,13 +107,13 @@ def _chance_of_quarters(steps: Floats, swings: Floats, residuals: Floats, freque
     _, quarters, sizes = np.unique(np.floor(4 * frequency * steps), return_inverse=True, return_counts=True)
     if sizes.mean() < _MANY_IN_A_QUARTER or sizes.size <= _WAVE_PARAMETERS:
         return 0.0
-    left, whole = (np.var(np.bincount(quarters, values) / sizes) for values in (residuals, swings))
+    left, whole = (np.var(np.bincount(quarters, values) / sizes) for values in (residuals, detrended))
     return false_alarm(min(1.0, float(left / (whole + 1e-300))), sizes.size, sizes.size)
 
 
 def fourier_amplitudes(steps: Floats, weights: Floats, highest: float) -> tuple[Floats, Floats]:
     """Return frequencies up to `highest`, and the size of the Fourier sum at each, with the times rounded to a grid."""
-    are_whole = np.allclose(steps, steps.round(), rtol=0, atol=1e-6)
+    are_whole = np.allclose(steps, steps.round(), rtol=0, atol=_WHOLE_STEP)
     cells_in_a_step = 1.0 if are_whole and highest <= _HIGHEST_FREQUENCY else _CELLS_IN_A_CYCLE * highest
     cells_in_a_step = max(1.0, min(cells_in_a_step, MAX_STEPS / steps[-1]))
     gridded = np.bincount((steps * cells_in_a_step).round().astype(int), weights)
@@ -112,7 +123,7 @@ def fourier_amplitudes(steps: Floats, weights: Floats, highest: float) -> tuple[
     return frequencies[wanted], np.abs(np.fft.rfft(gridded, length))[wanted]
 
 
-def _frequencies_to_fit(steps: Floats, swings: Floats) -> Floats:
+def _frequencies_to_fit(steps: Floats, detrended: Floats) -> Floats:
     """Return every frequency or, in a long series, those about each high peak of a quick scan of them all."""
     span = steps[-1] + 1
     lowest = 0.5 / span
@@ -120,7 +131,7 @@ def _frequencies_to_fit(steps: Floats, swings: Floats) -> Floats:
     if steps.size * count <= _MAX_TERMS:
         return np.linspace(lowest, _HIGHEST_FREQUENCY, count)
 
-    scanned, heights = fourier_amplitudes(steps, swings, _HIGHEST_FREQUENCY)
+    scanned, heights = fourier_amplitudes(steps, detrended, _HIGHEST_FREQUENCY)
     padded = np.pad(heights, 1)
     is_peak = (heights >= padded[:-2]) & (heights >= padded[2:])
     peaks = np.flatnonzero(is_peak & (heights >= _CONTENDER * heights.max()))
@@ -130,20 +141,20 @@ def _frequencies_to_fit(steps: Floats, swings: Floats) -> Floats:
     return np.unique(np.clip(np.add.outer(contenders, about), lowest, _HIGHEST_FREQUENCY))
 
 
-def _power(steps: Floats, swings: Floats, frequencies: Floats) -> Floats:
+def _power(steps: Floats, detrended: Floats, frequencies: Floats) -> Floats:
     from scipy.signal import lombscargle
 
     # At exactly one cycle in two steps the sine vanishes, and the fit would divide by zero.
-    angular = 2 * np.pi * np.minimum(frequencies, _HIGHEST_FREQUENCY - 1e-3 / (steps[-1] + 1))
+    angular = 2 * np.pi * np.minimum(frequencies, _HIGHEST_FREQUENCY - _BELOW_NYQUIST / (steps[-1] + 1))
     parts = np.array_split(angular, min(angular.size, 1 + steps.size * angular.size // _MAX_TERMS))
-    powers = [lombscargle(steps, swings, part, normalize=True, floating_mean=True) for part in parts]
+    powers = [lombscargle(steps, detrended, part, normalize=True, floating_mean=True) for part in parts]
     return np.concatenate([np.ravel(power) for power in powers])
 
 
-def _residuals(steps: Floats, swings: Floats, frequency: float) -> Floats:
+def _residuals(steps: Floats, detrended: Floats, frequency: float) -> Floats:
     angles = 2 * np.pi * frequency * steps
     waves = np.column_stack([np.ones_like(steps), np.cos(angles), np.sin(angles)])
-    return np.asarray(swings - waves @ np.linalg.lstsq(waves, swings)[0])
+    return np.asarray(detrended - waves @ np.linalg.lstsq(waves, detrended)[0])
 
 
 def _noise_excess(steps: Floats, residuals: Floats, frequency: float) -> float:

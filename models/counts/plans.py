@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 
 from herbivory.models.counts import selection
 from herbivory.models.counts.cells import is_figure, is_missing
-from herbivory.models.counts.clocks import Clock, chosen_clock, clocks_of
 from herbivory.models.counts.columns import MOSTLY_WORDS, guess_columns, moments_of
 from herbivory.models.counts.files import read_sheets
 from herbivory.models.counts.layouts import find_table
@@ -15,11 +14,14 @@ from herbivory.models.counts.options import NONE, Options
 from herbivory.models.counts.roles import CHOSEN, ColumnRole, Guess, Reading
 from herbivory.models.counts.sheets import UPLOADED, Limits, Sheet
 from herbivory.models.counts.tables import Table
+from herbivory.models.counts.time_columns import TimeColumn, chosen_time_column, time_columns_of
 from herbivory.models.counts.words import TIME_WORDS
 from herbivory.models.errors import InputError, quoted, unknown
 
 _FEWEST_ROWS = 4
-"""A sheet of notes often has a number or two."""
+"""A sheet with fewer rows of figures is taken for notes, which often have a number or two."""
+_SUGGESTED_ROWS = 50
+"""The most labels that an error message offers."""
 _NO_COUNTS = (
     "The file has no column of counts. Give one row for each year, and numbers in a column, with no unit, % or ±."
 )
@@ -34,6 +36,7 @@ class CountsFile:
 
     @classmethod
     def of(cls, name: str, content: bytes, limits: Limits = UPLOADED) -> "CountsFile":
+        """Return the cells of a file, given its bytes."""
         return cls(name, read_sheets(content, limits))
 
     @property
@@ -47,16 +50,16 @@ class Plan:
 
     reading: Reading
     table: Table
-    """With the rows of that series only."""
-    clock: Clock | None
+    """The table, with the rows of that series only."""
+    time_column: TimeColumn | None
     counts: int | None
-    """Their column, or None if they run across."""
+    """The column of the counts, or None if they run across."""
     labels: tuple[str, ...]
     """The values that say what was counted and where, with the species first."""
     choices: dict[str, list[str]]
     """For each label that was picked by, the values that there were to pick from."""
     sheets: tuple[str, ...]
-    """Those that hold counts."""
+    """The names of the sheets that hold counts."""
     is_one_of_many_sheets: bool
 
 
@@ -67,19 +70,20 @@ def plan_reading(file: CountsFile, options: Options, take_first: bool = False) -
     that shows it, and a pick that is not in the table is dropped.
     """
     table, sheets = _table_to_read(file, options, take_first)
-    clocks = _clocks(table, options)
-    roles = guess_columns(table, clocks_of(table) if options.time == NONE else clocks, options)
+    time_columns = _time_columns(table, options)
+    roles = guess_columns(table, time_columns_of(table) if options.time == NONE else time_columns, options)
     wanted = _wanted_rows(table, roles, options, take_first)
     counts = _counts_column(table, roles, options, set(wanted))
 
     rows, where, choices = table, {}, {}
     while True:
-        clock = _clock_of_series(rows, clocks, counts, options)
-        open_labels = selection.labels_to_pick(rows, roles, clock)
+        time_column = _time_column_of_series(rows, time_columns, counts, options)
+        open_labels = selection.labels_to_pick(rows, roles, time_column)
         # Menus keep the order in which they are needed, whichever of them has been used.
-        index = next(iter(open_labels or wanted) if take_first else iter(wanted or open_labels), None)
-        if index is None:
+        pending = (open_labels or wanted) if take_first else (wanted or open_labels)
+        if not pending:
             break
+        index = next(iter(pending))
         if index not in wanted and not take_first:
             raise selection.several(rows, open_labels)
         name, values = table.names[index], selection.values_of(rows, index)
@@ -102,13 +106,13 @@ def plan_reading(file: CountsFile, options: Options, take_first: bool = False) -
         sheet=table.sheet.name,
         layout=table.layout,
         logs=_logs(rows, counts, labels, options),
-        columns=_final_roles(roles, clock, counts, options),
+        columns=_final_roles(roles, time_column, counts, options),
         rows=tuple(table.other_rows),
         data_rows=len(table.rows),
         picked_rows=len(rows.rows),
         options=replace(options, where=where, sheet=table.sheet.name if len(sheets) > 1 else options.sheet),
     )
-    return Plan(reading, rows, clock, counts, labels, choices, sheets, len(file.sheets) > 1)
+    return Plan(reading, rows, time_column, counts, labels, choices, sheets, len(file.sheets) > 1)
 
 
 def options_of_others(plan: Plan) -> list[Options]:
@@ -156,12 +160,12 @@ def _sheets_with_counts(file: CountsFile, options: Options) -> dict[str, Table]:
 
 
 def _numbers_beside_times(table: Table) -> list[int]:
-    of_times = {index for clock in clocks_of(table) for index in clock.columns}
+    of_times = {index for time_column in time_columns_of(table) for index in time_column.columns}
     return [index for index in table.figures if index not in of_times]
 
 
-def _clocks(table: Table, options: Options) -> list[Clock]:
-    """Return the columns that could give the times, the best first. None is one that the user gave another role."""
+def _time_columns(table: Table, options: Options) -> list[TimeColumn]:
+    """Return the columns that could give the times, the best first, without any that the user gave another role."""
     if table.layout.value == "wide":
         corner = [heading.casefold() for heading in (table.headings[0], table.across_heading)]
         if options.time is not None and options.time.casefold() not in corner:
@@ -176,13 +180,16 @@ def _clocks(table: Table, options: Options) -> list[Clock]:
         return []
 
     taken = {table.find(name) for name in (*(options.labels or ()), *filter(None, [options.column]))}
-    clocks = [clock for clock in clocks_of(table) if clock.column not in taken]
+    time_columns = [time_column for time_column in time_columns_of(table) if time_column.column not in taken]
     if options.time is not None:
         index = table.index(options.time)
         if index in taken:
             raise InputError(f"{quoted(table.names[index])} cannot hold the times and have another role too.")
-        clocks.insert(0, chosen_clock(table, index))
-    return [replace(clock, parts={unit: n for unit, n in clock.parts.items() if n not in taken}) for clock in clocks]
+        time_columns.insert(0, chosen_time_column(table, index))
+    return [
+        replace(time_column, parts={unit: n for unit, n in time_column.parts.items() if n not in taken})
+        for time_column in time_columns
+    ]
 
 
 def _wanted_rows(table: Table, roles: Sequence[ColumnRole], options: Options, take_first: bool) -> dict[int, str]:
@@ -201,10 +208,13 @@ def _wanted_rows(table: Table, roles: Sequence[ColumnRole], options: Options, ta
     if not table.across:
         raise unknown("column", options.column, [column.name for column in roles if column.role == "other counts"])
     first_label = [index for index, column in enumerate(roles) if column.role == "label"][:1]
-    raise unknown("row", options.column, [cell for index in first_label for cell in table.column(index, 50)])
+    raise unknown(
+        "row", options.column, [cell for index in first_label for cell in table.column(index, _SUGGESTED_ROWS)]
+    )
 
 
 def _counts_column(table: Table, roles: Sequence[ColumnRole], options: Options, picked_by: set[int]) -> int | None:
+    """Return the column of counts, or None if they run across."""
     if table.across:
         return None
     if options.column is not None and (index := table.find(options.column)) is not None:
@@ -221,36 +231,41 @@ def _counts_column(table: Table, roles: Sequence[ColumnRole], options: Options, 
     raise InputError("No column of counts is left to read." if picked_by else _NO_COUNTS)
 
 
-def _clock_of_series(table: Table, clocks: Sequence[Clock], counts: int | None, options: Options) -> Clock | None:
-    """Return the best clock that these rows use. Series in one file may each have their own."""
-    if not clocks or options.time is not None or counts is None:
-        return next(iter(clocks), None)
+def _time_column_of_series(
+    table: Table, time_columns: Sequence[TimeColumn], counts: int | None, options: Options
+) -> TimeColumn | None:
+    """Return the best time column that these rows use. Series in one file may each have their own."""
+    if not time_columns or options.time is not None or counts is None:
+        return next(iter(time_columns), None)
 
     def first_word(index: int) -> str:
         return re.split(r"[\W_]", table.names[index].lower())[0]
 
     # `prey_time` goes with `prey_pop`, and in tables side by side each `year` goes with the counts after it.
-    own = [clock for clock in clocks if first_word(clock.column) == first_word(counts)]
-    heading = table.headings[clocks[0].column]
+    own = [time_column for time_column in time_columns if first_word(time_column.column) == first_word(counts)]
+    heading = table.headings[time_columns[0].column]
     before = [
-        clock for clock in clocks if clock.column < counts and heading and table.headings[clock.column] == heading
+        time_column
+        for time_column in time_columns
+        if time_column.column < counts and heading and table.headings[time_column.column] == heading
     ]
-    preferred = [*own, *reversed(before), *clocks]
-    if len(clocks) > 1:
+    preferred = [*own, *reversed(before), *time_columns]
+    if len(time_columns) > 1:
         counted = table.with_rows(row for row in table.rows if not is_missing(row.cells[counts]))
-        for clock in preferred:
-            if len({moment for moment in moments_of(counted, clock) if not is_missing(moment[0])}) > 1:
-                return clock
+        for time_column in preferred:
+            if len({moment for moment in moments_of(counted, time_column) if not is_missing(moment[0])}) > 1:
+                return time_column
     return preferred[0]
 
 
 def _final_roles(
-    roles: Sequence[ColumnRole], clock: Clock | None, counts: int | None, options: Options
+    roles: Sequence[ColumnRole], time_column: TimeColumn | None, counts: int | None, options: Options
 ) -> tuple[ColumnRole, ...]:
+    """Return the role of each column, once those of the times and the counts have been picked."""
     final = list(roles)
-    if clock:
-        final[clock.column] = replace(roles[clock.column], role="time", reason=clock.reason)
-        for unit, index in clock.parts.items():
+    if time_column:
+        final[time_column.column] = replace(roles[time_column.column], role="time", reason=time_column.reason)
+        for unit, index in time_column.parts.items():
             if roles[index].role != "label":
                 final[index] = replace(roles[index], role="time of year", reason=f"it gives the {unit}")
     if counts is not None:

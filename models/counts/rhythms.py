@@ -22,21 +22,26 @@ FLAT = 1e-6
 _LEAST_CYCLES = 1.5
 """A swing that is seen fewer times than this may be a bend in the trend."""
 _FEW_CYCLES = 3
+"""With fewer cycles than this, the verdict warns that the series is short."""
 _FEWEST_IN_A_CYCLE = 3
+"""Fewer counts in a year show only a difference between its seasons, and no cycle."""
 _NO_BETTER_THAN_NOISE, _WEAK, _SURE = 0.3, 0.05, 0.01
-"""Chances that random counts would show as much rhythm."""
+"""False-alarm probabilities above which there is no period or only a weak one, and below which it is sure."""
 _USUAL_LAGS = 30
+"""So many lags show three cycles of the usual length, about ten generations."""
 _CYCLES_OF_LAGS = 2
 """The autocorrelation goes beyond its usual lags until it shows this many cycles."""
 _MAX_LAGS = 300
 """Beyond this the lags are spaced more widely."""
 _FEWEST_PAIRS = 3
+"""A correlation from fewer pairs would be mostly chance."""
 _LENGTHS_OF_A_YEAR = {"year": 1.0, "month": 12.0, "week": 365.25 / 7, "day": 365.25}
 _SLOWER_THAN_SEASONS = 1.5
-"""In years. Good and bad years can mimic a period that is longer than this."""
+"""Good and bad years can mimic a period that is longer than this many years."""
 _SEVERAL_IN_A_YEAR = 1.5
+"""With fewer counts in an average year, the counts are nearly as independent as the years."""
 _FEWEST_YEARS = 5
-"""One more than the parameters of a sine wave."""
+"""The years' means must outnumber the four parameters of a sine wave."""
 _TURNS_OF_THE_YEAR = (np.arange(12) - 0.1) / 12
 """A population's year may begin in any month. Each is tried from a few days before its first."""
 
@@ -155,19 +160,21 @@ def rhythm_of_logs(times: Floats, logs: Floats, unit: str = "") -> Rhythm:
     if times.size < FEWEST:
         return _without_period(f"Too short to have a period: {times.size} values, of {FEWEST} needed.")
     sampling = sampling_of(times)
-    swings = _detrended(times, logs)
-    if swings.std() < FLAT:
+    detrended = _without_trend(times, logs)
+    if detrended.std() < FLAT:
         return _without_period("Too flat to have a period.", amplitude=0.0)
 
-    peak = highest_peak(times, swings, sampling.step)
+    peak = highest_peak(times, detrended, sampling.step)
     if unit in _LENGTHS_OF_A_YEAR:
         year = _LENGTHS_OF_A_YEAR[unit]
-        peak = replace(peak, chance=max(peak.chance, _chance_of_years(times / year, swings, peak.period / year, peak)))
-    of_visits = _rhythm_of_peak(times, swings, peak, sampling.step, unit)
+        peak = replace(
+            peak, chance=max(peak.chance, _chance_of_years(times / year, detrended, peak.period / year, peak))
+        )
+    of_visits = _rhythm_of_peak(times, detrended, peak, sampling.step, unit)
     if sampling.seasons is not None:
-        return _seasonal_rhythm(times, swings, sampling.seasons, peak, of_visits, unit)
+        return _seasonal_rhythm(times, detrended, sampling.seasons, peak, of_visits, unit)
     if unit == "year" and of_visits.period and _is_multiple(1 / peak.period, 1, peak):
-        return _with_longer_cycle(of_visits, times, swings, seasons_every(1, times), unit)
+        return _with_longer_cycle(of_visits, times, detrended, seasons_every(1, times), unit)
     return of_visits
 
 
@@ -175,11 +182,11 @@ def _without_period(verdict: str, amplitude: float | None = None) -> Rhythm:
     return Rhythm(None, None, amplitude, verdict, np.empty(0), np.empty(0))
 
 
-def _detrended(times: Floats, logs: Floats) -> Floats:
+def _without_trend(times: Floats, logs: Floats) -> Floats:
     return np.asarray(logs - np.polynomial.Polynomial.fit(times, logs, 1)(times))
 
 
-def _chance_of_years(years: Floats, swings: Floats, period: float, peak: Peak) -> float:
+def _chance_of_years(years: Floats, detrended: Floats, period: float, peak: Peak) -> float:
     """Return the chance that good and bad years alone would show as much of a slow wave, or 0 if it does not apply.
 
     The counts of one year share its weather, so only the years' means are independent.
@@ -195,27 +202,27 @@ def _chance_of_years(years: Floats, swings: Floats, period: float, peak: Peak) -
         return float((np.bincount(of_visit, values) / np.bincount(of_visit))[of_visit].var())
 
     # The year turns where that makes the years differ most.
-    of_visit = max(groupings, key=lambda grouping: variance_of_means(grouping, swings))
-    unexplained = variance_of_means(of_visit, peak.residuals) / variance_of_means(of_visit, swings / swings.std())
+    of_visit = max(groupings, key=lambda grouping: variance_of_means(grouping, detrended))
+    unexplained = variance_of_means(of_visit, peak.residuals) / variance_of_means(of_visit, detrended / detrended.std())
     return false_alarm(min(1.0, unexplained), fewest, fewest)
 
 
 def _seasonal_rhythm(
-    times: Floats, swings: Floats, seasons: Seasons, peak: Peak, of_visits: Rhythm, unit: str
+    times: Floats, detrended: Floats, seasons: Seasons, peak: Peak, of_visits: Rhythm, unit: str
 ) -> Rhythm:
     """Choose between the highest peak of all the visits and the cycle from season to season.
 
     Each slow cycle has fast aliases that fit the seasons' means as well as it does. So a fast one is believed only if
     the visits within the seasons follow it.
     """
-    is_followed = _is_followed_within_seasons(swings, seasons, peak)
+    is_followed = _is_followed_within_seasons(detrended, seasons, peak)
     is_seasonal_course = _is_multiple(1 / peak.period, 1 / seasons.step, peak)
     is_seen_whole = seasons.length(times) >= _LEAST_CYCLES * peak.period
     is_too_fast_for_means = peak.period < 2 * seasons.step or seasons.count < FEWEST
     if is_followed and (is_seen_whole or (is_too_fast_for_means and not is_seasonal_course)):
-        return _with_longer_cycle(of_visits, times, swings, seasons, unit)
+        return _with_longer_cycle(of_visits, times, detrended, seasons, unit)
 
-    between, chance = _rhythm_between_seasons(times, swings, seasons, unit)
+    between, chance = _rhythm_between_seasons(times, detrended, seasons, unit)
     verdict = f"{between.verdict} This is from the means of {seasons.count} seasons of visits."
     if is_followed and is_seasonal_course:
         is_fundamental = round(seasons.step / peak.period) == 1
@@ -231,17 +238,17 @@ def _is_multiple(frequency: float, base: float, peak: Peak) -> bool:
     return multiple > 0 and abs(frequency - multiple * base) < 0.5 * frequency / peak.cycles
 
 
-def _is_followed_within_seasons(swings: Floats, seasons: Seasons, peak: Peak) -> bool:
+def _is_followed_within_seasons(detrended: Floats, seasons: Seasons, peak: Peak) -> bool:
     """Say whether the wave explains more of the differences between the visits of a season than chance would."""
-    variance = seasons.deviations(swings / swings.std()).var()
+    variance = seasons.deviations(detrended / detrended.std()).var()
     if variance < FLAT**2:
         return False
     unexplained = min(1.0, float(seasons.deviations(peak.residuals).var() / variance))
-    aliases = 2 * swings.size / seasons.count
-    return false_alarm(unexplained, max(3, swings.size - seasons.count), aliases) < _SURE
+    aliases = 2 * detrended.size / seasons.count
+    return false_alarm(unexplained, max(3, detrended.size - seasons.count), aliases) < _SURE
 
 
-def _rhythm_between_seasons(times: Floats, swings: Floats, seasons: Seasons, unit: str) -> tuple[Rhythm, float]:
+def _rhythm_between_seasons(times: Floats, detrended: Floats, seasons: Seasons, unit: str) -> tuple[Rhythm, float]:
     """Return the rhythm of the seasons' means, and the chance that random means would show as much.
 
     The visits of a season share its weather, so only the means count as independent.
@@ -249,7 +256,7 @@ def _rhythm_between_seasons(times: Floats, swings: Floats, seasons: Seasons, uni
     if seasons.count < FEWEST:
         return _without_period(f"Too short to have a period: {FEWEST} seasons are needed."), 1.0
     middles = seasons.means(times)
-    levels = _detrended(middles, seasons.levels(times, swings))
+    levels = _without_trend(middles, seasons.levels(times, detrended))
     if levels.std() < FLAT:
         return _without_period("Too flat to have a period."), 1.0
     peak = highest_peak(middles, levels, seasons.step)
@@ -257,7 +264,7 @@ def _rhythm_between_seasons(times: Floats, swings: Floats, seasons: Seasons, uni
     return found, peak.chance if found.period else 1.0
 
 
-def _with_longer_cycle(found: Rhythm, times: Floats, swings: Floats, seasons: Seasons | None, unit: str) -> Rhythm:
+def _with_longer_cycle(found: Rhythm, times: Floats, detrended: Floats, seasons: Seasons | None, unit: str) -> Rhythm:
     """Name the cycle from season to season too, if a fast one that repeats in each season hides it.
 
     Two counts a year, such as spring's and autumn's, show a difference and no cycle, so the longer one is the answer.
@@ -268,7 +275,7 @@ def _with_longer_cycle(found: Rhythm, times: Floats, swings: Floats, seasons: Se
     # Any other fast cycle has an alias in the means, which is no second cycle.
     if cycles_in_a_step < 0.5 or abs(cycles_in_a_step - round(cycles_in_a_step)) > 0.5 / seasons.count:
         return found
-    longer, chance = _rhythm_between_seasons(times, swings, seasons, unit)
+    longer, chance = _rhythm_between_seasons(times, detrended, seasons, unit)
     if longer.period is None or chance > _SURE:
         return found
     if times.size < _FEWEST_IN_A_CYCLE * seasons.count:
@@ -278,16 +285,16 @@ def _with_longer_cycle(found: Rhythm, times: Floats, swings: Floats, seasons: Se
     return replace(found, verdict=found.verdict + words)
 
 
-def _rhythm_of_peak(times: Floats, swings: Floats, peak: Peak, step: float, unit: str) -> Rhythm:
-    amplitude = float(swings.std())
+def _rhythm_of_peak(times: Floats, detrended: Floats, peak: Peak, step: float, unit: str) -> Rhythm:
+    amplitude = float(detrended.std())
     if peak.cycles < _LEAST_CYCLES:
         refusal = "Too short to have a period: its main swing is nearly as long as the series itself."
     elif peak.chance > _NO_BETTER_THAN_NOISE:
         refusal = "No clear period: random counts would often show as much rhythm as these."
     else:
-        lags, correlations = _autocorrelation(times, swings / amplitude, step, peak.period)
+        lags, correlations = _autocorrelation(times, detrended / amplitude, step, peak.period)
         return Rhythm(peak.period, peak.interval, amplitude, _verdict(peak, unit), lags, correlations)
-    return Rhythm(None, None, amplitude, refusal, *_autocorrelation(times, swings / amplitude, step, 0))
+    return Rhythm(None, None, amplitude, refusal, *_autocorrelation(times, detrended / amplitude, step, 0))
 
 
 def _verdict(peak: Peak, unit: str) -> str:
@@ -317,11 +324,11 @@ def _in_units(number: str, unit: str) -> str:
     return f"{number} {unit}s" if unit else number
 
 
-def _autocorrelation(times: Floats, swings: Floats, step: float, period: float) -> tuple[Floats, Floats]:
+def _autocorrelation(times: Floats, detrended: Floats, step: float, period: float) -> tuple[Floats, Floats]:
     """Return some lags and the correlation at each. Only the pairs that are there count, so a gap is no zero."""
     step *= max(1, math.ceil(_CYCLES_OF_LAGS * period / step / _MAX_LAGS))
     places = ((times - times[0]) / step).round().astype(int)
-    sums, counts = np.bincount(places, swings), np.bincount(places).astype(float)
+    sums, counts = np.bincount(places, detrended), np.bincount(places).astype(float)
     cycle = math.ceil(period / step)
     wanted = max(_USUAL_LAGS, _CYCLES_OF_LAGS * cycle)
     # Few pairs are more than half the series apart, so only the cycle itself is followed so far.

@@ -12,16 +12,21 @@ CHOSEN = "as you chose"
 ColumnKind: TypeAlias = Literal["time", "time of year", "label", "counts", "other counts", "not used"]
 RowKind: TypeAlias = Literal["heading", "repeated heading", "title", "comment", "total", "note", "skipped"]
 _LISTED = 4
+"""More items than this are summed up, so that a note stays short."""
 
 
 @dataclass(frozen=True)
 class Guess:
+    """One decision about a file, with the reason for it."""
+
     value: str
     reason: str
 
 
 @dataclass(frozen=True)
 class ColumnRole:
+    """What a column is taken to hold, with the reason."""
+
     name: str
     role: ColumnKind
     reason: str
@@ -43,12 +48,12 @@ class Reading:
 
     file: str
     sheet: str
-    """Empty unless the file is a workbook."""
+    """The name of the sheet, which is empty unless the file is a workbook."""
     layout: Guess
     logs: Guess
     """The base of the logarithms in the file, or "none"."""
     columns: tuple[ColumnRole, ...]
-    """In the order of the file."""
+    """The role of every column, in the order of the file."""
     rows: tuple[RowRole, ...]
     """The heading, and every row that was left out."""
     data_rows: int

@@ -19,7 +19,9 @@ SECTION = "section"
 _SAMPLE = 400
 """Rows that vote on which columns hold figures, and among which the heading is sought."""
 _MAX_VOTING_COLUMNS = 2000
+"""The most columns that are examined, which bounds the time for a very wide file."""
 _TELLING_COLUMNS = 8
+"""So many columns of figures are enough to tell whether a row is data."""
 _RUN_OF_DATA = 4
 """So many rows of figures in a row are the table, and no title."""
 _MISTYPED = re.compile(r"(?=.{1,11}$)[<>~≈]? ?\d")
@@ -58,6 +60,7 @@ def roles_of_rest(sheet: Sheet, data: Sequence[Row], known: Iterable[RowRole], o
 
 
 def role_of(row: Row, role: RowKind, reason: str) -> RowRole:
+    """Return the record of a row that holds no counts."""
     return RowRole(row.line, role, reason, text_of(row))
 
 
@@ -113,6 +116,7 @@ def figure_columns(rows: Sequence[Row], missing: Sequence[str]) -> list[int]:
 
 
 def _telling_cells(row: Row, figures: Sequence[int]) -> list[str]:
+    """Return a row's cells in the first columns of figures, without the missing ones."""
     cells = (cell_at(row, index) for index in figures[:_TELLING_COLUMNS])
     return [cell for cell in cells if not is_missing(cell)]
 
@@ -174,12 +178,16 @@ def _second_heading(rows: list[Row], heading: Row, figures: Sequence[int], optio
 
 
 def _with_two_headings(table: Table, heading: Row, qualifier: Row) -> Table:
+    """Return the table with the lower of two rows as its headings, and the upper as their qualifiers."""
     width = len(table.headings)
     upper, lower = (padded(row, width).cells for row in sorted([heading, qualifier], key=lambda row: row.line))
     headings, qualifiers, merged = [], [], ""
     for above, below in zip(upper, lower, strict=True):
         # A merged cell is saved as its text and then empty cells.
-        merged = (above or merged) if below else ""
+        if not below:
+            merged = ""
+        elif above:
+            merged = above
         headings.append(below or above)
         qualifiers.append(merged)
     return replace(table, headings=headings, qualifiers=qualifiers)
@@ -198,9 +206,9 @@ def _data_rows(
             left_out[row.line] = role_of(row, "total", totals[row.line])
 
     rest = [row for row in body if row.line not in left_out]
-    first, last = (
-        next((row.line for row in side if row.line in kept or _is_data(row, figures)), 0) for side in (rest, rest[::-1])
-    )
+    data_lines = (row.line for row in rest if row.line in kept or _is_data(row, figures))
+    lines_from_end = (row.line for row in reversed(rest) if row.line in kept or _is_data(row, figures))
+    first, last = next(data_lines, 0), next(lines_from_end, 0)
     # Between those, a row that cannot be read is refused later. Only a subtitle is passed over.
     between = [row for row in rest if first <= row.line <= last]
     return [row for row in between if row.line in kept or not _is_subtitle(row, figures)], list(left_out.values())

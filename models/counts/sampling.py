@@ -25,11 +25,15 @@ _FINEST_REPEAT = 4
 _SAME_STEP = 0.05
 """A repeat within this share of the median gap is that gap."""
 _FEWEST_SEASONS = 3
-_FEWEST_BURSTS = 8
+"""Fewer groups of visits cannot show that the sampling repeats."""
+_FEWEST_BURSTS = FEWEST
+"""Fewer bursts would have too few means for a period."""
+_SIDE_LOBES = 1.5
+"""Peaks of the window up to this multiple of the first one's frequency may be side lobes of the same peak."""
 _BURST_GAP = 4
 """Visits come in bursts if the gaps fall into two groups, with at least this ratio between them."""
 _SEASONAL_DEGREE = 2
-"""Of the polynomial for the course of a season. It can rise, peak and fall."""
+"""The degree of the polynomial for the course of a season, which can then rise, peak and fall."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,6 +85,8 @@ class Seasons:
 
 @dataclass(frozen=True, eq=False)
 class Sampling:
+    """The usual step between the times of a series, and its seasons if it has any."""
+
     step: float
     """The shortest period that the times can show is twice this."""
     seasons: Seasons | None = None
@@ -131,7 +137,7 @@ def _repeat_interval(times: Floats, median_gap: float) -> float | None:
     if not peaks.size:
         return None
     # A long gap in the record puts lower peaks beside the true one.
-    beside = peaks[frequencies[peaks] < 1.5 * frequencies[peaks[0]]]
+    beside = peaks[frequencies[peaks] < _SIDE_LOBES * frequencies[peaks[0]]]
     return median_gap / float(frequencies[beside[heights[beside].argmax()]])
 
 

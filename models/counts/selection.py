@@ -6,11 +6,11 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
 from herbivory.models.counts.cells import number, plain_time
-from herbivory.models.counts.clocks import Clock
 from herbivory.models.counts.columns import NOT_A_CHOSEN_LABEL, moments_of
 from herbivory.models.counts.roles import CHOSEN, ColumnRole, some
 from herbivory.models.counts.sampling import FEWEST
 from herbivory.models.counts.tables import Table
+from herbivory.models.counts.time_columns import TimeColumn
 from herbivory.models.counts.words import SERIES_WORDS, SPECIES_WORDS, words_of
 from herbivory.models.errors import InputError, quoted
 
@@ -34,6 +34,7 @@ def resolve(table: Table, where: Mapping[str, str]) -> dict[int, str]:
 
 
 def _splits(name: str, value: str) -> Iterator[tuple[str, str]]:
+    """Yield each way to cut `name=value` at an equals sign, the given one first."""
     yield name, value
     whole = f"{name}={value}"
     for sign in re.finditer("=", whole):
@@ -51,6 +52,7 @@ def _cells_like(table: Table, index: int, wanted: str) -> set[str]:
 
 
 def values_of(table: Table, index: int) -> list[str]:
+    """Return the distinct values of a column, in the order of the file."""
     return list(dict.fromkeys(table.column(index)))
 
 
@@ -74,7 +76,7 @@ def label_holding(table: Table, roles: Sequence[ColumnRole], value: str) -> int 
     return next((index for index in labels if _cells_like(table, index, value)), None)
 
 
-def labels_to_pick(table: Table, roles: Sequence[ColumnRole], clock: Clock | None) -> list[int]:
+def labels_to_pick(table: Table, roles: Sequence[ColumnRole], time_column: TimeColumn | None) -> list[int]:
     """Return the columns by which these rows are still several series, the most telling first."""
     varying = [n for n, column in enumerate(roles) if column.role == "label" and len(set(table.column(n))) > 1]
     chosen = [index for index in varying if roles[index].reason == CHOSEN]
@@ -85,9 +87,9 @@ def labels_to_pick(table: Table, roles: Sequence[ColumnRole], clock: Clock | Non
     moments: Sequence[object] = range(len(table.rows))
     if is_wide:
         moments = [None] * len(table.rows)
-    elif clock:
-        moments = moments_of(table, clock)
-    named = [index for index in varying if _names_series(table, index, clock)]
+    elif time_column:
+        moments = moments_of(table, time_column)
+    named = [index for index in varying if _names_series(table, index, time_column)]
     if len(set(moments)) >= (1 - _REPEATED_SHARE) * len(moments):
         return named
 
@@ -99,7 +101,7 @@ def labels_to_pick(table: Table, roles: Sequence[ColumnRole], clock: Clock | Non
     parting = [index for index in varying if parts_rows(index)]
     if is_wide:
         return parting
-    if not parting and clock:
+    if not parting and time_column:
         # Counts by two observers, say, can be parted by nothing but a remark.
         remarks = [n for n, column in enumerate(roles) if column.role == "not used" and n not in table.figures]
         parting = [index for index in remarks if "" not in table.column(index) and parts_rows(index)]
@@ -117,7 +119,7 @@ def _needed(table: Table, labels: Sequence[int], moments: Sequence[object]) -> l
     return needed
 
 
-def _names_series(table: Table, index: int, clock: Clock | None) -> bool:
+def _names_series(table: Table, index: int, time_column: TimeColumn | None) -> bool:
     """Say whether a label's values are different series, even if they were never counted at the same time."""
     cells = table.column(index)
     common = [value for value, size in Counter(cells).most_common(2) if value and size >= FEWEST]
@@ -125,10 +127,10 @@ def _names_series(table: Table, index: int, clock: Clock | None) -> bool:
         return False
     if words_of(table.headings[index]) & SERIES_WORDS or is_species(table, index):
         return True
-    if clock is None:
+    if time_column is None:
         return False
     years = defaultdict(set)
-    for cell, time in zip(cells, table.column(clock.column), strict=True):
+    for cell, time in zip(cells, table.column(time_column.column), strict=True):
         years[cell].add(int(plain_time(time) or 0))
     first, second = years[common[0]], years[common[1]]
     return len(first & second) >= max(FEWEST, _SHARED_YEARS * min(len(first), len(second)))
@@ -142,7 +144,7 @@ def is_species(table: Table, index: int) -> bool:
 
 
 def several(table: Table, labels: Sequence[int]) -> InputError:
-    """Make the error that asks for one series to be picked."""
+    """Return the error that asks for one series to be picked."""
     example = shlex.quote(f"{table.names[labels[0]]}={first_value(table, labels[0])}"[:200])
     listed = "; ".join(f"{table.names[n]}: {_listed(values_of(table, n))}" for n in labels[:_LISTED_LABELS])
     return InputError(f"The file holds several series. Pick one, as with --where {example}. {listed}.")

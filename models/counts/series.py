@@ -13,7 +13,6 @@ import numpy as np
 from herbivory.models.arrays import Bools, Floats
 from herbivory.models.counts import selection
 from herbivory.models.counts.bundled import TITLES, bundled_file, is_bundled
-from herbivory.models.counts.clocks import Clock
 from herbivory.models.counts.frames import Frame, frame_as_file, heading_of, is_frame
 from herbivory.models.counts.layouts import unfolded
 from herbivory.models.counts.logs import counts_from_logs
@@ -23,6 +22,7 @@ from herbivory.models.counts.plans import CountsFile, Plan, plan_reading
 from herbivory.models.counts.roles import Reading
 from herbivory.models.counts.sheets import ON_DISK, check_size
 from herbivory.models.counts.tables import Table
+from herbivory.models.counts.time_columns import TimeColumn
 from herbivory.models.counts.times import Times, read_times
 from herbivory.models.counts.values import read_values
 from herbivory.models.display import Summarised, html_table
@@ -269,13 +269,13 @@ def _content(file: str | os.PathLike[str]) -> bytes:
 
 def read_plan(plan: Plan) -> Series:
     """Read the series that a plan describes."""
-    reading, table, clock, counts = plan.reading, plan.table, plan.clock, plan.counts
+    reading, table, time_column, counts = plan.reading, plan.table, plan.time_column, plan.counts
     if counts is None:
         column = plan.labels[0] if plan.labels and reading.layout.value == "wide" else "count"
         if reading.layout.value == "wide" and reading.options.column:
             column = reading.options.column
-        table = unfolded(table, clock.column if clock else None, column)
-        clock, counts = Clock(0, ""), 1
+        table = unfolded(table, time_column.column if time_column else None, column)
+        time_column, counts = TimeColumn(0, ""), 1
     else:
         column = table.names[counts]
 
@@ -285,7 +285,7 @@ def read_plan(plan: Plan) -> Series:
     if not counted.any():
         raise InputError(f"These rows have no count under {quoted(column)}.")
     values = values[counted] if logs == NONE else counts_from_logs(values[counted], logs)
-    times = _times(table, clock, counted, reading.options.dates)
+    times = _times(table, time_column, counted, reading.options.dates)
     notes = (
         *table_notes(plan),
         *value_notes,
@@ -299,20 +299,20 @@ def read_plan(plan: Plan) -> Series:
     return Series(column, times.values[order], values[order], notes, times.unit, plan.labels, logs, reading)
 
 
-def _times(table: Table, clock: Clock | None, counted: Bools, order: str | None) -> Times:
+def _times(table: Table, time_column: TimeColumn | None, counted: Bools, order: str | None) -> Times:
     """Return the time of each row that has a count. Each must have one of its own."""
-    if clock is None:
+    if time_column is None:
         notes = ["There is no column of times, so the counts are numbered 1, 2, 3 and on."]
         if table.rows[-1].line - table.rows[0].line >= len(table.rows):
             notes.append("Empty rows were skipped. If one stands for a missing count, write NA there.")
         return Times(np.arange(1.0, counted.size + 1)[counted], "step", notes)
 
-    read = read_times(table, clock, order)
+    read = read_times(table, time_column, order)
     rows = [row for row, has_count in zip(table.rows, counted, strict=True) if has_count]
-    times, name = read.values[counted], quoted(table.headings[clock.column] or "time")
+    times, name = read.values[counted], quoted(table.headings[time_column.column] or "time")
     if np.isnan(times).any():
         row = rows[int(np.isnan(times).argmax())]
-        written = " ".join(row.cells[index] for index in clock.columns)
+        written = " ".join(row.cells[index] for index in time_column.columns)
         raise InputError(
             f"Line {row.line} has a count, but its {name} is {quoted(written)}. Give a number, a season such as "
             f"2001/02, or a date that exists. Or leave it out (--skip {row.line}), or choose other times (--time)."

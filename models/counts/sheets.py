@@ -8,19 +8,23 @@ from functools import lru_cache
 from herbivory.models.errors import InputError
 
 _HEADROOM = 200
-"""Rows allowed beyond the limit at this stage, for titles and comments."""
+"""The rows that are allowed beyond the limit until the table has been found, for titles and comments."""
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF0B, 0xFF1A)}
+"""The ASCII form of each full-width digit and sign, as East Asian keyboards type them."""
 COMMENT = re.compile(r"\s*(#(?!N/?[ADV]\b|(DIV/0|REF|NUM|VALUE|NULL|NAME|WERT)[!?])|//|% )[#\s]*", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
 class Limits:
+    """The most that is read: bytes in the file, bytes once it is unpacked, rows and cells."""
+
     size: int
     unpacked: int
     rows: int
     cells: int
 
     def check(self, rows: int, cells: int = 0, spare: int = _HEADROOM) -> None:
+        """Refuse too many rows or cells. So many `spare` rows are allowed for titles and comments."""
         if rows > self.rows + spare:
             raise InputError(f"The file has more than the limit of {self.rows:,} rows.")
         if cells > self.cells:
@@ -35,6 +39,8 @@ ON_DISK = Limits(50_000_000, 500_000_000, 5_000_000, 30_000_000)
 
 @dataclass(slots=True)
 class Row:
+    """The cells of one row, with the number of its line in the file."""
+
     line: int
     cells: list[str]
     comment: bool = False
@@ -42,10 +48,12 @@ class Row:
 
 @dataclass
 class Sheet:
+    """The rows of a text file, of one sheet of a workbook, or of a DataFrame."""
+
     name: str
     rows: list[Row]
     separator: str
-    """Empty for a workbook, and a space for any run of white space."""
+    """The mark between cells. It is empty for a workbook, and a space for any run of white space."""
     limits: Limits
     notes: list[str] = field(default_factory=list)
     exact: set[tuple[int, int]] = field(default_factory=set)
@@ -59,6 +67,7 @@ class Sheet:
 
 
 def check_size(size: int, limits: Limits = UPLOADED) -> None:
+    """Refuse a file of too many bytes."""
     if size > limits.size:
         raise InputError(
             f"The file is larger than the limit of {limits.size // 10**6} MB. Keep only the rows and columns you need."
@@ -67,10 +76,14 @@ def check_size(size: int, limits: Limits = UPLOADED) -> None:
 
 @lru_cache(maxsize=1 << 16)
 def tidied(cell: str) -> str:
-    # Spreadsheets protect text by writing ="12" or '12.
+    """Return a cell with single spaces and ASCII digits, and without the marks by which spreadsheets protect text."""
     cell = " ".join(cell.replace("\u200b", " ").split())
-    cell = cell if cell.isascii() else cell.translate(_FULL_WIDTH)
-    return cell if cell[:1] not in ("=", "'") else re.sub(r"""^="(.*)"$|^'(\d.*?)'?$""", r"\1\2", cell)
+    if not cell.isascii():
+        cell = cell.translate(_FULL_WIDTH)
+    if cell.startswith(("=", "'")):
+        # Spreadsheets protect text by writing ="12" or '12.
+        return re.sub(r"""^="(.*)"$|^'(\d.*?)'?$""", r"\1\2", cell)
+    return cell
 
 
 def cell_text(value: object) -> str:

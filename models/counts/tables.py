@@ -9,15 +9,17 @@ from herbivory.models.counts.sheets import Row, Sheet
 from herbivory.models.errors import unknown
 
 SAMPLE = 2000
-"""Rows that are enough to tell what a column holds."""
+"""So many rows are enough to tell what a column holds."""
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
+    """The rows of data in a sheet, with their headings."""
+
     sheet: Sheet
     layout: Guess
     headings: list[str]
-    """Empty where a column has none."""
+    """The heading of each column, which is empty where it has none."""
     rows: list[Row]
     """The rows of data, all as wide as `headings`."""
     figures: list[int]
@@ -34,9 +36,11 @@ class Table:
     notes: tuple[str, ...] = ()
 
     def column(self, index: int, most: int | None = None) -> list[str]:
+        """Return the cells of a column, or only the first `most` of them."""
         return [row.cells[index] for row in self.rows[:most]]
 
     def with_rows(self, rows: Iterable[Row]) -> "Table":
+        """Return this table with only these rows of data."""
         return replace(self, rows=list(rows))
 
     @cached_property
@@ -93,4 +97,5 @@ def filled_width(row: Row) -> int:
 
 
 def text_of(row: Row) -> str:
+    """Return the cells of a row as one line of text."""
     return " ".join(filter(None, row.cells))

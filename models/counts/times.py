@@ -1,4 +1,4 @@
-"""Read the time of each row, from the columns of a clock."""
+"""Read the time of each row, from its columns of times."""
 
 import datetime
 from dataclasses import dataclass, replace
@@ -8,9 +8,9 @@ import numpy as np
 from herbivory.models.arrays import Floats
 from herbivory.models.counts import dates
 from herbivory.models.counts.cells import is_missing, plain_time
-from herbivory.models.counts.clocks import NO_TIME, Clock
 from herbivory.models.counts.roles import some
 from herbivory.models.counts.tables import Table
+from herbivory.models.counts.time_columns import NO_TIME, TimeColumn, could_be_years
 from herbivory.models.counts.words import unit_of, words_of
 from herbivory.models.errors import quoted
 
@@ -18,26 +18,31 @@ _SPREADSHEET_EPOCH = datetime.date(1899, 12, 30)
 _LEAST_CODE, _LAST_SERIAL_DAY, _LAST_CODED_MONTH = 3000, 80_000, 220_000
 """The bounds between four kinds of number: a year, a spreadsheet's day, 200101 and 20010115."""
 _BACKWARD_WORDS = {"bp", "ago", "bc", "bce"}
+_EARLIEST_DAY, _LATEST_DAY = -7, 366
+"""The days from the start of a year at which its week 0 begins, and at which a leap year ends."""
 _END_OF_A_CENTURY = 90
 """Years of two digits are taken to cross a century only if one is at least this."""
 
 
 @dataclass(frozen=True)
 class Times:
+    """The times of some rows, with their unit and the notes on how they were read."""
+
     values: Floats
-    """NaN where a row has none."""
+    """The time of each row, or NaN where it has none."""
     unit: str
     notes: list[str]
 
 
-def read_times(table: Table, clock: Clock, order: str | None) -> Times:
+def read_times(table: Table, time_column: TimeColumn, order: str | None) -> Times:
     """Read the time of each row. Dates are fractions of a year, unless no two share one."""
-    cells, heading = table.column(clock.column), table.headings[clock.column]
+    cells, heading = table.column(time_column.column), table.headings[time_column.column]
     in_full = dates.with_centuries(dict.fromkeys(cells))
     cells = [in_full.get(cell, cell) for cell in cells]
     dated = [cell for cell in dict.fromkeys(cells) if dates.year_of(cell)]
     known, notes = dates.read_dates(dated, order)
-    for short in list(in_full)[:1]:
+    if in_full:
+        short = next(iter(in_full))
         notes.append(f"The century was guessed: {quoted(short)} is {quoted(in_full[short])}.")
     known |= {cell: plain_time(cell) for cell in set(cells) - known.keys()}
     times = np.array([known[cell] for cell in cells], float)
@@ -58,10 +63,10 @@ def read_times(table: Table, clock: Clock, order: str | None) -> Times:
     if unit_of(heading) and words_of(heading) & _BACKWARD_WORDS and np.nanmin(times, initial=0) >= 0:
         times = -times
         notes.append(f"{quoted(heading)} counts backwards, so its times were made negative.")
-    if clock.parts and np.unique(times[~np.isnan(times)]).size < len(cells):
-        with_parts = _with_parts(table, clock, times)
+    if time_column.parts and np.unique(times[~np.isnan(times)]).size < len(cells):
+        with_parts = _with_parts(table, time_column, times)
         return replace(with_parts, notes=[*notes, *with_parts.notes])
-    are_years = bool(((times >= 1000) & (times < 2200) | np.isnan(times)).all())
+    are_years = bool((could_be_years(times) | np.isnan(times)).all())
     return Times(times, unit_of(heading) or ("year" if are_years else "step"), notes)
 
 
@@ -94,7 +99,7 @@ def _years_and_months(times: Floats) -> Floats | None:
     known = np.unique(times[~np.isnan(times)])
     hundredths = 100 * (known % 1)
     are_months = np.allclose(hundredths, hundredths.round().clip(1, 12), rtol=0, atol=1e-6)
-    are_years = ((known >= 1000) & (known < 2200)).all()
+    are_years = could_be_years(known).all()
     if not (are_months and are_years and np.isclose(np.diff(known), 0.01).any()):
         return None
     return np.asarray(np.floor(times) + (np.round(100 * (times % 1)) - 1) / 12)
@@ -120,14 +125,15 @@ def _coded_date(code: int) -> float:
     return dates.in_year(code // 10_000, code // 100 % 100, code % 100)
 
 
-def _with_parts(table: Table, clock: Clock, years: Floats) -> Times:
+def _with_parts(table: Table, time_column: TimeColumn, years: Floats) -> Times:
+    """Return times that join each row's year with its time of year."""
     # A year is often written only beside its first month.
-    is_given = [bool(cell) for cell in table.column(clock.column)]
+    is_given = [bool(cell) for cell in table.column(time_column.column)]
     years = years[np.maximum.accumulate(np.where(is_given, np.arange(years.size), 0))]
-    if "season" in clock.parts:
-        return _with_seasons(years, [cell.lower() for cell in table.column(clock.parts["season"])])
-    rows = list(zip(years.tolist(), *map(table.column, clock.parts.values()), strict=True))
-    known = {row: _time_of_year(row[0], dict(zip(clock.parts, row[1:], strict=True))) for row in set(rows)}
+    if "season" in time_column.parts:
+        return _with_seasons(years, [cell.lower() for cell in table.column(time_column.parts["season"])])
+    rows = list(zip(years.tolist(), *map(table.column, time_column.parts.values()), strict=True))
+    known = {row: _time_of_year(row[0], dict(zip(time_column.parts, row[1:], strict=True))) for row in set(rows)}
     return Times(np.array([known.get(row, np.nan) for row in rows]), "year", [])
 
 
@@ -173,7 +179,7 @@ def _time_of_year(year: float, cells: dict[str, str]) -> float:
             return dates.in_year(int(year), part["month"], part.get("day"))
         if "week" in part or "day" in part:
             days = 7 * (part["week"] - 1) if "week" in part else part["day"] - 1
-            return dates.after_days(int(year), days) if -7 <= days < 367 else np.nan
+            return dates.after_days(int(year), days) if _EARLIEST_DAY <= days <= _LATEST_DAY else np.nan
         if "quarter" in part:
             return dates.in_year(int(year), 3 * part["quarter"] - 2)
     except (ValueError, OverflowError):

@@ -23,9 +23,11 @@ _STATISTICS: dict[str, Callable[..., Any]] = {
 _ROUNDING = 0.5
 """A total may be shown as a whole number."""
 _FEWEST_TIMES = 4
+"""Fewer values may rise by chance."""
 _RISING_SHARE = 0.9
 """Times fall back only where another series begins."""
 _CHECKED_COLUMNS = 12
+"""A row that matches a statistic in so many columns does not do so by chance."""
 _MAX_CHECKED_ROWS = 12
 """More rows than this with such labels are series, and each check takes a pass over the table."""
 
@@ -59,6 +61,7 @@ def find_totals(rows: Sequence[Row], figures: Sequence[int], key: int | None) ->
 
 
 def cell_at(row: Row, index: int) -> str:
+    """Return a row's cell in a column, which is empty if the row is too short."""
     return row.cells[index] if index < len(row.cells) else ""
 
 

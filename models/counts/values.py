@@ -19,7 +19,9 @@ _MAX_LOG = 10
 """Beside larger values, a lone -1 is no logarithm."""
 _MARKS = ".", ","
 _WITNESS_COLUMNS = 50
+"""The most other columns that are searched for a number that shows the decimal mark."""
 _ENOUGH_WHOLE_NUMBERS = 5
+"""So many whole numbers below 1000, with none above, show that the mark in 1,006 groups thousands."""
 
 
 def read_values(table: Table, index: int, options: Options, are_logs: bool) -> tuple[Floats, list[str]]:
@@ -39,7 +41,7 @@ def read_values(table: Table, index: int, options: Options, are_logs: bool) -> t
     example = next((n for n, (one, other) in pairs if one != other and np.nan not in (one, other)), None)
     mark = sound[0]
     if len(sound) > 1 and example is not None:
-        mark = _settle(table, index, example, are_logs)
+        mark = _decimal_mark(table, index, example, are_logs)
     values = np.array(readings[mark], float)
 
     notes = []
@@ -59,7 +61,8 @@ def _read(table: Table, index: int, mark: str, missing: Sequence[str]) -> list[f
     """Return each cell's number with this decimal mark: NaN if it is missing, and None if it is no number."""
     texts = {code.casefold() for code in missing}
     numbers = {cells.any_number(code) for code in missing} - {None}
-    exact, values = table.sheet.exact, list[float | None]()
+    exact = table.sheet.exact
+    values: list[float | None] = []
     for row in table.rows:
         cell = row.cells[index]
         if cells.is_missing(cell) or cell.casefold() in texts:
@@ -99,7 +102,7 @@ def _high_code_notes(values: Floats) -> list[str]:
     return []
 
 
-def _settle(table: Table, index: int, example: int, are_logs: bool) -> str:
+def _decimal_mark(table: Table, index: int, example: int, are_logs: bool) -> str:
     """Return the decimal mark of a column such as 1.234, which both marks fit, or ask for it."""
     written = "," if "," in table.rows[example].cells[index] else "."
     if are_logs:

@@ -20,16 +20,19 @@ _LABELLED_YEAR = re.compile(r"(?:[^\W\d]{1,12}[ ._-]?)?([12]\d{3})(?:\.0| \[.*\]
 _NUMBERED = re.compile(r"(?P<word>[^\W\d_]*)[ ._-]*(?P<number>\d{1,6}(?:\.\d+)?)")
 _INITIALS = {"g": "generation", "f": "generation", "y": "year", "w": "week", "d": "day", "t": "time", "x": "time"}
 _TOP = 60
-"""Rows in which the heading is sought."""
+"""The heading is sought among so many rows."""
 _FEWEST_TIMES = 4
+"""Fewer headings that look like times may be the names of series."""
 _FEWEST_BARE_TIMES = 8
 """Headings such as `1, 2, 3` or `t1, t2, t3` may number traps, so more of them are needed."""
 _WIDEST_YEARS = 10
-"""The median step of a row of numbers that could be years, or else counts that happen to rise."""
+"""A row of numbers with a larger median step than this is taken for counts that happen to rise, and not for years."""
 
 
 @dataclass(frozen=True)
 class _Times:
+    """The times that a heading gives, and the reason to think so."""
+
     by_column: dict[int, str]
     heading: str
     """The word for them."""
@@ -149,6 +152,7 @@ def _times_run_down(heading: Row, below: list[Row]) -> bool:
 
 
 def _are_in_order(times: dict[int, str], widest_step: float) -> bool:
+    """Return whether the times rise or fall throughout, by a median step of at most `widest_step`."""
     steps = np.diff([plain_time(cell) or 0 for cell in times.values()])
     steps *= np.sign(steps[0])
     return bool((steps > 0).all() and np.median(steps) <= widest_step)

@@ -11,6 +11,7 @@ from herbivory.models.errors import InputError, quoted
 
 
 def read_workbook(content: bytes, limits: Limits) -> list[Sheet]:
+    """Return every sheet of a workbook, with the saved results of its formulas."""
     import openpyxl
 
     try:
@@ -27,6 +28,7 @@ def read_workbook(content: bytes, limits: Limits) -> list[Sheet]:
 
 
 def _inspect(archive: zipfile.ZipFile, limits: Limits) -> None:
+    """Refuse a workbook that is too large once unpacked, or whose formulas have no saved results."""
     if sum(entry.file_size for entry in archive.infolist()) > limits.unpacked:
         raise InputError(f"The workbook unpacks to more than the limit of {limits.unpacked // 10**6} MB.")
     for name in archive.namelist():

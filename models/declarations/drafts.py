@@ -18,14 +18,14 @@ class Draft:
     symbols: tuple[str, ...]
     equations: tuple[str, ...]
     terms: str = ""
-    """A line such as `F = r*x` for each."""
+    """The terms, each on a line such as `F = r*x`."""
     name: str | None = None
     signed: tuple[bool, ...] | None = None
     """For each state, whether it may be negative."""
     state_names: Mapping[str, str] = field(default_factory=dict)
-    """By symbol. An empty name leaves a state with its symbol alone."""
+    """The name of each state, by its symbol. An empty name leaves a state with its symbol alone."""
     parameters: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
-    """By name, any of a parameter's `meaning`, its `value`, and the `low` and `high` ends of its slider."""
+    """What was typed for each parameter: any of its `meaning`, its `value`, and its slider's `low` and `high` ends."""
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class TypedFormulas:
         return [*self.terms.values(), *self.equations.values()]
 
     def names_in(self, texts: Iterable[str], parameters: Collection[str]) -> dict[str, str]:
-        """Return the names that some texts use, by their spelling. The `parameters` are those that there were."""
+        """Return the names that some texts use, by their spelling. `parameters` are those of the model being edited."""
         known = {spelled_out(name): name for name in (*parameters, *self.terms)}
         found: dict[str, str] = {}
         for text in texts:

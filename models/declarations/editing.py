@@ -147,7 +147,7 @@ def _kept_by_same_model(
 def _follow_states(
     declared: Declaration, successors: list[str], formulas: TypedFormulas, signed: tuple[bool, ...]
 ) -> None:
-    """Move what is declared of each old state to its successor, which is its symbol now, if that is still a state."""
+    """Move what is declared of each old state to its successor, which is its symbol after the edit."""
     old_symbols, symbols = list(declared["equations"]), list(formulas.equations)
     successor_of = dict(zip(old_symbols, successors, strict=True))
 
@@ -249,7 +249,7 @@ def _drop_what_names_no_parameter(declared: Declaration, sliders_before: Mapping
     for preset in declared.get("presets", []):
         preset["set"] = {name: value for name, value in preset["set"].items() if name in valid}
 
-    # Noise was an axis for want of a parameter, and now gives way to one.
+    # A model with fewer than two parameters has noise as an axis. A new parameter takes its place.
     if len(sliders_before) < 2 and len(parameters) > len(sliders_before):
         valid = set(parameters)
     if not valid.issuperset(declared.get("axes", [])):

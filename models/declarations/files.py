@@ -1,4 +1,4 @@
-"""Models that users write: as TOML text and as files."""
+"""Read and write the models that users declare, as TOML text and as files."""
 
 import hashlib
 from collections.abc import Mapping, Sequence
@@ -18,6 +18,7 @@ from herbivory.models.declarations.writing import declaration_of
 from herbivory.models.errors import InputError, quoted
 
 MAX_BYTES = 20_000
+"""The largest model file. Any real model is far smaller, and a visitor's upload must be quick to parse."""
 _in_use: WeakValueDictionary[str, Model] = WeakValueDictionary()
 """Settings compare models by identity, so one that is still held must not be made again when the cache drops it."""
 

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from herbivory.models.declarations.model import Model
 
 _SHORTEST_WORD = 3
-"""Letters. A shorter name, such as N or Hs, is taken for a symbol."""
+"""A name of fewer letters than this, such as N or Hs, is taken for a symbol."""
 _PREPOSITIONS = "of", "in", "on", "at", "per", "with", "without", "from", "under"
 """The word before one of these decides the number, as in "eggs per leaf"."""
 _SINGULAR_ENDINGS = "ss", "us", "is", "species", "series"

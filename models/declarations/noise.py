@@ -105,11 +105,12 @@ class Noise:
         return all(NOISE_KINDS[kind].has_long_run for kind in self.kinds)
 
     def check_long_run(self) -> None:
+        """Refuse a long-run analysis under noise that has no long run."""
         if not self.has_long_run:
             raise InputError(NO_LONG_RUN)
 
     def without(self, *kinds: str) -> "Noise":
-        """Return the same with these kinds turned off."""
+        """Return this noise with these kinds turned off."""
         rows = self.rows.copy()
         for kind in kinds:
             rows[_ROWS_OF_KIND[kind]] = 0.0
@@ -120,6 +121,7 @@ class Noise:
         return self.without("additive")
 
     def silenced(self) -> "Noise":
+        """Return the noise of the same model with every kind turned off."""
         return Noise(np.zeros((len(self.rows), 1)))
 
     @property
@@ -128,9 +130,11 @@ class Noise:
         return bool(self.rows.shape[1] == 1)
 
     def take(self, chosen: Ints) -> "Noise":
+        """Return the noise of the chosen cells."""
         return self if self.is_shared else Noise(self.rows.take(chosen, axis=1))
 
     def repeated(self, times: int) -> "Noise":
+        """Return the noise of so many copies of these cells."""
         return self if self.is_shared else Noise(np.tile(self.rows, times))
 
     @classmethod

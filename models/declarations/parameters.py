@@ -11,7 +11,7 @@ MAX_SEED = 2**32 - 1
 
 
 def as_number(name: str, value: object) -> float:
-    """A finite number, from a number or from text as people type it: `2,5` is 2.5."""
+    """Return a finite number, given a number or text as people type it. For example, `2,5` is 2.5."""
     text = value.strip().replace(",", ".").replace("−", "-") if isinstance(value, str) else value
     try:
         number = float(text)  # type: ignore[arg-type]
@@ -23,7 +23,7 @@ def as_number(name: str, value: object) -> float:
 
 
 def as_whole(name: str, value: object, least: int, most: int) -> int:
-    """A whole number from `least` to `most`."""
+    """Return a whole number from `least` to `most`, or refuse the value."""
     number = as_number(name, value)
     if number != int(number) or not least <= number <= most:
         raise InputError(f"{name} must be a whole number from {least:,} to {most:,}; got {number:.15g}.")
@@ -46,12 +46,12 @@ class Parameter:
 
     @property
     def label(self) -> str:
-        """Words before the symbol: `plant growth rate r`."""
+        """The meaning and then the symbol, as in `plant growth rate r`."""
         named = len(self.name) > 1 and self.name in self.meaning.split()
         return self.meaning if named else f"{self.meaning} {self.name}".strip()
 
     def check(self, value: object) -> float:
-        """`value` as a number, or an InputError that gives the valid range."""
+        """Return `value` as a number, or raise an InputError that gives the valid range."""
         if self.whole:
             return as_whole(self.name, value, int(self.minimum), int(self.maximum))
         number = as_number(self.name, value)

@@ -14,9 +14,9 @@ _QUALIFIED = re.compile(r".*(max|min|opt|crit|tot|init|star|bar|hat|inf|old|new|
 _WORDS = "eps", "day", "tax", "sex", "age", "dt", "sd"
 """Short names in common use, which ordinary symbols can spell by chance."""
 _MOST_FACTORS = 5
-"""Nobody runs more together, and the ways to cut a long name grow exponentially."""
+"""Nobody writes more factors without a sign, and the ways to cut a long name grow exponentially."""
 _MOST_NEW_FACTORS = 2
-"""As in abN. With more, most words would pass for products."""
+"""A name such as abN has two new factors. If more were allowed, most words would pass for products."""
 _TIME_INDICES = "t", "n", "_t", "_n"
 _NUMBERED_LETTER = re.compile(r"[^\W\d_]\d*")
 _INDEX = r"\[[^\]]*\]|\(\s*t\b[^()]*\)"
@@ -110,11 +110,12 @@ def _before_brackets(texts: list[str]) -> Iterator[str]:
 
 
 def _is_plausible(name: str) -> bool:
+    """Return whether a name is an ordinary one for a single parameter."""
     return _is_letter(name) or name in _WORDS or _QUALIFIED.fullmatch(name) is not None
 
 
 def _is_letter(name: str) -> bool:
-    """Whether this is one letter, Latin or Greek, with any number after it."""
+    """Return whether this is one letter, Latin or Greek, with any number after it."""
     return _NUMBERED_LETTER.fullmatch(symbol_of(name)) is not None
 
 
@@ -132,11 +133,14 @@ def _factors(name: str, known: Collection[str], states: Collection[str]) -> tupl
         new_count = len([factor for factor in factors if factor not in known])
         if len(factors) > 1 and new_count <= _new_factors_allowed(factors, states):
             ranked.append((new_count, len(factors), factors))
-    return min(ranked)[-1] if ranked else ()
+    if not ranked:
+        return ()
+    _, _, likeliest = min(ranked)
+    return likeliest
 
 
 def _new_factors_allowed(factors: tuple[str, ...], states: Collection[str]) -> int:
-    """The more a name looks like a rate times a state, the more of its letters may be new."""
+    """Return how many factors may be new letters. The more a name looks like a rate times a state, the more may."""
     first, last = factors[0], factors[-1]
     if first.islower() and last in states and last.isupper():
         return _MOST_NEW_FACTORS

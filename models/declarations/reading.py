@@ -1,4 +1,4 @@
-"""From a declaration, as read from TOML, to a Model. docs/own-models.md describes the format."""
+"""Turn a declaration, as read from TOML, into a Model. docs/own-models.md describes the format."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -38,37 +38,42 @@ _KEYS = (
 )  # fmt: skip
 VIEWS = {"scale": ("linear", "log"), "span": ("end", "beginning", "whole"), "species": ("y", "x")}
 """How a model may ask to be plotted at first. The first of each is usual."""
+_LONGEST = {"name": 80, "about": 1000, "source": 300, "preset": 100, "region": 200}
+"""The most characters in each kind of text, which must fit its place on the page."""
 _CATALOGUE_KEYS = "order", "variant", "variants"
 _WORDS = re.compile(r"[^\W\d_][\w -]{0,29}")
 
 
 def build_model(model_id: str, family: str, declared: Mapping[str, Any], text: str = "") -> Model:
-    """Check a declaration. SymPy is slow, so it is loaded only if the equations must supply what is left out."""
+    """Check a declaration, and return its model. SymPy is slow, so it is loaded only to supply what is left out."""
     version = _format(declared.get("format", 1))
     as_table("The model", declared, _KEYS + _CATALOGUE_KEYS)
     equations = read_equations(version, declared.get("equations", {}))
-    own, terms = (as_table(f"[{key}]", declared.get(key, {})) for key in ("parameters", "definitions"))
-    symbols, definitions = tuple(equations), {name: read_formula(name, formula) for name, formula in terms.items()}
+    own = as_table("[parameters]", declared.get("parameters", {}))
+    terms = as_table("[definitions]", declared.get("definitions", {}))
+    symbols = tuple(equations)
+    definitions = {name: read_formula(name, formula) for name, formula in terms.items()}
     check_names(version, symbols, own, definitions)
     formulas = formulas_of(tuple(equations.items()), tuple(definitions.items()), tuple(own))
     check_dimensions(version, formulas.lags)
     signed_symbols = read_signed(declared.get("signed", False), symbols, formulas.angles)
     signed = [symbol in signed_symbols for symbol in symbols]
-    parameters = {p.name: p for p in (*(read_parameter(name, entry) for name, entry in own.items()), *DRIVERS)}
+    parameters = {name: read_parameter(name, entry) for name, entry in own.items()}
+    parameters |= {driver.name: driver for driver in DRIVERS}
     states = _words("states", declared["states"], symbols) if "states" in declared else _usual_names(version, symbols)
     axes = as_pair("axes", declared.get("axes", list(parameters)[:2]))
     if axes[0] == axes[1] or not all(isinstance(name, str) and name in parameters for name in axes):
         raise InputError(f"axes must name two different parameters; got {quoted(list(axes))}.")
     model = Model(
         id=model_id,
-        name=as_text("name", declared.get("name", "My model"), 80),
+        name=as_text("name", declared.get("name", "My model"), _LONGEST["name"]),
         states=states,
         equations=tuple(equations.values()),
         parameters=parameters,
         start=_start(declared.get("start", [0.5] * len(symbols)), symbols, signed),
         definitions=definitions,
-        about=as_text("about", declared.get("about", ""), 1000),
-        source=as_text("source", declared.get("source", ""), 300),
+        about=as_text("about", declared.get("about", ""), _LONGEST["about"]),
+        source=as_text("source", declared.get("source", ""), _LONGEST["source"]),
         consumer=0,
         outbreaker=0,
         outbreak_level=0.5,
@@ -121,7 +126,7 @@ def _preset(entry: Any, model: Model) -> Preset:
     entry = as_table("A preset", entry, ("name", "set", "start"))
     given = as_table("A preset's set", entry.get("set", {}), (*model.parameters, *state_noise_names(model)))
     start = _start(entry["start"], model.symbols, model.signed_states) if "start" in entry else None
-    title = as_text("A preset's name", entry.get("name"), 100)
+    title = as_text("A preset's name", entry.get("name"), _LONGEST["preset"])
     return Preset(title, {name: model.parameter(name).check(value) for name, value in given.items()}, start)
 
 
@@ -133,8 +138,12 @@ def _view(entry: Any) -> Mapping[str, str]:
 
 
 def _zone(entry: Any) -> Zone:
+    """Read one numbered region of the map."""
     facts = as_table("A region's when", as_table("A region", entry, ("meaning", "when")).get("when", {}), FACTS)
-    return Zone(as_text("A region's meaning", entry.get("meaning"), 200), {name: bool(facts[name]) for name in facts})
+    return Zone(
+        as_text("A region's meaning", entry.get("meaning"), _LONGEST["region"]),
+        {name: bool(facts[name]) for name in facts},
+    )
 
 
 def _format(value: Any) -> int:
@@ -151,6 +160,7 @@ def _usual_names(version: int, symbols: tuple[str, ...]) -> tuple[str, ...]:
 
 
 def _words(what: str, value: Any, symbols: tuple[str, ...]) -> tuple[str, ...]:
+    """Check the names of the states, as `states` or `nouns` gives them."""
     words = [
         " ".join(word.split()) if isinstance(word, str) else word for word in one_for_each_state(what, value, symbols)
     ]

@@ -33,11 +33,15 @@ EXPONENT_COLUMNS = "lyapunov", *(f"lyapunov_{place}" for place in ("second", "th
 def check_names(
     version: int, symbols: tuple[str, ...], parameters: Mapping[str, Any], definitions: Mapping[str, Any]
 ) -> None:
+    """Refuse too many names, or one that is malformed, repeated or reserved."""
     for kind, names, most in ("parameters", parameters, MAX_PARAMETERS), ("definitions", definitions, MAX_DEFINITIONS):
         if len(names) > most:
             raise InputError(f"A model may have at most {most} {kind}; this one has {len(names)}.")
-    taken = dict.fromkeys(SMOOTH_FUNCTIONS + LATER_FUNCTIONS * (version > 1), "a function")
-    taken |= dict.fromkeys(_COLUMNS + EXPONENT_COLUMNS * (version > 1), "a column of a saved map")
+    taken = dict.fromkeys(SMOOTH_FUNCTIONS, "a function") | dict.fromkeys(_COLUMNS, "a column of a saved map")
+    # A file of format 1 may use these names as its own.
+    if version > 1:
+        taken |= dict.fromkeys(LATER_FUNCTIONS, "a function")
+        taken |= dict.fromkeys(EXPONENT_COLUMNS, "a column of a saved map")
     taken |= {driver.name: "a parameter that every model has already" for driver in DRIVERS}
     for place, name in enumerate((*symbols, *parameters, *definitions)):
         if not NAME.fullmatch(name) or len(name) > LONGEST:
@@ -48,6 +52,7 @@ def check_names(
 
 
 def read_formula(name: str, value: Any) -> str:
+    """Return the text of one formula, with single spaces."""
     if not isinstance(value, str):
         raise InputError(f'The formula for {name} must be in quotes, such as {name} = "r*x"; got {quoted(value)}.')
     if lost_its_backslash(value):
@@ -56,9 +61,10 @@ def read_formula(name: str, value: Any) -> str:
 
 
 def read_equations(version: int, value: Any) -> dict[str, str]:
+    """Return the formula of each state by its symbol. Format 1 has exactly the states x and y."""
     given = as_table("[equations]", value)
     if version == 1 and given.keys() != set(STATES):
-        other = " For other symbols, or another number of states, write format = 2." * bool(given)
+        other = " For other symbols, or another number of states, write format = 2." if given else ""
         raise InputError(f'The model needs [equations], with x = "..." and y = "...".{other}')
     if not given:
         raise InputError('The model needs [equations], with a line such as N = "r*N*(1 - N)" for each state.')
@@ -68,7 +74,7 @@ def read_equations(version: int, value: Any) -> dict[str, str]:
 
 
 def read_signed(value: Any, symbols: tuple[str, ...], angles: tuple[str, ...]) -> tuple[str, ...]:
-    """Return the symbols of the states that are no densities: those that `signed` names, and the angles."""
+    """Return the symbols of the states that are not densities: those that `signed` names, and the angles."""
     if isinstance(value, bool):
         named = list(symbols) if value else []
     elif isinstance(value, list):
@@ -83,6 +89,7 @@ def read_signed(value: Any, symbols: tuple[str, ...], angles: tuple[str, ...]) -
 
 
 def check_dimensions(version: int, lags: tuple[int, ...]) -> None:
+    """Refuse lags in format 1, and more dimensions than the kernels take."""
     if version == 1 and any(lags):
         raise InputError("For a lag, write format = 2.")
     if len(lags) + sum(lags) > MAX_DIMENSION:

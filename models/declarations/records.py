@@ -26,17 +26,16 @@ def installed_version() -> str:
 
 
 def provenance(setting: Setting, varied: Collection[str] = ()) -> dict[str, Any]:
+    """Return what a saved result records of its setting, without the parameters that it `varied`."""
     model = setting.model
-    return {
-        "herbivory_format": FORMAT,
-        "herbivory_version": installed_version(),
-        "model": model.id,
-        **({"model_file": model.text} if model.text else {}),
-        "seed": setting.seed,
-        "outbreak_level": setting.level,
-        **{_PARAMETER + name: value for name, value in setting.stated_values.items() if name not in varied},
-        **({"start": list(setting.start)} if setting.start else {}),
-    }
+    recorded: dict[str, Any] = {"herbivory_format": FORMAT, "herbivory_version": installed_version(), "model": model.id}
+    if model.text:
+        recorded["model_file"] = model.text
+    recorded |= {"seed": setting.seed, "outbreak_level": setting.level}
+    recorded |= {_PARAMETER + name: value for name, value in setting.stated_values.items() if name not in varied}
+    if setting.start:
+        recorded["start"] = list(setting.start)
+    return recorded
 
 
 def fact_label(key: str) -> str:
@@ -73,6 +72,7 @@ def distinct_labels(kind: str, names: Sequence[str], taken: Collection[str]) -> 
 
 
 def setting_of(recorded: Mapping[Any, Any]) -> Setting:
+    """Return the setting that `provenance` recorded."""
     if recorded["herbivory_format"] != FORMAT:
         raise InputError(f"The map has format {quoted(recorded['herbivory_format'])}, which needs a newer Herbivory.")
     model = read_model(recorded["model_file"]) if "model_file" in recorded else built_in(recorded["model"])

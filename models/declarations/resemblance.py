@@ -14,7 +14,7 @@ _ALIKE = 0.75
 """The share of their names and signs that two formulas must have in common. One more factor leaves about 0.9, whereas
 unrelated formulas, which share brackets and signs, have up to about 0.65."""
 _SHORTEST_CORE = 5
-"""Names and signs. A shorter formula, such as b*x, turns up inside others by chance."""
+"""A formula of fewer names and signs than this, such as b*x, turns up inside others by chance."""
 
 
 def renamed_states(model: Model, formulas: TypedFormulas) -> dict[str, str]:
@@ -49,7 +49,7 @@ def obsolete_labels(model: Model, formulas: TypedFormulas) -> set[str] | None:
 
 
 def has_built_in_description(model: Model) -> bool:
-    """Whether the model's description is that of a built-in model, and so makes claims about those equations."""
+    """Return whether the model's description is that of a built-in model, and so makes claims about those equations."""
     return any((model.about, model.source) == (other.about, other.source) for other in list_models())
 
 
@@ -75,7 +75,7 @@ def _labels(model: Model) -> set[str]:
 
 
 def _resemble(model: Model, formulas: TypedFormulas, renamed: Mapping[str, str]) -> bool:
-    """Whether some state's equation is much as it was, or one of the model's terms is still in use unchanged."""
+    """Return whether some state's equation is much as it was, or one of the model's terms is still in use unchanged."""
     for name, text in model.definitions.items():
         if name in formulas.terms and _tokens(text, renamed) == _tokens(formulas.terms[name]):
             return True
@@ -89,12 +89,14 @@ def _resemble(model: Model, formulas: TypedFormulas, renamed: Mapping[str, str])
 
 
 def _are_alike(old: list[str], new: list[str]) -> bool:
+    """Return whether a formula holds all of an old one, or shares most of its names and signs."""
     matcher = SequenceMatcher(a=old, b=new, autojunk=False)
     is_extended = matcher.find_longest_match().size == len(old) >= _SHORTEST_CORE
     return is_extended or matcher.ratio() >= _ALIKE
 
 
 def _keeps_most_names(model: Model, formulas: TypedFormulas) -> bool:
+    """Return whether the formulas keep a state of the model, and over half of its parameters."""
     parameters = own_parameters(model)
     used = formulas.free_names(parameters)
     kept = [name for name in parameters if spelled_out(name) in used]

@@ -28,7 +28,7 @@ from herbivory.models.errors import InputError, quoted
 
 MAX_GENERATIONS = 10_000_000
 _STRONGEST_NOISE = 10.0
-"""In units of the state's scale, or for a density's environment, in its logarithm. Stronger noise drowns the model."""
+"""The limit, in units of the state's scale or of a density's logarithm. Stronger noise would hide the dynamics."""
 _MOST_INDIVIDUALS = 2.0**53
 """Above this, a double cannot hold every whole number."""
 LEVEL = Parameter("level", "outbreak level", 0.5, (0, 1), 0, above_minimum=True)
@@ -36,7 +36,7 @@ LEVEL = Parameter("level", "outbreak level", 0.5, (0, 1), 0, above_minimum=True)
 
 @dataclass(frozen=True)
 class Setting:
-    """`start` is None where the analysis may choose."""
+    """A model with checked values of its parameters, a start and a seed. With no `start`, the analysis may choose."""
 
     model: Model
     values: Mapping[str, float]
@@ -55,7 +55,7 @@ class Setting:
 
     @property
     def stated_values(self) -> dict[str, float]:
-        """The values that a link or a file must record: all but the hyphenated ones that are off, as by default."""
+        """The values that a link or a file must record, which omit a hyphenated one if it and its default are 0."""
         off = [
             each.name for each in HYPHENATED if self.values[each.name] == self.model.parameters[each.name].default == 0
         ]
@@ -88,17 +88,19 @@ class Setting:
 
     @property
     def driven(self) -> bool:
+        """Whether noise or seasons act on the model."""
         return self.noise.is_on or self.seasonal
 
     def changed(self, /, **values: float) -> "Setting":
+        """Return this setting with other values of some parameters. They are not checked."""
         return replace(self, values={**self.values, **values})
 
     def undriven(self) -> "Setting":
-        """Return the same without noise or forcing. The equations keep any seasons of their own."""
+        """Return this setting without noise or forcing. The equations keep any seasons of their own."""
         return self.without_noise().changed(forcing=0.0)
 
     def without_noise(self, *kinds: str) -> "Setting":
-        """Return the same without these kinds of noise, or without any."""
+        """Return this setting without these kinds of noise, or without any."""
         values = {}
         for name, value in self.values.items():
             if kind_set_by(name) not in (kinds or NOISE_KINDS):
@@ -109,7 +111,7 @@ class Setting:
         return self if values == self.values else replace(self, values=values)
 
     def for_long_run(self) -> "Setting":
-        """Return the same without the kinds of noise under which nothing lasts for ever."""
+        """Return this setting without the kinds of noise under which nothing lasts for ever."""
         return self.without_noise(*(key for key, kind in NOISE_KINDS.items() if not kind.has_long_run))
 
 
@@ -120,6 +122,7 @@ def make_setting(
     seed: object = 0,
     level: object = None,
 ) -> Setting:
+    """Check what a user gives an analysis, and fill in the model's defaults."""
     model = get_model(model)
     values = {name: parameter.default for name, parameter in model.parameters.items()}
     values |= check_values(model, parameters or {})
@@ -191,10 +194,12 @@ def make_plane(setting: Setting, x: Sequence[object] | None, y: Sequence[object]
 
 
 def check_values(model: Model, given: Mapping[str, object]) -> dict[str, float]:
+    """Return the given values as checked numbers, under the names that the model declares."""
     return {model.parameter(name).name: model.parameter(name).check(value) for name, value in given.items()}
 
 
 def check_start(model: Model, start: Sequence[object]) -> tuple[float, ...]:
+    """Return a start as one checked number for each state."""
     if isinstance(start, str) or not hasattr(start, "__len__") or len(start) != len(model.states):
         given = ",".join(map(str, start)) if isinstance(start, list | tuple) else start
         raise InputError(
@@ -207,14 +212,19 @@ def check_start(model: Model, start: Sequence[object]) -> tuple[float, ...]:
             raise InputError(f"The starting {name} density cannot be negative; got {density:.15g}.")
         if abs(density) > LARGEST:
             raise InputError(f"The starting {name} density must be at most {LARGEST:g}; got {density:.15g}.")
+    # Adding zero turns -0.0 into 0.0.
     return tuple(value + 0.0 for value in values)
 
 
 def is_planar(model: Model) -> bool:
+    """Return whether the model has two states and no lag."""
     return len(model.states) == model.dimension == 2
 
 
 def check_planar(model: Model, what: str) -> None:
+    """Refuse an analysis, which `what` names, of a model that is not planar."""
     if not is_planar(model):
-        has = f"{len(model.states)} state{'s' * (len(model.states) > 1)}" + " and a lag" * any(model.lags)
+        has = "1 state" if len(model.states) == 1 else f"{len(model.states)} states"
+        if any(model.lags):
+            has += " and a lag"
         raise InputError(f"{what} have meaning only in the plane of two states, and this model has {has}.")

@@ -12,7 +12,7 @@ LATEX_NEEDS_SINGLE_QUOTES = r"Put LaTeX between single quotes, as in N = '\frac{
 
 
 def read_toml(content: bytes | str) -> tuple[str, dict[str, Any]]:
-    """The text, and what it declares. A mistake's message begins with its line."""
+    """Return the text of a file, and what it declares. The message for a mistake begins with its line."""
     text = re.sub(r"\r\n?", "\n", _decode(content) if isinstance(content, bytes) else content).removeprefix("\ufeff")
     with suppress(ValueError, RecursionError):
         return text, tomllib.loads(text)
@@ -44,7 +44,7 @@ def _hint(line: str) -> str:
 
 
 def _mended(text: str) -> str:
-    """What pasting from a page adds, and what TOML forbids though it is clear. The lines keep their numbers."""
+    """Remove what pasting from a page adds, and quote the names that TOML needs quoted. Lines keep their numbers."""
     text = re.sub(r"[^\S\n\t]", " ", re.sub("[\u200b\u2060\ufeff]", "", text))
     text = re.sub(r"(?m)^ *(```|~~~) *\w* *$", "", text)
     # A name such as λ needs quotes.

@@ -1,4 +1,4 @@
-"""From text to SymPy, and on to compiled steps, scales, roles and LaTeX. Text is parsed as arithmetic, and never run.
+"""Turn text into SymPy, and that into compiled steps, scales, roles and LaTeX. Text is only parsed, and never run.
 
 SymPy and numba take a second to import, which a list of models does not need. So they load on first use.
 """
@@ -22,7 +22,6 @@ from herbivory.models.equations.names import (
     symbol_of,
 )
 from herbivory.models.equations.new_names import new_names
-from herbivory.models.equations.vocabulary import as_product
 
 if TYPE_CHECKING:
     from herbivory.models.equations.structure import BoundarySubspace, Structure
@@ -31,7 +30,7 @@ if TYPE_CHECKING:
 __all__ = [
     "LATER_FUNCTIONS", "LONGEST", "MAX_DIMENSION", "MAX_YEAR", "NAME", "SMOOTH_FUNCTIONS", "STATES", "BoundarySubspace",
     "Formulas", "Structure", "System",
-    "as_product", "formulas_of", "latex_lines", "lost_its_backslash", "new_names", "spelled_out", "structure_of",
+    "formulas_of", "latex_lines", "lost_its_backslash", "new_names", "spelled_out", "structure_of",
     "symbol_of", "system_of", "value_of",
 ]  # fmt: skip
 
@@ -47,6 +46,7 @@ def formulas_of(equations: Texts, definitions: Texts, parameters: tuple[str, ...
 
 @lru_cache(maxsize=96)
 def system_of(formulas: Formulas, signed: tuple[bool, ...]) -> "System":
+    """Return the equations in SymPy. Models with the same formulas share the result."""
     from herbivory.models.equations.system import System
 
     return System(formulas, signed)
@@ -54,6 +54,7 @@ def system_of(formulas: Formulas, signed: tuple[bool, ...]) -> "System":
 
 @lru_cache(maxsize=256)
 def structure_of(system: "System", values: tuple[float, ...], start: tuple[float, ...]) -> "Structure":
+    """Return what a system's equations say about its states, at these values of its parameters."""
     from herbivory.models.equations.structure import Structure
 
     return Structure(system, values, start)

@@ -5,9 +5,7 @@ from typing import NoReturn
 
 from herbivory.models.equations import advice
 from herbivory.models.equations.cursor import Cursor
-from herbivory.models.equations.syntax import (
-    indexed,
-)
+from herbivory.models.equations.syntax import indexed
 from herbivory.models.equations.tokens import Token
 from herbivory.models.equations.vocabulary import TIME_LETTERS
 
@@ -17,6 +15,7 @@ _EQUATION_NUMBER = re.compile(r"\(\s*[0-9.]+[a-z]?\s*\)[\s.,$]*$")
 
 
 def refuse_stray(cursor: Cursor) -> NoReturn:
+    """Refuse the next token, which cannot continue the formula, and say what it may have meant."""
     token = cursor.take()
     if token.kind == ",":
         glued = cursor.next.kind == "number" and not cursor.next.spaced
@@ -29,6 +28,7 @@ def refuse_stray(cursor: Cursor) -> NoReturn:
 
 
 def check_percent_sign(cursor: Cursor) -> None:
+    """Refuse a % that may mean a percentage or begin a comment, and not give a remainder."""
     before, sign, *after = cursor.tokens[cursor.at - 1 : cursor.at + 3]
     is_exponent = cursor.exponent_at is not None
     is_glued = not sign.spaced and (after[0].spaced or (after[0].kind != "number" and not is_exponent))
@@ -74,7 +74,7 @@ def _refuse_index(cursor: Cursor, state: Token) -> NoReturn:
 
 
 def _exponent_is_complete(cursor: Cursor) -> bool:
-    """Whether the last exponent is one number or name, which print sets apart from the next factor."""
+    """Return whether the last exponent is one number or name, which print sets apart from the next factor."""
     assert cursor.exponent_at is not None
     exponent = cursor.tokens[cursor.exponent_at : cursor.at]
     if len(exponent) > 1:

@@ -10,9 +10,14 @@ from herbivory.models.equations.reader import Expression
 
 States = tuple[Expression, ...]
 
+_MOST_EXPANDED_SUMS = 10
+"""A product of n sums expands into 2**n terms, so one with more is left as it is."""
+_HIGHEST_FACTORED_POWER = 4
+"""A difference of whole powers up to this is factored. A higher one is shorter as an exponential."""
+
 
 def without_cancellation(expression: Expression, states: States) -> Expression:
-    """The same function, with each sum or logarithm that vanishes with some states written as a change from zero."""
+    """Rewrite each sum or logarithm that vanishes with some states as a change from zero. The function is the same."""
     if not expression.args or not expression.has(*states):
         return expression
     if _may_cancel(expression, states):
@@ -39,16 +44,18 @@ def _at_zero(expression: Expression, rare: States) -> Expression:
 
 
 def _cancels(expression: Expression, rare: States) -> bool:
+    """Return whether an expression is zero where the `rare` states are, although its parts are not."""
     parts = [_at_zero(part, rare) for part in expression.args]
     if any(part.has(sympy.nan, sympy.zoo, sympy.oo) for part in parts) or all(part == 0 for part in parts):
         return False
     rest = expression.func(*parts)
-    # A product of n sums expands into 2**n terms.
-    return bool((sympy.expand_mul(rest) if rest.count(sympy.Add) <= 10 else rest) == 0)
+    if rest.count(sympy.Add) <= _MOST_EXPANDED_SUMS:
+        rest = sympy.expand_mul(rest)
+    return bool(rest == 0)
 
 
 def _change(expression: Expression, rare: States) -> Expression:
-    """`expression` less its value where the `rare` states are zero, with no subtraction of near equals."""
+    """Return an expression less its value where the `rare` states are zero, with no subtraction of near equals."""
     if not expression.has(*rare):
         return sympy.S.Zero
     base = _at_zero(expression, rare)
@@ -63,17 +70,8 @@ def _change(expression: Expression, rare: States) -> Expression:
         return base * expm1(_change(expression.args[0], rare))
     if isinstance(expression, sympy.log):
         return log1p(_change(expression.args[0], rare) / _at_zero(expression.args[0], rare))
-    if expression.is_Pow and expression.exp == -1:
-        return -_change(expression.base, rare) * expression * base
-    if expression.is_Pow and expression.exp.is_Integer:
-        root = expression.base if expression.exp > 0 else 1 / expression.base
-        if abs(expression.exp) <= 4:
-            powers = (
-                root**n * _at_zero(root, rare) ** (abs(expression.exp) - 1 - n) for n in range(abs(expression.exp))
-            )
-            return _change(root, rare) * sympy.Add(*powers)
     if expression.is_Pow:
-        return base * expm1(_change(expression.exp * sympy.log(expression.base), rare))
+        return _change_of_power(expression, base, rare)
     if isinstance(expression, sympy.cos):
         middle = (expression.args[0] + _at_zero(expression.args[0], rare)) / 2
         return -2 * sympy.sin(middle) * sympy.sin(_change(expression.args[0], rare) / 2)
@@ -83,27 +81,43 @@ def _change(expression: Expression, rare: States) -> Expression:
     return expression - base
 
 
-def as_odds(
-    equations: list[Expression], careful: list[Expression], states: States, signed: list[bool]
-) -> tuple[list[Expression], dict[int, Expression]]:
-    """The `careful` equations with each share of a whole replaced by its odds, and the whole of each.
+def _change_of_power(power: Expression, at_zero: Expression, rare: States) -> Expression:
+    """Return what `_change` does for a power, whose value is `at_zero` where the rare states are zero."""
+    if power.exp == -1:
+        return -_change(power.base, rare) * power * at_zero
+    if power.exp.is_Integer and abs(power.exp) <= _HIGHEST_FACTORED_POWER:
+        # a^n - b^n is (a - b) times the sum of a^k b^(n-1-k).
+        root, order = power.base if power.exp > 0 else 1 / power.base, abs(power.exp)
+        terms = (root**k * _at_zero(root, rare) ** (order - 1 - k) for k in range(order))
+        return _change(root, rare) * sympy.Add(*terms)
+    return at_zero * expm1(_change(power.exp * sympy.log(power.base), rare))
 
-    If S' = 1 - exp(-z) and 1 - S is used, that loses its digits as S nears 1. The odds S/(1 - S) keep them.
+
+def as_odds(
+    equations: list[Expression], stable: list[Expression], states: States, signed: list[bool]
+) -> tuple[list[Expression], dict[int, Expression]]:
+    """Return the `stable` equations with each share of a whole replaced by its odds, and the whole of each share.
+
+    `stable` are the `equations` without cancellation. If S' = 1 - exp(-z) and 1 - S is used, that difference loses its
+    digits as S nears 1. The odds S/(1 - S) keep them.
     """
-    careful, wholes, odds = list(careful), dict[int, Expression](), dict[Expression, Expression]()
+    stable = list(stable)
+    wholes: dict[int, Expression] = {}
+    odds: dict[Expression, Expression] = {}
     for n, state in enumerate(states):
         if signed[n]:
             continue
-        for rest in sympy.ordered(sympy.Tuple(*careful).atoms(sympy.Add)):
+        for rest in sympy.ordered(sympy.Tuple(*stable).atoms(sympy.Add)):
             constant, term = rest.as_coeff_Add()
             slope, unit = term.as_coeff_Mul()
             if unit == state and constant * slope < 0 and n not in wholes:
                 whole = -constant / slope
                 spared = sympy.factor_terms(sympy.expand_mul(whole - equations[n], deep=False))
                 if _is_positive_product(spared, states):
-                    wholes[n], careful[n] = whole, careful[n] / without_cancellation(spared, states)
+                    wholes[n] = whole
+                    stable[n] /= without_cancellation(spared, states)
                     odds |= {rest: constant / (1 + state), state: whole * state / (1 + state)}
-    return [equation.xreplace(odds) for equation in careful], wholes
+    return [equation.xreplace(odds) for equation in stable], wholes
 
 
 def _is_positive_product(expression: Expression, states: States) -> bool:

@@ -13,7 +13,7 @@ from herbivory.models.equations.reader import Expression
 from herbivory.models.kernels import jumps
 
 Evaluator = Callable[..., Any]
-"""Takes the dimensions, then the model's own parameters, and then the time."""
+"""A function that takes the dimensions, then the model's own parameters, and then the time."""
 
 PRECISE = mpmath.mp.clone()
 """A context of our own, since the precision of the usual one belongs to whoever else uses it."""
@@ -37,6 +37,7 @@ def _exceeds(a: Any, b: Any) -> Any:
 
 
 def _snapped(z: Any, least_size: float = 0.0) -> Any:
+    """Return z, or the nearest whole number if z differs from that only by rounding."""
     whole = np.rint(z)
     return np.where(np.abs(z - whole) <= jumps.TIE * np.maximum(np.abs(z), least_size), whole, z)[()]
 
@@ -46,11 +47,13 @@ def _floor(z: Any) -> Any:
 
 
 def remainder(a: Any, b: Any) -> Any:
+    """Return a mod b, which is exactly 0 where a/b is whole to within rounding."""
     ratio = _snapped(a / b)
     return np.where(ratio == np.floor(ratio), 0.0, a - b * np.floor(ratio))[()]
 
 
 def sin_pi(z: Any) -> Any:
+    """Return sin(pi*z), which is exactly 0, 1 or -1 where it should be."""
     z = _snapped(2.0 * z, least_size=1.0) / 2
     half_turns = np.rint(z)
     return np.sin(math.pi * (z - half_turns)) * np.where(half_turns % 2 == 0, 1.0, -1.0)
@@ -89,7 +92,7 @@ _OURS: dict[str, dict[str, Any]] = {
 
 
 def evaluator(expressions: Sequence[Expression], symbols: Sequence[Expression], module: str) -> Evaluator:
-    """`module` is `math`, `numpy` or `mpmath`."""
+    """Return a function of the `symbols` that gives the expressions. `module` is `math`, `numpy` or `mpmath`."""
     # Given the name, SymPy would run `from numpy import *`, which loads even NumPy's tools for Fortran and for tests.
     library = np if module == "numpy" else module
     function: Evaluator = sympy.lambdify(symbols, list(expressions), [_OURS[module], library], cse=True)
@@ -97,7 +100,7 @@ def evaluator(expressions: Sequence[Expression], symbols: Sequence[Expression], 
 
 
 def stacked(function: Evaluator, *arguments: Any) -> Floats:
-    """The results of a NumPy evaluator, as the rows of one array."""
+    """Call a NumPy evaluator, and return its results as the rows of one array."""
     with np.errstate(all="ignore"):
         results = function(*(np.asarray(argument, float) for argument in arguments))
     return np.array(np.broadcast_arrays(*results, *arguments)[: len(results)], float)

@@ -1,4 +1,4 @@
-"""All the formulas of a model, as trees on one clock: each state's gives generation t+1 from t and earlier."""
+"""All the formulas of a model, as trees with the same time indices: each gives generation t+1 from t and earlier."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -50,7 +50,7 @@ class Formulas:
         self.trees: dict[str, Node] = {}
         for name, equation in written.items():
             with in_formula_for(name):
-                self.trees[name] = self._on_common_clock(equation, self._gives(name, equation, stated))
+                self.trees[name] = self._shifted_in_time(equation, self._gives(name, equation, stated))
         self.order = self._in_order_of_use()
 
     @property
@@ -75,7 +75,7 @@ class Formulas:
         return [leaf for leaf in leaves(tree) if isinstance(leaf, Name) and leaf.name in self.states]
 
     def _gives(self, name: str, equation: Equation, stated: set[int | None]) -> int:
-        """Return the index of the generation that a step gives, by the clock of this formula."""
+        """Return the index of the generation that a step gives, in this formula's own indices."""
         if equation.gives is not None:
             return equation.gives
         dated = [leaf for leaf in leaves(equation.tree) if _tells_time(leaf)]
@@ -90,7 +90,7 @@ class Formulas:
             problem = "the left sides are at different times, so the time here is unclear. Write them all for one."
         raise EquationError(equation.text, dated[0].position, problem)
 
-    def _on_common_clock(self, equation: Equation, gives: int) -> Node:
+    def _shifted_in_time(self, equation: Equation, gives: int) -> Node:
         """Shift a formula in time, so that it gives generation t+1. Its own t shifts with its indices."""
         shift = 1 - gives
         states = self._states_in(equation.tree)

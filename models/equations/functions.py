@@ -17,7 +17,7 @@ class Exprel(sympy.Function):  # type: ignore[misc]
 
 
 class Expm1Elasticity(sympy.Function):  # type: ignore[misc]
-    """d log(e**z - 1) / d log z, which kernels evaluate in one piece."""
+    """The elasticity d log(e**z - 1) / d log z, which kernels evaluate in one piece."""
 
 
 class Choose(sympy.Function):  # type: ignore[misc]
@@ -43,7 +43,7 @@ class Power(sympy.Function):  # type: ignore[misc]
 
 
 class Plain(sympy.Function):  # type: ignore[misc]
-    """Its argument, as one plain number that SymPy will not mix into a product."""
+    """A wrapper that keeps its argument as one plain number, which SymPy will not mix into a product."""
 
 
 class SinPi(sympy.Function):  # type: ignore[misc]
@@ -75,12 +75,16 @@ class Exceeds(Jump):
 
 
 class Floor(Jump):
+    """The greatest whole number that is not above its argument."""
+
     @classmethod
     def eval(cls, z: Any) -> Any:
         return sympy.floor(z) if _is_real_number(z) else None
 
 
 class Ceiling(Jump):
+    """The least whole number that is not below its argument."""
+
     @classmethod
     def eval(cls, z: Any) -> Any:
         return sympy.ceiling(z) if _is_real_number(z) else None

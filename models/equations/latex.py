@@ -8,7 +8,7 @@ from herbivory.models.equations.names import spelled_out
 from herbivory.models.equations.syntax import Call, Name, Node, Number, Time, leaves
 
 _LOGIC, _COMPARISON, _SUM, _PRODUCT, _POWER, _ATOM = range(6)
-"""How tightly each kind of formula holds together. A looser one needs brackets inside a tighter one."""
+"""The precedence of each kind of formula. One of lower precedence needs brackets inside one of higher."""
 _RELATIONS = {"<": "<", "<=": r"\leq", ">": ">", ">=": r"\geq", "==": "=", "!=": r"\neq"}
 _ENCLOSED = {
     "abs": r"\left|{}\right|",
@@ -21,7 +21,7 @@ _FUNCTIONS = {
     "log10": r"\log_{10}",
     "log2": r"\log_{2}",
 }
-"""Those that LaTeX has a command for."""
+"""The functions for which LaTeX has a command."""
 
 
 def latex_lines(formulas: Formulas) -> tuple[str, ...]:
@@ -34,27 +34,27 @@ def latex_lines(formulas: Formulas) -> tuple[str, ...]:
 
 
 class _Printer:
-    """States have time indices if the model is `dated`, and otherwise the next value has a prime."""
+    """Writes trees as LaTeX. States have time indices if it is `dated`, and otherwise the next value has a prime."""
 
     def __init__(self, dated: bool) -> None:
         self._dated = dated
 
     def write(self, node: Node) -> str:
-        return self._with_tightness(node)[0]
+        return self._with_precedence(node)[0]
 
     def inside(self, node: Node, least: int) -> str:
-        """Write a part that must hold together at `least` this tightly."""
-        text, tightness = self._with_tightness(node)
-        return text if tightness >= least else _bracketed(text)
+        """Write a part of a formula, in brackets if its precedence is below `least`."""
+        text, precedence = self._with_precedence(node)
+        return text if precedence >= least else _bracketed(text)
 
-    def _with_tightness(self, node: Node) -> tuple[str, int]:
+    def _with_precedence(self, node: Node) -> tuple[str, int]:
         if isinstance(node, Number):
             return _number(node.text)
         if isinstance(node, Time):
             return "t", _ATOM
         if isinstance(node, Name):
             return self._name(node), _ATOM
-        return self._operator(node) or self._function(node)
+        return self._arithmetic(node) or self._condition(node) or self._function(node)
 
     def _name(self, node: Name) -> str:
         name = _latex_name(node.name)
@@ -64,7 +64,7 @@ class _Printer:
             return f"{name}'" if node.index else name
         return f"{{{name}}}_{{t{node.index:+d}}}" if node.index else f"{{{name}}}_{{t}}"
 
-    def _operator(self, node: Call) -> tuple[str, int] | None:
+    def _arithmetic(self, node: Call) -> tuple[str, int] | None:
         match node.name, node.arguments:
             case "negative", [operand]:
                 return f"- {self.inside(operand, _PRODUCT)}", _SUM
@@ -80,6 +80,10 @@ class _Printer:
                 return self._function(Call(0, "floor", (Call(0, "/", (left, right)),)))
             case "^", [base, exponent]:
                 return f"{self.inside(base, _ATOM)}^{{{self.inside(exponent, _SUM)}}}", _POWER
+        return None
+
+    def _condition(self, node: Call) -> tuple[str, int] | None:
+        match node.name, node.arguments:
             case "and" | "or", [left, right]:
                 word = rf"\ \mathrm{{{node.name}}}\ "
                 return self.inside(left, _COMPARISON) + word + self.inside(right, _COMPARISON), _LOGIC
@@ -90,13 +94,13 @@ class _Printer:
         return None
 
     def _product(self, left: Node, right: Node) -> tuple[str, int]:
-        first, tightness = self._with_tightness(left)
-        if tightness < _PRODUCT and not _is_negated_product(left):
-            first, tightness = _bracketed(first), _ATOM
+        first, precedence = self._with_precedence(left)
+        if precedence < _PRODUCT and not _is_negated_product(left):
+            first, precedence = _bracketed(first), _ATOM
         second = self.inside(right, _PRODUCT)
         # Side by side, 2 3 would read as 23, and 2 before a fraction as a mixed number.
         needs_dot = second[0].isdigit() or (first[-1].isdigit() and second.startswith(r"\frac"))
-        return first + (r" \cdot " if needs_dot else " ") + second, min(tightness, _PRODUCT)
+        return first + (r" \cdot " if needs_dot else " ") + second, min(precedence, _PRODUCT)
 
     def _fraction(self, top: Node, bottom: Node) -> tuple[str, int]:
         return rf"\frac{{{self.inside(top, _SUM)}}}{{{self.inside(bottom, _SUM)}}}", _PRODUCT
@@ -123,7 +127,7 @@ class _Printer:
 
 
 def _is_negated_product(node: Node) -> bool:
-    """Whether a product begins with a minus sign, as -a*y does, and so needs no brackets before a further factor."""
+    """Return whether a product begins with a minus sign, as -a*y does. It needs no brackets before another factor."""
     if not (isinstance(node, Call) and node.name in ("*", "/")):
         return False
     first = node.arguments[0]

@@ -46,7 +46,7 @@ LAYOUT = re.compile(
     r"|\\(?:label|tag)\s*\{[^{}]*\}"
     r"|(?<!\w)\$|\$(?!\w)|&(?=\s*=)|(?<==)\s*&"
 )
-"""What only arranges a formula on the page."""
+"""The commands that only arrange a formula on the page."""
 _DECORATION = "Name it without the mark, as in N_bar."
 REMEDIES = {
     **dict.fromkeys(["bar", "overline", "hat", "tilde"], _DECORATION),
@@ -56,12 +56,12 @@ REMEDIES = {
     **dict.fromkeys(["to", "mapsto", "rightarrow", "leftarrow"], "Write the equation with =, as in N[t+1] = r*N[t]."),
     "%": "Write a percentage as a share, such as 0.05 for 5%.",
 }
-"""For some of the commands that have no meaning in a formula."""
+"""What to write in place of some commands that have no meaning in a formula."""
 _SWALLOWED = re.compile(
     r"\f(?=rac|loor)|\x08(?=eta|egin|ig|mod|ar\b)|\t(?=imes|heta|au\b|anh|ext|frac)|\r(?=ight|ho\b|floor|ceil)"
 )
 
 
 def lost_its_backslash(text: str) -> bool:
-    r"""Whether a command was written between double quotes, where TOML reads the \f of \frac as one character."""
+    r"""Return whether a command stood between double quotes, where TOML reads the \f of \frac as one character."""
     return bool(_SWALLOWED.search(text))

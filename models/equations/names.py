@@ -5,6 +5,7 @@ import unicodedata
 
 NAME = re.compile(r"[A-Za-zΑ-Ωα-ωµϵϕϑ][A-Za-z0-9_Α-Ωα-ωµϵϕϑ₀-₉]*")
 LONGEST = 20
+"""The most characters in a name."""
 STATES = ("x", "y")
 """The symbols of a model of format 1."""
 SMOOTH_FUNCTIONS = "exp", "log", "ln", "log10", "sqrt", "tanh", "expm1", "log1p", "exprel"
@@ -45,7 +46,7 @@ def function_named(word: str) -> str | None:
 
 
 def spelled_out(name: str) -> str:
-    """One spelling for λ, `lambda` and `lam`, and likewise for the other Greek letters."""
+    """Return one spelling for λ, `lambda` and `lam`, and likewise for the other Greek letters."""
 
     def letter(character: str) -> str:
         if character.isascii():
@@ -60,7 +61,7 @@ def spelled_out(name: str) -> str:
 
 
 def symbol_of(name: str) -> str:
-    """As the equations show it: λ for `lam`, and α₁ for `alpha1`."""
+    """Return a name as the equations show it, such as λ for `lam` and α₁ for `alpha1`."""
     stem, index = re.fullmatch(r"(?s)(.*?)_?(\d*)", spelled_out(name)).groups()  # type: ignore[union-attr]
     case = "CAPITAL" if stem[:1].isupper() else "SMALL"
     try:

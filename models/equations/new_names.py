@@ -43,7 +43,7 @@ def new_names(text: str, states: Collection[str], old: Mapping[str, str]) -> lis
 
 
 def _is_function(token: Token, after: Token, text: str) -> bool:
-    """Whether a word is a function, known or not. tan( is an unknown one, but r( only lacks its sign."""
+    """Return whether a word is a function, known or not. tan( is an unknown one, but r( only lacks its sign."""
     name = token.text
     if name == "Theta" and after.kind == "(":
         # Heaviside's step, in print.

@@ -1,23 +1,16 @@
-"""Tokens to a tree, by recursive descent. The parser knows only arithmetic, and nothing that it reads is ever run.
+"""Parse tokens into a tree, by recursive descent. The parser knows only arithmetic, and never runs what it reads.
 
 From the loosest to the tightest, it binds: a choice with `if`, `or`, `and`, `not`, comparisons, the word `mod`, sums,
 products, R's `%%`, signs, and powers.
 """
 
 from collections.abc import Sequence
+from typing import NoReturn
 
 from herbivory.models.equations import advice, ambiguities
 from herbivory.models.equations.cursor import Cursor
 from herbivory.models.equations.names import FUNCTIONS, function_named, spelled_out
-from herbivory.models.equations.syntax import (
-    COMPARISONS,
-    Call,
-    Name,
-    Node,
-    Number,
-    Time,
-    leaves,
-)
+from herbivory.models.equations.syntax import COMPARISONS, Call, Name, Node, Number, Time, leaves
 from herbivory.models.equations.tokens import Token
 from herbivory.models.equations.vocabulary import Vocabulary
 
@@ -36,6 +29,8 @@ def parse(text: str, tokens: Sequence[Token], vocabulary: Vocabulary, time_lette
 
 
 class _Parser(Cursor):
+    """Reads one formula. It has a method for each level of precedence."""
+
     def read(self) -> Node:
         if self.next.kind == "end":
             self.fail(self.next, "it is empty. Type a formula, such as r*x*exp(-a*y).")
@@ -62,12 +57,14 @@ class _Parser(Cursor):
         return self.nested(self.choice)
 
     def either(self) -> Node:
+        """Read conditions that are joined by `or`."""
         tree = self.both()
         while self.next.kind == "or" or (self.next.kind == "|" and not self.open_bars):
             tree = _joined(self.take(), tree, self.both())
         return tree
 
     def both(self) -> Node:
+        """Read conditions that are joined by `and`."""
         tree = self.negation()
         while self.next.kind == "and" and not (self.in_cases and self.next.text == "&"):
             tree = _joined(self.take(), tree, self.negation())
@@ -131,7 +128,7 @@ class _Parser(Cursor):
                 return tree
 
     def opens_bars(self) -> bool:
-        """Whether a bar after a factor begins an absolute value, and does not end one or mean `or`."""
+        """Return whether a bar after a factor begins an absolute value, and does not end one or mean `or`."""
         if self.next.kind != "|" or self.open_bars:
             return False
         return not any(token.kind in COMPARISONS for token in self.tokens[: self.at])
@@ -144,6 +141,7 @@ class _Parser(Cursor):
         return tree
 
     def signed(self) -> Node:
+        """Read a power with any plus and minus signs before it."""
         first, negative = self.next, False
         while self.next.kind in ("+", "-"):
             if self.take().kind == "-":
@@ -174,6 +172,7 @@ class _Parser(Cursor):
     # Single factors
 
     def atom(self) -> Node:
+        """Read a number, a name, a call, or anything in brackets."""
         token = self.take()
         if token.kind == "number":
             return Number(token.position, token.text)
@@ -194,6 +193,7 @@ class _Parser(Cursor):
         self.fail(token, f"a number or a name is missing {f'before {token.text}' if token.text else 'at the end'}.")
 
     def arguments(self, bracket: Token, several: bool) -> list[Node]:
+        """Read from an opening bracket to its closing one. Commas are allowed if there may be `several` parts."""
         outside = self.open_bars, self.in_cases
         self.open_bars, self.in_cases = 0, False
         found = [self.nested(self.choice)]
@@ -207,11 +207,13 @@ class _Parser(Cursor):
         return found
 
     def group(self, fraction: Token) -> Node:
+        """Read one of the two parts of a LaTeX fraction."""
         if self.next.text != "{":
             self.fail(fraction, r"a fraction needs two parts in braces. Write \frac{a}{b}.")
         return self.arguments(self.take(), several=False)[0]
 
     def enclosed(self, opening: Token) -> Node:
+        """Read an absolute value, a floor or a ceiling between its two signs."""
         closing, function = _ENCLOSING[opening.kind]
         self.open_bars += 1
         inside = self.nested(self.sum)
@@ -256,6 +258,7 @@ class _Parser(Cursor):
     # Names
 
     def named(self, token: Token) -> Node:
+        """Read what a name stands for: a function, a declared name, time or a constant."""
         name, after = token.text, self.next
         function = function_named(name)
         if name in _ARGUMENT_NAMES and after.kind == "=" and not self.in_cases:
@@ -274,15 +277,20 @@ class _Parser(Cursor):
             return Time(token.position)
         if spelled_out(name) == "pi" and token.index is None:
             return Call(token.position, "pi")
+        self.refuse_unknown(token)
+
+    def refuse_unknown(self, token: Token) -> NoReturn:
+        name = token.text
         if token.index is not None or name.endswith("_t"):
             states = ", ".join(self.vocabulary.states)
             self.fail(token, f"{name} is neither a state ({states}) nor a term. {advice.NO_RANDOM_TERMS}")
         is_product = self.vocabulary.products(name) or self.vocabulary.products(self.vocabulary.with_subscripts(name))
-        if after.kind == "(" and len(name) > 1 and not is_product:
+        if self.next.kind == "(" and len(name) > 1 and not is_product:
             self.fail(token, advice.for_unknown_function(name, self.vocabulary))
         self.fail(token, advice.for_unknown_name(name, self.vocabulary, self.follows_divide_or_power()))
 
     def declared(self, token: Token) -> Node:
+        """Read a state, a parameter or a term. Only a state may have another time than t."""
         name = token.text
         if token.index is None or name in self.vocabulary.states:
             return Name(token.position, name, token.index)
@@ -297,6 +305,7 @@ class _Parser(Cursor):
         return Name(token.position, name)
 
     def called(self, token: Token, function: str) -> Node:
+        """Read a function's arguments, and return the call."""
         degree = None
         if function == "sqrt" and self.typeset and self.next.text == "[":
             degree = self.arguments(self.take(), several=False)[0]
@@ -339,7 +348,7 @@ def _joined(sign: Token, left: Node, right: Node) -> Node:
 
 
 def _is_opposite(one: Node | None, other: Node | None) -> bool:
-    """Whether two conditions compare the same two things, and exactly one of them must hold."""
+    """Return whether two conditions compare the same two things, and exactly one of them must hold."""
     if not (isinstance(one, Call) and isinstance(other, Call) and one.name in _OPPOSITES):
         return False
     opposite, sides = _OPPOSITES[one.name], list(map(_shape, one.arguments))

@@ -21,7 +21,7 @@ _TRIED_AT_ONCE = 16
 _ROUNDING = 1e-12
 """The relative error within which a shift is a whole number of turns."""
 _OWN_PERIODS = {SinPi: 2.0, sympy.sin: 2 * math.pi, sympy.cos: 2 * math.pi}
-_STAIRS = {Floor: 1.0, Ceiling: 1.0, Round: 2.0}
+_STEP_FUNCTIONS = {Floor: 1.0, Ceiling: 1.0, Round: 2.0}
 """These rise with their argument, if it shifts by a multiple of this. Round sends halves to even numbers."""
 
 Constants = Mapping[Expression, Floats]
@@ -29,15 +29,17 @@ Constants = Mapping[Expression, Floats]
 
 
 class Periodicity:
+    """Finds the period in t of one model's equations, for any values of its parameters."""
+
     def __init__(self, equations: Sequence[Expression], states: Sequence[Expression], parameters: Sequence[Expression]):
         self._equations, self._states = equations, states
         self._constants = list(dict.fromkeys(part for each in equations for part in self._constants_in(each)))
-        courses = list(dict.fromkeys(part for each in equations for part in self._courses_in(each)))
-        used = sympy.Tuple(*self._constants, *courses).free_symbols
+        forcing_terms = list(dict.fromkeys(part for each in equations for part in self._forcing_terms_in(each)))
+        used = sympy.Tuple(*self._constants, *forcing_terms).free_symbols
         self._used = [n for n, parameter in enumerate(parameters) if parameter in used]
         symbols = [parameters[n] for n in self._used]
         self._values_of_constants = evaluator(self._constants, symbols, "numpy")
-        self._values_of_courses = evaluator(courses, [*symbols, TIME], "numpy")
+        self._values_of_forcing_terms = evaluator(forcing_terms, [*symbols, TIME], "numpy")
 
     def periods(self, parameters: Floats) -> Floats:
         """Return the least period for each column of `parameters`, or infinity if there is none up to MAX_YEAR."""
@@ -56,18 +58,24 @@ class Periodicity:
         return periods[owners.reshape(-1)]
 
     def _repeats(self, parameters: Floats, tried: Floats) -> np.ndarray:
+        """Return whether the equations are unchanged by each `tried` shift of t, as [shift, cell]."""
         values = stacked(self._values_of_constants, *parameters)
         constants = dict(zip(self._constants, values, strict=True))
         return np.asarray(self._all_unchanged(self._equations, tried, constants) == 0)
 
     def _least_divisor(self, parameters: Floats, period: int) -> Floats:
-        """The form can miss a shorter period, as of a sine that is squared. Within one period, sampling is a proof."""
-        courses = stacked(self._values_of_courses, *parameters[..., np.newaxis], np.arange(2 * period)[np.newaxis])
-        tolerance = _ROUNDING * np.abs(courses).max(axis=-1, keepdims=True)
-        least = np.full(courses.shape[1], float(period))
+        """Return the least period that divides a proved one, for each column of parameters.
+
+        The form can miss a shorter period, as of a sine that is squared. Within one period, sampling is a proof.
+        """
+        forcing_terms = stacked(
+            self._values_of_forcing_terms, *parameters[..., np.newaxis], np.arange(2 * period)[np.newaxis]
+        )
+        tolerance = _ROUNDING * np.abs(forcing_terms).max(axis=-1, keepdims=True)
+        least = np.full(forcing_terms.shape[1], float(period))
         for divisor in range(period - 1, 0, -1):
             if period % divisor == 0:
-                same = np.abs(courses[..., divisor:] - courses[..., :-divisor]) <= tolerance
+                same = np.abs(forcing_terms[..., divisor:] - forcing_terms[..., :-divisor]) <= tolerance
                 least[same.all(axis=(0, 2))] = divisor
         return least
 
@@ -82,7 +90,7 @@ class Periodicity:
                     yield part
                 yield from self._constants_in(part)
 
-    def _courses_in(self, expression: Expression) -> Iterator[Expression]:
+    def _forcing_terms_in(self, expression: Expression) -> Iterator[Expression]:
         """Yield the largest parts that hold time and no state."""
         if not expression.has(TIME):
             return
@@ -90,9 +98,10 @@ class Periodicity:
             yield expression
             return
         for part in expression.args:
-            yield from self._courses_in(part)
+            yield from self._forcing_terms_in(part)
 
     def _all_unchanged(self, parts: Sequence[Expression], shift: Floats, constants: Constants) -> Floats:
+        """Return 0 where a shift of t changes none of the parts, and NaN elsewhere."""
         changes = sum(np.abs(self._change(part, shift, constants)) for part in parts)
         return np.where(changes == 0, 0.0, np.nan)
 
@@ -112,8 +121,8 @@ class Periodicity:
         first = self._change(part.args[0], shift, constants)
         if part.func in _OWN_PERIODS:
             return np.where(_is_multiple(first, _OWN_PERIODS[part.func]), 0.0, np.nan)
-        if part.func in _STAIRS:
-            return np.where(_is_multiple(first, _STAIRS[part.func]), np.rint(first), np.nan)
+        if part.func in _STEP_FUNCTIONS:
+            return np.where(_is_multiple(first, _STEP_FUNCTIONS[part.func]), np.rint(first), np.nan)
         if isinstance(part, Remainder) and self._is_constant(part.args[1]):
             return np.where(_is_multiple(first, constants[part.args[1]]), 0.0, np.nan)
         if part.is_Pow and self._is_constant(part.base):

@@ -1,4 +1,4 @@
-"""From the tree of a formula to SymPy, with limits on its size and on the constants that it makes."""
+"""Turn the tree of a formula into SymPy, with limits on its size and on the constants that it makes."""
 
 import operator
 from collections.abc import Callable, Mapping
@@ -17,11 +17,11 @@ TIME = sympy.Symbol("t")
 MAX_CONSTANT = 1e30
 MAX_POWER = 64
 MAX_SIZE = 250
-"""Numbers and names in one equation, once its definitions are written out."""
+"""The most numbers and names in one equation, once its definitions are written out."""
 _MAX_BITS = 400
-"""Of a fraction's two parts. Exact arithmetic on longer ones could take without limit."""
+"""The most bits in each part of a fraction. Exact arithmetic on longer ones could take any time."""
 _MAX_PARTS = 20_000
-"""Of an expression. Functions such as max repeat their arguments, so nesting them makes it grow exponentially."""
+"""The most parts of an expression. Functions such as max repeat their arguments, so nested ones grow exponentially."""
 
 
 def _ifelse(condition: Expression, chosen: Expression, otherwise: Expression) -> Expression:
@@ -99,8 +99,12 @@ def expression_of(tree: Node, text: str, names: Mapping[str, Expression]) -> Exp
 
 
 class _Reader:
+    """Builds the expression of one formula, and counts its numbers and names on the way."""
+
     def __init__(self, text: str, names: Mapping[str, Expression]) -> None:
-        self.text, self.names, self.size = text, names, 0
+        self.text = text
+        self.names = names
+        self.size = 0
 
     def fail(self, node: Node, message: str) -> NoReturn:
         raise EquationError(self.text, node.position, message)
@@ -135,7 +139,10 @@ class _Reader:
         return self.checked(node, _MEANINGS[node.name](*arguments))
 
     def checked(self, node: Node, result: Expression) -> Expression:
-        """SymPy works out constants as it goes, so each must be refused before the next step makes it enormous."""
+        """Refuse a result that is too long, has no value, or holds an extreme constant.
+
+        SymPy works out constants as it goes, so each must be refused before the next step makes it enormous.
+        """
         for count, part in enumerate(sympy.preorder_traversal(result)):
             if count > _MAX_PARTS:
                 self.refuse_size(node)

@@ -17,8 +17,15 @@ from herbivory.models.equations.functions import Choose, Exceeds, Jump, Remainde
 from herbivory.models.equations.reader import Expression
 
 _MOST_TERMS = 12
+"""More terms than this are replaced by their geometric mean, since products of sums multiply their number."""
 _FALLBACK_WEIGHT = 1e-4
+"""The weight of the fallback. It is so small that it decides only what no balance does."""
 _REWEIGHTINGS = 2
+"""The rounds of reweighting that move the least-squares fit toward the median."""
+_ROUNDING_STEPS = 4096
+"""A log scale is rounded to one part in this, since the last digits of a sum depend on how many cells NumPy takes."""
+_LARGEST_LOG = 140
+"""Scales stay between about 1e-60 and 1e60, so that a product of a few is still a double."""
 
 
 class _Size(sympy.Function):  # type: ignore[misc]
@@ -29,9 +36,12 @@ class _Size(sympy.Function):  # type: ignore[misc]
 
 
 class Balances:
+    """The balances between the terms of some equations, and the scales that fit them by weighted least squares."""
+
     def __init__(self, equations: Sequence[Expression], states: Sequence[Expression], parameters: Sequence[Expression]):
         # In a term's logarithm, a state's symbol stands for the logarithm of the state.
-        self._states, self._found = states, dict[Expression, float]()
+        self._states = states
+        self._found: dict[Expression, float] = {}
         for state, equation in zip(states, equations, strict=True):
             self._balance([term - state for term in self._terms(equation)])
         balances = [balance for balance in self._found if balance.has(*states)]
@@ -43,37 +53,43 @@ class Balances:
         self._powers_vary = not all(power.is_number for power in powers)
 
     def fit(self, parameters: Floats, fallback: Floats, absent: Bools | None = None) -> Floats:
-        """Natural logarithms, as [state, cell]. `fallback` decides what the equations leave open, as linear ones do."""
+        """Return the natural logarithms of the scales, as [state, cell].
+
+        `fallback` decides what the equations leave open, as linear ones do.
+        """
         count, size = self._involves.shape
         cells = parameters.shape[1]
         if not count:
             return np.repeat(fallback[:, np.newaxis], cells, axis=1)
-        powers = stacked(self._powers, *parameters[:, : None if self._powers_vary else 1]).reshape(count, size, -1)
+        distinct = parameters if self._powers_vary else parameters[:, :1]
+        powers = stacked(self._powers, *distinct).reshape(count, size, -1)
         constants = stacked(self._constants, *parameters).reshape(count, -1)
         # A term whose coefficient is zero, or that holds an absent state, balances nothing.
         usable = np.isfinite(constants) & np.isfinite(powers).all(axis=1)
-        usable &= True if absent is None else ~self._involves[:, absent].any(axis=1, keepdims=True)
-        powers, constants = np.where(np.isfinite(powers), powers, 0.0), np.where(usable, constants, 0.0)
+        if absent is not None:
+            usable &= ~self._involves[:, absent].any(axis=1, keepdims=True)
+        powers = np.where(np.isfinite(powers), powers, 0.0)
+        constants = np.where(usable, constants, 0.0)
         products = (powers[:, :, np.newaxis] * powers[:, np.newaxis]).reshape(count, size * size, -1)
-        weights = usual = self._weights * usable
+        weights = usual = np.where(usable, self._weights, 0.0)
         for _ in range(1 + _REWEIGHTINGS):
             normal = _summed(products, weights).reshape(size, size, -1) + _FALLBACK_WEIGHT * np.eye(size)[..., None]
             logs = _solve(normal, _FALLBACK_WEIGHT * fallback[:, np.newaxis] - _summed(powers, weights * constants))
-            # Toward the median, so that one tiny term, such as a trickle of immigrants, does not drag the rest.
+            # This moves the fit toward the median, so one tiny term, such as a few immigrants, cannot shift the rest.
             weights = usual / np.maximum(np.abs(_summed(powers.swapaxes(0, 1), logs) + constants), 1.0)
         logs = np.broadcast_to(logs, (size, cells))
-        # Rounded, since the last digits of a sum depend on how many cells NumPy takes at once.
-        return np.asarray(np.clip(np.rint(logs * 4096) / 4096, -140, 140))
+        rounded = np.rint(logs * _ROUNDING_STEPS) / _ROUNDING_STEPS
+        return np.asarray(np.clip(rounded, -_LARGEST_LOG, _LARGEST_LOG))
 
     def _balance(self, logs: Sequence[Expression]) -> None:
-        """Each of these is about zero. Together they have one vote."""
+        """Record that each of these logarithms is about zero. Their weights add up to 1."""
         for log in logs:
             self._found[log] = max(self._found.get(log, 0.0), 1 / len(logs))
 
     def _terms(self, expression: Expression) -> list[Expression]:
-        """The logarithms of the terms of an expression, multiplied out. Its inner balances are noted on the way."""
+        """Return the logarithms of an expression's terms, multiplied out, and record the balances within it."""
         if not expression.has(*self._states):
-            return [_Size(expression)] * (expression != 0)
+            return [] if expression == 0 else [_Size(expression)]
         if expression in self._states:
             return [expression]
         if expression.is_Add:
@@ -86,39 +102,48 @@ class Balances:
                 terms = _few([a + b for a, b in product(terms, self._terms(factor))])
         elif expression.is_Pow and not expression.exp.has(*self._states):
             terms = [term * expression.exp for term in self._terms(expression.base)]
-        elif isinstance(expression, Choose):
-            self._terms(expression.args[0])
-            terms = [term for side in expression.args[1:] for term in self._terms(side)]
-        elif isinstance(expression, Exceeds):
-            self._terms(expression.args[0] - expression.args[1])
-            terms = [sympy.S.Zero]
-        elif isinstance(expression, Jump):
-            # A rounded number is about as large as it was.
-            terms = self._terms(expression.args[0])
-        elif isinstance(expression, Remainder):
-            self._terms(expression.args[0])
-            terms = self._terms(expression.args[1])
         else:
-            for argument in expression.args if expression.is_Pow else expression.args[:1]:
-                for term in self._terms(argument):
-                    self._balance([term])
-            terms = [sympy.S.Zero]
+            terms = self._terms_of_function(expression)
         return _few(terms)
+
+    def _terms_of_function(self, expression: Expression) -> list[Expression]:
+        """Return what `_terms` does for a function of the states, or for a power with a state in its exponent."""
+        if isinstance(expression, Choose):
+            self._terms(expression.args[0])
+            return [term for side in expression.args[1:] for term in self._terms(side)]
+        if isinstance(expression, Exceeds):
+            self._terms(expression.args[0] - expression.args[1])
+            return [sympy.S.Zero]
+        if isinstance(expression, Jump):
+            # A rounded number is about as large as it was.
+            return self._terms(expression.args[0])
+        if isinstance(expression, Remainder):
+            self._terms(expression.args[0])
+            return self._terms(expression.args[1])
+        # Any other function does something where its argument is about 1, and is then about 1 itself.
+        for argument in expression.args if expression.is_Pow else expression.args[:1]:
+            for term in self._terms(argument):
+                self._balance([term])
+        return [sympy.S.Zero]
 
 
 def _summed(terms: Floats, weights: Floats) -> Floats:
-    """Over the first axis. The cells run along the last, and may all share their terms."""
+    """Return the weighted sum over the first axis. The cells run along the last, and may all share their terms."""
     if terms.shape[2] == 1:
         return np.asarray(np.einsum("bi,bc->ic", terms[..., 0], weights))
     return np.asarray(np.einsum("bic,bc->ic", terms, weights))
 
 
 def _few(terms: list[Expression]) -> list[Expression]:
+    """Return the terms, or only their mean if there are too many."""
     return terms if len(terms) <= _MOST_TERMS else [sympy.Add(*terms) / len(terms)]
 
 
 def _solve(matrix: Floats, right: Floats) -> Floats:
-    """Gauss-Jordan on positive definite matrices, with the cells along the last axis."""
+    """Solve positive definite systems by Gauss-Jordan elimination, with the cells along the last axis.
+
+    For many tiny systems this avoids the call to LAPACK that `np.linalg.solve` makes for each.
+    """
     rows = np.concatenate([matrix, right[:, np.newaxis]], axis=1)
     for n in range(len(rows)):
         pivot = rows[n] / rows[n, n]

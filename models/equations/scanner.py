@@ -42,7 +42,7 @@ _NUMBER = re.compile(r"([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+−]?[0-9]+)?")
 _RAISED = re.compile("⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _CHANGE = re.compile(r"(?:[Δ∆]|\\Delta|[Dd]elta_?)\s*")
 _GLUED_LEFT_SIDE = re.compile(r"\s*(\w+?)(_?)[tn]\s*(\+\s*1\s*)?(?==(?!=)|<-)")
-"""N_t+1, Nt+1 or Nt, as a subscript comes out of a PDF."""
+"""A left side such as N_t+1, Nt+1 or Nt, which is how a subscript comes out of a PDF."""
 _REMEDIES = {
     ".": "Write a function by its bare name, such as exp(x), and a name without dots.",
     ";": "Give each state a formula of its own, and put any steps before it among the terms.",
@@ -62,6 +62,8 @@ def tokens_of(text: str, vocabulary: Vocabulary) -> list[Token]:
 
 
 class _Scanner(WordScanner):
+    """Scans a whole formula, one token after another."""
+
     def scan(self) -> list[Token]:
         if wrapped := _FROM_WIKIPEDIA.fullmatch(self.text):
             self.at, self.text = wrapped.start(1), self.text[: wrapped.end(1)]
@@ -149,7 +151,7 @@ class _Scanner(WordScanner):
         self.fail(first, f"{quoted(odd)} has no meaning here. {remedy}")
 
     def _is_change(self) -> bool:
-        """Whether ΔN comes next, on a left side."""
+        """Return whether ΔN comes next, on a left side."""
         change = _CHANGE.match(self.text, self.at)
         if not change or not re.search("=|<-", self.text[self.at :]) or any(t.kind == "=" for t in self.tokens):
             return False

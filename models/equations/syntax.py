@@ -20,6 +20,8 @@ class EquationError(InputError):
 
 @dataclass(frozen=True)
 class Number:
+    """A number, as it was typed."""
+
     position: int
     text: str
 
@@ -36,6 +38,8 @@ class Name:
 
 @dataclass(frozen=True)
 class Time:
+    """The generation's number, t."""
+
     position: int
 
 

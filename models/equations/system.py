@@ -85,16 +85,17 @@ class System:
 
     @cached_property
     def precise(self) -> Evaluator:
-        return evaluator(self._careful, self._symbols, "mpmath")
+        """The equations for mpmath's numbers, in the context `arithmetic`."""
+        return evaluator(self._stable, self._symbols, "mpmath")
 
     def image(self, points: Any, parameters: Any, time: Any = 0) -> Floats:
-        """One step in doubles, from arrays whose first axes are the dimensions and the parameters."""
+        """Take one step in doubles, from arrays whose first axes are the dimensions and the parameters."""
         return stacked(self._image, *points, *parameters, time)
 
     @cached_property
     def on_arrays(self) -> ArraySteps:
         """The step and its Jacobian, which unlike `image` are also right where doubles would underflow or give 0/0."""
-        return ArraySteps(self._careful, self._symbols, self.signed)
+        return ArraySteps(self._stable, self._symbols, self.signed)
 
     @cached_property
     def pieces(self) -> list[Callable[[Floats, Floats], Floats]]:
@@ -104,7 +105,7 @@ class System:
         def held(switch: Any, above: Any, below: Any) -> Any:
             return Choose(sides.setdefault(switch, sympy.Symbol(f"side{len(sides)}")), above, below)
 
-        equations = [equation.replace(Choose, held) for equation in self._careful]
+        equations = [equation.replace(Choose, held) for equation in self._stable]
         if not 0 < len(sides) <= _MAX_SWITCHES:
             return [self.image]
         function = evaluator(equations, (*self._symbols, *sides.values()), "numpy")
@@ -116,10 +117,11 @@ class System:
 
     @cached_property
     def _image(self) -> Evaluator:
-        return evaluator(self._careful, self._symbols, "numpy")
+        return evaluator(self._stable, self._symbols, "numpy")
 
     @cached_property
-    def _careful(self) -> list[Any]:
+    def _stable(self) -> list[Any]:
+        """The equations in a form that keeps its digits when a species is rare."""
         return [without_cancellation(equation, self._dimensions) for equation in self._equations]
 
     @cached_property
@@ -130,11 +132,11 @@ class System:
 
     @cached_property
     def _balances(self) -> Balances:
-        frozen = [equation.xreplace({TIME: sympy.Integer(_TIME_OF_SCALES)}) for equation in self._careful]
+        frozen = [equation.xreplace({TIME: sympy.Integer(_TIME_OF_SCALES)}) for equation in self._stable]
         return Balances(frozen, self._dimensions, self._parameters)
 
     def scales(self, parameters: Floats, start: Sequence[float], absent: Bools | None = None) -> Floats:
-        """The usual size of each dimension, as [dimension, cell], perhaps in a boundary subspace."""
+        """Return the usual size of each dimension, as [dimension, cell], perhaps in a boundary subspace."""
         fallback = np.log([abs(start[owner]) or max(map(abs, start)) or 1.0 for owner in self.owners])
         sizes = np.exp(self._balances.fit(parameters, fallback, absent))[list(self.owners)]
         for dimension, whole in self.wholes.items():
@@ -142,21 +144,24 @@ class System:
         return sizes
 
     @cached_property
-    def _held(self) -> tuple[list[Any], dict[int, Any]]:
-        return as_odds(self._equations, self._careful, self._dimensions, self.signed.tolist())
+    def _as_odds(self) -> tuple[list[Any], dict[int, Any]]:
+        return as_odds(self._equations, self._stable, self._dimensions, self.signed.tolist())
 
     @cached_property
     def wholes(self) -> dict[int, float]:
         """For each dimension that the kernels hold as odds, the whole of which it is a share."""
-        return {dimension: float(whole) for dimension, whole in self._held[1].items()}
+        _, wholes = self._as_odds
+        return {dimension: float(whole) for dimension, whole in wholes.items()}
 
     @cached_property
     def layout(self) -> at.Layout:
+        """The rows in which a kernel holds this system."""
         return at.Layout(self.dimension, tuple(self.signed.tolist()), self.kinked, self.jumps, tuple(self.wholes))
 
     def step(self, precision: Precision) -> int:
-        """The address of the compiled step. The first use in a process compiles or loads it."""
+        """Return the address of the compiled step. The first use in a process compiles or loads it."""
         if precision not in self._steps:
-            given = self.layout, self._held[0], self._dimensions, self._parameters, list(self._held[1].values())
+            equations, wholes = self._as_odds
+            given = self.layout, equations, self._dimensions, self._parameters, list(wholes.values())
             self._steps[precision] = step_address(repr(given), precision, self.layout.rows, partial(write_step, *given))
         return self._steps[precision]

@@ -13,6 +13,8 @@ _LOOP_ON_LEFT = re.compile(rf"[^=<]*?[\[({{_]\s*([{LOOP_LETTERS}])\s*(?:[-+]\s*\
 
 @dataclass(frozen=True)
 class Token:
+    """One number, name or sign of a formula, with its place in the text."""
+
     kind: str
     """`number`, `name`, `end`, a keyword, or the usual spelling of a sign."""
     text: str
@@ -27,7 +29,7 @@ class Token:
 
 
 def is_typeset(text: str) -> bool:
-    """Whether a formula is written as in print, where factors stand side by side with no sign between them."""
+    """Return whether a formula is written as in print, where factors stand side by side with no sign between them."""
     return bool(_TYPESET.search(text))
 
 
@@ -46,13 +48,16 @@ class TextCursor:
         """Whether the left side has a +1 with no brackets."""
 
     def take(self, pattern: re.Pattern[str]) -> re.Match[str] | None:
+        """Move past a match of the pattern, if one begins here, and return it."""
         if match := pattern.match(self.text, self.at):
             self.at = match.end()
         return match
 
     def add(self, kind: str, text: str, position: int) -> None:
+        """Add a token that began at this position."""
         self.tokens.append(Token(kind, text, position, self.spaced))
         self.spaced = False
 
     def fail(self, position: int, message: str) -> NoReturn:
+        """Refuse the formula, with a message that points at this position."""
         raise EquationError(self.text, position, message)

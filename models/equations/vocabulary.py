@@ -74,14 +74,6 @@ class Vocabulary:
         return from_place(0)
 
 
-def as_product(name: str, known: Collection[str], states: Collection[str]) -> list[str] | None:
-    """Return the known names whose product `name` spells, as a and y for `ay`, or None if it spells none."""
-    for factors in Vocabulary(states, known).products(name):
-        if len(factors) > 1:
-            return [factor for factor, _ in factors]
-    return None
-
-
 def _ends_in_time(word: str) -> bool:
     return word[-2:-1] == "_" and word[-1] in TIME_LETTERS
 

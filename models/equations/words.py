@@ -55,7 +55,7 @@ class WordScanner(TextCursor):
             self._refuse_glued_lag(lost, last.text[-1])
 
     def _move_index_to_base(self) -> None:
-        """In N^b_t the time is that of N, if b is a parameter."""
+        """Move the time index of N^b_t to N, if b is a parameter."""
         if len(self.tokens) < 3:
             return
         base, sign, exponent = self.tokens[-3:]
@@ -65,6 +65,7 @@ class WordScanner(TextCursor):
             self.tokens[-3:] = dated, sign, replace(exponent, index=None)
 
     def _keyword(self, word: str) -> str | None:
+        """Return the kind of token that a keyword stands for, or None if the word is no keyword here."""
         if word != "mod":
             return KEYWORDS.get(word)
         kinds = [token.kind for token in self.tokens[-2:]]
@@ -105,12 +106,20 @@ class WordScanner(TextCursor):
             return [(name, "")]
         if function_named(word):
             return [(word, "")]
-        stem = word[:-1] if self.glued and "_" not in word else word[:-2] if word[-2:-1] == "_" else ""
+        stem = ""
+        if self.glued and "_" not in word:
+            stem = word[:-1]
+        elif word[-2:-1] == "_":
+            stem = word[:-2]
         if word[-1] in self.letters and (name := vocabulary.find(stem)):
             return [(name, word[-1])]
         if not is_typeset(self.text) or word in latex.GREEK:
             return [(word, "")]
+        return self._factors_in(word, first)
 
+    def _factors_in(self, word: str, first: int) -> list[tuple[str, str]]:
+        """Return what `_names_in` does for a word of a printed formula, which may be a product with no signs."""
+        vocabulary = self.vocabulary
         for loop_letter in self.letters.removeprefix(TIME_LETTERS):
             for state in vocabulary.states:
                 word = word.replace(f"{state}_{loop_letter}", f"{state}_t")
@@ -129,6 +138,7 @@ class WordScanner(TextCursor):
         return [(name, "t" if indexed else "") for name, indexed in products[0]]
 
     def _refuse_glued_lag(self, name: str, letter: str) -> None:
+        """Refuse Nt-1 and Nt+1, which could be either a time or arithmetic."""
         if name not in self.vocabulary.states:
             return
         if self.glued_next and re.match(r"\+1(?![\w.])", self.text[self.at :]):
@@ -181,6 +191,7 @@ class WordScanner(TextCursor):
         return bool(re.search(rf"(?<!\w)(?:{states})\(\s*[{self.letters}]\b", self.text))
 
     def index_of(self, name: str, written: str, position: int) -> tuple[str, int]:
+        """Return the letter of a time index such as t-2, and what it adds to that letter."""
         shift = _SHIFT.fullmatch(written)
         if shift is None:
             self.fail(

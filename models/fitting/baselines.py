@@ -17,13 +17,16 @@ from herbivory.models.fitting.problems import Problem
 from herbivory.models.kernels import LOGNORMAL
 
 BASELINE_NAMES = "independent", "AR(1)", "AR(2)"
-"""By the order of the autoregression."""
+"""The name of each baseline, by the order of its autoregression."""
 _LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
 _NARROW = 1e-3
-"""In standard deviations. Over a narrower interval the density is constant, and a difference would lose its digits."""
+"""Over fewer standard deviations than this the density is constant, and a difference would lose its digits."""
 _LOG_DEVIATIONS = -10.0, 6.0
+"""The bounds of the log standard deviation, which reach from counts that hardly vary to far beyond any real ones."""
 _CORRELATION_SCORES = -6.0, 6.0
-"""Of atanh of a partial autocorrelation. It then comes within 1e-5 of 1, so a random walk is as good as included."""
+"""The bounds of atanh of a partial autocorrelation. That comes within 1e-5 of 1, which is nearly a random walk."""
+_FIRST_SCORES, _SECOND_SCORE = (0.7, -0.7), -0.3
+"""Where the searches begin. With gaps, a positive and a negative correlation can each be a local maximum."""
 
 
 @dataclass(frozen=True)
@@ -34,7 +37,7 @@ class Baseline:
     loglik: float
     aic: float
     parameters: int
-    """How many it estimates."""
+    """How many parameters it estimates."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +57,7 @@ class Autoregression:
         return np.where(np.isnan(problem.scored_counts), 0.0, found[:, 0].T), np.exp(found[:, 1].T)
 
     def summary(self, problem: Problem) -> Baseline:
+        """Return this baseline's log-likelihood and AIC on the problem's counts."""
         loglik, parameters = float(self.follow(problem)[0].sum()), sum(map(len, self.coefficients))
         return Baseline(BASELINE_NAMES[self.order], loglik, akaike(loglik, parameters), parameters)
 
@@ -78,8 +82,9 @@ def _fit_column(counts: Floats, kind: str, first: int, order: int) -> Floats:
 
     bounds = [(None, None), _LOG_DEVIATIONS, *[_CORRELATION_SCORES] * order]
     moments = [logs.mean(), math.log(logs.std() or 1.0)]
-    # With gaps, a positive and a negative correlation can each be a local maximum.
-    starts = [[*moments, score, -0.3][: 2 + order] for score in ((0.7, -0.7) if order else (0.0,))]
+    starts = [moments]
+    if order:
+        starts = [[*moments, score, _SECOND_SCORE][: 2 + order] for score in _FIRST_SCORES]
     searches = [scipy.optimize.minimize(loss, start, method="L-BFGS-B", bounds=bounds) for start in starts]
     best = min(searches, key=lambda found: found.fun)
     return np.asarray(best.x)

@@ -19,7 +19,7 @@ SPREAD_OF_KIND = {LOGNORMAL: COUNT_ERROR, NEGATIVE_BINOMIAL: COUNT_DISPERSION}
 """The parameter that says how widely each kind scatters. Poisson counts have none."""
 
 _LEAST_ERROR = 1e-6
-"""Stands for no counting error. It is far above the rounding of a logarithm, and far below any noise."""
+"""This stands for no counting error. It is far above the rounding of a logarithm, and far below any noise."""
 _LARGEST_DRAWN_MEAN = 1e15
 """NumPy refuses Poisson means not far above this, where the draw would change nothing anyway."""
 

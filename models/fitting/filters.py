@@ -30,7 +30,7 @@ _LEAST_INCREMENT = -1e80
 
 
 class Filters:
-    """A filter for each of some settings, side by side. It stands before a generation, and `advance` draws that one."""
+    """A particle filter for each of some settings, side by side. Each call of `advance` draws the next generation."""
 
     def __init__(self, problem: Problem, settings: "Settings", particles: int, random: np.random.Generator) -> None:
         self._problem, self._settings, self._random = problem, settings, random
@@ -123,6 +123,7 @@ class Settings:
         return len(self.cells)
 
     def take(self, chosen: Ints) -> "Settings":
+        """Return the chosen settings."""
         part = copy(self)
         part.cells, part.scales, part.spreads = self.cells.take(chosen), self.scales[:, chosen], self.spreads[:, chosen]
         return part
@@ -133,7 +134,8 @@ class CountRow:
 
     def __init__(self, kind: str, counts: Floats) -> None:
         known = ~np.isnan(counts)
-        self.counted = int(known @ (1 << np.arange(counts.size)))
+        self.counted = sum(1 << column for column in np.flatnonzero(known).tolist())
+        """A bit for each column that has a count."""
         counts = np.where(known, counts, 1.0)
         self.values = np.stack([counts, anchors_of(kind, counts)], axis=1)[..., np.newaxis]
 
@@ -186,12 +188,13 @@ class Likelihoods:
 
         # A filter that looks ahead weighs each count a generation early, and then only corrects that weight.
         increments = np.zeros((len(self._counts), len(settings)))
-        early = int(settings.form.looks_ahead)
+        early = 1 if settings.form.looks_ahead else 0
         generations = np.arange(len(weights)) - (len(weights) - len(increments)) + early
         np.add.at(increments, np.clip(generations, 0, len(increments) - 1), weights)
         return increments
 
 
 def batches_of_filters(count: int, particles: int, most_particles: int = PARTICLES_IN_A_BATCH) -> list[Ints]:
+    """Split the indices of `count` filters into batches of at most so many particles."""
     size = max(most_particles // particles, 1)
     return [np.arange(first, min(first + size, count)) for first in range(0, count, size)]

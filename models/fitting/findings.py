@@ -29,7 +29,7 @@ _REGIME_WORDS = {
 _LIKELY = 0.5
 """The share of the cloud above which one regime is named alone."""
 _NOISE_WORDS = (0.02, "hardly any"), (0.15, "weak"), (0.5, "moderate"), (np.inf, "strong")
-"""By the standard deviation in the logarithm. At 0.5, one year in twenty is off by a factor of e."""
+"""The word for each standard deviation of the logarithm. At 0.5, one year in twenty is off by a factor of e."""
 _CLEAR_AIC = 2.0
 """Models whose AICs differ by less are about equally good (Burnham and Anderson 2002)."""
 _UNINFORMED = 0.5
@@ -39,7 +39,9 @@ _AGAINST_BOUND = 0.01
 _CONFOUNDED = 0.97
 """A correlation at which either parameter alone is four times as uncertain as it would be if the other were known."""
 _DIFFERENT_SHARES = 0.15
-"""Between two runs, in a regime or below any value of a parameter. Chance alone gives about a third of this."""
+"""Runs disagree if their shares in a regime, or below any value, differ by this. Chance gives about a third of it."""
+_NEARLY_CERTAIN = 0.99
+"""No sample shows that something is certain, so a larger share is not given exactly."""
 _NOTABLE_FAILURES = 0.01
 """A smaller share of the forecasts does not reach the ends of their 95% band."""
 _NOISY_FILTER = 2.5
@@ -82,8 +84,8 @@ def verdict(
 
 
 def _percent(share: float) -> str:
-    """No sample shows that something is certain."""
-    return "over 99%" if share > 0.99 else f"{share:.0%}"
+    """Write a share as a percentage, but never as 100%."""
+    return f"over {_NEARLY_CERTAIN:.0%}" if share > _NEARLY_CERTAIN else f"{share:.0%}"
 
 
 def _named(baseline: Baseline) -> str:
@@ -93,6 +95,7 @@ def _named(baseline: Baseline) -> str:
 
 
 def about_baselines(best: Baseline, aic: float) -> Iterator[str]:
+    """Warn if the best baseline fits about as well as the model, whose AIC is `aic`, or better."""
     gap = aic - best.aic
     subject = _named(best).replace("a", "A", 1)
     if gap > _CLEAR_AIC:

@@ -19,8 +19,9 @@ if TYPE_CHECKING:
     from cmaes import CMA
 
 _BEST_SHARE = 0.2
-"""Of the cloud. The searches begin among these members."""
+"""The searches begin among this share of the cloud."""
 _POPULATION = 32
+"""The points that a search tries in each round. So many average out the filters' error."""
 _STAGES = (4, 15, 1), (4, 20, 2), (2, 25, 6), (1, 25, 24)
 """Each is (searches, rounds, particles as a multiple of the cloud's). There may be several modes, so several searches
 begin. As the differences shrink, fewer go on, and with more particles."""
@@ -29,13 +30,15 @@ _MOST_PARTICLES = 4096
 _AVERAGED_ROUNDS = 12
 """At the end, a search wanders about the maximum, so the mean of its last places is better than the last."""
 _REPEATS = 32
-"""Filters whose mean decides between two points."""
+"""The number of filters whose mean decides between two points."""
 _NEAR_BOUND = 0.2
 """An estimate within this share of the prior from a bound is tried on the bound."""
 _NEGLIGIBLE_LOSS = 0.02
-"""In log-likelihood. A bound that is no worse than this is taken as the estimate."""
+"""A bound whose log-likelihood is lower by less than this is taken as the estimate."""
 _LEAST_LOG = -1e100
-"""Stands for minus infinity, which cannot be subtracted from itself."""
+"""This stands for minus infinity, which cannot be subtracted from itself."""
+_WHOLE_SPREAD_SHARE, _LEAST_VARIANCE = 0.01, 1e-16
+"""A group may be copies of a few members, so these keep the covariance of its search from being singular."""
 
 
 def maximise(
@@ -83,7 +86,7 @@ def maximise(
 
 
 def _reflected(points: Floats) -> Floats:
-    """Fold points back into the unit cube at its faces, so that a maximum on a bound is a peak like any other."""
+    """Fold points back into the unit cube at its sides, so that a maximum on a bound is a peak like any other."""
     return np.asarray(1 - np.abs(1 - points % 2))
 
 
@@ -98,9 +101,9 @@ def _search_around(group: Floats, members: Floats, random: np.random.Generator) 
     # It imports scipy.stats, which would hold up the start of the server.
     from cmaes import CMA
 
-    # A group may be copies of a few members, so a little of the whole cloud's spread is added.
     dimension = members.shape[1]
-    covariance = (np.cov(group.T) + 0.01 * np.cov(members.T)).reshape(dimension, dimension) + 1e-16 * np.eye(dimension)
+    covariance = (np.cov(group.T) + _WHOLE_SPREAD_SHARE * np.cov(members.T)).reshape(dimension, dimension)
+    covariance += _LEAST_VARIANCE * np.eye(dimension)
     size = float(np.sqrt(covariance.diagonal().max()))
     seed = int(random.integers(2**31))
     return CMA(group.mean(axis=0), size, seed=seed, population_size=_POPULATION, cov=covariance / size**2)

@@ -41,6 +41,7 @@ MAX_SPAN = 2000
 _TIME_TOLERANCE = 0.01
 """The share of a generation by which a time may be off, as a date turned into a fraction of a year is."""
 _LARGEST_COUNT = 1e30
+"""The limit of a count, which is that of `count-scale` too."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,10 +52,10 @@ class Observations:
     states: tuple[int, ...]
     """The state that each column counts."""
     counts: Floats
-    """[generation, column], with NaN where there is none."""
+    """The counts as [generation, column], with NaN where there is none."""
     first_time: float
     generation: float
-    """Its length, in the unit of the times."""
+    """The length of a generation, in the unit of the times."""
     notes: tuple[str, ...] = ()
     are_from_logs: bool = False
     """Whether some were read as logarithms, and so are whole numbers only by accident."""
@@ -106,6 +107,7 @@ def _can_be_read(data: Data) -> bool:
 
 
 def _series_in(data: Data, column: str | None) -> Series:
+    """Return the series that a column's name picks from the data, or else the first."""
     if _can_be_read(data):
         return read_series(data, column)
     if isinstance(data, _Unread):
@@ -136,7 +138,7 @@ def _as_series(data: Data) -> list[Series]:
 
 
 def _checked(series: Series) -> Series:
-    """A script may have made the series from lists, with NaN for the gaps."""
+    """Check a series that a script may have made from lists, and leave out the gaps that it marked with NaN."""
     try:
         times, values = np.array([series.times, series.values], float)
     except (TypeError, ValueError):
@@ -148,6 +150,7 @@ def _checked(series: Series) -> Series:
 
 
 def _aligned(series: Sequence[Series], states: tuple[int, ...], generation: float) -> Observations:
+    """Put each count in its generation, with NaN in the generations that have none."""
     first_time = float(min(each.times.min() for each in series))
     places = [_generations_of(each, first_time, generation) for each in series]
     counts = np.full((int(max(map(max, places))) + 1, len(series)), np.nan)

@@ -19,7 +19,7 @@ from herbivory.models.maps import on_cluster, setting_on_worker
 from herbivory.models.work import NEVER_CANCELLED, CancellationToken
 
 _SHARE_OF_TEMPERING = 0.7
-"""Of a cloud's time, roughly. The rest goes to the moves at the last temperature."""
+"""The rough share of a run's time that tempering takes. The rest goes to the moves at the last temperature."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +51,7 @@ def sample_posterior(
 
 
 def sketch_of(priors: Sequence[Prior], clouds: Sequence[Cloud], done: float) -> Sketch:
+    """Pool the clouds of a fit that is under way, of whose work this share is `done`."""
     cloud = dict(values_at_scores(priors, np.vstack([each.scores for each in clouds])))
     best = np.concatenate([each.log_likelihoods for each in clouds]).argmax()
     return Sketch(done, cloud, {name: float(values[best]) for name, values in cloud.items()})
@@ -62,6 +63,7 @@ def _in_turns(
     generators: Sequence[np.random.Generator],
     report: Callable[[Sketch], None],
 ) -> list[Cloud]:
+    """Advance each run by one stage in turn, and report after each round."""
     runs = [temper(likelihoods, priors, random) for random in generators]
     clouds = [next(run) for run in runs]
     coldest = min(cloud.temperature for cloud in clouds)
@@ -73,7 +75,7 @@ def _in_turns(
 
 
 def _share_done(cloud: Cloud, coldest: float) -> float:
-    """The temperature rises by about the same factor at each stage."""
+    """Estimate the share of a run that is done. The temperature rises by about the same factor at each stage."""
     if cloud.is_final:
         return 1.0
     return _SHARE_OF_TEMPERING * (1 - math.log(cloud.temperature) / (math.log(coldest) - 1))
@@ -105,6 +107,7 @@ def _one_cloud(
 
 
 def _nothing_fits(problem: Problem, priors: Sequence[Prior], cancellation: CancellationToken) -> InputError:
+    """Return the error that names a count which no parameters within the bounds can give."""
     random = np.random.default_rng(problem.setting.seed)
     varied = values_at(priors, random.random((MEMBERS, len(priors))))
     increments = Likelihoods(problem, cancellation).increments(varied, MEMBERS, FEWEST_PARTICLES, random)

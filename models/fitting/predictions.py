@@ -17,12 +17,13 @@ from herbivory.models.work import CancellationToken, run_tiles
 QUANTILES = 0.025, 0.5, 0.975
 """The ends of a 95% band, and the median."""
 _PATHS_FROM_A_FILTER = 8
+"""The paths of one filter share their ancestors, so more would add little."""
 _MOST_KEPT_IN_A_BATCH = 1 << 21
-"""Particles times generations. Every one is kept until the paths have been traced back."""
+"""The most particles times generations in a batch. Every one is kept until the paths have been traced back."""
 _EXTINCTION_SHARE = 0.1
-"""Of the least count that was not zero."""
+"""By default, extinction is a count below this share of the least one that was not zero."""
 _UNBOUNDED = 1e100
-"""Stands for a state after it has passed this, in a forecast."""
+"""In a forecast, a state stays at this value once it has passed it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +31,7 @@ class Predictions:
     """The counts beside the model. The first axis of a band holds its low end, its median and its high end, at 95%."""
 
     times: Floats = field(repr=False)
-    """Of every generation from the first count to the end of the forecast."""
+    """The time of every generation from the first count to the end of the forecast."""
     columns: tuple[str, ...]
     states: tuple[int, ...]
     """The state that each column counts."""
@@ -45,7 +46,7 @@ class Predictions:
     future: Floats = field(repr=False)
     """[generation of the forecast, path]: the expected count of the first column, along each path."""
     failed_share: float
-    """Of the paths that went negative or unbounded in the forecast. They stay at 0, or at 1e100."""
+    """The share of the paths that went negative or unbounded in the forecast. They stay at 0, or at 1e100."""
 
     @property
     def extinction_level(self) -> float:
@@ -152,13 +153,14 @@ def _sample(
 
 
 def _has_failed(states: Floats, signed: tuple[bool, ...]) -> Floats:
-    """A path that went negative is marked by a zero with a minus sign."""
+    """Mark the paths that ended unbounded, undefined or negative. The last are held as a zero with a minus sign."""
     failed = ~(np.abs(states) < _UNBOUNDED)
     failed |= np.signbit(states) & ~np.array(signed)[:, np.newaxis]
     return np.asarray(failed.any(axis=0))
 
 
 def _band(samples: Floats) -> Floats:
+    """Return the QUANTILES over the last axis, as the first."""
     with warnings.catch_warnings():
         # The first count has no prediction.
         warnings.filterwarnings("ignore", "All-NaN slice")

@@ -33,18 +33,21 @@ SHAPES = {"uniform": "uniform", "log": "uniform in the logarithm", "sqrt": "unif
 _BEYOND_SLIDER = 30.0
 """Default bounds reach this many times past a slider. The budmoth's attack rate is up to six times its slider's end."""
 _SLIDER_WIDTHS = 5.0
-"""The same, for a slider that runs below zero."""
+"""For a slider that runs below zero, default bounds reach this many of its widths past each end."""
 _NEAR_LIMIT = 2.0
 """A parameter whose slider runs this near to its limit, as a share's does, is searched evenly up to that."""
 _SCALE_RANGE = 1e3
 """The count scale may differ by this factor from the one that puts the counts at their state's usual size."""
 _WIDEST_SPREAD = 5.0
-"""Of the environment or of a count, in the logarithm. A typical year then differs 150-fold."""
+"""The largest standard deviation of the environment or of a log count. A typical year then differs 150-fold."""
 _LEAST_ERROR_AT_START = 0.01
 """A known start can match the first count exactly, and the likelihood then has no limit as the error vanishes."""
 _DISPERSIONS = 0.1, 1e4
-"""From counts that are mostly zeros to those that can hardly be told from Poisson's."""
+"""These bounds run from counts that are mostly zeros to those that can hardly be told from Poisson's."""
 _STRONGEST_AUTOCORRELATION = 0.95
+"""Beyond this the environment remembers over 20 generations, and a field series cannot tell it from a trend."""
+_INSIDE_LIMIT = 1e-9
+"""The share of its width by which a prior stays inside a limit that is not itself valid."""
 _LOGARITHMIC_RANGE = 10.0
 """Given bounds that differ by this factor or more suggest that only the order of magnitude is known."""
 MAX_FREE = 20
@@ -76,7 +79,7 @@ class Prior:
         return np.where(share >= 1, self.high, np.clip(values, self.low, self.high))
 
     def share_below(self, value: ArrayLike) -> Floats:
-        """The inverse of `quantile`."""
+        """Return the share of the prior that lies below a value. This is the inverse of `quantile`."""
         low, high = self.straightened(self.low), self.straightened(self.high)
         return np.asarray((self.straightened(value) - low) / (high - low))
 
@@ -101,6 +104,7 @@ def values_at_scores(priors: Sequence[Prior], scores: Floats) -> Varied:
 
 
 def free_names(free: Free | None) -> list[str]:
+    """Return the names in `free`, which is a list of them or a mapping to their bounds."""
     if free is None:
         return []
     if isinstance(free, str) or not isinstance(free, Sequence | Mapping):
@@ -237,9 +241,9 @@ def _usual_scale(problem: Problem, name: str) -> float:
 
 
 def _within_limits(parameter: Parameter, low: float, high: float, shape: str) -> Prior:
+    """Return a prior whose bounds are cut back to the parameter's own limits."""
     low, high = max(low, parameter.minimum), min(high, parameter.maximum)
-    # Just inside a limit that is not itself valid.
-    margin = 1e-9 * (high - low)
+    margin = _INSIDE_LIMIT * (high - low)
     if parameter.above_minimum and low == parameter.minimum:
         low += margin
     if parameter.below_maximum and high == parameter.maximum:

@@ -38,7 +38,7 @@ class Problem:
     setting: Setting
     observations: Observations
     kind: str
-    """Of the counting error."""
+    """The kind of counting error."""
     count_values: Mapping[str, float]
     """The parameters of the counts that have been set."""
     stationary: bool = False
@@ -50,7 +50,7 @@ class Problem:
 
     @property
     def scores_first_counts(self) -> bool:
-        """Otherwise the counts of the first time serve only to place the start."""
+        """Whether the counts of the first time are scored. Otherwise they serve only to place the start."""
         return self.setting.start is not None or self.stationary
 
     @property
@@ -103,6 +103,7 @@ class Problem:
 
 
 def is_count_parameter(name: str) -> bool:
+    """Return whether a name is that of a parameter of the counts, such as `count-scale`."""
     return str(name).startswith("count-")
 
 

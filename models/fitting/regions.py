@@ -14,19 +14,19 @@ from herbivory.models.fitting.priors import Prior
 
 REGION_SHARES = 0.5, 0.95
 _CELLS = 160
-"""Along each parameter. An outline then looks smooth on a map that fills a screen."""
+"""The cells along each parameter. An outline then looks smooth on a map that fills a screen."""
 _STRAYS = 0.002
 """The share of the members at each end that the grid may leave out, so that a few do not make it coarse."""
 _MARGIN = 4
-"""Bandwidths by which the grid reaches past the members. The density has fallen to nothing there."""
+"""The number of bandwidths by which the grid reaches past the members. The density has fallen to nothing there."""
 _QUARTILES_APART = 1.349
-"""In a normal distribution, in standard deviations."""
+"""The interquartile range of a normal distribution, in standard deviations."""
 _NARROWEST = 1e-6
-"""Of a prior's width: the bandwidth for a cloud whose members are all the same."""
+"""The bandwidth for a cloud whose members are all the same, as a share of the prior's width."""
 _FRAMED = 0.01, 0.99
 """The quantiles that a frame holds. They lie about where the 95% region ends."""
 _LONGEST_TAIL = 3.0
-"""In interquartile ranges, as Tukey's outer fence. A longer tail in view would squeeze most members into a corner."""
+"""Tukey's outer fence, in interquartile ranges. A longer tail in view would squeeze most members into a corner."""
 _SURROUNDINGS = 0.4
 """The share of that range that a frame adds on each side, to show which regimes lie near."""
 
@@ -40,7 +40,7 @@ class CloudDensity:
     """For each parameter, shares of its prior."""
     values: Floats
     members: Floats
-    """[parameter, member]."""
+    """The members, as [parameter, member]."""
 
     def at(self, points: Floats) -> Floats:
         """Return the density at some points, given as [parameter, ...]."""
@@ -87,7 +87,7 @@ def cloud_density(priors: Sequence[Prior], members: Floats) -> CloudDensity:
 
 
 def _bandwidth(values: Floats, dimensions: int) -> float:
-    """Scott's rule, with a spread that a small and distant mode does not inflate."""
+    """Return the bandwidth by Scott's rule, with a spread that a small and distant mode does not inflate."""
     lower, upper = np.quantile(values, [0.25, 0.75])
     spread = min(values.std(), (upper - lower) / _QUARTILES_APART)
     return float(max(spread * values.size ** (-1 / (dimensions + 4)), _NARROWEST))

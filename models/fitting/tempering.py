@@ -17,25 +17,26 @@ from herbivory.models.fitting.priors import Prior, values_at_scores
 from herbivory.models.fitting.proposals import Mixture, differential_proposals
 
 MEMBERS = 768
-"""Of one run's cloud. With two runs, about 40 members lie beyond each end of a 95% interval."""
+"""The size of one run's cloud. With two runs, about 40 members lie beyond each end of a 95% interval."""
 FEWEST_PARTICLES, MOST_PARTICLES = 64, 512
 _PRIOR_DRAWS = 6 * MEMBERS
 """Most of a broad prior explains nothing, so many more points are tried than are kept."""
 _EFFECTIVE_SHARE = 0.65
 """Each rise of the temperature keeps this share of the effective sample size."""
 _GREATEST_NOISE = 1.3
-"""Of the tempered log-likelihood. Near this, more particles cost as much as they save (Doucet et al. 2015, Biometrika
-102, 295)."""
+"""The largest standard deviation of the tempered log-likelihood. Near this, more particles cost as much as they save
+(Doucet et al. 2015, Biometrika 102, 295)."""
 _NOISE_PROBES = 48
-"""Members at which that noise is measured."""
+"""The number of members at which that noise is measured."""
 _MOVES, _MOST_SWEEPS = 1.5, 12
 """A stage ends once its members have moved so often on average, or after so many proposals for each."""
 _FINAL_MOVES, _MOST_FINAL_SWEEPS = 4.0, 40
+"""The same for the last stage, whose members are the result and so must mix better."""
 _MOST_STAGES, _MOST_WORK = 60, 30_000_000
 """The second counts filters times their particles, and is ten times what an easy fit takes. Counts that no parameters
 explain well can make every rise tiny. Past either limit the temperature jumps to 1, and the fit says so."""
 _INDEPENDENT_SHARE = 0.7
-"""Of the proposals. Those that ignore a member's own place mix fast, and carry members between modes."""
+"""This share of the proposals ignores a member's own place. Those mix fast, and carry members between modes."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +44,7 @@ class Cloud:
     """Equally weighted parameter sets, at one stage of a run."""
 
     scores: Floats
-    """[member, parameter], in the coordinates of `values_at_scores`."""
+    """The members as [member, parameter], in the coordinates of `values_at_scores`."""
     log_likelihoods: Floats
     """Each is a filter's estimate, and those that were lucky are overrepresented."""
     temperature: float
@@ -66,6 +67,8 @@ def temper(likelihoods: Likelihoods, priors: Sequence[Prior], random: np.random.
 
 
 class _Run:
+    """One run of the sampler, which holds its cloud between the stages."""
+
     def __init__(self, likelihoods: Likelihoods, priors: Sequence[Prior], random: np.random.Generator) -> None:
         self._likelihoods, self._priors, self._random = likelihoods, priors, random
         self._particles, self._temperature, self._noise = FEWEST_PARTICLES, 0.0, 0.0
@@ -120,6 +123,7 @@ class _Run:
         return min(float(np.exp(scipy.optimize.brentq(surplus, least, np.log(remaining), xtol=1e-3))), remaining)
 
     def _resample(self, log_weights: Floats) -> None:
+        """Draw MEMBERS members by systematic resampling, and shuffle them."""
         totals = np.cumsum(np.exp(log_weights - scipy.special.logsumexp(log_weights)))
         chosen = np.searchsorted(totals, totals[-1] * (np.arange(MEMBERS) + 1 - self._random.random()) / MEMBERS)
         chosen = self._random.permutation(chosen)

@@ -118,6 +118,7 @@ def measure_risk(
 
 
 def _verdict(setting: Setting, event: Event, by_generation: Floats, runs: int, failed_runs: int) -> str:
+    """Put a risk in a sentence or two, with any reason to doubt it."""
     words, probability = event.words(setting.model), float(by_generation[-1])
     within = "within 1 generation" if by_generation.size == 1 else f"within {by_generation.size:,} generations"
     if not setting.noise.is_on:

@@ -14,13 +14,13 @@ from herbivory.models.risks.events import Event
 from herbivory.models.work import CancellationToken
 
 _STEPS_IN_A_TILE = 1 << 27
-"""Cells times runs times generations: under a second's work, so that progress is seen."""
+"""A tile has at most so many cells times runs times generations. That takes under a second, so progress is seen."""
 _FEWEST_CELLS_IN_A_TILE = 256
 """Each tile makes the draws afresh, which costs about as much as stepping 20 cells."""
 _STEPS_BETWEEN_CHECKS = 1 << 23
-"""A tile checks for cancellation after so many, which is a few hundredths of a second."""
+"""A tile checks for cancellation after so many steps, which take a few hundredths of a second."""
 _MOST_DRAWN_AT_ONCE = 1 << 14
-"""Runs times generations. Their draws then stay in the processor's cache, however many runs there are."""
+"""The most runs times generations that are drawn at once. The draws then stay in the processor's cache."""
 _DRAFT_RUNS = 32
 """A first sketch is good to about a tenth."""
 _VISIBLE_DIFFERENCE = 0.02

@@ -21,7 +21,7 @@ Levels = tuple[tuple[int, float], ...]
 
 @dataclass(frozen=True)
 class Event:
-    """It happens in the first generation in which any of these states is at or beyond its level."""
+    """An event, which happens in the first generation in which any of these states is at or beyond its level."""
 
     below: Levels = ()
     above: Levels = ()

@@ -1,4 +1,4 @@
-"""`risk`, which checks a question and answers it at one setting or over a map."""
+"""Check a question about risk, and answer it at one setting or over a map."""
 
 import os
 from collections.abc import Mapping, Sequence
@@ -15,12 +15,13 @@ from herbivory.models.work import Progress
 _USUAL_RUNS = 10_000
 """The standard error is then at most half a percent."""
 _USUAL_RUNS_IN_A_MAP = 1000
+"""The standard error is then under two percent, which the colours of a map hardly show."""
 _USUAL_SIZE = 128
 _MAX_RUNS = 100_000_000
 _MAX_STEPS = 10**10
-"""Runs times generations, at one setting. One core takes some ten minutes for so many."""
+"""The most runs times generations at one setting. One core takes some ten minutes for so many."""
 _MAX_STEPS_IN_A_MAP = 10**12
-"""Cells times runs times generations, without a cluster. One core takes about an hour."""
+"""The most cells times runs times generations without a cluster. One core takes about an hour."""
 
 
 def risk(

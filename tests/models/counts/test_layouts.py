@@ -34,7 +34,8 @@ WEEKS = [datetime.date(2001, 1, 1) + datetime.timedelta(7 * n) for n in range(14
     ],
 )
 def test_file(name, where, count, first, last, period, unit, capsys):
-    assert main(["series", str(FILES / name), "--json", *["--where", where] * bool(where)]) == 0
+    flags = ["--where", where] if where else []
+    assert main(["series", str(FILES / name), "--json", *flags]) == 0
     found = json.loads(capsys.readouterr().out)
     assert (found["count"], found["unit"], found["period"]) == (count, unit, pytest.approx(period, rel=0.02))
     assert (found["first"], found["last"]) == pytest.approx((first, last), abs=0.005)

@@ -37,6 +37,7 @@ def test_the_interval_usually_holds_the_true_period_in_red_noise():
         noise = np.convolve(random.normal(size=49), 0.6 ** np.arange(10), "valid")
         found = rhythm(times, 10 ** (np.sin(2 * np.pi * times / 9 + random.uniform(0, 7)) + 0.5 * noise))
         held += [found.period_range[0] < 9 < found.period_range[1]] if found.period else []
+    assert len(held) > 90
     assert np.mean(held) > 0.88
 
 

@@ -196,6 +196,7 @@ def test_a_wrong_opening_is_refused(line, words):
 def test_presets_keep_their_meaning_under_other_defaults():
     ricker = get_model("ricker")
     moved = with_defaults(ricker, {"r": 1, "a": 1, "K": 3, "noise": 0.1, "forcing": 0, "season": 4}, None)
+    assert ricker.presets
     for ours, theirs in zip(ricker.presets, moved.presets, strict=True):
         before, after = Scene.opening(ricker).with_preset(ours), Scene.opening(moved).with_preset(theirs)
         assert before.setting.values == after.setting.values

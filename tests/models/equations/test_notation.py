@@ -116,7 +116,7 @@ def test_an_equation_may_use_the_new_value_of_another():
     assert backward == pytest.approx([survivors, r * N - survivors])
 
 
-def test_a_term_keeps_the_clock_of_the_equations():
+def test_a_term_keeps_the_time_indices_of_the_equations():
     assert step("N[t] = F*G(t)", terms='F = "r*N[t-1]"\nG = "t"') == pytest.approx([r * N * (TIME + 1), P])
 
 
@@ -218,7 +218,7 @@ def test_a_refusal_names_its_true_cause(text, cause):
         model_of(text)
 
 
-def test_formulas_on_different_clocks_or_in_a_circle_are_refused():
+def test_formulas_at_different_times_or_in_a_circle_are_refused():
     with pytest.raises(InputError, match=r"formula for P.*time here is unclear"):
         model_of("N[t] = r*N[t-1]", "a*N[t-1]")
     with pytest.raises(InputError, match="cannot be worked out before"):

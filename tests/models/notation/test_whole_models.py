@@ -130,6 +130,7 @@ def test_a_seasonal_model_has_cycles_and_curves_but_no_equilibria():
     (flip,) = bifurcations(model, ("r", 1.5, 2.2), period=3)
     assert (flip.kind, seasonal_multiplier(flip.at, 0.05, 3)) == ("flip", pytest.approx(-1))
     (curve,) = bifurcation_curves(model, ("r", 1.5, 2.2), ("a", 0, 0.05), period=3)
+    assert len(curve.points) > 2
     assert [seasonal_multiplier(r, a, 3) for r, a in curve.points] == pytest.approx([-1] * len(curve.points), 1e-4)
 
     with pytest.raises(InputError, match=r"no equilibria.*multiple of 3"):

@@ -41,6 +41,7 @@ def test_a_notebook_shows_the_risk():
 def test_extinction_of_a_branching_process():
     found = risk(GEOMETRIC, 10, below={"N": 0}, runs=RUNS, parameters={"g": 1.1, "population-size": 1}, start=[3])
     assert_near(found, 0.423088)
+    assert len(found.by_generation) == 10
     one_line = 0.0
     for by_now in found.by_generation:
         one_line = math.exp(1.1 * (one_line - 1))
