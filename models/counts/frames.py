@@ -65,6 +65,9 @@ def _with_index_if_used(frame: Frame, columns_only: Sheet, options: Options, nee
     is_asked_for = INDEX in named and INDEX not in map(heading_of, frame.columns)
     is_unnamed_numbering = index.name is None and index.dtype.kind in "iu"
     if is_unnamed_numbering and not is_asked_for:
+        if not needs_times and options.time is None and _are_years(index):
+            note = f"The index could be years, but a column gave the times. To use the index, give time={INDEX!r}."
+            return replace(columns_only, notes=[note])
         if not needs_times or np.array_equal(index, np.arange(len(index))):
             return columns_only
         if not _are_years(index):

@@ -80,6 +80,7 @@ def test_each_form_of_frame_gives_its_times_and_every_digit_of_its_counts(form):
         ("unnamed years", "index was read as the times"),
         ("an index with any name", "index was read as the times"),
         ("a filtered column", "taken for row numbers"),
+        ("a leftover index like years", "index could be years"),
         ("no times", "numbered 1, 2, 3"),
     ],
 )
