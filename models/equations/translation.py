@@ -27,6 +27,10 @@ from herbivory.models.kernels import layout as at
 
 _EXTREME = 1e14
 """A constant beyond this, or below its inverse, needs double precision: a product of a few would overflow."""
+_MOST_PLAIN_DEGREE = 2
+"""A plain double holds a polynomial of the states up to this degree without overflow."""
+_HIGHEST_MULTIPLIED_POWER = 8
+"""A whole power up to this is multiplied out, which is quicker than a logarithm and an exponential."""
 
 
 def write_step(
@@ -76,7 +80,7 @@ def _slope(equation: Expression, gives_signed: bool, state: Expression, state_is
 
 
 def _log_slope(expression: Expression, state: Expression) -> Expression:
-    """d log(expression) / d state, taken factor by factor."""
+    """Return d log(expression) / d state, taken factor by factor."""
     if not expression.has(state):
         return sympy.S.Zero
     if expression.is_Mul:
@@ -88,7 +92,7 @@ def _log_slope(expression: Expression, state: Expression) -> Expression:
 
 @lru_cache(maxsize=1024)
 def _elasticity(expression: Expression, state: Expression) -> Expression:
-    """d log(expression) / d log(state), taken factor by factor so that the tiny factors cancel exactly."""
+    """Return d log(expression) / d log(state), taken factor by factor so that the tiny factors cancel exactly."""
     if not expression.has(state):
         return sympy.S.Zero
     if expression.is_Mul:
@@ -108,7 +112,7 @@ def _elasticity(expression: Expression, state: Expression) -> Expression:
 
 
 def _change(expression: Expression, state: Expression) -> Expression:
-    """d expression / d log(state), from the value that is already worked out where that saves work."""
+    """Return d expression / d log(state), from the value that is already worked out where that saves work."""
     if expression.is_Add:
         return sympy.Add(*(_change(term, state) for term in expression.args))
     if expression.is_Mul and expression.has(sympy.Add) and all(map(_never_zero, expression.args)):
@@ -117,7 +121,7 @@ def _change(expression: Expression, state: Expression) -> Expression:
 
 
 def _never_zero(factor: Expression) -> bool:
-    """Or else a constant, which has no elasticity to be infinite."""
+    """Return whether a factor has a finite elasticity, since it is a state or a constant or is never zero."""
     if factor.is_Add:
         positive = all(term.as_coeff_Mul()[0] > 0 and _never_zero(term) for term in factor.args)
         return positive and any(term.is_number for term in factor.args)
@@ -127,7 +131,10 @@ def _never_zero(factor: Expression) -> bool:
 
 
 class _Writer:
-    """What depends on neither a state nor time is read from a row of `constants`, filled once for each block."""
+    """Writes the instructions for expressions, each part once.
+
+    What depends on neither a state nor time is read from a row of `constants`, which is filled once for each block.
+    """
 
     def __init__(
         self,
@@ -137,8 +144,11 @@ class _Writer:
         given: Mapping[Expression, int],
         constants: dict[Expression, int],
     ) -> None:
-        self.layout, self.block, self.states = layout, block, states
-        self.given, self.constants = given, constants
+        self.layout = layout
+        self.block = block
+        self.states = states
+        self.given = given
+        self.constants = constants
         self.plains: dict[Expression, Lanes] = {TIME: block[layout.phase]}
         self.wides: dict[Expression, wide.Wide] = {s: (block[2 * n], block[2 * n + 1]) for n, s in enumerate(states)}
         self.wides[TIME] = self.plains[TIME], 0.0
@@ -148,18 +158,22 @@ class _Writer:
             return True
         return bool(self.states) and not expression.has(TIME, *self.states)
 
-    def is_tame(self, expression: Expression) -> bool:
-        """Whether a plain double holds it without overflow: a polynomial of degree 2 at most."""
-        return self.degree(expression) <= 2
+    def fits_a_double(self, expression: Expression) -> bool:
+        """Return whether a plain double holds an expression without overflow."""
+        return self.degree(expression) <= _MOST_PLAIN_DEGREE
 
     def degree(self, expression: Expression) -> int:
+        """Return the degree of a polynomial in the states. Any other function counts as one of too high a degree."""
         if expression.is_Atom or self.is_constant(expression) or isinstance(expression, Expm1Elasticity | Plain):
-            return int(expression in self.states)
-        if expression.is_Add or expression.is_Mul:
-            return int((max if expression.is_Add else sum)(self.degree(part) for part in expression.args))
-        return 3
+            return 1 if expression in self.states else 0
+        if expression.is_Add:
+            return max(self.degree(term) for term in expression.args)
+        if expression.is_Mul:
+            return sum(self.degree(factor) for factor in expression.args)
+        return _MOST_PLAIN_DEGREE + 1
 
     def constant(self, expression: Expression) -> Lanes:
+        """Return the value of a constant, and give it a row if it needs one."""
         if expression.is_number:
             return spread(float(expression))
         if expression in self.given:
@@ -169,28 +183,29 @@ class _Writer:
         return self.block[self.constants.setdefault(expression, self.layout.constants + len(self.constants))]
 
     def parts(self, expression: Expression) -> list[Expression]:
-        """The terms or factors, with the constant ones gathered into one."""
+        """Return the terms or factors, with the constant ones gathered into one."""
         fixed = [part for part in expression.args if self.states and self.is_constant(part)]
-        return [part for part in expression.args if part not in fixed] + ([expression.func(*fixed)] if fixed else [])
+        varying = [part for part in expression.args if part not in fixed]
+        return [*varying, expression.func(*fixed)] if fixed else varying
 
     def plain(self, expression: Expression) -> Lanes:
-        """A double: right in absolute terms, so it does not follow a value below about 1e-75."""
+        """Return a value as a double. That is right in absolute terms, and does not follow it below about 1e-75."""
         if expression not in self.plains:
             if self.is_constant(expression):
                 value = self.constant(expression)
             elif isinstance(expression, Plain):
                 value = self.plain(expression.args[0])
-            elif expression.is_Add or (expression.is_Mul and self.is_tame(expression)):
-                value = reduce(
-                    operator.add if expression.is_Add else operator.mul, map(self.plain, self.parts(expression))
-                )
+            elif expression.is_Add or (expression.is_Mul and self.fits_a_double(expression)):
+                operation = operator.add if expression.is_Add else operator.mul
+                value = reduce(operation, map(self.plain, self.parts(expression)))
             else:
-                value = (wide.narrow_state if expression in self.states else wide.narrow)(*self.widened(expression))
+                narrow = wide.narrow_state if expression in self.states else wide.narrow
+                value = narrow(*self.widened(expression))
             self.plains[expression] = value
         return self.plains[expression]
 
     def widened(self, expression: Expression) -> wide.Wide:
-        """A wide number: right in relative terms, however small."""
+        """Return a value as a wide number, which is right in relative terms however small it is."""
         if expression not in self.wides:
             self.wides[expression] = self._widen(expression)
         return self.wides[expression]
@@ -199,7 +214,7 @@ class _Writer:
         if self.is_constant(expression):
             return self.constant(expression), 0.0
         if expression.is_Add:
-            if self.is_tame(expression) and (not self.states or any(term.is_number for term in expression.args)):
+            if self.fits_a_double(expression) and (not self.states or any(term.is_number for term in expression.args)):
                 return self.plain(expression), 0.0
             return reduce(lambda a, b: wide.add(*a, *b), map(self.widened, self.parts(expression)))
         if expression.is_Mul:
@@ -210,13 +225,15 @@ class _Writer:
 
     def power(self, base: Expression, exponent: Expression) -> wide.Wide:
         m, k = self.widened(base)
-        if not (exponent.is_Integer and abs(exponent) <= 8):
+        if not (exponent.is_Integer and abs(exponent) <= _HIGHEST_MULTIPLIED_POWER):
             return wide.power(m, k, self.plain(exponent))
         if abs(exponent) > 1 and self.states and base not in self.states:
             m, k = wide.normalise(m, k)
-        return reduce(_product, [(1.0 / m, -k) if exponent < 0 else (m, k)] * abs(int(exponent)))
+        factor = (1.0 / m, -k) if exponent < 0 else (m, k)
+        return reduce(_product, [factor] * abs(int(exponent)))
 
     def function(self, expression: Expression) -> wide.Wide:
+        """Return the value of a function."""
         z, negligible = expression.args[0], self.block[self.layout.negligible]
         match expression:
             case sympy.exp():
@@ -227,22 +244,28 @@ class _Writer:
             case Plain():
                 return self.plain(z), 0.0
             case Exprel():
-                return (wide.exprel, wide.exprel_slope)[expression.args[1]](self.plain(z))
+                of_order = {0: wide.exprel, 1: wide.exprel_slope}
+                return of_order[int(expression.args[1])](self.plain(z))
             case Expm1Elasticity():
                 return wide.expm1_elasticity(self.plain(z)), 0.0
             case sympy.log():
                 return wide.log(*self.widened(z)), 0.0
             case sympy.cos():
                 return wide.cos(self.plain(z)), 0.0
+        return self.piecewise(expression, negligible)
+
+    def piecewise(self, expression: Expression, negligible: Lanes) -> wide.Wide:
+        """Return the value of a function that has kinks or jumps, or that must be exact at whole times."""
+        z = expression.args[0]
+        match expression:
             case Choose():
                 (switch, _), above, below = map(self.widened, expression.args)
                 return where(switch > 0.0, above[0], below[0]), where(switch > 0.0, above[1], below[1])
             case SinPi():
                 return jumps.sin_pi(self.plain(z)), 0.0
             case Exceeds():
-                return where(
-                    jumps.exceeds(self.widened(z), self.widened(expression.args[1]), negligible), 1.0, 0.0
-                ), 0.0
+                is_above = jumps.exceeds(self.widened(z), self.widened(expression.args[1]), negligible)
+                return where(is_above, 1.0, 0.0), 0.0
             case Floor() | Ceiling() | Round():
                 rounding = {Floor: jumps.floor, Ceiling: jumps.ceiling, Round: jumps.nearest}[expression.func]
                 return rounding(self.widened(z), negligible), 0.0
