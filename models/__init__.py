@@ -24,11 +24,13 @@ if TYPE_CHECKING:
         Cycle,
         Equilibrium,
         EquilibriumBranch,
+        Sensitivity,
         bifurcation_curves,
         bifurcations,
         cycles,
         equilibria,
         equilibrium_branches,
+        sensitivity,
     )
 
 __all__ = [
@@ -50,6 +52,7 @@ __all__ = [
     "Ranking",
     "Rhythm",
     "Risk",
+    "Sensitivity",
     "Series",
     "TreatmentSuccess",
     "attractors",
@@ -74,6 +77,7 @@ __all__ = [
     "region_map",
     "rhythm",
     "risk",
+    "sensitivity",
     "simulate",
     "treated_orbit",
     "treatment_success",
@@ -95,11 +99,13 @@ _HOMES = {
         "Cycle",
         "Equilibrium",
         "EquilibriumBranch",
+        "Sensitivity",
         "bifurcation_curves",
         "bifurcations",
         "cycles",
         "equilibria",
         "equilibrium_branches",
+        "sensitivity",
     ),
 }
 
