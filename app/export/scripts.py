@@ -68,7 +68,7 @@ def _long_run_setting(scene: Scene) -> list[str]:
     if scene.setting.noise.has_long_run:
         return []
     return [
-        "# Whole individuals have no long run, so the verdict, a map of regimes and the diagram leave them out.",
+        "# Whole individuals have no long run, so whatever asks about the long run leaves them out.",
         f"long_run = dict(parameters={scene.setting.for_long_run().stated_values!r}, seed={scene.setting.seed})",
     ]
 
@@ -193,7 +193,19 @@ def _band(subject: Subject) -> list[str]:
 
 
 def _stability(subject: Subject) -> list[str]:
-    scene = subject.scene
+    return [*_equilibria(subject.scene), "", *_elasticities(subject.scene)]
+
+
+def _elasticities(scene: Scene) -> list[str]:
+    if not repeats(scene.setting):
+        return ["# Without a long run there are no elasticities."]
+    return [
+        f"elasticities = models.sensitivity(model, start=start, **{_long_run(scene)})",
+        'print(elasticities.to_dataframe(), *elasticities.notes, sep="\\n")',
+    ]
+
+
+def _equilibria(scene: Scene) -> list[str]:
     if scene.setting.seasonal:
         return ["# With seasons, or equations that change with time, there are no equilibria."]
     lines = [
