@@ -1,4 +1,4 @@
-"""`herbivory bifurcations`"""
+"""The command `herbivory bifurcations`."""
 
 import argparse
 
@@ -18,6 +18,7 @@ from herbivory.app.wording import numbers
 
 
 def register(commands: Commands) -> None:
+    """Add the command and its options."""
     parser = add_command(commands, "bifurcations", "find where equilibria or cycles bifurcate along a parameter", run)
     add_setting(parser)
     parser.add_argument("--vary", metavar="NAME=LOW:HIGH", help="default: the horizontal axis of the model's map")
@@ -26,6 +27,7 @@ def register(commands: Commands) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
+    """Print the bifurcations along one parameter."""
     model, vary = read_model_option(options), read_range("--vary", options.vary)
     with showing_progress("Finding the bifurcations"):
         found = models.bifurcations(model, vary, parameters=read_noiseless(options), period=options.period)

@@ -1,4 +1,4 @@
-"""`herbivory cycles`"""
+"""The command `herbivory cycles`."""
 
 import argparse
 
@@ -18,6 +18,7 @@ from herbivory.models.declarations import make_setting
 
 
 def register(commands: Commands) -> None:
+    """Add the command and its options."""
     parser = add_command(commands, "cycles", "search for the cycles of one period, stable or not", run)
     add_setting(parser)
     parser.add_argument("--period", required=True, metavar="K", help="the least period, from 1 to 256")
@@ -25,6 +26,7 @@ def register(commands: Commands) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
+    """Print the cycles of one period, and say what the search may have missed."""
     # Imported here, since other commands should not wait for this folder.
     from herbivory.models.stability import NO_JACOBIAN, why_beyond_search
 

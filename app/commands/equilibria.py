@@ -1,4 +1,4 @@
-"""`herbivory equilibria`"""
+"""The command `herbivory equilibria`."""
 
 import argparse
 
@@ -17,12 +17,14 @@ from herbivory.app.wording import multipliers, numbers
 
 
 def register(commands: Commands) -> None:
+    """Add the command and its options."""
     parser = add_command(commands, "equilibria", "list the equilibria, with their stability", run)
     add_setting(parser)
     add_json(parser)
 
 
 def run(options: argparse.Namespace) -> None:
+    """Print the equilibria, with their stability."""
     # Imported here, since other commands should not wait for this folder.
     from herbivory.models.stability import NO_JACOBIAN
 

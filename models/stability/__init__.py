@@ -1,4 +1,4 @@
-"""Equilibria and cycles: their multipliers, their bifurcations and their manifolds."""
+"""Equilibria and cycles, their bifurcations and manifolds, and the elasticities of the long-run means."""
 
 from herbivory.models.stability.bifurcation_points import (
     Bifurcation,

@@ -26,6 +26,8 @@ TONGUES = {
 }
 """Where tongues of low order touch a Neimark-Sacker curve, by the sum of the two multipliers there."""
 _NAME_ORDER = FOLD, TRANSCRITICAL, FLIP, NEIMARK_SACKER
+_CRITICAL = 1e-6
+"""A multiplier this near the unit circle is on it."""
 Block = tuple[int, ...]
 
 
@@ -36,33 +38,38 @@ class Landmark:
     name: str
     test: Callable[[Floats], Floats]
     ends: bool = False
+    """Whether the curve ends there."""
     spiral: Block | None = None
     """A block that must have a complex pair there."""
 
 
 @dataclass(frozen=True)
 class Condition:
+    """One kind of bifurcation, in one of the `blocks` of a point from which some dimensions are `absent`."""
+
     kind: str
     absent: tuple[bool, ...]
     block: Block
     blocks: tuple[Block, ...]
 
     def test(self, monodromy: Floats) -> Floats:
+        """Return a function of each matrix that is zero where the condition holds."""
         return _test(self.kind, self.block, monodromy)
 
     def is_repeated(self, monodromy: Floats) -> Bools:
-        """Whether the critical multiplier occurs twice, as it does among three or more equal patches."""
+        """Return whether the critical multiplier occurs twice, as it does among three or more equal patches."""
         values = _eigenvalues(_part(self.block, monodromy))
-        critical = np.abs(np.abs(values) - 1) < 1e-6
-        return np.asarray(critical.sum(axis=0) > 1 + (self.kind == NEIMARK_SACKER))
+        critical = np.abs(np.abs(values) - 1) < _CRITICAL
+        return np.asarray(critical.sum(axis=0) > _critical_count(self.kind))
 
     @property
     def watched(self) -> list["Condition"]:
-        """What may happen along a branch. A crossing has the test of a fold."""
+        """The bifurcations that may happen along a branch. A crossing has the test of a fold."""
         return [each for each in conditions(self.absent, self.blocks) if each.kind != CROSSING]
 
     @property
     def landmarks(self) -> list[Landmark]:
+        """The special points that a line on which this condition holds may pass."""
         if self.kind == BRANCH:
             return [Landmark(each.kind, each.test) for each in self.watched]
         found = []
@@ -74,10 +81,17 @@ class Condition:
         elif len(self.block) > 1 and self.kind in (FOLD, FLIP):
             target = _target(self.kind)
             found = [Landmark(_RESONANCES[2 * target], partial(_twice, self.block, target))]
-        for block in self.blocks if self.kind != CROSSING else ():
+        if self.kind != CROSSING:
+            found += self._meetings()
+        return found
+
+    def _meetings(self) -> list[Landmark]:
+        """Return the landmarks at which a second bifurcation happens as well."""
+        found = []
+        for block in self.blocks:
+            spare = len(block) - _critical_count(self.kind) if block == self.block else len(block)
             for kind in _kinds(block, self.absent):
-                room = len(block) - (block == self.block) * (1 + (self.kind == NEIMARK_SACKER))
-                if kind != CROSSING and room > (kind == NEIMARK_SACKER) and (block, kind) != (self.block, self.kind):
+                if kind != CROSSING and spare >= _critical_count(kind) and (block, kind) != (self.block, self.kind):
                     names = sorted([self.kind, kind], key=_NAME_ORDER.index)
                     name = f"double {kind}" if kind == self.kind else "-".join(names)
                     spiral = block if kind == NEIMARK_SACKER else None
@@ -86,12 +100,12 @@ class Condition:
 
 
 def conditions(absent: tuple[bool, ...], blocks: tuple[Block, ...]) -> list[Condition]:
-    """The ways in which a point with these dimensions absent can bifurcate."""
+    """Return the ways in which a point with these dimensions absent can bifurcate."""
     return [Condition(kind, absent, block, blocks) for block in blocks for kind in _kinds(block, absent)]
 
 
 def pair_sum(block: Block, monodromy: Floats) -> Floats:
-    """Of the two multipliers whose product is nearest 1: for a complex pair, twice the cosine of its angle."""
+    """Return the sum of the two multipliers whose product is nearest 1. On the circle, it is twice their cosine."""
     if len(block) == 2:
         return np.asarray(monodromy[block[0], block[0]] + monodromy[block[1], block[1]])
     first, second = _pairs(_part(block, monodromy))
@@ -100,24 +114,37 @@ def pair_sum(block: Block, monodromy: Floats) -> Floats:
 
 
 def sum_test(block: Block, target: float, monodromy: Floats) -> Floats:
+    """Return by how much `pair_sum` exceeds a target."""
     return pair_sum(block, monodromy) - target
 
 
 def determinant(matrix: Floats) -> Floats:
+    """Return each determinant. For two rows, LAPACK's overhead would be most of the work."""
     if len(matrix) == 2:
         return np.asarray(matrix[0, 0] * matrix[1, 1] - matrix[0, 1] * matrix[1, 0])
     return np.asarray(np.linalg.det(np.moveaxis(matrix, (0, 1), (-2, -1))))
 
 
 def less_identity(matrix: Floats, times: float = 1.0) -> Floats:
+    """Subtract a multiple of the identity from each matrix."""
     return matrix - times * np.eye(len(matrix)).reshape(matrix.shape[:2] + (1,) * (matrix.ndim - 2))
 
 
 def _kinds(block: Block, absent: tuple[bool, ...]) -> list[str]:
-    return [*([TRANSCRITICAL] if absent[block[0]] else [FOLD, CROSSING]), FLIP, *[NEIMARK_SACKER] * (len(block) > 1)]
+    """Return the conditions that can hold in a block."""
+    kinds = [TRANSCRITICAL, FLIP] if absent[block[0]] else [FOLD, CROSSING, FLIP]
+    if len(block) > 1:
+        kinds.append(NEIMARK_SACKER)
+    return kinds
+
+
+def _critical_count(kind: str) -> int:
+    """Return how many multipliers are on the unit circle at a bifurcation of this kind."""
+    return 2 if kind == NEIMARK_SACKER else 1
 
 
 def _target(kind: str) -> int:
+    """Return the real multiplier that is critical at this kind of bifurcation."""
     return -1 if kind == FLIP else 1
 
 
@@ -140,7 +167,7 @@ def _test(kind: str, block: Block, monodromy: Floats) -> Floats:
 
 
 def _twice(block: Block, target: int, monodromy: Floats) -> Floats:
-    """The slope of the characteristic polynomial at `target`."""
+    """Return the slope of the characteristic polynomial at `target`."""
     shifted = less_identity(_part(block, monodromy), target)
     return np.asarray(sum(determinant(np.delete(np.delete(shifted, n, 0), n, 1)) for n in range(len(block))))
 
@@ -151,5 +178,6 @@ def _eigenvalues(matrix: Floats) -> Complexes:
 
 
 def _pairs(matrix: Floats) -> tuple[Complexes, Complexes]:
+    """Return the first and the second member of every pair of eigenvalues."""
     values, (first, second) = _eigenvalues(matrix), np.triu_indices(len(matrix), 1)
     return values[first], values[second]

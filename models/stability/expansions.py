@@ -11,13 +11,16 @@ from herbivory.models.orbits import Cells
 from herbivory.models.work import NEVER_CANCELLED, CancellationToken
 
 _STEP = 1e-24
-"""Of the differences. A third derivative then loses 72 of the 120 digits, and is truncated at the 48th."""
+"""The differences' step. A third derivative then loses 72 of the 120 digits, and is truncated at the 48th."""
+_STEEPEST, _STEEPEST_POWERS = 1e8, np.array([1, 1.2, 1.2])
+"""A smooth map's three derivatives are below these powers of a bound that grows with its slope and its period."""
 
 
 class Expansion:
-    """Of `period` generations from one cell. Directions are in `units`: each density, or its scale where that is zero.
+    """The Taylor expansion of the map over `period` generations from one cell.
 
-    Where the equations are not smooth there, the derivatives are NaN.
+    Directions are in `units`: each density, or its scale where that is zero. Where the equations are not smooth there,
+    the derivatives are NaN.
     """
 
     def __init__(self, cell: Cells, period: int, cancellation: CancellationToken = NEVER_CANCELLED) -> None:
@@ -38,32 +41,33 @@ class Expansion:
 
     @cached_property
     def jacobian(self) -> Floats:
+        """The first derivatives, as [row, column]."""
         return np.array([self._along(direction)[0].real for direction in np.eye(len(self._point))]).T
 
     def second(self, u: Complexes, v: Complexes) -> Complexes:
+        """Return the second derivative, along `u` and along `v`."""
         return np.asarray((self._along(u + v)[1] - self._along(u - v)[1]) / 4)
 
     def third(self, u: Complexes, v: Complexes) -> Complexes:
-        """Twice along `u`, and once along `v`."""
+        """Return the third derivative, twice along `u` and once along `v`."""
         return np.asarray((self._along(u + v)[2] - self._along(u - v)[2] - 2 * self._along(v)[2]) / 6)
 
     def _along(self, direction: Any) -> Complexes:
-        """The first three derivatives along one direction."""
+        """Return the first three derivatives along one direction."""
         h = self._mp.mpf(_STEP)
         try:
             images = [self._image(direction, n * h) for n in (-2, -1, 0, 1, 2)]
-            rows = [
-                [
-                    complex(d / unit)
-                    for d in ((u - b) / (2 * h), (u - 2 * o + b) / h**2, (uu - 2 * u + 2 * b - bb) / (2 * h**3))
-                ]
-                for unit, bb, b, o, u, uu in zip(self._units, *images, strict=True)
-            ]
+            rows = []
+            for unit, far_below, below, middle, above, far_above in zip(self._units, *images, strict=True):
+                first = (above - below) / (2 * h)
+                second = (above - 2 * middle + below) / h**2
+                third = (far_above - 2 * above + 2 * below - far_below) / (2 * h**3)
+                rows.append([complex(derivative / unit) for derivative in (first, second, third)])
         except (ArithmeticError, ValueError):
             return np.full((3, len(self._point)), np.nan, complex)
         # A jump, or a fractional power of zero, shows as a difference that is large because the step is small.
         found = np.array(rows).T
-        limits = (1e8 * self._period**6 * (1 + np.abs(found[0]).max())) ** np.arange(1, 4).clip(max=1.2)
+        limits = (_STEEPEST * self._period**6 * (1 + np.abs(found[0]).max())) ** _STEEPEST_POWERS
         return np.where(np.abs(found) < limits[:, np.newaxis], found, np.nan)
 
     def _image(self, direction: Any, distance: Any) -> list[Any]:

@@ -18,9 +18,13 @@ from herbivory.models.stability.steady_states import check_unforced
 from herbivory.models.work import CancellationToken, with_progress
 
 _MOST_CYCLES = 1200
+"""Chaos holds long cycles without number. Only this many are followed, which are the nearest to being stable."""
+_MIDDLE = 0.47, 0.53
+"""The weights of a range's ends in its typical value. The very middle may be 0, or a value at which terms cancel."""
 
 
 def check_continuable(setting: Setting, axes: Sequence[Axis], period: int = 1) -> None:
+    """Refuse axes along which the cycles of this period cannot be followed."""
     for axis in axes:
         if axis.name not in own_parameters(setting.model) and (axis.name != "forcing" or period == 1):
             raise InputError(f"Bifurcations are not defined along {axis.name}. Choose a parameter of the equations.")
@@ -38,8 +42,9 @@ def check_continuable(setting: Setting, axes: Sequence[Axis], period: int = 1) -
 
 
 def base_of(setting: Setting, axes: Sequence[Axis]) -> Cells:
-    """The cell that gives the scales for a whole range."""
-    return Cells.of(setting.without_noise().changed(**{axis.name: 0.47 * axis.low + 0.53 * axis.high for axis in axes}))
+    """Return the cell that gives the scales for a whole range."""
+    typical = {axis.name: _MIDDLE[0] * axis.low + _MIDDLE[1] * axis.high for axis in axes}
+    return Cells.of(setting.without_noise().changed(**typical))
 
 
 def branch_problems(
@@ -63,7 +68,7 @@ def guesses_at(
     cancellation: CancellationToken,
     boundary_attractors: bool = False,
 ) -> Iterator[tuple[Problem, Floats, Floats | None]]:
-    """Each problem, with guesses from the columns of `values`. In a plane, each keeps the parameter `held` as it is.
+    """Yield each problem, with guesses from the columns of `values`. In a plane, each guess keeps `held` as it is.
 
     Equilibria are guesses themselves. A cycle changes too quickly for that, so its branch is followed first.
     With `boundary_attractors`, only what lies in a boundary subspace and attracts along it is sought.
@@ -73,7 +78,6 @@ def guesses_at(
     if boundary_attractors:
         orbits, owners = orbits.take(orbits.along < 0), owners[orbits.along < 0]
     elif period > 1:
-        # Chaos holds long cycles without number. Those nearest to being stable matter most.
         kept = np.argsort(orbits.along, kind="stable")[:_MOST_CYCLES]
         orbits, owners = orbits.take(kept), owners[kept]
     branches = list(branch_problems(base_of(setting, axes), orbits, axes, cancellation))
@@ -91,11 +95,16 @@ def guesses_at(
 
 
 def _passes(branch: Problem, points: Floats, held: Floats | None) -> Iterator[tuple[Problem, Floats, Floats | None]]:
+    """Follow the branches through some cycles, and yield each problem with the points where its test changes sign."""
     found = defaultdict(list)
     for line in lines_through(branch, points, held):
         for mark, point in line.passes:
             found[mark].append((point, line.held))
     for mark, passes in found.items():
-        condition, (places, normals) = branch.condition.watched[mark], zip(*passes, strict=True)
-        for each in [condition, *[replace(condition, kind=CROSSING)] * (condition.kind == FOLD)]:
+        places, normals = zip(*passes, strict=True)
+        possible = [branch.condition.watched[mark]]
+        if possible[0].kind == FOLD:
+            # A crossing of branches has the same test.
+            possible.append(replace(possible[0], kind=CROSSING))
+        for each in possible:
             yield branch.under(each), np.array(places).T, None if held is None else np.array(normals).T

@@ -40,12 +40,36 @@ _SAME_POINT = 1e-6
 """Points whose coordinates differ by less than this, and their errors, are one."""
 _MAX_ERROR = 1e-3
 """A point whose coordinates are less certain than this is not isolated."""
+_SAME_KEY = 1e7
+"""Points whose coordinates round alike at this magnification are surely one."""
+_ERROR_FACTOR = 10
+"""Two estimates of one point may lie this many times their error apart."""
+_GAP_FACTOR, _LEAST_GAP_OF_CYCLE = 200, 1e-9
+"""An orbit has closed if its gap is within this factor of rounding. A cycle's may always be as large as the second."""
+_APART = 3e-5
+"""The points of a cycle are distinct if they differ by more than this. Beside a flip they are known no better."""
+_ABSENT = -1e300
+"""This stands for the coordinate of an absent state, so that the difference of two is 0."""
+_UNEVEN_WEIGHT, _OFF_CENTRE = 0.0731, 0.1237
+"""Unremarkable numbers, so that symmetry makes no ties among the points of a cycle."""
+_DEPTH_OF_ABSENT = 1e6
+"""An absent state counts as deeper than any that is present."""
+_START_SPREADS, _GUESS_SPREADS = [1.0, 2.0, 0.3, 4.0], [1.5, 3, 3, 6, 12]
+"""The widths, in coordinates, over which successive starts of orbits and guesses for equilibria are scattered."""
+_START_BELOW_SCALE, _SIGNED_START_SHARE = 0.3, 0.5
+"""Starts keep to the small side of the scales, from where fewer orbits leave the model's range."""
+_PROBE_DEPTH = 3
+"""A subspace is probed this far below the scales, in coordinates, where crowding does not empty it."""
+_GUESSES_ALONE, _GUESSES_AMONG_MANY = 24, 40
+"""Scattered guesses for equilibria: for each pair of dimensions at one setting, and each dimension at one of many."""
+_FINER = 0.1
+"""A signed state gets further guesses at this share of the usual distances from 0."""
 
 
 def periodic_points(
     cells: Cells, period: int, cancellation: CancellationToken = NEVER_CANCELLED, only_boundary: bool = False
 ) -> tuple[PeriodicOrbit, Ints]:
-    """One point of each isolated orbit of this least period, for all the cells, and the cell to which each belongs."""
+    """Return one point of each isolated orbit of this least period, in all the cells, and the cell that each is in."""
     alone = len(cells) == 1
     if period == 1:
         tries = _EQUILIBRIUM_TRIES if alone else _EQUILIBRIUM_TRIES_AMONG_MANY
@@ -91,12 +115,12 @@ def year_of(cells: Cells) -> int:
     return int(year)
 
 
-def is_least(cells: Cells, period: int, apart: float = 3e-5) -> Bools:
+def is_least(cells: Cells, period: int, apart: float = _APART) -> Bools:
     """Return whether `period` is each orbit's least period: whether it fails to repeat after any divisor of it."""
     least = np.ones(len(cells), bool)
     if shorter := [part for part in range(year_of(cells), period, year_of(cells)) if period % part == 0]:
         for batch, coordinates in _round_trips(cells, period):
-            visited = np.nan_to_num(coordinates, neginf=-1e300)
+            visited = np.nan_to_num(coordinates, neginf=_ABSENT)
             for part in shorter:
                 least[batch] &= np.abs(visited[..., part:] - visited[..., :-part]).max(axis=(0, 2)) > apart
     return least
@@ -120,22 +144,21 @@ def _round_trips(cells: Cells, period: int) -> Iterator[tuple[Ints, Floats]]:
 
 
 def at_shallowest(cells: Cells, period: int) -> Cells:
-    """Each cycle at the start of a year, at the point nearest the scale. Any of its points leads to the same."""
+    """Move each cycle to its point nearest the scale, at the start of a year. Any of its points leads to the same."""
     states = trace(cells, 0, period)
     visited = cells.coordinates_of(states)
-    # Uneven weights, so that symmetry makes no ties.
-    ranks = 1 + 0.0731 * structure(cells.model).ranks[:, np.newaxis, np.newaxis]
-    depths = (np.where(visited > -np.inf, np.abs(visited - 0.1237), 1e6) * ranks).sum(axis=0)
+    ranks = 1 + _UNEVEN_WEIGHT * structure(cells.model).ranks[:, np.newaxis, np.newaxis]
+    depths = (np.where(visited > -np.inf, np.abs(visited - _OFF_CENTRE), _DEPTH_OF_ABSENT) * ranks).sum(axis=0)
     best = np.where(states[-1] == 0, np.nan_to_num(depths, nan=np.inf), np.inf).argmin(axis=1)
     return cells.in_state(states[:, np.arange(len(cells)), best])
 
 
 def distinct(orbits: PeriodicOrbit, owners: Ints) -> tuple[PeriodicOrbit, Ints]:
-    """Those of Newton's results that are true and isolated, each once."""
+    """Return those of Newton's results that are true and isolated, each once."""
     near = np.flatnonzero(orbits.sound & (orbits.gap < _SAME_POINT))
-    points = np.nan_to_num(orbits.cells.take(near).coordinates, neginf=-1e300)
+    points = np.nan_to_num(orbits.cells.take(near).coordinates, neginf=_ABSENT)
     # Most are the same to the last digits, and are dropped before the costlier tests.
-    keys = np.vstack([np.rint(points * 1e7), owners[near]])
+    keys = np.vstack([np.rint(points * _SAME_KEY), owners[near]])
     order = np.lexsort([orbits.gap[near], *keys])
     firsts = order[(np.diff(keys[:, order], axis=1, prepend=np.nan) != 0).any(axis=0)]
     orbits, owners, points = orbits.take(near[firsts]), owners[near[firsts]], points[:, firsts]
@@ -146,8 +169,9 @@ def distinct(orbits: PeriodicOrbit, owners: Ints) -> tuple[PeriodicOrbit, Ints]:
     rounding = _ROUNDING * (1 + spreads[:, 0]) * orbits.period
     # Newton's method also comes to rest on a line of equilibria, and where growth only tends to balance.
     errors = (orbits.gap + _ROUNDING) / spreads[:, -1]
+    closed = _GAP_FACTOR * rounding
     true = (
-        (orbits.gap < np.where(orbits.period > 1, np.maximum(1e-9, 200 * rounding), 200 * rounding))
+        (orbits.gap < np.where(orbits.period > 1, np.maximum(_LEAST_GAP_OF_CYCLE, closed), closed))
         & (errors < _MAX_ERROR)
         & (orbits.cells.signed | (points < _FARTHEST)).all(axis=0)
     )
@@ -159,7 +183,7 @@ def distinct(orbits: PeriodicOrbit, owners: Ints) -> tuple[PeriodicOrbit, Ints]:
         best = pending[np.searchsorted(owners[pending], owners[pending])]
         kept[best] = True
         gaps = np.abs(points[:, pending] - points[:, best]).max(axis=0)
-        pending = pending[gaps > _SAME_POINT + 10 * errors[pending]]
+        pending = pending[gaps > _SAME_POINT + _ERROR_FACTOR * errors[pending]]
     return orbits.take(kept), owners[kept]
 
 
@@ -224,8 +248,9 @@ def _regrouped(parts: Iterable[Guesses], size: int) -> Iterator[Guesses]:
 
 def _starts(cells: Cells, absent: Bools, count: int) -> Cells:
     """Return all the cells at each of `count` scattered starts in a boundary subspace."""
-    spread = scattered(cells, count) * np.resize([1.0, 2.0, 0.3, 4.0], count)
-    starts = np.where(absent[:, np.newaxis], -np.inf, np.where(cells.signed, spread * 0.5, spread - 0.3))
+    spread = scattered(cells, count) * np.resize(_START_SPREADS, count)
+    starts = np.where(cells.signed, spread * _SIGNED_START_SHARE, spread - _START_BELOW_SCALE)
+    starts = np.where(absent[:, np.newaxis], -np.inf, starts)
     return cells.repeated(count).at_coordinates(starts.repeat(len(cells), axis=1))
 
 
@@ -247,11 +272,11 @@ def _near_returns(runs: Cells, period: int, year: int, stretches: int) -> Cells:
 
 
 def _patterns(cells: Cells, period: int) -> list[tuple[Bools, Ints]]:
-    """The sets of dimensions that are absent again after one period, each with the cells in which they are."""
+    """Return the sets of dimensions that are absent again after one period, each with the cells in which they are."""
     size = cells.model.dimension
     patterns = np.array(list(product((False, True), repeat=size)))
     patterns = patterns[~(patterns & cells.signed.T).any(axis=1)]
-    probes = np.where(patterns.T, -np.inf, scattered(cells, 1) - 3).repeat(len(cells), axis=1)
+    probes = np.where(patterns.T, -np.inf, scattered(cells, 1) - _PROBE_DEPTH).repeat(len(cells), axis=1)
     after = advanced(cells.repeated(len(patterns)).at_coordinates(probes), period)[0]
     # Beyond a kink, a density may vanish where no probe went.
     again = (after.absent | np.isfinite(probes)).all(axis=0) | np.isnan(after.state).any(axis=0) | cells.layout.kinked
@@ -260,13 +285,13 @@ def _patterns(cells: Cells, period: int) -> list[tuple[Bools, Ints]]:
 
 
 def _spread(cells: Cells, absent: Bools) -> Floats:
-    """Coordinates, as [dimension, guess]."""
+    """Return the coordinates of the guesses for equilibria in one subspace, as [dimension, guess]."""
     free = int((~absent).sum())
     points = np.tile(_LADDER if free else 0.0, (absent.size, 1))
     if free > 1:
-        count = 24 * free**2 if len(cells) == 1 else 40 * free
-        points = np.hstack([points, scattered(cells, count) * np.resize([1.5, 3, 3, 6, 12], count)])
+        count = _GUESSES_ALONE * free**2 if len(cells) == 1 else _GUESSES_AMONG_MANY * free
+        points = np.hstack([points, scattered(cells, count) * np.resize(_GUESS_SPREADS, count)])
     if cells.signed.any():
-        linear = np.hstack([np.sinh(points), 0.1 * np.sinh(points[:, 1::2])])
+        linear = np.hstack([np.sinh(points), _FINER * np.sinh(points[:, 1::2])])
         points = np.where(cells.signed, linear, np.hstack([points, points[:, 1::2]]))
     return np.where(absent[:, np.newaxis], -np.inf, points)

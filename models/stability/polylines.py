@@ -7,7 +7,7 @@ from herbivory.models.stability.batches import TRACE_BATCH, batches
 
 
 def nearest_on(line: Floats, points: Floats) -> tuple[Floats, Ints, Floats]:
-    """For each row of `points`: its distance from a polyline, the nearest piece, and how far along that it is."""
+    """Return each row's distance from a polyline, the nearest piece, and how far along that it is."""
     parts = [_nearest_on(line, points[batch]) for batch in batches(len(points), line.size, TRACE_BATCH)]
     distances, pieces, along = (np.concatenate(values) for values in zip(*parts, strict=True))
     return distances, pieces, along
@@ -23,7 +23,7 @@ def _nearest_on(line: Floats, points: Floats) -> tuple[Floats, Ints, Floats]:
 
 
 def distances_to(line: Floats, points: Floats) -> tuple[Floats, Floats]:
-    """For each row of `points`, its distance from a polyline in a plane, and the side of it that it is on."""
+    """Return, for each row of `points`, its distance from a polyline in a plane, and the side that it is on."""
     (starts, chords), (distances, nearest, _) = _pieces(line), nearest_on(line, points)
     offset, chord = points - starts[nearest], chords[nearest]
     return distances, np.sign(chord[:, 0] * offset[:, 1] - chord[:, 1] * offset[:, 0])

@@ -32,6 +32,25 @@ FAR = 9.0
 """The coordinate past which a density has as good as run into a boundary subspace, or off to infinity."""
 ON_EDGE = 1e-11
 """A point that is within this share of an axis from its end is on that end, but for rounding."""
+LEAST_SIZE = 1e-3
+"""A parameter's size is at least this share of its axis, so that relative changes mean something near 0."""
+_DIFFERENCE = 1e-5
+"""The step of the central differences over one generation. It is about the cube root of the rounding error."""
+_LEAST_FORCING = 1e-300
+"""Any forcing above 0 keeps every state present."""
+_STILL_STATE, _STILL_PARAMETER, _STILL_SHARE = 1e-7, 2e-10, 1e-4
+"""Newton's method has converged once its step is below the first in the states, and the second in the parameters.
+
+The third keeps the parameters' step to a small share of a very narrow axis.
+"""
+_ROUGH_SLACK, _ROUGH_SLACK_OF_STATES = 5e3, 10
+"""A rough solution may end on a step this much longer, since the error that a step leaves is about its square."""
+_CROSSING_TRIES, _CROSSING_TRIES_OF_CYCLE = 40, 12
+"""Newton's steps from a fold toward a crossing of branches, where convergence is slow."""
+_KINK_FACTOR = 10
+"""Slopes that bend by more than this many times the distance, relative to their size, have a kink."""
+_MET_EXACTLY, _MET = 1e-12, 1e-8
+"""What least squares may leave of the equations of the orbit itself, and of the others."""
 _NEAR_CIRCLE = 1e-3
 """At a bifurcation, the logarithm of some multiplier's size must be less than this."""
 _TEST_HOLDS = 1e-6
@@ -70,12 +89,14 @@ class Problem:
         self.widths = np.array([axis.high - axis.low for axis in axes])
         size = self.free + len(axes)
         self._stencil = np.hstack([np.zeros((size, 1)), np.eye(size), -np.eye(size)])[..., np.newaxis]
-        self._step = 1e-5 / period
+        self._step = _DIFFERENCE / period
 
     def under(self, condition: Condition) -> "Problem":
+        """Return the same problem with another condition."""
         return Problem(self.base, self.period, condition, self.axes, self.cancellation)
 
     def periodic_orbits(self, points: Floats) -> PeriodicOrbit:
+        """Return one period of the orbit from each point."""
         cost = self.period * self.base.model.dimension
         parts = [
             PeriodicOrbit.polished(self.cells(points[:, batch]), self.period, 0)
@@ -84,26 +105,28 @@ class Problem:
         return parts[0] if len(parts) == 1 else PeriodicOrbit.joined(parts)
 
     def places(self, points: Floats) -> Floats:
-        """The same for each point of one cycle: the mean coordinates, and the parameters."""
+        """Return the mean coordinates and the parameters, which are the same for each point of one cycle."""
         if self.period == 1:
             return points.copy()
         return np.vstack([mean_coordinates(self.cells(points), self.period)[self._rows], points[self.free :]])
 
     def points(self, cells: Cells) -> Floats:
+        """Return the point of each cell."""
         coordinates = self.base.repeated(len(cells)).in_state(cells.state).coordinates
         return np.vstack([coordinates[self._rows], *(cells.values(axis.name) for axis in self.axes)])
 
     def cells(self, points: Floats) -> Cells:
+        """Return the cell of each point."""
         coordinates = np.full((len(self.condition.absent), points.shape[1]), -np.inf)
         coordinates[self._rows] = points[: self.free]
         cells = self.base.repeated(points.shape[1]).at_coordinates(coordinates)
         for axis, values in zip(self.axes, points[self.free :], strict=True):
-            # The year stays that of the base, and the forcing still keeps every state present.
-            cells.values(axis.name)[:] = np.maximum(values, 1e-300) if axis.name == "forcing" else values
+            # The year stays that of the base.
+            cells.values(axis.name)[:] = np.maximum(values, _LEAST_FORCING) if axis.name == "forcing" else values
         return cells
 
     def shares(self, points: Floats) -> Floats:
-        """The parameters, from 0 at the low end of each axis to 1 at the high end."""
+        """Return the parameters, from 0 at the low end of each axis to 1 at the high end."""
         return np.asarray(((points[self.free :].T - self.lows) / self.widths).T)
 
     def _changes_and_monodromy(self, points: Floats) -> tuple[Floats, Floats]:
@@ -116,7 +139,7 @@ class Problem:
     def derivatives(
         self, points: Floats, extra: Extra | None = None, places: Ints | None = None
     ) -> tuple[Floats, Floats]:
-        """The residuals as [point, equation], and their central differences as [point, equation, unknown].
+        """Return the residuals as [point, equation], and their central differences as [point, equation, unknown].
 
         The unknowns are in units of their `sizes`.
         """
@@ -134,7 +157,7 @@ class Problem:
     def solve(
         self, guesses: Floats, extra: Extra | None = None, reach: float = np.inf, tries: int = 25, rough: bool = False
     ) -> Floats:
-        """Newton's method from each guess: NaN where it fails, or strays by more than `reach` of an axis.
+        """Apply Newton's method to each guess, and give NaN where it fails or strays by more than `reach` of an axis.
 
         A `rough` solution does without the last step, which only confirms that the one before had converged.
         """
@@ -149,19 +172,27 @@ class Problem:
             if self.base.layout.jumps:
                 # Across a jump the differences are huge, so the steps are tiny although nothing is solved.
                 met = met & (np.abs(residuals[:, : self.free]) < _SOLVED_BESIDE_JUMPS).all(axis=1)
-            moves, changes = np.abs(shifts[: self.free]), np.abs(shifts[self.free :])
-            points = points - shifts * sizes / moves.max(axis=0, initial=1)
-            tolerance = np.minimum(2e-10, 1e-4 * self.widths[:, np.newaxis] / sizes[self.free :])
-            slack = 1 + 5e3 / self.period**2 * (rough and self.condition.kind != CROSSING)
-            still = sound & (moves < 1e-7 * min(slack, 10)).all(axis=0) & (changes < tolerance * slack).all(axis=0)
+            # No coordinate moves by more than 1 in a step.
+            points = points - shifts * sizes / np.abs(shifts[: self.free]).max(axis=0, initial=1)
+            still = sound & self._have_converged(shifts, sizes, rough)
             solved[:, places[still & met]] = points[:, still & met]
             strayed = np.abs((points - guesses[:, places])[self.free :].T / self.widths).max(axis=1)
             going = sound & ~still & (strayed <= reach)
             points, places = points[:, going], places[going]
         return solved
 
+    def _have_converged(self, shifts: Floats, sizes: Floats, rough: bool) -> Bools:
+        """Return whether each of Newton's steps is short enough to be the last."""
+        slack = 1.0
+        if rough and self.condition.kind != CROSSING:
+            slack += _ROUGH_SLACK / self.period**2
+        tolerance = np.minimum(_STILL_PARAMETER, _STILL_SHARE * self.widths[:, np.newaxis] / sizes[self.free :])
+        states_are_still = np.abs(shifts[: self.free]) < _STILL_STATE * min(slack, _ROUGH_SLACK_OF_STATES)
+        parameters_are_still = np.abs(shifts[self.free :]) < tolerance * slack
+        return np.asarray(states_are_still.all(axis=0) & parameters_are_still.all(axis=0))
+
     def genuine(self, points: Floats, extra: Callable[[Floats], Extra] | None = None) -> Floats:
-        """The points inside the axes at which something happens. `extra` holds a second parameter still."""
+        """Return the points inside the axes at which something happens. `extra` holds a second parameter still."""
         points = points[:, (np.abs(self.shares(points) - 0.5) <= 0.5 + ON_EDGE).all(axis=0)]
         if not points.size:
             return points
@@ -183,37 +214,39 @@ class Problem:
                 true &= np.abs(condition.test(other)) < _TEST_HOLDS
         if condition.kind == FOLD:
             crossing = self.under(replace(condition, kind=CROSSING))
-            gaps = np.abs(
-                crossing.solve(points, extra and extra(points), tries=40 if self.period == 1 else 12) - points
-            ) / self.sizes(points)
+            tries = _CROSSING_TRIES if self.period == 1 else _CROSSING_TRIES_OF_CYCLE
+            crossings = crossing.solve(points, extra(points) if extra else None, tries=tries)
+            gaps = np.abs(crossings - points) / self.sizes(points)
             true &= ~((gaps < _SAME_STATE).all(axis=0) & (gaps[self.free :] < _SAME_PARAMETER).all(axis=0))
         return points[:, true]
 
     def at_kink(self, points: Floats, within: float) -> Bools:
-        """Whether the slopes, or the map itself, jump so near each point."""
+        """Return whether the slopes, or the map itself, jump so near each point."""
         if not self.base.layout.kinked:
             return np.zeros(points.shape[1], bool)
         changes, monodromy = self._changes_and_monodromy(self._around(points, within / self.period))
-        allowed = 10 * within * (1 + np.abs(monodromy).max(axis=(0, 1, 2)))
+        allowed = _KINK_FACTOR * within * (1 + np.abs(monodromy).max(axis=(0, 1, 2)))
         smooth = _largest_bends(monodromy) < allowed
         if self.base.layout.jumps:
             smooth &= _largest_bends(changes) < _MOST_CURVATURE * within * allowed
         return np.asarray(~smooth)
 
     def sizes(self, points: Floats) -> Floats:
+        """Return the unit in which a change of each unknown is measured."""
         sizes, signed = np.ones_like(points), np.flatnonzero(self.signed)
         sizes[signed] = np.maximum(np.abs(points[signed]), 1.0)
-        sizes[self.free :] = np.maximum(np.abs(points[self.free :]).T, 1e-3 * self.widths).T
+        sizes[self.free :] = np.maximum(np.abs(points[self.free :]).T, LEAST_SIZE * self.widths).T
         return sizes
 
     def _around(self, points: Floats, step: float) -> Floats:
-        """As [unknown, place in the stencil, point]."""
+        """Return the stencil around each point, as [unknown, place in the stencil, point]."""
         return points[:, np.newaxis] + self._stencil * (step * self.sizes(points))[:, np.newaxis]
 
     def _unfoldings(self, stencil: Floats, monodromy: Floats, sizes: Floats) -> list[Floats]:
-        """For each parameter, what would move a fold. Where two branches cross, that vanishes as well."""
+        """Return, for each parameter, what would move a fold. Where two branches cross, that vanishes as well."""
         bordered = np.zeros((self.free + 1, self.free + 1, *stencil.shape[1:]))
         bordered[:-1, :-1] = less_identity(monodromy[np.ix_(self._rows, self._rows)])
+        # Any row will do that is not at right angles to the null vector, and these numbers have no symmetry.
         bordered[-1, :-1] = np.sin(1.0 + 2.3 * np.arange(self.free) ** 1.5)[:, np.newaxis, np.newaxis]
         rows = []
         for row in range(self.free, len(stencil)):
@@ -234,7 +267,7 @@ def _largest_bends(values: Floats) -> Floats:
 
 
 def _corrections(residuals: Floats, matrices: Floats, binding: int) -> tuple[Floats, Bools, Bools]:
-    """Newton's steps, where they can be taken, and whether they would meet the equations.
+    """Return Newton's steps, where they can be taken, and whether they would meet the equations.
 
     With more equations than unknowns they are least squares, and the first `binding` must hold to rounding.
     """
@@ -246,4 +279,4 @@ def _corrections(residuals: Floats, matrices: Floats, binding: int) -> tuple[Flo
     matrices[~sound] = 0
     shifts = np.linalg.pinv(matrices) @ residuals[..., np.newaxis]
     left = np.abs(residuals - (matrices @ shifts)[..., 0]) / (1 + np.abs(matrices).max(axis=(1, 2)))[:, np.newaxis]
-    return shifts[..., 0].T, sound, (left[:, :binding] < 1e-12).all(axis=1) & (left < 1e-8).all(axis=1)
+    return shifts[..., 0].T, sound, (left[:, :binding] < _MET_EXACTLY).all(axis=1) & (left < _MET).all(axis=1)

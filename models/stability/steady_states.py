@@ -17,6 +17,8 @@ from herbivory.models.work import NEVER_CANCELLED, CancellationToken
 
 NO_JACOBIAN = "none: the map has no Jacobian here"
 """What to show in place of the multipliers of a singular point."""
+_ZERO = 1e-14
+"""A signed state that is smaller than this, in units of its scale, is zero but for rounding."""
 _OUTSIDE_CIRCLE = 1.001
 """Larger than the critical multiplier at any point of a drawn curve, which is 1 to only a few digits."""
 
@@ -45,26 +47,53 @@ class HasMultipliers:
 
 @dataclass(frozen=True)
 class Equilibrium(HasMultipliers, Summarised):
-    """A state that maps to itself."""
+    """A state that maps to itself.
+
+    Attributes
+    ----------
+    state : tuple of float
+        The value of each state.
+    multipliers : tuple of complex
+        The eigenvalues of the Jacobian, one for each dimension, largest first. A small disturbance is multiplied by
+        these in each generation. There are none if the map has no Jacobian here.
+    state_names : tuple of str
+        The names of the states. They take no part in a comparison.
+    kind : str
+        It is ``stable`` if every multiplier is inside the unit circle. If one is outside, it is a ``saddle`` if
+        another is inside, and otherwise ``unstable``. It is ``neutral`` if the largest is on the circle, and
+        ``singular`` where the map has no Jacobian, as at 0/0 or on a kink. Such a point may attract or repel.
+    stable : bool or None
+        Whether the kind is ``stable``, or None at a singular point.
+    trace, determinant : float
+        Those of the Jacobian.
+    jury : tuple of float, or None
+        The three Jury conditions of a model in a plane.
+
+    Examples
+    --------
+    >>> from herbivory.models import equilibria
+    >>> alone = equilibria("ricker", parameters={"r": 1.5, "a": 0.8})[1]
+    >>> alone.kind, [round(value.real, 6) for value in alone.multipliers]
+    ('stable', [0.8, -0.5])
+    """
 
     state: tuple[float, ...]
     multipliers: tuple[complex, ...]
-    """The eigenvalues of the Jacobian, one for each dimension, largest first. Empty if there is no Jacobian."""
     state_names: tuple[str, ...] = field(default=(), compare=False, repr=False)
 
     @property
     def trace(self) -> float:
-        """Of the Jacobian. NaN at a singular point."""
+        """The Jacobian's trace, or NaN at a singular point."""
         return sum(self.multipliers).real if self.multipliers else math.nan
 
     @property
     def determinant(self) -> float:
-        """Of the Jacobian. NaN at a singular point."""
+        """The Jacobian's determinant, or NaN at a singular point."""
         return math.prod(self.multipliers).real if self.multipliers else math.nan
 
     @property
     def jury(self) -> tuple[float, float, float] | None:
-        """1 - trace + det, 1 + trace + det and 1 - det. It is stable exactly when all three are positive.
+        """The values 1 - trace + det, 1 + trace + det and 1 - det. It is stable exactly when all three are positive.
 
         That holds only in a plane, so for other models, and at a singular point, this is None.
         """
@@ -94,7 +123,41 @@ def kind_of(multipliers: tuple[complex, ...]) -> str:
 
 
 def equilibria(model: ModelLike, *, parameters: Mapping[str, float] | None = None) -> ResultList[Equilibrium]:
-    """The isolated equilibria with no negative density, those with fewest states first. Noise is left out."""
+    """Find the equilibria of a model, with their stability.
+
+    Those that lack some species are included. Noise is left out.
+
+    Parameters
+    ----------
+    model : str, path or Model
+        The id of a built-in model, the path of a model file, or a model.
+    parameters : mapping, optional
+        The values that differ from the model's defaults, by name.
+
+    Returns
+    -------
+    list of Equilibrium
+        The isolated equilibria that have no negative density, those with the fewest states first. Where they form a
+        line, as when a total is conserved, they are left out.
+
+    Raises
+    ------
+    InputError
+        If the model has seasons or a trend, which leave no equilibria.
+
+    Notes
+    -----
+    Newton's method is started from guesses over 16 decades of density, in every boundary subspace.
+
+    Examples
+    --------
+    >>> from herbivory.models import equilibria
+    >>> for point in equilibria("ricker", parameters={"r": 1, "a": 1.5}):
+    ...     print([round(value, 3) for value in point.state], point.kind)
+    [0.0, 0.0] saddle
+    [1.0, 0.0] saddle
+    [0.519, 0.321] stable
+    """
     setting = make_setting(model, parameters)
     check_unforced(setting)
     return ResultList(find_equilibria(setting))
@@ -124,9 +187,9 @@ def find_equilibria(setting: Setting, cancellation: CancellationToken = NEVER_CA
 
 
 def states_of(cells: Cells) -> Floats:
-    """As [state, cell]. What rounding has left of a signed state's zero is dropped."""
+    """Return the plain states, as [state, cell]. What rounding has left of a signed state's zero is dropped."""
     states = densities(cells.model, cells.state)
-    is_zero = cells.signed & (np.abs(cells.coordinates) < 1e-14)
+    is_zero = cells.signed & (np.abs(cells.coordinates) < _ZERO)
     return np.where(is_zero[: len(states)], 0.0, states)
 
 
@@ -142,7 +205,7 @@ def multipliers_of(orbits: PeriodicOrbit) -> list[tuple[complex, ...]]:
 
 
 def touches_an_attractor(setting: Setting, varied: Mapping[str, Floats], states: Floats, period: int) -> Bools:
-    """For points of bifurcation, with `states` as [point, state]: whether no multiplier lies outside the unit circle.
+    """Return whether no multiplier lies outside the unit circle, at bifurcations whose `states` are [point, state].
 
     If one does, the orbit is unstable on both sides. Where a point does not fix the orbit, or is singular, it is
     taken to matter.

@@ -10,7 +10,7 @@ from matplotlib.path import Path
 from own_models import model
 
 from herbivory.app.cli import main
-from herbivory.models import InputError, bifurcation_curves, bifurcations, classify, cycles, equilibria, region_map
+from herbivory.models import InputError, bifurcation_curves, bifurcations, classify, cycles, region_map
 from herbivory.models.declarations import make_axes, make_setting
 from herbivory.models.errors import Cancelled
 from herbivory.models.stability import boundary_curves, cycle_branch, outline_of
@@ -24,8 +24,8 @@ def test_the_nine_cycle_and_its_saddle(capsys):
     stable, saddle = json.loads(capsys.readouterr().out)
     assert (stable["period"], stable["stable"], saddle["stable"]) == (9, True, False)
     assert stable["multipliers"][0] == pytest.approx([0.6684726276, 0.69157612], abs=1e-8)
-    lap = reference.iterate("ricker", saddle["points"][0], {"r": 2.7, "a": 2.1, "K": 1}, 9)
-    assert np.array(lap, float) == pytest.approx(np.array(saddle["points"] + saddle["points"][:1]), rel=1e-9)
+    one_period = reference.iterate("ricker", saddle["points"][0], {"r": 2.7, "a": 2.1, "K": 1}, 9)
+    assert np.array(one_period, float) == pytest.approx(np.array(saddle["points"] + saddle["points"][:1]), rel=1e-9)
 
 
 @pytest.mark.parametrize(("period", "count"), [(1, 2), (2, 1), (3, 0), (4, 1), (6, 2), (7, 4), (8, 7), (10, 10)])
@@ -34,12 +34,11 @@ def test_henon_has_its_known_numbers_of_cycles(period, count):
 
 
 def test_period_one_gives_the_equilibria():
-    assert np.array(sorted(c.points[0] for c in cycles("ricker", 1))) == pytest.approx(
-        np.array(sorted(point.state for point in equilibria("ricker")))
-    )
+    found = sorted(cycle.points[0] for cycle in cycles("ricker", 1, parameters={"r": 2.4, "a": 1.2}))
+    assert np.array(found) == pytest.approx(np.array([(0, 0), (0.341430340, 1.317139321), (1, 0)]), abs=1e-9)
 
 
-def test_a_synchronous_cycle_visits_faces_in_turn():
+def test_a_synchronous_cycle_visits_boundary_subspaces_in_turn():
     found = [sorted(cycle.points) for cycle in cycles(model("two-ages"), 2) if cycle.stable]
     assert np.array(found) == pytest.approx(np.array([[(0, 150), (300, 0)]]))
 
@@ -55,8 +54,8 @@ def test_a_cycle_with_deep_dips():
     values = {"r": cell.r.item(), "a": cell.a.item()}
     (attractor,) = (c for c in cycles("beverton-holt", int(cell.period), parameters=values) if c.stable)
     assert cell.lowest_log10 < -40
-    lap = reference.iterate("beverton-holt", attractor.points[0], values | {"c": 1}, attractor.period)
-    assert [*map(float, lap[-1])] == pytest.approx(attractor.points[0], rel=1e-7)
+    one_period = reference.iterate("beverton-holt", attractor.points[0], values | {"c": 1}, attractor.period)
+    assert [*map(float, one_period[-1])] == pytest.approx(attractor.points[0], rel=1e-7)
 
 
 @pytest.mark.parametrize(
@@ -108,14 +107,14 @@ def test_tongues_and_the_plants_own_curves():
     for period in 2, 4:
         invasion = curves[period, "transcritical"]
         for (r, a), state in zip(invasion.points, invasion.states, strict=True):
-            lap = reference.iterate("ricker", state, {"r": r, "a": a, "K": 1}, period - 1)
-            assert math.prod(a * x for x, _ in lap) == pytest.approx(1)
+            one_period = reference.iterate("ricker", state, {"r": r, "a": a, "K": 1}, period - 1)
+            assert math.prod(a * x for x, _ in one_period) == pytest.approx(1)
     assert np.sort(curves[4, "transcritical"].points[:, 0])[[0, -1]] == pytest.approx([2.52647, 2.65635], abs=2e-3)
 
 
 def test_the_outline_parts_the_maps_own_cells():
     curves = outline_of(make_setting("ricker", {"r": 2.2, "a": 2.1}), *AXES)
-    assert all(curve.complete for curve in curves)
+    assert {curve.complete for curve in curves} == {True}
     pieces = [curve.points for curve in curves]
     ring = pieces.pop()
     while pieces:

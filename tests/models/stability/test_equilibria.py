@@ -1,3 +1,5 @@
+"""Equilibria of the built-in models, against closed forms and separate root finding."""
+
 import math
 
 import numpy as np
@@ -35,6 +37,7 @@ def test_holling_has_a_threshold_and_an_attracting_origin():
 
 def test_nullclines_of_ricker():
     plant, herbivore = nullclines(make_setting("ricker", {"r": 2.4, "a": 1.2}), (0, 2, 0, 3))
+    assert min(len(plant), (herbivore[:, 0] > 0.2).sum()) > 10
     assert plant[:, 1] == pytest.approx(2.4 * (1 - plant[:, 0]) / 1.2)
     x, y = herbivore[herbivore[:, 0] > 0.2].T
     assert x * np.exp(2.4 * (1 - x)) * -np.expm1(-1.2 * y) == pytest.approx(y, rel=0.005)

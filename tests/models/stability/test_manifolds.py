@@ -1,3 +1,5 @@
+"""The manifolds of saddles, against plain orbits and a known heteroclinic connection."""
+
 import math
 
 import numpy as np

@@ -24,7 +24,10 @@ NS = "neimark-sacker"
 )
 def test_interior_equilibrium(name, values, state, multipliers):
     (found,) = [e for e in equilibria(model(name), parameters=values) if e.state == pytest.approx(state, rel=1e-8)]
-    assert found.multipliers[::2] == pytest.approx(multipliers, abs=1e-7) if multipliers else found.stable
+    if multipliers is None:
+        assert found.stable
+    else:
+        assert found.multipliers[::2] == pytest.approx(multipliers, abs=1e-7)
     assert (found.jury is None) == (len(state) > 2)
 
 
