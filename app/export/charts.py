@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
+from matplotlib import rcParams
 from matplotlib.artist import Artist
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
@@ -15,14 +16,17 @@ from numpy.typing import ArrayLike
 
 from herbivory.app.export.outer_legends import (
     AXIS_ROOM,
+    POINTS_PER_INCH,
     add_legend,
     folded,
     has_layout,
+    is_below,
     move,
     panel_size,
     room_for_words,
+    type_sizes,
 )
-from herbivory.app.export.surface import MOST_VECTOR_POINTS
+from herbivory.app.export.surface import LINE_SPACING, MOST_VECTOR_POINTS
 from herbivory.app.export.text_placement import Names
 
 DASHES = "-", (0, (4, 1.5)), (0, (1, 1.2)), (0, (5, 1.5, 1, 1.5)), (0, (8, 2)), (0, (4, 1.2, 1, 1.2, 1, 1.2))
@@ -33,7 +37,7 @@ _BAR_ROOM = 70
 """About the points that a colour bar takes, with its ticks and its label."""
 _SMALLEST_KEY = 4
 """In points. The colour of a smaller marker could not be told in a legend."""
-_FRAME_SHARE = 0.7
+_FRAME_SHARE = 0.75
 """About the share of a panel's height that is left for the frame, and so for an upright label."""
 _LONG_TITLE = 60
 """A title of more characters is a caption, and is set in smaller type."""
@@ -247,29 +251,47 @@ class Chart:
         """Fit the words and the legend to the figure's present size."""
         self._fitted_size = panel_size(self.axes)
         if self._rows:
-            size = self.axes.yaxis.get_major_ticks()[0].label1.get_size()
-            names = [folded(name, size, _TICK_LABEL_SHARE * self._fitted_size[0]) for name in self._rows]
-            self.axes.set_yticks(range(len(names)), names, parse_math=False)
-        upright = [text for text, (_, _, upwards) in self._texts.items() if upwards]
-        for text in upright:
-            self._fold(text, _FRAME_SHARE * self._fitted_size[1])
-        inside, centred = room_for_words(self.axes, self._bar_room)
-        for text in self._texts.keys() - upright:
-            self._fold(text, inside if text in self.axes.texts else centred)
+            self._name_rows()
+        self._fold_all(self._fitted_size[1])
         self._adopt_legend()
-        self._entries.sort(key=lambda entry: entry.style == _NOTE)
         if len(self._entries) > 1 or (self._entries and (self.needs_legend or self.axes.get_legend())):
-            handles, labels = [entry.handle for entry in self._entries], [entry.label for entry in self._entries]
-            self._legend = add_legend(self.axes, handles, labels, self._bar_room)
-            for text, entry in zip(self._legend.get_texts(), self._entries, strict=True):
-                if entry.is_math:
-                    text.set(text=entry.label, parse_math=True)
-            self._make_room()
+            self._draw_legend()
 
     def follow_resize(self) -> None:
         """Fit the words again if the figure has another size, unless the user has changed the legend."""
         if panel_size(self.axes) != self._fitted_size and self.axes.get_legend() is self._legend:
             self.finish()
+
+    def _draw_legend(self) -> None:
+        self._entries.sort(key=lambda entry: entry.style == _NOTE)
+        handles, labels = [entry.handle for entry in self._entries], [entry.label for entry in self._entries]
+        self._legend = add_legend(self.axes, handles, labels, self._bar_room)
+        for text, entry in zip(self._legend.get_texts(), self._entries, strict=True):
+            if entry.is_math:
+                text.set(text=entry.label, parse_math=True)
+        self._make_room()
+        if is_below(self._legend):
+            height = self._legend.get_window_extent().height * POINTS_PER_INCH / self.axes.figure.dpi
+            self._fold_all(self._fitted_size[1] - height)
+
+    def _fold_all(self, height: float) -> None:
+        """Break our labels, title and notices into lines, for a panel that has `height` points above its legend."""
+        upright = [text for text, (_, _, upwards) in self._texts.items() if upwards]
+        for text in upright:
+            self._fold(text, _FRAME_SHARE * height)
+        inside, centred = room_for_words(self.axes, self._bar_room)
+        for text in self._texts.keys() - upright:
+            self._fold(text, inside if text in self.axes.texts else centred)
+
+    def _name_rows(self) -> None:
+        """Write the rows' names in the largest type that keeps neighbours apart."""
+        width, height = self._fitted_size
+        row_height = (height - 2 * AXIS_ROOM) / len(self._rows)
+        for size in type_sizes(rcParams["ytick.labelsize"]):
+            names = [folded(name, size, _TICK_LABEL_SHARE * width) for name in self._rows]
+            if LINE_SPACING * size * max(name.count("\n") + 1 for name in names) <= row_height:
+                break
+        self.axes.set_yticks(range(len(names)), names, parse_math=False, fontsize=size)
 
     def _write(self, text: Any, words: str, upwards: bool) -> None:
         """Set some words as plain text. `finish` breaks them into lines."""
@@ -318,7 +340,7 @@ class Chart:
         legend = self._legend.get_window_extent().padded(_LEGEND_GAP * axes.figure.dpi)
         legend = legend.transformed(axes.figure.transSubfigure.inverted())
         after = before.frozen()
-        if legend.y1 > before.y0 + _LEAST_FRAME * before.height:
+        if not is_below(self._legend):
             after.x1 = max(before.x1 - legend.width, before.x0 + _LEAST_FRAME * before.width)
         else:
             # The labels alone may already reach the bottom of a small figure.

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 from matplotlib.colors import is_color_like
 
@@ -62,19 +63,21 @@ class States:
         self.colours = species_colours(self.model)
 
     @classmethod
-    def named(cls, names: Sequence[str], count: int) -> "States":
+    def named(cls, names: Sequence[str], count: int, symbols: tuple[str, ...] = ()) -> "States":
         """Return the states of a result that records only their names. One that was made by hand may have none.
 
-        Symbols and colours are those of the built-in models that have the same states.
+        The colours, and the symbols unless they are given, are those of the built-in models with the same states.
         """
         names = tuple(names) or tuple(f"state {number}" for number in range(1, count + 1))
         catalogue = list_models()
         alike = [model for model in catalogue if model.states == names]
-        if alike:
-            return cls(*alike)
-        last = len(names) - 1
-        consumer = min(1, last)
-        return cls(replace(catalogue[0], states=names, nouns=names, symbols=names, consumer=consumer, outbreaker=last))
+        if not alike:
+            # The second state is usually the consumer.
+            roles: dict[str, Any] = dict.fromkeys(["consumer", "outbreaker"], min(1, len(names) - 1))
+            alike = [replace(catalogue[0], states=names, nouns=names, symbols=names, **roles)]
+        if symbols:
+            return cls(replace(alike[0], symbols=symbols))
+        return cls(*alike)
 
     def index(self, name: str) -> int:
         """Return the place of the state that has this name or symbol."""

@@ -93,6 +93,9 @@ def _draw_regions(chart: Chart, found: Fit, plane: Sequence[str], options: Optio
     x, y = ([found.estimates[name]] for name in plane)
     estimate = {"marker": "D", "color": colour, "markeredgecolor": "white", "linestyle": "none"}
     chart.line(x, y, options.labelled("maximum likelihood"), **estimate)
+    (left, right), (bottom, top) = chart.axes.get_xbound(), chart.axes.get_ybound()
+    if not (left <= x[0] <= right and bottom <= y[0] <= top):
+        chart.note(options.labelled("The estimate lies outside the frame."))
 
 
 def draw_ranking(chart: Chart, rows: Sequence[Ranking], options: Options) -> None:

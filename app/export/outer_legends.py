@@ -21,8 +21,8 @@ _LONG = 3.5
 """In heights of the type. A legend that would be higher below the frame reads better as a column at its side."""
 _SIDE_SHARE, _BELOW_SHARE = 0.3, 0.33
 """The most of a panel's width, or of its height, that a legend's words should take."""
-_SMALLER_TYPE = 7.5, 7.0, 6.5, 6.0
-"""For a legend that would not fit otherwise. Much smaller type cannot be read in print."""
+_SMALLER_TYPE = 8.0, 7.5, 7.0, 6.5, 6.0
+"""For words that would not fit otherwise. Much smaller type cannot be read in print."""
 _PADDING = 8
 """What a layout leaves around a panel, and a little for the error in measuring words."""
 # These are in heights of the type.
@@ -57,6 +57,11 @@ def has_layout(axes: Any) -> bool:
     return isinstance(axes.figure.get_layout_engine(), ConstrainedLayoutEngine | TightLayoutEngine)
 
 
+def is_below(legend: Any) -> bool:
+    """Say whether a legend lies below its axes, and not at their side."""
+    return bool(legend.get_window_extent().y1 <= legend.axes.bbox.y0)
+
+
 def move(axes: Any, box: Bbox) -> None:
     """Move axes, and leave them subject to the figure's layout, from which matplotlib would exempt them."""
     is_in_layout = axes.get_in_layout()
@@ -67,7 +72,7 @@ def move(axes: Any, box: Bbox) -> None:
 def add_legend(axes: Any, handles: Sequence[Any], labels: Sequence[str], bar_room: float) -> Any:
     """Give axes a legend outside their frame, and return it. A colour bar takes `bar_room` points on their right."""
     width, height = panel_size(axes)
-    sizes = _type_sizes()
+    sizes = type_sizes(rcParams["legend.fontsize"], "small")
     margin, drop = _overhangs(axes)
     is_long = _height(*_in_rows(labels, sizes[0], width - AXIS_ROOM), sizes[0]) > _LONG * sizes[0]
     if is_wide(axes) and is_long and not bar_room:
@@ -120,9 +125,9 @@ def _frame_width(axes: Any, available: float) -> float:
     return available
 
 
-def _type_sizes() -> list[float]:
-    """Return the sizes in points that a legend's type may have, from the usual one down."""
-    usual = min(FontProperties(size=size).get_size_in_points() for size in (rcParams["legend.fontsize"], "small"))
+def type_sizes(*largest: str | float) -> list[float]:
+    """Return the sizes in points that some words may have, from the least of those given downwards."""
+    usual = min(FontProperties(size=size).get_size_in_points() for size in largest)
     return [usual, *(size for size in _SMALLER_TYPE if size < usual)]
 
 

@@ -16,6 +16,7 @@ from herbivory.app.export import (
     pest_figures,
     phase_figures,
     run_figures,
+    sensitivity_figures,
 )
 from herbivory.app.export.charts import Chart, RefittingLayout
 from herbivory.app.export.choices import Options
@@ -39,6 +40,7 @@ from herbivory.models import (
     TreatmentSuccess,
 )
 from herbivory.models.maps import Edge, OrbitDiagram
+from herbivory.models.stability import Sensitivity
 
 _SIZE = 6.5, 4.0
 """In inches. It is as wide as a page's text."""
@@ -123,6 +125,7 @@ def plot(
     `orbit_diagram`                        the long-run points against the parameter
     `equilibrium_branches`                 solid lines where stable and dashed ones where not, with bifurcations
     `bifurcations`                         named points against the parameter
+    `sensitivity`                          a bar for each parameter and state, with its standard error
     `region_map`                           a layer of the map
     `bifurcation_curves`, `map_curves`,    curves with a dash pattern for each kind, named in place or, if there
     `cycle_outline`                        are many, by letters that the legend explains
@@ -231,6 +234,7 @@ _ONE_BY_ONE: dict[type, _Painter] = {
     Orbit: _draw_orbit,
     OrbitDiagram: diagram_figures.draw_diagram,
     Classification: run_figures.draw_classification,
+    Sensitivity: sensitivity_figures.draw_sensitivity,
     Outbreaks: pest_figures.draw_outbreaks,
     Risk: pest_figures.draw_risk,
     Series: count_figures.draw_counts,

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from matplotlib.colors import to_rgba
 from matplotlib.ticker import MaxNLocator
 
 from herbivory.app.export.charts import DASHES, Chart, Quantity
@@ -40,7 +41,7 @@ def draw_series(chart: Chart, orbit: Orbit, options: Options) -> None:
     values = orbit.log10 if log else orbit.densities
     times = np.arange(len(values), dtype=float)
     for state in chosen:
-        name, style = states.names[state], _line_style(chart, states, state, options)
+        name, style = states.names[state], _line_style(chart, states, state, options, times.size)
         if len(times) <= _MOST_MARKED + 1:
             style |= {"marker": "o", "markersize": 2.5}
         if not log and (np.isfinite(orbit.log10[:, state]) & (values[:, state] == 0)).any():
@@ -112,9 +113,11 @@ def _draw_bands(
     finite = everything[np.isfinite(everything)]
     floor = finite.min() - _ROOM_FOR_ZERO * (np.ptp(finite) or 1) if finite.size else 0.0
     for state, (low, median, high) in bands.items():
-        name, style = states.names[state], _line_style(chart, states, state, options)
+        name, style = states.names[state], _line_style(chart, states, state, options, times.size)
         chart.line(times, median, options.labelled(f"{name}: median"), **style)
-        fill: dict[str, Any] = {"facecolor": style["color"], "alpha": _BAND_OPACITY, "linewidth": 0}
+        # The outline has the median's dashes, by which overlapping bands can be told apart in greyscale.
+        fill: dict[str, Any] = {"edgecolor": style["color"], "linestyle": style["linestyle"], "linewidth": 0.4}
+        fill["facecolor"] = to_rgba(style["color"], _BAND_OPACITY)
         edges = np.maximum(low, floor), np.maximum(high, floor)
         band = chart.axes.fill_between(times, *edges, rasterized=times.size > MOST_VECTOR_POINTS, **fill)
         words = f"{name}: middle {BAND_QUANTILES[-1] - BAND_QUANTILES[0]:.0%} of {runs:,} runs"
@@ -140,9 +143,12 @@ def _over_time(
     return chosen
 
 
-def _line_style(chart: Chart, states: States, state: int, options: Options) -> dict[str, Any]:
-    dashes = DASHES[chart.turn("line") % len(DASHES)]
-    return {"color": options.colour or states.colours[state], "linestyle": dashes, "linewidth": 1.1}
+def _line_style(chart: Chart, states: States, state: int, options: Options, length: int) -> dict[str, Any]:
+    colour, dashes = options.colour or states.colours[state], DASHES[chart.turn("line") % len(DASHES)]
+    if length > MOST_VECTOR_POINTS:
+        # Dashes could not be seen in so long a series, and would take many seconds to draw.
+        return {"color": colour, "linestyle": "-", "linewidth": 0.5, "alpha": 0.7}
+    return {"color": colour, "linestyle": dashes, "linewidth": 1.1}
 
 
 def draw_classification(chart: Chart, result: Classification, options: Options) -> None:

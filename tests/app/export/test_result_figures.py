@@ -4,6 +4,7 @@ import io
 import math
 import pickle
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -14,6 +15,7 @@ from matplotlib import pyplot
 from herbivory import models
 from herbivory.app import plot
 from herbivory.app.plots import palette
+from herbivory.models.stability import Sensitivity
 
 R, A = "plant growth rate r", "attack rate a"
 CALM = {"r": 1.5, "a": 1.5}
@@ -234,6 +236,36 @@ def test_treatments_share_their_untreated_bar():
     assert [bar.get_width() for bar in axes.patches] == [0.1, 0.6, 0.9]
     rows = [unfolded(text) for text in axes.get_yticklabels()]
     assert rows == ["none: 10%", "spray, dose 0.5: 60%", "spray, dose 0.8: 90%"]
+
+
+def test_elasticities_are_bars_with_errors_and_a_missing_one_is_marked():
+    values = {"P": {"r": 0.5, "a": -1.0}, "H": {"r": 2.0, "a": None}}
+    errors = {"P": {"r": 0.0, "a": 0.0}, "H": {"r": 0.25, "a": None}}
+    result = Sensitivity(values, errors, {}, "chaos", None, "estimated", ("A note.",), PHASE, {"r": R, "a": A})
+    axes = plot(result, new_axes(COLUMN))
+    check_layout(axes)
+    assert [(bar.get_width(), round(bar.get_center()[1])) for bar in axes.patches] == [(0.5, 0), (-1, 1), (2, 0)]
+    assert [unfolded(text) for text in axes.get_yticklabels()] == [R, A]
+    assert axes.collections[0].get_segments()[0][:, 0].tolist() == [1.75, 2.25]
+    assert line(axes, "no value").get_xydata().round().tolist() == [[0, 1]]
+    assert legend(axes) == ["plant", "herbivore", "± 1 standard error", "no value"]
+    assert [bar.get_width() for bar in plot(result, new_axes(), state="H").patches] == [2]
+    empty = replace(result, elasticities={state: dict.fromkeys("ra") for state in "PH"})
+    assert check_layout(plot(empty, new_axes())) == ["There are no elasticities to draw. A note."]
+
+
+def test_a_ranking_shows_each_difference_and_marks_warnings():
+    axes = plot(RANKING, new_axes())
+    assert [unfolded(text) for text in axes.get_yticklabels()] == ["AR(2): 0.0", f"{HOSTILE} with a long name *: 14.0"]
+    assert line(axes, "baseline").get_xydata().tolist() == [[0, 0]]
+    assert line(axes, "fitted model").get_xydata().tolist() == [[14, 1]]
+
+
+def test_many_rows_keep_their_names_apart():
+    axes = plot([replace(RANKING[0], name=f"budmoth-parasitoid-{n}") for n in range(12)], new_axes(COLUMN))
+    check_layout(axes)
+    boxes = [text.get_window_extent() for text in axes.get_yticklabels()]
+    assert [upper.y0 > lower.y1 for upper, lower in pairwise(boxes)] == [True] * 11
 
 
 def test_a_count_of_zero_is_marked_on_a_log_scale():
