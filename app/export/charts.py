@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
-from matplotlib import rcParams
-from matplotlib.artist import Artist
+from matplotlib import rc_context, rcParams
+from matplotlib.artist import Artist, allow_rasterization
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
@@ -43,6 +43,8 @@ _LONG_TITLE = 60
 """A title of more characters is a caption, and is set in smaller type."""
 _LEGEND_GAP = 0.04
 """In inches, on each side of a legend."""
+_POINTS_IN_A_PIECE = 200
+"""A long chaotic series takes matplotlib several times longer in one piece, and can overflow its memory for paths."""
 _LEAST_FRAME = 0.4
 """A legend never pushes a frame below this share of its width or height."""
 _TICK_LABEL_SHARE = 0.35
@@ -200,8 +202,12 @@ class Chart:
 
     def line(self, x: ArrayLike, y: ArrayLike, label: str = "", transform: Any = None, **style: Any) -> None:
         """Draw a line or markers, with an entry in the legend if there is a label."""
-        is_dense = np.size(x) > MOST_VECTOR_POINTS
-        (line,) = self.axes.plot(x, y, transform=transform or self.axes.transData, rasterized=is_dense, **style)
+        transform = transform or self.axes.transData
+        if np.size(x) > MOST_VECTOR_POINTS:
+            line = self.axes.add_line(_DenseLine(x, y, transform=transform, rasterized=True, **style))
+            self.axes.autoscale_view()
+        else:
+            (line,) = self.axes.plot(x, y, transform=transform, **style)
         handle = Line2D([], [], **style)
         if handle.get_linestyle() == "None":
             handle.set_markersize(max(handle.get_markersize(), _SMALLEST_KEY))
@@ -348,6 +354,15 @@ class Chart:
             after.y0 = min(before.y0 + rise, before.y1 - _LEAST_FRAME * before.height)
         move(axes, after)
         self._positions = before, after
+
+
+class _DenseLine(Line2D):
+    """A line of very many points, which is turned into pixels piece by piece."""
+
+    @allow_rasterization  # type: ignore[untyped-decorator]
+    def draw(self, renderer: Any) -> None:
+        with rc_context({"agg.path.chunksize": _POINTS_IN_A_PIECE}):
+            super().draw(renderer)
 
 
 class _Keeper(Artist):

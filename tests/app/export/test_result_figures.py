@@ -215,6 +215,15 @@ def test_dense_points_make_a_small_file(kind):
     assert saved.tell() < 250_000
 
 
+def test_a_long_series_is_whole_and_goes_into_a_file_as_an_image():
+    values = np.linspace(1, 7, 5000)[:, np.newaxis]
+    axes = plot(models.Orbit(("N",), values, np.log10(values), None), new_axes(COLUMN))
+    assert axes.axis() == pytest.approx((-49.99, 5048.99, 0.7, 7.3))
+    saved = io.StringIO()
+    axes.figure.savefig(saved, format="svg")
+    assert saved.getvalue().count("<image") == 1
+
+
 def test_a_histogram_counts_every_interval():
     result = models.Outbreaks(12.0, 1.0, None, None, None, 5, 0, np.array([11, 11, 12, 14]), "herbivore", 1.0)
     axes = plot(result, new_axes())
