@@ -32,15 +32,16 @@ from herbivory.models import (
     InputError,
     Likelihood,
     Orbit,
+    OrbitDiagram,
     Outbreaks,
     Ranking,
     Rhythm,
     Risk,
+    Sensitivity,
     Series,
     TreatmentSuccess,
 )
-from herbivory.models.maps import Edge, OrbitDiagram
-from herbivory.models.stability import Sensitivity
+from herbivory.models.maps import Edge
 
 _SIZE = 6.5, 4.0
 """In inches. It is as wide as a page's text."""

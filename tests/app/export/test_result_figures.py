@@ -15,7 +15,6 @@ from matplotlib import pyplot
 from herbivory import models
 from herbivory.app import plot
 from herbivory.app.plots import palette
-from herbivory.models.stability import Sensitivity
 
 R, A = "plant growth rate r", "attack rate a"
 CALM = {"r": 1.5, "a": 1.5}
@@ -250,7 +249,7 @@ def test_treatments_share_their_untreated_bar():
 def test_elasticities_are_bars_with_errors_and_a_missing_one_is_marked():
     values = {"P": {"r": 0.5, "a": -1.0}, "H": {"r": 2.0, "a": None}}
     errors = {"P": {"r": 0.0, "a": 0.0}, "H": {"r": 0.25, "a": None}}
-    result = Sensitivity(values, errors, {}, "chaos", None, "estimated", ("A note.",), PHASE, {"r": R, "a": A})
+    result = models.Sensitivity(values, errors, {}, "chaos", None, "estimated", ("A note.",), PHASE, {"r": R, "a": A})
     axes = plot(result, new_axes(COLUMN))
     check_layout(axes)
     assert [(bar.get_width(), round(bar.get_center()[1])) for bar in axes.patches] == [(0.5, 0), (-1, 1), (2, 0)]
