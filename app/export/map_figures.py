@@ -83,6 +83,7 @@ def _draw_regions(chart: Chart, dataset: xr.Dataset, setting: Setting, name: str
         bistable = dataset["bistable"].values.astype(float)
         hatched = chart.axes.contourf(*_centres(dataset), bistable, [0.5, 1.5], colors="none", hatches=[_HATCH])
         chart.add_swatch(BISTABLE, facecolor="none", edgecolor="black", linewidth=0.5, hatch=_HATCH)
+        # The hatching ends at the cells' centres, and the frame must not.
         hatched.sticky_edges.x.clear()
         hatched.sticky_edges.y.clear()
 
