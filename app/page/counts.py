@@ -19,14 +19,18 @@ from herbivory.app.wording import exact
 from herbivory.models import InputError
 from herbivory.models.declarations import subject_of
 
+_LONGEST_NAME = 60
+"""The characters of an upload's name that the menu shows."""
+
 
 def counts_controls(transport: Transport) -> list[Any]:
+    """Make the card of counts: the choice of a series, the upload, the fit and its report."""
     state = transport.state
 
     def series(scene: Scene) -> dict[str, str]:
         words = dict(data.FIELD_SERIES.words)
         if state.counts:
-            words["upload"] = f"Uploaded: {state.counts.name[:60]}"
+            words["upload"] = f"Uploaded: {state.counts.name[:_LONGEST_NAME]}"
         return words
 
     def species(scene: Scene) -> dict[str, str]:
@@ -53,12 +57,13 @@ def counts_controls(transport: Transport) -> list[Any]:
 
 
 def detail_menu(transport: Transport) -> list[Any]:
+    """Make the menu of the second plot, which always names what is shown and so has no automatic entry."""
     words = {word: title for word, title in data.DETAIL.words.items() if word != data.DETAIL.default}
     return [widgets.option_menu(transport.state, data.DETAIL, words=lambda _: words, read=lambda scene: scene.detail)]
 
 
 def _fit_button(state: State) -> Any:
-    """One button starts, cancels and clears a fit, so that the keyboard's focus stays on it throughout."""
+    """Make one button that starts, cancels and clears a fit, so that it keeps the keyboard's focus."""
 
     def toggled(scene: Scene) -> Scene:
         return fits.without_fit(scene) if scene.has_fit else fits.with_fit(scene)
@@ -70,7 +75,7 @@ def _fit_button(state: State) -> Any:
             words = "Cancel"
         else:
             words = "Clear the fit"
-        button.param.update({widgets.LABEL: words})
+        widgets.set_label(button, words)
         widgets.set_class(button, "primary", words == "Fit")
 
     button = widgets.button(state, "Fit", lambda: state.change(toggled), "wide")
@@ -81,7 +86,8 @@ def _fit_button(state: State) -> Any:
 
 def _further_columns(state: State) -> Any:
     """Make a menu for each other state, if the file has other columns that could count it."""
-    row, following = widgets.row(classes="wrapping"), False
+    row = widgets.row(classes="wrapping")
+    following = False
 
     @cache
     def menu_of(place: int) -> Any:
@@ -96,9 +102,12 @@ def _further_columns(state: State) -> Any:
     def follow(_: object) -> None:
         nonlocal following
         scene = state.scene
-        others, chosen = state.counts_of(scene)[1:], dict(scene.fit_question.columns)
+        others = state.counts_of(scene)[1:]
+        chosen = dict(scene.fit_question.columns)
         columns = {"not counted": 0} | {each.name: number for number, each in enumerate(others, 1)}
-        places = [place for place in range(len(scene.model.states)) if others and place != scene.compared_state]
+        places = []
+        if others:
+            places = [place for place in range(len(scene.model.states)) if place != scene.compared_state]
         following = True
         for place in places:
             value = chosen[place] if chosen.get(place) in columns.values() else 0
@@ -122,9 +131,10 @@ def _count_boxes(state: State) -> Any:
         def read(scene: Scene) -> str:
             return exact(scene.fitting.count_values.get(name, default))
 
-        return widgets.text_box(
-            state, title, read, lambda scene, text: fits.with_any_values(scene, {name: text}), "small"
-        )
+        def write(scene: Scene, text: str) -> Scene:
+            return fits.with_any_values(scene, {name: text})
+
+        return widgets.text_box(state, title, read, write, "small")
 
     def subject(scene: Scene) -> object:
         question = scene.fit_question
@@ -143,7 +153,7 @@ def _count_boxes(state: State) -> Any:
 
 
 def _quick_look(transport: Transport) -> Any:
-    """It gives its room to a fit."""
+    """Make the section that compares cycles without fitting. It is hidden while a fit needs its room."""
     state = transport.state
 
     def search() -> None:

@@ -1,6 +1,6 @@
 """Assemble one visitor's page."""
 
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from typing import Any
 
 import panel as pn
@@ -28,19 +28,67 @@ _usual_site = cache(Site)
 _LONGEST_ADDRESS = 500
 _LONGEST_STUDENT_ID = 50
 """Characters. Both come from the browser, and are kept in memory."""
+_HEIGHT = 720
+"""Pixels. A notebook's cell has no height of its own to fill."""
 
 
 def dashboard(link: str = "") -> Any:
-    """The page as a Panel object, opened on a link or on its query. It fills its width, and is 720 pixels high."""
+    """Return the whole dashboard as a Panel object, for a notebook or for your own Panel app.
+
+    It has the tabs, sliders and exports of ``herbivory serve``, and computes nothing until a browser shows it. Classes,
+    passwords, limits on visitors and the address bar belong to that command alone.
+
+    Parameters
+    ----------
+    link : str, optional
+        What to open on: a link that the Share button gave, or only its query, such as ``"model=ricker&r=2.6"``. Keys
+        that are left out take their defaults. If a key has a mistake, the page says so and shows the rest.
+
+    Returns
+    -------
+    panel.viewable.Viewable
+        The page. It fills the width that it is given, and is 720 pixels high until you set its ``height``.
+
+    Raises
+    ------
+    InputError
+        If `link` is not text.
+
+    See Also
+    --------
+    plot : Draw one result as a figure.
+
+    Notes
+    -----
+    In a notebook, call ``panel.extension()`` first. Each dashboard holds one visitor's state, so make one for each
+    session, as a script under ``panel serve`` does. Whoever can reach your app can type equations into it.
+
+    Examples
+    --------
+    Put the Ricker map under a heading of your own. End a notebook's cell with ``app`` to see it, or call
+    ``app.servable()`` in a script.
+
+    >>> import panel as pn
+    >>> from herbivory.app import dashboard
+    >>> page = dashboard("model=ricker&r=2.6")
+    >>> page.height
+    720
+    >>> page.height = 900
+    >>> app = pn.Column("# My course", page)
+    """
     if not isinstance(link, str):
         raise InputError(f'The link must be text, such as "r=2.45&a=0.98"; got {quoted(link)}.')
-    view = Page(_usual_site(), links.entries_of(link.rpartition("?")[2].partition("#")[0])).transport.view
-    view.param.update(sizing_mode="stretch_width", height=720)
+    query = link.rpartition("?")[2].partition("#")[0]
+    view = Page(_usual_site(), links.entries_of(query)).transport.view
+    view.param.update(sizing_mode="stretch_width", height=_HEIGHT)
     return view
 
 
 class Page:
-    """With `classes`, it is the whole page of our own server, and so keeps the address bar too."""
+    """One visitor's page, opened on the keys of a link.
+
+    With `classes`, it is the whole page of our own server, and so keeps the address bar too.
+    """
 
     def __init__(self, site: Site, entries: dict[str, str], classes: Classes | None = None) -> None:
         self._class_code = entries.get(CODE_KEY)
@@ -48,29 +96,21 @@ class Page:
         self._hosted = classes is not None
         self._greeted = False
         self._link = ""
-        self.state = state = State(site, *site.open(_of_scene(entries)))
-        state.hold, state.schedule = pn.io.hold, scheduling.in_any_host
+        scene, problem = site.open(_without_class_keys(entries))
+        self.state = state = State(site, scene, problem)
+        state.hold = pn.io.hold
+        state.schedule = scheduling.in_any_host
         self.transport = transport = Transport(state, plot_data_of(state))
         classes = classes or Classes()
         self.classroom = ClassroomSession(transport, classes)
         self._class_dialog = ClassDialog(transport, self.classroom, classes)
-        side = Controls(transport).view
-        side.objects = [ClassStatus(self.classroom).view, LessonPanel(transport, self.classroom).view, *side]
-        tabs = widgets.bind(
-            state,
-            widgets.widget(pn.widgets.RadioButtonGroup, classes="tabs", options={t.title: n for n, t in TABS.items()}),
-            lambda scene: scene.choices["tab"],
-            lambda scene, name: scene.with_choice("tab", name),
-        )
-        brand = widgets.text(f"<h1>{widgets.asset('logo.svg')}Herbivory</h1>", "brand")
-        parts = brand, tabs, self._tools(), transport.text("verdict", "headline"), side, Stage(transport).view
-        transport.view.content = page = widgets.box(*parts, sheet="page")
-        state.on_change_of(_css_classes, lambda names: page.param.update(css_classes=names))
+        transport.view.content = self._layout()
         transport.handlers |= {"hello": self._greet, "go": self._go, "open": self._open}
         self.classroom.on_change.append(self._tell_link)
         state.on("scene", lambda _: self._tell_link())
 
     def close(self) -> None:
+        """Leave any class, and cancel the visitor's work."""
         self.classroom.leave()
         self.state.close()
 
@@ -78,18 +118,28 @@ class Page:
     def _export(self) -> Export:
         return Export(self.transport)
 
-    def _tools(self) -> Any:
-        def toggled(scene: Scene) -> Scene:
-            return scene.with_choice("view", "presenting" if scene.choices["view"] == "normal" else "normal")
+    def _layout(self) -> Any:
+        state, transport = self.state, self.transport
+        side = Controls(transport).view
+        side.objects = [ClassStatus(self.classroom).view, LessonPanel(transport, self.classroom).view, *side]
+        page = widgets.box(
+            widgets.text(f"<h1>{widgets.asset('logo.svg')}Herbivory</h1>", "brand"),
+            _tab_buttons(state),
+            self._tools(),
+            transport.text("verdict", "headline"),
+            side,
+            Stage(transport).view,
+            stylesheet="page",
+        )
+        state.on_change_of(_css_classes, lambda names: page.param.update(css_classes=names))
+        return page
 
+    def _tools(self) -> Any:
         state = self.state
-        present = widgets.button(state, "", lambda: state.change(toggled), "present")
-        words = {"normal": "Present", "presenting": "Stop presenting"}
-        state.on_change_of(lambda s: words[s.choices["view"]], lambda word: present.param.update({widgets.LABEL: word}))
         tools = [
             widgets.button(state, "Share", lambda: open_share(self.transport, self._class_dialog.address), "copies"),
             widgets.button(state, "Export", lambda: self._export.open(), "lesser"),
-            present,
+            _present_button(state),
             widgets.option_menu(state, THEME, "compact"),
         ]
         if self._hosted:
@@ -99,7 +149,7 @@ class Page:
     def _greet(self, address: str, student_id: str, secret: str) -> None:
         """Start the page, once a browser has drawn its layout. Until then nothing is computed."""
         self.transport.tell(welcome={"hosted": self._hosted, "largest": UPLOADED.size})
-        self.transport.show(self.transport.plot_data, new_browser=True)
+        self.transport.send_everything(is_reload=self._greeted)
         if self._hosted and not self._greeted:
             self._class_dialog.address = str(address)[:_LONGEST_ADDRESS]
             self.classroom.student_id = str(student_id)[:_LONGEST_STUDENT_ID]
@@ -112,7 +162,11 @@ class Page:
         self.state.refresh()
 
     def _tell_link(self) -> None:
-        if self._greeted and (link := links.to_query(self.state.scene) + self.classroom.query) != self._link:
+        """Send the browser the link of the scene, if that has changed."""
+        if not self._greeted:
+            return
+        link = links.to_query(self.state.scene) + self.classroom.query
+        if link != self._link:
             self._link = link
             self.transport.tell(link=link)
 
@@ -130,14 +184,34 @@ class Page:
         self.state.change(follow)
 
     def _open(self, query: str, count: int = 0) -> None:
-        """Back or Forward."""
-        scene, problem = self.state.site.open(_of_scene(links.entries_of(query)))
+        """Open an entry of the browser's history. `count` is how often the visitor has gone Back or Forward."""
+        scene, problem = self.state.site.open(_without_class_keys(links.entries_of(query)))
         self._link = ""
         self.transport.tell(navigated=count)
         self.state.navigate(scene, problem)
 
 
-def _of_scene(entries: dict[str, str]) -> dict[str, str]:
+def _tab_buttons(state: State) -> Any:
+    titles = {tab.title: name for name, tab in TABS.items()}
+    return widgets.bind(
+        state,
+        widgets.widget(pn.widgets.RadioButtonGroup, classes="tabs", options=titles),
+        lambda scene: scene.choices["tab"],
+        lambda scene, name: scene.with_choice("tab", name),
+    )
+
+
+def _present_button(state: State) -> Any:
+    def toggled(scene: Scene) -> Scene:
+        return scene.with_choice("view", "presenting" if scene.choices["view"] == "normal" else "normal")
+
+    button = widgets.button(state, "", lambda: state.change(toggled), "present")
+    labels = {"normal": "Present", "presenting": "Stop presenting"}
+    state.on_change_of(lambda scene: labels[scene.choices["view"]], partial(widgets.set_label, button))
+    return button
+
+
+def _without_class_keys(entries: dict[str, str]) -> dict[str, str]:
     return {key: value for key, value in entries.items() if key not in (CODE_KEY, AWAY_KEY)}
 
 

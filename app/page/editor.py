@@ -54,6 +54,7 @@ class _Question:
 
 
 def editor_controls(transport: Transport) -> list[Any]:
+    """Make the card on which a model is typed."""
     return Editor(transport).parts
 
 
@@ -108,10 +109,11 @@ class Editor:
         else:
             self._form.show(self._state.scene.setting)
         self._applied = self._form.draft()
-        self._blank.param.update({widgets.LABEL: "Cancel" if is_blank else "Blank model"})
+        widgets.set_label(self._blank, "Cancel" if is_blank else "Blank model")
         self._say(markup.prose(_HELP if self._state.site.typed_models else TYPING_IS_OFF, "figures"))
 
     def _apply(self, then_save: bool = False) -> None:
+        """Turn the form into the page's model, unless a name must first be asked about."""
         setting = self._state.scene.setting
         model = None if self._is_blank else setting.model
         draft = self._form.draft()
@@ -154,6 +156,7 @@ class Editor:
         self._models.request(work, trial=True)
 
     def _adopt(self, result: _Compiled | _Question | str) -> None:
+        """Act on the outcome of `_request`: a model to show, a question to ask, or the message of an error."""
         if isinstance(result, str):
             self._say(markup.problem(result))
         elif isinstance(result, _Question):
@@ -165,6 +168,7 @@ class Editor:
             self._state.act(partial(self._report, result))
 
     def _report(self, result: _Compiled) -> None:
+        """Show the notes on a model that has been applied, and save it if that was asked for."""
         if self._state.scene.model is not result.edit.model:
             return
         if result.edit.notes:
@@ -177,8 +181,8 @@ class Editor:
         words = f"Did you mean {formula}, or is {name} a new parameter? Nothing is applied until you choose."
         self._say(f'<p class="mark" role="alert">{escape(words)}</p>')
         self._question = question
-        self._write_product.param.update({widgets.LABEL: f"Write {formula}"})
-        self._keep_name.param.update({widgets.LABEL: f"Keep {name} as a parameter"})
+        widgets.set_label(self._write_product, f"Write {formula}")
+        widgets.set_label(self._keep_name, f"Keep {name} as a parameter")
         self._answers.visible = True
 
     def _answer_with_product(self) -> None:

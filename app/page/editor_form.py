@@ -34,7 +34,7 @@ class Form:
         self._parameter_details = widgets.box(classes="tight")
         self._headings = parameter_headings()
         self._details = widgets.box(self._state_details, self._parameter_details, visible=False)
-        self._toggle = widgets.button(state, f"▸ {_DETAILS}", self._toggle_details, "quiet")
+        self._toggle = widgets.button(state, widgets.toggle_label(_DETAILS, False), self._toggle_details, "quiet")
         self.add_button = widgets.button(state, "Add a state", self._add_state)
         self.formulas = [self._equations, widgets.row(self._terms.view, self._name.view)]
         self.details = [self._toggle, self._details]
@@ -108,6 +108,7 @@ class Form:
         self._headings.visible = bool(rows)
 
     def _add_state(self) -> None:
+        """Add a row for a state whose symbol no formula uses yet."""
         draft = self.draft()
         used = re.findall(r"\w+", " ".join([draft.terms, *draft.symbols, *draft.equations]))
         candidates = chain("zuvw", (f"x{number}" for number in count(1)))
@@ -122,5 +123,5 @@ class Form:
 
     def _toggle_details(self) -> None:
         self._details.visible = not self._details.visible
-        self._toggle.param.update({widgets.LABEL: f"{'▾' if self._details.visible else '▸'} {_DETAILS}"})
+        widgets.set_label(self._toggle, widgets.toggle_label(_DETAILS, self._details.visible))
         self.follow(self._state.scene.setting)

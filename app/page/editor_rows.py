@@ -37,7 +37,7 @@ class Box:
         self.view.param.update(value=text, value_input=text)
 
     def label(self, words: str) -> None:
-        self.view.param.update({widgets.LABEL: words})
+        widgets.set_label(self.view, words)
 
     def on_enter(self, state: State, action: Callable[[], None]) -> None:
         self.view.param.watch(lambda _: state.act(action), "enter_pressed")
@@ -74,6 +74,7 @@ class StateRow:
         return bool(self._signed.value)
 
     def _label(self, is_signed: bool) -> None:
+        """Write the state's symbol into the labels of its boxes, and set its tick."""
         has_its_name = self.name.text and not self._symbol.is_changed
         self.equation.label(f"next {self.symbol} ({self.name.text})" if has_its_name else f"next {self.symbol}")
         self.equation.view.placeholder = f"such as r*{self.symbol}*(1 - {self.symbol})"

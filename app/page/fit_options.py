@@ -26,10 +26,14 @@ _SHAPE_WORDS = {"uniform": "uniform", "log": "log-uniform", "sqrt": "√-uniform
 
 
 class FitOptionsDialog:
-    """An edit is tried before it is applied, since the page's own messages would lie behind the dialog."""
+    """The dialog behind the Options button.
+
+    An edit is tried before it is applied, since the page's own messages would lie behind the dialog.
+    """
 
     def __init__(self, transport: Transport) -> None:
-        self._transport, self._state = transport, transport.state
+        self._transport = transport
+        self._state = transport.state
         self._rows: dict[str, _ParameterRow] = {}
         self._following = False
 
@@ -57,6 +61,7 @@ class FitOptionsDialog:
         return control
 
     def apply(self, edit: Edit) -> None:
+        """Apply an edit if it leaves valid priors, and otherwise say in the dialog why not."""
         refusal = ""
         try:
             edited = edit(self._state.scene)
@@ -79,7 +84,8 @@ class FitOptionsDialog:
         return self.watch(box, lambda scene, text: scene.with_number(option.key, text, f"“{option.label}”"))
 
     def _problem(self, scene: Scene) -> Problem:
-        if not (counts := self._state.counts_of(scene)):
+        counts = self._state.counts_of(scene)
+        if not counts:
             raise InputError(fit_words.NO_UPLOAD)
         return scene.fit_question.problem(counts)
 
@@ -98,7 +104,8 @@ class FitOptionsDialog:
             names = dict.fromkeys([*_offered(problem), *priors])
             remark = markup.prose(f"The counts are taken to be {fit_words.KIND_WORDS[problem.kind]}.", "figures")
         except InputError as error:
-            names, priors, remark, refusal = {}, {}, "", refusal or str(error)
+            names, priors, remark = {}, {}, ""
+            refusal = refusal or str(error)
         self._following = True
         self._kind.value = scene.choices[data.COUNT_KIND.key]
         for option, box in self._numbers.items():
@@ -108,16 +115,21 @@ class FitOptionsDialog:
                 self._rows[name] = _ParameterRow(self, name, fit_words.short_name(scene.model, name))
             self._rows[name].show(scene, priors.get(name))
         self._following = False
-        if self._table.objects != (rows := [self._rows[name].view for name in names]):
+        rows = [self._rows[name].view for name in names]
+        if self._table.objects != rows:
             self._table.objects = rows
-        widgets.write(self._status, markup.problem(fit_words.for_the_page(refusal, scene.model)) if refusal else remark)
+        if refusal:
+            remark = markup.problem(fit_words.for_the_page(refusal, scene.model))
+        widgets.write(self._status, remark)
 
 
 class _ParameterRow:
     """Whether one parameter is free, and its prior."""
 
     def __init__(self, dialog: FitOptionsDialog, name: str, title: str) -> None:
-        self._dialog, self._name, self._title = dialog, name, title
+        self._dialog = dialog
+        self._name = name
+        self._title = title
         self._tick = dialog.watch(widgets.tick(title, "small wide"), self._with_ticked)
         self._ends = [
             widgets.widget(pn.widgets.TextInput, f"{word} bound of {name}", "compact small bound")
@@ -135,7 +147,8 @@ class _ParameterRow:
         elif given := (scene.fit_question.bounds or {}).get(self._name):
             texts = [exact(end) for end in given]
         else:
-            texts = [f"{float(f'{end:.3g}'):g}" for end in (prior.low, prior.high)]
+            rounded = [float(f"{end:.3g}") for end in (prior.low, prior.high)]
+            texts = [f"{end:g}" for end in rounded]
         for box, text in zip(self._ends, texts, strict=True):
             box.param.update(value=text, disabled=prior is None)
         words = _SHAPE_WORDS[prior.shape] if prior else f"held at {fits.value_of(scene, self._name):g}"
@@ -143,12 +156,14 @@ class _ParameterRow:
 
     def _with_ticked(self, scene: Scene, ticked: list[str]) -> Scene:
         free = {name: ends for name, ends in self._dialog.free_of(scene).items() if name != self._name}
-        return fits.with_free(scene, free | {self._name: None} if ticked else free)
+        if ticked:
+            free[self._name] = None
+        return fits.with_free(scene, free)
 
     def _with_end(self, scene: Scene, text: str) -> Scene:
-        """An empty box brings back the usual bounds."""
-        ends = [box.value for box in self._ends]
-        return fits.with_free(scene, self._dialog.free_of(scene) | {self._name: ends if text.strip() else None})
+        """Set the bounds from the two boxes. Emptying one brings back the usual bounds."""
+        ends = [box.value for box in self._ends] if text.strip() else None
+        return fits.with_free(scene, self._dialog.free_of(scene) | {self._name: ends})
 
 
 def _with_usual_free(scene: Scene) -> Scene:

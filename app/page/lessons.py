@@ -68,6 +68,7 @@ class LessonPanel:
             self._session.joined.toggle_bars()
 
     def _vote_again(self) -> None:
+        """Discard the votes on the lecturer's step, and return to its question."""
         joined = self._session.joined
         scene = self._state.scene
         lesson = self._state.site.library.at(scene)
@@ -122,7 +123,9 @@ class LessonPanel:
                 html += _buttons([("Show me", lesson.link(question.step, vote))])
             return html
         if not numbered:
-            return "" if session.following else _buttons([("Show me", lesson.link(question.step, NO_GUESS))])
+            if session.following:
+                return ""
+            return _buttons([("Show me", lesson.link(question.step, NO_GUESS))])
         if session.joined is not None and not session.leading and session.joined.register.is_open(question):
             return _buttons([(words, f"#vote:{question.lesson}:{question.step}:{n}") for n, words in numbered])
         if session.following:
@@ -171,6 +174,7 @@ def _next_and_back(lesson: Lesson, number: int) -> str:
 
 
 def _buttons(targets: list[tuple[str, str]]) -> str:
+    """Write links that look like buttons, from the words and the target of each."""
     anchors = "".join(markup.link(words, target) for words, target in targets)
     return f'<div class="buttons">{anchors}</div>'
 

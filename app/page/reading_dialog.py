@@ -47,24 +47,34 @@ _FORGOTTEN_WITH = {
     "heading": _ABOUT_COLUMNS,
 }
 """The choices that no longer hold once another is changed."""
-_MOST_COLUMNS, _MOST_VALUES, _MOST_TICKS, _PICKERS = 200, 2000, 24, 8
+_MOST_COLUMNS = 200
+_MOST_VALUES = 2000
+_MOST_TICKS = 24
+"""The menus and the row of ticks offer no more than these, so that a huge table cannot swamp the page."""
+_PICKERS = 8
+"""The menus that pick a series, one for each column of labels. Those that a table does not need are hidden."""
+_LONGEST_NAME = 40
+"""The characters of a file's name that fit in the dialog's title."""
 
 
 class ReadingDialog:
-    """It calls `accept` with the reading that the visitor settles on."""
+    """Lets the visitor correct how a file is read, and calls `accept` with the final reading."""
 
     def __init__(self, transport: Transport, accept: Callable[[Attempt], None]) -> None:
-        self._transport, self._state, self._accept = transport, transport.state, accept
+        self._transport = transport
+        self._state = transport.state
+        self._accept = accept
         self._attempts = self._state.background(self._receive)
         self._keywords: dict[str, Any] = {}
         """What the visitor has chosen so far."""
         self._awaited: Options | None = None
         """Those choices, while the preview has yet to show them."""
         self._is_used_on_arrival = False
+        """Whether the visitor has accepted those choices already, without waiting for the preview."""
         self._following = False
 
     def _make_controls(self) -> None:
-        """A widget belongs to one box for good, so each opening makes its own."""
+        """Make the controls afresh for each opening, since a widget cannot move to a new box."""
         self._menus = {name: self._control(pn.widgets.Select, label, name) for name, label in _MENUS.items()}
         self._boxes = {
             name: self._control(pn.widgets.TextInput, label, name, placeholder=placeholder)
@@ -72,11 +82,14 @@ class ReadingDialog:
         }
         self._pickers = [self._control(pn.widgets.Select, "pick", "where") for _ in range(_PICKERS)]
         self._labels = self._control(pn.widgets.CheckBoxGroup, "", "labels", "small ticks")
-        self._outcome, self._preview = widgets.text(classes="preview"), widgets.text(classes="preview")
+        self._outcome = widgets.text(classes="preview")
+        self._preview = widgets.text(classes="preview")
         self._use = widgets.button(self._state, "Use these counts", self._finish, "primary")
 
     def open(self, attempt: Attempt) -> None:
-        self._keywords, self._awaited, self._is_used_on_arrival = attempt.options.keywords(), None, False
+        self._keywords = attempt.options.keywords()
+        self._awaited = None
+        self._is_used_on_arrival = False
         self._make_controls()
         menus, boxes = self._menus, self._boxes
         caption = widgets.text(markup.prose("Labels, which tell one series from another:", "figures"))
@@ -91,7 +104,7 @@ class ReadingDialog:
             self._use,
             self._preview,
         )
-        self._transport.open_dialog(f"Reading {attempt.file.name[:40]}", view, is_broad=True)
+        self._transport.open_dialog(f"Reading {attempt.file.name[:_LONGEST_NAME]}", view, is_broad=True)
 
     def _control(self, kind: Any, label: str, keyword: str, classes: str = "small", **options: Any) -> Any:
         def changed(event: Any) -> None:
@@ -103,19 +116,12 @@ class ReadingDialog:
         return control
 
     def _choose(self, keyword: str, value: Any) -> None:
-        if keyword == "where":
-            value = {getattr(menu, widgets.LABEL): menu.value for menu in self._pickers if menu.visible}
-        elif keyword == "missing":
-            # A comma may be a decimal mark, unless a space or a sign follows it.
-            value = [code for code in re.split(r"[;\s]+|,(?!\d)", value) if code]
-        elif keyword in ("skip", "keep"):
-            value = value.replace(",", " ").split()
-        elif keyword != "labels":
-            value = value.strip() or None
+        """Take the visitor's choice for one keyword of `read_series`, and read the file again in the background."""
         for name in _FORGOTTEN_WITH.get(keyword, ()):
             self._keywords.pop(name, None)
-        self._keywords[keyword] = value
-        self._awaited, self._is_used_on_arrival = None, False
+        self._keywords[keyword] = self._as_argument(keyword, value)
+        self._awaited = None
+        self._is_used_on_arrival = False
         try:
             self._awaited = make_options(**self._keywords)
         except InputError as error:
@@ -124,7 +130,21 @@ class ReadingDialog:
         else:
             self._attempts.request(partial(previews.attempt_reading, self._attempt.file, self._awaited))
 
+    def _as_argument(self, keyword: str, value: Any) -> Any:
+        """Turn a control's value into what `read_series` takes for its keyword."""
+        if keyword == "where":
+            return {getattr(menu, widgets.LABEL): menu.value for menu in self._pickers if menu.visible}
+        if keyword == "missing":
+            # A comma may be a decimal mark, unless a space or a sign follows it.
+            return [code for code in re.split(r"[;\s]+|,(?!\d)", value) if code]
+        if keyword in ("skip", "keep"):
+            return value.replace(",", " ").split()
+        if keyword == "labels":
+            return value
+        return value.strip() or None
+
     def _finish(self) -> None:
+        """Accept the reading and close the dialog, or do so as soon as the awaited reading arrives."""
         if self._awaited is not None:
             # A box reports its text only as the click on the button leaves it.
             self._is_used_on_arrival = True
@@ -179,8 +199,9 @@ class ReadingDialog:
 
         reading = plan.reading
         for menu, (name, values) in zip(self._pickers, choices, strict=False):
-            titles = {value or "(empty)": value for value in [*values[:_MOST_VALUES], reading.options.where[name]]}
-            menu.param.update({widgets.LABEL: name, "options": titles, "value": reading.options.where[name]})
+            picked = reading.options.where[name]
+            titles = {value or "(empty)": value for value in [*values[:_MOST_VALUES], picked]}
+            menu.param.update({widgets.LABEL: name, "options": titles, "value": picked})
         names = [name for index, name in enumerate(plan.table.names) if index not in plan.table.across]
         columns = {name: name for name in names[:_MOST_COLUMNS]}
         self._fill("column", columns, next(iter(reading.names("counts")), None))

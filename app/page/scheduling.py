@@ -13,7 +13,10 @@ from herbivory.app.scene.steps import Action
 
 
 def in_any_host(action: Action) -> None:
-    """In a notebook or in someone else's server, where a page may be shown in several documents or in none."""
+    """Schedule an action in a notebook or in someone else's server.
+
+    There a page may be shown in several documents, or in none.
+    """
     if on_the_loop():
         asyncio.get_running_loop().call_soon(action)
     else:
@@ -21,6 +24,7 @@ def in_any_host(action: Action) -> None:
 
 
 def in_document(document: Any, action: Action) -> None:
+    """Schedule an action on the event loop, with this Bokeh document as the current one."""
     # In a context of its own: Panel would take the caller's document, which may be a lecturer's, for the current one.
     contextvars.Context().run(document.add_next_tick_callback, partial(_run, document, action))
 

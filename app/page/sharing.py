@@ -10,13 +10,20 @@ from herbivory.app.plots import markup
 from herbivory.app.scene import links
 
 LONGEST_IN_A_CODE = 2900
+"""Bytes. The largest QR code holds 2,953."""
 _LOCAL = "It works on this computer only. For a class, start the server with --address 0.0.0.0."
 
 
 def handout(link: str) -> str:
-    fits, local = len(link.encode()) <= LONGEST_IN_A_CODE, re.match(r"\w+://(localhost|127\.|\[::1)", link)
-    code = f'<img class="code" alt="The link as a QR code" src="qr.svg?{escape(urlencode({"link": link}))}">'
-    return (code if fits else markup.prose("The link is too long for a QR code.")) + markup.prose(_LOCAL) * bool(local)
+    """Write a link's QR code as HTML, with a warning if no other computer can open the link."""
+    if len(link.encode()) <= LONGEST_IN_A_CODE:
+        query = escape(urlencode({"link": link}))
+        html = f'<img class="code" alt="The link as a QR code" src="qr.svg?{query}">'
+    else:
+        html = markup.prose("The link is too long for a QR code.")
+    if re.match(r"\w+://(localhost|127\.|\[::1)", link):
+        html += markup.prose(_LOCAL)
+    return html
 
 
 def open_share(transport: Transport, address: str) -> None:

@@ -22,10 +22,11 @@ _CATCH_UP_AFTER = 1.5
 
 
 class ParameterSlider:
-    """It shows the parameter called `name` in whichever model is current."""
+    """The caption, the box and the slider of the parameter called `name`, in whichever model is current."""
 
     def __init__(self, state: State, name: str) -> None:
-        self._state, self._name = state, name
+        self._state = state
+        self._name = name
         self._dragged_to: float | None = None
         """The position in the browser, while the widget here has yet to be given it."""
         self._catching_up: asyncio.TimerHandle | None = None
@@ -33,7 +34,7 @@ class ParameterSlider:
         self._last: Parameter = state.scene.model.parameter(name)
         self._widened: tuple[Model, Parameter] | None = None
         """The parameter of one model, with a slider that reaches as far as a fit has taken it."""
-        self._reach(state.scene)
+        self._extend_range(state.scene)
         state.on("scene", self._widen)
         labelled = {widgets.LABEL: lambda scene: label(self._parameter(scene))}
         self.slider = widgets.widget(
@@ -69,6 +70,7 @@ class ParameterSlider:
         self._catching_up = asyncio.get_running_loop().call_later(_CATCH_UP_AFTER, self._state.later, self._catch_up)
 
     def _catch_up(self) -> None:
+        """Give the widget the position to which the browser's slider was dragged."""
         position, self._dragged_to = self._dragged_to, None
         if position is not None:
             self._binding.show(value=position)
@@ -77,6 +79,7 @@ class ParameterSlider:
         return scene.with_values({self._name: self._track.value(position, scene.setting)})
 
     def _widget_value(self, scene: Scene) -> float:
+        """Return the value that the widget should have, which in a drag is the one it has."""
         position = self._position(scene)
         if self._dragged_to is not None and math.isclose(position, self._dragged_to):
             return float(self.slider.value)
@@ -84,7 +87,7 @@ class ParameterSlider:
         self._catch_up()
         return position
 
-    def _reach(self, scene: Scene) -> bool:
+    def _extend_range(self, scene: Scene) -> bool:
         """Extend the range past a value that lies beyond it, as a fit's estimate often does. Say whether it grew."""
         if scene.choices["tab"] != "data" or not self._applies(scene) or not isinstance(self._track, LinearTrack):
             return False
@@ -94,12 +97,12 @@ class ParameterSlider:
         return wider.slider != parameter.slider
 
     def _widen(self, scene: Scene) -> None:
-        if self._reach(scene):
+        if self._extend_range(scene):
             low, high, step = self._track.notches(self._parameter(scene))
             self.slider.param.update(start=low, end=high, step=step)
 
     def _text(self, scene: Scene) -> str:
-        """The box is empty while a state has no noise of its own, and so takes that of all the states."""
+        """Return the box's text, which is empty while a state takes the noise of all the states."""
         values = scene.setting.values
         return exact(values[self._name]) if self._name in values else ""
 
@@ -107,14 +110,15 @@ class ParameterSlider:
         if not typed.strip() and self._name in state_noise_names(scene.model):
             return scene.with_default(self._name)
         parameter = self._parameter(scene)
-        as_labelled = replace(parameter, name=f"The {label(parameter)}" if parameter.meaning else label(parameter))
-        return scene.with_values({self._name: as_labelled.check(typed)})
+        name_in_errors = f"The {label(parameter)}" if parameter.meaning else label(parameter)
+        value = replace(parameter, name=name_in_errors).check(typed)
+        return scene.with_values({self._name: value})
 
     def _applies(self, scene: Scene) -> bool:
         return self._name in scene.model.parameters or self._name in state_noise_names(scene.model)
 
     def _parameter(self, scene: Scene) -> Parameter:
-        """While the current model lacks it, the slider is out of sight, and keeps the last one."""
+        """Return the slider's parameter or, while the model lacks it, the last one that it showed."""
         if self._applies(scene):
             self._last = scene.model.parameter(self._name)
             if self._widened and self._widened[0] is scene.model:

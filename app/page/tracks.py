@@ -28,12 +28,14 @@ class LinearTrack:
         low, high = parameter.slider
         if parameter.whole:
             return Notches(low, high, 1)
-        return Notches(low, high, 10 ** math.floor(math.log10((high - low) / _LEAST_STEPS)))
+        exponent = math.floor(math.log10((high - low) / _LEAST_STEPS))
+        return Notches(low, high, 10**exponent)
 
     def position(self, value: float, setting: Setting) -> float:
         return value
 
     def value(self, position: float, setting: Setting) -> float:
+        # The browser adds up steps, which leaves rounding in the last digits.
         return float(f"{position:.12g}")
 
 
@@ -79,7 +81,8 @@ def reaching(parameter: Parameter, value: float) -> Parameter:
         wanted = float(f"{value + (value - low):.1g}")
         high = wanted if value < wanted < parameter.maximum else value
     elif value < low:
-        wanted = float(f"{value / 2 if value > 0 else value - (high - value):.1g}")
+        farther = value / 2 if value > 0 else value - (high - value)
+        wanted = float(f"{farther:.1g}")
         low = wanted if parameter.minimum < wanted < value else value
     return replace(parameter, slider=(low, high))
 

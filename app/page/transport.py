@@ -15,9 +15,17 @@ from herbivory.app.plots.plot_data import PlotData, Update
 from herbivory.app.scene.state import State
 
 _SCRIPTS = "fitting", "figures", "copying", "tips", "marks", "address", "identity", "sliders", "transport"
+_LARGEST_SIDE = 4000
+"""Pixels. A plot is computed for no larger an area, which bounds the work that a browser can ask for."""
+_SMALLEST_SIDE = 20
+"""Pixels. A smaller plot is still being laid out, and its size is ignored."""
+_DIGITS_OF_A_TAP = 3
+"""A tap is rounded to this many digits below the width of its axis, since a pixel is no finer."""
 
 
 class Dashboard(pn.custom.JSComponent):  # type: ignore[misc]
+    """The component that a browser shows. Its code is in assets/scripts/."""
+
     content = pn.custom.Child()
     dialog = pn.custom.Child()
 
@@ -30,10 +38,24 @@ class Dashboard(pn.custom.JSComponent):  # type: ignore[misc]
 
 
 class Transport:
-    """It shows the visitor's own plot data, or a lecturer's."""
+    """Carries plot data and other messages to one browser, and hands the browser's messages to `handlers`.
+
+    Attributes
+    ----------
+    own
+        The visitor's own plot data.
+    plot_data
+        The plot data that is shown, which is a lecturer's while the visitor follows a class.
+    handlers
+        What to call for each kind of message from the browser.
+    panes
+        The panes that show the plot data's texts, by name.
+    """
 
     def __init__(self, state: State, plot_data: PlotData) -> None:
-        self.state, self.own, self.plot_data = state, plot_data, plot_data
+        self.state = state
+        self.own = plot_data
+        self.plot_data = plot_data
         self.view = Dashboard(dialog=widgets.box(), margin=0)
         self.handlers: dict[str, Callable[..., object]] = {
             "sizes": self._resize,
@@ -42,11 +64,9 @@ class Transport:
             "emptied": self._put_layout_back,
             "ping": lambda: self.tell(pong=True),
         }
-        """By the kind of message from the browser."""
         self.panes: dict[str, Any] = {}
         self._outbox: dict[str, Any] = {}
         self._embedded: set[str] = set()
-        self._shown_before = False
         self._taken_down: dict[str, list[Any]] = {}
         self._refused: Any = None
         self._outdated: dict[str, str] = {}
@@ -71,43 +91,53 @@ class Transport:
         return inbox
 
     def text(self, name: str, classes: str = "") -> Any:
-        """A pane for words that a view writes in the plot data."""
+        """Make a pane for words that a view writes in the plot data."""
         self.panes[name] = widgets.text(self._html(name), f"result {classes}")
         return self.panes[name]
 
     def tell(self, **message: object) -> None:
-        """To the browser, with the rest of this step."""
+        """Send these messages to the browser, with the rest of this step."""
         self._outbox |= message
 
     def open_dialog(self, title: str, *panes: Any, is_broad: bool = False) -> None:
+        """Show these panes in the page's one dialog."""
         widgets.set_class(self.view.dialog, "broad", is_broad)
         self.view.dialog.objects = list(panes)
         self.tell(dialog=title)
 
-    def show(self, plot_data: PlotData, new_browser: bool = False) -> None:
-        if new_browser:
-            self._embedded.clear()
-            self._outdated = {}
-            if self._shown_before:
-                self._take_layout_down()
-            self._shown_before = True
+    def send_everything(self, is_reload: bool) -> None:
+        """Send all that is shown to a browser that has nothing yet. After a reload it needs the layout again too."""
+        self._embedded.clear()
+        self._outdated = {}
+        if is_reload:
+            self._take_layout_down()
+        self.show(self.plot_data)
+
+    def show(self, plot_data: PlotData) -> None:
+        """Show this plot data, in place of whichever was shown."""
         self.plot_data = plot_data
         self.draw(plot_data.everything())
         self.write_texts()
 
     def draw(self, update: Update) -> None:
-        if update.overlays:
-            if new := {o.name: o.rendered.item for o in update.overlays if o.name not in self._embedded}:
-                self._embedded.update(new)
-                self._outbox.setdefault("embed", {}).update(new)
-            self._outbox.setdefault("plots", []).append(update.message)
+        """Send a change to the plots, with the definition of any plot that the browser does not have yet."""
+        if not update.overlays:
+            return
+        for overlay in update.overlays:
+            if overlay.name not in self._embedded:
+                self._embedded.add(overlay.name)
+                self._outbox.setdefault("embed", {})[overlay.name] = overlay.rendered.item
+        self._outbox.setdefault("plots", []).append(update.message)
 
     def write_texts(self) -> None:
+        """Bring every pane up to date with the plot data."""
         for name in self.panes:
             self._write(name)
 
     def _take_layout_down(self) -> None:
-        """A notebook that is reloaded shows the layout as it was first saved, and is told only of later changes.
+        """Empty the layout, so that putting it back sends it afresh.
+
+        A notebook that is reloaded shows the layout as it was first saved, and is told only of later changes.
 
         A child that leaves its box loses its Bokeh models, and gets new ones with its current values when it returns.
         It returns only once the browser has answered, since a notebook echoes each change, and a late echo of the
@@ -138,14 +168,15 @@ class Transport:
         self._write("verdict")
 
     def _html(self, name: str) -> str:
-        """A visitor's mistake is not in the plot data, which a whole class may see."""
+        """Return a pane's HTML. A visitor's mistake is added here, since a class may see the plot data."""
         html = self.plot_data.texts.get(name, "")
         if name == "verdict" and self.state.problem and self.state.culprit is None:
             html += markup.problem(self.state.problem)
         return html
 
     def _write(self, name: str) -> None:
-        if self.panes[name].value != (html := widgets.literal(self._html(name))):
+        html = widgets.literal(self._html(name))
+        if self.panes[name].value != html:
             self.panes[name].value = html
 
     def _show_own(self, update: Update) -> None:
@@ -155,7 +186,9 @@ class Transport:
                 self._write(name)
 
     def _send(self) -> None:
-        if (outdated := self.plot_data.outdated) != self._outdated:
+        """Send all the messages of this step as one."""
+        outdated = self.plot_data.outdated
+        if outdated != self._outdated:
             self._outdated = outdated
             self.tell(outdated=list(outdated.items()))
         if self._outbox:
@@ -163,13 +196,17 @@ class Transport:
             self.view.send(message)
 
     def _receive(self, message: object) -> None:
-        if isinstance(message, list) and message and (handler := self.handlers.get(str(message[0]))):
-            handler(*message[1:])
+        """Handle a message from the browser: a list of its kind and then its arguments. Others are ignored."""
+        if not isinstance(message, list) or not message:
+            return
+        kind, *arguments = message
+        if handler := self.handlers.get(str(kind)):
+            handler(*arguments)
 
     def _resize(self, sizes: dict[str, list[float]]) -> None:
         for name in sizes.keys() & self._embedded:
-            width, height = (min(int(side), 4000) for side in sizes[name])
-            if min(width, height) >= 20:
+            width, height = (min(int(side), _LARGEST_SIDE) for side in sizes[name])
+            if min(width, height) >= _SMALLEST_SIDE:
                 self.own.sizes[name] = width, height
                 if name in self.own.plots:
                     self.own.plots[name].measure()
@@ -178,17 +215,23 @@ class Transport:
         with suppress(KeyError):
             plot = self.plot_data.plots[name]
             left, right, bottom, top = plot.box
-            if (tapped := plot.tapped) and left <= x <= right and bottom <= y <= top:
+            tapped = plot.tapped
+            if tapped and left <= x <= right and bottom <= y <= top:
                 self.state.change(lambda scene: tapped(scene, _rounded(x, right - left), _rounded(y, top - bottom)))
 
     def _zoom(self, name: str, box: list[float] | None) -> None:
-        plot, ends = self.plot_data.plots.get(name), (box[0], box[1], box[2], box[3]) if box else None
-        if plot and (zoomed := plot.zoomed) and ends != plot.box:
+        """Follow a zoom or a pan in the browser. With no box, the plot's range is reset."""
+        plot = self.plot_data.plots.get(name)
+        if plot is None or plot.zoomed is None:
+            return
+        zoomed = plot.zoomed
+        ends = (box[0], box[1], box[2], box[3]) if box else None
+        if ends != plot.box:
             self.state.change(lambda scene: zoomed(scene, ends))
             # The browser has moved its axes, though the scene's may stay, as at the end of a parameter's range.
             self.state.act(plot.restore)
 
 
 def _rounded(value: float, width: float) -> float:
-    """Without the digits that are finer than a pixel."""
-    return round(value, 3 - math.floor(math.log10(width)))
+    """Drop the digits of a value that are finer than a pixel, on an axis of this width."""
+    return round(value, _DIGITS_OF_A_TAP - math.floor(math.log10(width)))

@@ -18,9 +18,14 @@ from herbivory.models import InputError
 from herbivory.models.counts import CountsFile, Options, check_size
 from herbivory.models.work import CancellationToken
 
+_LONGEST_NAME = 200
+"""Characters. A file's name comes from the browser, and is kept in memory."""
+
 
 @dataclass(frozen=True, eq=False)
 class Upload:
+    """A file that the visitor has chosen."""
+
     name: str
     size: int
     content: bytes
@@ -28,17 +33,21 @@ class Upload:
 
 
 def file_input(transport: Transport, purpose: str, label: str, receive: Callable[[Upload], None]) -> Any:
+    """Make a file chooser that calls `receive`. Its `purpose` tells it from the page's other choosers."""
     chooser = widgets.widget(pn.widgets.FileInput, label, f"file file-{purpose}")
 
     def chosen(event: Any) -> None:
         if content := event.new:
-            upload = Upload(str(chooser.filename or "The file")[:200], len(content), content)
+            upload = Upload(str(chooser.filename or "The file")[:_LONGEST_NAME], len(content), content)
             # The file is not kept in the document, and the same one, once mended, can be chosen again.
             chooser.clear()
             transport.state.act(partial(receive, upload))
 
+    def not_sent(name: str, size: int) -> None:
+        receive(Upload(str(name)[:_LONGEST_NAME], int(size), b""))
+
     chooser.param.watch(chosen, "value")
-    transport.handlers[f"file-{purpose}"] = lambda name, size: receive(Upload(str(name)[:200], int(size), b""))
+    transport.handlers[f"file-{purpose}"] = not_sent
     return chooser
 
 
@@ -46,7 +55,8 @@ class Uploads:
     """The file chooser of the Data tab. The counts in use change only when the visitor accepts a reading."""
 
     def __init__(self, transport: Transport) -> None:
-        self._state, self._dialog = transport.state, ReadingDialog(transport, self._accept)
+        self._state = transport.state
+        self._dialog = ReadingDialog(transport, self._accept)
         self._openings = self._state.background(self._show)
         self._accepted: Attempt | None = None
         self._status = widgets.text()
@@ -82,7 +92,7 @@ class Uploads:
 
 
 def _with_new_upload(scene: Scene) -> Scene:
-    """Whatever was chosen for the fit of an earlier upload does not hold for this one."""
+    """Turn to the upload, and forget whatever was chosen for the fit of an earlier one."""
     return replace(scene.with_choice("series", "upload"), fitting=fits.Fitting())
 
 

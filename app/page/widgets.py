@@ -16,39 +16,43 @@ from herbivory.app.wording import exact
 # Before Panel 1.9, a widget's name was its label.
 LABEL = "label" if "label" in pn.widgets.Select.param else "name"
 # Each pane carries its own copy of its style sheets, so it gets only those that its classes name.
-_TEXT_SHEETS = "headline", "frame", "formulas", "lesson", "preview", "report", "roomy"
+_TEXT_STYLESHEETS = "headline", "frame", "formulas", "lesson", "preview", "report", "roomy"
 
 
 @cache
 def asset(name: str) -> str:
+    """Return the text of a file in assets/."""
     return files("herbivory.assets").joinpath(name).read_text("utf-8")
 
 
-def _styled(classes: str, *sheets: str) -> dict[str, Any]:
+def _styled(classes: str, *stylesheets: str) -> dict[str, Any]:
+    """Return the keywords that give a component these CSS classes, and these files of assets/styles/."""
     return {
         "margin": 0,
         "css_classes": classes.split(),
-        "stylesheets": [asset(f"styles/{name}.css") for name in sheets],
+        "stylesheets": [asset(f"styles/{name}.css") for name in stylesheets],
     }
 
 
 def widget(kind: Any, label: str = "", classes: str = "", **options: Any) -> Any:
-    sheet = "slider" if kind is pn.widgets.FloatSlider else "control"
-    return kind(**{LABEL: label, "width": None, **_styled(classes, sheet), **options})
+    """Make a widget of one of Panel's kinds, in the page's style."""
+    stylesheet = "slider" if kind is pn.widgets.FloatSlider else "control"
+    return kind(**{LABEL: label, "width": None, **_styled(classes, stylesheet), **options})
 
 
 def text(html: str = "", classes: str = "", **options: Any) -> Any:
-    """Whatever a user can choose must be escaped on its way in."""
-    own = [name for name in classes.split() if name in _TEXT_SHEETS]
+    """Make a pane of HTML. Whatever a user can choose must be escaped on its way in."""
+    own = [name for name in classes.split() if name in _TEXT_STYLESHEETS]
     return pn.widgets.StaticText(value=literal(html), **_styled(classes, "text", *own), **options)
 
 
 def literal(html: str) -> str:
-    """Bokeh would read what lies between these as mathematics."""
+    """Escape dollar signs and backslashes, since Bokeh would read what lies between them as mathematics."""
     return html.replace("$", "&#36;").replace("\\", "&#92;")
 
 
 def write(pane: Any, html: str) -> None:
+    """Replace the HTML of a pane that `text` made."""
     pane.value = literal(html)
 
 
@@ -60,12 +64,13 @@ def set_class(component: Any, name: str, wanted: bool) -> None:
         component.css_classes = [other for other in component.css_classes if other != name]
 
 
-def box(*children: Any, classes: str = "", sheet: str = "", **options: Any) -> Any:
+def box(*children: Any, classes: str = "", stylesheet: str = "", **options: Any) -> Any:
     """Make a column, unless its classes or its own style sheet lay it out otherwise.
 
     A child must never move to another box: Panel would unlink it from the browser as it leaves the first.
     """
-    return pn.Column(*children, **_styled(classes, "box", *[sheet] * bool(sheet)), **options)
+    stylesheets = ["box", stylesheet] if stylesheet else ["box"]
+    return pn.Column(*children, **_styled(classes, *stylesheets), **options)
 
 
 def row(*children: Any, classes: str = "", **options: Any) -> Any:
@@ -73,13 +78,27 @@ def row(*children: Any, classes: str = "", **options: Any) -> Any:
 
 
 def button(state: State, label: str, action: Callable[[], object], classes: str = "") -> Any:
+    """Make a button whose action runs as a step of the page."""
     made = widget(pn.widgets.Button, label, classes)
     made.on_click(lambda _: state.act(action))
     return made
 
 
+def set_label(control: Any, label: str) -> None:
+    """Change a widget's label, whatever this version of Panel calls it."""
+    control.param.update({LABEL: label})
+
+
+def toggle_label(words: str, is_open: bool) -> str:
+    """Return the label of a button that opens and closes a section."""
+    return f"▾ {words}" if is_open else f"▸ {words}"
+
+
 def tick(label: str, classes: str) -> Any:
-    """Its value is [label] or []. Bokeh's single checkbox is not tied to its words, for a screen reader."""
+    """Make a checkbox, whose value is [label] or [].
+
+    It is a group of one, since a screen reader cannot tie Bokeh's single checkbox to its words.
+    """
     return widget(pn.widgets.CheckBoxGroup, classes=classes, options=[label])
 
 
@@ -97,8 +116,11 @@ class Binding:
         write: Callable[[Scene, Any], Scene],
         described: Mapping[str, Callable[[Scene], Any]],
     ) -> None:
-        self._state, self._control = state, control
-        self._read, self._write, self._described = read, write, described
+        self._state = state
+        self._control = control
+        self._read = read
+        self._write = write
+        self._described = described
         self._showing = False
         self._subject: object = None
         self._follow(state.scene)
@@ -114,20 +136,22 @@ class Binding:
             self._showing = False
 
     def _follow(self, scene: Scene) -> None:
-        subject, wanted = (scene.model, self._state.counts), {}
+        subject = scene.model, self._state.counts
+        wanted = {}
         if subject != self._subject:
             self._subject = subject
             wanted = {name: reader(scene) for name, reader in self._described.items()}
         value = self._read(scene)
         # A slider's last digits are rounding. To correct them would pull it back in the middle of a drag.
-        rounded = isinstance(value, float) and math.isclose(value, self._control.value)
-        if (value != self._control.value and not rounded) or wanted:
+        is_rounded = isinstance(value, float) and math.isclose(value, self._control.value)
+        has_changed = value != self._control.value and not is_rounded
+        if has_changed or wanted:
             self.show(**wanted, value=value)
 
     def _edit(self, event: Any) -> None:
         if not self._showing:
-            typed = isinstance(self._control, pn.widgets.TextInput)
-            self._state.change(lambda scene: self._write(scene, event.new), self._control if typed else None)
+            box = self._control if isinstance(self._control, pn.widgets.TextInput) else None
+            self._state.change(lambda scene: self._write(scene, event.new), box)
 
 
 def bind(
@@ -151,7 +175,10 @@ def menu(
     classes: str = "compact",
     **described: Callable[[Scene], Any],
 ) -> Any:
-    """A compact one has its label for screen readers only."""
+    """Make a menu that is bound to the scene. `words` gives the word that each title stands for.
+
+    With the class `compact`, its label is for screen readers only.
+    """
     return bind(state, widget(pn.widgets.Select, label, classes), read, write, options=words, **described)
 
 
@@ -166,7 +193,8 @@ def option_menu(
     """Make the menu of a choice. `words` and `read` replace its words and its value where those depend on the model."""
 
     def titles(scene: Scene) -> dict[str, str]:
-        return {title: word for word, title in (words(scene) if words else option.words).items()}
+        offered = words(scene) if words else option.words
+        return {title: word for word, title in offered.items()}
 
     return menu(
         state,

@@ -94,6 +94,7 @@ class Class:
             self._notify_lecturer()
 
     def relay(self, update: Update) -> None:
+        """Pass a change to the lecturer's plots on to every student."""
         for student in self.students:
             student.mirror(update)
 
@@ -108,6 +109,7 @@ class Class:
         self._notify_all()
 
     def vote(self, voter: Member, question: Question, choice: int) -> None:
+        """Cast a vote, and tell the pages that show it: the lecturer's, the voter's, and all if the bars are up."""
         if not self.register.vote(voter, question, choice):
             return
         self._notify_lecturer()
@@ -116,6 +118,7 @@ class Class:
                 student.notify()
 
     def toggle_bars(self) -> None:
+        """Show everyone the votes on the current question, or hide them."""
         question = question_at(self.scene)
         self.bars_shown = None if self.bars_shown == question else question
         self._notify_all()
@@ -152,7 +155,7 @@ class Classes:
 
     def __init__(self) -> None:
         self.replica = secrets.token_hex(8)
-        """Tells this process from others behind the same address."""
+        """A random name that tells this process from others behind the same address."""
         self._open: dict[str, Class] = {}
 
     @property
@@ -165,6 +168,7 @@ class Classes:
         return [code for code in codes if code not in self._open]
 
     def begin(self, code: str, password: str | None, scene: Scene, plot_data: PlotData) -> Class:
+        """Open a class under an unused code, or raise an InputError."""
         check_new_password(password)
         self.expire()
         if len(self._open) >= MOST_CLASSES or code in self._open:
@@ -175,6 +179,7 @@ class Classes:
         return begun
 
     def find(self, code: str) -> Class:
+        """Return the open class that has this code, or raise an InputError."""
         self.expire()
         if not code:
             raise InputError("Type the code that your lecturer shows.")

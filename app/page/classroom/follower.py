@@ -30,6 +30,7 @@ class Follower:
         self._paused = False
 
     def start(self, joined: Class) -> None:
+        """Stop drawing the page's own plots, and show those of the class."""
         self.active = True
         self._paused = False
         self._source = None
@@ -100,6 +101,7 @@ class Follower:
         self._receipts.note_message()
 
     def _draw(self) -> None:
+        """Send the queued changes, or drop them and pause if the browser has fallen behind."""
         updates, self._undrawn = self._undrawn, []
         if not (self.active and updates):
             return

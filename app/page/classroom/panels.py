@@ -73,7 +73,7 @@ class ClassDialog:
         self._join_reply = widgets.text()
         self._start_reply = widgets.text()
         self.address = ""
-        """Of the page, as the browser reached it."""
+        """The page's address, as the browser reached it."""
         transport.handlers |= {"class": self.open, "join": self._join, "offer": self._offer, "begin": self._begin}
         session.on_change.append(self._draw_own_classes)
 
@@ -140,6 +140,7 @@ class ClassDialog:
         return widgets.text(html, "roomy")
 
     def _offer(self, password: str | None = None) -> None:
+        """Send the browser some free codes, from which it picks one that leads to this replica."""
         self._password = None if password is None else str(password)
         try:
             check_new_password(self._password)
@@ -150,6 +151,7 @@ class ClassDialog:
         self._transport.tell(offer=[self._offered_codes, self._classes.replica])
 
     def _begin(self, code: str) -> None:
+        """Start a class under the code that the browser picked."""
         if code not in self._offered_codes or self._session.joined is not None:
             return
         try:

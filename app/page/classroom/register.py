@@ -5,7 +5,7 @@ from collections.abc import Hashable
 from typing import NamedTuple
 
 MOST_VOTES = 2000
-"""For one question. It is more than a lecture hall holds, and bounds the memory that a script could fill."""
+"""The most votes on one question. It is more than a lecture hall holds, and bounds the memory that they can fill."""
 
 
 class Question(NamedTuple):

@@ -182,6 +182,7 @@ class ClassroomSession:
         self._announce()
 
     def _on_scene(self, scene: Scene) -> None:
+        """Pass on a lecturer's change of scene, and let a follower who changes it break away."""
         if self.joined is None:
             if self.notice:
                 self.notice = ""
