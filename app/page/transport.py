@@ -14,7 +14,11 @@ from herbivory.app.plots import markup
 from herbivory.app.plots.plot_data import PlotData, Update
 from herbivory.app.scene.state import State
 
-_SCRIPTS = "fitting", "figures", "copying", "tips", "marks", "address", "identity", "sliders", "transport"
+_SCRIPTS = (
+    "dom", "arrays", "fitting", "figures", "copying", "dialog", "tips", "marks", "address", "identity", "classroom",
+    "sliders", "accessibility", "transport",
+)  # fmt: skip
+"""They are joined into one module, so no two may define the same name, and each import must be on one line."""
 _LARGEST_SIDE = 4000
 """Pixels. A plot is computed for no larger an area, which bounds the work that a browser can ask for."""
 _SMALLEST_SIDE = 20

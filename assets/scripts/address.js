@@ -1,65 +1,77 @@
+// Keeps the link in the address bar, with one entry in the history for each gesture.
+
 // Milliseconds after which a change of address that the browser refused is tried again.
 const RETRY_ADDRESS_AFTER = 1000
+// Milliseconds for which a link must stay before it replaces the last. Browsers limit how often the address may change.
+const REPLACE_ADDRESS_AFTER = 150
+// Milliseconds. Turns of the wheel that are closer together than this are one gesture.
+const WHEEL_PAUSE = 1000
 
-// Keeps the link in the address bar, with one entry in the history for each gesture.
 export class Address {
   constructor(post) {
-    Object.assign(this, {pending: null, fresh: false, wheeled: 0, navigations: 0, answered: 0})
+    // The link that has yet to be written.
+    this.pending = null
+    // Whether the next link is the first of a gesture, and so gets a new entry.
+    this.needsEntry = false
+    this.lastWheelAt = 0
+    // How often the visitor has gone Back or Forward, and how many of those the server has opened.
+    this.navigations = 0
+    this.answered = 0
+
     const options = {capture: true, passive: true}
     for (const name of ["pointerdown", "input"]) addEventListener(name, () => this.gesture(), options)
-    addEventListener("keydown", (event) => event.repeat || this.gesture(), options)
+    addEventListener("keydown", (event) => {
+      if (!event.repeat) this.gesture()
+    }, options)
     addEventListener("wheel", ({timeStamp}) => {
-      if (timeStamp > this.wheeled + 1000) this.gesture()
-      this.wheeled = timeStamp
+      if (timeStamp > this.lastWheelAt + WHEEL_PAUSE) this.gesture()
+      this.lastWheelAt = timeStamp
     }, options)
     addEventListener("popstate", () => {
-      Object.assign(this, {pending: null, fresh: false})
-      post("open", location.search, ++this.navigations)
+      this.pending = null
+      this.needsEntry = false
+      this.navigations += 1
+      post("open", location.search, this.navigations)
     })
   }
 
+  // Finishes the entry of the last gesture, as a new one begins.
   gesture() {
     this.write()
-    this.fresh = true
+    this.needsEntry = true
   }
 
-  // The server has opened that many entries of the history.
+  // Notes that the server has opened that many entries of the history.
   resume(count) {
     this.answered = count
   }
 
-  // What a lecturer does is no step of a follower's own.
-  follow(query, own) {
+  // Writes a link soon. One that is not the visitor's own doing, but a lecturer's, gets no entry of its own.
+  follow(query, isOwn) {
     // A link that was sent before the server knew of Back would overwrite the entry that Back went to.
     if (this.answered < this.navigations) return
-    this.fresh &&= own
+    if (!isOwn) this.needsEntry = false
     this.pending = `?${query}`
-    // Browsers limit how often the address may change.
+    this.writeAfter(this.needsEntry ? 0 : REPLACE_ADDRESS_AFTER)
+  }
+
+  writeAfter(delay) {
     clearTimeout(this.timer)
-    this.timer = setTimeout(() => this.write(), this.fresh ? 0 : 150)
+    this.timer = setTimeout(() => this.write(), delay)
   }
 
   write() {
     if (this.pending && this.pending != location.search) {
       try {
-        history[this.fresh ? "pushState" : "replaceState"](null, "", this.pending)
+        if (this.needsEntry) history.pushState(null, "", this.pending)
+        else history.replaceState(null, "", this.pending)
       } catch {
         // Safari throws after 100 changes in quick succession.
-        clearTimeout(this.timer)
-        this.timer = setTimeout(() => this.write(), RETRY_ADDRESS_AFTER)
+        this.writeAfter(RETRY_ADDRESS_AFTER)
         return
       }
-      this.fresh = false
+      this.needsEntry = false
     }
     this.pending = null
-  }
-}
-
-// Behind a proxy, a class code leads to one of the replicas.
-export async function leadsTo(replica, code) {
-  try {
-    return (await (await fetch(`health?class-code=${encodeURIComponent(code)}`)).json()).replica == replica
-  } catch {
-    return false
   }
 }

@@ -1,5 +1,5 @@
 // Copies text that the server writes after a click. Safari lets a page copy only during the click itself.
-import {element} from "./figures.js"
+import {element} from "./dom.js"
 
 // Milliseconds. After this the visitor may have copied something else, which a late answer must not replace.
 const LONGEST_WAIT_FOR_TEXT = 10000

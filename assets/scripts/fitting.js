@@ -6,6 +6,8 @@ const TICK_SPACING = {across: 60, up: 30}
 const FEWEST_ALLOWED = {across: 4, up: 3}
 const MOST_ALLOWED = {across: 11, up: 9}
 const TICK_LABEL_GAP = 8
+// A tick within this share of the axis beyond its end is in view, since that is only rounding.
+const TICK_SLACK = 1e-9
 
 // Bokeh names Helvetica alone, and where that is missing Firefox takes a font with serifs.
 export const PLOT_FONT = "helvetica, arial, sans-serif"
@@ -26,7 +28,8 @@ export function placeLabels(labels, marks, size, toPixels, fontSize) {
     const height = fontSize + LABEL_MARGIN[1]
     for (const [x, y, widths, heights, widest] of places) {
       const [across, below] = toPixels(x, y)
-      const right = widths * width, down = heights * height
+      const right = widths * width
+      const down = heights * height
       const room = around(across + right, below + down, width, height)
       if (width > widest * size[0] || !inside(room, size)) continue
       if (taken.some((other) => overlap(room, other))) continue
@@ -40,11 +43,13 @@ export function placeLabels(labels, marks, size, toPixels, fontSize) {
 
 // Returns the finest of the choices whose labels have room on an axis of this length, or else the coarsest.
 export function fittingTicks(choices, [low, high], length, direction, fontSize) {
-  const most = Math.min(Math.max(Math.floor(length / TICK_SPACING[direction]), FEWEST_ALLOWED[direction]), MOST_ALLOWED[direction])
-  const slack = 1e-9 * (high - low)
+  const roomFor = Math.floor(length / TICK_SPACING[direction])
+  const most = Math.min(Math.max(roomFor, FEWEST_ALLOWED[direction]), MOST_ALLOWED[direction])
+  const slack = TICK_SLACK * (high - low)
   const inView = choices.map((ticks) => ticks.filter(([place]) => low - slack <= place && place <= high + slack))
+  const extentOf = (words) => direction == "across" ? widthOf(words, fontSize) + TICK_LABEL_GAP : fontSize
   const fits = (ticks) => {
-    const extents = ticks.map(([, words]) => direction == "across" ? widthOf(words, fontSize) + TICK_LABEL_GAP : fontSize)
+    const extents = ticks.map(([, words]) => extentOf(words))
     const needed = (ticks.length - 1) * Math.max(0, ...extents)
     return ticks.length <= most && needed <= length
   }
@@ -54,13 +59,17 @@ export function fittingTicks(choices, [low, high], length, direction, fontSize) 
 // Widens one side of a box about its centre, so that a unit is as long across as it is up.
 export function withEqualScales([left, right, bottom, top], [width, height]) {
   const perPixel = Math.max((right - left) / width, (top - bottom) / height)
-  const x = (left + right) / 2, y = (bottom + top) / 2
-  const across = perPixel * width / 2, up = perPixel * height / 2
+  const x = (left + right) / 2
+  const y = (bottom + top) / 2
+  const across = perPixel * width / 2
+  const up = perPixel * height / 2
   return [x - across, x + across, y - up, y + up]
 }
 
+// Returns the rectangle of this size that has this centre.
 function around(x, y, width, height) {
-  const across = (width - 1) / 2, up = (height - 1) / 2
+  const across = (width - 1) / 2
+  const up = (height - 1) / 2
   return {left: x - across, right: x + across, top: y - up, bottom: y + up}
 }
 

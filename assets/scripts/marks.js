@@ -1,15 +1,17 @@
 // Marks what is not in force: cards that show an earlier setting, and a box whose input was refused.
-import {element} from "./figures.js"
+import {element, within} from "./dom.js"
 
 // Most pictures follow a slider within this many milliseconds, and a mark that came and went would only flicker.
 const MARK_AFTER = 600
 // How often a refusal looks for its box, which can scroll, or be drawn a little after the message.
 const PLACE_EVERY = 100
+// Pixels between a refusal and its box, at its side or above it. The second also keeps it off the edge of the page.
+const GAP_BESIDE = 8
+const GAP_ABOVE = 4
 
 export class OutdatedCards {
-  // `find` lists the elements that match a selector, through shadow roots.
-  constructor(find) {
-    this.find = find
+  constructor(root) {
+    this.root = root
     this.reasons = {}
     this.timers = {}
     this.marked = new Set()
@@ -23,7 +25,9 @@ export class OutdatedCards {
       clearTimeout(this.timers[name])
       delete this.timers[name]
     }
-    for (const name of Object.keys(reasons)) this.timers[name] ??= setTimeout(() => this.mark(name), MARK_AFTER)
+    for (const name of Object.keys(reasons)) {
+      this.timers[name] ??= setTimeout(() => this.mark(name), MARK_AFTER)
+    }
     for (const card of this.marked) {
       const reason = reasons[card.dataset.name]
       if (reason) {
@@ -37,7 +41,7 @@ export class OutdatedCards {
   }
 
   mark(name) {
-    for (const card of this.find(`.card-${name}`)) {
+    for (const card of within(this.root, `.card-${name}`)) {
       Object.assign(card.dataset, {name, outdated: this.reasons[name]})
       card.setAttribute("aria-busy", "true")
       this.marked.add(card)
@@ -46,9 +50,8 @@ export class OutdatedCards {
 }
 
 export class Refusal {
-  constructor(root, find) {
+  constructor(root) {
     this.root = root
-    this.find = find
     this.el = element("p", {className: "refusal", role: "alert", hidden: true})
   }
 
@@ -62,16 +65,18 @@ export class Refusal {
   }
 
   place() {
-    if (!this.box?.matches(".refused")) [this.box] = this.find(".refused")
+    if (!this.box?.matches(".refused")) [this.box] = within(this.root, ".refused")
     this.el.hidden = !this.box?.offsetHeight
     if (this.el.hidden) return
-    const box = this.box.getBoundingClientRect(), room = this.root.getBoundingClientRect()
+    const box = this.box.getBoundingClientRect()
+    const room = this.root.getBoundingClientRect()
     const {width, height} = this.el.getBoundingClientRect()
     // At its side the words cover no slider. On a phone there is no room there.
-    let left = box.right + 8, top = box.top
+    let left = box.right + GAP_BESIDE
+    let top = box.top
     if (left + width > room.right) {
-      left = Math.max(room.left + 4, Math.min(box.left, room.right - width - 4))
-      top = box.top - height - 4
+      left = Math.max(room.left + GAP_ABOVE, Math.min(box.left, room.right - width - GAP_ABOVE))
+      top = box.top - height - GAP_ABOVE
     }
     top = Math.max(room.top, Math.min(top, room.bottom - height))
     Object.assign(this.el.style, {left: `${left - room.left}px`, top: `${top - room.top}px`})

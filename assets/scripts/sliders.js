@@ -6,14 +6,19 @@ const LONGEST_WAIT = 2000
 
 export class SliderRoute {
   constructor(root, post) {
-    Object.assign(this, {post, held: null, newest: null, waiting: null})
+    this.post = post
+    // The slider that the visitor holds, the position that has yet to be sent, and the timer of the message in flight.
+    this.held = null
+    this.newest = null
+    this.waiting = null
     for (const kind of ["pointerdown", "keydown"]) root.addEventListener(kind, (event) => this.hold(event), true)
-    for (const kind of ["pointerup", "pointercancel", "keyup", "blur"]) {
-      // After the slider's own handlers, which may still move it.
-      addEventListener(kind, (event) => this.held && (kind != "blur" || event.target == globalThis) && this.releaseSoon(), true)
-    }
+    for (const kind of ["pointerup", "pointercancel", "keyup"]) addEventListener(kind, () => this.releaseSoon(), true)
+    addEventListener("blur", (event) => {
+      if (event.target == globalThis) this.releaseSoon()
+    }, true)
   }
 
+  // Takes over from Panel for the slider that an event is on, if it is on one.
   hold(event) {
     const host = event.composedPath().find((node) => node.classList?.contains("slider"))
     const model = host && Bokeh.index.query_one((view) => view.el == host)?.model
@@ -27,7 +32,9 @@ export class SliderRoute {
     model.properties.value.change.connect(this.held.moved)
   }
 
+  // Lets go after the slider's own handlers, which may still move it.
   releaseSoon() {
+    if (!this.held) return
     clearTimeout(this.releasing)
     this.releasing = setTimeout(() => this.release())
   }
