@@ -79,7 +79,7 @@ class Origins:
     @property
     def public(self) -> bool:
         """Whether the host expects visitors from elsewhere, as behind a proxy."""
-        return any(not name.startswith(("localhost", "127.")) for name in self.listed)
+        return not all(_is_loopback(host) for host in self.listed)
 
     def refusal(self, origin: str, host: str) -> str:
         """Return why a page at `origin` may not connect when it asks for `host`, or nothing if it may."""
@@ -102,6 +102,15 @@ class Origins:
         except ValueError:
             return False
         return True
+
+
+def _is_loopback(host: str) -> bool:
+    """Return whether a host, with or without its port, can be reached from this machine only."""
+    try:
+        name = urlsplit(f"//{host}").hostname or ""
+        return name == "localhost" or ipaddress.ip_address(name).is_loopback
+    except ValueError:
+        return False
 
 
 def _host_of(url: str) -> str:
