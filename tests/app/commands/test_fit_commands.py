@@ -23,6 +23,8 @@ def test_likelihood(capsys):
         == 0
     )
     found = json.loads(capsys.readouterr().out)
+    # Otherwise a wrong standard error could widen the next check to anything.
+    assert 0 < found["standard_error"] < 0.5
     assert (found["loglik"], found["counts"]) == (pytest.approx(-109.214, abs=4 * found["standard_error"]), "lognormal")
 
 

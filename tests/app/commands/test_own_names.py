@@ -83,6 +83,7 @@ def test_no_table_repeats_a_label_or_a_head():
     awkward = Scene.opening(models.read_model(ricker_text("curve", "runs", ("kind", "outbreak_begins"))))
     noisy = awkward.with_values({"env-noise": 0.1}).with_number("outbreak-runs", 2)
     checked = set()
+    could_be_parameters = set()
     for tab in TABS:
         scene = noisy.with_choice("tab", tab)
         for name, (comments, heads) in tables(scene, {table.name for table in tables_of(scene)} - checked).items():
@@ -91,7 +92,8 @@ def test_no_table_repeats_a_label_or_a_head():
             assert len(set(heads)) == len(heads), name
             assert len(set(labels)) == len(labels), name
             # Nor would a parameter with the name of any other label.
-            for label in set(labels) - scene.model.parameters.keys():
-                if NAME.fullmatch(label):
-                    assert fact_label(f"parameter_{label}") != label
+            could_be_parameters |= set(filter(NAME.fullmatch, labels)) - scene.model.parameters.keys()
     assert checked >= {"orbit", "curves", "equilibria", "outbreaks", "risk", "treatment", "success", "counts"}
+    # Nor would a parameter with the name of any other label.
+    assert "seed" in could_be_parameters
+    assert [label for label in could_be_parameters if fact_label(f"parameter_{label}") == label] == []

@@ -15,10 +15,21 @@ SETTING = {"parameters": {"r": 1.5, "a": 1.8, "env-noise": 0.2}, "start": (0.5, 
 def test_risk_as_json_and_in_words(capsys):
     assert main(f"risk {NOISY} --generations 10 --above y=1 --runs 100000 --json".split()) == 0
     found = json.loads(capsys.readouterr().out)
+    # That of a binomial share, so that a wrong standard error cannot widen the next check.
+    assert found["standard_error"] == pytest.approx((0.1402 * (1 - 0.1402) / 100_000) ** 0.5, rel=0.05)
     assert found["probability"] == pytest.approx(0.1402, abs=4 * found["standard_error"])
     assert (len(found["by_generation"]), found["by_generation"][-1]) == (10, found["probability"])
     assert main(f"risk {NOISY} --above herbivore=1 --runs 500000".split()) == 0
     assert "the herbivore rises to 1 or more within 10 generations is 14.0" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("generations", "rows"), [(7, [1, 2, 3, 4, 5, 6, 7]), (25, [3, 5, 8, 10, 13, 15, 18, 20, 23, 25])]
+)
+def test_the_table_of_a_risk_has_at_most_ten_rows_and_ends_at_the_horizon(capsys, generations, rows):
+    assert main(f"risk {NOISY} --above y=1 --generations {generations} --runs 1000".split()) == 0
+    _, table = capsys.readouterr().out.split("by generation  chance\n")
+    assert [int(line.split()[0]) for line in table.splitlines()] == rows
 
 
 def test_a_risk_map_in_each_format(tmp_path):

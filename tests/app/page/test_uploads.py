@@ -28,8 +28,11 @@ def test_series_are_picked_by_site_and_species_and_keep_their_names():
 
 
 def test_the_page_names_no_flag():
-    for path in FILES.iterdir():
-        found = attempt(path.name)
+    names = [path.name for path in FILES.iterdir()]
+    assert {"with-notes.csv", "log-index.csv"} <= set(names)
+    for name in names:
+        found = attempt(name)
+        assert outcome(found)
         assert "--" not in outcome(found) + preview(found)
 
 

@@ -54,11 +54,19 @@ def test_a_link_holds_the_whole_question_in_any_order():
 
 
 @pytest.mark.parametrize(
-    "entry", ["fit-counts=yes", "fit-free=q", "fit-free=r:1", "fit-free=r:x:2", "fit-also=5:1", "count-error=-1"]
+    ("entry", "message"),
+    [
+        ("fit-counts=yes", "Unknown fit-counts 'yes'"),
+        ("fit-free=q", "Unknown parameter 'q'"),
+        ("fit-free=r:1", "must be LOW:HIGH"),
+        ("fit-free=r:x:2", "r must be a number"),
+        ("fit-also=5:1", "Unknown state in fit-also '5'"),
+        ("count-error=-1", "count-error must be"),
+    ],
 )
-def test_a_wrong_entry_is_named_and_changes_nothing(entry):
+def test_a_wrong_entry_is_named_and_changes_nothing(entry, message):
     scene, problem = links.from_query(links.entries_of(entry))
-    assert problem
+    assert message in problem
     assert scene == Scene.opening()
 
 
