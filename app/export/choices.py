@@ -9,6 +9,7 @@ from matplotlib.colors import is_color_like
 from herbivory.app.plots.palette import species_colours
 from herbivory.app.scene.layers import state_named
 from herbivory.models import InputError, Model, list_models
+from herbivory.models.declarations import StateNames
 from herbivory.models.errors import quoted, unknown
 
 
@@ -66,10 +67,12 @@ class States:
     def named(cls, names: Sequence[str], count: int, symbols: tuple[str, ...] = ()) -> "States":
         """Return the states of a result that records only their names. One that was made by hand may have none.
 
-        The colours, and the symbols unless they are given, are those of the built-in models with the same states.
+        Plain names take their colours, and their symbols unless those are given, from built-in models that have them.
         """
-        names = tuple(names) or tuple(f"state {number}" for number in range(1, count + 1))
         catalogue = list_models()
+        if isinstance(names, StateNames):
+            return cls(replace(catalogue[0], states=names, **names.facts))
+        names = tuple(names) or tuple(f"state {number}" for number in range(1, count + 1))
         alike = [model for model in catalogue if model.states == names]
         if not alike:
             # The second state is usually the consumer.

@@ -40,6 +40,7 @@ from herbivory.models.declarations.setting import (
     make_setting,
     noise_unit,
 )
+from herbivory.models.declarations.state_names import StateNames
 from herbivory.models.declarations.toml_text import read_toml
 
 __all__ = [
@@ -67,6 +68,7 @@ __all__ = [
     "PossibleProduct",
     "Preset",
     "Setting",
+    "StateNames",
     "Subject",
     "as_number",
     "as_whole",

@@ -17,6 +17,7 @@ from herbivory.models.declarations.noise_parameters import (
     state_of_noise,
 )
 from herbivory.models.declarations.parameters import Parameter
+from herbivory.models.declarations.state_names import StateNames
 from herbivory.models.display import Summarised
 from herbivory.models.equations import Formulas, formulas_of, latex_lines, spelled_out, structure_of, system_of
 from herbivory.models.errors import unknown
@@ -152,6 +153,11 @@ class Model(Summarised):
     format: int = field(default=1, repr=False)
     opening: Opening = field(default=Opening(), repr=False)
     signed_symbols: tuple[str, ...] = field(default=(), repr=False)
+
+    def __post_init__(self) -> None:
+        names = StateNames(self.states)
+        names.facts = {name: getattr(self, name) for name in StateNames.FIELDS}
+        object.__setattr__(self, "states", names)
 
     @cached_property
     def signed_states(self) -> tuple[bool, ...]:

@@ -91,6 +91,16 @@ def test_a_time_series_shows_the_state_of_a_name_or_a_symbol_in_its_colour(state
     assert labels(axes) == ("generation", "parasitoid")
 
 
+def test_the_symbols_and_the_consumer_of_a_users_model_reach_its_figures():
+    equations = 'L = "A*(1 - exp(-a*L))"\nA = "A*exp(r*(1 - A) - a*L)"'
+    names = 'format = 2\nstates = ["ladybird", "aphid"]\nconsumer = "L"'
+    model = models.read_model(f"{names}\n[equations]\n{equations}\n[parameters]\nr = 1\na = 2")
+    run = pickle.loads(pickle.dumps(models.orbit(model, 3)))
+    axes = plot(run, new_axes(), state="L")
+    assert (labels(axes)[1], axes.lines[0].get_color()) == ("ladybird", palette.CONSUMER)
+    assert labels(plot(models.equilibria(model), new_axes(), state=("A", "L"))) == ("aphid", "ladybird")
+
+
 def test_species_differ_in_their_dashes_as_well_as_in_their_colours():
     axes = plot(RUN, new_axes())
     assert [each.get_color() for each in axes.lines] == [palette.RESOURCE, palette.CONSUMER, palette.ENEMY]
