@@ -12,6 +12,12 @@ if TYPE_CHECKING:
     from herbivory.models.declarations import Parameter, Setting
 
 
+ENDINGS = {
+    "negative": "The run stops where a density goes below zero.",
+    "unbounded": "The run stops where a value passes 1e100.",
+    "undefined": "The run stops where the equations have no value.",
+}
+"""Why a run ended early, by its `ended`."""
 BIFURCATIONS = {
     "fold": "fold",
     "flip": "flip",
@@ -110,7 +116,9 @@ def density(log10: float) -> str:
         return f"{10**log10:.3g}"
     if not math.isfinite(log10):
         return "0"
-    return f"{10 ** (log10 % 1):.1f}e{math.floor(log10)}"
+    # Formatting the leading digits first lets 9.97 carry over into the exponent.
+    digits, _, carry = f"{10 ** (log10 % 1):.1e}".partition("e")
+    return f"{digits}e{math.floor(log10) + int(carry)}"
 
 
 def in_full(value: float, log10: float) -> str:

@@ -158,7 +158,7 @@ def _kind(curve: Curve | Edge, curves: Sequence[Curve | Edge]) -> str:
 
 def _parameters(curves: Sequence[Curve | Edge]) -> tuple[Quantity, Quantity]:
     for curve in curves:
-        if isinstance(curve, Curve) and curve.parameters:
+        if curve.parameters:
             across, up = zip(curve.parameter_labels, curve.parameters, strict=True)
             return Quantity(across[0], "parameter", across[1]), Quantity(up[0], "parameter", up[1])
     return Quantity("first parameter", "parameter"), Quantity("second parameter", "parameter")

@@ -25,7 +25,7 @@ from herbivory.app.export.subjects import (
     tab_facts,
 )
 from herbivory.app.jobs.results import shared
-from herbivory.app.plots import bands, control, markup, outbreaks
+from herbivory.app.plots import bands, markup, outbreaks, treatments
 from herbivory.app.plots.computations import noise_study
 from herbivory.app.plots.map_cells import PAPER, RISK_TABLE_SIZE, map_cells, shows_risk, sweeps_of
 from herbivory.app.plots.orbit_diagram import diagram_setting, is_swept, why_no_diagram
@@ -86,7 +86,7 @@ def _own_tables(scene: Scene) -> list[Table]:
             ]
         case "control":
             tables = [Table("The two runs", "treatment", _treatment_csv)]
-            if control.counts_runs(scene):
+            if treatments.counts_runs(scene):
                 tables.append(Table("How often it works", "success", _success_csv))
             return tables
         case "data" if scene.has_fit:
@@ -247,15 +247,15 @@ def _success_csv(subject: Subject, cancellation: CancellationToken) -> bytes:
         raise InputError(markup.WITHHELD)
     rows = [
         [time, *(getattr(found, column) for column in _SUCCESS_COLUMNS)]
-        for time, found in enumerate(control.success_of(scene, cancellation), control.treatment_of(scene).at)
+        for time, found in enumerate(treatments.success_of(scene, cancellation), treatments.treatment_of(scene).at)
     ]
-    comments = described(control.started(scene)) + tab_facts(scene)
+    comments = described(treatments.started(scene)) + tab_facts(scene)
     return _csv(comments, ["generation_of_treatment", *_SUCCESS_COLUMNS], rows)
 
 
 def _treatment_csv(subject: Subject, cancellation: CancellationToken) -> bytes:
-    setting, treatment = control.started(subject.scene), control.treatment_of(subject.scene)
-    generations = treatment.at + control.GENERATIONS_AFTER
+    setting, treatment = treatments.started(subject.scene), treatments.treatment_of(subject.scene)
+    generations = treatment.at + treatments.GENERATIONS_AFTER
     untreated, treated = run_orbit(setting, generations), pests.run_treated(setting, treatment, generations)
     heads = ["generation", *(f"{state}_{run}" for run in ("untreated", "treated") for state in setting.model.states)]
     pairs = zip(_in_full(untreated), _in_full(treated), strict=True)

@@ -9,7 +9,7 @@ import numpy as np
 from herbivory.app.export.charts import MARKERS, Chart, Quantity
 from herbivory.app.export.choices import Options, States
 from herbivory.app.export.log_scales import EXACTLY_ZERO, NEGATIVE, ZERO_OR_TINY, draw_points, scaled
-from herbivory.app.export.run_figures import ENDINGS
+from herbivory.app.wording import ENDINGS
 from herbivory.models import Attractor, Cycle, Equilibrium, Orbit
 from herbivory.models.arrays import Floats
 

@@ -14,16 +14,12 @@ from herbivory.app.export.choices import Options, States
 from herbivory.app.export.log_scales import NEGATIVE, ZERO_OR_TINY, draw_points, mark_zeros, scaled
 from herbivory.app.export.surface import MOST_VECTOR_POINTS
 from herbivory.app.plots import palette
+from herbivory.app.wording import ENDINGS
 from herbivory.models import Classification, InputError, Orbit
 from herbivory.models.arrays import Floats
 from herbivory.models.declarations import setting_of
 from herbivory.models.risks import BAND_QUANTILES
 
-ENDINGS = {
-    "negative": "The run stops where a density goes below zero.",
-    "unbounded": "The run stops where a value passes 1e100.",
-    "undefined": "The run stops where the equations have no value.",
-}
 _GENERATION = Quantity("generation", name="generation")
 _BAND_OPACITY = 0.22
 _ROOM_FOR_ZERO = 0.1

@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 from herbivory.app.export import fits
 from herbivory.app.export.subjects import DIAGRAM_SIZE, Subject
-from herbivory.app.plots import bands, control, outbreaks, palette, risk_over_time
+from herbivory.app.plots import bands, outbreaks, palette, risk_over_time, treatments
 from herbivory.app.plots.map_cells import RISK_TABLE_SIZE, has_cells, why_no_cells
 from herbivory.app.plots.orbit_diagram import is_swept, why_no_diagram
 from herbivory.app.scene import risks
@@ -251,19 +251,19 @@ def _risks(subject: Subject) -> list[str]:
 
 
 def _control(subject: Subject) -> list[str]:
-    treatment = control.treatment_of(subject.scene)
+    treatment = treatments.treatment_of(subject.scene)
     timing = f"at={treatment.at}, every={treatment.every}"
-    generations = treatment.at + control.GENERATIONS_AFTER
+    generations = treatment.at + treatments.GENERATIONS_AFTER
     lines = [
-        f"begun = {control.started(subject.scene).start!r}",
+        f"begun = {treatments.started(subject.scene).start!r}",
         f"treatment = dict(treatment={treatment.kind!r}, dose={treatment.dose!r}, {timing})",
         f"untreated = models.orbit(model, {generations}, start=begun, **setting)",
         f"treated = models.treated_orbit(model, {generations}, start=begun, **treatment, **setting)",
         'plot(untreated).set_title("untreated")',
         'plot(treated).set_title("treated")',
     ]
-    if control.counts_runs(subject.scene):
-        judging = f"level={control.cleared_level(subject.scene)!r}, runs={control.RUNS}"
+    if treatments.counts_runs(subject.scene):
+        judging = f"level={treatments.cleared_level(subject.scene)!r}, runs={treatments.RUNS}"
         lines += [
             f"success = models.treatment_success(model, {generations}, {judging}, start=begun, **treatment, **setting)",
             "print(success.verdict)",

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from herbivory.app.export.fits import fit_facts
-from herbivory.app.plots import bands, control, orbit_diagram, outbreaks, risk_over_time
+from herbivory.app.plots import bands, orbit_diagram, outbreaks, risk_over_time, treatments
 from herbivory.app.plots.map_cells import shows_risk
 from herbivory.app.scene import fits, risks
 from herbivory.app.scene.layers import LAYERS, RiskLayer
@@ -223,7 +223,7 @@ def _setting_of(subject: Subject, card: str) -> Setting:
     if card in _RUN_CARDS:
         return subject.run_setting
     if subject.tab == "control":
-        return control.started(subject.scene)
+        return treatments.started(subject.scene)
     if subject.fit:
         return replace(subject.scene.setting, start=None)
     if card == "lags":
@@ -238,7 +238,7 @@ def _values(setting: Setting) -> str:
 
 
 def _treatment_facts(scene: Scene) -> list[str]:
-    treatment, model = control.treatment_of(scene), scene.model
+    treatment, model = treatments.treatment_of(scene), scene.model
     if treatment.kind == "spray":
         dose = f"share of {subject_called(model.states[model.consumer])} killed"
     else:
@@ -250,7 +250,10 @@ def _treatment_facts(scene: Scene) -> list[str]:
     ]
     if treatment.every:
         facts.append(f"repeated every = {treatment.every}")
-    if control.counts_runs(scene):
-        judged = f"{control.GENERATIONS_AFTER // 2 + 1} to {control.GENERATIONS_AFTER} generations after the first dose"
-        facts += [f"runs = {control.RUNS}", f"cleared = at or below {exact(control.cleared_level(scene))}, {judged}"]
+    if treatments.counts_runs(scene):
+        judged = f"{treatments.GENERATIONS_AFTER // 2 + 1} to {treatments.GENERATIONS_AFTER} generations after the first dose"
+        facts += [
+            f"runs = {treatments.RUNS}",
+            f"cleared = at or below {exact(treatments.cleared_level(scene))}, {judged}",
+        ]
     return facts

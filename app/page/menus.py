@@ -7,7 +7,8 @@ from herbivory.app.page.lessons import shelf
 from herbivory.app.page.transport import Transport
 from herbivory.app.scene import risks
 from herbivory.app.scene.layers import LAYERS, StateLayer
-from herbivory.app.scene.scene import Scene, coordinates, parameter_names
+from herbivory.app.scene.model_options import coordinates, parameter_names
+from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.tabs import control, explore, outbreaks
 from herbivory.app.wording import exact
 from herbivory.models.declarations import is_planar
@@ -187,11 +188,11 @@ def experiment_controls(transport: Transport) -> list[Any]:
     return [widgets.option_menu(state, control.KIND), widgets.row(share, rise, at, every)]
 
 
-def claims_sheet(transport: Transport) -> list[Any]:
+def claims_controls(transport: Transport) -> list[Any]:
     """Make the text that lists the papers' claims."""
     return [transport.text("claims", "roomy")]
 
 
-def lessons_sheet(transport: Transport) -> list[Any]:
+def lessons_controls(transport: Transport) -> list[Any]:
     """Make the text that lists the lessons."""
     return [widgets.text(shelf(transport.state.site.library), "roomy")]

@@ -21,7 +21,7 @@ def handout(link: str) -> str:
         html = f'<img class="code" alt="The link as a QR code" src="qr.svg?{query}">'
     else:
         html = markup.prose("The link is too long for a QR code.")
-    if re.match(r"\w+://(localhost|127\.|\[::1)", link):
+    if re.match(r"\w+://(localhost|127(\.\d+){3}|\[::1\])[:/]", link):
         html += markup.prose(_LOCAL)
     return html
 

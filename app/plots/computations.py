@@ -9,7 +9,7 @@ import numpy as np
 from herbivory.app.jobs.compiling import prepare_all
 from herbivory.app.plots import shading
 from herbivory.models.arrays import Bools, Floats
-from herbivory.models.basins import Box, nullclines, start_approaching, telling_start
+from herbivory.models.basins import Box, nullclines, representative_start, start_approaching
 from herbivory.models.declarations import Axis, Model, Setting, check_repeats, system
 from herbivory.models.errors import InputError
 from herbivory.models.maps import false_extinctions, varied_over
@@ -63,7 +63,7 @@ class Reading:
 def reading(setting: Setting, budget_name: BudgetName, cancellation: CancellationToken) -> Reading:
     """Classify a setting, and choose the start of the run that the page shows."""
     found = classify_setting(setting, budget_name, cancellation)
-    start = setting.start or found.start or telling_start(setting)
+    start = setting.start or found.start or representative_start(setting)
     if found.start and found.result.regime == "steady":
         start = start_approaching(setting, found.start)
     return Reading(setting, found.result, budget_name == "thorough", start, found.next_start)

@@ -10,18 +10,14 @@ from herbivory.app.plots.elements import Overlay, curve, points
 from herbivory.app.plots.planes import Plane, frame_of
 from herbivory.app.plots.plot_data import PlotData
 from herbivory.app.plots.treatments import (
-    GENERATIONS_AFTER,
     RUNS,
     Scan,
     Trial,
-    cleared_level,
     counts_runs,
     least_dose_words,
     pest_is_signed,
     run_trial,
     scan_times,
-    started,
-    success_of,
     treatment_of,
 )
 from herbivory.app.scene import links
@@ -34,18 +30,6 @@ from herbivory.models.arrays import Floats
 from herbivory.models.basins import extent, round_up
 from herbivory.models.declarations import repeats, subject_of
 from herbivory.models.work import CancellationToken
-
-# The exports read the treatment through this module.
-__all__ = [
-    "GENERATIONS_AFTER",
-    "RUNS",
-    "Control",
-    "cleared_level",
-    "counts_runs",
-    "started",
-    "success_of",
-    "treatment_of",
-]
 
 _GENERATIONS_BEFORE = 30
 """The most generations before the treatment that the time series shows."""

@@ -5,7 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from herbivory.app.scene.scene import Scene, coordinates
+from herbivory.app.scene.model_options import coordinates
+from herbivory.app.scene.scene import Scene
 from herbivory.models import Model
 from herbivory.models.arrays import Floats
 from herbivory.models.basins import Box, extent

@@ -10,7 +10,7 @@ from herbivory.app.scene.state import State
 from herbivory.app.scene.tabs import explore
 from herbivory.models import Orbit
 from herbivory.models.arrays import Floats
-from herbivory.models.basins import telling_start
+from herbivory.models.basins import representative_start
 from herbivory.models.declarations import Setting
 from herbivory.models.orbits import plain_orbit, run_orbit
 from herbivory.models.regimes import BudgetName, classify_setting
@@ -81,7 +81,7 @@ class Runs:
         last_was_chosen = before is not None and before.model is setting.model and not before.start
         if self._state.site.crowded and self._start and last_was_chosen:
             return self._start
-        return telling_start(setting.for_long_run())
+        return representative_start(setting.for_long_run())
 
     def _publish(self, run: Run) -> None:
         # The visitor may have changed the view, though not the setting, while it ran.
@@ -114,7 +114,7 @@ def _run(
 def _orbit(setting: Setting, generations: int) -> Orbit:
     """Run a setting from the start that the page would come to choose for it."""
     lasting = setting.for_long_run()
-    start = setting.start or classify_setting(lasting, "draft", NEVER_CANCELLED).start or telling_start(lasting)
+    start = setting.start or classify_setting(lasting, "draft", NEVER_CANCELLED).start or representative_start(lasting)
     return run_orbit(replace(setting, start=start), generations)
 
 

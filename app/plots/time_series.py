@@ -17,6 +17,7 @@ from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
 from herbivory.app.scene.tabs import explore
 from herbivory.app.scene.tabs.explore import STATE_WORDS
+from herbivory.app.wording import ENDINGS
 from herbivory.models.arrays import Floats
 from herbivory.models.basins import extent
 from herbivory.models.declarations import subject_called
@@ -29,11 +30,6 @@ _FLOOR, _ROOM_FOR_ZERO = 0.01, 0.1
 """As shares of a log axis: the height at which zero is drawn, and the gap that parts it from the least density."""
 _BANDS = tuple(f"band-{word}" for word in STATE_WORDS)
 _BAND_SWATCH = "#cccccc"
-_ENDINGS = {
-    "negative": "The run stops where a density goes below zero.",
-    "unbounded": "The run stops where a value passes 1e100.",
-    "undefined": "The run stops where the equations have no value.",
-}
 SERIES = Overlay(
     "series",
     {
@@ -173,7 +169,7 @@ class TimeSeries:
         if rounding:
             entries.append(legend.Symbol("dashes", palette.MARKER, rounding))
         if run.orbit.ended:
-            entries.append(legend.Note(_ENDINGS[run.orbit.ended]))
+            entries.append(legend.Note(ENDINGS[run.orbit.ended]))
         plot.set_legend(*entries)
 
 

@@ -12,7 +12,7 @@ from herbivory.app.scene.scene import Scene
 from herbivory.app.wording import density, exact
 from herbivory.models import Orbit, pests
 from herbivory.models.arrays import Floats
-from herbivory.models.basins import telling_start
+from herbivory.models.basins import representative_start
 from herbivory.models.declarations import Setting, capitalised, repeats, subject_of
 from herbivory.models.equations import symbol_of
 from herbivory.models.orbits import run_orbit
@@ -59,7 +59,7 @@ def started(scene: Scene) -> Setting:
     if scene.setting.start:
         return scene.setting
     quiet = scene.setting.without_noise()
-    settled = pests.established(replace(quiet, start=telling_start(quiet)))
+    settled = pests.established(replace(quiet, start=representative_start(quiet)))
     return replace(scene.setting, start=settled.start)
 
 

@@ -10,7 +10,8 @@ from herbivory.app.plots.glossary import explained
 from herbivory.app.plots.map_cells import shows_risk
 from herbivory.app.plots.plot_data import PlotData
 from herbivory.app.scene import links
-from herbivory.app.scene.scene import Scene, main_plot_of
+from herbivory.app.scene.model_options import main_plot_of
+from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
 from herbivory.app.scene.tabs import MAIN_PLOT, TABS
 from herbivory.app.wording import abundances, exact, figures, numbers

@@ -38,11 +38,6 @@ from herbivory.models.declarations import (
 from herbivory.models.errors import InputError, quoted, unknown
 from herbivory.models.pests import EXTINCTION_LEVEL
 
-__all__ = [
-    "EXTINCTION_KEY", "LEVEL_KEY", "MAX_RUN", "NO_GUESS", "ZOOMS", "Scene", "coordinates", "main_plot_of",
-    "parameter_names",
-]  # fmt: skip
-
 MAX_RUN = 1_000_000
 LEVEL_KEY = "outbreak-level"
 EXTINCTION_KEY = "extinction-level"

@@ -7,9 +7,7 @@ from herbivory.models.basins.search import Search
 from herbivory.models.basins.shares import SKETCH_ROUNDS, Attractor, Basins, attractors, find_basins, match_attractors
 from herbivory.models.basins.starts import representative_start, start_approaching
 
-telling_start = representative_start
-
 __all__ = [
     "SKETCH_ROUNDS", "Attractor", "Basins", "Box", "Search", "attractors", "extent", "find_basins", "graph_of_map",
-    "match_attractors", "nullclines", "representative_start", "round_up", "start_approaching", "telling_start",
+    "match_attractors", "nullclines", "representative_start", "round_up", "start_approaching",
 ]  # fmt: skip

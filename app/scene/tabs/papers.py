@@ -6,7 +6,7 @@ CLAIMS = Card(
     "papers",
     "What the papers claim",
     view="herbivory.app.plots.papers:Papers",
-    controls="herbivory.app.page.menus:claims_sheet",
+    controls="herbivory.app.page.menus:claims_controls",
     is_plot=False,
 )
 

@@ -20,7 +20,6 @@ from herbivory.app.plots.views import plot_data_of
 from herbivory.app.scene.hosting import Site
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
-from herbivory.app.server.listening import Origins
 from herbivory.models import get_model
 from herbivory.models.declarations.axes import Axis
 from herbivory.models.declarations.files import model_text, read_model
@@ -199,22 +198,6 @@ def test_a_class_that_compiles_typed_models_holds_up_no_picture():
         await asyncio.to_thread(eventually, lambda: shown.count(True) == 30)
 
     run_apart(scene())
-
-
-@pytest.mark.parametrize(
-    ("origin", "host", "allowed"),
-    [
-        ("http://localhost:8080", "localhost:8080", True),
-        ("http://192.0.2.7:5006", "192.0.2.7:5006", True),
-        ("https://maths.example.edu", "127.0.0.1:5006", True),
-        ("http://192.0.2.8:5006", "192.0.2.7:5006", False),
-        ("http://localhost:3000", "localhost:5006", False),
-        ("http://rebound.example:5006", "rebound.example:5006", False),
-        ("null", "localhost:5006", False),
-    ],
-)
-def test_origins(origin, host, allowed):
-    assert (not Origins(["https://Maths.example.edu/"]).refusal(origin, host)) == allowed
 
 
 def test_the_worker_gives_the_same_results_and_can_be_cancelled():

@@ -6,7 +6,8 @@ from own_models import model, rewritten
 from herbivory.app.page.noise_menu import noise_out_of_sight
 from herbivory.app.page.tracks import track_of
 from herbivory.app.scene import links
-from herbivory.app.scene.scene import Scene, parameter_names
+from herbivory.app.scene.model_options import parameter_names
+from herbivory.app.scene.scene import Scene
 from herbivory.models import InputError
 
 
