@@ -17,6 +17,8 @@ _CROSSINGS = TRANSCRITICAL, PITCHFORK
 """The bifurcations at which branches meet. Any other belongs to one branch alone."""
 _BESIDE_BIFURCATION = 1e-5
 """A point this near a bifurcation is dropped, since rounding may have decided its stability."""
+_SOLVED = 1e-3
+"""A point that the map moves by more than this, in coordinates, is dropped. Newton's method can stick at a pole."""
 _ASYMPTOTE = 1e-6
 """A line toward zero or infinity is kept until the parameter is within this share of its range from its limit."""
 _SAME_STATE = 1e-2
@@ -35,7 +37,7 @@ class Point(NamedTuple):
 def points_of_pieces(
     problem: EquilibriumProblem, pieces: list[Piece], bifurcations: list[Bifurcation]
 ) -> list[list[Point]]:
-    """Return the points of each piece in one subspace, beginning at the end that has the lower value."""
+    """Return the points of each piece in one subspace, from the end that has the lower value. It may have none."""
     if not pieces:
         return []
     inside, positions = in_subspace(problem, bifurcations)
@@ -44,9 +46,12 @@ def points_of_pieces(
     is_passed = (distances < ON_LINE) & (is_crossing | (distances == distances.min(axis=0)))
     invasions = [point for point in bifurcations if point.kind in _CROSSINGS and point not in inside]
 
-    described = []
+    described: list[list[Point]] = []
     for piece, passes in zip(pieces, is_passed, strict=True):
         points = _with_bifurcations(problem, piece, [inside[place] for place in np.flatnonzero(passes)])
+        if len(points) < 2:
+            described.append([])
+            continue
         if "closed" in piece.ends:
             points.append(points[0])
         else:
@@ -76,6 +81,8 @@ def _with_bifurcations(problem: EquilibriumProblem, piece: Piece, passed: list[B
     last = len(points) - 1
     if "closed" in piece.ends:
         del points[last]
+    is_false = np.abs(problem.periodic_orbits(piece.points).changes).max(axis=0) > _SOLVED
+    points = {place: point for place, point in points.items() if not is_false[int(place)]}
     positions = in_subspace(problem, passed)[1]
     for position in positions.T:
         for place in np.flatnonzero(problem.lengths(piece.points - position[:, np.newaxis]) < _BESIDE_BIFURCATION):

@@ -199,7 +199,8 @@ def branches_along(
             bifurcations = bifurcations_along(setting, axis, cancellation, hints=_beside(unexplained, axis))
         for problem, pieces in subspaces:
             for piece, points in zip(pieces, points_of_pieces(problem, pieces, bifurcations), strict=True):
-                branches.append(_branch_of(problem, piece, points))
+                if points:
+                    branches.append(_branch_of(problem, piece, points))
     return sorted(branches, key=_order)
 
 

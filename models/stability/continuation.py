@@ -364,9 +364,14 @@ def _tangents(problem: Problem, points: Floats, held: Floats | None) -> Floats:
 
 
 def _on_edge(problem: Problem, inside: Floats, outside: Floats, held: Floats | None) -> Floats:
-    """Return where each line leaves the axes, between a point inside them and one outside."""
+    """Return where each line leaves the axes, between a point inside them and one outside, or NaN."""
     before, after = problem.shares(inside), problem.shares(outside)
     parts = np.where(np.abs(after - 0.5) > 0.5 + ON_EDGE, (np.clip(after, 0, 1) - before) / (after - before), np.inf)
     guesses = inside + parts.min(axis=0) * (outside - inside)
     normals = np.diag(weights(problem))[:, problem.free + parts.argmin(axis=0)]
-    return problem.solve(guesses, plane(guesses, normals, held))
+    solved = problem.solve(guesses, plane(guesses, normals, held))
+    # Where a density only tends to zero at the edge, Newton's method goes on to another line.
+    moved, step = (
+        np.linalg.norm(chords.T * weights(problem), axis=1) for chords in (solved - guesses, outside - inside)
+    )
+    return np.where(moved <= step, solved, np.nan)

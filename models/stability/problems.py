@@ -57,7 +57,7 @@ _TEST_HOLDS = 1e-6
 """A test function below this is zero. Newton's method leaves it near 1e-10."""
 _KINK_DISTANCE = 2e-5
 """A solution this near a kink is an artefact, since the differences in `derivatives` reach half as far."""
-_SOLVED_BESIDE_JUMPS = 1e-4
+_SOLVED = 1e-4
 """A point whose orbit misses it by more than this is no solution, however short Newton's last step."""
 _MOST_CURVATURE = 100.0
 """How much more sharply than its slopes a smooth map may bend, over one period. A sharper bend is a jump."""
@@ -171,7 +171,7 @@ class Problem:
             shifts, sound, met = _corrections(residuals, slopes, self.free)
             if self.base.layout.jumps:
                 # Across a jump the differences are huge, so the steps are tiny although nothing is solved.
-                met = met & (np.abs(residuals[:, : self.free]) < _SOLVED_BESIDE_JUMPS).all(axis=1)
+                met = met & (np.abs(residuals[:, : self.free]) < _SOLVED).all(axis=1)
             # No coordinate moves by more than 1 in a step.
             points = points - shifts * sizes / np.abs(shifts[: self.free]).max(axis=0, initial=1)
             still = sound & self._have_converged(shifts, sizes, rough)
@@ -199,6 +199,8 @@ class Problem:
         condition, orbits = self.condition, self.periodic_orbits(points)
         monodromy = orbits.monodromy
         true = orbits.sound & is_least(orbits.cells, self.period)
+        # In a very wide range the differences may reach a pole, beside which the steps are tiny as they are at a jump.
+        true &= (np.abs(orbits.changes[self._rows]) < _SOLVED).all(axis=0)
         true &= ~self.at_kink(points, _KINK_DISTANCE)
         # Beside a huge multiplier, a test is all rounding.
         true &= np.abs(orbits.logs).min(axis=0) < _NEAR_CIRCLE

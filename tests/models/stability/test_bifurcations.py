@@ -58,6 +58,13 @@ def test_nothing_is_invented():
     ]
 
 
+def test_a_very_wide_range_invents_nothing_beside_a_pole():
+    """The plant alone has the multipliers 1 - r and a K."""
+    found = bifurcations("ricker", ("K", 1e-3, 1e6), parameters={"r": 2.7, "a": 2.1})
+    alone = [(point.kind, point.at) for point in found if not point.state[1]]
+    assert alone == [("transcritical", pytest.approx(1 / 2.1))]
+
+
 def test_points_at_the_ends_of_the_range_count():
     assert [point.at for point in bifurcations("ricker", ("r", 1, 2), parameters={"a": 0.5})] == [2]
 

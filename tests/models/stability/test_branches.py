@@ -101,6 +101,19 @@ def test_a_harvested_stock_has_one_branch_and_no_negative_density():
     assert branch.values.max() == pytest.approx(best * math.exp(2.6 * (1 - best)) - best, abs=1e-9)
 
 
+def test_a_branch_that_vanishes_at_the_end_of_the_range_does_not_jump_to_another():
+    """Without immigration the equilibria are 0, 0.3 and 1, and a little immigration lifts the first."""
+    folded, upper = interior(one_state("N*exp(-0.3*(1 - N)*(0.3 - N)) + m", m=0.1), ("m", 0, 0.2))
+    assert sorted(folded.states[[0, -1], 0]) == pytest.approx([0, 0.3], abs=1e-5)
+    assert np.abs(np.diff(folded.states[:, 0])).sum() == pytest.approx(0.3, abs=1e-5)
+    assert upper.states[0, 0] == pytest.approx(1)
+
+
+def test_a_very_wide_range_holds_only_equilibria():
+    _, plant, _ = equilibrium_branches("ricker", ("K", 1e-3, 1e6))
+    assert plant.states[:, 0] == pytest.approx(plant.values, rel=1e-3)
+
+
 def test_a_branch_is_followed_round_its_kinks():
     (branch,) = interior(one_state("b + min(1, max(0, s*(N - 1)))", s=4, b=0.5), ("b", 0.1, 2))
     n = branch.states[:, 0]
