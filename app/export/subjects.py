@@ -251,7 +251,8 @@ def _treatment_facts(scene: Scene) -> list[str]:
     if treatment.every:
         facts.append(f"repeated every = {treatment.every}")
     if treatments.counts_runs(scene):
-        judged = f"{treatments.GENERATIONS_AFTER // 2 + 1} to {treatments.GENERATIONS_AFTER} generations after the first dose"
+        last = treatments.GENERATIONS_AFTER
+        judged = f"{last // 2 + 1} to {last} generations after the first dose"
         facts += [
             f"runs = {treatments.RUNS}",
             f"cleared = at or below {exact(treatments.cleared_level(scene))}, {judged}",
