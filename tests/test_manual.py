@@ -1,7 +1,10 @@
 """The manual's commands and examples run."""
 
+import os
 import re
+import runpy
 import shlex
+import shutil
 from pathlib import Path
 
 import pytest
@@ -35,6 +38,29 @@ def test_python():
         exec(block, names)
     assert names["axes"].has_data()
     pyplot.close("all")
+
+
+@pytest.mark.slow
+def test_the_tutorial_ends_with_what_its_page_reports(tmp_path, monkeypatch):
+    pictures = os.environ.get("HERBIVORY_PICTURES") and Path(os.environ["HERBIVORY_PICTURES"]).resolve()
+    monkeypatch.chdir(tmp_path)
+    pyplot.switch_backend("agg")
+    names = runpy.run_path(str(ROOT / "docs" / "tutorial.py"))
+    pyplot.close("all")
+
+    fit = names["with_refuge"]
+    assert names["outbreak"].probability == pytest.approx(0.11, abs=0.01)
+    assert names["without_refuge"].aic - fit.aic == pytest.approx(9, abs=1.5)
+    assert min(baseline.aic for baseline in fit.baselines) - fit.aic == pytest.approx(16, abs=1.5)
+    assert fit.intervals["q"][1] < 0.05
+    assert min(fit.regimes["cycle"], fit.regimes["chaos"]) > 0.25
+    assert max(fit.forecast, key=lambda year: year.median).time == 1990
+    assert fit.outbreak_risk.probability == pytest.approx(0.7, abs=0.08)
+    for figure in "budmoth-forecast.pdf", "budmoth-map.pdf":
+        assert (tmp_path / figure).read_bytes().startswith(b"%PDF")
+    if pictures:
+        for picture in tmp_path.glob("budmoth-*.png"):
+            shutil.copy(picture, pictures)
 
 
 def test_the_model_file_and_the_lesson(tmp_path):
