@@ -32,6 +32,12 @@ _BRANCH_STYLES: dict[str, dict[str, Any]] = {
 _EDGE_DASHES = 0, (1, 1.3)
 _MOST_NAMES, _MOST_NAMES_IN_A_COLUMN = 5, 2
 """More names than these crowd a figure as wide as a page, or a narrower one."""
+_TAIL_SHARE = 0.03
+"""The frame may leave out this share of the branches at its top and at its bottom, measured along the parameter."""
+_MOST_EMPTINESS = 10
+"""It does so if the whole would be so many times as tall as the rest, as when a branch runs off to infinity."""
+_MARGIN = 0.05
+"""The share of a frame's height that stays free above and below, as matplotlib leaves it."""
 _HALO: dict[str, Any] = {"colors": "white", "linewidths": 2.6, "alpha": 0.8, "zorder": 1.9}
 """A solid white line under the curves, by which they show on the dark parts of a map."""
 
@@ -70,9 +76,26 @@ def draw_branches(chart: Chart, branches: Sequence[EquilibriumBranch], options: 
     # Where two branches meet, both list the point.
     points = {(point.kind, point.at, point.state): point for branch in branches for point in branch.bifurcations}
     _mark_bifurcations(chart, list(points.values()), state, log, colour)
+    if not log and chart.axes.get_autoscaley_on():
+        _frame_bulk(chart, branches, state)
     if not all(branch.complete for branch in branches):
         chart.note("A branch could not be followed to its end.")
     chart.needs_legend = True
+
+
+def _frame_bulk(chart: Chart, branches: Sequence[EquilibriumBranch], state: int) -> None:
+    """Limit the frame to most of the branches and all their bifurcations, if a steep end would flatten the rest."""
+    heights = np.concatenate([branch.states[1:, state] for branch in branches])
+    widths = np.concatenate([np.abs(np.diff(branch.values)) for branch in branches])
+    if not widths.any():
+        return
+    bulk = np.quantile(heights, [_TAIL_SHARE, 1 - _TAIL_SHARE], weights=widths, method="inverted_cdf")
+    marked = [point.state[state] for branch in branches for point in branch.bifurcations]
+    low, high = min([*bulk, *marked]), max([*bulk, *marked])
+    if 0 < _MOST_EMPTINESS * (high - low) < np.ptp(heights):
+        margin = _MARGIN * (high - low)
+        chart.axes.set_ylim(low - margin, high + margin)
+        chart.note("A branch goes on beyond the frame.")
 
 
 def _stretches(branch: EquilibriumBranch) -> list[tuple[str, slice]]:

@@ -200,6 +200,14 @@ def test_a_branch_is_solid_just_where_it_is_stable():
     assert check_layout(axes) == ["flip"]
 
 
+def test_a_branch_that_runs_to_infinity_does_not_flatten_the_rest():
+    # The parasitoid's equilibrium is r/a, which is 100 at a hundredth of this range, and 2 at the middle.
+    branches = models.equilibrium_branches("nicholson-bailey", ("a", 1e-9, 1), parameters={"r": 1})
+    axes = plot(branches, new_axes(), state="parasitoid")
+    assert 2 < axes.get_ylim()[1] < 100
+    assert "A branch goes on beyond the frame." in legend(axes)
+
+
 def made_up_diagram(densities, regimes):
     count = len(regimes)
     unknown = np.zeros(count)
