@@ -30,6 +30,8 @@ _MOST_DECADE = 300
 """A double cannot be trusted to hold a value with a larger exponent, so the exponent is written apart."""
 _MOST_PLAIN_EXPONENT = 3
 """Powers of ten from 0.001 to 1000 are written out."""
+_MILLION = 6
+"""The exponent below which a round multiple, such as 2000, is as short in full as with an exponent."""
 _MOST_RAISED_EXPONENT = 1e6
 """A larger exponent has too many digits to be written in full."""
 
@@ -89,7 +91,7 @@ def ticks(low: float, high: float, most: int, log: bool) -> Ticks:
         places = [decade + math.log10(multiple) for decade in decades for multiple in multiples]
         inside = [place for place in places if low <= place <= high]
         if 1 < len(inside) <= most:
-            return [(place, density(place + _NUDGE)) for place in inside]
+            return [(place, _round_multiple(place)) for place in inside]
     return _narrow_log_ticks(low, high, most)
 
 
@@ -121,6 +123,13 @@ def _round_values(low: float, high: float, most: int, least_step: float = 0) -> 
             break
     # Fifteen digits drop the product's rounding error, so that 3 × 0.1 is 0.3.
     return [float(f"{number * step:.15g}") for number in numbers]
+
+
+def _round_multiple(place: float) -> str:
+    """Write a small multiple of a power of ten, given its log10."""
+    if 0 <= place < _MILLION:
+        return f"{10**place:.0f}"
+    return density(place + _NUDGE)
 
 
 def _power(exponent: float) -> str:

@@ -24,3 +24,7 @@ def test_an_axis_gets_the_finest_ticks_whose_labels_have_room():
 
     assert [count(length, 20) for length in (250, 400, 900)] == [3, 6, 11]
     assert count(900, 120) == 6
+
+
+def test_short_log_axis_writes_thousands_in_full():
+    assert [label for _, label in ticks(2.5, 4.1, 9, log=True)] == ["500", "1000", "2000", "5000", "10000"]
