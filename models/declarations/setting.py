@@ -202,9 +202,12 @@ def check_start(model: Model, start: Sequence[object]) -> tuple[float, ...]:
     """Return a start as one checked number for each state."""
     if isinstance(start, str) or not hasattr(start, "__len__") or len(start) != len(model.states):
         given = ",".join(map(str, start)) if isinstance(start, list | tuple) else start
+        remedy = ""
+        if len(model.states) == 1 and isinstance(start, int | float):
+            remedy = f" Put it in a list, as in [{start}]."
         raise InputError(
             f"The start must have one number for each state ({', '.join(model.states)}), "
-            f"such as {','.join(f'{value:g}' for value in model.start)}; got {quoted(given)}."
+            f"such as {','.join(f'{value:g}' for value in model.start)}; got {quoted(given)}.{remedy}"
         )
     values = [as_number(f"The starting {name}", value) for name, value in zip(model.states, start, strict=True)]
     for name, density, signed in zip(model.states, values, model.signed_states, strict=True):

@@ -16,7 +16,7 @@ from herbivory.models.declarations.files import load_model, read_model
 from herbivory.models.declarations.model import Model, own_parameters
 from herbivory.models.declarations.reading import build_model
 from herbivory.models.display import html_table
-from herbivory.models.errors import unknown
+from herbivory.models.errors import InputError, unknown
 
 DEFAULT = "ricker"
 ModelLike: TypeAlias = str | os.PathLike[str] | Model
@@ -73,7 +73,12 @@ def get_model(model: ModelLike) -> Model:
     """
     if isinstance(model, Model):
         return model
-    if isinstance(model, os.PathLike) or (isinstance(model, str) and model not in _catalogue() and _is_path(model)):
+    if not isinstance(model, str | os.PathLike):
+        raise InputError(
+            "A model must be the id of a built-in one, the path of a model file, or a Model; "
+            f"got a value of type {type(model).__name__}. Check the order of the arguments."
+        )
+    if isinstance(model, os.PathLike) or (model not in _catalogue() and _is_path(model)):
         return load_model(Path(model))
     return built_in(model)
 

@@ -200,3 +200,9 @@ def test_presets_keep_their_meaning_under_other_defaults():
     for ours, theirs in zip(ricker.presets, moved.presets, strict=True):
         before, after = Scene.opening(ricker).with_preset(ours), Scene.opening(moved).with_preset(theirs)
         assert before.setting.values == after.setting.values
+
+
+@pytest.mark.parametrize(("given", "kind"), [([12, 30, 41], "list"), ({"r": 2}, "dict")])
+def test_another_argument_in_place_of_the_model_is_named(given, kind):
+    with pytest.raises(InputError, match=f"type {kind}. Check the order"):
+        classify(given)
