@@ -9,7 +9,16 @@ from herbivory.models.arrays import Bools, Floats, Ints
 from herbivory.models.declarations import structure
 from herbivory.models.maps.tiles import classify_in_tiles
 from herbivory.models.orbits import Cells, densities, log10_densities, trace
-from herbivory.models.regimes import Budget, Classifications, Regime, from_starts, nudge, own_start, with_clocks_of
+from herbivory.models.regimes import (
+    Budget,
+    Classifications,
+    Regime,
+    abundant_starts,
+    from_starts,
+    nudge,
+    own_start,
+    with_clocks_of,
+)
 from herbivory.models.work import CancellationToken
 
 _TRANSIENT = 200
@@ -71,8 +80,14 @@ def coexisting_runs(main: LongRuns, budget: Budget, count: int, cancellation: Ca
     decided = np.flatnonzero((main.results.regime != Regime.UNDECIDED) & ~main.results.neutral)
     if not decided.size or structure(main.cells.model).conserves_beyond_clocks:
         return main.take(np.arange(0))
-    owners = np.repeat(decided, len(_OTHER_STARTS))
-    trials, ours = _at_other_starts(main.cells.take(owners)), main.results.take(owners)
+    repeated = np.repeat(decided, len(_OTHER_STARTS))
+    # An upper equilibrium, as of grazed vegetation, can lie far above every multiple of the model's start.
+    abundant, places = abundant_starts(main.cells.take(decided))
+    owners = np.concatenate([repeated, decided[places]])
+    order = np.argsort(owners, kind="stable")
+    owners = owners[order]
+    trials = Cells.joined([_at_other_starts(main.cells.take(repeated)), abundant]).take(order)
+    ours = main.results.take(owners)
     outcomes = classify_in_tiles(from_starts, trials, budget, cancellation)
 
     # The ranges of two short runs cannot tell one loop or chaotic attractor from another.

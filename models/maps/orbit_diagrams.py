@@ -198,8 +198,8 @@ def orbit_diagram(
         The number of successive generations to keep at each value, up to 10,000. By default it is 200, or a whole
         year if that is longer. `size` times `points` can be at most 4,000,000.
     others
-        Whether to seek coexisting attractors too, from five more starts at each value. One with a small basin can be
-        missed, and so can a second loop or chaotic attractor of the same states.
+        Whether to seek coexisting attractors too, from up to six more starts at each value. One with a small basin can
+        be missed, and so can a second loop or chaotic attractor of the same states.
     progress
         Called with the number of values that are done, and the number of all.
 

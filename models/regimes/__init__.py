@@ -16,6 +16,7 @@ from herbivory.models.regimes.decisions import REASONS, Decision
 from herbivory.models.regimes.overlap import on_one_attractor
 from herbivory.models.regimes.results import REGIMES, Classifications, Regime
 from herbivory.models.regimes.starts import (
+    abundant_starts,
     find_starting_equilibria,
     first_starts,
     nudge,
@@ -41,6 +42,7 @@ __all__ = [
     "Decision",
     "Regime",
     "abundances",
+    "abundant_starts",
     "as_clause",
     "classification_of",
     "classify",

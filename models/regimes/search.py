@@ -4,7 +4,7 @@ import numpy as np
 
 from herbivory.models.arrays import Bools, Floats, Ints
 from herbivory.models.declarations import structure
-from herbivory.models.orbits import Cells, densities
+from herbivory.models.orbits import Cells, PeriodicOrbit, densities
 from herbivory.models.regimes.boundary import Boundary, part_of
 from herbivory.models.regimes.budgets import STANDARD, Budget
 from herbivory.models.regimes.decisions import Decision
@@ -65,7 +65,7 @@ def search_from_starts(
         retried &= further.found | cells.supplied | on_saddle
     chosen = np.flatnonzero(retried)
     if chosen.size:
-        centres = np.where(further.found, further.coordinates, own)
+        centres = np.where(further.found & ~_is_spurious(further, cells, results), further.coordinates, own)
         starts = _further_starts(cells, budget.starts - 1, centres[:, chosen])
         # Where the first orbit started beside an equilibrium, the model's own start has not been tried yet.
         starts[:, 0] = np.where(first.found[chosen], own[:, chosen], starts[:, 0])
@@ -79,6 +79,19 @@ def note_rivals(results: Classifications, chosen: Ints, others: Classifications,
     differs = others.attracting & (theirs != results.lost_bits(states)[chosen])
     new = differs & results.bounded[chosen] & ~results.bistable[chosen]
     results.rival[chosen[new]] = theirs[new]
+
+
+def _is_spurious(equilibria: StartingEquilibria, cells: Cells, results: Classifications) -> Bools:
+    """Return where an orbit went negative because it started beside a point that is no equilibrium.
+
+    Newton's steps in the logarithm also become short where the next density is zero, as at 1 in the logistic map.
+    """
+    spurious = equilibria.found & (results.regime == Regime.NEGATIVE)
+    chosen = np.flatnonzero(spurious)
+    if chosen.size:
+        points = cells.take(chosen).undriven().at_coordinates(equilibria.coordinates[:, chosen])
+        spurious[chosen] = ~PeriodicOrbit.polished(points, 1, 1).closed
+    return np.asarray(spurious)
 
 
 def _is_exhaustive(budget: Budget) -> bool:

@@ -43,6 +43,8 @@ _GUESSES_PER_START = 4
 """Further guesses, for each start that a budget allows. A guess costs far less than a run."""
 _GUESS_REACH = 4.0
 """Further guesses lie within this many factors of e of the scale, which is about fiftyfold."""
+_ABUNDANT_GUESSES = 6.0, 4.5, 3.0, 1.5
+"""Common coordinates that fall from 400 times the scale, so that the most abundant equilibrium is met first."""
 _SETTINGS_SURVEYED = 256
 """Settings at which a model is tried for a hidden stable equilibrium. They take a millisecond or two."""
 _STARTS_SURVEYED = 3
@@ -185,6 +187,22 @@ def find_further_equilibria(cells: Cells, first: StartingEquilibria, among: Bool
     guesses = _GUESS_REACH * scattered(cells, _GUESSES_PER_START * starts)
     further.solve_from(cells, guesses, among, only_stable=True)
     return further
+
+
+def abundant_starts(cells: Cells) -> tuple[Cells, Ints]:
+    """Return starts beside stable equilibria that are sought from far above the scale, and the places of their cells.
+
+    A run from so high could overshoot to a negative density, whereas Newton's method does not.
+    """
+    cells = with_all_present(cells)
+    equilibria = StartingEquilibria.none(cells)
+    with np.errstate(all="ignore"):
+        if seeks_equilibria(cells.model, structure(cells.model).conserved):
+            guesses = np.add(_ABUNDANT_GUESSES, _NEARLY_ALIKE * nudge(cells))
+            equilibria.solve_from(cells, guesses, np.ones(len(cells), bool), only_stable=True)
+        places = np.flatnonzero(equilibria.stable)
+        beside = equilibria.beside(cells, equilibria.coordinates)
+        return cells.take(places).at_coordinates(beside.take(places, axis=1)), places
 
 
 @lru_cache(maxsize=64)

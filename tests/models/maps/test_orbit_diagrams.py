@@ -185,6 +185,29 @@ def test_fresh_start_finds_coexistence_and_the_other_attractor_once():
     assert len(diagram.to_dataframe()) == 400
 
 
+@pytest.mark.parametrize(("capacity", "low", "high"), [(10, 0.95, 1.25), (100, 2, 12)])
+def test_other_attractors_include_an_equilibrium_far_above_the_start(capacity, low, high):
+    model = one_state("N + 0.5*N*(1 - N/K) - c*N^2/(1 + N^2)", "K = 10\nc = 1", start=0.5)
+    diagram = orbit_diagram(model, ("c", low, high), size=4, parameters={"K": capacity}, others=True)
+    assert diagram.others.values.tolist() == diagram.values.tolist()
+    for c, one, other in zip(diagram.values, last(diagram), last(diagram.others), strict=True):
+        # The equilibria solve (1 - N/K)(1 + N^2) = 2cN, and the middle one is unstable.
+        lower, _, upper = np.sort(np.roots([-1 / capacity, 1, -1 / capacity - 2 * c, 1]))
+        assert sorted([one, other]) == pytest.approx([lower, upper])
+
+
+def test_logistic_map_from_one_half_is_chaotic_at_four():
+    # From 1/2, Newton's method lands on 1, and a start beside that goes negative.
+    diagram = orbit_diagram(one_state("r*N*(1 - N)", "r = 3.2", start=0.5), ("r", 4, 4.1), size=2)
+    assert diagram.regimes == ("chaos", "negative")
+    assert diagram.lyapunov[0] == pytest.approx(math.log(2), abs=0.01)
+
+
+def test_bare_number_as_a_start_is_told_to_be_a_list():
+    with pytest.raises(InputError, match=r"in a list, as in \[0.2\]"):
+        orbit_diagram(logistic(), ("r", 2, 3), start=0.2)
+
+
 @pytest.mark.parametrize("sweep", [None, "up"])
 def test_clock_keeps_its_start_and_gives_no_other_attractor(sweep):
     # With s = 0, 1, 0, ... the density is r, r + 1, r, ... Any other start of s would give other values.
