@@ -10,12 +10,12 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-FIRST, LATEST = "5790fbe", "20e028d"
+LATEST = "20e028d"
 _OBEY = "import sys\nfrom herbivory.models import *\nfor line in sys.stdin:\n    eval(line)\n    print(flush=True)"
 
 
 @contextmanager
-def release_environment(commit: str = FIRST) -> Iterator[dict[str, str]]:
+def release_environment(commit: str) -> Iterator[dict[str, str]]:
     """Variables under which `herbivory` is that release. It needs the clone's history."""
     archive = subprocess.run(["git", "archive", commit], cwd=Path(__file__).parents[1], capture_output=True, check=True)
     with tempfile.TemporaryDirectory() as folder, tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
