@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations
 
 import numpy as np
+import scipy
 
 from herbivory.models.arrays import Floats, Ints
 from herbivory.models.declarations import joined, kind_set_by, listed, repeats, state_noise_names, structure, subject_of
@@ -126,8 +127,10 @@ def about_estimates(
     if vague:
         whose = "Its interval comes" if len(vague) == 1 else "Their intervals come"
         yield f"The counts say little about {listed(vague)}. {whose} largely from the prior."
+    # Ranks find a ridge even if it curves, as it does where only the product of two parameters matters.
+    ranks = scipy.stats.rankdata(scores, axis=0)
     for one, other in combinations(range(len(priors)), 2):
-        if abs(np.corrcoef(scores[:, one], scores[:, other])[0, 1]) > _CONFOUNDED:
+        if abs(np.corrcoef(ranks[:, one], ranks[:, other])[0, 1]) > _CONFOUNDED:
             yield (
                 f"The counts can hardly tell {priors[one].name} from {priors[other].name}: one can make up for "
                 "the other. If you know one of them, set it and leave it out of the free parameters."
