@@ -1,8 +1,8 @@
 """The Equilibria card shows the elasticities of the setting in force, and of no other."""
 
-import asyncio
 import re
 
+from browser.driving import run_apart
 from drawing import settled
 
 from herbivory.app.plots import markup
@@ -41,7 +41,7 @@ def test_the_numbers_are_taken_down_as_soon_as_the_setting_changes(monkeypatch):
         await settled()
         return map(words_of, (first, meanwhile, written["equilibria"]))
 
-    first, meanwhile, last = asyncio.run(passages())
+    first, meanwhile, last = run_apart(passages())
     assert "1% more plant herbivore plant growth rate r 1.5 none" in first
     assert ("1% more" in meanwhile, "Working it out" in meanwhile) == (False, True)
     assert "plant growth rate r 1.25 none" in last
