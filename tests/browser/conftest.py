@@ -1,8 +1,10 @@
 import os
 
 import pytest
-from browser.driving import QUIET, Visit, find_browser, serving
-from playwright.sync_api import Error, sync_playwright
+from browser.driving import PATIENCE, QUIET, Visit, find_browser, serving
+from playwright.sync_api import Error, expect, sync_playwright
+
+expect.set_options(timeout=PATIENCE)
 
 
 @pytest.fixture(scope="package")

@@ -12,6 +12,10 @@ from contextlib import contextmanager
 from urllib.parse import parse_qsl, urlsplit
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic", "--disable-sync"]
+PATIENCE = 90_000
+"""Milliseconds. A first visit may have to compile kernels while another test keeps the machine busy."""
+PATIENCE_FOR_MAPS = 240_000
+"""A map is refined at a low priority, and so gets little time beside another test."""
 
 
 def find_browser():
@@ -55,7 +59,7 @@ def serving(*arguments, command=(sys.executable, "-m", "herbivory.app", "serve")
 class Visit:
     def __init__(self, browser, url, width=1366, height=768, wait=True, **options):
         self.page = browser.new_page(viewport={"width": width, "height": height}, **options)
-        self.page.set_default_timeout(45_000)
+        self.page.set_default_timeout(PATIENCE)
         self.complaints = []
         home = urlsplit(url).netloc
         self.page.on("console", lambda line: line.type == "error" and self.complaints.append(line.text))
@@ -105,8 +109,8 @@ class Visit:
 
     def settle(self):
         self.until("named('map.cells').data.image.length")
-        self.page.get_by_text("refining…").wait_for(state="hidden")
-        self.page.get_by_text("longer").first.wait_for(state="hidden")
+        self.page.get_by_text("refining…").wait_for(state="hidden", timeout=PATIENCE_FOR_MAPS)
+        self.page.get_by_text("longer").first.wait_for(state="hidden", timeout=PATIENCE_FOR_MAPS)
 
     def final_map(self):
         """The map's digest once it stays the same. A finished map can still be resized by its own legend."""

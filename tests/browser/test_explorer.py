@@ -22,6 +22,7 @@ def test_first_screen_fits_a_projector(visit):
 
 
 @pytest.mark.parametrize(("width", "height", "first"), [(390, 844, ["map", "series"]), (844, 390, ["map"])])
+@pytest.mark.slow
 def test_a_phone_has_the_plot_that_matters_beside_its_slider(visit, width, height, first):
     tab = visit(width=width, height=height, has_touch=True, is_mobile=True)
 
@@ -113,6 +114,7 @@ def test_zoom_to_zero_width_is_refused_and_undone(visit):
     tab.until("named('map.plot').x_range.end == 4")
 
 
+@pytest.mark.slow
 def test_every_layer_draws_where_an_exponent_is_minus_infinity(visit):
     tab = visit("r=1&a=0.5&x=r:0.5:1.5&y=a:0:1.7")
     tab.says("-infinity")
@@ -127,6 +129,7 @@ def test_every_layer_draws_where_an_exponent_is_minus_infinity(visit):
     assert not tab.page.locator(".swatch.bar").count()
 
 
+@pytest.mark.slow
 def test_pasted_link_gives_the_same_picture(visit):
     first = visit()
     first.choose("Model", "Beverton-Holt")
@@ -154,6 +157,7 @@ def test_bad_link_is_explained_and_the_page_works(visit):
     tab.page.wait_for_function("box => box.value == '1.2'", arg=tab.page.locator(".box-r input").element_handle())
 
 
+@pytest.mark.slow
 def test_constant_extinct_deep_and_unbounded_orbits_draw(visit):
     tab = visit()
     for query, verdict in {

@@ -4,8 +4,9 @@ import psutil
 import pytest
 from playwright.sync_api import expect
 
+pytestmark = pytest.mark.slow
 
-@pytest.mark.slow
+
 def test_a_plot_fills_the_stage_at_its_own_resolution_with_the_sliders_live(visit):
     tab = visit()
     tab.settle()

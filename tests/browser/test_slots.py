@@ -7,6 +7,8 @@ from browser.classroom import Computer, start_class, take_back
 from browser.driving import Visit, eventually, serving
 from wire import LECTURERS_PASSWORD
 
+pytestmark = pytest.mark.slow
+
 
 def visitors(server):
     return json.load(urlopen(server.url + "health"))["visitors"]
@@ -22,7 +24,6 @@ def test_a_visitor_who_reloads_keeps_the_slot(browser):
         tab.page.close()
 
 
-@pytest.mark.slow
 def test_a_lecturer_gets_back_into_a_full_server(browser):
     with serving("--max-visitors", "2") as server, Computer(browser) as laptop, Computer(browser) as spare:
         lecturer = laptop.open(server.url)
@@ -53,7 +54,6 @@ def test_a_lecturer_gets_back_into_a_full_server(browser):
         student.page.close()
 
 
-@pytest.mark.slow
 def test_a_lecturer_without_a_password_gets_back_into_a_full_server(browser):
     with serving("--max-visitors", "2") as server, Computer(browser) as laptop:
         first = laptop.open(server.url)

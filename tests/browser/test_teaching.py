@@ -1,5 +1,9 @@
 import re
 
+import pytest
+
+pytestmark = pytest.mark.slow
+
 
 def test_a_lesson_from_end_to_end(visit):
     tab = visit("tab=lessons")

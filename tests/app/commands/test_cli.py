@@ -98,6 +98,7 @@ def test_busy_port(capsys):
     assert "is in use" in err
 
 
+@pytest.mark.slow
 def test_classify_needs_neither_panel_nor_a_writable_cache(tmp_path, monkeypatch):
     (tmp_path / "file").touch()
     monkeypatch.setenv("HERBIVORY_CACHE", str(tmp_path / "file" / "cache"))

@@ -28,6 +28,7 @@ def test_likelihood(capsys):
     assert (found["loglik"], found["counts"]) == (pytest.approx(-109.214, abs=4 * found["standard_error"]), "lognormal")
 
 
+@pytest.mark.slow
 def test_fit_as_json_and_in_words(counts, capsys):
     line = (
         f"fit ricker {counts} --observe herbivore=moths --set env-noise=0.5 --free count-scale=1:1000:log --forecast 2"

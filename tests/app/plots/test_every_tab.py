@@ -12,6 +12,8 @@ from herbivory.app.scene.hosting import Site
 from herbivory.app.scene.scene import Scene
 from herbivory.app.scene.state import State
 
+pytestmark = pytest.mark.slow
+
 NAMES = "tent", "henon", "ricker-delayed", "lpa", "nicholson-bailey"
 ALWAYS_DRAWN = {"marker", "halo", "zero", "start", "circle", "triangle", "level"}
 
@@ -28,7 +30,6 @@ def test_no_plot_is_blank_without_a_word(name):
     assert ("without limit" in plots["diagram"]["note"]) == (name == "nicholson-bailey")
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("name", NAMES)
 def test_every_plot_exports_with_nothing_cut_off(name):
     snapshots = run_apart(opened(Scene.opening(model(name)), take=Snapshot.of))
@@ -40,7 +41,6 @@ def test_every_plot_exports_with_nothing_cut_off(name):
         assert page.contains(*drawn.max), card
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("layer", ["regions", "lyapunov"])
 def test_a_hover_over_the_map_says_what_happens_only_once_the_question_is_answered(layer):
     async def sentences():
@@ -61,7 +61,6 @@ def test_a_hover_over_the_map_says_what_happens_only_once_the_question_is_answer
     assert answered == before
 
 
-@pytest.mark.slow
 def test_the_exported_diagram_names_a_flip_against_its_line():
     """With a = 0.5 the plant lives alone, and flips at r = 2."""
     scene = Scene.opening(model("ricker")).with_values({"a": 0.5}).with_axis("across", ("r", 1.5, 2.3))

@@ -22,6 +22,8 @@ from browser.driving import eventually, run_apart, serving
 from tornado.httpclient import AsyncHTTPClient, HTTPClientError
 from wire import LECTURERS_PASSWORD, Client
 
+pytestmark = pytest.mark.slow
+
 MANUAL = Path(__file__).parents[3] / "docs" / "hosting.md"
 
 

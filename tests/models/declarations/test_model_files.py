@@ -122,6 +122,7 @@ def test_a_title_may_hold_emoji_and_a_greek_name_needs_no_quotes():
     assert (model.name, model.parameter("kappa").default) == ("Ricker with 👩\u200d🔬 🪿", 0.1)
 
 
+@pytest.mark.slow
 def test_six_states_compile_in_the_sandbox():
     ring = "".join(
         f'{own} = "(1 - m)*{own}*exp(r*(1 - {own} - c*{other})) + m*{other}/(1 + {other}^b)"\n'

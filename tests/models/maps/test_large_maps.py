@@ -60,6 +60,7 @@ def test_an_interrupted_sweep_resumes_and_other_settings_are_refused(expected, t
     assert seen.r.values == pytest.approx(Axis("r", 2, 3).centres(50), abs=0.0014)
 
 
+@pytest.mark.slow
 def test_a_local_cluster_from_the_command_line(tmp_path):
     line = "map ricker-enemy --size 20 --set noise=0.001 --scheduler local --out"
     assert main([*line.split(), str(tmp_path / "m.nc")]) == 0
@@ -68,6 +69,7 @@ def test_a_local_cluster_from_the_command_line(tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_a_scheduler_without_workers_and_a_lost_one(tmp_path, monkeypatch, caplog):
     with socket.create_server(("127.0.0.1", 0)) as free:
         address = f"127.0.0.1:{free.getsockname()[1]}"

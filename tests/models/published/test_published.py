@@ -10,6 +10,8 @@ from own_models import FOLDER
 
 from herbivory.models import bifurcations, classify, equilibria
 
+pytestmark = pytest.mark.slow
+
 EXPECTED = tomllib.loads((FOLDER / "published" / "expected.toml").read_text("utf-8"))
 model = partial(own_models.model, folder="published")
 
