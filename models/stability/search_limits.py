@@ -6,7 +6,7 @@ import numpy as np
 
 from herbivory.models.declarations import Setting, system
 from herbivory.models.orbits import Cells
-from herbivory.models.regimes import STANDARD, Regime, classify_cells
+from herbivory.models.regimes import STANDARD, THOROUGH, Regime, classify_cells
 from herbivory.models.stability.periodic_orbits import check_period, find_cycles
 
 MAX_MULTIPLIER = 1e6
@@ -63,7 +63,8 @@ def _settles_on_neutral_cycle(setting: Setting, period: int) -> bool:
 
 def _exponent_of_chaos(setting: Setting, period: int) -> float:
     """Return the largest Lyapunov exponent of the setting's chaos, or 0 if none is found."""
-    main_attractor = classify_cells(Cells.of(setting), STANDARD)
+    # A map's shorter run could put the limit off by a period.
+    main_attractor = classify_cells(Cells.of(setting), THOROUGH)
     if main_attractor.regime[0] == Regime.CHAOS:
         return float(main_attractor.lyapunov[0, 0])
 

@@ -37,6 +37,7 @@ MENUS = {
         "noise: immigrants": "additive", "good and bad years": "environmental",
         "whole individuals": "demographic",
     }),
+    "Sweep of the diagram": ("diagram-sweep", {"fresh starts": "off", "up and down": "both"}),
     "Runs shown": ("noise-band", {"one run": "off", "many runs": "on"}),
     "Detail shown": ("data-detail", {
         "hidden states": "hidden", "risks ahead": "risks", "autocorrelation": "lags",
@@ -72,6 +73,7 @@ STRENGTHS = {"additive": "noise", "environmental": "env-noise", "demographic": "
 LEFT_OUT = {
     "noise-kind": "additive", "noise-band": "off", "env-noise": "0", "env-autocorrelation": "0", "population-size": "0",
     "data-detail": "lags", "count-scale": "1", "count-error": "0.3", "count-dispersion": "10", "fit-also": "",
+    "diagram-sweep": "off",
 }  # fmt: skip
 """What a link means by leaving a key out."""
 OF_ONE_COLUMN = re.compile(r"(scale|error|dispersion) of the (.+) counts")
